@@ -1,0 +1,1 @@
+//! Error indicators, marking and convergence rates for polymode.

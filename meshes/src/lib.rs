@@ -1,0 +1,1 @@
+//! Polygon meshes for polymode: generators, files, checking and refinement.

@@ -1,0 +1,1 @@
+//! Adaptive eigenvalues of PDEs on polygon meshes.
