@@ -1,1 +1,15 @@
 //! Sparse factorizations and eigensolvers for polymode.
+//!
+//! [`Structure::dissect`] numbers the unknowns, the caller fills a [`Pencil`] on that pattern, and [`eigensolve`]
+//! finds eigenvalues of `A x = λ M x`. Nothing here knows a mesh.
+
+pub mod dense;
+mod eigen;
+mod pencil;
+mod request;
+mod structure;
+
+pub use eigen::eigensolve;
+pub use pencil::{Matrix, Pencil, Values, Vectors};
+pub use request::{Request, SolveError, Spectrum, Start, Wanted};
+pub use structure::{Cliques, Structure};

@@ -1,0 +1,127 @@
+//! Dense kernels for cell matrices: nalgebra holds them, faer does the arithmetic on one thread.
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::llt;
+use faer::{Accum, MatMut, MatRef, Par};
+use nalgebra::{DMatrix, DMatrixView, DMatrixViewMut};
+use num_complex::Complex64;
+
+/// Up to this size plain loops beat the blocked Cholesky kernels.
+const SMALL: usize = 12;
+
+/// Which operand of a product is transposed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Product {
+    AB,
+    AtB,
+    ABt,
+}
+
+/// `c = factor * a * b`, with the transposition that `how` names; added to `c` if `accumulate`.
+pub fn multiply(
+    mut c: DMatrixViewMut<f64>,
+    a: DMatrixView<f64>,
+    b: DMatrixView<f64>,
+    how: Product,
+    factor: f64,
+    accumulate: bool,
+) {
+    let (a, b) = match how {
+        Product::AB => (view(&a), view(&b)),
+        Product::AtB => (view(&a).transpose(), view(&b)),
+        Product::ABt => (view(&a), view(&b).transpose()),
+    };
+    let accum = if accumulate { Accum::Add } else { Accum::Replace };
+    faer::linalg::matmul::matmul(view_mut(&mut c), accum, a, b, factor, Par::Seq);
+}
+
+/// Overwrites the lower triangle of `a` with its Cholesky factor and `b` with `a⁻¹ b`.
+/// False if `a` is not positive definite.
+pub fn solve_positive(mut a: DMatrixViewMut<f64>, mut b: DMatrixViewMut<f64>) -> bool {
+    let n = a.nrows();
+    if n <= SMALL {
+        return solve_small(&mut a, &mut b);
+    }
+    let mut buffer = MemBuffer::new(llt::factor::cholesky_in_place_scratch::<f64>(
+        n,
+        Par::Seq,
+        Default::default(),
+    ));
+    let stack = MemStack::new(&mut buffer);
+    if llt::factor::cholesky_in_place(
+        view_mut(&mut a),
+        Default::default(),
+        Par::Seq,
+        stack,
+        Default::default(),
+    )
+    .is_err()
+    {
+        return false;
+    }
+    llt::solve::solve_in_place(view(&a.as_view()), view_mut(&mut b), Par::Seq, stack);
+    true
+}
+
+fn solve_small(a: &mut DMatrixViewMut<f64>, b: &mut DMatrixViewMut<f64>) -> bool {
+    let n = a.nrows();
+    let mut inverse = [0.0; SMALL];
+    for j in 0..n {
+        let pivot = a[(j, j)] - (0..j).map(|k| a[(j, k)] * a[(j, k)]).sum::<f64>();
+        if !(pivot > 0.0 && pivot.is_finite()) {
+            return false;
+        }
+        a[(j, j)] = pivot.sqrt();
+        inverse[j] = a[(j, j)].recip();
+        for i in j + 1..n {
+            a[(i, j)] =
+                (a[(i, j)] - (0..j).map(|k| a[(i, k)] * a[(j, k)]).sum::<f64>()) * inverse[j];
+        }
+    }
+    for mut x in b.column_iter_mut() {
+        for i in 0..n {
+            x[i] = (x[i] - (0..i).map(|k| a[(i, k)] * x[k]).sum::<f64>()) * inverse[i];
+        }
+        for i in (0..n).rev() {
+            x[i] = (x[i] - (i + 1..n).map(|k| a[(k, i)] * x[k]).sum::<f64>()) * inverse[i];
+        }
+    }
+    true
+}
+
+/// Singular values, largest first; all NaN if the matrix is not finite.
+pub fn singular_values(matrix: &DMatrix<Complex64>) -> Vec<f64> {
+    let (rows, columns) = matrix.shape();
+    let unknown = || vec![f64::NAN; rows.min(columns)];
+    if matrix.is_empty() || !matrix.iter().all(|entry| entry.is_finite()) {
+        return unknown();
+    }
+    if matrix.len() == 1 {
+        return vec![matrix[0].norm()];
+    }
+    MatRef::from_column_major_slice(matrix.as_slice(), rows, columns)
+        .singular_values()
+        .unwrap_or_else(|_| unknown())
+}
+
+#[expect(
+    unsafe_code,
+    reason = "nalgebra offers no slice of a strided view, and copying costs as much as the product"
+)]
+fn view<'a>(matrix: &DMatrixView<'a, f64>) -> MatRef<'a, f64> {
+    let stride = matrix.strides().1 as isize;
+    // SAFETY: the same entries, borrowed for the same lifetime.
+    unsafe { MatRef::from_raw_parts(matrix.as_ptr(), matrix.nrows(), matrix.ncols(), 1, stride) }
+}
+
+#[expect(
+    unsafe_code,
+    reason = "nalgebra offers no slice of a strided view, and copying costs as much as the product"
+)]
+fn view_mut<'a>(matrix: &'a mut DMatrixViewMut<f64>) -> MatMut<'a, f64> {
+    let stride = matrix.strides().1 as isize;
+    // SAFETY: the same entries, borrowed exclusively for as long as the result lives.
+    unsafe {
+        MatMut::from_raw_parts_mut(matrix.as_mut_ptr(), matrix.nrows(), matrix.ncols(), 1, stride)
+    }
+}

@@ -1,0 +1,86 @@
+//! What is asked of the eigensolver, and what it answers.
+
+use num_complex::Complex64;
+
+use crate::Vectors;
+
+/// Which eigenvalues to find, counted with multiplicity.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Wanted {
+    /// Those of least real part.
+    Lowest { count: usize },
+    /// Those nearest to a point.
+    Near { point: Complex64, count: usize },
+    /// All whose real part lies in the interval.
+    Between { from: f64, to: f64 },
+}
+
+/// Approximate eigenpairs, usually from a coarser mesh. They may be fewer than wanted, and the vectors may have no rows.
+#[derive(Clone, Debug)]
+pub struct Start {
+    pub values: Vec<Complex64>,
+    pub right: Vectors,
+    pub left: Option<Vectors>,
+}
+
+/// A question for [`eigensolve`](crate::eigensolve).
+pub struct Request<'a> {
+    pub wanted: Wanted,
+    /// Relative accuracy of the eigenvalues; near zero, relative to `scale`.
+    pub tolerance: f64,
+    /// A typical gap at the bottom of the spectrum.
+    pub scale: f64,
+    /// A believed lower bound of the real parts. It may be loose; for Hermitian pencils it is only a hint.
+    pub floor: f64,
+    /// Every eigenvalue within this distance beyond the wanted ones is returned too, as a guard.
+    pub margin: f64,
+    /// Added to `margin`: this share of the last wanted value's modulus, or of `scale` if that is larger.
+    pub relative_margin: f64,
+    /// Corners of a convex polygon that holds all eigenvalues whose real part is at most the argument.
+    pub enclosure: Option<&'a (dyn Fn(f64) -> Vec<Complex64> + Sync)>,
+    /// Whether to establish that none is missing. Otherwise the modes of `start` are converged, unless in doubt.
+    pub search: bool,
+    pub start: Option<Start>,
+    /// Polled between steps.
+    pub interrupted: &'a (dyn Fn() -> bool + Sync),
+}
+
+/// Eigenpairs, and how far they can be trusted.
+#[derive(Clone, Debug)]
+pub struct Spectrum {
+    /// Wanted values and guards, by real part, then imaginary part.
+    pub values: Vec<Complex64>,
+    /// Indices of the wanted values, ascending.
+    pub wanted: Vec<usize>,
+    pub right: Vectors,
+    /// `Aᴴ y = conj(λ) Mᴴ y`; `None` for a Hermitian pencil.
+    pub left: Option<Vectors>,
+    /// Relative backward residuals on the original pencil.
+    pub residuals: Vec<f64>,
+    /// Absolute bounds on the algebraic error of the values, round-off in the entries included.
+    pub errors: Vec<f64>,
+    pub converged: bool,
+    /// An inertia count, or a search of the whole enclosure, found none missing.
+    pub complete: bool,
+    pub factor_nonzeros: usize,
+    pub factor_flops: f64,
+    pub factor_seconds: f64,
+    pub iterate_seconds: f64,
+}
+
+/// Why there is no [`Spectrum`].
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum SolveError {
+    #[error("the discrete problem has only {finite} finite eigenvalues")]
+    TooFew { finite: usize },
+    #[error("more than {limit} eigenvalues are wanted")]
+    TooMany { limit: usize },
+    #[error("the discrete problem is singular for every shift that was tried")]
+    Singular,
+    #[error("the matrices or the request hold a number that is not finite")]
+    NotFinite,
+    #[error("the eigensolver did not find the wanted eigenvalues")]
+    Stalled,
+    #[error("interrupted")]
+    Interrupted,
+}
