@@ -1,0 +1,93 @@
+//! The polynomials of one cell: their values inside and on the boundary, and their derivatives.
+
+use nalgebra::{DMatrix, DMatrixView};
+use polymode_meshes::{Point, geometry};
+use polymode_pencils::dense::{Product, multiply};
+
+use super::Outline;
+use super::basis::{Basis, count_below, degree_of};
+use super::quadrature::{CellRule, between, difference, lobatto};
+
+/// An orthonormal basis on an outline, tabulated. Everything is in the outline's coordinates.
+pub(crate) struct Polynomials {
+    pub order: usize,
+    pub diameter: f64,
+    pub rule: CellRule,
+    pub basis: Basis,
+    /// A column for each polynomial: weighted values at the rule's points, then the traces.
+    values: DMatrix<f64>,
+    /// Coefficients of the derivatives, a row for each polynomial: along x, then along y.
+    pub derivatives: DMatrix<f64>,
+}
+
+impl Polynomials {
+    /// Also gives, for each boundary node (row), its share of ∮ p n / |E| for each `p` below the
+    /// order and each axis (columns as in `derivatives`).
+    pub fn new(outline: &Outline) -> (Self, DMatrix<f64>) {
+        let order = outline.order;
+        let flagged = outline.vertices.iter().zip(&outline.corners);
+        let corners: Vec<Point> = flagged.filter(|(_, is)| **is).map(|(at, _)| *at).collect();
+        let rule = CellRule::new(&corners, order);
+        let (nodes, normals) = boundary_nodes(outline);
+        let coordinate = |inside: &[f64], axis: usize| -> Vec<f64> {
+            inside.iter().copied().chain(nodes.iter().map(|node| node[axis])).collect()
+        };
+        let (basis, values) =
+            Basis::new(&rule, &coordinate(&rule.x, 0), &coordinate(&rule.y, 1), order);
+
+        let traces = values.rows_range(rule.len()..);
+        let slopes = count_below(order);
+        let mut fluxes = DMatrix::zeros(nodes.len(), 2 * slopes);
+        for (column, flux) in fluxes.as_mut_slice().chunks_exact_mut(nodes.len()).enumerate() {
+            let (axis, trace) = (column / slopes, traces.column(column % slopes));
+            for ((flux, normal), value) in flux.iter_mut().zip(&normals).zip(trace.as_slice()) {
+                *flux = normal[axis] * value / rule.area;
+            }
+        }
+        // By parts, the mean of q ∂p is a boundary integral whenever q has the lower degree.
+        let mut derivatives = DMatrix::zeros(values.ncols(), 2 * slopes);
+        multiply(derivatives.as_view_mut(), traces, fluxes.as_view(), Product::AtB, 1.0, false);
+        for (index, mut column) in derivatives.column_iter_mut().enumerate() {
+            column.as_mut_slice()[..count_below(degree_of(index % slopes) + 1)].fill(0.0);
+        }
+        let diameter = geometry::diameter(&corners);
+        (Self { order, diameter, rule, basis, values, derivatives }, fluxes)
+    }
+
+    pub fn len(&self) -> usize {
+        self.values.ncols()
+    }
+
+    /// The first `count` polynomials at the rule's points, times the root weights.
+    pub fn inside(&self, count: usize) -> DMatrixView<'_, f64> {
+        self.values.view((0, 0), (self.rule.len(), count))
+    }
+
+    /// The polynomials at the Lobatto nodes of the edges, going round from the first vertex.
+    pub fn traces(&self) -> DMatrixView<'_, f64> {
+        self.values.rows_range(self.rule.len()..)
+    }
+
+    pub fn bytes(&self) -> usize {
+        let recurrence = self.len() * (2 * self.order + 1);
+        8 * (self.values.len() + self.derivatives.len() + 3 * self.rule.len() + recurrence)
+    }
+}
+
+/// The nodes, and for each the outward normal times its weight in a boundary integral.
+fn boundary_nodes(outline: &Outline) -> (Vec<Point>, Vec<Point>) {
+    let count = outline.edge_orders.iter().sum();
+    let (mut nodes, mut normals) = (Vec::with_capacity(count), vec![[0.0; 2]; count]);
+    for (edge, &order) in outline.edge_orders.iter().enumerate() {
+        let from = outline.vertices[edge];
+        let to = outline.vertices[(edge + 1) % outline.vertices.len()];
+        let [dx, dy] = difference(to, from);
+        let line = lobatto(order);
+        for (i, weight) in line.weights.iter().enumerate() {
+            let normal = &mut normals[(nodes.len() + i) % count];
+            *normal = [normal[0] + weight * dy, normal[1] - weight * dx];
+        }
+        nodes.extend(line.nodes[..order].iter().map(|&share| between(from, to, share)));
+    }
+    (nodes, normals)
+}
