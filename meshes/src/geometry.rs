@@ -1,0 +1,200 @@
+//! Vectors and polygons in the plane.
+//!
+//! Polygons are measured relative to their first vertex, so a tiny one far from the origin keeps its digits.
+
+use rstar::{AABB, RTree, primitives::GeomWithData, primitives::Rectangle};
+
+pub type Point = [f64; 2];
+
+#[inline]
+pub fn sub(a: Point, b: Point) -> Point {
+    [a[0] - b[0], a[1] - b[1]]
+}
+
+#[inline]
+pub fn dot(a: Point, b: Point) -> f64 {
+    a[0] * b[0] + a[1] * b[1]
+}
+
+#[inline]
+pub fn cross(a: Point, b: Point) -> f64 {
+    a[0] * b[1] - a[1] * b[0]
+}
+
+#[inline]
+pub fn norm(a: Point) -> f64 {
+    dot(a, a).sqrt()
+}
+
+#[inline]
+pub fn distance(a: Point, b: Point) -> f64 {
+    norm(sub(a, b))
+}
+
+#[inline]
+pub fn distance_squared(a: Point, b: Point) -> f64 {
+    let d = sub(a, b);
+    dot(d, d)
+}
+
+/// The point at fraction `t` of the way from `a` to `b`.
+#[inline]
+pub fn lerp(a: Point, b: Point, t: f64) -> Point {
+    [a[0] + t * (b[0] - a[0]), a[1] + t * (b[1] - a[1])]
+}
+
+#[inline]
+pub fn midpoint(a: Point, b: Point) -> Point {
+    [0.5 * (a[0] + b[0]), 0.5 * (a[1] + b[1])]
+}
+
+/// Twice the signed area of a triangle: positive when `c` is left of the line from `a` to `b`.
+#[inline]
+pub fn orient(a: Point, b: Point, c: Point) -> f64 {
+    cross(sub(b, a), sub(c, a))
+}
+
+/// The spacing of floating-point numbers near a point, within a factor of two.
+#[inline]
+pub fn ulp(p: Point) -> f64 {
+    f64::EPSILON * p[0].abs().max(p[1].abs())
+}
+
+/// The fraction of the way from `a` to `b` at which the segment is nearest to `p`.
+pub fn nearest_fraction(p: Point, a: Point, b: Point) -> f64 {
+    let along = sub(b, a);
+    let length = dot(along, along);
+    if length > 0.0 { (dot(sub(p, a), along) / length).clamp(0.0, 1.0) } else { 0.0 }
+}
+
+pub fn segment_distance(p: Point, a: Point, b: Point) -> f64 {
+    distance(sub(p, a), lerp([0.0; 2], sub(b, a), nearest_fraction(p, a, b)))
+}
+
+/// Whether two closed segments have a point in common.
+pub fn segments_meet([a, b]: [Point; 2], [c, d]: [Point; 2]) -> bool {
+    let apart = |k: usize| a[k].max(b[k]) < c[k].min(d[k]) || c[k].max(d[k]) < a[k].min(b[k]);
+    let one_side = |s: f64, t: f64| (s > 0.0 && t > 0.0) || (s < 0.0 && t < 0.0);
+    !(apart(0)
+        || apart(1)
+        || one_side(orient(a, b, c), orient(a, b, d))
+        || one_side(orient(c, d, a), orient(c, d, b)))
+}
+
+/// The edges of a polygon; edge `i` runs from vertex `i` to the next.
+#[inline]
+pub fn sides<T: Copy>(polygon: &[T]) -> impl Iterator<Item = [T; 2]> + '_ {
+    (0..polygon.len()).map(|i| [polygon[i], polygon[after(i, polygon.len())]])
+}
+
+/// The next place in a cycle of `n`.
+#[inline]
+pub fn after(i: usize, n: usize) -> usize {
+    if i + 1 == n { 0 } else { i + 1 }
+}
+
+/// The previous place in a cycle of `n`.
+#[inline]
+pub fn before(i: usize, n: usize) -> usize {
+    if i == 0 { n - 1 } else { i - 1 }
+}
+
+/// The signed area: positive for a counter-clockwise polygon.
+pub fn area(polygon: &[Point]) -> f64 {
+    area_and_centroid(polygon.iter().copied()).0
+}
+
+pub fn centroid(polygon: &[Point]) -> Point {
+    area_and_centroid(polygon.iter().copied()).1
+}
+
+#[inline]
+pub fn area_and_centroid(polygon: impl IntoIterator<Item = Point>) -> (f64, Point) {
+    let mut points = polygon.into_iter();
+    let first = points.next().unwrap_or_default();
+    let (mut twice, mut moment, mut last) = (0.0, [0.0; 2], [0.0; 2]);
+    for point in points {
+        let next = sub(point, first);
+        let weight = cross(last, next);
+        twice += weight;
+        moment =
+            [moment[0] + weight * (last[0] + next[0]), moment[1] + weight * (last[1] + next[1])];
+        last = next;
+    }
+    (0.5 * twice, [first[0] + moment[0] / (3.0 * twice), first[1] + moment[1] / (3.0 * twice)])
+}
+
+pub fn diameter(polygon: &[Point]) -> f64 {
+    diameter_of(polygon.iter().copied())
+}
+
+#[inline]
+pub(crate) fn diameter_of(mut points: impl Iterator<Item = Point> + Clone) -> f64 {
+    let mut largest = 0.0;
+    while let Some(p) = points.next() {
+        for q in points.clone() {
+            let squared = distance_squared(p, q);
+            largest = if squared > largest { squared } else { largest };
+        }
+    }
+    f64::sqrt(largest)
+}
+
+pub fn perimeter(polygon: &[Point]) -> f64 {
+    sides(polygon).map(|[a, b]| distance(a, b)).sum()
+}
+
+/// Diameter²/area: 2 for a square, and large for a sliver.
+pub fn shape(polygon: &[Point]) -> f64 {
+    diameter(polygon).powi(2) / area(polygon)
+}
+
+/// The lower left and upper right corners of the bounding box.
+pub fn bounds(points: &[Point]) -> [Point; 2] {
+    points.iter().fold([[f64::INFINITY; 2], [f64::NEG_INFINITY; 2]], |[low, high], p| {
+        [[low[0].min(p[0]), low[1].min(p[1])], [high[0].max(p[0]), high[1].max(p[1])]]
+    })
+}
+
+/// Whether the path `a`, `b`, `c` goes straight on at `b`, as far as the coordinates can tell.
+#[inline]
+pub fn is_straight(a: Point, b: Point, c: Point) -> bool {
+    let (into, out) = (sub(b, a), sub(c, b));
+    let ahead = dot(into, out);
+    ahead > 0.0 && cross(into, out).abs() <= 1e-9 * ahead + 2.0 * ulp(b) * distance(a, c)
+}
+
+/// Whether a counter-clockwise polygon has no reflex angle. Straight angles are allowed.
+pub fn is_convex(polygon: &[Point]) -> bool {
+    let n = polygon.len();
+    (0..n).all(|i| {
+        let (a, b, c) = (polygon[before(i, n)], polygon[i], polygon[after(i, n)]);
+        orient(b, c, a) > 0.0 || is_straight(a, b, c)
+    })
+}
+
+/// Whether a point is inside a polygon. On the boundary the answer may be either.
+pub fn contains(polygon: &[Point], p: Point) -> bool {
+    let crosses = |&[a, b]: &[Point; 2]| {
+        (a[1] > p[1]) != (b[1] > p[1]) && (orient(a, b, p) > 0.0) == (b[1] > a[1])
+    };
+    sides(polygon).filter(crosses).count() % 2 == 1
+}
+
+/// Two edges of a polygon that meet without being neighbours, if there are any.
+pub fn self_intersection(polygon: &[Point]) -> Option<[usize; 2]> {
+    let n = polygon.len();
+    let side = |i: usize| [polygon[i], polygon[after(i, n)]];
+    let meet =
+        |&[i, j]: &[usize; 2]| j > i + 1 && after(j, n) != i && segments_meet(side(i), side(j));
+    if n <= 128 {
+        return (0..n).flat_map(|i| (i + 2..n).map(move |j| [i, j])).find(meet);
+    }
+    let frame = |i: usize| AABB::from_corners(side(i)[0], side(i)[1]);
+    let tree = RTree::bulk_load(
+        (0..n).map(|i| GeomWithData::new(Rectangle::from_aabb(frame(i)), i)).collect(),
+    );
+    (0..n).find_map(|i| {
+        tree.locate_in_envelope_intersecting(&frame(i)).map(|other| [i, other.data]).find(meet)
+    })
+}

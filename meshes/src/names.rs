@@ -1,0 +1,85 @@
+//! Names of edges and cells.
+
+use std::collections::BTreeMap;
+
+use crate::geometry::{self, Point};
+use crate::{CellId, EdgeId, Mesh, VertexId};
+
+const BOX_NAMES: [&str; 5] = ["left", "right", "bottom", "top", "inner"];
+
+impl Mesh {
+    /// The edges of each name, in ascending order. An edge may have several names.
+    pub fn boundaries(&self) -> &BTreeMap<String, Vec<EdgeId>> {
+        &self.boundaries
+    }
+
+    /// The cells of each name, in ascending order. A cell may have several names.
+    pub fn regions(&self) -> &BTreeMap<String, Vec<CellId>> {
+        &self.regions
+    }
+
+    /// Adds edges of this mesh to a name. A name without edges is not kept.
+    pub fn name_edges(&mut self, name: &str, edges: impl IntoIterator<Item = EdgeId>) {
+        add(&mut self.boundaries, name, edges);
+    }
+
+    /// Adds cells of this mesh to a name. A name without cells is not kept.
+    pub fn name_cells(&mut self, name: &str, cells: impl IntoIterator<Item = CellId>) {
+        add(&mut self.regions, name, cells);
+    }
+
+    /// The edge between each pair of vertices, in either direction. Each call reads all edges once.
+    pub fn find_edges(&self, pairs: &[[VertexId; 2]]) -> Vec<Option<EdgeId>> {
+        let key = |[a, b]: [VertexId; 2]| (a.min(b), a.max(b));
+        let mut wanted = vec![false; self.vertex_count()];
+        pairs
+            .iter()
+            .flatten()
+            .filter(|v| v.index() < self.vertex_count())
+            .for_each(|v| wanted[v.index()] = true);
+        let candidates =
+            self.edges().filter(|&edge| self.edge_vertices(edge).iter().all(|v| wanted[v.index()]));
+        let known: rustc_hash::FxHashMap<_, _> =
+            candidates.map(|edge| (key(self.edge_vertices(edge)), edge)).collect();
+        pairs.iter().map(|&pair| known.get(&key(pair)).copied()).collect()
+    }
+
+    /// Names the boundary `left`, `right`, `bottom`, `top` (on the bounding box) and `inner` (the rest),
+    /// leaving alone those of these names that are in use.
+    pub fn add_builtin_names(&mut self) {
+        let [low, high] = self.bounds();
+        let noise = 4.0 * geometry::ulp(low).max(geometry::ulp(high));
+        let lines = [(0, low[0]), (0, high[0]), (1, low[1]), (1, high[1])];
+        let lies_on = |[a, b]: [Point; 2], (axis, level): (usize, f64)| {
+            let tolerance = 1e-9 * (high[axis] - low[axis]) + noise;
+            // A tiny edge in a corner of the box is near two of its sides, but runs along only one.
+            let along = (a[axis] - b[axis]).abs() <= (a[1 - axis] - b[1 - axis]).abs();
+            along && (a[axis] - level).abs() <= tolerance && (b[axis] - level).abs() <= tolerance
+        };
+        let mut groups: [Vec<EdgeId>; 5] = Default::default();
+        for edge in self.boundary_edges() {
+            groups
+                [lines.iter().position(|&line| lies_on(self.edge_points(edge), line)).unwrap_or(4)]
+            .push(edge);
+        }
+        for (name, edges) in BOX_NAMES.into_iter().zip(groups) {
+            if !self.boundaries.contains_key(name) {
+                self.name_edges(name, edges);
+            }
+        }
+    }
+}
+
+fn add<T: Ord>(
+    names: &mut BTreeMap<String, Vec<T>>,
+    name: &str,
+    members: impl IntoIterator<Item = T>,
+) {
+    let mut members = members.into_iter().peekable();
+    if members.peek().is_some() {
+        let list = names.entry(name.to_owned()).or_default();
+        list.extend(members);
+        list.sort_unstable();
+        list.dedup();
+    }
+}
