@@ -1,0 +1,242 @@
+//! The document that `results.json` holds. What is unknown is `None`, and is written as `null`.
+
+use num_complex::Complex64;
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+pub use crate::study::Strategy;
+
+/// Everything that a study computed.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Results {
+    /// The version of this layout.
+    pub format: u32,
+    /// The version of polymode.
+    pub version: String,
+    /// The study, with its defaults filled in.
+    pub study: Value,
+    /// One for each sweep point and strategy.
+    pub runs: Vec<Run>,
+    /// Whether the study wrote a tolerance that no strategy reached, at some sweep point.
+    pub missed_tolerance: bool,
+}
+
+/// One strategy at one sweep point.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Run {
+    /// Unique in the document; the run's files start with it.
+    pub name: String,
+    pub strategy: Strategy,
+    /// The run's sweep values, by key.
+    pub parameters: Map<String, Value>,
+    pub reference: Option<Reference>,
+    pub stopped: Stopped,
+    pub warnings: Vec<Warning>,
+    pub files: Files,
+    pub steps: Vec<Step>,
+    pub fits: Vec<Fit>,
+}
+
+/// A complex number.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+pub struct Number {
+    pub re: f64,
+    pub im: f64,
+}
+
+impl From<Complex64> for Number {
+    fn from(z: Complex64) -> Self {
+        Self { re: z.re, im: z.im }
+    }
+}
+
+impl From<Number> for Complex64 {
+    fn from(z: Number) -> Self {
+        Self::new(z.re, z.im)
+    }
+}
+
+/// The values that errors are measured against.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Reference {
+    pub source: Source,
+    pub values: Vec<Number>,
+}
+
+/// Where reference values come from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Source {
+    /// The study lists them.
+    Given,
+    /// A closed form or a published value.
+    Known,
+    /// A much finer run.
+    Computed,
+}
+
+/// Why a run ended.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Stopped {
+    /// The strategy has no further step.
+    Done,
+    Tolerance,
+    MaxDofs,
+    MaxSteps,
+    MaxSeconds,
+    /// The next step would not fit in memory.
+    Memory,
+    /// More unknowns cannot make the values more accurate.
+    Roundoff,
+    Interrupted,
+    /// A warning with the code `failed` says why.
+    Failed,
+    #[default]
+    Running,
+}
+
+/// Something to know before trusting a run.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Warning {
+    /// A short fixed word, for programs.
+    pub code: String,
+    pub message: String,
+}
+
+impl Warning {
+    pub(crate) fn new(code: &str, message: impl Into<String>) -> Self {
+        Self { code: code.into(), message: message.into() }
+    }
+}
+
+/// The files of a run's last step, relative to the output directory.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Files {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mesh: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fields: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stiffness: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mass: Option<String>,
+    /// All steps, as CSV.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub table: Option<String>,
+}
+
+/// One solve on one mesh.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Step {
+    pub cells: usize,
+    /// All unconstrained unknowns, before any condensation.
+    pub dofs: usize,
+    /// The largest cell diameter.
+    pub h: f64,
+    pub max_order: usize,
+    /// The largest diameter² / area.
+    pub worst_shape: f64,
+    /// The cells chosen for refinement after this solve.
+    pub marked: usize,
+    pub factor_nonzeros: usize,
+    /// The most memory that the process has held so far, where the system tells.
+    pub peak_mb: Option<f64>,
+    pub seconds: Seconds,
+    pub modes: Vec<Mode>,
+}
+
+/// The wall time of a step, by phase.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Seconds {
+    pub mesh: f64,
+    pub assemble: f64,
+    pub factor: f64,
+    pub iterate: f64,
+    pub estimate: f64,
+    pub error_bar: f64,
+    pub total: f64,
+}
+
+/// One eigenvalue at one step.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Mode {
+    /// From 1.
+    pub index: usize,
+    pub re: f64,
+    pub im: f64,
+    /// The distance to the reference value.
+    pub error: Option<f64>,
+    /// The distance to the true eigenvalue is claimed to be at most this.
+    pub error_bar: Option<f64>,
+    pub bar_status: BarStatus,
+    /// Σ η_E η*_E / |m(u, u*)|.
+    pub estimate: Option<f64>,
+    /// `error` / `estimate`.
+    pub effectivity: Option<f64>,
+    /// 1 / |m(u, u*)| for unit u and u*.
+    pub condition: Option<f64>,
+    /// Relative, on the original pencil.
+    pub algebraic_residual: f64,
+    /// Of the mode's stiffness or mass, whichever is larger.
+    pub stabilization_share: Option<f64>,
+    pub primal: Option<Parts>,
+    pub dual: Option<Parts>,
+    /// Per probe point, per component.
+    pub probes: Vec<Vec<Number>>,
+}
+
+impl Mode {
+    /// The eigenvalue.
+    pub fn value(&self) -> Complex64 {
+        Complex64::new(self.re, self.im)
+    }
+}
+
+/// Whether a mode has an error bar.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum BarStatus {
+    Estimated,
+    #[default]
+    Skipped,
+    /// A warning says why.
+    Untrusted,
+}
+
+/// The squared indicators of a mode, summed over the cells.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Parts {
+    pub residual: f64,
+    pub consistency: f64,
+    pub jump: f64,
+    pub total: f64,
+    /// The mode's `error` / `total`.
+    pub effectivity: Option<f64>,
+}
+
+/// How one eigenvalue converged over the later steps of a run.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Fit {
+    /// From 1.
+    pub index: usize,
+    /// The error falls like dofs^(−rate).
+    pub rate: Option<f64>,
+    /// The same for `estimate`.
+    pub estimate_rate: Option<f64>,
+    /// The limit of the computed values, which no reference enters.
+    pub extrapolated: Option<Number>,
+}

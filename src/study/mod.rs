@@ -1,0 +1,189 @@
+//! Study files: what the user wrote, checked once, with positions for later complaints.
+
+mod eigen;
+mod equation;
+mod geometry;
+mod method;
+mod output;
+mod read;
+mod refine;
+mod sweep;
+#[cfg(test)]
+mod tests;
+mod text;
+mod tree;
+
+use std::path::Path;
+
+use serde_json::{Map, Value as Json};
+
+pub(crate) use eigen::{Eigen, Reference, Wanted};
+pub(crate) use equation::{Boundary, Coefficients, Condition, Diffusion, Equation, Region, Selection};
+pub(crate) use geometry::{Geometry, Source};
+pub(crate) use method::{Consistency, MassStabilization, Method, Stabilization};
+pub(crate) use output::{Artifact, Output};
+pub use refine::Strategy;
+pub(crate) use refine::{Indicator, Levels, Marking, Refine};
+
+use crate::error::{Error, Place};
+use crate::results::Warning;
+use read::Section;
+use sweep::Sweep;
+use tree::{Node, Value};
+
+const KEYS: &[&str] = &[
+    "format", "title", "domain", "parameters", "equation", "boundary", "region", "method", "eigen", "refine",
+    "reference", "sweep", "output",
+];
+
+/// A checked study: a domain, an equation, and how to solve it.
+///
+/// It serializes as its keys with the defaults filled in.
+#[derive(Clone, Debug)]
+pub struct Study {
+    pub(crate) title: String,
+    pub(crate) domain: Geometry,
+    pub(crate) equation: Equation,
+    pub(crate) boundaries: Vec<Boundary>,
+    pub(crate) regions: Vec<Region>,
+    pub(crate) method: Method,
+    pub(crate) eigen: Eigen,
+    pub(crate) refine: Refine,
+    pub(crate) reference: Reference,
+    pub(crate) output: Output,
+    pub(crate) warnings: Vec<Warning>,
+    /// The values of the swept keys in this study.
+    pub(crate) swept: Map<String, Json>,
+    /// The other points of the sweep; this study is the first.
+    further: Vec<Study>,
+    filled: Json,
+}
+
+impl Study {
+    /// Reads a study file. Each override is `KEY=VALUE`, such as `method.order=3`.
+    pub fn read(path: impl AsRef<Path>, overrides: &[String]) -> Result<Self, Error> {
+        let path = path.as_ref();
+        Self::parse(&text::read(path)?, path, overrides)
+    }
+
+    /// Checks the text of a study. `path` names it in messages, and mesh files are found beside it.
+    pub fn parse(text: &str, path: impl AsRef<Path>, overrides: &[String]) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let mut tree = Node::parse(&path.display().to_string(), &text::clean(text))?;
+        let mut varied: Vec<_> = overrides.iter().map(|argument| set(&mut tree, argument)).collect::<Result<_, _>>()?;
+        let sweep = tree.remove("sweep").map_or(Ok(Sweep::default()), |node| Sweep::read(&node, &varied))?;
+        varied.extend(sweep.paths().map(<[_]>::to_vec));
+
+        let point = |index| {
+            let mut tree = tree.clone();
+            let swept = sweep.apply(index, &mut tree)?;
+            Ok(Self { swept, ..Self::check(tree, path.parent().unwrap_or(path), &varied)? })
+        };
+        let mut study = point(0)?;
+        study.further = (1..sweep.points()).map(point).collect::<Result<_, Error>>()?;
+        if !sweep.is_empty() {
+            let written = tree.to_json();
+            for other in &study.further {
+                sweep::keep_common(&mut study.filled, &other.filled, &written);
+            }
+        }
+        study.filled["sweep"] = sweep.to_json();
+        Ok(study)
+    }
+
+    /// The study at each point of its sweep.
+    pub(crate) fn points(&self) -> impl Iterator<Item = &Study> {
+        std::iter::once(self).chain(&self.further)
+    }
+
+    pub(crate) fn filled(&self) -> &Json {
+        &self.filled
+    }
+
+    /// `varied` are the keys that an argument or the sweep sets.
+    fn check(mut tree: Node, directory: &Path, varied: &[Vec<String>]) -> Result<Self, Error> {
+        let mut root = Section::open(&mut tree, KEYS)?;
+        root.forbid(&["sweep"], "a sweep cannot vary itself")?;
+        let format = root.or("format", 1);
+        if !matches!(format.value, Value::Integer(1)) {
+            return Err(format.expected("1, the only format that this version reads"));
+        }
+        let title = root.or("title", "").text()?;
+        root.require("domain", "a study needs a [domain] with a `shape` or a `file`")?;
+        let domain = Geometry::read(root.table("domain"), directory)?;
+
+        let parameters = equation::parameters(root.table("parameters"))?;
+        equation::check_kind(root.table("equation"))?;
+        let boundaries = root.tables("boundary").iter_mut().map(|node| Boundary::read(node, &parameters));
+        let boundaries: Vec<_> = boundaries.collect::<Result<_, _>>()?;
+        let equation = Equation::read(root.table("equation"), &boundaries, &parameters)?;
+        let regions = root.tables("region").iter_mut().map(|node| Region::read(node, &parameters));
+        let regions = regions.collect::<Result<_, _>>()?;
+        let warnings = parameters.unused().map(|(name, place)| unused_parameter(name, place, varied));
+        let warnings = warnings.collect::<Result<_, _>>()?;
+
+        let refine = Refine::read(root.table("refine"))?;
+        if refine.strategies.contains(&Strategy::Remesh) && matches!(domain.source, Source::File { .. }) {
+            let cause = "`remesh` needs a `shape` to mesh again; `uniform` refines a mesh from a file";
+            return Err(Error::input(&refine.strategy_place, cause));
+        }
+        Ok(Self {
+            title,
+            domain,
+            equation,
+            boundaries,
+            regions,
+            method: Method::read(root.table("method"), refine.strategies.contains(&Strategy::Hp))?,
+            eigen: Eigen::read(root.table("eigen"))?,
+            refine,
+            reference: Reference::read(root.table("reference"))?,
+            output: Output::read(root.table("output"))?,
+            warnings,
+            swept: Map::new(),
+            further: Vec::new(),
+            filled: tree.to_json(),
+        })
+    }
+}
+
+impl serde::Serialize for Study {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.filled.serialize(serializer)
+    }
+}
+
+/// Applies one `KEY=VALUE`, and returns the parts of the key.
+fn set(tree: &mut Node, argument: &str) -> Result<Vec<String>, Error> {
+    let shown: String = argument.chars().take(100).collect();
+    let place = Place::new(format!("--set {shown}"), "");
+    let (key, value) = argument
+        .split_once('=')
+        .ok_or_else(|| Error::input(&place, "expected KEY=VALUE, such as method.order=3"))?;
+    let path = tree::split_key(key, &place)?;
+    tree.set(&path, Node::parse_argument(value.trim(), place.named(&path.join(".")))?)?;
+    Ok(path)
+}
+
+/// A spare parameter in a file is harmless, but varying one would silently change nothing.
+fn unused_parameter(name: &str, place: &Place, varied: &[Vec<String>]) -> Result<Warning, Error> {
+    let cause = format!("no expression uses the parameter `{name}`");
+    if varied.iter().any(|path| path == &["parameters", name]) {
+        return Err(Error::input(place, cause));
+    }
+    Ok(Warning::new("unused-parameter", format!("{place}: {cause}")))
+}
+
+/// The one table that has `key`, for a key written under another.
+fn home_of(key: &str) -> Option<&'static str> {
+    let tables = [
+        ("domain", geometry::KEYS),
+        ("equation", equation::KEYS),
+        ("method", method::KEYS),
+        ("eigen", eigen::KEYS),
+        ("refine", refine::KEYS),
+        ("reference", eigen::REFERENCE_KEYS),
+        ("output", output::KEYS),
+    ];
+    let mut homes = tables.iter().filter(|table| table.1.contains(&key));
+    homes.next().filter(|_| homes.next().is_none()).map(|table| table.0)
+}

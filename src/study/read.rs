@@ -1,0 +1,269 @@
+//! Reading typed values from the tree, with a complaint for each way they can be wrong.
+
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+
+use num_complex::Complex64;
+use serde_json::Value as Json;
+
+use super::tree::{Node, Value};
+use crate::error::{Error, Place, unknown};
+use crate::expression::{Expression, Parameters};
+
+/// An enum that a study spells as one of a few words.
+pub(super) trait Choice: Copy + 'static {
+    const ALL: &[(&str, Self)];
+}
+
+macro_rules! choices {
+    ($(#[$meta:meta])* $visibility:vis enum $name:ident {
+        $($(#[$variant_meta:meta])* $variant:ident = $word:literal),+ $(,)?
+    }) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        $(#[$meta])*
+        $visibility enum $name { $($(#[$variant_meta])* $variant),+ }
+
+        impl $crate::study::read::Choice for $name {
+            const ALL: &[(&str, Self)] = &[$(($word, Self::$variant)),+];
+        }
+
+        impl std::fmt::Display for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.pad(match self { $(Self::$variant => $word),+ })
+            }
+        }
+    };
+}
+pub(super) use choices;
+
+/// A table whose keys are known. Defaults are written into it as they are asked for.
+pub(super) struct Section<'a> {
+    entries: &'a mut Vec<(String, Node)>,
+    pub place: Place,
+}
+
+impl<'a> Section<'a> {
+    /// Opens a table with keys of the user's choosing.
+    pub fn open_any(node: &'a mut Node) -> Result<Self, Error> {
+        let complaint = node.expected("a table of keys");
+        match &mut node.value {
+            Value::Table(entries) => Ok(Self { entries, place: node.place.clone() }),
+            _ => Err(complaint),
+        }
+    }
+
+    pub fn open(node: &'a mut Node, keys: &[&str]) -> Result<Self, Error> {
+        let section = Self::open_any(node)?;
+        section.allow(keys)?;
+        Ok(section)
+    }
+
+    pub fn allow(&self, keys: &[&str]) -> Result<(), Error> {
+        let Some((key, node)) = self.entries().find(|(key, _)| !keys.contains(key)) else {
+            return Ok(());
+        };
+        Err(node.error(match super::home_of(key) {
+            Some(home) => format!("unknown key `{key}` here; it belongs under [{home}]"),
+            None => unknown("key", key, keys),
+        }))
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = (&str, &Node)> {
+        self.entries.iter().map(|(key, node)| (key.as_str(), node))
+    }
+
+    pub fn get(&self, key: &str) -> Option<&Node> {
+        self.entries().find(|entry| entry.0 == key).map(|entry| entry.1)
+    }
+
+    /// Reads a key that has no default.
+    pub fn read<T>(
+        &self,
+        key: &str,
+        read: impl FnOnce(&Node) -> Result<T, Error>,
+    ) -> Result<Option<T>, Error> {
+        self.get(key).map(read).transpose()
+    }
+
+    pub fn or(&mut self, key: &str, default: impl Into<Json>) -> &mut Node {
+        let at = self.entries.iter().position(|entry| entry.0 == key).unwrap_or_else(|| {
+            let node = Node::from_json(&default.into(), self.place.child(key).unwritten());
+            self.entries.push((key.into(), node));
+            self.entries.len() - 1
+        });
+        &mut self.entries[at].1
+    }
+
+    /// The table under `key`, which is empty by default.
+    pub fn table(&mut self, key: &str) -> &mut Node {
+        self.or(key, Json::Null)
+    }
+
+    /// The tables written as `[[key]]`. A single `[key]` reads as one of them.
+    pub fn tables(&mut self, key: &str) -> &mut [Node] {
+        let node = self.or(key, Json::Array(Vec::new()));
+        match node {
+            Node { value: Value::List(items), .. } => items,
+            _ => std::slice::from_mut(node),
+        }
+    }
+
+    pub fn require(&self, key: &str, why: &str) -> Result<&Node, Error> {
+        self.get(key).ok_or_else(|| Error::input(&self.place, format!("`{key}` is missing: {why}")))
+    }
+
+    /// Refuses keys that would have no effect.
+    pub fn forbid(&self, keys: &[&str], why: &str) -> Result<(), Error> {
+        keys.iter().find_map(|key| self.get(key)).map_or(Ok(()), |node| Err(node.error(why)))
+    }
+
+    pub fn place_of(&self, key: &str) -> Place {
+        self.get(key).map_or_else(|| self.place.child(key).unwritten(), |node| node.place.clone())
+    }
+}
+
+impl Node {
+    pub fn error(&self, message: impl Display) -> Error {
+        Error::input(&self.place, message)
+    }
+
+    pub fn expected(&self, what: impl Display) -> Error {
+        let found = match &self.value {
+            Value::List(items) => format!("a list of {}", items.len()),
+            Value::Table(_) => "a table".into(),
+            _ => self.to_json().to_string().chars().take(80).collect(),
+        };
+        self.error(format!("expected {what}, found {found}"))
+    }
+
+    pub fn is_word(&self, word: &str) -> bool {
+        matches!(&self.value, Value::Text(text) if text == word)
+    }
+
+    pub fn number(&self) -> Result<f64, Error> {
+        match self.value {
+            Value::Integer(n) => Ok(n as f64),
+            Value::Float(x) if x.abs() <= 1e100 => Ok(x),
+            Value::Float(_) => Err(self.expected("a number of size at most 1e100")),
+            _ => Err(self.expected("a number")),
+        }
+    }
+
+    /// A number that passes `test`, which `what` puts in words.
+    pub fn number_that(&self, what: &str, test: impl Fn(f64) -> bool) -> Result<f64, Error> {
+        self.number().ok().filter(|&x| test(x)).ok_or_else(|| self.expected(what))
+    }
+
+    pub fn positive(&self) -> Result<f64, Error> {
+        self.number_that("a number above 0", |x| x > 0.0)
+    }
+
+    /// A whole number, which may be written as `1e6`.
+    pub fn whole(&self, range: RangeInclusive<u64>) -> Result<usize, Error> {
+        let n = match self.value {
+            Value::Integer(n) => u64::try_from(n).ok(),
+            Value::Float(x) if x >= 0.0 && x.fract() == 0.0 => Some(x as u64),
+            _ => None,
+        };
+        n.filter(|n| range.contains(n)).and_then(|n| n.try_into().ok()).ok_or_else(|| {
+            self.expected(format!("a whole number from {} to {}", range.start(), range.end()))
+        })
+    }
+
+    pub fn boolean(&self) -> Result<bool, Error> {
+        match self.value {
+            Value::Boolean(flag) => Ok(flag),
+            _ => Err(self.expected("true or false")),
+        }
+    }
+
+    pub fn text(&self) -> Result<String, Error> {
+        match &self.value {
+            Value::Text(text) => Ok(text.clone()),
+            _ => Err(self.expected("a string")),
+        }
+    }
+
+    /// The name of a boundary or a region. Files may use numbers as names.
+    pub fn name(&self) -> Result<String, Error> {
+        match self.value {
+            Value::Integer(n) => Ok(n.to_string()),
+            _ => self.text(),
+        }
+    }
+
+    pub fn choice<T: Choice>(&self) -> Result<T, Error> {
+        let word = self.text()?;
+        T::ALL.iter().find(|choice| choice.0 == word).map(|choice| choice.1).ok_or_else(|| {
+            self.error(unknown("value", &word, &T::ALL.iter().map(|c| c.0).collect::<Vec<_>>()))
+        })
+    }
+
+    /// Refuses words that name what this version cannot do.
+    pub fn not_yet(&self, words: &[&str], instead: &str) -> Result<(), Error> {
+        match words.iter().find(|word| self.is_word(word)) {
+            Some(word) => Err(self.error(format!("`{word}` is not in this version, which has {instead}"))),
+            None => Ok(()),
+        }
+    }
+
+    pub fn list<T>(&self, what: &str, read: impl Fn(&Node) -> Result<T, Error>) -> Result<Vec<T>, Error> {
+        match &self.value {
+            Value::List(items) => items.iter().map(read).collect(),
+            _ => Err(self.expected(what)),
+        }
+    }
+
+    /// The entries of a list, or else this value alone.
+    pub fn one_or_many(&self) -> &[Node] {
+        match &self.value {
+            Value::List(items) => items,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    /// Like [`Self::one_or_many`], with nothing listed twice.
+    pub fn distinct<T: PartialEq>(&self, read: impl Fn(&Node) -> Result<T, Error>) -> Result<Vec<T>, Error> {
+        let mut values = Vec::new();
+        for node in self.one_or_many() {
+            let value = read(node)?;
+            if values.contains(&value) {
+                return Err(node.error(format!("{} is listed twice", node.to_json())));
+            }
+            values.push(value);
+        }
+        Ok(values)
+    }
+
+    pub fn array<T, const N: usize>(
+        &self,
+        what: &str,
+        read: impl Fn(&Node) -> Result<T, Error>,
+    ) -> Result<[T; N], Error> {
+        self.list(what, read)?.try_into().map_err(|_| self.expected(what))
+    }
+
+    pub fn points(&self) -> Result<Vec<[f64; 2]>, Error> {
+        self.list("a list of points [[x, y], …]", |point| point.array("a point [x, y]", Node::number))
+    }
+
+    pub fn complex(&self) -> Result<Complex64, Error> {
+        match self.value {
+            Value::Integer(_) | Value::Float(_) => self.number().map(Complex64::from),
+            _ => self.array("a number or [re, im]", Node::number).map(|[re, im]| Complex64::new(re, im)),
+        }
+    }
+
+    /// The text of a number or an expression.
+    pub fn formula(&self) -> Result<String, Error> {
+        match &self.value {
+            Value::Text(text) => Ok(text.clone()),
+            Value::Integer(_) | Value::Float(_) => Ok(format!("{:e}", self.number()?)),
+            _ => Err(self.expected("a number, or an expression in quotes")),
+        }
+    }
+
+    pub fn expression(&self, parameters: &Parameters) -> Result<Expression, Error> {
+        Expression::parse(&self.formula()?, parameters, &self.place)
+    }
+}

@@ -1,0 +1,113 @@
+//! `[refine]`.
+
+use super::read::{Section, choices};
+use super::tree::Node;
+use crate::error::{Error, Place};
+
+pub(super) const KEYS: &[&str] = &[
+    "strategy", "indicator", "marking", "fraction", "levels", "tolerance", "max_dofs", "max_steps",
+    "max_seconds", "error_bar", "indicators",
+];
+
+#[derive(Clone, Debug)]
+pub(crate) struct Refine {
+    pub strategies: Vec<Strategy>,
+    pub indicator: Indicator,
+    pub marking: Marking,
+    pub fraction: Option<f64>,
+    /// `None` is each strategy's own default.
+    pub levels: Option<Levels>,
+    /// 0 never stops a run.
+    pub tolerance: f64,
+    pub tolerance_written: bool,
+    pub max_dofs: usize,
+    pub max_steps: usize,
+    pub max_seconds: Option<f64>,
+    pub error_bar: bool,
+    pub indicators: bool,
+    pub strategy_place: Place,
+    pub max_dofs_place: Place,
+}
+
+choices! {
+    /// How a run gets from one step to the next.
+    #[derive(Default, serde::Serialize)]
+    #[serde(rename_all = "lowercase")]
+    #[non_exhaustive]
+    pub enum Strategy {
+        /// One solve.
+        None = "none",
+        /// Split every cell.
+        Uniform = "uniform",
+        /// Generate the mesh again at half the size.
+        Remesh = "remesh",
+        /// Split the cells with large indicators.
+        Adaptive = "adaptive",
+        /// Raise the order.
+        P = "p",
+        /// Split cells or raise their order, whichever pays.
+        #[default]
+        Hp = "hp",
+    }
+}
+
+choices! {
+    pub(crate) enum Indicator { Product = "product", Sum = "sum", Primal = "primal", Dual = "dual" }
+}
+
+choices! {
+    pub(crate) enum Marking { Bulk = "bulk", Maximum = "maximum" }
+}
+
+/// How often a marked cell may be split in one step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Levels {
+    Auto,
+    Fixed(u32),
+}
+
+impl Refine {
+    pub(super) fn read(node: &mut Node) -> Result<Self, Error> {
+        let mut section = Section::open(node, KEYS)?;
+        let strategy = section.or("strategy", "hp");
+        let strategies: Vec<Strategy> = strategy.distinct(Node::choice)?;
+        if strategies.is_empty() {
+            return Err(strategy.expected("at least one strategy"));
+        }
+        match (strategies.contains(&Strategy::Adaptive), strategies.contains(&Strategy::Hp)) {
+            (true, true) => {}
+            (false, true) => _ = section.or("levels", "auto"),
+            (_, false) => _ = section.or("levels", 1),
+        }
+        let tolerance_written = section.get("tolerance").is_some();
+        let fraction = |node: &Node| node.number_that("a number above 0 and at most 1", |x| x > 0.0 && x <= 1.0);
+        Ok(Self {
+            strategies,
+            indicator: section.or("indicator", "product").choice()?,
+            marking: section.or("marking", "bulk").choice()?,
+            fraction: section.read("fraction", fraction)?,
+            levels: section.read("levels", Levels::read)?,
+            tolerance: section
+                .or("tolerance", 1e-6)
+                .number_that("a number from 0 to 1", |x| (0.0..=1.0).contains(&x))?,
+            tolerance_written,
+            max_dofs: section.or("max_dofs", 1_000_000).whole(1..=2_000_000_000)?,
+            max_steps: section.or("max_steps", 200).whole(1..=1_000_000)?,
+            max_seconds: section.read("max_seconds", Node::positive)?,
+            error_bar: section.or("error_bar", true).boolean()?,
+            indicators: section.or("indicators", true).boolean()?,
+            strategy_place: section.place_of("strategy"),
+            max_dofs_place: section.place_of("max_dofs"),
+        })
+    }
+}
+
+impl Levels {
+    fn read(node: &Node) -> Result<Self, Error> {
+        if node.is_word("auto") {
+            return Ok(Self::Auto);
+        }
+        let levels = node.whole(1..=30).map_err(|_| node.expected("\"auto\" or a whole number from 1 to 30"))?;
+        Ok(Self::Fixed(levels as u32))
+    }
+}
