@@ -1,0 +1,158 @@
+//! Complex arithmetic, spelled out in real operations.
+
+use num_complex::Complex64;
+
+use super::program::Binary::{Add, Atan2, Div, Mul, Pow, Sub};
+use super::program::{Binary, Builder, Slot, Unary};
+
+/// Whole powers up to this one become products.
+const MOST_FACTORS: f64 = 8.0;
+
+#[derive(Clone, Copy)]
+pub(super) struct Value {
+    pub re: Slot,
+    pub im: Option<Slot>,
+}
+
+impl From<Slot> for Value {
+    fn from(re: Slot) -> Self {
+        Self { re, im: None }
+    }
+}
+
+impl Builder {
+    pub fn number(&mut self, z: impl Into<Complex64>) -> Value {
+        let z = z.into();
+        let parts = [self.constant(z.re), self.constant(z.im)];
+        self.join(parts)
+    }
+
+    fn join(&self, [re, im]: [Slot; 2]) -> Value {
+        Value { re, im: (self.value(im) != Some(0.0)).then_some(im) }
+    }
+
+    fn parts(&mut self, z: Value) -> [Slot; 2] {
+        [z.re, z.im.unwrap_or_else(|| self.constant(0.0))]
+    }
+
+    fn by_parts(&mut self, a: Value, b: Value, mut f: impl FnMut(&mut Self, Slot, Slot) -> Slot) -> Value {
+        let (a, b) = (self.parts(a), self.parts(b));
+        let parts = [0, 1].map(|part| f(self, a[part], b[part]));
+        self.join(parts)
+    }
+
+    /// A sum or a difference.
+    pub fn sum(&mut self, sign: Binary, a: Value, b: Value) -> Value {
+        self.by_parts(a, b, |builder, a, b| builder.binary(sign, a, b))
+    }
+
+    pub fn negative(&mut self, z: Value) -> Value {
+        let zero = self.number(0.0);
+        self.sum(Sub, zero, z)
+    }
+
+    pub fn choose(&mut self, test: Slot, yes: Value, no: Value) -> Value {
+        self.by_parts(yes, no, |builder, yes, no| builder.select(test, yes, no))
+    }
+
+    /// Both parts times, or over, a real number.
+    fn scale(&mut self, how: Binary, z: Value, by: Slot) -> Value {
+        let re = self.binary(how, z.re, by);
+        let im = z.im.map(|im| self.binary(how, im, by));
+        im.map_or(re.into(), |im| self.join([re, im]))
+    }
+
+    pub fn product(&mut self, z: Value, w: Value) -> Value {
+        match (z.im, w.im) {
+            (_, None) => self.scale(Mul, z, w.re),
+            (None, _) => self.scale(Mul, w, z.re),
+            (Some(b), Some(d)) => {
+                let [ac, bd, ad, bc] = [(z.re, w.re), (b, d), (z.re, d), (b, w.re)].map(|(p, q)| self.binary(Mul, p, q));
+                let parts = [self.binary(Sub, ac, bd), self.binary(Add, ad, bc)];
+                self.join(parts)
+            }
+        }
+    }
+
+    pub fn quotient(&mut self, z: Value, w: Value) -> Value {
+        let Some(im) = w.im else { return self.scale(Div, z, w.re) };
+        let conjugate = Value { re: w.re, im: Some(self.negative(im.into()).re) };
+        let (above, below) = (self.product(z, conjugate), self.squared_modulus([w.re, im]));
+        self.scale(Div, above, below)
+    }
+
+    fn squared_modulus(&mut self, parts: [Slot; 2]) -> Slot {
+        let [re, im] = parts.map(|part| self.binary(Mul, part, part));
+        self.binary(Add, re, im)
+    }
+
+    pub fn power(&mut self, base: Value, exponent: Value) -> Value {
+        let whole = self.value(exponent.re).filter(|n| exponent.im.is_none() && n.fract() == 0.0);
+        match whole {
+            Some(n) if (0.0..=MOST_FACTORS).contains(&n) => self.repeated_product(base, n as u32),
+            Some(n) if (-MOST_FACTORS..0.0).contains(&n) => {
+                let (one, below) = (self.number(1.0), self.repeated_product(base, -n as u32));
+                self.quotient(one, below)
+            }
+            _ if base.im.is_none() && exponent.im.is_none() => self.binary(Pow, base.re, exponent.re).into(),
+            _ => {
+                let parts = self.parts(base);
+                let log = self.complex_function(Unary::Log, parts);
+                let product = self.product(exponent, log);
+                self.function(Unary::Exp, product)
+            }
+        }
+    }
+
+    fn repeated_product(&mut self, z: Value, n: u32) -> Value {
+        if n == 0 {
+            return self.number(1.0);
+        }
+        let half = self.repeated_product(z, n / 2);
+        let square = self.product(half, half);
+        if n % 2 == 1 { self.product(square, z) } else { square }
+    }
+
+    /// A real argument gives a real result, so `sqrt(-1)` is NaN.
+    pub fn function(&mut self, f: Unary, z: Value) -> Value {
+        match z.im {
+            None => self.unary(f, z.re).into(),
+            Some(im) => self.complex_function(f, [z.re, im]),
+        }
+    }
+
+    fn complex_function(&mut self, f: Unary, z @ [a, b]: [Slot; 2]) -> Value {
+        use Unary::{Abs, Cos, Cosh, Exp, Log, Sin, Sinh, Sqrt, Tan, Tanh};
+        // f(a + ib) = p(a) q(b) ± i r(a) s(b)
+        let mut separated = |[p, q, r, s]: [Unary; 4], sign: Binary| {
+            let [p, q, r, s] = [(p, a), (q, b), (r, a), (s, b)].map(|(f, part)| self.unary(f, part));
+            let (zero, im) = (self.constant(0.0), self.binary(Mul, r, s));
+            let parts = [self.binary(Mul, p, q), self.binary(sign, zero, im)];
+            self.join(parts)
+        };
+        match f {
+            Exp => separated([Exp, Cos, Exp, Sin], Add),
+            Sin => separated([Sin, Cosh, Cos, Sinh], Add),
+            Cos => separated([Cos, Cosh, Sin, Sinh], Sub),
+            Sinh => separated([Sinh, Cos, Cosh, Sin], Add),
+            Cosh => separated([Cosh, Cos, Sinh, Sin], Add),
+            Tan | Tanh => {
+                let [above, below] = if f == Tan { [Sin, Cos] } else { [Sinh, Cosh] }.map(|f| self.complex_function(f, z));
+                self.quotient(above, below)
+            }
+            Abs => {
+                let square = self.squared_modulus(z);
+                self.unary(Sqrt, square).into()
+            }
+            Log => {
+                let modulus = self.complex_function(Abs, z).re;
+                let parts = [self.unary(Log, modulus), self.binary(Atan2, b, a)];
+                self.join(parts)
+            }
+            Sqrt => {
+                let (z, half) = (self.join(z), self.number(0.5));
+                self.power(z, half)
+            }
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! Coefficients as formulas in x and y: compiled to real arithmetic, evaluated in batches, and bounded over cells.
+
+mod complex;
+mod enclose;
+mod interval;
+mod parameters;
+mod parse;
+mod program;
+#[cfg(test)]
+mod tests;
+mod tokens;
+
+use std::sync::Arc;
+
+use num_complex::Complex64;
+use polymode_meshes::Point;
+
+pub(crate) use parameters::Parameters;
+
+use crate::error::{Error, Place};
+use complex::Value;
+use program::{Builder, Op, Program};
+
+/// A real or complex function of x and y. Cheap to clone.
+#[derive(Clone, Debug)]
+pub(crate) struct Expression {
+    program: Arc<Program>,
+    place: Place,
+}
+
+/// Buffers that evaluation reuses. One serves any number of expressions.
+#[derive(Default)]
+pub(crate) struct Scratch {
+    registers: Vec<f64>,
+    forms: Vec<enclose::Form>,
+    offsets: Vec<Point>,
+}
+
+/// What an expression can do on a cell. Near a pole, or where nothing better is known, the numbers are infinite.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Enclosure {
+    pub re: [f64; 2],
+    pub im: [f64; 2],
+    /// The height of the jumps, kinks, spikes and ripples that the cell's Gauss rule may miss.
+    pub unresolved: f64,
+}
+
+impl Expression {
+    pub fn parse(text: &str, parameters: &Parameters, place: &Place) -> Result<Self, Error> {
+        let expression = Self { program: Arc::new(parse::compile(text, parameters, place)?), place: place.clone() };
+        if expression.constant().is_some_and(|value| !value.is_finite()) {
+            return Err(Error::input(place, format!("`{}` is not a finite number", tokens::excerpt(text))));
+        }
+        Ok(expression)
+    }
+
+    pub fn from_constant(value: Complex64) -> Self {
+        let mut builder = Builder::default();
+        let Value { re, im } = builder.number(value);
+        Self { program: Arc::new(builder.finish(re, im)), place: Place::default() }
+    }
+
+    /// The value, if it depends on neither x nor y.
+    pub fn constant(&self) -> Option<Complex64> {
+        let part = |slot: usize| match self.program.ops[slot] {
+            Op::Constant(bits) => Some(f64::from_bits(bits)),
+            _ => None,
+        };
+        Some(Complex64::new(part(self.program.re)?, self.program.im.map_or(Some(0.0), part)?))
+    }
+
+    pub fn is_complex(&self) -> bool {
+        self.program.im.is_some()
+    }
+
+    /// Where the study has it.
+    pub fn place(&self) -> &Place {
+        &self.place
+    }
+
+    /// The values at the points (`x[i]`, `y[i]`). They are NaN where the formula has none.
+    pub fn evaluate(&self, x: &[f64], y: &[f64], re: &mut [f64], im: &mut [f64], scratch: &mut Scratch) {
+        self.program.evaluate([x, y], [re, im], &mut scratch.registers);
+    }
+
+    /// Bounds inside a polygon or an edge, whose Gauss rule has `order + 1` points each way.
+    ///
+    /// A jump along a side of the polygon is not inside it.
+    pub fn enclose(&self, polygon: &[Point], order: usize, scratch: &mut Scratch) -> Enclosure {
+        enclose::enclose(&self.program, polygon, order, &mut scratch.offsets, &mut scratch.forms)
+    }
+}
+
+/// The same formula, wherever it was written.
+impl PartialEq for Expression {
+    fn eq(&self, other: &Self) -> bool {
+        self.program == other.program
+    }
+}

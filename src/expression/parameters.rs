@@ -1,0 +1,52 @@
+//! The names that `[parameters]` defines.
+
+use std::cell::Cell;
+
+use super::parse::{self, VARIABLES};
+use super::tokens::{self, Token};
+use crate::error::{Error, Place};
+
+const MAX_PARAMETERS: usize = 1000;
+
+/// Named formulas, which may use each other.
+#[derive(Default)]
+pub(crate) struct Parameters {
+    pub(super) entries: Vec<Parameter>,
+}
+
+pub(super) struct Parameter {
+    pub name: String,
+    pub formula: String,
+    pub place: Place,
+    pub used: Cell<bool>,
+}
+
+impl Parameters {
+    /// From names, formulas and where they stand.
+    pub fn new(entries: Vec<(String, String, Place)>) -> Result<Self, Error> {
+        if let Some((.., place)) = entries.get(MAX_PARAMETERS) {
+            return Err(Error::input(place, format!("a study may have at most {MAX_PARAMETERS} parameters")));
+        }
+        let entries = entries.into_iter().map(|(name, formula, place)| {
+            if VARIABLES.contains(&name.as_str()) || parse::FUNCTIONS.iter().any(|function| function.0 == name) {
+                return Err(Error::input(&place, format!("`{name}` already has a meaning in expressions")));
+            }
+            if tokens::first(&name).0 != Token::Name(&name) {
+                let cause = "a name is a letter, then letters, digits or `_`, and none of `and`, `or`, `not`";
+                return Err(Error::input(&place, cause));
+            }
+            Ok(Parameter { name, formula, place, used: Cell::new(false) })
+        });
+        let parameters = Self { entries: entries.collect::<Result<_, _>>()? };
+        for entry in &parameters.entries {
+            super::Expression::parse(&entry.formula, &parameters, &entry.place)?;
+        }
+        parameters.entries.iter().for_each(|entry| entry.used.set(false));
+        Ok(parameters)
+    }
+
+    /// Those that no expression has used so far.
+    pub fn unused(&self) -> impl Iterator<Item = (&str, &Place)> {
+        self.entries.iter().filter(|entry| !entry.used.get()).map(|entry| (entry.name.as_str(), &entry.place))
+    }
+}

@@ -1,0 +1,294 @@
+//! The grammar of formulas. From loose to tight: `or`, `and`, `not`, comparisons, `+ -`, `* /`, signs, `^`.
+
+use std::fmt::Display;
+
+use num_complex::Complex64;
+
+use super::Parameters;
+use super::complex::Value;
+use super::program::{Binary, Builder, Op, Program, Slot, Unary};
+use super::tokens::{self, Token};
+use crate::error::{Error, Place, unknown};
+
+const MAX_DEPTH: usize = 100;
+const MAX_OPERATIONS: usize = 20_000;
+
+pub(super) const VARIABLES: [&str; 5] = ["x", "y", "pi", "i", "π"];
+
+#[derive(Clone, Copy)]
+pub(super) enum Function {
+    One(Unary),
+    /// Of two real arguments; `min` and `max` take more too.
+    Two(Binary),
+    If,
+}
+
+pub(super) const FUNCTIONS: &[(&str, Function)] = &[
+    ("sin", Function::One(Unary::Sin)),
+    ("cos", Function::One(Unary::Cos)),
+    ("tan", Function::One(Unary::Tan)),
+    ("tanh", Function::One(Unary::Tanh)),
+    ("sinh", Function::One(Unary::Sinh)),
+    ("cosh", Function::One(Unary::Cosh)),
+    ("exp", Function::One(Unary::Exp)),
+    ("log", Function::One(Unary::Log)),
+    ("sqrt", Function::One(Unary::Sqrt)),
+    ("abs", Function::One(Unary::Abs)),
+    ("atan2", Function::Two(Binary::Atan2)),
+    ("min", Function::Two(Binary::Min)),
+    ("max", Function::Two(Binary::Max)),
+    ("if", Function::If),
+];
+
+pub(super) fn compile(text: &str, parameters: &Parameters, place: &Place) -> Result<Program, Error> {
+    let mut parser = Parser {
+        builder: Builder::default(),
+        parameters,
+        expansions: vec![Expansion::Waiting; parameters.entries.len()],
+        cursor: Cursor { text, at: 0, place },
+        depth: 0,
+    };
+    let Value { re, im } = parser.whole()?;
+    Ok(parser.builder.finish(re, im))
+}
+
+#[derive(Clone, Copy)]
+enum Expansion {
+    Waiting,
+    Begun,
+    Done(Value),
+}
+
+#[derive(Clone, Copy)]
+struct Cursor<'a> {
+    text: &'a str,
+    at: usize,
+    place: &'a Place,
+}
+
+impl Cursor<'_> {
+    fn error(&self, cause: impl Display) -> Error {
+        let position = match self.text[self.at..].trim_start().len() {
+            0 => "at the end".into(),
+            rest => format!("at character {}", self.text[..self.text.len() - rest].chars().count() + 1),
+        };
+        Error::input(self.place, format!("{position} of `{}`: {cause}", tokens::excerpt(self.text)))
+    }
+}
+
+struct Parser<'a> {
+    builder: Builder,
+    parameters: &'a Parameters,
+    expansions: Vec<Expansion>,
+    cursor: Cursor<'a>,
+    depth: usize,
+}
+
+type Parsed = Result<Value, Error>;
+
+impl<'a> Parser<'a> {
+    /// The next token, and where it ends.
+    fn peek(&self) -> (Token<'a>, usize) {
+        let rest = self.cursor.text[self.cursor.at..].trim_start();
+        let (token, length) = tokens::first(rest);
+        (token, self.cursor.text.len() - rest.len() + length)
+    }
+
+    fn take(&mut self, signs: &[&str]) -> Option<&'static str> {
+        let (Token::Sign(sign), end) = self.peek() else { return None };
+        signs.contains(&sign).then(|| {
+            self.cursor.at = end;
+            sign
+        })
+    }
+
+    fn expected(&self, what: &str) -> Error {
+        self.cursor.error(match self.peek().0 {
+            Token::Stray('=') => "write `==` to compare".into(),
+            Token::Stray(c) => format!("expected {what}, found `{}`", c.escape_debug()),
+            Token::Number(_) | Token::Name(_) | Token::Sign("(") => format!("expected {what}; a product needs `*`"),
+            Token::Sign(sign) => format!("expected {what}, found `{sign}`"),
+            Token::End => format!("expected {what}"),
+        })
+    }
+
+    fn real(&self, value: Value) -> Result<Slot, Error> {
+        let cause = "tests, `min`, `max` and `atan2` need real values, and this one is complex";
+        if value.im.is_some() { Err(self.cursor.error(cause)) } else { Ok(value.re) }
+    }
+
+    fn nested(&mut self, rule: fn(&mut Self) -> Parsed) -> Parsed {
+        if self.depth == MAX_DEPTH || self.builder.len() > MAX_OPERATIONS {
+            let limits = format!("{MAX_DEPTH} levels of nesting and {MAX_OPERATIONS} operations");
+            return Err(self.cursor.error(format!("an expression may have at most {limits}")));
+        }
+        self.depth += 1;
+        let value = rule(self);
+        self.depth -= 1;
+        value
+    }
+
+    fn whole(&mut self) -> Parsed {
+        let value = self.either()?;
+        if self.peek().0 == Token::End { Ok(value) } else { Err(self.expected("an operator")) }
+    }
+
+    fn either(&mut self) -> Parsed {
+        self.logical("or", Binary::Max, Self::both)
+    }
+
+    fn both(&mut self) -> Parsed {
+        self.logical("and", Binary::Min, Self::negation)
+    }
+
+    fn logical(&mut self, word: &str, join: Binary, operand: fn(&mut Self) -> Parsed) -> Parsed {
+        let mut left = operand(self)?;
+        while self.take(&[word]).is_some() {
+            let right = operand(self)?;
+            let [a, b] = [self.real(left)?, self.real(right)?].map(|test| self.truth(test, true));
+            left = self.builder.binary(join, a, b).into();
+        }
+        Ok(left)
+    }
+
+    /// 1 where the test comes out as `wanted`, else 0.
+    fn truth(&mut self, test: Slot, wanted: bool) -> Slot {
+        let [yes, no] = [wanted, !wanted].map(|flag| self.builder.constant(flag.into()));
+        self.builder.select(test, yes, no)
+    }
+
+    fn negation(&mut self) -> Parsed {
+        if self.take(&["not"]).is_none() {
+            return self.comparison();
+        }
+        let test = self.nested(Self::negation)?;
+        Ok(self.truth(self.real(test)?, false).into())
+    }
+
+    /// `0 < x < 1` means what it does on paper.
+    fn comparison(&mut self) -> Parsed {
+        let (mut left, mut all) = (self.sum()?, None);
+        while let Some(sign) = self.take(&["<", ">", "<=", ">=", "==", "!="]) {
+            let right = self.sum()?;
+            let (a, b) = (self.real(left)?, self.real(right)?);
+            let test = match sign {
+                "<" | ">=" => self.builder.binary(Binary::Less, a, b),
+                ">" | "<=" => self.builder.binary(Binary::Less, b, a),
+                _ => self.builder.binary(Binary::Equal, a, b),
+            };
+            let test = if matches!(sign, ">=" | "<=" | "!=") { self.truth(test, false) } else { test };
+            all = Some(all.map_or(test, |all| self.builder.binary(Binary::Min, all, test)));
+            left = right;
+        }
+        Ok(all.map_or(left, Value::from))
+    }
+
+    fn sum(&mut self) -> Parsed {
+        let mut left = self.product()?;
+        while let Some(sign) = self.take(&["+", "-"]) {
+            let right = self.product()?;
+            left = self.builder.sum(if sign == "+" { Binary::Add } else { Binary::Sub }, left, right);
+        }
+        Ok(left)
+    }
+
+    fn product(&mut self) -> Parsed {
+        let mut left = self.nested(Self::factor)?;
+        while let Some(sign) = self.take(&["*", "/"]) {
+            let right = self.nested(Self::factor)?;
+            left = if sign == "*" { self.builder.product(left, right) } else { self.builder.quotient(left, right) };
+        }
+        Ok(left)
+    }
+
+    fn factor(&mut self) -> Parsed {
+        if let Some(sign) = self.take(&["+", "-"]) {
+            let value = self.nested(Self::factor)?;
+            return Ok(if sign == "-" { self.builder.negative(value) } else { value });
+        }
+        let base = self.atom()?;
+        if self.take(&["^"]).is_none() {
+            return Ok(base);
+        }
+        let exponent = self.nested(Self::factor)?;
+        Ok(self.builder.power(base, exponent))
+    }
+
+    fn atom(&mut self) -> Parsed {
+        let start = self.cursor;
+        match self.peek() {
+            (Token::Number(value), end) => {
+                self.cursor.at = end;
+                Ok(self.builder.number(value))
+            }
+            (Token::Name(name), end) => {
+                self.cursor.at = end;
+                match FUNCTIONS.iter().find(|function| function.0 == name) {
+                    Some(&(_, function)) => self.call(name, function, start),
+                    None => self.variable(name, start),
+                }
+            }
+            _ => {
+                self.take(&["("]).ok_or_else(|| self.expected("a number, a name or `(`"))?;
+                let value = self.either()?;
+                self.take(&[")"]).map(|_| value).ok_or_else(|| self.expected("`)`"))
+            }
+        }
+    }
+
+    fn variable(&mut self, name: &str, start: Cursor) -> Parsed {
+        let entries = &self.parameters.entries;
+        match (name, entries.iter().position(|entry| entry.name == name)) {
+            ("x" | "y", _) => Ok(self.builder.push(Op::Coordinate((name == "y").into())).into()),
+            ("pi" | "π", _) => Ok(self.builder.number(std::f64::consts::PI)),
+            ("i", _) => Ok(self.builder.number(Complex64::I)),
+            (_, Some(index)) => self.expand(index, start),
+            _ if self.peek().0 == Token::Sign("(") => {
+                let known: Vec<_> = FUNCTIONS.iter().map(|function| function.0).collect();
+                Err(start.error(unknown("function", name, &known)))
+            }
+            _ => {
+                let known = VARIABLES[..4].iter().copied().chain(entries.iter().map(|entry| entry.name.as_str()));
+                Err(start.error(unknown("name", name, &known.collect::<Vec<_>>())))
+            }
+        }
+    }
+
+    fn expand(&mut self, index: usize, start: Cursor) -> Parsed {
+        let entry = &self.parameters.entries[index];
+        match self.expansions[index] {
+            Expansion::Done(value) => Ok(value),
+            Expansion::Begun => Err(start.error(format!("`{}` is defined by itself", entry.name))),
+            Expansion::Waiting => {
+                entry.used.set(true);
+                self.expansions[index] = Expansion::Begun;
+                let inner = Cursor { text: &entry.formula, at: 0, place: &entry.place };
+                let outer = std::mem::replace(&mut self.cursor, inner);
+                let value = self.whole()?;
+                (self.cursor, self.expansions[index]) = (outer, Expansion::Done(value));
+                Ok(value)
+            }
+        }
+    }
+
+    fn call(&mut self, name: &str, function: Function, start: Cursor) -> Parsed {
+        self.take(&["("]).ok_or_else(|| self.cursor.error(format!("expected `(` after `{name}`")))?;
+        let mut arguments = vec![self.either()?];
+        while self.take(&[","]).is_some() {
+            arguments.push(self.either()?);
+        }
+        self.take(&[")"]).ok_or_else(|| self.expected("`,` or `)`"))?;
+        let wanted = match (function, &arguments[..]) {
+            (Function::One(f), &[z]) => return Ok(self.builder.function(f, z)),
+            (Function::If, &[test, yes, no]) => return Ok(self.builder.choose(self.real(test)?, yes, no)),
+            (Function::Two(f), [first, rest @ ..]) if rest.len() == 1 || (f != Binary::Atan2 && !rest.is_empty()) => {
+                let first = self.real(*first)?;
+                return rest.iter().try_fold(first, |a, &b| Ok(self.builder.binary(f, a, self.real(b)?))).map(Value::from);
+            }
+            (Function::One(_), _) => "one argument",
+            (Function::Two(_), _) => "two arguments",
+            (Function::If, _) => "three arguments",
+        };
+        Err(start.error(format!("`{name}` takes {wanted}, not {}", arguments.len())))
+    }
+}

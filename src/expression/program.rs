@@ -1,0 +1,236 @@
+//! Straight-line programs over real numbers.
+
+use rustc_hash::FxHashMap;
+
+/// The points that go through a program together: few enough to stay in the cache.
+const BATCH: usize = 128;
+
+/// The position of an operation, which names its result.
+pub(super) type Slot = usize;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Op {
+    /// The bits of the number.
+    Constant(u64),
+    /// x or y.
+    Coordinate(usize),
+    Unary(Unary, Slot),
+    Binary(Binary, Slot, Slot),
+    /// The second where the first is not zero, else the third.
+    Select(Slot, Slot, Slot),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Unary {
+    Abs,
+    Sqrt,
+    Exp,
+    Log,
+    Sin,
+    Cos,
+    Tan,
+    Sinh,
+    Cosh,
+    Tanh,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Binary {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Pow,
+    Atan2,
+    Min,
+    Max,
+    Less,
+    Equal,
+}
+
+impl Unary {
+    #[inline(always)]
+    pub fn apply(self, a: f64) -> f64 {
+        match self {
+            Self::Abs => a.abs(),
+            Self::Sqrt => a.sqrt(),
+            Self::Exp => a.exp(),
+            Self::Log => a.ln(),
+            Self::Sin => a.sin(),
+            Self::Cos => a.cos(),
+            Self::Tan => a.tan(),
+            Self::Sinh => a.sinh(),
+            Self::Cosh => a.cosh(),
+            Self::Tanh => a.tanh(),
+        }
+    }
+}
+
+impl Binary {
+    #[inline(always)]
+    pub fn apply(self, a: f64, b: f64) -> f64 {
+        match self {
+            Self::Add => a + b,
+            Self::Sub => a - b,
+            Self::Mul => a * b,
+            Self::Div => a / b,
+            // The rest would hide a NaN, and with it a mistake in the study.
+            _ if a.is_nan() || b.is_nan() => f64::NAN,
+            Self::Pow => a.powf(b),
+            Self::Atan2 => a.atan2(b),
+            Self::Min => a.min(b),
+            Self::Max => a.max(b),
+            Self::Less => f64::from(a < b),
+            Self::Equal => f64::from(a == b),
+        }
+    }
+}
+
+fn select(test: f64, yes: f64, no: f64) -> f64 {
+    match test {
+        0.0 => no,
+        _ if test.is_nan() => test,
+        _ => yes,
+    }
+}
+
+impl Op {
+    fn map_inputs(self, mut map: impl FnMut(Slot) -> Slot) -> Self {
+        match self {
+            Self::Constant(_) | Self::Coordinate(_) => self,
+            Self::Unary(f, a) => Self::Unary(f, map(a)),
+            Self::Binary(f, a, b) => Self::Binary(f, map(a), map(b)),
+            Self::Select(test, yes, no) => Self::Select(map(test), map(yes), map(no)),
+        }
+    }
+}
+
+#[derive(Debug, PartialEq)]
+pub(super) struct Program {
+    /// Each reads only earlier ones.
+    pub ops: Vec<Op>,
+    pub re: Slot,
+    pub im: Option<Slot>,
+}
+
+impl Program {
+    pub fn evaluate(&self, points: [&[f64]; 2], [re, im]: [&mut [f64]; 2], registers: &mut Vec<f64>) {
+        let count = points[0].len();
+        for start in (0..count).step_by(BATCH) {
+            let n = BATCH.min(count - start);
+            let batch = start..start + n;
+            registers.resize(registers.len().max(n * self.ops.len()), 0.0);
+            for (slot, &op) in self.ops.iter().enumerate() {
+                let (earlier, rest) = registers.split_at_mut(slot * n);
+                run(op, points.map(|axis| &axis[batch.clone()]), earlier, &mut rest[..n]);
+            }
+            re[batch.clone()].copy_from_slice(&registers[self.re * n..][..n]);
+            match self.im {
+                Some(slot) => im[batch].copy_from_slice(&registers[slot * n..][..n]),
+                None => im[batch].fill(0.0),
+            }
+        }
+    }
+}
+
+fn run(op: Op, points: [&[f64]; 2], earlier: &[f64], out: &mut [f64]) {
+    #[inline(always)]
+    fn combine(out: &mut [f64], a: &[f64], b: &[f64], f: Binary) {
+        out.iter_mut().zip(a).zip(b).for_each(|((out, &a), &b)| *out = f.apply(a, b));
+    }
+    let n = out.len();
+    let input = |slot: Slot| &earlier[slot * n..][..n];
+    match op {
+        Op::Constant(bits) => out.fill(f64::from_bits(bits)),
+        Op::Coordinate(axis) => out.copy_from_slice(points[axis]),
+        Op::Unary(f, a) => out.iter_mut().zip(input(a)).for_each(|(out, &a)| *out = f.apply(a)),
+        // A loop of its own lets each of these become vector instructions.
+        Op::Binary(Binary::Add, a, b) => combine(out, input(a), input(b), Binary::Add),
+        Op::Binary(Binary::Sub, a, b) => combine(out, input(a), input(b), Binary::Sub),
+        Op::Binary(Binary::Mul, a, b) => combine(out, input(a), input(b), Binary::Mul),
+        Op::Binary(Binary::Div, a, b) => combine(out, input(a), input(b), Binary::Div),
+        Op::Binary(f, a, b) => combine(out, input(a), input(b), f),
+        Op::Select(test, yes, no) => {
+            let (test, yes, no) = (input(test), input(yes), input(no));
+            out.iter_mut().enumerate().for_each(|(i, out)| *out = select(test[i], yes[i], no[i]));
+        }
+    }
+}
+
+/// Collects operations, folding constants and sharing repeats.
+#[derive(Default)]
+pub(super) struct Builder {
+    ops: Vec<Op>,
+    known: FxHashMap<Op, Slot>,
+}
+
+impl Builder {
+    pub fn len(&self) -> usize {
+        self.ops.len()
+    }
+
+    pub fn push(&mut self, op: Op) -> Slot {
+        *self.known.entry(op).or_insert_with(|| {
+            self.ops.push(op);
+            self.ops.len() - 1
+        })
+    }
+
+    pub fn value(&self, slot: Slot) -> Option<f64> {
+        match self.ops[slot] {
+            Op::Constant(bits) => Some(f64::from_bits(bits)),
+            _ => None,
+        }
+    }
+
+    pub fn constant(&mut self, value: f64) -> Slot {
+        // Adding zero turns −0 into 0, which lies on the usual side of the logarithm's cut.
+        self.push(Op::Constant((value + 0.0).to_bits()))
+    }
+
+    pub fn unary(&mut self, f: Unary, a: Slot) -> Slot {
+        match self.value(a) {
+            Some(a) => self.constant(f.apply(a)),
+            None => self.push(Op::Unary(f, a)),
+        }
+    }
+
+    pub fn binary(&mut self, f: Binary, a: Slot, b: Slot) -> Slot {
+        use Binary::{Add, Div, Mul, Pow, Sub};
+        match (f, self.value(a), self.value(b)) {
+            (_, Some(a), Some(b)) => self.constant(f.apply(a, b)),
+            (Add | Sub, _, Some(0.0)) | (Mul | Div | Pow, _, Some(1.0)) | (Mul, Some(0.0), _) => a,
+            (Add, Some(0.0), _) | (Mul, Some(1.0), _) | (Mul, _, Some(0.0)) => b,
+            _ => self.push(Op::Binary(f, a, b)),
+        }
+    }
+
+    pub fn select(&mut self, test: Slot, yes: Slot, no: Slot) -> Slot {
+        match self.value(test) {
+            Some(0.0) => no,
+            Some(value) if value.is_nan() => test,
+            Some(_) => yes,
+            // Zero stays zero, so that choosing between real values gives a real one.
+            None if yes == no && self.value(yes) == Some(0.0) => yes,
+            None => self.push(Op::Select(test, yes, no)),
+        }
+    }
+
+    /// The operations that the two results need.
+    pub fn finish(self, re: Slot, im: Option<Slot>) -> Program {
+        let mut needed = vec![false; self.len()];
+        im.into_iter().chain([re]).for_each(|slot| needed[slot] = true);
+        for (slot, op) in self.ops.iter().enumerate().rev() {
+            op.map_inputs(|input| {
+                needed[input] |= needed[slot];
+                input
+            });
+        }
+        let (mut ops, mut moved) = (Vec::new(), vec![0; self.len()]);
+        for (slot, op) in self.ops.iter().enumerate().filter(|(slot, _)| needed[*slot]) {
+            moved[slot] = ops.len();
+            ops.push(op.map_inputs(|input| moved[input]));
+        }
+        Program { ops, re: moved[re], im: im.map(|slot| moved[slot]) }
+    }
+}

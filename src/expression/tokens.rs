@@ -1,0 +1,56 @@
+//! The words, numbers and signs of a formula.
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Token<'a> {
+    Number(f64),
+    Name(&'a str),
+    Sign(&'static str),
+    /// A character that no formula has.
+    Stray(char),
+    End,
+}
+
+/// Spellings and what they mean, the longer first. Formulas are pasted from papers and from other languages.
+const SIGNS: &[(&str, &str)] = &[
+    ("**", "^"), ("<=", "<="), (">=", ">="), ("==", "=="), ("!=", "!="), ("&&", "and"), ("||", "or"), ("≤", "<="),
+    ("≥", ">="), ("−", "-"), ("·", "*"), ("×", "*"),
+];
+const PLAIN_SIGNS: &str = "+-*/^<>(),";
+
+/// The first token of `text`, which starts with no space, and its length in bytes.
+pub(super) fn first(text: &str) -> (Token<'_>, usize) {
+    let Some(c) = text.chars().next() else { return (Token::End, 0) };
+    if let Some((spelling, sign)) = SIGNS.iter().find(|sign| text.starts_with(sign.0)) {
+        return (Token::Sign(sign), spelling.len());
+    }
+    if let Some(at) = PLAIN_SIGNS.find(c) {
+        return (Token::Sign(&PLAIN_SIGNS[at..=at]), 1);
+    }
+    if c.is_alphabetic() || c == '_' {
+        let name = text.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or(text);
+        let word = ["and", "or", "not"].into_iter().find(|&word| word == name);
+        return (word.map_or(Token::Name(name), Token::Sign), name.len());
+    }
+    let length = number_length(text);
+    text[..length].parse().map_or((Token::Stray(c), c.len_utf8()), |value| (Token::Number(value), length))
+}
+
+fn number_length(text: &str) -> usize {
+    let digits = |text: &str| text.bytes().take_while(u8::is_ascii_digit).count();
+    let mut end = digits(text);
+    if text[end..].starts_with('.') {
+        end += 1 + digits(&text[end + 1..]);
+    }
+    let exponent = text[end..].strip_prefix(['e', 'E']).map(|rest| rest.strip_prefix(['+', '-']).unwrap_or(rest));
+    match exponent {
+        Some(rest) if digits(rest) > 0 => text.len() - rest.len() + digits(rest),
+        _ => end,
+    }
+}
+
+/// The start of a formula, on one line, for a message.
+pub(super) fn excerpt(text: &str) -> String {
+    const SHOWN: usize = 80;
+    let plain = text.chars().map(|c| if c.is_control() { ' ' } else { c });
+    plain.take(SHOWN).chain(text.chars().nth(SHOWN).map(|_| '…')).collect()
+}
