@@ -4,8 +4,10 @@ mod connect;
 mod error;
 pub mod geometry;
 mod ids;
+pub mod io;
 mod mesh;
 mod names;
+mod repair;
 mod summary;
 mod triangulate;
 

@@ -1,0 +1,78 @@
+//! Mesh files, in and out.
+//!
+//! A reader only copies what a file says into a `RawMesh`; `repair` turns that into a checked mesh.
+
+mod readers;
+mod writers;
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+pub use writers::{Format, Values, VtuArray, WriteError, write, write_vtu};
+
+use crate::Mesh;
+pub use crate::repair::Weld;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct ReadOptions {
+    /// The cell array of a VTK file that names regions and boundaries.
+    pub labels: Option<String>,
+    pub weld: Weld,
+}
+
+/// A valid mesh, with the built-in boundary names, and what it took to get it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Loaded {
+    pub mesh: Mesh,
+    /// The polynomial order of each cell, if the file has them.
+    pub orders: Option<Vec<u8>>,
+    /// One sentence for each kind of change that was made.
+    pub repairs: Vec<String>,
+    /// One sentence for each reason why the mesh may not be what its author meant.
+    pub warnings: Vec<String>,
+}
+
+/// Why a file was refused. Cells and vertices are numbered as in the file.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{}: {cause}", path.display())]
+pub struct ReadError {
+    pub path: PathBuf,
+    pub cause: String,
+}
+
+/// Reads, repairs and checks a mesh. The extension decides the format.
+pub fn read(path: &Path, options: &ReadOptions) -> Result<Loaded, ReadError> {
+    read_with(path, options, &read_regular_file)
+}
+
+/// As [`read`], but `open` supplies the bytes of the file and of its companions.
+pub fn read_with(
+    path: &Path,
+    options: &ReadOptions,
+    open: &dyn Fn(&Path) -> io::Result<Vec<u8>>,
+) -> Result<Loaded, ReadError> {
+    let raw = readers::read(path, options.labels.as_deref(), open)?;
+    crate::repair::repair(raw, options.weld)
+        .map_err(|cause| ReadError { path: path.to_owned(), cause })
+}
+
+/// A pipe or a device might never end.
+fn read_regular_file(path: &Path) -> io::Result<Vec<u8>> {
+    if !path.metadata()?.is_file() {
+        return Err(io::Error::other("it is not a regular file"));
+    }
+    std::fs::read(path)
+}
+
+fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}
+
+/// Our VTU files keep names in field arrays, because a cell array could hold only one name a cell.
+mod field {
+    pub const BOUNDARY: &str = "boundary:";
+    pub const REGION: &str = "region:";
+    /// The numbers of points and cells, which show whether a filter has made the other fields stale.
+    pub const COUNTS: &str = "polymode:counts";
+    pub const ORDER: &str = "order";
+}

@@ -1,0 +1,63 @@
+//! Our JSON mesh, which holds everything that a mesh has.
+
+use std::collections::BTreeMap;
+use std::io;
+
+use super::Text;
+use crate::geometry::{self, after, before};
+use crate::{CellId, Mesh, VertexId};
+
+pub fn write(text: &mut Text, mesh: &Mesh, orders: Option<&[u8]>) -> io::Result<()> {
+    text.put("{\n\"format\": 1,\n\"vertices\": [\n[")?;
+    text.joined(mesh.points(), "],\n[", |text, &point| text.point(point, ","))?;
+    text.put("]\n],\n\"cells\": [\n")?;
+    text.joined(mesh.cell_list().iter(), ",\n", |text, cell| list(text, cell.iter().copied()))?;
+    text.put("\n],\n\"boundaries\": ")?;
+    names(text, mesh.boundaries(), |text, &edge| list(text, mesh.edge_vertices(edge)))?;
+    text.put(",\n\"regions\": ")?;
+    names(text, mesh.regions(), |text, cell| text.integers([cell.index()], ""))?;
+    if let Some(orders) = orders {
+        text.put(",\n\"orders\": [")?;
+        text.integers(orders.iter().map(|&order| order.into()), ",")?;
+        text.put("]")?;
+    }
+    if !mesh.cells().all(|cell| has_plain_corners(mesh, cell)) {
+        text.put(",\n\"corners\": [\n")?;
+        text.joined(mesh.cells(), ",\n", |text, cell| {
+            let flagged = mesh.cell_vertices(cell).iter().zip(mesh.cell_corners(cell));
+            list(text, flagged.filter(|(_, corner)| **corner).map(|(&vertex, _)| vertex))
+        })?;
+        text.put("\n]")?;
+    }
+    text.put("\n}\n")
+}
+
+/// Whether every vertex is a corner, and looks like one.
+fn has_plain_corners(mesh: &Mesh, cell: CellId) -> bool {
+    let vertices = mesh.cell_vertices(cell);
+    let (n, at) = (vertices.len(), |i: usize| mesh.point(vertices[i]));
+    (0..n).all(|i| {
+        mesh.cell_corners(cell)[i]
+            && !geometry::is_straight(at(before(i, n)), at(i), at(after(i, n)))
+    })
+}
+
+fn list(text: &mut Text, vertices: impl IntoIterator<Item = VertexId>) -> io::Result<()> {
+    text.put("[")?;
+    text.integers(vertices.into_iter().map(VertexId::index), ",")?;
+    text.put("]")
+}
+
+fn names<T>(
+    text: &mut Text,
+    groups: &BTreeMap<String, Vec<T>>,
+    member: impl Fn(&mut Text, &T) -> io::Result<()>,
+) -> io::Result<()> {
+    text.put("{")?;
+    text.joined(groups, ",", |text, (name, members)| {
+        write!(text, "\n{}: [", serde_json::Value::from(name.as_str()))?;
+        text.joined(members, ",", &member)?;
+        text.put("]")
+    })?;
+    text.put("\n}")
+}

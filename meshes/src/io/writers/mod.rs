@@ -1,0 +1,131 @@
+//! Writers of mesh files.
+
+mod gmsh;
+mod json;
+mod off;
+mod svg;
+mod vtu;
+
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+pub use vtu::{Values, VtuArray, write_vtu};
+
+use crate::{CellId, Mesh};
+
+/// A format that can be written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Json,
+    Vtu,
+    Off,
+    Gmsh,
+    Svg,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum WriteError {
+    #[error("a mesh is written as .json, .vtu, .off, .msh or .svg")]
+    UnknownFormat,
+    #[error(
+        "Gmsh files hold only triangles and quadrilaterals, but cell {cell} has {vertices} vertices; write .vtu, .json or .off instead"
+    )]
+    GmshCell { cell: CellId, vertices: usize },
+    #[error("Gmsh files cannot hold the name {0:?}; write .vtu or .json instead")]
+    GmshName(String),
+    #[error(transparent)]
+    Io(#[from] io::Error),
+}
+
+impl Format {
+    /// The format that the extension of a path asks for.
+    pub fn of(path: &Path) -> Result<Self, WriteError> {
+        match super::extension(path).as_str() {
+            "json" => Ok(Self::Json),
+            "vtu" => Ok(Self::Vtu),
+            "off" => Ok(Self::Off),
+            "msh" => Ok(Self::Gmsh),
+            "svg" => Ok(Self::Svg),
+            _ => Err(WriteError::UnknownFormat),
+        }
+    }
+}
+
+/// Writes a mesh, and the order of each cell where the format has room for it. `out` needs no buffer.
+///
+/// A mesh that the format cannot hold is refused before a byte is written.
+pub fn write(
+    out: &mut dyn Write,
+    format: Format,
+    mesh: &Mesh,
+    orders: Option<&[u8]>,
+) -> Result<(), WriteError> {
+    let mut text = Text(BufWriter::with_capacity(1 << 16, out));
+    match format {
+        Format::Json => json::write(&mut text, mesh, orders)?,
+        Format::Vtu => vtu::write_mesh(&mut text.0, mesh, orders)?,
+        Format::Off => off::write(&mut text, mesh)?,
+        Format::Gmsh => gmsh::write(&mut text, mesh)?,
+        Format::Svg => svg::write(&mut text, mesh, orders)?,
+    }
+    Ok(text.0.flush()?)
+}
+
+/// Buffered text, with numbers that round-trip and bypass the slow formatting machinery.
+struct Text<'a>(BufWriter<&'a mut dyn Write>);
+
+impl Text<'_> {
+    #[inline]
+    fn put(&mut self, text: &str) -> io::Result<()> {
+        self.0.write_all(text.as_bytes())
+    }
+
+    fn point(&mut self, [x, y]: [f64; 2], separator: &str) -> io::Result<()> {
+        self.put(zmij::Buffer::new().format(x))?;
+        self.put(separator)?;
+        self.put(zmij::Buffer::new().format(y))
+    }
+
+    fn integers(
+        &mut self,
+        values: impl IntoIterator<Item = usize>,
+        separator: &str,
+    ) -> io::Result<()> {
+        self.joined(values, separator, |text, value| text.put(itoa::Buffer::new().format(value)))
+    }
+
+    fn joined<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        separator: &str,
+        mut write: impl FnMut(&mut Self, T) -> io::Result<()>,
+    ) -> io::Result<()> {
+        for (i, item) in items.into_iter().enumerate() {
+            if i > 0 {
+                self.put(separator)?;
+            }
+            write(self, item)?;
+        }
+        Ok(())
+    }
+
+    /// Makes `write!` work.
+    fn write_fmt(&mut self, arguments: std::fmt::Arguments) -> io::Result<()> {
+        self.0.write_fmt(arguments)
+    }
+}
+
+/// Text as XML content or as an attribute. XML has no way to hold most control characters.
+fn escape_xml(text: &str) -> String {
+    let printable = text.replace(|c: char| c.is_control() || "\u{fffe}\u{ffff}".contains(c), " ");
+    quick_xml::escape::escape(printable).into_owned()
+}
+
+/// For each cell, the place of its last name among the regions, from 1; 0 if it has none.
+fn region_numbers(mesh: &Mesh) -> Vec<i32> {
+    let mut numbers = vec![0; mesh.cell_count()];
+    for (number, cells) in (1..).zip(mesh.regions().values()) {
+        cells.iter().for_each(|cell| numbers[cell.index()] = number);
+    }
+    numbers
+}

@@ -1,0 +1,164 @@
+//! VTK's XML unstructured grid. Arrays are inline base64, so the file stays valid XML.
+
+use std::io::{self, BufWriter, Write};
+
+use base64::prelude::BASE64_STANDARD;
+use base64::write::EncoderWriter;
+
+use super::{escape_xml, region_numbers};
+use crate::geometry::{self, Point};
+use crate::io::field;
+use crate::{CellList, Mesh, VertexId};
+
+/// The numbers of an array, tuple after tuple.
+#[derive(Clone, Copy, Debug)]
+pub enum Values<'a> {
+    Real(&'a [f64]),
+    Integer(&'a [i32]),
+}
+
+/// One tuple of numbers for each point, or for each cell.
+#[derive(Clone, Copy, Debug)]
+pub struct VtuArray<'a> {
+    pub name: &'a str,
+    pub components: usize,
+    pub values: Values<'a>,
+}
+
+/// Writes polygons with data on their points and cells. `out` needs no buffer.
+pub fn write_vtu(
+    out: &mut dyn Write,
+    points: &[Point],
+    cells: &CellList,
+    point_data: &[VtuArray],
+    cell_data: &[VtuArray],
+) -> io::Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, out);
+    document(&mut out, points, cells, [&[], point_data, cell_data])?;
+    out.flush()
+}
+
+pub(super) fn write_mesh(
+    out: &mut dyn Write,
+    mesh: &Mesh,
+    orders: Option<&[u8]>,
+) -> io::Result<()> {
+    let counts = vec![mesh.vertex_count() as i32, mesh.cell_count() as i32];
+    let mut fields = vec![(field::COUNTS.to_owned(), 1, counts)];
+    for (name, edges) in mesh.boundaries() {
+        let ends = edges.iter().flat_map(|&edge| mesh.edge_vertices(edge));
+        let ends = ends.map(|vertex| vertex.index() as i32).collect();
+        fields.push((format!("{}{name}", field::BOUNDARY), 2, ends));
+    }
+    for (name, cells) in mesh.regions() {
+        let cells = cells.iter().map(|cell| cell.index() as i32).collect();
+        fields.push((format!("{}{name}", field::REGION), 1, cells));
+    }
+    let mut on_cells = Vec::new();
+    if !mesh.regions().is_empty() {
+        on_cells.push(("region".to_owned(), 1, region_numbers(mesh)));
+    }
+    if let Some(orders) = orders {
+        on_cells.push((field::ORDER.to_owned(), 1, orders.iter().map(|&k| k.into()).collect()));
+    }
+    document(out, mesh.points(), mesh.cell_list(), [&borrowed(&fields), &[], &borrowed(&on_cells)])
+}
+
+fn borrowed(arrays: &[(String, usize, Vec<i32>)]) -> Vec<VtuArray<'_>> {
+    let views = arrays.iter().map(|(name, components, values)| VtuArray {
+        name,
+        components: *components,
+        values: Values::Integer(values),
+    });
+    views.collect()
+}
+
+fn document(
+    out: &mut dyn Write,
+    points: &[Point],
+    cells: &CellList,
+    [fields, point_data, cell_data]: [&[VtuArray]; 3],
+) -> io::Result<()> {
+    if points.len().max(cells.entries().len()) > i32::MAX as usize {
+        return Err(io::Error::other("the mesh is too large for 32-bit indices"));
+    }
+    writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+    writeln!(
+        out,
+        r#"<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#
+    )?;
+    writeln!(out, "<UnstructuredGrid>")?;
+    section(out, "FieldData", fields, None)?;
+    writeln!(out, r#"<Piece NumberOfPoints="{}" NumberOfCells="{}">"#, points.len(), cells.len())?;
+    section(out, "PointData", point_data, Some(points.len()))?;
+    section(out, "CellData", cell_data, Some(cells.len()))?;
+    writeln!(out, "<Points>")?;
+    let coordinates = points.iter().flat_map(|&[x, y]| [x, y, 0.0]).map(f64::to_le_bytes);
+    array(out, "Float64", "Points", [points.len(), 3], coordinates)?;
+    writeln!(out, "</Points>\n<Cells>")?;
+    let int = |value: usize| (value as i32).to_le_bytes();
+    let connectivity = cells.entries().iter().map(|vertex| int(vertex.index()));
+    array(out, "Int32", "connectivity", [cells.entries().len(), 1], connectivity)?;
+    let offsets = (0..cells.len()).map(|cell| int(cells.range(cell).end));
+    array(out, "Int32", "offsets", [cells.len(), 1], offsets)?;
+    let types = cells.iter().map(|cell| [cell_type(points, cell)]);
+    array(out, "UInt8", "types", [cells.len(), 1], types)?;
+    writeln!(out, "</Cells>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>")
+}
+
+/// VTK's triangle, its quad (which must be convex) or its polygon.
+fn cell_type(points: &[Point], cell: &[VertexId]) -> u8 {
+    match *cell {
+        [_, _, _] => 5,
+        [a, b, c, d] if geometry::is_convex(&[a, b, c, d].map(|v| points[v.index()])) => 9,
+        _ => 7,
+    }
+}
+
+fn section(
+    out: &mut dyn Write,
+    tag: &str,
+    arrays: &[VtuArray],
+    tuples: Option<usize>,
+) -> io::Result<()> {
+    if arrays.is_empty() {
+        return Ok(());
+    }
+    writeln!(out, "<{tag}>")?;
+    for &VtuArray { name, components, values } in arrays {
+        let shape = |length: usize| {
+            let tuples = tuples.unwrap_or(length / components.max(1));
+            let misfit = || io::Error::other(format!("the array {name:?} has the wrong length"));
+            (tuples * components == length).then_some([tuples, components]).ok_or_else(misfit)
+        };
+        match values {
+            Values::Real(x) => {
+                array(out, "Float64", name, shape(x.len())?, x.iter().map(|x| x.to_le_bytes()))?;
+            }
+            Values::Integer(i) => {
+                array(out, "Int32", name, shape(i.len())?, i.iter().map(|i| i.to_le_bytes()))?;
+            }
+        }
+    }
+    writeln!(out, "</{tag}>")
+}
+
+fn array<const WIDTH: usize>(
+    out: &mut dyn Write,
+    kind: &str,
+    name: &str,
+    [tuples, components]: [usize; 2],
+    values: impl Iterator<Item = [u8; WIDTH]>,
+) -> io::Result<()> {
+    write!(out, r#"<DataArray type="{kind}" Name="{}""#, escape_xml(name))?;
+    // With this attribute, meshio would turn a scalar array into a column.
+    if components > 1 {
+        write!(out, r#" NumberOfComponents="{components}""#)?;
+    }
+    writeln!(out, r#" NumberOfTuples="{tuples}" format="binary">"#)?;
+    let mut bytes = BufWriter::new(EncoderWriter::new(out, &BASE64_STANDARD));
+    bytes.write_all(&((tuples * components * WIDTH) as u64).to_le_bytes())?;
+    values.into_iter().try_for_each(|value| bytes.write_all(&value))?;
+    let out = bytes.into_inner().map_err(io::IntoInnerError::into_error)?.finish()?;
+    writeln!(out, "\n</DataArray>")
+}

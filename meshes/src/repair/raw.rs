@@ -1,0 +1,89 @@
+//! A mesh as a file gives it, before any check.
+
+use std::collections::BTreeMap;
+
+use crate::{CellId, CellList, VertexId};
+
+/// What a file calls its cells or its vertices.
+#[derive(Clone, Debug, Default)]
+pub struct Numbering {
+    first: i64,
+    /// Empty while the numbers are consecutive.
+    listed: Vec<i64>,
+}
+
+impl Numbering {
+    pub fn starting_at(first: i64) -> Self {
+        Self { first, listed: Vec::new() }
+    }
+
+    /// Gives item `index`, which must be the next one, its number.
+    pub fn record(&mut self, index: usize, number: i64) {
+        if index == 0 {
+            self.first = number;
+        } else if !self.listed.is_empty() {
+            self.listed.push(number);
+        } else if self.of(index) != number {
+            self.listed = (0..index).map(|i| self.of(i)).chain([number]).collect();
+        }
+    }
+
+    pub fn of(&self, index: usize) -> i64 {
+        self.listed.get(index).copied().unwrap_or(self.first.wrapping_add(index as i64))
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct RawMesh {
+    pub points: Vec<[f64; 3]>,
+    pub cells: CellList,
+    pub vertex_numbers: Numbering,
+    pub cell_numbers: Numbering,
+    /// Named segments. They may be interior, span several edges, or have their own copies of the vertices.
+    pub segments: BTreeMap<String, Vec<[VertexId; 2]>>,
+    /// Whether a segment that lies on no edge is an error rather than a warning.
+    pub segments_must_fit: bool,
+    /// A marker for each vertex, or none at all. They name the boundary edges between them.
+    pub vertex_markers: Vec<i64>,
+    pub regions: BTreeMap<String, Vec<CellId>>,
+    pub orders: Option<Vec<u8>>,
+    /// For each cell, those of its vertices that are corners.
+    pub corners: Option<CellList>,
+    /// How many cells had more nodes than their corners.
+    pub high_order_cells: usize,
+    pub warnings: Vec<String>,
+}
+
+impl RawMesh {
+    /// An empty mesh whose cells and vertices are counted from 1.
+    pub fn counted_from_one() -> Self {
+        let numbers = Numbering::starting_at(1);
+        Self { vertex_numbers: numbers.clone(), cell_numbers: numbers, ..Self::default() }
+    }
+
+    pub fn add_cell(
+        &mut self,
+        number: i64,
+        vertices: impl IntoIterator<Item = VertexId>,
+    ) -> CellId {
+        let index = self.cells.len();
+        self.cell_numbers.record(index, number);
+        self.cells.push(vertices);
+        CellId::new(index)
+    }
+
+    pub fn name_cell(&mut self, name: &str, cell: CellId) {
+        add(&mut self.regions, name, cell);
+    }
+
+    pub fn name_segment(&mut self, name: &str, ends: [VertexId; 2]) {
+        add(&mut self.segments, name, ends);
+    }
+}
+
+fn add<T>(groups: &mut BTreeMap<String, Vec<T>>, name: &str, member: T) {
+    match groups.get_mut(name) {
+        Some(members) => members.push(member),
+        None => drop(groups.insert(name.to_owned(), vec![member])),
+    }
+}
