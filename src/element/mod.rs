@@ -13,13 +13,13 @@ use std::ops::Range;
 use nalgebra::{DMatrix, DMatrixView};
 use polymode_meshes::Point;
 
-pub(crate) use basis::count_below;
+pub(crate) use basis::{count_below, degree_of};
 pub(crate) use conforming::Conforming;
 pub(crate) use polynomials::Polynomials;
 
 /// A family of local spaces. A cell's unknowns are listed round its boundary, each vertex followed
 /// by its edge, and the interior ones come last.
-pub(crate) trait Element: Sync {
+pub(crate) trait Element: Send + Sync {
     fn vertex_unknowns(&self) -> usize;
     fn edge_unknowns(&self, order: usize) -> usize;
     fn cell_unknowns(&self, order: usize) -> usize;
@@ -113,9 +113,5 @@ impl Shape {
 
     pub fn image(&self, operator: Operator) -> DMatrixView<'_, f64> {
         self.images.columns_range(self.block(operator))
-    }
-
-    pub fn bytes(&self) -> usize {
-        size_of::<Self>() + 8 * self.images.len() + self.polynomials.bytes()
     }
 }

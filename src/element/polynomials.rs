@@ -6,11 +6,12 @@ use polymode_pencils::dense::{Product, multiply};
 
 use super::Outline;
 use super::basis::{Basis, count_below, degree_of};
-use super::quadrature::{CellRule, between, difference, lobatto};
+use super::quadrature::{CellRule, lobatto};
 
 /// An orthonormal basis on an outline, tabulated. Everything is in the outline's coordinates.
 pub(crate) struct Polynomials {
     pub order: usize,
+    pub edge_orders: Vec<usize>,
     pub diameter: f64,
     pub rule: CellRule,
     pub basis: Basis,
@@ -51,7 +52,8 @@ impl Polynomials {
             column.as_mut_slice()[..count_below(degree_of(index % slopes) + 1)].fill(0.0);
         }
         let diameter = geometry::diameter(&corners);
-        (Self { order, diameter, rule, basis, values, derivatives }, fluxes)
+        let edge_orders = outline.edge_orders.clone();
+        (Self { order, edge_orders, diameter, rule, basis, values, derivatives }, fluxes)
     }
 
     pub fn len(&self) -> usize {
@@ -68,9 +70,12 @@ impl Polynomials {
         self.values.rows_range(self.rule.len()..)
     }
 
-    pub fn bytes(&self) -> usize {
-        let recurrence = self.len() * (2 * self.order + 1);
-        8 * (self.values.len() + self.derivatives.len() + 3 * self.rule.len() + recurrence)
+    /// For each edge, its first node and its order.
+    pub fn edges(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.edge_orders.iter().scan(0, |next, &order| {
+            *next += order;
+            Some((*next - order, order))
+        })
     }
 }
 
@@ -81,13 +86,13 @@ fn boundary_nodes(outline: &Outline) -> (Vec<Point>, Vec<Point>) {
     for (edge, &order) in outline.edge_orders.iter().enumerate() {
         let from = outline.vertices[edge];
         let to = outline.vertices[(edge + 1) % outline.vertices.len()];
-        let [dx, dy] = difference(to, from);
+        let [dx, dy] = geometry::sub(to, from);
         let line = lobatto(order);
         for (i, weight) in line.weights.iter().enumerate() {
             let normal = &mut normals[(nodes.len() + i) % count];
             *normal = [normal[0] + weight * dy, normal[1] - weight * dx];
         }
-        nodes.extend(line.nodes[..order].iter().map(|&share| between(from, to, share)));
+        nodes.extend(line.nodes[..order].iter().map(|&share| geometry::lerp(from, to, share)));
     }
     (nodes, normals)
 }

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 
 use gauss_quad::{FiniteAboveNegOneF64, GaussJacobi, GaussLegendre};
 use nalgebra::DMatrix;
+use polymode_meshes::geometry::{cross, lerp, sub};
 use polymode_meshes::{Point, triangulate};
 
 /// More points than the highest order of a study, of its error bar and of its reference needs.
@@ -117,11 +118,11 @@ impl CellRule {
             list.reserve(line.nodes.len().pow(2));
         }
         for (&t, &t_weight) in line.nodes.iter().zip(&line.weights) {
-            let (from, to) = (between(a, d, t), between(b, c, t));
+            let (from, to) = (lerp(a, d, t), lerp(b, c, t));
             for (&s, &s_weight) in line.nodes.iter().zip(&line.weights) {
-                let (low, high) = (between(a, b, s), between(d, c, s));
-                let jacobian = cross(difference(to, from), difference(high, low));
-                let [x, y] = between(from, to, s);
+                let (low, high) = (lerp(a, b, s), lerp(d, c, s));
+                let jacobian = cross(sub(to, from), sub(high, low));
+                let [x, y] = lerp(from, to, s);
                 self.x.push(x);
                 self.y.push(y);
                 self.root_weights.push(s_weight * t_weight * jacobian.abs());
@@ -130,22 +131,10 @@ impl CellRule {
     }
 }
 
-pub(crate) fn between(a: Point, b: Point, share: f64) -> Point {
-    [a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])]
-}
-
-pub(crate) fn difference(a: Point, b: Point) -> Point {
-    [a[0] - b[0], a[1] - b[1]]
-}
-
-pub(crate) fn cross(a: Point, b: Point) -> f64 {
-    a[0] * b[1] - a[1] * b[0]
-}
-
 fn is_convex(corners: &[Point]) -> bool {
     let count = corners.len();
     (0..count).all(|i| {
         let [a, b, c] = [corners[i], corners[(i + 1) % count], corners[(i + 2) % count]];
-        cross(difference(b, a), difference(c, b)) >= 0.0
+        cross(sub(b, a), sub(c, b)) >= 0.0
     })
 }

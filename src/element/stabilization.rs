@@ -4,7 +4,7 @@
 
 use nalgebra::{DMatrix, DMatrixView};
 
-use super::quadrature::{difference, edge_interpolation, edge_rule};
+use super::quadrature::{edge_interpolation, edge_rule};
 use super::{Operator, Outline, Polynomials, Shape, count_below};
 use crate::study::{MassStabilization, Stabilization};
 
@@ -70,7 +70,7 @@ fn along_boundary(missed: &DMatrix<f64>, shape: &Shape, outline: &Outline) -> DM
     let (mut node, mut point) = (0, 0);
     for (edge, &order) in outline.edge_orders.iter().enumerate() {
         let next = outline.vertices[(edge + 1) % outline.vertices.len()];
-        let [dx, dy] = difference(next, outline.vertices[edge]);
+        let [dx, dy] = polymode_meshes::geometry::sub(next, outline.vertices[edge]);
         let table = edge_interpolation(order);
         for (values, weight) in table.column_iter().zip(&edge_rule(order).weights) {
             for (i, value) in values.iter().enumerate() {

@@ -1,0 +1,184 @@
+//! The matrices of one cell: a row for each trial function, a column for each test function.
+
+use std::ops::Range;
+
+use num_complex::Complex64;
+use polymode_meshes::CellId;
+use polymode_pencils::Matrix;
+use polymode_pencils::dense::{Product, multiply};
+
+use crate::buffer::{Buffer, add_scaled};
+use crate::element::Shape;
+use crate::element::quadrature::{edge_interpolation, edge_rule};
+use crate::error::Error;
+use crate::problem::{Problem, Sampled, Samples, Side, Survey, Term};
+use crate::space::Space;
+
+/// How many recent cells are kept for their copies.
+const REMEMBERED: usize = 509;
+/// A shape with fewer cells is not worth a place there.
+const POPULAR: usize = 8;
+
+/// A real matrix: the terms of one form, with a real function of their coefficients.
+#[derive(Clone, Copy)]
+pub(crate) struct Part(Matrix, fn(Complex64) -> f64);
+
+impl Part {
+    pub(super) const PENCIL: [Self; 4] = [
+        Self(Matrix::Stiffness, |z| z.re),
+        Self(Matrix::Mass, |z| z.re),
+        Self(Matrix::Stiffness, |z| z.im),
+        Self(Matrix::Mass, |z| z.im),
+    ];
+    /// The inner product that modes are normalized in.
+    pub const NORM: Self = Self(Matrix::Mass, |z| z.norm());
+}
+
+pub(super) struct CellMatrices<'a> {
+    problem: &'a Problem,
+    space: &'a Space,
+    parts: &'a [Part],
+    has_loaded_sides: bool,
+    samples: Samples,
+    work: Work,
+    /// The last is for cells that have no copies.
+    recent: Vec<Recent>,
+    pub survey: Survey,
+}
+
+#[derive(Clone, Default)]
+struct Recent {
+    /// The shape, the bits of the scale, and the material.
+    key: Option<(usize, u64, u32)>,
+    matrices: Vec<Buffer>,
+}
+
+#[derive(Default)]
+struct Work {
+    /// The trial images times the coefficients, in the columns of the test images.
+    weighted: Buffer,
+    at_points: Buffer,
+    moments: Buffer,
+    factors: Vec<f64>,
+}
+
+impl<'a> CellMatrices<'a> {
+    pub fn new(problem: &'a Problem, space: &'a Space, parts: &'a [Part]) -> Self {
+        Self {
+            problem,
+            space,
+            parts,
+            has_loaded_sides: problem.has_loaded_sides(),
+            samples: Samples::default(),
+            work: Work::default(),
+            recent: vec![Recent::default(); REMEMBERED + 1],
+            survey: Survey::EMPTY,
+        }
+    }
+
+    /// One matrix for each part.
+    pub fn compute(&mut self, cell: CellId) -> Result<&[Buffer], Error> {
+        let Self { problem, space, .. } = *self;
+        let (partition, scale) = (&space.partition, space.frame(cell).scale);
+        let material = problem.material(partition, cell);
+        let is_loaded = self.has_loaded_sides
+            && partition.mesh.cell_edges(cell).iter().any(|&edge| partition.mesh.is_boundary(edge));
+        let has_copies = material.fields.constant && !is_loaded && space.shapes.uses(cell) >= POPULAR;
+        let key = has_copies.then(|| (space.shapes.index(cell), scale.to_bits(), partition.material[cell.index()]));
+        let slot = key.map_or(REMEMBERED, |(shape, scale, material)| {
+            (31 * shape + (scale % 65_521) as usize + 7 * material as usize) % REMEMBERED
+        });
+        if key.is_some() && self.recent[slot].key == key {
+            return Ok(&self.recent[slot].matrices);
+        }
+
+        let shape = space.shape(cell);
+        self.samples.load(&material.fields, space.points(cell))?;
+        let spacing = space.diameter(cell) / shape.polynomials.order as f64;
+        self.survey.add_cell(&self.samples.bounds, spacing, &problem.scales);
+        let recent = &mut self.recent[slot];
+        recent.key = key;
+        recent.matrices.resize_with(self.parts.len(), Buffer::default);
+        for (&part, matrix) in self.parts.iter().zip(&mut recent.matrices) {
+            self.work.integrate(shape, scale, &material.terms, &self.samples, part, matrix);
+        }
+        if is_loaded {
+            self.add_edges(cell)?;
+        }
+        Ok(&self.recent[slot].matrices)
+    }
+
+    fn add_edges(&mut self, cell: CellId) -> Result<(), Error> {
+        let (partition, polynomials) = (&self.space.partition, &self.space.shape(cell).polynomials);
+        let nodes = polynomials.traces().nrows();
+        for (&edge, (start, order)) in partition.mesh.cell_edges(cell).iter().zip(polynomials.edges()) {
+            let Some(Side::Loaded { matrix, coefficient }) = self.problem.side(partition, edge) else {
+                continue;
+            };
+            let (rule, length) = (edge_rule(order), partition.mesh.edge_length(edge));
+            let (load, range) = self.samples.load_edge(coefficient, partition.mesh.edge_points(edge), &rule.nodes)?;
+            self.survey.add_edge(*matrix, &range);
+            let targets = self.parts.iter().zip(&mut self.recent[REMEMBERED].matrices);
+            for (Part(_, real), target) in targets.filter(|(part, _)| part.0 == *matrix) {
+                for (point, values) in edge_interpolation(order).column_iter().enumerate() {
+                    let weight = length * rule.weights[point] * real(load.at(point));
+                    for (i, j) in (0..=order).flat_map(|i| (0..=order).map(move |j| (i, j))) {
+                        target.column_mut((start + i) % nodes)[(start + j) % nodes] +=
+                            weight * (values[i] * values[j]);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Work {
+    fn integrate(&mut self, shape: &Shape, scale: f64, terms: &[Term], samples: &Samples, part: Part, matrix: &mut Buffer) {
+        let Part(form, real) = part;
+        let unknowns = shape.unknowns();
+        let terms = terms.iter().filter(|term| term.matrix == form);
+        let spans = terms.clone().map(|term| shape.block(term.test));
+        let Some(used) = spans.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)) else {
+            return matrix.zero(unknowns, unknowns);
+        };
+        self.weighted.zero(unknowns, used.len());
+        for term in terms {
+            let lengths = 2 - term.trial.derivatives() - term.test.derivatives();
+            let measure = shape.polynomials.rule.area * [1.0, scale, scale * scale][lengths as usize];
+            let (trial, test) = (shape.block(term.trial), shape.block(term.test));
+            let test = test.start - used.start..test.end - used.start;
+            match samples.coefficient(term.coefficient) {
+                // The basis is orthonormal and sorted by degree, so the shorter image decides.
+                Sampled::Constant(value) => {
+                    let source = &shape.images.as_slice()[trial.start * unknowns..trial.end * unknowns];
+                    add_scaled(self.weighted.columns_mut(test), measure * real(value), source);
+                }
+                varying => {
+                    self.factors.clear();
+                    let points = 0..shape.polynomials.rule.len();
+                    self.factors.extend(points.map(|point| measure * real(varying.at(point))));
+                    self.add_varying(shape, trial, test);
+                }
+            }
+        }
+        let tests = shape.images.columns_range(used);
+        multiply(matrix.reshape(unknowns, unknowns), self.weighted.view(), tests, Product::ABt, 1.0, false);
+    }
+
+    fn add_varying(&mut self, shape: &Shape, trial: Range<usize>, test: Range<usize>) {
+        if self.factors.iter().all(|&factor| factor == 0.0) {
+            return;
+        }
+        let polynomials = &shape.polynomials;
+        self.at_points.reshape(self.factors.len(), trial.len());
+        for (column, values) in polynomials.inside(trial.len()).column_iter().enumerate() {
+            let products = values.as_slice().iter().zip(&self.factors).map(|(value, factor)| value * factor);
+            self.at_points.column_mut(column).iter_mut().zip(products).for_each(|(entry, product)| *entry = product);
+        }
+        let moments = self.moments.reshape(trial.len(), test.len());
+        multiply(moments, self.at_points.view(), polynomials.inside(test.len()), Product::AtB, 1.0, false);
+        let (mut weighted, images) = (self.weighted.view_mut(), shape.images.columns_range(trial));
+        multiply(weighted.columns_range_mut(test), images, self.moments.view(), Product::AB, 1.0, true);
+    }
+}

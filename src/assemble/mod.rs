@@ -1,0 +1,99 @@
+//! The one assembly loop.
+//!
+//! Each thread owns a range of rows and adds the cells that touch it in the mesh's order, so the
+//! sums do not depend on the number of threads.
+
+mod cell;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use polymode_pencils::{Pencil, Values};
+use rayon::prelude::*;
+
+use crate::error::Error;
+use crate::problem::{Problem, Survey};
+use crate::space::{CONSTRAINED, Space};
+use crate::threads;
+pub(crate) use cell::Part;
+use cell::CellMatrices;
+
+/// The pencil, and the extremes of the coefficients that went into it.
+pub(crate) fn assemble(problem: &Problem, space: &Space) -> Result<(Pencil, Survey), Error> {
+    let parts = if problem.complex { &Part::PENCIL[..] } else { &Part::PENCIL[..2] };
+    let (arrays, survey) = assemble_parts(problem, space, parts)?;
+    let mut arrays = arrays.into_iter();
+    let [stiffness, mass] = [(); 2].map(|()| arrays.next().unwrap_or_default());
+    let mut imaginary = || arrays.next().filter(|im| im.iter().any(|&entry| entry != 0.0));
+    let pencil = Pencil {
+        structure: Arc::clone(&space.numbering.structure),
+        stiffness: Values { re: stiffness, im: imaginary() },
+        mass: Values { re: mass, im: imaginary() },
+        hermitian: problem.symmetric && survey.mass_angle == 0.0,
+    };
+    Ok((pencil, survey))
+}
+
+/// The entries of some real matrices on the space's pattern.
+pub(crate) fn assemble_parts(problem: &Problem, space: &Space, parts: &[Part]) -> Result<(Vec<Vec<f64>>, Survey), Error> {
+    let pattern = space.numbering.structure.pattern();
+    let offsets = pattern.major_offsets();
+    let mut arrays: Vec<_> = parts.iter().map(|_| vec![0.0; pattern.nnz()]).collect();
+    let shares = threads::parts(16 * pattern.nnz());
+    let row_at = |share: usize| offsets.partition_point(|&offset| offset < pattern.nnz() * share / shares);
+    let mut rest: Vec<_> = arrays.iter_mut().map(Vec::as_mut_slice).collect();
+    let blocks: Vec<_> = (0..shares)
+        .map(|share| {
+            let rows = row_at(share)..row_at(share + 1);
+            let length = offsets[rows.end] - offsets[rows.start];
+            Block { entries: rest.iter_mut().filter_map(|rest| rest.split_off_mut(..length)).collect(), rows }
+        })
+        .collect();
+    let surveys: Vec<_> = blocks.into_par_iter().map(|block| block.fill(problem, space, parts)).collect();
+    let survey = surveys.into_iter().try_fold(Survey::EMPTY, |all, part| part.map(|part| all.merge(part)))?;
+    Ok((arrays, survey))
+}
+
+/// Some consecutive rows of each matrix.
+struct Block<'a> {
+    rows: Range<usize>,
+    entries: Vec<&'a mut [f64]>,
+}
+
+impl Block<'_> {
+    fn fill(mut self, problem: &Problem, space: &Space, parts: &[Part]) -> Result<Survey, Error> {
+        let pattern = space.numbering.structure.pattern();
+        let (offsets, columns) = (pattern.major_offsets(), pattern.minor_indices());
+        let mut cells = CellMatrices::new(problem, space, parts);
+        let (mut unknowns, mut sorted, mut places) = (Vec::new(), Vec::new(), Vec::new());
+        for cell in space.partition.mesh.cells() {
+            space.list_unknowns(cell, &mut unknowns);
+            if !unknowns.iter().any(|&row| self.rows.contains(&(row as usize))) {
+                continue;
+            }
+            let matrices = cells.compute(cell)?;
+            sorted.clear();
+            let numbered = unknowns.iter().enumerate().filter(|(_, global)| **global != CONSTRAINED);
+            sorted.extend(numbered.map(|(local, &global)| (global as usize, local)));
+            sorted.sort_unstable_by_key(|&(global, _)| global);
+            places.resize(sorted.len(), 0);
+            for &(row, test) in sorted.iter().filter(|(row, _)| self.rows.contains(row)) {
+                let mut at = offsets[row];
+                for (place, &(column, _)) in places.iter_mut().zip(&sorted) {
+                    while columns[at] < column {
+                        at += 1;
+                    }
+                    *place = at - offsets[self.rows.start];
+                    at += 1;
+                }
+                for (entries, matrix) in self.entries.iter_mut().zip(matrices) {
+                    let local = matrix.column(test);
+                    for (&place, &(_, trial)) in places.iter().zip(&sorted) {
+                        entries[place] += local[trial];
+                    }
+                }
+            }
+        }
+        Ok(cells.survey)
+    }
+}

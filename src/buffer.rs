@@ -1,0 +1,66 @@
+//! Storage for a cell matrix, reused from cell to cell.
+
+use std::ops::Range;
+
+use nalgebra::{DMatrixView, DMatrixViewMut};
+
+#[derive(Clone, Default)]
+pub(crate) struct Buffer {
+    entries: Vec<f64>,
+    rows: usize,
+    columns: usize,
+}
+
+impl Buffer {
+    /// The entries are left over from earlier use.
+    #[inline]
+    pub fn reshape(&mut self, rows: usize, columns: usize) -> DMatrixViewMut<'_, f64> {
+        if self.entries.len() < rows * columns {
+            self.entries.resize(rows * columns, 0.0);
+        }
+        (self.rows, self.columns) = (rows, columns);
+        self.view_mut()
+    }
+
+    #[inline]
+    pub fn zero(&mut self, rows: usize, columns: usize) {
+        self.reshape(rows, columns);
+        self.entries[..rows * columns].fill(0.0);
+    }
+
+    #[inline]
+    pub fn view(&self) -> DMatrixView<'_, f64> {
+        DMatrixView::from_slice(&self.entries, self.rows, self.columns)
+    }
+
+    #[inline]
+    pub fn view_mut(&mut self) -> DMatrixViewMut<'_, f64> {
+        DMatrixViewMut::from_slice(&mut self.entries, self.rows, self.columns)
+    }
+
+    #[inline]
+    pub fn column(&self, column: usize) -> &[f64] {
+        &self.entries[column * self.rows..][..self.rows]
+    }
+
+    #[inline]
+    pub fn column_mut(&mut self, column: usize) -> &mut [f64] {
+        &mut self.entries[column * self.rows..][..self.rows]
+    }
+
+    #[inline]
+    pub fn columns_mut(&mut self, columns: Range<usize>) -> &mut [f64] {
+        &mut self.entries[columns.start * self.rows..columns.end * self.rows]
+    }
+}
+
+/// `target += factor * source`, as far as both reach.
+#[inline]
+pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
+    target.iter_mut().zip(source).for_each(|(target, source)| *target += factor * source);
+}
+
+#[inline]
+pub(crate) fn sum_of_squares(values: &[f64]) -> f64 {
+    values.iter().map(|value| value * value).sum()
+}

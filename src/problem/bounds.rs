@@ -1,0 +1,135 @@
+//! How large and how small the coefficients get on one cell.
+
+use num_complex::Complex64;
+use polymode_meshes::Point;
+
+use super::{FIELDS, Fields, Samples};
+
+/// Keeps sums finite where a coefficient has no bound.
+const UNBOUNDED: f64 = 1e100;
+
+/// A box in the complex plane.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Range {
+    pub re: [f64; 2],
+    pub im: [f64; 2],
+}
+
+impl Range {
+    pub(super) fn of(re: &[f64], im: &[f64]) -> Self {
+        let extremes = |values: &[f64]| {
+            values.iter().fold([values[0]; 2], |[low, high], &value| {
+                [if value < low { value } else { low }, if value > high { value } else { high }]
+            })
+        };
+        Self { re: extremes(re), im: extremes(im) }
+    }
+
+    pub(super) fn is_point(&self) -> bool {
+        self.re[0] == self.re[1] && self.im[0] == self.im[1]
+    }
+
+    pub fn largest_imaginary(&self) -> f64 {
+        largest(self.im)
+    }
+
+    pub fn largest(&self) -> f64 {
+        let (re, im) = (largest(self.re), largest(self.im));
+        if im == 0.0 { re } else { re.hypot(im) }
+    }
+
+    /// The largest angle to the positive axis.
+    pub fn angle(&self) -> f64 {
+        let im = largest(self.im);
+        if im == 0.0 && self.re[0] >= 0.0 { 0.0 } else { im.atan2(self.re[0]) }
+    }
+}
+
+fn largest([low, high]: [f64; 2]) -> f64 {
+    low.abs().max(high.abs())
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Bounds {
+    /// The largest ‖K‖.
+    pub stiffness: f64,
+    /// The least eigenvalue of K's Hermitian part.
+    pub least_stiffness: f64,
+    /// The largest norm of the rest of K.
+    pub skew: f64,
+    /// The largest |b|.
+    pub speed: f64,
+    pub reaction: Range,
+    /// The largest |ρ|.
+    pub density: f64,
+    pub density_range: Range,
+}
+
+impl Bounds {
+    /// Takes K for a scalar.
+    pub(super) fn of(ranges: &[Range; FIELDS]) -> Self {
+        let diffusion = ranges[Fields::DIFFUSION[0]];
+        let [bx, by] = Fields::CONVECTION.map(|field| ranges[field].largest());
+        Self {
+            stiffness: diffusion.largest(),
+            least_stiffness: diffusion.re[0],
+            skew: diffusion.largest_imaginary(),
+            speed: (bx * bx + by * by).sqrt(),
+            reaction: ranges[Fields::REACTION],
+            density: ranges[Fields::DENSITY].largest(),
+            density_range: ranges[Fields::DENSITY],
+        }
+    }
+
+    /// Replaces the bounds of K by those of some matrices, given by rows.
+    pub(super) fn set_tensors(&mut self, tensors: impl Iterator<Item = [Complex64; 4]>) {
+        (self.stiffness, self.least_stiffness, self.skew) = (0.0, f64::INFINITY, 0.0);
+        let eigenvalues = |a: f64, d: f64, off: Complex64| {
+            let radius = ((a - d).powi(2) / 4.0 + off.norm_sqr()).sqrt();
+            [(a + d) / 2.0 - radius, (a + d) / 2.0 + radius]
+        };
+        for [xx, xy, yx, yy] in tensors {
+            let hermitian = eigenvalues(xx.re, yy.re, (xy + yx.conj()) / 2.0);
+            let skew = largest(eigenvalues(xx.im, yy.im, (xy - yx.conj()) / 2.0));
+            self.stiffness = self.stiffness.max((hermitian[1].powi(2) + skew * skew).sqrt());
+            self.least_stiffness = self.least_stiffness.min(hermitian[0]);
+            self.skew = self.skew.max(skew);
+        }
+    }
+}
+
+/// The coefficients of a cell, with what may lie between its quadrature points.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Inspection {
+    pub bounds: Bounds,
+    /// For each field, the height of a jump or a peak that the rule may not see.
+    pub hidden: [f64; FIELDS],
+}
+
+impl Inspection {
+    /// `samples` holds the fields on this polygon.
+    pub fn new(fields: &Fields, samples: &mut Samples, polygon: &[Point], order: usize) -> Self {
+        let (mut ranges, mut hidden) = (samples.ranges(), [0.0; FIELDS]);
+        let clamped = |ends: [f64; 2]| [ends[0].max(-UNBOUNDED), ends[1].min(UNBOUNDED)];
+        for (field, expression) in fields.expressions.iter().enumerate() {
+            if expression.constant().is_none() {
+                let enclosure = expression.enclose(polygon, order, &mut samples.scratch);
+                if enclosure.unresolved != 0.0 {
+                    hidden[field] = enclosure.unresolved.min(UNBOUNDED);
+                    ranges[field] = Range { re: clamped(enclosure.re), im: clamped(enclosure.im) };
+                }
+            }
+        }
+        let (sampled, mut bounds) = (samples.bounds, Bounds::of(&ranges));
+        if !fields.isotropic {
+            let doubt: f64 = Fields::DIFFUSION.iter().map(|&field| hidden[field]).sum();
+            bounds.least_stiffness = sampled.least_stiffness - doubt;
+        }
+        // Intervals overshoot, so one that reaches zero says only that K may get small.
+        if bounds.least_stiffness <= 0.0 {
+            bounds.least_stiffness = sampled.least_stiffness / 4.0;
+        }
+        (bounds.stiffness, bounds.skew) = (sampled.stiffness, sampled.skew);
+        Self { bounds, hidden }
+    }
+}
