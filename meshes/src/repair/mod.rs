@@ -1,11 +1,22 @@
-//! From what a file says to a valid mesh.
+//! From what a file says to a valid mesh: each repair is reported, and each refusal names a place.
 
+mod cells;
+mod contacts;
+mod names;
+mod overlap;
+mod plane;
 mod raw;
+mod rebuild;
+mod report;
+mod seams;
+mod sets;
 
-pub use raw::RawMesh;
+pub use raw::{Numbering, RawMesh};
+use report::{Report, count};
 
-use crate::Mesh;
+use crate::geometry;
 use crate::io::Loaded;
+use crate::{CellId, CellList, Mesh, MeshError};
 
 /// Why a file is no mesh, with the place.
 pub type Refusal = String;
@@ -16,14 +27,72 @@ pub enum Weld {
     /// Merge them, except along slits.
     #[default]
     Auto,
+    /// Close slits too, and narrow gaps.
     Always,
+    /// Leave open every seam that has doubled vertices.
     Never,
 }
 
-pub fn repair(raw: RawMesh, _weld: Weld) -> Result<Loaded, Refusal> {
-    let points = raw.points.iter().map(|&[x, y, _]| [x, y]).collect();
-    let mut mesh = Mesh::new(points, raw.cells).map_err(|error| error.to_string())?;
-    mesh.validate().map_err(|error| error.to_string())?;
-    mesh.add_builtin_names();
-    Ok(Loaded { mesh, orders: raw.orders, repairs: Vec::new(), warnings: raw.warnings })
+pub fn repair(mut raw: RawMesh, weld: Weld) -> Result<Loaded, Refusal> {
+    let mut report = Report::take_from(&mut raw);
+    cells::check_indices(&raw, &report)?;
+    let mut used = vec![false; raw.points.len()];
+    raw.cells.entries().iter().for_each(|vertex| used[vertex.index()] = true);
+    let (points, noise) = plane::flatten(std::mem::take(&mut raw.points), &used, &mut report)?;
+    let unused = used.iter().filter(|&&used| !used).count();
+    if unused > 0 {
+        report.repair(format!("Removed {} that no cell uses.", count(unused, "vertex")));
+    }
+    let (cells, merged) = cells::tidy(&std::mem::take(&mut raw.cells), &points, &mut report)?;
+    let mut mesh = match raw.corners.take().filter(|_| report.repairs.is_empty()) {
+        Some(corners) => {
+            let flags = corner_flags(&cells, &corners, points.len())?;
+            Mesh::with_corners(points, cells, flags)
+        }
+        None => Mesh::new(points, cells),
+    }
+    .map_err(|error| report.explain(&error))?;
+
+    let mut border = contacts::Border::of(&mesh, noise);
+    let mut names = names::of_edges(&raw, &mesh, &border, merged, &mut report)?;
+    let stitches = seams::stitches(&mesh, &border.contacts(&mesh), weld, &mut report);
+    if !report.repairs.is_empty() || !stitches.is_empty() {
+        mesh = rebuild::rebuild(&mesh, &stitches, &mut names, &mut report)?;
+        border = contacts::Border::of(&mesh, noise);
+    }
+    check_cells(&mesh).map_err(|error| report.explain(&error))?;
+    overlap::check(&mesh, &border, &report)?;
+
+    names::apply(&mut mesh, names, raw.regions);
+    Ok(Loaded { mesh, orders: raw.orders, repairs: report.repairs, warnings: report.warnings })
+}
+
+fn corner_flags(
+    cells: &CellList,
+    corners: &CellList,
+    vertex_count: usize,
+) -> Result<Vec<bool>, Refusal> {
+    let mut corner_of = vec![usize::MAX; vertex_count];
+    let mut flags = Vec::with_capacity(cells.entries().len());
+    for (cell, (vertices, corners)) in cells.iter().zip(corners.iter()).enumerate() {
+        let known = corners.iter().map(|v| v.index()).filter(|&v| v < vertex_count);
+        known.for_each(|vertex| corner_of[vertex] = cell);
+        flags.extend(vertices.iter().map(|vertex| corner_of[vertex.index()] == cell));
+        if flags[cells.range(cell)].iter().filter(|&&flag| flag).count() != corners.len() {
+            return Err(format!("the `corners` of cell {cell} must be distinct vertices of it"));
+        }
+    }
+    Ok(flags)
+}
+
+/// Beyond the mesh's own checks, a cell's area must be more than the rounding of its coordinates.
+fn check_cells(mesh: &Mesh) -> Result<(), MeshError> {
+    mesh.validate()?;
+    let is_flat = |&cell: &CellId| {
+        let ring = mesh.cell_points(cell);
+        let first = mesh.point(mesh.cell_vertices(cell)[0]);
+        let blur = ring.map(|p| geometry::ulp(p) * geometry::distance(p, first));
+        mesh.cell_area(cell) <= 0.5 * blur.fold(0.0, f64::max)
+    };
+    mesh.cells().find(is_flat).map_or(Ok(()), |cell| Err(MeshError::NoArea { cell }))
 }

@@ -1,0 +1,92 @@
+//! Finds the edges that a file's names refer to.
+
+use std::collections::BTreeMap;
+
+use super::contacts::Border;
+use super::report::{Report, count};
+use super::sets::Sets;
+use super::{RawMesh, Refusal};
+use crate::{CellId, EdgeId, Mesh, VertexId, geometry};
+
+pub type EdgeNames = BTreeMap<String, Vec<EdgeId>>;
+
+pub fn of_edges(
+    raw: &RawMesh,
+    mesh: &Mesh,
+    border: &Border,
+    mut merged: Sets,
+    report: &mut Report,
+) -> Result<EdgeNames, Refusal> {
+    let mut names = from_markers(&raw.vertex_markers, mesh, border);
+    let segments: Vec<[VertexId; 2]> = (raw.segments.values().flatten())
+        .map(|ends| ends.map(|vertex| VertexId::new(merged.find(vertex.index()))))
+        .collect();
+    let mut found = segments.iter().zip(mesh.find_edges(&segments));
+    for (name, members) in &raw.segments {
+        let edges = names.entry(name.clone()).or_default();
+        let mut strays = Vec::new();
+        for (&ends, edge) in found.by_ref().take(members.len()) {
+            let before = edges.len();
+            match edge {
+                Some(edge) => edges.push(edge),
+                None => edges.extend(lying_on(ends.map(|vertex| mesh.point(vertex)), border)),
+            }
+            strays.extend((edges.len() == before && ends[0] != ends[1]).then_some(ends));
+        }
+        let Some([a, b]) = strays.first().map(|ends| ends.map(|v| report.vertex(v))) else {
+            continue;
+        };
+        if raw.segments_must_fit {
+            return Err(format!("the boundary {name:?} lists [{a}, {b}], which is not an edge"));
+        }
+        report.warn(format!(
+            "Ignored {} of {name:?} off the boundary, one from vertex {a} to {b}.",
+            count(strays.len(), "segment")
+        ));
+    }
+    Ok(names)
+}
+
+fn lying_on([a, b]: [geometry::Point; 2], border: &Border) -> impl Iterator<Item = EdgeId> {
+    let on_segment = border.near([a, b]).filter(move |side| {
+        side.points.iter().all(|&p| geometry::segment_distance(p, a, b) <= border.tolerance(side))
+    });
+    on_segment.map(|side| side.edge)
+}
+
+/// An edge gets the marker of its ends. A corner can have only one side's marker, so it gives way.
+fn from_markers(markers: &[i64], mesh: &Mesh, border: &Border) -> EdgeNames {
+    let mut names = EdgeNames::new();
+    if markers.is_empty() {
+        return names;
+    }
+    let mut neighbours = vec![[VertexId::default(); 2]; mesh.vertex_count()];
+    for [from, to] in border.sides.iter().map(|side| side.ends) {
+        (neighbours[to.index()][0], neighbours[from.index()][1]) = (from, to);
+    }
+    let is_straight = |vertex: VertexId| {
+        let [before, after] = neighbours[vertex.index()].map(|v| mesh.point(v));
+        geometry::is_straight(before, mesh.point(vertex), after)
+    };
+    for side in &border.sides {
+        let marker = match (side.ends.map(|v| markers[v.index()]), side.ends.map(is_straight)) {
+            ([a, b], _) if a == b => a,
+            ([marker, _], [true, false]) | ([_, marker], [false, true]) => marker,
+            _ => 0,
+        };
+        if marker != 0 {
+            names.entry(marker.to_string()).or_default().push(side.edge);
+        }
+    }
+    names
+}
+
+/// Gives the mesh its names. Interior edges take no boundary condition, so they lose theirs.
+pub fn apply(mesh: &mut Mesh, boundaries: EdgeNames, regions: BTreeMap<String, Vec<CellId>>) {
+    for (name, mut edges) in boundaries {
+        edges.retain(|&edge| mesh.is_boundary(edge));
+        mesh.name_edges(&name, edges);
+    }
+    regions.into_iter().for_each(|(name, cells)| mesh.name_cells(&name, cells));
+    mesh.add_builtin_names();
+}

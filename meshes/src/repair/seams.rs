@@ -1,0 +1,144 @@
+//! Decides which seams to close. A seam is a connected line of contacts that ends at shared vertices.
+//!
+//! A slit has doubled vertices and a tip, and the mesh is in one piece around it. Other seams are
+//! T-junctions, or lie between cells or blocks that were written separately.
+
+use super::Weld;
+use super::contacts::{Contact, End};
+use super::report::{Report, count, place};
+use super::sets::Sets;
+use crate::{EdgeId, Mesh, VertexId, geometry};
+
+#[derive(Clone, Default)]
+struct Seam {
+    tips: usize,
+    has_doubles: bool,
+    has_gaps: bool,
+    /// Some doubled vertex is more than one cell's private copy of a corner.
+    is_deliberate: bool,
+    /// Nothing else connects its two sides.
+    separates: bool,
+}
+
+impl Seam {
+    /// Hanging nodes between two shared vertices, however much rounding has moved them.
+    fn is_junction(&self) -> bool {
+        !self.has_doubles && (!self.has_gaps || self.tips >= 2)
+    }
+
+    fn is_slit(&self) -> bool {
+        self.tips > 0 && !self.separates && (self.is_deliberate || self.has_gaps)
+    }
+}
+
+/// The ends of the contacts that are to be closed.
+pub fn stitches(mesh: &Mesh, contacts: &[Contact], weld: Weld, report: &mut Report) -> Vec<End> {
+    if contacts.is_empty() {
+        return Vec::new();
+    }
+    let (seam_of, mut seams) = trace(mesh, contacts);
+    mark_separating(mesh, contacts, &seam_of, &mut seams);
+    let (mut closed, mut slits, mut gaps) = (Vec::new(), Vec::new(), Vec::new());
+    for (contact, seam) in contacts.iter().zip(seam_of.iter().map(|&seam| &seams[seam])) {
+        match (weld, contact.gap) {
+            _ if weld == Weld::Always || seam.is_junction() => closed.extend(contact.ends),
+            (Weld::Never, _) => {}
+            (_, Some(gap)) => gaps.push((contact, gap)),
+            _ if seam.is_slit() => slits.push(contact),
+            _ => closed.extend(contact.ends),
+        }
+    }
+    let near = |contact: &Contact| place(mesh.edge_midpoint(contact.edges[1]));
+    if let Some(first) = slits.first() {
+        report.warn(format!(
+            "Kept a slit open along {}, one near {}; set domain.weld = \"always\" to close it, or \"never\" to confirm it.",
+            count(slits.len(), "edge"),
+            near(first)
+        ));
+    }
+    if let Some(&(first, gap)) = gaps.first() {
+        let [a, b] = first.edges.map(|edge| report.cell(mesh.edge_cells(edge).0));
+        report.warn(format!(
+            "Kept {} open as boundary, one of {gap:.1e} between cells {a} and {b} near {}; set domain.weld = \"always\" to close such gaps.",
+            count(gaps.len(), "narrow gap"),
+            near(first)
+        ));
+    }
+    closed
+}
+
+/// The seam of each contact, and the seams.
+fn trace(mesh: &Mesh, contacts: &[Contact]) -> (Vec<usize>, Vec<Seam>) {
+    let mut linked = Sets::new(contacts.len());
+    let mut first_at = vec![usize::MAX; mesh.vertex_count()];
+    for (index, contact) in contacts.iter().enumerate() {
+        for vertex in contact.ends.iter().flat_map(open_vertices) {
+            let first = &mut first_at[vertex.index()];
+            *first = index.min(*first);
+            linked.join(*first, index);
+        }
+    }
+    let is_stray = stray_copies(mesh, contacts);
+    let (mut seam_of, mut seams) = (Vec::with_capacity(contacts.len()), Vec::new());
+    for (index, contact) in contacts.iter().enumerate() {
+        let number = seam_of.get(linked.find(index)).copied().unwrap_or(seams.len());
+        seams.resize(seams.len().max(number + 1), Seam::default());
+        seam_of.push(number);
+        let seam = &mut seams[number];
+        seam.has_gaps |= contact.gap.is_some();
+        for end in contact.ends {
+            match end {
+                End::Shared(_) => seam.tips += 1,
+                End::Doubled(copies) => {
+                    seam.has_doubles = true;
+                    seam.is_deliberate |= !copies.iter().any(|copy| is_stray[copy.index()]);
+                }
+                End::Hanging(..) => {}
+            }
+        }
+    }
+    (seam_of, seams)
+}
+
+fn open_vertices(end: &End) -> &[VertexId] {
+    match end {
+        End::Shared(_) => &[],
+        End::Doubled(copies) => copies,
+        End::Hanging(vertex, _) => std::slice::from_ref(vertex),
+    }
+}
+
+/// Whether each vertex is a corner of a cell whose two edges there both lie against other cells.
+fn stray_copies(mesh: &Mesh, contacts: &[Contact]) -> Vec<bool> {
+    let mut in_contact = vec![false; mesh.edge_count()];
+    contacts.iter().flat_map(|contact| contact.edges).for_each(|e| in_contact[e.index()] = true);
+    let mut is_stray = vec![false; mesh.vertex_count()];
+    for cell in mesh.cells() {
+        let (vertices, edges) = (mesh.cell_vertices(cell), mesh.cell_edges(cell));
+        for (i, vertex) in vertices.iter().enumerate() {
+            let around: [EdgeId; 2] = [edges[geometry::before(i, edges.len())], edges[i]];
+            is_stray[vertex.index()] |=
+                mesh.cell_corners(cell)[i] && around.iter().all(|edge| in_contact[edge.index()]);
+        }
+    }
+    is_stray
+}
+
+fn mark_separating(mesh: &Mesh, contacts: &[Contact], seam_of: &[usize], seams: &mut [Seam]) {
+    let mut pieces = Sets::new(mesh.cell_count());
+    for edge in mesh.edges() {
+        if let (left, Some(right)) = mesh.edge_cells(edge) {
+            pieces.join(left.index(), right.index());
+        }
+    }
+    let cells = |contact: &Contact| contact.edges.map(|edge| mesh.edge_cells(edge).0.index());
+    for (contact, _) in contacts.iter().zip(seam_of).filter(|(_, seam)| seams[**seam].is_junction())
+    {
+        let [a, b] = cells(contact);
+        pieces.join(a, b);
+    }
+    for (contact, &seam) in contacts.iter().zip(seam_of) {
+        let [a, b] = cells(contact);
+        seams[seam].separates |= pieces.find(a) != pieces.find(b);
+    }
+}
