@@ -1,1 +1,37 @@
 //! Adaptive eigenvalues of PDEs on polygon meshes.
+//!
+//! ```
+//! let text = "
+//!     domain.shape = 'l-shape'
+//!     equation.convection = [3, 0]
+//!     refine.tolerance = 1e-4
+//! ";
+//! let study = polymode::Study::parse(text, "l-shape.toml", &[])?;
+//! let results = polymode::run(&study, polymode::Options::default())?;
+//! let mode = &results.runs[0].steps.last().unwrap().modes[0];
+//! assert!((mode.re - 11.8897238440219).abs() <= mode.error_bar.unwrap());
+//! # Ok::<(), polymode::Error>(())
+//! ```
+
+mod adapt;
+mod domain;
+mod driver;
+mod error;
+mod expression;
+mod output;
+mod reference;
+pub mod results;
+mod study;
+
+pub use driver::{Options, run};
+pub use error::Error;
+pub use results::Results;
+pub use study::Study;
+
+/// What the `polymode` command needs beyond the API. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::domain::starting_mesh;
+    pub use crate::error::unknown;
+    pub use crate::output::write_atomically;
+}

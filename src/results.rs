@@ -22,6 +22,13 @@ pub struct Results {
     pub missed_tolerance: bool,
 }
 
+impl Results {
+    /// The text of `results.json`.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string_pretty(self).expect("all keys are strings") + "\n"
+    }
+}
+
 /// One strategy at one sweep point.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
@@ -37,6 +44,14 @@ pub struct Run {
     pub files: Files,
     pub steps: Vec<Step>,
     pub fits: Vec<Fit>,
+}
+
+impl Run {
+    /// The strategy and the sweep values, for people: `adaptive, method.order = 2`.
+    pub fn label(&self) -> String {
+        let swept = self.parameters.iter().map(|(key, value)| format!(", {key} = {value}"));
+        std::iter::once(self.strategy.to_string()).chain(swept).collect()
+    }
 }
 
 /// A complex number.

@@ -1,0 +1,87 @@
+//! Eigenvalues as text, with no more digits than their bars support.
+
+use polymode::results::{BarStatus, Mode};
+
+/// `λ1 = 11.8897238 ± 4e-7`, or the value and why it has no bar.
+pub fn line(mode: &Mode) -> String {
+    let text = match (mode.error_bar, mode.bar_status) {
+        (Some(bar), BarStatus::Estimated) if bar.is_finite() => with_bar([mode.re, mode.im], bar),
+        (_, BarStatus::Skipped) => format!("{} (on the last mesh; error bar skipped)", plain(mode, 12)),
+        _ => format!("{} (untrusted: no error bar holds; see the warnings)", plain(mode, 6)),
+    };
+    format!("λ{} = {text}", mode.index)
+}
+
+/// The value to so many significant digits.
+pub fn plain(mode: &Mode, digits: i32) -> String {
+    round([mode.re, mode.im], exponent(mode.value().norm()) + 1 - digits).0
+}
+
+/// The value down to the first digit of the bar, and a bar that covers the rounding too.
+fn with_bar(value: [f64; 2], bar: f64) -> String {
+    let bar = bar.max(4.0 * f64::EPSILON * value[0].hypot(value[1])).max(1e-300);
+    let place = exponent(bar);
+    let (text, rounding) = round(value, place);
+    let decimal = |digit: u8, place: i32| format!("{digit}e{place}");
+    let mut bars = (1..=9).map(|digit| decimal(digit, place)).chain((1..=2).map(|digit| decimal(digit, place + 1)));
+    let covering = bars.find(|text| text.parse().is_ok_and(|printed: f64| printed >= bar + rounding));
+    format!("{text} ± {}", covering.unwrap_or_else(|| decimal(1, place + 2)))
+}
+
+/// The power of ten of the first digit.
+fn exponent(x: f64) -> i32 {
+    format!("{x:e}").split_once('e').and_then(|(_, exponent)| exponent.parse().ok()).unwrap_or(0)
+}
+
+/// A complex number down to the digit for 10^`place`, and how far that moved it.
+fn round(value: [f64; 2], place: i32) -> (String, f64) {
+    let [re, im] = value.map(|part| round_part(part, place));
+    let [shown_re, shown_im] = [&re, &im].map(|text| text.parse().unwrap_or(f64::NAN));
+    let text = match im.strip_prefix('-') {
+        _ if shown_im == 0.0 => re,
+        Some(size) => format!("{re} - {size}i"),
+        None => format!("{re} + {im}i"),
+    };
+    (text, (shown_re - value[0]).hypot(shown_im - value[1]))
+}
+
+fn round_part(x: f64, place: i32) -> String {
+    let first = exponent(x);
+    if x.abs() < 0.5 * 10_f64.powi(place) {
+        "0".into()
+    } else if place <= 0 && first >= -4 {
+        format!("{x:.*}", -place as usize)
+    } else {
+        format!("{x:.*e}", (first - place).max(0) as usize)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn digits_end_at_the_bar() {
+        assert_eq!(with_bar([11.8897238440219, 0.0], 3.1e-7), "11.8897238 ± 4e-7");
+        assert_eq!(with_bar([12.69645992, -9.93086129], 1.2e-3), "12.696 - 9.931i ± 2e-3");
+        assert_eq!(with_bar([9.6397238e12, 1e-3], 3e7), "9.63972e12 ± 4e7");
+        assert_eq!(with_bar([9.6397238e-12, 0.0], 3e-17), "9.63972e-12 ± 4e-17");
+        assert_eq!(with_bar([-3e-15, 0.0], 1.5e-11), "0 ± 2e-11");
+        assert_eq!(with_bar([2.54, 0.0], 0.99), "2.5 ± 2e0");
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn the_printed_bar_covers_the_rounding(value in -10.0..10.0, scale in -20..20, digits in -1.0..14.0) {
+            let value = value * 10_f64.powi(scale);
+            let bar = 10_f64.powf(f64::from(scale) - digits);
+            let text = with_bar([value, 0.0], bar);
+            let numbers: Vec<f64> = text.split(" ± ").map(|part| part.parse().unwrap()).collect();
+            prop_assert!((numbers[0] - value).abs() + bar <= numbers[1] && numbers[1] < 2.2 * bar, "{text}");
+        }
+    }
+}

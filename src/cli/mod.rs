@@ -1,0 +1,81 @@
+//! Arguments, the two output streams, and exit codes.
+
+mod digits;
+mod init;
+mod mesh;
+mod run;
+mod tables;
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Parser;
+use polymode::Error;
+
+/// Adaptive eigenvalues of PDEs on polygon meshes, with error bars
+#[derive(Parser)]
+#[command(version, after_help = "To start: polymode init l-shape > l-shape.toml && polymode run l-shape.toml")]
+enum Command {
+    /// Solve a study
+    Run(run::Arguments),
+    /// Write a commented study to start from
+    Init(init::Arguments),
+    /// Check, describe, refine and convert a mesh file, or the mesh of a study
+    Mesh(mesh::Arguments),
+    #[command(hide = true)]
+    Report {
+        results: Vec<PathBuf>,
+        #[arg(long)]
+        out: Option<PathBuf>,
+    },
+}
+
+#[derive(Clone, Copy)]
+enum Exit {
+    Done = 0,
+    Failed = 1,
+    BadInput = 2,
+    MissedTolerance = 3,
+    Interrupted = 130,
+}
+
+pub fn main() -> ExitCode {
+    let outcome = match Command::parse() {
+        Command::Run(arguments) => run::run(&arguments),
+        Command::Init(arguments) => init::init(&arguments).map(|()| Exit::Done),
+        Command::Mesh(arguments) => mesh::mesh(&arguments).map(|()| Exit::Done),
+        Command::Report { .. } => Err(Error::Input("`report` is not in this version".into())),
+    };
+    let exit = outcome.unwrap_or_else(|error| {
+        tell("error", &error);
+        match error {
+            Error::Input(_) => Exit::BadInput,
+            Error::Interrupted => Exit::Interrupted,
+            _ => Exit::Failed,
+        }
+    });
+    ExitCode::from(exit as u8)
+}
+
+/// Writes to standard output. A reader that has left, as `head` does, is no fault.
+fn print(text: &str) -> Result<(), Error> {
+    let mut out = io::stdout().lock();
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::Failed(format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes a line to standard error. If that fails, there is nowhere left to say so.
+fn tell(kind: &str, message: impl Display) {
+    _ = writeln!(io::stderr(), "{kind}: {}", plain(&message.to_string()));
+}
+
+/// Keeps text from a file from steering the terminal.
+fn plain(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}

@@ -1,0 +1,131 @@
+//! `polymode run`.
+
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use polymode::results::{Run, Stopped};
+use polymode::{Error, Options, Results, Study};
+
+use super::{Exit, plain, print, tables, tell};
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The study, a TOML file
+    study: PathBuf,
+    /// Override one key, as in method.order=3
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// Where to write the results [default: <study name>.out]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// How many threads to use [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Print the results document instead of tables
+    #[arg(long)]
+    json: bool,
+    /// Print no tables and no progress
+    #[arg(long, short)]
+    quiet: bool,
+    #[arg(long, hide = true)]
+    resume: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
+    if arguments.resume {
+        return Err(Error::Input("`--resume` is not in this version".into()));
+    }
+    let study = Study::read(&arguments.study, &arguments.set)?;
+    let out = arguments.out.clone().unwrap_or_else(|| default_directory(&arguments.study));
+    start_threads(arguments.threads)?;
+    catch_interrupts();
+
+    let progress = (!arguments.quiet && io::stderr().is_terminal()).then(progress_bar);
+    let mut observer = |run: &Run, done| progress.iter().for_each(|bar| show_progress(bar, run, done));
+    let results = polymode::run(&study, Options::default().out(&out).interrupt(&INTERRUPTED).observe(&mut observer));
+    progress.iter().for_each(ProgressBar::finish_and_clear);
+    let results = results?;
+
+    if arguments.json {
+        print(&results.to_json())?;
+    } else if !arguments.quiet {
+        print(&tables::report(&results, &out))?;
+    }
+    warn(&results);
+    Ok(exit(&results))
+}
+
+fn default_directory(study: &Path) -> PathBuf {
+    let mut name = study.file_stem().unwrap_or_default().to_owned();
+    name.push(".out");
+    name.into()
+}
+
+/// The main thread is one of the workers, so that short parallel loops wait for no other to wake.
+fn start_threads(count: Option<u16>) -> Result<(), Error> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(count.map_or(0, usize::from)).use_current_thread();
+    pool.build_global().map_err(|error| Error::Failed(format!("cannot start the threads: {error}")))
+}
+
+/// A first Ctrl-C lets the run write what it has. A second does not wait.
+fn catch_interrupts() {
+    let handler = || {
+        if INTERRUPTED.swap(true, Ordering::Relaxed) {
+            std::process::exit(Exit::Interrupted as i32);
+        }
+    };
+    if let Err(error) = ctrlc::set_handler(handler) {
+        tell("warning", format!("Ctrl-C will end the run without notice: {error}"));
+    }
+}
+
+fn progress_bar() -> ProgressBar {
+    let style = ProgressStyle::with_template("{spinner} {elapsed:>3} [{bar:20}] {wide_msg}");
+    let bar = ProgressBar::new(100).with_style(style.expect("the template is valid").progress_chars("=> "));
+    bar.set_message("solving");
+    bar.enable_steady_tick(Duration::from_millis(120));
+    bar
+}
+
+fn show_progress(bar: &ProgressBar, run: &Run, progress: f64) {
+    let Some(step) = run.steps.last() else { return };
+    let doubt = step.modes.first().and_then(|mode| mode.error_bar.or(mode.estimate));
+    let value = step.modes.first().map_or(String::new(), |mode| format!(", λ1 ≈ {}", super::digits::plain(mode, 9)));
+    let doubt = doubt.map_or(String::new(), |doubt| format!(" (within {doubt:.0e})"));
+    bar.set_position((100.0 * progress) as u64);
+    bar.set_message(plain(&format!("{}: step {}, {} unknowns{value}{doubt}", run.label(), run.steps.len(), step.dofs)));
+}
+
+/// Each warning once, with the runs that it is about unless that is all of them.
+fn warn(results: &Results) {
+    let mut told = Vec::new();
+    for warning in results.runs.iter().flat_map(|run| &run.warnings) {
+        if told.contains(&warning) {
+            continue;
+        }
+        told.push(warning);
+        let runs = results.runs.iter().filter(|run| run.warnings.contains(warning));
+        let names: Vec<_> = runs.map(|run| run.name.as_str()).collect();
+        let scope = if names.len() < results.runs.len() { format!("{}: ", names.join(", ")) } else { String::new() };
+        tell(if warning.code == "failed" { "error" } else { "warning" }, format!("{scope}{}", warning.message));
+    }
+}
+
+fn exit(results: &Results) -> Exit {
+    if INTERRUPTED.load(Ordering::Relaxed) {
+        tell("interrupted", "the finished steps are written");
+        Exit::Interrupted
+    } else if results.runs.iter().any(|run| run.stopped == Stopped::Failed) {
+        Exit::Failed
+    } else if results.missed_tolerance {
+        tell("error", "refine.tolerance was not reached; `stopped` in the results says why");
+        Exit::MissedTolerance
+    } else {
+        Exit::Done
+    }
+}

@@ -1,0 +1,105 @@
+//! The results as text for a terminal.
+
+use std::path::Path;
+
+use polymode::Results;
+use polymode::results::{Fit, Mode, Run, Step, Stopped};
+
+use super::{digits, plain};
+
+const DIGITS: i32 = 12;
+
+type Column = (&'static str, fn(&Mode) -> Option<String>);
+
+/// A column that no row fills is left out.
+const MODE_COLUMNS: &[Column] = &[
+    ("λ", |mode| Some(digits::plain(mode, DIGITS))),
+    ("error", |mode| mode.error.map(short)),
+    ("bar", |mode| mode.error_bar.map(short)),
+    ("estimate", |mode| mode.estimate.map(short)),
+    ("effectivity", |mode| mode.effectivity.map(ratio)),
+    ("primal", |mode| mode.primal?.effectivity.map(ratio)),
+    ("dual", |mode| mode.dual?.effectivity.map(ratio)),
+];
+
+fn short(x: f64) -> String {
+    format!("{x:.1e}")
+}
+
+fn ratio(x: f64) -> String {
+    if (1e-3..100.0).contains(&x) { format!("{x:.4}") } else { short(x) }
+}
+
+pub fn report(results: &Results, directory: &Path) -> String {
+    let title = results.study["title"].as_str().filter(|title| !title.is_empty());
+    let mut lines: Vec<_> = title.map(plain).into_iter().collect();
+    lines.push(format!("Results are in {}", directory.display()));
+    for run in &results.runs {
+        lines.extend([String::new(), plain(&format!("{}: {}", run.label(), ending(run.stopped)))]);
+        let Some(last) = run.steps.last() else { continue };
+        lines.extend(steps(run));
+        if last.modes.len() > 1 {
+            lines.push(String::new());
+            lines.extend(modes(last, &run.fits));
+        } else if let Some(rate) = run.fits.first().and_then(|fit| fit.rate) {
+            lines.push(format!("Over the later steps the error goes like dofs^({:.2})", -rate));
+        }
+        lines.push(String::new());
+        lines.extend(last.modes.iter().map(digits::line));
+        lines.extend(last.modes.is_empty().then(|| "No eigenvalue lies in the range".into()));
+    }
+    lines.join("\n") + "\n"
+}
+
+fn ending(stopped: Stopped) -> &'static str {
+    match stopped {
+        Stopped::Done => "done",
+        Stopped::Tolerance => "reached the tolerance",
+        Stopped::MaxDofs => "stopped at max_dofs",
+        Stopped::MaxSteps => "stopped at max_steps",
+        Stopped::MaxSeconds => "stopped at max_seconds",
+        Stopped::Memory => "stopped before memory ran out",
+        Stopped::Roundoff => "stopped at round-off",
+        Stopped::Interrupted => "interrupted",
+        _ => "failed",
+    }
+}
+
+type Row = Vec<(&'static str, Option<String>)>;
+
+fn cells_of(mode: Option<&Mode>) -> impl Iterator<Item = (&'static str, Option<String>)> {
+    MODE_COLUMNS.iter().map(move |&(name, cell)| (name, mode.and_then(cell)))
+}
+
+/// The first eigenvalue, step by step.
+fn steps(run: &Run) -> Vec<String> {
+    let row = |(number, step): (usize, &Step)| {
+        let counts = [("step", number), ("cells", step.cells), ("dofs", step.dofs), ("order", step.max_order)];
+        let counts = counts.into_iter().map(|(name, count)| (name, Some(count.to_string())));
+        let first = cells_of(step.modes.first()).map(|(name, cell)| (if name == "λ" { "λ1" } else { name }, cell));
+        counts.chain(first).chain([("seconds", Some(format!("{:.3}", step.seconds.total)))]).collect()
+    };
+    align(&(1..).zip(&run.steps).map(row).collect::<Vec<_>>())
+}
+
+/// Every eigenvalue at one step.
+fn modes(step: &Step, fits: &[Fit]) -> Vec<String> {
+    let row = |mode: &Mode| {
+        let rate = fits.get(mode.index - 1).and_then(|fit| fit.rate).map(|rate| format!("{rate:.2}"));
+        let rest = [("condition", mode.condition.map(short)), ("rate", rate)];
+        [("mode", Some(mode.index.to_string()))].into_iter().chain(cells_of(Some(mode))).chain(rest).collect()
+    };
+    align(&step.modes.iter().map(row).collect::<Vec<_>>())
+}
+
+fn align(rows: &[Row]) -> Vec<String> {
+    let mut lines = vec![String::new(); rows.len() + 1];
+    for (column, (name, _)) in rows.first().into_iter().flatten().enumerate() {
+        if rows.iter().any(|row| row[column].1.is_some()) {
+            let cells = [*name].into_iter().chain(rows.iter().map(|row| row[column].1.as_deref().unwrap_or("-")));
+            let width = cells.clone().map(|cell| cell.chars().count()).max().unwrap_or(0);
+            lines.iter_mut().zip(cells).for_each(|(line, cell)| *line += &format!("  {cell:>width$}"));
+        }
+    }
+    lines
+}

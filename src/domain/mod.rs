@@ -1,0 +1,125 @@
+//! The starting mesh of a study, with a material on each cell and a condition on each boundary edge.
+
+mod select;
+mod start;
+#[cfg(test)]
+mod tests;
+
+use polymode_meshes::Mesh;
+use rustc_hash::FxHashMap;
+
+pub(crate) use crate::study::{Condition, Diffusion};
+pub(crate) use start::Start;
+
+use crate::error::Error;
+use crate::expression::Expression;
+use crate::results::Warning;
+use crate::study::{Coefficients, Equation, Study};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Domain {
+    pub mesh: Mesh,
+    /// Per cell, where the mesh file has them.
+    pub orders: Option<Vec<u8>>,
+    /// Per cell, an index into `materials`, each of which some cell has.
+    pub material: Vec<u32>,
+    pub materials: Vec<Material>,
+    /// Per edge, an index into `sides`, each of which some boundary edge has. It is 0 on inner edges.
+    pub side: Vec<u32>,
+    pub sides: Vec<Condition>,
+    pub warnings: Vec<Warning>,
+}
+
+/// The coefficients of −div(K∇u) + b·∇u + cu = λρu.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Material {
+    pub diffusion: Diffusion,
+    pub convection: [Expression; 2],
+    pub reaction: Expression,
+    pub density: Expression,
+}
+
+impl Domain {
+    /// A generated mesh has its cell size halved `halvings` times.
+    pub fn build(study: &Study, halvings: u32) -> Result<Self, Error> {
+        let Start { mesh, orders, repairs, mut warnings } = Start::build(&study.domain, halvings)?;
+        warnings.extend(repairs.into_iter().map(|repair| Warning::new("mesh-repaired", repair)));
+        let (side, sides) = conditions(study, &mesh, &mut warnings)?;
+        let steklov = sides.iter().any(|side| matches!(side, Condition::Steklov(_)));
+        let (material, materials) = materials(study, &mesh, steklov, &mut warnings)?;
+        Ok(Self { mesh, orders, material, materials, side, sides, warnings })
+    }
+}
+
+impl Material {
+    fn standard(steklov: bool) -> Self {
+        let number = |value: f64| Expression::from_constant(value.into());
+        Self {
+            diffusion: Diffusion::Scalar(number(1.0)),
+            convection: [number(0.0), number(0.0)],
+            reaction: number(0.0),
+            density: number(if steklov { 0.0 } else { 1.0 }),
+        }
+    }
+
+    fn with(&self, given: &Coefficients) -> Self {
+        Self {
+            diffusion: given.diffusion.as_ref().unwrap_or(&self.diffusion).clone(),
+            convection: given.convection.as_ref().unwrap_or(&self.convection).clone(),
+            reaction: given.reaction.as_ref().unwrap_or(&self.reaction).clone(),
+            density: given.density.as_ref().unwrap_or(&self.density).clone(),
+        }
+    }
+}
+
+fn conditions(study: &Study, mesh: &Mesh, warnings: &mut Vec<Warning>) -> Result<(Vec<u32>, Vec<Condition>), Error> {
+    let boundary: Vec<_> = mesh.boundary_edges().collect();
+    let (mut side, mut sides) = (vec![0; mesh.edge_count()], vec![Condition::Dirichlet]);
+    for entry in &study.boundaries {
+        for edge in select::edges(&entry.selection, mesh, &boundary, warnings)? {
+            side[edge.index()] = sides.len() as u32;
+        }
+        sides.push(entry.condition.clone());
+    }
+    let sides = keep_used(&sides, &mut side, boundary.iter().map(|edge| edge.index()));
+    Ok((side, sides))
+}
+
+fn materials(
+    study: &Study,
+    mesh: &Mesh,
+    steklov: bool,
+    warnings: &mut Vec<Warning>,
+) -> Result<(Vec<u32>, Vec<Material>), Error> {
+    let Equation::ConvectionDiffusion(everywhere) = &study.equation;
+    let mut material = vec![0; mesh.cell_count()];
+    let mut materials = vec![Material::standard(steklov).with(everywhere)];
+    for region in &study.regions {
+        let mut overridden = FxHashMap::default();
+        for cell in select::cells(&region.selection, mesh, warnings)? {
+            let old = material[cell.index()];
+            material[cell.index()] = *overridden.entry(old).or_insert_with(|| {
+                materials.push(materials[old as usize].with(&region.coefficients));
+                materials.len() as u32 - 1
+            });
+        }
+    }
+    let materials = keep_used(&materials, &mut material, 0..mesh.cell_count());
+    Ok((material, materials))
+}
+
+/// The distinct `values` that `members` have, which are renumbered. Equal neighbours are then no junction.
+fn keep_used<T: Clone + PartialEq>(values: &[T], index: &mut [u32], members: impl Iterator<Item = usize>) -> Vec<T> {
+    let (mut kept, mut moved) = (Vec::new(), vec![None; values.len()]);
+    for member in members {
+        let old = index[member] as usize;
+        index[member] = *moved[old].get_or_insert_with(|| {
+            let at = kept.iter().position(|value| *value == values[old]).unwrap_or_else(|| {
+                kept.push(values[old].clone());
+                kept.len() - 1
+            });
+            at as u32
+        });
+    }
+    kept
+}

@@ -1,0 +1,143 @@
+//! The modes and indicators of a step as a VTU file.
+//!
+//! At order 1 the file has the mesh's own cells. At higher orders each cell is cut into small pieces with points of
+//! their own, and the cell array `cell` tells where a piece came from.
+
+use std::io::{self, Write};
+
+use nalgebra::DMatrix;
+use num_complex::Complex64;
+use polymode_meshes::geometry::lerp;
+use polymode_meshes::io::{Values, VtuArray, write_vtu};
+use polymode_meshes::{CellId, CellList, Mesh, Point, VertexId, triangulate};
+use rayon::prelude::*;
+
+use crate::adapt::Snapshot;
+
+/// Up to this many unknowns' worth of pieces, cells are cut twice as finely as their order needs.
+const SMALL_PICTURE: usize = 20_000;
+/// The cells that are sampled at once, which bounds the memory beside the file's own arrays.
+const CELLS_AT_ONCE: usize = 4096;
+
+/// The points and cells of the file.
+#[derive(Default)]
+struct Picture {
+    points: Vec<Point>,
+    pieces: CellList,
+    /// Per piece.
+    owners: Vec<CellId>,
+    /// Per cell of the mesh, the points at which it is sampled.
+    samples: CellList,
+}
+
+pub(super) fn write(out: &mut dyn Write, snapshot: &Snapshot) -> io::Result<()> {
+    let picture = Picture::new(snapshot.mesh(), snapshot.orders());
+    let mut modes = picture.modes(snapshot, false);
+    if snapshot.has_dual() {
+        modes.extend(picture.modes(snapshot, true));
+    }
+    let mut indicators = Vec::new();
+    if let Some(cells) = snapshot.indicators() {
+        let named = [("indicator", &cells.weight), ("indicator_primal", &cells.primal), ("indicator_dual", &cells.dual)];
+        indicators.extend(named.map(|(name, values)| (name.to_owned(), picture.per_piece(|cell| values[cell]))));
+    }
+    let owners = picture.per_piece(|cell| cell as i32);
+    let orders = picture.per_piece(|cell| i32::from(snapshot.orders()[cell]));
+    let integers = [("cell", &owners), ("order", &orders)];
+    let mut cell_data = reals(&indicators);
+    cell_data.extend(integers.map(|(name, values)| VtuArray { name, components: 1, values: Values::Integer(values) }));
+    write_vtu(out, &picture.points, &picture.pieces, &reals(&modes), &cell_data)
+}
+
+fn reals(arrays: &[(String, Vec<f64>)]) -> Vec<VtuArray<'_>> {
+    arrays.iter().map(|(name, values)| VtuArray { name, components: 1, values: Values::Real(values) }).collect()
+}
+
+impl Picture {
+    fn new(mesh: &Mesh, orders: &[u8]) -> Self {
+        if orders.iter().all(|&order| order == 1) {
+            let (points, cells) = (mesh.points().to_vec(), mesh.cell_list());
+            return Self { points, pieces: cells.clone(), owners: mesh.cells().collect(), samples: cells.clone() };
+        }
+        let size: usize = orders.iter().map(|&order| usize::from(order).pow(2)).sum();
+        let fineness = if size <= SMALL_PICTURE { 2 } else { 1 };
+        let mut picture = Self::default();
+        for cell in mesh.cells() {
+            let (first, cuts) = (picture.points.len(), fineness * usize::from(orders[cell.index()]));
+            let vertices = mesh.cell_points(cell).zip(mesh.cell_corners(cell));
+            let corners: Vec<_> = vertices.filter_map(|(point, &corner)| corner.then_some(point)).collect();
+            match corners[..] {
+                [a, b, c, d] if mesh.is_convex(cell) => picture.cut_quadrilateral([a, b, c, d], cuts),
+                _ => triangulate(&corners).iter().for_each(|t| picture.cut_triangle(t.map(|i| corners[i]), cuts)),
+            }
+            picture.owners.resize(picture.pieces.len(), cell);
+            picture.samples.push((first..picture.points.len()).map(VertexId::new));
+        }
+        picture
+    }
+
+    fn cut_quadrilateral(&mut self, [a, b, c, d]: [Point; 4], cuts: usize) {
+        let (first, share) = (self.points.len(), |i: usize| i as f64 / cuts as f64);
+        for row in 0..=cuts {
+            let (left, right) = (lerp(a, d, share(row)), lerp(b, c, share(row)));
+            self.points.extend((0..=cuts).map(|column| lerp(left, right, share(column))));
+        }
+        for at in (0..cuts).flat_map(|row| (0..cuts).map(move |column| first + row * (cuts + 1) + column)) {
+            self.pieces.push([at, at + 1, at + cuts + 2, at + cuts + 1].map(VertexId::new));
+        }
+    }
+
+    fn cut_triangle(&mut self, [apex, a, b]: [Point; 3], cuts: usize) {
+        self.points.push(apex);
+        for row in 1..=cuts {
+            let (above, start) = (self.points.len() - row, self.points.len());
+            let [left, right] = [a, b].map(|end| lerp(apex, end, row as f64 / cuts as f64));
+            self.points.extend((0..=row).map(|column| lerp(left, right, column as f64 / row as f64)));
+            for i in 0..row {
+                self.pieces.push([above + i, start + i, start + i + 1].map(VertexId::new));
+                if i > 0 {
+                    self.pieces.push([above + i - 1, start + i, above + i].map(VertexId::new));
+                }
+            }
+        }
+    }
+
+    fn per_piece<T>(&self, of_cell: impl Fn(usize) -> T) -> Vec<T> {
+        self.owners.iter().map(|cell| of_cell(cell.index())).collect()
+    }
+
+    /// The named real and imaginary parts of each mode, without imaginary parts that vanish.
+    fn modes(&self, snapshot: &Snapshot, dual: bool) -> Vec<(String, Vec<f64>)> {
+        let (values, mut arrays) = (self.sample(snapshot, dual), Vec::new());
+        for (number, mode) in (1..).zip(values.row_iter()) {
+            let name = format!("{}{number}", if dual { "dual" } else { "mode" });
+            arrays.push((format!("{name}_re"), mode.iter().map(|z| z.re).collect()));
+            if mode.iter().any(|z| z.im != 0.0) {
+                arrays.push((format!("{name}_im"), mode.iter().map(|z| z.im).collect()));
+            }
+        }
+        arrays
+    }
+
+    /// A row per mode and a column per point. A point that cells share gets the mean of their values.
+    fn sample(&self, snapshot: &Snapshot, dual: bool) -> DMatrix<Complex64> {
+        let of_cell = |cell: usize| {
+            let points: Vec<_> = self.samples.get(cell).iter().map(|point| self.points[point.index()]).collect();
+            snapshot.sample(CellId::new(cell), &points, dual)
+        };
+        let mut sums = DMatrix::zeros(of_cell(0).nrows(), self.points.len());
+        let mut counts = vec![0.0; self.points.len()];
+        for start in (0..self.samples.len()).step_by(CELLS_AT_ONCE) {
+            let cells = start..self.samples.len().min(start + CELLS_AT_ONCE);
+            let sampled: Vec<_> = cells.clone().into_par_iter().with_min_len(32).map(of_cell).collect();
+            for (cell, values) in cells.zip(sampled) {
+                for (point, column) in self.samples.get(cell).iter().zip(values.column_iter()) {
+                    sums.column_mut(point.index()).zip_apply(&column, |sum, value| *sum += value);
+                    counts[point.index()] += 1.0;
+                }
+            }
+        }
+        sums.column_iter_mut().zip(counts).for_each(|(mut column, count)| column.unscale_mut(count));
+        sums
+    }
+}

@@ -1,0 +1,44 @@
+//! Measuring a run against reference values, after the fact: nothing here steers a solve.
+
+mod fits;
+mod known;
+mod matching;
+
+use num_complex::Complex64;
+
+pub(crate) use fits::fits;
+
+use crate::domain::Domain;
+use crate::results::{self, Mode, Source, Step};
+use crate::study::{Reference, Study, Wanted};
+
+/// The reference that is there before any solve.
+pub(crate) fn at_hand(study: &Study, domain: &Domain) -> Option<results::Reference> {
+    match &study.reference {
+        Reference::Given(values) => Some(listed(Source::Given, values)),
+        Reference::Known => known::eigenvalues(study, domain).map(|values| listed(Source::Known, &values)),
+        Reference::Compute => None,
+    }
+}
+
+pub(crate) fn listed(source: Source, values: &[Complex64]) -> results::Reference {
+    results::Reference { source, values: values.iter().map(|&value| value.into()).collect() }
+}
+
+/// Fills in the errors and the effectivities.
+pub(crate) fn measure(step: &mut Step, reference: &results::Reference, wanted: Wanted) {
+    let exact: Vec<Complex64> = reference.values.iter().map(|&value| value.into()).collect();
+    // Known values are the first ones, even where a coarse mesh puts a later mode nearer to them.
+    let leading = reference.source == Source::Known && matches!(wanted, Wanted::Lowest { .. });
+    let candidates = step.modes.iter().take(if leading { exact.len() } else { usize::MAX });
+    let partners = matching::partners(&candidates.map(Mode::value).collect::<Vec<_>>(), &exact);
+    for (mode, partner) in step.modes.iter_mut().zip(partners) {
+        let error = partner.map(|partner| (mode.value() - exact[partner]).norm());
+        let over = |size: f64| error.map(|error| error / size).filter(|ratio| ratio.is_finite());
+        mode.error = error;
+        mode.effectivity = mode.estimate.and_then(over);
+        for parts in mode.primal.iter_mut().chain(&mut mode.dual) {
+            parts.effectivity = over(parts.total);
+        }
+    }
+}
