@@ -31,7 +31,7 @@ pub use study::Study;
 /// What the `polymode` command needs beyond the API. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::domain::starting_mesh;
+    pub use crate::domain::load_mesh;
     pub use crate::error::unknown;
     pub use crate::output::write_atomically;
 }

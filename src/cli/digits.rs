@@ -17,6 +17,11 @@ pub fn plain(mode: &Mode, digits: i32) -> String {
     round([mode.re, mode.im], exponent(mode.value().norm()) + 1 - digits).0
 }
 
+/// A real number to at most so many significant digits.
+pub fn significant(x: f64, digits: usize) -> String {
+    format!("{:?}", format!("{x:.*e}", digits - 1).parse().unwrap_or(x)).trim_end_matches(".0").into()
+}
+
 /// The value down to the first digit of the bar, and a bar that covers the rounding too.
 fn with_bar(value: [f64; 2], bar: f64) -> String {
     let bar = bar.max(4.0 * f64::EPSILON * value[0].hypot(value[1])).max(1e-300);

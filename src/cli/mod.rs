@@ -16,7 +16,7 @@ use polymode::Error;
 
 /// Adaptive eigenvalues of PDEs on polygon meshes, with error bars
 #[derive(Parser)]
-#[command(version, after_help = "To start: polymode init l-shape > l-shape.toml && polymode run l-shape.toml")]
+#[command(version, after_help = "To start: polymode init && polymode run l-shape.toml")]
 enum Command {
     /// Solve a study
     Run(run::Arguments),

@@ -6,10 +6,11 @@ mod start;
 mod tests;
 
 use polymode_meshes::Mesh;
+use polymode_meshes::io::Loaded;
 use rustc_hash::FxHashMap;
 
 pub(crate) use crate::study::{Condition, Diffusion};
-pub(crate) use start::Start;
+pub use start::load_mesh;
 
 use crate::error::Error;
 use crate::expression::Expression;
@@ -42,8 +43,10 @@ pub(crate) struct Material {
 impl Domain {
     /// A generated mesh has its cell size halved `halvings` times.
     pub fn build(study: &Study, halvings: u32) -> Result<Self, Error> {
-        let Start { mesh, orders, repairs, mut warnings } = Start::build(&study.domain, halvings)?;
-        warnings.extend(repairs.into_iter().map(|repair| Warning::new("mesh-repaired", repair)));
+        start::check_size(study)?;
+        let Loaded { mesh, orders, repairs, warnings } = start::load(&study.domain, halvings)?;
+        let notes = |code, sentences: Vec<String>| sentences.into_iter().map(move |text| Warning::new(code, text));
+        let mut warnings = notes("mesh-repaired", repairs).chain(notes("mesh-doubtful", warnings)).collect();
         let (side, sides) = conditions(study, &mesh, &mut warnings)?;
         let steklov = sides.iter().any(|side| matches!(side, Condition::Steklov(_)));
         let (material, materials) = materials(study, &mesh, steklov, &mut warnings)?;

@@ -7,7 +7,7 @@ use num_complex::Complex64;
 use crate::domain::{Condition, Diffusion, Domain, Material};
 use crate::expression::Expression;
 use crate::study::{Source, Study, Wanted};
-use polymode_meshes::generate::Shape;
+use polymode_meshes::Shape;
 
 /// Of the Laplacian with Dirichlet edges, after Betcke and Trefethen.
 const L_SHAPE_FIRST: f64 = 9.6397238440219;

@@ -1,0 +1,50 @@
+//! `polymode init`.
+
+use std::fs;
+use std::io::{self, IsTerminal};
+use std::path::Path;
+
+use polymode::Error;
+use polymode::internal::unknown;
+
+use super::{print, tell};
+
+macro_rules! examples {
+    ($($name:literal),+) => { &[$(($name, include_str!(concat!("../../examples/", $name, ".toml")))),+] };
+}
+
+/// Each starts with a comment line that says what it shows.
+const EXAMPLES: &[(&str, &str)] =
+    examples!["l-shape", "h-shape", "rotating", "ten-digits", "hole", "steklov", "regions", "orders"];
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Which example to write, as EXAMPLE.toml. A pipe or a redirection gets its text too
+    #[arg(default_value = EXAMPLES[0].0)]
+    example: String,
+    /// List the examples instead
+    #[arg(long)]
+    list: bool,
+}
+
+pub fn init(arguments: &Arguments) -> Result<(), Error> {
+    if arguments.list {
+        let line = |(name, text): &(&str, &str)| {
+            format!("{name:12}{}\n", text.lines().next().unwrap_or("").trim_start_matches("# "))
+        };
+        return print(&EXAMPLES.iter().map(line).collect::<String>());
+    }
+    let name = arguments.example.trim_end_matches(".toml");
+    let (_, text) = EXAMPLES.iter().find(|example| example.0 == name).ok_or_else(|| {
+        Error::Input(unknown("example", name, &EXAMPLES.iter().map(|example| example.0).collect::<Vec<_>>()))
+    })?;
+    let file = format!("{name}.toml");
+    // An empty file is what a redirection to the same name leaves.
+    let replaceable = |old: Vec<u8>| old.is_empty() || old == text.as_bytes();
+    if Path::new(&file).exists() && !fs::read(&file).is_ok_and(replaceable) {
+        return Err(Error::Input(format!("{file} exists and differs from the example; move it away first")));
+    }
+    fs::write(&file, text).map_err(|error| Error::Failed(format!("cannot write {file}: {error}")))?;
+    tell(&format!("wrote {file}; next"), format!("polymode run {file}"));
+    if io::stdout().is_terminal() { Ok(()) } else { print(text) }
+}

@@ -1,0 +1,36 @@
+//! The values of the modes at `output.probes`.
+
+use polymode_meshes::{CellId, Locator, Mesh, geometry};
+
+use crate::adapt::Snapshot;
+use crate::error::Error;
+use crate::results::Mode;
+use crate::study::Study;
+
+pub(super) fn check(study: &Study, mesh: &Mesh) -> Result<(), Error> {
+    if study.output.probes.is_empty() {
+        return Ok(());
+    }
+    let locator = Locator::new(mesh);
+    match study.output.probes.iter().find(|(point, _)| locator.locate(*point).is_none()) {
+        Some(([x, y], place)) => Err(Error::input(place, format!("the point ({x}, {y}) is outside the domain"))),
+        None => Ok(()),
+    }
+}
+
+pub(super) fn sample(study: &Study, snapshot: &Snapshot, modes: &mut [Mode]) {
+    if study.output.probes.is_empty() {
+        return;
+    }
+    let (mesh, locator) = (snapshot.mesh(), Locator::new(snapshot.mesh()));
+    for &(point, _) in &study.output.probes {
+        // Round-off may leave a point on the boundary just outside the smaller cells of a refined mesh.
+        let gap = |cell: &CellId| {
+            let sides = mesh.cell_edges(*cell).iter().map(|&edge| mesh.edge_points(edge));
+            sides.map(|[a, b]| geometry::segment_distance(point, a, b)).fold(f64::INFINITY, f64::min)
+        };
+        let cell = locator.locate(point).or_else(|| mesh.cells().min_by(|a, b| gap(a).total_cmp(&gap(b))));
+        let values = snapshot.sample(cell.expect("a mesh has cells"), &[point], false);
+        modes.iter_mut().zip(values.iter()).for_each(|(mode, &value)| mode.probes.push(vec![value.into()]));
+    }
+}
