@@ -1,1 +1,3 @@
 //! Error indicators, marking and convergence rates for polymode.
+
+pub mod rates;

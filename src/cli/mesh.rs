@@ -57,7 +57,7 @@ fn split(loaded: &mut Loaded, times: u8) -> Result<(), Error> {
     }
     for _ in 0..times {
         let refined = refine(&loaded.mesh, &vec![true; loaded.mesh.cell_count()]);
-        let inherit = |orders: Vec<u8>| refined.parent.iter().map(|parent| orders[parent.index()]).collect();
+        let inherit = |orders: Vec<u8>| refined.cell_parent.iter().map(|parent| orders[parent.index()]).collect();
         loaded.orders = loaded.orders.take().map(inherit);
         loaded.mesh = refined.mesh;
     }
