@@ -1,0 +1,73 @@
+use serde_json::json;
+
+use super::*;
+
+const SQUARE: &str = "[domain]\nshape = 'square'\n";
+
+fn study(rest: &str, overrides: &[&str]) -> Result<Study, Error> {
+    let overrides: Vec<_> = overrides.iter().map(|&text| text.to_owned()).collect();
+    Study::parse(&format!("{SQUARE}{rest}"), "s.toml", &overrides)
+}
+
+#[test]
+fn complaints_name_the_place_and_the_cause() {
+    let cases = [
+        ("sise = 0.1", "s.toml:3:1: domain.sise: unknown key `sise`; did you mean `size`?"),
+        ("order = 2", "it belongs under [method]"),
+        ("size = -1", "s.toml:3:1: domain.size: expected a number above 0, found -1"),
+        ("size = nan", "not a finite number"),
+        ("size = ", "s.toml:3:"),
+        ("count = 9", "only `voronoi`"),
+        ("file = 'a.msh'", "domain.shape"),
+        ("[method]\norder = 17", "from 1 to 16"),
+        ("[equation]\nreaction = '1 +'", "s.toml:4:1: equation.reaction: at the end of `1 +`"),
+        ("[equation]\nkind = 'plate'", "not in this version"),
+        ("[refine]\nstrategy = ['uniform', 'adaptiv']", "s.toml:4:24: refine.strategy: unknown value `adaptiv`"),
+        ("[eigen]\ncount = 2\ntrack = [3]", "from 1 to 2"),
+        ("[[boundary]]\ncondition = 'robin'", "`on` is missing"),
+        ("[sweep]\n'method.alfa' = [1]", "did you mean `alpha`"),
+        ("[parameters]\na = 1\n[sweep]\n'parameters.a' = [1, 2]", "no expression uses"),
+    ];
+    for (rest, expected) in cases {
+        let message = study(rest, &[]).unwrap_err().to_string();
+        assert!(message.contains(expected), "{message}");
+    }
+}
+
+#[test]
+fn arguments_override_the_file() {
+    let overrides = ["method.order=3", "refine.strategy=uniform", "boundary.1.condition=neumann", "eigen.near=[1, 2]"];
+    let study = study("[[boundary]]\non = 'top'\n[method]\norder = 1", &overrides).unwrap();
+    assert_eq!((study.method.order, &study.refine.strategies[..]), (Some(3), &[Strategy::Uniform][..]));
+    assert_eq!(study.boundaries[0].condition, Condition::Neumann);
+    assert_eq!(study.eigen.wanted, Wanted::Near { count: 1, target: num_complex::Complex64::new(1.0, 2.0) });
+}
+
+#[test]
+fn a_sweep_has_every_combination() {
+    let study = study("[sweep]\n'method.alpha' = [0.1, 10]\nmethod.order = [1, 2, 3]", &[]).unwrap();
+    let points: Vec<_> = study.points().map(|point| (point.method.alpha, point.method.order.unwrap())).collect();
+    assert_eq!(points, [(0.1, 1), (0.1, 2), (0.1, 3), (10.0, 1), (10.0, 2), (10.0, 3)]);
+    assert_eq!(study.filled["sweep"], json!({"method.alpha": [0.1, 10], "method.order": [1, 2, 3]}));
+}
+
+#[test]
+fn the_filled_study_reads_as_itself() {
+    let first = study("[[boundary]]\non = 'top'\ncondition = 'steklov'", &[]).unwrap();
+    assert_eq!((&first.filled["equation"]["density"], &first.filled["refine"]["tolerance"]), (&json!(0), &json!(1e-6)));
+    let again = Study::parse(&toml::to_string(&first).unwrap(), "s.toml", &[]).unwrap();
+    assert_eq!(first.filled, again.filled);
+}
+
+#[test]
+fn a_study_reads_the_same_however_it_was_saved() {
+    let clean = format!("title = 'Größe'\n{SQUARE}");
+    let windows = format!("\u{feff}{}", clean.replace('\n', "\r\n").replace(' ', "\t"));
+    let utf16 = windows.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let latin = clean.chars().map(|c| c as u8).collect();
+    let file = tempfile::NamedTempFile::new().unwrap();
+    for bytes in [windows.into_bytes(), utf16, latin] {
+        std::fs::write(&file, bytes).unwrap();
+        assert_eq!(Study::read(&file, &[]).unwrap().filled, Study::parse(&clean, "", &[]).unwrap().filled);
+    }
+}
