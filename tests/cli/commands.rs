@@ -1,0 +1,53 @@
+//! `init` and `mesh`.
+
+use super::*;
+
+#[test]
+fn every_example_is_listed_and_runs() {
+    let folder = Folder::with("");
+    let (list, _) = folder.expect(0, &["init", "--list"]);
+    assert_eq!(list.lines().count(), fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples")).unwrap().count());
+    for name in list.lines().map(|line| line.split(' ').next().unwrap()) {
+        folder.expect(0, &["init", name]);
+        let brief = ["--set", "refine.max_steps=1", "--set", "refine.tolerance=0", "--set", "reference.compute=false"];
+        let (stdout, _) = folder.expect(0, &[&["run", &format!("{name}.toml")], &brief[..]].concat());
+        assert!(stdout.contains("\nλ1 = "), "{stdout}");
+    }
+}
+
+#[test]
+fn init_keeps_an_edited_study() {
+    let folder = Folder::with("");
+    folder.write("l-shape.toml", "mine");
+    folder.expect(2, &["init"]);
+    assert_eq!(folder.read("l-shape.toml"), "mine");
+    assert!(folder.expect(2, &["init", "stekloff"]).1.contains("did you mean `steklov`"));
+}
+
+#[test]
+fn mesh_describes_refines_and_converts() {
+    let folder = Folder::with(L_SHAPE);
+    let describe = |arguments: &[&str]| -> Value {
+        serde_json::from_str(&folder.expect(0, &[&["mesh", "--json"], arguments].concat()).0).unwrap()
+    };
+    let made = describe(&["s.toml", "--set", "domain.size=1", "--refine", "2", "--out", "fine.vtu"]);
+    let figures = ["cells", "vertices", "area", "boundary_length", "nonconvex"].map(|key| number(&made[key]));
+    assert_eq!((figures, number(&made["boundaries"]["inner"])), ([48.0, 65.0, 3.0, 8.0, 0.0], 2.0));
+    assert_eq!(describe(&["fine.vtu"]), made);
+}
+
+#[test]
+fn mesh_refuses_what_it_cannot_do_and_writes_nothing() {
+    let folder = Folder::with("domain = { shape = 'square', cells = 'hexagons' }");
+    let cases: [(&[&str], _); 4] = [
+        (&["s.toml", "--out", "a.png"], ".vtu"),
+        (&["s.toml", "--out", "a.msh"], "triangles and quadrilaterals"),
+        (&["s.toml", "--refine", "40"], "limit"),
+        (&["missing.off"], "missing.off"),
+    ];
+    for (arguments, cause) in cases {
+        let (_, stderr) = folder.expect(2, &[&["mesh"], arguments].concat());
+        assert!(stderr.contains(cause), "{stderr}");
+    }
+    assert_eq!(folder.list("."), ["s.toml"]);
+}
