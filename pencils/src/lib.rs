@@ -5,8 +5,12 @@
 
 pub mod dense;
 mod eigen;
+mod factor;
+mod parallel;
 mod pencil;
+mod products;
 mod request;
+mod scalar;
 mod structure;
 
 pub use eigen::eigensolve;

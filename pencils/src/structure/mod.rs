@@ -1,31 +1,97 @@
+//! The numbering of the unknowns, the pattern of the matrices, and the tree of their factorization.
+
+mod dissect;
+mod front;
+mod rows;
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
 use nalgebra_sparse::pattern::SparsityPattern;
 
+pub(crate) use front::Front;
+use rows::Rows;
+
+/// Groups of nodes whose unknowns are all coupled: the cells of a mesh.
 pub struct Cliques<'a> {
+    /// Clique `c` holds `nodes[starts[c]..starts[c + 1]]`.
     pub starts: &'a [u32],
     pub nodes: &'a [u32],
+    /// A point in each clique. It affects the cost of a solve, never the result.
     pub centres: &'a [[f64; 2]],
+    /// The number of unknowns of each node, possibly none.
     pub sizes: &'a [u32],
 }
 
+impl Cliques<'_> {
+    fn members(&self, clique: usize) -> &[u32] {
+        &self.nodes[self.starts[clique] as usize..self.starts[clique + 1] as usize]
+    }
+}
+
+/// A symmetric sparsity pattern, numbered in the order of elimination.
 #[derive(Debug)]
 pub struct Structure {
-    pattern: SparsityPattern,
+    rows: Rows,
+    pub(crate) root: Front,
+    pattern: OnceLock<SparsityPattern>,
 }
 
 impl Structure {
-    pub fn dissect(_cliques: &Cliques) -> (Structure, Vec<u32>) {
-        todo!()
+    /// Numbers the unknowns by nested dissection. Also returns the first unknown of each node; its others follow.
+    pub fn dissect(cliques: &Cliques) -> (Structure, Vec<u32>) {
+        let (order, mut root) = dissect::dissect(cliques);
+        let mut firsts = vec![0; cliques.sizes.len()];
+        let mut next = 0;
+        for &node in &order {
+            firsts[node as usize] = next;
+            next += cliques.sizes[node as usize];
+        }
+        let rows = Rows::new(cliques, &order, &firsts);
+        root.analyse(0, &rows);
+        (Structure { rows, root, pattern: OnceLock::new() }, firsts)
     }
 
-    pub fn pattern(&self) -> &SparsityPattern {
-        &self.pattern
+    /// Where a row lies in [`Values`](crate::Values), and its columns, ascending.
+    /// The rows of one node have the same columns.
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> (Range<usize>, &[u32]) {
+        self.rows.row(row)
+    }
+
+    /// The number of entries in all rows.
+    pub fn entries(&self) -> usize {
+        self.rows.entries()
     }
 
     pub fn unknowns(&self) -> usize {
-        self.pattern.major_dim()
+        self.rows.len()
     }
 
-    pub fn factor_entries(&self, _symmetric: bool) -> usize {
-        todo!()
+    /// The pattern in nalgebra's form, which is built on first use and is several times larger.
+    pub fn pattern(&self) -> &SparsityPattern {
+        self.pattern.get_or_init(|| {
+            let n = self.unknowns();
+            let offsets = (0..n).map(|row| self.row(row).0.start).chain([self.entries()]).collect();
+            let columns = (0..n).flat_map(|row| self.row(row).1).map(|&c| c as usize).collect();
+            SparsityPattern::try_from_offsets_and_indices(n, n, offsets, columns)
+                .expect("rows are sorted and within bounds")
+        })
+    }
+
+    /// The numbers that a factorization stores.
+    pub fn factor_entries(&self, symmetric: bool) -> usize {
+        self.unknowns() + self.root.subtree.entries * if symmetric { 1 } else { 2 }
+    }
+
+    /// The floating-point operations of a real factorization.
+    pub fn factor_flops(&self, symmetric: bool) -> f64 {
+        self.root.subtree.flops * if symmetric { 1.0 } else { 2.0 }
+    }
+
+    /// The entry on the diagonal of a row.
+    pub(crate) fn diagonal(&self, row: usize) -> usize {
+        let (entries, columns) = self.row(row);
+        entries.start + columns.partition_point(|&column| (column as usize) < row)
     }
 }

@@ -1,0 +1,218 @@
+//! Multifrontal `L D Lᴴ` and `L D Uᴴ` factorizations. Rows are exchanged only within a front, and only for `LU`.
+
+use super::eliminate::Dense;
+use super::sweep::Sweep;
+use super::{Factor, Shifted};
+use crate::scalar::{Scalar, Side, vectorized};
+use crate::structure::Front;
+use crate::{Structure, parallel};
+
+const PARALLEL_FLOPS: f64 = 4e6;
+/// A pivot that cancels to this share of its diagonal entry is round-off.
+const NEGLIGIBLE_PIVOT: f64 = 1e-15;
+
+/// Unit triangles are stored by columns, without the diagonal, children before parents.
+pub struct Frontal<'a, T> {
+    structure: &'a Structure,
+    lower: Vec<T>,
+    /// The adjoint of the upper triangle; empty if Hermitian, like `swaps`.
+    upper: Vec<T>,
+    swaps: Vec<u32>,
+    inverse_pivots: Vec<T>,
+    negative: Option<usize>,
+}
+
+impl<'a, T: Scalar> Frontal<'a, T> {
+    /// `None` if a pivot vanishes.
+    pub fn new(matrix: Shifted<'a, T>) -> Option<Self> {
+        let structure = &*matrix.pencil.structure;
+        let (unknowns, entries) = (structure.unknowns(), structure.root.subtree.entries);
+        let general = usize::from(!matrix.pencil.hermitian);
+        let (mut lower, mut upper) = (vec![T::ZERO; entries], vec![T::ZERO; general * entries]);
+        let (mut swaps, mut inverse_pivots) =
+            (vec![0; general * unknowns], vec![T::ZERO; unknowns]);
+        let store = Store {
+            lower: &mut lower,
+            upper: &mut upper,
+            swaps: &mut swaps,
+            inverse_pivots: &mut inverse_pivots,
+        };
+        let negative = Worker::new(matrix).factor(&structure.root, store)?.negative;
+        let negative = matrix.pencil.hermitian.then_some(negative);
+        Some(Frontal { structure, lower, upper, swaps, inverse_pivots, negative })
+    }
+}
+
+/// The number of negative eigenvalues of a Hermitian matrix, without storing its factor.
+pub fn count_negative<T: Scalar>(matrix: Shifted<T>) -> Option<usize> {
+    Some(Worker::new(matrix).factor(&matrix.pencil.structure.root, Store::none())?.negative)
+}
+
+impl<T: Scalar> Factor<T> for Frontal<'_, T> {
+    fn solve(&self, side: Side, columns: &mut [Vec<T>]) {
+        let upper = if self.negative.is_some() { &self.lower } else { &self.upper };
+        let (down, up) =
+            if side == Side::Right { (&self.lower, upper) } else { (upper, &self.lower) };
+        let sweep = Sweep { side, swaps: &self.swaps, inverse_pivots: &self.inverse_pivots };
+        sweep.solve(&self.structure.root, down, up, columns);
+    }
+
+    fn negative(&self) -> Option<usize> {
+        self.negative
+    }
+}
+
+/// A subtree's part of the factor. What is not to be kept is empty.
+struct Store<'a, T> {
+    lower: &'a mut [T],
+    upper: &'a mut [T],
+    swaps: &'a mut [u32],
+    inverse_pivots: &'a mut [T],
+}
+
+impl<'a, T> Store<'a, T> {
+    fn none() -> Self {
+        Store { lower: &mut [], upper: &mut [], swaps: &mut [], inverse_pivots: &mut [] }
+    }
+
+    fn split_off(&mut self, child: &Front) -> Store<'a, T> {
+        let (unknowns, entries) = (child.subtree.unknowns, child.subtree.entries);
+        Store {
+            lower: self.lower.split_off_mut(..entries).unwrap_or_default(),
+            upper: self.upper.split_off_mut(..entries).unwrap_or_default(),
+            swaps: self.swaps.split_off_mut(..unknowns).unwrap_or_default(),
+            inverse_pivots: self.inverse_pivots.split_off_mut(..unknowns).unwrap_or_default(),
+        }
+    }
+}
+
+/// A front after elimination, and the negative pivots of its subtree.
+struct Eliminated<T> {
+    entries: Vec<T>,
+    negative: usize,
+}
+
+/// The buffers of one task.
+struct Worker<'a, T> {
+    matrix: Shifted<'a, T>,
+    spare: Vec<Vec<T>>,
+    scratch: Vec<T>,
+    places: Vec<u32>,
+    diagonal: Vec<f64>,
+}
+
+impl<'a, T: Scalar> Worker<'a, T> {
+    fn new(matrix: Shifted<'a, T>) -> Self {
+        Worker { matrix, spare: vec![], scratch: vec![], places: vec![], diagonal: vec![] }
+    }
+
+    fn factor(&mut self, front: &Front, mut store: Store<T>) -> Option<Eliminated<T>> {
+        let tasks = front.children.iter().map(|child| (child, store.split_off(child)));
+        let children = if front.subtree.flops > PARALLEL_FLOPS {
+            parallel::map(true, tasks, |(child, store)| {
+                Worker::new(self.matrix).factor(child, store)
+            })
+        } else {
+            tasks.map(|(child, store)| self.factor(child, store)).collect()
+        };
+        let (size, hermitian) = (front.size(), self.matrix.pencil.hermitian);
+        let mut buffer = self.spare.pop().unwrap_or_default();
+        buffer.clear();
+        buffer.resize(size * size, T::ZERO);
+        vectorized!(self.add_pivot_rows(front, &mut buffer));
+        if !hermitian {
+            self.add_border_rows(front, &mut buffer);
+        }
+        let mut negative = 0;
+        for (child, eliminated) in front.children.iter().zip(children) {
+            let eliminated = eliminated?;
+            vectorized!(add_update(child, &eliminated.entries, hermitian, &mut buffer, size));
+            negative += eliminated.negative;
+            self.spare.push(eliminated.entries);
+        }
+        let (swaps, scratch) = (&mut *store.swaps, &mut self.scratch);
+        Dense { entries: &mut buffer, size, pivots: front.pivots, hermitian, swaps, scratch }
+            .eliminate();
+        for (k, &original) in self.diagonal.iter().enumerate() {
+            let pivot = buffer[k * size + k];
+            if !(pivot.size() > NEGLIGIBLE_PIVOT * original && pivot.size().is_finite()) {
+                return None;
+            }
+            negative += usize::from(pivot.widen().re < 0.0);
+        }
+        vectorized!(keep(&buffer, size, store));
+        Some(Eliminated { entries: buffer, negative })
+    }
+
+    /// A Hermitian matrix takes the rows, conjugated, as its columns.
+    #[inline(always)]
+    fn add_pivot_rows(&mut self, front: &Front, buffer: &mut [T]) {
+        let (matrix, size) = (self.matrix, front.size());
+        let mut located: &[u32] = &[];
+        self.diagonal.clear();
+        for (k, row) in front.pivot_range().enumerate() {
+            let (entries, columns) = matrix.pencil.structure.row(row);
+            if !std::ptr::eq(columns, located) {
+                located = columns;
+                let earlier = columns.partition_point(|&column| (column as usize) < front.first);
+                self.places.clear();
+                front.locate(&columns[earlier..], &mut self.places);
+            }
+            for (entry, &place) in (entries.end - self.places.len()..).zip(&self.places) {
+                if matrix.pencil.hermitian {
+                    buffer[k * size + place as usize] = matrix.at(entry).conjugated();
+                } else {
+                    buffer[place as usize * size + k] = matrix.at(entry);
+                }
+            }
+            self.diagonal.push(buffer[k * size + k].size());
+        }
+    }
+
+    fn add_border_rows(&self, front: &Front, buffer: &mut [T]) {
+        let (size, pivots) = (front.size(), front.pivot_range());
+        for (place, &row) in (front.pivots..).zip(&front.border) {
+            let (entries, columns) = self.matrix.pencil.structure.row(row as usize);
+            let earlier = columns.partition_point(|&column| (column as usize) < pivots.start);
+            let columns = columns[earlier..].iter().take_while(|&&c| (c as usize) < pivots.end);
+            for (entry, &column) in (entries.start + earlier..).zip(columns) {
+                buffer[(column as usize - pivots.start) * size + place] = self.matrix.at(entry);
+            }
+        }
+    }
+}
+
+/// Adds a child's Schur complement to its parent.
+#[inline(always)]
+fn add_update<T: Scalar>(
+    child: &Front,
+    update: &[T],
+    hermitian: bool,
+    parent: &mut [T],
+    size: usize,
+) {
+    for (j, &column) in child.places.iter().enumerate() {
+        let top = if hermitian { j } else { 0 };
+        let source = &update[(child.pivots + j) * child.size()..][child.pivots + top..child.size()];
+        let target = &mut parent[column as usize * size..][..size];
+        for (&place, &value) in child.places[top..].iter().zip(source) {
+            target[place as usize] += value;
+        }
+    }
+}
+
+#[inline(always)]
+fn keep<T: Scalar>(front: &[T], size: usize, store: Store<T>) {
+    let mut start = 0;
+    for (k, inverse) in store.inverse_pivots.iter_mut().enumerate() {
+        *inverse = T::ONE / front[k * size + k];
+        let stored = start..start + size - k - 1;
+        store.lower[stored.clone()].copy_from_slice(&front[k * size..][k + 1..size]);
+        if let Some(upper) = store.upper.get_mut(stored.clone()) {
+            for (column, entry) in (k + 1..).zip(upper) {
+                *entry = (front[column * size + k] * *inverse).conjugated();
+            }
+        }
+        start = stored.end;
+    }
+}

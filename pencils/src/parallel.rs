@@ -1,0 +1,28 @@
+//! Work is cut into the same pieces on any number of threads, and small work stays on this one.
+
+use rayon::prelude::*;
+
+/// Maps the items in order, on several threads if `large`.
+pub fn map<I: Send, R: Send>(
+    large: bool,
+    items: impl IntoIterator<Item = I>,
+    work: impl Fn(I) -> R + Sync + Send,
+) -> Vec<R> {
+    if large && rayon::current_num_threads() > 1 {
+        items.into_iter().collect::<Vec<_>>().into_par_iter().map(work).collect()
+    } else {
+        items.into_iter().map(work).collect()
+    }
+}
+
+/// Cuts columns of one length into stripes of rows: the first row of each, and its part of every column.
+pub fn stripes<T>(columns: &mut [Vec<T>], height: usize) -> Vec<(usize, Vec<&mut [T]>)> {
+    let rows = columns.first().map_or(0, Vec::len);
+    let mut stripes: Vec<_> = (0..rows).step_by(height).map(|first| (first, Vec::new())).collect();
+    for column in columns {
+        for (stripe, part) in stripes.iter_mut().zip(column.chunks_mut(height)) {
+            stripe.1.push(part);
+        }
+    }
+    stripes
+}

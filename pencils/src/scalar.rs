@@ -1,0 +1,137 @@
+//! The two kinds of arithmetic, and vector instructions chosen at run time.
+
+use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
+
+use num_complex::Complex64;
+
+/// `f64` or `Complex64`.
+pub trait Scalar:
+    faer::traits::ComplexField<Real = f64>
+    + Copy
+    + Send
+    + Sync
+    + 'static
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Neg<Output = Self>
+    + AddAssign
+    + SubAssign
+{
+    const ZERO: Self;
+    const ONE: Self;
+
+    /// Real arithmetic drops the imaginary part.
+    fn narrow(value: Complex64) -> Self;
+    fn widen(self) -> Complex64;
+    fn conjugated(self) -> Self;
+    fn times(self, factor: f64) -> Self;
+    fn squared_size(self) -> f64;
+    fn size(self) -> f64;
+}
+
+impl Scalar for f64 {
+    const ZERO: Self = 0.0;
+    const ONE: Self = 1.0;
+
+    #[inline(always)]
+    fn narrow(value: Complex64) -> Self {
+        value.re
+    }
+    #[inline(always)]
+    fn widen(self) -> Complex64 {
+        self.into()
+    }
+    #[inline(always)]
+    fn conjugated(self) -> Self {
+        self
+    }
+    #[inline(always)]
+    fn times(self, factor: f64) -> Self {
+        self * factor
+    }
+    #[inline(always)]
+    fn squared_size(self) -> f64 {
+        self * self
+    }
+    #[inline(always)]
+    fn size(self) -> f64 {
+        self.abs()
+    }
+}
+
+impl Scalar for Complex64 {
+    const ZERO: Self = Complex64::ZERO;
+    const ONE: Self = Complex64::ONE;
+
+    #[inline(always)]
+    fn narrow(value: Complex64) -> Self {
+        value
+    }
+    #[inline(always)]
+    fn widen(self) -> Complex64 {
+        self
+    }
+    #[inline(always)]
+    fn conjugated(self) -> Self {
+        self.conj()
+    }
+    #[inline(always)]
+    fn times(self, factor: f64) -> Self {
+        self * factor
+    }
+    #[inline(always)]
+    fn squared_size(self) -> f64 {
+        self.norm_sqr()
+    }
+    #[inline(always)]
+    fn size(self) -> f64 {
+        self.norm_sqr().sqrt()
+    }
+}
+
+/// Whether an operator acts as it is, or as its conjugate transpose.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Right,
+    Left,
+}
+
+/// Compiles the expression, and what is inlined into it, for the best instructions of the machine.
+macro_rules! vectorized {
+    ($body:expr) => {
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+pub(crate) use vectorized;
+
+/// `Σ term(a[i], b[i])`, in independent lanes so that it vectorizes.
+#[inline(always)]
+pub fn sum_pairs<A: Copy, B: Copy, T: Scalar>(a: &[A], b: &[B], term: impl Fn(A, B) -> T) -> T {
+    let ((a_lanes, a_rest), (b_lanes, b_rest)) =
+        (a.as_chunks::<8>(), b[..a.len()].as_chunks::<8>());
+    let mut lanes = [T::ZERO; 8];
+    for (a, b) in a_lanes.iter().zip(b_lanes) {
+        for lane in 0..8 {
+            lanes[lane] += term(a[lane], b[lane]);
+        }
+    }
+    let mut rest = T::ZERO;
+    for (&a, &b) in a_rest.iter().zip(b_rest) {
+        rest += term(a, b);
+    }
+    let half: [T; 4] = std::array::from_fn(|lane| lanes[lane] + lanes[lane + 4]);
+    (half[0] + half[2]) + (half[1] + half[3]) + rest
+}
+
+/// `target += factor * source`.
+#[inline(always)]
+pub fn add_scaled<T: Scalar>(target: &mut [T], factor: T, source: &[T]) {
+    for (target, &source) in target.iter_mut().zip(source) {
+        *target += factor * source;
+    }
+}

@@ -1,0 +1,111 @@
+//! The elimination tree and its symbolic analysis.
+
+use std::ops::Range;
+
+use super::rows::Rows;
+use crate::parallel;
+
+const PARALLEL_UNKNOWNS: usize = 8192;
+
+/// A dense matrix on some pivots and on the later unknowns that they touch, the border.
+/// The unknowns of the children come first, in order, then the pivots.
+#[derive(Debug)]
+pub struct Front {
+    pub first: usize,
+    pub pivots: usize,
+    pub border: Vec<u32>,
+    /// The row of each border unknown in the parent's front.
+    pub places: Vec<u32>,
+    pub children: Vec<Front>,
+    pub subtree: Totals,
+}
+
+/// Sums over a front and all below it.
+#[derive(Debug, Default)]
+pub struct Totals {
+    pub unknowns: usize,
+    /// Entries below the diagonal.
+    pub entries: usize,
+    /// Of a real symmetric factorization.
+    pub flops: f64,
+    /// The most rows that the fronts on a path down to a leaf have together.
+    pub path_rows: usize,
+}
+
+impl Front {
+    pub(super) fn new(pivots: usize, children: Vec<Front>) -> Front {
+        let unknowns = pivots + children.iter().map(|child| child.subtree.unknowns).sum::<usize>();
+        let subtree = Totals { unknowns, ..Totals::default() };
+        Front { first: 0, pivots, border: Vec::new(), places: Vec::new(), children, subtree }
+    }
+
+    pub fn size(&self) -> usize {
+        self.pivots + self.border.len()
+    }
+
+    pub fn pivot_range(&self) -> Range<usize> {
+        self.first..self.first + self.pivots
+    }
+
+    /// Entries below the diagonal in the pivot columns.
+    pub fn entries(&self) -> usize {
+        self.pivots * self.border.len() + self.pivots * self.pivots.saturating_sub(1) / 2
+    }
+
+    /// Appends the rows in this front of ascending unknowns, all of which it must hold.
+    #[inline(always)]
+    pub fn locate(&self, unknowns: &[u32], rows: &mut Vec<u32>) {
+        let mut next = 0;
+        rows.extend(unknowns.iter().map(|&unknown| {
+            if (unknown as usize) < self.first + self.pivots {
+                return unknown - self.first as u32;
+            }
+            if self.border[next] != unknown {
+                next += self.border[next..].partition_point(|&other| other < unknown);
+            }
+            next += 1;
+            (self.pivots + next - 1) as u32
+        }));
+    }
+
+    /// Finds the borders of a subtree whose unknowns begin at `start`.
+    pub(super) fn analyse(&mut self, start: usize, rows: &Rows) {
+        let mut children = std::mem::take(&mut self.children);
+        self.first = start;
+        let starts = children.iter_mut().map(|child| {
+            self.first += child.subtree.unknowns;
+            (self.first - child.subtree.unknowns, child)
+        });
+        let large = self.subtree.unknowns > PARALLEL_UNKNOWNS;
+        parallel::map(large, starts, |(start, child)| child.analyse(start, rows));
+
+        self.border = self.find_border(&children, rows);
+        let cube = |size: usize| (size as f64).powi(3) / 3.0;
+        self.subtree.entries = self.entries();
+        self.subtree.flops = cube(self.size()) - cube(self.border.len());
+        for child in &mut children {
+            self.locate(&child.border, &mut child.places);
+            self.subtree.entries += child.subtree.entries;
+            self.subtree.flops += child.subtree.flops;
+            self.subtree.path_rows = self.subtree.path_rows.max(child.subtree.path_rows);
+        }
+        self.subtree.path_rows += self.size();
+        self.children = children;
+    }
+
+    fn find_border(&self, children: &[Front], rows: &Rows) -> Vec<u32> {
+        let end = self.pivot_range().end as u32;
+        let mut lists: Vec<&[u32]> = Vec::with_capacity(self.pivots + children.len());
+        lists.extend(self.pivot_range().map(|row| rows.row(row).1));
+        lists.dedup_by_key(|list| list.as_ptr());
+        lists.extend(children.iter().map(|child| &child.border[..]));
+        for list in &mut lists {
+            *list = &list[list.partition_point(|&unknown| unknown < end)..];
+        }
+        let mut border = lists.concat();
+        border.sort_unstable();
+        border.dedup();
+        border.shrink_to_fit();
+        border
+    }
+}

@@ -1,0 +1,127 @@
+//! Compressed rows in which the unknowns of a node share one list of columns.
+
+use std::ops::Range;
+
+use super::Cliques;
+use crate::parallel;
+
+const NODES_PER_TASK: usize = 8192;
+
+#[derive(Debug)]
+pub struct Rows {
+    /// Per row, and one more: its first entry.
+    offsets: Vec<usize>,
+    /// Per row: where its list starts in `columns`.
+    lists: Vec<u32>,
+    columns: Vec<u32>,
+}
+
+impl Rows {
+    pub fn new(cliques: &Cliques, order: &[u32], firsts: &[u32]) -> Rows {
+        let owners = Owners::new(cliques);
+        let pieces =
+            parallel::map(order.len() > NODES_PER_TASK, order.chunks(NODES_PER_TASK), |nodes| {
+                column_lists(cliques, &owners, firsts, nodes)
+            });
+        let unknowns = cliques.sizes.iter().map(|&size| size as usize).sum::<usize>();
+        let mut rows = Rows {
+            offsets: Vec::with_capacity(unknowns + 1),
+            lists: Vec::with_capacity(unknowns),
+            columns: Vec::with_capacity(pieces.iter().map(|piece| piece.1.len()).sum()),
+        };
+        let mut entries = 0;
+        for (nodes, (lengths, columns)) in order.chunks(NODES_PER_TASK).zip(pieces) {
+            let mut list = rows.columns.len();
+            for (&node, length) in nodes.iter().zip(lengths) {
+                for _ in 0..cliques.sizes[node as usize] {
+                    rows.offsets.push(entries);
+                    rows.lists.push(u32::try_from(list).expect("fewer than 2³² listed columns"));
+                    entries += length as usize;
+                }
+                list += length as usize;
+            }
+            rows.columns.extend(columns);
+        }
+        rows.offsets.push(entries);
+        rows
+    }
+
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> (Range<usize>, &[u32]) {
+        let (start, end) = (self.offsets[row], self.offsets[row + 1]);
+        (start..end, &self.columns[self.lists[row] as usize..][..end - start])
+    }
+
+    pub fn len(&self) -> usize {
+        self.lists.len()
+    }
+
+    pub fn entries(&self) -> usize {
+        self.offsets[self.len()]
+    }
+}
+
+/// The cliques of each node.
+struct Owners {
+    starts: Vec<u32>,
+    cliques: Vec<u32>,
+}
+
+impl Owners {
+    fn new(cliques: &Cliques) -> Owners {
+        let mut starts = vec![0; cliques.sizes.len() + 2];
+        for &node in cliques.nodes {
+            starts[node as usize + 2] += 1;
+        }
+        for node in 2..starts.len() {
+            starts[node] += starts[node - 1];
+        }
+        let mut owners = vec![0; cliques.nodes.len()];
+        for clique in 0..cliques.centres.len() {
+            for &node in cliques.members(clique) {
+                let next = &mut starts[node as usize + 1];
+                owners[*next as usize] = clique as u32;
+                *next += 1;
+            }
+        }
+        Owners { starts, cliques: owners }
+    }
+
+    fn of(&self, node: u32) -> &[u32] {
+        &self.cliques[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
+    }
+}
+
+/// The length of each node's list, and the lists back to back.
+fn column_lists(
+    cliques: &Cliques,
+    owners: &Owners,
+    firsts: &[u32],
+    nodes: &[u32],
+) -> (Vec<u32>, Vec<u32>) {
+    let mut lengths = Vec::with_capacity(nodes.len());
+    let mut columns = Vec::with_capacity(8 * nodes.len());
+    let mut neighbours = Vec::new();
+    // The node that last listed a neighbour, by a hash of the neighbour: most repeats never reach the sort.
+    let mut seen = [(u32::MAX, 0); 256];
+    for &node in nodes {
+        neighbours.clear();
+        let members = owners.of(node).iter().flat_map(|&clique| cliques.members(clique as usize));
+        members.chain([&node]).for_each(|&other| {
+            let slot = &mut seen[(other.wrapping_mul(0x9E37_79B1) >> 24) as usize];
+            if std::mem::replace(slot, (node, other)) != (node, other) {
+                let (first, size) = (firsts[other as usize], cliques.sizes[other as usize]);
+                neighbours.push(u64::from(first) << 32 | u64::from(size));
+            }
+        });
+        neighbours.sort_unstable();
+        neighbours.dedup();
+        let start = columns.len();
+        for &packed in &neighbours {
+            let (first, size) = ((packed >> 32) as u32, packed as u32);
+            if size == 1 { columns.push(first) } else { columns.extend(first..first + size) }
+        }
+        lengths.push((columns.len() - start) as u32);
+    }
+    (lengths, columns)
+}
