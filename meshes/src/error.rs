@@ -1,6 +1,6 @@
 //! What makes a list of polygons no mesh.
 
-use crate::{CellId, VertexId};
+use crate::{CellId, ShapeError, VertexId};
 
 /// A defect of a mesh. Cells and vertices are numbered from 0.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -31,4 +31,12 @@ pub enum MeshError {
     SelfIntersecting { cell: CellId },
     #[error("there are {found} corner flags, but the cells list {expected} vertices")]
     CornerCount { expected: usize, found: usize },
+    #[error(transparent)]
+    Shape(#[from] ShapeError),
+    #[error("the size or the count of cells must be a positive number")]
+    Resolution,
+    #[error("the mesh would have about {:.1e} cells, and the limit is {limit}", *estimate as f64)]
+    TooManyCells { estimate: u64, limit: usize },
+    #[error("the cells or the details of the domain are too small for the digits of its coordinates")]
+    TooFine,
 }

@@ -175,10 +175,12 @@ pub fn is_convex(polygon: &[Point]) -> bool {
 
 /// Whether a point is inside a polygon. On the boundary the answer may be either.
 pub fn contains(polygon: &[Point], p: Point) -> bool {
-    let crosses = |&[a, b]: &[Point; 2]| {
-        (a[1] > p[1]) != (b[1] > p[1]) && (orient(a, b, p) > 0.0) == (b[1] > a[1])
-    };
-    sides(polygon).filter(crosses).count() % 2 == 1
+    sides(polygon).filter(|&side| crosses_ray(side, p)).count() % 2 == 1
+}
+
+/// Whether a segment crosses the ray that leaves `p` to the right.
+pub(crate) fn crosses_ray([a, b]: [Point; 2], p: Point) -> bool {
+    (a[1] > p[1]) != (b[1] > p[1]) && (orient(a, b, p) > 0.0) == (b[1] > a[1])
 }
 
 /// Two edges of a polygon that meet without being neighbours, if there are any.

@@ -2,19 +2,25 @@
 
 mod connect;
 mod error;
+mod generate;
 pub mod geometry;
 mod ids;
 pub mod io;
+mod locate;
 mod mesh;
 mod names;
 mod repair;
+mod refine;
 mod summary;
 mod triangulate;
 
 pub use connect::CellList;
 pub use error::MeshError;
+pub use generate::{Family, MOST_CELLS, Resolution, Ring, Shape, ShapeError, cell_size, estimate_cells, generate};
 pub use geometry::Point;
 pub use ids::{CellId, EdgeId, VertexId};
+pub use locate::Locator;
 pub use mesh::Mesh;
+pub use refine::{Refined, balance, can_split, grade, refine};
 pub use summary::Summary;
 pub use triangulate::triangulate;

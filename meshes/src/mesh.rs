@@ -166,6 +166,12 @@ impl Mesh {
         (first, (second != first).then_some(second))
     }
 
+    /// The cell across an edge of `cell`.
+    #[inline]
+    pub fn neighbour(&self, cell: CellId, edge: EdgeId) -> Option<CellId> {
+        self.edges.cells[edge.index()].into_iter().find(|&other| other != cell)
+    }
+
     #[inline]
     pub fn is_boundary(&self, edge: EdgeId) -> bool {
         self.edge_cells(edge).1.is_none()

@@ -28,6 +28,34 @@ impl Mesh {
         add(&mut self.regions, name, cells);
     }
 
+    /// Gives each cell and edge the names of its parent in `old`.
+    pub(crate) fn inherit_names(&mut self, old: &Mesh, cell_parent: &[CellId], edge_parent: &[Option<EdgeId>]) {
+        let mut named = vec![false; old.edge_count()];
+        old.boundaries.values().flatten().for_each(|edge| named[edge.index()] = true);
+        let lineage = edge_parent.iter().zip(self.edges()).filter_map(|(parent, edge)| {
+            parent.filter(|parent| named[parent.index()]).map(|parent| (parent, edge))
+        });
+        let mut lineage: Vec<(EdgeId, EdgeId)> = lineage.collect();
+        lineage.sort_unstable();
+        for (name, edges) in &old.boundaries {
+            let parts = edges.iter().flat_map(|&edge| {
+                let first = lineage.partition_point(|pair| pair.0 < edge);
+                lineage[first..].iter().take_while(move |pair| pair.0 == edge).map(|pair| pair.1)
+            });
+            self.name_edges(name, parts);
+        }
+
+        if old.regions.is_empty() {
+            return;
+        }
+        let mut starts = vec![0; old.cell_count() + 1];
+        (0..).zip(cell_parent).for_each(|(child, parent)| starts[parent.index() + 1] = child + 1);
+        for (name, cells) in &old.regions {
+            let children = cells.iter().flat_map(|cell| starts[cell.index()]..starts[cell.index() + 1]);
+            self.name_cells(name, children.map(CellId::new));
+        }
+    }
+
     /// The edge between each pair of vertices, in either direction. Each call reads all edges once.
     pub fn find_edges(&self, pairs: &[[VertexId; 2]]) -> Vec<Option<EdgeId>> {
         let key = |[a, b]: [VertexId; 2]| (a.min(b), a.max(b));

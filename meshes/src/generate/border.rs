@@ -1,0 +1,55 @@
+//! Questions about where the boundary is, answered in logarithmic time.
+
+use rstar::primitives::{GeomWithData, Line};
+use rstar::{AABB, RTree};
+
+use super::shape::Outline;
+use crate::geometry::{self, Point};
+
+/// A point of the boundary: a side of the outline, and the fraction of the way along it.
+#[derive(Clone, Copy)]
+pub(super) struct Spot {
+    pub side: usize,
+    pub fraction: f64,
+}
+
+pub(super) struct Border {
+    pub sides: Vec<[Point; 2]>,
+    /// How many sides have the domain on one hand only. They come first.
+    pub walls: usize,
+    tree: RTree<GeomWithData<Line<Point>, usize>>,
+}
+
+impl Border {
+    pub fn new(outline: &Outline) -> Self {
+        let sides: Vec<_> = outline.sides().collect();
+        let lines = sides.iter().enumerate().map(|(i, s)| GeomWithData::new(Line::new(s[0], s[1]), i));
+        let tree = RTree::bulk_load(lines.collect());
+        Self { walls: outline.rings.iter().map(Vec::len).sum(), sides, tree }
+    }
+
+    pub fn point(&self, spot: Spot) -> Point {
+        let [a, b] = self.sides[spot.side];
+        if spot.fraction == 1.0 { b } else { geometry::lerp(a, b, spot.fraction) }
+    }
+
+    pub fn nearest(&self, p: Point) -> Spot {
+        let side = self.tree.nearest_neighbor_iter(&p).next().map_or(0, |line| line.data);
+        let [a, b] = self.sides[side];
+        Spot { side, fraction: geometry::nearest_fraction(p, a, b) }
+    }
+
+    pub fn is_within(&self, p: Point, reach: f64) -> bool {
+        self.tree.locate_within_distance(p, reach * reach).next().is_some()
+    }
+
+    /// The sides whose bounding boxes meet that of some points.
+    pub fn sides_near(&self, points: &[Point]) -> impl Iterator<Item = usize> + use<'_> {
+        self.tree.locate_in_envelope_intersecting(&AABB::from_points(points)).map(|line| line.data)
+    }
+
+    pub fn contains(&self, p: Point) -> bool {
+        let walls = self.sides_near(&[p, [f64::MAX, p[1]]]).filter(|&side| side < self.walls);
+        walls.filter(|&side| geometry::crosses_ray(self.sides[side], p)).count() % 2 == 1
+    }
+}

@@ -1,0 +1,45 @@
+//! Keeps a cell from collecting hanging nodes without end.
+
+use super::plan::Planner;
+use crate::geometry::after;
+use crate::{CellId, Mesh};
+
+/// Also marks each cell on which refinement would add a hanging node to a side, and leave more
+/// than `most_hanging_per_side` there.
+///
+/// # Panics
+/// If there is not one mark for each cell.
+pub fn balance(mesh: &Mesh, marked: &mut [bool], most_hanging_per_side: usize) {
+    assert_eq!(marked.len(), mesh.cell_count(), "one mark for each cell");
+    let mut planner = Planner::default();
+    let mut halved = vec![false; mesh.edge_count()];
+    let mut pending: Vec<CellId> = mesh.cells().filter(|cell| marked[cell.index()]).collect();
+    while let Some(cell) = pending.pop() {
+        let unmarked_across = |marked: &[bool], edge| {
+            mesh.neighbour(cell, edge).filter(|other| !marked[other.index()])
+        };
+        if mesh.cell_edges(cell).iter().all(|&edge| unmarked_across(marked, edge).is_none()) {
+            continue;
+        }
+        let Some(plan) = planner.plan(mesh, cell) else { continue };
+        for edge in plan.halved_edges(mesh, cell) {
+            halved[edge.index()] = true;
+            if let Some(other) = unmarked_across(marked, edge)
+                && is_crowded(mesh, other, &halved, most_hanging_per_side)
+            {
+                marked[other.index()] = true;
+                pending.push(other);
+            }
+        }
+    }
+}
+
+fn is_crowded(mesh: &Mesh, cell: CellId, halved: &[bool], most: usize) -> bool {
+    let (corners, edges) = (mesh.cell_corners(cell), mesh.cell_edges(cell));
+    let n = edges.len();
+    (0..n).filter(|&i| corners[i]).any(|start| {
+        let side = std::iter::successors(Some(start), |&i| Some(after(i, n)).filter(|&i| !corners[i]));
+        let gained = side.clone().filter(|&i| halved[edges[i].index()]).count();
+        gained > 0 && side.count() - 1 + gained > most
+    })
+}

@@ -1,0 +1,257 @@
+//! Geometric layers of cells round a singular vertex, for hp refinement.
+
+use std::collections::BTreeMap;
+
+use super::rebuild::Rebuild;
+use super::rim::Rim;
+use super::{Refined, can_split, refine, spare_factor};
+use crate::geometry::{self, Point, after, before};
+use crate::{CellId, Mesh, VertexId};
+
+/// The widest angle of a piece of a ring, in radians, where the cell's boundary offers a ray.
+const WIDEST: f64 = 1.13;
+/// A corner nearer than this angle to the next one gets a ray only if need be.
+const NARROWEST: f64 = 0.3;
+/// A hanging node within this share of a side from the tip makes a cell awkward.
+const NEAREST_HANGING: f64 = 0.6;
+const MOST_PRESPLITS: usize = 60;
+
+/// Cuts rings off the cells round each tip, each ring `ratio` times as large as the last.
+///
+/// A tip comes with its number of rings, and gets fewer if its coordinates cannot resolve them.
+/// Cells that are not convex, hold two tips or have a hanging node next to one are split first.
+///
+/// # Panics
+/// If a tip is no vertex of the mesh, or `ratio` is not between 0 and 1.
+pub fn grade(mesh: &Mesh, tips: &[(VertexId, u32)], ratio: f64) -> Refined {
+    assert!(ratio > 0.0 && ratio < 1.0, "the ratio is between 0 and 1");
+    let mut layers = vec![0; mesh.vertex_count()];
+    tips.iter().for_each(|&(tip, count)| layers[tip.index()] = layers[tip.index()].max(count));
+
+    let mut prepared: Option<Refined> = None;
+    let follow = |first: Option<Refined>, next| match first {
+        Some(first) => first.then(next),
+        None => next,
+    };
+    let mut sectors = find_sectors(mesh, &layers);
+    for _ in 0..MOST_PRESPLITS {
+        let current = prepared.as_ref().map_or(mesh, |refined| &refined.mesh);
+        let Some(marked) = mark_awkward(current, &sectors) else { break };
+        let next = refine(current, &marked);
+        sectors = find_sectors(&next.mesh, &layers);
+        prepared = Some(follow(prepared, next));
+    }
+    let current = prepared.as_ref().map_or(mesh, |refined| &refined.mesh);
+    for sector in &sectors {
+        let count = &mut layers[sector.tip.index()];
+        *count = sector.room_for_layers(current, ratio).min(*count);
+    }
+    sectors.retain(|sector| layers[sector.tip.index()] > 0);
+    let graded = cut_rings(current, &sectors, &layers, ratio);
+    follow(prepared, graded)
+}
+
+/// A cell at a tip.
+struct Sector {
+    cell: CellId,
+    tip: VertexId,
+    /// Where the tip is in the cell's list.
+    place: usize,
+    /// Whether the cell is convex and holds no other tip.
+    is_ready: bool,
+}
+
+fn find_sectors(mesh: &Mesh, layers: &[u32]) -> Vec<Sector> {
+    let is_tip = |vertex: VertexId| layers.get(vertex.index()).is_some_and(|&count| count > 0);
+    let (mut sectors, mut rim) = (Vec::new(), Rim::default());
+    for cell in mesh.cells() {
+        let tips = mesh.cell_vertices(cell).iter().enumerate().filter(|(_, v)| is_tip(**v));
+        for (place, &tip) in tips.clone() {
+            rim.load(mesh, cell);
+            let is_ready = rim.is_convex() && tips.clone().count() == 1;
+            sectors.push(Sector { cell, tip, place, is_ready });
+        }
+    }
+    sectors
+}
+
+fn mark_awkward(mesh: &Mesh, sectors: &[Sector]) -> Option<Vec<bool>> {
+    let mut marked = vec![false; mesh.cell_count()];
+    for sector in sectors {
+        let crowded = sector.free_shares(mesh).iter().any(|&share| share < NEAREST_HANGING);
+        marked[sector.cell.index()] |= (crowded || !sector.is_ready) && can_split(mesh, sector.cell);
+    }
+    marked.contains(&true).then_some(marked)
+}
+
+impl Sector {
+    /// For the sides that leave and reach the tip: the share up to the first vertex.
+    fn free_shares(&self, mesh: &Mesh) -> [f64; 2] {
+        let (vertices, corners) = (mesh.cell_vertices(self.cell), mesh.cell_corners(self.cell));
+        let away = |i: usize| geometry::distance(mesh.point(self.tip), mesh.point(vertices[i]));
+        [after, before].map(|step| {
+            let next = step(self.place, vertices.len());
+            let mut end = next;
+            while !corners[end] {
+                end = step(end, vertices.len());
+            }
+            away(next) / away(end)
+        })
+    }
+
+    fn room_for_layers(&self, mesh: &Mesh, ratio: f64) -> u32 {
+        if !(self.is_ready && can_split(mesh, self.cell)) {
+            return 0;
+        }
+        let [leaving, reaching] = self.free_shares(mesh);
+        let spare = spare_factor(mesh, self.cell, geometry::ulp(mesh.point(self.tip)));
+        ((spare * leaving.min(reaching)).ln() / -ratio.ln()) as u32
+    }
+
+    /// The rays that cut the rings: each one's station, and the point that is scaled along it.
+    fn rays(&self, mesh: &Mesh, rim: &mut Rim) -> Vec<(usize, Point)> {
+        rim.load(mesh, self.cell);
+        let (n, tip) = (rim.points.len(), rim.points[self.place]);
+        let offset = |station: usize| geometry::sub(rim.station(station), tip);
+        let first = 2 * after(self.place, n);
+        let sight = |station: usize| {
+            let (from, to) = (offset(first), offset(station));
+            let angle = geometry::cross(from, to).abs().atan2(geometry::dot(from, to));
+            let is_corner = station % 2 == 0 && mesh.cell_corners(self.cell)[station / 2];
+            Sight { station, angle, is_corner }
+        };
+        let usable = |&station: &usize| station % 2 == 0 || rim.edge_length(station / 2) > rim.noise;
+        let stations = (0..=2 * (n - 2)).map(|k| (first + k) % (2 * n));
+        let sights: Vec<Sight> = stations.filter(usable).map(sight).collect();
+
+        let [leaving, reaching] = self.free_shares(mesh);
+        let whole = sights[sights.len() - 1].angle;
+        let ray = |k: usize| {
+            let Sight { station, angle, .. } = sights[k];
+            // The outer rays end at the first vertex; the others shrink to match.
+            let share = leaving + (reaching - leaving) * angle / whole;
+            (station, offset(station).map(|x| share * x))
+        };
+        choose_rays(&sights).into_iter().map(ray).collect()
+    }
+}
+
+/// A station as seen from the tip.
+#[derive(Clone, Copy)]
+struct Sight {
+    station: usize,
+    angle: f64,
+    is_corner: bool,
+}
+
+/// The indices of the sights that get an inner ray, in ascending order.
+fn choose_rays(sights: &[Sight]) -> Vec<usize> {
+    let last = sights.len() - 1;
+    let corners: Vec<usize> =
+        (0..=last).filter(|&k| k == 0 || k == last || sights[k].is_corner).collect();
+    let apart = |pair: &[usize]| sights[pair[1]].angle - sights[pair[0]].angle > NARROWEST;
+    let clear = corners.windows(3).filter(|three| three.windows(2).all(apart));
+    let (mut rays, mut from) = (Vec::new(), 0);
+    for to in clear.map(|three| three[1]).chain([last]) {
+        bisect(sights, [from, to], &mut rays);
+        rays.extend((to != last).then_some(to));
+        from = to;
+    }
+    rays
+}
+
+fn bisect(sights: &[Sight], [from, to]: [usize; 2], rays: &mut Vec<usize>) {
+    let (low, high) = (sights[from].angle, sights[to].angle);
+    let miss = |k: usize| (sights[k].angle - 0.5 * (low + high)).abs() / (high - low);
+    let cost = |k: usize| miss(k) + if sights[k].station % 2 == 1 { 0.11 } else { 0.0 };
+    let inside = (from + 1..to).filter(|&k| high - low > WIDEST && miss(k) < 0.49);
+    if let Some(middle) = inside.min_by(|&a, &b| cost(a).total_cmp(&cost(b))) {
+        bisect(sights, [from, middle], rays);
+        rays.push(middle);
+        bisect(sights, [middle, to], rays);
+    }
+}
+
+fn cut_rings(mesh: &Mesh, sectors: &[Sector], layers: &[u32], ratio: f64) -> Refined {
+    let along = |tip: VertexId, offset: Point| {
+        let origin = mesh.point(tip);
+        let scales = std::iter::successors(Some(ratio), move |scale| Some(scale * ratio));
+        let points = scales.map(move |s| [origin[0] + s * offset[0], origin[1] + s * offset[1]]);
+        points.take(layers[tip.index()] as usize)
+    };
+    let mut rim = Rim::default();
+    let rays: Vec<_> = sectors.iter().map(|sector| sector.rays(mesh, &mut rim)).collect();
+
+    let mut divisions = BTreeMap::new();
+    for (sector, rays) in sectors.iter().zip(&rays) {
+        let edges = mesh.cell_edges(sector.cell);
+        for edge in [sector.place, before(sector.place, edges.len())].map(|i| edges[i]) {
+            let [start, end] = mesh.edge_vertices(edge);
+            let far = mesh.point(if start == sector.tip { end } else { start });
+            let mut points: Vec<Point> =
+                along(sector.tip, geometry::sub(far, mesh.point(sector.tip))).collect();
+            if start == sector.tip {
+                points.reverse();
+            }
+            divisions.insert(edge, points);
+        }
+        for edge in rays.iter().filter(|ray| ray.0 % 2 == 1).map(|ray| edges[ray.0 / 2]) {
+            divisions.insert(edge, vec![mesh.edge_midpoint(edge)]);
+        }
+    }
+
+    let mut rebuild = Rebuild::new(mesh, 2 * divisions.values().map(Vec::len).sum::<usize>());
+    divisions.into_iter().for_each(|(edge, points)| rebuild.divide(edge, points));
+    for (sector, rays) in sectors.iter().zip(rays) {
+        rebuild.open(sector.cell);
+        let add_ray = |(station, offset)| Ray {
+            station,
+            vertices: along(sector.tip, offset).map(|point| rebuild.add_point(point)).collect(),
+        };
+        let rays: Vec<Ray> = rays.into_iter().map(add_ray).collect();
+        add_rings(&mut rebuild, sector.place, layers[sector.tip.index()] as usize, &rays);
+    }
+    rebuild.finish()
+}
+
+struct Ray {
+    station: usize,
+    /// From the outside in.
+    vertices: Vec<VertexId>,
+}
+
+/// Adds the children of the open cell, whose vertex `place` is the tip, from the outside in.
+fn add_rings(rebuild: &mut Rebuild, place: usize, layers: usize, rays: &[Ray]) {
+    let tip = rebuild.place(2 * place);
+    // Where the outer border of a ring meets the sides that leave and reach the tip.
+    let border = |rebuild: &Rebuild, ring: usize| {
+        let steps = (layers + 1 - ring) as isize;
+        [rebuild.step(tip, steps), rebuild.step(tip, -steps)]
+    };
+    for ring in 0..layers {
+        let (outer, inner) = (border(rebuild, ring), border(rebuild, ring + 1));
+        for k in 0..=rays.len() {
+            let (right, left) = (k.checked_sub(1).map(|k| &rays[k]), rays.get(k));
+            if ring == 0 {
+                let end = |ray: Option<&Ray>, side| ray.map_or(side, |r| rebuild.place(r.station));
+                let (from, to) = (end(right, inner[0]), end(left, inner[1]));
+                rebuild.follow(from, to);
+            } else {
+                match right {
+                    Some(ray) => rebuild.visit(ray.vertices[ring - 1]),
+                    None => rebuild.follow(inner[0], outer[0]),
+                }
+                match left {
+                    Some(ray) => rebuild.visit(ray.vertices[ring - 1]),
+                    None => rebuild.follow(outer[1], inner[1]),
+                }
+            }
+            left.into_iter().chain(right).for_each(|ray| rebuild.visit(ray.vertices[ring]));
+            rebuild.close_child();
+        }
+    }
+    let [leaving, reaching] = border(rebuild, layers);
+    rebuild.follow(reaching, leaving);
+    rays.iter().for_each(|ray| rebuild.visit(ray.vertices[layers - 1]));
+    rebuild.close_child();
+}

@@ -1,0 +1,186 @@
+//! How to split one cell.
+//!
+//! Each candidate follows from the cell's geometry by thresholds, so mirror images are split alike.
+
+use super::chord::best_chord;
+use super::rim::{Rim, badness};
+use crate::geometry::{self, Point, sides};
+use crate::{CellId, EdgeId, Mesh};
+
+/// Children may be this bad (in diameter²/area), or as bad as their parent.
+const TOLERABLE: f64 = 7.1;
+/// With children this good, no other split of an irregular cell is tried.
+const GOOD: f64 = 3.7;
+/// A rival must win by this factor, so that round-off decides no tie.
+pub(super) const MARGIN: f64 = 1.0 + 1e-4;
+/// A corner that turns right by more radians than this gets a spoke.
+const DENT: f64 = 0.45;
+/// Pairs of the least turn that ends a side, in radians, and the share of the longest side that earns a spoke.
+const COARSENINGS: [(f64, f64); 6] =
+    [(0.45, 0.27), (0.85, 0.27), (0.45, 0.47), (0.85, 0.47), (0.1, 0.13), (1.25, 0.27)];
+/// Beyond so many spokes every child is a sliver.
+const MOST_SPOKES: usize = 24;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Hub {
+    /// Each station is joined to this point.
+    Centre(Point),
+    /// Each station is joined to the next.
+    #[default]
+    Chords,
+    /// One chord through a non-convex cell, whose pieces are still to be split.
+    FirstCut,
+}
+
+#[derive(Default)]
+pub(super) struct Plan {
+    pub hub: Hub,
+    /// Where the cuts end, counter-clockwise.
+    pub stations: Vec<usize>,
+}
+
+impl Plan {
+    pub fn halved_edges(&self, mesh: &Mesh, cell: CellId) -> impl Iterator<Item = EdgeId> {
+        let edges = mesh.cell_edges(cell);
+        self.stations.iter().filter(|&station| station % 2 == 1).map(|station| edges[station / 2])
+    }
+}
+
+/// Buffers that serve one cell after another.
+#[derive(Default)]
+pub(super) struct Planner {
+    rim: Rim,
+    best: Plan,
+    /// The badness of the worst child of `best`.
+    score: f64,
+    trial: Vec<usize>,
+    piece: Vec<Point>,
+}
+
+impl Planner {
+    pub fn plan(&mut self, mesh: &Mesh, cell: CellId) -> Option<&Plan> {
+        if !super::can_split(mesh, cell) {
+            return None;
+        }
+        self.rim.load(mesh, cell);
+        self.score = f64::INFINITY;
+        let centre = geometry::area_and_centroid(self.rim.corner_points()).1;
+        let plain = self.rim.corners.len() <= 4 && self.rim.is_convex();
+        if plain {
+            self.aim_at_all_sides();
+            self.try_star(centre);
+        }
+        if !(plain && self.is_tolerable()) {
+            self.try_irregular(centre);
+        }
+        self.score.is_finite().then_some(&self.best)
+    }
+
+    fn is_tolerable(&mut self) -> bool {
+        self.score <= TOLERABLE || {
+            self.piece.clear();
+            self.piece.extend(self.rim.corner_points());
+            self.score <= MARGIN * badness(&self.piece)
+        }
+    }
+
+    fn try_irregular(&mut self, centre: Point) {
+        let turns: Vec<f64> = (0..self.rim.corners.len()).map(|k| self.rim.turn(k)).collect();
+        if turns.len() == 3 {
+            self.aim_at_all_sides();
+            self.try_chords();
+        }
+        for (least_turn, least_share) in COARSENINGS {
+            self.aim_at_main_sides(&turns, least_turn, least_share);
+            match self.trial.len() {
+                2 if self.rim.is_convex() && self.score > TOLERABLE => self.try_chords(),
+                3..=MOST_SPOKES => self.try_star(centre),
+                _ => {}
+            }
+            if self.score <= GOOD {
+                return;
+            }
+        }
+        if turns.len() > MOST_SPOKES / 4 {
+            self.aim_at_quarters();
+            self.try_star(centre);
+        }
+        if !self.is_tolerable()
+            && let Some((chord, score)) = best_chord(&self.rim)
+        {
+            self.trial.clear();
+            self.trial.extend(chord);
+            self.offer(if self.rim.is_convex() { Hub::Chords } else { Hub::FirstCut }, score);
+        }
+    }
+
+    fn aim_at_all_sides(&mut self) {
+        let rim = &self.rim;
+        self.trial.clear();
+        self.trial.extend(sides(&rim.corners).map(|[from, to]| rim.station_near(from, to, 0.5)));
+    }
+
+    /// Aims at each dent, and at the middle of each side that is neither dented nor short.
+    /// A side runs on through corners that hardly turn.
+    fn aim_at_main_sides(&mut self, turns: &[f64], least_turn: f64, least_share: f64) {
+        let rim = &self.rim;
+        let corners = rim.corners.iter().zip(turns);
+        let ends: Vec<usize> = corners.clone().filter(|c| *c.1 > least_turn).map(|c| *c.0).collect();
+        let dents: Vec<usize> = corners.filter(|c| *c.1 < -DENT).map(|c| *c.0).collect();
+        let longest = sides(&ends).map(|[a, b]| rim.length_between(a, b)).fold(0.0, f64::max);
+        self.trial.clear();
+        self.trial.extend(dents.iter().map(|dent| 2 * dent));
+        for [from, to] in sides(&ends) {
+            let dented = rim.edges_between(from, to).any(|i| dents.binary_search(&i).is_ok());
+            if !dented && rim.length_between(from, to) >= least_share * longest {
+                self.trial.push(rim.station_near(from, to, 0.5));
+            }
+        }
+        self.trial.sort_unstable();
+    }
+
+    /// For round cells, which have no sides to speak of.
+    fn aim_at_quarters(&mut self) {
+        self.trial.clear();
+        self.trial.push(0);
+        self.trial.extend([0.25, 0.5, 0.75].map(|fraction| self.rim.station_near(0, 0, fraction)));
+        self.trial.dedup();
+    }
+
+    fn try_star(&mut self, centre: Point) {
+        let mut worst = 0.0;
+        for [from, to] in sides(&self.trial) {
+            self.rim.piece(from, to, &mut self.piece);
+            let ends = [self.piece[0], self.piece[self.piece.len() - 1]];
+            let faces = |ends: &[Point]| {
+                let [a, b] = [ends[0], ends[1]].map(|p| geometry::sub(p, centre));
+                geometry::cross(a, b) > 0.0
+            };
+            if !(faces(&ends) && self.piece.windows(2).all(faces)) {
+                return;
+            }
+            self.piece.push(centre);
+            worst = badness(&self.piece).max(worst);
+        }
+        let origin = self.rim.origin;
+        self.offer(Hub::Centre([origin[0] + centre[0], origin[1] + centre[1]]), worst);
+    }
+
+    /// Only for convex cells, which hold all their chords.
+    fn try_chords(&mut self) {
+        let mut worst = 0.0;
+        for [from, to] in sides(&self.trial) {
+            self.rim.piece(from, to, &mut self.piece);
+            worst = badness(&self.piece).max(worst);
+        }
+        self.offer(Hub::Chords, worst);
+    }
+
+    fn offer(&mut self, hub: Hub, score: f64) {
+        if score * MARGIN < self.score {
+            self.score = score;
+            self.best.hub = hub;
+            std::mem::swap(&mut self.best.stations, &mut self.trial);
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! The boundary of one cell, and the places on it at which a cut may end.
+//!
+//! Those places are the stations: 2i is vertex i, and 2i + 1 is the midpoint of edge i. As a new vertex
+//! is always the midpoint of an edge, two neighbours agree on it without knowing of each other.
+
+use crate::geometry::{self, Point, after, before};
+use crate::{CellId, Mesh};
+
+/// How much farther from its aim, as a share of the side, a cut may end to spare a new vertex.
+const REUSE: f64 = 0.07;
+/// The same, to remove a reflex angle.
+const STRAIGHTEN: f64 = 0.23;
+
+#[derive(Default)]
+pub(super) struct Rim {
+    pub origin: Point,
+    /// The vertices, relative to `origin`.
+    pub points: Vec<Point>,
+    /// Which vertices are corners, in ascending order.
+    pub corners: Vec<usize>,
+    /// For each vertex: whether it is a corner that turns right.
+    pub reflex: Vec<bool>,
+    /// Lengths below this are round-off.
+    pub noise: f64,
+}
+
+impl Rim {
+    pub fn load(&mut self, mesh: &Mesh, cell: CellId) {
+        let origin = mesh.point(mesh.cell_vertices(cell)[0]);
+        self.origin = origin;
+        self.points.clear();
+        self.points.extend(mesh.cell_points(cell).map(|p| geometry::sub(p, origin)));
+        self.noise = 8.0 * mesh.cell_points(cell).map(geometry::ulp).fold(0.0, f64::max);
+        let flags = mesh.cell_corners(cell);
+        self.corners.clear();
+        self.corners.extend((0..flags.len()).filter(|&i| flags[i]));
+        self.reflex.clear();
+        self.reflex.resize(flags.len(), false);
+        for k in 0..self.corners.len() {
+            let [into, out] = self.sides_at(k);
+            let turn = -geometry::cross(into, out);
+            self.reflex[self.corners[k]] = turn > 0.0 && {
+                let (a, b) = (geometry::norm(into), geometry::norm(out));
+                geometry::dot(into, out) < 0.0 || turn > 1e-9 * a * b + self.noise * (a + b)
+            };
+        }
+    }
+
+    pub fn is_convex(&self) -> bool {
+        !self.reflex.contains(&true)
+    }
+
+    pub fn corner_points(&self) -> impl Iterator<Item = Point> + Clone {
+        self.corners.iter().map(|&i| self.points[i])
+    }
+
+    /// The sides that end and start at the `k`th corner, as vectors.
+    #[inline]
+    fn sides_at(&self, k: usize) -> [Point; 2] {
+        let n = self.corners.len();
+        let at = |k: usize| self.points[self.corners[k]];
+        [geometry::sub(at(k), at(before(k, n))), geometry::sub(at(after(k, n)), at(k))]
+    }
+
+    /// The angle by which the boundary turns left at the `k`th corner.
+    pub fn turn(&self, k: usize) -> f64 {
+        let [into, out] = self.sides_at(k);
+        geometry::cross(into, out).atan2(geometry::dot(into, out))
+    }
+
+    #[inline]
+    pub fn station(&self, station: usize) -> Point {
+        let i = station / 2;
+        if station.is_multiple_of(2) {
+            self.points[i]
+        } else {
+            geometry::midpoint(self.points[i], self.points[after(i, self.points.len())])
+        }
+    }
+
+    #[inline]
+    pub fn edge_length(&self, i: usize) -> f64 {
+        geometry::distance(self.points[i], self.points[after(i, self.points.len())])
+    }
+
+    /// The edges from one vertex round to another.
+    #[inline]
+    pub fn edges_between(&self, from: usize, to: usize) -> impl Iterator<Item = usize> + use<> {
+        let (end, wrapped) = if from < to { (to, 0) } else { (self.points.len(), to) };
+        (from..end).chain(0..wrapped)
+    }
+
+    pub fn length_between(&self, from: usize, to: usize) -> f64 {
+        self.edges_between(from, to).map(|i| self.edge_length(i)).sum()
+    }
+
+    /// The best station near a fraction of the way from one vertex round to another.
+    #[inline]
+    pub fn station_near(&self, from: usize, to: usize, fraction: f64) -> usize {
+        if after(from, self.points.len()) == to {
+            let ends = geometry::distance_squared(self.points[from], self.points[to]);
+            return 2 * from + usize::from(ends > self.noise * self.noise);
+        }
+        let total = self.length_between(from, to);
+        let (mut best, mut walked) = ((2 * from, f64::INFINITY), 0.0);
+        let mut offer = |station, cost| best = if cost < best.1 { (station, cost) } else { best };
+        for i in self.edges_between(from, to) {
+            let length = self.edge_length(i);
+            if i != from {
+                let bonus = if self.reflex[i] { STRAIGHTEN } else { 0.0 };
+                offer(2 * i, (walked / total - fraction).abs() - bonus);
+            }
+            let miss = ((walked + 0.5 * length) / total - fraction).abs();
+            // To pick one end of a centred edge would break a symmetry.
+            let centred = miss < 1e-6 && length > 0.03 * total;
+            if length > self.noise {
+                offer(2 * i + 1, if centred { 0.0 } else { miss + REUSE });
+            }
+            walked += length;
+        }
+        best.0
+    }
+
+    /// The two stations and the corners between them.
+    #[inline]
+    pub fn piece(&self, from: usize, to: usize, piece: &mut Vec<Point>) {
+        piece.clear();
+        piece.push(self.station(from));
+        let mut extend = |low: usize, high: usize| {
+            let within = self.corners.iter().filter(|&&i| (low..high).contains(&(2 * i)));
+            within.for_each(|&i| piece.push(self.points[i]));
+        };
+        if from < to {
+            extend(from + 1, to);
+        } else {
+            extend(from + 1, usize::MAX);
+            extend(0, to);
+        }
+        piece.push(self.station(to));
+    }
+}
+
+/// Diameter²/area, and infinite without area. The diameter of a long list is taken from a sample.
+#[inline]
+pub(super) fn badness(piece: &[Point]) -> f64 {
+    let diameter = match piece.len() {
+        ..32 => geometry::diameter(piece),
+        n => geometry::diameter_of(piece.iter().copied().step_by(n / 16)),
+    };
+    let area = geometry::area(piece);
+    if area > 0.0 { diameter * diameter / area } else { f64::INFINITY }
+}
