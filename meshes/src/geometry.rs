@@ -54,6 +54,17 @@ pub fn orient(a: Point, b: Point, c: Point) -> f64 {
     cross(sub(b, a), sub(c, a))
 }
 
+/// The angle by which the path `a`, `b`, `c` turns left at `b`.
+pub(crate) fn turn(a: Point, b: Point, c: Point) -> f64 {
+    let (into, out) = (sub(b, a), sub(c, b));
+    cross(into, out).atan2(dot(into, out))
+}
+
+/// A key that equal points share.
+pub(crate) fn bits(p: Point) -> [u64; 2] {
+    p.map(|x| (x + 0.0).to_bits())
+}
+
 /// The spacing of floating-point numbers near a point, within a factor of two.
 #[inline]
 pub fn ulp(p: Point) -> f64 {

@@ -1,7 +1,7 @@
 //! Finds the cell that holds a point.
 
-use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::RTree;
+use rstar::primitives::{GeomWithData, Rectangle};
 
 use crate::geometry::{self, Point, sides};
 use crate::{CellId, Mesh};

@@ -23,17 +23,7 @@ impl Mesh {
     /// Only the connections are checked; [`Self::validate`] checks the geometry.
     pub fn new(points: Vec<Point>, cells: CellList) -> Result<Self, MeshError> {
         cells.check(points.len())?;
-        let mut corners = Vec::with_capacity(cells.entries().len());
-        for list in cells.iter() {
-            let (n, start) = (list.len(), corners.len());
-            let at = |i: usize| points[list[i].index()];
-            corners.extend((0..n).map(|i| {
-                n == 3 || !geometry::is_straight(at(before(i, n)), at(i), at(after(i, n)))
-            }));
-            if corners[start..].iter().filter(|&&corner| corner).count() < 3 {
-                corners[start..].fill(true);
-            }
-        }
+        let corners = find_corners(&points, &cells);
         Self::connect(points, cells, corners)
     }
 
@@ -72,6 +62,12 @@ impl Mesh {
             boundaries: BTreeMap::new(),
             regions: BTreeMap::new(),
         })
+    }
+
+    /// Moves the vertices, and finds the corners anew.
+    pub(crate) fn set_points(&mut self, points: Vec<Point>) {
+        self.corners = find_corners(&points, &self.cells);
+        self.points = points;
     }
 
     #[inline]
@@ -260,4 +256,18 @@ impl Mesh {
         }
         Ok(())
     }
+}
+
+fn find_corners(points: &[Point], cells: &CellList) -> Vec<bool> {
+    let mut corners = Vec::with_capacity(cells.entries().len());
+    for list in cells.iter() {
+        let (n, start) = (list.len(), corners.len());
+        let at = |i: usize| points[list[i].index()];
+        let turns = |i| !geometry::is_straight(at(before(i, n)), at(i), at(after(i, n)));
+        corners.extend((0..n).map(turns));
+        if corners[start..].iter().filter(|&&corner| corner).count() < 3 {
+            corners[start..].fill(true);
+        }
+    }
+    corners
 }

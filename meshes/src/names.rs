@@ -29,7 +29,12 @@ impl Mesh {
     }
 
     /// Gives each cell and edge the names of its parent in `old`.
-    pub(crate) fn inherit_names(&mut self, old: &Mesh, cell_parent: &[CellId], edge_parent: &[Option<EdgeId>]) {
+    pub(crate) fn inherit_names(
+        &mut self,
+        old: &Mesh,
+        cell_parent: &[CellId],
+        edge_parent: &[Option<EdgeId>],
+    ) {
         let mut named = vec![false; old.edge_count()];
         old.boundaries.values().flatten().for_each(|edge| named[edge.index()] = true);
         let lineage = edge_parent.iter().zip(self.edges()).filter_map(|(parent, edge)| {
@@ -51,7 +56,8 @@ impl Mesh {
         let mut starts = vec![0; old.cell_count() + 1];
         (0..).zip(cell_parent).for_each(|(child, parent)| starts[parent.index() + 1] = child + 1);
         for (name, cells) in &old.regions {
-            let children = cells.iter().flat_map(|cell| starts[cell.index()]..starts[cell.index() + 1]);
+            let children =
+                cells.iter().flat_map(|cell| starts[cell.index()]..starts[cell.index() + 1]);
             self.name_cells(name, children.map(CellId::new));
         }
     }

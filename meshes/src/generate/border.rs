@@ -13,6 +13,13 @@ pub(super) struct Spot {
     pub fraction: f64,
 }
 
+impl Spot {
+    pub fn on(self, sides: &[[Point; 2]]) -> Point {
+        let [a, b] = sides[self.side];
+        if self.fraction == 1.0 { b } else { geometry::lerp(a, b, self.fraction) }
+    }
+}
+
 pub(super) struct Border {
     pub sides: Vec<[Point; 2]>,
     /// How many sides have the domain on one hand only. They come first.
@@ -23,20 +30,30 @@ pub(super) struct Border {
 impl Border {
     pub fn new(outline: &Outline) -> Self {
         let sides: Vec<_> = outline.sides().collect();
-        let lines = sides.iter().enumerate().map(|(i, s)| GeomWithData::new(Line::new(s[0], s[1]), i));
+        let lines =
+            sides.iter().enumerate().map(|(i, s)| GeomWithData::new(Line::new(s[0], s[1]), i));
         let tree = RTree::bulk_load(lines.collect());
         Self { walls: outline.rings.iter().map(Vec::len).sum(), sides, tree }
     }
 
     pub fn point(&self, spot: Spot) -> Point {
-        let [a, b] = self.sides[spot.side];
-        if spot.fraction == 1.0 { b } else { geometry::lerp(a, b, spot.fraction) }
+        spot.on(&self.sides)
+    }
+
+    /// The spot of each side that is nearest to a point, nearest first.
+    pub fn by_distance(&self, p: Point) -> impl Iterator<Item = Spot> {
+        self.tree.nearest_neighbor_iter(&p).map(move |line| {
+            let [a, b] = self.sides[line.data];
+            Spot { side: line.data, fraction: geometry::nearest_fraction(p, a, b) }
+        })
     }
 
     pub fn nearest(&self, p: Point) -> Spot {
-        let side = self.tree.nearest_neighbor_iter(&p).next().map_or(0, |line| line.data);
-        let [a, b] = self.sides[side];
-        Spot { side, fraction: geometry::nearest_fraction(p, a, b) }
+        self.by_distance(p).next().expect("an outline has sides")
+    }
+
+    pub fn distance(&self, p: Point) -> f64 {
+        geometry::distance(p, self.point(self.nearest(p)))
     }
 
     pub fn is_within(&self, p: Point, reach: f64) -> bool {

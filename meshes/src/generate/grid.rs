@@ -1,6 +1,6 @@
 //! Rectangles and their halves, on outlines whose sides run along the axes.
 
-use super::Draft;
+use super::draft::Draft;
 use super::shape::Outline;
 use crate::geometry::Point;
 use crate::{CellList, VertexId};
@@ -8,7 +8,7 @@ use crate::{CellList, VertexId};
 /// The lines through all corners, along each axis.
 pub(super) struct Grid {
     breaks: [Vec<f64>; 2],
-    size: f64,
+    sizes: [f64; 2],
 }
 
 /// Into how many equal parts of at most `size` a length is cut, forgiving round-off.
@@ -17,29 +17,43 @@ pub(super) fn parts(length: f64, size: f64) -> f64 {
 }
 
 impl Grid {
-    /// `None` if a side is slanted.
-    pub fn through_corners(outline: &Outline, size: f64) -> Option<Self> {
-        let breaks = |axis: usize| {
-            let mut breaks: Vec<f64> = outline.sides().flatten().map(|p| p[axis] + 0.0).collect();
+    /// Lines at most `sizes` apart along each axis.
+    pub fn through(corners: impl Iterator<Item = Point>, sizes: [f64; 2]) -> Self {
+        let mut breaks: [Vec<f64>; 2] = Default::default();
+        corners.for_each(|p| (0..2).for_each(|axis| breaks[axis].push(p[axis] + 0.0)));
+        for breaks in &mut breaks {
             breaks.sort_by(f64::total_cmp);
             breaks.dedup();
-            breaks
-        };
-        let upright = outline.sides().all(|[a, b]| a[0] == b[0] || a[1] == b[1]);
-        upright.then(|| Self { breaks: [breaks(0), breaks(1)], size })
+        }
+        Self { breaks, sizes }
     }
 
-    /// The ratio of the widest spacing of lines to the narrowest.
+    /// The ratio of the widest spacing of lines to the narrowest, made a little smaller so that
+    /// round-off does not tip it over a limit.
     pub fn unevenness(&self) -> f64 {
-        let gaps = self.breaks.iter().flat_map(|breaks| breaks.windows(2)).map(|b| b[1] - b[0]);
-        let steps = gaps.map(|gap| gap / parts(gap, self.size));
-        steps.clone().fold(0.0, f64::max) / steps.fold(f64::INFINITY, f64::min)
+        let steps = (0..2).flat_map(|axis| {
+            self.gaps(axis).map(move |gap| gap / self.sizes[axis] / parts(gap, self.sizes[axis]))
+        });
+        0.999 * steps.clone().fold(0.0, f64::max) / steps.fold(f64::INFINITY, f64::min)
     }
 
-    fn lines(&self, axis: usize) -> Vec<f64> {
+    /// About how many rectangles are inside.
+    pub fn estimate(&self, outline: &Outline) -> f64 {
+        let density = |axis: usize| {
+            let count: f64 = self.gaps(axis).map(|gap| parts(gap, self.sizes[axis])).sum();
+            count / self.gaps(axis).sum::<f64>()
+        };
+        outline.area() * density(0) * density(1)
+    }
+
+    fn gaps(&self, axis: usize) -> impl Iterator<Item = f64> + Clone {
+        self.breaks[axis].windows(2).map(|pair| pair[1] - pair[0])
+    }
+
+    pub fn lines(&self, axis: usize) -> Vec<f64> {
         let mut lines = vec![self.breaks[axis][0]];
         for pair in self.breaks[axis].windows(2) {
-            let (gap, n) = (pair[1] - pair[0], parts(pair[1] - pair[0], self.size));
+            let (gap, n) = (pair[1] - pair[0], parts(pair[1] - pair[0], self.sizes[axis]));
             lines.extend((1..n as usize).map(|k| pair[0] + gap * k as f64 / n));
             lines.push(pair[1]);
         }

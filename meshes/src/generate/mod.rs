@@ -1,21 +1,40 @@
 //! Meshes of every family on every shape.
 
 mod border;
+mod cdt;
+mod clip;
+mod decorate;
+mod delaunay;
+mod draft;
+mod frame;
 mod grid;
+mod groups;
+mod merge;
+mod pattern;
+mod polish;
+mod random;
+mod route;
 mod shape;
+mod voronoi;
 
 pub use shape::{Ring, Shape, ShapeError};
 
-use crate::geometry::{self, Point, after, before};
-use crate::{CellList, EdgeId, Mesh, MeshError, VertexId};
+use crate::geometry::{self, Point};
+use crate::{EdgeId, Mesh, MeshError};
 use border::Border;
+use draft::Draft;
+use frame::Frame;
 use grid::Grid;
 use shape::Outline;
 
-/// The most cells that [`generate`] makes.
+/// The most cells that [`generate`] makes on a grid.
 pub const MOST_CELLS: usize = 50_000_000;
+/// The same for all other meshes, whose cells take more memory to make.
+const MOST_FITTED_CELLS: usize = 10_000_000;
 /// A polygon whose corners would space a grid more unevenly than this is meshed like a slanted one.
 const MOST_UNEVEN: f64 = 4.5;
+/// A corner that turns right by more radians than this is shared by two cells.
+const DENT: f64 = 0.45;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Family {
@@ -46,20 +65,18 @@ impl Family {
         matches!(self, Self::Triangles | Self::MidpointTriangles)
     }
 
+    fn has_grid(self) -> bool {
+        self.is_triangular() || matches!(self, Self::Quads | Self::Nonconvex)
+    }
+
     /// The area of a cell of width 1.
     fn unit_area(self) -> f64 {
         match self {
             Self::Quads | Self::Nonconvex | Self::Voronoi => 1.0,
             Self::Triangles | Self::MidpointTriangles => 0.5,
-            Self::Hexagons | Self::DistortedHexagons => 0.75f64.sqrt(),
+            Self::Hexagons | Self::DistortedHexagons => pattern::ROW_HEIGHT,
         }
     }
-}
-
-/// Points and cells, before they are connected.
-struct Draft {
-    points: Vec<Point>,
-    cells: CellList,
 }
 
 /// A checked request.
@@ -67,6 +84,10 @@ struct Job {
     outline: Outline,
     family: Family,
     size: f64,
+    /// The exact number of cells.
+    count: Option<usize>,
+    /// The grid that the cells come from, where the family has one and the outline fits it.
+    grid: Option<Grid>,
 }
 
 impl Job {
@@ -81,30 +102,68 @@ impl Job {
         if !(size.is_finite() && size > 0.0) {
             return Err(MeshError::Resolution);
         }
-        Ok(Self { size: size.min(outline.extent()), outline, family })
+        let size = size.min(outline.extent());
+        let count = match resolution {
+            Resolution::Count(count) if family == Family::Voronoi => Some(count),
+            _ => None,
+        };
+        let is_upright = outline.sides().all(|[a, b]| a[0] == b[0] || a[1] == b[1]);
+        let is_named = !matches!(shape, Shape::Polygon { .. });
+        let grid = (is_upright && family.has_grid())
+            .then(|| Grid::through(outline.sides().flatten(), [size; 2]))
+            .filter(|grid| is_named || grid.unevenness() <= MOST_UNEVEN);
+        Ok(Self { outline, family, size, count, grid })
     }
 
     fn estimate(&self) -> f64 {
         let inside = self.outline.area() / self.size / self.size;
-        inside.max(0.5 * self.outline.perimeter() / self.size) / self.family.unit_area()
+        let along = 0.25 * self.outline.perimeter() / self.size;
+        match (self.count, &self.grid) {
+            (Some(count), _) => count as f64,
+            (_, Some(grid)) => grid.estimate(&self.outline) / self.family.unit_area(),
+            _ => inside.max(along) / self.family.unit_area(),
+        }
     }
 
     fn check_size(&self) -> Result<(), MeshError> {
+        let is_plain = matches!(self.family, Family::Quads | Family::Triangles);
+        let limit = if is_plain && self.grid.is_some() { MOST_CELLS } else { MOST_FITTED_CELLS };
         let estimate = self.estimate();
-        if estimate > MOST_CELLS as f64 {
-            return Err(MeshError::TooManyCells { estimate: estimate as u64, limit: MOST_CELLS });
+        if estimate > limit as f64 {
+            return Err(MeshError::TooManyCells { estimate: estimate as u64, limit });
         }
         let ulp = self.outline.bounds().map(geometry::ulp);
         if self.size < 1024.0 * ulp[0].max(ulp[1]) { Err(MeshError::TooFine) } else { Ok(()) }
     }
 
-    /// Quadrilaterals or triangles.
-    fn lattice(&self, always_grid: bool) -> Result<Draft, MeshError> {
-        let grid = Grid::through_corners(&self.outline, self.size);
-        match grid.filter(|grid| always_grid || grid.unevenness() <= MOST_UNEVEN) {
-            Some(grid) => Ok(grid.draft(&self.outline, self.family.is_triangular())),
-            None => Err(MeshError::TooFine),
+    fn on_grid(&self, grid: &Grid) -> Result<Mesh, MeshError> {
+        let mut draft = grid.draft(&self.outline, self.family.is_triangular());
+        if let Some(slit) = self.outline.slit {
+            draft = draft.open_slit(slit);
         }
+        let corners = vec![true; draft.cells.entries().len()];
+        Mesh::connect(draft.points, draft.cells, corners)
+    }
+
+    fn fitted(&self, seed: u64) -> Result<Mesh, MeshError> {
+        let frame = Frame::new(&self.outline, self.size);
+        let place = |Draft { points, cells }| frame.place(Mesh::new(points, cells)?);
+        let pattern = match self.family {
+            Family::Triangles | Family::MidpointTriangles => {
+                return place(delaunay::triangles(&frame)?);
+            }
+            Family::Quads | Family::Nonconvex => pattern::squares(&frame),
+            Family::Hexagons | Family::DistortedHexagons => pattern::hexagons(&frame),
+            Family::Voronoi => {
+                // Just over ½, so that round-off decides nothing where the estimate is a half.
+                voronoi::voronoi(&frame, (self.estimate() + 0.501).max(1.0) as usize, seed)?
+            }
+        };
+        let mesh = place(clip::clip(&frame, pattern, self.count)?)?;
+        Ok(match self.count {
+            Some(count) => polish::fill_up(mesh, count),
+            None => polish::cut_slivers(mesh),
+        })
     }
 }
 
@@ -133,49 +192,25 @@ pub fn generate(
     shape: &Shape,
     family: Family,
     resolution: Resolution,
-    _seed: u64,
+    seed: u64,
 ) -> Result<Mesh, MeshError> {
     let job = Job::new(shape, family, resolution)?;
     job.check_size()?;
-    let is_polygon = matches!(shape, Shape::Polygon { .. });
-    let mut draft = job.lattice(!is_polygon)?;
-    if let Some(slit) = job.outline.slit {
-        draft = open_slit(draft, slit);
-    }
-    let corners = vec![true; draft.cells.entries().len()];
-    let mut mesh = Mesh::connect(draft.points, draft.cells, corners)?;
+    let mesh = match &job.grid {
+        Some(grid) => job.on_grid(grid)?,
+        None => job.fitted(seed)?,
+    };
+    let mut mesh = match family {
+        Family::DistortedHexagons => decorate::distort(mesh, seed),
+        Family::Nonconvex => decorate::bend_edges(&mesh)?,
+        Family::MidpointTriangles => decorate::add_midpoints(&mesh)?,
+        _ => mesh,
+    };
     mesh.add_builtin_names();
-    if is_polygon {
+    if matches!(shape, Shape::Polygon { .. }) {
         name_sides(&mut mesh, &job.outline);
     }
     Ok(mesh)
-}
-
-/// Gives the cells on the right of a slit their own copies of its vertices.
-fn open_slit(Draft { mut points, cells }: Draft, [tip, mouth]: [Point; 2]) -> Draft {
-    let height = |p: Point| geometry::orient(tip, mouth, p);
-    let advance = |p: Point| geometry::dot(geometry::sub(p, tip), geometry::sub(mouth, tip));
-    let mut copies = rustc_hash::FxHashMap::default();
-    let mut opened = CellList::with_capacity(cells.len(), cells.entries().len());
-    for cell in cells.iter() {
-        opened.push((0..cell.len()).map(|i| {
-            let at = |i: usize| points[cell[i].index()];
-            let here = at(i);
-            if height(here) != 0.0 || advance(here) <= 0.0 {
-                return cell[i];
-            }
-            let (last, next) = (at(before(i, cell.len())), at(after(i, cell.len())));
-            let lean = height(last) + height(next);
-            if lean > 0.0 || (lean == 0.0 && advance(next) > advance(here)) {
-                return cell[i];
-            }
-            *copies.entry(cell[i]).or_insert_with(|| {
-                points.push(here);
-                VertexId::new(points.len() - 1)
-            })
-        }));
-    }
-    Draft { points, cells: opened }
 }
 
 fn name_sides(mesh: &mut Mesh, outline: &Outline) {
@@ -191,4 +226,10 @@ fn name_sides(mesh: &mut Mesh, outline: &Outline) {
     for (hole, ring) in outline.rings.iter().enumerate().skip(1) {
         mesh.name_edges(&format!("hole{hole}"), on_side.by_ref().take(ring.len()).flatten());
     }
+}
+
+fn is_simple(polygon: &[Point]) -> bool {
+    geometry::area(polygon) > 0.0
+        && geometry::sides(polygon).all(|[a, b]| a != b)
+        && geometry::self_intersection(polygon).is_none()
 }

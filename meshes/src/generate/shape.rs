@@ -102,6 +102,17 @@ fn opened(ring: &[Point]) -> &[Point] {
 }
 
 impl Outline {
+    pub fn map(&self, image: impl Fn(Point) -> Point) -> Self {
+        let rings =
+            self.rings.iter().map(|ring| ring.iter().map(|&p| image(p)).collect()).collect();
+        Self { rings, slit: self.slit.map(|slit| slit.map(&image)) }
+    }
+
+    /// Whether sides are longer than `gap`, and farther apart except where they join.
+    pub fn has_clearance(&self, gap: f64) -> bool {
+        check_sides(&self.rings, gap).is_ok()
+    }
+
     pub fn area(&self) -> f64 {
         let mut areas = self.rings.iter().map(|ring| geometry::area(ring).abs());
         areas.next().unwrap_or(0.0) - areas.sum::<f64>()

@@ -1,6 +1,6 @@
 //! Keeps a cell from collecting hanging nodes without end.
 
-use super::plan::Planner;
+use super::plan::{Planner, halved_edges};
 use crate::geometry::after;
 use crate::{CellId, Mesh};
 
@@ -22,7 +22,7 @@ pub fn balance(mesh: &Mesh, marked: &mut [bool], most_hanging_per_side: usize) {
             continue;
         }
         let Some(plan) = planner.plan(mesh, cell) else { continue };
-        for edge in plan.halved_edges(mesh, cell) {
+        for edge in halved_edges(mesh, cell, &plan.stations) {
             halved[edge.index()] = true;
             if let Some(other) = unmarked_across(marked, edge)
                 && is_crowded(mesh, other, &halved, most_hanging_per_side)
@@ -38,7 +38,8 @@ fn is_crowded(mesh: &Mesh, cell: CellId, halved: &[bool], most: usize) -> bool {
     let (corners, edges) = (mesh.cell_corners(cell), mesh.cell_edges(cell));
     let n = edges.len();
     (0..n).filter(|&i| corners[i]).any(|start| {
-        let side = std::iter::successors(Some(start), |&i| Some(after(i, n)).filter(|&i| !corners[i]));
+        let side =
+            std::iter::successors(Some(start), |&i| Some(after(i, n)).filter(|&i| !corners[i]));
         let gained = side.clone().filter(|&i| halved[edges[i].index()]).count();
         gained > 0 && side.count() - 1 + gained > most
     })

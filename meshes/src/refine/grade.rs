@@ -79,7 +79,8 @@ fn mark_awkward(mesh: &Mesh, sectors: &[Sector]) -> Option<Vec<bool>> {
     let mut marked = vec![false; mesh.cell_count()];
     for sector in sectors {
         let crowded = sector.free_shares(mesh).iter().any(|&share| share < NEAREST_HANGING);
-        marked[sector.cell.index()] |= (crowded || !sector.is_ready) && can_split(mesh, sector.cell);
+        marked[sector.cell.index()] |=
+            (crowded || !sector.is_ready) && can_split(mesh, sector.cell);
     }
     marked.contains(&true).then_some(marked)
 }
@@ -120,7 +121,8 @@ impl Sector {
             let is_corner = station % 2 == 0 && mesh.cell_corners(self.cell)[station / 2];
             Sight { station, angle, is_corner }
         };
-        let usable = |&station: &usize| station % 2 == 0 || rim.edge_length(station / 2) > rim.noise;
+        let usable =
+            |&station: &usize| station % 2 == 0 || rim.edge_length(station / 2) > rim.noise;
         let stations = (0..=2 * (n - 2)).map(|k| (first + k) % (2 * n));
         let sights: Vec<Sight> = stations.filter(usable).map(sight).collect();
 

@@ -9,10 +9,11 @@ mod rim;
 
 pub use balance::balance;
 pub use grade::grade;
+pub(crate) use rim::badness;
 
 use crate::geometry::{self, sides};
 use crate::{CellId, EdgeId, Mesh};
-use plan::{Hub, Planner};
+use plan::{Hub, Plan, Planner};
 use rebuild::Rebuild;
 
 /// The thinnest cell that is split, in units of the last digit of its coordinates.
@@ -88,32 +89,60 @@ fn spare_factor(mesh: &Mesh, cell: CellId, ulp: f64) -> f64 {
     thickness / (THINNEST_ULPS * ulp).max(THINNEST)
 }
 
+/// Cuts each listed cell in two, unless a piece would be worse than the diameter²/area beside it.
+/// The cells are in ascending order. `None` if none was cut.
+pub(crate) fn halve(mesh: &Mesh, cells: &[(CellId, f64)]) -> Option<Mesh> {
+    let (mut planner, mut plans) = (Planner::default(), Plans::default());
+    for &(cell, worst) in cells {
+        plans.add(cell, planner.plan_cut(mesh, cell, worst));
+    }
+    (!plans.cells.is_empty()).then(|| plans.carry_out(mesh).0.mesh)
+}
+
 /// Splits each marked cell once. Also returns the pieces of non-convex cells that were only cut in two.
 fn split(mesh: &Mesh, marked: &[bool]) -> (Refined, Vec<CellId>) {
-    let mut planner = Planner::default();
-    let (mut plans, mut stations) = (Vec::new(), Vec::new());
-    let mut halved = vec![false; mesh.edge_count()];
+    let (mut planner, mut plans) = (Planner::default(), Plans::default());
     for cell in mesh.cells().filter(|cell| marked[cell.index()]) {
-        if let Some(plan) = planner.plan(mesh, cell) {
-            plan.halved_edges(mesh, cell).for_each(|edge| halved[edge.index()] = true);
-            plans.push((cell, plan.hub, stations.len()..stations.len() + plan.stations.len()));
-            stations.extend_from_slice(&plan.stations);
-        }
+        plans.add(cell, planner.plan(mesh, cell));
+    }
+    plans.carry_out(mesh)
+}
+
+/// The plans of many cells, in ascending order of cells.
+#[derive(Default)]
+struct Plans {
+    cells: Vec<(CellId, Hub, std::ops::Range<usize>)>,
+    stations: Vec<usize>,
+}
+
+impl Plans {
+    fn add(&mut self, cell: CellId, plan: Option<&Plan>) {
+        let Some(plan) = plan else { return };
+        let first = self.stations.len();
+        self.stations.extend_from_slice(&plan.stations);
+        self.cells.push((cell, plan.hub, first..self.stations.len()));
     }
 
-    let mut rebuild = Rebuild::new(mesh, stations.len());
-    for edge in mesh.edges().filter(|edge| halved[edge.index()]) {
-        rebuild.divide(edge, [mesh.edge_midpoint(edge)]);
-    }
-    let mut unfinished = Vec::new();
-    for (cell, hub, range) in plans {
-        rebuild.open(cell);
-        if hub == Hub::FirstCut {
-            unfinished.extend([0, 1].map(|k| CellId::new(rebuild.cell_count() + k)));
+    fn carry_out(self, mesh: &Mesh) -> (Refined, Vec<CellId>) {
+        let mut halved = vec![false; mesh.edge_count()];
+        for (cell, _, range) in &self.cells {
+            let edges = plan::halved_edges(mesh, *cell, &self.stations[range.clone()]);
+            edges.for_each(|edge| halved[edge.index()] = true);
         }
-        add_children(&mut rebuild, hub, &stations[range]);
+        let mut rebuild = Rebuild::new(mesh, self.stations.len());
+        for edge in mesh.edges().filter(|edge| halved[edge.index()]) {
+            rebuild.divide(edge, [mesh.edge_midpoint(edge)]);
+        }
+        let mut unfinished = Vec::new();
+        for (cell, hub, range) in self.cells {
+            rebuild.open(cell);
+            if hub == Hub::FirstCut {
+                unfinished.extend([0, 1].map(|k| CellId::new(rebuild.cell_count() + k)));
+            }
+            add_children(&mut rebuild, hub, &self.stations[range]);
+        }
+        (rebuild.finish(), unfinished)
     }
-    (rebuild.finish(), unfinished)
 }
 
 fn add_children(rebuild: &mut Rebuild, hub: Hub, stations: &[usize]) {

@@ -39,11 +39,13 @@ pub(super) struct Plan {
     pub stations: Vec<usize>,
 }
 
-impl Plan {
-    pub fn halved_edges(&self, mesh: &Mesh, cell: CellId) -> impl Iterator<Item = EdgeId> {
-        let edges = mesh.cell_edges(cell);
-        self.stations.iter().filter(|&station| station % 2 == 1).map(|station| edges[station / 2])
-    }
+pub(super) fn halved_edges(
+    mesh: &Mesh,
+    cell: CellId,
+    stations: &[usize],
+) -> impl Iterator<Item = EdgeId> {
+    let edges = mesh.cell_edges(cell);
+    stations.iter().filter(|&station| station % 2 == 1).map(|station| edges[station / 2])
 }
 
 /// Buffers that serve one cell after another.
@@ -74,6 +76,14 @@ impl Planner {
             self.try_irregular(centre);
         }
         self.score.is_finite().then_some(&self.best)
+    }
+
+    /// One chord, if its pieces are better than `worst`.
+    pub fn plan_cut(&mut self, mesh: &Mesh, cell: CellId, worst: f64) -> Option<&Plan> {
+        self.rim.load(mesh, cell);
+        let (chord, score) = best_chord(&self.rim)?;
+        self.best = Plan { hub: Hub::Chords, stations: chord.to_vec() };
+        (score < worst && super::can_split(mesh, cell)).then_some(&self.best)
     }
 
     fn is_tolerable(&mut self) -> bool {
@@ -125,7 +135,8 @@ impl Planner {
     fn aim_at_main_sides(&mut self, turns: &[f64], least_turn: f64, least_share: f64) {
         let rim = &self.rim;
         let corners = rim.corners.iter().zip(turns);
-        let ends: Vec<usize> = corners.clone().filter(|c| *c.1 > least_turn).map(|c| *c.0).collect();
+        let ends: Vec<usize> =
+            corners.clone().filter(|c| *c.1 > least_turn).map(|c| *c.0).collect();
         let dents: Vec<usize> = corners.filter(|c| *c.1 < -DENT).map(|c| *c.0).collect();
         let longest = sides(&ends).map(|[a, b]| rim.length_between(a, b)).fold(0.0, f64::max);
         self.trial.clear();

@@ -142,7 +142,7 @@ impl Rim {
 
 /// Diameter²/area, and infinite without area. The diameter of a long list is taken from a sample.
 #[inline]
-pub(super) fn badness(piece: &[Point]) -> f64 {
+pub(crate) fn badness(piece: &[Point]) -> f64 {
     let diameter = match piece.len() {
         ..32 => geometry::diameter(piece),
         n => geometry::diameter_of(piece.iter().copied().step_by(n / 16)),
