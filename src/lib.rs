@@ -14,6 +14,15 @@
 //! ```
 
 mod adapt;
+mod assemble;
+mod buffer;
+mod element;
+mod estimate;
+mod partition;
+mod problem;
+mod solve;
+mod space;
+mod threads;
 mod domain;
 mod driver;
 mod error;

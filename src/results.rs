@@ -188,6 +188,8 @@ pub struct Seconds {
 pub struct Mode {
     /// From 1.
     pub index: usize,
+    /// The index, one step earlier, of the mode that this one overlaps most.
+    pub follows: Option<usize>,
     pub re: f64,
     pub im: f64,
     /// The distance to the reference value.

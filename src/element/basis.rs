@@ -31,7 +31,7 @@ impl Basis {
         values.as_mut_slice()[..rule.len()].copy_from_slice(&rule.root_weights);
         let mut recurrence = Vec::with_capacity(values.ncols() * (2 * order + 1));
         let weighted = rule.len();
-        recur(&mut values, x, y, |new, earlier| {
+        recur(values.as_mut_slice(), x, y, |new, earlier| {
             let factor = match earlier {
                 Some(earlier) => dot(&new[..weighted], &earlier[..weighted]),
                 None => 1.0 / dot(&new[..weighted], &new[..weighted]).sqrt(),
@@ -42,9 +42,9 @@ impl Basis {
         (Self { recurrence }, values)
     }
 
-    /// The first `values.ncols()` polynomials at the points. The first column comes filled with a
-    /// factor for each point.
-    pub fn evaluate(&self, x: &[f64], y: &[f64], values: &mut DMatrix<f64>) {
+    /// As many polynomials as `values` has room for, one after the other, at the points.
+    pub fn evaluate(&self, x: &[f64], y: &[f64], values: &mut [f64]) {
+        values[..x.len()].fill(1.0);
         let mut factors = self.recurrence.iter();
         recur(values, x, y, |_, _| *factors.next().expect("the basis reaches this degree"));
     }
@@ -52,13 +52,12 @@ impl Basis {
 
 /// Runs the recurrence, asking `factor` for each overlap, and with `None` for each scaling.
 fn recur(
-    values: &mut DMatrix<f64>,
+    values: &mut [f64],
     x: &[f64],
     y: &[f64],
     mut factor: impl FnMut(&[f64], Option<&[f64]>) -> f64,
 ) {
-    let (points, count) = values.shape();
-    let values = values.as_mut_slice();
+    let (points, count) = (x.len(), values.len() / x.len());
     pulp::Arch::new().dispatch(
         #[inline(always)]
         || {

@@ -9,6 +9,7 @@ mod samples;
 use polymode_meshes::{CellId, EdgeId};
 use polymode_pencils::Matrix;
 
+pub(crate) use audit::Scales;
 pub(crate) use bounds::{Bounds, Inspection};
 pub(crate) use convection_diffusion::{FIELDS, Fields};
 pub(crate) use enclosure::Survey;
@@ -25,7 +26,7 @@ pub(crate) struct Problem {
     /// Every coefficient is real, and the two forms are symmetric.
     pub symmetric: bool,
     pub complex: bool,
-    pub scales: audit::Scales,
+    pub scales: Scales,
 }
 
 /// The terms that act in some of the cells.
@@ -71,6 +72,12 @@ impl Problem {
     /// `None` for an interior edge.
     pub fn side(&self, partition: &Partition, edge: EdgeId) -> Option<&Side> {
         partition.mesh.is_boundary(edge).then(|| &self.sides[partition.side[edge.index()] as usize])
+    }
+
+    /// Whether K is a formula somewhere, and so may jump inside a material.
+    pub fn may_jump(&self) -> bool {
+        let varies = |fields: &Fields| Fields::DIFFUSION.iter().any(|&k| fields.expressions[k].constant().is_none());
+        self.materials.iter().any(|material| varies(&material.fields))
     }
 
     pub fn has_loaded_sides(&self) -> bool {

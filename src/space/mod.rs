@@ -1,16 +1,19 @@
 //! An element on a partition, numbered.
 
+mod projection;
 mod shapes;
 mod transfer;
 
 use std::sync::Arc;
 
-use nalgebra::DMatrixViewMut;
 use polymode_meshes::{CellId, Point, geometry};
 use polymode_pencils::{Cliques, Structure, Vectors};
 
+pub(crate) use projection::Projection;
 pub(crate) use shapes::{Frame, Shapes};
+pub(crate) use transfer::transfer;
 
+use crate::buffer::Buffer;
 use crate::element::Shape;
 use crate::partition::Partition;
 use crate::problem::{Problem, Side};
@@ -134,37 +137,26 @@ impl Space {
     }
 }
 
-/// Some rows of a set of vectors, read as real ones: a column for each real part, and if
-/// `complex`, then one for each imaginary part.
+/// Real functions of a space, with the values of one unknown side by side.
 #[derive(Clone, Copy)]
 pub(crate) struct Columns<'a> {
-    pub vectors: &'a Vectors,
-    pub first: usize,
-    pub modes: usize,
-    pub complex: bool,
+    pub entries: &'a [f64],
+    pub width: usize,
 }
 
 impl<'a> Columns<'a> {
-    pub fn all(vectors: &'a Vectors, complex: bool) -> Self {
-        Self { vectors, first: 0, modes: vectors.nrows(), complex }
-    }
-
-    pub fn len(&self) -> usize {
-        self.modes << usize::from(self.complex)
+    /// The real and the imaginary part of each mode, in turn.
+    pub fn of(vectors: &'a Vectors) -> Self {
+        Self { entries: bytemuck::cast_slice(vectors.as_slice()), width: 2 * vectors.nrows() }
     }
 
     /// Fills a row of `local` for each unknown.
     #[inline]
-    pub fn gather(&self, unknowns: &[u32], mut local: DMatrixViewMut<f64>) {
-        let (entries, stride) = (self.vectors.as_slice(), self.vectors.nrows());
-        for mode in 0..self.modes {
-            for (row, &unknown) in unknowns.iter().enumerate() {
-                let at = unknown as usize * stride + self.first + mode;
-                let value = if unknown == CONSTRAINED { 0.0.into() } else { entries[at] };
-                local[(row, mode)] = value.re;
-                if self.complex {
-                    local[(row, self.modes + mode)] = value.im;
-                }
+    pub fn gather(&self, unknowns: &[u32], local: &mut Buffer) {
+        local.reshape(unknowns.len(), self.width);
+        for column in 0..self.width {
+            for (entry, &unknown) in local.column_mut(column).iter_mut().zip(unknowns) {
+                *entry = if unknown == CONSTRAINED { 0.0 } else { self.entries[unknown as usize * self.width + column] };
             }
         }
     }

@@ -41,6 +41,14 @@ pub(crate) enum Reference {
 }
 
 impl Eigen {
+    /// Those of the wanted modes that drive refinement and the tolerance.
+    pub fn tracked(&self, wanted: &[usize]) -> Vec<usize> {
+        match &self.track {
+            Some(places) => places.iter().filter_map(|&place| wanted.get(place).copied()).collect(),
+            None => wanted.to_vec(),
+        }
+    }
+
     pub(super) fn read(node: &mut Node) -> Result<Self, Error> {
         let mut section = Section::open(node, KEYS)?;
         let wanted = Wanted::read(&mut section)?;
@@ -65,6 +73,23 @@ impl Eigen {
 }
 
 impl Wanted {
+    /// Values of lower rank are wanted first. A rank changes no faster than its value.
+    pub fn rank(self, value: Complex64) -> f64 {
+        match self {
+            Self::Lowest { .. } => value.re,
+            Self::Near { target, .. } => (value - target).norm(),
+            Self::Between { low, high } => (low - value.re).max(value.re - high),
+        }
+    }
+
+    /// The rank beyond which a value is not wanted, given those that are.
+    pub fn cut(self, wanted: impl Iterator<Item = Complex64>) -> f64 {
+        match self {
+            Self::Between { .. } => 0.0,
+            _ => wanted.map(|value| self.rank(value)).fold(f64::NEG_INFINITY, f64::max),
+        }
+    }
+
     fn read(section: &mut Section) -> Result<Self, Error> {
         if let Some(node) = section.get("between") {
             section.forbid(&["count", "near"], "`between` takes all eigenvalues in its range: drop this key")?;

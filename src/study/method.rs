@@ -16,6 +16,8 @@ pub(crate) const MAX_ORDER: u8 = 16;
 pub(crate) struct Method {
     /// `None` only where a strategy is `hp`, which picks its own.
     pub order: Option<u8>,
+    /// If not, the orders in a mesh file count.
+    pub order_written: bool,
     pub max_order: Option<u8>,
     pub consistency: Consistency,
     pub stabilization: Stabilization,
@@ -53,6 +55,7 @@ impl Method {
         if !degree.is_word("auto") {
             return Err(degree.error("only the `stabilization-free` element has a projection degree"));
         }
+        let order_written = section.get("order").is_some();
         if !uses_hp {
             section.or("order", 1);
         }
@@ -61,6 +64,7 @@ impl Method {
         let factor = |node: &Node| node.number_that("a number from 0 to 1e12", |x| (0.0..=1e12).contains(&x));
         Ok(Self {
             order,
+            order_written,
             max_order: section.read("max_order", order_from(order.unwrap_or(1)))?,
             consistency: section.or("consistency", "gradient").choice()?,
             stabilization: section.or("stabilization", "diagonal").choice()?,

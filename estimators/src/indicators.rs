@@ -1,0 +1,188 @@
+//! Residual, consistency and jump indicators, cell by cell.
+
+use polymode_meshes::{CellId, EdgeId, Mesh};
+use rayon::prelude::*;
+
+use crate::regularity::Decay;
+
+/// Some real functions (columns) that should solve an equation, and by how much they fail to.
+pub trait Defects: Sync {
+    type Scratch: Default;
+    type Error: Send;
+
+    /// For each column, ascending from 0: the group whose squares are summed.
+    fn groups(&self) -> &[usize];
+    /// At how many points the flux through an inner edge is compared.
+    fn flux_points(&self, edge: EdgeId) -> usize;
+    /// How many cells are worth a task. Sums follow it, so it must not depend on the threads.
+    fn cells_per_task(&self) -> usize;
+    fn measure(&self, cell: CellId, scratch: &mut Self::Scratch, report: &mut Report) -> Result<(), Self::Error>;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    Residual,
+    Consistency,
+    Jump,
+}
+
+/// Sums over all cells, for one group.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Totals {
+    /// Squares, in the order of [`Part`].
+    pub parts: [f64; 3],
+    /// The energy of the principal part, without the stabilization.
+    pub energy: f64,
+    pub stabilized_energy: f64,
+    pub stabilized_mass: f64,
+}
+
+impl Totals {
+    fn add(&mut self, other: &Self) {
+        (0..3).for_each(|part| self.parts[part] += other.parts[part]);
+        self.energy += other.energy;
+        self.stabilized_energy += other.stabilized_energy;
+        self.stabilized_mass += other.stabilized_mass;
+    }
+}
+
+/// What is the same for all columns on a cell.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct CellFacts {
+    /// The diameter over the order.
+    pub spacing: f64,
+    pub stiffness: f64,
+    pub decay: Decay,
+}
+
+/// Where [`Defects::measure`] puts what it finds on one cell.
+pub struct Report<'a> {
+    groups: &'a [usize],
+    squares: &'a mut [f64],
+    totals: &'a mut [Totals],
+    fluxes: &'a mut [f64],
+    pub facts: &'a mut CellFacts,
+}
+
+impl<'a> Report<'a> {
+    #[inline]
+    pub fn add(&mut self, part: Part, column: usize, weighted_square: f64) {
+        self.squares[self.groups[column]] += weighted_square;
+        self.totals(column).parts[part as usize] += weighted_square;
+    }
+
+    #[inline]
+    pub fn totals(&mut self, column: usize) -> &mut Totals {
+        &mut self.totals[self.groups[column]]
+    }
+
+    /// Room for the outward flux through the cell's next inner edge: column after column, each
+    /// along the cell's boundary, times the root of the point's quadrature weight.
+    #[inline]
+    pub fn next_flux(&mut self, points: usize) -> &'a mut [f64] {
+        self.fluxes.split_off_mut(..points * self.groups.len()).expect("each inner edge has room")
+    }
+}
+
+/// Squared indicators for each cell and group.
+pub struct Indicators {
+    squares: Vec<f64>,
+    pub totals: Vec<Totals>,
+    pub facts: Vec<CellFacts>,
+}
+
+impl Indicators {
+    pub fn measure<D: Defects>(mesh: &Mesh, defects: &D) -> Result<Self, D::Error> {
+        let (groups, grain) = (defects.groups(), defects.cells_per_task());
+        let count = groups.last().map_or(1, |last| last + 1);
+        let layout = FluxLayout::new(mesh, defects);
+        let mut fluxes = vec![0.0; layout.task_lengths.iter().sum::<usize>() * groups.len()];
+        let mut squares = vec![0.0; mesh.cell_count() * count];
+        let mut facts = vec![CellFacts::default(); mesh.cell_count()];
+        let mut totals = vec![Totals::default(); layout.task_lengths.len() * count];
+
+        let mut rest = &mut fluxes[..];
+        let lengths = layout.task_lengths.iter();
+        let rooms: Vec<_> = lengths.filter_map(|length| rest.split_off_mut(..length * groups.len())).collect();
+        let tasks = (rooms, squares.par_chunks_mut(grain * count), facts.par_chunks_mut(grain), totals.par_chunks_mut(count));
+        let fill = |scratch: &mut D::Scratch, (task, (mut fluxes, squares, facts, totals)): (usize, Task)| {
+            for (cell, (squares, facts)) in (task * grain..).zip(squares.chunks_mut(count).zip(facts)) {
+                let mut report = Report { groups, squares, totals, fluxes, facts };
+                defects.measure(CellId::new(cell), scratch, &mut report)?;
+                fluxes = report.fluxes;
+            }
+            Ok(())
+        };
+        let outcomes: Vec<_> = tasks.into_par_iter().enumerate().map_init(D::Scratch::default, fill).collect();
+        outcomes.into_iter().collect::<Result<(), _>>()?;
+
+        let tasks = (squares.par_chunks_mut(grain * count), totals.par_chunks_mut(count));
+        tasks.into_par_iter().enumerate().with_min_len(4).for_each(|(task, (squares, totals))| {
+            for (cell, squares) in (task * grain..).map(CellId::new).zip(squares.chunks_mut(count)) {
+                let mut own = facts[cell.index()];
+                let mut report = Report { groups, squares, totals, fluxes: &mut [], facts: &mut own };
+                layout.add_jumps(mesh, cell, &fluxes, &facts, &mut report);
+            }
+        });
+
+        let (sums, later) = totals.split_at_mut(count);
+        later.iter().enumerate().for_each(|(index, total)| sums[index % count].add(total));
+        totals.truncate(count);
+        Ok(Self { squares, totals, facts })
+    }
+
+    pub fn square(&self, cell: usize, group: usize) -> f64 {
+        self.squares[cell * self.totals.len() + group]
+    }
+
+    /// η_E² of one group, for each cell.
+    pub fn squares(&self, group: usize) -> impl Iterator<Item = f64> {
+        self.squares[group..].iter().step_by(self.totals.len()).copied()
+    }
+}
+
+type Task<'a> = (&'a mut [f64], &'a mut [f64], &'a mut [CellFacts], &'a mut [Totals]);
+
+/// Where the two fluxes of each inner edge are kept, counted in points.
+struct FluxLayout {
+    /// The start for the first cell, that for the second, and the number of points.
+    edges: Vec<[u32; 3]>,
+    task_lengths: Vec<usize>,
+}
+
+impl FluxLayout {
+    fn new(mesh: &Mesh, defects: &impl Defects) -> Self {
+        let grain = defects.cells_per_task();
+        let mut edges = vec![[0; 3]; mesh.edge_count()];
+        let (mut task_lengths, mut next) = (vec![0; mesh.cell_count().div_ceil(grain)], 0);
+        for cell in mesh.cells() {
+            let start = next;
+            for &edge in mesh.cell_edges(cell).iter().filter(|&&edge| !mesh.is_boundary(edge)) {
+                let [first, second, points] = &mut edges[edge.index()];
+                if *points == 0 {
+                    (*first, *points) = (next, defects.flux_points(edge) as u32);
+                } else {
+                    *second = next;
+                }
+                next += *points;
+            }
+            task_lengths[cell.index() / grain] += (next - start) as usize;
+        }
+        Self { edges, task_lengths }
+    }
+
+    fn add_jumps(&self, mesh: &Mesh, cell: CellId, fluxes: &[f64], facts: &[CellFacts], report: &mut Report) {
+        let columns = report.groups.len();
+        for &edge in mesh.cell_edges(cell) {
+            let Some(other) = mesh.neighbour(cell, edge) else { continue };
+            let [first, second, points] = self.edges[edge.index()].map(|number| number as usize);
+            let weight = 0.25 * report.facts.spacing / report.facts.stiffness.max(facts[other.index()].stiffness);
+            for column in 0..columns {
+                let [one, two] = [first, second].map(|start| &fluxes[start * columns + column * points..][..points]);
+                // The two cells run along the edge in opposite directions, with opposite normals.
+                let square: f64 = one.iter().zip(two.iter().rev()).map(|(a, b)| (a + b).powi(2)).sum();
+                report.add(Part::Jump, column, weight * square);
+            }
+        }
+    }
+}

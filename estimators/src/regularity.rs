@@ -1,0 +1,179 @@
+//! How smooth a mode is: inside a cell, from its coefficients; at a vertex, from the problem alone.
+
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+
+use polymode_meshes::Point;
+use polymode_meshes::geometry::{cross, dot};
+
+/// The energy in the highest degrees of an orthonormal expansion, and in the degrees below them.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Decay {
+    top: f64,
+    below: f64,
+}
+
+impl Decay {
+    /// `energy` gives the sum of squares of one degree. Degrees count in pairs, since a symmetry
+    /// may empty every other one.
+    pub fn add(&mut self, degrees: usize, weight: f64, energy: impl Fn(usize) -> f64) {
+        let span = degrees.saturating_sub(1).min(2);
+        for top in degrees - (degrees / 2).min(2)..degrees {
+            self.top += weight * energy(top);
+            self.below += weight * energy(top - span);
+        }
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        self.top += other.top;
+        self.below += other.below;
+    }
+
+    /// The factor by which the energy falls with each degree, if there are degrees enough to tell.
+    pub fn factor(&self, degrees: usize) -> Option<f64> {
+        let ratio = (self.below > 0.0).then(|| self.top / self.below)?;
+        Some(if degrees > 2 { ratio.sqrt() } else { ratio })
+    }
+}
+
+/// An angle at a vertex in which the diffusion is constant.
+#[derive(Clone, Copy, Debug)]
+pub struct Wedge {
+    /// It opens counter-clockwise from the first direction to the second.
+    pub rays: [Point; 2],
+    /// The symmetric positive tensor, as `[xx, xy, yy]`.
+    pub diffusion: [f64; 3],
+}
+
+/// What holds on the first and the last ray of a fan of wedges.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ends {
+    /// For each, whether the value is fixed there; otherwise the flux is.
+    Boundary([bool; 2]),
+    /// They are the same ray.
+    Joined,
+}
+
+const LEAST_EXPONENT: f64 = 1e-4;
+/// Beyond it, exponents of fans with several materials are not told apart.
+const LARGEST_EXPONENT: f64 = 4.0;
+
+/// The least α > 0 for which r^α f(θ) solves div(K∇u) = 0 in the fan (Kellogg 1974).
+pub fn exponent(fan: &[Wedge], ends: Ends) -> f64 {
+    let sectors = isotropic(fan);
+    match (ends, &sectors[..]) {
+        (Ends::Boundary([first, last]), [(angle, _)]) => (if first == last { PI } else { FRAC_PI_2 }) / angle,
+        (Ends::Boundary([first, last]), _) => {
+            let miss = |alpha: f64| transfer(&sectors, alpha)[usize::from(!last)][usize::from(first)];
+            first_where(LEAST_EXPONENT, |alpha| miss(alpha) * miss(LEAST_EXPONENT) <= 0.0)
+        }
+        (Ends::Joined, _) => {
+            // The trace falls from 2, and is back there when a solution closes on itself. It may
+            // only touch 2, so a turn counts as well.
+            let trace = |alpha: f64| {
+                let [[a, _], [_, d]] = transfer(&sectors, alpha);
+                a + d
+            };
+            let negative = first_where(LEAST_EXPONENT, |alpha| trace(alpha) < 0.0);
+            first_where(negative, |alpha| {
+                let here = trace(alpha);
+                here >= 2.0 || (here > 0.0 && trace(alpha * (1.0 + 1e-7)) < here)
+            })
+        }
+    }
+}
+
+/// For each material in turn: its angle in the coordinates that make it isotropic, and √det K.
+fn isotropic(fan: &[Wedge]) -> Vec<(f64, f64)> {
+    let mut sectors: Vec<(f64, f64)> = Vec::new();
+    for &Wedge { rays: [from, to], diffusion: [xx, xy, yy] } in fan {
+        let root = (xx * yy - xy * xy).sqrt();
+        let cosine = dot(from, [yy * to[0] - xy * to[1], xx * to[1] - xy * to[0]]);
+        let angle = (root * cross(from, to)).atan2(cosine).rem_euclid(TAU);
+        match sectors.last_mut() {
+            Some((sum, last)) if (root / *last - 1.0).abs() < 1e-2 => *sum += angle,
+            _ => sectors.push((angle, root)),
+        }
+    }
+    sectors
+}
+
+/// Carries the value and the flux's potential from the first ray to the last, by rows.
+fn transfer(sectors: &[(f64, f64)], alpha: f64) -> [[f64; 2]; 2] {
+    sectors.iter().fold([[1.0, 0.0], [0.0, 1.0]], |[value, flux], &(angle, stiffness)| {
+        let (sine, cosine) = (alpha * angle).sin_cos();
+        [
+            [0, 1].map(|i| cosine * value[i] + sine / stiffness * flux[i]),
+            [0, 1].map(|i| cosine * flux[i] - sine * stiffness * value[i]),
+        ]
+    })
+}
+
+fn first_where(start: f64, holds: impl Fn(f64) -> bool) -> f64 {
+    const STEP: f64 = 1.04;
+    let mut high = start;
+    while high < LARGEST_EXPONENT && !holds(high) {
+        high *= STEP;
+    }
+    let mut low = high / STEP;
+    for _ in 0..24 {
+        let middle = (low + high) / 2.0;
+        if holds(middle) { high = middle } else { low = middle }
+    }
+    high.min(LARGEST_EXPONENT)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn quarters(stiffnesses: &[f64]) -> Vec<Wedge> {
+        let ray = |i: usize| [[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]][i % 4];
+        let wedge = |(i, &k): (usize, &f64)| Wedge { rays: [ray(i), ray(i + 1)], diffusion: [k, 0.0, k] };
+        stiffnesses.iter().enumerate().map(wedge).collect()
+    }
+
+    fn assert_near(found: f64, expected: f64) {
+        assert!((found - expected).abs() < 1e-5, "{found} is not {expected}");
+    }
+
+    #[test]
+    fn corners_have_their_classical_exponents() {
+        assert_near(exponent(&quarters(&[1.0; 3]), Ends::Boundary([true, true])), 2.0 / 3.0);
+        assert_near(exponent(&quarters(&[1.0; 4]), Ends::Boundary([false, false])), 0.5);
+        assert_near(exponent(&quarters(&[1.0; 3]), Ends::Boundary([true, false])), 1.0 / 3.0);
+    }
+
+    #[test]
+    fn a_checkerboard_has_kelloggs_exponent() {
+        let contrast = 161.447_638_797_588_1;
+        assert_near(exponent(&quarters(&[contrast, 1.0, contrast, 1.0]), Ends::Joined), 0.1);
+    }
+
+    #[test]
+    fn a_straight_interface_is_smooth() {
+        assert_near(exponent(&quarters(&[9.0, 9.0, 1.0, 1.0]), Ends::Joined), 1.0);
+        assert_near(exponent(&quarters(&[9.0, 1.0]), Ends::Boundary([true, true])), 1.0);
+    }
+
+    #[test]
+    fn an_interface_between_two_conditions_matches_its_closed_form() {
+        // tan²(απ/2) = K of the fixed side over K of the free one.
+        let expected = (1.0_f64 / 9.0).sqrt().atan() / FRAC_PI_2;
+        assert_near(exponent(&quarters(&[1.0, 9.0]), Ends::Boundary([true, false])), expected);
+    }
+
+    #[test]
+    fn anisotropy_changes_the_angle() {
+        let fan = [Wedge { rays: [[1.0, 0.0], [0.0, 1.0]], diffusion: [1.0, 0.5, 1.0] }];
+        assert_near(exponent(&fan, Ends::Boundary([true, true])), 1.5);
+    }
+
+    #[test]
+    fn decay_recovers_a_geometric_factor() {
+        for degrees in 2..8 {
+            let mut decay = Decay::default();
+            decay.add(degrees, 3.0, |degree| 0.2_f64.powi(degree as i32));
+            assert_near(decay.factor(degrees).unwrap(), 0.2);
+        }
+    }
+}

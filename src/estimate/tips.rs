@@ -1,0 +1,145 @@
+//! The vertices at which modes may be singular: corners, material junctions and changes of condition.
+
+use std::f64::consts::PI;
+
+use polymode_estimators::regularity::{Ends, Wedge, exponent};
+use polymode_meshes::geometry::{self, Point, after, before};
+use polymode_meshes::{CellId, EdgeId, Mesh, VertexId};
+
+use crate::partition::Partition;
+use crate::problem::{Fields, Problem, Samples, Side};
+
+/// From this exponent on, a higher order usually does as well as grading.
+const MILD: f64 = 3.0;
+
+pub(crate) struct Tip {
+    pub vertex: VertexId,
+    /// Modes behave like r^exponent there, or better.
+    pub exponent: f64,
+    /// If not, there is at most a mild singularity, which only the computed modes can reveal.
+    pub is_sharp: bool,
+    pub cells: Vec<CellId>,
+}
+
+/// A cell's angle at one of its vertices.
+struct Corner {
+    vertex: VertexId,
+    cell: CellId,
+    /// The edges along the wedge's rays.
+    edges: [EdgeId; 2],
+    wedge: Wedge,
+}
+
+pub(crate) fn find(problem: &Problem, partition: &Partition) -> Vec<Tip> {
+    let (mesh, mut samples) = (&partition.mesh, Samples::default());
+    let suspects = suspects(problem, partition, &mut samples);
+    let mut corners = Vec::new();
+    for cell in mesh.cells() {
+        let (vertices, edges) = (mesh.cell_vertices(cell), mesh.cell_edges(cell));
+        for (place, &vertex) in vertices.iter().enumerate().filter(|(_, vertex)| suspects[vertex.index()]) {
+            let (rays, fields) = (rays(mesh, cell, place), &problem.material(partition, cell).fields);
+            let diffusion = match samples.load(fields, [just_inside(mesh.point(vertex), rays)].into_iter()) {
+                Ok(()) => tensor(&samples, fields, 0),
+                Err(_) => [1.0, 0.0, 1.0],
+            };
+            corners.push(Corner { vertex, cell, edges: [edges[place], edges[before(place, edges.len())]], wedge: Wedge { rays, diffusion } });
+        }
+    }
+    corners.sort_by_key(|corner| corner.vertex);
+    corners.chunk_by(|a, b| a.vertex == b.vertex).filter_map(|corners| classify(problem, partition, corners)).collect()
+}
+
+/// The vertices at which the boundary turns or changes, or at which coefficients jump.
+fn suspects(problem: &Problem, partition: &Partition, samples: &mut Samples) -> Vec<bool> {
+    let mesh = &partition.mesh;
+    let mut suspects = vec![false; mesh.vertex_count()];
+    let mut boundary: Vec<_> = mesh.boundary_edges().map(|edge| (mesh.edge_vertices(edge)[0], edge)).collect();
+    boundary.sort_unstable();
+    for &(start, edge) in &boundary {
+        let end = mesh.edge_vertices(edge)[1];
+        let (_, next) = boundary[boundary.partition_point(|&(vertex, _)| vertex < end).min(boundary.len() - 1)];
+        let [_, beyond] = mesh.edge_points(next);
+        suspects[end.index()] |= partition.side[edge.index()] != partition.side[next.index()]
+            || !geometry::is_straight(mesh.point(start), mesh.point(end), beyond);
+    }
+    for edge in mesh.edges().filter(|_| problem.materials.len() > 1) {
+        if let (first, Some(second)) = mesh.edge_cells(edge)
+            && partition.material[first.index()] != partition.material[second.index()]
+        {
+            mesh.edge_vertices(edge).iter().for_each(|vertex| suspects[vertex.index()] = true);
+        }
+    }
+    let mut seen = vec![None; if problem.may_jump() { mesh.vertex_count() } else { 0 }];
+    for cell in mesh.cells().filter(|_| problem.may_jump()) {
+        let (vertices, fields) = (mesh.cell_vertices(cell), &problem.material(partition, cell).fields);
+        let points = vertices.iter().enumerate().map(|(place, &vertex)| just_inside(mesh.point(vertex), rays(mesh, cell, place)));
+        if samples.load(fields, points).is_ok() {
+            for (place, vertex) in vertices.iter().enumerate() {
+                let here = tensor(samples, fields, place);
+                suspects[vertex.index()] |= differ(*seen[vertex.index()].get_or_insert(here), here);
+            }
+        }
+    }
+    suspects
+}
+
+fn classify(problem: &Problem, partition: &Partition, corners: &[Corner]) -> Option<Tip> {
+    let first = corners.iter().find(|corner| partition.mesh.is_boundary(corner.edges[0])).unwrap_or(&corners[0]);
+    let next = |last: &&Corner| corners.iter().find(|corner| corner.edges[0] == last.edges[1]);
+    let fan: Vec<_> = std::iter::successors(Some(first), next).take(corners.len()).collect();
+    let wedges: Vec<_> = fan.iter().map(|corner| corner.wedge).collect();
+    let outer = [first.edges[0], fan[fan.len() - 1].edges[1]];
+    let material = |corner: &Corner| partition.material[corner.cell.index()];
+    let changes = |[a, b]: &[&Corner; 2]| material(a) != material(b) || differ(a.wedge.diffusion, b.wedge.diffusion);
+    let pairs = (0..fan.len()).map(|i| [fan[before(i, fan.len())], fan[i]]);
+    let (exponent, has_logarithm) = match outer.map(|edge| problem.side(partition, edge)) {
+        [Some(one), Some(other)] => {
+            let exponent = exponent(&wedges, Ends::Boundary([one, other].map(|side| matches!(side, Side::Fixed))));
+            // A flux that jumps along a straight side gives r log r.
+            (exponent, partition.side[outer[0].index()] != partition.side[outer[1].index()] && !matches!(one, Side::Fixed) && exponent < 1.5)
+        }
+        _ => {
+            let interfaces: Vec<_> = pairs.filter(changes).map(|[_, corner]| corner.wedge.rays[0]).collect();
+            if let [a, b] = interfaces[..]
+                && (geometry::cross(a, b).atan2(geometry::dot(a, b)).abs() - PI).abs() < 1e-6
+            {
+                return None;
+            }
+            (exponent(&wedges, Ends::Joined), false)
+        }
+    };
+    let is_whole = exponent > 0.5 && (exponent - exponent.round()).abs() < 1e-3 && !has_logarithm;
+    Some(Tip {
+        vertex: first.vertex,
+        // A whole power is smooth; what lower-order terms add to it is better by one.
+        exponent: if is_whole { exponent + 1.0 } else { exponent },
+        is_sharp: !is_whole && exponent < MILD,
+        cells: corners.iter().map(|corner| corner.cell).collect(),
+    })
+}
+
+/// Along the edge that leaves a vertex, and back along the one that arrives.
+fn rays(mesh: &Mesh, cell: CellId, place: usize) -> [Point; 2] {
+    let vertices = mesh.cell_vertices(cell);
+    let towards = |other: usize| geometry::sub(mesh.point(vertices[other]), mesh.point(vertices[place]));
+    [after(place, vertices.len()), before(place, vertices.len())].map(towards)
+}
+
+/// A point on the bisector: near the vertex, but not so near that it rounds onto a side.
+fn just_inside(vertex: Point, rays: [Point; 2]) -> Point {
+    let lengths = rays.map(geometry::norm);
+    let [a, b] = [0, 1].map(|i| rays[i].map(|x| x / lengths[i]));
+    let (across, shortest) = (geometry::sub(b, a), lengths[0].min(lengths[1]));
+    let distance = (1e-4 * shortest).max((0.1 * shortest).min(32.0 * geometry::ulp(vertex)));
+    let factor = distance / geometry::norm(across);
+    [vertex[0] + factor * across[1], vertex[1] - factor * across[0]]
+}
+
+fn tensor(samples: &Samples, fields: &Fields, point: usize) -> [f64; 3] {
+    let [xx, xy, yx, yy] = samples.diffusion(fields, point);
+    [xx.re, (xy.re + yx.re) / 2.0, yy.re]
+}
+
+fn differ(a: [f64; 3], b: [f64; 3]) -> bool {
+    (0..3).any(|i| (a[i] - b[i]).abs() > 1e-2 * a[0].min(a[2]))
+}

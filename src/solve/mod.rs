@@ -1,0 +1,103 @@
+//! One discrete eigenproblem: number, assemble, and find the modes.
+
+mod memory;
+mod modes;
+mod products;
+mod request;
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use polymode_meshes::CellId;
+use polymode_pencils::{Pencil, SolveError, Start, Values, eigensolve};
+
+pub(crate) use modes::{CLUSTER_GAP, Cluster, Modes};
+pub(crate) use request::Question;
+
+use crate::assemble::{Part, assemble, assemble_parts};
+use crate::error::Error;
+use crate::partition::Descendant;
+use crate::problem::Problem;
+use crate::results::Seconds;
+use crate::space::{Numbering, Shapes, Space, transfer};
+use products::Form;
+
+/// The memory that numbering and estimating take, beside the matrices and the modes.
+const BYTES_PER_CELL: usize = 400;
+
+pub(crate) struct Solution {
+    pub problem: Arc<Problem>,
+    pub space: Space,
+    /// Only if the question asked to keep it.
+    pub pencil: Option<Pencil>,
+    pub modes: Modes,
+    pub seconds: Seconds,
+}
+
+/// Why there is no [`Solution`].
+#[derive(Debug)]
+pub(crate) enum Failure {
+    Error(Error),
+    Solver(SolveError),
+    /// In bytes.
+    Memory { needed: usize, free: usize },
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Error(error)
+    }
+}
+
+impl Solution {
+    /// `earlier` gives a start, and holds the parents of `mesh` if that has any.
+    pub fn find(problem: &Arc<Problem>, mesh: Descendant, earlier: Option<&Self>, question: &Question) -> Result<Self, Failure> {
+        let (clock, Descendant { partition, parents }) = (Instant::now(), mesh);
+        let reserve = |needed| memory::shortage(needed).map_or(Ok(()), |free| Err(Failure::Memory { needed, free }));
+        let per_cell = BYTES_PER_CELL * partition.mesh.cell_count();
+        reserve(per_cell)?;
+        let (numbering, census) = rayon::join(|| Numbering::new(problem, &partition), || Shapes::census(&partition));
+        let held = earlier.map_or(question.count(), |earlier| earlier.modes.values().len());
+        let to_solve = Pencil::bytes_to_solve(&numbering.structure, problem.symmetric, problem.complex, held);
+        reserve(to_solve.saturating_add(census.bytes(&partition) + per_cell))?;
+        let shapes = census.build(&*problem.element, &partition, earlier.map(|earlier| &earlier.space.shapes))?;
+        let space = Space { partition, numbering, shapes };
+        if (question.interrupted)() {
+            return Err(Error::Interrupted.into());
+        }
+        let (assembled, start) = rayon::join(|| assemble(problem, &space), || earlier.map(|earlier| earlier.start(&space, &parents)));
+        let (pencil, survey) = assembled?;
+        let assemble = clock.elapsed().as_secs_f64();
+
+        let carried = start.as_ref().filter(|start| start.right.nrows() > 1).map(|start| start.right.clone());
+        let enclosure = |limit: f64| survey.enclosure(&problem.scales, limit);
+        let request = question.request(&problem.scales, &survey, &enclosure, start)?;
+        let spectrum = eigensolve(&pencil, request).map_err(Failure::Solver)?;
+        let moduli = match survey.mass_angle {
+            0.0 => None,
+            _ => assemble_parts(problem, &space, &[Part::NORM])?.0.pop().map(|re| Values { re, im: None }),
+        };
+        let mass = Form { structure: &pencil.structure, values: &pencil.mass };
+        let norm = moduli.as_ref().map_or(mass, |values| Form { values, ..mass });
+        let factor = spectrum.factor_seconds;
+        let mut modes = Modes::new(spectrum, mass, norm, problem.scales.gap);
+        match (earlier, carried) {
+            (Some(earlier), Some(carried)) => modes.follow(&carried, earlier.modes.values(), norm),
+            (Some(earlier), None) if earlier.modes.values().len() == 1 && modes.values().len() == 1 => modes.follows[0] = Some(0),
+            _ => {}
+        }
+        let iterate = clock.elapsed().as_secs_f64() - assemble - factor;
+        let seconds = Seconds { assemble, factor, iterate, ..Seconds::default() };
+        Ok(Self { problem: Arc::clone(problem), space, pencil: question.keep_pencil.then_some(pencil), modes, seconds })
+    }
+
+    fn start(&self, fine: &Space, parents: &[CellId]) -> Start {
+        let spectrum = &self.modes.spectrum;
+        let carry = |vectors| match parents {
+            [] => polymode_pencils::Vectors::zeros(0, fine.unknowns()),
+            _ => transfer(vectors, &self.space, fine, parents),
+        };
+        let (right, left) = rayon::join(|| carry(&spectrum.right), || spectrum.left.as_ref().map(carry));
+        Start { values: spectrum.values.clone(), right, left }
+    }
+}

@@ -1,0 +1,173 @@
+//! Eigenpairs with unit mass, sorted into clusters.
+
+use nalgebra::DMatrix;
+use num_complex::Complex64;
+use polymode_pencils::dense::singular_values;
+use polymode_pencils::{Spectrum, Vectors};
+
+use super::products::Form;
+
+/// Values nearer than this share of their size are one cluster.
+pub(crate) const CLUSTER_GAP: f64 = 1e-5;
+/// A value below this share of the typical gap is zero.
+const ZERO: f64 = 1e-9;
+/// Modes are compared with earlier ones that were at most this many places away.
+const FARTHEST_MOVE: usize = 4;
+
+/// The wanted eigenpairs and the guards next to them.
+pub(crate) struct Modes {
+    pub spectrum: Spectrum,
+    pub clusters: Vec<Cluster>,
+    /// For each value.
+    pub cluster_of: Vec<usize>,
+    /// For each value, the one of the earlier space that it overlaps most.
+    pub follows: Vec<Option<usize>>,
+}
+
+/// Eigenvalues so close that only the span of their modes is well determined.
+pub(crate) struct Cluster {
+    pub members: Vec<usize>,
+    /// For the right modes, and then for the left ones if they differ.
+    pub bases: Vec<ClusterBasis>,
+    /// 1 / σ_min of the mass products of the two bases.
+    pub condition: f64,
+}
+
+/// An orthonormal basis of a cluster's span.
+pub(crate) struct ClusterBasis {
+    /// A column for each basis function: its shares of the members' modes.
+    pub shares: DMatrix<Complex64>,
+    /// What the operator does to the basis: an upper triangle with the eigenvalues on its diagonal.
+    pub action: DMatrix<Complex64>,
+}
+
+impl Modes {
+    /// `norm` is the inner product that modes have unit length in, and `gap` the problem's scale.
+    pub(super) fn new(mut spectrum: Spectrum, mass: Form, norm: Form, gap: f64) -> Self {
+        let groups = group(&spectrum.values, gap);
+        let square = |members: &Vec<usize>| -> Vec<[usize; 2]> {
+            members.iter().flat_map(|&j| members.iter().map(move |&i| [i, j])).collect()
+        };
+        let pairs: Vec<_> = groups.iter().flat_map(square).collect();
+        let sides = std::iter::once(&mut spectrum.right).chain(&mut spectrum.left);
+        let grams: Vec<_> = sides.map(|vectors| normalize(vectors, norm, &pairs)).collect();
+        let crossed = spectrum.left.as_ref().map(|left| mass.products(left, &spectrum.right, &pairs));
+
+        let (mut cluster_of, mut clusters, mut start) = (vec![0; spectrum.values.len()], Vec::new(), 0);
+        for members in groups {
+            let size = members.len();
+            let block = |products: &[Complex64]| DMatrix::from_column_slice(size, size, &products[start..][..size * size]);
+            let basis = |(side, gram): (usize, &Vec<Complex64>)| {
+                let values = members.iter().map(|&member| spectrum.values[member]);
+                ClusterBasis::new(&block(gram), values.map(|value| if side == 0 { value } else { value.conj() }))
+            };
+            let bases: Vec<_> = grams.iter().enumerate().map(basis).collect();
+            let least = crossed.as_ref().map_or(1.0, |crossed| {
+                singular_values(&(bases[1].shares.adjoint() * block(crossed) * &bases[0].shares))[size - 1]
+            });
+            members.iter().for_each(|&member| cluster_of[member] = clusters.len());
+            clusters.push(Cluster { members, bases, condition: 1.0 / least.max(1e-100) });
+            start += size * size;
+        }
+        Self { follows: vec![None; cluster_of.len()], spectrum, clusters, cluster_of }
+    }
+
+    pub fn values(&self) -> &[Complex64] {
+        &self.spectrum.values
+    }
+
+    pub fn cluster(&self, mode: usize) -> &Cluster {
+        &self.clusters[self.cluster_of[mode]]
+    }
+
+    /// The right modes, and then the left ones if they differ.
+    pub fn sides(&self) -> impl Iterator<Item = &Vectors> {
+        std::iter::once(&self.spectrum.right).chain(&self.spectrum.left)
+    }
+
+    /// What each value's error is relative to: its modulus, or for a zero mode that of the first
+    /// value that is not zero. `doubt` tells how far off a value may be.
+    pub fn sizes(&self, gap: f64, doubt: impl Fn(usize) -> f64) -> Vec<f64> {
+        let unless_zero = |(mode, value): (usize, &Complex64)| {
+            let noise = (doubt(mode) + self.spectrum.errors[mode]).min(1e-3 * gap);
+            Some(value.norm()).filter(|&size| size > noise.max(ZERO * gap))
+        };
+        let sizes: Vec<_> = self.values().iter().enumerate().map(unless_zero).collect();
+        let first = sizes.iter().flatten().copied().reduce(f64::min).unwrap_or(gap);
+        sizes.into_iter().map(|size| size.unwrap_or(first)).collect()
+    }
+
+    /// Pairs the modes with `earlier` ones, which were carried to this space, by largest overlap.
+    pub(super) fn follow(&mut self, earlier: &Vectors, earlier_values: &[Complex64], norm: Form) {
+        let near = |(mode, value): (usize, &Complex64)| {
+            let distance = |other: &usize| (earlier_values[*other] - value).norm();
+            let nearest = (0..earlier_values.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0);
+            let end = earlier_values.len().min(nearest + FARTHEST_MOVE + 1);
+            (nearest.saturating_sub(FARTHEST_MOVE)..end).map(move |other| [other, mode])
+        };
+        let pairs: Vec<_> = self.values().iter().enumerate().flat_map(near).collect();
+        // A left mode is orthogonal to every right mode but its own, however far from normal they are.
+        let overlaps = norm.products(earlier, self.sides().last().expect("there are right modes"), &pairs);
+        let strength = |pair: &usize| overlaps[*pair].norm() * self.cluster(pairs[*pair][1]).condition;
+        let mut ranked: Vec<_> = (0..pairs.len()).filter(|pair| strength(pair) > 0.3).collect();
+        ranked.sort_by(|a, b| strength(b).total_cmp(&strength(a)));
+        let mut taken = vec![false; earlier_values.len()];
+        for [other, mode] in ranked.into_iter().map(|pair| pairs[pair]) {
+            if !taken[other] && self.follows[mode].is_none() {
+                (taken[other], self.follows[mode]) = (true, Some(other));
+            }
+        }
+    }
+}
+
+impl ClusterBasis {
+    /// By Cholesky's method on the Gram matrix of unit modes.
+    fn new(gram: &DMatrix<Complex64>, values: impl Iterator<Item = Complex64>) -> Self {
+        let size = gram.nrows();
+        let mut upper = DMatrix::<Complex64>::zeros(size, size);
+        for j in 0..size {
+            for i in 0..=j {
+                let rest = gram[(i, j)] - (0..i).map(|k| upper[(k, i)].conj() * upper[(k, j)]).sum::<Complex64>();
+                // The modes of a defective value are parallel up to round-off.
+                upper[(i, j)] = if i == j { rest.re.max(f64::EPSILON).sqrt().into() } else { rest / upper[(i, i)] };
+            }
+        }
+        let mut shares = DMatrix::identity(size, size);
+        upper.solve_upper_triangular_mut(&mut shares);
+        upper.column_iter_mut().zip(values).for_each(|(mut column, value)| column *= value);
+        Self { action: upper * &shares, shares }
+    }
+
+    /// The size of the nilpotent part of the action: zero for a value that is multiple but not defective.
+    pub fn departure(&self) -> f64 {
+        let above = |j: usize| (0..j).map(move |i| self.action[(i, j)].norm_sqr());
+        (0..self.action.ncols()).flat_map(above).sum::<f64>().sqrt()
+    }
+}
+
+/// Scales each mode to unit length, and gives the products of the pairs afterwards.
+fn normalize(vectors: &mut Vectors, norm: Form, pairs: &[[usize; 2]]) -> Vec<Complex64> {
+    let products = norm.products(vectors, vectors, pairs);
+    let mut factors = vec![1.0; vectors.nrows()];
+    for (&[mode, _], square) in pairs.iter().zip(&products).filter(|([i, j], _)| i == j) {
+        factors[mode] = square.re.max(f64::MIN_POSITIVE).sqrt().recip();
+    }
+    for unknown in vectors.as_mut_slice().chunks_exact_mut(factors.len().max(1)) {
+        unknown.iter_mut().zip(&factors).for_each(|(entry, factor)| *entry *= factor);
+    }
+    pairs.iter().zip(products).map(|(&[i, j], product)| product * factors[i] * factors[j]).collect()
+}
+
+/// The values come sorted by real part.
+fn group(values: &[Complex64], gap: f64) -> Vec<Vec<usize>> {
+    let mut groups: Vec<Vec<usize>> = Vec::new();
+    for (mode, value) in values.iter().enumerate() {
+        let reach = (CLUSTER_GAP * value.norm()).max(ZERO * gap);
+        let is_near = |group: &&mut Vec<usize>| group.iter().any(|&other| (values[other] - value).norm() <= reach);
+        match groups.iter_mut().rev().take(64).find(is_near) {
+            Some(group) => group.push(mode),
+            None => groups.push(vec![mode]),
+        }
+    }
+    groups
+}
