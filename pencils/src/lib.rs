@@ -3,6 +3,7 @@
 //! [`Structure::dissect`] numbers the unknowns, the caller fills a [`Pencil`] on that pattern, and [`eigensolve`]
 //! finds eigenvalues of `A x = λ M x`. Nothing here knows a mesh.
 
+mod block;
 pub mod dense;
 mod eigen;
 mod factor;

@@ -15,11 +15,10 @@ pub fn map<I: Send, R: Send>(
     }
 }
 
-/// Cuts columns of one length into stripes of rows: the first row of each, and its part of every column.
-pub fn stripes<T>(columns: &mut [Vec<T>], height: usize) -> Vec<(usize, Vec<&mut [T]>)> {
-    let rows = columns.first().map_or(0, Vec::len);
+/// Cuts a block of columns into stripes of rows: the first row of each, and its part of every column.
+pub fn stripes<T>(block: &mut [T], rows: usize, height: usize) -> Vec<(usize, Vec<&mut [T]>)> {
     let mut stripes: Vec<_> = (0..rows).step_by(height).map(|first| (first, Vec::new())).collect();
-    for column in columns {
+    for column in block.chunks_exact_mut(rows) {
         for (stripe, part) in stripes.iter_mut().zip(column.chunks_mut(height)) {
             stripe.1.push(part);
         }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use nalgebra::DMatrix;
 use num_complex::Complex64;
 
-use crate::Structure;
-use crate::scalar::{Side, sum_pairs, vectorized};
+use crate::scalar::Side;
+use crate::{Structure, block};
 
 /// One row per mode and one column per unknown, so that modes are interleaved in memory.
 pub type Vectors = DMatrix<Complex64>;
@@ -37,6 +37,10 @@ pub struct Pencil {
 }
 
 impl Pencil {
+    pub(crate) fn is_real(&self) -> bool {
+        self.stiffness.im.is_none() && self.mass.im.is_none()
+    }
+
     /// Writes one matrix in Matrix Market's general coordinate form. Every number reads back exactly.
     pub fn write_matrix_market(&self, which: Matrix, out: &mut dyn Write) -> io::Result<()> {
         let values = match which {
@@ -78,16 +82,13 @@ impl Pencil {
 
     /// The matrix of `leftᵢᴴ M rightⱼ`.
     pub fn mass_products(&self, left: &Vectors, right: &Vectors) -> DMatrix<Complex64> {
-        let mode = |vectors: &Vectors, mode| vectors.row(mode).iter().copied().collect::<Vec<_>>();
-        let lefts: Vec<_> = (0..left.nrows()).map(|i| mode(left, i)).collect();
-        let mut products = DMatrix::zeros(left.nrows(), right.nrows());
-        let mut image = [vec![Complex64::ZERO; self.structure.unknowns()]];
-        for j in 0..right.nrows() {
-            self.mass.multiply(&self.structure, Side::Right, &[mode(right, j)], &mut image);
-            for (i, left) in lefts.iter().enumerate() {
-                products[(i, j)] = vectorized!(sum_pairs(left, &image[0], |y, x| y.conj() * x));
-            }
+        let n = self.structure.unknowns();
+        if n == 0 || left.is_empty() || right.is_empty() {
+            return DMatrix::zeros(left.nrows(), right.nrows());
         }
-        products
+        let mut images = block::zeros(right.len());
+        self.mass.multiply(&self.structure, Side::Right, right.transpose().as_slice(), &mut images);
+        let products = block::inner(left.transpose().as_slice(), &images, n);
+        DMatrix::from_fn(left.nrows(), right.nrows(), |i, j| products[(i, j)])
     }
 }

@@ -23,10 +23,10 @@ impl Values {
         &self,
         structure: &Structure,
         side: Side,
-        vectors: &[Vec<T>],
-        images: &mut [Vec<T>],
+        vectors: &[T],
+        images: &mut [T],
     ) {
-        let apply = |values: &[f64], factor: T, add: bool, images: &mut [Vec<T>]| match side {
+        let apply = |values: &[f64], factor: T, add: bool, images: &mut [T]| match side {
             Side::Right => gather(
                 structure,
                 values,
@@ -49,8 +49,8 @@ impl Values {
     pub(crate) fn multiply_sizes(
         &self,
         structure: &Structure,
-        vectors: &[Vec<f64>],
-        images: &mut [Vec<f64>],
+        vectors: &[f64],
+        images: &mut [f64],
     ) {
         gather(structure, &self.re, vectors, images, f64::abs, |_, new| new);
         if let Some(im) = &self.im {
@@ -62,16 +62,17 @@ impl Values {
 fn gather<T: Scalar>(
     structure: &Structure,
     values: &[f64],
-    vectors: &[Vec<T>],
-    images: &mut [Vec<T>],
+    vectors: &[T],
+    images: &mut [T],
     entry: impl Fn(f64) -> f64 + Sync,
     store: impl Fn(T, T) -> T + Sync,
 ) {
     let height = (STRIPE_ENTRIES * structure.unknowns() / values.len().max(1)).max(1);
-    let large = values.len() * vectors.len() > PARALLEL_PRODUCTS;
-    parallel::map(large, parallel::stripes(images, height), |(first, parts)| {
+    let n = structure.unknowns();
+    let large = values.len() * (vectors.len() / n) > PARALLEL_PRODUCTS;
+    parallel::map(large, parallel::stripes(images, n, height), |(first, parts)| {
         let mut operands = Vec::new();
-        for (vector, part) in vectors.iter().zip(parts) {
+        for (vector, part) in vectors.chunks_exact(n).zip(parts) {
             let mut gathered: &[u32] = &[];
             vectorized!(for (row, image) in (first..).zip(part) {
                 let (entries, columns) = structure.row(row);
@@ -100,38 +101,43 @@ fn scatter<T: Scalar>(
     values: &[f64],
     factor: T,
     add: bool,
-    vectors: &[Vec<T>],
-    images: &mut [Vec<T>],
+    vectors: &[T],
+    images: &mut [T],
 ) {
-    let large = values.len() * vectors.len() > PARALLEL_PRODUCTS && vectors.len() > 1;
-    parallel::map(large, vectors.iter().zip(images), |(vector, image)| {
-        if !add {
-            image.fill(T::ZERO);
-        }
-        let mut sums = Vec::new();
-        let mut row = 0;
-        vectorized!(while row < vector.len() {
-            let (entries, columns) = structure.row(row);
-            if columns.len() <= SHORT_ROW {
-                let x = factor * vector[row];
-                for (&value, &column) in values[entries].iter().zip(columns) {
-                    image[column as usize] += x.times(value);
+    let n = structure.unknowns();
+    let large = values.len() * (vectors.len() / n) > PARALLEL_PRODUCTS && vectors.len() > n;
+    parallel::map(
+        large,
+        vectors.chunks_exact(n).zip(images.chunks_exact_mut(n)),
+        |(vector, image)| {
+            if !add {
+                image.fill(T::ZERO);
+            }
+            let mut sums = Vec::new();
+            let mut row = 0;
+            vectorized!(while row < vector.len() {
+                let (entries, columns) = structure.row(row);
+                if columns.len() <= SHORT_ROW {
+                    let x = factor * vector[row];
+                    for (&value, &column) in values[entries].iter().zip(columns) {
+                        image[column as usize] += x.times(value);
+                    }
+                    row += 1;
+                    continue;
                 }
-                row += 1;
-                continue;
-            }
-            sums.clear();
-            sums.resize(columns.len(), T::ZERO);
-            while row < vector.len() && std::ptr::eq(structure.row(row).1, columns) {
-                let x = factor * vector[row];
-                for (sum, &value) in sums.iter_mut().zip(&values[structure.row(row).0]) {
-                    *sum += x.times(value);
+                sums.clear();
+                sums.resize(columns.len(), T::ZERO);
+                while row < vector.len() && std::ptr::eq(structure.row(row).1, columns) {
+                    let x = factor * vector[row];
+                    for (sum, &value) in sums.iter_mut().zip(&values[structure.row(row).0]) {
+                        *sum += x.times(value);
+                    }
+                    row += 1;
                 }
-                row += 1;
-            }
-            for (&sum, &column) in sums.iter().zip(columns) {
-                image[column as usize] += sum;
-            }
-        });
-    });
+                for (&sum, &column) in sums.iter().zip(columns) {
+                    image[column as usize] += sum;
+                }
+            });
+        },
+    );
 }

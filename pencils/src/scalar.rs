@@ -7,7 +7,7 @@ use num_complex::Complex64;
 /// `f64` or `Complex64`.
 pub trait Scalar:
     faer::traits::ComplexField<Real = f64>
-    + Copy
+    + bytemuck::Pod
     + Send
     + Sync
     + 'static

@@ -1,8 +1,9 @@
 //! Multifrontal `L D Lᴴ` and `L D Uᴴ` factorizations. Rows are exchanged only within a front, and only for `LU`.
 
 use super::eliminate::Dense;
-use super::sweep::Sweep;
+use super::sweep::{Half, Sweep};
 use super::{Factor, Shifted};
+use crate::block::zeros;
 use crate::scalar::{Scalar, Side, vectorized};
 use crate::structure::Front;
 use crate::{Structure, parallel};
@@ -18,7 +19,8 @@ pub struct Frontal<'a, T> {
     /// The adjoint of the upper triangle; empty if Hermitian, like `swaps`.
     upper: Vec<T>,
     swaps: Vec<u32>,
-    inverse_pivots: Vec<T>,
+    /// `√|d| / d` for each pivot `d`.
+    scales: Vec<T>,
     negative: Option<usize>,
 }
 
@@ -28,18 +30,19 @@ impl<'a, T: Scalar> Frontal<'a, T> {
         let structure = &*matrix.pencil.structure;
         let (unknowns, entries) = (structure.unknowns(), structure.root.subtree.entries);
         let general = usize::from(!matrix.pencil.hermitian);
-        let (mut lower, mut upper) = (vec![T::ZERO; entries], vec![T::ZERO; general * entries]);
-        let (mut swaps, mut inverse_pivots) =
-            (vec![0; general * unknowns], vec![T::ZERO; unknowns]);
-        let store = Store {
-            lower: &mut lower,
-            upper: &mut upper,
-            swaps: &mut swaps,
-            inverse_pivots: &mut inverse_pivots,
-        };
+        let (mut lower, mut upper) = (zeros(entries), zeros(general * entries));
+        let (mut swaps, mut scales) = (vec![0; general * unknowns], vec![T::ZERO; unknowns]);
+        let store =
+            Store { lower: &mut lower, upper: &mut upper, swaps: &mut swaps, scales: &mut scales };
         let negative = Worker::new(matrix).factor(&structure.root, store)?.negative;
         let negative = matrix.pencil.hermitian.then_some(negative);
-        Some(Frontal { structure, lower, upper, swaps, inverse_pivots, negative })
+        Some(Frontal { structure, lower, upper, swaps, scales, negative })
+    }
+
+    fn sweep(&self, side: Side, half: Half, block: &mut [T]) {
+        let lower = self.negative.is_some() || (side == Side::Right) == (half == Half::Forward);
+        let sweep = Sweep { side, half, swaps: &self.swaps, scales: &self.scales };
+        sweep.run(&self.structure.root, if lower { &self.lower } else { &self.upper }, block);
     }
 }
 
@@ -49,12 +52,12 @@ pub fn count_negative<T: Scalar>(matrix: Shifted<T>) -> Option<usize> {
 }
 
 impl<T: Scalar> Factor<T> for Frontal<'_, T> {
-    fn solve(&self, side: Side, columns: &mut [Vec<T>]) {
-        let upper = if self.negative.is_some() { &self.lower } else { &self.upper };
-        let (down, up) =
-            if side == Side::Right { (&self.lower, upper) } else { (upper, &self.lower) };
-        let sweep = Sweep { side, swaps: &self.swaps, inverse_pivots: &self.inverse_pivots };
-        sweep.solve(&self.structure.root, down, up, columns);
+    fn forward(&self, side: Side, block: &mut [T]) {
+        self.sweep(side, Half::Forward, block);
+    }
+
+    fn backward(&self, side: Side, block: &mut [T]) {
+        self.sweep(side, Half::Backward, block);
     }
 
     fn negative(&self) -> Option<usize> {
@@ -67,12 +70,12 @@ struct Store<'a, T> {
     lower: &'a mut [T],
     upper: &'a mut [T],
     swaps: &'a mut [u32],
-    inverse_pivots: &'a mut [T],
+    scales: &'a mut [T],
 }
 
 impl<'a, T> Store<'a, T> {
     fn none() -> Self {
-        Store { lower: &mut [], upper: &mut [], swaps: &mut [], inverse_pivots: &mut [] }
+        Store { lower: &mut [], upper: &mut [], swaps: &mut [], scales: &mut [] }
     }
 
     fn split_off(&mut self, child: &Front) -> Store<'a, T> {
@@ -81,7 +84,7 @@ impl<'a, T> Store<'a, T> {
             lower: self.lower.split_off_mut(..entries).unwrap_or_default(),
             upper: self.upper.split_off_mut(..entries).unwrap_or_default(),
             swaps: self.swaps.split_off_mut(..unknowns).unwrap_or_default(),
-            inverse_pivots: self.inverse_pivots.split_off_mut(..unknowns).unwrap_or_default(),
+            scales: self.scales.split_off_mut(..unknowns).unwrap_or_default(),
         }
     }
 }
@@ -204,13 +207,15 @@ fn add_update<T: Scalar>(
 #[inline(always)]
 fn keep<T: Scalar>(front: &[T], size: usize, store: Store<T>) {
     let mut start = 0;
-    for (k, inverse) in store.inverse_pivots.iter_mut().enumerate() {
-        *inverse = T::ONE / front[k * size + k];
+    for (k, scale) in store.scales.iter_mut().enumerate() {
+        let pivot = front[k * size + k];
+        let inverse = T::ONE / pivot;
+        *scale = inverse.times(pivot.size().sqrt());
         let stored = start..start + size - k - 1;
         store.lower[stored.clone()].copy_from_slice(&front[k * size..][k + 1..size]);
         if let Some(upper) = store.upper.get_mut(stored.clone()) {
             for (column, entry) in (k + 1..).zip(upper) {
-                *entry = (front[column * size + k] * *inverse).conjugated();
+                *entry = (front[column * size + k] * inverse).conjugated();
             }
         }
         start = stored.end;

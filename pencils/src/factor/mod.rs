@@ -1,20 +1,28 @@
 //! Factorizations of `A − σ M`.
 
+mod complexified;
 mod eliminate;
 mod frontal;
 mod pivoted;
 mod sweep;
 
+pub use complexified::Complexified;
 pub use frontal::{Frontal, count_negative};
 pub use pivoted::Pivoted;
 
-use crate::Pencil;
 use crate::scalar::{Scalar, Side};
+use crate::{Pencil, block};
 
-/// Solves with a matrix and with its adjoint.
+const BACKWARD_ERROR: f64 = 1e-10;
+
+/// Solves with a matrix, or with its adjoint, in two halves that each overwrite a block of columns.
+///
+/// Between the halves, the length of a vector is about its energy norm, whatever the units of the unknowns.
+/// For a definite matrix that is exact, and the halves are each other's adjoints.
 pub trait Factor<T>: Sync {
-    /// Overwrites each column with its solution.
-    fn solve(&self, side: Side, columns: &mut [Vec<T>]);
+    fn forward(&self, side: Side, block: &mut [T]);
+
+    fn backward(&self, side: Side, block: &mut [T]);
 
     /// The number of negative eigenvalues, if the factorization shows it.
     fn negative(&self) -> Option<usize>;
@@ -31,5 +39,27 @@ impl<T: Scalar> Shifted<'_, T> {
     #[inline(always)]
     fn at(&self, entry: usize) -> T {
         self.pencil.stiffness.at::<T>(entry) - self.shift * self.pencil.mass.at::<T>(entry)
+    }
+
+    /// Whether a factor solves a random system with a small backward error.
+    pub fn is_solved_by(&self, factor: &dyn Factor<T>) -> bool {
+        let structure = &self.pencil.structure;
+        let times = |row, vector: &[T]| {
+            let (entries, columns) = structure.row(row);
+            let terms = entries
+                .zip(columns)
+                .map(|(entry, &column)| self.at(entry) * vector[column as usize]);
+            terms.fold((T::ZERO, 0.0), |(sum, size), term| (sum + term, size + term.size()))
+        };
+        let mut random = block::zeros(structure.unknowns());
+        block::Random(5).fill(&mut random);
+        let target: Vec<T> = (0..random.len()).map(|row| times(row, &random).0).collect();
+        let mut solution = target.clone();
+        factor.forward(Side::Right, &mut solution);
+        factor.backward(Side::Right, &mut solution);
+        target.iter().enumerate().all(|(row, &target)| {
+            let (image, size) = times(row, &solution);
+            size.is_finite() && (image - target).size() <= BACKWARD_ERROR * size
+        })
     }
 }

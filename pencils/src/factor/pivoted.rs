@@ -12,6 +12,8 @@ use crate::scalar::{Scalar, Side};
 pub struct Pivoted<T> {
     symbolic: SymbolicLu<usize>,
     numeric: NumericLu<usize, T>,
+    /// Roots of the diagonal's sizes, which stand in for the energy norm.
+    weights: Vec<f64>,
 }
 
 impl<T: Scalar> Pivoted<T> {
@@ -30,15 +32,21 @@ impl<T: Scalar> Pivoted<T> {
         symbolic
             .factorize_numeric_lu(&mut numeric, transpose, Par::Seq, stack, Default::default())
             .ok()?;
-        Some(Pivoted { symbolic, numeric })
+        let weight = |row| {
+            let (pencil, entry) = (matrix.pencil, matrix.pencil.structure.diagonal(row));
+            let size = pencil.stiffness.at::<T>(entry).size()
+                + (matrix.shift * pencil.mass.at::<T>(entry)).size();
+            if size > 0.0 { size.sqrt() } else { 1.0 }
+        };
+        Some(Pivoted { symbolic, numeric, weights: (0..n).map(weight).collect() })
     }
 }
 
 impl<T: Scalar> Factor<T> for Pivoted<T> {
-    fn solve(&self, side: Side, columns: &mut [Vec<T>]) {
+    fn forward(&self, side: Side, block: &mut [T]) {
         let lu = LuRef::new_unchecked(&self.symbolic, &self.numeric);
         let mut buffer = MemBuffer::new(self.symbolic.solve_in_place_scratch::<T>(1, Par::Seq));
-        for column in columns {
+        for column in block.chunks_exact_mut(self.weights.len()) {
             let (rows, stack) = (column.len(), MemStack::new(&mut buffer));
             let column = MatMut::from_column_major_slice_mut(column, rows, 1);
             match side {
@@ -48,6 +56,14 @@ impl<T: Scalar> Factor<T> for Pivoted<T> {
                 Side::Left => lu.solve_in_place_with_conj(Conj::Yes, column, Par::Seq, stack),
             }
         }
+        block.iter_mut().zip(self.weights.iter().cycle()).for_each(|(x, &w)| *x = x.times(w));
+    }
+
+    fn backward(&self, _: Side, block: &mut [T]) {
+        block
+            .iter_mut()
+            .zip(self.weights.iter().cycle())
+            .for_each(|(x, w)| *x = x.times(w.recip()));
     }
 
     fn negative(&self) -> Option<usize> {

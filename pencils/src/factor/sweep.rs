@@ -8,10 +8,17 @@ const PARALLEL_ENTRIES: usize = 150_000;
 /// Columns of the factor that are applied together.
 const GROUP: usize = 4;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Half {
+    Forward,
+    Backward,
+}
+
 pub struct Sweep<'a, T> {
+    pub half: Half,
     pub side: Side,
     pub swaps: &'a [u32],
-    pub inverse_pivots: &'a [T],
+    pub scales: &'a [T],
 }
 
 /// The rows of the vectors from `first` on.
@@ -67,31 +74,26 @@ fn new_stack<T: Scalar, const W: usize>(front: &Front) -> Vec<[T; W]> {
 }
 
 impl<T: Scalar> Sweep<'_, T> {
-    /// Solves with `down`, the pivots, and the adjoint of `up`.
-    pub fn solve(&self, root: &Front, down: &[T], up: &[T], columns: &mut [Vec<T>]) {
-        for block in columns.chunks_mut(if T::IS_REAL { 8 } else { 4 }) {
-            match block.len() {
-                1 => self.solve_block::<1>(root, down, up, block),
-                2 => self.solve_block::<2>(root, down, up, block),
-                3 | 4 => self.solve_block::<4>(root, down, up, block),
-                _ => self.solve_block::<8>(root, down, up, block),
+    /// Solves with the triangle going forward, and with its adjoint going backward.
+    pub fn run(&self, root: &Front, triangle: &[T], block: &mut [T]) {
+        let n = root.subtree.unknowns;
+        for block in block.chunks_mut(n * if T::IS_REAL { 8 } else { 4 }) {
+            let mut part = Part { first: 0, columns: block.chunks_exact_mut(n).collect() };
+            match part.columns.len() {
+                1 => self.run_lanes::<1>(root, triangle, &mut part),
+                2 => self.run_lanes::<2>(root, triangle, &mut part),
+                3 | 4 => self.run_lanes::<4>(root, triangle, &mut part),
+                _ => self.run_lanes::<8>(root, triangle, &mut part),
             }
         }
     }
 
-    fn solve_block<const W: usize>(
-        &self,
-        root: &Front,
-        down: &[T],
-        up: &[T],
-        block: &mut [Vec<T>],
-    ) {
-        fn whole<T>(block: &mut [Vec<T>]) -> Part<'_, T> {
-            Part { first: 0, columns: block.iter_mut().map(Vec::as_mut_slice).collect() }
-        }
+    fn run_lanes<const W: usize>(&self, root: &Front, triangle: &[T], part: &mut Part<T>) {
         let mut stack = new_stack::<T, W>(root);
-        self.forward(root, down, &mut whole(block), &mut stack);
-        self.backward(root, up, &mut whole(block), &[], &mut stack);
+        match self.half {
+            Half::Forward => self.forward(root, triangle, part, &mut stack),
+            Half::Backward => self.backward(root, triangle, part, &[], &mut stack),
+        }
     }
 
     /// Leaves the front's rows, whose border the parent needs, at the start of `stack`.
@@ -129,9 +131,9 @@ impl<T: Scalar> Sweep<'_, T> {
                 self.swaps_of(front).for_each(|(k, other)| rows.swap(k, other));
             }
             substitute_down(&triangle[triangle.len() - front.entries()..], front.pivots, rows);
-            for (row, &inverse) in rows.iter_mut().zip(&self.inverse_pivots[front.pivot_range()]) {
-                let inverse = if self.side == Side::Left { inverse.conjugated() } else { inverse };
-                row.iter_mut().for_each(|value| *value = *value * inverse);
+            for (row, &scale) in rows.iter_mut().zip(&self.scales[front.pivot_range()]) {
+                let scale = if self.side == Side::Left { scale.conjugated() } else { scale };
+                row.iter_mut().for_each(|value| *value = *value * scale);
             }
             part.copy_from(front, rows);
         });
@@ -149,6 +151,10 @@ impl<T: Scalar> Sweep<'_, T> {
         vectorized!({
             rows[..front.pivots].fill([T::ZERO; W]);
             part.add_to(front, rows);
+            for (row, scale) in rows.iter_mut().zip(&self.scales[front.pivot_range()]) {
+                let scale = scale.size();
+                row.iter_mut().for_each(|value| *value = value.times(scale));
+            }
             for (row, &place) in rows[front.pivots..].iter_mut().zip(&front.places) {
                 *row = parent[place as usize];
             }

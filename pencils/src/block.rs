@@ -1,0 +1,97 @@
+//! Blocks of long vectors, stored column after column. Sums run over fixed stripes of rows, in a fixed order.
+
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, MatMut, MatRef, Par};
+
+use crate::parallel;
+use crate::scalar::{Scalar, sum_pairs, vectorized};
+
+const STRIPE: usize = 2048;
+const PARALLEL_NUMBERS: usize = 200_000;
+
+/// Zeros whose pages cost nothing until they are written.
+pub fn zeros<T: Scalar>(len: usize) -> Vec<T> {
+    bytemuck::zeroed_vec(len)
+}
+
+fn view<T>(block: &[T], rows: usize) -> MatRef<'_, T> {
+    MatRef::from_column_major_slice(block, rows, block.len() / rows)
+}
+
+fn stripes<T>(block: &mut [T], rows: usize) -> impl Iterator<Item = (usize, MatMut<'_, T>)> {
+    let columns = block.len() / rows;
+    let mut rest = Some(MatMut::from_column_major_slice_mut(block, rows, columns));
+    (0..rows).step_by(STRIPE).filter_map(move |first| {
+        let (stripe, others) = rest.take()?.split_at_row_mut(STRIPE.min(rows - first));
+        rest = Some(others);
+        Some((first, stripe))
+    })
+}
+
+/// `aᴴ b` for two vectors.
+pub fn dot<T: Scalar>(a: &[T], b: &[T]) -> T {
+    vectorized!(sum_pairs(a, b, |a: T, b: T| a.conjugated() * b))
+}
+
+pub fn norm<T: Scalar>(a: &[T]) -> f64 {
+    let parts: &[f64] = bytemuck::cast_slice(a);
+    dot(parts, parts).sqrt()
+}
+
+pub fn scale<T: Scalar>(a: &mut [T], factor: T) {
+    vectorized!(a.iter_mut().for_each(|x| *x = *x * factor));
+}
+
+/// `aᴴ b`.
+pub fn inner<T: Scalar>(a: &[T], b: &[T], rows: usize) -> Mat<T> {
+    let large = a.len() + b.len() > PARALLEL_NUMBERS;
+    let (a, b) = (view(a, rows), view(b, rows));
+    let zero = || Mat::zeros(a.ncols(), b.ncols());
+    let span = STRIPE * rows.div_ceil(16 * STRIPE);
+    let parts = parallel::map(large, (0..rows).step_by(span), |start| {
+        let mut sum = zero();
+        for first in (start..rows.min(start + span)).step_by(STRIPE) {
+            let height = STRIPE.min(rows - first);
+            let (a, b) = (a.subrows(first, height), b.subrows(first, height));
+            matmul(&mut sum, Accum::Add, a.adjoint(), b, T::ONE, Par::Seq);
+        }
+        sum
+    });
+    parts.into_iter().reduce(|sum, part| sum + part).unwrap_or_else(zero)
+}
+
+/// `target += factor · source · weights`.
+pub fn add_product<T: Scalar>(target: &mut [T], factor: T, source: &[T], weights: MatRef<T>) {
+    let rows = target.len() / weights.ncols();
+    let large = target.len() + source.len() > PARALLEL_NUMBERS;
+    parallel::map(large, stripes(target, rows), |(first, stripe)| {
+        let source = view(source, rows).subrows(first, stripe.nrows());
+        matmul(stripe, Accum::Add, source, weights, factor, Par::Seq);
+    });
+}
+
+/// Overwrites the first columns of `block` with `block · weights`.
+pub fn recombine<T: Scalar>(block: &mut [T], weights: MatRef<T>) {
+    let rows = block.len() / weights.nrows();
+    parallel::map(block.len() > PARALLEL_NUMBERS, stripes(block, rows), |(_, stripe)| {
+        let mut product = Mat::zeros(stripe.nrows(), weights.ncols());
+        matmul(&mut product, Accum::Replace, &stripe, weights, T::ONE, Par::Seq);
+        stripe.subcols_mut(0, weights.ncols()).copy_from(product);
+    });
+}
+
+/// A seeded stream of numbers between −1 and 1 (SplitMix64).
+pub struct Random(pub u64);
+
+impl Random {
+    pub fn next(&mut self) -> f64 {
+        self.0 = self.0.wrapping_add(0x9E37_79B9_7F4A_7C15);
+        let z = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+        let z = (z ^ (z >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
+        (z ^ (z >> 31)) as i64 as f64 / i64::MAX as f64
+    }
+
+    pub fn fill<T: Scalar>(&mut self, block: &mut [T]) {
+        bytemuck::cast_slice_mut(block).fill_with(|| self.next());
+    }
+}

@@ -1,0 +1,169 @@
+//! Which values a request asks for, and how far from the shift they may lie.
+
+use num_complex::Complex64;
+
+use super::ritz::{CLOSE, Ritz};
+use crate::{Request, Wanted};
+
+/// The Ritz values to return, and those that must be seen to be sure of them.
+#[derive(Clone)]
+pub struct Selection {
+    /// The wanted values and their guards.
+    pub chosen: Vec<usize>,
+    /// Every value whose rank is at most this is chosen.
+    pub cutoff: f64,
+    /// The number of values in the disc that is searched.
+    pub inside: usize,
+    pub radius: f64,
+    /// The disc holds every place where a chosen value could be.
+    pub covers: bool,
+}
+
+pub struct Goal<'a> {
+    pub request: &'a Request<'a>,
+    pub hermitian: bool,
+    pub search: bool,
+    /// The most values that a search of the enclosure may take in.
+    pub search_limit: usize,
+}
+
+impl Wanted {
+    /// The fewest values that answer.
+    pub(super) fn count(self) -> usize {
+        match self {
+            Wanted::Lowest { count } | Wanted::Near { count, .. } => count,
+            Wanted::Between { .. } => 0,
+        }
+    }
+
+    /// Wanted values have the lowest ranks.
+    pub(super) fn rank(self, value: Complex64) -> f64 {
+        match self {
+            Wanted::Lowest { .. } => value.re,
+            Wanted::Near { point, .. } => (value - point).norm(),
+            Wanted::Between { from, to } => (from - value.re).max(value.re - to),
+        }
+    }
+
+    /// The real parts that values up to this rank can have.
+    pub(super) fn interval(self, rank: f64) -> (f64, f64) {
+        match self {
+            Wanted::Lowest { .. } => (f64::NEG_INFINITY, rank),
+            Wanted::Near { point, .. } => (point.re - rank, point.re + rank),
+            Wanted::Between { from, to } => (from - rank, to + rank),
+        }
+    }
+
+    /// The indices of the wanted ones among these values, ascending. Ties go to the earlier.
+    pub(super) fn pick(self, values: &[Complex64]) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..values.len()).collect();
+        if let Wanted::Between { .. } = self {
+            order.retain(|&i| self.rank(values[i]) <= 0.0);
+        } else {
+            order.sort_by(|&a, &b| self.rank(values[a]).total_cmp(&self.rank(values[b])));
+            order.truncate(self.count());
+            order.sort_unstable();
+        }
+        order
+    }
+}
+
+impl Goal<'_> {
+    /// `None` while there are fewer values than wanted.
+    pub fn select(&self, ritz: &Ritz) -> Option<Selection> {
+        let count = self.request.wanted.count();
+        if ritz.values.len() < count {
+            return None;
+        }
+        let nearest = count.checked_sub(1).map_or(0.0, |last| ritz.distance(last));
+        let mut radius = nearest.max(self.known_reach(ritz.shift));
+        // Values far out are poor, so the disc grows only as far as the values in it demand.
+        loop {
+            let inside = ritz.within(radius);
+            let (chosen, cutoff) = self.choose(ritz, inside);
+            let (reach, covers) = self.reach(ritz, cutoff, &chosen);
+            radius = radius.max(reach);
+            if ritz.within(radius) == inside {
+                return Some(Selection { chosen, cutoff, inside, radius, covers });
+            }
+        }
+    }
+
+    /// Complex modes that an earlier search found may lie further out than unwanted ones.
+    fn known_reach(&self, shift: Complex64) -> f64 {
+        let start = self.request.start.iter().filter(|_| !self.hermitian);
+        let complex = start.flat_map(|start| &start.values).filter(|value| value.im != 0.0);
+        complex.map(|value| 1.05 * (value - shift).norm()).fold(0.0, f64::max)
+    }
+
+    fn choose(&self, ritz: &Ritz, inside: usize) -> (Vec<usize>, f64) {
+        let Request { wanted, margin, relative_margin, scale, .. } = *self.request;
+        let rank = |index: usize| wanted.rank(ritz.values[index]);
+        let mut order: Vec<usize> = (0..inside).collect();
+        order.sort_by(|&a, &b| rank(a).total_cmp(&rank(b)));
+        let (last, size) = match wanted {
+            Wanted::Between { from, to } => (0.0, to.abs().max(from.max(self.request.floor).abs())),
+            _ => (rank(order[wanted.count() - 1]), ritz.values[order[wanted.count() - 1]].norm()),
+        };
+        let mut cutoff = last + margin + relative_margin * size.max(scale);
+        let mut chosen = Vec::new();
+        for index in order {
+            if rank(index) > cutoff {
+                break;
+            }
+            cutoff = cutoff.max(rank(index) + 2.0 * CLOSE * ritz.distance(index));
+            chosen.push(index);
+        }
+        (chosen, cutoff)
+    }
+
+    /// The radius to search, and whether it covers all values up to the cutoff.
+    fn reach(&self, ritz: &Ritz, cutoff: f64, chosen: &[usize]) -> (f64, bool) {
+        let (wanted, shift) = (self.request.wanted, ritz.shift);
+        if let Wanted::Near { point, .. } = wanted {
+            return ((point - shift).norm() + cutoff, true);
+        }
+        let (low, high) = wanted.interval(cutoff);
+        let behind = if low.is_finite() { shift.re - low.max(self.least()) } else { 0.0 };
+        let along = (high - shift.re).max(behind);
+        if self.hermitian {
+            return (along, true);
+        }
+        let across = chosen.iter().map(|&i| (ritz.values[i] - shift).im.abs()).fold(0.0, f64::max);
+        let modest = along.hypot(across);
+        let Some(enclosure) = self.request.enclosure.filter(|_| self.search) else {
+            return (modest, false);
+        };
+        let corners = clip(&enclosure(high), low, high);
+        let full = corners.iter().map(|corner| (corner - shift).norm()).fold(modest, f64::max);
+        let affordable =
+            full.is_finite() && ritz.within(full) <= self.search_limit.max(ritz.within(modest));
+        if affordable { (full, true) } else { (modest, false) }
+    }
+
+    fn least(&self) -> f64 {
+        if self.hermitian { f64::MIN } else { self.request.floor }
+    }
+
+    /// The error that the request allows in a value.
+    pub fn allowed_error(&self, value: Complex64) -> f64 {
+        self.request.tolerance * value.norm().max(self.request.scale)
+    }
+}
+
+/// The corners of the part of a convex polygon whose real parts lie between two bounds.
+pub fn clip(polygon: &[Complex64], low: f64, high: f64) -> Vec<Complex64> {
+    let mut corners = Vec::new();
+    for (i, &a) in polygon.iter().enumerate() {
+        if a.is_nan() {
+            return vec![f64::INFINITY.into()];
+        }
+        corners.extend((low..=high).contains(&a.re).then_some(a));
+        // All chords, so that the order of the corners does not matter.
+        for &b in &polygon[..i] {
+            let crossed = [low, high].into_iter().filter(|&line| (a.re < line) != (b.re < line));
+            corners.extend(crossed.map(|line| a + (b - a) * ((line - a.re) / (b.re - a.re))));
+        }
+    }
+    corners
+}

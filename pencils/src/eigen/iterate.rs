@@ -1,0 +1,179 @@
+//! Grows and restarts a Krylov space until its Ritz pairs are good enough.
+
+use num_complex::Complex64;
+
+use super::goal::{Goal, Selection};
+use super::krylov::Krylov;
+use super::ritz::Ritz;
+use super::{MOST_VALUES, shift};
+use crate::SolveError;
+use crate::scalar::Scalar;
+
+const MOST_RESTARTS: usize = 40;
+/// The residual at which a value that is not returned is taken to be where it seems.
+const LOCATED: f64 = 1e-3;
+
+/// How a run on the right side ended.
+pub enum Outcome {
+    Found(Found),
+    /// Another shift would do much better.
+    Move(Complex64),
+}
+
+pub struct Found {
+    pub ritz: Ritz,
+    pub selection: Selection,
+    pub settled: bool,
+    /// The space holds every finite eigenvalue.
+    pub exhausted: bool,
+}
+
+/// The columns that a space needs to converge this many values.
+pub fn capacity(values: usize, width: usize) -> usize {
+    2 * values + 4 * width + 8
+}
+
+pub struct Iteration<'a> {
+    pub goal: &'a Goal<'a>,
+    /// Multiplies the residuals that would suit a well-conditioned problem.
+    pub strictness: f64,
+    pub may_move: bool,
+}
+
+impl Iteration<'_> {
+    pub fn right<T: Scalar>(&self, space: &mut Krylov<T>) -> Result<Outcome, SolveError> {
+        let count = self.goal.request.wanted.count();
+        let (mut restarts, mut finite) = (0, usize::MAX);
+        loop {
+            let ritz = self.advance(space, count + 1)?;
+            let unchanged = std::mem::replace(&mut finite, ritz.values.len()) == finite;
+            let exhausted =
+                space.width == 0 || (unchanged && space.size > finite + 2 * space.width);
+            let Some(selection) = self.goal.select(&ritz) else {
+                if exhausted || restarts > MOST_RESTARTS {
+                    return Err(SolveError::TooFew { finite });
+                }
+                restarts += usize::from(make_room(space, &ritz, count));
+                continue;
+            };
+            if selection.chosen.len() > 2 * MOST_VALUES {
+                return Err(SolveError::TooMany { limit: MOST_VALUES });
+            }
+            let settled = self.are_accurate(space, &ritz, &selection.chosen)
+                && (exhausted || self.is_located(&ritz, &selection));
+            let stuck = !settled && space.is_full();
+            if self.may_move
+                && let Some(shift) =
+                    shift::better(self.goal, &ritz, &selection, stuck.then_some(restarts))
+            {
+                return Ok(Outcome::Move(shift));
+            }
+            if settled || space.width == 0 || (stuck && restarts >= MOST_RESTARTS) {
+                return Ok(Outcome::Found(Found { ritz, selection, settled, exhausted }));
+            }
+            restarts += usize::from(make_room(space, &ritz, selection.inside + 1));
+        }
+    }
+
+    /// Converges the left Ritz pairs that belong to these values, and returns their indices in that order.
+    pub fn left<T: Scalar>(
+        &self,
+        space: &mut Krylov<T>,
+        values: &[Complex64],
+    ) -> Result<(Ritz, Vec<usize>), SolveError> {
+        let mut restarts = 0;
+        loop {
+            let ritz = self.advance(space, values.len())?;
+            let partners = partners(&ritz, values);
+            let last = space.width == 0 || restarts >= MOST_RESTARTS;
+            if partners.len() == values.len() {
+                let agree = partners.iter().zip(values).all(|(&index, value)| {
+                    (ritz.values[index].conj() - value).norm() < LOCATED * ritz.distance(index)
+                });
+                if last || ((agree || restarts > 2) && self.are_accurate(space, &ritz, &partners)) {
+                    return Ok((ritz, partners));
+                }
+            } else if last {
+                return Err(SolveError::Stalled);
+            }
+            let furthest =
+                values.iter().map(|v| (v.conj() - ritz.shift).norm()).fold(0.0, f64::max);
+            let needed = ritz.within(furthest).min(self.goal.search_limit).max(values.len());
+            restarts += usize::from(make_room(space, &ritz, needed + 1));
+        }
+    }
+
+    /// Expands until a look at the Ritz pairs costs no more than the steps since the last one.
+    fn advance<T: Scalar>(&self, space: &mut Krylov<T>, least: usize) -> Result<Ritz, SolveError> {
+        let structure = &space.operator.pencil.structure;
+        let sparse = 2 * structure.factor_entries(true) + structure.entries();
+        let per_entry = if space.operator.is_hermitian() { 10 } else { 60 };
+        let mut work = 0;
+        while !space.is_full() {
+            if (self.goal.request.interrupted)() {
+                return Err(SolveError::Interrupted);
+            }
+            space.expand();
+            work += (sparse + 2 * structure.unknowns() * space.size) * (space.width + 1) / 2;
+            let look = per_entry * space.size.pow(2) * (space.size + 30) / 2;
+            if space.size >= least + 2 * space.width && work >= look {
+                break;
+            }
+        }
+        space.ritz().ok_or(SolveError::Stalled)
+    }
+
+    fn are_accurate<T: Scalar>(&self, space: &Krylov<T>, ritz: &Ritz, chosen: &[usize]) -> bool {
+        // The pencil's backward residual is about the operator's over the number of unknowns.
+        let unknowns = space.operator.pencil.structure.unknowns() as f64;
+        let backward = 0.1 * unknowns * self.goal.request.tolerance.max(1e-11);
+        chosen.iter().all(|&index| {
+            let residual = ritz.residuals[index] / self.strictness;
+            let allowed = self.goal.allowed_error(ritz.values[index]) / ritz.distance(index);
+            let is_small = |magnification: f64| residual.powi(2) * magnification <= 0.01 * allowed;
+            ritz.residuals[index] < 1e-15
+                || (residual <= backward.min(1e-4)
+                    && is_small(1.0)
+                    && is_small(ritz.magnification(index, chosen)))
+        })
+    }
+
+    /// Whether the values in the disc have stopped moving, and the next one will stay outside.
+    fn is_located(&self, ritz: &Ritz, selection: &Selection) -> bool {
+        let Some(&next) = ritz.residuals.get(selection.inside) else {
+            return false;
+        };
+        let clearance = 1.0 - selection.radius / ritz.distance(selection.inside);
+        // Without an inertia count, nothing else would notice a value that has yet to appear.
+        let (share, most) =
+            if self.goal.search && !self.goal.hermitian { (0.1, 0.01) } else { (0.5, 0.2) };
+        next <= (share * clearance).clamp(LOCATED * LOCATED, most)
+            && ritz.residuals[..selection.inside].iter().all(|&residual| residual <= LOCATED)
+    }
+}
+
+/// Enlarges or restarts a full space, and says whether it restarted.
+fn make_room<T: Scalar>(space: &mut Krylov<T>, ritz: &Ritz, needed: usize) -> bool {
+    if !space.is_full() {
+        return false;
+    }
+    let keep = ritz.whole(needed + space.size.saturating_sub(needed) * 2 / 5);
+    let wanted = capacity(needed, space.width);
+    if 4 * wanted > 5 * space.capacity() || keep + 2 * space.width > space.size {
+        space.reserve(wanted.max(space.capacity() + 2 * space.width));
+        return 4 * wanted <= 3 * space.capacity();
+    }
+    space.restart(ritz, keep);
+    true
+}
+
+/// For each value the nearest left Ritz value that is still free.
+fn partners(ritz: &Ritz, values: &[Complex64]) -> Vec<usize> {
+    let mut free: Vec<usize> = (0..ritz.values.len()).collect();
+    let partner = |value: &Complex64| {
+        let gap = |place: &usize| (ritz.values[free[*place]].conj() - value).norm_sqr();
+        let place = (0..free.len()).min_by(|a, b| gap(a).total_cmp(&gap(b)))?;
+        Some(free.remove(place))
+    };
+    values.iter().map_while(partner).collect()
+}

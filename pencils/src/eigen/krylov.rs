@@ -1,0 +1,235 @@
+//! A block Krylov space of the shifted and inverted pencil, with thick restarts.
+
+use std::ops::Range;
+
+use faer::{Mat, MatRef};
+use num_complex::Complex64;
+
+use super::ritz::Ritz;
+use super::small;
+use crate::Pencil;
+use crate::block::{self, Random};
+use crate::factor::Factor;
+use crate::scalar::{Scalar, Side, add_scaled, vectorized};
+
+/// A vector that shrinks to this share in one projection lay in the space already.
+const BREAKDOWN: f64 = 1e-14;
+/// A projection that leaves this share of a vector need not be repeated.
+const SETTLED: f64 = 0.6;
+
+/// `M` between the halves of a solve. It is similar to `(A − σ M)⁻¹ M`, and needs no inner product with `M`,
+/// so a singular mass only adds eigenvalues zero.
+#[derive(Clone, Copy)]
+pub struct Operator<'a, T> {
+    pub pencil: &'a Pencil,
+    pub factor: &'a dyn Factor<T>,
+    pub shift: Complex64,
+    pub side: Side,
+}
+
+impl<T: Scalar> Operator<'_, T> {
+    pub fn is_hermitian(&self) -> bool {
+        self.factor.negative() == Some(0)
+    }
+
+    /// Takes vectors of unknowns one step of inverse iteration further, into the operator's coordinates.
+    pub fn enter(&self, vectors: &[T], images: &mut [T]) {
+        self.pencil.mass.multiply(&self.pencil.structure, self.side, vectors, images);
+        self.factor.forward(self.side, images);
+    }
+}
+
+/// Holds `C V = [V W] H`, with `[V W]` orthonormal: `V` has `size` columns and `W` has `width`.
+pub struct Krylov<'a, T> {
+    pub operator: Operator<'a, T>,
+    pub size: usize,
+    /// Zero once the space is the whole space.
+    pub width: usize,
+    rows: usize,
+    basis: Vec<T>,
+    projected: Mat<T>,
+    scratch: Vec<T>,
+    random: Random,
+}
+
+impl<'a, T: Scalar> Krylov<'a, T> {
+    /// Starts from a block in the operator's coordinates, with room for `capacity` columns.
+    pub fn new(operator: Operator<'a, T>, start: Vec<T>, capacity: usize) -> Self {
+        let rows = operator.pencil.structure.unknowns();
+        let width = start.len() / rows;
+        let (basis, projected, random) = (Vec::new(), Mat::new(), Random(1));
+        let mut space =
+            Krylov { operator, size: 0, width, rows, basis, projected, scratch: start, random };
+        space.reserve(capacity);
+        if space.width > 0 {
+            space.basis[..width * rows].copy_from_slice(&space.scratch);
+            space.orthonormalize(0);
+        }
+        space
+    }
+
+    pub fn capacity(&self) -> usize {
+        self.projected.ncols()
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.width == 0 || self.size + self.width > self.capacity()
+    }
+
+    /// Makes room for `capacity` columns. If the whole space is hardly larger, takes that.
+    pub fn reserve(&mut self, capacity: usize) {
+        if self.width == 0 || capacity <= self.capacity() {
+            return;
+        }
+        if capacity + 2 * self.width >= self.rows {
+            return self.take_whole_space();
+        }
+        let mut basis = block::zeros((capacity + self.width) * self.rows);
+        let used = self.basis.len().min((self.size + self.width) * self.rows);
+        basis[..used].copy_from_slice(&self.basis[..used]);
+        self.basis = basis;
+        self.projected.resize_with(capacity + self.width, capacity, |_, _| T::ZERO);
+    }
+
+    fn take_whole_space(&mut self) {
+        let n = self.rows;
+        self.basis = block::zeros(n * n);
+        self.basis.iter_mut().step_by(n + 1).for_each(|entry| *entry = T::ONE);
+        let (mut vectors, mut images) = (self.basis.clone(), block::zeros(n * n));
+        self.operator.factor.backward(self.operator.side, &mut vectors);
+        self.operator.enter(&vectors, &mut images);
+        self.projected = MatRef::from_column_major_slice(&images, n, n).to_owned();
+        (self.size, self.width) = (n, 0);
+    }
+
+    /// Adds one block.
+    pub fn expand(&mut self) {
+        let (rows, old, new) = (self.rows, self.size, self.size + self.width);
+        let (known, free) = self.basis.split_at_mut(new * rows);
+        self.scratch.copy_from_slice(&known[old * rows..]);
+        self.operator.factor.backward(self.operator.side, &mut self.scratch);
+        self.operator.enter(&self.scratch, &mut free[..self.width * rows]);
+        let weights = self.orthonormalize(new);
+        self.projected.get_mut(..new + self.width, old..new).copy_from(weights);
+        self.size = new;
+    }
+
+    /// Orthonormalizes the block after `known` columns, and returns its former self in the new basis.
+    fn orthonormalize(&mut self, known: usize) -> Mat<T> {
+        let width = self.width;
+        let mut weights = Mat::zeros(known + width, width);
+        let mut own = Mat::<T>::identity(width, width);
+        // Most of a new block lies in the last two, so one pass over the whole basis is usually enough.
+        let mut against = known.saturating_sub(2 * width)..known;
+        for pass in 0..6 {
+            if !against.is_empty() {
+                let mut target = weights.get_mut(against.clone(), ..);
+                target += self.project(against, known) * &own;
+            }
+            let (triangle, least) = self.orthonormalize_within(known);
+            own = triangle * own;
+            if pass > 0 && least > SETTLED {
+                break;
+            }
+            against = 0..known;
+        }
+        weights.get_mut(known.., ..).copy_from(own);
+        weights
+    }
+
+    fn project(&mut self, against: Range<usize>, known: usize) -> Mat<T> {
+        let (basis, rest) = self.basis.split_at_mut(known * self.rows);
+        let (basis, new) =
+            (&basis[against.start * self.rows..], &mut rest[..self.width * self.rows]);
+        let shares = block::inner(basis, new, self.rows);
+        block::add_product(new, -T::ONE, basis, shares.as_ref());
+        shares
+    }
+
+    /// Gram–Schmidt: the triangle, and its least diagonal entry. Random vectors replace dependent ones.
+    fn orthonormalize_within(&mut self, known: usize) -> (Mat<T>, f64) {
+        let (rows, mut least) = (self.rows, f64::MAX);
+        let mut triangle = Mat::zeros(self.width, self.width);
+        for j in 0..self.width {
+            let (done, rest) = self.basis[known * rows..].split_at_mut(j * rows);
+            let column = &mut rest[..rows];
+            for (i, other) in done.chunks_exact(rows).enumerate() {
+                let share = block::dot(other, column);
+                vectorized!(add_scaled(column, -share, other));
+                triangle[(i, j)] = share;
+            }
+            let mut length = block::norm(column);
+            if length <= BREAKDOWN * triangle.col(j).norm_l2() {
+                self.random.fill(column);
+                (length, least) = (block::norm(column), 0.0);
+            } else {
+                triangle[(j, j)] = T::ONE.times(length);
+            }
+            block::scale(column, T::ONE.times(length.recip()));
+            least = least.min(length);
+        }
+        (triangle, least)
+    }
+
+    fn relation(&self) -> MatRef<'_, T> {
+        self.projected.get(..self.size + self.width, ..self.size)
+    }
+
+    pub fn ritz(&self) -> Option<Ritz> {
+        Ritz::new(self.relation(), self.operator.is_hermitian(), self.operator.shift)
+    }
+
+    /// Shrinks the space to its first Ritz vectors.
+    pub fn restart(&mut self, ritz: &Ritz, keep: usize) {
+        let (rows, size, width) = (self.rows, self.size, self.width);
+        let vectors = ritz.vectors.subcols(0, keep);
+        let kept: Mat<T> = if self.operator.is_hermitian() {
+            small::convert(vectors)
+        } else {
+            small::span(vectors)
+        };
+        let image = self.relation() * &kept;
+        self.projected.fill(T::ZERO);
+        self.projected.get_mut(..keep, ..keep).copy_from(kept.adjoint() * image.get(..size, ..));
+        self.projected.get_mut(keep..keep + width, ..keep).copy_from(image.get(size.., ..));
+        block::recombine(&mut self.basis[..size * rows], kept.as_ref());
+        self.basis.copy_within(size * rows..(size + width) * rows, keep * rows);
+        self.size = keep;
+    }
+
+    /// Ritz vectors in the basis, after one more application of the operator, which costs nothing here.
+    pub fn improved(&self, ritz: &Ritz, chosen: &[usize]) -> Mat<Complex64> {
+        let relation: Mat<Complex64> = small::convert(self.relation());
+        let mut images = relation * small::columns(ritz.vectors.as_ref(), chosen);
+        for (j, &index) in chosen.iter().enumerate() {
+            block::scale(images.col_as_slice_mut(j), ritz.values[index] - self.operator.shift);
+        }
+        images
+    }
+
+    /// The vectors of unknowns with these weights in the basis.
+    pub fn vectors(&self, weights: MatRef<T>) -> Vec<T> {
+        let mut vectors = block::zeros(weights.ncols() * self.rows);
+        block::add_product(
+            &mut vectors,
+            T::ONE,
+            &self.basis[..weights.nrows() * self.rows],
+            weights,
+        );
+        self.operator.factor.backward(self.operator.side, &mut vectors);
+        vectors
+    }
+
+    pub fn complex_vectors(&self, weights: MatRef<Complex64>) -> Vec<Complex64> {
+        let widened =
+            |weights| self.vectors(small::convert(weights).as_ref()).into_iter().map(T::widen);
+        if !T::IS_REAL {
+            return widened(weights).collect();
+        }
+        let turned = weights * faer::Scale(-Complex64::I);
+        widened(weights)
+            .zip(widened(turned.as_ref()))
+            .map(|(re, im)| Complex64::new(re.re, im.re))
+            .collect()
+    }
+}

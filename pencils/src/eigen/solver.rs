@@ -1,0 +1,190 @@
+//! Factors, and tries again with another shift, a wider block or a safer factorization when an attempt asks for it.
+
+use std::time::Instant;
+
+use num_complex::Complex64;
+
+use super::attempt::{Answer, Attempt, Verdict};
+use super::goal::Goal;
+use super::inertia::Inertia;
+use super::krylov::Operator;
+use super::{MOST_VALUES, report, shift};
+use crate::factor::{Factor, Frontal, Pivoted, Shifted};
+use crate::scalar::{Scalar, Side};
+use crate::{Pencil, Request, SolveError, Spectrum, Wanted};
+
+const MOST_MOVES: usize = 12;
+
+pub struct Solver<'a, T> {
+    pencil: &'a Pencil,
+    goal: Goal<'a>,
+    inertia: Inertia<'a, T>,
+    shift: T,
+    width: usize,
+    expected: usize,
+    moves: usize,
+    pivoted: bool,
+    factor_seconds: f64,
+}
+
+impl<'a, T: Scalar> Solver<'a, T> {
+    pub fn solve(pencil: &'a Pencil, request: &'a Request<'a>) -> Result<Spectrum, SolveError> {
+        let clock = Instant::now();
+        let mut solver = Self::new(pencil, request)?;
+        let Answer { modes, converged, complete } = solver.answer()?;
+        if modes.measures.iter().any(|measure| !measure.value.is_finite()) {
+            return Err(SolveError::Stalled);
+        }
+        let spectrum = report::spectrum(pencil, request.wanted, modes);
+        let factor_seconds = solver.factor_seconds;
+        let factor_flops =
+            pencil.structure.factor_flops(pencil.hermitian) * if T::IS_REAL { 1.0 } else { 4.0 };
+        let factor_flops = factor_flops * (1 + solver.moves + solver.inertia.counts()) as f64;
+        let factor_seconds = factor_seconds + solver.inertia.seconds;
+        let iterate_seconds = clock.elapsed().as_secs_f64() - factor_seconds;
+        Ok(Spectrum {
+            converged,
+            complete,
+            factor_flops,
+            factor_seconds,
+            iterate_seconds,
+            ..spectrum
+        })
+    }
+
+    fn new(pencil: &'a Pencil, request: &'a Request<'a>) -> Result<Self, SolveError> {
+        let (hermitian, count) = (pencil.hermitian, request.wanted.count());
+        let known = request.start.as_ref().map_or(0, |start| start.values.len());
+        let search = request.search || known < count.max(1);
+        let mut inertia = Inertia::new(pencil, request);
+        let expected = match request.wanted {
+            Wanted::Between { from, to } if hermitian && search => inertia.between(from, to)?,
+            _ => count.max(known),
+        };
+        if expected > MOST_VALUES {
+            return Err(SolveError::TooMany { limit: MOST_VALUES });
+        }
+        let goal = Goal { request, hermitian, search, search_limit: 3 * expected + 100 };
+        let shift = T::narrow(shift::first(&goal));
+        let mut solver = Solver {
+            pencil,
+            goal,
+            inertia,
+            shift,
+            width: 0,
+            expected,
+            moves: 0,
+            pivoted: false,
+            factor_seconds: 0.0,
+        };
+        solver.choose_width();
+        Ok(solver)
+    }
+
+    /// Narrow blocks need the fewest solves; wide ones share each pass over the factor and the basis.
+    fn choose_width(&mut self) {
+        let Goal { request, hermitian, search, .. } = self.goal;
+        let efficient = match self.expected {
+            0..=1 if hermitian || !search => 1,
+            0..=15 => 2,
+            _ => 4,
+        };
+        let copies = shift::expected_multiplicity(request) + usize::from(search && !hermitian);
+        self.width = copies.max(efficient);
+    }
+
+    fn answer(&mut self) -> Result<Answer, SolveError> {
+        let mut factor = self.factor()?;
+        loop {
+            let operator = Operator {
+                pencil: self.pencil,
+                factor: &*factor,
+                shift: self.shift.widen(),
+                side: Side::Right,
+            };
+            let (width, expected, may_move) = (self.width, self.expected, self.moves < MOST_MOVES);
+            let verdict = Attempt { goal: &self.goal, operator, width, expected, may_move }
+                .run(&mut self.inertia);
+            let failed = matches!(
+                verdict,
+                Err(SolveError::Stalled) | Ok(Verdict::Done(Answer { converged: false, .. }))
+            );
+            if failed && !self.pivoted && !self.matrix().is_solved_by(&*factor) {
+                self.pivoted = true;
+            } else {
+                match verdict? {
+                    Verdict::Done(answer) if self.goal.search || self.is_as_expected(&answer) => {
+                        return Ok(answer);
+                    }
+                    Verdict::Done(_) => {
+                        self.goal.search = true;
+                        self.choose_width();
+                        continue;
+                    }
+                    Verdict::Widen(width) => {
+                        self.width = width;
+                        continue;
+                    }
+                    Verdict::Move(shift) => self.shift = T::narrow(shift),
+                }
+            }
+            self.moves += 1;
+            drop(factor);
+            factor = self.factor()?;
+        }
+    }
+
+    fn is_as_expected(&self, answer: &Answer) -> bool {
+        let mut values: Vec<Complex64> =
+            answer.modes.measures.iter().map(|measure| measure.value).collect();
+        values.sort_by(|a, b| a.re.total_cmp(&b.re));
+        answer.converged && shift::is_as_expected(self.goal.request, &values)
+    }
+
+    fn matrix(&self) -> Shifted<'a, T> {
+        Shifted { pencil: self.pencil, shift: self.shift }
+    }
+
+    /// For the lowest values of a Hermitian pencil, the shift ends up below them all.
+    fn factor(&mut self) -> Result<Box<dyn Factor<T> + 'a>, SolveError> {
+        let factor = self.factor_nearby()?;
+        if self.goal.hermitian
+            && let Wanted::Lowest { .. } = self.goal.request.wanted
+            && let Some(below) =
+                self.inertia.point_below(self.shift.widen().re, factor.negative())?
+        {
+            drop(factor);
+            self.shift = T::ONE.times(below);
+            self.moves += 1;
+            return self.factor_nearby();
+        }
+        Ok(factor)
+    }
+
+    fn factor_nearby(&mut self) -> Result<Box<dyn Factor<T> + 'a>, SolveError> {
+        let clock = Instant::now();
+        let step = T::ONE.times(self.goal.request.scale.max(1e-3 * self.shift.size()));
+        for (share, pivoted) in
+            [(0.0, self.pivoted), (0.013, self.pivoted), (0.0, true), (0.29, true)]
+        {
+            if (self.goal.request.interrupted)() {
+                return Err(SolveError::Interrupted);
+            }
+            self.shift -= step.times(share);
+            self.pivoted = pivoted;
+            let matrix = self.matrix();
+            let factor: Option<Box<dyn Factor<T>>> = if pivoted {
+                Pivoted::new(matrix)
+                    .filter(|factor| matrix.is_solved_by(factor))
+                    .map(|factor| Box::new(factor) as _)
+            } else {
+                Frontal::new(matrix).map(|factor| Box::new(factor) as _)
+            };
+            if let Some(factor) = factor {
+                self.factor_seconds += clock.elapsed().as_secs_f64();
+                return Ok(factor);
+            }
+        }
+        Err(SolveError::Singular)
+    }
+}

@@ -1,0 +1,4 @@
+//! The eigensolver against closed forms.
+
+mod grid;
+mod spectra;

@@ -1,0 +1,195 @@
+//! Every kind of request on every kind of pencil.
+
+use num_complex::Complex64;
+use polymode_pencils::{Pencil, Request, Spectrum, Start, Wanted, eigensolve};
+
+use crate::grid::{Grid, request};
+
+fn expected(mut values: Vec<Complex64>, wanted: Wanted) -> Vec<Complex64> {
+    match wanted {
+        Wanted::Lowest { count } => values.truncate(count),
+        Wanted::Between { from, to } => values.retain(|value| (from..=to).contains(&value.re)),
+        Wanted::Near { point, count } => {
+            values.sort_by(|a, b| (a - point).norm().total_cmp(&(b - point).norm()));
+            values.truncate(count);
+        }
+    }
+    values
+}
+
+/// The wanted values are all there, every value is within its error, and the vectors are biorthonormal.
+#[track_caller]
+pub fn compare(pencil: &Pencil, spectrum: &Spectrum, exact: Vec<Complex64>, wanted: Wanted) {
+    let context = format!("{wanted:?}: {:?} ± {:?}", spectrum.values, spectrum.errors);
+    assert!(spectrum.converged, "{context}");
+    let expected = expected(exact, wanted);
+    assert_eq!(spectrum.wanted.len(), expected.len(), "{context}");
+    let mut free = spectrum.values.iter().zip(&spectrum.errors).collect::<Vec<_>>();
+    for exact in expected {
+        let size = exact.norm().max(10.0);
+        let place =
+            free.iter().position(|&(value, error)| (value - exact).norm() <= error + 2e-14 * size);
+        let (_, error) =
+            free.remove(place.unwrap_or_else(|| panic!("{exact} is not in {context}")));
+        assert!(*error < 1e-10 * size, "{context}");
+    }
+    assert!(spectrum.residuals.iter().all(|&residual| residual < 1e-9), "{:?}", spectrum.residuals);
+    let products =
+        pencil.mass_products(spectrum.left.as_ref().unwrap_or(&spectrum.right), &spectrum.right);
+    for (i, j) in (0..products.nrows()).flat_map(|i| (0..=i).map(move |j| (i, j))) {
+        let defect = (products[(i, j)] * products[(j, i)] - f64::from(i == j)).norm();
+        assert!(defect < 1e-9, "modes {i} and {j} overlap by {defect} in {context}");
+    }
+}
+
+#[track_caller]
+pub fn check_with(grid: Grid, request: Request) -> Spectrum {
+    let (pencil, wanted, enclosure) =
+        (grid.pencil(), request.wanted, |limit| grid.enclosure(limit));
+    let spectrum = eigensolve(&pencil, Request { enclosure: Some(&enclosure), ..request }).unwrap();
+    compare(&pencil, &spectrum, grid.values(), wanted);
+    spectrum
+}
+
+#[track_caller]
+pub fn check(grid: Grid, wanted: Wanted) -> Spectrum {
+    let spectrum = check_with(grid, request(wanted));
+    assert!(spectrum.complete, "{grid:?} {wanted:?}");
+    spectrum
+}
+
+fn kinds(cells: usize) -> [Grid; 5] {
+    let grid = Grid::new(cells);
+    [
+        grid,
+        Grid { dirichlet: false, ..grid },
+        grid.with_flow(3.0, 0.0),
+        Grid { convection: [Complex64::I, Complex64::ZERO], ..grid },
+        Grid { reaction: Complex64::new(1.0, 300.0), ..grid.with_flow(1.0, 2.0) },
+    ]
+}
+
+#[test]
+fn lowest_values_come_with_all_copies() {
+    for grid in kinds(20) {
+        for count in 1..=12 {
+            check(grid, Wanted::Lowest { count });
+        }
+    }
+}
+
+#[test]
+fn tiny_pencils_give_their_whole_spectrum() {
+    for grid in (2..8).flat_map(kinds) {
+        check(grid, Wanted::Lowest { count: grid.values().len() });
+        check(grid, Wanted::Lowest { count: 1 });
+    }
+}
+
+#[test]
+fn a_hundred_values() {
+    check(Grid::new(50), Wanted::Lowest { count: 120 });
+    check(Grid::new(30).with_flow(2.0, 1.0), Wanted::Lowest { count: 100 });
+}
+
+#[test]
+fn values_near_a_point_even_if_it_is_one() {
+    for grid in kinds(30) {
+        for point in [5000.0.into(), 0.0.into(), grid.values()[7], Complex64::new(200.0, 30.0)] {
+            check(grid, Wanted::Near { point, count: 5 });
+        }
+    }
+}
+
+#[test]
+fn intervals_may_be_empty() {
+    for grid in kinds(24) {
+        for (from, to) in
+            [(-5.0, 120.0), (300.0, 500.0), (27.0, 35.0), (-90.0, -80.0), (-1e9, 60.0)]
+        {
+            check(grid, Wanted::Between { from, to });
+        }
+    }
+}
+
+#[test]
+fn separate_copies_of_a_domain_multiply_every_value() {
+    for grid in kinds(9) {
+        check(Grid { copies: 7, ..grid }, Wanted::Lowest { count: 9 });
+    }
+}
+
+#[test]
+fn strong_convection_keeps_its_digits() {
+    for count in [1, 6] {
+        check(Grid::new(60).with_flow(20.0, 0.0), Wanted::Lowest { count });
+        check(Grid::new(60).with_flow(40.0, 0.0), Wanted::Lowest { count });
+    }
+}
+
+#[test]
+fn a_coarse_mesh_with_convection_has_exactly_conjugate_pairs() {
+    let spectrum = check(Grid::new(8).with_flow(30.0, 0.0), Wanted::Lowest { count: 6 });
+    assert!(spectrum.values[0].im < -1.0);
+    assert!(spectrum.values.iter().all(|value| spectrum.values.contains(&value.conj())));
+}
+
+#[test]
+fn hopeless_convection_is_never_reported_as_accurate() {
+    for (cells, speed) in [(40, 200.0), (110, 200.0), (70, 100.0)] {
+        let grid = Grid::new(cells).with_flow(speed, 0.0);
+        let (exact, enclosure) = (grid.values(), |limit| grid.enclosure(limit));
+        let request =
+            Request { enclosure: Some(&enclosure), ..request(Wanted::Lowest { count: 2 }) };
+        let Ok(spectrum) = eigensolve(&grid.pencil(), request) else { continue };
+        for (value, error) in spectrum.values.iter().zip(&spectrum.errors) {
+            let distance =
+                exact.iter().map(|exact| (exact - value).norm()).fold(f64::MAX, f64::min);
+            assert!(distance <= error + 1e-9, "{value} ± {error} is off by {distance}");
+        }
+        assert!(!spectrum.complete || (spectrum.values[0].re - exact[0].re).abs() < 1e-3);
+    }
+}
+
+#[test]
+fn a_wrong_floor_only_costs_time() {
+    for floor in [-1e7, -300.0, 45.0, 1e4] {
+        let spectrum =
+            check_with(Grid::new(30), Request { floor, ..request(Wanted::Lowest { count: 4 }) });
+        assert!(spectrum.complete);
+    }
+    check_with(
+        Grid::new(30).with_flow(3.0, 0.0),
+        Request { floor: -1e6, ..request(Wanted::Lowest { count: 4 }) },
+    );
+    check(Grid { reaction: 1e5.into(), ..Grid::new(30) }, Wanted::Lowest { count: 4 });
+}
+
+#[test]
+fn guards_fill_the_margin() {
+    for grid in kinds(20) {
+        let request =
+            Request { margin: 50.0, relative_margin: 0.1, ..request(Wanted::Lowest { count: 2 }) };
+        let (spectrum, exact) = (check_with(grid, request), grid.values());
+        let end = exact[1].re + 50.0 + 0.1 * exact[1].norm().max(10.0);
+        assert_eq!(spectrum.values.len(), exact.iter().filter(|value| value.re <= end).count());
+    }
+}
+
+#[test]
+fn tracking_follows_a_start_and_searches_if_it_misleads() {
+    for (coarse, fine) in kinds(16).into_iter().zip(kinds(32)) {
+        for count in [1, 3, 8] {
+            let wanted = Wanted::Lowest { count };
+            let track = |values, right| {
+                let start = Some(Start { values, right, left: None });
+                check_with(fine, Request { search: false, start, ..request(wanted) })
+            };
+            let before = check(coarse, wanted);
+            let first = track(before.values, before.right.clone());
+            assert!(!first.complete, "no search was asked for");
+            track(first.values, first.right);
+            track(fine.values()[3..3 + count].to_vec(), before.right);
+        }
+    }
+}
