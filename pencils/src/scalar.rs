@@ -27,7 +27,6 @@ pub trait Scalar:
     fn widen(self) -> Complex64;
     fn conjugated(self) -> Self;
     fn times(self, factor: f64) -> Self;
-    fn squared_size(self) -> f64;
     fn size(self) -> f64;
 }
 
@@ -50,10 +49,6 @@ impl Scalar for f64 {
     #[inline(always)]
     fn times(self, factor: f64) -> Self {
         self * factor
-    }
-    #[inline(always)]
-    fn squared_size(self) -> f64 {
-        self * self
     }
     #[inline(always)]
     fn size(self) -> f64 {
@@ -80,10 +75,6 @@ impl Scalar for Complex64 {
     #[inline(always)]
     fn times(self, factor: f64) -> Self {
         self * factor
-    }
-    #[inline(always)]
-    fn squared_size(self) -> f64 {
-        self.norm_sqr()
     }
     #[inline(always)]
     fn size(self) -> f64 {

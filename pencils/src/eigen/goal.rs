@@ -82,11 +82,19 @@ impl Goal<'_> {
             let inside = ritz.within(radius);
             let (chosen, cutoff) = self.choose(ritz, inside);
             let (reach, covers) = self.reach(ritz, cutoff, &chosen);
-            radius = radius.max(reach);
+            radius = radius.max(reach).max(self.stray_reach(ritz, inside, cutoff));
             if ritz.within(radius) == inside {
                 return Some(Selection { chosen, cutoff, inside, radius, covers });
             }
         }
+    }
+
+    /// The distance of the furthest value that is due, and seems real enough, though it lies outside the disc.
+    fn stray_reach(&self, ritz: &Ritz, inside: usize, cutoff: f64) -> f64 {
+        let is_stray = |&i: &usize| {
+            ritz.residuals[i] < 0.1 && self.request.wanted.rank(ritz.values[i]) <= cutoff
+        };
+        (inside..ritz.values.len()).rfind(is_stray).map_or(0.0, |index| ritz.distance(index))
     }
 
     /// Complex modes that an earlier search found may lie further out than unwanted ones.

@@ -129,7 +129,7 @@ fn strong_convection_keeps_its_digits() {
 
 #[test]
 fn a_coarse_mesh_with_convection_has_exactly_conjugate_pairs() {
-    let spectrum = check(Grid::new(8).with_flow(30.0, 0.0), Wanted::Lowest { count: 6 });
+    let spectrum = check(Grid::new(9).with_flow(30.0, 0.0), Wanted::Lowest { count: 6 });
     assert!(spectrum.values[0].im < -1.0);
     assert!(spectrum.values.iter().all(|value| spectrum.values.contains(&value.conj())));
 }
@@ -189,7 +189,7 @@ fn tracking_follows_a_start_and_searches_if_it_misleads() {
             let first = track(before.values, before.right.clone());
             assert!(!first.complete, "no search was asked for");
             track(first.values, first.right);
-            track(fine.values()[3..3 + count].to_vec(), before.right);
+            track(fine.values()[1..=count].to_vec(), before.right);
         }
     }
 }
