@@ -36,17 +36,25 @@ pub(crate) fn assemble(problem: &Problem, space: &Space) -> Result<(Pencil, Surv
 
 /// The entries of some real matrices on the space's pattern.
 pub(crate) fn assemble_parts(problem: &Problem, space: &Space, parts: &[Part]) -> Result<(Vec<Vec<f64>>, Survey), Error> {
-    let pattern = space.numbering.structure.pattern();
-    let offsets = pattern.major_offsets();
-    let mut arrays: Vec<_> = parts.iter().map(|_| vec![0.0; pattern.nnz()]).collect();
-    let shares = threads::parts(16 * pattern.nnz());
-    let row_at = |share: usize| offsets.partition_point(|&offset| offset < pattern.nnz() * share / shares);
+    let structure = &space.numbering.structure;
+    let (unknowns, entries) = (structure.unknowns(), structure.entries());
+    let offset = |row: usize| if row < unknowns { structure.row(row).0.start } else { entries };
+    let mut arrays: Vec<_> = parts.iter().map(|_| vec![0.0; entries]).collect();
+    let shares = threads::parts(16 * entries);
+    let row_at = |share: usize| {
+        let (mut low, mut high) = (0, unknowns);
+        while low < high {
+            let middle = (low + high) / 2;
+            if offset(middle) < entries * share / shares { low = middle + 1 } else { high = middle }
+        }
+        low
+    };
     let mut rest: Vec<_> = arrays.iter_mut().map(Vec::as_mut_slice).collect();
     let blocks: Vec<_> = (0..shares)
         .map(|share| {
             let rows = row_at(share)..row_at(share + 1);
-            let length = offsets[rows.end] - offsets[rows.start];
-            Block { entries: rest.iter_mut().filter_map(|rest| rest.split_off_mut(..length)).collect(), rows }
+            let length = offset(rows.end) - offset(rows.start);
+            Block { entries: rest.iter_mut().filter_map(|rest| rest.split_off_mut(..length)).collect(), first_entry: offset(rows.start), rows }
         })
         .collect();
     let surveys: Vec<_> = blocks.into_par_iter().map(|block| block.fill(problem, space, parts)).collect();
@@ -57,13 +65,13 @@ pub(crate) fn assemble_parts(problem: &Problem, space: &Space, parts: &[Part]) -
 /// Some consecutive rows of each matrix.
 struct Block<'a> {
     rows: Range<usize>,
+    first_entry: usize,
     entries: Vec<&'a mut [f64]>,
 }
 
 impl Block<'_> {
     fn fill(mut self, problem: &Problem, space: &Space, parts: &[Part]) -> Result<Survey, Error> {
-        let pattern = space.numbering.structure.pattern();
-        let (offsets, columns) = (pattern.major_offsets(), pattern.minor_indices());
+        let structure = &space.numbering.structure;
         let mut cells = CellMatrices::new(problem, space, parts);
         let (mut unknowns, mut sorted, mut places) = (Vec::new(), Vec::new(), Vec::new());
         for cell in space.partition.mesh.cells() {
@@ -77,17 +85,22 @@ impl Block<'_> {
             sorted.extend(numbered.map(|(local, &global)| (global as usize, local)));
             sorted.sort_unstable_by_key(|&(global, _)| global);
             places.resize(sorted.len(), 0);
+            let mut searched: &[u32] = &[];
             for &(row, test) in sorted.iter().filter(|(row, _)| self.rows.contains(row)) {
-                let mut at = offsets[row];
-                for (place, &(column, _)) in places.iter_mut().zip(&sorted) {
-                    while columns[at] < column {
+                let (span, columns) = structure.row(row);
+                // The rows of one node share their columns.
+                if !std::ptr::eq(std::mem::replace(&mut searched, columns), columns) {
+                    let mut at = 0;
+                    for (place, &(column, _)) in places.iter_mut().zip(&sorted) {
+                        while (columns[at] as usize) < column {
+                            at += 1;
+                        }
+                        *place = at;
                         at += 1;
                     }
-                    *place = at - offsets[self.rows.start];
-                    at += 1;
                 }
                 for (entries, matrix) in self.entries.iter_mut().zip(matrices) {
-                    let local = matrix.column(test);
+                    let (local, entries) = (matrix.column(test), &mut entries[span.start - self.first_entry..]);
                     for (&place, &(_, trial)) in places.iter().zip(&sorted) {
                         entries[place] += local[trial];
                     }

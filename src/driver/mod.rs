@@ -139,12 +139,10 @@ impl<'a> Driver<'a> {
         let run = self.results.runs.last_mut().expect("a run has begun");
         run.stopped = outcome.stopped;
         add_warnings(run, outcome.warnings);
-        if let (Some(step), Some(snapshot)) = (&outcome.last_step, &outcome.last) {
+        if let Some((step, snapshot)) = &outcome.last {
             run.steps.pop();
             add_step(run, study, step, snapshot);
-        }
-        if let (Some(directory), Some(snapshot)) = (&self.directory, &outcome.last) {
-            let written = directory.write_last_step(study, snapshot, run);
+            let written = self.directory.iter().try_for_each(|directory| directory.write_last_step(study, snapshot, run));
             self.fault = self.fault.take().or(written.err());
         }
         Ok(outcome.reached_tolerance)
@@ -205,7 +203,8 @@ fn add_step(run: &mut Run, study: &Study, step: &Step, snapshot: &Snapshot) {
 
 fn add_warnings(run: &mut Run, warnings: Vec<Warning>) {
     for warning in warnings {
-        if !run.warnings.contains(&warning) {
+        let says_the_same = |other: &Warning| *other == warning || (other.code == warning.code && warning.code == "cluster-cut");
+        if !run.warnings.iter().any(says_the_same) {
             run.warnings.push(warning);
         }
     }

@@ -10,7 +10,7 @@ use num_complex::Complex64;
 use polymode_estimators::regularity::Decay;
 use polymode_estimators::{Indicators, Totals};
 
-pub(crate) use resolution::{MOST_PECLET, Resolution, Strain};
+pub(crate) use resolution::{MOST_PECLET, Resolution};
 pub(crate) use tips::Tip;
 
 use crate::error::Error;

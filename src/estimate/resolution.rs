@@ -82,6 +82,19 @@ impl Resolution {
         self.strains.iter().all(Strain::is_resolved)
     }
 
+    /// Why the mesh is not resolved, for people.
+    pub fn complaint(&self) -> String {
+        let any = |part: fn(&Strain) -> f32| self.strains.iter().any(|strain| part(strain) > 1.0);
+        let causes = [
+            (any(|strain| strain.wave), "the shortest waves that the coefficients allow"),
+            (any(|strain| strain.peclet), "the layers of the convection"),
+            (any(|strain| strain.tip), "a strong singularity"),
+        ];
+        let causes: Vec<_> = causes.into_iter().filter_map(|(holds, cause)| holds.then_some(cause)).collect();
+        let coarse = self.strains.iter().filter(|strain| !strain.is_resolved()).count();
+        format!("{coarse} of {} cells are too coarse for {}; refine, or raise the order", self.strains.len(), causes.join(" and for "))
+    }
+
     /// Whether a coefficient has a feature on the cell that no polynomial follows.
     pub fn is_rough(&self, cell: CellId) -> bool {
         self.hidden(cell).is_some()

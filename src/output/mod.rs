@@ -48,9 +48,9 @@ impl<'a> Directory<'a> {
         if study.output.writes(Artifact::Fields) {
             run.files.fields = self.write(format!("{name}.vtu"), |out| fields::write(out, snapshot))?;
         }
-        if study.output.writes(Artifact::Matrices) {
+        if let Some(pencil) = snapshot.pencil() {
             let matrix = |which, word| {
-                self.write(format!("{name}.{word}.mtx"), |out| snapshot.pencil().write_matrix_market(which, out))
+                self.write(format!("{name}.{word}.mtx"), |out| pencil.write_matrix_market(which, out))
             };
             run.files.stiffness = matrix(Matrix::Stiffness, "stiffness")?;
             run.files.mass = matrix(Matrix::Mass, "mass")?;

@@ -98,6 +98,10 @@ impl Survey {
         }
     }
 
+    pub fn peclet(&self) -> f64 {
+        self.cell_drift / 2.0
+    }
+
     /// Whether real parts are bounded below, so that "the lowest" means something.
     pub fn has_floor(&self) -> bool {
         self.mass_angle + self.skew.atan() < 0.99 * std::f64::consts::FRAC_PI_2

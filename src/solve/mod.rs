@@ -31,6 +31,8 @@ pub(crate) struct Solution {
     /// Only if the question asked to keep it.
     pub pencil: Option<Pencil>,
     pub modes: Modes,
+    /// The largest |b| h / (2 K k) of a cell.
+    pub peclet: f64,
     pub seconds: Seconds,
 }
 
@@ -88,7 +90,7 @@ impl Solution {
         }
         let iterate = clock.elapsed().as_secs_f64() - assemble - factor;
         let seconds = Seconds { assemble, factor, iterate, ..Seconds::default() };
-        Ok(Self { problem: Arc::clone(problem), space, pencil: question.keep_pencil.then_some(pencil), modes, seconds })
+        Ok(Self { problem: Arc::clone(problem), space, pencil: question.keep_pencil.then_some(pencil), modes, peclet: survey.peclet(), seconds })
     }
 
     fn start(&self, fine: &Space, parents: &[CellId]) -> Start {

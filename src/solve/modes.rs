@@ -22,6 +22,7 @@ pub(crate) struct Modes {
     pub cluster_of: Vec<usize>,
     /// For each value, the one of the earlier space that it overlaps most.
     pub follows: Vec<Option<usize>>,
+    is_parallel: Vec<bool>,
 }
 
 /// Eigenvalues so close that only the span of their modes is well determined.
@@ -69,7 +70,7 @@ impl Modes {
             clusters.push(Cluster { members, bases, condition: 1.0 / least.max(1e-100) });
             start += size * size;
         }
-        Self { follows: vec![None; cluster_of.len()], spectrum, clusters, cluster_of }
+        Self { follows: vec![None; cluster_of.len()], is_parallel: find_parallel(&spectrum, norm), spectrum, clusters, cluster_of }
     }
 
     pub fn values(&self) -> &[Complex64] {
@@ -78,6 +79,11 @@ impl Modes {
 
     pub fn cluster(&self, mode: usize) -> &Cluster {
         &self.clusters[self.cluster_of[mode]]
+    }
+
+    /// Whether a mode is nearly parallel to that of a value close by.
+    pub fn is_nearly_defective(&self, mode: usize) -> bool {
+        self.is_parallel[mode]
     }
 
     /// The right modes, and then the left ones if they differ.
@@ -156,6 +162,19 @@ fn normalize(vectors: &mut Vectors, norm: Form, pairs: &[[usize; 2]]) -> Vec<Com
         unknown.iter_mut().zip(&factors).for_each(|(entry, factor)| *entry *= factor);
     }
     pairs.iter().zip(products).map(|(&[i, j], product)| product * factors[i] * factors[j]).collect()
+}
+
+fn find_parallel(Spectrum { values, right, left, .. }: &Spectrum, norm: Form) -> Vec<bool> {
+    let mut is_parallel = vec![false; values.len()];
+    let is_close = |&[i, j]: &[usize; 2]| (values[i] - values[j]).norm() < 0.02 * values[i].norm();
+    let neighbours = (0..values.len()).flat_map(|j| (j.saturating_sub(FARTHEST_MOVE)..j).map(move |i| [i, j]));
+    let pairs: Vec<_> = neighbours.filter(is_close).collect();
+    if left.is_some() && !pairs.is_empty() {
+        for (&[i, j], _) in pairs.iter().zip(norm.products(right, right, &pairs)).filter(|(_, cosine)| cosine.norm() > 0.999) {
+            (is_parallel[i], is_parallel[j]) = (true, true);
+        }
+    }
+    is_parallel
 }
 
 /// The values come sorted by real part.

@@ -20,7 +20,7 @@ use serde_json::{Map, Value as Json};
 pub(crate) use eigen::{Eigen, Reference, Wanted};
 pub(crate) use equation::{Boundary, Coefficients, Condition, Diffusion, Equation, Region, Selection};
 pub(crate) use geometry::{Geometry, Source};
-pub(crate) use method::{Consistency, MassStabilization, Method, Stabilization};
+pub(crate) use method::{Consistency, MAX_ORDER, MassStabilization, Method, Stabilization};
 pub(crate) use output::{Artifact, Output};
 pub use refine::Strategy;
 pub(crate) use refine::{Indicator, Levels, Marking, Refine};
@@ -60,6 +60,14 @@ pub struct Study {
 }
 
 impl Study {
+    /// The same problem, solved by the usual method to this tolerance.
+    pub(crate) fn for_reference(&self, tolerance: f64, max_dofs: usize) -> Self {
+        let usual = Self::parse("domain.shape = 'square'", "reference", &[]).expect("a shape alone is a study");
+        let eigen = Eigen { tolerance: None, track: None, ..self.eigen.clone() };
+        let refine = Refine { tolerance, max_dofs, ..usual.refine };
+        Self { method: usual.method, eigen, refine, output: usual.output, further: Vec::new(), ..self.clone() }
+    }
+
     /// Reads a study file. Each override is `KEY=VALUE`, such as `method.order=3`.
     pub fn read(path: impl AsRef<Path>, overrides: &[String]) -> Result<Self, Error> {
         let path = path.as_ref();

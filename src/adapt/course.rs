@@ -1,0 +1,166 @@
+//! What a run carries from step to step, and the solves that it asks for.
+
+use std::time::Instant;
+
+use polymode_pencils::SolveError;
+
+use super::bar::Bars;
+use super::plan::{self, Next};
+use super::snapshot::Snapshot;
+use super::stop::Stop;
+use crate::domain::Domain;
+use crate::error::Error;
+use crate::estimate::Estimate;
+use crate::partition::{Descendant, Partition};
+use crate::results::{Strategy, Warning};
+use crate::solve::{CLUSTER_GAP, Failure, Question, Solution};
+use crate::space::Numbering;
+use crate::study::{Artifact, Study, Wanted};
+
+/// Until a bar has been measured, it is expected to be this share of the estimate.
+const USUAL_SHARPNESS: f64 = 0.03;
+
+pub(super) struct Course<'a> {
+    pub study: &'a Study,
+    pub strategy: Strategy,
+    pub interrupted: &'a (dyn Fn() -> bool + Sync),
+    pub clock: Instant,
+    /// For each step: its unknowns, and the worst relative estimate.
+    pub history: Vec<(usize, f64)>,
+    /// The last bar over its estimate.
+    pub sharpness: f64,
+    /// A search on a mesh that resolves the problem found no value missing.
+    pub is_verified: bool,
+    pub warnings: Vec<Warning>,
+}
+
+impl<'a> Course<'a> {
+    pub fn new(study: &'a Study, strategy: Strategy, interrupted: &'a (dyn Fn() -> bool + Sync)) -> Self {
+        let (clock, sharpness) = (Instant::now(), USUAL_SHARPNESS);
+        Self { study, strategy, interrupted, clock, history: Vec::new(), sharpness, is_verified: false, warnings: Vec::new() }
+    }
+
+    pub fn has_indicators(&self) -> bool {
+        self.study.refine.indicators || matches!(self.strategy, Strategy::Adaptive | Strategy::Hp)
+    }
+
+    pub fn has_bars(&self) -> bool {
+        self.study.refine.error_bar && self.has_indicators()
+    }
+
+    /// The starting mesh is split until it has as many eigenvalues as are wanted.
+    pub fn first_step(&mut self, domain: Domain) -> Result<Snapshot, Stop> {
+        let Study { eigen, refine, .. } = self.study;
+        let (problem, mut partition) = plan::start(self.study, self.strategy, domain)?;
+        let question = self.question(None);
+        for splits in 0.. {
+            let unknowns = Numbering::count(&problem, &partition);
+            if unknowns > refine.max_dofs || (splits == 0 && question.count() > refine.max_dofs) {
+                return Err(match splits > 0 || question.count() > refine.max_dofs {
+                    true => Error::input(&eigen.count_place, format!("{} eigenvalues need more unknowns than refine.max_dofs = {} allows", question.count(), refine.max_dofs)),
+                    false => Error::input(&refine.max_dofs_place, format!("the starting mesh has {unknowns} unknowns already")),
+                }.into());
+            }
+            if unknowns >= question.count() {
+                // Only a small mesh can have too few eigenvalues, and only a small one is cheap to keep.
+                let spare = (unknowns < 100_000).then(|| partition.clone());
+                match (Solution::find(&problem, Descendant { partition, parents: Vec::new() }, None, &question), spare) {
+                    (Err(Failure::Solver(SolveError::TooFew { .. })), Some(spare)) => partition = spare,
+                    (solution, _) => {
+                        let note = format!("the starting mesh had too few unknowns, and was split {splits} times");
+                        self.warnings.extend((splits > 0).then(|| Warning::new("start-refined", note.replace("1 times", "once"))));
+                        return self.conclude(solution, self.clock);
+                    }
+                }
+            }
+            partition = split_whole(&partition)?;
+        }
+        unreachable!("splitting ends at max_dofs")
+    }
+
+    pub fn advance(&mut self, next: Next, earlier: &Snapshot) -> Result<Snapshot, Stop> {
+        let question = self.question(Some(earlier));
+        let solution = Solution::find(&next.problem, next.mesh, Some(&earlier.solution), &question);
+        let mut snapshot = self.conclude(solution, next.started)?;
+        snapshot.follow(earlier);
+        Ok(snapshot)
+    }
+
+    fn conclude(&mut self, solution: Result<Solution, Failure>, started: Instant) -> Result<Snapshot, Stop> {
+        let mut solution = solution.map_err(|failure| Stop::from_failure(failure, self.study))?;
+        let solved = Instant::now();
+        let estimate = self.has_indicators().then(|| Estimate::new(self.study, &solution, self.interrupted)).transpose()?;
+        let seconds = &mut solution.seconds;
+        (seconds.estimate, seconds.total) = (solved.elapsed().as_secs_f64(), started.elapsed().as_secs_f64());
+        seconds.mesh = (seconds.total - seconds.estimate - seconds.assemble - seconds.factor - seconds.iterate).max(0.0);
+        let snapshot = Snapshot::new(solution, estimate);
+        self.is_verified = snapshot.is_resolved() && (self.is_verified || snapshot.spectrum().complete);
+        self.history.push((snapshot.solution.space.unknowns(), snapshot.worst_estimate()));
+        Ok(snapshot)
+    }
+
+    /// Bars cost a finer solve, so they wait until they may end the run.
+    pub fn bars_if_due(&mut self, snapshot: &mut Snapshot) -> Result<Option<Bars>, Stop> {
+        let is_due = snapshot.is_resolved() && self.sharpness * snapshot.worst_estimate() <= self.study.refine.tolerance;
+        if is_due && self.study.refine.tolerance > 0.0 { self.bars(snapshot) } else { Ok(None) }
+    }
+
+    pub fn bars(&mut self, snapshot: &mut Snapshot) -> Result<Option<Bars>, Stop> {
+        let Some(estimate) = snapshot.estimate.as_ref().filter(|_| self.has_bars()) else { return Ok(None) };
+        let (clock, question) = (Instant::now(), self.question(Some(snapshot)));
+        let search = question.search || snapshot.solution.problem.symmetric;
+        let bars = Bars::new(self.study, &snapshot.solution, estimate, &Question { search, keep_pencil: false, ..question })?;
+        self.sharpness = bars.sharpness.unwrap_or(self.sharpness);
+        let seconds = &mut snapshot.solution.seconds;
+        seconds.error_bar = clock.elapsed().as_secs_f64();
+        seconds.total += seconds.error_bar;
+        Ok(Some(bars))
+    }
+
+    fn question(&self, earlier: Option<&Snapshot>) -> Question<'a> {
+        let expected = earlier.map_or(1.0, Snapshot::worst_estimate);
+        Question {
+            eigen: &self.study.eigen,
+            // What a vector lacks shows in the indicators, some hundred times larger than in its value.
+            tolerance: self.study.eigen.tolerance.unwrap_or((1e-6 * expected).clamp(1e-14, 1e-12)),
+            margin: if self.has_bars() { self.guard_margin(earlier) } else { 2.0 * CLUSTER_GAP },
+            search: !self.is_verified,
+            keep_pencil: self.study.output.writes(Artifact::Matrices),
+            interrupted: self.interrupted,
+        }
+    }
+
+    /// A tenth, or where the spectrum is dense, the room of a few values (by Weyl's law).
+    fn guard_margin(&self, earlier: Option<&Snapshot>) -> f64 {
+        let below = |value: f64| earlier.map_or(f64::INFINITY, |earlier| 0.4 * value / earlier.solution.problem.scales.gap);
+        let values_below = match self.study.eigen.wanted {
+            Wanted::Lowest { count } => count as f64,
+            Wanted::Near { target, .. } => below(target.norm()),
+            Wanted::Between { high, .. } => below(high.abs()),
+        };
+        (2.0 / values_below).clamp(0.01, 0.1)
+    }
+}
+
+fn split_whole(partition: &Partition) -> Result<Partition, Error> {
+    let finer = partition.split_all().partition;
+    match finer.mesh.cell_count() > partition.mesh.cell_count() {
+        true => Ok(finer),
+        false => Err(Error::failed("the mesh has too few unknowns, and its cells are too small to split")),
+    }
+}
+
+impl Course<'_> {
+    pub fn plan(&self, snapshot: &Snapshot, bars: Option<&Bars>) -> Result<Next, Stop> {
+        plan::next(self.study, self.strategy, snapshot, self.history.len(), self.aim(snapshot, bars))
+    }
+
+    /// The factor by which the estimate must still fall.
+    fn aim(&self, snapshot: &Snapshot, bars: Option<&Bars>) -> f64 {
+        let share = if self.has_bars() { 0.5 / self.sharpness } else { 0.7 };
+        let goal = (share * self.study.refine.tolerance).max(snapshot.roundoff_estimate());
+        // A bar that has failed is costly to try again.
+        (goal / snapshot.worst_estimate()).min(if bars.is_some() { 0.3 } else { 0.5 })
+    }
+}
+

@@ -1,0 +1,84 @@
+//! The loop: solve, estimate, stop or refine.
+
+mod bar;
+mod course;
+mod notes;
+mod plan;
+mod record;
+mod reference;
+mod snapshot;
+mod stop;
+
+pub(crate) use reference::reference;
+pub(crate) use snapshot::Snapshot;
+
+use crate::domain::Domain;
+use crate::error::Error;
+use crate::results::{Step, Stopped, Strategy, Warning};
+use crate::study::Study;
+use bar::Bars;
+use course::Course;
+use stop::Stop;
+
+pub(crate) struct Outcome {
+    pub stopped: Stopped,
+    pub reached_tolerance: bool,
+    pub warnings: Vec<Warning>,
+    /// The last step that the observer saw, now with its error bars.
+    pub last: Option<(Step, Snapshot)>,
+}
+
+/// Shows each step to `observer`. A numerical failure is an outcome; bad input is an error.
+pub(crate) fn run(
+    study: &Study,
+    strategy: Strategy,
+    domain: Domain,
+    interrupted: &(dyn Fn() -> bool + Sync),
+    observer: &mut dyn FnMut(&Step, &Snapshot) -> Result<(), Error>,
+) -> Result<Outcome, Error> {
+    let mut course = Course::new(study, strategy, interrupted);
+    let mut snapshot = match course.first_step(domain) {
+        Ok(snapshot) => snapshot,
+        Err(stop) => return finish(course, stop, None),
+    };
+    loop {
+        let bars = course.bars_if_due(&mut snapshot);
+        let next = match &bars {
+            Ok(bars) => course.check(&snapshot, bars.as_ref()).and_then(|()| course.plan(&snapshot, bars.as_ref())),
+            Err(stop) => Err(stop.clone()),
+        };
+        let (bars, marked) = (bars.unwrap_or(None), next.as_ref().map_or(0, |next| next.marked));
+        observer(&record::step(&snapshot, bars.as_ref(), marked), &snapshot)?;
+        match next.and_then(|next| course.advance(next, &snapshot)) {
+            Ok(finer) => snapshot = finer,
+            Err(stop) => return finish(course, stop, Some((snapshot, bars))),
+        }
+    }
+}
+
+/// The last step always has its bars, unless the run was cut short.
+fn finish(mut course: Course, mut stop: Stop, mut last: Option<(Snapshot, Option<Bars>)>) -> Result<Outcome, Error> {
+    if let Some((snapshot, bars @ None)) = &mut last
+        && matches!(stop, Stop::Ended(stopped, _) if stopped != Stopped::Interrupted)
+    {
+        *bars = course.bars(snapshot).unwrap_or_else(|cause| {
+            stop = cause;
+            None
+        });
+    }
+    let (stopped, reason) = match stop {
+        Stop::Ended(stopped, reason) => (stopped, reason),
+        Stop::BadInput(error) => return Err(error),
+    };
+    let reached_tolerance = last.as_ref().is_some_and(|(snapshot, bars)| course.is_reached(snapshot, bars.as_ref()));
+    let is_overtaken = reached_tolerance && course.strategy != Strategy::None && stopped != Stopped::Interrupted;
+    let (stopped, reason) = if is_overtaken { (Stopped::Tolerance, None) } else { (stopped, reason) };
+    let mut warnings = course.warnings;
+    warnings.extend(reason);
+    if let Some((snapshot, bars)) = &last {
+        warnings.extend(bars.iter().flat_map(|bars| bars.warnings.clone()));
+        warnings.extend(notes::about(course.study, snapshot));
+    }
+    let last = last.map(|(snapshot, bars)| (record::step(&snapshot, bars.as_ref(), 0), snapshot));
+    Ok(Outcome { stopped, reached_tolerance, warnings, last })
+}
