@@ -74,5 +74,7 @@ mod field {
     pub const REGION: &str = "region:";
     /// The numbers of points and cells, which show whether a filter has made the other fields stale.
     pub const COUNTS: &str = "polymode:counts";
+    /// A flag for each entry of the connectivity.
+    pub const CORNERS: &str = "polymode:corners";
     pub const ORDER: &str = "order";
 }

@@ -76,6 +76,19 @@ impl RawMesh {
         add(&mut self.regions, name, cell);
     }
 
+    /// Names a cell by a number, of which 0 means none.
+    pub fn mark_cell(&mut self, marker: i64, cell: CellId) {
+        if marker != 0 {
+            self.name_cell(itoa::Buffer::new().format(marker), cell);
+        }
+    }
+
+    pub fn mark_segment(&mut self, marker: i64, ends: [VertexId; 2]) {
+        if marker != 0 {
+            self.name_segment(itoa::Buffer::new().format(marker), ends);
+        }
+    }
+
     pub fn name_segment(&mut self, name: &str, ends: [VertexId; 2]) {
         add(&mut self.segments, name, ends);
     }

@@ -23,11 +23,9 @@ struct Document {
 }
 
 pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
-    let document: Document = serde_json::from_slice(bytes).map_err(|error| {
-        let place = format!("line {} column {}", error.line(), error.column());
-        let cause = error.to_string().replace(&format!(" at {place}"), "");
-        format!("{place}: {}", if error.is_eof() { super::TRUNCATED } else { &cause })
-    })?;
+    let document: Document = serde_json::from_slice(bytes)
+        .or_else(|_| serde_json::from_slice(&strict(bytes)))
+        .map_err(|error| explain(&error, bytes))?;
     let cells = document.cells.0;
     let corners = document.corners.map(|lists| lists.0);
     let lengths = [document.orders.as_ref().map(Vec::len), corners.as_ref().map(CellList::len)];
@@ -49,6 +47,56 @@ pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
         corners,
         ..RawMesh::default()
     })
+}
+
+fn explain(error: &serde_json::Error, bytes: &[u8]) -> Refusal {
+    let place = format!("line {} column {}", error.line(), error.column());
+    let line = bytes.split(|&byte| byte == b'\n').nth(error.line().saturating_sub(1));
+    let found = line.and_then(|line| line.get(error.column().saturating_sub(1)..));
+    match found.unwrap_or_default() {
+        _ if error.is_eof() => format!("{place}: {}", super::TRUNCATED),
+        [b'N', b'a', b'N', ..] => format!("{place}: NaN is not a finite number"),
+        [b'I', b'n', b'f', ..] => format!("{place}: Infinity is not a finite number"),
+        _ => format!("{place}: {}", error.to_string().replace(&format!(" at {place}"), "")),
+    }
+}
+
+/// Blanks comments and trailing commas, and mends Fortran's exponents. Everything keeps its place.
+fn strict(bytes: &[u8]) -> Vec<u8> {
+    let (mut out, mut at, mut comma) = (bytes.to_vec(), 0, None);
+    while let rest @ [first, ..] = &bytes[at..] {
+        let through = |end: &[u8]| {
+            let found = rest.windows(end.len()).position(|bytes| bytes == end);
+            found.map_or(rest.len(), |start| start + end.len())
+        };
+        let (length, is_blank) = match rest {
+            [b'"', ..] => (string_length(rest), false),
+            [b'#', ..] | [b'/', b'/', ..] => (through(b"\n"), true),
+            [b'/', b'*', ..] => (through(b"*/"), true),
+            _ => (1, *first <= b' '),
+        };
+        match (first, comma) {
+            _ if is_blank => {
+                out[at..at + length].iter_mut().filter(|b| **b != b'\n').for_each(|b| *b = b' ');
+            }
+            (b']' | b'}', Some(comma)) => out[comma] = b' ',
+            (b'D' | b'd', _) => out[at] = b'e',
+            _ => {}
+        }
+        if !is_blank {
+            comma = (*first == b',').then_some(at);
+        }
+        at += length;
+    }
+    out
+}
+
+fn string_length(text: &[u8]) -> usize {
+    let mut at = 1;
+    while text.get(at).is_some_and(|&byte| byte != b'"') {
+        at += if text[at] == b'\\' { 2 } else { 1 };
+    }
+    text.len().min(at + 1)
 }
 
 fn groups<T, U>(

@@ -1,22 +1,59 @@
 //! Readers of mesh files.
 
+mod gmsh;
 mod json;
+mod mat;
+mod medit;
+mod numbers;
+mod obj;
+mod off;
+mod scan;
+mod text;
+mod triangle;
+mod unpack;
+mod vtk;
 
 use std::io;
 use std::path::Path;
 
 use super::ReadError;
-use crate::repair::RawMesh;
+use crate::repair::{RawMesh, Refusal};
 
 const TRUNCATED: &str = "the file ends too early; it may be truncated";
 
-pub fn read(
-    path: &Path,
-    _labels: Option<&str>,
-    open: &dyn Fn(&Path) -> io::Result<Vec<u8>>,
-) -> Result<RawMesh, ReadError> {
-    let bytes = open(path).map_err(|error| error.to_string());
-    bytes
-        .and_then(|bytes| json::read(&bytes))
-        .map_err(|cause| ReadError { path: path.into(), cause })
+/// An element is stored once for each of its groups, so their number needs a limit.
+const MOST_GROUPS: usize = 256;
+
+type Open<'a> = &'a dyn Fn(&Path) -> io::Result<Vec<u8>>;
+
+pub fn read(path: &Path, labels: Option<&str>, open: Open) -> Result<RawMesh, ReadError> {
+    let refuse = |cause| ReadError { path: path.to_owned(), cause };
+    let load = || load(path, open);
+    let mesh = match super::extension(path).as_str() {
+        "vtu" => vtk::read_xml(&load()?, labels),
+        "vtk" => vtk::read_legacy(&load()?, labels),
+        _ if labels.is_some() => Err("domain.labels applies only to .vtu and .vtk files".into()),
+        "json" => json::read(&load()?),
+        "msh" => gmsh::read(&load()?),
+        "off" => off::read(&load()?),
+        "obj" => obj::read(&load()?),
+        "mat" => mat::read(&load()?),
+        "mesh" => medit::read(&load()?),
+        "node" | "ele" => return triangle::read(path, open),
+        _ => Err(
+            "a mesh file must end in .json, .vtu, .vtk, .msh, .off, .obj, .mat, .node, .ele or .mesh"
+                .into(),
+        ),
+    };
+    mesh.map_err(refuse)
+}
+
+fn load(path: &Path, open: Open) -> Result<Vec<u8>, ReadError> {
+    let refuse = |cause| ReadError { path: path.to_owned(), cause };
+    let bytes = open(path).map_err(|error| refuse(format!("cannot read the file: {error}")))?;
+    text::normalize(bytes).map_err(refuse)
+}
+
+fn volume_mesh(evidence: &str) -> Refusal {
+    format!("this is a volume mesh ({evidence}); only plane meshes can be used")
 }

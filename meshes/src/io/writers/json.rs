@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 use std::io;
 
-use super::Text;
-use crate::geometry::{self, after, before};
-use crate::{CellId, Mesh, VertexId};
+use super::{Text, has_plain_corners};
+use crate::{Mesh, VertexId};
 
 pub fn write(text: &mut Text, mesh: &Mesh, orders: Option<&[u8]>) -> io::Result<()> {
     text.put("{\n\"format\": 1,\n\"vertices\": [\n[")?;
@@ -21,7 +20,7 @@ pub fn write(text: &mut Text, mesh: &Mesh, orders: Option<&[u8]>) -> io::Result<
         text.integers(orders.iter().map(|&order| order.into()), ",")?;
         text.put("]")?;
     }
-    if !mesh.cells().all(|cell| has_plain_corners(mesh, cell)) {
+    if !has_plain_corners(mesh) {
         text.put(",\n\"corners\": [\n")?;
         text.joined(mesh.cells(), ",\n", |text, cell| {
             let flagged = mesh.cell_vertices(cell).iter().zip(mesh.cell_corners(cell));
@@ -30,16 +29,6 @@ pub fn write(text: &mut Text, mesh: &Mesh, orders: Option<&[u8]>) -> io::Result<
         text.put("\n]")?;
     }
     text.put("\n}\n")
-}
-
-/// Whether every vertex is a corner, and looks like one.
-fn has_plain_corners(mesh: &Mesh, cell: CellId) -> bool {
-    let vertices = mesh.cell_vertices(cell);
-    let (n, at) = (vertices.len(), |i: usize| mesh.point(vertices[i]));
-    (0..n).all(|i| {
-        mesh.cell_corners(cell)[i]
-            && !geometry::is_straight(at(before(i, n)), at(i), at(after(i, n)))
-    })
 }
 
 fn list(text: &mut Text, vertices: impl IntoIterator<Item = VertexId>) -> io::Result<()> {

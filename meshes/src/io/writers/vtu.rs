@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, Write};
 use base64::prelude::BASE64_STANDARD;
 use base64::write::EncoderWriter;
 
-use super::{escape_xml, region_numbers};
+use super::{escape_xml, has_plain_corners, region_numbers};
 use crate::geometry::{self, Point};
 use crate::io::field;
 use crate::{CellList, Mesh, VertexId};
@@ -53,6 +53,10 @@ pub(super) fn write_mesh(
     for (name, cells) in mesh.regions() {
         let cells = cells.iter().map(|cell| cell.index() as i32).collect();
         fields.push((format!("{}{name}", field::REGION), 1, cells));
+    }
+    if !has_plain_corners(mesh) {
+        let flags = mesh.cells().flat_map(|cell| mesh.cell_corners(cell));
+        fields.push((field::CORNERS.to_owned(), 1, flags.map(|&flag| flag.into()).collect()));
     }
     let mut on_cells = Vec::new();
     if !mesh.regions().is_empty() {

@@ -1,0 +1,152 @@
+//! Collects nodes, elements and physical groups, whatever the version of the file.
+
+use std::collections::{BTreeMap, HashMap};
+
+use crate::io::readers::numbers::Scalar;
+use crate::io::readers::scan::Scanner;
+use crate::io::readers::volume_mesh;
+use crate::repair::{RawMesh, Refusal};
+use crate::{CellId, VertexId};
+
+/// An element type. Its corners are its first nodes.
+#[derive(Clone, Copy)]
+pub struct Shape {
+    corners: usize,
+    nodes: usize,
+}
+
+impl Shape {
+    pub fn of(kind: i64, input: &Scanner) -> Result<Self, Refusal> {
+        const LINES: [i64; 10] = [1, 8, 26, 27, 28, 62, 63, 64, 65, 66];
+        const TRIANGLES: [i64; 10] = [2, 9, 21, 23, 25, 42, 43, 44, 45, 46];
+        const HOLLOW_TRIANGLES: [i64; 10] = [2, 9, 20, 22, 24, 52, 53, 54, 55, 56];
+        const QUADS: [i64; 10] = [3, 10, 36, 37, 38, 47, 48, 49, 50, 51];
+        const HOLLOW_QUADS: [i64; 10] = [3, 16, 39, 40, 41, 57, 58, 59, 60, 61];
+        let order = |kinds: [i64; 10]| kinds.iter().position(|&k| k == kind).map(|i| i + 1);
+        let shape = (order(TRIANGLES).map(|k| (3, (k + 1) * (k + 2) / 2)))
+            .or_else(|| order(QUADS).map(|k| (4, (k + 1) * (k + 1))))
+            .or_else(|| order(LINES).map(|k| (2, k + 1)))
+            .or_else(|| order(HOLLOW_TRIANGLES).map(|k| (3, 3 * k)))
+            .or_else(|| order(HOLLOW_QUADS).map(|k| (4, 4 * k)));
+        match (shape, kind) {
+            (Some((corners, nodes)), _) => Ok(Self { corners, nodes }),
+            (_, 15) => Ok(Self { corners: 1, nodes: 1 }),
+            (_, 4..=33 | 71..=83 | 90..=132) => {
+                Err(input.error(volume_mesh(&format!("it has elements of type {kind}"))))
+            }
+            _ => Err(input.error(format!("elements of type {kind} cannot be read"))),
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Builder {
+    mesh: RawMesh,
+    /// The nodes whose number is not their place in the file.
+    displaced: HashMap<i64, VertexId>,
+    names: BTreeMap<(i64, i64), String>,
+    segments: BTreeMap<i64, Vec<[VertexId; 2]>>,
+    regions: BTreeMap<i64, Vec<CellId>>,
+}
+
+pub struct Element {
+    number: i64,
+    shape: Shape,
+    corners: [VertexId; 4],
+}
+
+impl Element {
+    pub fn corners(&self) -> &[VertexId] {
+        &self.corners[..self.shape.corners]
+    }
+
+    pub fn is_cell(&self) -> bool {
+        self.shape.corners > 2
+    }
+}
+
+impl Builder {
+    pub fn name_group(&mut self, dimension: i64, tag: i64, name: String) {
+        if !name.is_empty() {
+            self.names.insert((dimension, tag.abs()), name);
+        }
+    }
+
+    pub fn add_node(&mut self, number: i64, point: [f64; 3]) -> Result<(), String> {
+        if self.node(number).is_some() {
+            return Err(format!("node {number} is defined twice"));
+        }
+        let index = self.mesh.points.len();
+        self.mesh.vertex_numbers.record(index, number);
+        self.mesh.points.push(point);
+        if number - self.mesh.vertex_numbers.of(0) != index as i64 {
+            self.displaced.insert(number, VertexId::new(index));
+        }
+        Ok(())
+    }
+
+    fn node(&self, number: i64) -> Option<VertexId> {
+        let numbers = &self.mesh.vertex_numbers;
+        let place = usize::try_from(number - numbers.of(0)).ok();
+        let in_place = place.filter(|&i| i < self.mesh.points.len() && numbers.of(i) == number);
+        in_place.map(VertexId::new).or_else(|| self.displaced.get(&number).copied())
+    }
+
+    /// Reads the nodes of an element.
+    pub fn read_element(
+        &self,
+        input: &mut Scanner,
+        number: i64,
+        shape: Shape,
+        kind: Scalar,
+    ) -> Result<Element, Refusal> {
+        let mut corners = [VertexId::default(); 4];
+        for i in 0..shape.nodes {
+            let node = input.whole(kind)?;
+            let vertex = self.node(node).ok_or_else(|| {
+                input.error(format!(
+                    "element {number} uses node {node}, which is out of range: no node has that number"
+                ))
+            })?;
+            if i < shape.corners {
+                corners[i] = vertex;
+            }
+        }
+        Ok(Element { number, shape, corners })
+    }
+
+    /// Returns the cell, if the element is one.
+    pub fn add(&mut self, element: &Element, groups: &[i64]) -> Option<CellId> {
+        if let [a, b] = *element.corners() {
+            groups.iter().for_each(|tag| self.segments.entry(tag.abs()).or_default().push([a, b]));
+        }
+        element.is_cell().then(|| {
+            let cell = self.mesh.add_cell(element.number, element.corners().iter().copied());
+            self.mesh.high_order_cells += usize::from(element.shape.nodes > element.shape.corners);
+            groups.iter().for_each(|&tag| self.add_to_group(cell, tag));
+            cell
+        })
+    }
+
+    /// The sign of a tag only gives an orientation.
+    pub fn add_to_group(&mut self, cell: CellId, tag: i64) {
+        self.regions.entry(tag.abs()).or_default().push(cell);
+    }
+
+    pub fn finish(self) -> Result<RawMesh, Refusal> {
+        let Self { mut mesh, names, segments, regions, .. } = self;
+        if mesh.cells.is_empty() {
+            return Err("the file has no two-dimensional cells; once there are physical groups, Gmsh saves only their elements, so add a Physical Surface".into());
+        }
+        let name = |dimension, tag: i64| {
+            names.get(&(dimension, tag)).cloned().unwrap_or_else(|| tag.to_string())
+        };
+        for (tag, members) in segments.into_iter().filter(|group| group.0 != 0) {
+            mesh.segments.entry(name(1, tag)).or_default().extend(members);
+        }
+        for (tag, members) in regions.into_iter().filter(|group| group.0 != 0) {
+            mesh.regions.entry(name(2, tag)).or_default().extend(members);
+        }
+        Ok(mesh)
+    }
+}

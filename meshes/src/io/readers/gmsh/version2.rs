@@ -1,0 +1,74 @@
+//! The sections of version 2, in which each element carries its physical group.
+
+use std::collections::HashMap;
+
+use super::builder::{Builder, Element, Shape};
+use super::{point, skip};
+use crate::io::readers::numbers::Scalar;
+use crate::io::readers::scan::Scanner;
+use crate::repair::Refusal;
+
+pub fn nodes(input: &mut Scanner, parametric: bool, mesh: &mut Builder) -> Result<(), Refusal> {
+    let count = input.count("nodes")?;
+    input.rest_of_line();
+    for _ in 0..count {
+        let number = input.whole(Scalar::INT)?;
+        mesh.add_node(number, point(input)?).map_err(|cause| input.error(cause))?;
+        if parametric {
+            let dimension = input.whole(Scalar::INT)?;
+            input.whole(Scalar::INT)?;
+            skip(input, dimension % 3, Scalar::Double)?;
+        }
+    }
+    Ok(())
+}
+
+pub fn elements(input: &mut Scanner, mesh: &mut Builder) -> Result<(), Refusal> {
+    let count = input.count("elements")?;
+    input.rest_of_line();
+    let mut elements = Vec::new();
+    while elements.len() < count {
+        if input.binary.is_none() {
+            let (number, kind, tags) = (input.integer()?, input.integer()?, input.integer()?);
+            elements.push(tagged(input, number, Shape::of(kind, input)?, tags, mesh)?);
+            continue;
+        }
+        let mut next = || input.whole(Scalar::INT);
+        let (kind, run, tags) = (next()?, next()?, next()?);
+        let shape = Shape::of(kind, input)?;
+        for _ in 0..input.bounded(run, "elements")? {
+            let number = input.whole(Scalar::INT)?;
+            elements.push(tagged(input, number, shape, tags, mesh)?);
+        }
+    }
+    add_once(&elements, mesh);
+    Ok(())
+}
+
+/// An element, and the first of its tags: its physical group.
+fn tagged(
+    input: &mut Scanner,
+    number: i64,
+    shape: Shape,
+    tags: i64,
+    mesh: &Builder,
+) -> Result<(Element, i64), Refusal> {
+    let group = if tags > 0 { input.whole(Scalar::INT)? } else { 0 };
+    skip(input, tags - 1, Scalar::INT)?;
+    Ok((mesh.read_element(input, number, shape, Scalar::INT)?, group))
+}
+
+/// A cell is written once for each of its groups. Twice in one group, it is an overlap.
+fn add_once(elements: &[(Element, i64)], mesh: &mut Builder) {
+    let mut groups = elements.iter().filter(|(element, _)| element.is_cell()).map(|item| item.1);
+    let first = groups.next();
+    let may_repeat = groups.any(|group| Some(group) != first);
+    let mut known = HashMap::new();
+    for (element, group) in elements {
+        if let Some(&(cell, _)) = known.get(element.corners()).filter(|(_, other)| other != group) {
+            mesh.add_to_group(cell, *group);
+        } else if let Some(cell) = mesh.add(element, &[*group]).filter(|_| may_repeat) {
+            known.insert(element.corners(), (cell, *group));
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! MATLAB files as PolyMesher, mVEM and their kin save them: a matrix of nodes and a list of elements.
+
+mod level5;
+
+use level5::{Array, Class};
+
+use super::numbers;
+use crate::repair::{Numbering, RawMesh, Refusal};
+
+/// Names of variables, in any case. Earlier ones win.
+const NODES: [&str; 9] =
+    ["node", "nodes", "vertices", "vertex", "coordinates", "coords", "points", "p", "v"];
+const ELEMENTS: [&str; 9] =
+    ["elem", "element", "elements", "elems", "cells", "faces", "triangles", "t", "f"];
+
+/// Stored column by column.
+struct Matrix {
+    rows: usize,
+    columns: usize,
+    values: Vec<f64>,
+}
+
+impl Matrix {
+    fn of(array: &Array) -> Result<Self, Refusal> {
+        Ok(Self { rows: array.rows, columns: array.columns, values: array.numbers()? })
+    }
+
+    fn lines(&self, by_column: bool) -> impl Iterator<Item = Vec<f64>> {
+        let Self { rows, columns, .. } = *self;
+        let (count, length, start, step) =
+            if by_column { (columns, rows, rows, 1) } else { (rows, columns, 1, rows) };
+        (0..count).map(move |i| (0..length).map(|k| self.values[i * start + k * step]).collect())
+    }
+}
+
+enum Elements {
+    Lists(Vec<Vec<f64>>),
+    Table(Matrix),
+}
+
+/// The variable with the best name so far, and that name's rank.
+type Best<T> = Option<(usize, T)>;
+
+pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
+    let (mut nodes, mut elements, mut names) = (None, None, Vec::new());
+    level5::for_each_variable(bytes, |name, array| {
+        names.extend((!name.is_empty() && names.len() < 20).then(|| name.to_owned()));
+        let (short, long) = (array.rows.min(array.columns), array.rows.max(array.columns));
+        if array.class == Class::Real && matches!(short, 2 | 3) {
+            offer(&mut nodes, &NODES, name, || Matrix::of(array))?;
+        }
+        match array.class {
+            Class::Cell => offer(&mut elements, &ELEMENTS, name, || lists(array)),
+            Class::Real if short > 0 && long > 2 => {
+                offer(&mut elements, &ELEMENTS, name, || Matrix::of(array).map(Elements::Table))
+            }
+            _ => Ok(()),
+        }
+    })?;
+    let (Some((_, nodes)), Some((rank, elements))) = (nodes, elements) else {
+        return Err(format!(
+            "expected a matrix `node` of coordinates and a cell array or matrix `elem`, but the file has {names:?}; it may be truncated"
+        ));
+    };
+    let by_column = nodes.columns > 3 || nodes.rows == 2;
+    let mut mesh = RawMesh::counted_from_one();
+    mesh.points.extend(nodes.lines(by_column).map(|p| [p[0], p[1], p.get(2).map_or(0.0, |&z| z)]));
+    let mut rings = match elements {
+        Elements::Lists(rings) => rings,
+        Elements::Table(table) => table.lines(by_column).collect(),
+    };
+    // The PDE Toolbox puts the subdomain under each triangle.
+    let has_subdomains = by_column && ELEMENTS[rank] == "t" && rings.iter().all(|r| r.len() == 4);
+    let subdomains: Vec<f64> = rings.iter_mut().filter_map(|r| r.pop_if(|_| has_subdomains)).collect();
+    add_cells(&rings, &subdomains, &mut mesh)?;
+    Ok(mesh)
+}
+
+fn offer<T>(
+    best: &mut Best<T>,
+    known: &[&str],
+    name: &str,
+    decode: impl FnOnce() -> Result<T, Refusal>,
+) -> Result<(), Refusal> {
+    let Some(rank) = known.iter().position(|known| known.eq_ignore_ascii_case(name)) else {
+        return Ok(());
+    };
+    match best {
+        Some((other, _)) if *other == rank => return Err(format!("there is a second `{name}`")),
+        Some((other, _)) if *other < rank => {}
+        _ => *best = Some((rank, decode().map_err(|cause| format!("`{name}`: {cause}"))?)),
+    }
+    Ok(())
+}
+
+fn lists(array: &Array) -> Result<Elements, Refusal> {
+    let rings = array.entries().zip(1..).map(|(entry, number)| {
+        entry.and_then(|entry| entry.numbers()).map_err(|cause| format!("cell {number}: {cause}"))
+    });
+    rings.collect::<Result<_, _>>().map(Elements::Lists)
+}
+
+fn add_cells(rings: &[Vec<f64>], subdomains: &[f64], mesh: &mut RawMesh) -> Result<(), Refusal> {
+    // Files saved from Python may count from 0. Otherwise zeros and NaNs only pad short rows.
+    let from_zero = rings.iter().any(|ring| ring.iter().take(3).any(|&number| number == 0.0))
+        && !rings.iter().flatten().any(|&number| number >= mesh.points.len() as f64);
+    let first = i64::from(!from_zero);
+    mesh.vertex_numbers = Numbering::starting_at(first);
+    for (index, ring) in rings.iter().enumerate() {
+        let is_padding = |x: &&f64| x.is_nan() || **x == first as f64 - 1.0;
+        let padding = ring.iter().skip(3).rev().take_while(is_padding).count();
+        let vertices = ring[..ring.len() - padding].iter().map(|&x| numbers::vertex(x, first));
+        let vertices: Result<Vec<_>, _> = vertices.collect();
+        let number = index as i64 + 1;
+        let cell = mesh.add_cell(number, vertices.map_err(|why| format!("cell {number}: {why}"))?);
+        mesh.mark_cell(subdomains.get(index).map_or(0, |&number| number as i64), cell);
+    }
+    Ok(())
+}

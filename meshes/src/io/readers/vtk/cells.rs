@@ -1,0 +1,77 @@
+//! From VTK's cell types to polygons and segments.
+
+use super::{Grid, find, labels};
+use crate::VertexId;
+use crate::io::readers::{numbers, volume_mesh};
+use crate::repair::{RawMesh, Refusal};
+
+/// The flags of `vtkGhostType` for a cell that another piece owns, or that is hidden.
+const NOT_OWNED: u8 = 1 | 32;
+
+pub fn build(mut grid: Grid, choice: Option<&str>) -> Result<RawMesh, Refusal> {
+    let count = grid.ends.len();
+    if grid.types.len() != count {
+        let types = grid.types.len();
+        return Err(format!("the file has {types} cell types for {count} cells; it may be truncated"));
+    }
+    let mut mesh = RawMesh { points: std::mem::take(&mut grid.points), ..RawMesh::default() };
+    let is_ours = labels::is_ours(&grid, &mesh);
+    let labels = labels::choose(&grid, choice, is_ours, &mut mesh.warnings)?;
+    let ghosts = find(&grid.cell_data, "vtkGhostType").unwrap_or_default();
+    let (mut start, mut nodes) = (0, Vec::new());
+    for (index, (&end, &kind)) in grid.ends.iter().zip(&grid.types).enumerate() {
+        let in_cell = |cause| format!("cell {index}: {cause}");
+        let list = numbers::natural(end).and_then(|end| grid.connectivity.get(start..end));
+        let list = list.ok_or_else(|| in_cell(format!("its offset {end} is out of range")))?;
+        start += list.len();
+        nodes.clear();
+        for &number in list {
+            nodes.push(numbers::vertex(number, 0).map_err(in_cell)?);
+        }
+        if ghosts.get(index).is_none_or(|&flags| flags as u8 & NOT_OWNED == 0) {
+            let name = labels.as_ref().and_then(|labels| labels.name(index));
+            add(&mut mesh, index as i64, kind, &nodes, name.as_deref()).map_err(in_cell)?;
+        }
+    }
+    if is_ours && mesh.cells.len() == count {
+        labels::restore(&grid, choice.is_none(), &mut mesh)?;
+    }
+    Ok(mesh)
+}
+
+fn add(
+    mesh: &mut RawMesh,
+    number: i64,
+    kind: f64,
+    nodes: &[VertexId],
+    name: Option<&str>,
+) -> Result<(), String> {
+    let mut polygon = |corners: &[VertexId], is_high_order: bool| {
+        mesh.high_order_cells += usize::from(is_high_order);
+        let cell = mesh.add_cell(number, corners.iter().copied());
+        name.inspect(|name| mesh.name_cell(name, cell));
+    };
+    match (numbers::whole(kind).unwrap_or(-1), nodes) {
+        (0..=2, _) => {}
+        (3 | 4, _) | (21 | 35 | 68 | 75, [_, _, ..]) => {
+            let line = if kind > 4.0 { &nodes[..2] } else { nodes };
+            if let Some(name) = name {
+                line.windows(2).for_each(|ends| mesh.name_segment(name, [ends[0], ends[1]]));
+            }
+        }
+        (5, [_, _, _]) | (7, _) | (9, [_, _, _, _]) => polygon(nodes, false),
+        // A strip turns every other triangle, and may repeat a vertex to jump.
+        (6, _) => (nodes.array_windows().enumerate())
+            .filter(|(_, [a, b, c])| a != b && b != c && c != a)
+            .for_each(|(i, &[a, b, c])| polygon(&[[a, b, c], [b, a, c]][i % 2], false)),
+        (8, &[a, b, c, d]) => polygon(&[a, b, d, c], false),
+        (22 | 34 | 69 | 76, [_, _, _, more @ ..]) => polygon(&nodes[..3], !more.is_empty()),
+        (23 | 28 | 30 | 70 | 77, [_, _, _, _, more @ ..]) => polygon(&nodes[..4], !more.is_empty()),
+        (36, _) => polygon(&nodes[..nodes.len() / 2], true),
+        (10..=16 | 24..=27 | 29 | 31..=33 | 37 | 41 | 42 | 71..=74 | 78..=81, _) => {
+            return Err(volume_mesh(&format!("it has cells of VTK type {kind}")));
+        }
+        _ => return Err(format!("VTK type {kind} with {} nodes cannot be read", nodes.len())),
+    }
+    Ok(())
+}

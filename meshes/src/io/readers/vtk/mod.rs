@@ -1,0 +1,53 @@
+//! VTK's legacy and XML files. Both are read into a `Grid`.
+
+mod cells;
+mod labels;
+mod legacy;
+mod outline;
+mod payload;
+mod xml;
+
+use crate::repair::{RawMesh, Refusal};
+
+pub fn read_legacy(bytes: &[u8], labels: Option<&str>) -> Result<RawMesh, Refusal> {
+    cells::build(legacy::read(bytes)?, labels)
+}
+
+pub fn read_xml(bytes: &[u8], labels: Option<&str>) -> Result<RawMesh, Refusal> {
+    cells::build(xml::read(bytes, labels)?, labels)
+}
+
+#[derive(Default)]
+struct Grid {
+    points: Vec<[f64; 3]>,
+    connectivity: Vec<f64>,
+    /// Where each cell ends in `connectivity`.
+    ends: Vec<f64>,
+    types: Vec<f64>,
+    /// Cell arrays of one component.
+    cell_data: Vec<Array>,
+    fields: Vec<Array>,
+}
+
+struct Array {
+    name: String,
+    is_integer: bool,
+    values: Vec<f64>,
+}
+
+fn find<'a>(arrays: &'a [Array], name: &str) -> Option<&'a [f64]> {
+    arrays.iter().find(|array| array.name == name).map(|array| &array.values[..])
+}
+
+impl Grid {
+    /// Adds cells whose offsets count from the start of their own connectivity.
+    fn add_cells(&mut self, connectivity: Vec<f64>, ends: &[f64]) {
+        let start = self.connectivity.len() as f64;
+        self.ends.extend(ends.iter().map(|end| end + start));
+        if self.connectivity.is_empty() {
+            self.connectivity = connectivity;
+        } else {
+            self.connectivity.extend(connectivity);
+        }
+    }
+}

@@ -1,0 +1,179 @@
+//! VTK's XML unstructured grid. Only the arrays that are needed are decoded.
+
+use std::collections::BTreeMap;
+
+use super::outline::{self, Element};
+use super::payload::{Layout, Source};
+use super::{Array, Grid};
+use crate::io::field;
+use crate::io::readers::TRUNCATED;
+use crate::io::readers::numbers::{self, Endian, Scalar};
+use crate::io::readers::scan::Scanner;
+use crate::io::readers::unpack::{Budget, Codec};
+use crate::repair::Refusal;
+
+struct Reader<'a> {
+    bytes: &'a [u8],
+    layout: Layout,
+    /// The appended data, and whether it is base64.
+    appended: Option<(&'a [u8], bool)>,
+    budget: Budget,
+}
+
+pub fn read(bytes: &[u8], labels: Option<&str>) -> Result<Grid, Refusal> {
+    let root = outline::parse(bytes)?;
+    let Some(content) = root.all("UnstructuredGrid").next() else {
+        let found = root.get("type").unwrap_or(&root.tag);
+        return Err(format!("expected a VTKFile with an UnstructuredGrid, found {found:?}"));
+    };
+    let appended = root.all("AppendedData").next().and_then(|element| {
+        let data = bytes[element.text.first()?.clone()].trim_ascii_start().strip_prefix(b"_")?;
+        Some((data, element.get("encoding") != Some("raw")))
+    });
+    let budget = Budget::for_file(bytes);
+    let mut reader = Reader { bytes, layout: layout(&root)?, appended, budget };
+    let (mut grid, mut cell_data) = (Grid::default(), BTreeMap::new());
+    for piece in content.all("Piece") {
+        reader.piece(piece, &mut grid)?;
+        for element in piece.arrays("CellData").filter(|element| is_candidate(element, labels)) {
+            let Array { name, is_integer, values } = reader.array(element)?;
+            let empty = Array { name: name.clone(), is_integer, values: Vec::new() };
+            cell_data.entry(name).or_insert(empty).values.extend(values);
+        }
+    }
+    grid.cell_data.extend(cell_data.into_values());
+    if content.arrays("FieldData").any(|element| element.get("Name") == Some(field::COUNTS)) {
+        for element in content.arrays("FieldData").filter(|element| scalar(element).is_some()) {
+            grid.fields.push(reader.array(element)?);
+        }
+    }
+    Ok(grid)
+}
+
+fn layout(root: &Element) -> Result<Layout, Refusal> {
+    let codec = match root.get("compressor") {
+        None | Some("") => None,
+        Some("vtkZLibDataCompressor") => Some(Codec::Zlib),
+        Some("vtkLZ4DataCompressor") => Some(Codec::Lz4),
+        Some("vtkLZMADataCompressor") => Some(Codec::Lzma),
+        Some(other) => return Err(format!("the compressor {other:?} is not known")),
+    };
+    let is_big = root.get("byte_order") == Some("BigEndian");
+    let header = Scalar::Unsigned(if root.get("header_type") == Some("UInt64") { 8 } else { 4 });
+    Ok(Layout { endian: if is_big { Endian::Big } else { Endian::Little }, header, codec })
+}
+
+fn scalar(array: &Element) -> Option<Scalar> {
+    let name = array.get("type")?;
+    let (family, bits) = name.split_at(name.find(|c: char| c.is_ascii_digit())?);
+    let width = 1 << ["8", "16", "32", "64"].iter().position(|&known| known == bits)?;
+    match (family, width) {
+        ("Int", _) => Some(Scalar::Signed(width)),
+        ("UInt", _) => Some(Scalar::Unsigned(width)),
+        ("Float", 4) => Some(Scalar::Single),
+        ("Float", 8) => Some(Scalar::Double),
+        _ => None,
+    }
+}
+
+/// Whether a cell array may hold labels.
+fn is_candidate(array: &Element, labels: Option<&str>) -> bool {
+    let is_chosen = labels.is_some() && array.get("Name") == labels;
+    array.get("NumberOfComponents").is_none_or(|count| matches!(count.trim(), "1" | ""))
+        && scalar(array).is_some_and(|kind| kind.is_integer() || is_chosen)
+}
+
+impl Reader<'_> {
+    fn error(&self, element: &Element, cause: impl std::fmt::Display) -> Refusal {
+        let name = element.get("Name").map(|name| format!(" {name:?}")).unwrap_or_default();
+        let cause = format!("{}{name}: {cause}", element.tag);
+        Scanner::starting_at(self.bytes, element.at).error(cause)
+    }
+
+    fn count(&self, element: &Element, attribute: &str) -> Result<usize, Refusal> {
+        let number = element.get(attribute).and_then(|text| numbers::parse(text.trim().as_bytes()));
+        (number.and_then(numbers::natural))
+            .ok_or_else(|| self.error(element, format!("{attribute} must be a whole number from 0")))
+    }
+
+    fn piece(&mut self, piece: &Element, grid: &mut Grid) -> Result<(), Refusal> {
+        let points = self.count(piece, "NumberOfPoints")?;
+        let cells = self.count(piece, "NumberOfCells")?;
+        if cells == 0 {
+            return Ok(());
+        }
+        let first = grid.points.len() as f64;
+        let array = piece.arrays("Points").next();
+        let array = array.ok_or_else(|| self.error(piece, "it has no Points"))?;
+        let is_plane = self.count(array, "NumberOfComponents").is_ok_and(|count| count == 2);
+        let width = if is_plane { 2 } else { 3 };
+        let values = self.sized(array, Some(points * width))?;
+        let lift = |p: &[f64]| [p[0], p[1], p.get(2).map_or(0.0, |&z| z)];
+        grid.points.extend(values.chunks_exact(width).map(lift));
+
+        let mut list = |name: &str, length| {
+            let array = piece.arrays("Cells").find(|array| array.get("Name") == Some(name));
+            let array = array.ok_or_else(|| self.error(piece, format!("it has no {name} array")))?;
+            self.sized(array, length)
+        };
+        grid.types.extend(list("types", Some(cells))?);
+        let (ends, mut connectivity) = (list("offsets", Some(cells))?, list("connectivity", None)?);
+        if let Some(at) = connectivity.iter().position(|i| !(0.0..points as f64).contains(i)) {
+            let cell = grid.ends.len() + ends.iter().take_while(|&&end| end <= at as f64).count();
+            return Err(format!(
+                "cell {cell} uses vertex {}, which is out of range: its piece has {points} vertices, numbered from 0",
+                connectivity[at]
+            ));
+        }
+        connectivity.iter_mut().for_each(|index| *index += first);
+        grid.add_cells(connectivity, &ends);
+        Ok(())
+    }
+
+    fn sized(&mut self, element: &Element, length: Option<usize>) -> Result<Vec<f64>, Refusal> {
+        let values = self.array(element)?.values;
+        match length.filter(|&length| length != values.len()) {
+            Some(length) => Err(self.error(
+                element,
+                format!("it holds {} numbers, but its piece declares {length}", values.len()),
+            )),
+            None => Ok(values),
+        }
+    }
+
+    fn array(&mut self, element: &Element) -> Result<Array, Refusal> {
+        let kind = scalar(element).ok_or_else(|| self.error(element, "its type is not known"))?;
+        let values = match element.get("format").map(str::to_ascii_lowercase).as_deref() {
+            Some("ascii") | None => self.text(element)?,
+            Some("binary") => {
+                let text = &self.bytes[element.text.first().cloned().unwrap_or_default()];
+                self.binary(element, Source::new(text, true), kind)?
+            }
+            Some("appended") => {
+                let offset = self.count(element, "offset")?;
+                let source = (self.appended)
+                    .and_then(|(data, is_base64)| Some(Source::new(data.get(offset..)?, is_base64)));
+                self.binary(element, source.ok_or_else(|| self.error(element, TRUNCATED))?, kind)?
+            }
+            Some(_) => return Err(self.error(element, "its format is not known")),
+        };
+        let name = element.get("Name").unwrap_or_default().to_owned();
+        Ok(Array { name, is_integer: kind.is_integer(), values })
+    }
+
+    fn text(&self, element: &Element) -> Result<Vec<f64>, Refusal> {
+        let mut values = Vec::new();
+        for part in &element.text {
+            let mut input = Scanner::starting_at(&self.bytes[..part.end], part.start);
+            while input.has_more() {
+                values.push(input.real()?);
+            }
+        }
+        Ok(values)
+    }
+
+    fn binary(&mut self, element: &Element, source: Source, kind: Scalar) -> Result<Vec<f64>, Refusal> {
+        let bytes = source.bytes(self.layout, &mut self.budget);
+        Ok(kind.decode_all(&bytes.map_err(|cause| self.error(element, cause))?, self.layout.endian))
+    }
+}
