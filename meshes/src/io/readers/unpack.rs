@@ -46,7 +46,7 @@ impl Budget {
         let start = out.len();
         match codec {
             Codec::Zlib => append(flate2::bufread::ZlibDecoder::new(packed), size, out)?,
-            Codec::Lzma => append(lzma_rust2::XzReader::new(packed, false), size, out)?,
+            Codec::Lzma => lzma_rs::xz_decompress(&mut &*packed, out).map_err(damaged)?,
             Codec::Lz4 => {
                 out.resize(start + size, 0);
                 let length = lz4_flex::block::decompress_into(packed, &mut out[start..]);

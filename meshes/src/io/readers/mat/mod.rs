@@ -71,7 +71,8 @@ pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
     };
     // The PDE Toolbox puts the subdomain under each triangle.
     let has_subdomains = by_column && ELEMENTS[rank] == "t" && rings.iter().all(|r| r.len() == 4);
-    let subdomains: Vec<f64> = rings.iter_mut().filter_map(|r| r.pop_if(|_| has_subdomains)).collect();
+    let subdomains: Vec<f64> =
+        rings.iter_mut().filter_map(|r| r.pop_if(|_| has_subdomains)).collect();
     add_cells(&rings, &subdomains, &mut mesh)?;
     Ok(mesh)
 }

@@ -12,7 +12,9 @@ pub fn build(mut grid: Grid, choice: Option<&str>) -> Result<RawMesh, Refusal> {
     let count = grid.ends.len();
     if grid.types.len() != count {
         let types = grid.types.len();
-        return Err(format!("the file has {types} cell types for {count} cells; it may be truncated"));
+        return Err(format!(
+            "the file has {types} cell types for {count} cells; it may be truncated"
+        ));
     }
     let mut mesh = RawMesh { points: std::mem::take(&mut grid.points), ..RawMesh::default() };
     let is_ours = labels::is_ours(&grid, &mesh);

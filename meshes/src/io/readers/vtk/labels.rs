@@ -92,8 +92,7 @@ pub fn restore(grid: &Grid, with_regions: bool, mesh: &mut RawMesh) -> Result<()
 }
 
 fn flagged(cells: &CellList, flags: &[f64]) -> CellList {
-    let corners = |cell| {
-        cells.range(cell).filter(|&i| flags[i] != 0.0).map(|i| cells.entries()[i].index())
-    };
+    let corners =
+        |cell| cells.range(cell).filter(|&i| flags[i] != 0.0).map(|i| cells.entries()[i].index());
     (0..cells.len()).map(corners).collect()
 }
