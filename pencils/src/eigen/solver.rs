@@ -105,10 +105,10 @@ impl<'a, T: Scalar> Solver<'a, T> {
             let (width, expected, may_move) = (self.width, self.expected, self.moves < MOST_MOVES);
             let verdict = Attempt { goal: &self.goal, operator, width, expected, may_move }
                 .run(&mut self.inertia);
-            let failed = matches!(
-                verdict,
-                Err(SolveError::Stalled) | Ok(Verdict::Done(Answer { converged: false, .. }))
-            );
+            let failed = match &verdict {
+                Ok(Verdict::Done(answer)) => !answer.converged || self.has_large_residuals(answer),
+                other => matches!(other, Err(SolveError::Stalled)),
+            };
             if failed && !self.pivoted && !self.matrix().is_solved_by(&*factor) {
                 self.pivoted = true;
             } else {
@@ -132,6 +132,11 @@ impl<'a, T: Scalar> Solver<'a, T> {
             drop(factor);
             factor = self.factor()?;
         }
+    }
+
+    fn has_large_residuals(&self, answer: &Answer) -> bool {
+        let limit = self.goal.request.tolerance.max(1e-10);
+        answer.modes.measures.iter().any(|measure| measure.residual > limit)
     }
 
     fn is_as_expected(&self, answer: &Answer) -> bool {

@@ -1,4 +1,5 @@
 //! The eigensolver against closed forms.
 
 mod grid;
+mod limits;
 mod spectra;
