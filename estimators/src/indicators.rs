@@ -56,15 +56,15 @@ pub struct CellFacts {
 }
 
 /// Where [`Defects::measure`] puts what it finds on one cell.
-pub struct Report<'a> {
+pub struct Report<'a, 'task> {
     groups: &'a [usize],
     squares: &'a mut [f64],
     totals: &'a mut [Totals],
-    fluxes: &'a mut [f64],
+    fluxes: &'task mut [f64],
     pub facts: &'a mut CellFacts,
 }
 
-impl<'a> Report<'a> {
+impl<'task> Report<'_, 'task> {
     #[inline]
     pub fn add(&mut self, part: Part, column: usize, weighted_square: f64) {
         self.squares[self.groups[column]] += weighted_square;
@@ -79,7 +79,7 @@ impl<'a> Report<'a> {
     /// Room for the outward flux through the cell's next inner edge: column after column, each
     /// along the cell's boundary, times the root of the point's quadrature weight.
     #[inline]
-    pub fn next_flux(&mut self, points: usize) -> &'a mut [f64] {
+    pub fn next_flux(&mut self, points: usize) -> &'task mut [f64] {
         self.fluxes.split_off_mut(..points * self.groups.len()).expect("each inner edge has room")
     }
 }
