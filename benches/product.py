@@ -1,0 +1,62 @@
+"""Runs the release build of polymode."""
+
+import json
+import subprocess
+import tempfile
+import time
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parent.parent
+BINARY = ROOT / "target" / "release" / "polymode"
+
+Json = dict[str, Any]
+
+
+@dataclass
+class Outcome:
+    """One run, and the wall time of its whole process."""
+
+    run: Json
+    seconds: float
+
+    @property
+    def steps(self) -> list[Json]:
+        return list(self.run["steps"])
+
+    @property
+    def last(self) -> Json:
+        return self.steps[-1]
+
+
+def solve(study: str, settings: Json | None = None) -> Outcome:
+    """`settings` overrides keys of the study, which must have one strategy."""
+    with tempfile.TemporaryDirectory() as folder:
+        (Path(folder) / "study.toml").write_text(study)
+        command = [str(BINARY), "run", "study.toml", "--quiet", "--set", "output.write=[]"]
+        for key, value in (settings or {}).items():
+            command += ["--set", f"{key}={json.dumps(value)}"]
+        start = time.perf_counter()
+        process = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+        seconds = time.perf_counter() - start
+        if process.returncode not in (0, 3):
+            raise RuntimeError(f"{command} ended with {process.returncode}: {process.stderr}")
+        return Outcome(json.loads((Path(folder) / "study.out" / "results.json").read_text())["runs"][0], seconds)
+
+
+def references() -> dict[str, Json]:
+    return tomllib.loads((ROOT / "tests" / "references.toml").read_text())
+
+
+def table(header: list[str], rows: list[list[str]]) -> str:
+    lines = ["| " + " | ".join(cells) + " |" for cells in [header, *rows]]
+    return "\n".join([lines[0], "|" + "---|" * len(header), *lines[1:]])
+
+
+def publish(page: str, name: str, text: str) -> None:
+    """Replaces what stands between `<!-- name -->` and `<!-- end -->` on a page of the manual."""
+    path, start, end = ROOT / "docs" / page, f"<!-- {name} -->\n", "<!-- end -->"
+    before, rest = path.read_text().split(start)
+    path.write_text(before + start + text + "\n" + rest[rest.index(end) :])
