@@ -1,0 +1,66 @@
+"""Sets the error bars beside the reference eigenvalues, and rewrites the tables of docs/accuracy.md."""
+
+import statistics
+import sys
+from dataclasses import dataclass
+
+from product import Json, publish, references, solve, table
+
+LOW_ORDER_BUDGET = 30_000
+
+
+@dataclass
+class Tally:
+    """The last steps of some runs."""
+
+    overshoots: list[float]
+    missed: int
+    untrusted: int
+    reached: bool
+    dofs: int
+
+
+def measure(case: Json, settings: Json) -> Tally:
+    outcome = solve(case["study"], settings)
+    tally = Tally([], 0, 0, outcome.run["stopped"] == "tolerance", outcome.last["dofs"])
+    for mode, (re, im) in zip(outcome.last["modes"], case["values"], strict=True):
+        error, bar = abs(complex(mode["re"] - re, mode["im"] - im)), mode["error_bar"]
+        if bar is None:
+            tally.untrusted += 1
+            continue
+        tally.missed += error > bar + 10.0 ** -case["digits"] * abs(complex(re, im))
+        tally.overshoots.append(bar / max(error, 1e-12))
+    return tally
+
+
+def main() -> int:
+    cases = {name: case for name, case in references().items() if len(case["values"]) < 20}
+    settings: dict[str, Json] = {f"`hp` to 1e-{n}": {"refine.tolerance": 10.0**-n} for n in (3, 6, 9)}
+    for strategy in ("uniform", "adaptive"):
+        for order in (1, 2):
+            keys = {"refine.strategy": strategy, "method.order": order, "refine.max_dofs": LOW_ORDER_BUDGET}
+            settings[f"`{strategy}`, k = {order}"] = keys
+    tallies = {label: [measure(case, keys) for case in cases.values()] for label, keys in settings.items()}
+
+    rows = []
+    for label, runs in tallies.items():
+        overshoots = [overshoot for run in runs for overshoot in run.overshoots]
+        reached = f"{sum(run.reached for run in runs)} of {len(runs)}" if "hp" in label else ""
+        covered = len(overshoots) - sum(run.missed for run in runs)
+        values = len(overshoots) + sum(run.untrusted for run in runs)
+        rows.append([label, reached, f"{covered} of {values}", f"{statistics.median(overshoots):.1f}"])
+    summary = table(["runs", "reached the tolerance", "values within their bar", "median bar / error"], rows)
+
+    labels = [label for label in tallies if "hp" in label]
+    rows = [[f"`{name}`"] for name in cases]
+    for label in labels:
+        for row, run in zip(rows, tallies[label], strict=True):
+            row.append(f"{statistics.median(run.overshoots):.1f} ({run.dofs:,})")
+    publish("accuracy.md", "coverage", summary)
+    publish("accuracy.md", "cases", table(["case", *labels], rows))
+    print(summary)
+    return int(any(run.missed for runs in tallies.values() for run in runs))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

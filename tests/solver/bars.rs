@@ -1,0 +1,91 @@
+//! The error bar holds, or says that it does not.
+
+use polymode::results::{BarStatus, Stopped};
+
+use super::*;
+
+fn six_or_so() -> impl Iterator<Item = (String, Case)> {
+    Case::all().into_iter().filter(|(_, case)| case.values.len() < 20)
+}
+
+#[track_caller]
+fn assert_honest(run: &Run, exact: Complex64, digits: i32) {
+    match last(run).modes[0].bar_status {
+        BarStatus::Untrusted => assert!(!run.warnings.is_empty() && run.stopped != Stopped::Tolerance),
+        _ => drop(assert_covered(run, &[exact], digits)),
+    }
+}
+
+#[test]
+fn every_reference_case_reaches_its_tolerance_within_a_sharp_bar() {
+    let mut overshoots = Vec::new();
+    for (name, case) in six_or_so() {
+        for tolerance in [1e-3, 1e-7] {
+            let run = solve(&case.study, &format!("refine.tolerance={tolerance:e}"));
+            assert_eq!(run.stopped, Stopped::Tolerance, "{name}: {:?}", run.warnings);
+            overshoots.extend(assert_covered(&run, &case.exact(), case.digits));
+        }
+    }
+    overshoots.sort_by(f64::total_cmp);
+    assert!(overshoots[overshoots.len() / 2] <= 10.0, "{overshoots:?}");
+}
+
+#[test]
+fn low_orders_are_covered_at_their_last_step() {
+    for (_, case) in six_or_so() {
+        for (strategy, order) in [("uniform", 1), ("adaptive", 2)] {
+            let settings = format!("refine.strategy={strategy}; method.order={order}; refine.max_dofs=5000");
+            assert_covered(&solve(&case.study, &settings), &case.exact(), case.digits);
+        }
+    }
+}
+
+#[test]
+fn strong_convection_converges_and_hopeless_convection_says_so() {
+    let run = solve(CONVECTED, "equation.convection=[20, 0]");
+    assert!(run.stopped == Stopped::Tolerance && warns(&run, "ill-conditioned"));
+    assert_covered(&run, &real(&[L_SHAPE_LAPLACE + 100.0]), 14);
+    let run = solve(CONVECTED, "equation.convection=[200, 0]; refine.max_dofs=20000");
+    assert_honest(&run, (L_SHAPE_LAPLACE + 1e4).into(), 14);
+}
+
+#[test]
+fn a_mesh_that_misses_the_layer_is_not_trusted() {
+    let run = solve(CONVECTED, "equation.convection=[40, 0]; refine.strategy=none");
+    assert_eq!(last(&run).modes[0].bar_status, BarStatus::Untrusted);
+    assert!(warns(&run, "peclet"));
+}
+
+#[test]
+fn a_well_between_the_quadrature_points_is_found() {
+    let study = "domain.shape = 'square'\nequation.reaction = '-20000 * exp(-((x - 0.37)^2 + (y - 0.61)^2) / 0.01^2)'";
+    let exact = values(&solve(study, "refine.tolerance=1e-8; domain.size=0.02"))[0];
+    assert!(exact.re < 0.0, "the well binds a mode, but the first value is {exact}");
+    assert_covered(&solve(study, "refine.tolerance=1e-3"), &[exact], 8);
+    assert_honest(&solve(study, "refine.strategy=none; method.order=3"), exact, 8);
+}
+
+#[test]
+fn a_jump_that_the_mesh_does_not_follow_is_covered() {
+    // The same interface, once between cells and once across them.
+    let study = "domain.shape = 'square'\nequation.diffusion = 'if(x < 0.3, 10, 1)'";
+    let exact = values(&solve(study, "domain.size=0.1; refine.tolerance=1e-9"))[0];
+    for settings in ["refine.tolerance=1e-1", "refine.strategy=none; method.order=4", "refine.strategy=uniform"] {
+        assert_honest(&solve(study, &format!("domain.size=0.25; refine.max_dofs=20000; {settings}")), exact, 9);
+    }
+}
+
+#[test]
+fn a_tolerance_past_double_precision_stops_at_roundoff() {
+    let run = solve(CONVECTED, "refine.tolerance=1e-16");
+    assert_eq!(run.stopped, Stopped::Roundoff);
+    assert_covered(&run, &real(&[L_SHAPE_LAPLACE + 2.25]), 14);
+}
+
+#[test]
+fn a_computed_reference_is_the_true_value() {
+    let case = Case::named("lshape_variable");
+    let run = solve(&case.study, "reference.compute=true; refine.strategy=uniform; refine.max_steps=2");
+    let computed: Vec<_> = run.reference.unwrap().values.into_iter().map(Complex64::from).collect();
+    assert_near(&computed, &case.exact(), 1e-8);
+}

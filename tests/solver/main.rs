@@ -1,0 +1,86 @@
+//! Whole solves through the library, against closed forms, papers and other solvers.
+
+mod bars;
+mod invariance;
+mod rates;
+mod selection;
+mod values;
+
+use num_complex::Complex64;
+use polymode::results::{Mode, Run, Step};
+use polymode::{Options, Study};
+
+const L_SHAPE_LAPLACE: f64 = 9.6397238440219;
+const CONVECTED: &str = "domain.shape = 'l-shape'\nequation.convection = [3, 0]\n";
+
+/// `settings` is `KEY=VALUE`, with semicolons between them.
+#[track_caller]
+fn solve(study: &str, settings: &str) -> Run {
+    let settings: Vec<_> = settings.split(';').map(|key| key.trim().to_owned()).filter(|key| !key.is_empty()).collect();
+    let study = Study::parse(study, "test.toml", &settings).unwrap();
+    polymode::run(&study, Options::default()).unwrap().runs.remove(0)
+}
+
+#[track_caller]
+fn last(run: &Run) -> &Step {
+    run.steps.last().unwrap_or_else(|| panic!("no step: {:?}", run.warnings))
+}
+
+fn values(run: &Run) -> Vec<Complex64> {
+    last(run).modes.iter().map(Mode::value).collect()
+}
+
+fn real(values: &[f64]) -> Vec<Complex64> {
+    values.iter().map(Complex64::from).collect()
+}
+
+fn warns(run: &Run, code: &str) -> bool {
+    run.warnings.iter().any(|warning| warning.code == code)
+}
+
+#[track_caller]
+fn assert_near(found: &[Complex64], exact: &[Complex64], relative: f64) {
+    let is_near = |(found, exact): (&Complex64, &Complex64)| (found - exact).norm() <= relative * exact.norm().max(1.0);
+    assert!(found.len() == exact.len() && found.iter().zip(exact).all(is_near), "{found:?} are not {exact:?}");
+}
+
+/// Every value has a bar, and lies within it. Gives the bars over the errors.
+#[track_caller]
+fn assert_covered(run: &Run, exact: &[Complex64], digits: i32) -> Vec<f64> {
+    let context = format!("{:?}, {:?}", run.stopped, run.warnings);
+    assert_eq!(last(run).modes.len(), exact.len(), "{context}");
+    let overshoot = |(mode, exact): (&Mode, &Complex64)| {
+        let (error, bar) = ((mode.value() - exact).norm(), mode.error_bar.unwrap_or_else(|| panic!("no bar: {context}")));
+        assert!(error <= bar + 0.1_f64.powi(digits) * exact.norm(), "{} ± {bar:e} misses {exact}", mode.value());
+        bar / error.max(1e-12)
+    };
+    last(run).modes.iter().zip(exact).map(overshoot).collect()
+}
+
+/// The Dirichlet eigenvalues of the unit square, ascending.
+fn square_spectrum() -> Vec<f64> {
+    let mut values: Vec<_> = (1..40).flat_map(|m| (1..40).map(move |n| f64::from(m * m + n * n))).collect();
+    values.sort_by(f64::total_cmp);
+    values.into_iter().map(|value| value * std::f64::consts::PI.powi(2)).collect()
+}
+
+#[derive(serde::Deserialize)]
+struct Case {
+    study: String,
+    digits: i32,
+    values: Vec<[f64; 2]>,
+}
+
+impl Case {
+    fn all() -> std::collections::BTreeMap<String, Self> {
+        toml::from_str(include_str!("../references.toml")).unwrap()
+    }
+
+    fn named(name: &str) -> Self {
+        Self::all().remove(name).unwrap()
+    }
+
+    fn exact(&self) -> Vec<Complex64> {
+        self.values.iter().map(|&[re, im]| Complex64::new(re, im)).collect()
+    }
+}
