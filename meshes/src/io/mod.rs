@@ -52,8 +52,7 @@ pub fn read_with(
     open: &dyn Fn(&Path) -> io::Result<Vec<u8>>,
 ) -> Result<Loaded, ReadError> {
     let raw = readers::read(path, options.labels.as_deref(), open)?;
-    crate::repair::repair(raw, options.weld)
-        .map_err(|cause| ReadError { path: path.to_owned(), cause })
+    crate::repair::repair(raw, options.weld).map_err(|cause| ReadError { path: path.to_owned(), cause })
 }
 
 /// A pipe or a device might never end.

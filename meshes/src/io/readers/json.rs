@@ -99,10 +99,7 @@ fn string_length(text: &[u8]) -> usize {
     text.len().min(at + 1)
 }
 
-fn groups<T, U>(
-    given: Option<BTreeMap<String, Vec<T>>>,
-    convert: impl Fn(T) -> U + Copy,
-) -> BTreeMap<String, Vec<U>> {
+fn groups<T, U>(given: Option<BTreeMap<String, Vec<T>>>, convert: impl Fn(T) -> U + Copy) -> BTreeMap<String, Vec<U>> {
     let named = given.into_iter().flatten();
     named.map(|(name, members)| (name, members.into_iter().map(convert).collect())).collect()
 }

@@ -53,11 +53,7 @@ fn skip_section(input: &mut Scanner) {
     }
 }
 
-fn vertices(
-    input: &mut Scanner,
-    dimension: Option<i64>,
-    mesh: &mut RawMesh,
-) -> Result<(), Refusal> {
+fn vertices(input: &mut Scanner, dimension: Option<i64>, mesh: &mut RawMesh) -> Result<(), Refusal> {
     let Some(dimension @ (2 | 3)) = dimension else {
         return Err(input.error("Dimension 2 or 3 must come before the vertices"));
     };
@@ -69,11 +65,7 @@ fn vertices(
     Ok(())
 }
 
-fn elements(
-    input: &mut Scanner,
-    [corners, nodes]: [usize; 2],
-    mesh: &mut RawMesh,
-) -> Result<(), Refusal> {
+fn elements(input: &mut Scanner, [corners, nodes]: [usize; 2], mesh: &mut RawMesh) -> Result<(), Refusal> {
     let mut ring = [VertexId::default(); 9];
     for _ in 0..input.count("elements")? {
         for node in &mut ring[..nodes] {

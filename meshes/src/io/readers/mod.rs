@@ -40,10 +40,7 @@ pub fn read(path: &Path, labels: Option<&str>, open: Open) -> Result<RawMesh, Re
         "mat" => mat::read(&load()?),
         "mesh" => medit::read(&load()?),
         "node" | "ele" => return triangle::read(path, open),
-        _ => Err(
-            "a mesh file must end in .json, .vtu, .vtk, .msh, .off, .obj, .mat, .node, .ele or .mesh"
-                .into(),
-        ),
+        _ => Err("a mesh file must end in .json, .vtu, .vtk, .msh, .off, .obj, .mat, .node, .ele or .mesh".into()),
     };
     mesh.map_err(refuse)
 }

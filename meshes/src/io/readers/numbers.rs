@@ -77,7 +77,7 @@ pub fn natural(value: f64) -> Option<usize> {
 #[inline]
 pub fn vertex(number: f64, first: i64) -> Result<VertexId, String> {
     let index = whole(number).and_then(|number| u32::try_from(number - first).ok());
-    index.map(|index| VertexId::new(index as usize)).ok_or_else(|| {
-        format!("the vertex number {number} is out of range: they are whole numbers from {first}")
-    })
+    index
+        .map(|index| VertexId::new(index as usize))
+        .ok_or_else(|| format!("the vertex number {number} is out of range: they are whole numbers from {first}"))
 }

@@ -33,9 +33,7 @@ pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
             b"g" | b"G" => {
                 names = std::iter::from_fn(|| line.word()).map(text::name).collect();
                 if names.len() > MOST_GROUPS {
-                    return Err(
-                        line.error(format!("a face can be in {MOST_GROUPS} groups at most"))
-                    );
+                    return Err(line.error(format!("a face can be in {MOST_GROUPS} groups at most")));
                 } else if names.is_empty() {
                     names.extend(object.clone());
                 }

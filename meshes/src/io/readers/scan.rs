@@ -171,8 +171,7 @@ impl<'a> Scanner<'a> {
     #[inline]
     pub fn whole(&mut self, kind: Scalar) -> Result<i64, Refusal> {
         let value = self.value(kind)?;
-        numbers::whole(value)
-            .ok_or_else(|| self.error(format!("expected a whole number, found {value:?}")))
+        numbers::whole(value).ok_or_else(|| self.error(format!("expected a whole number, found {value:?}")))
     }
 
     #[inline]
@@ -187,9 +186,7 @@ impl<'a> Scanner<'a> {
     /// Refuses a count of things, each a byte at least, for which the file has no room.
     pub fn bounded(&self, count: i64, things: &str) -> Result<usize, Refusal> {
         let fits = usize::try_from(count).ok().filter(|&count| count <= self.remaining());
-        fits.ok_or_else(|| {
-            self.error(format!("the file cannot hold {count} {things}; it may be truncated"))
-        })
+        fits.ok_or_else(|| self.error(format!("the file cannot hold {count} {things}; it may be truncated")))
     }
 
     /// A count in text, even in a binary file.

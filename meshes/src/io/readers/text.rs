@@ -5,8 +5,8 @@ use crate::repair::Refusal;
 /// Removes a byte-order mark and turns UTF-16 into UTF-8. Binary files pass unchanged.
 pub fn normalize(mut bytes: Vec<u8>) -> Result<Vec<u8>, Refusal> {
     match bytes[..] {
-        [0xff, 0xfe, ..] | [1.., 0, 1.., 0, ..] => bytes = from_utf16(&bytes, u16::from_le_bytes),
-        [0xfe, 0xff, ..] | [0, 1.., 0, 1.., ..] => bytes = from_utf16(&bytes, u16::from_be_bytes),
+        [0xff, 0xfe, ..] | [1..=0x7f, 0, 1..=0x7f, 0, ..] => bytes = from_utf16(&bytes, u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, 1..=0x7f, 0, 1..=0x7f, ..] => bytes = from_utf16(&bytes, u16::from_be_bytes),
         [0x1f, 0x8b, ..] | [b'P', b'K', 3, 4, ..] => {
             return Err("the file is a compressed archive; unpack it first".into());
         }

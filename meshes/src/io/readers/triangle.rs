@@ -11,16 +11,13 @@ type Part = fn(&mut Scanner, &mut RawMesh) -> Result<(), Refusal>;
 
 pub fn read(path: &Path, open: Open) -> Result<RawMesh, ReadError> {
     let mut mesh = RawMesh::default();
-    let parts: [(&str, Part, bool); 4] = [
-        ("node", nodes, true),
-        ("ele", triangles, true),
-        ("edge", segments, false),
-        ("poly", outline, false),
-    ];
+    let parts: [(&str, Part, bool); 4] =
+        [("node", nodes, true), ("ele", triangles, true), ("edge", segments, false), ("poly", outline, false)];
     for (extension, part, is_required) in parts {
         match companion(path, extension, open) {
-            Ok((path, bytes)) => part(&mut Scanner::new(&bytes), &mut mesh)
-                .map_err(|cause| ReadError { path, cause })?,
+            Ok((path, bytes)) => {
+                part(&mut Scanner::new(&bytes), &mut mesh).map_err(|cause| ReadError { path, cause })?
+            }
             Err(mut error) if is_required => {
                 error.cause += "; a Triangle mesh needs its .node and .ele files side by side";
                 return Err(error);

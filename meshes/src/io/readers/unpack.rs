@@ -35,13 +35,7 @@ impl Budget {
     }
 
     /// Appends a block that must unpack to `size` bytes.
-    pub fn unpack(
-        &mut self,
-        codec: Codec,
-        packed: &[u8],
-        size: usize,
-        out: &mut Vec<u8>,
-    ) -> Result<(), String> {
+    pub fn unpack(&mut self, codec: Codec, packed: &[u8], size: usize, out: &mut Vec<u8>) -> Result<(), String> {
         self.spend(size)?;
         let start = out.len();
         match codec {

@@ -55,12 +55,7 @@ impl Format {
 /// Writes a mesh, and the order of each cell where the format has room for it. `out` needs no buffer.
 ///
 /// A mesh that the format cannot hold is refused before a byte is written.
-pub fn write(
-    out: &mut dyn Write,
-    format: Format,
-    mesh: &Mesh,
-    orders: Option<&[u8]>,
-) -> Result<(), WriteError> {
+pub fn write(out: &mut dyn Write, format: Format, mesh: &Mesh, orders: Option<&[u8]>) -> Result<(), WriteError> {
     let mut text = Text(BufWriter::with_capacity(1 << 16, out));
     match format {
         Format::Json => json::write(&mut text, mesh, orders)?,
@@ -87,11 +82,7 @@ impl Text<'_> {
         self.put(zmij::Buffer::new().format(y))
     }
 
-    fn integers(
-        &mut self,
-        values: impl IntoIterator<Item = usize>,
-        separator: &str,
-    ) -> io::Result<()> {
+    fn integers(&mut self, values: impl IntoIterator<Item = usize>, separator: &str) -> io::Result<()> {
         self.joined(values, separator, |text, value| text.put(itoa::Buffer::new().format(value)))
     }
 
@@ -136,9 +127,6 @@ fn has_plain_corners(mesh: &Mesh) -> bool {
     mesh.cells().all(|cell| {
         let vertices = mesh.cell_vertices(cell);
         let (n, at) = (vertices.len(), |i: usize| mesh.point(vertices[i]));
-        (0..n).all(|i| {
-            mesh.cell_corners(cell)[i]
-                && !geometry::is_straight(at(before(i, n)), at(i), at(after(i, n)))
-        })
+        (0..n).all(|i| mesh.cell_corners(cell)[i] && !geometry::is_straight(at(before(i, n)), at(i), at(after(i, n))))
     })
 }

@@ -14,10 +14,8 @@ const LEGEND_ROWS: usize = 34;
 const LEGEND_LETTERS: usize = 40;
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart.
-const STROKES: [&str; 7] =
-    ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7f7f00"];
-const FILLS: [&str; 8] =
-    ["#c6dbef", "#fdd0a2", "#c7e9c0", "#f4c7dd", "#fff3b0", "#dadaeb", "#b8e6e0", "#e5d8bd"];
+const STROKES: [&str; 7] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7f7f00"];
+const FILLS: [&str; 8] = ["#c6dbef", "#fdd0a2", "#c7e9c0", "#f4c7dd", "#fff3b0", "#dadaeb", "#b8e6e0", "#e5d8bd"];
 
 /// A name in the legend, with its colour and the height of its swatch.
 type Key = (String, String, f64);
@@ -25,9 +23,7 @@ type Key = (String, String, f64);
 pub fn write(text: &mut Text, mesh: &Mesh, orders: Option<&[u8]>) -> io::Result<()> {
     let [low, high] = mesh.bounds();
     let scale = SIZE / (high[0] - low[0]).max(high[1] - low[1]);
-    let pixel = |p: Point| {
-        [p[0] - low[0], high[1] - p[1]].map(|x| ((MARGIN + scale * x) * 1e3).round() / 1e3)
-    };
+    let pixel = |p: Point| [p[0] - low[0], high[1] - p[1]].map(|x| ((MARGIN + scale * x) * 1e3).round() / 1e3);
     let (classes, mut keys) = cell_classes(mesh, orders);
     let fills: Vec<String> = keys.iter().map(|key| key.1.clone()).collect();
     let strokes = mesh.boundaries().iter().zip(STROKES.into_iter().cycle());
@@ -54,8 +50,8 @@ pub fn write(text: &mut Text, mesh: &Mesh, orders: Option<&[u8]>) -> io::Result<
 
 /// For each cell, the place of its key from 1, or 0; and the keys.
 fn cell_classes(mesh: &Mesh, orders: Option<&[u8]>) -> (Vec<i32>, Vec<Key>) {
-    let (lowest, highest) = (orders.unwrap_or_default().iter())
-        .fold((u8::MAX, 0), |(lowest, highest), &k| (lowest.min(k), highest.max(k)));
+    let (lowest, highest) =
+        (orders.unwrap_or_default().iter()).fold((u8::MAX, 0), |(lowest, highest), &k| (lowest.min(k), highest.max(k)));
     match orders {
         Some(orders) if lowest < highest => {
             let key = |k: u8| {
@@ -122,10 +118,7 @@ fn legend(text: &mut Text, keys: &[Key], left: f64) -> io::Result<()> {
         if shown.len() < name.len() {
             shown.push('…');
         }
-        writeln!(
-            text,
-            r#"<rect x="{left}" y="{top}" width="24" height="{height}" fill="{colour}"/>"#
-        )?;
+        writeln!(text, r#"<rect x="{left}" y="{top}" width="24" height="{height}" fill="{colour}"/>"#)?;
         let [x, y] = [left + 32.0, middle + 5.0];
         writeln!(text, r#"<text x="{x}" y="{y}">{}</text>"#, escape_xml(&shown))?;
     }

@@ -38,11 +38,7 @@ pub fn write_vtu(
     out.flush()
 }
 
-pub(super) fn write_mesh(
-    out: &mut dyn Write,
-    mesh: &Mesh,
-    orders: Option<&[u8]>,
-) -> io::Result<()> {
+pub(super) fn write_mesh(out: &mut dyn Write, mesh: &Mesh, orders: Option<&[u8]>) -> io::Result<()> {
     let counts = vec![mesh.vertex_count() as i32, mesh.cell_count() as i32];
     let mut fields = vec![(field::COUNTS.to_owned(), 1, counts)];
     for (name, edges) in mesh.boundaries() {
@@ -87,10 +83,7 @@ fn document(
         return Err(io::Error::other("the mesh is too large for 32-bit indices"));
     }
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
-    writeln!(
-        out,
-        r#"<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#
-    )?;
+    writeln!(out, r#"<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#)?;
     writeln!(out, "<UnstructuredGrid>")?;
     section(out, "FieldData", fields, None)?;
     writeln!(out, r#"<Piece NumberOfPoints="{}" NumberOfCells="{}">"#, points.len(), cells.len())?;
@@ -119,12 +112,7 @@ fn cell_type(points: &[Point], cell: &[VertexId]) -> u8 {
     }
 }
 
-fn section(
-    out: &mut dyn Write,
-    tag: &str,
-    arrays: &[VtuArray],
-    tuples: Option<usize>,
-) -> io::Result<()> {
+fn section(out: &mut dyn Write, tag: &str, arrays: &[VtuArray], tuples: Option<usize>) -> io::Result<()> {
     if arrays.is_empty() {
         return Ok(());
     }

@@ -104,9 +104,8 @@ impl Builder {
         for i in 0..shape.nodes {
             let node = input.whole(kind)?;
             let vertex = self.node(node).ok_or_else(|| {
-                input.error(format!(
-                    "element {number} uses node {node}, which is out of range: no node has that number"
-                ))
+                input
+                    .error(format!("element {number} uses node {node}, which is out of range: no node has that number"))
             })?;
             if i < shape.corners {
                 corners[i] = vertex;
@@ -138,9 +137,7 @@ impl Builder {
         if mesh.cells.is_empty() {
             return Err("the file has no two-dimensional cells; once there are physical groups, Gmsh saves only their elements, so add a Physical Surface".into());
         }
-        let name = |dimension, tag: i64| {
-            names.get(&(dimension, tag)).cloned().unwrap_or_else(|| tag.to_string())
-        };
+        let name = |dimension, tag: i64| names.get(&(dimension, tag)).cloned().unwrap_or_else(|| tag.to_string());
         for (tag, members) in segments.into_iter().filter(|group| group.0 != 0) {
             mesh.segments.entry(name(1, tag)).or_default().extend(members);
         }

@@ -48,9 +48,7 @@ pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
 fn format(input: &mut Scanner) -> Result<Option<version4::Blocks>, Refusal> {
     let (version, is_binary, width) = (input.real()?, input.integer()? != 0, input.integer()?);
     if version != 4.1 && !(2.0..3.0).contains(&version) {
-        return Err(input.error(format!(
-            "Gmsh format {version} cannot be read; save the mesh as version 2.2 or 4.1"
-        )));
+        return Err(input.error(format!("Gmsh format {version} cannot be read; save the mesh as version 2.2 or 4.1")));
     }
     if is_binary {
         if width != 8 && (width != 4 || version != 4.1) {

@@ -23,8 +23,7 @@ pub fn for_each_variable(
         None if bytes.starts_with(b"MATLAB") => return Err(TRUNCATED.into()),
         _ => return Err("this is no binary MATLAB 5 to 7 file; save with the option -v7".into()),
     };
-    let (mut file, mut budget) =
-        (Elements { bytes: &bytes[HEADER..], endian }, Budget::for_file(bytes));
+    let (mut file, mut budget) = (Elements { bytes: &bytes[HEADER..], endian }, Budget::for_file(bytes));
     while !file.bytes.is_empty() {
         let at = bytes.len() - file.bytes.len();
         let mut variable = || {
@@ -59,11 +58,8 @@ impl<'a> Elements<'a> {
         let word = |bytes| Scalar::Unsigned(4).decode(bytes, self.endian) as usize;
         let first = word(&tag[..4]);
         // Up to four bytes of content fit into the tag itself.
-        let (kind, start, length) = if first >> 16 == 0 {
-            (first, 8, word(&tag[4..]))
-        } else {
-            (first & 0xffff, 4, first >> 16)
-        };
+        let (kind, start, length) =
+            if first >> 16 == 0 { (first, 8, word(&tag[4..])) } else { (first & 0xffff, 4, first >> 16) };
         let content = self.bytes[start..].get(..length).ok_or(TRUNCATED)?;
         let end = (start + length).next_multiple_of(if kind == COMPRESSED { 1 } else { 8 });
         self.bytes = self.bytes.get(end..).unwrap_or_default();
@@ -144,10 +140,7 @@ impl<'a> Array<'a> {
         (0..self.rows.saturating_mul(self.columns)).map(move |_| content.array())
     }
 
-    fn for_each_field(
-        &self,
-        visit: &mut impl FnMut(&str, &Array) -> Result<(), Refusal>,
-    ) -> Result<(), Refusal> {
+    fn for_each_field(&self, visit: &mut impl FnMut(&str, &Array) -> Result<(), Refusal>) -> Result<(), Refusal> {
         if (self.class, self.rows, self.columns) != (Class::Structure, 1, 1) {
             return Ok(());
         }

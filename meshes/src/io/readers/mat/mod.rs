@@ -8,10 +8,8 @@ use super::numbers;
 use crate::repair::{Numbering, RawMesh, Refusal};
 
 /// Names of variables, in any case. Earlier ones win.
-const NODES: [&str; 9] =
-    ["node", "nodes", "vertices", "vertex", "coordinates", "coords", "points", "p", "v"];
-const ELEMENTS: [&str; 9] =
-    ["elem", "element", "elements", "elems", "cells", "faces", "triangles", "t", "f"];
+const NODES: [&str; 9] = ["node", "nodes", "vertices", "vertex", "coordinates", "coords", "points", "p", "v"];
+const ELEMENTS: [&str; 9] = ["elem", "element", "elements", "elems", "cells", "faces", "triangles", "t", "f"];
 
 /// Stored column by column.
 struct Matrix {
@@ -27,8 +25,7 @@ impl Matrix {
 
     fn lines(&self, by_column: bool) -> impl Iterator<Item = Vec<f64>> {
         let Self { rows, columns, .. } = *self;
-        let (count, length, start, step) =
-            if by_column { (columns, rows, rows, 1) } else { (rows, columns, 1, rows) };
+        let (count, length, start, step) = if by_column { (columns, rows, rows, 1) } else { (rows, columns, 1, rows) };
         (0..count).map(move |i| (0..length).map(|k| self.values[i * start + k * step]).collect())
     }
 }
@@ -71,8 +68,7 @@ pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
     };
     // The PDE Toolbox puts the subdomain under each triangle.
     let has_subdomains = by_column && ELEMENTS[rank] == "t" && rings.iter().all(|r| r.len() == 4);
-    let subdomains: Vec<f64> =
-        rings.iter_mut().filter_map(|r| r.pop_if(|_| has_subdomains)).collect();
+    let subdomains: Vec<f64> = rings.iter_mut().filter_map(|r| r.pop_if(|_| has_subdomains)).collect();
     add_cells(&rings, &subdomains, &mut mesh)?;
     Ok(mesh)
 }

@@ -12,9 +12,7 @@ pub fn build(mut grid: Grid, choice: Option<&str>) -> Result<RawMesh, Refusal> {
     let count = grid.ends.len();
     if grid.types.len() != count {
         let types = grid.types.len();
-        return Err(format!(
-            "the file has {types} cell types for {count} cells; it may be truncated"
-        ));
+        return Err(format!("the file has {types} cell types for {count} cells; it may be truncated"));
     }
     let mut mesh = RawMesh { points: std::mem::take(&mut grid.points), ..RawMesh::default() };
     let is_ours = labels::is_ours(&grid, &mesh);
@@ -41,13 +39,7 @@ pub fn build(mut grid: Grid, choice: Option<&str>) -> Result<RawMesh, Refusal> {
     Ok(mesh)
 }
 
-fn add(
-    mesh: &mut RawMesh,
-    number: i64,
-    kind: f64,
-    nodes: &[VertexId],
-    name: Option<&str>,
-) -> Result<(), String> {
+fn add(mesh: &mut RawMesh, number: i64, kind: f64, nodes: &[VertexId], name: Option<&str>) -> Result<(), String> {
     let mut polygon = |corners: &[VertexId], is_high_order: bool| {
         mesh.high_order_cells += usize::from(is_high_order);
         let cell = mesh.add_cell(number, corners.iter().copied());

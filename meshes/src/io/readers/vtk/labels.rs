@@ -8,8 +8,7 @@ use crate::{CellId, CellList};
 
 /// Arrays converted from formats in which 0 means no name.
 const CONVERTED: [&str; 2] = ["gmsh:physical", "medit:ref"];
-const CUSTOMARY: [&str; 6] =
-    ["CellEntityIds", "MaterialIDs", "mat_id", "material", "region", "attribute"];
+const CUSTOMARY: [&str; 6] = ["CellEntityIds", "MaterialIDs", "mat_id", "material", "region", "attribute"];
 /// Beyond this many cells, an array that differs in every cell is an index, not a list of labels.
 const FEW_CELLS: usize = 16;
 
@@ -52,10 +51,8 @@ pub fn choose<'a>(
     }
     integers.retain(|a| a.name != field::ORDER && !a.name.starts_with("vtk") && !is_index(a));
     if integers.len() > 1 {
-        warnings.push(format!(
-            "Took no names from the cell arrays {:?}; set domain.labels to pick one.",
-            names(&integers)
-        ));
+        warnings
+            .push(format!("Took no names from the cell arrays {:?}; set domain.labels to pick one.", names(&integers)));
         return Ok(None);
     }
     Ok(integers.pop().map(Labels))
@@ -92,7 +89,6 @@ pub fn restore(grid: &Grid, with_regions: bool, mesh: &mut RawMesh) -> Result<()
 }
 
 fn flagged(cells: &CellList, flags: &[f64]) -> CellList {
-    let corners =
-        |cell| cells.range(cell).filter(|&i| flags[i] != 0.0).map(|i| cells.entries()[i].index());
+    let corners = |cell| cells.range(cell).filter(|&i| flags[i] != 0.0).map(|i| cells.entries()[i].index());
     (0..cells.len()).map(corners).collect()
 }

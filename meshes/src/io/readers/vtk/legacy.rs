@@ -161,9 +161,8 @@ impl<'a> Reader<'a> {
             (self.values(size, 1, kind)?, offsets.get(1..).unwrap_or_default().to_vec())
         } else {
             let header = self.input.clone();
-            without_sizes(&self.values(size, 1, Scalar::INT)?, count).ok_or_else(|| {
-                header.error(format!("the {size} numbers do not make {count} cells"))
-            })?
+            without_sizes(&self.values(size, 1, Scalar::INT)?, count)
+                .ok_or_else(|| header.error(format!("the {size} numbers do not make {count} cells")))?
         };
         self.grid.add_cells(connectivity, &ends);
         self.grid.types.extend(ends.iter().filter_map(|_| kind));
@@ -190,11 +189,7 @@ impl<'a> Reader<'a> {
 
     fn scalars(&mut self) -> Result<(), Refusal> {
         let name = self.name()?;
-        let kind = if self.input.binary.is_none() && self.input.accept("bit") {
-            BYTE
-        } else {
-            self.scalar()?
-        };
+        let kind = if self.input.binary.is_none() && self.input.accept("bit") { BYTE } else { self.scalar()? };
         let has_width = Scanner::new(self.input.clone().rest_of_line()).has_more();
         let width = if has_width { self.size()? } else { 1 };
         if self.input.accept("LOOKUP_TABLE") {
@@ -203,13 +198,7 @@ impl<'a> Reader<'a> {
         self.keep(name, self.tuples, width, kind)
     }
 
-    fn keep(
-        &mut self,
-        name: &[u8],
-        tuples: usize,
-        width: usize,
-        kind: Scalar,
-    ) -> Result<(), Refusal> {
+    fn keep(&mut self, name: &[u8], tuples: usize, width: usize, kind: Scalar) -> Result<(), Refusal> {
         let values = self.values(tuples, width, kind)?;
         let array = Array { name: unescape(name), is_integer: kind.is_integer(), values };
         match self.owner {

@@ -77,8 +77,7 @@ pub fn parse(bytes: &[u8]) -> Result<Element, Refusal> {
             Event::End(_) => 1,
             Event::Text(text) if !text.trim_ascii_start().is_empty() => {
                 let element = open.last_mut();
-                let element =
-                    element.ok_or_else(|| Scanner::new(bytes).error("this is not XML"))?;
+                let element = element.ok_or_else(|| Scanner::new(bytes).error("this is not XML"))?;
                 element.text.push(start..end);
                 0
             }

@@ -92,9 +92,8 @@ impl Reader<'_> {
 
     fn count(&self, element: &Element, attribute: &str) -> Result<usize, Refusal> {
         let number = element.get(attribute).and_then(|text| numbers::parse(text.trim().as_bytes()));
-        (number.and_then(numbers::natural)).ok_or_else(|| {
-            self.error(element, format!("{attribute} must be a whole number from 0"))
-        })
+        (number.and_then(numbers::natural))
+            .ok_or_else(|| self.error(element, format!("{attribute} must be a whole number from 0")))
     }
 
     fn piece(&mut self, piece: &Element, grid: &mut Grid) -> Result<(), Refusal> {
@@ -114,8 +113,7 @@ impl Reader<'_> {
 
         let mut list = |name: &str, length| {
             let array = piece.arrays("Cells").find(|array| array.get("Name") == Some(name));
-            let array =
-                array.ok_or_else(|| self.error(piece, format!("it has no {name} array")))?;
+            let array = array.ok_or_else(|| self.error(piece, format!("it has no {name} array")))?;
             self.sized(array, length)
         };
         grid.types.extend(list("types", Some(cells))?);
@@ -135,10 +133,9 @@ impl Reader<'_> {
     fn sized(&mut self, element: &Element, length: Option<usize>) -> Result<Vec<f64>, Refusal> {
         let values = self.array(element)?.values;
         match length.filter(|&length| length != values.len()) {
-            Some(length) => Err(self.error(
-                element,
-                format!("it holds {} numbers, but its piece declares {length}", values.len()),
-            )),
+            Some(length) => {
+                Err(self.error(element, format!("it holds {} numbers, but its piece declares {length}", values.len())))
+            }
             None => Ok(values),
         }
     }
@@ -153,9 +150,8 @@ impl Reader<'_> {
             }
             Some("appended") => {
                 let offset = self.count(element, "offset")?;
-                let source = (self.appended).and_then(|(data, is_base64)| {
-                    Some(Source::new(data.get(offset..)?, is_base64))
-                });
+                let source =
+                    (self.appended).and_then(|(data, is_base64)| Some(Source::new(data.get(offset..)?, is_base64)));
                 self.binary(element, source.ok_or_else(|| self.error(element, TRUNCATED))?, kind)?
             }
             Some(_) => return Err(self.error(element, "its format is not known")),
@@ -175,12 +171,7 @@ impl Reader<'_> {
         Ok(values)
     }
 
-    fn binary(
-        &mut self,
-        element: &Element,
-        source: Source,
-        kind: Scalar,
-    ) -> Result<Vec<f64>, Refusal> {
+    fn binary(&mut self, element: &Element, source: Source, kind: Scalar) -> Result<Vec<f64>, Refusal> {
         let bytes = source.bytes(self.layout, &mut self.budget);
         Ok(kind.decode_all(&bytes.map_err(|cause| self.error(element, cause))?, self.layout.endian))
     }
