@@ -16,21 +16,21 @@
 mod adapt;
 mod assemble;
 mod buffer;
-mod element;
-mod estimate;
-mod partition;
-mod problem;
-mod solve;
-mod space;
-mod threads;
 mod domain;
 mod driver;
+mod element;
 mod error;
+mod estimate;
 mod expression;
 mod output;
+mod partition;
+mod problem;
 mod reference;
 pub mod results;
+mod solve;
+mod space;
 mod study;
+mod threads;
 
 pub use driver::{Options, run};
 pub use error::Error;

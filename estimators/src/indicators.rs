@@ -104,7 +104,8 @@ impl Indicators {
         let mut rest = &mut fluxes[..];
         let lengths = layout.task_lengths.iter();
         let rooms: Vec<_> = lengths.filter_map(|length| rest.split_off_mut(..length * groups.len())).collect();
-        let tasks = (rooms, squares.par_chunks_mut(grain * count), facts.par_chunks_mut(grain), totals.par_chunks_mut(count));
+        let tasks =
+            (rooms, squares.par_chunks_mut(grain * count), facts.par_chunks_mut(grain), totals.par_chunks_mut(count));
         let fill = |scratch: &mut D::Scratch, (task, (mut fluxes, squares, facts, totals)): (usize, Task)| {
             for (cell, (squares, facts)) in (task * grain..).zip(squares.chunks_mut(count).zip(facts)) {
                 let mut report = Report { groups, squares, totals, fluxes, facts };

@@ -43,12 +43,17 @@ impl Bars {
         if !estimate.resolution.is_resolved() {
             return Ok(coarse.untrusted("unresolved", &estimate.resolution.complaint()));
         }
-        let fine = match Solution::find(&solution.problem, plan::for_bar(solution, estimate), Some(solution), question) {
+        let fine = match Solution::find(&solution.problem, plan::for_bar(solution, estimate), Some(solution), question)
+        {
             Ok(fine) => fine,
             Err(failure) => {
                 return match Stop::from_failure(failure, study) {
-                    Stop::Ended(Stopped::Memory, _) if !question.search || solution.modes.spectrum.complete => Ok(coarse.by_estimate_alone()),
-                    Stop::Ended(_, Some(cause)) => Ok(coarse.untrusted("bar-failed", &format!("the finer solve failed: {}", cause.message))),
+                    Stop::Ended(Stopped::Memory, _) if !question.search || solution.modes.spectrum.complete => {
+                        Ok(coarse.by_estimate_alone())
+                    }
+                    Stop::Ended(_, Some(cause)) => {
+                        Ok(coarse.untrusted("bar-failed", &format!("the finer solve failed: {}", cause.message)))
+                    }
                     stop => Err(stop),
                 };
             }
@@ -91,7 +96,12 @@ impl Level<'_> {
         let sizes = self.solution.modes.sizes(self.solution.problem.scales.gap, |_| 0.0);
         let radius = |mode: usize| (!is_hopeless(self.solution, mode, sizes[mode])).then(|| self.radius(mode, 1.0));
         let cause = "the finer solve behind the error bars does not fit in memory, so they are the estimates, which are far wider";
-        Bars { radii: (0..sizes.len()).map(radius).collect(), is_settled: true, sharpness: Some(1.0), warnings: vec![Warning::new("wide-bar", cause)] }
+        Bars {
+            radii: (0..sizes.len()).map(radius).collect(),
+            is_settled: true,
+            sharpness: Some(1.0),
+            warnings: vec![Warning::new("wide-bar", cause)],
+        }
     }
 }
 
@@ -118,24 +128,36 @@ fn compare(study: &Study, coarse: Level, fine: Level) -> Bars {
 
     let sizes = coarse.solution.modes.sizes(coarse.solution.problem.scales.gap, |mode| SAFETY * coarse.cautious(mode));
     let mut bars = vec![None; coarse.values().len()];
-    for pair @ &(mode, partner) in partners.iter().filter(|(mode, _)| !is_hopeless(coarse.solution, *mode, sizes[*mode])) {
+    for pair @ &(mode, partner) in
+        partners.iter().filter(|(mode, _)| !is_hopeless(coarse.solution, *mode, sizes[*mode]))
+    {
         // A neighbour with a wider bar may pass this value, and take its place.
-        let reaches = fine.values().iter().zip(&radii).map(|(value, radius)| radius - (value - fine.values()[partner]).norm());
+        let reaches =
+            fine.values().iter().zip(&radii).map(|(value, radius)| radius - (value - fine.values()[partner]).norm());
         let radius = distance(pair) + reaches.fold(0.0, f64::max);
         bars[mode] = Some(radius).filter(|_| !is_hopeless(fine.solution, partner, sizes[mode]));
     }
 
-    let spare: Vec<_> = (0..radii.len()).filter(|&mode| is_borderline[mode] && partners.iter().all(|pair| pair.1 != mode)).collect();
+    let spare: Vec<_> =
+        (0..radii.len()).filter(|&mode| is_borderline[mode] && partners.iter().all(|pair| pair.1 != mode)).collect();
     let size = |mode: usize| fine.values()[mode].norm().max(coarse.solution.problem.scales.gap);
     let is_settled = study.eigen.track.is_some() || spare.iter().all(|&mode| radii[mode] <= tolerance * size(mode));
-    let is_last = |mode: usize| !spare.is_empty() && partners.iter().any(|pair| pair.0 == mode && is_borderline[pair.1]);
+    let is_last =
+        |mode: usize| !spare.is_empty() && partners.iter().any(|pair| pair.0 == mode && is_borderline[pair.1]);
     let cause = "the error bar is untrusted: round-off or the eigensolver leaves too few digits";
-    let warnings = [("cluster-cut", listed(coarse.wanted(), &is_last), CLUSTER_CUT), ("untrusted", listed(coarse.wanted(), &|mode| bars[mode].is_none()), cause)];
-    let warnings = warnings.into_iter().filter_map(|(code, list, message)| Some(Warning::new(code, format!("{}: {message}", list?)))).collect();
+    let warnings = [
+        ("cluster-cut", listed(coarse.wanted(), &is_last), CLUSTER_CUT),
+        ("untrusted", listed(coarse.wanted(), &|mode| bars[mode].is_none()), cause),
+    ];
+    let warnings = warnings
+        .into_iter()
+        .filter_map(|(code, list, message)| Some(Warning::new(code, format!("{}: {message}", list?))))
+        .collect();
 
     let tracked = study.eigen.tracked(coarse.wanted());
     let worst = |of: &dyn Fn(usize) -> f64| tracked.iter().map(|&mode| of(mode) / sizes[mode]).fold(0.0, f64::max);
-    let sharpness = worst(&|mode| bars[mode].unwrap_or(0.0)) / worst(&|mode| coarse.estimate.of(coarse.solution, mode).estimate);
+    let sharpness =
+        worst(&|mode| bars[mode].unwrap_or(0.0)) / worst(&|mode| coarse.estimate.of(coarse.solution, mode).estimate);
     Bars { radii: bars, is_settled, sharpness: (sharpness > 0.0).then_some(sharpness.clamp(1e-3, 1e3)), warnings }
 }
 
@@ -152,14 +174,20 @@ fn pair(coarse: Level, fine: Level, is_borderline: &[bool]) -> Option<Vec<(usize
     let is_real = coarse.values().iter().chain(fine.values()).all(|value| value.im == 0.0);
     let partners = if is_real {
         // On a line, the best pairing keeps the order.
-        let in_order = |window: &[usize]| coarse.wanted().iter().copied().zip(window.iter().copied()).collect::<Vec<_>>();
+        let in_order =
+            |window: &[usize]| coarse.wanted().iter().copied().zip(window.iter().copied()).collect::<Vec<_>>();
         let total = |pairs: &Vec<_>| pairs.iter().map(distance).sum::<f64>();
         match coarse.wanted().len() {
             0 => Vec::new(),
-            count => offered.windows(count).map(in_order).filter(|pairs| covers(pairs, fine, is_borderline)).min_by(|a, b| total(a).total_cmp(&total(b)))?,
+            count => offered
+                .windows(count)
+                .map(in_order)
+                .filter(|pairs| covers(pairs, fine, is_borderline))
+                .min_by(|a, b| total(a).total_cmp(&total(b)))?,
         }
     } else {
-        let mut all: Vec<_> = coarse.wanted().iter().flat_map(|&mode| offered.iter().map(move |&partner| (mode, partner))).collect();
+        let mut all: Vec<_> =
+            coarse.wanted().iter().flat_map(|&mode| offered.iter().map(move |&partner| (mode, partner))).collect();
         all.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
         let mut taken = [vec![false; coarse.values().len()], vec![false; is_borderline.len()]];
         all.retain(|&(mode, partner)| {

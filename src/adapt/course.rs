@@ -37,7 +37,16 @@ pub(super) struct Course<'a> {
 impl<'a> Course<'a> {
     pub fn new(study: &'a Study, strategy: Strategy, interrupted: &'a (dyn Fn() -> bool + Sync)) -> Self {
         let (clock, sharpness) = (Instant::now(), USUAL_SHARPNESS);
-        Self { study, strategy, interrupted, clock, history: Vec::new(), sharpness, is_verified: false, warnings: Vec::new() }
+        Self {
+            study,
+            strategy,
+            interrupted,
+            clock,
+            history: Vec::new(),
+            sharpness,
+            is_verified: false,
+            warnings: Vec::new(),
+        }
     }
 
     pub fn has_indicators(&self) -> bool {
@@ -57,18 +66,32 @@ impl<'a> Course<'a> {
             let unknowns = Numbering::count(&problem, &partition);
             if unknowns > refine.max_dofs || (splits == 0 && question.count() > refine.max_dofs) {
                 return Err(match splits > 0 || question.count() > refine.max_dofs {
-                    true => Error::input(&eigen.count_place, format!("{} eigenvalues need more unknowns than refine.max_dofs = {} allows", question.count(), refine.max_dofs)),
-                    false => Error::input(&refine.max_dofs_place, format!("the starting mesh has {unknowns} unknowns already")),
-                }.into());
+                    true => Error::input(
+                        &eigen.count_place,
+                        format!(
+                            "{} eigenvalues need more unknowns than refine.max_dofs = {} allows",
+                            question.count(),
+                            refine.max_dofs
+                        ),
+                    ),
+                    false => Error::input(
+                        &refine.max_dofs_place,
+                        format!("the starting mesh has {unknowns} unknowns already"),
+                    ),
+                }
+                .into());
             }
             if unknowns >= question.count() {
                 // Only a small mesh can have too few eigenvalues, and only a small one is cheap to keep.
                 let spare = (unknowns < 100_000).then(|| partition.clone());
-                match (Solution::find(&problem, Descendant { partition, parents: Vec::new() }, None, &question), spare) {
+                match (Solution::find(&problem, Descendant { partition, parents: Vec::new() }, None, &question), spare)
+                {
                     (Err(Failure::Solver(SolveError::TooFew { .. })), Some(spare)) => partition = spare,
                     (solution, _) => {
                         let note = format!("the starting mesh had too few unknowns, and was split {splits} times");
-                        self.warnings.extend((splits > 0).then(|| Warning::new("start-refined", note.replace("1 times", "once"))));
+                        self.warnings.extend(
+                            (splits > 0).then(|| Warning::new("start-refined", note.replace("1 times", "once"))),
+                        );
                         return self.conclude(solution, self.clock);
                     }
                 }
@@ -89,10 +112,12 @@ impl<'a> Course<'a> {
     fn conclude(&mut self, solution: Result<Solution, Failure>, started: Instant) -> Result<Snapshot, Stop> {
         let mut solution = solution.map_err(|failure| Stop::from_failure(failure, self.study))?;
         let solved = Instant::now();
-        let estimate = self.has_indicators().then(|| Estimate::new(self.study, &solution, self.interrupted)).transpose()?;
+        let estimate =
+            self.has_indicators().then(|| Estimate::new(self.study, &solution, self.interrupted)).transpose()?;
         let seconds = &mut solution.seconds;
         (seconds.estimate, seconds.total) = (solved.elapsed().as_secs_f64(), started.elapsed().as_secs_f64());
-        seconds.mesh = (seconds.total - seconds.estimate - seconds.assemble - seconds.factor - seconds.iterate).max(0.0);
+        seconds.mesh =
+            (seconds.total - seconds.estimate - seconds.assemble - seconds.factor - seconds.iterate).max(0.0);
         let snapshot = Snapshot::new(solution, estimate);
         self.is_verified = snapshot.is_resolved() && (self.is_verified || snapshot.spectrum().complete);
         self.history.push((snapshot.solution.space.unknowns(), snapshot.worst_estimate()));
@@ -101,7 +126,8 @@ impl<'a> Course<'a> {
 
     /// Bars cost a finer solve, so they wait until they may end the run.
     pub fn bars_if_due(&mut self, snapshot: &mut Snapshot) -> Result<Option<Bars>, Stop> {
-        let is_due = snapshot.is_resolved() && self.sharpness * snapshot.worst_estimate() <= self.study.refine.tolerance;
+        let is_due =
+            snapshot.is_resolved() && self.sharpness * snapshot.worst_estimate() <= self.study.refine.tolerance;
         if is_due && self.study.refine.tolerance > 0.0 { self.bars(snapshot) } else { Ok(None) }
     }
 
@@ -109,7 +135,8 @@ impl<'a> Course<'a> {
         let Some(estimate) = snapshot.estimate.as_ref().filter(|_| self.has_bars()) else { return Ok(None) };
         let (clock, question) = (Instant::now(), self.question(Some(snapshot)));
         let search = question.search || snapshot.solution.problem.symmetric;
-        let bars = Bars::new(self.study, &snapshot.solution, estimate, &Question { search, keep_pencil: false, ..question })?;
+        let bars =
+            Bars::new(self.study, &snapshot.solution, estimate, &Question { search, keep_pencil: false, ..question })?;
         self.sharpness = bars.sharpness.unwrap_or(self.sharpness);
         let seconds = &mut snapshot.solution.seconds;
         seconds.error_bar = clock.elapsed().as_secs_f64();
@@ -132,7 +159,8 @@ impl<'a> Course<'a> {
 
     /// A tenth, or where the spectrum is dense, the room of a few values (by Weyl's law).
     fn guard_margin(&self, earlier: Option<&Snapshot>) -> f64 {
-        let below = |value: f64| earlier.map_or(f64::INFINITY, |earlier| 0.4 * value / earlier.solution.problem.scales.gap);
+        let below =
+            |value: f64| earlier.map_or(f64::INFINITY, |earlier| 0.4 * value / earlier.solution.problem.scales.gap);
         let values_below = match self.study.eigen.wanted {
             Wanted::Lowest { count } => count as f64,
             Wanted::Near { target, .. } => below(target.norm()),
@@ -163,4 +191,3 @@ impl Course<'_> {
         (goal / snapshot.worst_estimate()).min(if bars.is_some() { 0.3 } else { 0.5 })
     }
 }
-

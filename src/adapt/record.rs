@@ -18,7 +18,10 @@ pub(super) fn step(snapshot: &Snapshot, bars: Option<&Bars>, marked: usize) -> S
         factor_nonzeros: spectrum.factor_nonzeros,
         peak_mb: None,
         seconds: snapshot.solution.seconds,
-        modes: (1..).zip(&spectrum.wanted).map(|(index, &wanted)| Mode { index, ..mode(snapshot, bars, wanted) }).collect(),
+        modes: (1..)
+            .zip(&spectrum.wanted)
+            .map(|(index, &wanted)| Mode { index, ..mode(snapshot, bars, wanted) })
+            .collect(),
     }
 }
 

@@ -15,20 +15,42 @@ const LEAST_GAIN: f64 = 0.1;
 const EFFECTIVITY: f64 = 0.01;
 
 /// `finest` is the most accurate step that the values will be compared with.
-pub(crate) fn reference(study: &Study, domain: Domain, finest: &Step, interrupted: &(dyn Fn() -> bool + Sync)) -> Result<(Vec<Complex64>, Vec<Warning>), Error> {
+pub(crate) fn reference(
+    study: &Study,
+    domain: Domain,
+    finest: &Step,
+    interrupted: &(dyn Fn() -> bool + Sync),
+) -> Result<(Vec<Complex64>, Vec<Warning>), Error> {
     let doubt = |mode: &Mode| mode.error_bar.or(mode.estimate.map(|estimate| EFFECTIVITY * estimate));
     let largest = finest.modes.iter().map(|mode| mode.value().norm()).fold(0.0, f64::max);
-    let relative = finest.modes.iter().filter(|mode| mode.value().norm() > 1e-6 * largest).map(|mode| doubt(mode).unwrap_or(0.0) / mode.value().norm());
+    let relative = finest
+        .modes
+        .iter()
+        .filter(|mode| mode.value().norm() > 1e-6 * largest)
+        .map(|mode| doubt(mode).unwrap_or(0.0) / mode.value().norm());
     let tolerance = (GAIN * relative.fold(1.0, f64::min)).clamp(1e-11, 1e-8);
     let precise = study.for_reference(tolerance, (4 * finest.dofs).max(200_000));
-    let outcome = super::run(&precise, Strategy::Hp, Domain { orders: None, ..domain }, interrupted, &mut |_, _| Ok(()))?;
+    let outcome =
+        super::run(&precise, Strategy::Hp, Domain { orders: None, ..domain }, interrupted, &mut |_, _| Ok(()))?;
     let step = match (outcome.stopped, outcome.last) {
         (Stopped::Interrupted, _) => return Err(Error::Interrupted),
         (_, Some((step, _))) if step.modes.iter().all(|mode| mode.error_bar.is_some()) => step,
-        _ => return Err(Error::failed(outcome.warnings.iter().map(|warning| warning.message.as_str()).collect::<Vec<_>>().join("; "))),
+        _ => {
+            return Err(Error::failed(
+                outcome.warnings.iter().map(|warning| warning.message.as_str()).collect::<Vec<_>>().join("; "),
+            ));
+        }
     };
-    let is_close = |(mode, own): &(&Mode, &Mode)| mode.error_bar > Some((LEAST_GAIN * (mode.value() - own.value()).norm()).max(1e-10 * largest));
-    let widest = step.modes.iter().zip(&finest.modes).filter(is_close).filter_map(|(mode, _)| mode.error_bar).reduce(f64::max);
-    let warning = widest.map(|bar| Warning::new("coarse-reference", format!("the computed reference is good to {bar:.0e} only: errors of that size are not to be trusted")));
+    let is_close = |(mode, own): &(&Mode, &Mode)| {
+        mode.error_bar > Some((LEAST_GAIN * (mode.value() - own.value()).norm()).max(1e-10 * largest))
+    };
+    let widest =
+        step.modes.iter().zip(&finest.modes).filter(is_close).filter_map(|(mode, _)| mode.error_bar).reduce(f64::max);
+    let warning = widest.map(|bar| {
+        Warning::new(
+            "coarse-reference",
+            format!("the computed reference is good to {bar:.0e} only: errors of that size are not to be trusted"),
+        )
+    });
     Ok((step.modes.iter().map(Mode::value).collect(), warning.into_iter().collect()))
 }

@@ -70,7 +70,8 @@ impl Snapshot {
     }
 
     fn driving(&self) -> impl Iterator<Item = usize> {
-        (0..self.sizes.len()).filter(|&mode| self.estimate.as_ref().is_some_and(|all| all.of(&self.solution, mode).drives))
+        (0..self.sizes.len())
+            .filter(|&mode| self.estimate.as_ref().is_some_and(|all| all.of(&self.solution, mode).drives))
     }
 
     pub fn mesh(&self) -> &Mesh {

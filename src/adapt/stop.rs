@@ -81,13 +81,18 @@ impl Course<'_> {
             None => !self.has_bars() && snapshot.is_resolved() && snapshot.spectrum().converged && self.is_verified,
         };
         let tracked = self.study.eigen.tracked(&snapshot.spectrum().wanted);
-        self.study.refine.tolerance > 0.0 && is_settled && tracked.iter().all(|&mode| self.is_within(snapshot, bars, mode))
+        self.study.refine.tolerance > 0.0
+            && is_settled
+            && tracked.iter().all(|&mode| self.is_within(snapshot, bars, mode))
     }
 
     fn is_within(&self, snapshot: &Snapshot, bars: Option<&Bars>, mode: usize) -> bool {
         let doubt = match bars {
             Some(bars) => bars.radii[mode],
-            None => snapshot.estimate_of(mode).filter(|_| !self.has_bars()).map(|estimate| estimate + snapshot.spectrum().errors[mode]),
+            None => snapshot
+                .estimate_of(mode)
+                .filter(|_| !self.has_bars())
+                .map(|estimate| estimate + snapshot.spectrum().errors[mode]),
         };
         doubt.is_some_and(|doubt| doubt <= self.study.refine.tolerance * snapshot.sizes[mode])
     }
@@ -96,18 +101,24 @@ impl Course<'_> {
         let (spectrum, tracked) = (snapshot.spectrum(), self.study.eigen.tracked(&snapshot.spectrum().wanted));
         if let Some(&mode) = tracked.iter().find(|&&mode| is_hopeless(&snapshot.solution, mode, snapshot.sizes[mode])) {
             let condition = snapshot.solution.modes.cluster(mode).condition;
-            return Err(Stop::roundoff(format!("with a condition number of {condition:.0e}, double precision leaves too few digits")));
+            return Err(Stop::roundoff(format!(
+                "with a condition number of {condition:.0e}, double precision leaves too few digits"
+            )));
         }
         let tolerance = self.study.refine.tolerance;
         let is_spent = |mode: usize| snapshot.is_spent(mode);
         let is_content = |mode: usize| match bars {
             Some(_) => self.is_within(snapshot, bars, mode),
-            None => snapshot.estimate_of(mode).is_some_and(|estimate| 2.0 * spectrum.errors[mode] + estimate <= tolerance * snapshot.sizes[mode]),
+            None => snapshot
+                .estimate_of(mode)
+                .is_some_and(|estimate| 2.0 * spectrum.errors[mode] + estimate <= tolerance * snapshot.sizes[mode]),
         };
         let open: Vec<_> = tracked.into_iter().filter(|&mode| !is_content(mode)).collect();
         if !open.is_empty() && open.iter().all(|&mode| is_spent(mode)) {
             let worst = open.iter().map(|&mode| spectrum.errors[mode] / snapshot.sizes[mode]).fold(0.0, f64::max);
-            return Err(Stop::roundoff(format!("round-off and the eigensolver leave a relative error of up to {worst:.0e}")));
+            return Err(Stop::roundoff(format!(
+                "round-off and the eigensolver leave a relative error of up to {worst:.0e}"
+            )));
         }
         let &(unknowns, estimate) = self.history.last().expect("a step has been taken");
         let earlier = self.history.iter().rev().skip(2).find(|(fewer, _)| 2 * fewer <= unknowns);

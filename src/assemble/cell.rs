@@ -123,8 +123,7 @@ impl<'a> CellMatrices<'a> {
                 for (point, values) in edge_interpolation(order).column_iter().enumerate() {
                     let weight = length * rule.weights[point] * real(load.at(point));
                     for (i, j) in (0..=order).flat_map(|i| (0..=order).map(move |j| (i, j))) {
-                        target.column_mut((start + i) % nodes)[(start + j) % nodes] +=
-                            weight * (values[i] * values[j]);
+                        target.column_mut((start + i) % nodes)[(start + j) % nodes] += weight * (values[i] * values[j]);
                     }
                 }
             }
@@ -134,7 +133,15 @@ impl<'a> CellMatrices<'a> {
 }
 
 impl Work {
-    fn integrate(&mut self, shape: &Shape, scale: f64, terms: &[Term], samples: &Samples, part: Part, matrix: &mut Buffer) {
+    fn integrate(
+        &mut self,
+        shape: &Shape,
+        scale: f64,
+        terms: &[Term],
+        samples: &Samples,
+        part: Part,
+        matrix: &mut Buffer,
+    ) {
         let Part(form, real) = part;
         let unknowns = shape.unknowns();
         let terms = terms.iter().filter(|term| term.matrix == form);

@@ -15,8 +15,8 @@ use crate::error::Error;
 use crate::problem::{Problem, Survey};
 use crate::space::{CONSTRAINED, Space};
 use crate::threads;
-pub(crate) use cell::Part;
 use cell::CellMatrices;
+pub(crate) use cell::Part;
 
 /// The pencil, and the extremes of the coefficients that went into it.
 pub(crate) fn assemble(problem: &Problem, space: &Space) -> Result<(Pencil, Survey), Error> {
@@ -35,7 +35,11 @@ pub(crate) fn assemble(problem: &Problem, space: &Space) -> Result<(Pencil, Surv
 }
 
 /// The entries of some real matrices on the space's pattern.
-pub(crate) fn assemble_parts(problem: &Problem, space: &Space, parts: &[Part]) -> Result<(Vec<Vec<f64>>, Survey), Error> {
+pub(crate) fn assemble_parts(
+    problem: &Problem,
+    space: &Space,
+    parts: &[Part],
+) -> Result<(Vec<Vec<f64>>, Survey), Error> {
     let structure = &space.numbering.structure;
     let (unknowns, entries) = (structure.unknowns(), structure.entries());
     let offset = |row: usize| if row < unknowns { structure.row(row).0.start } else { entries };
@@ -54,7 +58,11 @@ pub(crate) fn assemble_parts(problem: &Problem, space: &Space, parts: &[Part]) -
         .map(|share| {
             let rows = row_at(share)..row_at(share + 1);
             let length = offset(rows.end) - offset(rows.start);
-            Block { entries: rest.iter_mut().filter_map(|rest| rest.split_off_mut(..length)).collect(), first_entry: offset(rows.start), rows }
+            Block {
+                entries: rest.iter_mut().filter_map(|rest| rest.split_off_mut(..length)).collect(),
+                first_entry: offset(rows.start),
+                rows,
+            }
         })
         .collect();
     let surveys: Vec<_> = blocks.into_par_iter().map(|block| block.fill(problem, space, parts)).collect();
@@ -89,7 +97,8 @@ impl Block<'_> {
             for &(row, test) in sorted.iter().filter(|(row, _)| self.rows.contains(row)) {
                 let (span, columns) = structure.row(row);
                 // The rows of one node share their columns.
-                if !std::ptr::eq(std::mem::replace(&mut searched, columns), columns) {
+                if !std::ptr::eq(searched, columns) {
+                    searched = columns;
                     let mut at = 0;
                     for (place, &(column, _)) in places.iter_mut().zip(&sorted) {
                         while (columns[at] as usize) < column {

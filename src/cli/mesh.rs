@@ -3,8 +3,8 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use polymode::internal::{load_mesh, write_atomically};
 use polymode::Error;
+use polymode::internal::{load_mesh, write_atomically};
 use polymode_meshes::io::{Format, Loaded, WriteError, write};
 use polymode_meshes::{MOST_CELLS, Summary, refine};
 
@@ -37,7 +37,8 @@ struct Description<'a> {
 }
 
 pub fn mesh(arguments: &Arguments) -> Result<(), Error> {
-    let target = arguments.out.as_deref().map(|path| Format::of(path).map(|format| (path, format)).map_err(refusal(path)));
+    let target =
+        arguments.out.as_deref().map(|path| Format::of(path).map(|format| (path, format)).map_err(refusal(path)));
     let target = target.transpose()?;
     let mut loaded = load_mesh(&arguments.input, &arguments.set)?;
     split(&mut loaded, arguments.refine)?;
@@ -45,7 +46,8 @@ pub fn mesh(arguments: &Arguments) -> Result<(), Error> {
         save(&loaded, path, format)?;
     }
     loaded.warnings.iter().for_each(|warning| tell("warning", warning));
-    let description = Description { summary: loaded.mesh.summary(), repairs: &loaded.repairs, warnings: &loaded.warnings };
+    let description =
+        Description { summary: loaded.mesh.summary(), repairs: &loaded.repairs, warnings: &loaded.warnings };
     let json = || serde_json::to_string_pretty(&description).expect("all keys are strings");
     print(&(if arguments.json { json() } else { description.text() } + "\n"))
 }
@@ -88,7 +90,9 @@ impl Description<'_> {
             format!("area {}, boundary length {}", figure(area), figure(boundary_length)),
             format!("worst diameter²/area {worst_shape:.2}"),
         ];
-        lines.extend(self.summary.boundaries.iter().map(|(name, &size)| format!("boundary {name}: length {}", figure(size))));
+        lines.extend(
+            self.summary.boundaries.iter().map(|(name, &size)| format!("boundary {name}: length {}", figure(size))),
+        );
         lines.extend(self.summary.regions.iter().map(|(name, &size)| format!("region {name}: area {}", figure(size))));
         lines.extend(self.repairs.iter().map(|repair| format!("repaired: {repair}")));
         lines.iter().map(|line| plain(line)).collect::<Vec<_>>().join("\n")

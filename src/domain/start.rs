@@ -32,7 +32,8 @@ pub(super) fn load(geometry: &Geometry, halvings: u32) -> Result<Loaded, Error> 
                 Resolution::Count(count) => Resolution::Count(count.saturating_mul(4_usize.saturating_pow(halvings))),
                 Resolution::Default => resolution,
             };
-            let mesh = generate(shape, family, resolution, seed).map_err(|error| Error::input(&geometry.place, error))?;
+            let mesh =
+                generate(shape, family, resolution, seed).map_err(|error| Error::input(&geometry.place, error))?;
             Ok(Loaded { mesh, orders: None, repairs: Vec::new(), warnings: Vec::new() })
         }
     }

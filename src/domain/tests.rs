@@ -6,7 +6,8 @@ fn build(rest: &str) -> Result<Domain, Error> {
 
 #[test]
 fn later_boundary_entries_win() {
-    let domain = build("boundary = [{ on = 'all', condition = 'neumann' }, { where = 'y > 0.999', condition = 'steklov' }]");
+    let domain =
+        build("boundary = [{ on = 'all', condition = 'neumann' }, { where = 'y > 0.999', condition = 'steklov' }]");
     let Domain { mesh, side, sides, materials, warnings, .. } = domain.unwrap();
     for edge in mesh.boundary_edges() {
         let on_top = mesh.edge_midpoint(edge)[1] == 1.0;
@@ -23,7 +24,8 @@ fn a_steklov_entry_that_loses_every_edge_leaves_the_density_at_one() {
 
 #[test]
 fn overlapping_regions_override_key_by_key() {
-    let domain = build("region = [{ where = 'x < 0.5', reaction = 2, density = 3 }, { where = 'y < 0.5', density = 5 }]");
+    let domain =
+        build("region = [{ where = 'x < 0.5', reaction = 2, density = 3 }, { where = 'y < 0.5', density = 5 }]");
     let Domain { mesh, material, materials, warnings, .. } = domain.unwrap();
     for cell in mesh.cells() {
         let Material { reaction, density, .. } = &materials[material[cell.index()] as usize];

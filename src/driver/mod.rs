@@ -142,7 +142,8 @@ impl<'a> Driver<'a> {
         if let Some((step, snapshot)) = &outcome.last {
             run.steps.pop();
             add_step(run, study, step, snapshot);
-            let written = self.directory.iter().try_for_each(|directory| directory.write_last_step(study, snapshot, run));
+            let written =
+                self.directory.iter().try_for_each(|directory| directory.write_last_step(study, snapshot, run));
             self.fault = self.fault.take().or(written.err());
         }
         Ok(outcome.reached_tolerance)
@@ -203,7 +204,8 @@ fn add_step(run: &mut Run, study: &Study, step: &Step, snapshot: &Snapshot) {
 
 fn add_warnings(run: &mut Run, warnings: Vec<Warning>) {
     for warning in warnings {
-        let says_the_same = |other: &Warning| *other == warning || (other.code == warning.code && warning.code == "cluster-cut");
+        let says_the_same =
+            |other: &Warning| *other == warning || (other.code == warning.code && warning.code == "cluster-cut");
         if !run.warnings.iter().any(says_the_same) {
             run.warnings.push(warning);
         }

@@ -51,12 +51,7 @@ impl Basis {
 }
 
 /// Runs the recurrence, asking `factor` for each overlap, and with `None` for each scaling.
-fn recur(
-    values: &mut [f64],
-    x: &[f64],
-    y: &[f64],
-    mut factor: impl FnMut(&[f64], Option<&[f64]>) -> f64,
-) {
+fn recur(values: &mut [f64], x: &[f64], y: &[f64], mut factor: impl FnMut(&[f64], Option<&[f64]>) -> f64) {
     let (points, count) = (x.len(), values.len() / x.len());
     pulp::Arch::new().dispatch(
         #[inline(always)]

@@ -87,19 +87,14 @@ fn project_gradient(polynomials: &Polynomials, fluxes: DMatrix<f64>, moments: us
     for column in 0..width {
         let (axis, polynomial) = (column / slopes, column % slopes);
         for moment in 0..moments {
-            gradient[(nodes + moment, column)] =
-                -polynomials.derivatives[(polynomial, axis * slopes + moment)];
+            gradient[(nodes + moment, column)] = -polynomials.derivatives[(polynomial, axis * slopes + moment)];
         }
     }
     gradient
 }
 
 /// The polynomial whose gradient is nearest to the projected gradient.
-fn project_elliptic(
-    polynomials: &Polynomials,
-    gradient: &DMatrix<f64>,
-    outline: &Outline,
-) -> Option<DMatrix<f64>> {
+fn project_elliptic(polynomials: &Polynomials, gradient: &DMatrix<f64>, outline: &Outline) -> Option<DMatrix<f64>> {
     let (unknowns, varying) = (gradient.nrows(), polynomials.len() - 1);
     let derivatives = polynomials.derivatives.rows_range(1..);
     let (mut gram, mut solution) = (DMatrix::zeros(varying, varying), DMatrix::zeros(varying, unknowns));

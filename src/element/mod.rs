@@ -13,7 +13,7 @@ use std::ops::Range;
 use nalgebra::{DMatrix, DMatrixView};
 use polymode_meshes::Point;
 
-pub(crate) use basis::{count_below, degree_of};
+pub(crate) use basis::count_below;
 pub(crate) use conforming::Conforming;
 pub(crate) use polynomials::Polynomials;
 
@@ -94,10 +94,7 @@ pub(crate) struct Shape {
 
 impl Shape {
     /// Room for images of these widths, in the order of [`Operator`].
-    fn empty_images(
-        unknowns: usize,
-        widths: [usize; Operator::COUNT],
-    ) -> (DMatrix<f64>, [usize; Operator::COUNT + 1]) {
+    fn empty_images(unknowns: usize, widths: [usize; Operator::COUNT]) -> (DMatrix<f64>, [usize; Operator::COUNT + 1]) {
         let mut starts = [0; Operator::COUNT + 1];
         (0..Operator::COUNT).for_each(|i| starts[i + 1] = starts[i] + widths[i]);
         (DMatrix::zeros(unknowns, starts[Operator::COUNT]), starts)

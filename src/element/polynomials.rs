@@ -33,8 +33,7 @@ impl Polynomials {
         let coordinate = |inside: &[f64], axis: usize| -> Vec<f64> {
             inside.iter().copied().chain(nodes.iter().map(|node| node[axis])).collect()
         };
-        let (basis, values) =
-            Basis::new(&rule, &coordinate(&rule.x, 0), &coordinate(&rule.y, 1), order);
+        let (basis, values) = Basis::new(&rule, &coordinate(&rule.x, 0), &coordinate(&rule.y, 1), order);
 
         let traces = values.rows_range(rule.len()..);
         let slopes = count_below(order);

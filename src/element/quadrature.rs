@@ -22,8 +22,7 @@ impl LineRule {
         pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
         // Averaging with the mirror image makes both cells of an edge see the same points.
         let mirrored = pairs.iter().zip(pairs.iter().rev());
-        let (nodes, weights) =
-            mirrored.map(|(a, b)| (0.5 + (a.0 - b.0) / 4.0, (a.1 + b.1) / 4.0)).unzip();
+        let (nodes, weights) = mirrored.map(|(a, b)| (0.5 + (a.0 - b.0) / 4.0, (a.1 + b.1) / 4.0)).unzip();
         Self { nodes, weights }
     }
 }

@@ -9,11 +9,7 @@ use super::{Operator, Outline, Polynomials, Shape, count_below};
 use crate::study::{MassStabilization, Stabilization};
 
 /// A weight for each unknown, given the images of the consistent gradient.
-pub(super) fn stiffness(
-    recipe: Stabilization,
-    gradient: DMatrixView<f64>,
-    polynomials: &Polynomials,
-) -> Vec<f64> {
+pub(super) fn stiffness(recipe: Stabilization, gradient: DMatrixView<f64>, polynomials: &Polynomials) -> Vec<f64> {
     let unit = 1.0 / polynomials.rule.area;
     let mut diagonal = squared_rows(gradient);
     match recipe {
@@ -65,8 +61,7 @@ pub(super) fn mass(
 fn along_boundary(missed: &DMatrix<f64>, shape: &Shape, outline: &Outline) -> DMatrix<f64> {
     let Polynomials { diameter, rule, order, .. } = &shape.polynomials;
     let factor = diameter / (order * order) as f64 / rule.area;
-    let mut to_points =
-        DMatrix::zeros(missed.ncols(), mass_width(MassStabilization::Boundary, outline));
+    let mut to_points = DMatrix::zeros(missed.ncols(), mass_width(MassStabilization::Boundary, outline));
     let (mut node, mut point) = (0, 0);
     for (edge, &order) in outline.edge_orders.iter().enumerate() {
         let next = outline.vertices[(edge + 1) % outline.vertices.len()];
@@ -74,8 +69,7 @@ fn along_boundary(missed: &DMatrix<f64>, shape: &Shape, outline: &Outline) -> DM
         let table = edge_interpolation(order);
         for (values, weight) in table.column_iter().zip(&edge_rule(order).weights) {
             for (i, value) in values.iter().enumerate() {
-                to_points[((node + i) % missed.ncols(), point)] =
-                    value * (factor * weight * dx.hypot(dy)).sqrt();
+                to_points[((node + i) % missed.ncols(), point)] = value * (factor * weight * dx.hypot(dy)).sqrt();
             }
             point += 1;
         }

@@ -80,7 +80,9 @@ fn polynomials_are_reproduced() {
             let slope = weighted(&shape, |point| f64::from(order) * factor * ridge(point).powi(order - 1));
             misses.extend([miss(Operator::Slope(axis), slope.clone()), miss(Operator::EllipticSlope(axis), slope)]);
         }
-        misses.extend([Operator::Remainder, Operator::MassRemainder].map(|rest| shape.image(rest).tr_mul(&unknowns).norm()));
+        misses.extend(
+            [Operator::Remainder, Operator::MassRemainder].map(|rest| shape.image(rest).tr_mul(&unknowns).norm()),
+        );
         assert!(misses.iter().all(|&miss| miss < 1e-8), "order {order} on {:?}: {misses:?}", outline.vertices);
     }
 }

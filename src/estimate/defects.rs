@@ -103,20 +103,28 @@ impl SecondOrder<'_> {
             let outward = if partition.mesh.edge_cells(edge).0 == cell { 1.0 / length } else { -1.0 / length };
             let node = |i: usize| if start + i == nodes { 0 } else { start + i };
             let [x, y] = &scratch.traces;
-            let flux = |column: usize, i: usize| outward * (dy * x.column(column)[node(i)] - dx * y.column(column)[node(i)]);
+            let flux =
+                |column: usize, i: usize| outward * (dy * x.column(column)[node(i)] - dx * y.column(column)[node(i)]);
             match self.problem.side(partition, edge) {
                 Some(Side::Fixed) => {}
                 None => {
                     let room = report.next_flux(order + 1);
                     for (i, weight) in lobatto(order).weights.iter().enumerate() {
                         let root = (weight * length).sqrt();
-                        (0..self.batch.width()).for_each(|column| room[column * (order + 1) + i] = root * flux(column, i));
+                        (0..self.batch.width())
+                            .for_each(|column| room[column * (order + 1) + i] = root * flux(column, i));
                     }
                 }
                 Some(side) => {
                     let [defect, values, _] = &mut scratch.edge;
                     interpolate(order, length, self.batch.width(), flux, defect);
-                    interpolate(order, length, self.batch.width(), |column, i| scratch.local.column(column)[node(i)], values);
+                    interpolate(
+                        order,
+                        length,
+                        self.batch.width(),
+                        |column, i| scratch.local.column(column)[node(i)],
+                        values,
+                    );
                     self.measure_condition(side, [from, to], order, scratch, report)?;
                 }
             }
@@ -124,15 +132,25 @@ impl SecondOrder<'_> {
         Ok(())
     }
 
-    fn measure_condition(&self, side: &Side, ends: [geometry::Point; 2], order: usize, scratch: &mut Scratch, report: &mut Report) -> Result<(), Error> {
+    fn measure_condition(
+        &self,
+        side: &Side,
+        ends: [geometry::Point; 2],
+        order: usize,
+        scratch: &mut Scratch,
+        report: &mut Report,
+    ) -> Result<(), Error> {
         let ([defect, values, loaded], batch) = (&mut scratch.edge, self.batch);
         if let Side::Loaded { matrix, coefficient } = side {
             let hidden = coefficient.enclose(&ends, order, &mut scratch.samples.scratch).unresolved.min(1e100);
             let (load, _) = scratch.samples.load_edge(coefficient, ends, &edge_rule(order).nodes)?;
             loaded.zero(edge_rule(order).nodes.len(), batch.width());
             for &(function, source, value) in &batch.couplings {
-                let factor = if *matrix == Matrix::Mass { -value } else { Complex64::from(f64::from(function == source)) };
-                batch.multiply(function, factor, source, |to, factor, from| add_scaled(loaded.column_mut(to), factor, values.column(from)));
+                let factor =
+                    if *matrix == Matrix::Mass { -value } else { Complex64::from(f64::from(function == source)) };
+                batch.multiply(function, factor, source, |to, factor, from| {
+                    add_scaled(loaded.column_mut(to), factor, values.column(from))
+                });
             }
             add_load(batch, load, loaded, defect);
             for column in 0..batch.width() {
@@ -141,7 +159,8 @@ impl SecondOrder<'_> {
             }
         }
         let weight = report.facts.spacing / report.facts.stiffness;
-        (0..batch.width()).for_each(|column| report.add(Part::Jump, column, weight * sum_of_squares(defect.column(column))));
+        (0..batch.width())
+            .for_each(|column| report.add(Part::Jump, column, weight * sum_of_squares(defect.column(column))));
         Ok(())
     }
 }
@@ -160,22 +179,34 @@ fn interpolate(order: usize, length: f64, width: usize, at_node: impl Fn(usize, 
 
 fn add_load(batch: &Batch, load: Sampled, values: &Buffer, defect: &mut Buffer) {
     for (side, functions) in batch.sides.iter().enumerate() {
-        for (function, point) in functions.clone().flat_map(|function| (0..values.column(0).len()).map(move |point| (function, point))) {
+        for (function, point) in
+            functions.clone().flat_map(|function| (0..values.column(0).len()).map(move |point| (function, point)))
+        {
             let factor = if side == 0 { load.at(point) } else { load.at(point).conj() };
-            batch.multiply(function, factor, function, |to, factor, from| defect.column_mut(to)[point] += factor * values.column(from)[point]);
+            batch.multiply(function, factor, function, |to, factor, from| {
+                defect.column_mut(to)[point] += factor * values.column(from)[point]
+            });
         }
     }
 }
 
 /// `form` has the principal terms only.
-fn add_energies(Setting { shape, scale, samples, batch }: &Setting, form: &StrongForm, terms: &[Term], report: &mut Report) {
+fn add_energies(
+    Setting { shape, scale, samples, batch }: &Setting,
+    form: &StrongForm,
+    terms: &[Term],
+    report: &mut Report,
+) {
     let (area, order) = (shape.polynomials.rule.area, shape.polynomials.order);
     for column in 0..batch.width() {
         let image = |operator| &form.images.column(column)[shape.block(operator)];
         let slopes = [0, 1].map(|axis| image(Operator::Slope(axis)));
-        let work = |axis: usize| slopes[axis].iter().zip(form.targets[axis].column(column)).map(|(a, b)| a * b).sum::<f64>();
+        let work =
+            |axis: usize| slopes[axis].iter().zip(form.targets[axis].column(column)).map(|(a, b)| a * b).sum::<f64>();
         report.totals(column).energy += area * scale * (work(0) + work(1));
-        let of_degree = |degree| slopes.iter().map(|slope| sum_of_squares(&slope[count_below(degree)..count_below(degree + 1)])).sum();
+        let of_degree = |degree| {
+            slopes.iter().map(|slope| sum_of_squares(&slope[count_below(degree)..count_below(degree + 1)])).sum()
+        };
         report.facts.decay.add(order, batch.emphasis[column], of_degree);
         for term in terms.iter().filter(|term| !term.trial.is_polynomial()) {
             let square = area * samples.coefficient(term.coefficient).at(0).re * sum_of_squares(image(term.trial));
@@ -198,7 +229,8 @@ fn add_energies(Setting { shape, scale, samples, batch }: &Setting, form: &Stron
 /// What a feature between the quadrature points can do to the eigenvalue.
 fn add_hidden(Setting { shape, scale, batch, .. }: &Setting, form: &StrongForm, hidden: &Hidden, report: &mut Report) {
     for column in 0..batch.width() {
-        let square = |operator| shape.polynomials.rule.area * sum_of_squares(&form.images.column(column)[shape.block(operator)]);
+        let square =
+            |operator| shape.polynomials.rule.area * sum_of_squares(&form.images.column(column)[shape.block(operator)]);
         let gradient = square(Operator::Slope(0)) + square(Operator::Slope(1));
         let value = scale * scale * square(Operator::Value);
         let change = hidden.diffusion * gradient

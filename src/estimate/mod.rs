@@ -73,16 +73,24 @@ impl Estimate {
             if interrupted() {
                 return Err(Error::Interrupted);
             }
-            let batch = Batch::new(modes, clusters, &clusters.iter().map(emphasis).collect::<Vec<_>>(), problem.complex);
-            let found = Indicators::measure(mesh, &SecondOrder { problem, space, resolution: &all.resolution, batch: &batch })?;
+            let batch =
+                Batch::new(modes, clusters, &clusters.iter().map(emphasis).collect::<Vec<_>>(), problem.complex);
+            let found =
+                Indicators::measure(mesh, &SecondOrder { problem, space, resolution: &all.resolution, batch: &batch })?;
             all.decay.iter_mut().zip(&found.facts).for_each(|(decay, facts)| decay.merge(&facts.decay));
             for (index, cluster) in clusters.iter().enumerate() {
                 let groups = [index, index + (batch.sides.len() - 1) * clusters.len()];
                 let mut summary = summarize(&found, groups, cluster, &all.tips);
                 let clearance = |&mode: &usize| clearance(study, solution, &tracked, modes.values()[mode]);
-                summary.drives = cluster.members.iter().map(clearance).any(|clearance| clearance <= SAFETY * summary.cautious);
+                summary.drives =
+                    cluster.members.iter().map(clearance).any(|clearance| clearance <= SAFETY * summary.cautious);
                 if summary.drives {
-                    all.cells.add(&found, groups, study.refine.indicator, cluster.condition / sizes[cluster.members[0]]);
+                    all.cells.add(
+                        &found,
+                        groups,
+                        study.refine.indicator,
+                        cluster.condition / sizes[cluster.members[0]],
+                    );
                 }
                 all.clusters.push(summary);
             }
@@ -99,7 +107,8 @@ impl Estimate {
 }
 
 fn summarize(found: &Indicators, groups: [usize; 2], cluster: &Cluster, tips: &[Tip]) -> ClusterEstimate {
-    let products = found.squares(groups[0]).zip(found.squares(groups[1])).map(|(primal, dual)| primal.sqrt() * dual.sqrt());
+    let products =
+        found.squares(groups[0]).zip(found.squares(groups[1])).map(|(primal, dual)| primal.sqrt() * dual.sqrt());
     let sum: f64 = products.sum();
     // The energy that a tip's cells miss exceeds their residual by about 1/α.
     let extra = tips.iter().filter(|tip| tip.exponent < 0.5).flat_map(|tip| {
@@ -119,12 +128,13 @@ impl CellIndicators {
         for (cell, (primal, dual)) in found.squares(groups[0]).zip(found.squares(groups[1])).enumerate() {
             self.primal[cell] += primal;
             self.dual[cell] += dual;
-            self.weight[cell] += factor * match indicator {
-                Indicator::Product => primal.sqrt() * dual.sqrt(),
-                Indicator::Sum => primal + dual,
-                Indicator::Primal => primal,
-                Indicator::Dual => dual,
-            };
+            self.weight[cell] += factor
+                * match indicator {
+                    Indicator::Product => primal.sqrt() * dual.sqrt(),
+                    Indicator::Sum => primal + dual,
+                    Indicator::Primal => primal,
+                    Indicator::Dual => dual,
+                };
         }
     }
 }
@@ -146,5 +156,8 @@ fn reach(wanted: Wanted, solution: &Solution) -> Reach {
     };
     let values = solution.modes.spectrum.wanted.iter().map(|&mode| solution.modes.values()[mode]).chain(asked);
     let start = Reach { real: f64::NEG_INFINITY, imaginary: 0.0 };
-    values.fold(start, |reach, value| Reach { real: reach.real.max(value.re), imaginary: reach.imaginary.max(value.im.abs()) })
+    values.fold(start, |reach, value| Reach {
+        real: reach.real.max(value.re),
+        imaginary: reach.imaginary.max(value.im.abs()),
+    })
 }

@@ -64,11 +64,12 @@ impl Resolution {
         let cells = space.partition.mesh.cell_count();
         let inspect = |inspector: &mut Inspector, cell| inspector.inspect(problem, space, CellId::new(cell), reach);
         let all = (0..cells).into_par_iter().with_min_len(threads::LIGHT_ITEMS).map_init(Inspector::default, inspect);
-        let (mut strains, hidden): (Vec<_>, Vec<_>) = if problem.materials.iter().all(|material| material.fields.constant) {
-            (all.map(|found| found.map(|(strain, _)| strain)).collect::<Result<_, _>>()?, Vec::new())
-        } else {
-            all.collect::<Result<_, _>>()?
-        };
+        let (mut strains, hidden): (Vec<_>, Vec<_>) =
+            if problem.materials.iter().all(|material| material.fields.constant) {
+                (all.map(|found| found.map(|(strain, _)| strain)).collect::<Result<_, _>>()?, Vec::new())
+            } else {
+                all.collect::<Result<_, _>>()?
+            };
         for tip in tips.iter().filter(|tip| tip.exponent < STRONG) {
             for &cell in &tip.cells {
                 let energy = (space.diameter(cell) / problem.scales.diameter).powf(2.0 * tip.exponent);
@@ -92,7 +93,11 @@ impl Resolution {
         ];
         let causes: Vec<_> = causes.into_iter().filter_map(|(holds, cause)| holds.then_some(cause)).collect();
         let coarse = self.strains.iter().filter(|strain| !strain.is_resolved()).count();
-        format!("{coarse} of {} cells are too coarse for {}; refine, or raise the order", self.strains.len(), causes.join(" and for "))
+        format!(
+            "{coarse} of {} cells are too coarse for {}; refine, or raise the order",
+            self.strains.len(),
+            causes.join(" and for ")
+        )
     }
 
     /// Whether a coefficient has a feature on the cell that no polynomial follows.
@@ -115,7 +120,13 @@ struct Inspector {
 }
 
 impl Inspector {
-    fn inspect(&mut self, problem: &Problem, space: &Space, cell: CellId, reach: Reach) -> Result<(Strain, Hidden), Error> {
+    fn inspect(
+        &mut self,
+        problem: &Problem,
+        space: &Space,
+        cell: CellId,
+        reach: Reach,
+    ) -> Result<(Strain, Hidden), Error> {
         let (partition, order) = (&space.partition, space.partition.order(cell));
         let fields = &problem.material(partition, cell).fields;
         let constant = fields.constant.then_some(partition.material[cell.index()]);
@@ -130,11 +141,13 @@ impl Inspector {
         let inertia = if is_positive { reach.real.max(0.0) } else { reach.real.abs() } * bounds.density;
         let least_inertia = if is_positive { reach.real.min(0.0) * bounds.density_range.re[0] } else { 0.0 };
         // Convection raises the spectrum by |b|²/4K without shortening a wave; Péclet's number covers it.
-        let oscillation = (inertia + least_inertia - bounds.reaction.re[0]).max(0.0).max(reach.imaginary * bounds.density);
+        let oscillation =
+            (inertia + least_inertia - bounds.reaction.re[0]).max(0.0).max(reach.imaginary * bounds.density);
         let mut wavenumber = (oscillation / bounds.least_stiffness).sqrt();
         for &edge in partition.mesh.cell_edges(cell).iter().filter(|_| problem.has_loaded_sides()) {
             if let Some(Side::Loaded { matrix, coefficient }) = problem.side(partition, edge) {
-                let (_, range) = self.samples.load_edge(coefficient, partition.mesh.edge_points(edge), &edge_rule(order).nodes)?;
+                let (_, range) =
+                    self.samples.load_edge(coefficient, partition.mesh.edge_points(edge), &edge_rule(order).nodes)?;
                 let factor = match matrix {
                     Matrix::Mass => reach.real.hypot(reach.imaginary),
                     // Only a negative Robin coefficient binds modes to the edge.
@@ -151,12 +164,15 @@ impl Inspector {
         };
         let sum = |fields: &[usize]| fields.iter().map(|&field| hidden[field]).sum::<f64>();
         let diffusion = sum(&Fields::DIFFUSION);
-        Ok((strain, Hidden {
-            // Where K drops far, the true gradient is larger than the computed one by as much.
-            diffusion: diffusion * (diffusion / (4.0 * bounds.least_stiffness)).clamp(1.0, 1e12),
-            convection: sum(&Fields::CONVECTION),
-            reaction: hidden[Fields::REACTION],
-            density: hidden[Fields::DENSITY],
-        }))
+        Ok((
+            strain,
+            Hidden {
+                // Where K drops far, the true gradient is larger than the computed one by as much.
+                diffusion: diffusion * (diffusion / (4.0 * bounds.least_stiffness)).clamp(1.0, 1e12),
+                convection: sum(&Fields::CONVECTION),
+                reaction: hidden[Fields::REACTION],
+                density: hidden[Fields::DENSITY],
+            },
+        ))
     }
 }

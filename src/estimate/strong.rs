@@ -78,7 +78,14 @@ impl StrongForm {
     }
 
     #[inline]
-    fn add_term(&mut self, setting: &Setting, term: &Term, [from, to]: [Operator; 2], functions: Range<usize>, dual: bool) {
+    fn add_term(
+        &mut self,
+        setting: &Setting,
+        term: &Term,
+        [from, to]: [Operator; 2],
+        functions: Range<usize>,
+        dual: bool,
+    ) {
         let Setting { shape, scale, samples, batch } = *setting;
         let (rows, target) = (shape.block(from), to.axis().unwrap_or(SOURCE));
         let source = if term.matrix == Matrix::Mass { &self.scaled } else { &self.images };
@@ -88,9 +95,14 @@ impl StrongForm {
             Sampled::Varying(parts) => parts,
             Sampled::Constant(value) => {
                 for function in functions {
-                    batch.multiply(function, Complex64::new(unit * value.re, sign * value.im), function, |to, factor, from| {
-                        add_scaled(self.targets[target].column_mut(to), factor, &source.column(from)[rows.clone()]);
-                    });
+                    batch.multiply(
+                        function,
+                        Complex64::new(unit * value.re, sign * value.im),
+                        function,
+                        |to, factor, from| {
+                            add_scaled(self.targets[target].column_mut(to), factor, &source.column(from)[rows.clone()]);
+                        },
+                    );
                 }
                 return;
             }
@@ -104,7 +116,9 @@ impl StrongForm {
         let values = self.at_points.reshape(re.len(), count);
         multiply(values, shape.polynomials.inside(rows.len()), coefficients, Product::AB, 1.0, false);
         for function in functions {
-            for (part, factor) in [(re, Complex64::new(unit, 0.0)), (im, Complex64::new(0.0, sign))].into_iter().take(parts) {
+            for (part, factor) in
+                [(re, Complex64::new(unit, 0.0)), (im, Complex64::new(0.0, sign))].into_iter().take(parts)
+            {
                 batch.multiply(function, factor, function, |to, factor, from| {
                     let products = part.iter().zip(self.at_points.column(from - first));
                     let sums = self.varying[target].column_mut(to).iter_mut();

@@ -42,7 +42,12 @@ pub(crate) fn find(problem: &Problem, partition: &Partition) -> Vec<Tip> {
                 Ok(()) => tensor(&samples, fields, 0),
                 Err(_) => [1.0, 0.0, 1.0],
             };
-            corners.push(Corner { vertex, cell, edges: [edges[place], edges[before(place, edges.len())]], wedge: Wedge { rays, diffusion } });
+            corners.push(Corner {
+                vertex,
+                cell,
+                edges: [edges[place], edges[before(place, edges.len())]],
+                wedge: Wedge { rays, diffusion },
+            });
         }
     }
     corners.sort_by_key(|corner| corner.vertex);
@@ -72,7 +77,10 @@ fn suspects(problem: &Problem, partition: &Partition, samples: &mut Samples) -> 
     let mut seen = vec![None; if problem.may_jump() { mesh.vertex_count() } else { 0 }];
     for cell in mesh.cells().filter(|_| problem.may_jump()) {
         let (vertices, fields) = (mesh.cell_vertices(cell), &problem.material(partition, cell).fields);
-        let points = vertices.iter().enumerate().map(|(place, &vertex)| just_inside(mesh.point(vertex), rays(mesh, cell, place)));
+        let points = vertices
+            .iter()
+            .enumerate()
+            .map(|(place, &vertex)| just_inside(mesh.point(vertex), rays(mesh, cell, place)));
         if samples.load(fields, points).is_ok() {
             for (place, vertex) in vertices.iter().enumerate() {
                 let here = tensor(samples, fields, place);
@@ -96,7 +104,12 @@ fn classify(problem: &Problem, partition: &Partition, corners: &[Corner]) -> Opt
         [Some(one), Some(other)] => {
             let exponent = exponent(&wedges, Ends::Boundary([one, other].map(|side| matches!(side, Side::Fixed))));
             // A flux that jumps along a straight side gives r log r.
-            (exponent, partition.side[outer[0].index()] != partition.side[outer[1].index()] && !matches!(one, Side::Fixed) && exponent < 1.5)
+            (
+                exponent,
+                partition.side[outer[0].index()] != partition.side[outer[1].index()]
+                    && !matches!(one, Side::Fixed)
+                    && exponent < 1.5,
+            )
         }
         _ => {
             let interfaces: Vec<_> = pairs.filter(changes).map(|[_, corner]| corner.wedge.rays[0]).collect();

@@ -67,7 +67,8 @@ impl Builder {
             (_, None) => self.scale(Mul, z, w.re),
             (None, _) => self.scale(Mul, w, z.re),
             (Some(b), Some(d)) => {
-                let [ac, bd, ad, bc] = [(z.re, w.re), (b, d), (z.re, d), (b, w.re)].map(|(p, q)| self.binary(Mul, p, q));
+                let [ac, bd, ad, bc] =
+                    [(z.re, w.re), (b, d), (z.re, d), (b, w.re)].map(|(p, q)| self.binary(Mul, p, q));
                 let parts = [self.binary(Sub, ac, bd), self.binary(Add, ad, bc)];
                 self.join(parts)
             }
@@ -137,7 +138,8 @@ impl Builder {
             Sinh => separated([Sinh, Cos, Cosh, Sin], Add),
             Cosh => separated([Cosh, Cos, Sinh, Sin], Add),
             Tan | Tanh => {
-                let [above, below] = if f == Tan { [Sin, Cos] } else { [Sinh, Cosh] }.map(|f| self.complex_function(f, z));
+                let [above, below] =
+                    if f == Tan { [Sin, Cos] } else { [Sinh, Cosh] }.map(|f| self.complex_function(f, z));
                 self.quotient(above, below)
             }
             Abs => {

@@ -30,11 +30,8 @@ pub(super) struct Form {
 
 impl Form {
     fn flat(range: Interval, hidden: f64) -> Self {
-        let (centre, error) = if range.magnitude().is_finite() {
-            (range.middle(), range.width() / 2.0)
-        } else {
-            (0.0, f64::INFINITY)
-        };
+        let (centre, error) =
+            if range.magnitude().is_finite() { (range.middle(), range.width() / 2.0) } else { (0.0, f64::INFINITY) };
         Self { range, centre, gradient: [0.0; 2], error, hidden: hidden.min(range.width()) }
     }
 

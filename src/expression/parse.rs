@@ -283,7 +283,10 @@ impl<'a> Parser<'a> {
             (Function::If, &[test, yes, no]) => return Ok(self.builder.choose(self.real(test)?, yes, no)),
             (Function::Two(f), [first, rest @ ..]) if rest.len() == 1 || (f != Binary::Atan2 && !rest.is_empty()) => {
                 let first = self.real(*first)?;
-                return rest.iter().try_fold(first, |a, &b| Ok(self.builder.binary(f, a, self.real(b)?))).map(Value::from);
+                return rest
+                    .iter()
+                    .try_fold(first, |a, &b| Ok(self.builder.binary(f, a, self.real(b)?)))
+                    .map(Value::from);
             }
             (Function::One(_), _) => "one argument",
             (Function::Two(_), _) => "two arguments",

@@ -28,10 +28,24 @@ fn unresolved(text: &str, polygon: &[Point]) -> f64 {
 #[test]
 fn operators_bind_as_on_paper() {
     let cases = [
-        ("-x^2", -9.0), ("1/2", 0.5), ("2^3^2", 512.0), ("2^-y", 0.25), ("x-y-1", 0.0), ("x/y/2", 0.75),
-        ("1+x*y", 7.0), ("(-y)^3", -8.0), ("(-y)^11", -2048.0), ("x**2 − .5e1", 4.0), ("1 < y < x", 1.0),
-        ("0 < x < y", 0.0), ("x > 9 and y > 9 or y == 2", 1.0), ("not x <= 3", 0.0), ("if(x != y, x, y)", 3.0),
-        ("min(x, y, 2.5) + max(x, y)", 5.0), ("atan2(y, 0)", PI / 2.0), ("if(x < 0, sqrt(-x), 1)", 1.0),
+        ("-x^2", -9.0),
+        ("1/2", 0.5),
+        ("2^3^2", 512.0),
+        ("2^-y", 0.25),
+        ("x-y-1", 0.0),
+        ("x/y/2", 0.75),
+        ("1+x*y", 7.0),
+        ("(-y)^3", -8.0),
+        ("(-y)^11", -2048.0),
+        ("x**2 − .5e1", 4.0),
+        ("1 < y < x", 1.0),
+        ("0 < x < y", 0.0),
+        ("x > 9 and y > 9 or y == 2", 1.0),
+        ("not x <= 3", 0.0),
+        ("if(x != y, x, y)", 3.0),
+        ("min(x, y, 2.5) + max(x, y)", 5.0),
+        ("atan2(y, 0)", PI / 2.0),
+        ("if(x < 0, sqrt(-x), 1)", 1.0),
     ];
     for (text, expected) in cases {
         assert_eq!(value(&compiled(text), [3.0, 2.0]), expected.into(), "{text}");
@@ -42,9 +56,19 @@ fn operators_bind_as_on_paper() {
 fn complex_functions_agree_with_num_complex() {
     let z = Complex64::new(-0.7, 0.4);
     let cases = [
-        ("sin(z)", z.sin()), ("cos(z)", z.cos()), ("tan(z)", z.tan()), ("sinh(z)", z.sinh()), ("cosh(z)", z.cosh()),
-        ("tanh(z)", z.tanh()), ("exp(z)", z.exp()), ("log(z)", z.ln()), ("sqrt(z)", z.sqrt()),
-        ("abs(z)", z.norm().into()), ("z^z", z.powc(z)), ("z^-3", z.powi(-3)), ("(1+z)/(2-z)", (1.0 + z) / (2.0 - z)),
+        ("sin(z)", z.sin()),
+        ("cos(z)", z.cos()),
+        ("tan(z)", z.tan()),
+        ("sinh(z)", z.sinh()),
+        ("cosh(z)", z.cosh()),
+        ("tanh(z)", z.tanh()),
+        ("exp(z)", z.exp()),
+        ("log(z)", z.ln()),
+        ("sqrt(z)", z.sqrt()),
+        ("abs(z)", z.norm().into()),
+        ("z^z", z.powc(z)),
+        ("z^-3", z.powi(-3)),
+        ("(1+z)/(2-z)", (1.0 + z) / (2.0 - z)),
     ];
     for (text, expected) in cases {
         let found = value(&with(&[("z", "x + i*y")], text).unwrap(), [z.re, z.im]);
@@ -80,10 +104,19 @@ fn mistakes_are_named() {
     let deep = "(".repeat(100_000);
     let long: String = (0..30_000).map(|n| format!("x*{n}+")).collect();
     let cases = [
-        ("2x", "character 2 of `2x`: expected an operator; a product needs `*`"), ("1 +", "at the end"),
-        ("(x", "expected `)`"), ("sinn(x)", "did you mean `sin`"), ("z", "unknown name `z`"), ("x = 1", "`==`"),
-        ("atan2(x)", "two arguments"), ("i*x < 1", "complex"), ("1/0", "not a finite"), ("sqrt(-1)", "not a finite"),
-        ("", "expected a number"), (&deep, "nesting"), (&long, "operations"),
+        ("2x", "character 2 of `2x`: expected an operator; a product needs `*`"),
+        ("1 +", "at the end"),
+        ("(x", "expected `)`"),
+        ("sinn(x)", "did you mean `sin`"),
+        ("z", "unknown name `z`"),
+        ("x = 1", "`==`"),
+        ("atan2(x)", "two arguments"),
+        ("i*x < 1", "complex"),
+        ("1/0", "not a finite"),
+        ("sqrt(-1)", "not a finite"),
+        ("", "expected a number"),
+        (&deep, "nesting"),
+        (&long, "operations"),
     ];
     for (text, expected) in cases {
         let message = with(&[], text).unwrap_err().to_string();
@@ -124,12 +157,34 @@ fn features_between_gauss_points_are_reported_at_their_height() {
 fn formulas() -> impl Strategy<Value = String> {
     let leaf = prop::sample::select(&["x", "y", "0.3", "2", "(x-y)"][..]).prop_map(String::from);
     let forms = &[
-        "(A+B)", "(A-B)", "(A*B)", "(A/B)", "(A)^2", "(A)^B", "(A)^-3", "(A)^9", "sin(A)", "cos(A)", "tan(A)", "exp(A)",
-        "log(A)", "sqrt(A)", "abs(A)", "tanh(A)", "sinh(A)", "cosh(A)", "min(A,B)", "max(A,B)", "atan2(A,B)",
-        "if(A<B,A,y)", "(A>=B)", "abs(A+i*B)",
+        "(A+B)",
+        "(A-B)",
+        "(A*B)",
+        "(A/B)",
+        "(A)^2",
+        "(A)^B",
+        "(A)^-3",
+        "(A)^9",
+        "sin(A)",
+        "cos(A)",
+        "tan(A)",
+        "exp(A)",
+        "log(A)",
+        "sqrt(A)",
+        "abs(A)",
+        "tanh(A)",
+        "sinh(A)",
+        "cosh(A)",
+        "min(A,B)",
+        "max(A,B)",
+        "atan2(A,B)",
+        "if(A<B,A,y)",
+        "(A>=B)",
+        "abs(A+i*B)",
     ];
     leaf.prop_recursive(3, 12, 2, move |inner| {
-        (prop::sample::select(&forms[..]), inner.clone(), inner).prop_map(|(form, a, b)| form.replace('A', &a).replace('B', &b))
+        (prop::sample::select(&forms[..]), inner.clone(), inner)
+            .prop_map(|(form, a, b)| form.replace('A', &a).replace('B', &b))
     })
 }
 

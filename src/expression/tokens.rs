@@ -12,8 +12,18 @@ pub(super) enum Token<'a> {
 
 /// Spellings and what they mean, the longer first. Formulas are pasted from papers and from other languages.
 const SIGNS: &[(&str, &str)] = &[
-    ("**", "^"), ("<=", "<="), (">=", ">="), ("==", "=="), ("!=", "!="), ("&&", "and"), ("||", "or"), ("≤", "<="),
-    ("≥", ">="), ("−", "-"), ("·", "*"), ("×", "*"),
+    ("**", "^"),
+    ("<=", "<="),
+    (">=", ">="),
+    ("==", "=="),
+    ("!=", "!="),
+    ("&&", "and"),
+    ("||", "or"),
+    ("≤", "<="),
+    ("≥", ">="),
+    ("−", "-"),
+    ("·", "*"),
+    ("×", "*"),
 ];
 const PLAIN_SIGNS: &str = "+-*/^<>(),";
 

@@ -38,7 +38,8 @@ pub(super) fn write(out: &mut dyn Write, snapshot: &Snapshot) -> io::Result<()> 
     }
     let mut indicators = Vec::new();
     if let Some(cells) = snapshot.indicators() {
-        let named = [("indicator", &cells.weight), ("indicator_primal", &cells.primal), ("indicator_dual", &cells.dual)];
+        let named =
+            [("indicator", &cells.weight), ("indicator_primal", &cells.primal), ("indicator_dual", &cells.dual)];
         indicators.extend(named.map(|(name, values)| (name.to_owned(), picture.per_piece(|cell| values[cell]))));
     }
     let owners = picture.per_piece(|cell| cell as i32);

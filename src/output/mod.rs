@@ -30,7 +30,11 @@ impl<'a> Directory<'a> {
     }
 
     /// Returns the name, for `results.json` to list.
-    fn write(&self, name: String, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<Option<String>, Error> {
+    fn write(
+        &self,
+        name: String,
+        fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<Option<String>, Error> {
         write_atomically(&self.path.join(&name), fill).map(|()| Some(name))
     }
 
@@ -49,9 +53,8 @@ impl<'a> Directory<'a> {
             run.files.fields = self.write(format!("{name}.vtu"), |out| fields::write(out, snapshot))?;
         }
         if let Some(pencil) = snapshot.pencil() {
-            let matrix = |which, word| {
-                self.write(format!("{name}.{word}.mtx"), |out| pencil.write_matrix_market(which, out))
-            };
+            let matrix =
+                |which, word| self.write(format!("{name}.{word}.mtx"), |out| pencil.write_matrix_market(which, out));
             run.files.stiffness = matrix(Matrix::Stiffness, "stiffness")?;
             run.files.mass = matrix(Matrix::Mass, "mass")?;
         }

@@ -33,8 +33,7 @@ impl Fields {
             Diffusion::Tensor(tensor) => tensor,
         };
         let [bx, by] = material.convection.clone();
-        let expressions =
-            [xx, xy, yx, yy, bx, by, material.reaction.clone(), material.density.clone()];
+        let expressions = [xx, xy, yx, yy, bx, by, material.reaction.clone(), material.density.clone()];
         Self {
             isotropic: matches!(material.diffusion, Diffusion::Scalar(_)),
             constant: expressions.iter().all(|field| field.constant().is_some()),

@@ -10,7 +10,7 @@ use polymode_meshes::{CellId, EdgeId};
 use polymode_pencils::Matrix;
 
 pub(crate) use audit::Scales;
-pub(crate) use bounds::{Bounds, Inspection};
+pub(crate) use bounds::Inspection;
 pub(crate) use convection_diffusion::{FIELDS, Fields};
 pub(crate) use enclosure::Survey;
 pub(crate) use samples::{Sampled, Samples};

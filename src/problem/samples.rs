@@ -136,11 +136,7 @@ impl Samples {
             bounds.least_stiffness
         };
         let worst = (0..self.x.len()).min_by(|a, b| least(a).total_cmp(&least(b))).unwrap_or(0);
-        let what = if fields.isotropic {
-            "its real part"
-        } else {
-            "the least eigenvalue of its Hermitian part"
-        };
+        let what = if fields.isotropic { "its real part" } else { "the least eigenvalue of its Hermitian part" };
         let cause = format!(
             "K is not elliptic at {}: {what} is {:.3e}, and must be positive",
             self.position(worst),

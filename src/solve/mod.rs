@@ -42,7 +42,10 @@ pub(crate) enum Failure {
     Error(Error),
     Solver(SolveError),
     /// In bytes.
-    Memory { needed: usize, free: usize },
+    Memory {
+        needed: usize,
+        free: usize,
+    },
 }
 
 impl From<Error> for Failure {
@@ -53,7 +56,12 @@ impl From<Error> for Failure {
 
 impl Solution {
     /// `earlier` gives a start, and holds the parents of `mesh` if that has any.
-    pub fn find(problem: &Arc<Problem>, mesh: Descendant, earlier: Option<&Self>, question: &Question) -> Result<Self, Failure> {
+    pub fn find(
+        problem: &Arc<Problem>,
+        mesh: Descendant,
+        earlier: Option<&Self>,
+        question: &Question,
+    ) -> Result<Self, Failure> {
         let (clock, Descendant { partition, parents }) = (Instant::now(), mesh);
         let reserve = |needed| memory::shortage(needed).map_or(Ok(()), |free| Err(Failure::Memory { needed, free }));
         let per_cell = BYTES_PER_CELL * partition.mesh.cell_count();
@@ -67,7 +75,8 @@ impl Solution {
         if (question.interrupted)() {
             return Err(Error::Interrupted.into());
         }
-        let (assembled, start) = rayon::join(|| assemble(problem, &space), || earlier.map(|earlier| earlier.start(&space, &parents)));
+        let (assembled, start) =
+            rayon::join(|| assemble(problem, &space), || earlier.map(|earlier| earlier.start(&space, &parents)));
         let (pencil, survey) = assembled?;
         let assemble = clock.elapsed().as_secs_f64();
 
@@ -85,12 +94,21 @@ impl Solution {
         let mut modes = Modes::new(spectrum, mass, norm, problem.scales.gap);
         match (earlier, carried) {
             (Some(earlier), Some(carried)) => modes.follow(&carried, earlier.modes.values(), norm),
-            (Some(earlier), None) if earlier.modes.values().len() == 1 && modes.values().len() == 1 => modes.follows[0] = Some(0),
+            (Some(earlier), None) if earlier.modes.values().len() == 1 && modes.values().len() == 1 => {
+                modes.follows[0] = Some(0)
+            }
             _ => {}
         }
         let iterate = clock.elapsed().as_secs_f64() - assemble - factor;
         let seconds = Seconds { assemble, factor, iterate, ..Seconds::default() };
-        Ok(Self { problem: Arc::clone(problem), space, pencil: question.keep_pencil.then_some(pencil), modes, peclet: survey.peclet(), seconds })
+        Ok(Self {
+            problem: Arc::clone(problem),
+            space,
+            pencil: question.keep_pencil.then_some(pencil),
+            modes,
+            peclet: survey.peclet(),
+            seconds,
+        })
     }
 
     fn start(&self, fine: &Space, parents: &[CellId]) -> Start {

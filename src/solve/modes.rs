@@ -57,7 +57,8 @@ impl Modes {
         let (mut cluster_of, mut clusters, mut start) = (vec![0; spectrum.values.len()], Vec::new(), 0);
         for members in groups {
             let size = members.len();
-            let block = |products: &[Complex64]| DMatrix::from_column_slice(size, size, &products[start..][..size * size]);
+            let block =
+                |products: &[Complex64]| DMatrix::from_column_slice(size, size, &products[start..][..size * size]);
             let basis = |(side, gram): (usize, &Vec<Complex64>)| {
                 let values = members.iter().map(|&member| spectrum.values[member]);
                 ClusterBasis::new(&block(gram), values.map(|value| if side == 0 { value } else { value.conj() }))
@@ -70,7 +71,13 @@ impl Modes {
             clusters.push(Cluster { members, bases, condition: 1.0 / least.max(1e-100) });
             start += size * size;
         }
-        Self { follows: vec![None; cluster_of.len()], is_parallel: find_parallel(&spectrum, norm), spectrum, clusters, cluster_of }
+        Self {
+            follows: vec![None; cluster_of.len()],
+            is_parallel: find_parallel(&spectrum, norm),
+            spectrum,
+            clusters,
+            cluster_of,
+        }
     }
 
     pub fn values(&self) -> &[Complex64] {
@@ -170,7 +177,9 @@ fn find_parallel(Spectrum { values, right, left, .. }: &Spectrum, norm: Form) ->
     let neighbours = (0..values.len()).flat_map(|j| (j.saturating_sub(FARTHEST_MOVE)..j).map(move |i| [i, j]));
     let pairs: Vec<_> = neighbours.filter(is_close).collect();
     if left.is_some() && !pairs.is_empty() {
-        for (&[i, j], _) in pairs.iter().zip(norm.products(right, right, &pairs)).filter(|(_, cosine)| cosine.norm() > 0.999) {
+        for (&[i, j], _) in
+            pairs.iter().zip(norm.products(right, right, &pairs)).filter(|(_, cosine)| cosine.norm() > 0.999)
+        {
             (is_parallel[i], is_parallel[j]) = (true, true);
         }
     }

@@ -69,9 +69,8 @@ impl Numbering {
 /// The two halves of a rectangle share it, so that no cut runs between them.
 fn box_centre(points: impl Iterator<Item = Point>) -> Point {
     let start = [[f64::INFINITY; 2], [f64::NEG_INFINITY; 2]];
-    let [low, high] = points.fold(start, |[low, high], [x, y]| {
-        [[low[0].min(x), low[1].min(y)], [high[0].max(x), high[1].max(y)]]
-    });
+    let [low, high] =
+        points.fold(start, |[low, high], [x, y]| [[low[0].min(x), low[1].min(y)], [high[0].max(x), high[1].max(y)]]);
     geometry::midpoint(low, high)
 }
 
@@ -156,7 +155,8 @@ impl<'a> Columns<'a> {
         local.reshape(unknowns.len(), self.width);
         for column in 0..self.width {
             for (entry, &unknown) in local.column_mut(column).iter_mut().zip(unknowns) {
-                *entry = if unknown == CONSTRAINED { 0.0 } else { self.entries[unknown as usize * self.width + column] };
+                *entry =
+                    if unknown == CONSTRAINED { 0.0 } else { self.entries[unknown as usize * self.width + column] };
             }
         }
     }

@@ -103,11 +103,6 @@ impl Shapes {
         let all = self.distinct.iter().map(|shape| &shape.polynomials);
         all.map(|cell| cell.diameter.powi(2) / cell.rule.area).fold(0.0, f64::max)
     }
-
-    /// About how many multiplications a pass over all cells takes, for each column.
-    pub fn work(&self) -> usize {
-        self.distinct.iter().zip(&self.uses).map(|(shape, &uses)| shape.images.len() * uses as usize).sum()
-    }
 }
 
 impl Census {
@@ -122,15 +117,20 @@ impl Census {
     }
 
     /// Builds the shapes that `earlier` does not have.
-    pub fn build(self, element: &dyn Element, partition: &Partition, earlier: Option<&Shapes>) -> Result<Shapes, Error> {
+    pub fn build(
+        self,
+        element: &dyn Element,
+        partition: &Partition,
+        earlier: Option<&Shapes>,
+    ) -> Result<Shapes, Error> {
         let Self { mut shapes, examples } = self;
-        let build = |outline: &mut Outline, &(key, cell): &(u128, CellId)| {
-            match earlier.and_then(|earlier| Some(&earlier.distinct[*earlier.by_key.get(&key)? as usize])) {
-                Some(known) => Ok(Arc::clone(known)),
-                None => {
-                    trace(partition, cell, outline);
-                    element.shape(outline).map(Arc::new).ok_or(cell)
-                }
+        let build = |outline: &mut Outline, &(key, cell): &(u128, CellId)| match earlier
+            .and_then(|earlier| Some(&earlier.distinct[*earlier.by_key.get(&key)? as usize]))
+        {
+            Some(known) => Ok(Arc::clone(known)),
+            None => {
+                trace(partition, cell, outline);
+                element.shape(outline).map(Arc::new).ok_or(cell)
             }
         };
         let least = (threads::LIGHT_ITEMS / 16 / partition.max_order().pow(3)).max(1);

@@ -25,10 +25,18 @@ pub(crate) struct Eigen {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Wanted {
     /// Of least real part.
-    Lowest { count: usize },
-    Near { count: usize, target: Complex64 },
+    Lowest {
+        count: usize,
+    },
+    Near {
+        count: usize,
+        target: Complex64,
+    },
     /// All whose real part lies there.
-    Between { low: f64, high: f64 },
+    Between {
+        low: f64,
+        high: f64,
+    },
 }
 
 /// Where the values that errors are measured against come from.

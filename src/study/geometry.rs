@@ -9,9 +9,8 @@ use super::read::{Choice, Section, choices};
 use super::tree::Node;
 use crate::error::{Error, Place};
 
-pub(super) const KEYS: &[&str] = &[
-    "shape", "bounds", "vertices", "holes", "cells", "size", "count", "seed", "file", "weld", "labels",
-];
+pub(super) const KEYS: &[&str] =
+    &["shape", "bounds", "vertices", "holes", "cells", "size", "count", "seed", "file", "weld", "labels"];
 const SHAPE_KEYS: &[&str] = KEYS.split_at(8).0;
 const FILE_KEYS: &[&str] = KEYS.split_at(8).1;
 
@@ -56,7 +55,8 @@ impl Geometry {
         let mut section = Section::open(node, KEYS)?;
         let Some(file) = section.read("file", Node::text)? else { return Self::generated(section) };
         section.forbid(SHAPE_KEYS, "this key describes a `shape`, but the mesh comes from a `file`")?;
-        let options = ReadOptions { labels: section.read("labels", Node::text)?, weld: section.or("weld", "auto").choice()? };
+        let options =
+            ReadOptions { labels: section.read("labels", Node::text)?, weld: section.or("weld", "auto").choice()? };
         Ok(Self { source: Source::File { path: directory.join(file), options }, place: section.place_of("file") })
     }
 
@@ -69,7 +69,10 @@ impl Geometry {
         let default_size = size(Resolution::Default)?;
         let (key, resolution) = match section.read("count", |node| node.whole(1..=MOST_CELLS as u64))? {
             Some(_) if family != Family::Voronoi => {
-                return Err(Error::input(&section.place_of("count"), "only `voronoi` cells have a count; give a `size`"));
+                return Err(Error::input(
+                    &section.place_of("count"),
+                    "only `voronoi` cells have a count; give a `size`",
+                ));
             }
             Some(count) => {
                 section.forbid(&["size"], "give `size` or `count`, not both")?;
@@ -110,7 +113,10 @@ fn complaint(section: &Section, error: &MeshError) -> Error {
     use ShapeError::{Crossing, HoleOutside, NestedHole, NotFinite, TooFewVertices, ZeroSide};
     let in_hole = match error {
         MeshError::Shape(
-            TooFewVertices { ring } | NotFinite { ring, .. } | ZeroSide { ring, .. } | Crossing { rings: [_, ring], .. },
+            TooFewVertices { ring }
+            | NotFinite { ring, .. }
+            | ZeroSide { ring, .. }
+            | Crossing { rings: [_, ring], .. },
         ) => ring.0 > 0,
         MeshError::Shape(HoleOutside { .. } | NestedHole { .. }) => true,
         _ => false,

@@ -5,7 +5,14 @@ use super::tree::Node;
 use crate::error::{Error, Place};
 
 pub(super) const KEYS: &[&str] = &[
-    "element", "order", "max_order", "consistency", "stabilization", "mass_stabilization", "alpha", "beta",
+    "element",
+    "order",
+    "max_order",
+    "consistency",
+    "stabilization",
+    "mass_stabilization",
+    "alpha",
+    "beta",
     "projection_degree",
 ];
 

@@ -32,8 +32,19 @@ use sweep::Sweep;
 use tree::{Node, Value};
 
 const KEYS: &[&str] = &[
-    "format", "title", "domain", "parameters", "equation", "boundary", "region", "method", "eigen", "refine",
-    "reference", "sweep", "output",
+    "format",
+    "title",
+    "domain",
+    "parameters",
+    "equation",
+    "boundary",
+    "region",
+    "method",
+    "eigen",
+    "refine",
+    "reference",
+    "sweep",
+    "output",
 ];
 
 /// A checked study: a domain, an equation, and how to solve it.
@@ -164,9 +175,8 @@ impl serde::Serialize for Study {
 fn set(tree: &mut Node, argument: &str) -> Result<Vec<String>, Error> {
     let shown: String = argument.chars().take(100).collect();
     let place = Place::new(format!("--set {shown}"), "");
-    let (key, value) = argument
-        .split_once('=')
-        .ok_or_else(|| Error::input(&place, "expected KEY=VALUE, such as method.order=3"))?;
+    let (key, value) =
+        argument.split_once('=').ok_or_else(|| Error::input(&place, "expected KEY=VALUE, such as method.order=3"))?;
     let path = tree::split_key(key, &place)?;
     tree.set(&path, Node::parse_argument(value.trim(), place.named(&path.join(".")))?)?;
     Ok(path)

@@ -77,11 +77,7 @@ impl<'a> Section<'a> {
     }
 
     /// Reads a key that has no default.
-    pub fn read<T>(
-        &self,
-        key: &str,
-        read: impl FnOnce(&Node) -> Result<T, Error>,
-    ) -> Result<Option<T>, Error> {
+    pub fn read<T>(&self, key: &str, read: impl FnOnce(&Node) -> Result<T, Error>) -> Result<Option<T>, Error> {
         self.get(key).map(read).transpose()
     }
 
@@ -165,9 +161,9 @@ impl Node {
             Value::Float(x) if x >= 0.0 && x.fract() == 0.0 => Some(x as u64),
             _ => None,
         };
-        n.filter(|n| range.contains(n)).and_then(|n| n.try_into().ok()).ok_or_else(|| {
-            self.expected(format!("a whole number from {} to {}", range.start(), range.end()))
-        })
+        n.filter(|n| range.contains(n))
+            .and_then(|n| n.try_into().ok())
+            .ok_or_else(|| self.expected(format!("a whole number from {} to {}", range.start(), range.end())))
     }
 
     pub fn boolean(&self) -> Result<bool, Error> {
@@ -194,9 +190,11 @@ impl Node {
 
     pub fn choice<T: Choice>(&self) -> Result<T, Error> {
         let word = self.text()?;
-        T::ALL.iter().find(|choice| choice.0 == word).map(|choice| choice.1).ok_or_else(|| {
-            self.error(unknown("value", &word, &T::ALL.iter().map(|c| c.0).collect::<Vec<_>>()))
-        })
+        T::ALL
+            .iter()
+            .find(|choice| choice.0 == word)
+            .map(|choice| choice.1)
+            .ok_or_else(|| self.error(unknown("value", &word, &T::ALL.iter().map(|c| c.0).collect::<Vec<_>>())))
     }
 
     /// Refuses words that name what this version cannot do.

@@ -5,8 +5,17 @@ use super::tree::Node;
 use crate::error::{Error, Place};
 
 pub(super) const KEYS: &[&str] = &[
-    "strategy", "indicator", "marking", "fraction", "levels", "tolerance", "max_dofs", "max_steps",
-    "max_seconds", "error_bar", "indicators",
+    "strategy",
+    "indicator",
+    "marking",
+    "fraction",
+    "levels",
+    "tolerance",
+    "max_dofs",
+    "max_steps",
+    "max_seconds",
+    "error_bar",
+    "indicators",
 ];
 
 #[derive(Clone, Debug)]

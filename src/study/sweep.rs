@@ -32,9 +32,9 @@ impl Sweep {
     /// Keys without quotes arrive as nested tables, and mean the same.
     fn add(&mut self, path: &[String], node: &Node) -> Result<(), Error> {
         match &node.value {
-            Value::Table(entries) => entries.iter().try_for_each(|(key, node)| {
-                self.add(&[path, &split_key(key, &node.place)?].concat(), node)
-            }),
+            Value::Table(entries) => entries
+                .iter()
+                .try_for_each(|(key, node)| self.add(&[path, &split_key(key, &node.place)?].concat(), node)),
             _ if path.is_empty() => Err(node.expected("a table of keys")),
             Value::List(values) if !values.is_empty() => {
                 self.axes.retain(|axis| axis.path != path);

@@ -56,9 +56,7 @@ impl Node {
             Json::Bool(flag) => Value::Boolean(*flag),
             Json::Number(n) => n.as_i64().map_or(Value::Float(n.as_f64().unwrap_or(0.0)), Value::Integer),
             Json::String(text) => Value::Text(text.clone()),
-            Json::Array(items) => {
-                Value::List(items.iter().map(|item| Self::from_json(item, place.clone())).collect())
-            }
+            Json::Array(items) => Value::List(items.iter().map(|item| Self::from_json(item, place.clone())).collect()),
             Json::Null | Json::Object(_) => Value::Table(Vec::new()),
         };
         Self { value, place }
@@ -153,9 +151,9 @@ fn node_of(value: &Spanned<DeValue>, place: Place) -> Result<Node, Error> {
             _ => return Err(Error::input(&place, format!("{} is not a finite number", x.as_str()))),
         },
         DeValue::Datetime(_) => return Err(Error::input(&place, "no key takes a date or a time")),
-        DeValue::Array(items) => Value::List(
-            items.iter().map(|item| node_of(item, place.at(item.span().start))).collect::<Result<_, _>>()?,
-        ),
+        DeValue::Array(items) => {
+            Value::List(items.iter().map(|item| node_of(item, place.at(item.span().start))).collect::<Result<_, _>>()?)
+        }
         DeValue::Table(table) => table_of(table, &place)?,
     };
     Ok(Node { value, place })

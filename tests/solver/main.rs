@@ -50,7 +50,8 @@ fn assert_covered(run: &Run, exact: &[Complex64], digits: i32) -> Vec<f64> {
     let context = format!("{:?}, {:?}", run.stopped, run.warnings);
     assert_eq!(last(run).modes.len(), exact.len(), "{context}");
     let overshoot = |(mode, exact): (&Mode, &Complex64)| {
-        let (error, bar) = ((mode.value() - exact).norm(), mode.error_bar.unwrap_or_else(|| panic!("no bar: {context}")));
+        let (error, bar) =
+            ((mode.value() - exact).norm(), mode.error_bar.unwrap_or_else(|| panic!("no bar: {context}")));
         assert!(error <= bar + 0.1_f64.powi(digits) * exact.norm(), "{} ± {bar:e} misses {exact}", mode.value());
         bar / error.max(1e-12)
     };

@@ -24,7 +24,9 @@ fn smooth_modes_converge_at_twice_the_order_with_a_varying_tensor() {
     let exact = values(&solve(study, "refine.tolerance=1e-11; domain.cells=quads"))[0];
     for order in 1..=3 {
         let error = |size: f64| {
-            (values(&solve(study, &format!("refine.strategy=none; method.order={order}; domain.size={size}")))[0] - exact).norm()
+            (values(&solve(study, &format!("refine.strategy=none; method.order={order}; domain.size={size}")))[0]
+                - exact)
+                .norm()
         };
         let observed = (error(1.0 / 8.0) / error(1.0 / 16.0)).log2();
         assert!(observed > f64::from(2 * order) - 0.3, "order {order}: {observed}");
@@ -34,7 +36,10 @@ fn smooth_modes_converge_at_twice_the_order_with_a_varying_tensor() {
 #[test]
 fn adaptive_refinement_regains_the_order() {
     for (order, most) in [(1, 3e-3), (2, 3e-5), (3, 1e-6), (4, 1e-8)] {
-        let run = solve(CONVECTED, &format!("{TO_BUDGET}; refine.strategy=adaptive; method.order={order}; refine.max_dofs=10000"));
+        let run = solve(
+            CONVECTED,
+            &format!("{TO_BUDGET}; refine.strategy=adaptive; method.order={order}; refine.max_dofs=10000"),
+        );
         let rate = run.fits[0].estimate_rate.unwrap();
         assert!(rate >= 0.85 * f64::from(order) && error(&run) < most, "order {order}: {rate}, {}", error(&run));
         assert!(run.steps.iter().all(|step| step.modes[0].error < step.modes[0].estimate));
@@ -43,8 +48,11 @@ fn adaptive_refinement_regains_the_order() {
 
 #[test]
 fn the_product_of_the_indicators_tames_strong_convection() {
-    let settings = format!("{TO_BUDGET}; refine.strategy=adaptive; method.order=2; refine.max_dofs=8000; equation.convection=[20, 0]");
-    let [product, primal] = ["product", "primal"].map(|kind| error(&solve(CONVECTED, &format!("{settings}; refine.indicator={kind}"))));
+    let settings = format!(
+        "{TO_BUDGET}; refine.strategy=adaptive; method.order=2; refine.max_dofs=8000; equation.convection=[20, 0]"
+    );
+    let [product, primal] =
+        ["product", "primal"].map(|kind| error(&solve(CONVECTED, &format!("{settings}; refine.indicator={kind}"))));
     assert!(product < 1e-2 && primal > 3.0 * product, "{product}, {primal}");
 }
 

@@ -30,7 +30,8 @@ fn the_nearest_to_a_high_point_are_found() {
 #[test]
 fn an_interval_gives_all_that_lie_in_it() {
     for (speed, shift) in [(0, 0.0), (4, 4.0)] {
-        let exact = square_spectrum().into_iter().map(|value| value + shift).filter(|value| (60.0..190.0).contains(value));
+        let exact =
+            square_spectrum().into_iter().map(|value| value + shift).filter(|value| (60.0..190.0).contains(value));
         let run = solve(SQUARE, &format!("eigen.between=[60, 190]; equation.convection=[{speed}, 0]"));
         assert_covered(&run, &real(&exact.collect::<Vec<_>>()), 14);
     }

@@ -32,7 +32,9 @@ fn a_large_convection_solve_gives_the_values_of_ngsolve_and_scikit_fem() {
 
 #[test]
 fn every_recipe_converges_to_the_same_value() {
-    for recipe in ["stabilization=mean", "stabilization=identity", "consistency=elliptic", "mass_stabilization=boundary"] {
+    for recipe in
+        ["stabilization=mean", "stabilization=identity", "consistency=elliptic", "mass_stabilization=boundary"]
+    {
         let settings = format!("method.{recipe}; method.order=5; refine.strategy=none");
         let run = solve("domain = { shape = 'square', cells = 'voronoi', count = 30 }", &settings);
         assert_near(&values(&run), &real(&square_spectrum()[..1]), 1e-6);

@@ -27,27 +27,39 @@ pub(super) fn threshold(partition: &Partition, estimate: &Estimate, aim: f64) ->
     let steps = (aim.ln() / BOLDEST.ln()).ceil().clamp(1.0, 1e3);
     let goal = weights.iter().sum::<f64>() * aim.powf(steps.recip()).max(BOLDEST);
     // A split only halves what a jump inside a cell costs, and the other cells need not get far ahead.
-    let rough: f64 = partition.mesh.cells().filter(|&cell| estimate.resolution.is_rough(cell)).map(|cell| weights[cell.index()]).sum();
+    let rough: f64 = partition
+        .mesh
+        .cells()
+        .filter(|&cell| estimate.resolution.is_rough(cell))
+        .map(|cell| weights[cell.index()])
+        .sum();
     let cells = weights.len() + RING_CELLS * estimate.tips.iter().filter(|tip| tip.is_sharp).count();
     2.0 * goal.max(0.1 * rough) / cells as f64
 }
 
 /// Also gives the number of cells that changed.
-pub(super) fn refine(partition: &Partition, estimate: &Estimate, target: &Target, max_order: u8) -> (Descendant, usize) {
+pub(super) fn refine(
+    partition: &Partition,
+    estimate: &Estimate,
+    target: &Target,
+    max_order: u8,
+) -> (Descendant, usize) {
     let planner = Planner { partition, estimate, target, max_order };
     let mesh = &partition.mesh;
     let tips: Vec<_> = estimate.tips.iter().filter_map(|tip| Some((tip, planner.layers(tip)?))).collect();
     let mut tips_of = vec![Vec::new(); mesh.cell_count()];
     tips.iter().for_each(|&(tip, _)| tip.cells.iter().for_each(|cell| tips_of[cell.index()].push(tip)));
 
-    let (mut split, orders): (Vec<_>, Vec<_>) = mesh.cells().map(|cell| planner.choose(cell, !tips_of[cell.index()].is_empty())).unzip();
+    let (mut split, orders): (Vec<_>, Vec<_>) =
+        mesh.cells().map(|cell| planner.choose(cell, !tips_of[cell.index()].is_empty())).unzip();
     let mut next = if split.contains(&true) {
         balance(mesh, &mut split, MOST_HANGING);
         partition.inherit(polymode_meshes::refine(mesh, &split))
     } else {
         partition.unchanged()
     };
-    let layers: Vec<_> = tips.iter().filter(|(_, layers)| *layers > 0).map(|(tip, layers)| (tip.vertex, *layers)).collect();
+    let layers: Vec<_> =
+        tips.iter().filter(|(_, layers)| *layers > 0).map(|(tip, layers)| (tip.vertex, *layers)).collect();
     if !layers.is_empty() {
         next = next.then(next.partition.inherit(grade(&next.partition.mesh, &layers, RING_RATIO)));
     }
@@ -95,8 +107,16 @@ impl Planner<'_> {
             return None;
         }
         // The innermost cell may have a lower order than the one that was measured.
-        let lowered = |cell: CellId| self.excess(cell) * tip_share(self.tip_order(tip), tip) / tip_share(self.partition.orders[cell.index()], tip);
-        let excess = tip.cells.iter().filter(|&&cell| self.excess(cell) >= 1.0).map(|&cell| lowered(cell).max(1.0)).fold(0.0, f64::max);
+        let lowered = |cell: CellId| {
+            self.excess(cell) * tip_share(self.tip_order(tip), tip)
+                / tip_share(self.partition.orders[cell.index()], tip)
+        };
+        let excess = tip
+            .cells
+            .iter()
+            .filter(|&&cell| self.excess(cell) >= 1.0)
+            .map(|&cell| lowered(cell).max(1.0))
+            .fold(0.0, f64::max);
         let excess = strains.map(|strain| f64::from(strain.tip)).fold(excess, f64::max);
         Some(self.steps(excess, RING_RATIO.powf(2.0 * tip.exponent)))
     }
@@ -111,7 +131,9 @@ impl Planner<'_> {
         let (excess, decay) = (self.excess(cell), self.decay(cell));
         let capped = |order: u32| order.min(self.max_order.into()).max(1) as u8;
         // A quarter more than just resolves the cell, since the values are not yet to be trusted.
-        let resolving = |order: u8, shrink: f32| 1.25 * shrink * (strain.wave * f32::from(order + 1)).max(strain.peclet * f32::from(order));
+        let resolving = |order: u8, shrink: f32| {
+            1.25 * shrink * (strain.wave * f32::from(order + 1)).max(strain.peclet * f32::from(order))
+        };
         let is_rough = self.estimate.resolution.is_rough(cell);
         if strain.wave.max(strain.peclet) > 1.0 {
             let needed = resolving(order, 1.0).ceil() as u32;
@@ -145,14 +167,20 @@ impl Planner<'_> {
         }
         let needs = tips.iter().map(|tip| {
             let at = fine.mesh.point(tip.vertex);
-            let reach = |partition: &Partition, cell| partition.mesh.cell_points(cell).map(|point| geometry::distance(point, at)).fold(0.0, f64::max);
+            let reach = |partition: &Partition, cell| {
+                partition.mesh.cell_points(cell).map(|point| geometry::distance(point, at)).fold(0.0, f64::max)
+            };
             let size = reach(fine, child) / reach(self.partition, parent);
             let excess = self.excess(parent) / tip_share(order, tip) * size.powf(2.0 * tip.exponent);
             let singular = ((RING_SHARE * excess).ln() / -RING_DECAY.ln()).ceil() as u8;
             // The outer ring also holds the smooth part of the mode.
             singular.max(if size > 0.5 { order } else { self.tip_order(tip) })
         });
-        needs.max().unwrap_or(order).min(self.max_order).min(order.saturating_add(self.target.most_levels.min(16) as u8))
+        needs
+            .max()
+            .unwrap_or(order)
+            .min(self.max_order)
+            .min(order.saturating_add(self.target.most_levels.min(16) as u8))
     }
 }
 

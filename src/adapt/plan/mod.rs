@@ -49,12 +49,21 @@ pub(super) fn start(study: &Study, strategy: Strategy, domain: Domain) -> Result
 }
 
 /// `aim` is the factor by which the estimate must still fall, after this many `steps`.
-pub(super) fn next(study: &Study, strategy: Strategy, snapshot: &Snapshot, steps: usize, aim: f64) -> Result<Next, Stop> {
+pub(super) fn next(
+    study: &Study,
+    strategy: Strategy,
+    snapshot: &Snapshot,
+    steps: usize,
+    aim: f64,
+) -> Result<Next, Stop> {
     let (started, Solution { problem, space, .. }) = (Instant::now(), &snapshot.solution);
     let (partition, refine, mut problem) = (&space.partition, &study.refine, Arc::clone(problem));
     let max_order = study.method.max_order.unwrap_or(USUAL_MAX_ORDER);
     let all = partition.mesh.cell_count();
-    if matches!(strategy, Strategy::Uniform | Strategy::Remesh) && space.unknowns() > 1000 && 3 * space.unknowns() > refine.max_dofs {
+    if matches!(strategy, Strategy::Uniform | Strategy::Remesh)
+        && space.unknowns() > 1000
+        && 3 * space.unknowns() > refine.max_dofs
+    {
         return Err(Stopped::MaxDofs.into());
     }
     let (mesh, marked) = match (strategy, &snapshot.estimate) {
@@ -65,16 +74,25 @@ pub(super) fn next(study: &Study, strategy: Strategy, snapshot: &Snapshot, steps
             (Descendant { partition, parents: Vec::new() }, all)
         }
         (Strategy::P, _) if partition.orders.iter().all(|&order| order >= max_order) => {
-            let cause = format!("every cell has the highest order, {max_order}; method.max_order sets it, and `hp` goes on by splitting");
+            let cause = format!(
+                "every cell has the highest order, {max_order}; method.max_order sets it, and `hp` goes on by splitting"
+            );
             return Err(Stop::Ended(Stopped::Done, Some(Warning::new("max-order", cause))));
         }
         (Strategy::P, _) => (raised(partition.unchanged(), max_order), all),
-        (Strategy::Adaptive | Strategy::Hp, Some(estimate)) => by_indicators(refine, &snapshot.solution, estimate, aim, (strategy == Strategy::Hp).then_some(max_order))?,
+        (Strategy::Adaptive | Strategy::Hp, Some(estimate)) => {
+            by_indicators(refine, &snapshot.solution, estimate, aim, (strategy == Strategy::Hp).then_some(max_order))?
+        }
         _ => return Err(Stopped::Done.into()),
     };
     match Numbering::count(&problem, &mesh.partition) {
         unknowns if unknowns > refine.max_dofs => Err(Stopped::MaxDofs.into()),
-        _ if mesh.partition.mesh.cell_count() == all && mesh.partition.orders == partition.orders && strategy != Strategy::Remesh => Err(too_small()),
+        _ if mesh.partition.mesh.cell_count() == all
+            && mesh.partition.orders == partition.orders
+            && strategy != Strategy::Remesh =>
+        {
+            Err(too_small())
+        }
         _ => Ok(Next { problem, mesh, marked, started }),
     }
 }
@@ -87,10 +105,22 @@ struct Target {
 }
 
 /// With `max_order`, orders may rise too.
-fn by_indicators(refine: &Refine, solution: &Solution, estimate: &Estimate, aim: f64, max_order: Option<u8>) -> Result<(Descendant, usize), Stop> {
+fn by_indicators(
+    refine: &Refine,
+    solution: &Solution,
+    estimate: &Estimate,
+    aim: f64,
+    max_order: Option<u8>,
+) -> Result<(Descendant, usize), Stop> {
     let (partition, weights, unknowns) = (&solution.space.partition, &estimate.cells.weight, solution.space.unknowns());
     let total: f64 = weights.iter().sum();
-    let frozen = |tip: &crate::estimate::Tip| tip.cells.iter().filter(|&&cell| !can_split(&partition.mesh, cell)).map(|cell| weights[cell.index()]).sum::<f64>();
+    let frozen = |tip: &crate::estimate::Tip| {
+        tip.cells
+            .iter()
+            .filter(|&&cell| !can_split(&partition.mesh, cell))
+            .map(|cell| weights[cell.index()])
+            .sum::<f64>()
+    };
     if estimate.tips.iter().map(frozen).sum::<f64>() > 0.5 * total {
         return Err(too_small());
     }
@@ -110,12 +140,20 @@ fn by_indicators(refine: &Refine, solution: &Solution, estimate: &Estimate, aim:
     }
     let heaviest = weights.iter().copied().fold(0.0, f64::max);
     for attempt in 0.. {
-        let target = Target { threshold: if is_bold && total > 0.0 { marking::between_ties(weights, threshold.min(heaviest)) } else { threshold }, most_levels };
+        let target = Target {
+            threshold: if is_bold && total > 0.0 {
+                marking::between_ties(weights, threshold.min(heaviest))
+            } else {
+                threshold
+            },
+            most_levels,
+        };
         let (mesh, marked) = match max_order {
             Some(max_order) => hp::refine(partition, estimate, &target, max_order),
             None => split::refine(partition, estimate, &target),
         };
-        let growth = if is_bold { Numbering::count(&solution.problem, &mesh.partition) as f64 / unknowns as f64 } else { 0.0 };
+        let growth =
+            if is_bold { Numbering::count(&solution.problem, &mesh.partition) as f64 / unknowns as f64 } else { 0.0 };
         if growth <= room && (attempt == 0 || growth >= LEAST_GROWTH) {
             return Ok((mesh, marked));
         }
@@ -137,10 +175,20 @@ pub(super) fn for_bar(solution: &Solution, estimate: &Estimate) -> Descendant {
     const LEFT: f64 = 0.05;
     let (partition, weights) = (&solution.space.partition, &estimate.cells.weight);
     let noticeable = 0.01 * weights.iter().sum::<f64>() / estimate.clusters.len().max(1) as f64;
-    let tips = estimate.tips.iter().filter(|tip| tip.is_sharp && tip.cells.iter().map(|cell| weights[cell.index()]).sum::<f64>() >= noticeable);
+    let tips = estimate
+        .tips
+        .iter()
+        .filter(|tip| tip.is_sharp && tip.cells.iter().map(|cell| weights[cell.index()]).sum::<f64>() >= noticeable);
     let layers = |exponent: f64| (LEFT.ln() / (2.0 * exponent * RING_RATIO.ln())).round().clamp(1.0, 30.0) as u32;
     let tips: Vec<_> = tips.map(|tip| (tip.vertex, layers(tip.exponent))).collect();
-    raised(if tips.is_empty() { partition.unchanged() } else { partition.inherit(grade(&partition.mesh, &tips, RING_RATIO)) }, u8::MAX)
+    raised(
+        if tips.is_empty() {
+            partition.unchanged()
+        } else {
+            partition.inherit(grade(&partition.mesh, &tips, RING_RATIO))
+        },
+        u8::MAX,
+    )
 }
 
 fn raised(mut mesh: Descendant, max_order: u8) -> Descendant {

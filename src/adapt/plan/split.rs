@@ -20,14 +20,19 @@ struct Forecast {
 impl Forecast {
     fn new(partition: &Partition, estimate: &Estimate) -> Self {
         let mut exponents = vec![f32::INFINITY; partition.mesh.vertex_count()];
-        estimate.tips.iter().filter(|tip| tip.is_sharp).for_each(|tip| exponents[tip.vertex.index()] = tip.exponent as f32);
+        estimate
+            .tips
+            .iter()
+            .filter(|tip| tip.is_sharp)
+            .for_each(|tip| exponents[tip.vertex.index()] = tip.exponent as f32);
         Self { exponents }
     }
 
     /// A singular exponent at one of the cell's vertices that is below the order's own.
     fn exponent(&self, partition: &Partition, cell: CellId) -> Option<f64> {
         let vertices = partition.mesh.cell_vertices(cell).iter();
-        let least = vertices.filter_map(|vertex| self.exponents.get(vertex.index())).fold(f32::INFINITY, |a, &b| a.min(b));
+        let least =
+            vertices.filter_map(|vertex| self.exponents.get(vertex.index())).fold(f32::INFINITY, |a, &b| a.min(b));
         Some(f64::from(least)).filter(|&least| least < partition.order(cell) as f64)
     }
 
@@ -41,11 +46,18 @@ impl Forecast {
 pub(super) fn threshold(partition: &Partition, estimate: &Estimate, aim: f64, room: f64) -> f64 {
     let (forecast, weights) = (Forecast::new(partition, estimate), &estimate.cells.weight);
     let cells: Vec<_> = (partition.mesh.cells().zip(weights))
-        .map(|(cell, weight)| (weight.max(f64::MIN_POSITIVE).log2(), forecast.bits(partition, cell), forecast.exponent(partition, cell).is_some()))
+        .map(|(cell, weight)| {
+            (
+                weight.max(f64::MIN_POSITIVE).log2(),
+                forecast.bits(partition, cell),
+                forecast.exponent(partition, cell).is_some(),
+            )
+        })
         .collect();
     let outcome = |level: f64| {
         cells.iter().zip(weights).fold((0.0, 0.0), |(count, total), (&(size, bits, is_tip), weight)| {
-            let depth = if size < level { return (count + 1.0, total + weight) } else { ((size - level) / bits).floor() + 1.0 };
+            let depth =
+                if size < level { return (count + 1.0, total + weight) } else { ((size - level) / bits).floor() + 1.0 };
             let pieces = if is_tip { 1.0 + 3.0 * depth } else { (2.0 * depth).exp2() };
             (count + pieces, total + pieces * (size - bits * depth).exp2())
         })
@@ -67,7 +79,8 @@ pub(super) fn threshold(partition: &Partition, estimate: &Estimate, aim: f64, ro
 /// Also gives the number of marked cells.
 pub(super) fn refine(partition: &Partition, estimate: &Estimate, target: &Target) -> (Descendant, usize) {
     let (forecast, mut weights) = (Forecast::new(partition, estimate), estimate.cells.weight.clone());
-    for (weight, _) in weights.iter_mut().zip(&estimate.resolution.strains).filter(|(_, strain)| !strain.is_resolved()) {
+    for (weight, _) in weights.iter_mut().zip(&estimate.resolution.strains).filter(|(_, strain)| !strain.is_resolved())
+    {
         *weight = weight.max(target.threshold.min(f64::MAX));
     }
     let depths = |partition: &Partition, weights: &[f64]| -> Vec<u32> {
@@ -108,5 +121,6 @@ fn child_share(forecast: &Forecast, coarse: &Partition, parent: CellId, fine: &P
     /// Per order, the weight of a tip cell's sibling over its own.
     const BESIDE_TIP: f64 = 0.13;
     let is_beside_tip = forecast.exponent(coarse, parent).is_some() && forecast.exponent(fine, child).is_none();
-    (-forecast.bits(coarse, parent)).exp2() * if is_beside_tip { BESIDE_TIP.powi(fine.order(child) as i32) } else { 1.0 }
+    (-forecast.bits(coarse, parent)).exp2()
+        * if is_beside_tip { BESIDE_TIP.powi(fine.order(child) as i32) } else { 1.0 }
 }
