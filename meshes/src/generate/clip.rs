@@ -29,6 +29,7 @@ pub(super) fn clip(
     if let Some(count) = count {
         pieces.reduce_to(count.saturating_sub(pattern.inner.len()));
     }
+    pieces.straighten();
 
     let Pattern { mut points, inner: mut cells, .. } = pattern;
     let first = points.len();

@@ -7,7 +7,8 @@ use super::shape::Outline;
 use crate::geometry::{self, Point};
 use crate::{Mesh, MeshError};
 
-const QUANTUM: f64 = 1.0 / (1 << 22) as f64;
+/// Corners are rounded to the coarsest of these that blurs no detail.
+const QUANTA: [f64; 3] = [1.0 / 16_384.0, 1.0 / 262_144.0, 1.0 / 4_194_304.0];
 
 pub(super) struct Frame {
     /// Both outlines have the domain on the left of each ring.
@@ -26,8 +27,8 @@ impl Frame {
         }
         let [low, _] = real.bounds();
         let mut unit = real.map(|p| geometry::sub(p, low).map(|x| x / size));
-        if unit.has_clearance(64.0 * QUANTUM) {
-            unit = unit.map(|p| p.map(|x| (x / QUANTUM).round() * QUANTUM));
+        if let Some(quantum) = QUANTA.into_iter().find(|quantum| unit.has_clearance(64.0 * quantum)) {
+            unit = unit.map(|p| p.map(|x| (x / quantum).round() * quantum));
         }
         Self { border: Border::new(&unit), unit, real }
     }

@@ -76,11 +76,52 @@ impl<'a> Pieces<'a> {
             while !self.polygons[piece].is_empty() {
                 let own = self.cost(&self.polygons[piece]);
                 match (own > POOR).then(|| self.best_union(piece)).flatten() {
-                    Some((cost, union)) if cost < 0.97 * own => self.accept(union),
+                    Some((cost, union)) if cost < 0.97 * own && !self.has_tail(piece, &union) => {
+                        self.accept(union);
+                    }
                     _ => break,
                 }
             }
         }
+    }
+
+    /// A piece of a narrow channel is better cut up than hung on a cell at its mouth.
+    fn has_tail(&self, piece: usize, union: &Union) -> bool {
+        let [a, b] = union.joints.map(|i| self.points[union.polygon[i]]);
+        let [low, high] = geometry::bounds(&self.shape(&self.polygons[piece]));
+        geometry::distance(a, b) < 0.3 * geometry::distance(low, high)
+            && union.joints.iter().any(|&i| self.dent(&union.polygon, i) > DENT)
+    }
+
+    /// Takes the kinks out of borders between two pieces.
+    pub fn straighten(&mut self) {
+        for piece in 0..self.polygons.len() {
+            for i in (0..self.polygons[piece].len()).rev() {
+                self.straighten_at(piece, i);
+            }
+        }
+    }
+
+    fn straighten_at(&mut self, piece: usize, i: usize) -> Option<()> {
+        let (polygon, n) = (&self.polygons[piece], self.polygons[piece].len());
+        let [a, kink, b] = [before(i, n), i, after(i, n)].map(|i| polygon[i]);
+        let across = [*self.owners.get(&[kink, a])?, *self.owners.get(&[b, kink])?];
+        let [other, same] = across.map(|triangle| self.groups.leader(triangle));
+        if other != same || self.owners.contains_key(&[a, b]) {
+            return None;
+        }
+        let old = [piece, other].map(|part| &self.polygons[part]);
+        let new: [Vec<usize>; 2] = old.map(|p| p.iter().copied().filter(|&v| v != kink).collect());
+        let worst = |pair: [&Vec<usize>; 2]| self.cost(pair[0]).max(self.cost(pair[1]));
+        let are_simple = new.iter().all(|polygon| super::is_simple(&self.shape(polygon)));
+        (are_simple && worst(new.each_ref()) < POOR.max(worst(old))).then(|| {
+            [self.polygons[piece], self.polygons[other]] = new;
+            self.owners.extend([([a, b], piece), ([b, a], other)]);
+        })
+    }
+
+    fn shape(&self, polygon: &[usize]) -> Vec<Point> {
+        polygon.iter().map(|&node| self.points[node]).collect()
     }
 
     pub fn reduce_to(&mut self, most: usize) {
@@ -113,7 +154,7 @@ impl<'a> Pieces<'a> {
 
     /// Diameter²/area, raised for dents and for an odd size.
     fn cost(&self, polygon: &[usize]) -> f64 {
-        let points: Vec<Point> = polygon.iter().map(|&node| self.points[node]).collect();
+        let points = self.shape(polygon);
         let area = geometry::area(&points).abs();
         let oddity = (0.45 * self.cell_area / area).max(area / 1.3).max(1.0);
         let concavity: f64 = (0..polygon.len()).map(|i| self.dent(polygon, i)).sum();

@@ -2,16 +2,15 @@
 
 use std::collections::BTreeMap;
 
+use super::rays::{Sight, choose_rays};
 use super::rebuild::Rebuild;
 use super::rim::Rim;
 use super::{Refined, can_split, refine, spare_factor};
 use crate::geometry::{self, Point, after, before};
 use crate::{CellId, Mesh, VertexId};
 
-/// The widest angle of a piece of a ring, in radians, where the cell's boundary offers a ray.
-const WIDEST: f64 = 1.13;
-/// A corner nearer than this angle to the next one gets a ray only if need be.
-const NARROWEST: f64 = 0.3;
+/// A side at the tip that is shorter than this times area/diameter makes a cell awkward.
+const SHORTEST_SIDE: f64 = 0.62;
 /// A hanging node within this share of a side from the tip makes a cell awkward.
 const NEAREST_HANGING: f64 = 0.6;
 const MOST_PRESPLITS: usize = 60;
@@ -19,7 +18,7 @@ const MOST_PRESPLITS: usize = 60;
 /// Cuts rings off the cells round each tip, each ring `ratio` times as large as the last.
 ///
 /// A tip comes with its number of rings, and gets fewer if its coordinates cannot resolve them.
-/// Cells that are not convex, hold two tips or have a hanging node next to one are split first.
+/// Cells that are not convex, hold two tips or have another vertex close to one are split first.
 ///
 /// # Panics
 /// If a tip is no vertex of the mesh, or `ratio` is not between 0 and 1.
@@ -78,16 +77,26 @@ fn find_sectors(mesh: &Mesh, layers: &[u32]) -> Vec<Sector> {
 fn mark_awkward(mesh: &Mesh, sectors: &[Sector]) -> Option<Vec<bool>> {
     let mut marked = vec![false; mesh.cell_count()];
     for sector in sectors {
-        let crowded = sector.free_shares(mesh).iter().any(|&share| share < NEAREST_HANGING);
-        marked[sector.cell.index()] |=
-            (crowded || !sector.is_ready) && can_split(mesh, sector.cell);
+        marked[sector.cell.index()] |= sector.is_awkward(mesh) && can_split(mesh, sector.cell);
     }
     marked.contains(&true).then_some(marked)
 }
 
 impl Sector {
-    /// For the sides that leave and reach the tip: the share up to the first vertex.
+    fn is_awkward(&self, mesh: &Mesh) -> bool {
+        let thickness = mesh.cell_area(self.cell) / mesh.cell_diameter(self.cell);
+        let is_cramped = |&[free, side]: &[f64; 2]| {
+            free < NEAREST_HANGING * side || side < SHORTEST_SIDE * thickness
+        };
+        !self.is_ready || self.side_lengths(mesh).iter().any(is_cramped)
+    }
+
     fn free_shares(&self, mesh: &Mesh) -> [f64; 2] {
+        self.side_lengths(mesh).map(|[free, side]| free / side)
+    }
+
+    /// For the sides that leave and reach the tip: the length up to the first vertex, and in all.
+    fn side_lengths(&self, mesh: &Mesh) -> [[f64; 2]; 2] {
         let (vertices, corners) = (mesh.cell_vertices(self.cell), mesh.cell_corners(self.cell));
         let away = |i: usize| geometry::distance(mesh.point(self.tip), mesh.point(vertices[i]));
         [after, before].map(|step| {
@@ -96,7 +105,7 @@ impl Sector {
             while !corners[end] {
                 end = step(end, vertices.len());
             }
-            away(next) / away(end)
+            [away(next), away(end)]
         })
     }
 
@@ -119,7 +128,7 @@ impl Sector {
             let (from, to) = (offset(first), offset(station));
             let angle = geometry::cross(from, to).abs().atan2(geometry::dot(from, to));
             let is_corner = station % 2 == 0 && mesh.cell_corners(self.cell)[station / 2];
-            Sight { station, angle, is_corner }
+            Sight { station, offset: to, angle, is_corner }
         };
         let usable =
             |&station: &usize| station % 2 == 0 || rim.edge_length(station / 2) > rim.noise;
@@ -135,42 +144,6 @@ impl Sector {
             (station, offset(station).map(|x| share * x))
         };
         choose_rays(&sights).into_iter().map(ray).collect()
-    }
-}
-
-/// A station as seen from the tip.
-#[derive(Clone, Copy)]
-struct Sight {
-    station: usize,
-    angle: f64,
-    is_corner: bool,
-}
-
-/// The indices of the sights that get an inner ray, in ascending order.
-fn choose_rays(sights: &[Sight]) -> Vec<usize> {
-    let last = sights.len() - 1;
-    let corners: Vec<usize> =
-        (0..=last).filter(|&k| k == 0 || k == last || sights[k].is_corner).collect();
-    let apart = |pair: &[usize]| sights[pair[1]].angle - sights[pair[0]].angle > NARROWEST;
-    let clear = corners.windows(3).filter(|three| three.windows(2).all(apart));
-    let (mut rays, mut from) = (Vec::new(), 0);
-    for to in clear.map(|three| three[1]).chain([last]) {
-        bisect(sights, [from, to], &mut rays);
-        rays.extend((to != last).then_some(to));
-        from = to;
-    }
-    rays
-}
-
-fn bisect(sights: &[Sight], [from, to]: [usize; 2], rays: &mut Vec<usize>) {
-    let (low, high) = (sights[from].angle, sights[to].angle);
-    let miss = |k: usize| (sights[k].angle - 0.5 * (low + high)).abs() / (high - low);
-    let cost = |k: usize| miss(k) + if sights[k].station % 2 == 1 { 0.11 } else { 0.0 };
-    let inside = (from + 1..to).filter(|&k| high - low > WIDEST && miss(k) < 0.49);
-    if let Some(middle) = inside.min_by(|&a, &b| cost(a).total_cmp(&cost(b))) {
-        bisect(sights, [from, middle], rays);
-        rays.push(middle);
-        bisect(sights, [middle, to], rays);
     }
 }
 

@@ -4,6 +4,7 @@ mod balance;
 mod chord;
 mod grade;
 mod plan;
+mod rays;
 mod rebuild;
 mod rim;
 

@@ -1,0 +1,77 @@
+use polymode_meshes::{Family, Mesh, Shape, VertexId, geometry, grade, refine};
+
+use crate::domains::*;
+
+/// How far the cells at a vertex reach from it.
+fn reach(mesh: &Mesh, tip: VertexId) -> f64 {
+    let cells = mesh.cells().filter(|&cell| mesh.cell_vertices(cell).contains(&tip));
+    let points = cells.flat_map(|cell| mesh.cell_points(cell));
+    points.map(|p| geometry::distance(p, mesh.point(tip))).fold(0.0, f64::max)
+}
+
+#[test]
+fn every_family_grades_and_grades_again() {
+    for (index, shape) in all_shapes().iter().enumerate() {
+        for family in FAMILIES {
+            let old = coarse(shape, family);
+            let tip = vertex_at(&old, a_corner(shape));
+            let first = grade(&old, &[(tip, 3)], 0.25);
+            assert_refines(&old, &first);
+            assert!(reach(&first.mesh, tip) < 1.001 * reach(&old, tip) / 64.0, "{family:?} on {index}");
+            let second = grade(&first.mesh, &[(tip, 4)], 0.25);
+            assert_refines(&first.mesh, &second);
+            assert_close(reach(&second.mesh, tip), reach(&first.mesh, tip) / 256.0, 1e-6);
+            let worst = second.mesh.worst_shape();
+            assert!(worst < f64::max(12.0, 3.0 * old.worst_shape()), "{family:?} on {index}: {worst}");
+            assert_refines(&second.mesh, &refine(&second.mesh, &vec![true; second.mesh.cell_count()]));
+        }
+    }
+}
+
+#[test]
+fn each_layer_is_a_scaled_copy_of_the_last() {
+    let old = coarse(&Shape::LShape, Family::Quads);
+    let mesh = grade(&old, &[(vertex_at(&old, [0.0; 2]), 6)], 0.25).mesh;
+    // Each of the three squares at the corner gets two cells a ring, and nothing hangs.
+    assert_eq!(mesh.cell_count(), 12 + 3 * 2 * 6);
+    assert!(mesh.cells().all(|cell| mesh.cell_corners(cell) == [true; 4]));
+    for layer in 0..6 {
+        let area = 0.25 * 15.0 / 32.0 / 16f64.powi(layer);
+        assert_eq!(mesh.cells().filter(|&cell| mesh.cell_area(cell) == area).count(), 6);
+    }
+}
+
+#[test]
+fn any_vertices_of_any_mesh_may_be_tips() {
+    let mut dice = Dice(9);
+    for shape in all_shapes() {
+        for family in FAMILIES {
+            let mut mesh = coarse(&shape, family);
+            for ratio in [0.15, 0.5, 0.3] {
+                let marked: Vec<_> = mesh.cells().map(|_| dice.between(0.0, 1.0) < 0.1).collect();
+                mesh = refine(&mesh, &marked).mesh;
+                let odds = 8.0 / mesh.vertex_count() as f64;
+                let tips = mesh.vertices().filter(|_| dice.between(0.0, 1.0) < odds);
+                let tips: Vec<_> = tips.zip((0..4).cycle()).collect();
+                let graded = grade(&mesh, &tips, ratio);
+                assert_refines(&mesh, &graded);
+                for (tip, layers) in tips {
+                    let most = 1.001 * reach(&mesh, tip) * ratio.powi(layers as i32);
+                    assert!(reach(&graded.mesh, tip) < most, "{family:?} {shape:?}");
+                }
+                mesh = graded.mesh;
+            }
+        }
+    }
+}
+
+#[test]
+fn layers_stop_where_the_digits_end() {
+    for family in FAMILIES {
+        let old = coarse(&Shape::HShape, family);
+        let tip = vertex_at(&old, [0.5, 1.25]);
+        let graded = grade(&old, &[(tip, u32::MAX)], 0.2);
+        assert_refines(&old, &graded);
+        assert!(reach(&graded.mesh, tip) < 1e-11);
+    }
+}
