@@ -1,0 +1,91 @@
+//! Parts of each format that the samples do not show.
+
+use std::path::Path;
+
+use polymode_meshes::Summary;
+use polymode_meshes::io::{self, ReadOptions};
+
+use crate::samples::sample;
+use crate::{assert_says, read};
+
+fn summary(name: &str, text: &str) -> Summary {
+    read(name, text).unwrap().mesh.summary()
+}
+
+/// The unit square's corners in the order of a pixel, then the midpoints of its sides.
+fn legacy(cell: &str, kind: u8, data: &str) -> String {
+    let points = "0 0 0 1 0 0 0 1 0 1 1 0 .5 0 0 1 .5 0 .5 1 0 0 .5 0";
+    let size = cell.split(' ').count();
+    format!(
+        "# vtk DataFile Version 2.0\n\nASCII\nDATASET UNSTRUCTURED_GRID\nPOINTS 8 float\n{points}\nCELLS 1 {}\n{size} {cell}\nCELL_TYPES 1\n{kind}\n{data}",
+        size + 1
+    )
+}
+
+#[test]
+fn vtk_pixels_strips_and_quadratic_cells() {
+    for (cell, kind, cells) in [("0 1 2 3", 8, 1), ("0 1 2 3", 6, 2), ("0 1 3 2 4 5 6 7", 23, 1)] {
+        let loaded = read("a.vtk", legacy(cell, kind, "")).unwrap();
+        assert_eq!((loaded.mesh.cell_count(), loaded.mesh.area()), (cells, 1.0));
+        assert_eq!(loaded.warnings.len(), usize::from(kind == 23));
+    }
+}
+
+#[test]
+fn among_several_vtk_arrays_only_a_customary_name_is_taken() {
+    let with = |name| {
+        let data = format!("CELL_DATA 1\nFIELD f 2\nrank 1 1 int\n3\n{name} 1 1 int\n4\n");
+        read("a.vtk", legacy("0 1 3 2", 9, &data)).unwrap()
+    };
+    assert_eq!(Vec::from_iter(with("MaterialIDs").mesh.regions().keys()), ["4"]);
+    assert!(with("colour").mesh.regions().is_empty());
+    assert_says(&with("colour").warnings, "set domain.labels");
+}
+
+#[test]
+fn vtu_pieces_are_joined() {
+    let piece = |points: &str| {
+        let array = |name, values| format!("<DataArray type='Int32' Name='{name}'>{values}</DataArray>");
+        let cells = array("connectivity", "0 1 2") + &array("offsets", "3") + &array("types", "5");
+        let points = array("Points", points);
+        format!("<Piece NumberOfPoints='3' NumberOfCells='1'><Points>{points}</Points><Cells>{cells}</Cells></Piece>")
+    };
+    let pieces = piece("0 0 0 1 0 0 1 1 0") + &piece("0 0 0 1 1 0 <!-- last --> 0 1 0");
+    let found = summary("a.vtu", &format!("<VTKFile><UnstructuredGrid>{pieces}</UnstructuredGrid></VTKFile>"));
+    assert_eq!((found.vertices, found.area, found.boundary_length), (4, 1.0, 4.0));
+}
+
+#[test]
+fn gmsh_nodes_may_have_any_numbers() {
+    let text = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n2\n1 1 \"the floor\"\n2 1 \"plate\"\n$EndPhysicalNames\n\
+        $Nodes\n3\n900 0 0 0\n5 2 0 0\n901 0 1 0\n$EndNodes\n\
+        $Elements\n2\n8 1 2 1 1 5 900\n4 2 2 1 1 900 5 901\n$EndElements\n";
+    let found = summary("a.msh", text);
+    assert_eq!((found.boundaries["the floor"], found.regions["plate"]), (2.0, 1.0));
+}
+
+#[test]
+fn off_headers() {
+    for header in ["OFF 3 1 0", "OFF3 1 0", "COFF\n3 1", "3 1 3", "nOFF\n2\n3 1 0"] {
+        assert_eq!(summary("a.off", &format!("{header}\n0 0\n2 0\n0 1\n3 0 1 2")).area, 1.0);
+    }
+}
+
+#[test]
+fn obj_objects_groups_and_continued_lines() {
+    let found = summary("a.obj", "v 0 0\nv 2 0\nv 2 1\nv 0 3\no my part\nf 1/ 2/ \\\n3/\ng a b\nf 1 3 4");
+    let regions = Vec::from_iter(found.regions.iter().map(|(name, &area)| (&name[..], area)));
+    assert_eq!(regions, [("a", 3.0), ("b", 3.0), ("my part", 1.0)]);
+}
+
+#[test]
+fn triangle_markers_on_vertices_name_the_edges_between() {
+    let nodes = "6 2 0 1\n0 0 0 3\n1 .5 0 7\n2 2 0 3\n3 2 1 3\n4 .5 1 3\n5 0 1 3";
+    let open = |path: &Path| match path.to_str() {
+        Some("a.node") => Ok(nodes.into()),
+        Some("a.ele") => Ok(sample("triangle.ele")),
+        _ => Err(std::io::ErrorKind::NotFound.into()),
+    };
+    let found = io::read_with(Path::new("a.node"), &ReadOptions::default(), &open).unwrap().mesh.summary();
+    assert_eq!((found.boundaries["7"], found.boundaries["3"]), (2.0, 4.0));
+}
