@@ -14,9 +14,7 @@ pub fn check_indices(raw: &RawMesh, report: &Report) -> Result<(), Refusal> {
     let absent = |user: String, vertex: VertexId| {
         let (number, total) = (report.vertex(vertex), count(vertices, "vertex"));
         let first = report.vertex(VertexId::new(0));
-        Err(format!(
-            "{user} uses vertex {number}, which is out of range: the file has {total}, numbered from {first}"
-        ))
+        Err(format!("{user} uses vertex {number}, which is out of range: the file has {total}, numbered from {first}"))
     };
     let beyond = |list: &[VertexId]| list.iter().copied().find(|v| v.index() >= vertices);
     for (cell, list) in raw.cells.iter().enumerate() {
@@ -32,20 +30,14 @@ pub fn check_indices(raw: &RawMesh, report: &Report) -> Result<(), Refusal> {
     for (name, members) in &raw.regions {
         if let Some(cell) = members.iter().find(|cell| cell.index() >= cells) {
             let total = count(cells, "cell");
-            return Err(format!(
-                "the region {name:?} lists cell {cell}, which is out of range: the file has {total}"
-            ));
+            return Err(format!("the region {name:?} lists cell {cell}, which is out of range: the file has {total}"));
         }
     }
     Ok(())
 }
 
 /// Makes each cell a simple counter-clockwise ring. Also returns which vertices became one.
-pub fn tidy(
-    cells: &CellList,
-    points: &[Point],
-    report: &mut Report,
-) -> Result<(CellList, Sets), Refusal> {
+pub fn tidy(cells: &CellList, points: &[Point], report: &mut Report) -> Result<(CellList, Sets), Refusal> {
     let mut merged = merge_empty_edges(cells, points, report);
     let mut tidied = CellList::with_capacity(cells.len(), cells.entries().len());
     let (mut ring, mut polygon) = (Vec::new(), Vec::new());

@@ -66,9 +66,10 @@ impl Border {
                 Side { edge, cell, ends, points, length, size: length.min(thickness) }
             }));
         }
-        let frames = sides.iter().zip(0..).map(|(side, index)| {
-            GeomWithData::new(Rectangle::from_aabb(frame(side.points, side.reach())), index)
-        });
+        let frames = sides
+            .iter()
+            .zip(0..)
+            .map(|(side, index)| GeomWithData::new(Rectangle::from_aabb(frame(side.points, side.reach())), index));
         Self { tree: RTree::bulk_load(frames.collect()), sides, noise }
     }
 
@@ -96,9 +97,7 @@ impl Border {
     pub fn contacts(&self, mesh: &Mesh) -> Vec<Contact> {
         let mut shortest = vec![f64::INFINITY; mesh.vertex_count()];
         for side in &self.sides {
-            side.ends
-                .iter()
-                .for_each(|v| shortest[v.index()] = shortest[v.index()].min(side.length));
+            side.ends.iter().for_each(|v| shortest[v.index()] = shortest[v.index()].min(side.length));
         }
         let mut contacts: Vec<_> =
             self.pairs().filter_map(|[long, short]| self.contact(long, short, &shortest)).collect();

@@ -67,11 +67,7 @@ pub fn repair(mut raw: RawMesh, weld: Weld) -> Result<Loaded, Refusal> {
     Ok(Loaded { mesh, orders: raw.orders, repairs: report.repairs, warnings: report.warnings })
 }
 
-fn corner_flags(
-    cells: &CellList,
-    corners: &CellList,
-    vertex_count: usize,
-) -> Result<Vec<bool>, Refusal> {
+fn corner_flags(cells: &CellList, corners: &CellList, vertex_count: usize) -> Result<Vec<bool>, Refusal> {
     let mut corner_of = vec![usize::MAX; vertex_count];
     let mut flags = Vec::with_capacity(cells.entries().len());
     for (cell, (vertices, corners)) in cells.iter().zip(corners.iter()).enumerate() {

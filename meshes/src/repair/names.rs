@@ -48,9 +48,9 @@ pub fn of_edges(
 }
 
 fn lying_on([a, b]: [geometry::Point; 2], border: &Border) -> impl Iterator<Item = EdgeId> {
-    let on_segment = border.near([a, b]).filter(move |side| {
-        side.points.iter().all(|&p| geometry::segment_distance(p, a, b) <= border.tolerance(side))
-    });
+    let on_segment = border
+        .near([a, b])
+        .filter(move |side| side.points.iter().all(|&p| geometry::segment_distance(p, a, b) <= border.tolerance(side)));
     on_segment.map(|side| side.edge)
 }
 

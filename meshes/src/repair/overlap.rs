@@ -39,8 +39,7 @@ fn crossing(border: &Border) -> Option<([CellId; 2], Point)> {
 fn covered_side(mesh: &Mesh, border: &Border) -> Option<([CellId; 2], Point)> {
     let probes = border.sides.iter().map(|side| {
         let [a, b] = side.points;
-        let (middle, depth) =
-            (geometry::midpoint(a, b), 2.0 * border.tolerance(side) / side.length);
+        let (middle, depth) = (geometry::midpoint(a, b), 2.0 * border.tolerance(side) / side.length);
         let probe = [middle[0] - depth * (b[1] - a[1]), middle[1] + depth * (b[0] - a[0])];
         GeomWithData::new(probe, side.cell)
     });
@@ -54,9 +53,7 @@ fn covered_side(mesh: &Mesh, border: &Border) -> Option<([CellId; 2], Point)> {
         let covered = nearby.find(|probe| {
             let holds = |polygon: &[Point]| geometry::contains(polygon, *probe.geom());
             // Beside a tiny edge in a sharp corner, a probe may have left its own cell.
-            probe.data != cell
-                && holds(&polygon)
-                && holds(&mesh.cell_points(probe.data).collect::<Vec<_>>())
+            probe.data != cell && holds(&polygon) && holds(&mesh.cell_points(probe.data).collect::<Vec<_>>())
         });
         covered.map(|probe| ([cell, probe.data], *probe.geom()))
     })

@@ -12,15 +12,11 @@ const LARGEST: f64 = 1e40;
 const SMALLEST: f64 = 1e-40;
 
 /// The points in their plane, and how far apart two copies of one point may be.
-pub fn flatten(
-    points: Vec<Vector>,
-    used: &[bool],
-    report: &mut Report,
-) -> Result<(Vec<Point>, f64), Refusal> {
+pub fn flatten(points: Vec<Vector>, used: &[bool], report: &mut Report) -> Result<(Vec<Point>, f64), Refusal> {
     check_finite(&points, report)?;
     let kept = || points.iter().zip(used).filter(|(_, used)| **used).map(|(&point, _)| point);
-    let [low, high] = [f64::min, f64::max]
-        .map(|pick| kept().reduce(|a, b| [0, 1, 2].map(|k| pick(a[k], b[k]))).unwrap_or_default());
+    let [low, high] =
+        [f64::min, f64::max].map(|pick| kept().reduce(|a, b| [0, 1, 2].map(|k| pick(a[k], b[k]))).unwrap_or_default());
     let extent = sub(high, low);
     let size = largest(extent);
     if size < SMALLEST {
@@ -68,12 +64,7 @@ fn relative_rounding(sample: &[f64]) -> f64 {
 }
 
 /// Coordinates in the plane through three points that are far apart.
-fn project(
-    points: &[Vector],
-    used: &[bool],
-    flatness: f64,
-    report: &mut Report,
-) -> Result<Vec<Point>, Refusal> {
+fn project(points: &[Vector], used: &[bool], flatness: f64, report: &mut Report) -> Result<Vec<Point>, Refusal> {
     let farthest = |distance: &dyn Fn(Vector) -> f64| {
         let distances = (0..points.len()).filter(|&v| used[v]).map(|v| (v, distance(points[v])));
         distances.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()

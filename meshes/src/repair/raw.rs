@@ -61,11 +61,7 @@ impl RawMesh {
         Self { vertex_numbers: numbers.clone(), cell_numbers: numbers, ..Self::default() }
     }
 
-    pub fn add_cell(
-        &mut self,
-        number: i64,
-        vertices: impl IntoIterator<Item = VertexId>,
-    ) -> CellId {
+    pub fn add_cell(&mut self, number: i64, vertices: impl IntoIterator<Item = VertexId>) -> CellId {
         let index = self.cells.len();
         self.cell_numbers.record(index, number);
         self.cells.push(vertices);

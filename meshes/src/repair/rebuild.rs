@@ -8,12 +8,7 @@ use super::{Numbering, Refusal};
 use crate::{CellList, EdgeId, Mesh, VertexId, geometry};
 
 /// Cells keep their order. `names` and the vertex numbers of `report` are carried over.
-pub fn rebuild(
-    draft: &Mesh,
-    stitches: &[End],
-    names: &mut EdgeNames,
-    report: &mut Report,
-) -> Result<Mesh, Refusal> {
+pub fn rebuild(draft: &Mesh, stitches: &[End], names: &mut EdgeNames, report: &mut Report) -> Result<Mesh, Refusal> {
     let mut welded = weld(draft, stitches, report);
     let hanging = hanging_nodes(draft, stitches, &mut welded, report);
     let (points, new_ids) = renumber(draft, &mut welded, report);
@@ -37,8 +32,7 @@ pub fn rebuild(
         cells.push(ring.iter().copied());
     }
     let mesh = Mesh::new(points, cells).map_err(|error| report.explain(&error))?;
-    let edge_at: Vec<EdgeId> =
-        mesh.cells().flat_map(|cell| mesh.cell_edges(cell)).copied().collect();
+    let edge_at: Vec<EdgeId> = mesh.cells().flat_map(|cell| mesh.cell_edges(cell)).copied().collect();
     for edges in names.values_mut() {
         let entries = edges.iter().flat_map(|edge| parts[edge.index()].clone());
         *edges = entries.map(|entry| edge_at[entry as usize]).collect();
@@ -64,12 +58,7 @@ fn weld(draft: &Mesh, stitches: &[End], report: &mut Report) -> Sets {
 }
 
 /// The vertices to put into edges, sorted by edge and then along it.
-fn hanging_nodes(
-    draft: &Mesh,
-    stitches: &[End],
-    welded: &mut Sets,
-    report: &mut Report,
-) -> Vec<(EdgeId, VertexId)> {
+fn hanging_nodes(draft: &Mesh, stitches: &[End], welded: &mut Sets, report: &mut Report) -> Vec<(EdgeId, VertexId)> {
     let mut nodes = Vec::new();
     for &end in stitches {
         if let End::Hanging(vertex, edge) = end {
@@ -99,11 +88,7 @@ fn hanging_nodes(
 }
 
 /// The points that remain, in their order, and the new number of each old vertex.
-fn renumber(
-    draft: &Mesh,
-    welded: &mut Sets,
-    report: &mut Report,
-) -> (Vec<geometry::Point>, Vec<VertexId>) {
+fn renumber(draft: &Mesh, welded: &mut Sets, report: &mut Report) -> (Vec<geometry::Point>, Vec<VertexId>) {
     let mut used = vec![false; draft.vertex_count()];
     draft.cell_list().entries().iter().for_each(|v| used[welded.find(v.index())] = true);
     let (mut points, mut numbers) = (Vec::new(), Numbering::default());

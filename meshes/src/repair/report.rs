@@ -24,8 +24,7 @@ impl Report {
         if raw.high_order_cells > 0 {
             let cells = count(raw.high_order_cells, "cell");
             report.repair(format!("Used only the corners of {cells} of second or higher order."));
-            report
-                .warn("Cells of second or higher order lose any curvature of their sides.".into());
+            report.warn("Cells of second or higher order lose any curvature of their sides.".into());
         }
         report
     }
@@ -47,9 +46,7 @@ impl Report {
     }
 
     pub fn explain(&self, error: &MeshError) -> Refusal {
-        let edge = |[a, b]: [VertexId; 2]| {
-            format!("the edge from vertex {} to {}", self.vertex(a), self.vertex(b))
-        };
+        let edge = |[a, b]: [VertexId; 2]| format!("the edge from vertex {} to {}", self.vertex(a), self.vertex(b));
         let about = |cell, defect: &str| format!("cell {} {defect}", self.cell(cell));
         match *error {
             MeshError::TooFewVertices { cell } => about(cell, "has fewer than three corners"),
@@ -58,10 +55,9 @@ impl Report {
             MeshError::RepeatedVertex { cell, vertex } => {
                 about(cell, &format!("uses vertex {} twice", self.vertex(vertex)))
             }
-            MeshError::ZeroEdge { cell, vertex } => about(
-                cell,
-                &format!("has an edge of length zero at vertex {}", self.vertex(vertex)),
-            ),
+            MeshError::ZeroEdge { cell, vertex } => {
+                about(cell, &format!("has an edge of length zero at vertex {}", self.vertex(vertex)))
+            }
             MeshError::ThreeCells { ends, cells } => {
                 let [a, b, c] = cells.map(|cell| self.cell(cell));
                 format!("{} has three cells: {a}, {b} and {c}", edge(ends))

@@ -9,8 +9,12 @@ use super::report::{Report, count, place};
 use super::sets::Sets;
 use crate::{EdgeId, Mesh, VertexId, geometry};
 
+/// So many slits are believed even in a file that doubles other vertices by accident.
+const FEW_SLITS: usize = 2;
+
 #[derive(Clone, Default)]
 struct Seam {
+    contacts: usize,
     tips: usize,
     has_doubles: bool,
     has_gaps: bool,
@@ -49,7 +53,14 @@ pub fn stitches(mesh: &Mesh, contacts: &[Contact], weld: Weld, report: &mut Repo
         }
     }
     let near = |contact: &Contact| place(mesh.edge_midpoint(contact.edges[1]));
-    if let Some(first) = slits.first() {
+    if let Some(first) = slits.first().filter(|_| doubles_at_random(&seams)) {
+        report.warn(format!(
+            "Closed what may be slits along {}, one near {}, because the file doubles many other vertices too; set domain.weld = \"never\" to keep all of them apart.",
+            count(slits.len(), "edge"),
+            near(first)
+        ));
+        closed.extend(slits.iter().flat_map(|contact| contact.ends));
+    } else if let Some(first) = slits.first() {
         report.warn(format!(
             "Kept a slit open along {}, one near {}; set domain.weld = \"always\" to close it, or \"never\" to confirm it.",
             count(slits.len(), "edge"),
@@ -65,6 +76,14 @@ pub fn stitches(mesh: &Mesh, contacts: &[Contact], weld: Weld, report: &mut Repo
         ));
     }
     closed
+}
+
+/// Some writers merge only part of their vertices, and some of the seams they leave look like slits.
+fn doubles_at_random(seams: &[Seam]) -> bool {
+    let doubled = seams.iter().filter(|seam| seam.has_doubles);
+    let (slits, others): (Vec<&Seam>, Vec<&Seam>) = doubled.partition(|seam| seam.is_slit());
+    let length = |seams: &[&Seam]| seams.iter().map(|seam| seam.contacts).sum::<usize>();
+    slits.len() > FEW_SLITS && 2 * length(&others) >= length(&slits)
 }
 
 /// The seam of each contact, and the seams.
@@ -85,6 +104,7 @@ fn trace(mesh: &Mesh, contacts: &[Contact]) -> (Vec<usize>, Vec<Seam>) {
         seams.resize(seams.len().max(number + 1), Seam::default());
         seam_of.push(number);
         let seam = &mut seams[number];
+        seam.contacts += 1;
         seam.has_gaps |= contact.gap.is_some();
         for end in contact.ends {
             match end {
@@ -132,8 +152,7 @@ fn mark_separating(mesh: &Mesh, contacts: &[Contact], seam_of: &[usize], seams: 
         }
     }
     let cells = |contact: &Contact| contact.edges.map(|edge| mesh.edge_cells(edge).0.index());
-    for (contact, _) in contacts.iter().zip(seam_of).filter(|(_, seam)| seams[**seam].is_junction())
-    {
+    for (contact, _) in contacts.iter().zip(seam_of).filter(|(_, seam)| seams[**seam].is_junction()) {
         let [a, b] = cells(contact);
         pieces.join(a, b);
     }

@@ -64,9 +64,9 @@ fn t_junctions_at_any_scale_and_place() {
     let points = [[0, 0], [3, 0], [3, 3], [0, 3], [3, 1], [3, 2], [4, 0], [4, 1], [4, 2], [4, 3]];
     for (scale, shift) in [(1.0, 0.0), (1e-9, 0.0), (1e9, 0.0), (0.1, 1e6)] {
         let (sin, cos) = 0.3_f64.sin_cos();
-        let moved = points.map(|p| p.map(f64::from)).map(|[x, y]| {
-            format!("{:?}", [cos * x - sin * y, sin * x + cos * y].map(|t| shift + scale * t))
-        });
+        let moved = points
+            .map(|p| p.map(f64::from))
+            .map(|[x, y]| format!("{:?}", [cos * x - sin * y, sin * x + cos * y].map(|t| shift + scale * t)));
         let loaded = mesh(&moved.join(","), "[0,1,2,3], [1,6,7,4], [4,7,8,5], [5,8,9,2]");
         assert_says(&loaded.repairs, "Closed 2 T-junctions");
         assert_eq!(loaded.mesh.cell_list().get(0).len(), 6);

@@ -47,6 +47,31 @@ fn a_narrow_gap_stays_with_a_warning() {
     assert_eq!(lengths(&text).map(f64::round), [10.0, 8.0, 10.0]);
 }
 
+/// A grid of 20 × 4 squares. Some vertices at height 2 have a copy, which the cells above (a crack) or one cell uses.
+fn grid_with_copies(cracks: &[usize], strays: &[usize]) -> String {
+    let mut points = Vec::from_iter((0..105).map(|i| [i % 21, i / 21]));
+    let corners = (0..84).filter(|i| i % 21 < 20);
+    let mut cells = Vec::from_iter(corners.map(|i| [i, i + 1, i + 22, i + 21]));
+    for &x in cracks.iter().chain(strays) {
+        cells[40 + x][0] = points.len();
+        if cracks.contains(&x) {
+            cells[39 + x][1] = points.len();
+        }
+        points.push([x, 2]);
+    }
+    format!(r#"{{"vertices": {points:?}, "cells": {cells:?}}}"#)
+}
+
+#[test]
+fn many_slits_among_stray_copies_are_accidents_too() {
+    let length = |cracks, strays| lengths(&grid_with_copies(cracks, strays))[0];
+    assert_eq!(length(&[2, 5, 8], &[]), 48.0 + 12.0);
+    assert_eq!(length(&[2], &[11, 14, 17]), 48.0 + 4.0);
+    assert_eq!(length(&[2, 5, 8], &[11, 14, 17]), 48.0);
+    let loaded = load(&grid_with_copies(&[2, 5, 8], &[11, 14, 17]), Weld::Auto);
+    assert_says(&loaded.warnings, "Closed what may be slits");
+}
+
 /// Each cell with its own copies of its corners, so hanging nodes become T-junctions.
 fn scattered(mesh: &Mesh, keep: fn(f64) -> f64) -> String {
     let (mut points, mut cells): (Vec<Point>, Vec<Vec<usize>>) = Default::default();

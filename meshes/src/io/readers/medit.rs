@@ -67,7 +67,11 @@ fn vertices(input: &mut Scanner, dimension: Option<i64>, mesh: &mut RawMesh) -> 
 
 fn elements(input: &mut Scanner, [corners, nodes]: [usize; 2], mesh: &mut RawMesh) -> Result<(), Refusal> {
     let mut ring = [VertexId::default(); 9];
-    for _ in 0..input.count("elements")? {
+    let count = input.count("elements")?;
+    // Gmsh writes second-order elements under the keywords of plain ones.
+    let words = input.clone().line().map_or(0, |mut line| std::iter::from_fn(|| line.word()).take(11).count());
+    let nodes = if matches!((nodes, words), (2, 4) | (3, 7) | (4, 9 | 10)) { words - 1 } else { nodes };
+    for _ in 0..count {
         for node in &mut ring[..nodes] {
             *node = input.vertex(1)?;
         }

@@ -40,6 +40,7 @@ impl Budget {
         let start = out.len();
         match codec {
             Codec::Zlib => append(flate2::bufread::ZlibDecoder::new(packed), size, out)?,
+            // This decoder cannot be stopped early, but LZMA itself expands only about 7000 times.
             Codec::Lzma => lzma_rs::xz_decompress(&mut &*packed, out).map_err(damaged)?,
             Codec::Lz4 => {
                 out.resize(start + size, 0);

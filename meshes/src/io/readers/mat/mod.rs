@@ -23,6 +23,12 @@ impl Matrix {
         Ok(Self { rows: array.rows, columns: array.columns, values: array.numbers()? })
     }
 
+    /// A long, narrow table holds many small cells. Any other is taken to run the same way as the nodes.
+    fn has_cells_in_columns(&self) -> Option<bool> {
+        let (short, long) = (self.rows.min(self.columns), self.rows.max(self.columns));
+        (matches!(short, 3 | 4) && long > 16).then_some(self.rows == short)
+    }
+
     fn lines(&self, by_column: bool) -> impl Iterator<Item = Vec<f64>> {
         let Self { rows, columns, .. } = *self;
         let (count, length, start, step) = if by_column { (columns, rows, rows, 1) } else { (rows, columns, 1, rows) };
@@ -64,7 +70,7 @@ pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
     mesh.points.extend(nodes.lines(by_column).map(|p| [p[0], p[1], p.get(2).map_or(0.0, |&z| z)]));
     let mut rings = match elements {
         Elements::Lists(rings) => rings,
-        Elements::Table(table) => table.lines(by_column).collect(),
+        Elements::Table(table) => table.lines(table.has_cells_in_columns().unwrap_or(by_column)).collect(),
     };
     // The PDE Toolbox puts the subdomain under each triangle.
     let has_subdomains = by_column && ELEMENTS[rank] == "t" && rings.iter().all(|r| r.len() == 4);

@@ -142,12 +142,14 @@ impl<'a> Reader<'a> {
             return;
         }
         self.input.rest_of_line();
-        while let line @ [_, ..] = self.input.rest_of_line() {
-            if line == b"COMPONENT_NAMES" {
-                for _ in 0..components.min(self.input.remaining()) {
-                    self.input.rest_of_line();
-                }
+        if self.input.accept("COMPONENT_NAMES") {
+            for _ in 0..=components.min(self.input.remaining()) {
+                self.input.rest_of_line();
             }
+        }
+        while ["INFORMATION", "NAME", "DATA"].iter().any(|keyword| self.input.accept(keyword)) {
+            self.input.rest_of_line();
+            while !self.input.rest_of_line().is_empty() {}
         }
     }
 
