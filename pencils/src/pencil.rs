@@ -4,10 +4,10 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 use nalgebra::DMatrix;
+use nalgebra_sparse::CsrMatrix;
 use num_complex::Complex64;
 
-use crate::scalar::Side;
-use crate::{Structure, block};
+use crate::Structure;
 
 /// One row per mode and one column per unknown, so that modes are interleaved in memory.
 pub type Vectors = DMatrix<Complex64>;
@@ -41,26 +41,31 @@ impl Pencil {
         self.stiffness.im.is_none() && self.mass.im.is_none()
     }
 
-    /// Writes one matrix in Matrix Market's general coordinate form. Every number reads back exactly.
-    pub fn write_matrix_market(&self, which: Matrix, out: &mut dyn Write) -> io::Result<()> {
-        let values = match which {
+    fn values(&self, which: Matrix) -> &Values {
+        match which {
             Matrix::Stiffness => &self.stiffness,
             Matrix::Mass => &self.mass,
-        };
+        }
+    }
+
+    /// A copy of one matrix for general sparse algebra.
+    pub fn matrix(&self, which: Matrix) -> CsrMatrix<Complex64> {
+        self.structure.matrix(|entry| self.values(which).at(entry))
+    }
+
+    /// Writes one matrix in Matrix Market's general coordinate form. Every number reads back exactly.
+    pub fn write_matrix_market(&self, which: Matrix, out: &mut dyn Write) -> io::Result<()> {
+        let (matrix, complex) = (self.matrix(which), self.values(which).im.is_some());
         let mut out = io::BufWriter::new(out);
-        let field = if values.im.is_some() { "complex" } else { "real" };
-        let n = self.structure.unknowns();
+        let field = if complex { "complex" } else { "real" };
         writeln!(out, "%%MatrixMarket matrix coordinate {field} general")?;
-        writeln!(out, "{n} {n} {}", self.structure.entries())?;
-        for row in 0..n {
-            let (entries, columns) = self.structure.row(row);
-            for (entry, column) in entries.zip(columns) {
-                write!(out, "{} {} {:e}", row + 1, column + 1, values.re[entry])?;
-                match &values.im {
-                    Some(im) => writeln!(out, " {:e}", im[entry])?,
-                    None => writeln!(out)?,
-                }
+        writeln!(out, "{} {} {}", matrix.nrows(), matrix.ncols(), matrix.nnz())?;
+        for (row, column, value) in matrix.triplet_iter() {
+            write!(out, "{} {} {:e}", row + 1, column + 1, value.re)?;
+            if complex {
+                write!(out, " {:e}", value.im)?;
             }
+            writeln!(out)?;
         }
         out.flush()
     }
@@ -78,17 +83,5 @@ impl Pencil {
             crate::eigen::vectors_held(modes, hermitian).saturating_mul(structure.unknowns());
         let matrices = 2 * structure.entries() + structure.factor_entries(hermitian) + fronts;
         vectors.saturating_add(matrices).saturating_mul(number)
-    }
-
-    /// The matrix of `leftᵢᴴ M rightⱼ`.
-    pub fn mass_products(&self, left: &Vectors, right: &Vectors) -> DMatrix<Complex64> {
-        let n = self.structure.unknowns();
-        if n == 0 || left.is_empty() || right.is_empty() {
-            return DMatrix::zeros(left.nrows(), right.nrows());
-        }
-        let mut images = block::zeros(right.len());
-        self.mass.multiply(&self.structure, Side::Right, right.transpose().as_slice(), &mut images);
-        let products = block::inner(left.transpose().as_slice(), &images, n);
-        DMatrix::from_fn(left.nrows(), right.nrows(), |i, j| products[(i, j)])
     }
 }

@@ -6,6 +6,8 @@ mod frontal;
 mod pivoted;
 mod sweep;
 
+use nalgebra_sparse::CsrMatrix;
+
 pub use complexified::Complexified;
 pub use frontal::{Frontal, count_negative};
 pub use pivoted::Pivoted;
@@ -28,7 +30,7 @@ pub trait Factor<T>: Sync {
     fn negative(&self) -> Option<usize>;
 }
 
-/// The matrix `A − σ M`, which is never stored.
+/// The matrix `A − σ M`.
 #[derive(Clone, Copy)]
 pub struct Shifted<'a, T> {
     pub pencil: &'a Pencil,
@@ -41,17 +43,19 @@ impl<T: Scalar> Shifted<'_, T> {
         self.pencil.stiffness.at::<T>(entry) - self.shift * self.pencil.mass.at::<T>(entry)
     }
 
+    fn assembled(&self) -> CsrMatrix<T> {
+        self.pencil.structure.matrix(|entry| self.at(entry))
+    }
+
     /// Whether a factor solves a random system with a small backward error.
     pub fn is_solved_by(&self, factor: &dyn Factor<T>) -> bool {
-        let structure = &self.pencil.structure;
+        let matrix = self.assembled();
         let times = |row, vector: &[T]| {
-            let (entries, columns) = structure.row(row);
-            let terms = entries
-                .zip(columns)
-                .map(|(entry, &column)| self.at(entry) * vector[column as usize]);
+            let row = matrix.row(row);
+            let terms = row.values().iter().zip(row.col_indices()).map(|(&a, &j)| a * vector[j]);
             terms.fold((T::ZERO, 0.0), |(sum, size), term| (sum + term, size + term.size()))
         };
-        let mut random = block::zeros(structure.unknowns());
+        let mut random = block::zeros(matrix.nrows());
         block::Random(5).fill(&mut random);
         let target: Vec<T> = (0..random.len()).map(|row| times(row, &random).0).collect();
         let mut solution = target.clone();

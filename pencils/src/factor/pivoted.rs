@@ -19,15 +19,13 @@ pub struct Pivoted<T> {
 impl<T: Scalar> Pivoted<T> {
     /// `None` if memory runs out. A singular matrix may succeed, and then solves to nonsense.
     pub fn new(matrix: Shifted<T>) -> Option<Self> {
-        let pattern = matrix.pencil.structure.pattern();
-        let (n, offsets, indices) =
-            (pattern.major_dim(), pattern.major_offsets(), pattern.minor_indices());
+        let rows = matrix.assembled();
+        let (n, (offsets, indices, values)) = (rows.nrows(), rows.csr_data());
         let shape = SymbolicSparseColMatRef::new_checked(n, n, offsets, None, indices);
-        let values: Vec<T> = (0..pattern.nnz()).map(|entry| matrix.at(entry)).collect();
         let symbolic = factorize_symbolic_lu(shape, Default::default()).ok()?;
         let scratch = symbolic.factorize_numeric_lu_scratch::<T>(Par::Seq, Default::default());
         let mut buffer = MemBuffer::try_new(scratch).ok()?;
-        let (mut numeric, transpose) = (NumericLu::new(), SparseColMatRef::new(shape, &values));
+        let (mut numeric, transpose) = (NumericLu::new(), SparseColMatRef::new(shape, values));
         let stack = MemStack::new(&mut buffer);
         symbolic
             .factorize_numeric_lu(&mut numeric, transpose, Par::Seq, stack, Default::default())

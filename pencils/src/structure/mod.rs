@@ -5,9 +5,8 @@ mod front;
 mod rows;
 
 use std::ops::Range;
-use std::sync::OnceLock;
 
-use nalgebra_sparse::pattern::SparsityPattern;
+use nalgebra_sparse::CsrMatrix;
 
 pub(crate) use front::Front;
 use rows::Rows;
@@ -34,7 +33,6 @@ impl Cliques<'_> {
 pub struct Structure {
     rows: Rows,
     pub(crate) root: Front,
-    pattern: OnceLock<SparsityPattern>,
 }
 
 impl Structure {
@@ -49,7 +47,7 @@ impl Structure {
         }
         let rows = Rows::new(cliques, &order, &firsts);
         root.analyse(0, &rows);
-        (Structure { rows, root, pattern: OnceLock::new() }, firsts)
+        (Structure { rows, root }, firsts)
     }
 
     /// Where a row lies in [`Values`](crate::Values), and its columns, ascending.
@@ -68,24 +66,23 @@ impl Structure {
         self.rows.len()
     }
 
-    /// The pattern in nalgebra's form, which is built on first use and is several times larger.
-    pub fn pattern(&self) -> &SparsityPattern {
-        self.pattern.get_or_init(|| {
-            let n = self.unknowns();
-            let offsets = (0..n).map(|row| self.row(row).0.start).chain([self.entries()]).collect();
-            let columns = (0..n).flat_map(|row| self.row(row).1).map(|&c| c as usize).collect();
-            SparsityPattern::try_from_offsets_and_indices(n, n, offsets, columns)
-                .expect("rows are sorted and within bounds")
-        })
+    /// The matrix with these entries in nalgebra's general form, whose indices take several times more room.
+    pub(crate) fn matrix<T>(&self, value: impl Fn(usize) -> T) -> CsrMatrix<T> {
+        let n = self.unknowns();
+        let offsets = (0..n).map(|row| self.row(row).0.start).chain([self.entries()]).collect();
+        let columns = (0..n).flat_map(|row| self.row(row).1).map(|&c| c as usize).collect();
+        let values = (0..self.entries()).map(value).collect();
+        CsrMatrix::try_from_csr_data(n, n, offsets, columns, values)
+            .expect("rows are sorted and within bounds")
     }
 
     /// The numbers that a factorization stores.
-    pub fn factor_entries(&self, symmetric: bool) -> usize {
+    pub(crate) fn factor_entries(&self, symmetric: bool) -> usize {
         self.unknowns() + self.root.subtree.entries * if symmetric { 1 } else { 2 }
     }
 
     /// The floating-point operations of a real factorization.
-    pub fn factor_flops(&self, symmetric: bool) -> f64 {
+    pub(crate) fn factor_flops(&self, symmetric: bool) -> f64 {
         self.root.subtree.flops * if symmetric { 1.0 } else { 2.0 }
     }
 

@@ -2,21 +2,13 @@
 
 use nalgebra::DMatrix;
 use num_complex::Complex64;
-use polymode_pencils::{Matrix, Pencil, Request, SolveError, Values, Wanted, eigensolve};
+use polymode_pencils::{Matrix, Pencil, Request, SolveError, Wanted, eigensolve};
 
 use crate::grid::{Grid, request};
 use crate::spectra::compare;
 
-fn dense(pencil: &Pencil, values: &Values) -> DMatrix<f64> {
-    let n = pencil.structure.unknowns();
-    let mut matrix = DMatrix::zeros(n, n);
-    for row in 0..n {
-        let (entries, columns) = pencil.structure.row(row);
-        entries
-            .zip(columns)
-            .for_each(|(at, &column)| matrix[(row, column as usize)] = values.re[at]);
-    }
-    matrix
+fn dense(pencil: &Pencil, which: Matrix) -> DMatrix<f64> {
+    DMatrix::from(&pencil.matrix(which)).map(|entry| entry.re)
 }
 
 /// `−Δu + c u = 0` with `∂u/∂n = λ u` on the lower side, and its finite eigenvalues from a dense Schur complement.
@@ -25,7 +17,7 @@ fn steklov(cells: usize, reaction: f64) -> (Pencil, Vec<Complex64>) {
     let side = |[_, y]: [usize; 2], a, b| f64::from(y == 0 && a == b && a < 2) / 2.0 / cells as f64;
     let mass = grid.assemble(true, |place, a, b| [side(place, a, b).into(); 2]).mass;
     let pencil = Pencil { mass, ..grid.pencil() };
-    let (a, m) = (dense(&pencil, &pencil.stiffness), dense(&pencil, &pencil.mass));
+    let (a, m) = (dense(&pencil, Matrix::Stiffness), dense(&pencil, Matrix::Mass));
     let (on, off): (Vec<usize>, Vec<usize>) = (0..a.nrows()).partition(|&i| m[(i, i)] > 0.0);
     let part = |rows: &[usize], columns: &[usize]| a.select_rows(rows).select_columns(columns);
     let schur =
@@ -161,5 +153,5 @@ fn matrix_market_reads_back_exactly() {
         let numbers: Vec<f64> = line.split(' ').map(|word| word.parse().unwrap()).collect();
         read[(numbers[0] as usize - 1, numbers[1] as usize - 1)] = numbers[2];
     }
-    assert_eq!(read, dense(&pencil, &pencil.stiffness));
+    assert_eq!(read, dense(&pencil, Matrix::Stiffness));
 }

@@ -1,7 +1,7 @@
 //! Every kind of request on every kind of pencil.
 
 use num_complex::Complex64;
-use polymode_pencils::{Pencil, Request, Spectrum, Start, Wanted, eigensolve};
+use polymode_pencils::{Matrix, Pencil, Request, Spectrum, Start, Wanted, eigensolve};
 
 use crate::grid::{Grid, request};
 
@@ -34,8 +34,8 @@ pub fn compare(pencil: &Pencil, spectrum: &Spectrum, exact: Vec<Complex64>, want
         assert!(*error < 1e-10 * size, "{context}");
     }
     assert!(spectrum.residuals.iter().all(|&residual| residual < 1e-9), "{:?}", spectrum.residuals);
-    let products =
-        pencil.mass_products(spectrum.left.as_ref().unwrap_or(&spectrum.right), &spectrum.right);
+    let images = pencil.matrix(Matrix::Mass) * spectrum.right.transpose();
+    let products = spectrum.left.as_ref().unwrap_or(&spectrum.right).conjugate() * images;
     for (i, j) in (0..products.nrows()).flat_map(|i| (0..=i).map(move |j| (i, j))) {
         let defect = (products[(i, j)] * products[(j, i)] - f64::from(i == j)).norm();
         assert!(defect < 1e-9, "modes {i} and {j} overlap by {defect} in {context}");
