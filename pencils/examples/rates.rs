@@ -36,21 +36,15 @@ fn dense_rate() -> f64 {
 fn main() -> Result<(), Box<dyn Error>> {
     let cells = std::env::args().nth(1).map_or(Ok(886), |word| word.parse())?;
     let threads = rayon::current_num_threads();
-    println!(
-        r#"{{"kernel": "dense product", "threads": {threads}, "gflops": {:.1}}}"#,
-        dense_rate() / 1e9
-    );
-    for (kernel, grid) in [("LDL", Grid::new(cells)), ("LU", Grid::new(cells).with_flow(3.0, 0.0))]
-    {
+    println!(r#"{{"kernel": "dense product", "threads": {threads}, "gflops": {:.1}}}"#, dense_rate() / 1e9);
+    for (kernel, grid) in [("LDL", Grid::new(cells)), ("LU", Grid::new(cells).with_flow(3.0, 0.0))] {
         let (pencil, mut best) = (grid.pencil(), 0.0_f64);
         for _ in 0..REPEATS {
             let spectrum = eigensolve(&pencil, request(Wanted::Lowest { count: 1 }))?;
             best = best.max(spectrum.factor_flops / spectrum.factor_seconds / 1e9);
         }
         let unknowns = pencil.structure.unknowns();
-        println!(
-            r#"{{"kernel": "{kernel}", "threads": {threads}, "unknowns": {unknowns}, "gflops": {best:.1}}}"#
-        );
+        println!(r#"{{"kernel": "{kernel}", "threads": {threads}, "unknowns": {unknowns}, "gflops": {best:.1}}}"#);
     }
     Ok(())
 }

@@ -42,20 +42,10 @@ pub fn solve_positive(mut a: DMatrixViewMut<f64>, mut b: DMatrixViewMut<f64>) ->
     if n <= SMALL {
         return solve_small(&mut a, &mut b);
     }
-    let mut buffer = MemBuffer::new(llt::factor::cholesky_in_place_scratch::<f64>(
-        n,
-        Par::Seq,
-        Default::default(),
-    ));
+    let mut buffer = MemBuffer::new(llt::factor::cholesky_in_place_scratch::<f64>(n, Par::Seq, Default::default()));
     let stack = MemStack::new(&mut buffer);
-    if llt::factor::cholesky_in_place(
-        view_mut(&mut a),
-        Default::default(),
-        Par::Seq,
-        stack,
-        Default::default(),
-    )
-    .is_err()
+    if llt::factor::cholesky_in_place(view_mut(&mut a), Default::default(), Par::Seq, stack, Default::default())
+        .is_err()
     {
         return false;
     }
@@ -74,8 +64,7 @@ fn solve_small(a: &mut DMatrixViewMut<f64>, b: &mut DMatrixViewMut<f64>) -> bool
         a[(j, j)] = pivot.sqrt();
         inverse[j] = a[(j, j)].recip();
         for i in j + 1..n {
-            a[(i, j)] =
-                (a[(i, j)] - (0..j).map(|k| a[(i, k)] * a[(j, k)]).sum::<f64>()) * inverse[j];
+            a[(i, j)] = (a[(i, j)] - (0..j).map(|k| a[(i, k)] * a[(j, k)]).sum::<f64>()) * inverse[j];
         }
     }
     for mut x in b.column_iter_mut() {
@@ -99,29 +88,19 @@ pub fn singular_values(matrix: &DMatrix<Complex64>) -> Vec<f64> {
     if matrix.len() == 1 {
         return vec![matrix[0].norm()];
     }
-    MatRef::from_column_major_slice(matrix.as_slice(), rows, columns)
-        .singular_values()
-        .unwrap_or_else(|_| unknown())
+    MatRef::from_column_major_slice(matrix.as_slice(), rows, columns).singular_values().unwrap_or_else(|_| unknown())
 }
 
-#[expect(
-    unsafe_code,
-    reason = "nalgebra offers no slice of a strided view, and copying costs as much as the product"
-)]
+#[expect(unsafe_code, reason = "nalgebra offers no slice of a strided view, and copying costs as much as the product")]
 fn view<'a>(matrix: &DMatrixView<'a, f64>) -> MatRef<'a, f64> {
     let stride = matrix.strides().1 as isize;
     // SAFETY: the same entries, borrowed for the same lifetime.
     unsafe { MatRef::from_raw_parts(matrix.as_ptr(), matrix.nrows(), matrix.ncols(), 1, stride) }
 }
 
-#[expect(
-    unsafe_code,
-    reason = "nalgebra offers no slice of a strided view, and copying costs as much as the product"
-)]
+#[expect(unsafe_code, reason = "nalgebra offers no slice of a strided view, and copying costs as much as the product")]
 fn view_mut<'a>(matrix: &'a mut DMatrixViewMut<f64>) -> MatMut<'a, f64> {
     let stride = matrix.strides().1 as isize;
     // SAFETY: the same entries, borrowed exclusively for as long as the result lives.
-    unsafe {
-        MatMut::from_raw_parts_mut(matrix.as_mut_ptr(), matrix.nrows(), matrix.ncols(), 1, stride)
-    }
+    unsafe { MatMut::from_raw_parts_mut(matrix.as_mut_ptr(), matrix.nrows(), matrix.ncols(), 1, stride) }
 }

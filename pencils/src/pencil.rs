@@ -71,16 +71,10 @@ impl Pencil {
     }
 
     /// About the most memory that the two matrices and a solve for `modes` eigenvalues take together.
-    pub fn bytes_to_solve(
-        structure: &Structure,
-        hermitian: bool,
-        complex: bool,
-        modes: usize,
-    ) -> usize {
+    pub fn bytes_to_solve(structure: &Structure, hermitian: bool, complex: bool, modes: usize) -> usize {
         let number = if complex { 16 } else { 8 };
         let fronts = 2 * structure.root.subtree.path_rows.pow(2) / 16;
-        let vectors =
-            crate::eigen::vectors_held(modes, hermitian).saturating_mul(structure.unknowns());
+        let vectors = crate::eigen::vectors_held(modes, hermitian).saturating_mul(structure.unknowns());
         let matrices = 2 * structure.entries() + structure.factor_entries(hermitian) + fronts;
         vectors.saturating_add(matrices).saturating_mul(number)
     }

@@ -19,13 +19,7 @@ impl Values {
     }
 
     /// Overwrites `images` with the matrix, or its adjoint, times `vectors`.
-    pub(crate) fn multiply<T: Scalar>(
-        &self,
-        structure: &Structure,
-        side: Side,
-        vectors: &[T],
-        images: &mut [T],
-    ) {
+    pub(crate) fn multiply<T: Scalar>(&self, structure: &Structure, side: Side, vectors: &[T], images: &mut [T]) {
         let apply = |values: &[f64], factor: T, add: bool, images: &mut [T]| match side {
             Side::Right => gather(
                 structure,
@@ -46,12 +40,7 @@ impl Values {
     }
 
     /// Overwrites `images` with `(|re| + |im|)` times `vectors`.
-    pub(crate) fn multiply_sizes(
-        &self,
-        structure: &Structure,
-        vectors: &[f64],
-        images: &mut [f64],
-    ) {
+    pub(crate) fn multiply_sizes(&self, structure: &Structure, vectors: &[f64], images: &mut [f64]) {
         gather(structure, &self.re, vectors, images, f64::abs, |_, new| new);
         if let Some(im) = &self.im {
             gather(structure, im, vectors, images, f64::abs, |old, new| old + new);
@@ -96,48 +85,37 @@ fn gather<T: Scalar>(
 }
 
 /// The transposed product. The rows of one node are summed before they are scattered.
-fn scatter<T: Scalar>(
-    structure: &Structure,
-    values: &[f64],
-    factor: T,
-    add: bool,
-    vectors: &[T],
-    images: &mut [T],
-) {
+fn scatter<T: Scalar>(structure: &Structure, values: &[f64], factor: T, add: bool, vectors: &[T], images: &mut [T]) {
     let n = structure.unknowns();
     let large = values.len() * (vectors.len() / n) > PARALLEL_PRODUCTS && vectors.len() > n;
-    parallel::map(
-        large,
-        vectors.chunks_exact(n).zip(images.chunks_exact_mut(n)),
-        |(vector, image)| {
-            if !add {
-                image.fill(T::ZERO);
+    parallel::map(large, vectors.chunks_exact(n).zip(images.chunks_exact_mut(n)), |(vector, image)| {
+        if !add {
+            image.fill(T::ZERO);
+        }
+        let mut sums = Vec::new();
+        let mut row = 0;
+        vectorized!(while row < vector.len() {
+            let (entries, columns) = structure.row(row);
+            if columns.len() <= SHORT_ROW {
+                let x = factor * vector[row];
+                for (&value, &column) in values[entries].iter().zip(columns) {
+                    image[column as usize] += x.times(value);
+                }
+                row += 1;
+                continue;
             }
-            let mut sums = Vec::new();
-            let mut row = 0;
-            vectorized!(while row < vector.len() {
-                let (entries, columns) = structure.row(row);
-                if columns.len() <= SHORT_ROW {
-                    let x = factor * vector[row];
-                    for (&value, &column) in values[entries].iter().zip(columns) {
-                        image[column as usize] += x.times(value);
-                    }
-                    row += 1;
-                    continue;
+            sums.clear();
+            sums.resize(columns.len(), T::ZERO);
+            while row < vector.len() && std::ptr::eq(structure.row(row).1, columns) {
+                let x = factor * vector[row];
+                for (sum, &value) in sums.iter_mut().zip(&values[structure.row(row).0]) {
+                    *sum += x.times(value);
                 }
-                sums.clear();
-                sums.resize(columns.len(), T::ZERO);
-                while row < vector.len() && std::ptr::eq(structure.row(row).1, columns) {
-                    let x = factor * vector[row];
-                    for (sum, &value) in sums.iter_mut().zip(&values[structure.row(row).0]) {
-                        *sum += x.times(value);
-                    }
-                    row += 1;
-                }
-                for (&sum, &column) in sums.iter().zip(columns) {
-                    image[column as usize] += sum;
-                }
-            });
-        },
-    );
+                row += 1;
+            }
+            for (&sum, &column) in sums.iter().zip(columns) {
+                image[column as usize] += sum;
+            }
+        });
+    });
 }

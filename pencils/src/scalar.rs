@@ -103,8 +103,7 @@ pub(crate) use vectorized;
 /// `Σ term(a[i], b[i])`, in independent lanes so that it vectorizes.
 #[inline(always)]
 pub fn sum_pairs<A: Copy, B: Copy, T: Scalar>(a: &[A], b: &[B], term: impl Fn(A, B) -> T) -> T {
-    let ((a_lanes, a_rest), (b_lanes, b_rest)) =
-        (a.as_chunks::<8>(), b[..a.len()].as_chunks::<8>());
+    let ((a_lanes, a_rest), (b_lanes, b_rest)) = (a.as_chunks::<8>(), b[..a.len()].as_chunks::<8>());
     let mut lanes = [T::ZERO; 8];
     for (a, b) in a_lanes.iter().zip(b_lanes) {
         for lane in 0..8 {

@@ -55,21 +55,16 @@ impl<'a, T: Scalar> Attempt<'a, T> {
             if complete.is_none() || !self.goal.hermitian {
                 let missing = self.missing(&found, inertia)?;
                 if let Some(missing @ 1..) = missing.filter(|_| self.width < WIDEST) {
-                    return Ok(Verdict::Widen(
-                        (self.width + missing).next_power_of_two().min(4 * self.width),
-                    ));
+                    return Ok(Verdict::Widen((self.width + missing).next_power_of_two().min(4 * self.width)));
                 }
-                complete = Some(
-                    missing == Some(0) && found.selection.covers
-                        || found.exhausted && self.sees_all(&found),
-                );
+                complete =
+                    Some(missing == Some(0) && found.selection.covers || found.exhausted && self.sees_all(&found));
             }
             let modes = self.modes(&iteration, &right, &mut left, &found)?;
             let converged = modes.measures.iter().all(|measure| {
                 let allowed = self.goal.allowed_error(measure.value);
                 measure.iteration_error <= allowed.max(measure.rounding_error)
-                    && measure.rounding_error
-                        < 1e-3 * measure.value.norm().max(self.goal.request.scale)
+                    && measure.rounding_error < 1e-3 * measure.value.norm().max(self.goal.request.scale)
             });
             best = Some(Answer { modes, converged, complete: converged && complete == Some(true) });
             if converged || !found.settled || right.width == 0 {
@@ -81,17 +76,12 @@ impl<'a, T: Scalar> Attempt<'a, T> {
 
     /// Whether no value at all, inside the disc or outside, was passed over.
     fn sees_all(&self, found: &Found) -> bool {
-        let is_due =
-            |value: &&Complex64| self.goal.request.wanted.rank(**value) <= found.selection.cutoff;
+        let is_due = |value: &&Complex64| self.goal.request.wanted.rank(**value) <= found.selection.cutoff;
         found.ritz.values.iter().filter(is_due).count() == found.selection.chosen.len()
     }
 
     /// How many values may have been missed in the disc; `None` if that is not known.
-    fn missing(
-        &self,
-        found: &Found,
-        inertia: &mut Inertia<T>,
-    ) -> Result<Option<usize>, SolveError> {
+    fn missing(&self, found: &Found, inertia: &mut Inertia<T>) -> Result<Option<usize>, SolveError> {
         if !self.goal.search || !found.settled {
             return Ok(None);
         }
@@ -125,12 +115,7 @@ impl<'a, T: Scalar> Attempt<'a, T> {
         if hermitian {
             return Ok(modes::extract(source, None, &groups));
         }
-        let width = clusters
-            .iter()
-            .map(Vec::len)
-            .max()
-            .unwrap_or(1)
-            .max(self.width.min(chosen.len().div_ceil(3)));
+        let width = clusters.iter().map(Vec::len).max().unwrap_or(1).max(self.width.min(chosen.len().div_ceil(3)));
         let space = left.get_or_insert_with(|| self.left_space(source, width));
         let values: Vec<Complex64> = chosen.iter().map(|&index| ritz.values[index]).collect();
         let (ritz, chosen) = iteration.left(space, &values)?;
@@ -139,12 +124,9 @@ impl<'a, T: Scalar> Attempt<'a, T> {
 
     /// Every right vector has a share in its own left vector, so mixtures of them are a safe start.
     fn left_space(&self, right: Source<T>, width: usize) -> Krylov<'a, T> {
-        let operator =
-            Operator { side: Side::Left, shift: self.operator.shift.conj(), ..self.operator };
+        let operator = Operator { side: Side::Left, shift: self.operator.shift.conj(), ..self.operator };
         let mut random = Random(3);
-        let shares = faer::Mat::from_fn(right.chosen.len(), width, |_, _| {
-            Complex64::new(random.next(), random.next())
-        });
+        let shares = faer::Mat::from_fn(right.chosen.len(), width, |_, _| Complex64::new(random.next(), random.next()));
         let weights = right.space.improved(right.ritz, right.chosen) * shares;
         let vectors = right.space.vectors(super::small::convert(weights.as_ref()).as_ref());
         let mut start = block::zeros(vectors.len());
@@ -152,12 +134,7 @@ impl<'a, T: Scalar> Attempt<'a, T> {
         Krylov::new(operator, start, capacity(right.chosen.len() + 1, width))
     }
 
-    fn space(
-        &self,
-        operator: Operator<'a, T>,
-        known: Option<Vec<T>>,
-        values: usize,
-    ) -> Krylov<'a, T> {
+    fn space(&self, operator: Operator<'a, T>, known: Option<Vec<T>>, values: usize) -> Krylov<'a, T> {
         let n = operator.pencil.structure.unknowns();
         let mut start = block::zeros(self.width * n);
         Random(2).fill(&mut start);
@@ -180,11 +157,8 @@ impl<'a, T: Scalar> Attempt<'a, T> {
         }
         let (mut random, mut mixtures) = (Random(4), Vec::with_capacity(self.width * n));
         for _ in 0..self.width {
-            let shares: Vec<_> =
-                (0..modes.nrows()).map(|_| Complex64::cis(3.0 * random.next())).collect();
-            let mix = |row: &[Complex64]| {
-                T::narrow(row.iter().zip(&shares).map(|(x, share)| x * share).sum())
-            };
+            let shares: Vec<_> = (0..modes.nrows()).map(|_| Complex64::cis(3.0 * random.next())).collect();
+            let mix = |row: &[Complex64]| T::narrow(row.iter().zip(&shares).map(|(x, share)| x * share).sum());
             mixtures.extend(modes.as_slice().chunks_exact(modes.nrows()).map(mix));
         }
         Some(mixtures)

@@ -91,9 +91,7 @@ impl Goal<'_> {
 
     /// The distance of the furthest value that is due, and seems real enough, though it lies outside the disc.
     fn stray_reach(&self, ritz: &Ritz, inside: usize, cutoff: f64) -> f64 {
-        let is_stray = |&i: &usize| {
-            ritz.residuals[i] < 0.1 && self.request.wanted.rank(ritz.values[i]) <= cutoff
-        };
+        let is_stray = |&i: &usize| ritz.residuals[i] < 0.1 && self.request.wanted.rank(ritz.values[i]) <= cutoff;
         (inside..ritz.values.len()).rfind(is_stray).map_or(0.0, |index| ritz.distance(index))
     }
 
@@ -144,8 +142,7 @@ impl Goal<'_> {
         };
         let corners = clip(&enclosure(high), low, high);
         let full = corners.iter().map(|corner| (corner - shift).norm()).fold(modest, f64::max);
-        let affordable =
-            full.is_finite() && ritz.within(full) <= self.search_limit.max(ritz.within(modest));
+        let affordable = full.is_finite() && ritz.within(full) <= self.search_limit.max(ritz.within(modest));
         if affordable { (full, true) } else { (modest, false) }
     }
 

@@ -22,14 +22,7 @@ pub struct Inertia<'a, T> {
 
 impl<'a, T: Scalar> Inertia<'a, T> {
     pub fn new(pencil: &'a Pencil, request: &'a Request<'a>) -> Self {
-        Inertia {
-            pencil,
-            request,
-            known: Vec::new(),
-            baseline: 0,
-            seconds: 0.0,
-            arithmetic: PhantomData,
-        }
+        Inertia { pencil, request, known: Vec::new(), baseline: 0, seconds: 0.0, arithmetic: PhantomData }
     }
 
     /// The negative pivots at a point or, if a pivot vanishes there, up to `leeway` beside it.
@@ -42,10 +35,7 @@ impl<'a, T: Scalar> Inertia<'a, T> {
         }
         let clock = Instant::now();
         let count = [0.0, 0.31, 0.87].iter().find_map(|share| {
-            count_negative(Shifted {
-                pencil: self.pencil,
-                shift: T::ONE.times(point + share * leeway),
-            })
+            count_negative(Shifted { pencil: self.pencil, shift: T::ONE.times(point + share * leeway) })
         });
         self.seconds += clock.elapsed().as_secs_f64();
         self.known.extend(count.map(|count| (point, count)));
@@ -63,11 +53,7 @@ impl<'a, T: Scalar> Inertia<'a, T> {
     }
 
     /// `None` if no eigenvalue lies below a shift with this many negative pivots; otherwise a point where none does.
-    pub fn point_below(
-        &mut self,
-        shift: f64,
-        negative: Option<usize>,
-    ) -> Result<Option<f64>, SolveError> {
+    pub fn point_below(&mut self, shift: f64, negative: Option<usize>) -> Result<Option<f64>, SolveError> {
         let mut step = 0.1 * self.request.scale.max(shift.abs());
         let negative = negative.map_or_else(|| self.at(shift, -1e-3 * step), Ok)?;
         if negative <= self.baseline {

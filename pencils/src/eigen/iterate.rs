@@ -47,8 +47,7 @@ impl Iteration<'_> {
         loop {
             let ritz = self.advance(space, count + 1)?;
             let unchanged = std::mem::replace(&mut finite, ritz.values.len()) == finite;
-            let exhausted =
-                space.width == 0 || (unchanged && space.size > finite + 2 * space.width);
+            let exhausted = space.width == 0 || (unchanged && space.size > finite + 2 * space.width);
             let Some(selection) = self.goal.select(&ritz) else {
                 if exhausted || restarts > MOST_RESTARTS {
                     return Err(SolveError::TooFew { finite });
@@ -59,12 +58,11 @@ impl Iteration<'_> {
             if selection.chosen.len() > 2 * MOST_VALUES {
                 return Err(SolveError::TooMany { limit: MOST_VALUES });
             }
-            let settled = self.are_accurate(space, &ritz, &selection.chosen)
-                && (exhausted || self.is_located(&ritz, &selection));
+            let settled =
+                self.are_accurate(space, &ritz, &selection.chosen) && (exhausted || self.is_located(&ritz, &selection));
             let stuck = !settled && space.is_full();
             if self.may_move
-                && let Some(shift) =
-                    shift::better(self.goal, &ritz, &selection, stuck.then_some(restarts))
+                && let Some(shift) = shift::better(self.goal, &ritz, &selection, stuck.then_some(restarts))
             {
                 return Ok(Outcome::Move(shift));
             }
@@ -87,17 +85,17 @@ impl Iteration<'_> {
             let partners = partners(&ritz, values);
             let last = space.width == 0 || restarts >= MOST_RESTARTS;
             if partners.len() == values.len() {
-                let agree = partners.iter().zip(values).all(|(&index, value)| {
-                    (ritz.values[index].conj() - value).norm() < LOCATED * ritz.distance(index)
-                });
+                let agree = partners
+                    .iter()
+                    .zip(values)
+                    .all(|(&index, value)| (ritz.values[index].conj() - value).norm() < LOCATED * ritz.distance(index));
                 if last || ((agree || restarts > 2) && self.are_accurate(space, &ritz, &partners)) {
                     return Ok((ritz, partners));
                 }
             } else if last {
                 return Err(SolveError::Stalled);
             }
-            let furthest =
-                values.iter().map(|v| (v.conj() - ritz.shift).norm()).fold(0.0, f64::max);
+            let furthest = values.iter().map(|v| (v.conj() - ritz.shift).norm()).fold(0.0, f64::max);
             let needed = ritz.within(furthest).min(self.goal.search_limit).max(values.len());
             restarts += usize::from(make_room(space, &ritz, needed + 1));
         }
@@ -132,9 +130,7 @@ impl Iteration<'_> {
             let allowed = self.goal.allowed_error(ritz.values[index]) / ritz.distance(index);
             let is_small = |magnification: f64| residual.powi(2) * magnification <= 0.01 * allowed;
             ritz.residuals[index] < 1e-15
-                || (residual <= backward.min(1e-4)
-                    && is_small(1.0)
-                    && is_small(ritz.magnification(index, chosen)))
+                || (residual <= backward.min(1e-4) && is_small(1.0) && is_small(ritz.magnification(index, chosen)))
         })
     }
 
@@ -145,8 +141,7 @@ impl Iteration<'_> {
         };
         let clearance = 1.0 - selection.radius / ritz.distance(selection.inside);
         // Without an inertia count, nothing else would notice a value that has yet to appear.
-        let (share, most) =
-            if self.goal.search && !self.goal.hermitian { (0.1, 0.01) } else { (0.5, 0.2) };
+        let (share, most) = if self.goal.search && !self.goal.hermitian { (0.1, 0.01) } else { (0.5, 0.2) };
         next <= (share * clearance).clamp(LOCATED * LOCATED, most)
             && ritz.residuals[..selection.inside].iter().all(|&residual| residual <= LOCATED)
     }

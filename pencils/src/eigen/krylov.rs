@@ -58,8 +58,7 @@ impl<'a, T: Scalar> Krylov<'a, T> {
         let rows = operator.pencil.structure.unknowns();
         let width = start.len() / rows;
         let (basis, projected, random) = (Vec::new(), Mat::new(), Random(1));
-        let mut space =
-            Krylov { operator, size: 0, width, rows, basis, projected, scratch: start, random };
+        let mut space = Krylov { operator, size: 0, width, rows, basis, projected, scratch: start, random };
         space.reserve(capacity);
         if space.width > 0 {
             space.basis[..width * rows].copy_from_slice(&space.scratch);
@@ -139,8 +138,7 @@ impl<'a, T: Scalar> Krylov<'a, T> {
 
     fn project(&mut self, against: Range<usize>, known: usize) -> Mat<T> {
         let (basis, rest) = self.basis.split_at_mut(known * self.rows);
-        let (basis, new) =
-            (&basis[against.start * self.rows..], &mut rest[..self.width * self.rows]);
+        let (basis, new) = (&basis[against.start * self.rows..], &mut rest[..self.width * self.rows]);
         let shares = block::inner(basis, new, self.rows);
         block::add_product(new, -T::ONE, basis, shares.as_ref());
         shares
@@ -183,11 +181,7 @@ impl<'a, T: Scalar> Krylov<'a, T> {
     pub fn restart(&mut self, ritz: &Ritz, keep: usize) {
         let (rows, size, width) = (self.rows, self.size, self.width);
         let vectors = ritz.vectors.subcols(0, keep);
-        let kept: Mat<T> = if self.operator.is_hermitian() {
-            small::convert(vectors)
-        } else {
-            small::span(vectors)
-        };
+        let kept: Mat<T> = if self.operator.is_hermitian() { small::convert(vectors) } else { small::span(vectors) };
         let image = self.relation() * &kept;
         self.projected.fill(T::ZERO);
         self.projected.get_mut(..keep, ..keep).copy_from(kept.adjoint() * image.get(..size, ..));
@@ -210,26 +204,17 @@ impl<'a, T: Scalar> Krylov<'a, T> {
     /// The vectors of unknowns with these weights in the basis.
     pub fn vectors(&self, weights: MatRef<T>) -> Vec<T> {
         let mut vectors = block::zeros(weights.ncols() * self.rows);
-        block::add_product(
-            &mut vectors,
-            T::ONE,
-            &self.basis[..weights.nrows() * self.rows],
-            weights,
-        );
+        block::add_product(&mut vectors, T::ONE, &self.basis[..weights.nrows() * self.rows], weights);
         self.operator.factor.backward(self.operator.side, &mut vectors);
         vectors
     }
 
     pub fn complex_vectors(&self, weights: MatRef<Complex64>) -> Vec<Complex64> {
-        let widened =
-            |weights| self.vectors(small::convert(weights).as_ref()).into_iter().map(T::widen);
+        let widened = |weights| self.vectors(small::convert(weights).as_ref()).into_iter().map(T::widen);
         if !T::IS_REAL {
             return widened(weights).collect();
         }
         let turned = weights * faer::Scale(-Complex64::I);
-        widened(weights)
-            .zip(widened(turned.as_ref()))
-            .map(|(re, im)| Complex64::new(re.re, im.re))
-            .collect()
+        widened(weights).zip(widened(turned.as_ref())).map(|(re, im)| Complex64::new(re.re, im.re)).collect()
     }
 }

@@ -27,8 +27,7 @@ pub fn eigensolve(pencil: &Pencil, mut request: Request) -> Result<Spectrum, Sol
         return Err(SolveError::NotFinite);
     }
     request.tolerance = request.tolerance.clamp(1e-16, 1e-3);
-    (request.margin, request.relative_margin) =
-        (request.margin.max(0.0), request.relative_margin.max(0.0));
+    (request.margin, request.relative_margin) = (request.margin.max(0.0), request.relative_margin.max(0.0));
     request.start.take_if(|start| start.values.iter().any(|value| !value.is_finite()));
     let (unknowns, count) = (pencil.structure.unknowns(), request.wanted.count());
     let is_void = match request.wanted {
@@ -47,11 +46,7 @@ pub fn eigensolve(pencil: &Pencil, mut request: Request) -> Result<Spectrum, Sol
         point.im = if pencil.hermitian { 0.0 } else { point.im };
         real &= point.im == 0.0;
     }
-    if real {
-        Solver::<f64>::solve(pencil, &request)
-    } else {
-        Solver::<Complex64>::solve(pencil, &request)
-    }
+    if real { Solver::<f64>::solve(pencil, &request) } else { Solver::<Complex64>::solve(pencil, &request) }
 }
 
 fn is_finite(pencil: &Pencil, request: &Request) -> bool {

@@ -63,23 +63,15 @@ impl<T: Scalar> Source<'_, T> {
     fn weights<U: Scalar>(&self, groups: &[Range<usize>]) -> Mat<U> {
         let improved = self.space.improved(self.ritz, self.chosen);
         let mut weights: Mat<U> = small::convert(improved.as_ref());
-        for group in
-            groups.iter().filter(|group| group.len() > 1 && !self.space.operator.is_hermitian())
-        {
-            weights
-                .get_mut(.., group.clone())
-                .copy_from(small::span::<U>(improved.get(.., group.clone())));
+        for group in groups.iter().filter(|group| group.len() > 1 && !self.space.operator.is_hermitian()) {
+            weights.get_mut(.., group.clone()).copy_from(small::span::<U>(improved.get(.., group.clone())));
         }
         weights
     }
 }
 
 /// Each group of values is resolved by a projection of the pencil of its own.
-pub fn extract<T: Scalar>(
-    right: Source<T>,
-    left: Option<Source<T>>,
-    groups: &[Range<usize>],
-) -> Modes {
+pub fn extract<T: Scalar>(right: Source<T>, left: Option<Source<T>>, groups: &[Range<usize>]) -> Modes {
     let (operator, ritz) = (right.space.operator, right.ritz);
     let magnifications = groups.iter().flat_map(|group| {
         let members = &right.chosen[group.clone()];
@@ -92,10 +84,7 @@ pub fn extract<T: Scalar>(
         let vectors = |source: Source<T>| source.space.vectors(source.weights(groups).as_ref());
         let mut bases = Bases { right: vectors(right), left: left.map(vectors) };
         let measures = judge.measure(operator.factor, &mut bases);
-        let bases = Bases {
-            right: bytemuck::cast_vec(bases.right),
-            left: bases.left.map(bytemuck::cast_vec),
-        };
+        let bases = Bases { right: bytemuck::cast_vec(bases.right), left: bases.left.map(bytemuck::cast_vec) };
         return Modes { measures, columns: Columns::Real(bases) };
     }
     let vectors = |source: Source<T>| source.space.complex_vectors(source.weights(groups).as_ref());
@@ -173,12 +162,9 @@ impl Judge<'_> {
             let value = energy.widen().fdiv(overlap.widen());
             T::narrow(if left.is_none() { value.re.into() } else { value })
         };
-        let values: Vec<T> =
-            dots(tests, &stiffness).into_iter().zip(&overlaps).map(quotient).collect();
+        let values: Vec<T> = dots(tests, &stiffness).into_iter().zip(&overlaps).map(quotient).collect();
         let primal = defects(factor, Side::Right, [stiffness, mass], &values);
-        let dual = left
-            .as_deref()
-            .map(|left| defects(factor, Side::Left, self.images(Side::Left, left), &values));
+        let dual = left.as_deref().map(|left| defects(factor, Side::Left, self.images(Side::Left, left), &values));
         let [a, m] = self.sizes(right, tests);
         let measure = |(j, span): (usize, Range<usize>)| {
             let (size, overlap) = (values[j].size(), overlaps[j].size());
@@ -222,18 +208,11 @@ struct Lengths {
 }
 
 /// The length of each residual, as it is and in the dual of the energy norm.
-fn defects<T: Scalar>(
-    factor: &dyn Factor<T>,
-    side: Side,
-    images: [Vec<T>; 2],
-    values: &[T],
-) -> Vec<Lengths> {
+fn defects<T: Scalar>(factor: &dyn Factor<T>, side: Side, images: [Vec<T>; 2], values: &[T]) -> Vec<Lengths> {
     let [mut residuals, mass] = images;
     let n = mass.len() / values.len();
     let mut plain = Vec::new();
-    for ((residual, mass), &value) in
-        residuals.chunks_exact_mut(n).zip(mass.chunks_exact(n)).zip(values)
-    {
+    for ((residual, mass), &value) in residuals.chunks_exact_mut(n).zip(mass.chunks_exact(n)).zip(values) {
         let value = if side == Side::Left { value.conjugated() } else { value };
         vectorized!(add_scaled(residual, -value, mass));
         plain.push(block::norm(residual));

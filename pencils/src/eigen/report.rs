@@ -59,19 +59,14 @@ fn mirror(measures: &mut [Measure]) {
         }
         let gap = |place: usize| (measures[free[place]].value - own.value.conj()).norm();
         let nearest = (0..free.len()).min_by(|&a, &b| gap(a).total_cmp(&gap(b)));
-        if let Some(place) = nearest.filter(|&p| gap(p) <= error(&own) + error(&measures[free[p]]))
-        {
+        if let Some(place) = nearest.filter(|&p| gap(p) <= error(&own) + error(&measures[free[p]])) {
             let other = &mut measures[free.remove(place)];
             *other = Measure { value: own.value.conj(), residual: other.residual, ..own };
         }
     }
 }
 
-fn interleave_both<T: Scalar>(
-    bases: Bases<T>,
-    order: &[usize],
-    n: usize,
-) -> (Vectors, Option<Vectors>) {
+fn interleave_both<T: Scalar>(bases: Bases<T>, order: &[usize], n: usize) -> (Vectors, Option<Vectors>) {
     (interleave(bases.right, order, n), bases.left.map(|left| interleave(left, order, n)))
 }
 

@@ -30,9 +30,7 @@ impl Ritz {
         let vectors = small::columns(vectors.as_ref(), &order);
         let defects = small::convert::<T, Complex64>(below) * &vectors;
         let finite = order.iter().take_while(|&&i| sizes[i] * INFINITE > sizes[order[0]]);
-        let pairs = finite
-            .enumerate()
-            .map(|(j, &i)| (shift + inverses[i].finv(), defects.col(j).norm_l2() / sizes[i]));
+        let pairs = finite.enumerate().map(|(j, &i)| (shift + inverses[i].finv(), defects.col(j).norm_l2() / sizes[i]));
         let (values, residuals) = pairs.unzip();
         Some(Ritz { shift, values, residuals, vectors })
     }
@@ -57,8 +55,7 @@ impl Ritz {
         let mut clusters: Vec<Vec<usize>> = Vec::new();
         for &index in chosen {
             let reach = CLOSE * self.distance(index);
-            let is_close =
-                |&other: &usize| (self.values[other] - self.values[index]).norm() <= reach;
+            let is_close = |&other: &usize| (self.values[other] - self.values[index]).norm() <= reach;
             let joined = clusters.extract_if(.., |cluster| cluster.iter().any(is_close));
             let cluster = joined.flatten().chain([index]).collect();
             clusters.push(cluster);

@@ -18,10 +18,8 @@ pub fn first(goal: &Goal) -> Complex64 {
         Wanted::Near { point, .. } => return Complex64::new(aside(point.re), point.im),
         Wanted::Between { from, to } => (aside(0.5 * from.max(floor.min(to)) + 0.5 * to), from, to),
         Wanted::Lowest { count } => {
-            let known =
-                goal.request.start.iter().flat_map(|start| &start.values).map(|value| value.re);
-            let (low, high) =
-                known.fold((f64::MAX, f64::MIN), |(low, high), x| (low.min(x), high.max(x)));
+            let known = goal.request.start.iter().flat_map(|start| &start.values).map(|value| value.re);
+            let (low, high) = known.fold((f64::MAX, f64::MIN), |(low, high), x| (low.min(x), high.max(x)));
             if low > high {
                 (aside(floor - 0.1 * scale), f64::MIN, floor + count as f64 * scale)
             } else {
@@ -46,12 +44,7 @@ fn middle_height(request: &Request, low: f64, high: f64) -> f64 {
 }
 
 /// A shift that is worth a new factorization. `stuck` counts the restarts, if another one is due.
-pub fn better(
-    goal: &Goal,
-    ritz: &Ritz,
-    selection: &Selection,
-    stuck: Option<usize>,
-) -> Option<Complex64> {
+pub fn better(goal: &Goal, ritz: &Ritz, selection: &Selection, stuck: Option<usize>) -> Option<Complex64> {
     let last = *selection.chosen.iter().max()?;
     if ritz.distance(last) > LOPSIDED * ritz.distance(0) && ritz.residuals[last] < 0.1 {
         return Some(ritz.shift - 100.0 / LOPSIDED * ritz.distance(last));
@@ -84,8 +77,7 @@ pub fn is_as_expected(request: &Request, values: &[Complex64]) -> bool {
 /// The most values of the start that lie close together.
 pub fn expected_multiplicity(request: &Request) -> usize {
     let values = request.start.as_ref().map_or(&[][..], |start| &start.values);
-    let copies = |a: &Complex64| {
-        values.iter().filter(|&b| (a - b).norm() <= 1e-3 * a.norm().max(request.scale)).count()
-    };
+    let copies =
+        |a: &Complex64| values.iter().filter(|&b| (a - b).norm() <= 1e-3 * a.norm().max(request.scale)).count();
     values.iter().map(copies).max().unwrap_or(0)
 }

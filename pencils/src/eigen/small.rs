@@ -14,10 +14,7 @@ pub fn columns<T: Scalar>(matrix: MatRef<T>, chosen: &[usize]) -> Mat<T> {
 }
 
 /// Eigenvalues and unit eigenvectors; `None` if any is not finite. A Hermitian matrix is read below the diagonal.
-pub fn eigen<T: Scalar>(
-    matrix: MatRef<T>,
-    hermitian: bool,
-) -> Option<(Vec<Complex64>, Mat<Complex64>)> {
+pub fn eigen<T: Scalar>(matrix: MatRef<T>, hermitian: bool) -> Option<(Vec<Complex64>, Mat<Complex64>)> {
     let (n, size) = (matrix.nrows(), matrix.norm_max());
     if !matrix.is_all_finite() {
         return None;

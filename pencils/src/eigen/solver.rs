@@ -37,19 +37,11 @@ impl<'a, T: Scalar> Solver<'a, T> {
         }
         let spectrum = report::spectrum(pencil, request.wanted, modes);
         let factor_seconds = solver.factor_seconds;
-        let factor_flops =
-            pencil.structure.factor_flops(pencil.hermitian) * if T::IS_REAL { 1.0 } else { 4.0 };
+        let factor_flops = pencil.structure.factor_flops(pencil.hermitian) * if T::IS_REAL { 1.0 } else { 4.0 };
         let factor_flops = factor_flops * (1 + solver.moves + solver.inertia.counts()) as f64;
         let factor_seconds = factor_seconds + solver.inertia.seconds;
         let iterate_seconds = clock.elapsed().as_secs_f64() - factor_seconds;
-        Ok(Spectrum {
-            converged,
-            complete,
-            factor_flops,
-            factor_seconds,
-            iterate_seconds,
-            ..spectrum
-        })
+        Ok(Spectrum { converged, complete, factor_flops, factor_seconds, iterate_seconds, ..spectrum })
     }
 
     fn new(pencil: &'a Pencil, request: &'a Request<'a>) -> Result<Self, SolveError> {
@@ -66,17 +58,8 @@ impl<'a, T: Scalar> Solver<'a, T> {
         }
         let goal = Goal { request, hermitian, search, search_limit: 3 * expected + 100 };
         let shift = T::narrow(shift::first(&goal));
-        let mut solver = Solver {
-            pencil,
-            goal,
-            inertia,
-            shift,
-            width: 0,
-            expected,
-            moves: 0,
-            pivoted: false,
-            factor_seconds: 0.0,
-        };
+        let mut solver =
+            Solver { pencil, goal, inertia, shift, width: 0, expected, moves: 0, pivoted: false, factor_seconds: 0.0 };
         solver.choose_width();
         Ok(solver)
     }
@@ -96,15 +79,10 @@ impl<'a, T: Scalar> Solver<'a, T> {
     fn answer(&mut self) -> Result<Answer, SolveError> {
         let mut factor = self.factor()?;
         loop {
-            let operator = Operator {
-                pencil: self.pencil,
-                factor: &*factor,
-                shift: self.shift.widen(),
-                side: Side::Right,
-            };
+            let operator =
+                Operator { pencil: self.pencil, factor: &*factor, shift: self.shift.widen(), side: Side::Right };
             let (width, expected, may_move) = (self.width, self.expected, self.moves < MOST_MOVES);
-            let verdict = Attempt { goal: &self.goal, operator, width, expected, may_move }
-                .run(&mut self.inertia);
+            let verdict = Attempt { goal: &self.goal, operator, width, expected, may_move }.run(&mut self.inertia);
             let failed = match &verdict {
                 Ok(Verdict::Done(answer)) => !answer.converged || self.has_large_residuals(answer),
                 other => matches!(other, Err(SolveError::Stalled)),
@@ -140,8 +118,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
     }
 
     fn is_as_expected(&self, answer: &Answer) -> bool {
-        let mut values: Vec<Complex64> =
-            answer.modes.measures.iter().map(|measure| measure.value).collect();
+        let mut values: Vec<Complex64> = answer.modes.measures.iter().map(|measure| measure.value).collect();
         values.sort_by(|a, b| a.re.total_cmp(&b.re));
         answer.converged && shift::is_as_expected(self.goal.request, &values)
     }
@@ -155,8 +132,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
         let factor = self.factor_nearby()?;
         if self.goal.hermitian
             && let Wanted::Lowest { .. } = self.goal.request.wanted
-            && let Some(below) =
-                self.inertia.point_below(self.shift.widen().re, factor.negative())?
+            && let Some(below) = self.inertia.point_below(self.shift.widen().re, factor.negative())?
         {
             drop(factor);
             self.shift = T::ONE.times(below);
@@ -169,9 +145,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
     fn factor_nearby(&mut self) -> Result<Box<dyn Factor<T> + 'a>, SolveError> {
         let clock = Instant::now();
         let step = T::ONE.times(self.goal.request.scale.max(1e-3 * self.shift.size()));
-        for (share, pivoted) in
-            [(0.0, self.pivoted), (0.013, self.pivoted), (0.0, true), (0.29, true)]
-        {
+        for (share, pivoted) in [(0.0, self.pivoted), (0.013, self.pivoted), (0.0, true), (0.29, true)] {
             if (self.goal.request.interrupted)() {
                 return Err(SolveError::Interrupted);
             }
@@ -179,9 +153,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
             self.pivoted = pivoted;
             let matrix = self.matrix();
             let factor: Option<Box<dyn Factor<T>>> = if pivoted {
-                Pivoted::new(matrix)
-                    .filter(|factor| matrix.is_solved_by(factor))
-                    .map(|factor| Box::new(factor) as _)
+                Pivoted::new(matrix).filter(|factor| matrix.is_solved_by(factor)).map(|factor| Box::new(factor) as _)
             } else {
                 Frontal::new(matrix).map(|factor| Box::new(factor) as _)
             };

@@ -99,13 +99,11 @@ impl<T: Scalar> Dense<'_, T> {
             vectorized!(self.scale_rows(done.clone(), columns.clone()));
         }
         let front = MatMut::from_column_major_slice_mut(self.entries, size, size);
-        let (left, right) =
-            front.get_mut(done.start.., done.start..columns.end).split_at_col_mut(depth);
+        let (left, right) = front.get_mut(done.start.., done.start..columns.end).split_at_col_mut(depth);
         let (diagonal, lower) = left.rb().split_at_row(depth);
-        let scaled = self.hermitian.then(|| {
-            MatRef::from_column_major_slice(&self.scratch[..width * depth], width, depth)
-                .transpose()
-        });
+        let scaled = self
+            .hermitian
+            .then(|| MatRef::from_column_major_slice(&self.scratch[..width * depth], width, depth).transpose());
         let apply = |(first, block): (usize, MatMut<T>)| {
             let (mut upper, target) = block.split_at_row_mut(depth);
             if let Some(scaled) = scaled {
@@ -151,8 +149,7 @@ fn subtract_lower<T: Scalar>(target: MatMut<T>, a: MatRef<T>, b: MatRef<T>) {
     if width <= 32 {
         return matmul(target, Accum::Add, a, b, -T::ONE, Par::Seq);
     }
-    let ((square, below), (a_top, a_below)) =
-        (target.split_at_row_mut(width), a.split_at_row(width));
+    let ((square, below), (a_top, a_below)) = (target.split_at_row_mut(width), a.split_at_row(width));
     let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
     triangular::matmul(square, lower, Accum::Add, a_top, full, b, full, -T::ONE, Par::Seq);
     matmul(below, Accum::Add, a_below, b, -T::ONE, Par::Seq);

@@ -32,8 +32,7 @@ impl<'a, T: Scalar> Frontal<'a, T> {
         let general = usize::from(!matrix.pencil.hermitian);
         let (mut lower, mut upper) = (zeros(entries), zeros(general * entries));
         let (mut swaps, mut scales) = (vec![0; general * unknowns], vec![T::ZERO; unknowns]);
-        let store =
-            Store { lower: &mut lower, upper: &mut upper, swaps: &mut swaps, scales: &mut scales };
+        let store = Store { lower: &mut lower, upper: &mut upper, swaps: &mut swaps, scales: &mut scales };
         let negative = Worker::new(matrix).factor(&structure.root, store)?.negative;
         let negative = matrix.pencil.hermitian.then_some(negative);
         Some(Frontal { structure, lower, upper, swaps, scales, negative })
@@ -112,9 +111,7 @@ impl<'a, T: Scalar> Worker<'a, T> {
     fn factor(&mut self, front: &Front, mut store: Store<T>) -> Option<Eliminated<T>> {
         let tasks = front.children.iter().map(|child| (child, store.split_off(child)));
         let children = if front.subtree.flops > PARALLEL_FLOPS {
-            parallel::map(true, tasks, |(child, store)| {
-                Worker::new(self.matrix).factor(child, store)
-            })
+            parallel::map(true, tasks, |(child, store)| Worker::new(self.matrix).factor(child, store))
         } else {
             tasks.map(|(child, store)| self.factor(child, store)).collect()
         };
@@ -134,8 +131,7 @@ impl<'a, T: Scalar> Worker<'a, T> {
             self.spare.push(eliminated.entries);
         }
         let (swaps, scratch) = (&mut *store.swaps, &mut self.scratch);
-        Dense { entries: &mut buffer, size, pivots: front.pivots, hermitian, swaps, scratch }
-            .eliminate();
+        Dense { entries: &mut buffer, size, pivots: front.pivots, hermitian, swaps, scratch }.eliminate();
         for (k, &original) in self.diagonal.iter().enumerate() {
             let pivot = buffer[k * size + k];
             if !(pivot.size() > NEGLIGIBLE_PIVOT * original && pivot.size().is_finite()) {
@@ -187,13 +183,7 @@ impl<'a, T: Scalar> Worker<'a, T> {
 
 /// Adds a child's Schur complement to its parent.
 #[inline(always)]
-fn add_update<T: Scalar>(
-    child: &Front,
-    update: &[T],
-    hermitian: bool,
-    parent: &mut [T],
-    size: usize,
-) {
+fn add_update<T: Scalar>(child: &Front, update: &[T], hermitian: bool, parent: &mut [T], size: usize) {
     for (j, &column) in child.places.iter().enumerate() {
         let top = if hermitian { j } else { 0 };
         let source = &update[(child.pivots + j) * child.size()..][child.pivots + top..child.size()];

@@ -27,13 +27,10 @@ impl<T: Scalar> Pivoted<T> {
         let mut buffer = MemBuffer::try_new(scratch).ok()?;
         let (mut numeric, transpose) = (NumericLu::new(), SparseColMatRef::new(shape, values));
         let stack = MemStack::new(&mut buffer);
-        symbolic
-            .factorize_numeric_lu(&mut numeric, transpose, Par::Seq, stack, Default::default())
-            .ok()?;
+        symbolic.factorize_numeric_lu(&mut numeric, transpose, Par::Seq, stack, Default::default()).ok()?;
         let weight = |row| {
             let (pencil, entry) = (matrix.pencil, matrix.pencil.structure.diagonal(row));
-            let size = pencil.stiffness.at::<T>(entry).size()
-                + (matrix.shift * pencil.mass.at::<T>(entry)).size();
+            let size = pencil.stiffness.at::<T>(entry).size() + (matrix.shift * pencil.mass.at::<T>(entry)).size();
             if size > 0.0 { size.sqrt() } else { 1.0 }
         };
         Some(Pivoted { symbolic, numeric, weights: (0..n).map(weight).collect() })
@@ -48,9 +45,7 @@ impl<T: Scalar> Factor<T> for Pivoted<T> {
             let (rows, stack) = (column.len(), MemStack::new(&mut buffer));
             let column = MatMut::from_column_major_slice_mut(column, rows, 1);
             match side {
-                Side::Right => {
-                    lu.solve_transpose_in_place_with_conj(Conj::No, column, Par::Seq, stack)
-                }
+                Side::Right => lu.solve_transpose_in_place_with_conj(Conj::No, column, Par::Seq, stack),
                 Side::Left => lu.solve_in_place_with_conj(Conj::Yes, column, Par::Seq, stack),
             }
         }
@@ -58,10 +53,7 @@ impl<T: Scalar> Factor<T> for Pivoted<T> {
     }
 
     fn backward(&self, _: Side, block: &mut [T]) {
-        block
-            .iter_mut()
-            .zip(self.weights.iter().cycle())
-            .for_each(|(x, w)| *x = x.times(w.recip()));
+        block.iter_mut().zip(self.weights.iter().cycle()).for_each(|(x, w)| *x = x.times(w.recip()));
     }
 
     fn negative(&self) -> Option<usize> {

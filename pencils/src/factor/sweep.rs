@@ -38,9 +38,7 @@ impl<'a, T: Scalar> Part<'a, T> {
     #[inline(always)]
     fn add_to<const W: usize>(&self, front: &Front, rows: &mut [[T; W]]) {
         for (lane, column) in self.columns.iter().enumerate().take(W) {
-            for (row, &value) in
-                rows.iter_mut().zip(&column[front.first - self.first..][..front.pivots])
-            {
+            for (row, &value) in rows.iter_mut().zip(&column[front.first - self.first..][..front.pivots]) {
                 row[lane] += value;
             }
         }
@@ -49,9 +47,7 @@ impl<'a, T: Scalar> Part<'a, T> {
     #[inline(always)]
     fn copy_from<const W: usize>(&mut self, front: &Front, rows: &[[T; W]]) {
         for (lane, column) in self.columns.iter_mut().enumerate().take(W) {
-            for (row, value) in
-                rows.iter().zip(&mut column[front.first - self.first..][..front.pivots])
-            {
+            for (row, value) in rows.iter().zip(&mut column[front.first - self.first..][..front.pivots]) {
                 *value = row[lane];
             }
         }
@@ -59,13 +55,8 @@ impl<'a, T: Scalar> Part<'a, T> {
 }
 
 /// Each child with its part of a triangle.
-fn children<'a, T>(
-    front: &'a Front,
-    mut triangle: &'a [T],
-) -> impl Iterator<Item = (&'a Front, &'a [T])> {
-    let split = move |child: &'a Front| {
-        (child, triangle.split_off(..child.subtree.entries).unwrap_or_default())
-    };
+fn children<'a, T>(front: &'a Front, mut triangle: &'a [T]) -> impl Iterator<Item = (&'a Front, &'a [T])> {
+    let split = move |child: &'a Front| (child, triangle.split_off(..child.subtree.entries).unwrap_or_default());
     front.children.iter().map(split)
 }
 
@@ -97,28 +88,17 @@ impl<T: Scalar> Sweep<'_, T> {
     }
 
     /// Leaves the front's rows, whose border the parent needs, at the start of `stack`.
-    fn forward<const W: usize>(
-        &self,
-        front: &Front,
-        triangle: &[T],
-        part: &mut Part<T>,
-        stack: &mut [[T; W]],
-    ) {
+    fn forward<const W: usize>(&self, front: &Front, triangle: &[T], part: &mut Part<T>, stack: &mut [[T; W]]) {
         let (rows, stack) = stack.split_at_mut(front.size());
         rows.fill([T::ZERO; W]);
         if front.subtree.entries > PARALLEL_ENTRIES {
-            let tasks =
-                children(front, triangle).map(|(child, own)| (child, own, part.split_off(child)));
+            let tasks = children(front, triangle).map(|(child, own)| (child, own, part.split_off(child)));
             let solved = parallel::map(true, tasks, |(child, triangle, mut part)| {
                 let mut stack = new_stack(child);
                 self.forward(child, triangle, &mut part, &mut stack);
                 stack
             });
-            front
-                .children
-                .iter()
-                .zip(solved)
-                .for_each(|(child, stack)| add_border(child, &stack, rows));
+            front.children.iter().zip(solved).for_each(|(child, stack)| add_border(child, &stack, rows));
         } else {
             for (child, triangle) in children(front, triangle) {
                 self.forward(child, triangle, part, stack);
@@ -165,8 +145,7 @@ impl<T: Scalar> Sweep<'_, T> {
             part.copy_from(front, rows);
         });
         if front.subtree.entries > PARALLEL_ENTRIES {
-            let tasks =
-                children(front, triangle).map(|(child, own)| (child, own, part.split_off(child)));
+            let tasks = children(front, triangle).map(|(child, own)| (child, own, part.split_off(child)));
             parallel::map(true, tasks, |(child, triangle, mut part)| {
                 self.backward(child, triangle, &mut part, rows, &mut new_stack(child));
             });
@@ -251,11 +230,7 @@ fn group<T, const G: usize>(triangle: &[T], size: usize, k: usize) -> ([&[T]; G]
 }
 
 #[inline(always)]
-fn group_down<T: Scalar, const W: usize, const G: usize>(
-    triangle: &[T],
-    k: usize,
-    rows: &mut [[T; W]],
-) {
+fn group_down<T: Scalar, const W: usize, const G: usize>(triangle: &[T], k: usize, rows: &mut [[T; W]]) {
     let (within, below) = group::<T, G>(triangle, rows.len(), k);
     let (own, rest) = rows[k..].split_at_mut(G);
     let mut negated = [[T::ZERO; W]; G];
@@ -275,11 +250,7 @@ fn group_down<T: Scalar, const W: usize, const G: usize>(
 }
 
 #[inline(always)]
-fn group_up<T: Scalar, const W: usize, const G: usize>(
-    triangle: &[T],
-    k: usize,
-    rows: &mut [[T; W]],
-) {
+fn group_up<T: Scalar, const W: usize, const G: usize>(triangle: &[T], k: usize, rows: &mut [[T; W]]) {
     let (within, below) = group::<T, G>(triangle, rows.len(), k);
     let (own, rest) = rows[k..].split_at_mut(G);
     let mut sums = [[T::ZERO; W]; G];

@@ -72,8 +72,7 @@ impl Structure {
         let offsets = (0..n).map(|row| self.row(row).0.start).chain([self.entries()]).collect();
         let columns = (0..n).flat_map(|row| self.row(row).1).map(|&c| c as usize).collect();
         let values = (0..self.entries()).map(value).collect();
-        CsrMatrix::try_from_csr_data(n, n, offsets, columns, values)
-            .expect("rows are sorted and within bounds")
+        CsrMatrix::try_from_csr_data(n, n, offsets, columns, values).expect("rows are sorted and within bounds")
     }
 
     /// The numbers that a factorization stores.

@@ -19,10 +19,9 @@ pub struct Rows {
 impl Rows {
     pub fn new(cliques: &Cliques, order: &[u32], firsts: &[u32]) -> Rows {
         let owners = Owners::new(cliques);
-        let pieces =
-            parallel::map(order.len() > NODES_PER_TASK, order.chunks(NODES_PER_TASK), |nodes| {
-                column_lists(cliques, &owners, firsts, nodes)
-            });
+        let pieces = parallel::map(order.len() > NODES_PER_TASK, order.chunks(NODES_PER_TASK), |nodes| {
+            column_lists(cliques, &owners, firsts, nodes)
+        });
         let unknowns = cliques.sizes.iter().map(|&size| size as usize).sum::<usize>();
         let mut rows = Rows {
             offsets: Vec::with_capacity(unknowns + 1),
@@ -93,12 +92,7 @@ impl Owners {
 }
 
 /// The length of each node's list, and the lists back to back.
-fn column_lists(
-    cliques: &Cliques,
-    owners: &Owners,
-    firsts: &[u32],
-    nodes: &[u32],
-) -> (Vec<u32>, Vec<u32>) {
+fn column_lists(cliques: &Cliques, owners: &Owners, firsts: &[u32], nodes: &[u32]) -> (Vec<u32>, Vec<u32>) {
     let mut lengths = Vec::with_capacity(nodes.len());
     let mut columns = Vec::with_capacity(8 * nodes.len());
     let mut neighbours = Vec::new();

@@ -18,13 +18,7 @@ pub struct Grid {
 
 impl Grid {
     pub fn new(cells: usize) -> Grid {
-        Grid {
-            cells,
-            copies: 1,
-            convection: [Complex64::ZERO; 2],
-            reaction: Complex64::ZERO,
-            dirichlet: true,
-        }
+        Grid { cells, copies: 1, convection: [Complex64::ZERO; 2], reaction: Complex64::ZERO, dirichlet: true }
     }
 
     pub fn with_flow(self, x: f64, y: f64) -> Grid {
@@ -46,24 +40,16 @@ impl Grid {
     }
 
     /// From the entries of both matrices for a cell's place and two of its corners.
-    pub fn assemble(
-        &self,
-        hermitian: bool,
-        entries: impl Fn([usize; 2], usize, usize) -> [Complex64; 2],
-    ) -> Pencil {
+    pub fn assemble(&self, hermitian: bool, entries: impl Fn([usize; 2], usize, usize) -> [Complex64; 2]) -> Pencil {
         let (n, side) = (self.cells, self.cells + 1);
         let place = |cell: usize| [cell % n, cell / n % n];
-        let corner = |cell: usize, k: usize| {
-            (cell / (n * n) * side + place(cell)[1] + k / 2) * side + place(cell)[0] + k % 2
-        };
+        let corner =
+            |cell: usize, k: usize| (cell / (n * n) * side + place(cell)[1] + k / 2) * side + place(cell)[0] + k % 2;
         let cells = 0..self.copies * n * n;
-        let nodes: Vec<u32> =
-            cells.clone().flat_map(|c| (0..4).map(move |k| corner(c, k) as u32)).collect();
+        let nodes: Vec<u32> = cells.clone().flat_map(|c| (0..4).map(move |k| corner(c, k) as u32)).collect();
         let starts: Vec<u32> = (0..=cells.end as u32).map(|cell| 4 * cell).collect();
-        let centres: Vec<_> =
-            cells.clone().map(|cell| [(cell % n) as f64, (cell / n) as f64]).collect();
-        let is_free =
-            |v: usize| !self.dirichlet || [v % side, v / side % side].iter().all(|i| i % n != 0);
+        let centres: Vec<_> = cells.clone().map(|cell| [(cell % n) as f64, (cell / n) as f64]).collect();
+        let is_free = |v: usize| !self.dirichlet || [v % side, v / side % side].iter().all(|i| i % n != 0);
         let sizes: Vec<u32> = (0..self.copies * side * side).map(|v| is_free(v).into()).collect();
         let cliques = Cliques { starts: &starts, nodes: &nodes, centres: &centres, sizes: &sizes };
         let (structure, firsts) = Structure::dissect(&cliques);
@@ -73,9 +59,7 @@ impl Grid {
             if is_free(a) && is_free(b) {
                 let (range, columns) = structure.row(firsts[a] as usize);
                 let entry = range.start + columns.binary_search(&firsts[b]).unwrap();
-                for (matrix, value) in
-                    matrices.iter_mut().zip(entries(place(cell), pair / 4, pair % 4))
-                {
+                for (matrix, value) in matrices.iter_mut().zip(entries(place(cell), pair / 4, pair % 4)) {
                     matrix[entry] += value;
                 }
             }
@@ -95,8 +79,7 @@ impl Grid {
             let (angle, peclet) = (PI * k as f64 * h, b * h / 2.0);
             let (cos, sin) = (angle.cos(), angle.sin());
             // With t = λh²/6: (1 − 2t)² = cos²θ ((1 + t)² − peclet²).
-            let (a, half, c) =
-                (4.0 - cos * cos, 2.0 + cos * cos, sin * sin + (cos * peclet).powi(2));
+            let (a, half, c) = (4.0 - cos * cos, 2.0 + cos * cos, sin * sin + (cos * peclet).powi(2));
             let root = (9.0 - a * peclet * peclet).sqrt() * cos;
             6.0 / (h * h) * if cos > 0.0 { c / (half + root) } else { (half - root) / a }
         };

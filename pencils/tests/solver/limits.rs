@@ -20,8 +20,7 @@ fn steklov(cells: usize, reaction: f64) -> (Pencil, Vec<Complex64>) {
     let (a, m) = (dense(&pencil, Matrix::Stiffness), dense(&pencil, Matrix::Mass));
     let (on, off): (Vec<usize>, Vec<usize>) = (0..a.nrows()).partition(|&i| m[(i, i)] > 0.0);
     let part = |rows: &[usize], columns: &[usize]| a.select_rows(rows).select_columns(columns);
-    let schur =
-        part(&on, &on) - part(&on, &off) * part(&off, &off).lu().solve(&part(&off, &on)).unwrap();
+    let schur = part(&on, &on) - part(&on, &off) * part(&off, &off).lu().solve(&part(&off, &on)).unwrap();
     let weight = |i: usize| m[(on[i], on[i])].sqrt();
     let reduced = schur.map_with_location(|i, j, entry| entry / weight(i) / weight(j));
     let mut values: Vec<f64> = reduced.symmetric_eigenvalues().iter().copied().collect();
@@ -37,9 +36,7 @@ fn a_singular_mass_has_few_finite_values() {
             let pencil = Pencil { hermitian, ..pencil.clone() };
             let ask = |wanted| Request { floor: exact[0].re - 1.0, ..request(wanted) };
             let everything = Wanted::Between { from: -1e3, to: 1e3 };
-            for wanted in
-                [Wanted::Lowest { count: 3 }, Wanted::Lowest { count: cells + 1 }, everything]
-            {
+            for wanted in [Wanted::Lowest { count: 3 }, Wanted::Lowest { count: cells + 1 }, everything] {
                 compare(&pencil, &eigensolve(&pencil, ask(wanted)).unwrap(), exact.clone(), wanted);
             }
             let beyond = eigensolve(&pencil, ask(Wanted::Lowest { count: cells + 2 }));
@@ -63,8 +60,7 @@ fn units_of_matrices_and_unknowns_do_not_matter() {
                 }
             }
             let ratio = stiffness / mass;
-            let mut found =
-                eigensolve(&pencil, Request { scale: 10.0 * ratio, ..request(wanted) }).unwrap();
+            let mut found = eigensolve(&pencil, Request { scale: 10.0 * ratio, ..request(wanted) }).unwrap();
             found.values.iter_mut().for_each(|value| *value /= ratio);
             found.errors.iter_mut().for_each(|error| *error /= ratio);
             compare(&pencil, &found, grid.values(), wanted);
@@ -77,8 +73,7 @@ fn a_scale_that_is_far_off_only_costs_time() {
     let wanted = Wanted::Lowest { count: 4 };
     for grid in [Grid::new(20), Grid { dirichlet: false, ..Grid::new(20) }] {
         for (scale, tolerance) in [(1e-6, 1e-11), (1e7, 1e-16)] {
-            let found = eigensolve(&grid.pencil(), Request { scale, tolerance, ..request(wanted) })
-                .unwrap();
+            let found = eigensolve(&grid.pencil(), Request { scale, tolerance, ..request(wanted) }).unwrap();
             assert!(found.converged && found.complete, "{scale}: {:?}", found.errors);
             for (&index, exact) in found.wanted.iter().zip(grid.values()) {
                 assert!((found.values[index] - exact).norm() < 1e-9, "{scale}: {:?}", found.values);
@@ -105,9 +100,7 @@ fn results_are_the_same_bits_on_any_number_of_threads() {
     for grid in [Grid::new(190), Grid::new(190).with_flow(3.0, 0.0)] {
         let solve = |threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-            pool.install(|| {
-                eigensolve(&grid.pencil(), request(Wanted::Lowest { count: 4 })).unwrap()
-            })
+            pool.install(|| eigensolve(&grid.pencil(), request(Wanted::Lowest { count: 4 })).unwrap())
         };
         let (one, three) = (solve(1), solve(3));
         assert!(one.converged && (one.values[0] - grid.values()[0]).norm() <= one.errors[0]);
@@ -124,14 +117,8 @@ fn bad_requests_are_refused() {
     assert_eq!(refusal(&pencil, request(Wanted::Between { from: 0.0, to: 1e9 })), many);
     let all = request(Wanted::Lowest { count: usize::MAX });
     assert_eq!(refusal(&pencil, all), SolveError::TooFew { finite: 39 * 39 });
-    assert_eq!(
-        refusal(&pencil, Request { interrupted: &|| true, ..request(one) }),
-        SolveError::Interrupted
-    );
-    assert_eq!(
-        refusal(&pencil, Request { floor: f64::NAN, ..request(one) }),
-        SolveError::NotFinite
-    );
+    assert_eq!(refusal(&pencil, Request { interrupted: &|| true, ..request(one) }), SolveError::Interrupted);
+    assert_eq!(refusal(&pencil, Request { floor: f64::NAN, ..request(one) }), SolveError::NotFinite);
     assert_eq!(refusal(&Grid::new(1).pencil(), request(one)), SolveError::TooFew { finite: 0 });
     pencil.mass.re.fill(0.0);
     assert_eq!(refusal(&pencil, request(one)), SolveError::TooFew { finite: 0 });

@@ -27,10 +27,8 @@ pub fn compare(pencil: &Pencil, spectrum: &Spectrum, exact: Vec<Complex64>, want
     let mut free = spectrum.values.iter().zip(&spectrum.errors).collect::<Vec<_>>();
     for exact in expected {
         let size = exact.norm().max(10.0);
-        let place =
-            free.iter().position(|&(value, error)| (value - exact).norm() <= error + 2e-14 * size);
-        let (_, error) =
-            free.remove(place.unwrap_or_else(|| panic!("{exact} is not in {context}")));
+        let place = free.iter().position(|&(value, error)| (value - exact).norm() <= error + 2e-14 * size);
+        let (_, error) = free.remove(place.unwrap_or_else(|| panic!("{exact} is not in {context}")));
         assert!(*error < 1e-10 * size, "{context}");
     }
     assert!(spectrum.residuals.iter().all(|&residual| residual < 1e-9), "{:?}", spectrum.residuals);
@@ -44,8 +42,7 @@ pub fn compare(pencil: &Pencil, spectrum: &Spectrum, exact: Vec<Complex64>, want
 
 #[track_caller]
 pub fn check_with(grid: Grid, request: Request) -> Spectrum {
-    let (pencil, wanted, enclosure) =
-        (grid.pencil(), request.wanted, |limit| grid.enclosure(limit));
+    let (pencil, wanted, enclosure) = (grid.pencil(), request.wanted, |limit| grid.enclosure(limit));
     let spectrum = eigensolve(&pencil, Request { enclosure: Some(&enclosure), ..request }).unwrap();
     compare(&pencil, &spectrum, grid.values(), wanted);
     spectrum
@@ -104,9 +101,7 @@ fn values_near_a_point_even_if_it_is_one() {
 #[test]
 fn intervals_may_be_empty() {
     for grid in kinds(24) {
-        for (from, to) in
-            [(-5.0, 120.0), (300.0, 500.0), (27.0, 35.0), (-90.0, -80.0), (-1e9, 60.0)]
-        {
+        for (from, to) in [(-5.0, 120.0), (300.0, 500.0), (27.0, 35.0), (-90.0, -80.0), (-1e9, 60.0)] {
             check(grid, Wanted::Between { from, to });
         }
     }
@@ -139,12 +134,10 @@ fn hopeless_convection_is_never_reported_as_accurate() {
     for (cells, speed) in [(40, 200.0), (110, 200.0), (70, 100.0)] {
         let grid = Grid::new(cells).with_flow(speed, 0.0);
         let (exact, enclosure) = (grid.values(), |limit| grid.enclosure(limit));
-        let request =
-            Request { enclosure: Some(&enclosure), ..request(Wanted::Lowest { count: 2 }) };
+        let request = Request { enclosure: Some(&enclosure), ..request(Wanted::Lowest { count: 2 }) };
         let Ok(spectrum) = eigensolve(&grid.pencil(), request) else { continue };
         for (value, error) in spectrum.values.iter().zip(&spectrum.errors) {
-            let distance =
-                exact.iter().map(|exact| (exact - value).norm()).fold(f64::MAX, f64::min);
+            let distance = exact.iter().map(|exact| (exact - value).norm()).fold(f64::MAX, f64::min);
             assert!(distance <= error + 1e-9, "{value} ± {error} is off by {distance}");
         }
         assert!(!spectrum.complete || (spectrum.values[0].re - exact[0].re).abs() < 1e-3);
@@ -154,22 +147,17 @@ fn hopeless_convection_is_never_reported_as_accurate() {
 #[test]
 fn a_wrong_floor_only_costs_time() {
     for floor in [-1e7, -300.0, 45.0, 1e4] {
-        let spectrum =
-            check_with(Grid::new(30), Request { floor, ..request(Wanted::Lowest { count: 4 }) });
+        let spectrum = check_with(Grid::new(30), Request { floor, ..request(Wanted::Lowest { count: 4 }) });
         assert!(spectrum.complete);
     }
-    check_with(
-        Grid::new(30).with_flow(3.0, 0.0),
-        Request { floor: -1e6, ..request(Wanted::Lowest { count: 4 }) },
-    );
+    check_with(Grid::new(30).with_flow(3.0, 0.0), Request { floor: -1e6, ..request(Wanted::Lowest { count: 4 }) });
     check(Grid { reaction: 1e5.into(), ..Grid::new(30) }, Wanted::Lowest { count: 4 });
 }
 
 #[test]
 fn guards_fill_the_margin() {
     for grid in kinds(20) {
-        let request =
-            Request { margin: 50.0, relative_margin: 0.1, ..request(Wanted::Lowest { count: 2 }) };
+        let request = Request { margin: 50.0, relative_margin: 0.1, ..request(Wanted::Lowest { count: 2 }) };
         let (spectrum, exact) = (check_with(grid, request), grid.values());
         let end = exact[1].re + 50.0 + 0.1 * exact[1].norm().max(10.0);
         assert_eq!(spectrum.values.len(), exact.iter().filter(|value| value.re <= end).count());
