@@ -56,7 +56,8 @@ fn json_fields() {
     refuses("[1, 2]}", "[3]}", r#"the region "2" lists cell 3"#);
     refuses(r#""format": 1"#, r#""format": 2"#, "not format 2");
     refuses("regions", "region", "unknown field `region`");
-    refuses(r#"s": [1, 2, 3]"#, r#"s": [1, 2]"#, "`orders` has 2 entries for 3 cells");
+    refuses("3.0", "256", "cell 2 has order 256");
+    refuses(", 3.0", "", "`orders` has 2 entries for 3 cells");
     refuses(r#"corners": [[0, 1, 4, 5]"#, r#"corners": [[0, 1, 2]"#, "`corners` of cell 0");
 }
 
@@ -108,4 +109,43 @@ fn other_kinds_of_file() {
     assert_refused(read("a.mat", hdf5), "MATLAB 7.3");
     let absent = io::read(Path::new("absent.ele"), &ReadOptions::default());
     assert_refused(absent, "absent.node: cannot read the file");
+}
+
+/// Two triangles are apart if a side of one has the other wholly outside it.
+fn are_apart(triangles: [[[i32; 2]; 3]; 2]) -> bool {
+    let orient = |a: [i32; 2], b: [i32; 2], c: [i32; 2]| (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
+    (0..6).any(|side| {
+        let [a, b, c] = [0, 1, 2].map(|k| triangles[side / 3][(side + k) % 3]);
+        triangles[1 - side / 3].iter().all(|&p| orient(a, b, p) * orient(a, b, c) <= 0)
+    })
+}
+
+/// On a small grid, triangles share vertices, touch and run along each other in every way.
+#[test]
+fn random_triangles_are_refused_exactly_if_they_overlap() {
+    let mut state = 1_u64;
+    let mut random = |bound: usize| {
+        state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+        (state >> 33) as usize % bound
+    };
+    // Each point is there twice.
+    let points = Vec::from_iter((0..32).map(|i| [i % 4, i / 4 % 4]));
+    let mut outcomes = [0; 2];
+    for _ in 0..1500 {
+        let (mut cells, choices) = (Vec::<[usize; 3]>::new(), [16, 32][random(2)]);
+        for _ in 0..60 {
+            let cell = [0; 3].map(|_| random(choices));
+            let triangle @ [a, b, c] = cell.map(|vertex| points[vertex]);
+            let fits = cells.iter().all(|other| are_apart([triangle, other.map(|vertex| points[vertex])]));
+            if (b[0] - a[0]) * (c[1] - a[1]) == (b[1] - a[1]) * (c[0] - a[0]) || (!fits && random(5) > 0) {
+                continue;
+            }
+            cells.push(cell);
+            let result = read("a.json", format!(r#"{{"vertices": {points:?}, "cells": {cells:?}}}"#));
+            assert_eq!(result.is_ok(), fits, "{cells:?}: {:?}", result.err());
+            outcomes[usize::from(fits)] += 1;
+            cells.pop_if(|_| !fits);
+        }
+    }
+    assert!(outcomes.iter().all(|&count| count > 3000), "{outcomes:?}");
 }

@@ -18,7 +18,7 @@ struct Document {
     cells: Lists,
     boundaries: Option<BTreeMap<String, Vec<[Index; 2]>>>,
     regions: Option<BTreeMap<String, Vec<Index>>>,
-    orders: Option<Vec<u8>>,
+    orders: Option<Vec<Index>>,
     corners: Option<Lists>,
 }
 
@@ -34,16 +34,18 @@ pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
             return Err(format!("`{key}` has {length} entries for {} cells", cells.len()));
         }
     }
-    if let Some(cell) = document.orders.iter().flatten().position(|&order| order == 0) {
-        return Err(format!("cell {cell} has order 0; orders start at 1"));
-    }
+    let order = |(cell, Index(k)): (usize, Index)| {
+        let valid = u8::try_from(k).ok().filter(|&k| k > 0);
+        valid.ok_or_else(|| format!("cell {cell} has order {k}; orders run from 1 to 255"))
+    };
+    let orders = document.orders.map(|orders| orders.into_iter().enumerate().map(order).collect()).transpose()?;
     Ok(RawMesh {
         points: document.vertices.into_iter().map(|point| point.0).collect(),
         cells,
         segments: groups(document.boundaries, |ends| ends.map(|end| VertexId::new(end.0))),
         segments_must_fit: true,
         regions: groups(document.regions, |cell| CellId::new(cell.0)),
-        orders: document.orders,
+        orders,
         corners,
         ..RawMesh::default()
     })
