@@ -107,8 +107,8 @@ impl Builder {
                 input
                     .error(format!("element {number} uses node {node}, which is out of range: no node has that number"))
             })?;
-            if i < shape.corners {
-                corners[i] = vertex;
+            if let Some(corner) = corners.get_mut(i) {
+                *corner = vertex;
             }
         }
         Ok(Element { number, shape, corners })
