@@ -128,6 +128,9 @@ fn by_indicators(
     let most_levels = if let Levels::Fixed(levels) = levels { levels } else { 60 };
     let is_bold = levels == Levels::Auto && refine.fraction.is_none() && refine.marking == Marking::Bulk;
     let room = refine.max_dofs as f64 / unknowns.max(1) as f64;
+    if is_bold && room < LEAST_GROWTH {
+        return Err(Stopped::MaxDofs.into());
+    }
     let mut threshold = match (refine.marking, max_order) {
         _ if total == 0.0 => f64::INFINITY,
         (_, Some(_)) if is_bold => hp::threshold(partition, estimate, aim),
@@ -157,7 +160,7 @@ fn by_indicators(
         if growth <= room && (attempt == 0 || growth >= LEAST_GROWTH) {
             return Ok((mesh, marked));
         }
-        if growth <= room || room < LEAST_GROWTH || threshold >= heaviest {
+        if growth <= room || threshold >= heaviest {
             break;
         }
         threshold *= (growth / room).powi(partition.max_order() as i32 + 1).max(1.5);
