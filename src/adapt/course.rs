@@ -10,15 +10,15 @@ use super::snapshot::Snapshot;
 use super::stop::Stop;
 use crate::domain::Domain;
 use crate::error::Error;
-use crate::estimate::Estimate;
+use crate::estimate::{Estimate, MOST_PECLET};
 use crate::partition::{Descendant, Partition};
 use crate::results::{Strategy, Warning};
 use crate::solve::{CLUSTER_GAP, Failure, Question, Solution};
 use crate::space::Numbering;
 use crate::study::{Artifact, Study, Wanted};
 
-/// Until a bar has been measured, it is expected to be this share of the estimate.
-const USUAL_SHARPNESS: f64 = 0.03;
+/// Until a bar has been measured, it is expected to be this share of the estimate, for orders 1, 2 and higher.
+const USUAL_SHARPNESS: [f64; 3] = [0.01, 0.015, 0.045];
 
 pub(super) struct Course<'a> {
     pub study: &'a Study,
@@ -28,7 +28,7 @@ pub(super) struct Course<'a> {
     /// For each step: its unknowns, and the worst relative estimate.
     pub history: Vec<(usize, f64)>,
     /// The last bar over its estimate.
-    pub sharpness: f64,
+    sharpness: Option<f64>,
     /// A search on a mesh that resolves the problem found no value missing.
     pub is_verified: bool,
     pub warnings: Vec<Warning>,
@@ -36,7 +36,7 @@ pub(super) struct Course<'a> {
 
 impl<'a> Course<'a> {
     pub fn new(study: &'a Study, strategy: Strategy, interrupted: &'a (dyn Fn() -> bool + Sync)) -> Self {
-        let (clock, sharpness) = (Instant::now(), USUAL_SHARPNESS);
+        let (clock, sharpness) = (Instant::now(), None);
         Self {
             study,
             strategy,
@@ -104,6 +104,11 @@ impl<'a> Course<'a> {
     pub fn advance(&mut self, next: Next, earlier: &Snapshot) -> Result<Snapshot, Stop> {
         let question = self.question(Some(earlier));
         let solution = Solution::find(&next.problem, next.mesh, Some(&earlier.solution), &question);
+        if matches!(solution, Err(Failure::Solver(SolveError::Stalled))) && earlier.solution.peclet > MOST_PECLET {
+            return Err(Stop::roundoff(
+                "the convection is so strong that double precision cannot tell the eigenvalues apart",
+            ));
+        }
         let mut snapshot = self.conclude(solution, next.started)?;
         snapshot.follow(earlier);
         Ok(snapshot)
@@ -124,10 +129,14 @@ impl<'a> Course<'a> {
         Ok(snapshot)
     }
 
+    fn sharpness(&self, snapshot: &Snapshot) -> f64 {
+        self.sharpness.unwrap_or(USUAL_SHARPNESS[snapshot.solution.space.partition.max_order().min(3) - 1])
+    }
+
     /// Bars cost a finer solve, so they wait until they may end the run.
     pub fn bars_if_due(&mut self, snapshot: &mut Snapshot) -> Result<Option<Bars>, Stop> {
-        let is_due =
-            snapshot.is_resolved() && self.sharpness * snapshot.worst_estimate() <= self.study.refine.tolerance;
+        let is_due = snapshot.is_resolved()
+            && self.sharpness(snapshot) * snapshot.worst_estimate() <= self.study.refine.tolerance;
         if is_due && self.study.refine.tolerance > 0.0 { self.bars(snapshot) } else { Ok(None) }
     }
 
@@ -137,7 +146,7 @@ impl<'a> Course<'a> {
         let search = question.search || snapshot.solution.problem.symmetric;
         let bars =
             Bars::new(self.study, &snapshot.solution, estimate, &Question { search, keep_pencil: false, ..question })?;
-        self.sharpness = bars.sharpness.unwrap_or(self.sharpness);
+        self.sharpness = bars.sharpness.or(self.sharpness);
         let seconds = &mut snapshot.solution.seconds;
         seconds.error_bar = clock.elapsed().as_secs_f64();
         seconds.total += seconds.error_bar;
@@ -185,7 +194,7 @@ impl Course<'_> {
 
     /// The factor by which the estimate must still fall.
     fn aim(&self, snapshot: &Snapshot, bars: Option<&Bars>) -> f64 {
-        let share = if self.has_bars() { 0.5 / self.sharpness } else { 0.7 };
+        let share = if self.has_bars() { 0.5 / self.sharpness(snapshot) } else { 0.7 };
         let goal = (share * self.study.refine.tolerance).max(snapshot.roundoff_estimate());
         // A bar that has failed is costly to try again.
         (goal / snapshot.worst_estimate()).min(if bars.is_some() { 0.3 } else { 0.5 })

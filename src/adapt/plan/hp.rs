@@ -4,7 +4,7 @@
 
 use polymode_meshes::{CellId, balance, geometry, grade};
 
-use super::{RING_RATIO, Target};
+use super::{RING_RATIO, Target, nearness};
 use crate::estimate::{Estimate, Tip};
 use crate::partition::{Descendant, Partition, inherited};
 
@@ -15,26 +15,24 @@ const ROUGH_ORDER: u8 = 2;
 /// The factor by which an order shrinks a weight: at best, and at worst before a split pays more.
 const FASTEST_DECAY: f64 = 0.01;
 const SLOWEST_DECAY: f64 = 0.3;
-/// A ring of order k has this share of its singularity's weight, times `RING_DECAY` to the k.
+/// A ring's weight is this share of its singularity's, times its decay to the order.
 const RING_SHARE: f64 = 1.0;
-const RING_DECAY: f64 = 0.13;
+/// The mean weight of the new cells, over the threshold that each stays under.
+const FILL: f64 = 0.4;
 const MOST_HANGING: usize = 3;
 
 pub(super) fn threshold(partition: &Partition, estimate: &Estimate, aim: f64) -> f64 {
-    /// About how many cells the grading of a tip adds.
-    const RING_CELLS: usize = 20;
     let weights = &estimate.cells.weight;
     let steps = (aim.ln() / BOLDEST.ln()).ceil().clamp(1.0, 1e3);
     let goal = weights.iter().sum::<f64>() * aim.powf(steps.recip()).max(BOLDEST);
     // A split only halves what a jump inside a cell costs, and the other cells need not get far ahead.
-    let rough: f64 = partition
-        .mesh
-        .cells()
-        .filter(|&cell| estimate.resolution.is_rough(cell))
-        .map(|cell| weights[cell.index()])
-        .sum();
-    let cells = weights.len() + RING_CELLS * estimate.tips.iter().filter(|tip| tip.is_sharp).count();
-    2.0 * goal.max(0.1 * rough) / cells as f64
+    let rough = partition.mesh.cells().filter(|&cell| estimate.resolution.is_rough(cell));
+    let goal = goal.max(0.1 * rough.map(|cell| weights[cell.index()]).sum::<f64>());
+    let share_of = |cells: usize| goal / (FILL * cells as f64);
+    let target = Target { threshold: share_of(weights.len()), most_levels: u32::MAX };
+    let planner = Planner { partition, estimate, target: &target, max_order: u8::MAX, nearness: Vec::new() };
+    let rings = estimate.tips.iter().filter_map(|tip| Some(2 * tip.cells.len() * planner.layers(tip)? as usize));
+    share_of(weights.len() + rings.sum::<usize>())
 }
 
 /// Also gives the number of cells that changed.
@@ -44,8 +42,9 @@ pub(super) fn refine(
     target: &Target,
     max_order: u8,
 ) -> (Descendant, usize) {
-    let planner = Planner { partition, estimate, target, max_order };
     let mesh = &partition.mesh;
+    let nearness = nearness::decays(mesh, &estimate.tips, FASTEST_DECAY);
+    let planner = Planner { partition, estimate, target, max_order, nearness };
     let tips: Vec<_> = estimate.tips.iter().filter_map(|tip| Some((tip, planner.layers(tip)?))).collect();
     let mut tips_of = vec![Vec::new(); mesh.cell_count()];
     tips.iter().for_each(|&(tip, _)| tip.cells.iter().for_each(|cell| tips_of[cell.index()].push(tip)));
@@ -81,6 +80,8 @@ struct Planner<'a> {
     estimate: &'a Estimate,
     target: &'a Target,
     max_order: u8,
+    /// For each cell, the least decay that the tips allow.
+    nearness: Vec<f64>,
 }
 
 impl Planner<'_> {
@@ -128,7 +129,7 @@ impl Planner<'_> {
     /// Whether to split a cell, and the order of what comes of it.
     fn choose(&self, cell: CellId, is_at_tip: bool) -> (bool, u8) {
         let (order, strain) = (self.partition.orders[cell.index()], self.estimate.resolution.strains[cell.index()]);
-        let (excess, decay) = (self.excess(cell), self.decay(cell));
+        let (excess, decay) = (self.excess(cell), self.decay(cell).max(self.nearness[cell.index()].min(SLOWEST_DECAY)));
         let capped = |order: u32| order.min(self.max_order.into()).max(1) as u8;
         // A quarter more than just resolves the cell, since the values are not yet to be trusted.
         let resolving = |order: u8, shrink: f32| {
@@ -172,7 +173,8 @@ impl Planner<'_> {
             };
             let size = reach(fine, child) / reach(self.partition, parent);
             let excess = self.excess(parent) / tip_share(order, tip) * size.powf(2.0 * tip.exponent);
-            let singular = ((RING_SHARE * excess).ln() / -RING_DECAY.ln()).ceil() as u8;
+            let decay = nearness::decay_near(&fine.mesh, child, at).min(SLOWEST_DECAY);
+            let singular = ((RING_SHARE * excess).ln() / -decay.ln()).ceil() as u8;
             // The outer ring also holds the smooth part of the mode.
             singular.max(if size > 0.5 { order } else { self.tip_order(tip) })
         });

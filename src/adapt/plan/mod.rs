@@ -1,6 +1,7 @@
 //! The next mesh, by strategy.
 
 mod hp;
+mod nearness;
 mod split;
 
 use std::sync::Arc;
@@ -26,7 +27,7 @@ const USUAL_MAX_ORDER: u8 = 10;
 const BULK_FRACTION: f64 = 0.7;
 const MAXIMUM_FRACTION: f64 = 0.5;
 /// Each ring round a tip is this share of the next larger one.
-const RING_RATIO: f64 = 0.25;
+const RING_RATIO: f64 = 0.5;
 /// A step that has to be smaller than this to fit in `max_dofs` is not worth its solve.
 const LEAST_GROWTH: f64 = 1.15;
 
