@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use crate::geometry::after;
+use rustc_hash::FxHashMap;
+
+use crate::geometry::sides;
 use crate::{CellId, EdgeId, MeshError, VertexId};
 
 /// The vertex lists of cells, stored end to end.
@@ -65,21 +67,6 @@ impl CellList {
         self.starts[cell] as usize..self.starts[cell + 1] as usize
     }
 
-    fn owner(&self, entry: usize) -> CellId {
-        CellId::new(self.starts.partition_point(|&start| start as usize <= entry) - 1)
-    }
-
-    /// Visits each edge of each cell, with the cell and the entry at which the edge starts.
-    #[inline]
-    fn for_each_side(&self, mut visit: impl FnMut(CellId, usize, [VertexId; 2])) {
-        for (cell, list) in self.iter().enumerate() {
-            let start = self.starts[cell] as usize;
-            for (i, &from) in list.iter().enumerate() {
-                visit(CellId::new(cell), start + i, [from, list[after(i, list.len())]]);
-            }
-        }
-    }
-
     /// Checks what can be checked without coordinates, cell by cell.
     pub(crate) fn check(&self, count: usize) -> Result<(), MeshError> {
         if self.is_empty() {
@@ -126,60 +113,58 @@ pub(crate) struct Edges {
     pub cells: Vec<[CellId; 2]>,
 }
 
+/// More edges than this at one vertex are found by hashing, so that a fan takes linear time.
+const LONGEST_CHAIN: usize = 12;
+const NONE: u32 = u32::MAX;
+
 impl Edges {
     pub fn connect(list: &CellList, vertex_count: usize) -> Result<Self, MeshError> {
-        let (mut of_entry, count) = first_entries(list, vertex_count)?;
-        let (mut ends, mut cells) = (Vec::with_capacity(count), Vec::with_capacity(count));
-        // An entry's first entry is never after it, so one array serves for both.
-        list.for_each_side(|cell, entry, side| {
-            let first = of_entry[entry].index();
-            if first == entry {
-                of_entry[entry] = EdgeId::new(ends.len());
-                ends.push(side);
-                cells.push([cell; 2]);
-            } else {
-                of_entry[entry] = of_entry[first];
-                cells[of_entry[first].index()][1] = cell;
+        // Euler's formula, with room for some holes.
+        let expected = (vertex_count + list.len() + list.len() / 16).min(list.vertices.len());
+        let mut of_entry = Vec::with_capacity(list.vertices.len());
+        let mut ends: Vec<[VertexId; 2]> = Vec::with_capacity(expected);
+        let mut cells: Vec<[CellId; 2]> = Vec::with_capacity(expected);
+        // Edges are chained at their higher vertex: the latest there, and for each edge the one before.
+        let (mut latest, mut earlier) = (vec![NONE; vertex_count], Vec::with_capacity(expected));
+        let mut overflow = FxHashMap::default();
+        for (index, vertices) in list.iter().enumerate() {
+            let cell = CellId::new(index);
+            for [a, b] in sides(vertices) {
+                let (low, high, fresh) = (a.min(b), a.max(b), ends.len() as u32);
+                let (mut edge, mut length) = (latest[high.index()], 0);
+                while edge != NONE && ends[edge as usize][0].min(ends[edge as usize][1]) != low {
+                    (edge, length) = (earlier[edge as usize], length + 1);
+                }
+                if edge == NONE && length == LONGEST_CHAIN {
+                    edge = *overflow.entry([low, high]).or_insert(fresh);
+                    earlier.extend((edge == fresh).then_some(NONE));
+                } else if edge == NONE {
+                    edge = fresh;
+                    earlier.push(std::mem::replace(&mut latest[high.index()], fresh));
+                }
+                if edge == fresh {
+                    ends.push([a, b]);
+                    cells.push([cell; 2]);
+                } else {
+                    let [first, second] = &mut cells[edge as usize];
+                    if first != second || ends[edge as usize][0] == a {
+                        return Err(overlap(list, [low, high]));
+                    }
+                    *second = cell;
+                }
+                of_entry.push(EdgeId::new(edge as usize));
             }
-        });
+        }
         Ok(Self { of_entry, ends, cells })
     }
 }
 
-/// For each entry, the first entry that has the same edge; and the number of edges.
-fn first_entries(list: &CellList, vertex_count: usize) -> Result<(Vec<EdgeId>, usize), MeshError> {
-    // A counting sort by the lower vertex. A key holds the higher vertex above the entry.
-    let mut fill = vec![0u32; vertex_count + 1];
-    list.for_each_side(|_, _, [a, b]| fill[a.min(b).index() + 1] += 1);
-    (0..vertex_count).for_each(|v| fill[v + 1] += fill[v]);
-    let mut keys = vec![0u64; list.vertices.len()];
-    list.for_each_side(|_, entry, [a, b]| {
-        let place = &mut fill[a.min(b).index()];
-        keys[*place as usize] = (a.max(b).index() as u64) << 32 | entry as u64;
-        *place += 1;
-    });
-
-    let mut first = vec![EdgeId::default(); keys.len()];
-    let (mut start, mut count) = (0, 0);
-    for (low, &end) in fill[..vertex_count].iter().enumerate() {
-        let bucket = &mut keys[start..end as usize];
-        start = end as usize;
-        bucket.sort_unstable();
-        for group in bucket.chunk_by(|a, b| a >> 32 == b >> 32) {
-            let entry = |k: usize| group[k] as u32 as usize;
-            if group.len() > 2
-                || (group.len() == 2 && list.vertices[entry(0)] == list.vertices[entry(1)])
-            {
-                let ends = [VertexId::new(low), VertexId::new((group[0] >> 32) as usize)];
-                let owner = |k| list.owner(entry(k));
-                return Err(match group.len() {
-                    2 => MeshError::SameSide { ends, cells: [0, 1].map(owner) },
-                    _ => MeshError::ThreeCells { ends, cells: [0, 1, 2].map(owner) },
-                });
-            }
-            (0..group.len()).for_each(|k| first[entry(k)] = EdgeId::new(entry(0)));
-            count += 1;
-        }
+/// The fault of an edge that has two cells on one side.
+fn overlap(list: &CellList, ends: [VertexId; 2]) -> MeshError {
+    let has_edge = |&cell: &usize| sides(list.get(cell)).any(|[a, b]| [a.min(b), a.max(b)] == ends);
+    let users: Vec<CellId> = (0..list.len()).filter(has_edge).map(CellId::new).take(3).collect();
+    match users[..] {
+        [first, second, third] => MeshError::ThreeCells { ends, cells: [first, second, third] },
+        _ => MeshError::SameSide { ends, cells: [users[0], users[users.len() - 1]] },
     }
-    Ok((first, count))
 }

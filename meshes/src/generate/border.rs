@@ -30,8 +30,7 @@ pub(super) struct Border {
 impl Border {
     pub fn new(outline: &Outline) -> Self {
         let sides: Vec<_> = outline.sides().collect();
-        let lines =
-            sides.iter().enumerate().map(|(i, s)| GeomWithData::new(Line::new(s[0], s[1]), i));
+        let lines = sides.iter().enumerate().map(|(i, s)| GeomWithData::new(Line::new(s[0], s[1]), i));
         let tree = RTree::bulk_load(lines.collect());
         Self { walls: outline.rings.iter().map(Vec::len).sum(), sides, tree }
     }

@@ -12,12 +12,8 @@ pub(super) fn spade_point(point: Point) -> Point2<f64> {
 }
 
 /// Points keep their numbers. Four more lie far outside, so that no constraint is on the hull.
-pub(super) fn constrained_delaunay(
-    points: &[Point],
-    constraints: Vec<[usize; 2]>,
-) -> Result<Cdt, MeshError> {
-    let vertices: Vec<_> =
-        points.iter().copied().chain(far_corners(points)).map(spade_point).collect();
+pub(super) fn constrained_delaunay(points: &[Point], constraints: Vec<[usize; 2]>) -> Result<Cdt, MeshError> {
+    let vertices: Vec<_> = points.iter().copied().chain(far_corners(points)).map(spade_point).collect();
     let mut is_crossed = false;
     match Cdt::try_bulk_load_cdt(vertices, constraints, |_| is_crossed = true) {
         Ok(cdt) if !is_crossed && cdt.num_vertices() == points.len() + 4 => Ok(cdt),

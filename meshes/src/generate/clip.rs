@@ -18,11 +18,7 @@ use crate::geometry::{self, Point, sides};
 use crate::{MeshError, VertexId};
 
 /// With a `count`, cells are merged until there are no more than that, if they can be.
-pub(super) fn clip(
-    frame: &Frame,
-    pattern: Pattern,
-    count: Option<usize>,
-) -> Result<Draft, MeshError> {
+pub(super) fn clip(frame: &Frame, pattern: Pattern, count: Option<usize>) -> Result<Draft, MeshError> {
     let band = Band::new(frame, &pattern);
     let mut pieces = band.pieces(pattern.cell_area)?;
     pieces.absorb_poor();
@@ -34,8 +30,7 @@ pub(super) fn clip(
     let Pattern { mut points, inner: mut cells, .. } = pattern;
     let first = points.len();
     points.extend(&band.nodes.points);
-    let vertex =
-        |&node: &usize| band.shared.get(&node).copied().unwrap_or(VertexId::new(first + node));
+    let vertex = |&node: &usize| band.shared.get(&node).copied().unwrap_or(VertexId::new(first + node));
     pieces.polygons().for_each(|polygon| cells.push(polygon.iter().map(vertex)));
     let mut draft = Draft { points, cells };
     if let Some(slit) = frame.unit.slit {
@@ -76,8 +71,7 @@ impl Band {
     fn new(frame: &Frame, pattern: &Pattern) -> Self {
         let mut band = Self::default();
         let mut router = Router::new(&frame.border, pattern.snap);
-        let (mut points, mut is_settled) =
-            (FxHashMap::default(), vec![false; pattern.points.len()]);
+        let (mut points, mut is_settled) = (FxHashMap::default(), vec![false; pattern.points.len()]);
         for &vertex in pattern.band.entries() {
             points.entry(vertex).or_insert_with(|| router.settle(pattern.points[vertex.index()]));
             is_settled[vertex.index()] = true;
@@ -100,6 +94,7 @@ impl Band {
             }
         }
         band.seams = seams.into_iter().map(|seam| seam.map(|p| band.nodes.number(p))).collect();
+        router.face_marks();
         for (side, wall) in router.walls() {
             let [a, b] = wall.map(|p| band.nodes.number(p));
             band.shores.push([a, b]);
@@ -123,11 +118,7 @@ impl Band {
     }
 
     /// The triangles between the shores, and their edges that are no constraints.
-    fn flood(
-        &self,
-        cdt: &Cdt,
-        shores: &FxHashSet<[usize; 2]>,
-    ) -> Option<(Vec<[usize; 3]>, Vec<[usize; 2]>)> {
+    fn flood(&self, cdt: &Cdt, shores: &FxHashSet<[usize; 2]>) -> Option<(Vec<[usize; 3]>, Vec<[usize; 2]>)> {
         let (mut triangles, mut loose) = (Vec::new(), Vec::new());
         let mut seen = vec![false; cdt.num_all_faces()];
         let edge = |shore: &[usize; 2]| {

@@ -44,8 +44,7 @@ pub(super) fn bend_edges(mesh: &Mesh) -> Result<Mesh, MeshError> {
         let (first, Some(second)) = mesh.edge_cells(edge) else { return None };
         let [a, b] = mesh.edge_points(edge);
         let left = [a[1] - b[1], b[0] - a[0]];
-        let (cell, sign) =
-            if left[0] + 0.77 * left[1] > 0.0 { (first, 1.0) } else { (second, -1.0) };
+        let (cell, sign) = if left[0] + 0.77 * left[1] > 0.0 { (first, 1.0) } else { (second, -1.0) };
         // A cell that is thin across the edge has less room.
         let share = sign * BEND * (mesh.cell_area(cell) / geometry::dot(left, left)).min(1.0);
         let middle = geometry::midpoint(a, b);
@@ -72,8 +71,7 @@ pub(super) fn bend_edges(mesh: &Mesh) -> Result<Mesh, MeshError> {
 fn is_roomy(polygon: &[Point], old_area: f64) -> bool {
     let n = polygon.len();
     let is_spike = |i: usize| {
-        let [a, b] = [geometry::before(i, n), geometry::after(i, n)]
-            .map(|j| geometry::sub(polygon[j], polygon[i]));
+        let [a, b] = [geometry::before(i, n), geometry::after(i, n)].map(|j| geometry::sub(polygon[j], polygon[i]));
         geometry::cross(a, b).abs() < 0.45 * geometry::dot(a, b)
     };
     geometry::area(polygon) > 0.62 * old_area && !(0..n).any(is_spike) && super::is_simple(polygon)
@@ -86,8 +84,7 @@ fn with_middles(mesh: &Mesh, middles: Vec<Option<Point>>) -> Result<Mesh, MeshEr
         Some(VertexId::new(points.len() - 1))
     };
     let middles: Vec<Option<VertexId>> = middles.into_iter().map(number).collect();
-    let mut cells =
-        CellList::with_capacity(mesh.cell_count(), 2 * mesh.cell_list().entries().len());
+    let mut cells = CellList::with_capacity(mesh.cell_count(), 2 * mesh.cell_list().entries().len());
     for cell in mesh.cells() {
         let entries = mesh.cell_vertices(cell).iter().zip(mesh.cell_edges(cell));
         cells.push(entries.flat_map(|(&v, edge)| [v].into_iter().chain(middles[edge.index()])));

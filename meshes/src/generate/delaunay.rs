@@ -46,9 +46,7 @@ pub(super) fn triangles(frame: &Frame) -> Result<Draft, MeshError> {
 /// The centres of hexagons are the vertices of equilateral triangles.
 fn lattice(frame: &Frame) -> Vec<Point> {
     let Pattern { points, inner, band, .. } = pattern::hexagons(frame);
-    let centre = |cell: &[crate::VertexId]| {
-        geometry::midpoint(points[cell[1].index()], points[cell[4].index()])
-    };
+    let centre = |cell: &[crate::VertexId]| geometry::midpoint(points[cell[1].index()], points[cell[4].index()]);
     let has_room = |&p: &Point| !frame.border.is_within(p, MARGIN) && frame.border.contains(p);
     inner.iter().map(centre).chain(band.iter().map(centre).filter(has_room)).collect()
 }

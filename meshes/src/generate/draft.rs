@@ -46,8 +46,7 @@ impl Draft {
         let corners: FxHashSet<_> = outline.sides().flatten().map(geometry::bits).collect();
         let mut uses = vec![0u32; self.points.len()];
         self.cells.entries().iter().for_each(|vertex| uses[vertex.index()] += 1);
-        let is_needed =
-            |&i: &usize| uses[i] > 1 || corners.contains(&geometry::bits(self.points[i]));
+        let is_needed = |&i: &usize| uses[i] > 1 || corners.contains(&geometry::bits(self.points[i]));
         let (mut points, mut numbers) = (Vec::new(), vec![None; self.points.len()]);
         let mut cells = CellList::with_capacity(self.cells.len(), self.cells.entries().len());
         for cell in self.cells.iter() {

@@ -54,8 +54,7 @@ impl Frame {
     /// The unit and the real coordinate of each corner. Lines through corners stay so under this map.
     fn levels(&self, axis: usize) -> Vec<[f64; 2]> {
         let corners = self.unit.sides().zip(self.real.sides());
-        let mut levels: Vec<_> =
-            corners.map(|(unit, real)| [unit[0][axis], real[0][axis]]).collect();
+        let mut levels: Vec<_> = corners.map(|(unit, real)| [unit[0][axis], real[0][axis]]).collect();
         levels.sort_by(|a, b| a[0].total_cmp(&b[0]));
         levels.dedup_by_key(|level| level[0]);
         levels

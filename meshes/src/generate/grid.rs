@@ -31,9 +31,8 @@ impl Grid {
     /// The ratio of the widest spacing of lines to the narrowest, made a little smaller so that
     /// round-off does not tip it over a limit.
     pub fn unevenness(&self) -> f64 {
-        let steps = (0..2).flat_map(|axis| {
-            self.gaps(axis).map(move |gap| gap / self.sizes[axis] / parts(gap, self.sizes[axis]))
-        });
+        let steps = (0..2)
+            .flat_map(|axis| self.gaps(axis).map(move |gap| gap / self.sizes[axis] / parts(gap, self.sizes[axis])));
         0.999 * steps.clone().fold(0.0, f64::max) / steps.fold(f64::INFINITY, f64::min)
     }
 

@@ -33,12 +33,7 @@ struct Union {
 }
 
 impl<'a> Pieces<'a> {
-    pub fn new(
-        points: &'a [Point],
-        triangles: Vec<[usize; 3]>,
-        shores: FxHashSet<[usize; 2]>,
-        cell_area: f64,
-    ) -> Self {
+    pub fn new(points: &'a [Point], triangles: Vec<[usize; 3]>, shores: FxHashSet<[usize; 2]>, cell_area: f64) -> Self {
         let edges = triangles.iter().enumerate().flat_map(|(i, t)| sides(t).map(move |e| (e, i)));
         Self {
             points,

@@ -179,21 +179,12 @@ pub fn cell_size(shape: &Shape, family: Family, resolution: Resolution) -> Resul
 }
 
 /// About how many cells [`generate`] would make, without making them.
-pub fn estimate_cells(
-    shape: &Shape,
-    family: Family,
-    resolution: Resolution,
-) -> Result<f64, MeshError> {
+pub fn estimate_cells(shape: &Shape, family: Family, resolution: Resolution) -> Result<f64, MeshError> {
     Ok(Job::new(shape, family, resolution)?.estimate())
 }
 
 /// Meshes a shape and names its boundary. The same arguments always give the same mesh.
-pub fn generate(
-    shape: &Shape,
-    family: Family,
-    resolution: Resolution,
-    seed: u64,
-) -> Result<Mesh, MeshError> {
+pub fn generate(shape: &Shape, family: Family, resolution: Resolution, seed: u64) -> Result<Mesh, MeshError> {
     let job = Job::new(shape, family, resolution)?;
     job.check_size()?;
     let mesh = match &job.grid {

@@ -68,14 +68,7 @@ fn padded(lines: Vec<f64>) -> Vec<f64> {
 
 impl Pattern {
     /// Lays rows of bricks, `width` steps long, each row shifted by a step against the last.
-    fn fill(
-        &mut self,
-        frame: &Frame,
-        xs: &[f64],
-        rows: usize,
-        width: usize,
-        node: impl Fn(usize, usize) -> Point,
-    ) {
+    fn fill(&mut self, frame: &Frame, xs: &[f64], rows: usize, width: usize, node: impl Fn(usize, usize) -> Point) {
         // The latest vertex on each vertical line, for even and for odd levels, with its level.
         let mut latest = [0, 1].map(|_| vec![(usize::MAX, VertexId::default()); xs.len()]);
         for row in 0..rows {

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use rstar::RTree;
+
 use super::border::{Border, Spot};
 use crate::geometry::{self, Point};
 
@@ -17,10 +19,11 @@ pub(super) struct Router<'a> {
 
 impl<'a> Router<'a> {
     pub fn new(border: &'a Border, snap: f64) -> Self {
-        let ends =
-            border.sides.iter().enumerate().flat_map(|(side, &[a, b])| {
-                [((side, 0f64.to_bits()), a), ((side, 1f64.to_bits()), b)]
-            });
+        let ends = border
+            .sides
+            .iter()
+            .enumerate()
+            .flat_map(|(side, &[a, b])| [((side, 0f64.to_bits()), a), ((side, 1f64.to_bits()), b)]);
         Self { border, snap, marks: ends.collect() }
     }
 
@@ -35,11 +38,34 @@ impl<'a> Router<'a> {
         pairs.filter(|(a, b)| a.0.0 == b.0.0).map(|(a, b)| (a.0.0, [*a.1, *b.1]))
     }
 
+    /// Marks the spot across from each mark in a narrow passage, which can then be cut square.
+    pub fn face_marks(&mut self) {
+        let others = RTree::bulk_load(self.marks.values().copied().collect());
+        let pairs = self.marks.keys().zip(self.marks.keys().skip(1)).filter(|(a, b)| a.0 == b.0);
+        let mut pending: Vec<_> = pairs.map(|(a, b)| (a.0, [a.1, b.1].map(f64::from_bits))).collect();
+        while let Some((side, [low, high])) = pending.pop() {
+            let [a, b] = [low, high].map(|fraction| self.border.point(Spot { side, fraction }));
+            let length = geometry::distance(a, b);
+            let foot = |&p: &Point| {
+                let height = geometry::orient(a, b, p) / length;
+                let share = geometry::nearest_fraction(p, a, b);
+                let room = share.min(1.0 - share) * length;
+                (height > 1e-6 * length && room > 1.1 * height).then_some((height, share))
+            };
+            let near = others.locate_within_distance(geometry::midpoint(a, b), length * length / 4.0);
+            if let Some((_, share)) = near.filter_map(foot).min_by(|p, q| p.0.total_cmp(&q.0)) {
+                let fraction = low + share * (high - low);
+                let point = self.border.point(Spot { side, fraction });
+                self.marks.insert((side, fraction.to_bits()), point);
+                pending.extend([(side, [low, fraction]), (side, [fraction, high])]);
+            }
+        }
+    }
+
     /// Adds those parts of an edge that run through the inside.
     pub fn route(&mut self, [a, b]: [Point; 2], parts: &mut Vec<[Point; 2]>) {
         let border = self.border;
-        let mut crossings: Vec<_> =
-            border.sides_near(&[a, b]).filter_map(|side| self.crossing([a, b], side)).collect();
+        let mut crossings: Vec<_> = border.sides_near(&[a, b]).filter_map(|side| self.crossing([a, b], side)).collect();
         crossings.sort_by(|p, q| p.0.total_cmp(&q.0));
         let mut path = vec![a];
         path.extend(crossings.into_iter().map(|(_, spot)| self.mark(spot)));
@@ -76,10 +102,9 @@ impl<'a> Router<'a> {
         let [low, high] = geometry::bounds(&[a, b]);
         let frame = [low.map(|x| x - self.snap), high.map(|x| x + self.snap)];
         let corners = border.sides_near(&frame).map(|side| border.sides[side][0]);
-        let missed =
-            corners.map(|p| (geometry::segment_distance(p, a, b), p)).filter(|&(gap, p)| {
-                gap < self.snap.min(0.4 * geometry::distance(p, a).min(geometry::distance(p, b)))
-            });
+        let missed = corners
+            .map(|p| (geometry::segment_distance(p, a, b), p))
+            .filter(|&(gap, p)| gap < self.snap.min(0.4 * geometry::distance(p, a).min(geometry::distance(p, b))));
         if depth > 0
             && let Some((_, corner)) = missed.min_by(|p, q| p.0.total_cmp(&q.0))
         {

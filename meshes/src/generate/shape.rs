@@ -103,8 +103,7 @@ fn opened(ring: &[Point]) -> &[Point] {
 
 impl Outline {
     pub fn map(&self, image: impl Fn(Point) -> Point) -> Self {
-        let rings =
-            self.rings.iter().map(|ring| ring.iter().map(|&p| image(p)).collect()).collect();
+        let rings = self.rings.iter().map(|ring| ring.iter().map(|&p| image(p)).collect()).collect();
         Self { rings, slit: self.slit.map(|slit| slit.map(&image)) }
     }
 
@@ -174,8 +173,7 @@ fn check_sides(rings: &[Vec<Point>], noise: f64) -> Result<(), ShapeError> {
     let tree = RTree::bulk_load(lines.clone());
     for line in &lines {
         let (frame, (ring, side)) = (line.envelope(), line.data);
-        let frame =
-            AABB::from_corners(frame.lower().map(|x| x - noise), frame.upper().map(|x| x + noise));
+        let frame = AABB::from_corners(frame.lower().map(|x| x - noise), frame.upper().map(|x| x + noise));
         let Line { from: a, to: b } = *line.geom();
         let next = |side| (ring, geometry::after(side, rings[ring].len()));
         let meets = |other: &&GeomWithData<Line<Point>, (usize, usize)>| {

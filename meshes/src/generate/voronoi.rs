@@ -38,7 +38,7 @@ impl HasPosition for Site {
     type Scalar = f64;
 
     fn position(&self) -> Point2<f64> {
-        spade_point(self.at)
+        self.at.into()
     }
 }
 
@@ -118,9 +118,9 @@ struct Diagram {
 }
 
 impl Diagram {
-    fn new(sites: Vec<Site>) -> Result<Self, MeshError> {
-        let delaunay = DelaunayTriangulation::<Site>::bulk_load_stable(sites)
-            .map_err(|_| MeshError::TooFine)?;
+    fn new(mut sites: Vec<Site>) -> Result<Self, MeshError> {
+        sites.iter_mut().for_each(|site| site.at = spade_point(site.at).into());
+        let delaunay = DelaunayTriangulation::<Site>::bulk_load_stable(sites).map_err(|_| MeshError::TooFine)?;
         let mut centres = vec![[0.0; 2]; delaunay.num_all_faces()];
         for face in delaunay.inner_faces() {
             centres[face.index()] = face.circumcenter().into();

@@ -15,9 +15,7 @@ pub fn balance(mesh: &Mesh, marked: &mut [bool], most_hanging_per_side: usize) {
     let mut halved = vec![false; mesh.edge_count()];
     let mut pending: Vec<CellId> = mesh.cells().filter(|cell| marked[cell.index()]).collect();
     while let Some(cell) = pending.pop() {
-        let unmarked_across = |marked: &[bool], edge| {
-            mesh.neighbour(cell, edge).filter(|other| !marked[other.index()])
-        };
+        let unmarked_across = |marked: &[bool], edge| mesh.neighbour(cell, edge).filter(|other| !marked[other.index()]);
         if mesh.cell_edges(cell).iter().all(|&edge| unmarked_across(marked, edge).is_none()) {
             continue;
         }
@@ -38,8 +36,7 @@ fn is_crowded(mesh: &Mesh, cell: CellId, halved: &[bool], most: usize) -> bool {
     let (corners, edges) = (mesh.cell_corners(cell), mesh.cell_edges(cell));
     let n = edges.len();
     (0..n).filter(|&i| corners[i]).any(|start| {
-        let side =
-            std::iter::successors(Some(start), |&i| Some(after(i, n)).filter(|&i| !corners[i]));
+        let side = std::iter::successors(Some(start), |&i| Some(after(i, n)).filter(|&i| !corners[i]));
         let gained = side.clone().filter(|&i| halved[edges[i].index()]).count();
         gained > 0 && side.count() - 1 + gained > most
     })

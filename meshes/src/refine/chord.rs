@@ -1,7 +1,7 @@
-//! The last resort for an awkward cell: one straight cut.
+//! The straight cut between two stations that leaves the roundest pieces.
 
 use super::plan::MARGIN;
-use super::rim::{Rim, badness};
+use super::rim::{End, Rim, badness, wedge};
 use crate::geometry::{self, Point, after, sides};
 use crate::triangulate;
 
@@ -21,11 +21,10 @@ pub(super) fn best_chord(rim: &Rim) -> Option<([usize; 2], f64)> {
     ends.dedup();
     let ends = sample(ends);
     let pairs = (0..ends.len()).flat_map(|i| (0..i).map(move |j| (j, i)));
-    best_of(rim, pairs.map(|(i, j)| [ends[i], ends[j]]))
-        .or_else(|| best_of(rim, sample(diagonals(rim)).into_iter()))
+    best_of(rim, pairs.map(|(i, j)| [ends[i], ends[j]])).or_else(|| best_of(rim, sample(diagonals(rim)).into_iter()))
 }
 
-fn sample<T>(items: Vec<T>) -> Vec<T> {
+pub(super) fn sample<T>(items: Vec<T>) -> Vec<T> {
     // An odd stride alternates between corners and midpoints.
     let stride = items.len().div_ceil(MOST_ENDS) | 1;
     items.into_iter().step_by(stride).collect()
@@ -43,7 +42,7 @@ fn diagonals(rim: &Rim) -> Vec<[usize; 2]> {
 fn best_of(rim: &Rim, chords: impl Iterator<Item = [usize; 2]>) -> Option<([usize; 2], f64)> {
     let (mut best, mut least, mut piece) = (None, f64::INFINITY, Vec::new());
     for [from, to] in chords {
-        let mut score = pinch(rim, [from, to]);
+        let mut score = pinch(rim, [from, to].map(End::at));
         if score >= least * REFLEX_BONUS {
             continue;
         }
@@ -61,15 +60,17 @@ fn best_of(rim: &Rim, chords: impl Iterator<Item = [usize; 2]>) -> Option<([usiz
 }
 
 /// The badness of the sharpest wedge between a chord and the boundary; infinite if they meet.
-fn pinch(rim: &Rim, chord: [usize; 2]) -> f64 {
-    let [a, b] = chord.map(|station| rim.station(station));
-    let mut worst = 0.0;
+pub(super) fn pinch(rim: &Rim, chord: [End; 2]) -> f64 {
+    let [a, b] = chord.map(|end| rim.end(end));
+    let ends_at = |vertex: usize| chord.iter().any(|end| end.edge == vertex && end.share == 0.0);
+    let at_ends =
+        [(chord[0], a, b), (chord[1], b, a)].map(|(end, here, there)| rim.around(end).map(|p| wedge(here, p, there)));
+    let mut worst = at_ends.into_iter().flatten().fold(0.0, f64::max);
     for (i, edge) in sides(&rim.points).enumerate() {
-        if chord.contains(&(2 * i)) {
+        if ends_at(i) {
             continue;
         }
-        let touches_end =
-            chord.contains(&(2 * i + 1)) || chord.contains(&(2 * after(i, rim.points.len())));
+        let touches_end = chord.iter().any(|end| end.edge == i) || ends_at(after(i, rim.points.len()));
         let gap = geometry::segment_distance(edge[0], a, b);
         let reach = geometry::distance(edge[0], a).min(geometry::distance(edge[0], b));
         let grazes = gap <= rim.noise.min(0.5 * reach);

@@ -85,9 +85,7 @@ fn mark_awkward(mesh: &Mesh, sectors: &[Sector]) -> Option<Vec<bool>> {
 impl Sector {
     fn is_awkward(&self, mesh: &Mesh) -> bool {
         let thickness = mesh.cell_area(self.cell) / mesh.cell_diameter(self.cell);
-        let is_cramped = |&[free, side]: &[f64; 2]| {
-            free < NEAREST_HANGING * side || side < SHORTEST_SIDE * thickness
-        };
+        let is_cramped = |&[free, side]: &[f64; 2]| free < NEAREST_HANGING * side || side < SHORTEST_SIDE * thickness;
         !self.is_ready || self.side_lengths(mesh).iter().any(is_cramped)
     }
 
@@ -130,8 +128,7 @@ impl Sector {
             let is_corner = station % 2 == 0 && mesh.cell_corners(self.cell)[station / 2];
             Sight { station, offset: to, angle, is_corner }
         };
-        let usable =
-            |&station: &usize| station % 2 == 0 || rim.edge_length(station / 2) > rim.noise;
+        let usable = |&station: &usize| station % 2 == 0 || rim.edge_length(station / 2) > rim.noise;
         let stations = (0..=2 * (n - 2)).map(|k| (first + k) % (2 * n));
         let sights: Vec<Sight> = stations.filter(usable).map(sight).collect();
 
@@ -163,8 +160,7 @@ fn cut_rings(mesh: &Mesh, sectors: &[Sector], layers: &[u32], ratio: f64) -> Ref
         for edge in [sector.place, before(sector.place, edges.len())].map(|i| edges[i]) {
             let [start, end] = mesh.edge_vertices(edge);
             let far = mesh.point(if start == sector.tip { end } else { start });
-            let mut points: Vec<Point> =
-                along(sector.tip, geometry::sub(far, mesh.point(sector.tip))).collect();
+            let mut points: Vec<Point> = along(sector.tip, geometry::sub(far, mesh.point(sector.tip))).collect();
             if start == sector.tip {
                 points.reverse();
             }

@@ -2,15 +2,21 @@
 
 mod balance;
 mod chord;
+mod cut;
 mod grade;
+mod notch;
 mod plan;
 mod rays;
 mod rebuild;
+mod regular;
 mod rim;
 
 pub use balance::balance;
+pub(crate) use cut::{Urge, halve};
 pub use grade::grade;
 pub(crate) use rim::badness;
+
+use rayon::prelude::*;
 
 use crate::geometry::{self, sides};
 use crate::{CellId, EdgeId, Mesh};
@@ -23,6 +29,10 @@ const THINNEST_ULPS: f64 = 256.0;
 const THINNEST: f64 = 1e-60;
 /// How often the pieces of a non-convex cell are cut again in one refinement.
 const MOST_PASSES: usize = 8;
+/// A piece of such a cell is a sliver beyond this diameter²/area, unless the cell was as thin.
+const SLIVER: f64 = 9.1;
+/// How many cells one task plans.
+const BATCH: usize = 4096;
 
 /// A finer mesh, and how it lies in the old one.
 ///
@@ -38,11 +48,7 @@ pub struct Refined {
 impl Refined {
     /// A copy of the mesh in which each cell and edge is its own parent.
     pub fn unchanged(mesh: &Mesh) -> Self {
-        Self {
-            mesh: mesh.clone(),
-            cell_parent: mesh.cells().collect(),
-            edge_parent: mesh.edges().map(Some).collect(),
-        }
+        Self { mesh: mesh.clone(), cell_parent: mesh.cells().collect(), edge_parent: mesh.edges().map(Some).collect() }
     }
 
     /// Follows this refinement by `next`, a refinement of its mesh.
@@ -63,18 +69,40 @@ impl Refined {
 /// If there is not one mark for each cell.
 pub fn refine(mesh: &Mesh, marked: &[bool]) -> Refined {
     assert_eq!(marked.len(), mesh.cell_count(), "one mark for each cell");
-    let (mut refined, mut unfinished) = split(mesh, marked);
-    for _ in 1..MOST_PASSES {
-        if unfinished.is_empty() {
-            break;
-        }
-        let mut marked = vec![false; refined.mesh.cell_count()];
-        unfinished.iter().for_each(|cell| marked[cell.index()] = true);
-        let next;
-        (next, unfinished) = split(&refined.mesh, &marked);
-        refined = refined.then(next);
+    let (refined, postponed) = split(mesh, marked);
+    if postponed.is_empty() { refined } else { dissect(refined, postponed) }
+}
+
+/// Cuts non-convex cells into pieces that can be split, and splits those.
+fn dissect(start: Refined, mut postponed: Vec<CellId>) -> Refined {
+    let mut limits = vec![None; start.mesh.cell_count()];
+    for &cell in &postponed {
+        limits[cell.index()] = Some(start.mesh.cell_shape(cell).max(SLIVER) * plan::MARGIN);
     }
-    refined
+    let is_sliver = |now: &Refined, cell: CellId| {
+        let limit = limits[now.cell_parent[cell.index()].index()];
+        limit.is_some_and(|limit| now.mesh.cell_shape(cell) > limit)
+    };
+    let mut now = Refined::unchanged(&start.mesh);
+    for _ in 0..MOST_PASSES {
+        let wishes = postponed.iter().map(|&cell| (cell, Urge::Always));
+        let Some(cut) = halve(&now.mesh, wishes) else { break };
+        let mut marked: Vec<bool> =
+            cut.cell_parent.iter().map(|parent| postponed.binary_search(parent).is_ok()).collect();
+        now = now.then(cut);
+        for cell in now.mesh.cells() {
+            marked[cell.index()] &= !(is_sliver(&now, cell) && now.mesh.is_convex(cell));
+        }
+        let next;
+        (next, postponed) = split(&now.mesh, &marked);
+        now = now.then(next);
+    }
+    for _ in 0..MOST_PASSES {
+        let slivers = now.mesh.cells().filter(|&cell| is_sliver(&now, cell));
+        let Some(cut) = halve(&now.mesh, slivers.map(|cell| (cell, Urge::IfBetter))) else { break };
+        now = now.then(cut);
+    }
+    start.then(now)
 }
 
 /// Whether a cell is large enough for its coordinates to resolve its children.
@@ -90,23 +118,39 @@ fn spare_factor(mesh: &Mesh, cell: CellId, ulp: f64) -> f64 {
     thickness / (THINNEST_ULPS * ulp).max(THINNEST)
 }
 
-/// Cuts each listed cell in two, unless a piece would be worse than the diameter²/area beside it.
-/// The cells are in ascending order. `None` if none was cut.
-pub(crate) fn halve(mesh: &Mesh, cells: &[(CellId, f64)]) -> Option<Mesh> {
-    let (mut planner, mut plans) = (Planner::default(), Plans::default());
-    for &(cell, worst) in cells {
-        plans.add(cell, planner.plan_cut(mesh, cell, worst));
-    }
-    (!plans.cells.is_empty()).then(|| plans.carry_out(mesh).0.mesh)
-}
-
-/// Splits each marked cell once. Also returns the pieces of non-convex cells that were only cut in two.
+/// Splits each marked cell once. Also returns the non-convex cells that it had to leave whole.
 fn split(mesh: &Mesh, marked: &[bool]) -> (Refined, Vec<CellId>) {
-    let (mut planner, mut plans) = (Planner::default(), Plans::default());
-    for cell in mesh.cells().filter(|cell| marked[cell.index()]) {
-        plans.add(cell, planner.plan(mesh, cell));
+    let plan_batch = |(batch, marked): (usize, &[bool])| {
+        let (mut planner, mut plans) = (Planner::default(), Plans::default());
+        for i in (0..marked.len()).filter(|&i| marked[i]) {
+            let cell = CellId::new(batch * BATCH + i);
+            plans.add(cell, planner.plan(mesh, cell));
+        }
+        plans
+    };
+    let batches: Vec<Plans> = marked.par_chunks(BATCH).enumerate().map(plan_batch).collect();
+    let plans = || batches.iter().flat_map(Plans::iter);
+
+    let (mut halved, mut children) = (vec![false; mesh.edge_count()], 0);
+    for (cell, _, stations) in plans().filter(|plan| plan.1 != Hub::Postponed) {
+        plan::halved_edges(mesh, cell, stations).for_each(|edge| halved[edge.index()] = true);
+        children += stations.len();
     }
-    plans.carry_out(mesh)
+    let mut rebuild = Rebuild::new(mesh, children);
+    for edge in mesh.edges().filter(|edge| halved[edge.index()]) {
+        rebuild.divide(edge, [mesh.edge_midpoint(edge)]);
+    }
+    let mut postponed = Vec::new();
+    for (cell, hub, stations) in plans() {
+        if hub == Hub::Postponed {
+            postponed.push(rebuild.keep(cell));
+        } else {
+            rebuild.open(cell);
+            add_children(&mut rebuild, hub, stations);
+        }
+    }
+    drop(batches);
+    (rebuild.finish(), postponed)
 }
 
 /// The plans of many cells, in ascending order of cells.
@@ -124,32 +168,15 @@ impl Plans {
         self.cells.push((cell, plan.hub, first..self.stations.len()));
     }
 
-    fn carry_out(self, mesh: &Mesh) -> (Refined, Vec<CellId>) {
-        let mut halved = vec![false; mesh.edge_count()];
-        for (cell, _, range) in &self.cells {
-            let edges = plan::halved_edges(mesh, *cell, &self.stations[range.clone()]);
-            edges.for_each(|edge| halved[edge.index()] = true);
-        }
-        let mut rebuild = Rebuild::new(mesh, self.stations.len());
-        for edge in mesh.edges().filter(|edge| halved[edge.index()]) {
-            rebuild.divide(edge, [mesh.edge_midpoint(edge)]);
-        }
-        let mut unfinished = Vec::new();
-        for (cell, hub, range) in self.cells {
-            rebuild.open(cell);
-            if hub == Hub::FirstCut {
-                unfinished.extend([0, 1].map(|k| CellId::new(rebuild.cell_count() + k)));
-            }
-            add_children(&mut rebuild, hub, &self.stations[range]);
-        }
-        (rebuild.finish(), unfinished)
+    fn iter(&self) -> impl Iterator<Item = (CellId, Hub, &[usize])> {
+        self.cells.iter().map(|(cell, hub, range)| (*cell, *hub, &self.stations[range.clone()]))
     }
 }
 
 fn add_children(rebuild: &mut Rebuild, hub: Hub, stations: &[usize]) {
     let centre = match hub {
         Hub::Centre(point) => Some(rebuild.add_point(point)),
-        Hub::Chords | Hub::FirstCut => None,
+        Hub::Chords | Hub::Postponed => None,
     };
     for [from, to] in sides(stations) {
         rebuild.follow(rebuild.place(from), rebuild.place(to));

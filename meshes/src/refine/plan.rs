@@ -3,20 +3,21 @@
 //! Each candidate follows from the cell's geometry by thresholds, so mirror images are split alike.
 
 use super::chord::best_chord;
-use super::rim::{Rim, badness};
+use super::regular::regular_hub;
+use super::rim::{Rim, badness, wedge};
 use crate::geometry::{self, Point, sides};
 use crate::{CellId, EdgeId, Mesh};
 
 /// Children may be this bad (in diameter²/area), or as bad as their parent.
-const TOLERABLE: f64 = 7.1;
+pub(super) const TOLERABLE: f64 = 7.1;
 /// With children this good, no other split of an irregular cell is tried.
-const GOOD: f64 = 3.7;
+pub(super) const GOOD: f64 = 3.7;
 /// A rival must win by this factor, so that round-off decides no tie.
 pub(super) const MARGIN: f64 = 1.0 + 1e-4;
 /// A corner that turns right by more radians than this gets a spoke.
 const DENT: f64 = 0.45;
 /// Pairs of the least turn that ends a side, in radians, and the share of the longest side that earns a spoke.
-const COARSENINGS: [(f64, f64); 6] =
+pub(super) const COARSENINGS: [(f64, f64); 6] =
     [(0.45, 0.27), (0.85, 0.27), (0.45, 0.47), (0.85, 0.47), (0.1, 0.13), (1.25, 0.27)];
 /// Beyond so many spokes every child is a sliver.
 const MOST_SPOKES: usize = 24;
@@ -28,8 +29,8 @@ pub(super) enum Hub {
     /// Each station is joined to the next.
     #[default]
     Chords,
-    /// One chord through a non-convex cell, whose pieces are still to be split.
-    FirstCut,
+    /// A non-convex cell that must be cut in two first. The stations are a guess at that cut.
+    Postponed,
 }
 
 #[derive(Default)]
@@ -39,11 +40,7 @@ pub(super) struct Plan {
     pub stations: Vec<usize>,
 }
 
-pub(super) fn halved_edges(
-    mesh: &Mesh,
-    cell: CellId,
-    stations: &[usize],
-) -> impl Iterator<Item = EdgeId> {
+pub(super) fn halved_edges(mesh: &Mesh, cell: CellId, stations: &[usize]) -> impl Iterator<Item = EdgeId> {
     let edges = mesh.cell_edges(cell);
     stations.iter().filter(|&station| station % 2 == 1).map(|station| edges[station / 2])
 }
@@ -64,6 +61,12 @@ impl Planner {
         if !super::can_split(mesh, cell) {
             return None;
         }
+        if let Some(centre) = regular_hub(mesh, cell) {
+            self.best.hub = Hub::Centre(centre);
+            self.best.stations.clear();
+            self.best.stations.extend((0..mesh.cell_edges(cell).len()).map(|i| 2 * i + 1));
+            return Some(&self.best);
+        }
         self.rim.load(mesh, cell);
         self.score = f64::INFINITY;
         let centre = geometry::area_and_centroid(self.rim.corner_points()).1;
@@ -76,14 +79,6 @@ impl Planner {
             self.try_irregular(centre);
         }
         self.score.is_finite().then_some(&self.best)
-    }
-
-    /// One chord, if its pieces are better than `worst`.
-    pub fn plan_cut(&mut self, mesh: &Mesh, cell: CellId, worst: f64) -> Option<&Plan> {
-        self.rim.load(mesh, cell);
-        let (chord, score) = best_chord(&self.rim)?;
-        self.best = Plan { hub: Hub::Chords, stations: chord.to_vec() };
-        (score < worst && super::can_split(mesh, cell)).then_some(&self.best)
     }
 
     fn is_tolerable(&mut self) -> bool {
@@ -111,8 +106,8 @@ impl Planner {
                 return;
             }
         }
-        if turns.len() > MOST_SPOKES / 4 {
-            self.aim_at_quarters();
+        if turns.len() > MOST_SPOKES / 4 && self.score > TOLERABLE {
+            self.aim_at_quarters(centre);
             self.try_star(centre);
         }
         if !self.is_tolerable()
@@ -120,7 +115,11 @@ impl Planner {
         {
             self.trial.clear();
             self.trial.extend(chord);
-            self.offer(if self.rim.is_convex() { Hub::Chords } else { Hub::FirstCut }, score);
+            if self.rim.is_convex() {
+                self.offer(Hub::Chords, score);
+            } else {
+                self.offer(Hub::Postponed, 0.0);
+            }
         }
     }
 
@@ -135,8 +134,7 @@ impl Planner {
     fn aim_at_main_sides(&mut self, turns: &[f64], least_turn: f64, least_share: f64) {
         let rim = &self.rim;
         let corners = rim.corners.iter().zip(turns);
-        let ends: Vec<usize> =
-            corners.clone().filter(|c| *c.1 > least_turn).map(|c| *c.0).collect();
+        let ends: Vec<usize> = corners.clone().filter(|c| *c.1 > least_turn).map(|c| *c.0).collect();
         let dents: Vec<usize> = corners.filter(|c| *c.1 < -DENT).map(|c| *c.0).collect();
         let longest = sides(&ends).map(|[a, b]| rim.length_between(a, b)).fold(0.0, f64::max);
         self.trial.clear();
@@ -151,15 +149,20 @@ impl Planner {
     }
 
     /// For round cells, which have no sides to speak of.
-    fn aim_at_quarters(&mut self) {
+    fn aim_at_quarters(&mut self, centre: Point) {
+        let rim = &self.rim;
+        let away = |i: usize| geometry::distance(rim.points[i], centre);
+        let farther = |best, &i: &usize| if away(i) > MARGIN * away(best) { i } else { best };
+        let start = rim.corners.iter().fold(rim.corners[0], farther);
         self.trial.clear();
-        self.trial.push(0);
-        self.trial.extend([0.25, 0.5, 0.75].map(|fraction| self.rim.station_near(0, 0, fraction)));
+        self.trial.push(2 * start);
+        self.trial.extend([0.25, 0.5, 0.75].map(|share| rim.station_near(start, start, share)));
+        self.trial.sort_unstable();
         self.trial.dedup();
     }
 
     fn try_star(&mut self, centre: Point) {
-        let mut worst = 0.0;
+        let (mut worst, is_convex) = (0.0, self.rim.is_convex());
         for [from, to] in sides(&self.trial) {
             self.rim.piece(from, to, &mut self.piece);
             let ends = [self.piece[0], self.piece[self.piece.len() - 1]];
@@ -170,8 +173,17 @@ impl Planner {
             if !(faces(&ends) && self.piece.windows(2).all(faces)) {
                 return;
             }
+            if !is_convex {
+                // A spike hardly shows in the badness of a child, but its own children inherit it.
+                let inner = [self.piece[1], self.piece[self.piece.len() - 2]];
+                worst = wedge(ends[0], inner[0], centre).max(worst);
+                worst = wedge(ends[1], inner[1], centre).max(worst);
+            }
             self.piece.push(centre);
             worst = badness(&self.piece).max(worst);
+            if worst >= self.score {
+                return;
+            }
         }
         let origin = self.rim.origin;
         self.offer(Hub::Centre([origin[0] + centre[0], origin[1] + centre[1]]), worst);

@@ -22,8 +22,7 @@ pub(super) struct Sight {
 /// The indices of the sights that get an inner ray, in ascending order.
 pub(super) fn choose_rays(sights: &[Sight]) -> Vec<usize> {
     let last = sights.len() - 1;
-    let corners: Vec<usize> =
-        (0..=last).filter(|&k| k == 0 || k == last || sights[k].is_corner).collect();
+    let corners: Vec<usize> = (0..=last).filter(|&k| k == 0 || k == last || sights[k].is_corner).collect();
     let clear = corners.windows(3).filter(|k| is_good(sights, [k[0], k[1], k[2]]));
     let (mut rays, mut from) = (Vec::new(), 0);
     for to in clear.map(|three| three[1]).chain([last]) {
@@ -47,9 +46,8 @@ fn bisect(sights: &[Sight], [from, to]: [usize; 2], rays: &mut Vec<usize>) {
     }
     let miss = |k: usize| (sights[k].angle - 0.5 * (low + high)).abs() / (high - low);
     let cost = |k: usize| miss(k) + if sights[k].station % 2 == 1 { 0.11 } else { 0.0 };
-    let inside = (from + 1..to).filter(|&k| {
-        is_good(sights, [from, k, to]) || (high - low > TOO_WIDE && miss(k) < 0.49)
-    });
+    let inside =
+        (from + 1..to).filter(|&k| is_good(sights, [from, k, to]) || (high - low > TOO_WIDE && miss(k) < 0.49));
     if let Some(middle) = inside.min_by(|&a, &b| cost(a).total_cmp(&cost(b))) {
         bisect(sights, [from, middle], rays);
         rays.push(middle);

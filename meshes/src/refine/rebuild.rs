@@ -9,7 +9,12 @@ use crate::{CellId, CellList, EdgeId, Mesh, VertexId};
 struct Node {
     vertex: VertexId,
     corner: bool,
-    along: Option<EdgeId>,
+    along: EdgeId,
+}
+
+/// Stands for the inside of the parent, in half the room of an `Option`.
+fn no_edge() -> EdgeId {
+    EdgeId::new(usize::MAX)
 }
 
 pub(super) struct Rebuild<'a> {
@@ -19,7 +24,7 @@ pub(super) struct Rebuild<'a> {
     divisions: Vec<(u32, u32)>,
     cells: CellList,
     corners: Vec<bool>,
-    along: Vec<Option<EdgeId>>,
+    along: Vec<EdgeId>,
     cell_parent: Vec<CellId>,
     /// How many old cells have been opened.
     opened: usize,
@@ -66,8 +71,10 @@ impl<'a> Rebuild<'a> {
         VertexId::new(self.points.len() - 1)
     }
 
-    pub fn cell_count(&self) -> usize {
-        self.cells.len()
+    /// Leaves a cell whole, and returns its new number.
+    pub fn keep(&mut self, cell: CellId) -> CellId {
+        self.keep_until(cell.index() + 1);
+        CellId::new(self.cells.len() - 1)
     }
 
     /// Starts on the children of a cell. Cells that were passed over are kept whole.
@@ -104,7 +111,7 @@ impl<'a> Rebuild<'a> {
     #[inline]
     pub fn visit(&mut self, vertex: VertexId) {
         self.joints.push(self.child.len());
-        self.child.push(Node { vertex, corner: true, along: None });
+        self.child.push(Node { vertex, corner: true, along: no_edge() });
     }
 
     pub fn close_child(&mut self) {
@@ -116,8 +123,8 @@ impl<'a> Rebuild<'a> {
         if self.child.iter().filter(|node| node.corner).count() < 3 {
             self.joints.iter().for_each(|&i| self.child[i].corner = true);
         }
-        let (head, tail) = self.child.split_at(self.lowest_corner());
-        let nodes = tail.iter().chain(head);
+        let first = self.lowest_corner();
+        let nodes = (first..first + n).map(|i| self.child[if i < n { i } else { i - n }]);
         self.cells.push(nodes.clone().map(|node| node.vertex));
         self.corners.extend(nodes.clone().map(|node| node.corner));
         self.along.extend(nodes.map(|node| node.along));
@@ -149,12 +156,12 @@ impl<'a> Rebuild<'a> {
         let entries = old.cell_vertices(cell).iter().zip(old.cell_corners(cell));
         for ((&vertex, &corner), &edge) in entries.zip(old.cell_edges(cell)) {
             self.places.push(self.ring.len());
-            self.ring.push(Node { vertex, corner, along: Some(edge) });
+            self.ring.push(Node { vertex, corner, along: edge });
             let (first, count) = self.divisions[edge.index()];
             for k in 0..count {
                 let k = if old.edge_vertices(edge)[0] == vertex { k } else { count - 1 - k };
                 let vertex = VertexId::new((first + k) as usize);
-                self.ring.push(Node { vertex, corner: false, along: Some(edge) });
+                self.ring.push(Node { vertex, corner: false, along: edge });
             }
         }
     }
@@ -173,11 +180,14 @@ impl<'a> Rebuild<'a> {
         let old = self.old;
         self.keep_until(old.cell_count());
         drop(self.divisions);
-        let mut mesh = Mesh::connect(self.points, self.cells, self.corners)
-            .expect("children tile their parents");
+        let mut mesh = Mesh::connect(self.points, self.cells, self.corners).expect("children tile their parents");
         let mut edge_parent = vec![None; mesh.edge_count()];
-        let edges = mesh.cells().flat_map(|cell| mesh.cell_edges(cell));
-        edges.zip(self.along).for_each(|(edge, parent)| edge_parent[edge.index()] = parent);
+        for cell in mesh.cells() {
+            let parents = &self.along[mesh.cell_list().range(cell.index())];
+            for (edge, &parent) in mesh.cell_edges(cell).iter().zip(parents) {
+                edge_parent[edge.index()] = (parent != no_edge()).then_some(parent);
+            }
+        }
         mesh.inherit_names(old, &self.cell_parent, &edge_parent);
         Refined { mesh, cell_parent: self.cell_parent, edge_parent }
     }

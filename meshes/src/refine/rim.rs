@@ -10,6 +10,21 @@ use crate::{CellId, Mesh};
 const REUSE: f64 = 0.07;
 /// The same, to remove a reflex angle.
 const STRAIGHTEN: f64 = 0.23;
+/// Shares closer than this are equal, so that round-off decides no tie.
+const TIE: f64 = 1e-6;
+
+/// Any place on the boundary: a share of the way along an edge, at least 0 and less than 1.
+#[derive(Clone, Copy)]
+pub(super) struct End {
+    pub edge: usize,
+    pub share: f64,
+}
+
+impl End {
+    pub fn at(station: usize) -> Self {
+        Self { edge: station / 2, share: 0.5 * (station % 2) as f64 }
+    }
+}
 
 #[derive(Default)]
 pub(super) struct Rim {
@@ -78,6 +93,16 @@ impl Rim {
         }
     }
 
+    pub fn end(&self, End { edge, share }: End) -> Point {
+        geometry::lerp(self.points[edge], self.points[after(edge, self.points.len())], share)
+    }
+
+    /// The vertices before and after a place.
+    pub fn around(&self, End { edge, share }: End) -> [Point; 2] {
+        let n = self.points.len();
+        [if share > 0.0 { edge } else { before(edge, n) }, after(edge, n)].map(|i| self.points[i])
+    }
+
     #[inline]
     pub fn edge_length(&self, i: usize) -> f64 {
         geometry::distance(self.points[i], self.points[after(i, self.points.len())])
@@ -103,7 +128,11 @@ impl Rim {
         }
         let total = self.length_between(from, to);
         let (mut best, mut walked) = ((2 * from, f64::INFINITY), 0.0);
-        let mut offer = |station, cost| best = if cost < best.1 { (station, cost) } else { best };
+        let mut offer = |station, cost: f64| {
+            if cost + TIE < best.1 {
+                best = (station, cost);
+            }
+        };
         for i in self.edges_between(from, to) {
             let length = self.edge_length(i);
             if i != from {
@@ -112,9 +141,11 @@ impl Rim {
             }
             let miss = ((walked + 0.5 * length) / total - fraction).abs();
             // To pick one end of a centred edge would break a symmetry.
-            let centred = miss < 1e-6 && length > 0.03 * total;
+            let centred = miss < TIE && length > 0.03 * total;
             if length > self.noise {
-                offer(2 * i + 1, if centred { 0.0 } else { miss + REUSE });
+                let on_curve = self.reflex[i] && self.reflex[after(i, self.points.len())];
+                let least = if on_curve { -STRAIGHTEN } else { 0.0 };
+                offer(2 * i + 1, if centred { least } else { miss + REUSE });
             }
             walked += length;
         }
@@ -149,4 +180,11 @@ pub(crate) fn badness(piece: &[Point]) -> f64 {
     };
     let area = geometry::area(piece);
     if area > 0.0 { diameter * diameter / area } else { f64::INFINITY }
+}
+
+/// The least badness of a triangle with this angle at its apex; 2 if the angle is not acute.
+pub(super) fn wedge(apex: Point, a: Point, b: Point) -> f64 {
+    let (a, b) = (geometry::sub(a, apex), geometry::sub(b, apex));
+    let cotangent = geometry::dot(a, b).max(0.0) / geometry::cross(a, b).abs().max(f64::MIN_POSITIVE);
+    2.0 * (1.0 + cotangent * cotangent).sqrt()
 }

@@ -63,10 +63,7 @@ pub fn named_shapes() -> [(Shape, f64, f64); 5] {
 pub fn polygons() -> Vec<Shape> {
     let square = || ring(&[0., 0., 2., 0., 2., 2., 0., 2.]);
     let drum = [-1., -1., 1., -1., 1., -3., 3., -1., 3., 1., -1., 1., -1., 3., -3., 1.];
-    let neck = [
-        0., 0., 1., 0., 1., 0.49, 2., 0.49, 2., 0., 3., 0., 3., 1., 2., 1., 2., 0.51, 1., 0.51, 1.,
-        1., 0., 1.,
-    ];
+    let neck = [0., 0., 1., 0., 1., 0.49, 2., 0.49, 2., 0., 3., 0., 3., 1., 2., 1., 2., 0.51, 1., 0.51, 1., 1., 0., 1.];
     let notch = [0., 0., 1., 0., 1., 0.499, 0.43, 0.47, 1., 0.501, 1., 1., 1e-5, 1., 0., 0.99999];
     vec![
         polygon(ring(&drum), &[]),
@@ -101,9 +98,7 @@ pub fn assert_fits(mesh: &Mesh, shape: &Shape, tolerance: f64) {
     let mut names: Vec<(String, f64)> = (geometry::sides(vertices).zip(1..))
         .map(|([a, b], side)| (format!("side{side}"), geometry::distance(a, b)))
         .collect();
-    names.extend(
-        holes.iter().zip(1..).map(|(ring, k)| (format!("hole{k}"), geometry::perimeter(ring))),
-    );
+    names.extend(holes.iter().zip(1..).map(|(ring, k)| (format!("hole{k}"), geometry::perimeter(ring))));
     assert_close(summary.boundary_length, names.iter().map(|name| name.1).sum(), tolerance);
     for (name, expected) in names {
         assert!((summary.boundaries[&name] - expected).abs() <= tolerance * length, "{name}");

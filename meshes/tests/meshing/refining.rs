@@ -54,10 +54,11 @@ fn corner_seeking_marking_keeps_every_family_sound() {
     }
 }
 
-/// An L, a dart, a comb, a spiral, a sliver, a needle, a tiny edge, a disk and a crowded side.
+/// A tail, an L, a dart, a comb, a spiral, a sliver, a needle, a tiny edge, a disk and a crowded side.
 fn awkward_cells() -> Vec<Vec<Point>> {
     let crowded = (0..40).map(|k| [1.0 - 0.6f64.powi(k), 0.0]).chain([[1., 0.], [1., 1.], [0., 1.]]);
     vec![
+        ring(&[0., 0., 3., 0., 3., 0.02, 1., 0.02, 1., 1., 0., 1.]),
         ring(&[0., 0., 4., 0., 4., 1., 1., 1., 1., 4., 0., 4.]),
         ring(&[0., 0., 2., 1.7, 4., 0., 2., 2.]),
         ring(&[0., 0., 5., 0., 5., 4., 4., 4., 4., 1., 3., 1., 3., 4., 2., 4., 2., 1., 1., 1., 1., 4., 0., 4.]),
@@ -73,9 +74,76 @@ fn awkward_cells() -> Vec<Vec<Point>> {
 #[test]
 fn awkward_cells_split() {
     let mut dice = Dice(2);
-    let stars: Vec<_> = (5..45).map(|corners| dice.star(corners, 0.1)).collect();
-    for (index, polygon) in awkward_cells().into_iter().chain(stars).enumerate() {
+    for (index, polygon) in awkward_cells().into_iter().enumerate() {
         run(&one_cell(polygon), &format!("cell {index}"), at_random(&mut dice));
+    }
+}
+
+/// Whatever cell holds the tip of a spike with angle θ has a diameter²/area near 2/θ in the end.
+#[test]
+fn spiky_cells_get_no_worse_than_their_spikes() {
+    let mut dice = Dice(2);
+    for corners in 5..45 {
+        let star = dice.star(corners, 0.1);
+        let spike = |i: usize| {
+            let [a, b] = [1, corners - 1].map(|k| geometry::sub(star[(i + k) % corners], star[i]));
+            2.0 / geometry::cross(a, b).atan2(geometry::dot(a, b))
+        };
+        let limit = 2.0 * (0..corners).map(spike).fold(8.0, f64::max);
+        let mut mesh = one_cell(star);
+        for _ in 0..15 {
+            let refined = refine(&mesh, &at_random(&mut dice)(&mesh));
+            assert_refines(&mesh, &refined);
+            mesh = refined.mesh;
+        }
+        assert!(mesh.cell_count() > 100 && mesh.worst_shape() < limit, "{corners} corners");
+    }
+}
+
+#[test]
+fn a_scaled_or_moved_mesh_splits_alike() {
+    for family in FAMILIES {
+        let start = coarse(&Shape::HShape, family);
+        let images = [(1.0, 0.0), (1e-6, 0.0), (1e6, 0.0), (1.0, 1e6)].map(|(scale, shift)| {
+            let points = start.points().iter().map(|p| p.map(|x| scale * x + shift)).collect();
+            let mut mesh = Mesh::new(points, start.cell_list().clone()).unwrap();
+            let mut dice = Dice(7);
+            for _ in 0..8 {
+                mesh = refine(&mesh, &at_random(&mut dice)(&mesh)).mesh;
+            }
+            let tip = vertex_at(&start, [0.5, 1.25]);
+            grade(&mesh, &[(tip, 3)], 0.25).mesh.cell_list().clone()
+        });
+        assert!(images.iter().all(|cells| *cells == images[0]), "{family:?}");
+    }
+}
+
+#[test]
+fn a_cell_and_its_mirror_image_split_alike_from_any_first_vertex() {
+    for family in FAMILIES {
+        let mesh = coarse(&Shape::HShape, family);
+        for cell in mesh.cells() {
+            let polygon: Vec<Point> = mesh.cell_points(cell).collect();
+            let mut image: Vec<Point> = polygon.iter().rev().map(|p| [-p[0], p[1]]).collect();
+            image.rotate_left(cell.index() % 3);
+            let [own, other] = [polygon, image].map(|polygon| uniform(&one_cell(polygon)).mesh);
+            let has = |p| other.points().iter().any(|&q| geometry::distance(p, q) < 1e-12);
+            assert_eq!(own.cell_count(), other.cell_count(), "{family:?} {cell}");
+            assert!(own.points().iter().all(|p| has([-p[0], p[1]])), "{family:?} {cell}");
+        }
+    }
+}
+
+#[test]
+fn a_fan_splits_whichever_number_its_hub_has() {
+    let n = 5000;
+    for hub in [0, n] {
+        let mut points = circle([0.0; 2], 1.0, n);
+        points.insert(hub, [0.0; 2]);
+        let rim = |k: usize| k % n + usize::from(hub == 0);
+        let fan = Mesh::new(points, (0..n).map(|k| [hub, rim(k), rim(k + 1)]).collect()).unwrap();
+        assert_eq!(fan.edge_count(), 2 * n);
+        assert_refines(&fan, &uniform(&fan));
     }
 }
 
