@@ -85,10 +85,11 @@ impl Mesh {
         let noise = 4.0 * geometry::ulp(low).max(geometry::ulp(high));
         let lines = [(0, low[0]), (0, high[0]), (1, low[1]), (1, high[1])];
         let lies_on = |[a, b]: [Point; 2], (axis, level): (usize, f64)| {
-            let tolerance = 1e-9 * (high[axis] - low[axis]) + noise;
+            let [rise, run] = [axis, 1 - axis].map(|k| (a[k] - b[k]).abs());
+            // Files round their coordinates, so an edge that is all but parallel may be farther off.
+            let tolerance = if rise <= 1e-3 * run { 1e-6 } else { 1e-9 } * (high[axis] - low[axis]) + noise;
             // A tiny edge in a corner of the box is near two of its sides, but runs along only one.
-            let along = (a[axis] - b[axis]).abs() <= (a[1 - axis] - b[1 - axis]).abs();
-            along && (a[axis] - level).abs() <= tolerance && (b[axis] - level).abs() <= tolerance
+            rise <= run && (a[axis] - level).abs() <= tolerance && (b[axis] - level).abs() <= tolerance
         };
         let mut groups: [Vec<EdgeId>; 5] = Default::default();
         for edge in self.boundary_edges() {

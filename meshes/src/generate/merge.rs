@@ -144,7 +144,8 @@ impl<'a> Pieces<'a> {
     /// By how much a polygon turns right at one of its vertices.
     fn dent(&self, polygon: &[usize], i: usize) -> f64 {
         let (at, n) = (|i: usize| self.points[polygon[i]], polygon.len());
-        (-geometry::turn(at(before(i, n)), at(i), at(after(i, n)))).max(0.0)
+        let [a, b, c] = [before(i, n), i, after(i, n)].map(at);
+        if geometry::orient(b, c, a) > 0.0 { 0.0 } else { (-geometry::turn(a, b, c)).max(0.0) }
     }
 
     /// Diameter²/area, raised for dents and for an odd size.

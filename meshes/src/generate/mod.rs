@@ -162,7 +162,7 @@ impl Job {
         let mesh = place(clip::clip(&frame, pattern, self.count)?)?;
         Ok(match self.count {
             Some(count) => polish::fill_up(mesh, count),
-            None => polish::cut_slivers(mesh),
+            None => polish::cut_slivers(polish::split_crowded(mesh)),
         })
     }
 }

@@ -1,29 +1,39 @@
-//! Cuts in two the cells that clipping left thin, or too few.
+//! Cuts up the cells that clipping left crowded, thin, or too few.
 
 use crate::refine::{Urge, halve};
-use crate::{CellId, Mesh};
+use crate::{CellId, Mesh, balance, refine};
 
 /// The diameter²/area beyond which a cell is cut, if that helps.
 const SLIVER: f64 = 7.3;
-/// A cell on a finely drawn curve is cut until it has no more vertices than this.
+/// A cell on a finely drawn curve is split until it has no more vertices than this.
 const MOST_VERTICES: usize = 48;
+const MOST_HANGING: usize = 3;
 const MOST_PASSES: usize = 40;
+
+pub(super) fn split_crowded(mut mesh: Mesh) -> Mesh {
+    for _ in 0..MOST_PASSES {
+        let mut marked: Vec<bool> = mesh.cell_list().iter().map(|cell| cell.len() > MOST_VERTICES).collect();
+        if !marked.contains(&true) {
+            break;
+        }
+        balance(&mesh, &mut marked, MOST_HANGING);
+        mesh = refine(&mesh, &marked).mesh;
+    }
+    mesh
+}
 
 /// A domain may be as thin as it likes, so the number of cells that this adds is bounded.
 pub(super) fn cut_slivers(mut mesh: Mesh) -> Mesh {
     let most = 2 * mesh.cell_count() + mesh.boundary_edges().count() + 10_000;
+    let mut suspects: Vec<CellId> = mesh.boundary_edges().map(|edge| mesh.edge_cells(edge).0).collect();
+    suspects.dedup();
     for _ in 0..MOST_PASSES {
-        let mut outermost: Vec<_> = mesh.boundary_edges().map(|e| mesh.edge_cells(e).0).collect();
-        outermost.dedup();
-        let wish = |cell: CellId| match mesh.cell_vertices(cell).len() {
-            ..=MOST_VERTICES => (mesh.cell_shape(cell) > SLIVER).then_some((cell, Urge::IfBetter)),
-            _ => Some((cell, Urge::Always)),
-        };
-        let wishes = outermost.into_iter().filter_map(wish);
-        match halve(&mesh, wishes).filter(|finer| finer.mesh.cell_count() <= most) {
-            Some(finer) => mesh = finer.mesh,
-            None => break,
-        }
+        let slivers = suspects.iter().filter(|&&cell| mesh.cell_shape(cell) > SLIVER);
+        let finer = halve(&mesh, slivers.map(|&cell| (cell, Urge::IfBetter)));
+        let Some(finer) = finer.filter(|finer| finer.mesh.cell_count() <= most) else { break };
+        let twins = finer.cell_parent.windows(2).enumerate().filter(|(_, pair)| pair[0] == pair[1]);
+        suspects = twins.flat_map(|(first, _)| [first, first + 1].map(CellId::new)).collect();
+        mesh = finer.mesh;
     }
     mesh
 }

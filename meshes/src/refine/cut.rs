@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::chord::best_chord;
+use super::chord::{best_chord, pinch};
 use super::notch::best_notch;
-use super::plan::TOLERABLE;
+use super::plan::{MARGIN, TOLERABLE};
 use super::rebuild::Rebuild;
 use super::rim::{End, Rim, badness};
 use super::{Refined, can_split};
@@ -13,6 +13,8 @@ use crate::{CellId, EdgeId, Mesh};
 
 /// A chord is worth cutting if it leaves no more than this share of the cell's diameter²/area.
 const PROGRESS: f64 = 0.9;
+/// The badness of the wedge beside a chord that meets the boundary at about 35°.
+const STEEP: f64 = 3.5;
 
 /// When a cell is cut.
 #[derive(Clone, Copy, PartialEq)]
@@ -36,12 +38,39 @@ pub(crate) fn halve(mesh: &Mesh, cells: impl IntoIterator<Item = (CellId, Urge)>
 
 fn choose(rim: &Rim, urge: Urge) -> Option<[End; 2]> {
     let own = badness(&rim.corner_points().collect::<Vec<Point>>());
-    let chord = best_chord(rim);
-    let chord_below = |limit: f64| {
-        let useful = |score| urge == Urge::Always || score < PROGRESS * own;
-        chord.filter(|&(_, score)| score < limit && useful(score)).map(|chord| chord.0.map(End::at))
+    let is_useful = |&(_, score): &([End; 2], f64)| urge == Urge::Always || score < PROGRESS * own;
+    let chord = best_chord(rim).map(|(stations, score)| (stations.map(End::at), score)).filter(is_useful);
+    if let Some((ends, ..TOLERABLE)) = chord {
+        return Some(ends);
+    }
+    // The pieces of a thin cell are thin either way, but a slanted cut would leave wedges for good.
+    let steep = chord.filter(|chord| pinch(rim, chord.0) < STEEP);
+    best_notch(rim).or_else(|| steep.or_else(|| crosscut(rim).filter(is_useful)).or(chord).map(|cut| cut.0))
+}
+
+/// The cut square across the middle of a thin cell, and the badness of the worse piece.
+fn crosscut(rim: &Rim) -> Option<([End; 2], f64)> {
+    let farthest = |from: Point| {
+        let away = |p: Point| geometry::distance(from, p);
+        rim.corner_points().fold(from, |best, p| if away(p) > MARGIN * away(best) { p } else { best })
     };
-    chord_below(TOLERABLE).or_else(|| best_notch(rim)).or(chord_below(f64::INFINITY))
+    let head = farthest(rim.points[0]);
+    let tail = farthest(head);
+    // Just off the middle, where a vertex is likely.
+    let level = |p: Point| geometry::dot(geometry::sub(p, geometry::lerp(head, tail, 0.4973)), geometry::sub(tail, head));
+    let crossings = geometry::sides(&rim.points).enumerate().filter_map(|(edge, ends)| {
+        let [a, b] = ends.map(level);
+        ((a > 0.0) != (b > 0.0)).then(|| End { edge, share: a / (a - b) })
+    });
+    let [first, second] = crossings.collect::<Vec<_>>().try_into().ok()?;
+    let width = geometry::distance(rim.end(first), rim.end(second));
+    let cut = [first, second].map(|end| rim.rounded(end, 0.39 * width)[0]);
+    let piece = |[from, to]: [End; 2]| {
+        let inner = rim.edges_between(from.edge, to.edge).map(|i| rim.points[geometry::after(i, rim.points.len())]);
+        badness(&[rim.end(from)].into_iter().chain(inner).chain([rim.end(to)]).collect::<Vec<_>>())
+    };
+    let score = piece(cut).max(piece([cut[1], cut[0]])).max(pinch(rim, cut));
+    (cut[0].edge != cut[1].edge && score.is_finite()).then_some((cut, score))
 }
 
 fn carry_out(mesh: &Mesh, cuts: &[(CellId, [End; 2])]) -> Refined {

@@ -56,23 +56,12 @@ fn targets(rim: &Rim, corner: usize) -> impl Iterator<Item = End> {
         let shares = [geometry::nearest_fraction(apex, a, b), hit];
         let faces = geometry::orient(a, b, apex) > 0.0;
         let shares = shares.into_iter().filter(move |share| faces && (0.0..=1.0).contains(share));
-        shares.flat_map(move |share| rounded(rim, apex, End { edge, share }))
+        shares.flat_map(move |share| {
+            let end = End { edge, share };
+            rim.rounded(end, 0.77 * geometry::distance(apex, rim.end(end)))
+        })
     });
     ends.filter(move |end| end.edge != corner && (end.share > 0.0 || end.edge != before(corner, n)))
-}
-
-/// The binary fractions on either side of a place, as coarse as its distance from `apex` allows.
-fn rounded(rim: &Rim, apex: Point, end: End) -> [End; 2] {
-    let spacing = (0.77 * geometry::distance(apex, rim.end(end))).max(16.0 * rim.noise);
-    let mut step = 1.0;
-    while step * rim.edge_length(end.edge) > spacing {
-        step *= 0.5;
-    }
-    let steps = end.share / step;
-    [(steps + 0.01).floor(), (steps - 0.01).ceil()].map(|steps| match steps * step {
-        1.0 => End::at(2 * after(end.edge, rim.points.len())),
-        share => End { edge: end.edge, share },
-    })
 }
 
 /// The two angles into which a cut parts the cell at one end. One is negative if it runs outside.

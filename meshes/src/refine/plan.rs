@@ -185,6 +185,9 @@ impl Planner {
                 return;
             }
         }
+        if worst > TOLERABLE && self.trial.iter().any(|&station| self.rim.grazes(station, centre)) {
+            return;
+        }
         let origin = self.rim.origin;
         self.offer(Hub::Centre([origin[0] + centre[0], origin[1] + centre[1]]), worst);
     }
@@ -193,6 +196,9 @@ impl Planner {
     fn try_chords(&mut self) {
         let mut worst = 0.0;
         for [from, to] in sides(&self.trial) {
+            if self.rim.grazes(from, self.rim.station(to)) || self.rim.grazes(to, self.rim.station(from)) {
+                return;
+            }
             self.rim.piece(from, to, &mut self.piece);
             worst = badness(&self.piece).max(worst);
         }

@@ -97,10 +97,31 @@ impl Rim {
         geometry::lerp(self.points[edge], self.points[after(edge, self.points.len())], share)
     }
 
+    /// The binary fractions of its edge before and after a place, about `spacing` apart.
+    pub fn rounded(&self, end: End, spacing: f64) -> [End; 2] {
+        let mut step = 1.0;
+        while step * self.edge_length(end.edge) > spacing.max(16.0 * self.noise) {
+            step *= 0.5;
+        }
+        let steps = end.share / step;
+        [(steps + 0.01).floor(), (steps - 0.01).ceil()].map(|steps| match steps * step {
+            1.0 => End::at(2 * after(end.edge, self.points.len())),
+            share => End { edge: end.edge, share },
+        })
+    }
+
     /// The vertices before and after a place.
     pub fn around(&self, End { edge, share }: End) -> [Point; 2] {
         let n = self.points.len();
         [if share > 0.0 { edge } else { before(edge, n) }, after(edge, n)].map(|i| self.points[i])
+    }
+
+    /// Whether a cut from a station towards a point passes within round-off of the next vertex.
+    pub fn grazes(&self, station: usize, target: Point) -> bool {
+        let here = self.station(station);
+        self.around(End::at(station)).into_iter().any(|p| {
+            geometry::segment_distance(p, here, target) <= self.noise.min(0.5 * geometry::distance(p, here))
+        })
     }
 
     #[inline]

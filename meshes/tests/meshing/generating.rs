@@ -194,3 +194,23 @@ fn a_bad_polygon_is_refused_with_its_fault() {
         assert!(message.contains(words), "{message}");
     }
 }
+
+#[test]
+fn cells_shrink_towards_a_finely_drawn_curve() {
+    let disk = polygon(circle([0.0; 2], 1.0, 3000), &[]);
+    for family in [Family::Quads, Family::Voronoi] {
+        let mesh = coarse(&disk, family);
+        assert_fits(&mesh, &disk, 1e-12);
+        assert!(mesh.worst_shape() < 10.0 && mesh.cell_count() < 1000, "{family:?}");
+        assert!(mesh.cell_list().iter().all(|cell| cell.len() <= 48));
+    }
+}
+
+#[test]
+fn a_side_keeps_its_name_under_the_rounding_of_a_file() {
+    let mut mesh = one_cell(ring(&[0., 0., 1., 0., 1., 1., 1e-4, 1., 6e-8, 0.5]));
+    mesh.add_builtin_names();
+    let names = mesh.summary().boundaries;
+    assert_close(names["left"], 0.5, 1e-12);
+    assert_close(names["inner"], 0.5, 1e-7);
+}

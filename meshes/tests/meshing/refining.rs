@@ -1,4 +1,4 @@
-use polymode_meshes::{Family, Mesh, Point, Refined, Shape, balance, can_split, geometry, refine};
+use polymode_meshes::{Family, Mesh, Point, Refined, Shape, balance, can_split, geometry, grade, refine};
 
 use crate::domains::*;
 
@@ -225,4 +225,24 @@ fn balance_limits_hanging_nodes() {
         runs.map(<[bool]>::len).max().unwrap()
     };
     assert_eq!([1, 3, 100].map(most_hanging), [1, 3, 12]);
+}
+
+#[test]
+fn no_cut_grazes_a_tiny_edge_of_a_flat_cell() {
+    let mut dice = Dice(8);
+    for _ in 0..300 {
+        let mut polygon = dice.star(4, 0.5);
+        for side in (0..4).rev() {
+            let (a, b) = (polygon[side], polygon[(side + 1) % polygon.len()]);
+            let middle = dice.between(0.45, 0.55);
+            polygon.splice(side + 1..side + 1, [middle, middle + 1e-10].map(|t| geometry::lerp(a, b, t)));
+        }
+        let flat = |p: &Point| [1e3 + 0.6 * p[0] - 8e-6 * p[1], 1e3 + 0.8 * p[0] + 6e-6 * p[1]];
+        let mesh = one_cell(polygon.iter().map(flat).collect());
+        if mesh.validate().is_ok() {
+            let refined = uniform(&mesh);
+            assert_refines(&mesh, &refined);
+            assert!(refined.mesh.cell_count() > 1);
+        }
+    }
 }
