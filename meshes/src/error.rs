@@ -37,8 +37,6 @@ pub enum MeshError {
     Resolution,
     #[error("the mesh would have about {:.1e} cells, and the limit is {limit}", *estimate as f64)]
     TooManyCells { estimate: u64, limit: usize },
-    #[error(
-        "the cells or the details of the domain are too small for the digits of its coordinates"
-    )]
+    #[error("the cells or the details of the domain are too small for the digits of its coordinates")]
     TooFine,
 }

@@ -86,10 +86,7 @@ pub fn segment_distance(p: Point, a: Point, b: Point) -> f64 {
 pub fn segments_meet([a, b]: [Point; 2], [c, d]: [Point; 2]) -> bool {
     let apart = |k: usize| a[k].max(b[k]) < c[k].min(d[k]) || c[k].max(d[k]) < a[k].min(b[k]);
     let one_side = |s: f64, t: f64| (s > 0.0 && t > 0.0) || (s < 0.0 && t < 0.0);
-    !(apart(0)
-        || apart(1)
-        || one_side(orient(a, b, c), orient(a, b, d))
-        || one_side(orient(c, d, a), orient(c, d, b)))
+    !(apart(0) || apart(1) || one_side(orient(a, b, c), orient(a, b, d)) || one_side(orient(c, d, a), orient(c, d, b)))
 }
 
 /// The edges of a polygon; edge `i` runs from vertex `i` to the next.
@@ -128,8 +125,7 @@ pub fn area_and_centroid(polygon: impl IntoIterator<Item = Point>) -> (f64, Poin
         let next = sub(point, first);
         let weight = cross(last, next);
         twice += weight;
-        moment =
-            [moment[0] + weight * (last[0] + next[0]), moment[1] + weight * (last[1] + next[1])];
+        moment = [moment[0] + weight * (last[0] + next[0]), moment[1] + weight * (last[1] + next[1])];
         last = next;
     }
     (0.5 * twice, [first[0] + moment[0] / (3.0 * twice), first[1] + moment[1] / (3.0 * twice)])
@@ -198,16 +194,11 @@ pub(crate) fn crosses_ray([a, b]: [Point; 2], p: Point) -> bool {
 pub fn self_intersection(polygon: &[Point]) -> Option<[usize; 2]> {
     let n = polygon.len();
     let side = |i: usize| [polygon[i], polygon[after(i, n)]];
-    let meet =
-        |&[i, j]: &[usize; 2]| j > i + 1 && after(j, n) != i && segments_meet(side(i), side(j));
+    let meet = |&[i, j]: &[usize; 2]| j > i + 1 && after(j, n) != i && segments_meet(side(i), side(j));
     if n <= 128 {
         return (0..n).flat_map(|i| (i + 2..n).map(move |j| [i, j])).find(meet);
     }
     let frame = |i: usize| AABB::from_corners(side(i)[0], side(i)[1]);
-    let tree = RTree::bulk_load(
-        (0..n).map(|i| GeomWithData::new(Rectangle::from_aabb(frame(i)), i)).collect(),
-    );
-    (0..n).find_map(|i| {
-        tree.locate_in_envelope_intersecting(&frame(i)).map(|other| [i, other.data]).find(meet)
-    })
+    let tree = RTree::bulk_load((0..n).map(|i| GeomWithData::new(Rectangle::from_aabb(frame(i)), i)).collect());
+    (0..n).find_map(|i| tree.locate_in_envelope_intersecting(&frame(i)).map(|other| [i, other.data]).find(meet))
 }

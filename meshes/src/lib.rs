@@ -16,9 +16,7 @@ mod triangulate;
 
 pub use connect::CellList;
 pub use error::MeshError;
-pub use generate::{
-    Family, MOST_CELLS, Resolution, Ring, Shape, ShapeError, cell_size, estimate_cells, generate,
-};
+pub use generate::{Family, MOST_CELLS, Resolution, Ring, Shape, ShapeError, cell_size, estimate_cells, generate};
 pub use geometry::Point;
 pub use ids::{CellId, EdgeId, VertexId};
 pub use locate::Locator;

@@ -28,40 +28,20 @@ impl Mesh {
     }
 
     /// As [`Self::new`], with one corner flag for each entry of the cell list.
-    pub fn with_corners(
-        points: Vec<Point>,
-        cells: CellList,
-        corners: Vec<bool>,
-    ) -> Result<Self, MeshError> {
+    pub fn with_corners(points: Vec<Point>, cells: CellList, corners: Vec<bool>) -> Result<Self, MeshError> {
         cells.check(points.len())?;
         if corners.len() != cells.entries().len() {
-            return Err(MeshError::CornerCount {
-                expected: cells.entries().len(),
-                found: corners.len(),
-            });
+            return Err(MeshError::CornerCount { expected: cells.entries().len(), found: corners.len() });
         }
-        match (0..cells.len())
-            .find(|&c| corners[cells.range(c)].iter().filter(|&&corner| corner).count() < 3)
-        {
+        match (0..cells.len()).find(|&c| corners[cells.range(c)].iter().filter(|&&corner| corner).count() < 3) {
             Some(cell) => Err(MeshError::TooFewVertices { cell: CellId::new(cell) }),
             None => Self::connect(points, cells, corners),
         }
     }
 
-    pub(crate) fn connect(
-        points: Vec<Point>,
-        cells: CellList,
-        corners: Vec<bool>,
-    ) -> Result<Self, MeshError> {
+    pub(crate) fn connect(points: Vec<Point>, cells: CellList, corners: Vec<bool>) -> Result<Self, MeshError> {
         let edges = Edges::connect(&cells, points.len())?;
-        Ok(Self {
-            points,
-            cells,
-            corners,
-            edges,
-            boundaries: BTreeMap::new(),
-            regions: BTreeMap::new(),
-        })
+        Ok(Self { points, cells, corners, edges, boundaries: BTreeMap::new(), regions: BTreeMap::new() })
     }
 
     /// Moves the vertices, and finds the corners anew.
@@ -85,21 +65,15 @@ impl Mesh {
         self.cells.len()
     }
 
-    pub fn vertices(
-        &self,
-    ) -> impl ExactSizeIterator<Item = VertexId> + DoubleEndedIterator + Clone + use<> {
+    pub fn vertices(&self) -> impl ExactSizeIterator<Item = VertexId> + DoubleEndedIterator + Clone + use<> {
         (0..self.vertex_count()).map(VertexId::new)
     }
 
-    pub fn edges(
-        &self,
-    ) -> impl ExactSizeIterator<Item = EdgeId> + DoubleEndedIterator + Clone + use<> {
+    pub fn edges(&self) -> impl ExactSizeIterator<Item = EdgeId> + DoubleEndedIterator + Clone + use<> {
         (0..self.edge_count()).map(EdgeId::new)
     }
 
-    pub fn cells(
-        &self,
-    ) -> impl ExactSizeIterator<Item = CellId> + DoubleEndedIterator + Clone + use<> {
+    pub fn cells(&self) -> impl ExactSizeIterator<Item = CellId> + DoubleEndedIterator + Clone + use<> {
         (0..self.cell_count()).map(CellId::new)
     }
 
@@ -207,8 +181,7 @@ impl Mesh {
 
     /// Whether the cell turns left at each of its corners.
     pub fn is_convex(&self, cell: CellId) -> bool {
-        let corners =
-            self.cell_points(cell).zip(self.cell_corners(cell)).filter(|(_, corner)| **corner);
+        let corners = self.cell_points(cell).zip(self.cell_corners(cell)).filter(|(_, corner)| **corner);
         let ring = corners.map(|(point, _)| point);
         let onward = |steps| ring.clone().cycle().skip(steps);
         (ring.clone().zip(onward(1)).zip(onward(2)))
@@ -229,9 +202,7 @@ impl Mesh {
     ///
     /// Cells that overlap without sharing an edge are not looked for.
     pub fn validate(&self) -> Result<(), MeshError> {
-        if let Some(vertex) =
-            self.vertices().find(|&v| !self.point(v).iter().all(|x| x.is_finite()))
-        {
+        if let Some(vertex) = self.vertices().find(|&v| !self.point(v).iter().all(|x| x.is_finite())) {
             return Err(MeshError::NotFinite { vertex });
         }
         let mut used = vec![false; self.vertex_count()];

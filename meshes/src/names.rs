@@ -29,17 +29,13 @@ impl Mesh {
     }
 
     /// Gives each cell and edge the names of its parent in `old`.
-    pub(crate) fn inherit_names(
-        &mut self,
-        old: &Mesh,
-        cell_parent: &[CellId],
-        edge_parent: &[Option<EdgeId>],
-    ) {
+    pub(crate) fn inherit_names(&mut self, old: &Mesh, cell_parent: &[CellId], edge_parent: &[Option<EdgeId>]) {
         let mut named = vec![false; old.edge_count()];
         old.boundaries.values().flatten().for_each(|edge| named[edge.index()] = true);
-        let lineage = edge_parent.iter().zip(self.edges()).filter_map(|(parent, edge)| {
-            parent.filter(|parent| named[parent.index()]).map(|parent| (parent, edge))
-        });
+        let lineage = edge_parent
+            .iter()
+            .zip(self.edges())
+            .filter_map(|(parent, edge)| parent.filter(|parent| named[parent.index()]).map(|parent| (parent, edge)));
         let mut lineage: Vec<(EdgeId, EdgeId)> = lineage.collect();
         lineage.sort_unstable();
         for (name, edges) in &old.boundaries {
@@ -56,8 +52,7 @@ impl Mesh {
         let mut starts = vec![0; old.cell_count() + 1];
         (0..).zip(cell_parent).for_each(|(child, parent)| starts[parent.index() + 1] = child + 1);
         for (name, cells) in &old.regions {
-            let children =
-                cells.iter().flat_map(|cell| starts[cell.index()]..starts[cell.index() + 1]);
+            let children = cells.iter().flat_map(|cell| starts[cell.index()]..starts[cell.index() + 1]);
             self.name_cells(name, children.map(CellId::new));
         }
     }
@@ -66,15 +61,9 @@ impl Mesh {
     pub fn find_edges(&self, pairs: &[[VertexId; 2]]) -> Vec<Option<EdgeId>> {
         let key = |[a, b]: [VertexId; 2]| (a.min(b), a.max(b));
         let mut wanted = vec![false; self.vertex_count()];
-        pairs
-            .iter()
-            .flatten()
-            .filter(|v| v.index() < self.vertex_count())
-            .for_each(|v| wanted[v.index()] = true);
-        let candidates =
-            self.edges().filter(|&edge| self.edge_vertices(edge).iter().all(|v| wanted[v.index()]));
-        let known: rustc_hash::FxHashMap<_, _> =
-            candidates.map(|edge| (key(self.edge_vertices(edge)), edge)).collect();
+        pairs.iter().flatten().filter(|v| v.index() < self.vertex_count()).for_each(|v| wanted[v.index()] = true);
+        let candidates = self.edges().filter(|&edge| self.edge_vertices(edge).iter().all(|v| wanted[v.index()]));
+        let known: rustc_hash::FxHashMap<_, _> = candidates.map(|edge| (key(self.edge_vertices(edge)), edge)).collect();
         pairs.iter().map(|&pair| known.get(&key(pair)).copied()).collect()
     }
 
@@ -93,9 +82,7 @@ impl Mesh {
         };
         let mut groups: [Vec<EdgeId>; 5] = Default::default();
         for edge in self.boundary_edges() {
-            groups
-                [lines.iter().position(|&line| lies_on(self.edge_points(edge), line)).unwrap_or(4)]
-            .push(edge);
+            groups[lines.iter().position(|&line| lies_on(self.edge_points(edge), line)).unwrap_or(4)].push(edge);
         }
         for (name, edges) in BOX_NAMES.into_iter().zip(groups) {
             if !self.boundaries.contains_key(name) {
@@ -105,11 +92,7 @@ impl Mesh {
     }
 }
 
-fn add<T: Ord>(
-    names: &mut BTreeMap<String, Vec<T>>,
-    name: &str,
-    members: impl IntoIterator<Item = T>,
-) {
+fn add<T: Ord>(names: &mut BTreeMap<String, Vec<T>>, name: &str, members: impl IntoIterator<Item = T>) {
     let mut members = members.into_iter().peekable();
     if members.peek().is_some() {
         let list = names.entry(name.to_owned()).or_default();

@@ -37,16 +37,8 @@ impl Mesh {
             boundary_length: total(self.boundary_edges().map(|edge| self.edge_length(edge))),
             worst_shape: self.worst_shape(),
             nonconvex: self.cells().filter(|&cell| !self.is_convex(cell)).count(),
-            boundaries: self
-                .boundaries()
-                .iter()
-                .map(|(name, edges)| (name.clone(), length(edges)))
-                .collect(),
-            regions: self
-                .regions()
-                .iter()
-                .map(|(name, cells)| (name.clone(), area(cells)))
-                .collect(),
+            boundaries: self.boundaries().iter().map(|(name, edges)| (name.clone(), length(edges))).collect(),
+            regions: self.regions().iter().map(|(name, cells)| (name.clone(), area(cells))).collect(),
         }
     }
 }

@@ -8,11 +8,7 @@ use crate::geometry::{self, Point};
 pub fn triangulate(polygon: &[Point]) -> Vec<[usize; 3]> {
     let Some(&first) = polygon.first() else { return Vec::new() };
     let mut indices: Vec<usize> = Vec::new();
-    earcut::Earcut::new().earcut(
-        polygon.iter().map(|&p| geometry::sub(p, first)),
-        &[],
-        &mut indices,
-    );
+    earcut::Earcut::new().earcut(polygon.iter().map(|&p| geometry::sub(p, first)), &[], &mut indices);
     let oriented = |&[a, b, c]: &[usize; 3]| {
         let turn = geometry::orient(polygon[a], polygon[b], polygon[c]);
         (turn != 0.0).then_some(if turn > 0.0 { [a, b, c] } else { [a, c, b] })

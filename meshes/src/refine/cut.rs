@@ -57,7 +57,8 @@ fn crosscut(rim: &Rim) -> Option<([End; 2], f64)> {
     let head = farthest(rim.points[0]);
     let tail = farthest(head);
     // Just off the middle, where a vertex is likely.
-    let level = |p: Point| geometry::dot(geometry::sub(p, geometry::lerp(head, tail, 0.4973)), geometry::sub(tail, head));
+    let level =
+        |p: Point| geometry::dot(geometry::sub(p, geometry::lerp(head, tail, 0.4973)), geometry::sub(tail, head));
     let crossings = geometry::sides(&rim.points).enumerate().filter_map(|(edge, ends)| {
         let [a, b] = ends.map(level);
         ((a > 0.0) != (b > 0.0)).then(|| End { edge, share: a / (a - b) })

@@ -7,7 +7,7 @@ use std::f64::consts::{PI, TAU};
 use super::chord::{pinch, sample};
 use super::plan::MARGIN;
 use super::rim::{End, Rim};
-use crate::geometry::{self, Point, after, before};
+use crate::geometry::{self, after, before};
 
 /// A wedge of this badness, about 50°, is as good as a right angle.
 const BLUNT: f64 = 2.6;

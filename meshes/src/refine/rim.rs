@@ -119,9 +119,9 @@ impl Rim {
     /// Whether a cut from a station towards a point passes within round-off of the next vertex.
     pub fn grazes(&self, station: usize, target: Point) -> bool {
         let here = self.station(station);
-        self.around(End::at(station)).into_iter().any(|p| {
-            geometry::segment_distance(p, here, target) <= self.noise.min(0.5 * geometry::distance(p, here))
-        })
+        self.around(End::at(station))
+            .into_iter()
+            .any(|p| geometry::segment_distance(p, here, target) <= self.noise.min(0.5 * geometry::distance(p, here)))
     }
 
     #[inline]
