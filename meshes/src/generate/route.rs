@@ -112,7 +112,9 @@ impl<'a> Router<'a> {
             return self.detour([corner, b], depth - 1, parts);
         }
         let middle = geometry::midpoint(a, b);
-        if !border.is_within(middle, 0.05 * geometry::distance(a, b)) && border.contains(middle) {
+        // A cut across a passage must be steep, as no later cut mends the wedges beside it.
+        let least_slope = if [a, b].iter().all(|&p| border.is_within(p, 1e-6)) { 0.3 } else { 0.1 };
+        if !border.is_within(middle, 0.5 * least_slope * geometry::distance(a, b)) && border.contains(middle) {
             parts.push([a, b]);
         }
     }

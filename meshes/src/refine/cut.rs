@@ -45,7 +45,10 @@ fn choose(rim: &Rim, urge: Urge) -> Option<[End; 2]> {
     }
     // The pieces of a thin cell are thin either way, but a slanted cut would leave wedges for good.
     let steep = chord.filter(|chord| pinch(rim, chord.0) < STEEP);
-    best_notch(rim).or_else(|| steep.or_else(|| crosscut(rim).filter(is_useful)).or(chord).map(|cut| cut.0))
+    let notch = best_notch(rim);
+    let good = notch.filter(|&cut| pinch(rim, cut) < TOLERABLE);
+    let good = good.or_else(|| steep.or_else(|| crosscut(rim).filter(is_useful)).map(|cut| cut.0));
+    good.or(notch.filter(|_| urge == Urge::Always)).or(chord.map(|cut| cut.0))
 }
 
 /// The cut square across the middle of a thin cell, and the badness of the worse piece.

@@ -11,6 +11,11 @@ use crate::{CellId, Mesh, VertexId};
 
 /// A side at the tip that is shorter than this times area/diameter makes a cell awkward.
 const SHORTEST_SIDE: f64 = 0.62;
+/// The same where the cell hardly turns at the tip. Splitting may never bring such a tip nearer the middle of
+/// its side than a third.
+const SHORTEST_FLAT_SIDE: f64 = 0.29;
+/// The turn, in radians, below which a corner may be passed over by a split.
+const FLAT: f64 = 0.86;
 /// A hanging node within this share of a side from the tip makes a cell awkward.
 const NEAREST_HANGING: f64 = 0.6;
 const MOST_PRESPLITS: usize = 60;
@@ -85,7 +90,11 @@ fn mark_awkward(mesh: &Mesh, sectors: &[Sector]) -> Option<Vec<bool>> {
 impl Sector {
     fn is_awkward(&self, mesh: &Mesh) -> bool {
         let thickness = mesh.cell_area(self.cell) / mesh.cell_diameter(self.cell);
-        let is_cramped = |&[free, side]: &[f64; 2]| free < NEAREST_HANGING * side || side < SHORTEST_SIDE * thickness;
+        let vertices = mesh.cell_vertices(self.cell);
+        let [last, next] = [before, after].map(|step| mesh.point(vertices[step(self.place, vertices.len())]));
+        let is_flat = geometry::turn(last, mesh.point(self.tip), next) < FLAT;
+        let shortest = thickness * if is_flat { SHORTEST_FLAT_SIDE } else { SHORTEST_SIDE };
+        let is_cramped = |&[free, side]: &[f64; 2]| free < NEAREST_HANGING * side || side < shortest;
         !self.is_ready || self.side_lengths(mesh).iter().any(is_cramped)
     }
 

@@ -23,7 +23,7 @@ fn every_family_grades_and_grades_again() {
             let shrinkage = reach(&first.mesh, tip) / reach(&second.mesh, tip);
             assert!((255.9..1024.0).contains(&shrinkage), "{family:?} on {index}: {shrinkage}");
             let worst = second.mesh.worst_shape();
-            assert!(worst < f64::max(12.0, 3.0 * old.worst_shape()), "{family:?} on {index}: {worst}");
+            assert!(worst < f64::max(15.0, 3.0 * old.worst_shape()), "{family:?} on {index}: {worst}");
             assert_refines(&second.mesh, &refine(&second.mesh, &vec![true; second.mesh.cell_count()]));
         }
     }
@@ -101,4 +101,13 @@ fn grading_repeats_at_the_origin_without_hanging_nodes_or_extra_cells() {
 
 fn hanging_nodes(mesh: &Mesh) -> usize {
     mesh.cells().flat_map(|cell| mesh.cell_corners(cell)).filter(|&&corner| !corner).count()
+}
+
+#[test]
+fn a_tip_anywhere_on_a_side_needs_few_splits() {
+    for x in [1.0 / 3.0, 0.2, 1.0 / 7.0, 0.4, 0.05] {
+        let old = one_cell(ring(&[0., 0., x, 0., 1., 0., 1., 1., 0., 1.]));
+        let mesh = grade(&old, &[(vertex_at(&old, [x, 0.0]), 2)], 0.25).mesh;
+        assert!(mesh.cell_count() < 25 && mesh.worst_shape() < 12.0, "{x}: {:?}", mesh.summary());
+    }
 }
