@@ -16,8 +16,10 @@ const SHORTEST_SIDE: f64 = 0.62;
 const SHORTEST_FLAT_SIDE: f64 = 0.29;
 /// The turn, in radians, below which a corner may be passed over by a split.
 const FLAT: f64 = 0.86;
-/// A hanging node within this share of a side from the tip makes a cell awkward.
-const NEAREST_HANGING: f64 = 0.6;
+/// A hanging node within this share of a side from the tip makes a cell awkward: at first, and later.
+/// A split hangs a node halfway along the next cell, so the first limit would chase it round the tip for ever.
+const NEAREST_HANGING: [f64; 2] = [0.6, 0.41];
+const STRICT_PRESPLITS: usize = 4;
 const MOST_PRESPLITS: usize = 60;
 
 /// Cuts rings off the cells round each tip, each ring `ratio` times as large as the last.
@@ -38,9 +40,12 @@ pub fn grade(mesh: &Mesh, tips: &[(VertexId, u32)], ratio: f64) -> Refined {
         None => next,
     };
     let mut sectors = find_sectors(mesh, &layers);
-    for _ in 0..MOST_PRESPLITS {
+    for round in 0..MOST_PRESPLITS {
         let current = prepared.as_ref().map_or(mesh, |refined| &refined.mesh);
-        let Some(marked) = mark_awkward(current, &sectors) else { break };
+        let Some(marked) = mark_awkward(current, &sectors, NEAREST_HANGING[usize::from(round >= STRICT_PRESPLITS)])
+        else {
+            break;
+        };
         let next = refine(current, &marked);
         sectors = find_sectors(&next.mesh, &layers);
         prepared = Some(follow(prepared, next));
@@ -79,22 +84,22 @@ fn find_sectors(mesh: &Mesh, layers: &[u32]) -> Vec<Sector> {
     sectors
 }
 
-fn mark_awkward(mesh: &Mesh, sectors: &[Sector]) -> Option<Vec<bool>> {
+fn mark_awkward(mesh: &Mesh, sectors: &[Sector], nearest_hanging: f64) -> Option<Vec<bool>> {
     let mut marked = vec![false; mesh.cell_count()];
     for sector in sectors {
-        marked[sector.cell.index()] |= sector.is_awkward(mesh) && can_split(mesh, sector.cell);
+        marked[sector.cell.index()] |= sector.is_awkward(mesh, nearest_hanging) && can_split(mesh, sector.cell);
     }
     marked.contains(&true).then_some(marked)
 }
 
 impl Sector {
-    fn is_awkward(&self, mesh: &Mesh) -> bool {
+    fn is_awkward(&self, mesh: &Mesh, nearest_hanging: f64) -> bool {
         let thickness = mesh.cell_area(self.cell) / mesh.cell_diameter(self.cell);
         let vertices = mesh.cell_vertices(self.cell);
         let [last, next] = [before, after].map(|step| mesh.point(vertices[step(self.place, vertices.len())]));
         let is_flat = geometry::turn(last, mesh.point(self.tip), next) < FLAT;
         let shortest = thickness * if is_flat { SHORTEST_FLAT_SIDE } else { SHORTEST_SIDE };
-        let is_cramped = |&[free, side]: &[f64; 2]| free < NEAREST_HANGING * side || side < shortest;
+        let is_cramped = |&[free, side]: &[f64; 2]| free < nearest_hanging * side || side < shortest;
         !self.is_ready || self.side_lengths(mesh).iter().any(is_cramped)
     }
 

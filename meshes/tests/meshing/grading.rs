@@ -111,3 +111,15 @@ fn a_tip_anywhere_on_a_side_needs_few_splits() {
         assert!(mesh.cell_count() < 25 && mesh.worst_shape() < 12.0, "{x}: {:?}", mesh.summary());
     }
 }
+
+#[test]
+fn splits_do_not_chase_each_other_round_an_inner_tip() {
+    for family in FAMILIES {
+        let start = coarse(&Shape::HShape, family);
+        let old = refine(&start, &start.cells().map(|cell| cell.index() % 3 == 0).collect::<Vec<_>>()).mesh;
+        for tip in old.vertices() {
+            let mesh = grade(&old, &[(tip, 1)], 0.25).mesh;
+            assert!(reach(&mesh, tip) > 1e-3 * reach(&old, tip), "{family:?} at {tip}");
+        }
+    }
+}
