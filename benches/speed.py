@@ -113,10 +113,10 @@ def against_itself() -> None:
         whole = typical(L_SHAPE, adaptive(1) | UNTIL_TOLD | {"refine.max_dofs": 500_000, "refine.levels": levels})
         label = f"`adaptive`, `levels` = {levels}, to {whole.last['dofs']:,} unknowns / its last step"
         add(label, whole.seconds, whole.last["seconds"]["total"])
-    for name, settings in [("`hp`", {"refine.tolerance": 1e-10})] + [
-        (f"`adaptive`, k = {order}", adaptive(order) | {"refine.tolerance": 0, "refine.max_dofs": 50_000})
-        for order in (1, 2, 4)
-    ]:
+    runs: dict[str, Json] = {"`hp`": {"refine.tolerance": 1e-10}}
+    for order in (1, 2, 4):
+        runs[f"`adaptive`, k = {order}"] = adaptive(order) | {"refine.tolerance": 0, "refine.max_dofs": 50_000}
+    for name, settings in runs.items():
         barred = typical(L_SHAPE, settings)
         add(f"{name}: with / without bars", barred.seconds, barred.seconds - bar_seconds(barred))
     small, large = (typical(L_SHAPE, one_mesh(n) | {"refine.max_dofs": 5_000_000}) for n in (366, 1156))

@@ -14,6 +14,7 @@ use crate::study::{Study, Wanted};
 
 /// Past this relative algebraic error, first-order bounds no longer hold.
 const HOPELESS: f64 = 1e-3;
+pub(super) const INCOMPLETE: &str = "incomplete";
 
 pub(super) struct Bars {
     /// For each value of the solution; `None` if it is untrusted, or only a guard.
@@ -59,7 +60,7 @@ impl Bars {
             }
         };
         if question.search && !fine.modes.spectrum.complete {
-            return Ok(coarse.untrusted("incomplete", "the search could not rule out that an eigenvalue is missing"));
+            return Ok(coarse.untrusted(INCOMPLETE, "the search could not rule out that an eigenvalue is missing"));
         }
         let fine = Level { estimate: &Estimate::new(study, &fine, question.interrupted)?, solution: &fine };
         Ok(compare(study, coarse, fine))

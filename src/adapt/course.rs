@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use polymode_pencils::SolveError;
 
-use super::bar::Bars;
+use super::bar::{Bars, INCOMPLETE};
 use super::plan::{self, Next};
 use super::snapshot::Snapshot;
 use super::stop::Stop;
@@ -31,6 +31,8 @@ pub(super) struct Course<'a> {
     sharpness: Option<f64>,
     /// A search on a mesh that resolves the problem found no value missing.
     pub is_verified: bool,
+    /// How many bars in a row failed because a value may be missing.
+    pub failed_searches: usize,
     pub warnings: Vec<Warning>,
 }
 
@@ -44,7 +46,7 @@ impl<'a> Course<'a> {
             clock,
             history: Vec::new(),
             sharpness,
-            is_verified: false,
+            is_verified: false, failed_searches: 0,
             warnings: Vec::new(),
         }
     }
@@ -146,6 +148,8 @@ impl<'a> Course<'a> {
         let search = question.search || snapshot.solution.problem.symmetric;
         let bars =
             Bars::new(self.study, &snapshot.solution, estimate, &Question { search, keep_pencil: false, ..question })?;
+        let is_incomplete = bars.warnings.iter().any(|warning| warning.code == INCOMPLETE);
+        self.failed_searches = if is_incomplete { self.failed_searches + 1 } else { 0 };
         self.sharpness = bars.sharpness.or(self.sharpness);
         let seconds = &mut snapshot.solution.seconds;
         seconds.error_bar = clock.elapsed().as_secs_f64();

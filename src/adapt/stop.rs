@@ -105,6 +105,9 @@ impl Course<'_> {
                 "with a condition number of {condition:.0e}, double precision leaves too few digits"
             )));
         }
+        if self.failed_searches >= 2 {
+            return Err(Stop::roundoff("the region that may hold lower eigenvalues is too large to search; `eigen.near` needs no search"));
+        }
         let tolerance = self.study.refine.tolerance;
         let is_spent = |mode: usize| snapshot.is_spent(mode);
         let is_content = |mode: usize| match bars {
