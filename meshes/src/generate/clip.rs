@@ -39,6 +39,9 @@ pub(super) fn clip(frame: &Frame, pattern: Pattern, count: Option<usize>) -> Res
     Ok(draft.tidied(&frame.unit))
 }
 
+/// Triangles, and those of their edges that are no constraints.
+type Flooded = (Vec<[usize; 3]>, Vec<[usize; 2]>);
+
 /// Numbers for distinct points.
 #[derive(Default)]
 struct Nodes {
@@ -117,8 +120,8 @@ impl Band {
         Ok(pieces)
     }
 
-    /// The triangles between the shores, and their edges that are no constraints.
-    fn flood(&self, cdt: &Cdt, shores: &FxHashSet<[usize; 2]>) -> Option<(Vec<[usize; 3]>, Vec<[usize; 2]>)> {
+    /// What lies between the shores.
+    fn flood(&self, cdt: &Cdt, shores: &FxHashSet<[usize; 2]>) -> Option<Flooded> {
         let (mut triangles, mut loose) = (Vec::new(), Vec::new());
         let mut seen = vec![false; cdt.num_all_faces()];
         let edge = |shore: &[usize; 2]| {

@@ -16,10 +16,12 @@ const SHORTEST_SIDE: f64 = 0.62;
 const SHORTEST_FLAT_SIDE: f64 = 0.29;
 /// The turn, in radians, below which a corner may be passed over by a split.
 const FLAT: f64 = 0.86;
-/// A hanging node within this share of a side from the tip makes a cell awkward: at first, and later.
-/// A split hangs a node halfway along the next cell, so the first limit would chase it round the tip for ever.
-const NEAREST_HANGING: [f64; 2] = [0.6, 0.41];
-const STRICT_PRESPLITS: usize = 4;
+/// A hanging node within this share of a side from the tip makes a cell awkward.
+const NEAREST_HANGING: f64 = 0.6;
+/// A split hangs a node halfway along the next cell, and may chase it round the tip for ever. After so many
+/// splits for no other reason, only a node within the smaller share counts.
+const MOST_CHASES: usize = 4;
+const NEAREST_CHASED: f64 = 0.41;
 const MOST_PRESPLITS: usize = 60;
 
 /// Cuts rings off the cells round each tip, each ring `ratio` times as large as the last.
@@ -40,12 +42,12 @@ pub fn grade(mesh: &Mesh, tips: &[(VertexId, u32)], ratio: f64) -> Refined {
         None => next,
     };
     let mut sectors = find_sectors(mesh, &layers);
-    for round in 0..MOST_PRESPLITS {
+    let mut chases = 0;
+    for _ in 0..MOST_PRESPLITS {
         let current = prepared.as_ref().map_or(mesh, |refined| &refined.mesh);
-        let Some(marked) = mark_awkward(current, &sectors, NEAREST_HANGING[usize::from(round >= STRICT_PRESPLITS)])
-        else {
-            break;
-        };
+        chases += usize::from(mark_awkward(current, &sectors, NEAREST_CHASED).is_none());
+        let nearest = if chases > MOST_CHASES { NEAREST_CHASED } else { NEAREST_HANGING };
+        let Some(marked) = mark_awkward(current, &sectors, nearest) else { break };
         let next = refine(current, &marked);
         sectors = find_sectors(&next.mesh, &layers);
         prepared = Some(follow(prepared, next));
@@ -139,7 +141,7 @@ impl Sector {
         let sight = |station: usize| {
             let (from, to) = (offset(first), offset(station));
             let angle = geometry::cross(from, to).abs().atan2(geometry::dot(from, to));
-            let is_corner = station % 2 == 0 && mesh.cell_corners(self.cell)[station / 2];
+            let is_corner = station.is_multiple_of(2) && mesh.cell_corners(self.cell)[station / 2];
             Sight { station, offset: to, angle, is_corner }
         };
         let usable = |&station: &usize| station % 2 == 0 || rim.edge_length(station / 2) > rim.noise;

@@ -144,7 +144,7 @@ pub fn coarse(shape: &Shape, family: Family) -> Mesh {
 }
 
 pub fn one_cell(polygon: Vec<Point>) -> Mesh {
-    let cells = [0..polygon.len()].into_iter().collect();
+    let cells = std::iter::once(0..polygon.len()).collect();
     Mesh::new(polygon, cells).unwrap()
 }
 
