@@ -11,9 +11,12 @@ use std::time::Instant;
 
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, Par};
-use polymode_pencils::{Wanted, eigensolve};
+use polymode_pencils::{HugePages, Wanted, eigensolve};
 
 use grid::{Grid, request};
+
+#[global_allocator]
+static ALLOCATOR: HugePages = HugePages;
 
 const REPEATS: usize = 5;
 const DENSE_SIZE: usize = 1500;

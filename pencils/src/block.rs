@@ -3,8 +3,8 @@
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
-use crate::parallel;
 use crate::scalar::{Scalar, sum_pairs, vectorized};
+use crate::{parallel, skinny};
 
 const STRIPE: usize = 2048;
 const PARALLEL_NUMBERS: usize = 200_000;
@@ -28,6 +28,12 @@ fn stripes<T>(block: &mut [T], rows: usize) -> impl Iterator<Item = (usize, MatM
     })
 }
 
+/// The block, if the kernels for few real columns suit it.
+fn as_narrow<T: Scalar>(block: &[T], rows: usize) -> Option<MatRef<'_, f64>> {
+    let suits = T::IS_REAL && (1..=skinny::WIDEST).contains(&(block.len() / rows));
+    suits.then(|| view(bytemuck::cast_slice(block), rows))
+}
+
 /// `aᴴ b` for two vectors.
 pub fn dot<T: Scalar>(a: &[T], b: &[T]) -> T {
     vectorized!(sum_pairs(a, b, |a: T, b: T| a.conjugated() * b))
@@ -45,6 +51,7 @@ pub fn scale<T: Scalar>(a: &mut [T], factor: T) {
 /// `aᴴ b`.
 pub fn inner<T: Scalar>(a: &[T], b: &[T], rows: usize) -> Mat<T> {
     let large = a.len() + b.len() > PARALLEL_NUMBERS;
+    let narrow = as_narrow(b, rows).map(|b| (view(bytemuck::cast_slice(a), rows), b));
     let (a, b) = (view(a, rows), view(b, rows));
     let zero = || Mat::zeros(a.ncols(), b.ncols());
     let span = STRIPE * rows.div_ceil(16 * STRIPE);
@@ -52,8 +59,13 @@ pub fn inner<T: Scalar>(a: &[T], b: &[T], rows: usize) -> Mat<T> {
         let mut sum = zero();
         for first in (start..rows.min(start + span)).step_by(STRIPE) {
             let height = STRIPE.min(rows - first);
-            let (a, b) = (a.subrows(first, height), b.subrows(first, height));
-            matmul(&mut sum, Accum::Add, a.adjoint(), b, T::ONE, Par::Seq);
+            if let Some((a, b)) = narrow {
+                let add = |i, j, value| sum[(i, j)] += T::ONE.times(value);
+                skinny::inner(a.subrows(first, height), b.subrows(first, height), &mut { add });
+            } else {
+                let (a, b) = (a.subrows(first, height), b.subrows(first, height));
+                matmul(&mut sum, Accum::Add, a.adjoint(), b, T::ONE, Par::Seq);
+            }
         }
         sum
     });
@@ -64,6 +76,14 @@ pub fn inner<T: Scalar>(a: &[T], b: &[T], rows: usize) -> Mat<T> {
 pub fn add_product<T: Scalar>(target: &mut [T], factor: T, source: &[T], weights: MatRef<T>) {
     let rows = target.len() / weights.ncols();
     let large = target.len() + source.len() > PARALLEL_NUMBERS;
+    if as_narrow(target, rows).is_some() {
+        let source = view(bytemuck::cast_slice(source), rows);
+        let weights = Mat::from_fn(weights.nrows(), weights.ncols(), |i, j| (factor * weights[(i, j)]).widen().re);
+        parallel::map(large, stripes(bytemuck::cast_slice_mut(target), rows), |(first, stripe)| {
+            skinny::add_product(source.subrows(first, stripe.nrows()), weights.as_ref(), stripe);
+        });
+        return;
+    }
     parallel::map(large, stripes(target, rows), |(first, stripe)| {
         let source = view(source, rows).subrows(first, stripe.nrows());
         matmul(stripe, Accum::Add, source, weights, factor, Par::Seq);

@@ -8,6 +8,8 @@ use num_complex::Complex64;
 
 /// Up to this size plain loops beat the blocked Cholesky kernels.
 const SMALL: usize = 12;
+/// Up to this many multiplications, choosing a kernel costs more than a plain loop.
+const TINY_PRODUCT: usize = 128;
 
 /// Which operand of a product is transposed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,8 +33,24 @@ pub fn multiply(
         Product::AtB => (view(&a).transpose(), view(&b)),
         Product::ABt => (view(&a), view(&b).transpose()),
     };
+    if c.len() * a.ncols() <= TINY_PRODUCT {
+        return multiply_tiny(view_mut(&mut c), a, b, factor, accumulate);
+    }
     let accum = if accumulate { Accum::Add } else { Accum::Replace };
     faer::linalg::matmul::matmul(view_mut(&mut c), accum, a, b, factor, Par::Seq);
+}
+
+fn multiply_tiny(mut c: MatMut<f64>, a: MatRef<f64>, b: MatRef<f64>, factor: f64, accumulate: bool) {
+    assert!(a.nrows() == c.nrows() && b.ncols() == c.ncols() && a.ncols() == b.nrows(), "the shapes must agree");
+    for j in 0..c.ncols() {
+        for i in 0..c.nrows() {
+            let mut sum = 0.0;
+            for k in 0..a.ncols() {
+                sum += a[(i, k)] * b[(k, j)];
+            }
+            c[(i, j)] = factor * sum + if accumulate { c[(i, j)] } else { 0.0 };
+        }
+    }
 }
 
 /// Overwrites the lower triangle of `a` with its Cholesky factor and `b` with `a⁻¹ b`.

@@ -7,14 +7,17 @@ mod block;
 pub mod dense;
 mod eigen;
 mod factor;
+mod pages;
 mod parallel;
 mod pencil;
 mod products;
 mod request;
 mod scalar;
+mod skinny;
 mod structure;
 
 pub use eigen::eigensolve;
+pub use pages::HugePages;
 pub use pencil::{Matrix, Pencil, Values, Vectors};
 pub use request::{Request, SolveError, Spectrum, Start, Wanted};
 pub use structure::{Cliques, Structure};

@@ -92,13 +92,45 @@ pub enum Side {
 /// Compiles the expression, and what is inlined into it, for the best instructions of the machine.
 macro_rules! vectorized {
     ($body:expr) => {
-        pulp::Arch::new().dispatch(
+        $crate::scalar::dispatch(
             #[inline(always)]
             || $body,
         )
     };
 }
 pub(crate) use vectorized;
+
+/// The bound makes a closure `FnOnce` itself. Any other is called through a shim, which may keep it from being inlined.
+#[inline(always)]
+pub fn dispatch<R>(work: impl FnOnce() -> R) -> R {
+    pulp::Arch::new().dispatch(work)
+}
+
+/// Calls a function with a width from 1 to 4 as its last generic argument.
+macro_rules! by_width {
+    ($width:expr, $function:ident $(::<$kind:ty>)? ($($argument:expr),*)) => {
+        match $width {
+            1 => $function::<$($kind,)? 1>($($argument),*),
+            2 => $function::<$($kind,)? 2>($($argument),*),
+            3 => $function::<$($kind,)? 3>($($argument),*),
+            _ => $function::<$($kind,)? 4>($($argument),*),
+        }
+    };
+}
+pub(crate) use by_width;
+
+/// Asks for memory that will be read soon. The hardware does not foresee a walk over many short columns.
+#[inline(always)]
+pub fn prefetch<T>(place: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    #[expect(unsafe_code, reason = "it speeds up the triangular solves, and has no safe form")]
+    // SAFETY: every x86-64 has the instruction, and it accepts any address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch(place.cast(), std::arch::x86_64::_MM_HINT_T0);
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = place;
+}
 
 /// `Σ term(a[i], b[i])`, in independent lanes so that it vectorizes.
 #[inline(always)]

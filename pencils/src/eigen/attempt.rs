@@ -7,6 +7,7 @@ use super::inertia::Inertia;
 use super::iterate::{Found, Iteration, Outcome, capacity};
 use super::krylov::{Krylov, Operator};
 use super::modes::{self, Modes, Source};
+use super::shift;
 use crate::block::{self, Random};
 use crate::scalar::{Scalar, Side, add_scaled};
 use crate::{SolveError, Vectors};
@@ -34,16 +35,14 @@ pub struct Attempt<'a, T> {
     pub goal: &'a Goal<'a>,
     pub operator: Operator<'a, T>,
     pub width: usize,
-    /// About how many values will be chosen.
-    pub expected: usize,
     pub may_move: bool,
 }
 
 impl<'a, T: Scalar> Attempt<'a, T> {
     pub fn run(&self, inertia: &mut Inertia<T>) -> Result<Verdict, SolveError> {
-        let start = self.goal.request.start.as_ref().filter(|_| !self.goal.search);
-        let start = start.and_then(|start| self.mixtures(&start.right));
-        let mut right = self.space(self.operator, start, self.expected + 1);
+        let mut noise = block::zeros(self.width * self.operator.pencil.structure.unknowns());
+        Random(2).fill(&mut noise);
+        let mut right = self.space(self.operator, noise, self.goal.expected + 1);
         let (mut left, mut complete, mut best) = (None, None, None);
         for strictness in STRICTNESS {
             let may_move = self.may_move && best.is_none();
@@ -61,11 +60,20 @@ impl<'a, T: Scalar> Attempt<'a, T> {
                     Some(missing == Some(0) && found.selection.covers || found.exhausted && self.sees_all(&found));
             }
             let modes = self.modes(&iteration, &right, &mut left, &found)?;
-            let converged = modes.measures.iter().all(|measure| {
-                let allowed = self.goal.allowed_error(measure.value);
-                measure.iteration_error <= allowed.max(measure.rounding_error)
-                    && measure.rounding_error < 1e-3 * measure.value.norm().max(self.goal.request.scale)
-            });
+            let given_up = !found.settled && self.goal.effort.is_spent();
+            let converged = !given_up
+                && modes.measures.iter().all(|measure| {
+                    let allowed = self.goal.allowed_error(measure.value);
+                    measure.iteration_error <= allowed.max(measure.rounding_error)
+                        && measure.rounding_error < 1e-3 * measure.value.norm().max(self.goal.request.scale)
+                });
+            if !converged
+                && found.settled
+                && self.may_move
+                && let Some(shift) = shift::less_lopsided(&found.ritz, &found.selection)
+            {
+                return Ok(Verdict::Move(shift));
+            }
             best = Some(Answer { modes, converged, complete: converged && complete == Some(true) });
             if converged || !found.settled || right.width == 0 {
                 break;
@@ -115,7 +123,7 @@ impl<'a, T: Scalar> Attempt<'a, T> {
         if hermitian {
             return Ok(modes::extract(source, None, &groups));
         }
-        let width = clusters.iter().map(Vec::len).max().unwrap_or(1).max(self.width.min(chosen.len().div_ceil(3)));
+        let width = clusters.iter().map(Vec::len).max().unwrap_or(1).max(self.width.min(chosen.len()));
         let space = left.get_or_insert_with(|| self.left_space(source, width));
         let values: Vec<Complex64> = chosen.iter().map(|&index| ritz.values[index]).collect();
         let (ritz, chosen) = iteration.left(space, &values)?;
@@ -131,14 +139,18 @@ impl<'a, T: Scalar> Attempt<'a, T> {
         let vectors = right.space.vectors(super::small::convert(weights.as_ref()).as_ref());
         let mut start = block::zeros(vectors.len());
         operator.enter(&vectors, &mut start);
-        Krylov::new(operator, start, capacity(right.chosen.len() + 1, width))
+        self.space(operator, start, right.chosen.len() + 1)
     }
 
-    fn space(&self, operator: Operator<'a, T>, known: Option<Vec<T>>, values: usize) -> Krylov<'a, T> {
-        let n = operator.pencil.structure.unknowns();
-        let mut start = block::zeros(self.width * n);
-        Random(2).fill(&mut start);
-        if let Some(known) = known {
+    /// Starts from the request's modes with a little of `start`, or in a search from `start` alone.
+    fn space(&self, operator: Operator<'a, T>, mut start: Vec<T>, values: usize) -> Krylov<'a, T> {
+        let width = start.len() / operator.pencil.structure.unknowns();
+        let known = self.goal.request.start.as_ref().filter(|_| !self.goal.search);
+        let known = known.and_then(|known| match operator.side {
+            Side::Right => Some(&known.right),
+            Side::Left => known.left.as_ref(),
+        });
+        if let Some(known) = known.and_then(|modes| self.mixtures(modes, width)) {
             let mut images = block::zeros(start.len());
             operator.enter(&known, &mut images);
             let share = block::norm(&start) / (NOISE * block::norm(&images));
@@ -146,17 +158,17 @@ impl<'a, T: Scalar> Attempt<'a, T> {
                 add_scaled(&mut start, T::ONE.times(share), &images);
             }
         }
-        Krylov::new(operator, start, capacity(values, self.width))
+        Krylov::new(operator, start, capacity(values, width))
     }
 
     /// A block of random combinations of the modes, if they fit this pencil.
-    fn mixtures(&self, modes: &Vectors) -> Option<Vec<T>> {
+    fn mixtures(&self, modes: &Vectors, width: usize) -> Option<Vec<T>> {
         let n = self.operator.pencil.structure.unknowns();
         if modes.nrows() == 0 || modes.ncols() != n {
             return None;
         }
-        let (mut random, mut mixtures) = (Random(4), Vec::with_capacity(self.width * n));
-        for _ in 0..self.width {
+        let (mut random, mut mixtures) = (Random(4), Vec::with_capacity(width * n));
+        for _ in 0..width {
             let shares: Vec<_> = (0..modes.nrows()).map(|_| Complex64::cis(3.0 * random.next())).collect();
             let mix = |row: &[Complex64]| T::narrow(row.iter().zip(&shares).map(|(x, share)| x * share).sum());
             mixtures.extend(modes.as_slice().chunks_exact(modes.nrows()).map(mix));

@@ -2,6 +2,7 @@
 
 use num_complex::Complex64;
 
+use super::effort::{Effort, search_limit};
 use super::ritz::{CLOSE, Ritz};
 use crate::{Request, Wanted};
 
@@ -23,8 +24,9 @@ pub struct Goal<'a> {
     pub request: &'a Request<'a>,
     pub hermitian: bool,
     pub search: bool,
-    /// The most values that a search of the enclosure may take in.
-    pub search_limit: usize,
+    /// About how many values will be chosen.
+    pub expected: usize,
+    pub effort: Effort,
 }
 
 impl Wanted {
@@ -137,12 +139,12 @@ impl Goal<'_> {
         }
         let across = chosen.iter().map(|&i| (ritz.values[i] - shift).im.abs()).fold(0.0, f64::max);
         let modest = along.hypot(across);
-        let Some(enclosure) = self.request.enclosure.filter(|_| self.search) else {
+        let Some(enclosure) = self.request.enclosure.filter(|_| self.search && self.effort.allows_search()) else {
             return (modest, false);
         };
         let corners = clip(&enclosure(high), low, high);
         let full = corners.iter().map(|corner| (corner - shift).norm()).fold(modest, f64::max);
-        let affordable = full.is_finite() && ritz.within(full) <= self.search_limit.max(ritz.within(modest));
+        let affordable = full.is_finite() && ritz.within(full) <= search_limit(self.expected).max(ritz.within(modest));
         if affordable { (full, true) } else { (modest, false) }
     }
 

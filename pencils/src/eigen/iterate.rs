@@ -2,6 +2,7 @@
 
 use num_complex::Complex64;
 
+use super::effort::search_limit;
 use super::goal::{Goal, Selection};
 use super::krylov::Krylov;
 use super::ritz::Ritz;
@@ -12,6 +13,8 @@ use crate::scalar::Scalar;
 const MOST_RESTARTS: usize = 40;
 /// The residual at which a value that is not returned is taken to be where it seems.
 const LOCATED: f64 = 1e-3;
+/// Ritz values with a worse condition number may be artefacts, and earn no larger space.
+const CREDIBLE: f64 = 1e5;
 
 /// How a run on the right side ended.
 pub enum Outcome {
@@ -30,7 +33,7 @@ pub struct Found {
 
 /// The columns that a space needs to converge this many values.
 pub fn capacity(values: usize, width: usize) -> usize {
-    2 * values + 4 * width + 8
+    2 * values + (3 * width + 2).max(16)
 }
 
 pub struct Iteration<'a> {
@@ -48,7 +51,7 @@ impl Iteration<'_> {
             let ritz = self.advance(space, count + 1)?;
             let unchanged = std::mem::replace(&mut finite, ritz.values.len()) == finite;
             let exhausted = space.width == 0 || (unchanged && space.size > finite + 2 * space.width);
-            let Some(selection) = self.goal.select(&ritz) else {
+            let Some(mut selection) = self.goal.select(&ritz) else {
                 if exhausted || restarts > MOST_RESTARTS {
                     return Err(SolveError::TooFew { finite });
                 }
@@ -61,16 +64,32 @@ impl Iteration<'_> {
             let settled =
                 self.are_accurate(space, &ritz, &selection.chosen) && (exhausted || self.is_located(&ritz, &selection));
             let stuck = !settled && space.is_full();
+            let affordable = if stuck && !self.goal.hermitian { self.book(&ritz, &selection) } else { usize::MAX };
+            let spent = self.goal.effort.is_spent();
             if self.may_move
+                && !spent
                 && let Some(shift) = shift::better(self.goal, &ritz, &selection, stuck.then_some(restarts))
             {
                 return Ok(Outcome::Move(shift));
             }
-            if settled || space.width == 0 || (stuck && restarts >= MOST_RESTARTS) {
+            if settled || space.width == 0 || (stuck && (spent || restarts >= MOST_RESTARTS)) {
+                if stuck && spent {
+                    // The guards of a run that is given up are worthless, and may be hundreds.
+                    selection.chosen.truncate(count + 3);
+                }
                 return Ok(Outcome::Found(Found { ritz, selection, settled, exhausted }));
             }
-            restarts += usize::from(make_room(space, &ritz, selection.inside + 1));
+            restarts += usize::from(make_room(space, &ritz, selection.inside.min(affordable) + 1));
         }
+    }
+
+    /// Books the effort of a full space, and returns the most values that it may grow to hold.
+    fn book(&self, ritz: &Ritz, selection: &Selection) -> usize {
+        let condition = ritz.condition(&selection.chosen);
+        let credible = if condition < CREDIBLE { selection.chosen.len() } else { 0 };
+        let values = credible.max(self.goal.request.wanted.count());
+        self.goal.effort.spend(ritz.vectors.ncols(), values, condition);
+        search_limit(values)
     }
 
     /// Converges the left Ritz pairs that belong to these values, and returns their indices in that order.
@@ -79,11 +98,11 @@ impl Iteration<'_> {
         space: &mut Krylov<T>,
         values: &[Complex64],
     ) -> Result<(Ritz, Vec<usize>), SolveError> {
-        let mut restarts = 0;
+        let (mut restarts, most_restarts) = (0, if self.goal.effort.is_spent() { 3 } else { MOST_RESTARTS });
         loop {
             let ritz = self.advance(space, values.len())?;
             let partners = partners(&ritz, values);
-            let last = space.width == 0 || restarts >= MOST_RESTARTS;
+            let last = space.width == 0 || restarts >= most_restarts;
             if partners.len() == values.len() {
                 let agree = partners
                     .iter()
@@ -96,7 +115,7 @@ impl Iteration<'_> {
                 return Err(SolveError::Stalled);
             }
             let furthest = values.iter().map(|v| (v.conj() - ritz.shift).norm()).fold(0.0, f64::max);
-            let needed = ritz.within(furthest).min(self.goal.search_limit).max(values.len());
+            let needed = ritz.within(furthest).min(search_limit(self.goal.expected)).max(values.len());
             restarts += usize::from(make_room(space, &ritz, needed + 1));
         }
     }
@@ -128,7 +147,7 @@ impl Iteration<'_> {
         chosen.iter().all(|&index| {
             let residual = ritz.residuals[index] / self.strictness;
             let allowed = self.goal.allowed_error(ritz.values[index]) / ritz.distance(index);
-            let is_small = |magnification: f64| residual.powi(2) * magnification <= 0.01 * allowed;
+            let is_small = |magnification: f64| residual.powi(2) * magnification <= 0.1 * allowed;
             ritz.residuals[index] < 1e-15
                 || (residual <= backward.min(1e-4) && is_small(1.0) && is_small(ritz.magnification(index, chosen)))
         })

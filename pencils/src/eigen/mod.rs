@@ -1,6 +1,7 @@
 //! The block shift-invert eigensolver.
 
 mod attempt;
+mod effort;
 mod goal;
 mod inertia;
 mod iterate;
@@ -66,6 +67,6 @@ fn is_finite(pencil: &Pencil, request: &Request) -> bool {
 /// About the most long vectors that a solve holds at one time.
 pub fn vectors_held(modes: usize, hermitian: bool) -> usize {
     let modes = modes.min(MOST_VALUES) + 1;
-    let one_side = iterate::capacity(modes, 2) + 4 + 3 * modes;
+    let one_side = iterate::capacity(modes, 4) + 16 + 2 * modes;
     if hermitian { one_side } else { 2 * one_side + 2 * modes }
 }

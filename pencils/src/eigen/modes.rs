@@ -17,7 +17,7 @@ const ENTRY_ERROR: f64 = 2.0 * f64::EPSILON;
 /// Room for what the Ritz values do not show: the true gaps, and the departure from normality.
 const SAFETY: f64 = 4.0;
 /// Modes measured in one pass over the matrices.
-const BATCH: usize = 8;
+const BATCH: usize = 4;
 
 #[derive(Clone, Copy)]
 pub struct Measure {

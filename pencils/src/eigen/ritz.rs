@@ -1,5 +1,6 @@
 //! What a Krylov space shows of the spectrum.
 
+use faer::linalg::solvers::Solve;
 use faer::{Mat, MatRef};
 use num_complex::Complex64;
 
@@ -41,13 +42,21 @@ impl Ritz {
 
     /// The number of values in the disc of this radius.
     pub fn within(&self, radius: f64) -> usize {
-        self.values.partition_point(|value| (value - self.shift).norm() <= radius)
+        // Round-off may put equal distances out of order.
+        self.values.iter().rposition(|value| (value - self.shift).norm() <= radius).map_or(0, |last| last + 1)
     }
 
     /// The least count from this one on that parts no close values, and so no conjugate pair.
     pub fn whole(&self, count: usize) -> usize {
         let parts = |&i: &usize| self.distance(i) > self.distance(i - 1) * (1.0 + CLOSE);
         (count.max(1)..self.values.len()).find(parts).unwrap_or(count.max(self.values.len()))
+    }
+
+    /// The worst condition number of these values in the projected problem.
+    pub fn condition(&self, chosen: &[usize]) -> f64 {
+        let units = Mat::from_fn(self.vectors.nrows(), chosen.len(), |i, j| Complex64::from(f64::from(i == chosen[j])));
+        let left = self.vectors.partial_piv_lu().solve_transpose(units);
+        if left.is_all_finite() { left.norm_max() } else { f64::INFINITY }
     }
 
     /// Divides the chosen values into chains of close ones.

@@ -23,8 +23,9 @@ pub fn first(goal: &Goal) -> Complex64 {
             if low > high {
                 (aside(floor - 0.1 * scale), f64::MIN, floor + count as f64 * scale)
             } else {
-                // Refinement moves the lowest value a little, and the shift should stay below it.
-                (aside(low - 0.02 * low.abs().max(scale) - 0.02 * (high - low)), f64::MIN, high)
+                // Refinement moves the lowest value a little, and a Hermitian pencil needs the shift to stay below it.
+                let room = if goal.hermitian || goal.search { 0.02 } else { 0.002 };
+                (aside(low - room * low.abs().max(scale) - 0.02 * (high - low)), f64::MIN, high)
             }
         }
     };
@@ -58,6 +59,12 @@ pub fn better(goal: &Goal, ritz: &Ritz, selection: &Selection, stuck: Option<usi
     let step = (0.5 * (beyond - lowest).norm()).max(2.0 * doubt);
     let worth = if stuck? < 2 { 30.0 } else { 6.0 };
     (lowest.re - ritz.shift.re > worth * step).then(|| lowest - step)
+}
+
+/// A shift further from the nearest value, if that may be what keeps the furthest from converging.
+pub fn less_lopsided(ritz: &Ritz, selection: &Selection) -> Option<Complex64> {
+    let furthest = ritz.distance(*selection.chosen.iter().max()?);
+    (furthest > 1e3 * ritz.distance(0)).then(|| ritz.shift - 0.02 * furthest)
 }
 
 /// Whether the modes of the start were found again, so that no search is called for.

@@ -5,6 +5,7 @@ use std::time::Instant;
 use num_complex::Complex64;
 
 use super::attempt::{Answer, Attempt, Verdict};
+use super::effort::Effort;
 use super::goal::Goal;
 use super::inertia::Inertia;
 use super::krylov::Operator;
@@ -14,6 +15,8 @@ use crate::scalar::{Scalar, Side};
 use crate::{Pencil, Request, SolveError, Spectrum, Wanted};
 
 const MOST_MOVES: usize = 12;
+/// A larger factor comes from memory in each solve, and then four vectors cost little more than one.
+const CACHED_ENTRIES: usize = 500_000;
 
 pub struct Solver<'a, T> {
     pencil: &'a Pencil,
@@ -21,7 +24,6 @@ pub struct Solver<'a, T> {
     inertia: Inertia<'a, T>,
     shift: T,
     width: usize,
-    expected: usize,
     moves: usize,
     pivoted: bool,
     factor_seconds: f64,
@@ -56,10 +58,10 @@ impl<'a, T: Scalar> Solver<'a, T> {
         if expected > MOST_VALUES {
             return Err(SolveError::TooMany { limit: MOST_VALUES });
         }
-        let goal = Goal { request, hermitian, search, search_limit: 3 * expected + 100 };
+        let goal = Goal { request, hermitian, search, expected, effort: Effort::default() };
         let shift = T::narrow(shift::first(&goal));
         let mut solver =
-            Solver { pencil, goal, inertia, shift, width: 0, expected, moves: 0, pivoted: false, factor_seconds: 0.0 };
+            Solver { pencil, goal, inertia, shift, width: 0, moves: 0, pivoted: false, factor_seconds: 0.0 };
         solver.choose_width();
         Ok(solver)
     }
@@ -67,9 +69,10 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// Narrow blocks need the fewest solves; wide ones share each pass over the factor and the basis.
     fn choose_width(&mut self) {
         let Goal { request, hermitian, search, .. } = self.goal;
-        let efficient = match self.expected {
+        let efficient = match self.goal.expected {
             0..=1 if hermitian || !search => 1,
-            0..=15 => 2,
+            0..=3 => 2,
+            4..=15 if self.pencil.structure.factor_entries(true) < CACHED_ENTRIES => 2,
             _ => 4,
         };
         let copies = shift::expected_multiplicity(request) + usize::from(search && !hermitian);
@@ -81,21 +84,23 @@ impl<'a, T: Scalar> Solver<'a, T> {
         loop {
             let operator =
                 Operator { pencil: self.pencil, factor: &*factor, shift: self.shift.widen(), side: Side::Right };
-            let (width, expected, may_move) = (self.width, self.expected, self.moves < MOST_MOVES);
-            let verdict = Attempt { goal: &self.goal, operator, width, expected, may_move }.run(&mut self.inertia);
+            let (width, may_move) = (self.width, self.moves < MOST_MOVES);
+            let verdict = Attempt { goal: &self.goal, operator, width, may_move }.run(&mut self.inertia);
             let failed = match &verdict {
                 Ok(Verdict::Done(answer)) => !answer.converged || self.has_large_residuals(answer),
                 other => matches!(other, Err(SolveError::Stalled)),
             };
             if failed && !self.pivoted && !self.matrix().is_solved_by(&*factor) {
-                self.pivoted = true;
+                (self.pivoted, self.goal.effort) = (true, Effort::default());
             } else {
                 match verdict? {
-                    Verdict::Done(answer) if self.goal.search || self.is_as_expected(&answer) => {
+                    Verdict::Done(answer)
+                        if self.goal.search || self.goal.effort.is_spent() || self.is_as_expected(&answer) =>
+                    {
                         return Ok(answer);
                     }
                     Verdict::Done(_) => {
-                        self.goal.search = true;
+                        (self.goal.search, self.goal.effort) = (true, Effort::default());
                         self.choose_width();
                         continue;
                     }

@@ -27,6 +27,8 @@ pub struct Dense<'a, T> {
     pub hermitian: bool,
     /// The row that each pivot row was exchanged with; unused if Hermitian.
     pub swaps: &'a mut [u32],
+    /// For each pivot row, a factor that takes out its unit; unused if Hermitian.
+    pub weights: &'a mut [f64],
     pub scratch: &'a mut Vec<T>,
 }
 
@@ -79,11 +81,12 @@ impl<T: Scalar> Dense<'_, T> {
     #[inline(always)]
     fn exchange_rows(&mut self, k: usize) {
         let column = &self.entries[k * self.size..][..self.pivots];
-        let limit = column[k].size() / PIVOT_THRESHOLD;
-        let mut best = k;
-        if column[k..].iter().fold(false, |any, entry| any | (entry.size() > limit)) {
-            let larger = |&a: &usize, &b: &usize| column[a].size().total_cmp(&column[b].size());
-            best = (k..self.pivots).max_by(larger).unwrap_or(k);
+        let weighed = |row: usize| column[row].size() * self.weights[row];
+        let (limit, mut best) = (weighed(k) / PIVOT_THRESHOLD, k);
+        let candidates = column[k..].iter().zip(&self.weights[k..]);
+        if candidates.fold(false, |any, (entry, weight)| any | (entry.size() * weight > limit)) {
+            best = (k..self.pivots).max_by(|&a, &b| weighed(a).total_cmp(&weighed(b))).unwrap_or(k);
+            self.weights.swap(k, best);
             self.entries.chunks_exact_mut(self.size).for_each(|column| column.swap(k, best));
         }
         self.swaps[k] = best as u32;

@@ -2,17 +2,21 @@
 
 use super::eliminate::Dense;
 use super::sweep::{Half, Sweep};
-use super::{Factor, Shifted};
+use super::{Factor, Shifted, panel};
 use crate::block::zeros;
 use crate::scalar::{Scalar, Side, vectorized};
 use crate::structure::Front;
 use crate::{Structure, parallel};
 
 const PARALLEL_FLOPS: f64 = 4e6;
+/// Up to this size, a front is treated whole and entry by entry.
+const SMALL_FRONT: usize = 48;
+/// Consecutive rows that are worth a vectorized loop.
+const SHORT_RUN: usize = 8;
 /// A pivot that cancels to this share of its diagonal entry is round-off.
 const NEGLIGIBLE_PIVOT: f64 = 1e-15;
 
-/// Unit triangles are stored by columns, without the diagonal, children before parents.
+/// Unit triangles are stored as panels, children before parents.
 pub struct Frontal<'a, T> {
     structure: &'a Structure,
     lower: Vec<T>,
@@ -101,11 +105,12 @@ struct Worker<'a, T> {
     scratch: Vec<T>,
     places: Vec<u32>,
     diagonal: Vec<f64>,
+    weights: Vec<f64>,
 }
 
 impl<'a, T: Scalar> Worker<'a, T> {
     fn new(matrix: Shifted<'a, T>) -> Self {
-        Worker { matrix, spare: vec![], scratch: vec![], places: vec![], diagonal: vec![] }
+        Worker { matrix, spare: vec![], scratch: vec![], places: vec![], diagonal: vec![], weights: vec![] }
     }
 
     fn factor(&mut self, front: &Front, mut store: Store<T>) -> Option<Eliminated<T>> {
@@ -116,12 +121,12 @@ impl<'a, T: Scalar> Worker<'a, T> {
             tasks.map(|(child, store)| self.factor(child, store)).collect()
         };
         let (size, hermitian) = (front.size(), self.matrix.pencil.hermitian);
-        let mut buffer = self.spare.pop().unwrap_or_default();
-        buffer.clear();
-        buffer.resize(size * size, T::ZERO);
+        let mut buffer = self.cleared(size);
         vectorized!(self.add_pivot_rows(front, &mut buffer));
         if !hermitian {
             self.add_border_rows(front, &mut buffer);
+            self.weights.clear();
+            self.weights.extend(front.pivot_range().map(|row| self.matrix.unit(row).recip()));
         }
         let mut negative = 0;
         for (child, eliminated) in front.children.iter().zip(children) {
@@ -130,8 +135,9 @@ impl<'a, T: Scalar> Worker<'a, T> {
             negative += eliminated.negative;
             self.spare.push(eliminated.entries);
         }
-        let (swaps, scratch) = (&mut *store.swaps, &mut self.scratch);
-        Dense { entries: &mut buffer, size, pivots: front.pivots, hermitian, swaps, scratch }.eliminate();
+        let (swaps, weights, scratch) = (&mut *store.swaps, &mut self.weights[..], &mut self.scratch);
+        Dense { entries: &mut buffer[..size * size], size, pivots: front.pivots, hermitian, swaps, weights, scratch }
+            .eliminate();
         for (k, &original) in self.diagonal.iter().enumerate() {
             let pivot = buffer[k * size + k];
             if !(pivot.size() > NEGLIGIBLE_PIVOT * original && pivot.size().is_finite()) {
@@ -141,6 +147,19 @@ impl<'a, T: Scalar> Worker<'a, T> {
         }
         vectorized!(keep(&buffer, size, store));
         Some(Eliminated { entries: buffer, negative })
+    }
+
+    /// Room for a front, with zeros wherever it is read.
+    fn cleared(&mut self, size: usize) -> Vec<T> {
+        let Some(mut buffer) = self.spare.pop().filter(|spare| spare.len() >= size * size) else {
+            return zeros(size * size);
+        };
+        if self.matrix.pencil.hermitian && size > SMALL_FRONT {
+            (0..size).for_each(|k| buffer[k * size..][k..size].fill(T::ZERO));
+        } else {
+            buffer[..size * size].fill(T::ZERO);
+        }
+        buffer
     }
 
     /// A Hermitian matrix takes the rows, conjugated, as its columns.
@@ -184,6 +203,12 @@ impl<'a, T: Scalar> Worker<'a, T> {
 /// Adds a child's Schur complement to its parent.
 #[inline(always)]
 fn add_update<T: Scalar>(child: &Front, update: &[T], hermitian: bool, parent: &mut [T], size: usize) {
+    if child.places.len() > SMALL_FRONT {
+        let runs: Vec<&[u32]> = child.places.chunk_by(|a, b| a + 1 == *b).collect();
+        if SHORT_RUN * runs.len() < child.places.len() {
+            return add_runs(child, &runs, update, hermitian, parent, size);
+        }
+    }
     for (j, &column) in child.places.iter().enumerate() {
         let top = if hermitian { j } else { 0 };
         let source = &update[(child.pivots + j) * child.size()..][child.pivots + top..child.size()];
@@ -194,20 +219,37 @@ fn add_update<T: Scalar>(child: &Front, update: &[T], hermitian: bool, parent: &
     }
 }
 
+/// The same, where the places come in long runs.
+#[inline(always)]
+fn add_runs<T: Scalar>(child: &Front, runs: &[&[u32]], update: &[T], hermitian: bool, parent: &mut [T], size: usize) {
+    for (j, &column) in child.places.iter().enumerate() {
+        let top = if hermitian { j } else { 0 };
+        let source = &update[(child.pivots + j) * child.size() + child.pivots..];
+        let (target, mut end) = (&mut parent[column as usize * size..], child.places.len());
+        for run in runs.iter().rev() {
+            let start = top.max(end - run.len());
+            for (target, &value) in target[child.places[start] as usize..].iter_mut().zip(&source[start..end]) {
+                *target += value;
+            }
+            if start == top {
+                break;
+            }
+            end = start;
+        }
+    }
+}
+
 #[inline(always)]
 fn keep<T: Scalar>(front: &[T], size: usize, store: Store<T>) {
-    let mut start = 0;
+    let pivots = store.scales.len();
+    panel::store(store.lower, size, pivots, |row, k| front[k * size + row]);
+    for (k, inverse) in store.scales.iter_mut().enumerate() {
+        *inverse = T::ONE / front[k * size + k];
+    }
+    if !store.upper.is_empty() {
+        panel::store(store.upper, size, pivots, |column, k| (front[column * size + k] * store.scales[k]).conjugated());
+    }
     for (k, scale) in store.scales.iter_mut().enumerate() {
-        let pivot = front[k * size + k];
-        let inverse = T::ONE / pivot;
-        *scale = inverse.times(pivot.size().sqrt());
-        let stored = start..start + size - k - 1;
-        store.lower[stored.clone()].copy_from_slice(&front[k * size..][k + 1..size]);
-        if let Some(upper) = store.upper.get_mut(stored.clone()) {
-            for (column, entry) in (k + 1..).zip(upper) {
-                *entry = (front[column * size + k] * inverse).conjugated();
-            }
-        }
-        start = stored.end;
+        *scale = scale.times(front[k * size + k].size().sqrt());
     }
 }

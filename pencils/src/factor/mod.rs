@@ -3,6 +3,7 @@
 mod complexified;
 mod eliminate;
 mod frontal;
+mod panel;
 mod pivoted;
 mod sweep;
 
@@ -41,6 +42,13 @@ impl<T: Scalar> Shifted<'_, T> {
     #[inline(always)]
     fn at(&self, entry: usize) -> T {
         self.pencil.stiffness.at::<T>(entry) - self.shift * self.pencil.mass.at::<T>(entry)
+    }
+
+    /// The root of a diagonal entry's size before cancellation, which shows the unit of an unknown.
+    fn unit(&self, row: usize) -> f64 {
+        let entry = self.pencil.structure.diagonal(row);
+        let size = self.pencil.stiffness.at::<T>(entry).size() + (self.shift * self.pencil.mass.at::<T>(entry)).size();
+        if size > 0.0 { size.sqrt() } else { 1.0 }
     }
 
     fn assembled(&self) -> CsrMatrix<T> {

@@ -28,12 +28,7 @@ impl<T: Scalar> Pivoted<T> {
         let (mut numeric, transpose) = (NumericLu::new(), SparseColMatRef::new(shape, values));
         let stack = MemStack::new(&mut buffer);
         symbolic.factorize_numeric_lu(&mut numeric, transpose, Par::Seq, stack, Default::default()).ok()?;
-        let weight = |row| {
-            let (pencil, entry) = (matrix.pencil, matrix.pencil.structure.diagonal(row));
-            let size = pencil.stiffness.at::<T>(entry).size() + (matrix.shift * pencil.mass.at::<T>(entry)).size();
-            if size > 0.0 { size.sqrt() } else { 1.0 }
-        };
-        Some(Pivoted { symbolic, numeric, weights: (0..n).map(weight).collect() })
+        Some(Pivoted { symbolic, numeric, weights: (0..n).map(|row| matrix.unit(row)).collect() })
     }
 }
 

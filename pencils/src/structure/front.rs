@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::Itinerary;
 use super::rows::Rows;
 use crate::parallel;
 
@@ -18,6 +19,8 @@ pub struct Front {
     pub places: Vec<u32>,
     pub children: Vec<Front>,
     pub subtree: Totals,
+    /// Only where a task of a solve begins.
+    pub itinerary: Option<Box<Itinerary>>,
 }
 
 /// Sums over a front and all below it.
@@ -36,7 +39,7 @@ impl Front {
     pub(super) fn new(pivots: usize, children: Vec<Front>) -> Front {
         let unknowns = pivots + children.iter().map(|child| child.subtree.unknowns).sum::<usize>();
         let subtree = Totals { unknowns, ..Totals::default() };
-        Front { first: 0, pivots, border: Vec::new(), places: Vec::new(), children, subtree }
+        Front { first: 0, pivots, border: Vec::new(), places: Vec::new(), children, subtree, itinerary: None }
     }
 
     pub fn size(&self) -> usize {

@@ -2,6 +2,7 @@
 
 mod dissect;
 mod front;
+mod itinerary;
 mod rows;
 
 use std::ops::Range;
@@ -9,6 +10,7 @@ use std::ops::Range;
 use nalgebra_sparse::CsrMatrix;
 
 pub(crate) use front::Front;
+pub(crate) use itinerary::Itinerary;
 use rows::Rows;
 
 /// Groups of nodes whose unknowns are all coupled: the cells of a mesh.
@@ -47,6 +49,7 @@ impl Structure {
         }
         let rows = Rows::new(cliques, &order, &firsts);
         root.analyse(0, &rows);
+        root.plan_solves();
         (Structure { rows, root }, firsts)
     }
 

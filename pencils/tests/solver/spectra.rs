@@ -169,15 +169,15 @@ fn tracking_follows_a_start_and_searches_if_it_misleads() {
     for (coarse, fine) in kinds(16).into_iter().zip(kinds(32)) {
         for count in [1, 3, 8] {
             let wanted = Wanted::Lowest { count };
-            let track = |values, right| {
-                let start = Some(Start { values, right, left: None });
+            let track = |values, right, left| {
+                let start = Some(Start { values, right, left });
                 check_with(fine, Request { search: false, start, ..request(wanted) })
             };
             let before = check(coarse, wanted);
-            let first = track(before.values, before.right.clone());
+            let first = track(before.values, before.right.clone(), None);
             assert!(!first.complete, "no search was asked for");
-            track(first.values, first.right);
-            track(fine.values()[1..=count].to_vec(), before.right);
+            track(first.values, first.right, first.left);
+            track(fine.values()[1..=count].to_vec(), before.right, before.left);
         }
     }
 }
