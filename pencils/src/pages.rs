@@ -50,6 +50,7 @@ mod glibc {
     const NOTICED: usize = 1 << 10;
     /// Larger blocks are mapped on their own, unless a heap has room, and go back to the system when freed.
     const MAPPED: usize = 4 << 20;
+    const HUGE_PAGE: usize = 2 << 20;
     /// Heaps grow by this much, which leaves room for whole huge pages.
     const HEAP_STEP: usize = 32 << 20;
 
@@ -76,6 +77,9 @@ mod glibc {
             libc::mallopt(libc::M_TOP_PAD, HEAP_STEP as i32);
             libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * HEAP_STEP as i32);
         }
+        // The first heap is older than these settings, and small.
+        // SAFETY: the block is freed at once.
+        unsafe { libc::free(std::hint::black_box(libc::malloc(HUGE_PAGE))) };
     }
 
     fn advise(block: *mut u8, mut size: usize) {
@@ -85,8 +89,10 @@ mod glibc {
                 return;
             }
             size = HEAP_STEP;
-            let is_next = (end..end + HEAP_STEP).contains(&block.addr());
-            ADVISED.set((if is_next { start } else { block.addr() }, block.addr() + HEAP_STEP));
+            // The heap may end before the advice does, so it is repeated for each huge page.
+            let (from, to) = (block.addr(), block.addr() + HUGE_PAGE);
+            let is_near = from < end + HEAP_STEP && start < to + HEAP_STEP;
+            ADVISED.set(if is_near { (start.min(from), end.max(to)) } else { (from, to) });
         }
         // SAFETY: the advice is only a hint, also where the range is not mapped or not ours.
         unsafe {

@@ -2,6 +2,7 @@
 
 use num_complex::Complex64;
 
+use super::cover::Disc;
 use super::goal::Goal;
 use super::inertia::Inertia;
 use super::iterate::{Found, Iteration, Outcome, capacity};
@@ -29,6 +30,8 @@ pub struct Answer {
     pub modes: Modes,
     pub converged: bool,
     pub complete: bool,
+    /// A disc that was searched but does not cover the enclosure, and the rank up to which values are due.
+    pub partial: Option<(Disc, f64)>,
 }
 
 pub struct Attempt<'a, T> {
@@ -43,7 +46,7 @@ impl<'a, T: Scalar> Attempt<'a, T> {
         let mut noise = block::zeros(self.width * self.operator.pencil.structure.unknowns());
         Random(2).fill(&mut noise);
         let mut right = self.space(self.operator, noise, self.goal.expected + 1);
-        let (mut left, mut complete, mut best) = (None, None, None);
+        let (mut left, mut complete, mut partial, mut best) = (None, None, None, None);
         for strictness in STRICTNESS {
             let may_move = self.may_move && best.is_none();
             let iteration = Iteration { goal: self.goal, strictness, may_move };
@@ -56,6 +59,8 @@ impl<'a, T: Scalar> Attempt<'a, T> {
                 if let Some(missing @ 1..) = missing.filter(|_| self.width < WIDEST) {
                     return Ok(Verdict::Widen((self.width + missing).next_power_of_two().min(4 * self.width)));
                 }
+                let disc = Disc { centre: found.ritz.shift, radius: found.selection.radius };
+                partial = (missing == Some(0)).then_some((disc, found.selection.cutoff));
                 complete =
                     Some(missing == Some(0) && found.selection.covers || found.exhausted && self.sees_all(&found));
             }
@@ -74,7 +79,8 @@ impl<'a, T: Scalar> Attempt<'a, T> {
             {
                 return Ok(Verdict::Move(shift));
             }
-            best = Some(Answer { modes, converged, complete: converged && complete == Some(true) });
+            let complete = converged && complete == Some(true);
+            best = Some(Answer { modes, converged, complete, partial: partial.filter(|_| converged && !complete) });
             if converged || !found.settled || right.width == 0 {
                 break;
             }

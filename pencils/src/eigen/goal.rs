@@ -2,9 +2,12 @@
 
 use num_complex::Complex64;
 
-use super::effort::{Effort, search_limit};
+use super::effort::Effort;
 use super::ritz::{CLOSE, Ritz};
 use crate::{Request, Wanted};
+
+/// A main disc that would hold more unwanted values costs more than covering the enclosure with several.
+const SPARE_VALUES: usize = 30;
 
 /// The Ritz values to return, and those that must be seen to be sure of them.
 #[derive(Clone)]
@@ -27,6 +30,8 @@ pub struct Goal<'a> {
     /// About how many values will be chosen.
     pub expected: usize,
     pub effort: Effort,
+    /// Eigenvalues that are due, which other discs have found.
+    pub outliers: Vec<Complex64>,
 }
 
 impl Wanted {
@@ -101,7 +106,7 @@ impl Goal<'_> {
     fn known_reach(&self, shift: Complex64) -> f64 {
         let start = self.request.start.iter().filter(|_| !self.hermitian);
         let complex = start.flat_map(|start| &start.values).filter(|value| value.im != 0.0);
-        complex.map(|value| 1.05 * (value - shift).norm()).fold(0.0, f64::max)
+        complex.chain(&self.outliers).map(|value| 1.05 * (value - shift).norm()).fold(0.0, f64::max)
     }
 
     fn choose(&self, ritz: &Ritz, inside: usize) -> (Vec<usize>, f64) {
@@ -144,7 +149,8 @@ impl Goal<'_> {
         };
         let corners = clip(&enclosure(high), low, high);
         let full = corners.iter().map(|corner| (corner - shift).norm()).fold(modest, f64::max);
-        let affordable = full.is_finite() && ritz.within(full) <= search_limit(self.expected).max(ritz.within(modest));
+        let affordable =
+            full.is_finite() && ritz.within(full) <= (2 * self.expected + SPARE_VALUES).max(ritz.within(modest));
         if affordable { (full, true) } else { (modest, false) }
     }
 

@@ -85,8 +85,8 @@ impl Iteration<'_> {
 
     /// Books the effort of a full space, and returns the most values that it may grow to hold.
     fn book(&self, ritz: &Ritz, selection: &Selection) -> usize {
-        let condition = ritz.condition(&selection.chosen);
-        let credible = if condition < CREDIBLE { selection.chosen.len() } else { 0 };
+        let credible = if ritz.condition(&selection.chosen) < CREDIBLE { selection.chosen.len() } else { 0 };
+        let condition = ritz.condition(&(0..selection.inside).collect::<Vec<_>>());
         let values = credible.max(self.goal.request.wanted.count());
         self.goal.effort.spend(ritz.vectors.ncols(), values, condition);
         search_limit(values)

@@ -1,6 +1,7 @@
 //! The block shift-invert eigensolver.
 
 mod attempt;
+mod cover;
 mod effort;
 mod goal;
 mod inertia;

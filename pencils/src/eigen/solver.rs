@@ -5,6 +5,7 @@ use std::time::Instant;
 use num_complex::Complex64;
 
 use super::attempt::{Answer, Attempt, Verdict};
+use super::cover::{self, Coverage};
 use super::effort::Effort;
 use super::goal::Goal;
 use super::inertia::Inertia;
@@ -15,6 +16,8 @@ use crate::scalar::{Scalar, Side};
 use crate::{Pencil, Request, SolveError, Spectrum, Wanted};
 
 const MOST_MOVES: usize = 12;
+/// How often the main disc grows to take in a value that another disc has found.
+const MOST_OUTLIERS: usize = 6;
 /// A larger factor comes from memory in each solve, and then four vectors cost little more than one.
 const CACHED_ENTRIES: usize = 500_000;
 
@@ -33,7 +36,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
     pub fn solve(pencil: &'a Pencil, request: &'a Request<'a>) -> Result<Spectrum, SolveError> {
         let clock = Instant::now();
         let mut solver = Self::new(pencil, request)?;
-        let Answer { modes, converged, complete } = solver.answer()?;
+        let Answer { modes, converged, complete, .. } = solver.whole_answer()?;
         if modes.measures.iter().any(|measure| !measure.value.is_finite()) {
             return Err(SolveError::Stalled);
         }
@@ -58,7 +61,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
         if expected > MOST_VALUES {
             return Err(SolveError::TooMany { limit: MOST_VALUES });
         }
-        let goal = Goal { request, hermitian, search, expected, effort: Effort::default() };
+        let goal = Goal { request, hermitian, search, expected, effort: Effort::default(), outliers: Vec::new() };
         let shift = T::narrow(shift::first(&goal));
         let mut solver =
             Solver { pencil, goal, inertia, shift, width: 0, moves: 0, pivoted: false, factor_seconds: 0.0 };
@@ -77,6 +80,25 @@ impl<'a, T: Scalar> Solver<'a, T> {
         };
         let copies = shift::expected_multiplicity(request) + usize::from(search && !hermitian);
         self.width = copies.max(efficient);
+    }
+
+    /// Also searches the rest of the enclosure, and starts again if that holds a value that is due.
+    fn whole_answer(&mut self) -> Result<Answer, SolveError> {
+        let mut answer = self.answer()?;
+        while let Some((disc, cutoff)) = answer.partial {
+            match cover::search(self.pencil, self.goal.request, disc, cutoff)? {
+                Coverage::Complete => return Ok(Answer { complete: true, ..answer }),
+                Coverage::Missed(value) if self.goal.outliers.len() < MOST_OUTLIERS => self.goal.outliers.push(value),
+                _ => break,
+            }
+            self.goal.effort = Effort::default();
+            match self.answer() {
+                Ok(wider) if wider.converged => answer = wider,
+                Err(SolveError::Interrupted) => return Err(SolveError::Interrupted),
+                _ => break,
+            }
+        }
+        Ok(answer)
     }
 
     fn answer(&mut self) -> Result<Answer, SolveError> {

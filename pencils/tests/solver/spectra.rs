@@ -181,3 +181,45 @@ fn tracking_follows_a_start_and_searches_if_it_misleads() {
         }
     }
 }
+
+#[test]
+fn a_tall_enclosure_is_covered_by_several_discs() {
+    let wanted = Wanted::Lowest { count: 3 };
+    for grid in [Grid::new(30).with_flow(3.0, 1.0), Grid::new(40).with_flow(20.0, 0.0)] {
+        let tall = |limit| {
+            [(-300.0, -1e5), (limit, 1e5), (limit, -1e5), (-300.0, 1e5)].map(|(x, y)| Complex64::new(x, y)).to_vec()
+        };
+        let spectrum = eigensolve(&grid.pencil(), Request { enclosure: Some(&tall), ..request(wanted) }).unwrap();
+        compare(&grid.pencil(), &spectrum, grid.values(), wanted);
+        assert!(spectrum.complete);
+    }
+}
+
+/// Of two separate squares, one has its values moved up and a little to the left.
+#[test]
+fn a_low_value_far_from_the_others_is_found() {
+    let (cells, wanted) = (24, Wanted::Lowest { count: 2 });
+    let grid = Grid { copies: 2, ..Grid::new(cells) };
+    for height in [700.0, -1000.0] {
+        let (mut pencil, offset) = (grid.pencil(), Complex64::new(-3.0, height));
+        let mut im = vec![0.0; pencil.mass.re.len()];
+        let (mut reached, mut queue) = (vec![false; pencil.structure.unknowns()], vec![0]);
+        while let Some(row) = queue.pop() {
+            if !std::mem::replace(&mut reached[row], true) {
+                let (entries, columns) = pencil.structure.row(row);
+                queue.extend(columns.iter().map(|&column| column as usize));
+                for entry in entries {
+                    pencil.stiffness.re[entry] += offset.re * pencil.mass.re[entry];
+                    im[entry] = offset.im * pencil.mass.re[entry];
+                }
+            }
+        }
+        (pencil.stiffness.im, pencil.hermitian) = (Some(im), false);
+        let strip =
+            |limit| [(0.0, -2e3), (limit, -2e3), (limit, 2e3), (0.0, 2e3)].map(|(x, y)| Complex64::new(x, y)).to_vec();
+        let spectrum = eigensolve(&pencil, Request { enclosure: Some(&strip), ..request(wanted) }).unwrap();
+        let lowest = Grid::new(cells).values()[0];
+        compare(&pencil, &spectrum, vec![lowest + offset, lowest], wanted);
+        assert!(spectrum.complete);
+    }
+}
