@@ -14,6 +14,8 @@ pub trait Defects: Sync {
     fn groups(&self) -> &[usize];
     /// At how many points the flux through an inner edge is compared.
     fn flux_points(&self, edge: EdgeId) -> usize;
+    /// Whether the functions may jump. Each inner edge then gives its flux, and next its tangential derivative.
+    fn is_broken(&self) -> bool;
     /// How many cells are worth a task. Sums follow it, so it must not depend on the threads.
     fn cells_per_task(&self) -> usize;
     fn measure(&self, cell: CellId, scratch: &mut Self::Scratch, report: &mut Report) -> Result<(), Self::Error>;
@@ -149,11 +151,13 @@ struct FluxLayout {
     /// The start for the first cell, that for the second, and the number of points.
     edges: Vec<[u32; 3]>,
     task_lengths: Vec<usize>,
+    /// How many quantities are compared at each point.
+    kinds: usize,
 }
 
 impl FluxLayout {
     fn new(mesh: &Mesh, defects: &impl Defects) -> Self {
-        let grain = defects.cells_per_task();
+        let (grain, kinds) = (defects.cells_per_task(), 1 + usize::from(defects.is_broken()));
         let mut edges = vec![[0; 3]; mesh.edge_count()];
         let (mut task_lengths, mut next) = (vec![0; mesh.cell_count().div_ceil(grain)], 0);
         for cell in mesh.cells() {
@@ -165,11 +169,11 @@ impl FluxLayout {
                 } else {
                     *second = next;
                 }
-                next += *points;
+                next += *points * kinds as u32;
             }
             task_lengths[cell.index() / grain] += (next - start) as usize;
         }
-        Self { edges, task_lengths }
+        Self { edges, task_lengths, kinds }
     }
 
     fn add_jumps(&self, mesh: &Mesh, cell: CellId, fluxes: &[f64], facts: &[CellFacts], report: &mut Report) {
@@ -177,12 +181,14 @@ impl FluxLayout {
         for &edge in mesh.cell_edges(cell) {
             let Some(other) = mesh.neighbour(cell, edge) else { continue };
             let [first, second, points] = self.edges[edge.index()].map(|number| number as usize);
-            let weight = 0.25 * report.facts.spacing / report.facts.stiffness.max(facts[other.index()].stiffness);
-            for column in 0..columns {
-                let [one, two] = [first, second].map(|start| &fluxes[start * columns + column * points..][..points]);
+            let (own, others) = (report.facts.stiffness, facts[other.index()].stiffness);
+            let weights = [own.max(others).recip(), own.min(others)].map(|weight| 0.25 * report.facts.spacing * weight);
+            for (kind, column) in (0..self.kinds).flat_map(|kind| (0..columns).map(move |column| (kind, column))) {
+                let [one, two] = [first, second]
+                    .map(|start| &fluxes[(start + kind * points) * columns + column * points..][..points]);
                 // The two cells run along the edge in opposite directions, with opposite normals.
                 let square: f64 = one.iter().zip(two.iter().rev()).map(|(a, b)| (a + b).powi(2)).sum();
-                report.add(Part::Jump, column, weight * square);
+                report.add(Part::Jump, column, weights[kind] * square);
             }
         }
     }

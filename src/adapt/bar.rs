@@ -41,11 +41,14 @@ pub(super) fn is_hopeless(solution: &Solution, mode: usize, size: f64) -> bool {
 impl Bars {
     pub fn new(study: &Study, solution: &Solution, estimate: &Estimate, question: &Question) -> Result<Self, Stop> {
         let coarse = Level { solution, estimate };
+        if solution.space.shapes.singular_cells() > 0 {
+            return Ok(coarse.untrusted("untrusted", "some cells are singular"));
+        }
+        let problem = solution.problem.standard.as_ref().unwrap_or(&solution.problem);
         if !estimate.resolution.is_resolved() {
             return Ok(coarse.untrusted("unresolved", &estimate.resolution.complaint()));
         }
-        let fine = match Solution::find(&solution.problem, plan::for_bar(solution, estimate), Some(solution), question)
-        {
+        let fine = match Solution::find(problem, plan::for_bar(solution, estimate), Some(solution), question) {
             Ok(fine) => fine,
             Err(failure) => {
                 return match Stop::from_failure(failure, study) {

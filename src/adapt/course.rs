@@ -46,7 +46,8 @@ impl<'a> Course<'a> {
             clock,
             history: Vec::new(),
             sharpness,
-            is_verified: false, failed_searches: 0,
+            is_verified: false,
+            failed_searches: 0,
             warnings: Vec::new(),
         }
     }
@@ -145,7 +146,8 @@ impl<'a> Course<'a> {
     pub fn bars(&mut self, snapshot: &mut Snapshot) -> Result<Option<Bars>, Stop> {
         let Some(estimate) = snapshot.estimate.as_ref().filter(|_| self.has_bars()) else { return Ok(None) };
         let (clock, question) = (Instant::now(), self.question(Some(snapshot)));
-        let search = question.search || snapshot.solution.problem.symmetric;
+        let problem = &snapshot.solution.problem;
+        let search = question.search || problem.symmetric || problem.standard.is_some();
         let bars =
             Bars::new(self.study, &snapshot.solution, estimate, &Question { search, keep_pencil: false, ..question })?;
         let is_incomplete = bars.warnings.iter().any(|warning| warning.code == INCOMPLETE);

@@ -46,6 +46,14 @@ pub(super) fn about(study: &Study, snapshot: &Snapshot) -> Vec<Warning> {
         spectrum.wanted.is_empty() && matches!(study.eigen.wanted, Wanted::Between { .. }),
         "the last mesh has no eigenvalue in eigen.between",
     );
+    let singular = snapshot.solution.space.shapes.singular_cells();
+    let cure = if study.method.projection_degree.is_some() {
+        "raise method.projection_degree, or set it to \"auto\""
+    } else {
+        "they have too many vertices, or tiny edges; use another element"
+    };
+    let message = format!("{singular} cells have functions without energy, so the values may be wrong: {cure}");
+    add("singular-cells", singular > 0, &message);
     let peclet = snapshot.solution.peclet;
     let message = format!(
         "a cell's Péclet number |b|h/(2Kk) is {peclet:.1}: above {MOST_PECLET}, modes oscillate and their values mean little; refine, or raise the order"

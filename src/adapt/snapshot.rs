@@ -7,6 +7,7 @@ use num_complex::Complex64;
 use polymode_meshes::{CellId, Mesh, Point};
 use polymode_pencils::{Pencil, Spectrum, Vectors};
 
+use crate::element::Trace;
 use crate::estimate::{CellIndicators, Estimate};
 use crate::solve::Solution;
 use crate::space::{Columns, Projection};
@@ -104,7 +105,9 @@ impl Snapshot {
         let mut projection = Projection::default();
         projection.load(space, cell, Columns::of(vectors), space.partition.order(cell));
         let mut values = projection.at(space, points.iter().copied()).into_owned();
-        for (vertex, (node, _)) in self.mesh().cell_points(cell).zip(space.shape(cell).polynomials.edges()) {
+        let polynomials = &space.shape(cell).polynomials;
+        let vertex_nodes = polynomials.edges().filter(|_| polynomials.trace == Trace::Continuous);
+        for (vertex, (node, _)) in self.mesh().cell_points(cell).zip(vertex_nodes) {
             if let Some(row) = points.iter().position(|&point| point == vertex) {
                 values.row_mut(row).copy_from(&projection.local.view().row(node));
             }

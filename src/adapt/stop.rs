@@ -48,6 +48,10 @@ impl Stop {
             Failure::Solver(error @ SolveError::Singular) if study.method.alpha == 0.0 => {
                 Error::input(&study.method.alpha_place, format!("without stabilization, {error}")).into()
             }
+            Failure::Solver(error @ SolveError::Singular) if study.method.projection_degree.is_some() => {
+                Error::input(&study.method.degree_place, format!("{error}: raise the degree, or set it to \"auto\""))
+                    .into()
+            }
             Failure::Solver(error) => Error::failed(error).into(),
             Failure::Memory { needed, free } => {
                 let cause = format!("the next solve needs about {} MB, and {} MB are free", needed >> 20, free >> 20);
@@ -106,7 +110,9 @@ impl Course<'_> {
             )));
         }
         if self.failed_searches >= 2 {
-            return Err(Stop::roundoff("the region that may hold lower eigenvalues is too large to search; `eigen.near` needs no search"));
+            return Err(Stop::roundoff(
+                "the region that may hold lower eigenvalues is too large to search; `eigen.near` needs no search",
+            ));
         }
         let tolerance = self.study.refine.tolerance;
         let is_spent = |mode: usize| snapshot.is_spent(mode);

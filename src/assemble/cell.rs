@@ -9,7 +9,7 @@ use polymode_pencils::dense::{Product, multiply};
 
 use crate::buffer::{Buffer, add_scaled};
 use crate::element::Shape;
-use crate::element::quadrature::{edge_interpolation, edge_rule};
+use crate::element::quadrature::edge_rule;
 use crate::error::Error;
 use crate::problem::{Problem, Sampled, Samples, Side, Survey, Term};
 use crate::space::Space;
@@ -120,9 +120,9 @@ impl<'a> CellMatrices<'a> {
             self.survey.add_edge(*matrix, &range);
             let targets = self.parts.iter().zip(&mut self.recent[REMEMBERED].matrices);
             for (Part(_, real), target) in targets.filter(|(part, _)| part.0 == *matrix) {
-                for (point, values) in edge_interpolation(order).column_iter().enumerate() {
+                for (point, values) in polynomials.trace.interpolation(order).column_iter().enumerate() {
                     let weight = length * rule.weights[point] * real(load.at(point));
-                    for (i, j) in (0..=order).flat_map(|i| (0..=order).map(move |j| (i, j))) {
+                    for (i, j) in (0..values.len()).flat_map(|i| (0..values.len()).map(move |j| (i, j))) {
                         target.column_mut((start + i) % nodes)[(start + j) % nodes] += weight * (values[i] * values[j]);
                     }
                 }

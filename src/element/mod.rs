@@ -1,12 +1,16 @@
 //! Virtual elements: which unknowns a cell has, and the polynomials that can be computed from them.
 
 mod basis;
-mod conforming;
+mod mixed;
 mod polynomials;
+mod projections;
 pub(crate) mod quadrature;
 mod stabilization;
+mod stabilized;
 #[cfg(test)]
 mod suite;
+mod trace;
+mod unstabilized;
 
 use std::ops::Range;
 
@@ -14,21 +18,33 @@ use nalgebra::{DMatrix, DMatrixView};
 use polymode_meshes::Point;
 
 pub(crate) use basis::count_below;
-pub(crate) use conforming::Conforming;
 pub(crate) use polynomials::Polynomials;
+pub(crate) use trace::Trace;
+
+use crate::study::{Family, Method};
 
 /// A family of local spaces. A cell's unknowns are listed round its boundary, each vertex followed
 /// by its edge, and the interior ones come last.
 pub(crate) trait Element: Send + Sync {
-    fn vertex_unknowns(&self) -> usize;
-    fn edge_unknowns(&self, order: usize) -> usize;
+    fn trace(&self) -> Trace;
     fn cell_unknowns(&self, order: usize) -> usize;
     /// `None` if the cell is too thin for double precision.
     fn shape(&self, outline: &Outline) -> Option<Shape>;
 }
 
+pub(crate) fn choose(method: &Method) -> Box<dyn Element> {
+    let Method { consistency, stabilization, mass_stabilization, .. } = *method;
+    let with = |trace| Box::new(stabilized::Stabilized { trace, consistency, stabilization, mass_stabilization });
+    match method.element {
+        Family::Conforming => with(Trace::Continuous),
+        Family::Nonconforming => with(Trace::Below),
+        Family::StabilizationFree => Box::new(unstabilized::Unstabilized { degree: method.projection_degree }),
+        Family::Mixed => Box::new(mixed::Mixed { stabilization }),
+    }
+}
+
 /// A cell moved to the origin and scaled to about unit size.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Outline {
     pub vertices: Vec<Point>,
     /// False for a vertex inside a straight side.
@@ -90,14 +106,30 @@ pub(crate) struct Shape {
     /// images is the mean of their product over the cell.
     pub images: DMatrix<f64>,
     block_starts: [usize; Operator::COUNT + 1],
+    /// Some function other than a constant has no energy.
+    pub is_singular: bool,
 }
 
 impl Shape {
-    /// Room for images of these widths, in the order of [`Operator`].
-    fn empty_images(unknowns: usize, widths: [usize; Operator::COUNT]) -> (DMatrix<f64>, [usize; Operator::COUNT + 1]) {
-        let mut starts = [0; Operator::COUNT + 1];
-        (0..Operator::COUNT).for_each(|i| starts[i + 1] = starts[i] + widths[i]);
-        (DMatrix::zeros(unknowns, starts[Operator::COUNT]), starts)
+    /// A gradient has the coefficients along x, then those along y.
+    fn new(
+        polynomials: Polynomials,
+        value: &DMatrix<f64>,
+        gradient: &DMatrix<f64>,
+        elliptic_gradient: Option<&DMatrix<f64>>,
+        remainder: &DMatrix<f64>,
+        mass_remainder: Option<&DMatrix<f64>>,
+    ) -> Self {
+        let parts =
+            [(Some(value), 1), (Some(gradient), 2), (elliptic_gradient, 2), (Some(remainder), 1), (mass_remainder, 1)];
+        let widths = parts
+            .iter()
+            .flat_map(|&(part, blocks)| std::iter::repeat_n(part.map_or(0, DMatrix::ncols) / blocks, blocks));
+        let mut block_starts = [0; Operator::COUNT + 1];
+        widths.enumerate().for_each(|(block, width)| block_starts[block + 1] = block_starts[block] + width);
+        let entries = parts.map(|(part, _)| part.map_or(&[][..], DMatrix::as_slice)).concat();
+        let images = DMatrix::from_vec(value.nrows(), block_starts[Operator::COUNT], entries);
+        Self { polynomials, images, block_starts, is_singular: false }
     }
 
     pub fn unknowns(&self) -> usize {

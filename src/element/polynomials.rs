@@ -4,13 +4,17 @@ use nalgebra::{DMatrix, DMatrixView};
 use polymode_meshes::{Point, geometry};
 use polymode_pencils::dense::{Product, multiply};
 
-use super::Outline;
 use super::basis::{Basis, count_below, degree_of};
-use super::quadrature::{CellRule, lobatto};
+use super::quadrature::CellRule;
+use super::{Outline, Trace};
 
 /// An orthonormal basis on an outline, tabulated. Everything is in the outline's coordinates.
 pub(crate) struct Polynomials {
+    /// The element's k.
     pub order: usize,
+    /// The highest degree of the basis.
+    pub degree: usize,
+    pub trace: Trace,
     pub edge_orders: Vec<usize>,
     pub diameter: f64,
     pub rule: CellRule,
@@ -23,20 +27,20 @@ pub(crate) struct Polynomials {
 
 impl Polynomials {
     /// Also gives, for each boundary node (row), its share of ∮ p n / |E| for each `p` below the
-    /// order and each axis (columns as in `derivatives`).
-    pub fn new(outline: &Outline) -> (Self, DMatrix<f64>) {
+    /// degree and each axis (columns as in `derivatives`).
+    pub fn new(outline: &Outline, trace: Trace, degree: usize) -> (Self, DMatrix<f64>) {
         let order = outline.order;
         let flagged = outline.vertices.iter().zip(&outline.corners);
         let corners: Vec<Point> = flagged.filter(|(_, is)| **is).map(|(at, _)| *at).collect();
-        let rule = CellRule::new(&corners, order);
-        let (nodes, normals) = boundary_nodes(outline);
+        let rule = CellRule::new(&corners, degree);
+        let (nodes, normals) = boundary_nodes(outline, trace);
         let coordinate = |inside: &[f64], axis: usize| -> Vec<f64> {
             inside.iter().copied().chain(nodes.iter().map(|node| node[axis])).collect()
         };
-        let (basis, values) = Basis::new(&rule, &coordinate(&rule.x, 0), &coordinate(&rule.y, 1), order);
+        let (basis, values) = Basis::new(&rule, &coordinate(&rule.x, 0), &coordinate(&rule.y, 1), degree);
 
         let traces = values.rows_range(rule.len()..);
-        let slopes = count_below(order);
+        let slopes = count_below(degree);
         let mut fluxes = DMatrix::zeros(nodes.len(), 2 * slopes);
         for (column, flux) in fluxes.as_mut_slice().chunks_exact_mut(nodes.len()).enumerate() {
             let (axis, trace) = (column / slopes, traces.column(column % slopes));
@@ -52,7 +56,13 @@ impl Polynomials {
         }
         let diameter = geometry::diameter(&corners);
         let edge_orders = outline.edge_orders.clone();
-        (Self { order, edge_orders, diameter, rule, basis, values, derivatives }, fluxes)
+        (Self { order, degree, trace, edge_orders, diameter, rule, basis, values, derivatives }, fluxes)
+    }
+
+    /// The same basis for an element of order 1.
+    pub(super) fn at_vertices(self) -> Self {
+        let rows: Vec<_> = (0..self.rule.len()).chain(self.edges().map(|(first, _)| self.rule.len() + first)).collect();
+        Self { order: 1, edge_orders: vec![1; self.edge_orders.len()], values: self.values.select_rows(&rows), ..self }
     }
 
     pub fn len(&self) -> usize {
@@ -64,34 +74,33 @@ impl Polynomials {
         self.values.view((0, 0), (self.rule.len(), count))
     }
 
-    /// The polynomials at the Lobatto nodes of the edges, going round from the first vertex.
+    /// The polynomials at the nodes of the edges, going round from the first vertex.
     pub fn traces(&self) -> DMatrixView<'_, f64> {
         self.values.rows_range(self.rule.len()..)
     }
 
     /// For each edge, its first node and its order.
     pub fn edges(&self) -> impl Iterator<Item = (usize, usize)> {
-        self.edge_orders.iter().scan(0, |next, &order| {
-            *next += order;
-            Some((*next - order, order))
-        })
+        self.edge_orders
+            .iter()
+            .scan(0, |next, &order| Some((std::mem::replace(next, *next + self.trace.nodes(order)), order)))
     }
 }
 
 /// The nodes, and for each the outward normal times its weight in a boundary integral.
-fn boundary_nodes(outline: &Outline) -> (Vec<Point>, Vec<Point>) {
-    let count = outline.edge_orders.iter().sum();
+fn boundary_nodes(outline: &Outline, trace: Trace) -> (Vec<Point>, Vec<Point>) {
+    let count = outline.edge_orders.iter().map(|&order| trace.nodes(order)).sum();
     let (mut nodes, mut normals) = (Vec::with_capacity(count), vec![[0.0; 2]; count]);
     for (edge, &order) in outline.edge_orders.iter().enumerate() {
         let from = outline.vertices[edge];
         let to = outline.vertices[(edge + 1) % outline.vertices.len()];
         let [dx, dy] = geometry::sub(to, from);
-        let line = lobatto(order);
+        let line = trace.rule(order);
         for (i, weight) in line.weights.iter().enumerate() {
             let normal = &mut normals[(nodes.len() + i) % count];
             *normal = [normal[0] + weight * dy, normal[1] - weight * dx];
         }
-        nodes.extend(line.nodes[..order].iter().map(|&share| geometry::lerp(from, to, share)));
+        nodes.extend(line.nodes[..trace.nodes(order)].iter().map(|&share| geometry::lerp(from, to, share)));
     }
     (nodes, normals)
 }

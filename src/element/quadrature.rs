@@ -4,12 +4,11 @@ use std::num::NonZeroUsize;
 use std::sync::OnceLock;
 
 use gauss_quad::{FiniteAboveNegOneF64, GaussJacobi, GaussLegendre};
-use nalgebra::DMatrix;
 use polymode_meshes::geometry::{cross, lerp, sub};
 use polymode_meshes::{Point, triangulate};
 
 /// More points than the highest order of a study, of its error bar and of its reference needs.
-const MOST_POINTS: usize = 32;
+pub(super) const MOST_POINTS: usize = 32;
 
 /// Nodes in ascending order on [0, 1], with weights that sum to one.
 pub(crate) struct LineRule {
@@ -60,18 +59,6 @@ fn legendre(degree: usize, x: f64) -> f64 {
 /// The Gauss rule for products of two traces of this order and a coefficient.
 pub(crate) fn edge_rule(order: usize) -> &'static LineRule {
     gauss(order + 2)
-}
-
-/// The Lagrange polynomials of the Lobatto nodes (rows) at the points of [`edge_rule`] (columns).
-pub(crate) fn edge_interpolation(order: usize) -> &'static DMatrix<f64> {
-    static TABLES: [OnceLock<DMatrix<f64>>; MOST_POINTS] = [const { OnceLock::new() }; MOST_POINTS];
-    TABLES[order].get_or_init(|| {
-        let (nodes, points) = (&lobatto(order).nodes, &edge_rule(order).nodes);
-        DMatrix::from_fn(nodes.len(), points.len(), |i, q| {
-            let others = (0..nodes.len()).filter(|&j| j != i);
-            others.map(|j| (points[q] - nodes[j]) / (nodes[i] - nodes[j])).product()
-        })
-    })
 }
 
 /// Points inside a polygon with positive weights.

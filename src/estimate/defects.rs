@@ -1,5 +1,6 @@
 //! By how much modes fail a second-order equation, on a cell and on its edges.
 
+use nalgebra::DMatrix;
 use num_complex::Complex64;
 use polymode_estimators::{Defects, Part, Report};
 use polymode_meshes::{CellId, EdgeId, geometry};
@@ -10,8 +11,8 @@ use super::batch::Batch;
 use super::resolution::{Hidden, Resolution};
 use super::strong::{SOURCE, Setting, StrongForm};
 use crate::buffer::{Buffer, add_scaled, sum_of_squares};
-use crate::element::quadrature::{edge_interpolation, edge_rule, lobatto};
-use crate::element::{Operator, count_below};
+use crate::element::quadrature::edge_rule;
+use crate::element::{Operator, Trace, count_below};
 use crate::error::Error;
 use crate::problem::{Problem, Sampled, Samples, Side, Term};
 use crate::space::Space;
@@ -36,6 +37,8 @@ pub(super) struct Scratch {
     form: StrongForm,
     /// The flux along each axis, at the boundary nodes.
     traces: [Buffer; 2],
+    /// The same for the gradient, if the element is broken.
+    slopes: [Buffer; 2],
     /// On one boundary edge, at its Gauss points: the defect, u, and u or −λu.
     edge: [Buffer; 3],
 }
@@ -49,7 +52,12 @@ impl Defects for SecondOrder<'_> {
     }
 
     fn flux_points(&self, edge: EdgeId) -> usize {
-        self.space.partition.edge_order(edge) + 1
+        let trace = self.problem.element.trace();
+        trace.nodes(self.space.partition.edge_order(edge)) + trace.vertex_nodes()
+    }
+
+    fn is_broken(&self) -> bool {
+        self.problem.element.trace() != Trace::Continuous
     }
 
     fn cells_per_task(&self) -> usize {
@@ -58,7 +66,7 @@ impl Defects for SecondOrder<'_> {
 
     fn measure(&self, cell: CellId, scratch: &mut Scratch, report: &mut Report) -> Result<(), Error> {
         let Self { problem, space, batch, .. } = *self;
-        let Scratch { samples, loaded, unknowns, local, form, traces, .. } = scratch;
+        let Scratch { samples, loaded, unknowns, local, form, traces, slopes, .. } = scratch;
         let material = problem.material(&space.partition, cell);
         let constant = material.fields.constant.then_some(space.partition.material[cell.index()]);
         if std::mem::replace(loaded, constant) != constant || constant.is_none() {
@@ -89,6 +97,19 @@ impl Defects for SecondOrder<'_> {
             let trace = trace.reshape(polynomials.traces().nrows(), batch.width());
             multiply(trace, polynomials.traces(), flux.view(), Product::AB, 1.0, false);
         }
+        for (axis, slope) in slopes.iter_mut().enumerate().filter(|_| self.is_broken()) {
+            let (block, nodes, images) =
+                (setting.shape.block(Operator::Slope(axis)), polynomials.traces(), form.images.view());
+            let slope = slope.reshape(nodes.nrows(), batch.width());
+            multiply(
+                slope,
+                nodes.columns(0, block.len()),
+                images.rows_range(block),
+                Product::AB,
+                setting.scale.recip(),
+                false,
+            );
+        }
         self.measure_edges(cell, scratch, report)
     }
 }
@@ -96,7 +117,8 @@ impl Defects for SecondOrder<'_> {
 impl SecondOrder<'_> {
     fn measure_edges(&self, cell: CellId, scratch: &mut Scratch, report: &mut Report) -> Result<(), Error> {
         let (partition, polynomials) = (&self.space.partition, &self.space.shape(cell).polynomials);
-        let nodes = polynomials.traces().nrows();
+        let (nodes, is_broken, width) =
+            (polynomials.traces().nrows(), polynomials.trace != Trace::Continuous, self.batch.width());
         for (&edge, (start, order)) in partition.mesh.cell_edges(cell).iter().zip(polynomials.edges()) {
             let [from, to] = partition.mesh.edge_points(edge);
             let ([dx, dy], length) = (geometry::sub(to, from), geometry::distance(from, to));
@@ -105,26 +127,37 @@ impl SecondOrder<'_> {
             let [x, y] = &scratch.traces;
             let flux =
                 |column: usize, i: usize| outward * (dy * x.column(column)[node(i)] - dx * y.column(column)[node(i)]);
+            let [along_x, along_y] = &scratch.slopes;
+            let slope = |column: usize, i: usize| {
+                outward * (dx * along_x.column(column)[node(i)] + dy * along_y.column(column)[node(i)])
+            };
+            let weights = &polynomials.trace.rule(order).weights;
             match self.problem.side(partition, edge) {
-                Some(Side::Fixed) => {}
+                Some(Side::Fixed) => {
+                    let factor = report.facts.spacing * report.facts.stiffness * length;
+                    for column in (0..width).filter(|_| is_broken) {
+                        let squares = weights.iter().enumerate().map(|(i, weight)| weight * slope(column, i).powi(2));
+                        report.add(Part::Jump, column, factor * squares.sum::<f64>());
+                    }
+                }
                 None => {
-                    let room = report.next_flux(order + 1);
-                    for (i, weight) in lobatto(order).weights.iter().enumerate() {
-                        let root = (weight * length).sqrt();
-                        (0..self.batch.width())
-                            .for_each(|column| room[column * (order + 1) + i] = root * flux(column, i));
+                    let mut fill = |value: &dyn Fn(usize, usize) -> f64| {
+                        let room = report.next_flux(weights.len());
+                        for (i, weight) in weights.iter().enumerate() {
+                            let root = (weight * length).sqrt();
+                            (0..width).for_each(|column| room[column * weights.len() + i] = root * value(column, i));
+                        }
+                    };
+                    fill(&flux);
+                    if is_broken {
+                        fill(&slope);
                     }
                 }
                 Some(side) => {
                     let [defect, values, _] = &mut scratch.edge;
-                    interpolate(order, length, self.batch.width(), flux, defect);
-                    interpolate(
-                        order,
-                        length,
-                        self.batch.width(),
-                        |column, i| scratch.local.column(column)[node(i)],
-                        values,
-                    );
+                    let table = polynomials.trace.interpolation(order);
+                    interpolate(table, order, length, width, flux, defect);
+                    interpolate(table, order, length, width, |column, i| scratch.local.column(column)[node(i)], values);
                     self.measure_condition(side, [from, to], order, scratch, report)?;
                 }
             }
@@ -165,11 +198,18 @@ impl SecondOrder<'_> {
     }
 }
 
-/// From the Lobatto nodes of an edge to its Gauss points, times their root weights.
-fn interpolate(order: usize, length: f64, width: usize, at_node: impl Fn(usize, usize) -> f64, target: &mut Buffer) {
-    let (table, weights) = (edge_interpolation(order), &edge_rule(order).weights);
+/// From the nodes of an edge to its Gauss points, times their root weights.
+fn interpolate(
+    table: &DMatrix<f64>,
+    order: usize,
+    length: f64,
+    width: usize,
+    at_node: impl Fn(usize, usize) -> f64,
+    target: &mut Buffer,
+) {
+    let weights = &edge_rule(order).weights;
     target.zero(weights.len(), width);
-    for (column, node) in (0..width).flat_map(|column| (0..=order).map(move |node| (column, node))) {
+    for (column, node) in (0..width).flat_map(|column| (0..table.nrows()).map(move |node| (column, node))) {
         let value = at_node(column, node);
         for (point, sum) in target.column_mut(column).iter_mut().enumerate() {
             *sum += value * table[(node, point)] * (length * weights[point]).sqrt();
@@ -198,6 +238,9 @@ fn add_energies(
     report: &mut Report,
 ) {
     let (area, order) = (shape.polynomials.rule.area, shape.polynomials.order);
+    let [alpha, beta] = [Operator::Remainder, Operator::MassRemainder].map(|rest| {
+        terms.iter().find(|term| term.trial == rest).map_or(0.0, |term| samples.coefficient(term.coefficient).at(0).re)
+    });
     for column in 0..batch.width() {
         let image = |operator| &form.images.column(column)[shape.block(operator)];
         let slopes = [0, 1].map(|axis| image(Operator::Slope(axis)));
@@ -208,21 +251,14 @@ fn add_energies(
             slopes.iter().map(|slope| sum_of_squares(&slope[count_below(degree)..count_below(degree + 1)])).sum()
         };
         report.facts.decay.add(order, batch.emphasis[column], of_degree);
-        for term in terms.iter().filter(|term| !term.trial.is_polynomial()) {
-            let square = area * samples.coefficient(term.coefficient).at(0).re * sum_of_squares(image(term.trial));
-            match term.matrix {
-                Matrix::Stiffness => {
-                    report.totals(column).stabilized_energy += square;
-                    // A small α hides the remainder from the discrete form, but not from the error.
-                    let unweighted = area * samples.bounds.stiffness * sum_of_squares(image(term.trial));
-                    report.add(Part::Consistency, column, square.max(unweighted));
-                }
-                Matrix::Mass => {
-                    report.totals(column).stabilized_mass += scale * scale * square;
-                    report.add(Part::Consistency, column, batch.moduli[column] * scale * scale * square);
-                }
-            }
-        }
+        let [rest, rest_of_mass] =
+            [Operator::Remainder, Operator::MassRemainder].map(|rest| area * sum_of_squares(image(rest)));
+        let (rest_of_mass, totals) = (scale * scale * rest_of_mass, report.totals(column));
+        totals.stabilized_energy += alpha * rest;
+        totals.stabilized_mass += beta * rest_of_mass;
+        // A small α or β hides a remainder from the discrete form, but not from the error.
+        let mass = batch.moduli[column] * beta.max(samples.bounds.density) * rest_of_mass;
+        report.add(Part::Consistency, column, alpha.max(samples.bounds.stiffness) * rest + mass);
     }
 }
 

@@ -49,7 +49,7 @@ impl StrongForm {
         let (width, count) = (batch.width(), shape.polynomials.len());
         let images = self.images.reshape(shape.images.ncols(), width);
         multiply(images, shape.images.as_view(), local.view(), Product::AtB, 1.0, false);
-        self.scaled.zero(count, width);
+        self.scaled.zero(shape.block(Operator::Value).len(), width);
         for &(function, source, factor) in &batch.couplings {
             batch.multiply(function, -factor, source, |to, factor, from| {
                 add_scaled(self.scaled.column_mut(to), factor, self.images.column(from));
@@ -69,10 +69,10 @@ impl StrongForm {
                 self.add_term(setting, term, operators, functions.clone(), side == 1);
             }
         }
-        let order = setting.shape.polynomials.order;
+        let degree = setting.shape.polynomials.degree;
         for target in 0..3 {
             if std::mem::take(&mut self.is_varying[target]) {
-                self.project(setting, target, count_below(order + usize::from(!principal)));
+                self.project(setting, target, count_below(degree + usize::from(!principal)));
             }
         }
     }

@@ -1,14 +1,16 @@
 //! The terms of −div(K∇u) + b·∇u + cu = λρu.
 
+use std::sync::Arc;
+
 use num_complex::Complex64;
 use polymode_pencils::Matrix;
 
 use super::{Coefficient, Material, Problem, Side, Term, audit};
 use crate::domain::{self, Domain};
-use crate::element::{Conforming, Operator};
+use crate::element::{self, Operator};
 use crate::error::Error;
 use crate::expression::Expression;
-use crate::study::{Condition, Consistency, Diffusion, MassStabilization, Method};
+use crate::study::{Condition, Consistency, Diffusion, Family, MassStabilization, Method};
 
 pub(crate) const FIELDS: usize = 8;
 
@@ -73,7 +75,13 @@ impl Fields {
             add(Matrix::Stiffness, Slope(axis), Value, Field(field));
         }
         add(Matrix::Stiffness, Value, Value, Field(Self::REACTION));
-        add(Matrix::Stiffness, Remainder, Remainder, Stiffness(method.alpha));
+        match method.element {
+            Family::Conforming | Family::Nonconforming => {
+                add(Matrix::Stiffness, Remainder, Remainder, Stiffness(method.alpha))
+            }
+            Family::Mixed => add(Matrix::Stiffness, Remainder, Remainder, Stiffness(method.alpha.recip())),
+            Family::StabilizationFree => {}
+        }
         add(Matrix::Mass, Value, Value, Field(Self::DENSITY));
         if method.mass_stabilization != MassStabilization::None {
             add(Matrix::Mass, MassRemainder, MassRemainder, Density(method.beta));
@@ -95,13 +103,19 @@ impl Problem {
         });
         let fields = materials.iter().flat_map(|material| &material.fields.expressions);
         let complex = fields.chain(loads).any(Expression::is_complex);
+        let symmetric = !complex && materials.iter().all(|material| material.fields.is_symmetric());
+        if method.element == Family::Mixed && !symmetric {
+            let cause = "`mixed` needs a symmetric problem: real coefficients, a symmetric K, and no convection";
+            return Err(Error::input(&method.element_place, cause));
+        }
         Ok(Self {
-            element: Box::new(Conforming {
-                consistency: method.consistency,
-                stabilization: method.stabilization,
-                mass_stabilization: method.mass_stabilization,
-            }),
-            symmetric: !complex && materials.iter().all(|material| material.fields.is_symmetric()),
+            standard: method
+                .standard()
+                .map(|method| Self::convection_diffusion(domain, &method))
+                .transpose()?
+                .map(Arc::new),
+            element: element::choose(method),
+            symmetric,
             complex,
             scales: audit::audit(domain, &materials, &sides)?,
             materials,

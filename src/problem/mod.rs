@@ -6,6 +6,8 @@ mod convection_diffusion;
 mod enclosure;
 mod samples;
 
+use std::sync::Arc;
+
 use polymode_meshes::{CellId, EdgeId};
 use polymode_pencils::Matrix;
 
@@ -21,6 +23,8 @@ use crate::partition::Partition;
 
 pub(crate) struct Problem {
     pub element: Box<dyn Element>,
+    /// The same problem by the default method, if this is another. Error bars rest on it.
+    pub standard: Option<Arc<Problem>>,
     pub materials: Vec<Material>,
     pub sides: Vec<Side>,
     /// Every coefficient is real, and the two forms are symmetric.

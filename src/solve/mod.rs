@@ -70,7 +70,9 @@ impl Solution {
         let held = earlier.map_or(question.count(), |earlier| earlier.modes.values().len());
         let to_solve = Pencil::bytes_to_solve(&numbering.structure, problem.symmetric, problem.complex, held);
         reserve(to_solve.saturating_add(census.bytes(&partition) + per_cell))?;
-        let shapes = census.build(&*problem.element, &partition, earlier.map(|earlier| &earlier.space.shapes))?;
+        let known =
+            earlier.filter(|earlier| Arc::ptr_eq(&earlier.problem, problem)).map(|earlier| &earlier.space.shapes);
+        let shapes = census.build(&*problem.element, &partition, known)?;
         let space = Space { partition, numbering, shapes };
         if (question.interrupted)() {
             return Err(Error::Interrupted.into());

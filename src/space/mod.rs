@@ -14,7 +14,7 @@ pub(crate) use shapes::{Frame, Shapes};
 pub(crate) use transfer::transfer;
 
 use crate::buffer::Buffer;
-use crate::element::Shape;
+use crate::element::{Shape, Trace};
 use crate::partition::Partition;
 use crate::problem::{Problem, Side};
 
@@ -76,9 +76,10 @@ fn box_centre(points: impl Iterator<Item = Point>) -> Point {
 
 fn node_sizes(problem: &Problem, partition: &Partition) -> Vec<u32> {
     let (mesh, element, order) = (&partition.mesh, &problem.element, partition.max_order());
-    let mut sizes = vec![element.vertex_unknowns() as u32; mesh.vertex_count()];
-    if element.edge_unknowns(order) + element.cell_unknowns(order) > 0 {
-        sizes.extend(mesh.edges().map(|edge| element.edge_unknowns(partition.edge_order(edge)) as u32));
+    let (trace, at_vertex) = (element.trace(), element.trace().vertex_nodes());
+    let mut sizes = vec![at_vertex as u32; mesh.vertex_count()];
+    if trace.nodes(order) + element.cell_unknowns(order) > at_vertex {
+        sizes.extend(mesh.edges().map(|edge| (trace.nodes(partition.edge_order(edge)) - at_vertex) as u32));
         sizes.extend(mesh.cells().map(|cell| element.cell_unknowns(partition.order(cell)) as u32));
     }
     for edge in mesh.boundary_edges() {
@@ -127,8 +128,10 @@ impl Space {
         let shape = self.shape(cell);
         let sides = mesh.cell_vertices(cell).iter().zip(mesh.cell_edges(cell));
         for ((vertex, &edge), &order) in sides.zip(&shape.polynomials.edge_orders) {
-            list.push(first[vertex.index()]);
-            let inner = (0..order as u32 - 1).map(|node| edges[edge.index()].saturating_add(node));
+            let trace = shape.polynomials.trace;
+            list.extend((trace == Trace::Continuous).then_some(first[vertex.index()]));
+            let inner = (0..(trace.nodes(order) - trace.vertex_nodes()) as u32)
+                .map(|node| edges[edge.index()].saturating_add(node));
             if mesh.edge_cells(edge).0 == cell { list.extend(inner) } else { list.extend(inner.rev()) }
         }
         let moments = (shape.unknowns() - list.len()) as u32;

@@ -92,6 +92,15 @@ impl Shapes {
         Frame { origin: mesh.point(mesh.cell_vertices(cell)[0]), scale: self.scales[cell.index()] }
     }
 
+    pub fn singular_cells(&self) -> usize {
+        self.distinct
+            .iter()
+            .zip(&self.uses)
+            .filter(|(shape, _)| shape.is_singular)
+            .map(|(_, &uses)| uses as usize)
+            .sum()
+    }
+
     /// The largest diameter of a cell.
     pub fn largest_diameter(&self) -> f64 {
         let cells = self.of_cell.iter().zip(&self.scales);

@@ -7,8 +7,6 @@ use polymode_pencils::dense::{Product, multiply};
 
 use super::{CONSTRAINED, Columns, Projection, Space};
 use crate::buffer::Buffer;
-use crate::element::count_below;
-use crate::element::quadrature::lobatto;
 
 /// Higher degrees cost more to carry than they save.
 const DEGREE: usize = 4;
@@ -36,12 +34,14 @@ pub(crate) fn transfer(vectors: &Vectors, coarse: &Space, fine: &Space, parents:
         let (on_boundary, inside) = unknowns.split_at(polynomials.traces().nrows());
         let nodes = polynomials.edge_orders.iter().enumerate().flat_map(|(edge, &order)| {
             let [from, to] = [edge, (edge + 1) % vertices.len()].map(|i| mesh.point(vertices[i]));
-            lobatto(order).nodes[..order].iter().map(move |&share| lerp(from, to, share))
+            polynomials.trace.rule(order).nodes[..polynomials.trace.nodes(order)]
+                .iter()
+                .map(move |&share| lerp(from, to, share))
         });
         let values = projection.at(coarse, nodes);
         store(on_boundary, &|row, column| values[(row, column)]);
 
-        let count = inside.len().min(count_below(DEGREE.min(coarse.partition.order(parents[index])) + 1));
+        let count = inside.len().min(projection.coefficients.view().nrows());
         if is_first_child && parents.get(index + 1) != Some(&parents[index]) {
             // The same polygon has the same basis at every order.
             store(&inside[..count], &|row, column| projection.coefficients.column(column)[row]);

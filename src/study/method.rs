@@ -1,5 +1,6 @@
 //! `[method]`.
 
+use super::Strategy;
 use super::read::{Section, choices};
 use super::tree::Node;
 use crate::error::{Error, Place};
@@ -18,9 +19,11 @@ pub(super) const KEYS: &[&str] = &[
 
 /// The highest polynomial order that a study may ask for.
 pub(crate) const MAX_ORDER: u8 = 16;
+pub(crate) const MAX_PROJECTION_DEGREE: usize = 15;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Method {
+    pub element: Family,
     /// `None` only where a strategy is `hp`, which picks its own.
     pub order: Option<u8>,
     /// If not, the orders in a mesh file count.
@@ -31,11 +34,17 @@ pub(crate) struct Method {
     pub mass_stabilization: MassStabilization,
     pub alpha: f64,
     pub beta: f64,
+    /// `None` is `auto`.
+    pub projection_degree: Option<usize>,
+    pub element_place: Place,
     pub alpha_place: Place,
+    pub degree_place: Place,
 }
 
 choices! {
-    enum Element { Conforming = "conforming" }
+    pub(crate) enum Family {
+        Conforming = "conforming", Nonconforming = "nonconforming", StabilizationFree = "stabilization-free", Mixed = "mixed",
+    }
 }
 
 choices! {
@@ -52,24 +61,79 @@ choices! {
     }
 }
 
-impl Method {
-    pub(super) fn read(node: &mut Node, uses_hp: bool) -> Result<Self, Error> {
-        let mut section = Section::open(node, KEYS)?;
-        let element = section.or("element", "conforming");
-        element.not_yet(&["nonconforming", "stabilization-free", "mixed"], "only `conforming`")?;
-        let Element::Conforming = element.choice()?;
-        let degree = section.or("projection_degree", "auto");
-        if !degree.is_word("auto") {
-            return Err(degree.error("only the `stabilization-free` element has a projection degree"));
+impl Family {
+    pub(super) fn read(method: &mut Node) -> Result<Self, Error> {
+        Section::open(method, KEYS)?.or("element", "conforming").choice()
+    }
+
+    pub(super) fn has(self, strategy: Strategy) -> bool {
+        match strategy {
+            Strategy::Hp => self == Self::Conforming,
+            Strategy::P => self != Self::StabilizationFree,
+            _ => true,
         }
-        let order_written = section.get("order").is_some();
+    }
+}
+
+impl Method {
+    /// The default method, unless this is it.
+    pub fn standard(&self) -> Option<Self> {
+        let usual = (Family::Conforming, Consistency::Gradient, Stabilization::Diagonal, MassStabilization::None, 1.0);
+        let (element, consistency, stabilization, mass_stabilization, alpha) = usual;
+        ((self.element, self.consistency, self.stabilization, self.mass_stabilization, self.alpha) != usual)
+            .then(|| Self { element, consistency, stabilization, mass_stabilization, alpha, ..self.clone() })
+    }
+
+    /// A key that the element does not use must keep its default.
+    fn check(self, section: &Section) -> Result<Self, Error> {
+        let is_free = self.element == Family::StabilizationFree;
+        let is_bare = is_free || self.element == Family::Mixed;
+        let faults = [
+            ("projection_degree", !is_free && self.projection_degree.is_some(), "has no projection degree"),
+            ("order", is_free && self.order != Some(1), "has order 1 only"),
+            ("alpha", is_free && self.alpha != 1.0, "has no stabilization"),
+            ("stabilization", is_free && self.stabilization != Stabilization::Diagonal, "has no stabilization"),
+            ("consistency", is_bare && self.consistency != Consistency::Gradient, "always projects the gradient"),
+            (
+                "mass_stabilization",
+                is_bare && self.mass_stabilization != MassStabilization::None,
+                "has no mass stabilization",
+            ),
+            (
+                "alpha",
+                self.element == Family::Mixed && self.alpha < 1e-12,
+                "needs an alpha of at least 1e-12: its flux has no inverse otherwise",
+            ),
+        ];
+        match faults.into_iter().find(|(_, holds, _)| *holds) {
+            Some((key, _, cause)) => {
+                Err(Error::input(&section.place_of(key), format!("the `{}` element {cause}", self.element)))
+            }
+            None => Ok(self),
+        }
+    }
+
+    pub(super) fn read(node: &mut Node, uses_hp: bool) -> Result<Self, Error> {
+        let element = Family::read(node)?;
+        let mut section = Section::open(node, KEYS)?;
+        let degree = section.or("projection_degree", "auto");
+        let expected = |_| degree.expected(&format!("\"auto\" or a whole number from 0 to {MAX_PROJECTION_DEGREE}"));
+        let projection_degree = (!degree.is_word("auto"))
+            .then(|| degree.whole(0..=MAX_PROJECTION_DEGREE as u64))
+            .transpose()
+            .map_err(expected)?;
+        let order_written = section.get("order").is_some() || element == Family::StabilizationFree;
         if !uses_hp {
             section.or("order", 1);
         }
         let order_from = |least: u8| move |node: &Node| Ok(node.whole(least.into()..=MAX_ORDER.into())? as u8);
         let order = section.read("order", order_from(1))?;
         let factor = |node: &Node| node.number_that("a number from 0 to 1e12", |x| (0.0..=1e12).contains(&x));
-        Ok(Self {
+        let method = Self {
+            element,
+            projection_degree,
+            element_place: section.place_of("element"),
+            degree_place: section.place_of("projection_degree"),
             order,
             order_written,
             max_order: section.read("max_order", order_from(order.unwrap_or(1)))?,
@@ -79,6 +143,7 @@ impl Method {
             alpha: factor(section.or("alpha", 1))?,
             beta: factor(section.or("beta", 1))?,
             alpha_place: section.place_of("alpha"),
-        })
+        };
+        method.check(&section)
     }
 }

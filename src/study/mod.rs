@@ -20,7 +20,9 @@ use serde_json::{Map, Value as Json};
 pub(crate) use eigen::{Eigen, Reference, Wanted};
 pub(crate) use equation::{Boundary, Coefficients, Condition, Diffusion, Equation, Region, Selection};
 pub(crate) use geometry::{Geometry, Source};
-pub(crate) use method::{Consistency, MAX_ORDER, MassStabilization, Method, Stabilization};
+pub(crate) use method::{
+    Consistency, Family, MAX_ORDER, MAX_PROJECTION_DEGREE, MassStabilization, Method, Stabilization,
+};
 pub(crate) use output::{Artifact, Output};
 pub use refine::Strategy;
 pub(crate) use refine::{Indicator, Levels, Marking, Refine};
@@ -141,7 +143,8 @@ impl Study {
         let warnings = parameters.unused().map(|(name, place)| unused_parameter(name, place, varied));
         let warnings = warnings.collect::<Result<_, _>>()?;
 
-        let refine = Refine::read(root.table("refine"))?;
+        let element = Family::read(root.table("method"))?;
+        let refine = Refine::read(root.table("refine"), element)?;
         if refine.strategies.contains(&Strategy::Remesh) && matches!(domain.source, Source::File { .. }) {
             let cause = "`remesh` needs a `shape` to mesh again; `uniform` refines a mesh from a file";
             return Err(Error::input(&refine.strategy_place, cause));

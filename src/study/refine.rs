@@ -1,5 +1,6 @@
 //! `[refine]`.
 
+use super::Family;
 use super::read::{Section, choices};
 use super::tree::Node;
 use crate::error::{Error, Place};
@@ -76,12 +77,17 @@ pub(crate) enum Levels {
 }
 
 impl Refine {
-    pub(super) fn read(node: &mut Node) -> Result<Self, Error> {
+    pub(super) fn read(node: &mut Node, element: Family) -> Result<Self, Error> {
         let mut section = Section::open(node, KEYS)?;
-        let strategy = section.or("strategy", "hp");
+        let strategy = section.or("strategy", if element.has(Strategy::Hp) { "hp" } else { "adaptive" });
         let strategies: Vec<Strategy> = strategy.distinct(Node::choice)?;
         if strategies.is_empty() {
             return Err(strategy.expected("at least one strategy"));
+        }
+        if let Some(missing) = strategies.iter().find(|&&strategy| !element.has(strategy)) {
+            return Err(strategy.error(format!(
+                "the `{element}` element has no `{missing}` strategy; `adaptive` serves every element"
+            )));
         }
         match (strategies.contains(&Strategy::Adaptive), strategies.contains(&Strategy::Hp)) {
             (true, true) => {}

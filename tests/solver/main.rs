@@ -1,6 +1,7 @@
 //! Whole solves through the library, against closed forms, papers and other solvers.
 
 mod bars;
+mod elements;
 mod invariance;
 mod rates;
 mod selection;
