@@ -8,7 +8,7 @@ use super::*;
 
 const FREE: &str = "method.element=stabilization-free; refine.strategy=none";
 
-/// The order in h of the summed errors of some values, from 64 Voronoi cells to 576.
+/// The order in h of the summed errors of some values, from 256 Voronoi cells to 1,024.
 fn observed_order(settings: &str) -> f64 {
     let study = format!("domain = {{ shape = 'rectangle', bounds = [0, 0, {PI}, {PI}], cells = 'voronoi' }}");
     let error = |cells: usize| {
@@ -18,7 +18,7 @@ fn observed_order(settings: &str) -> f64 {
         );
         last(&run).modes.iter().map(|mode| mode.error.unwrap()).sum::<f64>()
     };
-    (error(64) / error(576)).ln() / 3_f64.ln()
+    (error(256) / error(1024)).log2()
 }
 
 #[test]
@@ -61,7 +61,7 @@ fn too_low_a_projection_is_untrusted_and_auto_converges() {
 
 #[test]
 fn each_element_converges_at_twice_its_order() {
-    let masses = ["conforming", "nonconforming"].map(|element| [(element, "none", 4), (element, "diagonal", 4)]);
+    let masses = ["conforming", "nonconforming"].map(|element| [(element, "none", 4), (element, "mean", 4)]);
     for (element, mass, highest) in masses.concat().into_iter().chain([("mixed", "none", 3)]) {
         for order in 1..=highest {
             let observed = observed_order(&format!(
