@@ -37,6 +37,7 @@ pub struct Request<'a> {
     /// Added to `margin`: this share of the last wanted value's modulus, or of `scale` if that is larger.
     pub relative_margin: f64,
     /// Corners of a convex polygon that holds all eigenvalues whose real part is at most the argument.
+    /// With one, a mass that is real and symmetric must be semidefinite.
     pub enclosure: Option<&'a (dyn Fn(f64) -> Vec<Complex64> + Sync)>,
     /// Whether to establish that none is missing. Otherwise the modes of `start` are converged, unless in doubt.
     pub search: bool,

@@ -7,13 +7,15 @@ use std::collections::VecDeque;
 use num_complex::Complex64;
 
 use super::krylov::{Krylov, Operator};
+use super::polygon::{clip, cut, halves, middle, ordered};
+use super::range;
 use super::ritz::Ritz;
 use crate::block::{self, Random};
 use crate::factor::{Frontal, Shifted};
 use crate::scalar::Side;
 use crate::{Pencil, Request, SolveError};
 
-const MOST_DISCS: usize = 24;
+const MOST_DISCS: usize = 40;
 const MOST_PIECES: usize = 20_000;
 /// The sizes of the Krylov space at which a disc is looked at.
 const STEPS: [usize; 2] = [20, 40];
@@ -45,7 +47,7 @@ pub enum Coverage {
 
 /// Looks for values of rank up to `cutoff` outside the `main` disc.
 pub fn search(pencil: &Pencil, request: &Request, main: Disc, cutoff: f64) -> Result<Coverage, SolveError> {
-    let Some(region) = region(pencil, request, cutoff) else {
+    let Some(region) = region(pencil, request, main, cutoff) else {
         return Ok(Coverage::Unknown);
     };
     // Large pieces first, which spreads the discs out.
@@ -79,18 +81,14 @@ pub fn search(pencil: &Pencil, request: &Request, main: Disc, cutoff: f64) -> Re
 }
 
 /// Where a value that is due can lie, as a convex polygon. For a real pencil, the upper half will do.
-fn region(pencil: &Pencil, request: &Request, cutoff: f64) -> Option<Vec<Complex64>> {
+fn region(pencil: &Pencil, request: &Request, main: Disc, cutoff: f64) -> Option<Vec<Complex64>> {
     let (low, high) = request.wanted.interval(cutoff);
-    let mut corners = request.enclosure?(high);
+    let corners = request.enclosure?(high);
     if !corners.iter().all(|corner| corner.is_finite()) {
         return None;
     }
-    let inside = middle(&corners);
-    corners.sort_by(|a, b| (a - inside).arg().total_cmp(&(b - inside).arg()));
-    corners = cut(&corners, |point| high - point.re);
-    if low.is_finite() {
-        corners = cut(&corners, |point| point.re - low);
-    }
+    let corners = clip(&ordered(corners), f64::NEG_INFINITY, high);
+    let corners = clip(&range::trim(pencil, corners, Complex64::new(high, main.centre.im), main.radius), low, high);
     Some(if pencil.is_real() { cut(&corners, |point| point.im) } else { corners })
 }
 
@@ -109,7 +107,10 @@ fn probe(pencil: &Pencil, centre: Complex64, piece: &[Complex64]) -> Option<(Dis
         let ritz = space.ritz()?;
         let disc = Disc { centre, radius: trusted_radius(&ritz, space.width == 0) };
         seen = Some((disc, ritz.values[..ritz.within(disc.radius)].to_vec()));
-        if disc.holds(piece) {
+        // Far from the spectrum many values are equally near, and more steps would settle none.
+        let is_far =
+            ritz.residuals.first().is_some_and(|&residual| residual > 1e-3 && disc.radius > 0.7 * ritz.distance(0));
+        if is_far || disc.holds(piece) {
             break;
         }
     }
@@ -121,29 +122,4 @@ fn trusted_radius(ritz: &Ritz, is_whole_space: bool) -> f64 {
     let unsettled = (0..ritz.values.len()).filter(|&index| ritz.residuals[index] > SETTLED);
     let furthest = ritz.values.len().checked_sub(1).map_or(0.0, reach);
     unsettled.map(reach).fold(if is_whole_space { f64::MAX } else { furthest }, f64::min)
-}
-
-fn middle(corners: &[Complex64]) -> Complex64 {
-    corners.iter().sum::<Complex64>() / corners.len() as f64
-}
-
-/// The part of a convex polygon where an affine function is not negative.
-fn cut(corners: &[Complex64], function: impl Fn(Complex64) -> f64) -> Vec<Complex64> {
-    let mut kept = Vec::new();
-    for (&a, &b) in corners.iter().zip(corners.iter().cycle().skip(1)) {
-        let (at_a, at_b) = (function(a), function(b));
-        kept.extend((at_a >= 0.0).then_some(a));
-        kept.extend((at_a.min(at_b) < 0.0 && at_a.max(at_b) > 0.0).then(|| a + (b - a) * (at_a / (at_a - at_b))));
-    }
-    kept
-}
-
-/// Cuts across the longer side.
-fn halves(corners: &[Complex64]) -> [Vec<Complex64>; 2] {
-    let [across, up] = [Complex64::ONE, -Complex64::I].map(|turn| {
-        let places = || corners.iter().map(|corner| (corner * turn).re);
-        (turn, places().fold(f64::MAX, f64::min), places().fold(f64::MIN, f64::max))
-    });
-    let (turn, low, high) = if across.2 - across.1 > up.2 - up.1 { across } else { up };
-    [1.0, -1.0].map(|sign| cut(corners, |point| sign * ((point * turn).re - 0.5 * (low + high))))
 }

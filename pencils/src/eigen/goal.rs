@@ -3,6 +3,7 @@
 use num_complex::Complex64;
 
 use super::effort::Effort;
+use super::polygon::{clip, ordered};
 use super::ritz::{CLOSE, Ritz};
 use crate::{Request, Wanted};
 
@@ -147,10 +148,13 @@ impl Goal<'_> {
         let Some(enclosure) = self.request.enclosure.filter(|_| self.search && self.effort.allows_search()) else {
             return (modest, false);
         };
-        let corners = clip(&enclosure(high), low, high);
+        let corners = enclosure(high);
+        if !corners.iter().all(|corner| corner.is_finite()) {
+            return (modest, false);
+        }
+        let corners = clip(&ordered(corners), low, high);
         let full = corners.iter().map(|corner| (corner - shift).norm()).fold(modest, f64::max);
-        let affordable =
-            full.is_finite() && ritz.within(full) <= (2 * self.expected + SPARE_VALUES).max(ritz.within(modest));
+        let affordable = ritz.within(full) <= (2 * self.expected + SPARE_VALUES).max(ritz.within(modest));
         if affordable { (full, true) } else { (modest, false) }
     }
 
@@ -162,21 +166,4 @@ impl Goal<'_> {
     pub fn allowed_error(&self, value: Complex64) -> f64 {
         self.request.tolerance * value.norm().max(self.request.scale)
     }
-}
-
-/// The corners of the part of a convex polygon whose real parts lie between two bounds.
-pub fn clip(polygon: &[Complex64], low: f64, high: f64) -> Vec<Complex64> {
-    let mut corners = Vec::new();
-    for (i, &a) in polygon.iter().enumerate() {
-        if a.is_nan() {
-            return vec![f64::INFINITY.into()];
-        }
-        corners.extend((low..=high).contains(&a.re).then_some(a));
-        // All chords, so that the order of the corners does not matter.
-        for &b in &polygon[..i] {
-            let crossed = [low, high].into_iter().filter(|&line| (a.re < line) != (b.re < line));
-            corners.extend(crossed.map(|line| a + (b - a) * ((line - a.re) / (b.re - a.re))));
-        }
-    }
-    corners
 }

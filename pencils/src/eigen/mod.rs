@@ -8,6 +8,8 @@ mod inertia;
 mod iterate;
 mod krylov;
 mod modes;
+mod polygon;
+mod range;
 mod report;
 mod ritz;
 mod shift;

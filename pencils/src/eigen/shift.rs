@@ -2,7 +2,8 @@
 
 use num_complex::Complex64;
 
-use super::goal::{Goal, Selection, clip};
+use super::goal::{Goal, Selection};
+use super::polygon::{clip, ordered};
 use super::ritz::Ritz;
 use crate::{Request, Wanted};
 
@@ -36,7 +37,7 @@ pub fn first(goal: &Goal) -> Complex64 {
 fn middle_height(request: &Request, low: f64, high: f64) -> f64 {
     let corners = match (&request.start, request.enclosure) {
         (Some(start), _) if !start.values.is_empty() => start.values.clone(),
-        (_, Some(enclosure)) => clip(&enclosure(high), low, high),
+        (_, Some(enclosure)) => clip(&ordered(enclosure(high)), low, high),
         _ => Vec::new(),
     };
     let heights = || corners.iter().map(|corner| corner.im);
