@@ -27,6 +27,7 @@ mod partition;
 mod problem;
 mod reference;
 pub mod results;
+mod series;
 mod solve;
 mod space;
 mod study;

@@ -6,6 +6,9 @@ use serde_json::{Map, Value};
 
 pub use crate::study::Strategy;
 
+/// A mode that has more of its energy from the stabilization is probably not one of the equation.
+pub(crate) const SPURIOUS: f64 = 0.5;
+
 /// Everything that a study computed.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
@@ -49,8 +52,14 @@ pub struct Run {
 impl Run {
     /// The strategy and the sweep values, for people: `adaptive, method.order = 2`.
     pub fn label(&self) -> String {
-        let swept = self.parameters.iter().map(|(key, value)| format!(", {key} = {value}"));
-        std::iter::once(self.strategy.to_string()).chain(swept).collect()
+        self.label_without("")
+    }
+
+    /// In a sweep, the strategy `none` goes without saying.
+    pub(crate) fn label_without(&self, omitted: &str) -> String {
+        let strategy = (self.strategy != Strategy::None || self.parameters.is_empty()).then(|| self.strategy.to_string());
+        let swept = self.parameters.iter().filter(|(key, _)| *key != omitted);
+        strategy.into_iter().chain(swept.map(|(key, value)| format!("{key} = {value}"))).collect::<Vec<_>>().join(", ")
     }
 }
 
@@ -163,10 +172,20 @@ pub struct Step {
     /// The cells chosen for refinement after this solve.
     pub marked: usize,
     pub factor_nonzeros: usize,
+    /// Only if `output.kernels` asks for them.
+    pub kernels: Option<Kernels>,
     /// The most memory that the process has held so far, where the system tells.
     pub peak_mb: Option<f64>,
     pub seconds: Seconds,
     pub modes: Vec<Mode>,
+}
+
+/// The dimensions of the kernels of the two matrices without their stabilization.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Kernels {
+    pub stiffness: Option<usize>,
+    pub mass: Option<usize>,
 }
 
 /// The wall time of a step, by phase.
@@ -190,10 +209,16 @@ pub struct Mode {
     pub index: usize,
     /// The index, one step earlier, of the mode that this one overlaps most.
     pub follows: Option<usize>,
+    /// In a run's last step: from 1, and the same for the modes that continue each other along a sweep.
+    pub branch: Option<usize>,
     pub re: f64,
     pub im: f64,
     /// The distance to the reference value.
     pub error: Option<f64>,
+    /// `error` over the reference value's modulus.
+    pub relative_error: Option<f64>,
+    /// The p for which the error fell like h^p from the step before.
+    pub observed_order: Option<f64>,
     /// The distance to the true eigenvalue is claimed to be at most this.
     pub error_bar: Option<f64>,
     pub bar_status: BarStatus,
@@ -217,6 +242,11 @@ impl Mode {
     /// The eigenvalue.
     pub fn value(&self) -> Complex64 {
         Complex64::new(self.re, self.im)
+    }
+
+    /// Whether most of the mode's stiffness or mass is stabilization, as far as is known.
+    pub fn is_spurious(&self) -> bool {
+        self.stabilization_share.is_some_and(|share| share > SPURIOUS)
     }
 }
 
@@ -254,6 +284,8 @@ pub struct Fit {
     pub rate: Option<f64>,
     /// The same for `estimate`.
     pub estimate_rate: Option<f64>,
+    /// The error falls like h^order.
+    pub order: Option<f64>,
     /// The limit of the computed values, which no reference enters.
     pub extrapolated: Option<Number>,
 }

@@ -8,6 +8,7 @@ pub mod dense;
 mod eigen;
 mod factor;
 mod pages;
+mod nullity;
 mod parallel;
 mod pencil;
 mod products;
@@ -18,6 +19,7 @@ mod structure;
 
 pub use eigen::eigensolve;
 pub use pages::HugePages;
+pub use nullity::nullity;
 pub use pencil::{Matrix, Pencil, Values, Vectors};
 pub use request::{Request, SolveError, Spectrum, Start, Wanted};
 pub use structure::{Cliques, Structure};

@@ -12,6 +12,8 @@ mod stop;
 pub(crate) use reference::reference;
 pub(crate) use snapshot::Snapshot;
 
+use std::time::Instant;
+
 use crate::domain::Domain;
 use crate::error::Error;
 use crate::results::{Step, Stopped, Strategy, Warning};
@@ -43,12 +45,16 @@ pub(crate) fn run(
     };
     loop {
         let bars = course.bars_if_due(&mut snapshot);
-        let next = match &bars {
+        let mut next = match &bars {
             Ok(bars) => course.check(&snapshot, bars.as_ref()).and_then(|()| course.plan(&snapshot, bars.as_ref())),
             Err(stop) => Err(stop.clone()),
         };
         let (bars, marked) = (bars.unwrap_or(None), next.as_ref().map_or(0, |next| next.marked));
+        let paused = Instant::now();
         observer(&record::step(&snapshot, bars.as_ref(), marked), &snapshot)?;
+        // The observer may wait for another run of a sweep, which is not this one's time.
+        course.clock += paused.elapsed();
+        next.iter_mut().for_each(|next| next.started += paused.elapsed());
         match next.and_then(|next| course.advance(next, &snapshot)) {
             Ok(finer) => snapshot = finer,
             Err(stop) => return finish(course, stop, Some((snapshot, bars))),

@@ -3,13 +3,11 @@
 use super::record::stabilization_share;
 use super::snapshot::Snapshot;
 use crate::estimate::MOST_PECLET;
-use crate::results::Warning;
+use crate::results::{SPURIOUS, Warning};
 use crate::study::{Study, Wanted};
 
 /// From here on, an eigenvalue has lost a noticeable part of its digits.
 const ILL_CONDITIONED: f64 = 1e4;
-/// A mode that has more of its energy from the stabilization is probably not one of the equation.
-const SPURIOUS: f64 = 0.5;
 
 pub(super) fn about(study: &Study, snapshot: &Snapshot) -> Vec<Warning> {
     let (modes, spectrum) = (&snapshot.solution.modes, snapshot.spectrum());

@@ -16,6 +16,7 @@ pub(super) fn step(snapshot: &Snapshot, bars: Option<&Bars>, marked: usize) -> S
         worst_shape: space.shapes.worst_shape(),
         marked,
         factor_nonzeros: spectrum.factor_nonzeros,
+        kernels: None,
         peak_mb: None,
         seconds: snapshot.solution.seconds,
         modes: (1..)

@@ -8,7 +8,9 @@ use polymode_meshes::{CellId, Mesh, Point};
 use polymode_pencils::{Pencil, Spectrum, Vectors};
 
 use crate::element::Trace;
+use crate::error::Error;
 use crate::estimate::{CellIndicators, Estimate};
+use crate::results::Kernels;
 use crate::solve::Solution;
 use crate::space::{Columns, Projection};
 
@@ -86,6 +88,10 @@ impl Snapshot {
     /// It is kept only if the study writes it.
     pub fn pencil(&self) -> Option<&Pencil> {
         self.solution.pencil.as_ref()
+    }
+
+    pub fn kernels(&self) -> Result<Kernels, Error> {
+        self.solution.kernels()
     }
 
     pub fn has_dual(&self) -> bool {

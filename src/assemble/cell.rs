@@ -19,19 +19,20 @@ const REMEMBERED: usize = 509;
 /// A shape with fewer cells is not worth a place there.
 const POPULAR: usize = 8;
 
-/// A real matrix: the terms of one form, with a real function of their coefficients.
+/// A real matrix: the terms of one form, with a real function of their coefficients, and whether the stabilization is in.
 #[derive(Clone, Copy)]
-pub(crate) struct Part(Matrix, fn(Complex64) -> f64);
+pub(crate) struct Part(Matrix, fn(Complex64) -> f64, bool);
 
 impl Part {
     pub(super) const PENCIL: [Self; 4] = [
-        Self(Matrix::Stiffness, |z| z.re),
-        Self(Matrix::Mass, |z| z.re),
-        Self(Matrix::Stiffness, |z| z.im),
-        Self(Matrix::Mass, |z| z.im),
+        Self(Matrix::Stiffness, |z| z.re, true),
+        Self(Matrix::Mass, |z| z.re, true),
+        Self(Matrix::Stiffness, |z| z.im, true),
+        Self(Matrix::Mass, |z| z.im, true),
     ];
     /// The inner product that modes are normalized in.
-    pub const NORM: Self = Self(Matrix::Mass, |z| z.norm());
+    pub const NORM: Self = Self(Matrix::Mass, |z| z.norm(), true);
+    pub const CONSISTENT: [Self; 2] = [Self(Matrix::Stiffness, |z| z.re, false), Self(Matrix::Mass, |z| z.re, false)];
 }
 
 pub(super) struct CellMatrices<'a> {
@@ -119,7 +120,7 @@ impl<'a> CellMatrices<'a> {
             let (load, range) = self.samples.load_edge(coefficient, partition.mesh.edge_points(edge), &rule.nodes)?;
             self.survey.add_edge(*matrix, &range);
             let targets = self.parts.iter().zip(&mut self.recent[REMEMBERED].matrices);
-            for (Part(_, real), target) in targets.filter(|(part, _)| part.0 == *matrix) {
+            for (Part(_, real, _), target) in targets.filter(|(part, _)| part.0 == *matrix) {
                 for (point, values) in polynomials.trace.interpolation(order).column_iter().enumerate() {
                     let weight = length * rule.weights[point] * real(load.at(point));
                     for (i, j) in (0..values.len()).flat_map(|i| (0..values.len()).map(move |j| (i, j))) {
@@ -142,9 +143,9 @@ impl Work {
         part: Part,
         matrix: &mut Buffer,
     ) {
-        let Part(form, real) = part;
+        let Part(form, real, is_stabilized) = part;
         let unknowns = shape.unknowns();
-        let terms = terms.iter().filter(|term| term.matrix == form);
+        let terms = terms.iter().filter(|term| term.matrix == form && (is_stabilized || term.trial.is_polynomial()));
         let spans = terms.clone().map(|term| shape.block(term.test));
         let Some(used) = spans.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)) else {
             return matrix.zero(unknowns, unknowns);

@@ -103,6 +103,7 @@ fn show_progress(bar: &ProgressBar, run: &Run, progress: f64) {
 
 /// Each warning once, with the runs that it is about unless that is all of them.
 fn warn(results: &Results) {
+    const MOST_NAMES: usize = 6;
     let mut told = Vec::new();
     for warning in results.runs.iter().flat_map(|run| &run.warnings) {
         if told.contains(&warning) {
@@ -111,7 +112,11 @@ fn warn(results: &Results) {
         told.push(warning);
         let runs = results.runs.iter().filter(|run| run.warnings.contains(warning));
         let names: Vec<_> = runs.map(|run| run.name.as_str()).collect();
-        let scope = if names.len() < results.runs.len() { format!("{}: ", names.join(", ")) } else { String::new() };
+        let scope = match names.len() {
+            count if count == results.runs.len() => String::new(),
+            count if count > MOST_NAMES => format!("{} and {} more: ", names[..MOST_NAMES].join(", "), count - MOST_NAMES),
+            _ => format!("{}: ", names.join(", ")),
+        };
         tell(if warning.code == "failed" { "error" } else { "warning" }, format!("{scope}{}", warning.message));
     }
 }

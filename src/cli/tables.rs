@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use polymode::Results;
-use polymode::results::{Fit, Mode, Run, Step, Stopped};
+use polymode::results::{Mode, Number, Run, Step, Stopped, Strategy};
 
 use super::{digits, plain};
 
@@ -15,6 +15,7 @@ type Column = (&'static str, fn(&Mode) -> Option<String>);
 const MODE_COLUMNS: &[Column] = &[
     ("λ", |mode| Some(digits::plain(mode, DIGITS))),
     ("error", |mode| mode.error.map(short)),
+    ("observed", |mode| mode.observed_order.map(|order| format!("{order:.2}"))),
     ("bar", |mode| mode.error_bar.map(short)),
     ("estimate", |mode| mode.estimate.map(short)),
     ("effectivity", |mode| mode.effectivity.map(ratio)),
@@ -30,6 +31,12 @@ fn ratio(x: f64) -> String {
     if (1e-3..100.0).contains(&x) { format!("{x:.4}") } else { short(x) }
 }
 
+fn limit(Number { re, im }: Number) -> String {
+    let mut mode = Mode::default();
+    (mode.re, mode.im) = (re, im);
+    digits::plain(&mode, DIGITS)
+}
+
 pub fn report(results: &Results, directory: &Path) -> String {
     let title = results.study["title"].as_str().filter(|title| !title.is_empty());
     let mut lines: Vec<_> = title.map(plain).into_iter().collect();
@@ -40,7 +47,7 @@ pub fn report(results: &Results, directory: &Path) -> String {
         lines.extend(steps(run));
         if last.modes.len() > 1 {
             lines.push(String::new());
-            lines.extend(modes(last, &run.fits));
+            lines.extend(modes(last, run));
         } else if let Some(rate) = run.fits.first().and_then(|fit| fit.rate) {
             lines.push(format!("Over the later steps the error goes like dofs^({:.2})", -rate));
         }
@@ -77,16 +84,26 @@ fn steps(run: &Run) -> Vec<String> {
         let counts = [("step", number), ("cells", step.cells), ("dofs", step.dofs), ("order", step.max_order)];
         let counts = counts.into_iter().map(|(name, count)| (name, Some(count.to_string())));
         let first = cells_of(step.modes.first()).map(|(name, cell)| (if name == "λ" { "λ1" } else { name }, cell));
-        counts.chain(first).chain([("seconds", Some(format!("{:.3}", step.seconds.total)))]).collect()
+        let kernels = step.kernels.unwrap_or_default();
+        let kernels = [("ker A", kernels.stiffness), ("ker M", kernels.mass)];
+        let kernels = kernels.map(|(name, count)| (name, count.map(|count| count.to_string())));
+        counts.chain(first).chain(kernels).chain([("seconds", Some(format!("{:.3}", step.seconds.total)))]).collect()
     };
     align(&(1..).zip(&run.steps).map(row).collect::<Vec<_>>())
 }
 
 /// Every eigenvalue at one step.
-fn modes(step: &Step, fits: &[Fit]) -> Vec<String> {
+fn modes(step: &Step, Run { fits, strategy, .. }: &Run) -> Vec<String> {
+    // Other strategies have an error bar that is about as sharp as the limit.
+    let is_even = matches!(strategy, Strategy::Uniform | Strategy::Remesh);
     let row = |mode: &Mode| {
-        let rate = fits.get(mode.index - 1).and_then(|fit| fit.rate).map(|rate| format!("{rate:.2}"));
-        let rest = [("condition", mode.condition.map(short)), ("rate", rate)];
+        let fit = fits.get(mode.index - 1).copied().unwrap_or_default();
+        let rest = [
+            ("condition", mode.condition.map(short)),
+            ("rate", fit.rate.map(|rate| format!("{rate:.2}"))),
+            ("extrapolated", fit.extrapolated.filter(|_| is_even).map(limit)),
+            ("spurious share", mode.stabilization_share.filter(|_| mode.is_spurious()).map(|share| format!("{share:.2}"))),
+        ];
         [("mode", Some(mode.index.to_string()))].into_iter().chain(cells_of(Some(mode))).chain(rest).collect()
     };
     align(&step.modes.iter().map(row).collect::<Vec<_>>())

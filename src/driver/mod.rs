@@ -1,17 +1,18 @@
 //! A whole study: every strategy at every sweep point, measured and written as it goes.
 
+mod branches;
+mod lanes;
+mod point;
 mod probes;
 
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::adapt::{self, Snapshot};
-use crate::domain::Domain;
 use crate::error::Error;
-use crate::output::{self, Directory};
-use crate::reference;
-use crate::results::{self, Results, Run, Source, Step, Stopped, Strategy, Warning};
-use crate::study::{Reference, Study};
+use crate::output::Directory;
+use crate::results::{Results, Run, Step};
+use crate::study::Study;
+use point::{Setting, Solved};
 
 type Observer<'a> = &'a mut dyn FnMut(&Run, f64);
 
@@ -34,145 +35,100 @@ impl<'a> Options<'a> {
         Self { interrupt: Some(flag), ..self }
     }
 
-    /// Shows the current run to `observer` after each of its steps, with a guess at the share that is done.
+    /// Shows a run to `observer`, on the calling thread, after each of its steps, with a guess at the share of the
+    /// study that is done. The runs of a sweep come interleaved.
     pub fn observe(self, observer: Observer<'a>) -> Self {
         Self { observer: Some(observer), ..self }
     }
 }
 
-/// Runs a study, on the current rayon thread pool.
+/// Runs a study, on the current rayon thread pool, or for a sweep on one of the same size.
 ///
-/// A run that fails numerically is no error: it has [`Stopped::Failed`], and the others go on.
+/// A run that fails numerically is no error: it has [`Stopped::Failed`](crate::results::Stopped), and the others go on.
 ///
 /// # Errors
 ///
 /// Bad input that only the mesh or a solve can reveal, and failed writes. Finished steps are written all the same.
 pub fn run(study: &Study, options: Options) -> Result<Results, Error> {
-    let results = Results {
-        format: 1,
-        version: env!("CARGO_PKG_VERSION").into(),
-        study: study.filled().clone(),
-        ..Results::default()
+    let (points, halted) = (study.points().collect::<Vec<_>>(), AtomicBool::new(false));
+    let flags = [options.interrupt, Some(&halted)];
+    let setting = Setting {
+        directory: options.out.map(Directory::new),
+        interrupted: &|| flags.iter().flatten().any(|flag| flag.load(Ordering::Relaxed)),
+        samples: branches::samples(&points),
     };
-    let mut driver = Driver { directory: options.out.map(Directory::new), options, results, fault: None };
-    for (index, point) in study.points().enumerate() {
-        driver.point(point, (!point.swept.is_empty()).then_some(index + 1))?;
-    }
-    if let Some(directory) = &driver.directory {
-        let summaries = directory.write_summaries(study, &mut driver.results);
-        directory.write_results(&driver.results).and(summaries)?;
-    }
-    driver.fault.map_or(Ok(driver.results), Err)
+    let mut ledger = Ledger {
+        points: &points,
+        solved: points.iter().map(|_| Solved::default()).collect(),
+        observer: options.observer,
+        directory: setting.directory.as_ref(),
+        halted: &halted,
+        fault: None,
+    };
+    lanes::solve(&setting, &mut ledger)?;
+    ledger.close()
 }
 
-struct Driver<'a> {
-    options: Options<'a>,
-    directory: Option<Directory<'a>>,
-    results: Results,
-    /// The first error that ended only its own run.
+/// What is known of every sweep point so far.
+struct Ledger<'a, 'o> {
+    points: &'a [&'a Study],
+    solved: Vec<Solved>,
+    observer: Option<Observer<'o>>,
+    directory: Option<&'a Directory<'a>>,
+    /// Set when `results.json` cannot be written: further work would be lost.
+    halted: &'a AtomicBool,
     fault: Option<Error>,
 }
 
-impl<'a> Driver<'a> {
-    fn interrupted(&self) -> impl Fn() -> bool + Sync + use<'a> {
-        let flag = self.options.interrupt;
-        move || flag.is_some_and(|flag| flag.load(Ordering::Relaxed))
+impl Ledger<'_, '_> {
+    /// The last of `runs` has a new step.
+    fn note(&mut self, point: usize, runs: Vec<Run>) {
+        if let (Some(observer), Some(run)) = (&mut self.observer, runs.last()) {
+            let study = self.points[point];
+            let own = ((runs.len() - 1) as f64 + progress(study, &run.steps)) / study.refine.strategies.len() as f64;
+            let finished = self.solved.iter().filter(|solved| solved.is_finished).count();
+            observer(run, (finished as f64 + own) / self.points.len() as f64);
+        }
+        self.solved[point].runs = runs;
     }
 
-    fn current(&mut self) -> &mut Run {
-        self.results.runs.last_mut().expect("a run has begun")
+    fn has_steps(&self) -> bool {
+        self.solved.iter().flat_map(|solved| &solved.runs).any(|run| !run.steps.is_empty())
     }
 
-    fn point(&mut self, study: &Study, number: Option<usize>) -> Result<(), Error> {
-        let (first, mut reached) = (self.results.runs.len(), false);
-        for &strategy in &study.refine.strategies {
-            if self.results.runs.last().is_some_and(|run| run.stopped == Stopped::Interrupted) {
-                return Ok(());
-            }
-            self.results.runs.push(Run {
-                name: number.map_or(strategy.to_string(), |number| format!("{strategy}-{number}")),
-                strategy,
-                parameters: study.swept.clone(),
-                warnings: study.warnings.clone(),
-                ..Run::default()
-            });
-            match self.solve(study, strategy) {
-                Ok(success) => reached |= success,
-                Err(error) => self.give_up(error)?,
-            }
+    fn results(&self) -> Results {
+        Results {
+            format: 1,
+            version: env!("CARGO_PKG_VERSION").into(),
+            study: self.points[0].filled().clone(),
+            runs: self.solved.iter().flat_map(|solved| solved.runs.clone()).collect(),
+            missed_tolerance: self.solved.iter().any(|solved| solved.missed_tolerance),
         }
-        if study.reference == Reference::Compute && !self.interrupted()() {
-            self.compute_reference(study, first);
-        }
-        self.results.runs[first..].iter_mut().for_each(|run| run.fits = reference::fits(run));
-        self.results.missed_tolerance |= study.refine.tolerance_written && study.refine.tolerance > 0.0 && !reached;
-        Ok(())
     }
 
-    /// Ends the current run. An error before any step ends the study, and leaves earlier results on disk alone.
-    fn give_up(&mut self, error: Error) -> Result<(), Error> {
-        if error == Error::Interrupted {
-            self.current().stopped = Stopped::Interrupted;
-            return Ok(());
+    fn save(&mut self) {
+        let directory = self.directory.filter(|_| self.fault.is_none() && self.has_steps());
+        if let Some(Err(error)) = directory.map(|directory| directory.write_results(&self.results())) {
+            self.fault = Some(error);
+            self.halted.store(true, Ordering::Relaxed);
         }
-        if self.results.runs.iter().all(|run| run.steps.is_empty()) {
-            return Err(error);
-        }
-        self.current().stopped = Stopped::Failed;
-        self.current().warnings.push(Warning::new("failed", error.to_string()));
-        self.fault.get_or_insert(error);
-        Ok(())
     }
 
-    /// Carries out the current run, and tells whether it reached the tolerance.
-    fn solve(&mut self, study: &Study, strategy: Strategy) -> Result<bool, Error> {
-        let domain = Domain::build(study, 0)?;
-        probes::check(study, &domain.mesh)?;
-        self.directory.iter().try_for_each(Directory::create)?;
-        self.current().reference = reference::at_hand(study, &domain);
-        self.current().warnings.extend_from_slice(&domain.warnings);
-
-        let interrupted = self.interrupted();
-        let mut observer = |step: &Step, snapshot: &Snapshot| self.record(study, step, snapshot);
-        let outcome = adapt::run(study, strategy, domain, &interrupted, &mut observer)?;
-
-        let run = self.results.runs.last_mut().expect("a run has begun");
-        run.stopped = outcome.stopped;
-        add_warnings(run, outcome.warnings);
-        if let Some((step, snapshot)) = &outcome.last {
-            run.steps.pop();
-            add_step(run, study, step, snapshot);
-            let written =
-                self.directory.iter().try_for_each(|directory| directory.write_last_step(study, snapshot, run));
-            self.fault = self.fault.take().or(written.err());
+    /// An error that leaves no step at all leaves earlier results on disk alone.
+    fn close(mut self) -> Result<Results, Error> {
+        let fault = self.fault.take().or_else(|| self.solved.iter().find_map(|solved| solved.fault.clone()));
+        if let Some(fault) = fault.clone().filter(|_| !self.has_steps()) {
+            return Err(fault);
         }
-        Ok(outcome.reached_tolerance)
-    }
-
-    fn record(&mut self, study: &Study, step: &Step, snapshot: &Snapshot) -> Result<(), Error> {
-        let run = self.results.runs.last_mut().expect("a run has begun");
-        add_step(run, study, step, snapshot);
-        self.options.observer.iter_mut().for_each(|observer| observer(run, progress(study, &run.steps)));
-        self.directory.iter().try_for_each(|directory| directory.write_results(&self.results))
-    }
-
-    /// Measures the runs from `first` on against one that is much finer than the best of them.
-    fn compute_reference(&mut self, study: &Study, first: usize) {
-        let interrupted = self.interrupted();
-        let runs = &mut self.results.runs[first..];
-        let last_steps = runs.iter().filter_map(|run| run.steps.last());
-        let Some(finest) = last_steps.min_by(|a, b| doubt(a).total_cmp(&doubt(b)).then(b.dofs.cmp(&a.dofs))) else {
-            return;
-        };
-        let computed = Domain::build(study, 0).and_then(|domain| adapt::reference(study, domain, finest, &interrupted));
-        let (values, warnings) = computed.unwrap_or_else(|error| {
-            (Vec::new(), vec![Warning::new("no-reference", format!("the reference was not computed: {error}"))])
-        });
-        for run in runs {
-            add_warnings(run, warnings.clone());
-            run.reference = (!values.is_empty()).then(|| reference::listed(Source::Computed, &values));
-            run.steps.iter_mut().for_each(|step| measure(step, run.reference.as_ref(), study));
+        let mut results = self.results();
+        let portraits: Vec<_> = self.solved.into_iter().flat_map(|solved| solved.portraits).collect();
+        branches::follow(&mut results.runs, &portraits);
+        if let Some(directory) = self.directory {
+            directory.create()?;
+            let summaries = directory.write_summaries(self.points[0], &mut results);
+            directory.write_results(&results).and(summaries)?;
         }
+        fault.map_or(Ok(results), Err)
     }
 }
 
@@ -189,25 +145,4 @@ fn progress(study: &Study, steps: &[Step]) -> f64 {
     let by_accuracy = share(doubt(first), doubt(last), refine.tolerance * size);
     let by_size = share(first.dofs as f64, last.dofs as f64, refine.max_dofs as f64);
     (steps.len() as f64 / refine.max_steps as f64).max(by_accuracy).max(by_size).min(1.0)
-}
-
-fn measure(step: &mut Step, against: Option<&results::Reference>, study: &Study) {
-    against.into_iter().for_each(|values| reference::measure(step, values, study.eigen.wanted));
-}
-
-fn add_step(run: &mut Run, study: &Study, step: &Step, snapshot: &Snapshot) {
-    let mut step = Step { peak_mb: output::peak_mb(), ..step.clone() };
-    measure(&mut step, run.reference.as_ref(), study);
-    probes::sample(study, snapshot, &mut step.modes);
-    run.steps.push(step);
-}
-
-fn add_warnings(run: &mut Run, warnings: Vec<Warning>) {
-    for warning in warnings {
-        let says_the_same =
-            |other: &Warning| *other == warning || (other.code == warning.code && warning.code == "cluster-cut");
-        if !run.warnings.iter().any(says_the_same) {
-            run.warnings.push(warning);
-        }
-    }
 }

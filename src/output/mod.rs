@@ -61,15 +61,25 @@ impl<'a> Directory<'a> {
         Ok(())
     }
 
-    /// The tables and the plot, which wait for every error to be known.
+    /// The tables and the plots, which wait for every error to be known.
     pub fn write_summaries(&self, study: &Study, results: &mut Results) -> Result<(), Error> {
         if study.output.writes(Artifact::Tables) {
             for run in results.runs.iter_mut().filter(|run| !run.steps.is_empty()) {
                 run.files.table = self.write(format!("{}.csv", run.name), |out| table::write(out, &run.steps))?;
             }
+            if !study.swept.is_empty() {
+                self.write("sweep.csv".into(), |out| table::write_sweep(out, &results.runs))?;
+            }
         }
         if study.output.writes(Artifact::Plots) {
-            self.write("errors.svg".into(), |out| plot::write(out, study, &results.runs))?;
+            let plots = [
+                ("errors.svg", Some(plot::errors::draw(study, &results.runs))),
+                ("convergence.svg", plot::convergence::draw(study, &results.runs)),
+                ("spectrum.svg", plot::spectrum::draw(study, &results.runs)),
+            ];
+            for (name, text) in plots.into_iter().filter_map(|(name, text)| Some((name, text?))) {
+                self.write(name.into(), |out| out.write_all(text.as_bytes()))?;
+            }
         }
         Ok(())
     }

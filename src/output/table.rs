@@ -1,8 +1,10 @@
-//! A run as CSV: one row for each step and mode.
+//! A run or a sweep as CSV: one row for each step and mode.
 
 use std::io::{self, Write};
 
-use crate::results::{Mode, Step};
+use serde_json::Value;
+
+use crate::results::{Mode, Run, Step};
 
 type Column = (&'static str, fn(&Step, &Mode) -> Option<f64>);
 
@@ -11,10 +13,13 @@ const MEASURES: &[Column] = &[
     ("re", |_, mode| Some(mode.re)),
     ("im", |_, mode| Some(mode.im)),
     ("error", |_, mode| mode.error),
+    ("relative_error", |_, mode| mode.relative_error),
+    ("observed_order", |_, mode| mode.observed_order),
     ("error_bar", |_, mode| mode.error_bar),
     ("estimate", |_, mode| mode.estimate),
     ("effectivity", |_, mode| mode.effectivity),
     ("condition", |_, mode| mode.condition),
+    ("stabilization_share", |_, mode| mode.stabilization_share),
     ("primal_residual", |_, mode| Some(mode.primal?.residual)),
     ("primal_consistency", |_, mode| Some(mode.primal?.consistency)),
     ("primal_jump", |_, mode| Some(mode.primal?.jump)),
@@ -29,19 +34,44 @@ const MEASURES: &[Column] = &[
 ];
 
 pub(super) fn write(out: &mut dyn Write, steps: &[Step]) -> io::Result<()> {
-    let names: Vec<_> = MEASURES.iter().map(|column| column.0).collect();
-    writeln!(out, "step,mode,cells,dofs,max_order,{}", names.join(","))?;
+    writeln!(out, "step,{}", header())?;
     for (number, step) in (1..).zip(steps) {
+        step.modes.iter().try_for_each(|mode| writeln!(out, "{number},{}", row(step, mode)))?;
+    }
+    Ok(())
+}
+
+/// The last step of every run, after its sweep values.
+pub(super) fn write_sweep(out: &mut dyn Write, runs: &[Run]) -> io::Result<()> {
+    let keys: String = runs.iter().take(1).flat_map(|run| run.parameters.keys()).map(|key| quoted(key) + ",").collect();
+    writeln!(out, "run,{keys}branch,{}", header())?;
+    for (run, step) in runs.iter().filter_map(|run| Some((run, run.steps.last()?))) {
+        let text = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+        let values: String = run.parameters.values().map(|value| quoted(&text(value)) + ",").collect();
         for mode in &step.modes {
-            write!(out, "{number},{},{},{},{}", mode.index, step.cells, step.dofs, step.max_order)?;
-            for (_, measure) in MEASURES {
-                match measure(step, mode).filter(|value| value.is_finite()) {
-                    Some(value) => write!(out, ",{value:?}")?,
-                    None => write!(out, ",")?,
-                }
-            }
-            writeln!(out)?;
+            writeln!(out, "{},{values}{},{}", run.name, whole(mode.branch), row(step, mode))?;
         }
     }
     Ok(())
+}
+
+fn header() -> String {
+    let names: Vec<_> = MEASURES.iter().map(|column| column.0).collect();
+    format!("mode,cells,dofs,max_order,{},stiffness_kernel,mass_kernel", names.join(","))
+}
+
+fn row(step: &Step, mode: &Mode) -> String {
+    let measures = MEASURES.iter().map(|(_, measure)| measure(step, mode).filter(|value| value.is_finite()));
+    let kernels = step.kernels.unwrap_or_default();
+    let cells = [mode.index, step.cells, step.dofs, step.max_order].map(Some).map(whole).into_iter();
+    let cells = cells.chain(measures.map(|value| value.map_or(String::new(), |value| format!("{value:?}"))));
+    cells.chain([kernels.stiffness, kernels.mass].map(whole)).collect::<Vec<_>>().join(",")
+}
+
+fn whole(count: Option<usize>) -> String {
+    count.map_or(String::new(), |count| count.to_string())
+}
+
+fn quoted(text: &str) -> String {
+    if text.contains([',', '"', '\n', '\r']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text.into() }
 }

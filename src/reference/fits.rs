@@ -7,8 +7,52 @@ use crate::results::{Fit, Mode, Run, Step, Strategy};
 
 /// Relative errors below this are round-off, or the reference's own.
 const NOISE: f64 = 2e-14;
+/// A value below this share of the step's largest is zero, and its error is round-off.
+const ZERO: f64 = 1e-9;
 
-pub(crate) fn fits(run: &Run) -> Vec<Fit> {
+/// Fills in the fits, and each step's observed orders.
+pub(crate) fn observe_convergence(run: &mut Run) {
+    run.fits = fits(run);
+    for number in 0..run.steps.len() {
+        for place in 0..run.steps[number].modes.len() {
+            run.steps[number].modes[place].observed_order = observed_order(run, number, place);
+        }
+    }
+}
+
+/// The absolute and the relative distance of a mode to its reference value, or else to its extrapolated limit.
+/// `None` if that is round-off.
+pub(crate) fn distances(run: &Run, step: &Step, mode: &Mode) -> Option<[f64; 2]> {
+    let distances = match mode.error {
+        Some(error) => [error, mode.relative_error?],
+        None => {
+            let fit = run.fits.get(mode.index - 1).filter(|_| run.fits.len() == step.modes.len())?;
+            let limit = Complex64::from(fit.extrapolated?);
+            [1.0, limit.norm()].map(|size| (mode.value() - limit).norm() / size)
+        }
+    };
+    (distances[1] > NOISE && distances[1].is_finite() && !is_zero(step, mode)).then_some(distances)
+}
+
+/// Values come sorted by real part, so the largest is at about an end.
+fn is_zero(step: &Step, mode: &Mode) -> bool {
+    [step.modes.first(), step.modes.last()].iter().flatten().any(|end| mode.value().norm() < ZERO * end.value().norm())
+}
+
+/// What stands for 1/h². On even meshes the error follows the cell count more closely than the unknowns, which leave
+/// out the boundary, and than the largest diameter, which is a matter of chance on random ones.
+fn fineness(step: &Step, strategy: Strategy) -> f64 {
+    (if matches!(strategy, Strategy::Uniform | Strategy::Remesh) { step.cells } else { step.dofs }) as f64
+}
+
+fn observed_order(run: &Run, number: usize, place: usize) -> Option<f64> {
+    let (before, now) = (&run.steps[number.checked_sub(1)?], &run.steps[number]);
+    let sample = |step| Some((fineness(step, run.strategy), distances(run, step, step.modes.get(place)?)?[0]));
+    let rate = rates::rate([sample(before)?, sample(now)?]).filter(|_| before.modes.len() == now.modes.len());
+    rate.map(|rate| 2.0 * rate)
+}
+
+fn fits(run: &Run) -> Vec<Fit> {
     let sizes: Vec<_> = run.steps.iter().map(|step| step.dofs as f64).collect();
     let count = run.steps.last().map_or(0, |step| step.modes.len());
     // Under `between`, a step with another number of modes numbers them differently.
@@ -18,27 +62,30 @@ pub(crate) fn fits(run: &Run) -> Vec<Fit> {
 }
 
 fn fit(history: &[(&Step, &Mode)], strategy: Strategy) -> Fit {
+    if history.last().is_some_and(|(step, mode)| is_zero(step, mode)) {
+        return Fit::default();
+    }
     let limit = limit(history, strategy);
-    let rate_of = |size: &dyn Fn(&Mode) -> Option<f64>| {
-        rates::rate(history.iter().filter_map(|(step, mode)| Some((step.dofs as f64, size(mode)?))))
+    let rate_of = |size: &dyn Fn(&Step) -> f64, value: &dyn Fn(&Mode) -> Option<f64>| {
+        rates::rate(history.iter().filter_map(|(step, mode)| Some((size(step), value(mode)?))))
     };
     let measured = history.iter().any(|(_, mode)| mode.error.is_some());
     let error = |mode: &Mode| {
         let error = if measured { mode.error? } else { (mode.value() - limit?).norm() };
         (error > NOISE * mode.value().norm()).then_some(error)
     };
+    let dofs = |step: &Step| step.dofs as f64;
     Fit {
-        rate: rate_of(&error),
-        estimate_rate: rate_of(&|mode| mode.estimate),
+        rate: rate_of(&dofs, &error),
+        order: rate_of(&|step| fineness(step, strategy), &error).map(|rate| 2.0 * rate),
+        estimate_rate: rate_of(&dofs, &|mode| mode.estimate),
         extrapolated: limit.map(Into::into),
         ..Fit::default()
     }
 }
 
 fn limit(history: &[(&Step, &Mode)], strategy: Strategy) -> Option<Complex64> {
-    // On even meshes the error follows the cell count more closely than the unknowns, which leave out the boundary.
-    let even = matches!(strategy, Strategy::Uniform | Strategy::Remesh);
-    let sample = |(step, mode): &(&Step, &Mode)| (if even { step.cells } else { step.dofs } as f64, [mode.re, mode.im]);
+    let sample = |(step, mode): &(&Step, &Mode)| (fineness(step, strategy), [mode.re, mode.im]);
     let used = if strategy == Strategy::Uniform { &history[history.len().saturating_sub(3)..] } else { history };
     let [re, im] = rates::extrapolate(&used.iter().map(sample).collect::<Vec<_>>())?;
     let (limit, last) = (Complex64::new(re, im), history.last()?.1);

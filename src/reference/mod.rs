@@ -6,7 +6,7 @@ mod matching;
 
 use num_complex::Complex64;
 
-pub(crate) use fits::fits;
+pub(crate) use fits::{distances, observe_convergence};
 
 use crate::domain::Domain;
 use crate::results::{self, Mode, Source, Step};
@@ -36,6 +36,7 @@ pub(crate) fn measure(step: &mut Step, reference: &results::Reference, wanted: W
         let error = partner.map(|partner| (mode.value() - exact[partner]).norm());
         let over = |size: f64| error.map(|error| error / size).filter(|ratio| ratio.is_finite());
         mode.error = error;
+        mode.relative_error = partner.and_then(|partner| over(exact[partner].norm()));
         mode.effectivity = mode.estimate.and_then(over);
         for parts in mode.primal.iter_mut().chain(&mut mode.dual) {
             parts.effectivity = over(parts.total);

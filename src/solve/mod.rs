@@ -1,5 +1,6 @@
 //! One discrete eigenproblem: number, assemble, and find the modes.
 
+mod kernels;
 mod memory;
 mod modes;
 mod products;

@@ -6,12 +6,13 @@ use super::read::{Section, choices};
 use super::tree::Node;
 use crate::error::{Error, Place};
 
-pub(super) const KEYS: &[&str] = &["write", "probes"];
+pub(super) const KEYS: &[&str] = &["write", "probes", "kernels"];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Output {
     write: Vec<Artifact>,
     pub probes: Vec<([f64; 2], Place)>,
+    pub kernels: bool,
 }
 
 choices! {
@@ -26,9 +27,10 @@ impl Output {
         let mut section = Section::open(node, KEYS)?;
         let write = section.or("write", json!(["report", "tables", "plots", "fields", "mesh"]));
         let write = write.distinct(Node::choice)?;
+        let kernels = section.or("kernels", false).boolean()?;
         let probes = section.or("probes", json!([]));
         let places = probes.one_or_many().iter().map(|probe| probe.place.clone());
-        Ok(Self { write, probes: probes.points()?.into_iter().zip(places).collect() })
+        Ok(Self { write, kernels, probes: probes.points()?.into_iter().zip(places).collect() })
     }
 
     pub fn writes(&self, artifact: Artifact) -> bool {

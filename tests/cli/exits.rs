@@ -35,11 +35,11 @@ fn bad_input_leaves_earlier_results_alone() {
 
 #[test]
 fn a_bad_sweep_point_does_not_lose_the_others() {
-    let folder = Folder::with(&format!("{L_SHAPE}sweep.equation.diffusion = [1, -1, 2]"));
+    let folder = Folder::with(&format!("{L_SHAPE}sweep.equation.diffusion = [-2, 1, -1, 2]"));
     folder.run(2, &[]);
     let results = folder.results();
     let stopped: Vec<_> = items(&results["runs"]).iter().map(|run| &run["stopped"]).collect();
-    assert_eq!(stopped, ["max_steps", "failed", "max_steps"]);
+    assert_eq!(stopped, ["failed", "max_steps", "failed", "max_steps"]);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod commands;
 mod exits;
 mod results;
+mod sweeps;
 
 use std::fs;
 use std::process::{Command, Output};

@@ -49,7 +49,7 @@ fn output_write_decides_the_files() {
     folder.run(0, &["title=<a> & b"]);
     assert_eq!(
         folder.list("s.out"),
-        ["adaptive.csv", "adaptive.mesh.json", "adaptive.vtu", "errors.svg", "results.json"]
+        ["adaptive.csv", "adaptive.mesh.json", "adaptive.vtu", "convergence.svg", "errors.svg", "results.json"]
     );
     assert!(folder.read("s.out/errors.svg").contains("&lt;a&gt; &amp; b"));
     assert_eq!(folder.read("s.out/adaptive.csv").lines().count(), 4);

@@ -1,32 +1,55 @@
-//! A logarithmic axis. Values come as their logarithms to base 10.
+//! The axes of a panel. A logarithmic one takes values as their logarithms to base 10.
 
 const MOST_LABELS: i32 = 12;
+const LINEAR_LABELS: f64 = 7.0;
 
 pub(super) struct Axis {
     low: f64,
     high: f64,
-    pixels: [f64; 2],
+    pub pixels: [f64; 2],
+    is_logarithmic: bool,
+}
+
+/// A position, with the markup of its label.
+type Tick = (f64, Option<String>);
+
+fn range(values: impl Iterator<Item = f64>) -> (f64, f64) {
+    values.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0.0, 1.0))
 }
 
 impl Axis {
     /// Holds the values with a margin, and spans two labels at least.
-    pub fn new(logs: impl Iterator<Item = f64>, pixels: [f64; 2]) -> Self {
-        let range = logs.map(|log| (log, log)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
-        let (low, high) = range.unwrap_or((0.0, 1.0));
+    pub fn logarithmic(logs: impl Iterator<Item = f64>, pixels: [f64; 2]) -> Self {
+        let (low, high) = range(logs);
         let margin = 0.05 * (high - low).max(1.0);
         if high - low < 2.0 && (low - margin).ceil() >= (high + margin).floor() {
-            return Self { low: (low - margin).floor(), high: (high + margin).ceil(), pixels };
+            return Self { low: (low - margin).floor(), high: (high + margin).ceil(), pixels, is_logarithmic: true };
         }
-        Self { low: low - margin, high: high + margin, pixels }
+        Self { low: low - margin, high: high + margin, pixels, is_logarithmic: true }
     }
 
-    pub fn position(&self, log: f64) -> f64 {
+    /// Holds the values with a margin. Differences of round-off are not magnified.
+    pub fn linear(values: impl Iterator<Item = f64>, pixels: [f64; 2]) -> Self {
+        let (low, high) = range(values);
+        let margin = (0.04 * high - 0.04 * low).max(1e-5 * low.abs().max(high.abs()));
+        let margin = if margin > 1e-200 { margin } else { 1.0 };
+        Self { low: low - margin, high: high + margin, pixels, is_logarithmic: false }
+    }
+
+    pub fn position(&self, value: f64) -> f64 {
         let [from, to] = self.pixels;
-        from + (to - from) * (log - self.low) / (self.high - self.low)
+        from + (to - from) * (value - self.low) / (self.high - self.low)
     }
 
-    /// Positions, with the markup of their labels.
-    pub fn ticks(&self) -> Vec<(f64, Option<String>)> {
+    pub fn holds(&self, value: f64) -> bool {
+        (self.low..=self.high).contains(&value)
+    }
+
+    pub fn ticks(&self) -> Vec<Tick> {
+        if self.is_logarithmic { self.decades() } else { self.round_numbers() }
+    }
+
+    fn decades(&self) -> Vec<Tick> {
         let stride = 1 + (self.high - self.low) as i32 / MOST_LABELS;
         let digits = if stride == 1 { 1..=9 } else { 1..=1 };
         let decades = self.low.floor() as i32..=self.high.ceil() as i32;
@@ -35,8 +58,21 @@ impl Axis {
             let label = (digit == 1 && decade % stride == 0).then(|| {
                 format!(r#"10<tspan dy="-6" font-size="10.5">{}</tspan>"#, decade.to_string().replace('-', "−"))
             });
-            (self.low..=self.high).contains(&log).then(|| (self.position(log), label))
+            self.holds(log).then(|| (self.position(log), label))
         };
         decades.flat_map(|decade| digits.clone().map(move |digit| (decade, digit))).filter_map(tick).collect()
+    }
+
+    fn round_numbers(&self) -> Vec<Tick> {
+        let least = (self.high - self.low) / LINEAR_LABELS;
+        let decade = 10_f64.powf(least.log10().floor());
+        let spacing = decade * [1.0, 2.0, 5.0].into_iter().find(|digit| digit * decade >= least).unwrap_or(10.0);
+        let (first, decimals) = ((self.low / spacing).ceil(), (-spacing.log10() - 1e-9).ceil().max(0.0) as usize);
+        let label = |value: f64| match (1e-5..1e6).contains(&spacing) {
+            true => format!("{value:.decimals$}"),
+            false => format!("{:e}", format!("{value:.6e}").parse().unwrap_or(value)),
+        };
+        let values = (0..=LINEAR_LABELS as u8).map(|i| (first + f64::from(i)) * spacing);
+        values.filter(|&value| self.holds(value)).map(|v| (self.position(v), Some(label(v).replace('-', "−")))).collect()
     }
 }

@@ -2,6 +2,7 @@
 
 use polymode_estimators::rates;
 
+use super::canvas::lambda;
 use crate::results::{Mode, Run, Step};
 
 const MOST_GUIDES: usize = 5;
@@ -60,7 +61,7 @@ pub(super) fn subject(runs: &[Run], track: Option<&[usize]>) -> String {
     let modes = runs.iter().filter_map(|run| run.steps.last()).flat_map(|step| shown(step, track));
     let indices: std::collections::BTreeSet<_> = modes.map(|mode| mode.index).collect();
     match (indices.len(), indices.first()) {
-        (1, Some(index)) => format!(r#"error in λ<tspan dy="4" font-size="10.5">{index}</tspan>"#),
+        (1, Some(index)) => format!("error in {}", lambda(*index)),
         (0, _) => "error".into(),
         (count, _) => format!("largest error in {count} eigenvalues"),
     }
@@ -95,7 +96,7 @@ pub(super) fn guides(curves: &[Curve]) -> Vec<Guide> {
     guides
 }
 
-fn guide(points: &[[f64; 2]]) -> Option<Guide> {
+pub(super) fn guide(points: &[[f64; 2]]) -> Option<Guide> {
     let sizes: Vec<_> = points.iter().map(|point| 10_f64.powf(point[0])).collect();
     let later = &points[rates::first_later(&sizes)..];
     let fitted = rates::rate(later.iter().map(|point| (point[0].exp(), point[1].exp()))).filter(|&rate| rate > 0.1)?;

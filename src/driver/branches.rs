@@ -1,0 +1,92 @@
+//! Following modes through a sweep. Runs may share no mesh, so modes are compared by their values at fixed points.
+
+use num_complex::{Complex32, Complex64};
+use polymode_meshes::Locator;
+use rayon::prelude::*;
+
+use crate::adapt::Snapshot;
+use crate::results::Run;
+use crate::series::Sweep;
+use crate::study::Study;
+
+/// Later modes are not followed: each is compared with every one of the next run.
+const MOST_MODES: usize = 200;
+/// The samples of one mode, over all sweep points.
+const ALL_SAMPLES: usize = 1 << 20;
+/// The least cosine between two modes of a branch. It lets the basis of a multiple eigenvalue turn.
+const LEAST_OVERLAP: f64 = 0.4;
+/// The steps of Roberts's sequence, whose points fill a square evenly and line up with no grid.
+const STRIDES: [f64; 2] = [0.754_877_666_246_692_7, 0.569_840_290_998_053_2];
+
+/// For each mode, its values at points of the bounding box, scaled to unit length.
+#[derive(Default)]
+pub(super) struct Portrait(Vec<Vec<Complex32>>);
+
+/// How many points a portrait has.
+pub(super) fn samples(points: &[&Study]) -> usize {
+    if points.len() < 2 { 0 } else { (ALL_SAMPLES / points.len()).clamp(256, 2048) }
+}
+
+impl Portrait {
+    pub fn new(snapshot: &Snapshot, samples: usize) -> Self {
+        if samples == 0 {
+            return Self::default();
+        }
+        let (locator, [low, high]) = (Locator::new(snapshot.mesh()), snapshot.mesh().bounds());
+        let place = |sample: usize| {
+            [0, 1].map(|axis| low[axis] + (high[axis] - low[axis]) * (0.5 + sample as f64 * STRIDES[axis]).fract())
+        };
+        let mut located: Vec<_> = (0..samples).filter_map(|i| Some((locator.locate(place(i))?, i))).collect();
+        located.sort_unstable();
+        let mut modes = Vec::new();
+        for in_cell in located.chunk_by(|a, b| a.0 == b.0) {
+            let points: Vec<_> = in_cell.iter().map(|&(_, sample)| place(sample)).collect();
+            let values = snapshot.sample(in_cell[0].0, &points, false);
+            modes.resize_with(values.nrows().min(MOST_MODES), || vec![Complex64::ZERO; samples]);
+            for (mode, row) in modes.iter_mut().zip(values.row_iter()) {
+                in_cell.iter().zip(row.iter()).for_each(|(&(_, sample), &value)| mode[sample] = value);
+            }
+        }
+        let unit = |mode: Vec<Complex64>| {
+            let length = mode.iter().map(Complex64::norm_sqr).sum::<f64>().sqrt().max(f64::MIN_POSITIVE);
+            mode.iter().map(|z| Complex32::new((z.re / length) as f32, (z.im / length) as f32)).collect()
+        };
+        Self(modes.into_iter().map(unit).collect())
+    }
+
+    /// For each mode, the one of `earlier` that it continues. The largest overlaps choose first.
+    fn partners(&self, earlier: &Self) -> Vec<Option<usize>> {
+        let overlap = |(mode, other): (usize, usize)| {
+            let product: Complex32 = self.0[mode].iter().zip(&earlier.0[other]).map(|(a, b)| a.conj() * b).sum();
+            (f64::from(product.norm()), mode, other)
+        };
+        let pairs = (0..self.0.len()).flat_map(|mode| (0..earlier.0.len()).map(move |other| (mode, other)));
+        let mut ranked: Vec<_> = pairs.map(overlap).filter(|pair| pair.0 >= LEAST_OVERLAP).collect();
+        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut partners = vec![None; self.0.len()];
+        for (_, mode, other) in ranked {
+            if partners[mode].is_none() && !partners.contains(&Some(other)) {
+                partners[mode] = Some(other);
+            }
+        }
+        partners
+    }
+}
+
+/// Numbers the branches in the last steps of the runs. There is a portrait for each run.
+pub(super) fn follow(runs: &mut [Run], portraits: &[Portrait]) {
+    for series in Sweep::of(runs).into_iter().flat_map(|sweep| sweep.series) {
+        let (none, members) = (Portrait::default(), &series.members);
+        let link = |place: usize| {
+            portraits[members[place].run].partners(place.checked_sub(1).map_or(&none, |p| &portraits[members[p].run]))
+        };
+        let links: Vec<_> = (0..members.len()).into_par_iter().map(link).collect();
+        let (mut earlier, mut fresh) = (Vec::new(), 1..);
+        for (member, partners) in members.iter().zip(links) {
+            let branch = |partner: Option<usize>| partner.map_or_else(|| fresh.next(), |other| earlier[other]);
+            earlier = partners.into_iter().map(branch).collect();
+            let modes = runs[member.run].steps.last_mut().into_iter().flat_map(|step| &mut step.modes);
+            modes.zip(&earlier).for_each(|(mode, &branch)| mode.branch = branch);
+        }
+    }
+}
