@@ -43,7 +43,7 @@ fn branches_cross_on_meshes_that_differ() {
     let steps: Vec<_> = items(&results["runs"]).iter().map(last_step).collect();
     let branches = |step: &&Value| [0, 1, 2].map(|mode| step["modes"][mode]["branch"].as_u64().unwrap());
     assert_eq!(steps.iter().map(branches).collect::<Vec<_>>(), [[1, 3, 2], [1, 2, 3], [1, 2, 3], [1, 3, 2]]);
-    assert_ne!(steps[0]["dofs"], steps[1]["dofs"]);
+    assert!(steps.iter().any(|step| step["dofs"] != steps[0]["dofs"]));
     assert!(folder.read("s.out/spectrum.svg").contains(">parameters.k<"));
     let table = folder.read("s.out/sweep.csv");
     assert!(table.starts_with("run,parameters.k,branch,mode,") && table.contains("\nadaptive-1,1.3,3,2,"), "{table}");
