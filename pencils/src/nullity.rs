@@ -5,12 +5,12 @@ use std::sync::Arc;
 use crate::factor::{Shifted, count_negative};
 use crate::{Pencil, Structure, Values};
 
-/// With the diagonal scaled to 1, an eigenvalue below the first size is round-off, and one above the second is not.
-const DOUBTFUL: [f64; 2] = [1e-13, 1e-11];
+/// With the diagonal scaled to 1, round-off moves a zero eigenvalue by about a hundredth of this.
+const NEGLIGIBLE: f64 = 1e-12;
 
-/// The dimension of the kernel of a real symmetric matrix, which should be semidefinite or nearly so.
+/// How many eigenvalues of a real symmetric matrix, scaled to a unit diagonal, are below 1e-12 in size.
 ///
-/// `None` if an eigenvalue is too small to call it zero or not.
+/// The matrix should be semidefinite or nearly so. `None` if its pivots keep vanishing.
 pub fn nullity(structure: &Arc<Structure>, entries: Vec<f64>) -> Option<usize> {
     let mut diagonal = vec![0.0; entries.len()];
     for entry in (0..structure.unknowns()).map(|row| structure.diagonal(row)) {
@@ -19,6 +19,5 @@ pub fn nullity(structure: &Arc<Structure>, entries: Vec<f64>) -> Option<usize> {
     let [stiffness, mass] = [entries, diagonal].map(|re| Values { re, im: None });
     let pencil = &Pencil { structure: Arc::clone(structure), stiffness, mass, hermitian: true };
     let below = |shift: f64| count_negative(Shifted { pencil, shift });
-    let [surely, perhaps] = DOUBTFUL.map(|size| below(size)?.checked_sub(below(-size)?));
-    surely.filter(|_| surely == perhaps)
+    [1.0, 1.03, 1.1].map(|nudge| nudge * NEGLIGIBLE).into_iter().find_map(|size| below(size)?.checked_sub(below(-size)?))
 }

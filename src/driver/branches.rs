@@ -5,7 +5,7 @@ use polymode_meshes::Locator;
 use rayon::prelude::*;
 
 use crate::adapt::Snapshot;
-use crate::results::Run;
+use crate::results::{Mode, Run};
 use crate::series::Sweep;
 use crate::study::Study;
 
@@ -18,9 +18,16 @@ const LEAST_OVERLAP: f64 = 0.4;
 /// The steps of Roberts's sequence, whose points fill a square evenly and line up with no grid.
 const STRIDES: [f64; 2] = [0.754_877_666_246_692_7, 0.569_840_290_998_053_2];
 
-/// For each mode, its values at points of the bounding box, scaled to unit length.
+/// The modes of a run's last step.
 #[derive(Default)]
-pub(super) struct Portrait(Vec<Vec<Complex32>>);
+pub(super) struct Portrait(Vec<Likeness>);
+
+struct Likeness {
+    /// At points of the bounding box, scaled to unit length.
+    values: Vec<Complex32>,
+    /// The values show only a mode's projection. What that misses turns the mode by this angle.
+    tilt: f64,
+}
 
 /// How many points a portrait has.
 pub(super) fn samples(points: &[&Study]) -> usize {
@@ -28,7 +35,7 @@ pub(super) fn samples(points: &[&Study]) -> usize {
 }
 
 impl Portrait {
-    pub fn new(snapshot: &Snapshot, samples: usize) -> Self {
+    pub fn new(snapshot: &Snapshot, found: &[Mode], samples: usize) -> Self {
         if samples == 0 {
             return Self::default();
         }
@@ -47,18 +54,22 @@ impl Portrait {
                 in_cell.iter().zip(row.iter()).for_each(|(&(_, sample), &value)| mode[sample] = value);
             }
         }
-        let unit = |mode: Vec<Complex64>| {
+        let likeness = |(mode, found): (Vec<Complex64>, &Mode)| {
             let length = mode.iter().map(Complex64::norm_sqr).sum::<f64>().sqrt().max(f64::MIN_POSITIVE);
-            mode.iter().map(|z| Complex32::new((z.re / length) as f32, (z.im / length) as f32)).collect()
+            Likeness {
+                values: mode.iter().map(|z| Complex32::new((z.re / length) as f32, (z.im / length) as f32)).collect(),
+                tilt: found.stabilization_share.unwrap_or(0.0).clamp(0.0, 1.0).sqrt().asin(),
+            }
         };
-        Self(modes.into_iter().map(unit).collect())
+        Self(modes.into_iter().zip(found).map(likeness).collect())
     }
 
     /// For each mode, the one of `earlier` that it continues. The largest overlaps choose first.
     fn partners(&self, earlier: &Self) -> Vec<Option<usize>> {
         let overlap = |(mode, other): (usize, usize)| {
-            let product: Complex32 = self.0[mode].iter().zip(&earlier.0[other]).map(|(a, b)| a.conj() * b).sum();
-            (f64::from(product.norm()), mode, other)
+            let (new, old) = (&self.0[mode], &earlier.0[other]);
+            let product: Complex32 = new.values.iter().zip(&old.values).map(|(a, b)| a.conj() * b).sum();
+            (f64::from(product.norm()) * (new.tilt - old.tilt).cos(), mode, other)
         };
         let pairs = (0..self.0.len()).flat_map(|mode| (0..earlier.0.len()).map(move |other| (mode, other)));
         let mut ranked: Vec<_> = pairs.map(overlap).filter(|pair| pair.0 >= LEAST_OVERLAP).collect();

@@ -115,9 +115,10 @@ impl Point<'_, '_> {
         self.current().stopped = outcome.stopped;
         add_warnings(self.current(), outcome.warnings);
         if let Some((step, snapshot)) = outcome.last {
+            let portrait = Portrait::new(&snapshot, &step.modes, *samples);
             let kernels = self.current().steps.pop().and_then(|step| step.kernels);
             self.add_step(Step { kernels, ..step }, &snapshot);
-            *self.solved.portraits.last_mut().expect("a run has begun") = Portrait::new(&snapshot, *samples);
+            *self.solved.portraits.last_mut().expect("a run has begun") = portrait;
             let run = self.current();
             run.warnings.extend(uncounted_kernels(run));
             let written = directory.iter().try_for_each(|directory| directory.write_last_step(study, &snapshot, run));
@@ -187,8 +188,7 @@ fn is_large(unknowns: f64, modes: usize) -> bool {
 
 fn uncounted_kernels(run: &Run) -> Option<Warning> {
     let mut kernels = run.steps.iter().filter_map(|step| step.kernels);
-    let message = "a kernel's dimension is unknown: it takes a real symmetric problem, with a clear gap between \
-                   round-off and the matrix's least true eigenvalue";
+    let message = "a kernel's dimension is unknown: it takes a real symmetric problem, whose pivots do not vanish";
     kernels.any(|kernels| kernels.stiffness.and(kernels.mass).is_none()).then(|| Warning::new("no-kernel", message))
 }
 

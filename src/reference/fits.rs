@@ -9,6 +9,8 @@ use crate::results::{Fit, Mode, Run, Step, Strategy};
 const NOISE: f64 = 2e-14;
 /// A value below this share of the step's largest is zero, and its error is round-off.
 const ZERO: f64 = 1e-9;
+/// A value that refinement moves by less than this share was exact from the start, as that of a constant is.
+const UNMOVED: f64 = 1e-10;
 
 /// Fills in the fits, and each step's observed orders.
 pub(crate) fn observe_convergence(run: &mut Run) {
@@ -31,12 +33,16 @@ pub(crate) fn distances(run: &Run, step: &Step, mode: &Mode) -> Option<[f64; 2]>
             [1.0, limit.norm()].map(|size| (mode.value() - limit).norm() / size)
         }
     };
-    (distances[1] > NOISE && distances[1].is_finite() && !is_zero(step, mode)).then_some(distances)
+    (distances[1] > NOISE && distances[1].is_finite() && !is_exact(run, mode.index - 1)).then_some(distances)
 }
 
-/// Values come sorted by real part, so the largest is at about an end.
-fn is_zero(step: &Step, mode: &Mode) -> bool {
-    [step.modes.first(), step.modes.last()].iter().flatten().any(|end| mode.value().norm() < ZERO * end.value().norm())
+/// Whether a mode's error is round-off all through the run.
+fn is_exact(run: &Run, place: usize) -> bool {
+    let [first, .., last] = &run.steps[..] else { return false };
+    let (Some(start), Some(mode)) = (first.modes.get(place), last.modes.get(place)) else { return false };
+    // Values come sorted by real part, so the largest is at about an end.
+    let largest = last.modes[0].value().norm().max(last.modes[last.modes.len() - 1].value().norm());
+    mode.value().norm() < ZERO * largest || (mode.value() - start.value()).norm() < UNMOVED * mode.value().norm()
 }
 
 /// What stands for 1/h². On even meshes the error follows the cell count more closely than the unknowns, which leave
@@ -58,13 +64,11 @@ fn fits(run: &Run) -> Vec<Fit> {
     // Under `between`, a step with another number of modes numbers them differently.
     let later = run.steps[rates::first_later(&sizes)..].iter().filter(|step| step.modes.len() == count);
     let history = |index: usize| later.clone().map(|step| (step, &step.modes[index])).collect::<Vec<_>>();
-    (0..count).map(|index| Fit { index: index + 1, ..fit(&history(index), run.strategy) }).collect()
+    let of_mode = |index| if is_exact(run, index) { Fit::default() } else { fit(&history(index), run.strategy) };
+    (0..count).map(|index| Fit { index: index + 1, ..of_mode(index) }).collect()
 }
 
 fn fit(history: &[(&Step, &Mode)], strategy: Strategy) -> Fit {
-    if history.last().is_some_and(|(step, mode)| is_zero(step, mode)) {
-        return Fit::default();
-    }
     let limit = limit(history, strategy);
     let rate_of = |size: &dyn Fn(&Step) -> f64, value: &dyn Fn(&Mode) -> Option<f64>| {
         rates::rate(history.iter().filter_map(|(step, mode)| Some((size(step), value(mode)?))))

@@ -3,7 +3,7 @@
 use polymode_estimators::rates;
 
 use super::canvas::lambda;
-use crate::results::{Mode, Run, Step};
+use crate::results::{Mode, Run, Step, Strategy};
 
 const MOST_GUIDES: usize = 5;
 /// The slopes that theory gives for common corners and orders.
@@ -86,14 +86,19 @@ pub(super) fn curves(runs: &[Run], track: Option<&[usize]>) -> Vec<Curve> {
 }
 
 /// One guide for each distinct slope, under the end of the first run's curve that has it.
-pub(super) fn guides(curves: &[Curve]) -> Vec<Guide> {
+pub(super) fn guides(runs: &[Run], curves: &[Curve]) -> Vec<Guide> {
     let mut guides: Vec<Guide> = Vec::new();
-    for of_run in curves.chunk_by(|a, b| a.run == b.run) {
+    for of_run in curves.chunk_by(|a, b| a.run == b.run).filter(|of_run| has_slope(&runs[of_run[0].run])) {
         let guide = of_run.iter().find_map(|curve| guide(&curve.points));
         guides.extend(guide.filter(|new| guides.iter().all(|old| old.label != new.label)));
     }
     guides.truncate(MOST_GUIDES);
     guides
+}
+
+/// Raising the order converges faster than any power.
+pub(super) fn has_slope(run: &Run) -> bool {
+    !matches!(run.strategy, Strategy::P | Strategy::Hp)
 }
 
 pub(super) fn guide(points: &[[f64; 2]]) -> Option<Guide> {

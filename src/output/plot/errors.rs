@@ -21,7 +21,7 @@ const LETTER: f64 = 8.2;
 pub(crate) fn draw(study: &Study, all: &[Run]) -> String {
     let (runs, track) = (&all[..all.len().min(MOST_RUNS)], study.eigen.track.as_deref());
     let curves = curves::curves(runs, track);
-    let guides = curves::guides(&curves);
+    let guides = curves::guides(runs, &curves);
     let points = curves.iter().flat_map(|curve| &curve.points).chain(guides.iter().flat_map(|guide| &guide.ends));
     let x = Axis::logarithmic(points.clone().map(|point| point[0]), [LEFT, RIGHT]);
     let panel = Panel { x, y: Axis::logarithmic(points.map(|point| point[1]), [BOTTOM, TOP]) };
