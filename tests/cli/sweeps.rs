@@ -35,7 +35,7 @@ fn branches_cross_on_meshes_that_differ() {
          equation.diffusion = [['k', 0], [0, 1]]
          method.order = 2
          eigen.count = 3
-         refine = { strategy = 'adaptive', max_steps = 3, error_bar = false }
+         refine = { strategy = 'adaptive', max_steps = 5, fraction = 0.3, error_bar = false }
          sweep.parameters.k = [1.3, 0.7, 0.9, 1.1]",
     );
     folder.run(0, &[]);
@@ -43,7 +43,7 @@ fn branches_cross_on_meshes_that_differ() {
     let steps: Vec<_> = items(&results["runs"]).iter().map(last_step).collect();
     let branches = |step: &&Value| [0, 1, 2].map(|mode| step["modes"][mode]["branch"].as_u64().unwrap());
     assert_eq!(steps.iter().map(branches).collect::<Vec<_>>(), [[1, 3, 2], [1, 2, 3], [1, 2, 3], [1, 3, 2]]);
-    assert!(steps.iter().any(|step| step["dofs"] != steps[0]["dofs"]));
+    assert!(folder.read("s.out/adaptive-1.mesh.json") != folder.read("s.out/adaptive-2.mesh.json"));
     assert!(folder.read("s.out/spectrum.svg").contains(">parameters.k<"));
     let table = folder.read("s.out/sweep.csv");
     assert!(table.starts_with("run,parameters.k,branch,mode,") && table.contains("\nadaptive-1,1.3,3,2,"), "{table}");
