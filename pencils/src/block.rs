@@ -45,7 +45,7 @@ pub fn norm<T: Scalar>(a: &[T]) -> f64 {
 }
 
 pub fn scale<T: Scalar>(a: &mut [T], factor: T) {
-    vectorized!(a.iter_mut().for_each(|x| *x = *x * factor));
+    vectorized!(a.iter_mut().for_each(|x| *x *= factor));
 }
 
 /// `aᴴ b`.

@@ -18,6 +18,8 @@ const ENTRY_ERROR: f64 = 2.0 * f64::EPSILON;
 const SAFETY: f64 = 4.0;
 /// Modes measured in one pass over the matrices.
 const BATCH: usize = 4;
+/// With more unknowns the batches are halved, because they come on top of the peak of memory.
+const HUGE: usize = 1_000_000;
 
 #[derive(Clone, Copy)]
 pub struct Measure {
@@ -110,9 +112,10 @@ impl Judge<'_> {
                 self.resolve(&mut bases.right[span], left);
             }
         }
-        let mut lefts = bases.left.iter_mut().flat_map(|left| left.chunks_mut(BATCH * n));
+        let batch = if n > HUGE { BATCH / 2 } else { BATCH };
+        let mut lefts = bases.left.iter_mut().flat_map(|left| left.chunks_mut(batch * n));
         let mut measures = Vec::new();
-        for right in bases.right.chunks_mut(BATCH * n) {
+        for right in bases.right.chunks_mut(batch * n) {
             measures.extend(self.measure_batch(factor, right, lefts.next()));
         }
         for (measure, magnification) in measures.iter_mut().zip(&self.magnifications) {

@@ -63,7 +63,7 @@ impl<T: Scalar> Dense<'_, T> {
             }
             let inverse = T::ONE / *pivot;
             for entry in below.iter_mut() {
-                *entry = *entry * inverse;
+                *entry *= inverse;
             }
             for later in 0..columns.end - k - 1 {
                 let column = &mut rest[later * size..][k..size];

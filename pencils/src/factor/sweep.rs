@@ -104,7 +104,7 @@ impl<T: Scalar> Sweep<'_, T> {
             descend(task.itinerary(), task.triangle, swaps, &mut rows);
             for (row, &scale) in rows.iter_mut().zip(task.own(self.scales)) {
                 let scale = if self.side == Side::Left { scale.conjugated() } else { scale };
-                row.iter_mut().for_each(|value| *value = *value * scale);
+                row.iter_mut().for_each(|value| *value *= scale);
             }
         });
         task.unload(&rows);

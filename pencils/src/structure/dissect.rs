@@ -4,6 +4,7 @@
 //! So a node needs only the box around the centres of its cliques, and the cuts never visit a clique.
 
 use super::{Cliques, Front};
+use crate::scalar::vectorized;
 
 /// Up to this many unknowns, one dense front is faster than further cuts.
 const LEAF: u64 = 12;
@@ -11,11 +12,16 @@ const PARALLEL_NODES: usize = 8192;
 /// Bounds the recursion on degenerate centres; balanced cuts stay far below it.
 const MAX_DEPTH: usize = 120;
 const MAX_SAMPLES: usize = 63;
+/// Diagonal cuts too would save a tenth of the flops on triangles, which is less than trying them costs.
+const AXES: usize = 2;
+/// Nodes that stay in the first cache while all cuts are tried on them.
+const CHUNK: usize = 128;
+const MAX_CUTS: usize = 5;
 
 #[derive(Clone, Copy)]
 struct Node {
-    low: [f64; 2],
-    high: [f64; 2],
+    low: [f64; AXES],
+    high: [f64; AXES],
     index: u32,
     size: u32,
 }
@@ -34,18 +40,6 @@ impl Cut {
     fn is_after(self, node: &Node) -> bool {
         node.low[self.axis] >= self.at
     }
-
-    /// The separator's size against the sizes of the parts; `None` if the cut divides nothing.
-    fn cost(self, nodes: &[Node], total: u64) -> Option<f64> {
-        let (mut before, mut after) = (0, 0);
-        for node in nodes {
-            before += u64::from(node.size) * u64::from(self.is_before(node));
-            after += u64::from(node.size) * u64::from(self.is_after(node));
-        }
-        let separator = total - before - after;
-        (before.max(after).max(separator) < total)
-            .then(|| (separator as f64 + 0.5) / ((before as f64 + 0.5) * (after as f64 + 0.5)))
-    }
 }
 
 /// The nodes that have unknowns, in the order of elimination, and the tree of fronts.
@@ -58,7 +52,7 @@ pub fn dissect(cliques: &Cliques) -> (Vec<u32>, Front) {
 fn boxes(cliques: &Cliques) -> Vec<Node> {
     let mut nodes: Vec<Node> = (0..)
         .zip(cliques.sizes)
-        .map(|(index, &size)| Node { low: [f64::MAX; 2], high: [f64::MIN; 2], index, size })
+        .map(|(index, &size)| Node { low: [f64::MAX; AXES], high: [f64::MIN; AXES], index, size })
         .collect();
     for (clique, centre) in cliques.centres.iter().enumerate() {
         let centre = centre.map(|x| if x.is_finite() { x } else { 0.0 });
@@ -72,7 +66,7 @@ fn boxes(cliques: &Cliques) -> Vec<Node> {
     }
     nodes.retain_mut(|node| {
         if node.low[0] > node.high[0] {
-            (node.low, node.high) = ([0.0; 2], [0.0; 2]);
+            (node.low, node.high) = ([0.0; AXES], [0.0; AXES]);
         }
         node.size > 0
     });
@@ -118,26 +112,64 @@ fn best_cut(nodes: &[Node], total: u64) -> Option<Cut> {
         64..2048 => &[0.5, 0.42, 0.58],
         _ => &[0.5, 0.44, 0.56, 0.36, 0.64],
     };
-    let mut best: Option<(f64, Cut)> = None;
-    let mut buffer = [0.0; MAX_SAMPLES];
-    for axis in 0..2 {
+    let (mut cuts, mut counts, mut buffer) = ([[0.0; MAX_CUTS]; AXES], [0; AXES], [0.0; MAX_SAMPLES]);
+    for axis in 0..AXES {
         let places = sample_places(nodes, axis, &mut buffer);
-        let mut previous = f64::NAN;
         for quantile in quantiles {
-            let cut = Cut { axis, at: places[(quantile * places.len() as f64) as usize] };
-            if cut.at != std::mem::replace(&mut previous, cut.at)
-                && let Some(cost) = cut.cost(nodes, total)
-                && best.is_none_or(|(least, _)| cost < least)
-            {
-                best = Some((cost, cut));
+            let rank = (quantile * places.len() as f64) as usize;
+            let at = *places.select_nth_unstable_by(rank, f64::total_cmp).1;
+            if !cuts[axis][..counts[axis]].contains(&at) {
+                cuts[axis][counts[axis]] = at;
+                counts[axis] += 1;
             }
         }
     }
-    best.map(|(_, cut)| cut)
+    let mut sides = [[[0; 2]; MAX_CUTS]; AXES];
+    for chunk in nodes.chunks(CHUNK) {
+        for axis in 0..AXES {
+            vectorized!(weigh_sides(chunk, axis, &cuts[axis][..counts[axis]], &mut sides[axis]));
+        }
+    }
+    let tried = (0..AXES).flat_map(|axis| (0..counts[axis]).map(move |cut| (axis, cut)));
+    let costs =
+        tried.filter_map(|(axis, cut)| Some((cost(sides[axis][cut], total)?, Cut { axis, at: cuts[axis][cut] })));
+    costs.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, cut)| cut)
 }
 
-/// Sorted places for a cut. The middle of a node that is wide along the axis lies on a mesh line, if there is one.
-fn sample_places<'a>(nodes: &[Node], axis: usize, buffer: &'a mut [f64; MAX_SAMPLES]) -> &'a [f64] {
+/// Adds the unknowns before and after each cut.
+#[inline(always)]
+fn weigh_sides(chunk: &[Node], axis: usize, cuts: &[f64], sides: &mut [[u64; 2]]) {
+    if let [at] = *cuts {
+        for node in chunk {
+            sides[0][0] += u64::from(node.size) * u64::from(node.high[axis] < at);
+            sides[0][1] += u64::from(node.size) * u64::from(node.low[axis] >= at);
+        }
+        return;
+    }
+    let (mut lows, mut highs, mut sizes) = ([0.0; CHUNK], [0.0; CHUNK], [0; CHUNK]);
+    let count = chunk.len().min(CHUNK);
+    for (i, node) in chunk[..count].iter().enumerate() {
+        (lows[i], highs[i], sizes[i]) = (node.low[axis], node.high[axis], u64::from(node.size));
+    }
+    for (&at, side) in cuts.iter().zip(sides) {
+        let [mut before, mut after] = *side;
+        for i in 0..count {
+            before += if highs[i] < at { sizes[i] } else { 0 };
+            after += if lows[i] >= at { sizes[i] } else { 0 };
+        }
+        *side = [before, after];
+    }
+}
+
+/// The separator's size against the sizes of the parts; `None` if the cut divides nothing.
+fn cost([before, after]: [u64; 2], total: u64) -> Option<f64> {
+    let separator = total - before - after;
+    (before.max(after).max(separator) < total)
+        .then(|| (separator as f64 + 0.5) / ((before as f64 + 0.5) * (after as f64 + 0.5)))
+}
+
+/// Places for a cut. The middle of a node that is wide along the axis lies on a mesh line, if there is one.
+fn sample_places<'a>(nodes: &[Node], axis: usize, buffer: &'a mut [f64; MAX_SAMPLES]) -> &'a mut [f64] {
     let width = |node: &Node, axis: usize| node.high[axis] - node.low[axis];
     let sample = || nodes.iter().step_by(nodes.len().div_ceil(MAX_SAMPLES));
     let mut count = 0;
@@ -152,6 +184,5 @@ fn sample_places<'a>(nodes: &[Node], axis: usize, buffer: &'a mut [f64; MAX_SAMP
             break;
         }
     }
-    buffer[..count].sort_unstable_by(f64::total_cmp);
-    &buffer[..count]
+    &mut buffer[..count]
 }
