@@ -16,7 +16,7 @@ const LEGEND_ROW: f64 = 22.0;
 /// As many as there are pairs of a colour and a marker.
 const MOST_RUNS: usize = 28;
 /// The room of a letter in a run's label.
-const LETTER: f64 = 8.2;
+const LETTER: f64 = 8.8;
 
 pub(crate) fn draw(study: &Study, all: &[Run]) -> String {
     let (runs, track) = (&all[..all.len().min(MOST_RUNS)], study.eigen.track.as_deref());
