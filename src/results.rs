@@ -57,7 +57,8 @@ impl Run {
 
     /// In a sweep, the strategy `none` goes without saying.
     pub(crate) fn label_without(&self, omitted: &str) -> String {
-        let strategy = (self.strategy != Strategy::None || self.parameters.is_empty()).then(|| self.strategy.to_string());
+        let strategy =
+            (self.strategy != Strategy::None || self.parameters.is_empty()).then(|| self.strategy.to_string());
         let swept = self.parameters.iter().filter(|(key, _)| *key != omitted);
         strategy.into_iter().chain(swept.map(|(key, value)| format!("{key} = {value}"))).collect::<Vec<_>>().join(", ")
     }

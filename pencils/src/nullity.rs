@@ -19,5 +19,8 @@ pub fn nullity(structure: &Arc<Structure>, entries: Vec<f64>) -> Option<usize> {
     let [stiffness, mass] = [entries, diagonal].map(|re| Values { re, im: None });
     let pencil = &Pencil { structure: Arc::clone(structure), stiffness, mass, hermitian: true };
     let below = |shift: f64| count_negative(Shifted { pencil, shift });
-    [1.0, 1.03, 1.1].map(|nudge| nudge * NEGLIGIBLE).into_iter().find_map(|size| below(size)?.checked_sub(below(-size)?))
+    [1.0, 1.03, 1.1]
+        .map(|nudge| nudge * NEGLIGIBLE)
+        .into_iter()
+        .find_map(|size| below(size)?.checked_sub(below(-size)?))
 }

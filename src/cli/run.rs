@@ -114,7 +114,9 @@ fn warn(results: &Results) {
         let names: Vec<_> = runs.map(|run| run.name.as_str()).collect();
         let scope = match names.len() {
             count if count == results.runs.len() => String::new(),
-            count if count > MOST_NAMES => format!("{} and {} more: ", names[..MOST_NAMES].join(", "), count - MOST_NAMES),
+            count if count > MOST_NAMES => {
+                format!("{} and {} more: ", names[..MOST_NAMES].join(", "), count - MOST_NAMES)
+            }
             _ => format!("{}: ", names.join(", ")),
         };
         tell(if warning.code == "failed" { "error" } else { "warning" }, format!("{scope}{}", warning.message));

@@ -102,7 +102,10 @@ fn modes(step: &Step, Run { fits, strategy, .. }: &Run) -> Vec<String> {
             ("condition", mode.condition.map(short)),
             ("rate", fit.rate.map(|rate| format!("{rate:.2}"))),
             ("extrapolated", fit.extrapolated.filter(|_| is_even).map(limit)),
-            ("spurious share", mode.stabilization_share.filter(|_| mode.is_spurious()).map(|share| format!("{share:.2}"))),
+            (
+                "spurious share",
+                mode.stabilization_share.filter(|_| mode.is_spurious()).map(|share| format!("{share:.2}")),
+            ),
         ];
         [("mode", Some(mode.index.to_string()))].into_iter().chain(cells_of(Some(mode))).chain(rest).collect()
     };

@@ -3,7 +3,8 @@
 use super::*;
 
 fn without_measurements(mut results: Value) -> Value {
-    for step in results["runs"].as_array_mut().unwrap().iter_mut().flat_map(|run| run["steps"].as_array_mut().unwrap()) {
+    for step in results["runs"].as_array_mut().unwrap().iter_mut().flat_map(|run| run["steps"].as_array_mut().unwrap())
+    {
         (step["seconds"], step["peak_mb"]) = (Value::Null, Value::Null);
     }
     results

@@ -41,7 +41,8 @@ fn the_neumann_l_shape_has_a_singular_and_a_smooth_mode() {
 
 #[test]
 fn neumann_with_reaction_meets_the_closed_form() {
-    let cases = [("ma-square", [0.0, 1.0, 1.0, 2.0, 4.0, 4.0], 1.0), ("ma-rectangle", [0.0, 1.0, 4.0, 4.0, 5.0, 8.0], 8.0)];
+    let cases =
+        [("ma-square", [0.0, 1.0, 1.0, 2.0, 4.0, 4.0], 1.0), ("ma-rectangle", [0.0, 1.0, 4.0, 4.0, 5.0, 8.0], 8.0)];
     for (name, squares, length) in cases {
         let exact = squares.map(|square: f64| 1.0 + square * (PI / length).powi(2));
         assert_covered(&runs(name, &["domain.cells=quads", "refine={ tolerance = 1e-9 }"])[0], &real(&exact), 13);
@@ -67,7 +68,8 @@ fn assert_spurious_branches_move(runs: &[Run], factor: f64) {
         assert_eq!(sound.len(), exact.partition_point(|&value| value < top), "{}", run.label());
     }
     let modes = &last(&runs[0]).modes;
-    let [sound, spurious] = [false, true].map(|flag| branch(runs, modes.iter().find(|m| m.is_spurious() == flag).unwrap()));
+    let [sound, spurious] =
+        [false, true].map(|flag| branch(runs, modes.iter().find(|m| m.is_spurious() == flag).unwrap()));
     assert_eq!((sound.len(), spurious.len()), (runs.len(), runs.len()));
     assert!(sound.iter().all(|mode| (mode.re - 2.0).abs() < 1e-3));
     assert!(spurious.windows(2).all(|pair| (pair[1].re / pair[0].re / factor - 1.0).abs() < 0.05), "{spurious:?}");

@@ -73,6 +73,9 @@ impl Axis {
             false => format!("{:e}", format!("{value:.6e}").parse().unwrap_or(value)),
         };
         let values = (0..=LINEAR_LABELS as u8).map(|i| (first + f64::from(i)) * spacing);
-        values.filter(|&value| self.holds(value)).map(|v| (self.position(v), Some(label(v).replace('-', "−")))).collect()
+        values
+            .filter(|&value| self.holds(value))
+            .map(|v| (self.position(v), Some(label(v).replace('-', "−"))))
+            .collect()
     }
 }

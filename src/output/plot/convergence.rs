@@ -49,8 +49,10 @@ fn curve(run: &Run, place: usize, column: usize) -> Vec<[f64; 2]> {
 fn draw_panel(canvas: &mut Canvas, run: &Run, column: usize, row: usize) {
     let curves: Vec<_> = (0..MOST_MODES).map(|place| curve(run, place, column)).collect();
     let ends = curves.iter().filter_map(|curve| Some((curve, curve.last().filter(|_| curve.len() > 1)?[1])));
-    let guide = ends.min_by(|a, b| a.1.total_cmp(&b.1)).filter(|_| has_slope(run)).and_then(|(lowest, _)| guide(lowest));
-    let (points, [x, y]) = (curves.iter().flatten().chain(guide.iter().flat_map(|g| &g.ends)), Panel::tile(column, row));
+    let guide =
+        ends.min_by(|a, b| a.1.total_cmp(&b.1)).filter(|_| has_slope(run)).and_then(|(lowest, _)| guide(lowest));
+    let (points, [x, y]) =
+        (curves.iter().flatten().chain(guide.iter().flat_map(|g| &g.ends)), Panel::tile(column, row));
     let x = Axis::logarithmic(points.clone().map(|point| point[0]), x);
     let panel = Panel { x, y: Axis::logarithmic(points.map(|point| point[1]), y) };
     canvas.frame(&panel, ["unknowns", ["absolute error", "relative error"][column]]);

@@ -27,7 +27,8 @@ pub(crate) fn draw(study: &Study, runs: &[Run]) -> Option<String> {
         has_reference |= draw_panel(&mut canvas, runs, &key, series, Panel::tile(place % columns, place / columns));
     }
     let has_spurious = runs.iter().flat_map(last_modes).any(Mode::is_spurious);
-    let keys = [(SOUND, "eigenvalue", true), (SPURIOUS, "spurious", has_spurious), (REFERENCE, "reference", has_reference)];
+    let keys =
+        [(SOUND, "eigenvalue", true), (SPURIOUS, "spurious", has_spurious), (REFERENCE, "reference", has_reference)];
     for (column, (pen, name, _)) in keys.into_iter().filter(|key| key.2).enumerate() {
         canvas.key(pen, [84.0 + 132.0 * column as f64, GRID_TOP - 12.0], name);
     }
