@@ -214,6 +214,8 @@ pub struct Mode {
     pub branch: Option<usize>,
     pub re: f64,
     pub im: f64,
+    /// √λ / 2π, for the kinds that vibrate.
+    pub frequency: Option<f64>,
     /// The distance to the reference value.
     pub error: Option<f64>,
     /// `error` over the reference value's modulus.

@@ -14,8 +14,10 @@ pub trait Defects: Sync {
     fn groups(&self) -> &[usize];
     /// At how many points the flux through an inner edge is compared.
     fn flux_points(&self, edge: EdgeId) -> usize;
-    /// Whether the functions may jump. Each inner edge then gives its flux, and next its tangential derivative.
-    fn is_broken(&self) -> bool;
+    /// How many quantities each inner edge gives, one after the other.
+    fn jump_kinds(&self) -> usize;
+    /// The weight of one's squared jump, for a cell of this spacing, with its stiffness and its neighbour's.
+    fn jump_weight(&self, kind: usize, spacing: f64, stiffnesses: [f64; 2]) -> f64;
     /// How many cells are worth a task. Sums follow it, so it must not depend on the threads.
     fn cells_per_task(&self) -> usize;
     fn measure(&self, cell: CellId, scratch: &mut Self::Scratch, report: &mut Report) -> Result<(), Self::Error>;
@@ -37,6 +39,8 @@ pub struct Totals {
     pub energy: f64,
     pub stabilized_energy: f64,
     pub stabilized_mass: f64,
+    /// What the stabilization's energy would be for α = 1.
+    pub remainder_energy: f64,
 }
 
 impl Totals {
@@ -44,6 +48,7 @@ impl Totals {
         (0..3).for_each(|part| self.parts[part] += other.parts[part]);
         self.energy += other.energy;
         self.stabilized_energy += other.stabilized_energy;
+        self.remainder_energy += other.remainder_energy;
         self.stabilized_mass += other.stabilized_mass;
     }
 }
@@ -54,6 +59,8 @@ pub struct CellFacts {
     /// The diameter over the order.
     pub spacing: f64,
     pub stiffness: f64,
+    /// The stiffness over that of the weakest direction.
+    pub anisotropy: f64,
     pub decay: Decay,
 }
 
@@ -124,7 +131,7 @@ impl Indicators {
             for (cell, squares) in (task * grain..).map(CellId::new).zip(squares.chunks_mut(count)) {
                 let mut own = facts[cell.index()];
                 let mut report = Report { groups, squares, totals, fluxes: &mut [], facts: &mut own };
-                layout.add_jumps(mesh, cell, &fluxes, &facts, &mut report);
+                layout.add_jumps(mesh, defects, cell, &fluxes, &facts, &mut report);
             }
         });
 
@@ -157,7 +164,7 @@ struct FluxLayout {
 
 impl FluxLayout {
     fn new(mesh: &Mesh, defects: &impl Defects) -> Self {
-        let (grain, kinds) = (defects.cells_per_task(), 1 + usize::from(defects.is_broken()));
+        let (grain, kinds) = (defects.cells_per_task(), defects.jump_kinds());
         let mut edges = vec![[0; 3]; mesh.edge_count()];
         let (mut task_lengths, mut next) = (vec![0; mesh.cell_count().div_ceil(grain)], 0);
         for cell in mesh.cells() {
@@ -176,19 +183,29 @@ impl FluxLayout {
         Self { edges, task_lengths, kinds }
     }
 
-    fn add_jumps(&self, mesh: &Mesh, cell: CellId, fluxes: &[f64], facts: &[CellFacts], report: &mut Report) {
+    fn add_jumps(
+        &self,
+        mesh: &Mesh,
+        defects: &impl Defects,
+        cell: CellId,
+        fluxes: &[f64],
+        facts: &[CellFacts],
+        report: &mut Report,
+    ) {
         let columns = report.groups.len();
         for &edge in mesh.cell_edges(cell) {
             let Some(other) = mesh.neighbour(cell, edge) else { continue };
             let [first, second, points] = self.edges[edge.index()].map(|number| number as usize);
-            let (own, others) = (report.facts.stiffness, facts[other.index()].stiffness);
-            let weights = [own.max(others).recip(), own.min(others)].map(|weight| 0.25 * report.facts.spacing * weight);
-            for (kind, column) in (0..self.kinds).flat_map(|kind| (0..columns).map(move |column| (kind, column))) {
-                let [one, two] = [first, second]
-                    .map(|start| &fluxes[(start + kind * points) * columns + column * points..][..points]);
-                // The two cells run along the edge in opposite directions, with opposite normals.
-                let square: f64 = one.iter().zip(two.iter().rev()).map(|(a, b)| (a + b).powi(2)).sum();
-                report.add(Part::Jump, column, weights[kind] * square);
+            let stiffnesses = [report.facts.stiffness, facts[other.index()].stiffness];
+            for kind in 0..self.kinds {
+                let weight = 0.25 * defects.jump_weight(kind, report.facts.spacing, stiffnesses);
+                for column in 0..columns {
+                    let [one, two] = [first, second]
+                        .map(|start| &fluxes[(start + kind * points) * columns + column * points..][..points]);
+                    // The two cells run along the edge in opposite directions, with opposite normals.
+                    let square: f64 = one.iter().zip(two.iter().rev()).map(|(a, b)| (a + b).powi(2)).sum();
+                    report.add(Part::Jump, column, weight * square);
+                }
             }
         }
     }

@@ -53,6 +53,14 @@ fn multiply_tiny(mut c: MatMut<f64>, a: MatRef<f64>, b: MatRef<f64>, factor: f64
     }
 }
 
+/// `a * b`, with the transposition that `how` names.
+pub fn product(a: DMatrixView<f64>, b: DMatrixView<f64>, how: Product) -> DMatrix<f64> {
+    let rows = if how == Product::AtB { a.ncols() } else { a.nrows() };
+    let mut c = DMatrix::zeros(rows, if how == Product::ABt { b.nrows() } else { b.ncols() });
+    multiply(c.as_view_mut(), a, b, how, 1.0, true);
+    c
+}
+
 /// Overwrites the lower triangle of `a` with its Cholesky factor and `b` with `a⁻¹ b`.
 /// False if `a` is not positive definite.
 pub fn solve_positive(mut a: DMatrixViewMut<f64>, mut b: DMatrixViewMut<f64>) -> bool {

@@ -87,7 +87,7 @@ impl Level<'_> {
     fn radius(&self, mode: usize, share: f64) -> f64 {
         let (modes, first_order) = (&self.solution.modes, share * self.cautious(mode));
         // In a Jordan block a perturbation moves the values by its root.
-        let departure = modes.cluster(mode).bases[0].departure();
+        let departure = modes.cluster(mode).departure;
         first_order + (first_order * departure).sqrt() + modes.spectrum.errors[mode]
     }
 
@@ -97,7 +97,7 @@ impl Level<'_> {
     }
 
     fn by_estimate_alone(&self) -> Bars {
-        let sizes = self.solution.modes.sizes(self.solution.problem.scales.gap, |_| 0.0);
+        let sizes = self.solution.modes.sizes(self.solution.problem.gap(), |_| 0.0);
         let radius = |mode: usize| (!is_hopeless(self.solution, mode, sizes[mode])).then(|| self.radius(mode, 1.0));
         let cause = "the finer solve behind the error bars does not fit in memory, so they are the estimates, which are far wider";
         Bars {
@@ -116,7 +116,10 @@ fn compare(study: &Study, coarse: Level, fine: Level) -> Bars {
     let edge = fine.wanted().iter().filter(|&&mode| wanted.rank(fine.values()[mode]) + radii[mode] >= cut);
     let blur = edge.map(|&mode| radii[mode]).fold(0.0, f64::max);
     let is_borderline: Vec<_> = (fine.values().iter().zip(&radii))
-        .map(|(&value, radius)| (wanted.rank(value) - cut).abs() <= radius + blur + slack(wanted, tolerance, value))
+        .map(|(&value, radius)| {
+            (wanted.rank(value) - cut).abs()
+                <= radius + blur + slack(wanted, tolerance * value.norm().max(fine.solution.problem.gap()))
+        })
         .collect();
     let Some(partners) = pair(coarse, fine, &is_borderline) else {
         return coarse.untrusted("unresolved", "a finer solve selects other eigenvalues");
@@ -130,7 +133,7 @@ fn compare(study: &Study, coarse: Level, fine: Level) -> Bars {
         radii[partner] = fine.radius(partner, SAFETY.max(2.0 * share.min(1e3)));
     }
 
-    let sizes = coarse.solution.modes.sizes(coarse.solution.problem.scales.gap, |mode| SAFETY * coarse.cautious(mode));
+    let sizes = coarse.solution.modes.sizes(coarse.solution.problem.gap(), |mode| SAFETY * coarse.cautious(mode));
     let mut bars = vec![None; coarse.values().len()];
     for pair @ &(mode, partner) in
         partners.iter().filter(|(mode, _)| !is_hopeless(coarse.solution, *mode, sizes[*mode]))
@@ -144,13 +147,29 @@ fn compare(study: &Study, coarse: Level, fine: Level) -> Bars {
 
     let spare: Vec<_> =
         (0..radii.len()).filter(|&mode| is_borderline[mode] && partners.iter().all(|pair| pair.1 != mode)).collect();
-    let size = |mode: usize| fine.values()[mode].norm().max(coarse.solution.problem.scales.gap);
+    let size = |mode: usize| fine.values()[mode].norm().max(coarse.solution.problem.gap());
     let is_settled = study.eigen.track.is_some() || spare.iter().all(|&mode| radii[mode] <= tolerance * size(mode));
     let is_last =
         |mode: usize| !spare.is_empty() && partners.iter().any(|pair| pair.0 == mode && is_borderline[pair.1]);
+    let is_interval = matches!(wanted, Wanted::Between { .. });
+    // Until a near tie is settled, a value far from this one may have its place. Conjugates tie for good.
+    for &(mode, partner) in partners.iter().filter(|pair| is_borderline[pair.1] && !is_settled && !is_interval) {
+        for &rival in &spare {
+            let ([own, other], doubt) =
+                ([partner, rival].map(|mode| fine.values()[mode]), radii[rival] + radii[partner]);
+            if (own - other).norm().min((own.conj() - other).norm()) > 2.0 * doubt {
+                bars[mode] = bars[mode].map(|bar| bar.max((coarse.values()[mode] - other).norm() + radii[rival]));
+            }
+        }
+    }
     let cause = "the error bar is untrusted: round-off or the eigensolver leaves too few digits";
     let warnings = [
-        ("cluster-cut", listed(coarse.wanted(), &is_last), CLUSTER_CUT),
+        ("cluster-cut", listed(coarse.wanted(), &is_last).filter(|_| !is_interval), CLUSTER_CUT),
+        (
+            "borderline",
+            spare.first().filter(|_| is_interval).map(|&mode| format!("{:.6e}", fine.values()[mode].re)),
+            "this value is not listed, but lies so near an end of eigen.between that it may belong inside",
+        ),
         ("untrusted", listed(coarse.wanted(), &|mode| bars[mode].is_none()), cause),
     ];
     let warnings = warnings
@@ -162,12 +181,12 @@ fn compare(study: &Study, coarse: Level, fine: Level) -> Bars {
     let worst = |of: &dyn Fn(usize) -> f64| tracked.iter().map(|&mode| of(mode) / sizes[mode]).fold(0.0, f64::max);
     let sharpness =
         worst(&|mode| bars[mode].unwrap_or(0.0)) / worst(&|mode| coarse.estimate.of(coarse.solution, mode).estimate);
-    Bars { radii: bars, is_settled, sharpness: (sharpness > 0.0).then_some(sharpness.clamp(1e-3, 1e3)), warnings }
+    Bars { radii: bars, is_settled, sharpness: (sharpness > 0.0).then_some(sharpness.max(1e-3)), warnings }
 }
 
 /// A value may lie on the end of an interval, where no accuracy decides its side.
-fn slack(wanted: Wanted, tolerance: f64, value: Complex64) -> f64 {
-    if matches!(wanted, Wanted::Between { .. }) { tolerance * value.norm() } else { 0.0 }
+fn slack(wanted: Wanted, tolerance: f64) -> f64 {
+    if matches!(wanted, Wanted::Between { .. }) { tolerance } else { 0.0 }
 }
 
 /// A fine value for each wanted coarse one. `None` if the two select differently, beyond the borderline values.

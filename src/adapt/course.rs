@@ -10,15 +10,19 @@ use super::snapshot::Snapshot;
 use super::stop::Stop;
 use crate::domain::Domain;
 use crate::error::Error;
-use crate::estimate::{Estimate, MOST_PECLET};
+use crate::estimate::Estimate;
 use crate::partition::{Descendant, Partition};
+use crate::problem::{MOST_PECLET, Side};
 use crate::results::{Strategy, Warning};
 use crate::solve::{CLUSTER_GAP, Failure, Question, Solution};
 use crate::space::Numbering;
-use crate::study::{Artifact, Study, Wanted};
+use crate::study::{Artifact, Family, Kind, Study, Wanted};
 
 /// Until a bar has been measured, it is expected to be this share of the estimate, for orders 1, 2 and higher.
 const USUAL_SHARPNESS: [f64; 3] = [0.01, 0.015, 0.045];
+/// The error of an H(div) element is a known share of its estimate.
+const HYBRID_SHARPNESS: f64 = 0.2;
+const MOST_LAYER_SPLITS: usize = 16;
 
 pub(super) struct Course<'a> {
     pub study: &'a Study,
@@ -33,6 +37,8 @@ pub(super) struct Course<'a> {
     pub is_verified: bool,
     /// How many bars in a row failed because a value may be missing.
     pub failed_searches: usize,
+    /// How many steps in a row left the eigensolver far from converged.
+    pub stalled_steps: usize,
     pub warnings: Vec<Warning>,
 }
 
@@ -48,6 +54,7 @@ impl<'a> Course<'a> {
             sharpness,
             is_verified: false,
             failed_searches: 0,
+            stalled_steps: 0,
             warnings: Vec::new(),
         }
     }
@@ -90,6 +97,18 @@ impl<'a> Course<'a> {
                 match (Solution::find(&problem, Descendant { partition, parents: Vec::new() }, None, &question), spare)
                 {
                     (Err(Failure::Solver(SolveError::TooFew { .. })), Some(spare)) => partition = spare,
+                    // On too coarse a cell, a negative Robin coefficient gives functions without mass a negative energy.
+                    (Err(Failure::Solver(SolveError::Singular)), Some(spare))
+                        if problem.has_loaded_sides()
+                            && self.study.method.standard().is_none()
+                            && splits < MOST_LAYER_SPLITS =>
+                    {
+                        let is_loaded = |&edge: &_| matches!(problem.side(&spare, edge), Some(Side::Loaded { .. }));
+                        let marked: Vec<_> =
+                            spare.mesh.cells().map(|cell| spare.mesh.cell_edges(cell).iter().any(is_loaded)).collect();
+                        partition = spare.inherit(polymode_meshes::refine(&spare.mesh, &marked)).partition;
+                        continue;
+                    }
                     (solution, _) => {
                         let note = format!("the starting mesh had too few unknowns, and was split {splits} times");
                         self.warnings.extend(
@@ -127,13 +146,19 @@ impl<'a> Course<'a> {
         seconds.mesh =
             (seconds.total - seconds.estimate - seconds.assemble - seconds.factor - seconds.iterate).max(0.0);
         let snapshot = Snapshot::new(solution, estimate);
+        let is_stalled =
+            !snapshot.spectrum().converged && snapshot.spectrum().residuals.iter().any(|&residual| residual > 1e-6);
+        self.stalled_steps = if is_stalled { self.stalled_steps + 1 } else { 0 };
         self.is_verified = snapshot.is_resolved() && (self.is_verified || snapshot.spectrum().complete);
         self.history.push((snapshot.solution.space.unknowns(), snapshot.worst_estimate()));
         Ok(snapshot)
     }
 
     fn sharpness(&self, snapshot: &Snapshot) -> f64 {
-        self.sharpness.unwrap_or(USUAL_SHARPNESS[snapshot.solution.space.partition.max_order().min(3) - 1])
+        let method = &self.study.method;
+        let is_hybrid = method.element == Family::Mixed || method.kind == Kind::Acoustic;
+        let usual = USUAL_SHARPNESS[snapshot.solution.space.partition.max_order().min(3) - 1];
+        self.sharpness.unwrap_or(if is_hybrid { HYBRID_SHARPNESS } else { usual })
     }
 
     /// Bars cost a finer solve, so they wait until they may end the run.
@@ -174,8 +199,7 @@ impl<'a> Course<'a> {
 
     /// A tenth, or where the spectrum is dense, the room of a few values (by Weyl's law).
     fn guard_margin(&self, earlier: Option<&Snapshot>) -> f64 {
-        let below =
-            |value: f64| earlier.map_or(f64::INFINITY, |earlier| 0.4 * value / earlier.solution.problem.scales.gap);
+        let below = |value: f64| earlier.map_or(f64::INFINITY, |earlier| 0.4 * value / earlier.solution.problem.gap());
         let values_below = match self.study.eigen.wanted {
             Wanted::Lowest { count } => count as f64,
             Wanted::Near { target, .. } => below(target.norm()),

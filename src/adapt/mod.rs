@@ -6,8 +6,12 @@ mod notes;
 mod plan;
 mod record;
 mod reference;
+mod sample;
 mod snapshot;
 mod stop;
+
+use std::sync::OnceLock;
+use std::time::{Duration, Instant};
 
 pub(crate) use reference::reference;
 pub(crate) use snapshot::Snapshot;
@@ -21,6 +25,9 @@ use crate::study::Study;
 use bar::Bars;
 use course::Course;
 use stop::Stop;
+
+/// A step or a bar that is still running at this many times `max_seconds` is given up.
+const OVERRUN: f64 = 3.0;
 
 pub(crate) struct Outcome {
     pub stopped: Stopped,
@@ -38,10 +45,20 @@ pub(crate) fn run(
     interrupted: &(dyn Fn() -> bool + Sync),
     observer: &mut dyn FnMut(&Step, &Snapshot) -> Result<(), Error>,
 ) -> Result<Outcome, Error> {
-    let mut course = Course::new(study, strategy, interrupted);
+    let deadline = OnceLock::new();
+    let is_cut_short = || interrupted() || deadline.get().is_some_and(|deadline| Instant::now() > *deadline);
+    let mut course = Course::new(study, strategy, &is_cut_short);
     let mut snapshot = match course.first_step(domain) {
         Ok(snapshot) => snapshot,
         Err(stop) => return finish(course, stop, None),
+    };
+    if let Some(seconds) = study.refine.max_seconds.filter(|&seconds| seconds < 1e9) {
+        deadline.get_or_init(|| Instant::now() + Duration::from_secs_f64(OVERRUN * seconds + 1.0));
+    }
+    let finish = |course, stop, last| {
+        let outcome = finish(course, stop, last)?;
+        let is_late = outcome.stopped == Stopped::Interrupted && !interrupted();
+        Ok(if is_late { Outcome { stopped: Stopped::MaxSeconds, ..outcome } } else { outcome })
     };
     loop {
         let bars = course.bars_if_due(&mut snapshot);

@@ -1,9 +1,9 @@
 //! What a user should know about the last step.
 
-use super::record::stabilization_share;
+use super::record::is_spurious;
 use super::snapshot::Snapshot;
-use crate::estimate::MOST_PECLET;
-use crate::results::{SPURIOUS, Warning};
+use crate::problem::MOST_PECLET;
+use crate::results::Warning;
 use crate::study::{Study, Wanted};
 
 /// From here on, an eigenvalue has lost a noticeable part of its digits.
@@ -23,7 +23,7 @@ pub(super) fn about(study: &Study, snapshot: &Snapshot) -> Vec<Warning> {
     let message = "nearly defective: the modes are almost parallel, and the mean of the values is more accurate than each; the bar covers the cluster";
     note("nearly-defective", &|mode| modes.is_nearly_defective(mode), message);
     let message = "most of the mode's energy is stabilization, so it may be spurious: refine, raise method.alpha or lower method.beta";
-    note("spurious", &|mode| stabilization_share(snapshot, mode).is_some_and(|share| share > SPURIOUS), message);
+    note("spurious", &|mode| is_spurious(snapshot, mode), message);
     let is_cut = |mode: usize| modes.cluster(mode).members.iter().any(|member| !spectrum.wanted.contains(member));
     note("cluster-cut", &is_cut, CLUSTER_CUT);
 
@@ -50,7 +50,8 @@ pub(super) fn about(study: &Study, snapshot: &Snapshot) -> Vec<Warning> {
     } else {
         "they have too many vertices, or tiny edges; use another element"
     };
-    let message = format!("{singular} cells have functions without energy, so the values may be wrong: {cure}");
+    let message =
+        format!("there are functions without energy in {singular} of the cells, so the values may be wrong: {cure}");
     add("singular-cells", singular > 0, &message);
     let peclet = snapshot.solution.peclet;
     let message = format!(

@@ -4,7 +4,7 @@ use polymode_estimators::Totals;
 
 use super::bar::Bars;
 use super::snapshot::Snapshot;
-use crate::results::{BarStatus, Mode, Parts, Step};
+use crate::results::{BarStatus, Mode, Parts, SPURIOUS, Step};
 
 pub(super) fn step(snapshot: &Snapshot, bars: Option<&Bars>, marked: usize) -> Step {
     let (space, spectrum) = (&snapshot.solution.space, snapshot.spectrum());
@@ -12,7 +12,7 @@ pub(super) fn step(snapshot: &Snapshot, bars: Option<&Bars>, marked: usize) -> S
         cells: space.partition.mesh.cell_count(),
         dofs: space.unknowns(),
         h: space.shapes.largest_diameter(),
-        max_order: space.partition.max_order(),
+        max_order: space.partition.max_order() - 1 + usize::from(snapshot.solution.problem.kind.lowest_order()),
         worst_shape: space.shapes.worst_shape(),
         marked,
         factor_nonzeros: spectrum.factor_nonzeros,
@@ -33,6 +33,7 @@ fn mode(snapshot: &Snapshot, bars: Option<&Bars>, mode: usize) -> Mode {
         follows: snapshot.follows[mode].map(|place| place + 1),
         re: value.re,
         im: value.im,
+        frequency: snapshot.solution.problem.kind.vibrates().then(|| value.re.max(0.0).sqrt() / std::f64::consts::TAU),
         error_bar: bars.and_then(|bars| bars.radii[mode]),
         bar_status: match bars.map(|bars| bars.radii[mode]) {
             Some(Some(_)) => BarStatus::Estimated,
@@ -52,9 +53,19 @@ fn mode(snapshot: &Snapshot, bars: Option<&Bars>, mode: usize) -> Mode {
 pub(super) fn stabilization_share(snapshot: &Snapshot, mode: usize) -> Option<f64> {
     let [totals, _] = snapshot.estimate.as_ref()?.of(&snapshot.solution, mode).totals;
     // The energy of a zero mode is all round-off.
-    let energy = totals.energy + totals.stabilized_energy + 1e-12 * snapshot.sizes[mode];
+    let energy = totals.energy
+        + totals.stabilized_energy
+        + 1e-12 * snapshot.sizes[mode] / snapshot.solution.modes.cluster(mode).sensitivity;
     let mass = snapshot.solution.modes.cluster(mode).members.len() as f64;
     Some((totals.stabilized_energy / energy).max(totals.stabilized_mass / mass).min(1.0))
+}
+
+/// A small α hides from the share that a mode is mostly remainder.
+pub(super) fn is_spurious(snapshot: &Snapshot, mode: usize) -> bool {
+    let Some(estimate) = &snapshot.estimate else { return false };
+    let ([totals, _], cluster) = (estimate.of(&snapshot.solution, mode).totals, snapshot.solution.modes.cluster(mode));
+    totals.remainder_energy > totals.energy + 1e-12 * snapshot.sizes[mode] / cluster.sensitivity
+        || stabilization_share(snapshot, mode) > Some(SPURIOUS)
 }
 
 fn parts(totals: &Totals) -> Parts {

@@ -74,6 +74,9 @@ impl Course<'_> {
         ];
         match reasons.into_iter().find(|(holds, _)| *holds) {
             Some((_, stopped)) => Err(stopped.into()),
+            None if self.stalled_steps >= 2 => {
+                Err(Stop::roundoff("the eigensolver cannot tell the eigenvalues apart in double precision"))
+            }
             None if snapshot.is_resolved() => self.check_roundoff(snapshot, bars),
             None => Ok(()),
         }

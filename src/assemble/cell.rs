@@ -1,7 +1,10 @@
 //! The matrices of one cell: a row for each trial function, a column for each test function.
+//!
+//! With several components, all unknowns of the first come first.
 
 use std::ops::Range;
 
+use nalgebra::DMatrixViewMut;
 use num_complex::Complex64;
 use polymode_meshes::CellId;
 use polymode_pencils::Matrix;
@@ -12,7 +15,7 @@ use crate::element::Shape;
 use crate::element::quadrature::edge_rule;
 use crate::error::Error;
 use crate::problem::{Problem, Sampled, Samples, Side, Survey, Term};
-use crate::space::Space;
+use crate::space::{Space, Turns};
 
 /// How many recent cells are kept for their copies.
 const REMEMBERED: usize = 509;
@@ -42,6 +45,7 @@ pub(super) struct CellMatrices<'a> {
     has_loaded_sides: bool,
     samples: Samples,
     work: Work,
+    turns: Turns,
     /// The last is for cells that have no copies.
     recent: Vec<Recent>,
     pub survey: Survey,
@@ -72,6 +76,7 @@ impl<'a> CellMatrices<'a> {
             has_loaded_sides: problem.has_loaded_sides(),
             samples: Samples::default(),
             work: Work::default(),
+            turns: Turns::default(),
             recent: vec![Recent::default(); REMEMBERED + 1],
             survey: Survey::EMPTY,
         }
@@ -79,6 +84,25 @@ impl<'a> CellMatrices<'a> {
 
     /// One matrix for each part.
     pub fn compute(&mut self, cell: CellId) -> Result<&[Buffer], Error> {
+        let slot = self.integrate(cell)?;
+        self.turns.load(self.space, cell);
+        if self.turns.is_empty() {
+            return Ok(&self.recent[slot].matrices);
+        }
+        let (kept, spare) = self.recent.split_at_mut(REMEMBERED);
+        kept.get(slot).into_iter().for_each(|kept| spare[0].matrices.clone_from(&kept.matrices));
+        let unknowns = self.space.shape(cell).unknowns();
+        for matrix in &mut spare[0].matrices {
+            for _ in 0..2 {
+                self.turns.apply(matrix.columns_mut(0..unknowns * self.space.components), unknowns, true);
+                matrix.view_mut().transpose_mut();
+            }
+        }
+        Ok(&spare[0].matrices)
+    }
+
+    /// Gives the place in `recent` of the matrices in the cell's own unknowns.
+    fn integrate(&mut self, cell: CellId) -> Result<usize, Error> {
         let Self { problem, space, .. } = *self;
         let (partition, scale) = (&space.partition, space.frame(cell).scale);
         let material = problem.material(partition, cell);
@@ -90,7 +114,7 @@ impl<'a> CellMatrices<'a> {
             (31 * shape + (scale % 65_521) as usize + 7 * material as usize) % REMEMBERED
         });
         if key.is_some() && self.recent[slot].key == key {
-            return Ok(&self.recent[slot].matrices);
+            return Ok(slot);
         }
 
         let shape = space.shape(cell);
@@ -101,12 +125,20 @@ impl<'a> CellMatrices<'a> {
         recent.key = key;
         recent.matrices.resize_with(self.parts.len(), Buffer::default);
         for (&part, matrix) in self.parts.iter().zip(&mut recent.matrices) {
-            self.work.integrate(shape, scale, &material.terms, &self.samples, part, matrix);
+            let (size, count) = (shape.unknowns(), space.components);
+            let mut matrix = matrix.reshape(count * size, count * size);
+            for pair @ [trial, test] in (0..count * count).map(|block| [block % count, block / count]) {
+                let terms = material.terms.iter().filter(|term| {
+                    term.matrix == part.0 && term.components == pair && (part.2 || term.trial.is_polynomial())
+                });
+                let block = matrix.view_mut((trial * size, test * size), (size, size));
+                self.work.integrate(shape, scale, terms, &self.samples, part.1, block);
+            }
         }
         if is_loaded {
             self.add_edges(cell)?;
         }
-        Ok(&self.recent[slot].matrices)
+        Ok(slot)
     }
 
     fn add_edges(&mut self, cell: CellId) -> Result<(), Error> {
@@ -134,26 +166,24 @@ impl<'a> CellMatrices<'a> {
 }
 
 impl Work {
-    fn integrate(
+    fn integrate<'a>(
         &mut self,
         shape: &Shape,
         scale: f64,
-        terms: &[Term],
+        terms: impl Iterator<Item = &'a Term> + Clone,
         samples: &Samples,
-        part: Part,
-        matrix: &mut Buffer,
+        real: fn(Complex64) -> f64,
+        mut matrix: DMatrixViewMut<f64>,
     ) {
-        let Part(form, real, is_stabilized) = part;
         let unknowns = shape.unknowns();
-        let terms = terms.iter().filter(|term| term.matrix == form && (is_stabilized || term.trial.is_polynomial()));
         let spans = terms.clone().map(|term| shape.block(term.test));
         let Some(used) = spans.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)) else {
-            return matrix.zero(unknowns, unknowns);
+            return matrix.fill(0.0);
         };
         self.weighted.zero(unknowns, used.len());
         for term in terms {
             let lengths = 2 - term.trial.derivatives() - term.test.derivatives();
-            let measure = shape.polynomials.rule.area * [1.0, scale, scale * scale][lengths as usize];
+            let measure = term.factor * shape.polynomials.rule.area * scale.powi(lengths);
             let (trial, test) = (shape.block(term.trial), shape.block(term.test));
             let test = test.start - used.start..test.end - used.start;
             match samples.coefficient(term.coefficient) {
@@ -171,7 +201,7 @@ impl Work {
             }
         }
         let tests = shape.images.columns_range(used);
-        multiply(matrix.reshape(unknowns, unknowns), self.weighted.view(), tests, Product::ABt, 1.0, false);
+        multiply(matrix, self.weighted.view(), tests, Product::ABt, 1.0, false);
     }
 
     fn add_varying(&mut self, shape: &Shape, trial: Range<usize>, test: Range<usize>) {

@@ -9,7 +9,14 @@ pub fn line(mode: &Mode) -> String {
         (_, BarStatus::Skipped) => format!("{} (on the last mesh; error bar skipped)", plain(mode, 12)),
         _ => format!("{} (untrusted: no error bar holds; see the warnings)", plain(mode, 6)),
     };
-    format!("λ{} = {text}", mode.index)
+    let frequency = mode.frequency.map(|frequency| match mode.error_bar.filter(|bar| bar.is_finite()) {
+        Some(bar) => {
+            let off = |end: f64| (end.max(0.0).sqrt() / std::f64::consts::TAU - frequency).abs();
+            format!("   frequency {}", with_bar([frequency, 0.0], off(mode.re - bar).max(off(mode.re + bar))))
+        }
+        None => format!("   frequency {}", significant(frequency, 6)),
+    });
+    format!("λ{} = {text}{}", mode.index, frequency.unwrap_or_default())
 }
 
 /// The value to so many significant digits.

@@ -1,5 +1,6 @@
 //! The starting mesh of a study, with a material on each cell and a condition on each boundary edge.
 
+mod pieces;
 mod select;
 mod start;
 #[cfg(test)]
@@ -9,13 +10,11 @@ use polymode_meshes::Mesh;
 use polymode_meshes::io::Loaded;
 use rustc_hash::FxHashMap;
 
-pub(crate) use crate::study::{Condition, Diffusion};
 pub use start::load_mesh;
 
 use crate::error::Error;
-use crate::expression::Expression;
 use crate::results::Warning;
-use crate::study::{Coefficients, Equation, Study};
+use crate::study::{Coefficients, Condition, Study};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Domain {
@@ -24,20 +23,11 @@ pub(crate) struct Domain {
     pub orders: Option<Vec<u8>>,
     /// Per cell, an index into `materials`, each of which some cell has.
     pub material: Vec<u32>,
-    pub materials: Vec<Material>,
+    pub materials: Vec<Coefficients>,
     /// Per edge, an index into `sides`, each of which some boundary edge has. It is 0 on inner edges.
     pub side: Vec<u32>,
     pub sides: Vec<Condition>,
     pub warnings: Vec<Warning>,
-}
-
-/// The coefficients of −div(K∇u) + b·∇u + cu = λρu.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Material {
-    pub diffusion: Diffusion,
-    pub convection: [Expression; 2],
-    pub reaction: Expression,
-    pub density: Expression,
 }
 
 impl Domain {
@@ -54,30 +44,9 @@ impl Domain {
     }
 }
 
-impl Material {
-    fn standard(steklov: bool) -> Self {
-        let number = |value: f64| Expression::from_constant(value.into());
-        Self {
-            diffusion: Diffusion::Scalar(number(1.0)),
-            convection: [number(0.0), number(0.0)],
-            reaction: number(0.0),
-            density: number(if steklov { 0.0 } else { 1.0 }),
-        }
-    }
-
-    fn with(&self, given: &Coefficients) -> Self {
-        Self {
-            diffusion: given.diffusion.as_ref().unwrap_or(&self.diffusion).clone(),
-            convection: given.convection.as_ref().unwrap_or(&self.convection).clone(),
-            reaction: given.reaction.as_ref().unwrap_or(&self.reaction).clone(),
-            density: given.density.as_ref().unwrap_or(&self.density).clone(),
-        }
-    }
-}
-
 fn conditions(study: &Study, mesh: &Mesh, warnings: &mut Vec<Warning>) -> Result<(Vec<u32>, Vec<Condition>), Error> {
     let boundary: Vec<_> = mesh.boundary_edges().collect();
-    let (mut side, mut sides) = (vec![0; mesh.edge_count()], vec![Condition::Dirichlet]);
+    let (mut side, mut sides) = (vec![0; mesh.edge_count()], vec![study.equation.condition.clone()]);
     for entry in &study.boundaries {
         for edge in select::edges(&entry.selection, mesh, &boundary, warnings)? {
             side[edge.index()] = sides.len() as u32;
@@ -93,10 +62,9 @@ fn materials(
     mesh: &Mesh,
     steklov: bool,
     warnings: &mut Vec<Warning>,
-) -> Result<(Vec<u32>, Vec<Material>), Error> {
-    let Equation::ConvectionDiffusion(everywhere) = &study.equation;
+) -> Result<(Vec<u32>, Vec<Coefficients>), Error> {
     let mut material = vec![0; mesh.cell_count()];
-    let mut materials = vec![Material::standard(steklov).with(everywhere)];
+    let mut materials = vec![Coefficients::of("density", f64::from(!steklov)).with(&study.equation.coefficients)];
     for region in &study.regions {
         let mut overridden = FxHashMap::default();
         for cell in select::cells(&region.selection, mesh, warnings)? {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use polymode_meshes::io::{self, Loaded};
-use polymode_meshes::{Resolution, estimate_cells, generate};
+use polymode_meshes::{Resolution, cell_size, estimate_cells, generate};
 
 use crate::error::Error;
 use crate::study::{Geometry, Source, Study};
@@ -30,7 +30,12 @@ pub(super) fn load(geometry: &Geometry, halvings: u32) -> Result<Loaded, Error> 
             let resolution = match resolution {
                 Resolution::Size(size) => Resolution::Size(size * 0.5_f64.powf(halvings.into())),
                 Resolution::Count(count) => Resolution::Count(count.saturating_mul(4_usize.saturating_pow(halvings))),
-                Resolution::Default => resolution,
+                Resolution::Default if halvings == 0 => resolution,
+                Resolution::Default => {
+                    let size =
+                        cell_size(shape, family, resolution).map_err(|error| Error::input(&geometry.place, error))?;
+                    Resolution::Size(size * 0.5_f64.powf(halvings.into()))
+                }
             };
             let mesh =
                 generate(shape, family, resolution, seed).map_err(|error| Error::input(&geometry.place, error))?;

@@ -13,13 +13,16 @@ fn later_boundary_entries_win() {
         let on_top = mesh.edge_midpoint(edge)[1] == 1.0;
         assert_eq!(matches!(sides[side[edge.index()] as usize], Condition::Steklov(_)), on_top);
     }
-    assert_eq!((sides.len(), materials[0].density.constant(), warnings), (2, Some(0.0.into()), vec![]));
+    assert_eq!((sides.len(), materials[0].one("density").constant(), warnings), (2, Some(0.0.into()), vec![]));
 }
 
 #[test]
 fn a_steklov_entry_that_loses_every_edge_leaves_the_density_at_one() {
     let domain = build("boundary = [{ on = 'top', condition = 'steklov' }, { on = 'all' }]").unwrap();
-    assert_eq!((domain.sides, domain.materials[0].density.constant()), (vec![Condition::Dirichlet], Some(1.0.into())));
+    assert_eq!(
+        (domain.sides, domain.materials[0].one("density").constant()),
+        (vec![Condition::Dirichlet], Some(1.0.into()))
+    );
 }
 
 #[test]
@@ -28,7 +31,8 @@ fn overlapping_regions_override_key_by_key() {
         build("region = [{ where = 'x < 0.5', reaction = 2, density = 3 }, { where = 'y < 0.5', density = 5 }]");
     let Domain { mesh, material, materials, warnings, .. } = domain.unwrap();
     for cell in mesh.cells() {
-        let Material { reaction, density, .. } = &materials[material[cell.index()] as usize];
+        let [reaction, density] =
+            ["reaction", "density"].map(|key| materials[material[cell.index()] as usize].one(key));
         let expected = match mesh.cell_centroid(cell).map(|x| x < 0.5) {
             [true, true] => [2.0, 5.0],
             [true, false] => [2.0, 3.0],

@@ -31,6 +31,8 @@ pub(super) fn sample(study: &Study, snapshot: &Snapshot, modes: &mut [Mode]) {
         };
         let cell = locator.locate(point).or_else(|| mesh.cells().min_by(|a, b| gap(a).total_cmp(&gap(b))));
         let values = snapshot.sample(cell.expect("a mesh has cells"), &[point], false);
-        modes.iter_mut().zip(values.iter()).for_each(|(mode, &value)| mode.probes.push(vec![value.into()]));
+        for (mode, components) in modes.iter_mut().zip(values.as_slice().chunks(snapshot.components())) {
+            mode.probes.push(components.iter().map(|&value| value.into()).collect());
+        }
     }
 }

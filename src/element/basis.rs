@@ -31,14 +31,20 @@ impl Basis {
         values.as_mut_slice()[..rule.len()].copy_from_slice(&rule.root_weights);
         let mut recurrence = Vec::with_capacity(values.ncols() * (2 * order + 1));
         let weighted = rule.len();
-        recur(values.as_mut_slice(), x, y, |new, earlier| {
-            let factor = match earlier {
-                Some(earlier) => dot(&new[..weighted], &earlier[..weighted]),
-                None => 1.0 / dot(&new[..weighted], &new[..weighted]).sqrt(),
-            };
-            recurrence.push(factor);
-            factor
-        });
+        recur(
+            values.as_mut_slice(),
+            x,
+            y,
+            #[inline(always)]
+            |new, earlier| {
+                let factor = match earlier {
+                    Some(earlier) => dot(&new[..weighted], &earlier[..weighted]),
+                    None => 1.0 / dot(&new[..weighted], &new[..weighted]).sqrt(),
+                };
+                recurrence.push(factor);
+                factor
+            },
+        );
         (Self { recurrence }, values)
     }
 
@@ -53,7 +59,7 @@ impl Basis {
 /// Runs the recurrence, asking `factor` for each overlap, and with `None` for each scaling.
 fn recur(values: &mut [f64], x: &[f64], y: &[f64], mut factor: impl FnMut(&[f64], Option<&[f64]>) -> f64) {
     let (points, count) = (x.len(), values.len() / x.len());
-    pulp::Arch::new().dispatch(
+    vectorized(
         #[inline(always)]
         || {
             // The two linear polynomials as [constant, x, y]. Multiplying by them, and not by x
@@ -87,6 +93,12 @@ fn recur(values: &mut [f64], x: &[f64], y: &[f64], mut factor: impl FnMut(&[f64]
             }
         },
     );
+}
+
+/// As an `FnOnce`, the closure is inlined where the vector instructions are enabled.
+#[inline(always)]
+fn vectorized(work: impl FnOnce()) {
+    pulp::Arch::new().dispatch(work);
 }
 
 /// Separate sums let the compiler use vector instructions without reordering additions.

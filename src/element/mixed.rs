@@ -1,26 +1,31 @@
-//! The mixed virtual element (Boffi, Gardini and Gastaldi, §6.1), hybridized.
+//! The H(div) elements, hybridized: the mixed one and the acoustic one (Boffi, Gardini and Gastaldi, §6.1 and §6.3).
 //!
-//! The flux has a normal trace of degree k, and its divergence, its rotation and u have degree k − 1. With
-//! multipliers on the edges the flux is eliminated in each cell, which keeps the eigenvalues and leaves a definite
-//! pencil. The flux's projection is then the projected gradient, and the rest of it a stabilization of weight 1/α.
+//! The mixed flux has a normal trace of degree k, and its divergence, its rotation and u have degree k − 1. The
+//! acoustic displacement has no rotation, and its trace, its divergence and the pressure have degree k.
+//!
+//! With multipliers on the edges the flux is eliminated in each cell. That keeps the eigenvalues, drops the fields
+//! without divergence, and leaves a definite pencil. The flux's projection is then the projected gradient, and the
+//! rest of it a stabilization with the inverse weight.
 
 use nalgebra::DMatrix;
 use polymode_meshes::geometry;
-use polymode_pencils::dense::solve_positive;
+use polymode_pencils::dense::{Product, product, solve_positive};
 
-use super::{Element, Outline, Polynomials, Shape, Trace, count_below, projections, stabilization};
-use crate::study::Stabilization;
+use super::{Element, Images, Outline, Polynomials, Shape, Trace, count_below, projections, stabilization};
+use crate::study::{MassStabilization, Stabilization};
 
 /// The mass that u lacks is all of the eigenvalue's leading error, and an estimate is to stay above the error.
 const MISSED_MASS: f64 = 2.0;
 
 pub(crate) struct Mixed {
-    pub stabilization: Stabilization,
+    pub is_rot_free: bool,
+    /// For the flux's mass.
+    pub recipe: MassStabilization,
 }
 
 impl Element for Mixed {
     fn trace(&self) -> Trace {
-        Trace::Full
+        if self.is_rot_free { Trace::Below } else { Trace::Full }
     }
 
     fn cell_unknowns(&self, order: usize) -> usize {
@@ -28,33 +33,42 @@ impl Element for Mixed {
     }
 
     fn shape(&self, outline: &Outline) -> Option<Shape> {
-        let (polynomials, fluxes) = Polynomials::new(outline, self.trace(), outline.order + 1);
+        let (polynomials, fluxes) =
+            Polynomials::new(outline, self.trace(), outline.order + usize::from(!self.is_rot_free));
         let (nodes, moments) = (fluxes.nrows(), self.cell_unknowns(outline.order));
         let gradient = projections::gradient(&polynomials, fluxes, moments);
-        let missed = projections::elliptic(&polynomials, &gradient, outline)?.remove_columns(0, moments) * MISSED_MASS;
+        let elliptic = projections::elliptic(&polynomials, &gradient, outline)?;
+        let gradient = if self.is_rot_free {
+            product(elliptic.as_view(), polynomials.derivatives.as_view(), Product::AB)
+        } else {
+            gradient
+        };
+        let mass_remainder = Some(elliptic.remove_columns(0, moments) * MISSED_MASS);
         let value = DMatrix::identity(moments, moments).insert_rows(0, nodes, 0.0);
         let rest = self.rest_of_flux(&polynomials, outline, &value)?;
-        Some(Shape::new(polynomials, &value, &gradient, None, &rest, Some(&missed)))
+        Some(Shape::new(polynomials, Images { mass_remainder, ..Images::new(value, gradient, rest) }))
     }
 }
 
 impl Mixed {
-    /// A flux without a projection is a normal trace that is orthogonal to the polynomials of degrees k and k + 1.
+    /// A flux without a projection is a normal trace that is orthogonal to the polynomials above the degree of u.
     /// It is driven by the multiplier less u.
     fn rest_of_flux(&self, polynomials: &Polynomials, outline: &Outline, value: &DMatrix<f64>) -> Option<DMatrix<f64>> {
         let (moments, area) = (value.ncols(), polynomials.rule.area);
         // A normal unknown is a value times the root of its Gauss weight.
         let sides = polynomials.edges().zip(geometry::sides(&outline.vertices));
-        let lengths = sides.flat_map(|((_, order), [from, to])| {
-            self.trace()
-                .rule(order)
-                .weights
-                .iter()
-                .map(move |weight| weight.sqrt() * geometry::distance(from, to) / area)
-        });
+        let nodes: Vec<_> = sides
+            .flat_map(|((_, order), [from, to])| {
+                self.trace()
+                    .rule(order)
+                    .weights
+                    .iter()
+                    .map(move |weight| (weight.sqrt(), geometry::distance(from, to) / area))
+            })
+            .collect();
         let (mut drive, mut loads) = (projections::remainder(value, polynomials, 0), polynomials.traces().transpose());
         loads.rows_mut(0, moments).fill(0.0);
-        for (node, length) in lengths.enumerate() {
+        for (node, length) in nodes.iter().map(|(root, length)| root * length).enumerate() {
             drive.column_mut(node).scale_mut(length);
             loads.column_mut(node).scale_mut(length);
         }
@@ -62,8 +76,16 @@ impl Mixed {
         let mut potentials = loads.clone();
         projections::solve_neumann(polynomials, &mut potentials)?;
         let mut weights: Vec<_> = loads.column_iter().zip(potentials.column_iter()).map(|(a, b)| a.dot(&b)).collect();
-        stabilization::weigh(self.stabilization, &mut weights, 1.0);
-        for (node, weight) in weights.into_iter().enumerate() {
+        // The flux's inner moments are orthonormal.
+        weights.resize(nodes.len() + moments - 1 + if self.is_rot_free { 0 } else { moments }, 1.0);
+        let (recipe, unit) =
+            stabilization::diagonal_mass(self.recipe, polynomials).unwrap_or((Stabilization::Mean, 1.0));
+        stabilization::weigh(recipe, &mut weights, unit);
+        if self.recipe == MassStabilization::Boundary {
+            weights =
+                nodes.iter().map(|(_, length)| length * polynomials.spacing() / polynomials.order as f64).collect();
+        }
+        for (node, weight) in weights.into_iter().take(nodes.len()).enumerate() {
             drive.column_mut(node).unscale_mut(weight.sqrt());
             loads.column_mut(node).unscale_mut(weight.sqrt());
         }

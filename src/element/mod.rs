@@ -5,6 +5,7 @@ mod mixed;
 mod polynomials;
 mod projections;
 pub(crate) mod quadrature;
+mod smooth;
 mod stabilization;
 mod stabilized;
 #[cfg(test)]
@@ -21,7 +22,7 @@ pub(crate) use basis::count_below;
 pub(crate) use polynomials::Polynomials;
 pub(crate) use trace::Trace;
 
-use crate::study::{Family, Method};
+use crate::study::{Family, Kind, MassStabilization, Method, Stabilization};
 
 /// A family of local spaces. A cell's unknowns are listed round its boundary, each vertex followed
 /// by its edge, and the interior ones come last.
@@ -36,10 +37,19 @@ pub(crate) fn choose(method: &Method) -> Box<dyn Element> {
     let Method { consistency, stabilization, mass_stabilization, .. } = *method;
     let with = |trace| Box::new(stabilized::Stabilized { trace, consistency, stabilization, mass_stabilization });
     match method.element {
+        _ if method.kind.is_fourth_order() => Box::new(smooth::Smooth { stabilization, mass_stabilization }),
+        _ if method.kind == Kind::Acoustic => Box::new(mixed::Mixed { is_rot_free: true, recipe: mass_stabilization }),
         Family::Conforming => with(Trace::Continuous),
         Family::Nonconforming => with(Trace::Below),
         Family::StabilizationFree => Box::new(unstabilized::Unstabilized { degree: method.projection_degree }),
-        Family::Mixed => Box::new(mixed::Mixed { stabilization }),
+        Family::Mixed => {
+            let recipe = match stabilization {
+                Stabilization::Diagonal => MassStabilization::Diagonal,
+                Stabilization::Mean => MassStabilization::Mean,
+                Stabilization::Identity => MassStabilization::Identity,
+            };
+            Box::new(mixed::Mixed { is_rot_free: false, recipe })
+        }
     }
 }
 
@@ -63,39 +73,41 @@ pub(crate) enum Operator {
     Slope(usize),
     /// The derivative of the elliptic projection.
     EllipticSlope(usize),
+    /// The L² projection of a second derivative: xx, xy or yy.
+    Curvature(usize),
     /// What the elliptic projection misses, weighted by the stiffness recipe.
     Remainder,
+    /// The same, in a problem of fourth order.
+    BentRemainder,
     /// What the L² projection misses, weighted by the mass recipe.
     MassRemainder,
 }
 
 impl Operator {
-    const COUNT: usize = 7;
+    const COUNT: usize = 10;
 
-    fn position(self) -> usize {
+    pub fn position(self) -> usize {
         match self {
             Self::Value => 0,
             Self::Slope(axis) => 1 + axis,
             Self::EllipticSlope(axis) => 3 + axis,
-            Self::Remainder => 5,
-            Self::MassRemainder => 6,
+            Self::Curvature(part) => 5 + part,
+            Self::Remainder | Self::BentRemainder => 8,
+            Self::MassRemainder => 9,
         }
     }
 
     /// The power of length that the image divides by.
     pub fn derivatives(self) -> i32 {
-        i32::from(!matches!(self, Self::Value | Self::MassRemainder))
-    }
-
-    pub fn axis(self) -> Option<usize> {
         match self {
-            Self::Slope(axis) | Self::EllipticSlope(axis) => Some(axis),
-            _ => None,
+            Self::Value | Self::MassRemainder => 0,
+            Self::Slope(_) | Self::EllipticSlope(_) | Self::Remainder => 1,
+            Self::Curvature(_) | Self::BentRemainder => 2,
         }
     }
 
     pub fn is_polynomial(self) -> bool {
-        !matches!(self, Self::Remainder | Self::MassRemainder)
+        !matches!(self, Self::Remainder | Self::BentRemainder | Self::MassRemainder)
     }
 }
 
@@ -110,18 +122,33 @@ pub(crate) struct Shape {
     pub is_singular: bool,
 }
 
+/// The blocks of a [`Shape`]. A gradient has the coefficients along x, then those along y; a Hessian has three parts.
+struct Images {
+    value: DMatrix<f64>,
+    gradient: DMatrix<f64>,
+    elliptic_gradient: Option<DMatrix<f64>>,
+    hessian: Option<DMatrix<f64>>,
+    remainder: DMatrix<f64>,
+    mass_remainder: Option<DMatrix<f64>>,
+}
+
+impl Images {
+    fn new(value: DMatrix<f64>, gradient: DMatrix<f64>, remainder: DMatrix<f64>) -> Self {
+        Self { value, gradient, elliptic_gradient: None, hessian: None, remainder, mass_remainder: None }
+    }
+}
+
 impl Shape {
-    /// A gradient has the coefficients along x, then those along y.
-    fn new(
-        polynomials: Polynomials,
-        value: &DMatrix<f64>,
-        gradient: &DMatrix<f64>,
-        elliptic_gradient: Option<&DMatrix<f64>>,
-        remainder: &DMatrix<f64>,
-        mass_remainder: Option<&DMatrix<f64>>,
-    ) -> Self {
-        let parts =
-            [(Some(value), 1), (Some(gradient), 2), (elliptic_gradient, 2), (Some(remainder), 1), (mass_remainder, 1)];
+    fn new(polynomials: Polynomials, images: Images) -> Self {
+        let Images { value, gradient, elliptic_gradient, hessian, remainder, mass_remainder } = &images;
+        let parts = [
+            (Some(value), 1),
+            (Some(gradient), 2),
+            (elliptic_gradient.as_ref(), 2),
+            (hessian.as_ref(), 3),
+            (Some(remainder), 1),
+            (mass_remainder.as_ref(), 1),
+        ];
         let widths = parts
             .iter()
             .flat_map(|&(part, blocks)| std::iter::repeat_n(part.map_or(0, DMatrix::ncols) / blocks, blocks));

@@ -10,7 +10,7 @@ use super::{Outline, Trace};
 
 /// An orthonormal basis on an outline, tabulated. Everything is in the outline's coordinates.
 pub(crate) struct Polynomials {
-    /// The element's k.
+    /// From 1 at the element's lowest.
     pub order: usize,
     /// The highest degree of the basis.
     pub degree: usize,
@@ -63,6 +63,11 @@ impl Polynomials {
     pub(super) fn at_vertices(self) -> Self {
         let rows: Vec<_> = (0..self.rule.len()).chain(self.edges().map(|(first, _)| self.rule.len() + first)).collect();
         Self { order: 1, edge_orders: vec![1; self.edge_orders.len()], values: self.values.select_rows(&rows), ..self }
+    }
+
+    /// The diameter over the degree that the element reproduces.
+    pub fn spacing(&self) -> f64 {
+        self.diameter / (self.order + usize::from(self.trace == Trace::Smooth)) as f64
     }
 
     pub fn len(&self) -> usize {

@@ -2,11 +2,13 @@
 //!
 //! A weight here is √(S_ii / |E|), so that a weighted remainder is an image like any other.
 
+use std::ops::Range;
+
 use nalgebra::DMatrix;
 use polymode_meshes::geometry;
 
 use super::quadrature::edge_rule;
-use super::{Outline, Polynomials, count_below, projections};
+use super::{Outline, Polynomials, projections};
 use crate::study::{MassStabilization, Stabilization};
 
 /// Turns the diagonal of a consistency matrix into that of its stabilization.
@@ -18,14 +20,32 @@ pub(super) fn weigh(recipe: Stabilization, diagonal: &mut [f64], unit: f64) {
     }
 }
 
-/// A weight for each unknown, given the images of the consistent gradient.
-pub(super) fn stiffness(recipe: Stabilization, gradient: &DMatrix<f64>, polynomials: &Polynomials) -> Vec<f64> {
-    let mut diagonal = squared_rows(gradient);
-    // Only the sum over each degree is the same in every orthonormal basis.
-    let moments = &mut diagonal[polynomials.traces().nrows()..];
-    (0..polynomials.order - 1).for_each(|degree| level(&mut moments[count_below(degree)..count_below(degree + 1)]));
-    weigh(recipe, &mut diagonal, 1.0 / polynomials.rule.area);
-    diagonal.into_iter().map(f64::sqrt).collect()
+/// Weights the columns of a remainder by a recipe on the images of the consistent part. Unknowns that are `alike`
+/// share a weight, since only their sum is the same in every basis.
+pub(super) fn weighted(
+    mut remainder: DMatrix<f64>,
+    recipe: Stabilization,
+    consistent: &DMatrix<f64>,
+    alike: &[Range<usize>],
+    unit: f64,
+) -> DMatrix<f64> {
+    let mut diagonal = squared_rows(consistent);
+    alike.iter().for_each(|unknowns| level(&mut diagonal[unknowns.clone()]));
+    weigh(recipe, &mut diagonal, unit);
+    remainder.column_iter_mut().zip(diagonal).for_each(|(mut column, entry)| column *= entry.sqrt());
+    remainder
+}
+
+/// A recipe for the mass that is diagonal, as one for the stiffness and its unit.
+pub(super) fn diagonal_mass(recipe: MassStabilization, polynomials: &Polynomials) -> Option<(Stabilization, f64)> {
+    match recipe {
+        MassStabilization::None | MassStabilization::Boundary => None,
+        MassStabilization::Identity => {
+            Some((Stabilization::Identity, polynomials.diameter.powi(2) / polynomials.rule.area))
+        }
+        MassStabilization::Mean => Some((Stabilization::Mean, 1.0)),
+        MassStabilization::Diagonal => Some((Stabilization::Diagonal, 1.0)),
+    }
 }
 
 /// What the L² projection `value` misses at the boundary nodes, weighted; it misses no moment.
@@ -36,17 +56,10 @@ pub(super) fn mass(
     outline: &Outline,
 ) -> Option<DMatrix<f64>> {
     let missed = || projections::remainder(value, polynomials, 0);
-    let (recipe, unit) = match recipe {
-        MassStabilization::None => return None,
-        MassStabilization::Boundary => return Some(along_boundary(&missed(), polynomials, outline)),
-        MassStabilization::Identity => (Stabilization::Identity, polynomials.diameter.powi(2) / polynomials.rule.area),
-        MassStabilization::Mean => (Stabilization::Mean, 1.0),
-        MassStabilization::Diagonal => (Stabilization::Diagonal, 1.0),
-    };
-    let (mut missed, mut diagonal) = (missed(), squared_rows(value));
-    weigh(recipe, &mut diagonal, unit);
-    missed.column_iter_mut().zip(diagonal).for_each(|(mut column, entry)| column *= entry.sqrt());
-    Some(missed)
+    match diagonal_mass(recipe, polynomials) {
+        Some((recipe, unit)) => Some(weighted(missed(), recipe, value, &[], unit)),
+        None => (recipe == MassStabilization::Boundary).then(|| along_boundary(&missed(), polynomials, outline)),
+    }
 }
 
 /// The root of (h/k²) ∮ u v, by Gauss points.

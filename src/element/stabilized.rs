@@ -3,7 +3,7 @@
 //! Their unknowns are the values of a trace at its nodes, and the means against the orthonormal polynomials up to
 //! degree k − 2.
 
-use super::{Element, Outline, Polynomials, Shape, Trace, count_below, projections, stabilization};
+use super::{Element, Images, Outline, Polynomials, Shape, Trace, count_below, projections, stabilization};
 use crate::study::{Consistency, MassStabilization, Stabilization};
 
 pub(crate) struct Stabilized {
@@ -31,15 +31,20 @@ impl Element for Stabilized {
             (self.consistency == Consistency::Elliptic).then(|| &elliptic * &polynomials.derivatives);
 
         let consistent = elliptic_gradient.as_ref().unwrap_or(&gradient);
-        let weights = stabilization::stiffness(self.stabilization, consistent, &polynomials);
-        let mut remainder = projections::remainder(&elliptic, &polynomials, moments);
-        remainder.column_iter_mut().zip(weights).for_each(|(mut column, weight)| column *= weight);
+        let degrees: Vec<_> =
+            (0..outline.order - 1).map(|degree| nodes + count_below(degree)..nodes + count_below(degree + 1)).collect();
+        let remainder = projections::remainder(&elliptic, &polynomials, moments);
+        let remainder =
+            stabilization::weighted(remainder, self.stabilization, consistent, &degrees, polynomials.rule.area.recip());
 
         // The enhancement: moments that are no unknowns are those of the elliptic projection.
         let mut value = elliptic;
         value.columns_mut(0, moments).fill(0.0);
         (0..moments).for_each(|moment| value[(nodes + moment, moment)] = 1.0);
-        let missed = stabilization::mass(self.mass_stabilization, &value, &polynomials, outline);
-        Some(Shape::new(polynomials, &value, &gradient, elliptic_gradient.as_ref(), &remainder, missed.as_ref()))
+        let mass_remainder = stabilization::mass(self.mass_stabilization, &value, &polynomials, outline);
+        Some(Shape::new(
+            polynomials,
+            Images { elliptic_gradient, mass_remainder, ..Images::new(value, gradient, remainder) },
+        ))
     }
 }

@@ -6,6 +6,9 @@ use nalgebra::DMatrix;
 
 use super::quadrature::{LineRule, MOST_POINTS, edge_rule, gauss, lobatto};
 
+/// For each trace and order.
+type Tables = [[OnceLock<DMatrix<f64>>; MOST_POINTS]; 4];
+
 /// A polynomial on each edge, given by its values at nodes that lie symmetrically.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Trace {
@@ -15,29 +18,59 @@ pub(crate) enum Trace {
     Below,
     /// The projection to degree k, at Gauss points.
     Full,
+    /// A function with a continuous gradient. Its nodes are Gauss points, and no unknowns.
+    Smooth,
 }
 
 impl Trace {
     pub fn rule(self, order: usize) -> &'static LineRule {
         match self {
             Self::Continuous => lobatto(order),
-            Self::Below | Self::Full => gauss(self.nodes(order)),
+            _ => gauss(self.nodes(order)),
         }
     }
 
     /// How many nodes an edge adds to those before it.
     pub fn nodes(self, order: usize) -> usize {
-        order + usize::from(self == Self::Full)
+        match self {
+            Self::Continuous | Self::Below => order,
+            Self::Full => order + 1,
+            Self::Smooth => order + 2,
+        }
     }
 
-    pub fn vertex_nodes(self) -> usize {
-        usize::from(self == Self::Continuous)
+    pub fn vertex_unknowns(self) -> usize {
+        match self {
+            Self::Below | Self::Full => 0,
+            Self::Continuous => 1,
+            Self::Smooth => 3,
+        }
+    }
+
+    /// In two runs along the edge. Only `Smooth` has a second: its normal slopes come first, then its values.
+    pub fn edge_unknowns(self, order: usize) -> [usize; 2] {
+        match self {
+            Self::Smooth => [order - 1, order.saturating_sub(2)],
+            _ => [self.nodes(order) - self.vertex_unknowns(), 0],
+        }
+    }
+
+    /// The slopes of the Lagrange polynomials of the nodes (columns) at the nodes (rows), on an edge of length 1.
+    pub fn differentiation(self, order: usize) -> &'static DMatrix<f64> {
+        static TABLES: Tables = [const { [const { OnceLock::new() }; MOST_POINTS] }; 4];
+        TABLES[self as usize][order].get_or_init(|| {
+            let nodes = &self.rule(order).nodes;
+            let gaps = |i: usize| (0..nodes.len()).filter(move |&j| j != i).map(move |j| nodes[i] - nodes[j]);
+            DMatrix::from_fn(nodes.len(), nodes.len(), |i, j| match i == j {
+                true => gaps(i).map(f64::recip).sum(),
+                false => gaps(i).product::<f64>() / gaps(j).product::<f64>() / (nodes[i] - nodes[j]),
+            })
+        })
     }
 
     /// The Lagrange polynomials of the nodes (rows) at the points of [`edge_rule`] (columns).
     pub fn interpolation(self, order: usize) -> &'static DMatrix<f64> {
-        static TABLES: [[OnceLock<DMatrix<f64>>; MOST_POINTS]; 3] =
-            [const { [const { OnceLock::new() }; MOST_POINTS] }; 3];
+        static TABLES: Tables = [const { [const { OnceLock::new() }; MOST_POINTS] }; 4];
         TABLES[self as usize][order].get_or_init(|| {
             let (nodes, points) = (&self.rule(order).nodes, &edge_rule(order).nodes);
             DMatrix::from_fn(nodes.len(), points.len(), |i, q| {

@@ -3,7 +3,7 @@
 use nalgebra::DMatrix;
 use polymode_pencils::dense::solve_positive;
 
-use super::{Element, Operator, Outline, Polynomials, Shape, Trace, count_below, projections};
+use super::{Element, Images, Operator, Outline, Polynomials, Shape, Trace, count_below, projections};
 use crate::study::MAX_PROJECTION_DEGREE;
 
 /// Shares of the usual stabilization's energy that the gradient must have: to be chosen, and not to be singular.
@@ -70,7 +70,7 @@ fn of_degree(outline: &Outline, degree: usize) -> Option<Shape> {
 
     // No term uses the remainder, but the indicators do.
     let remainder = projections::remainder(&value, &polynomials, 0) / polynomials.rule.area.sqrt();
-    Some(Shape::new(polynomials, &value, &(embedding * gradient), None, &remainder, None))
+    Some(Shape::new(polynomials, Images::new(value, embedding * gradient, remainder)))
 }
 
 /// Whether the gradient's energy is above this share of the remainder's, for all but constants.

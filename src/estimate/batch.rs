@@ -8,11 +8,12 @@ use crate::solve::{Cluster, Modes};
 use crate::space::Columns;
 
 /// The primal functions come first, then the dual ones if they differ. A function has one column,
-/// or two if anything is complex.
+/// or two if anything is complex. All of that repeats for each component.
 pub(super) struct Batch {
     entries: Vec<f64>,
     pub is_complex: bool,
-    /// The functions of each side.
+    pub components: usize,
+    /// The functions of each side, in the first component.
     pub sides: Vec<Range<usize>>,
     /// For each column. The primal and the dual side of each cluster are a group each.
     pub groups: Vec<usize>,
@@ -25,7 +26,7 @@ pub(super) struct Batch {
 
 impl Batch {
     /// `emphasis` has a weight for each cluster.
-    pub fn new(modes: &Modes, clusters: &[Cluster], emphasis: &[f64], is_complex: bool) -> Self {
+    pub fn new(modes: &Modes, clusters: &[Cluster], emphasis: &[f64], is_complex: bool, components: usize) -> Self {
         let unknowns = modes.spectrum.right.ncols();
         let members = || clusters.iter().flat_map(|cluster| &cluster.members);
         let is_complex = is_complex
@@ -37,6 +38,7 @@ impl Batch {
         let mut batch = Self {
             entries: vec![0.0; width * unknowns],
             is_complex,
+            components,
             sides,
             groups: Vec::new(),
             moduli: Vec::new(),
@@ -56,11 +58,27 @@ impl Batch {
                 }
                 let end = parts * (first + cluster.members.len());
                 batch.groups.resize(end, side * clusters.len() + index);
-                batch.moduli.resize(end, modes.values()[cluster.members[0]].norm());
+                batch.moduli.resize(end, basis.action[0].norm());
                 batch.emphasis.resize(end, emphasis[index]);
             }
         }
-        batch
+        let (own, functions) = (batch.couplings.clone(), width / parts);
+        for shift in (1..components).map(|component| component * functions) {
+            batch
+                .couplings
+                .extend(own.iter().map(|&(function, source, factor)| (function + shift, source + shift, factor)));
+        }
+        Self {
+            groups: batch.groups.repeat(components),
+            moduli: batch.moduli.repeat(components),
+            emphasis: batch.emphasis.repeat(components),
+            ..batch
+        }
+    }
+
+    /// In each component.
+    pub fn functions(&self) -> usize {
+        self.sides[self.sides.len() - 1].end
     }
 
     pub fn width(&self) -> usize {

@@ -2,22 +2,25 @@
 
 mod batch;
 mod defects;
+mod edges;
+mod features;
 mod resolution;
 mod strong;
 mod tips;
 
 use num_complex::Complex64;
 use polymode_estimators::regularity::Decay;
-use polymode_estimators::{Indicators, Totals};
+use polymode_estimators::{CellFacts, Indicators, Totals};
 
-pub(crate) use resolution::{MOST_PECLET, Resolution};
+pub(crate) use resolution::Resolution;
 pub(crate) use tips::Tip;
 
 use crate::error::Error;
+use crate::problem::Selection;
 use crate::solve::{Cluster, Solution};
 use crate::study::{Indicator, Study, Wanted};
 use batch::Batch;
-use defects::SecondOrder;
+use defects::Residuals;
 use resolution::Reach;
 
 /// An error is taken to be at most this share of its (cautious) estimate. See docs/accuracy.md.
@@ -62,7 +65,7 @@ impl Estimate {
         let decay = vec![Decay::default(); mesh.cell_count()];
         let mut all = Self { clusters: Vec::new(), cells, decay, resolution, tips };
 
-        let (sizes, tracked) = (modes.sizes(problem.scales.gap, |_| 0.0), study.eigen.tracked(&modes.spectrum.wanted));
+        let (sizes, tracked) = (modes.sizes(problem.gap(), |_| 0.0), study.eigen.tracked(&modes.spectrum.wanted));
         let emphasis = |cluster: &Cluster| {
             let is_tracked = cluster.members.iter().any(|mode| tracked.contains(mode));
             (if is_tracked { 1.0 } else { 1e-6 }) / sizes[cluster.members[0]]
@@ -73,10 +76,15 @@ impl Estimate {
             if interrupted() {
                 return Err(Error::Interrupted);
             }
-            let batch =
-                Batch::new(modes, clusters, &clusters.iter().map(emphasis).collect::<Vec<_>>(), problem.complex);
+            let batch = Batch::new(
+                modes,
+                clusters,
+                &clusters.iter().map(emphasis).collect::<Vec<_>>(),
+                problem.complex,
+                problem.components,
+            );
             let found =
-                Indicators::measure(mesh, &SecondOrder { problem, space, resolution: &all.resolution, batch: &batch })?;
+                Indicators::measure(mesh, &Residuals { problem, space, resolution: &all.resolution, batch: &batch })?;
             all.decay.iter_mut().zip(&found.facts).for_each(|(decay, facts)| decay.merge(&facts.decay));
             for (index, cluster) in clusters.iter().enumerate() {
                 let groups = [index, index + (batch.sides.len() - 1) * clusters.len()];
@@ -89,7 +97,7 @@ impl Estimate {
                         &found,
                         groups,
                         study.refine.indicator,
-                        cluster.condition / sizes[cluster.members[0]],
+                        cluster.sensitivity / sizes[cluster.members[0]],
                     );
                 }
                 all.clusters.push(summary);
@@ -109,15 +117,19 @@ impl Estimate {
 fn summarize(found: &Indicators, groups: [usize; 2], cluster: &Cluster, tips: &[Tip]) -> ClusterEstimate {
     let products =
         found.squares(groups[0]).zip(found.squares(groups[1])).map(|(primal, dual)| primal.sqrt() * dual.sqrt());
-    let sum: f64 = products.sum();
+    // The indicators divide by ‖K‖, and the error by K's least eigenvalue.
+    let add = |(sum, weak): (f64, f64), (product, facts): (f64, &CellFacts)| {
+        (sum + product, weak + product * facts.anisotropy)
+    };
+    let (sum, weak) = products.zip(&found.facts).fold((0.0, 0.0), add);
     // The energy that a tip's cells miss exceeds their residual by about 1/α.
     let extra = tips.iter().filter(|tip| tip.exponent < 0.5).flat_map(|tip| {
         let root = move |cell: usize, side: usize| found.square(cell, groups[side]).sqrt();
         tip.cells.iter().map(move |cell| (0.5 / tip.exponent - 1.0) * root(cell.index(), 0) * root(cell.index(), 1))
     });
     ClusterEstimate {
-        estimate: cluster.condition * sum,
-        cautious: cluster.condition * (sum + extra.sum::<f64>()),
+        estimate: cluster.sensitivity * sum,
+        cautious: cluster.sensitivity * (weak + extra.sum::<f64>()),
         totals: groups.map(|group| found.totals[group]),
         drives: false,
     }
@@ -155,6 +167,10 @@ fn reach(wanted: Wanted, solution: &Solution) -> Reach {
         Wanted::Between { high, .. } => Some(high.into()),
     };
     let values = solution.modes.spectrum.wanted.iter().map(|&mode| solution.modes.values()[mode]).chain(asked);
+    let values = values.map(|value| match solution.problem.selection {
+        Selection::Wavenumbers => value.norm_sqr().into(),
+        _ => value,
+    });
     let start = Reach { real: f64::NEG_INFINITY, imaginary: 0.0 };
     values.fold(start, |reach, value| Reach {
         real: reach.real.max(value.re),

@@ -7,30 +7,25 @@ use polymode_meshes::CellId;
 use polymode_pencils::Matrix;
 use rayon::prelude::*;
 
+use super::features::Features;
 use super::tips::Tip;
 use crate::element::quadrature::edge_rule;
 use crate::error::Error;
-use crate::problem::{Fields, Inspection, Problem, Samples, Side};
+use crate::problem::{FIELDS, Fields, Inspection, MOST_PECLET, Problem, Samples, Side};
 use crate::space::Space;
 use crate::threads;
 
 /// The largest wavenumber × diameter / (k + 1): about four unknowns across a wave.
 const MOST_WAVE: f64 = 1.6;
-/// The largest |b| h / (2 K k).
-pub(crate) const MOST_PECLET: f64 = 2.0;
 /// The largest share of a strong singularity's energy that may lie inside the cells at its tip.
 const MOST_TIP_ENERGY: f64 = 0.1;
+/// A cell at a singular vertex may be this many times as large as the geometry there.
+const MOST_OVER_FEATURE: f64 = 4.0;
 /// The slit's exponent, less round-off. Stronger singularities can hide a mode.
 const STRONG: f64 = 0.49;
 
-/// The heights of jumps and peaks that a cell's quadrature may miss.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Hidden {
-    pub diffusion: f64,
-    pub convection: f64,
-    pub reaction: f64,
-    pub density: f64,
-}
+/// The heights of jumps and peaks that a cell's quadrature may miss, for each field.
+pub(super) type Hidden = [f64; FIELDS];
 
 /// Each is a share of its limit: above 1, the cell is too coarse.
 #[derive(Clone, Copy, Debug, Default)]
@@ -70,10 +65,16 @@ impl Resolution {
             } else {
                 all.collect::<Result<_, _>>()?
             };
-        for tip in tips.iter().filter(|tip| tip.exponent < STRONG) {
+        let features = Features::new(problem, &space.partition);
+        for tip in tips.iter().filter(|tip| tip.is_sharp && tip.exponent < 1.001) {
+            let widest = tip.cells.iter().map(|&cell| space.diameter(cell)).fold(0.0, f64::max);
+            let feature = features.size(tip.vertex, space.partition.mesh.point(tip.vertex), widest);
             for &cell in &tip.cells {
-                let energy = (space.diameter(cell) / problem.scales.diameter).powf(2.0 * tip.exponent);
-                strains[cell.index()].tip = strains[cell.index()].tip.max((energy / MOST_TIP_ENERGY) as f32);
+                let energy = |radius: f64| (space.diameter(cell) / radius).powf(2.0 * tip.exponent);
+                let strong =
+                    if tip.exponent < STRONG { energy(problem.scales.diameter) / MOST_TIP_ENERGY } else { 0.0 };
+                strains[cell.index()].tip =
+                    strains[cell.index()].tip.max(strong.max(energy(MOST_OVER_FEATURE * feature)) as f32);
             }
         }
         Ok(Self { strains, hidden })
@@ -87,9 +88,9 @@ impl Resolution {
     pub fn complaint(&self) -> String {
         let any = |part: fn(&Strain) -> f32| self.strains.iter().any(|strain| part(strain) > 1.0);
         let causes = [
-            (any(|strain| strain.wave), "the shortest waves that the coefficients allow"),
+            (any(|strain| strain.wave), "the shortest waves and the jumps of the coefficients"),
             (any(|strain| strain.peclet), "the layers of the convection"),
-            (any(|strain| strain.tip), "a strong singularity"),
+            (any(|strain| strain.tip), "a strong singularity or a small feature"),
         ];
         let causes: Vec<_> = causes.into_iter().filter_map(|(holds, cause)| holds.then_some(cause)).collect();
         let coarse = self.strains.iter().filter(|strain| !strain.is_resolved()).count();
@@ -136,7 +137,7 @@ impl Inspector {
             self.samples.load(fields, space.points(cell))?;
             self.found = Inspection::new(fields, &mut self.samples, &self.polygon, order);
         }
-        let Inspection { bounds, hidden } = self.found;
+        let Inspection { bounds, mut hidden } = self.found;
         let is_positive = bounds.density_range.angle() == 0.0;
         let inertia = if is_positive { reach.real.max(0.0) } else { reach.real.abs() } * bounds.density;
         let least_inertia = if is_positive { reach.real.min(0.0) * bounds.density_range.re[0] } else { 0.0 };
@@ -144,35 +145,42 @@ impl Inspector {
         let oscillation =
             (inertia + least_inertia - bounds.reaction.re[0]).max(0.0).max(reach.imaginary * bounds.density);
         let mut wavenumber = (oscillation / bounds.least_stiffness).sqrt();
+        if problem.wave_power() == 4 {
+            wavenumber = wavenumber.sqrt();
+        }
         for &edge in partition.mesh.cell_edges(cell).iter().filter(|_| problem.has_loaded_sides()) {
             if let Some(Side::Loaded { matrix, coefficient }) = problem.side(partition, edge) {
-                let (_, range) =
-                    self.samples.load_edge(coefficient, partition.mesh.edge_points(edge), &edge_rule(order).nodes)?;
+                let ends = partition.mesh.edge_points(edge);
+                let (_, mut range) = self.samples.load_edge(coefficient, ends, &edge_rule(order).nodes)?;
+                let enclosure = coefficient.enclose(&ends, order, &mut self.samples.scratch);
+                if enclosure.unresolved != 0.0 {
+                    (range.re, range.im) = (enclosure.re, enclosure.im);
+                }
                 let factor = match matrix {
                     Matrix::Mass => reach.real.hypot(reach.imaginary),
                     // Only a negative Robin coefficient binds modes to the edge.
                     Matrix::Stiffness => f64::from(range.re[0] < 0.0),
                 };
-                wavenumber = wavenumber.max(factor * range.largest() / bounds.least_stiffness);
+                let size = if *matrix == Matrix::Mass { range.largest() } else { -range.re[0] };
+                wavenumber = wavenumber.max(factor * size.min(1e30) / bounds.least_stiffness);
             }
         }
         let diameter = space.diameter(cell);
+        // A thin barrier that the points hit acts as if it filled the cell, and may lift a mode out of sight.
+        let slowest = wavenumber.max(std::f64::consts::PI / problem.scales.diameter);
+        let barrier = hidden[Fields::REACTION] * diameter / (MOST_WAVE * slowest * bounds.least_stiffness);
         let strain = Strain {
-            wave: (wavenumber * diameter / (order + 1) as f64 / MOST_WAVE) as f32,
+            wave: (wavenumber * diameter / (order + 1) as f64 / MOST_WAVE).max(barrier) as f32,
             peclet: (bounds.speed * diameter / (2.0 * bounds.least_stiffness * order as f64) / MOST_PECLET) as f32,
             tip: 0.0,
         };
-        let sum = |fields: &[usize]| fields.iter().map(|&field| hidden[field]).sum::<f64>();
-        let diffusion = sum(&Fields::DIFFUSION);
-        Ok((
-            strain,
-            Hidden {
-                // Where K drops far, the true gradient is larger than the computed one by as much.
-                diffusion: diffusion * (diffusion / (4.0 * bounds.least_stiffness)).clamp(1.0, 1e12),
-                convection: sum(&Fields::CONVECTION),
-                reaction: hidden[Fields::REACTION],
-                density: hidden[Fields::DENSITY],
-            },
-        ))
+        // Where K drops far, the true gradient is larger than the computed one by as much.
+        let drop: f64 = Fields::DIFFUSION.iter().map(|&field| hidden[field]).sum();
+        if drop > 0.0 {
+            Fields::DIFFUSION
+                .iter()
+                .for_each(|&field| hidden[field] *= (drop / (4.0 * bounds.least_stiffness)).clamp(1.0, 1e12));
+        }
+        Ok((strain, hidden))
     }
 }

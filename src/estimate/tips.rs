@@ -8,13 +8,18 @@ use polymode_meshes::{CellId, EdgeId, Mesh, VertexId};
 
 use crate::partition::Partition;
 use crate::problem::{Fields, Problem, Samples, Side};
+use crate::study::Kind;
 
 /// From this exponent on, a higher order usually does as well as grading.
 const MILD: f64 = 3.0;
 
+/// The exponents of elastic bodies and plates are roots of transcendental equations, and no less than about this
+/// share of the Laplacian's.
+const ELASTIC_SHARE: f64 = 0.75;
+
 pub(crate) struct Tip {
     pub vertex: VertexId,
-    /// Modes behave like r^exponent there, or better.
+    /// The energy of a mode within a distance r falls like r^(2 exponent), or faster.
     pub exponent: f64,
     /// If not, there is at most a mild singularity, which only the computed modes can reveal.
     pub is_sharp: bool,
@@ -102,7 +107,16 @@ fn classify(problem: &Problem, partition: &Partition, corners: &[Corner]) -> Opt
     let pairs = (0..fan.len()).map(|i| [fan[before(i, fan.len())], fan[i]]);
     let (exponent, has_logarithm) = match outer.map(|edge| problem.side(partition, edge)) {
         [Some(one), Some(other)] => {
-            let exponent = exponent(&wedges, Ends::Boundary([one, other].map(|side| matches!(side, Side::Fixed))));
+            if let Some(exponent) = between_supports([one, other], &wedges) {
+                return Some(tip(corners, exponent, true));
+            }
+            let is_alike = std::mem::discriminant(one) == std::mem::discriminant(other);
+            let ends = if problem.kind.is_fourth_order() {
+                [true, is_alike]
+            } else {
+                [one, other].map(|side| matches!(side, Side::Fixed))
+            };
+            let exponent = exponent(&wedges, Ends::Boundary(ends));
             // A flux that jumps along a straight side gives r log r.
             (
                 exponent,
@@ -121,14 +135,29 @@ fn classify(problem: &Problem, partition: &Partition, corners: &[Corner]) -> Opt
             (exponent(&wedges, Ends::Joined), false)
         }
     };
-    let is_whole = exponent > 0.5 && (exponent - exponent.round()).abs() < 1e-3 && !has_logarithm;
-    Some(Tip {
-        vertex: first.vertex,
+    Some(match problem.kind {
+        Kind::ConvectionDiffusion | Kind::Acoustic => tip(corners, exponent, !has_logarithm),
+        _ => tip(corners, ELASTIC_SHARE * exponent, false),
+    })
+}
+
+fn tip(corners: &[Corner], exponent: f64, may_be_smooth: bool) -> Tip {
+    let is_whole = exponent > 0.5 && (exponent - exponent.round()).abs() < 1e-3 && may_be_smooth;
+    Tip {
+        vertex: corners[0].vertex,
         // A whole power is smooth; what lower-order terms add to it is better by one.
         exponent: if is_whole { exponent + 1.0 } else { exponent },
         is_sharp: !is_whole && exponent < MILD,
         cells: corners.iter().map(|corner| corner.cell).collect(),
-    })
+    }
+}
+
+/// In an angle ω between two supports, a plate has the powers nπ/ω and 2 ± nπ/ω. Near π they have hardly a finite
+/// energy, which is why a polygon with many sides does not bend like a disc.
+fn between_supports(sides: [&Side; 2], wedges: &[Wedge]) -> Option<f64> {
+    let [Side::Supported, Side::Supported] = sides else { return None };
+    let first = exponent(wedges, Ends::Boundary([true; 2]));
+    [first - 1.0, 2.0 * first - 1.0, 1.0 - first].into_iter().filter(|&exponent| exponent > 1e-9).reduce(f64::min)
 }
 
 /// Along the edge that leaves a vertex, and back along the one that arrives.

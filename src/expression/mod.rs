@@ -1,5 +1,6 @@
 //! Coefficients as formulas in x and y: compiled to real arithmetic, evaluated in batches, and bounded over cells.
 
+mod arithmetic;
 mod complex;
 mod enclose;
 mod interval;

@@ -176,6 +176,16 @@ impl Builder {
         })
     }
 
+    /// Copies a program, and gives its real result.
+    pub fn append(&mut self, program: &Program) -> Slot {
+        let mut moved = Vec::with_capacity(program.ops.len());
+        for op in &program.ops {
+            let op = op.map_inputs(|input| moved[input]);
+            moved.push(self.push(op));
+        }
+        moved[program.re]
+    }
+
     pub fn value(&self, slot: Slot) -> Option<f64> {
         match self.ops[slot] {
             Op::Constant(bits) => Some(f64::from_bits(bits)),

@@ -31,7 +31,8 @@ struct Picture {
 }
 
 pub(super) fn write(out: &mut dyn Write, snapshot: &Snapshot) -> io::Result<()> {
-    let picture = Picture::new(snapshot.mesh(), snapshot.orders());
+    let orders = snapshot.orders();
+    let picture = Picture::new(snapshot.mesh(), &orders);
     let mut modes = picture.modes(snapshot, false);
     if snapshot.has_dual() {
         modes.extend(picture.modes(snapshot, true));
@@ -43,20 +44,23 @@ pub(super) fn write(out: &mut dyn Write, snapshot: &Snapshot) -> io::Result<()> 
         indicators.extend(named.map(|(name, values)| (name.to_owned(), picture.per_piece(|cell| values[cell]))));
     }
     let owners = picture.per_piece(|cell| cell as i32);
-    let orders = picture.per_piece(|cell| i32::from(snapshot.orders()[cell]));
+    let orders = picture.per_piece(|cell| i32::from(orders[cell]));
     let integers = [("cell", &owners), ("order", &orders)];
-    let mut cell_data = reals(&indicators);
+    let mut cell_data = reals(&indicators, picture.owners.len());
     cell_data.extend(integers.map(|(name, values)| VtuArray { name, components: 1, values: Values::Integer(values) }));
-    write_vtu(out, &picture.points, &picture.pieces, &reals(&modes), &cell_data)
+    write_vtu(out, &picture.points, &picture.pieces, &reals(&modes, picture.points.len()), &cell_data)
 }
 
-fn reals(arrays: &[(String, Vec<f64>)]) -> Vec<VtuArray<'_>> {
-    arrays.iter().map(|(name, values)| VtuArray { name, components: 1, values: Values::Real(values) }).collect()
+fn reals(arrays: &[(String, Vec<f64>)], places: usize) -> Vec<VtuArray<'_>> {
+    arrays
+        .iter()
+        .map(|(name, values)| VtuArray { name, components: values.len() / places, values: Values::Real(values) })
+        .collect()
 }
 
 impl Picture {
     fn new(mesh: &Mesh, orders: &[u8]) -> Self {
-        if orders.iter().all(|&order| order == 1) {
+        if orders.iter().all(|&order| order <= 1) {
             let (points, cells) = (mesh.points().to_vec(), mesh.cell_list());
             return Self { points, pieces: cells.clone(), owners: mesh.cells().collect(), samples: cells.clone() };
         }
@@ -64,7 +68,7 @@ impl Picture {
         let fineness = if size <= SMALL_PICTURE { 2 } else { 1 };
         let mut picture = Self::default();
         for cell in mesh.cells() {
-            let (first, cuts) = (picture.points.len(), fineness * usize::from(orders[cell.index()]));
+            let (first, cuts) = (picture.points.len(), fineness * usize::from(orders[cell.index()].max(1)));
             let vertices = mesh.cell_points(cell).zip(mesh.cell_corners(cell));
             let corners: Vec<_> = vertices.filter_map(|(point, &corner)| corner.then_some(point)).collect();
             match corners[..] {
@@ -110,7 +114,14 @@ impl Picture {
     /// The named real and imaginary parts of each mode, without imaginary parts that vanish.
     fn modes(&self, snapshot: &Snapshot, dual: bool) -> Vec<(String, Vec<f64>)> {
         let (values, mut arrays) = (self.sample(snapshot, dual), Vec::new());
-        for (number, mode) in (1..).zip(values.row_iter()) {
+        let components = snapshot.components();
+        for (number, first) in (1..).zip((0..values.nrows()).step_by(components)) {
+            // A vector has three components in VTK.
+            let mode = values.rows(first, components).resize(
+                if components == 1 { 1 } else { 3 },
+                values.ncols(),
+                Complex64::ZERO,
+            );
             let name = format!("{}{number}", if dual { "dual" } else { "mode" });
             arrays.push((format!("{name}_re"), mode.iter().map(|z| z.re).collect()));
             if mode.iter().any(|z| z.im != 0.0) {
@@ -120,7 +131,7 @@ impl Picture {
         arrays
     }
 
-    /// A row per mode and a column per point. A point that cells share gets the mean of their values.
+    /// A row per component of each mode, and a column per point. A point that cells share gets the mean of their values.
     fn sample(&self, snapshot: &Snapshot, dual: bool) -> DMatrix<Complex64> {
         let of_cell = |cell: usize| {
             let points: Vec<_> = self.samples.get(cell).iter().map(|point| self.points[point.index()]).collect();

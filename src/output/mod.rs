@@ -46,7 +46,13 @@ impl<'a> Directory<'a> {
         let name = &run.name;
         if study.output.writes(Artifact::Mesh) {
             run.files.mesh = self.write(format!("{name}.mesh.json"), |out| {
-                mesh_io::write(out, Format::Json, snapshot.mesh(), Some(snapshot.orders())).map_err(io::Error::other)
+                mesh_io::write(
+                    out,
+                    Format::Json,
+                    snapshot.mesh(),
+                    Some(&snapshot.orders()[..]).filter(|orders| !orders.contains(&0)),
+                )
+                .map_err(io::Error::other)
             })?;
         }
         if study.output.writes(Artifact::Fields) {

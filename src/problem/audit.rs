@@ -30,7 +30,7 @@ pub(crate) struct Scales {
     pub has_potential: bool,
 }
 
-pub(super) fn audit(domain: &Domain, materials: &[Material], sides: &[Side]) -> Result<Scales, Error> {
+pub(super) fn audit(domain: &Domain, materials: &[Material], sides: &[Side], wave_power: i32) -> Result<Scales, Error> {
     let mesh = &domain.mesh;
     let mut samples = Samples::default();
     let mut points = Vec::new();
@@ -67,7 +67,7 @@ pub(super) fn audit(domain: &Domain, materials: &[Material], sides: &[Side]) -> 
     }
     let first = &materials[0].fields;
     if mass == 0.0 {
-        let cause = "nothing has mass: the density is zero, and no edge is `steklov` with a coefficient";
+        let cause = "the equation's right side vanishes: this is zero everywhere, and no edge has mass";
         return Err(Error::input(first.expressions[Fields::DENSITY].place(), cause));
     }
     let [low, high] = mesh.bounds();
@@ -75,7 +75,7 @@ pub(super) fn audit(domain: &Domain, materials: &[Material], sides: &[Side]) -> 
     let integrates_by_parts = all_fixed && has_smooth_convection(mesh, materials, &mut samples);
     Ok(Scales {
         diameter,
-        gap: (PI / diameter).powi(2) * (area / mass) * (area / softness),
+        gap: (PI / diameter).powi(wave_power) * (area / mass) * (area / softness),
         density: mass / area,
         exposure: perimeter / area,
         divergence: integrates_by_parts.then_some(divergence),

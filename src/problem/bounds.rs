@@ -7,6 +7,8 @@ use super::{FIELDS, Fields, Samples};
 
 /// Keeps sums finite where a coefficient has no bound.
 const UNBOUNDED: f64 = 1e100;
+/// A K that may reach zero in a cell counts as this share of its samples.
+const VANISHING: f64 = 1e-6;
 
 /// A box in the complex plane.
 #[derive(Clone, Copy, Debug, Default)]
@@ -57,6 +59,8 @@ pub(crate) struct Bounds {
     pub least_stiffness: f64,
     /// The largest norm of the rest of K.
     pub skew: f64,
+    /// The largest ratio of ‖K‖ to that least eigenvalue, at one point.
+    pub anisotropy: f64,
     /// The largest |b|.
     pub speed: f64,
     pub reaction: Range,
@@ -74,6 +78,7 @@ impl Bounds {
             stiffness: diffusion.largest(),
             least_stiffness: diffusion.re[0],
             skew: diffusion.largest_imaginary(),
+            anisotropy: (1.0 + (diffusion.largest_imaginary() / diffusion.re[0]).powi(2)).sqrt(),
             speed: (bx * bx + by * by).sqrt(),
             reaction: ranges[Fields::REACTION],
             density: ranges[Fields::DENSITY].largest(),
@@ -83,7 +88,7 @@ impl Bounds {
 
     /// Replaces the bounds of K by those of some matrices, given by rows.
     pub(super) fn set_tensors(&mut self, tensors: impl Iterator<Item = [Complex64; 4]>) {
-        (self.stiffness, self.least_stiffness, self.skew) = (0.0, f64::INFINITY, 0.0);
+        (self.stiffness, self.least_stiffness, self.skew, self.anisotropy) = (0.0, f64::INFINITY, 0.0, 1.0);
         let eigenvalues = |a: f64, d: f64, off: Complex64| {
             let radius = ((a - d).powi(2) / 4.0 + off.norm_sqr()).sqrt();
             [(a + d) / 2.0 - radius, (a + d) / 2.0 + radius]
@@ -91,7 +96,8 @@ impl Bounds {
         for [xx, xy, yx, yy] in tensors {
             let hermitian = eigenvalues(xx.re, yy.re, (xy + yx.conj()) / 2.0);
             let skew = largest(eigenvalues(xx.im, yy.im, (xy - yx.conj()) / 2.0));
-            self.stiffness = self.stiffness.max((hermitian[1].powi(2) + skew * skew).sqrt());
+            let norm = (hermitian[1].powi(2) + skew * skew).sqrt();
+            (self.stiffness, self.anisotropy) = (self.stiffness.max(norm), self.anisotropy.max(norm / hermitian[0]));
             self.least_stiffness = self.least_stiffness.min(hermitian[0]);
             self.skew = self.skew.max(skew);
         }
@@ -109,11 +115,13 @@ pub(crate) struct Inspection {
 impl Inspection {
     /// `samples` holds the fields on this polygon.
     pub fn new(fields: &Fields, samples: &mut Samples, polygon: &[Point], order: usize) -> Self {
-        let (mut ranges, mut hidden) = (samples.ranges(), [0.0; FIELDS]);
+        let (mut ranges, mut hidden, mut may_vanish) = (samples.ranges(), [0.0; FIELDS], false);
         let clamped = |ends: [f64; 2]| [ends[0].max(-UNBOUNDED), ends[1].min(UNBOUNDED)];
         for (field, expression) in fields.expressions.iter().enumerate() {
             if expression.constant().is_none() {
                 let enclosure = expression.enclose(polygon, order, &mut samples.scratch);
+                may_vanish |=
+                    field == Fields::STIFFNESS && enclosure.re[0] < VANISHING * samples.bounds.least_stiffness;
                 if enclosure.unresolved != 0.0 {
                     hidden[field] = enclosure.unresolved.min(UNBOUNDED);
                     ranges[field] = Range { re: clamped(enclosure.re), im: clamped(enclosure.im) };
@@ -123,11 +131,13 @@ impl Inspection {
         let (sampled, mut bounds) = (samples.bounds, Bounds::of(&ranges));
         if !fields.isotropic {
             let doubt: f64 = Fields::DIFFUSION.iter().map(|&field| hidden[field]).sum();
-            bounds.least_stiffness = sampled.least_stiffness - doubt;
+            let [xx, xy, yx, yy] = Fields::DIFFUSION.map(|field| ranges[field]);
+            let by_rows = xx.re[0].min(yy.re[0]) - (xy.largest() + yx.largest()) / 2.0;
+            bounds.least_stiffness = (sampled.least_stiffness - doubt).max(by_rows);
         }
-        // Intervals overshoot, so one that reaches zero says only that K may get small.
-        if bounds.least_stiffness <= 0.0 {
-            bounds.least_stiffness = sampled.least_stiffness / 4.0;
+        // If the interval only overshoots, smaller cells will tell.
+        if bounds.least_stiffness <= 0.0 || (may_vanish && hidden[Fields::STIFFNESS] == 0.0) {
+            bounds.least_stiffness = VANISHING * sampled.least_stiffness;
         }
         (bounds.stiffness, bounds.skew) = (sampled.stiffness, sampled.skew);
         Self { bounds, hidden }

@@ -10,6 +10,8 @@ use polymode_pencils::Matrix;
 use super::audit::Scales;
 use super::bounds::{Bounds, Range};
 
+/// The largest |b| h / (2 K k) of a cell that resolves the convection.
+pub(crate) const MOST_PECLET: f64 = 2.0;
 /// ‖u‖² on the boundary is about this times ‖u‖‖∇u‖, away from sharp corners.
 const TRACE: f64 = 4.0;
 /// Cells lighter than this share of the mean count as that heavy: low modes do not live in them.

@@ -48,6 +48,15 @@ impl Samples {
     /// Evaluates a material, and checks that it is finite and elliptic there.
     pub fn load(&mut self, fields: &Fields, points: impl Iterator<Item = Point>) -> Result<(), Error> {
         self.set_points(points.take(if fields.constant { 1 } else { usize::MAX }));
+        for (positive, complaint) in &fields.requirements {
+            self.evaluate(FIELDS, positive)?;
+            if let Some(point) = (0..self.x.len()).find(|&point| self.field(FIELDS).at(point).re <= 0.0) {
+                return Err(Error::input(
+                    positive.place(),
+                    format!("the value at {} is out of range: {complaint}", self.position(point)),
+                ));
+            }
+        }
         for (slot, expression) in fields.expressions.iter().enumerate() {
             self.evaluate(slot, expression)?;
         }
@@ -77,8 +86,8 @@ impl Samples {
     pub fn coefficient(&self, coefficient: Coefficient) -> Sampled<'_> {
         match coefficient {
             Coefficient::Field(field) => self.field(field),
-            Coefficient::Stiffness(factor) => Sampled::Constant((factor * self.bounds.stiffness).into()),
-            Coefficient::Density(factor) => Sampled::Constant((factor * self.bounds.density).into()),
+            Coefficient::Stiffness => Sampled::Constant(self.bounds.stiffness.into()),
+            Coefficient::Density => Sampled::Constant(self.bounds.density.into()),
         }
     }
 

@@ -4,9 +4,9 @@ use std::f64::consts::PI;
 
 use num_complex::Complex64;
 
-use crate::domain::{Condition, Diffusion, Domain, Material};
+use crate::domain::Domain;
 use crate::expression::Expression;
-use crate::study::{Source, Study, Wanted};
+use crate::study::{Coefficients, Condition, Source, Study, Wanted};
 use polymode_meshes::Shape;
 
 /// Of the Laplacian with Dirichlet edges, after Betcke and Trefethen.
@@ -36,17 +36,16 @@ struct Constants {
 }
 
 impl Constants {
-    fn of(material: &Material) -> Option<Self> {
+    fn of(material: &Coefficients) -> Option<Self> {
         let real = |expression: &Expression| expression.constant().filter(|z| z.im == 0.0).map(|z| z.re);
         let positive = |expression: &Expression| real(expression).filter(|&x| x > 0.0);
-        let diffusion = match &material.diffusion {
-            Diffusion::Scalar(k) => [positive(k)?; 2],
-            Diffusion::Tensor([[xx, xy], [yx, yy]]) => {
-                (real(xy)? == 0.0 && real(yx)? == 0.0).then_some([positive(xx)?, positive(yy)?])?
-            }
+        let diffusion = match material.all("diffusion") {
+            [k] => [positive(k)?; 2],
+            [xx, xy, yx, yy] => (real(xy)? == 0.0 && real(yx)? == 0.0).then_some([positive(xx)?, positive(yy)?])?,
+            _ => return None,
         };
-        let [bx, by] = material.convection.each_ref().map(real);
-        let (reaction, density) = (material.reaction.constant()?, positive(&material.density)?);
+        let [bx, by] = [0, 1].map(|axis| real(&material.all("convection")[axis]));
+        let (reaction, density) = (material.one("reaction").constant()?, positive(material.one("density"))?);
         Some(Self { diffusion, convection: [bx?, by?], reaction, density })
     }
 

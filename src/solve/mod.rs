@@ -5,17 +5,19 @@ mod memory;
 mod modes;
 mod products;
 mod request;
+mod selection;
 
 use std::sync::Arc;
 use std::time::Instant;
 
 use polymode_meshes::CellId;
-use polymode_pencils::{Pencil, SolveError, Start, Values, eigensolve};
+use polymode_pencils::{Pencil, SolveError, Start, Values};
 
 pub(crate) use modes::{CLUSTER_GAP, Cluster, Modes};
 pub(crate) use request::Question;
 
 use crate::assemble::{Part, assemble, assemble_parts};
+use crate::element::Trace;
 use crate::error::Error;
 use crate::partition::Descendant;
 use crate::problem::Problem;
@@ -74,33 +76,33 @@ impl Solution {
         let known =
             earlier.filter(|earlier| Arc::ptr_eq(&earlier.problem, problem)).map(|earlier| &earlier.space.shapes);
         let shapes = census.build(&*problem.element, &partition, known)?;
-        let space = Space { partition, numbering, shapes };
+        let space =
+            Space { partition, numbering, shapes, trace: problem.element.trace(), components: problem.components };
         if (question.interrupted)() {
             return Err(Error::Interrupted.into());
         }
         let (assembled, start) =
             rayon::join(|| assemble(problem, &space), || earlier.map(|earlier| earlier.start(&space, &parents)));
-        let (pencil, survey) = assembled?;
+        let (mut pencil, survey) = assembled?;
         let assemble = clock.elapsed().as_secs_f64();
 
         let carried = start.as_ref().filter(|start| start.right.nrows() > 1).map(|start| start.right.clone());
         let enclosure = |limit: f64| survey.enclosure(&problem.scales, limit);
-        let request = question.request(&problem.scales, &survey, &enclosure, start)?;
-        let spectrum = eigensolve(&pencil, request).map_err(Failure::Solver)?;
+        let request = question.request(problem, &survey, &enclosure, start)?;
+        let spectrum = problem.selection.solve(&mut pencil, request, question.eigen.wanted).map_err(Failure::Solver)?;
         let moduli = match survey.mass_angle {
             0.0 => None,
             _ => assemble_parts(problem, &space, &[Part::NORM])?.0.pop().map(|re| Values { re, im: None }),
         };
         let mass = Form { structure: &pencil.structure, values: &pencil.mass };
-        let norm = moduli.as_ref().map_or(mass, |values| Form { values, ..mass });
+        let energy = problem.selection.has_energy_norm().then_some(&pencil.stiffness);
+        let norm = energy.or(moduli.as_ref()).map_or(mass, |values| Form { values, ..mass });
         let factor = spectrum.factor_seconds;
-        let mut modes = Modes::new(spectrum, mass, norm, problem.scales.gap);
+        let mut modes = Modes::new(spectrum, mass, norm, problem);
         match (earlier, carried) {
             (Some(earlier), Some(carried)) => modes.follow(&carried, earlier.modes.values(), norm),
-            (Some(earlier), None) if earlier.modes.values().len() == 1 && modes.values().len() == 1 => {
-                modes.follows[0] = Some(0)
-            }
-            _ => {}
+            (Some(earlier), None) => modes.follow_by_value(earlier.modes.values()),
+            (None, _) => {}
         }
         let iterate = clock.elapsed().as_secs_f64() - assemble - factor;
         let seconds = Seconds { assemble, factor, iterate, ..Seconds::default() };
@@ -117,8 +119,8 @@ impl Solution {
     fn start(&self, fine: &Space, parents: &[CellId]) -> Start {
         let spectrum = &self.modes.spectrum;
         let carry = |vectors| match parents {
-            [] => polymode_pencils::Vectors::zeros(0, fine.unknowns()),
-            _ => transfer(vectors, &self.space, fine, parents),
+            [_, ..] if fine.trace != Trace::Smooth => transfer(vectors, &self.space, fine, parents),
+            _ => polymode_pencils::Vectors::zeros(0, fine.unknowns()),
         };
         let (right, left) = rayon::join(|| carry(&spectrum.right), || spectrum.left.as_ref().map(carry));
         Start { values: spectrum.values.clone(), right, left }

@@ -6,11 +6,12 @@ use polymode_pencils::dense::singular_values;
 use polymode_pencils::{Spectrum, Vectors};
 
 use super::products::Form;
+use crate::problem::Problem;
 
 /// Values nearer than this share of their size are one cluster.
 pub(crate) const CLUSTER_GAP: f64 = 1e-5;
 /// A value below this share of the typical gap is zero.
-const ZERO: f64 = 1e-9;
+pub(super) const ZERO: f64 = 1e-9;
 /// Modes are compared with earlier ones that were at most this many places away.
 const FARTHEST_MOVE: usize = 4;
 
@@ -32,6 +33,10 @@ pub(crate) struct Cluster {
     pub bases: Vec<ClusterBasis>,
     /// 1 / σ_min of the mass products of the two bases.
     pub condition: f64,
+    /// How far a value moves with a defect of its unit modes: the condition, in the value's units.
+    pub sensitivity: f64,
+    /// The size of the nilpotent part of the operator on the cluster.
+    pub departure: f64,
 }
 
 /// An orthonormal basis of a cluster's span.
@@ -43,9 +48,9 @@ pub(crate) struct ClusterBasis {
 }
 
 impl Modes {
-    /// `norm` is the inner product that modes have unit length in, and `gap` the problem's scale.
-    pub(super) fn new(mut spectrum: Spectrum, mass: Form, norm: Form, gap: f64) -> Self {
-        let groups = group(&spectrum.values, gap);
+    /// `norm` is the inner product that modes have unit length in.
+    pub(super) fn new(mut spectrum: Spectrum, mass: Form, norm: Form, problem: &Problem) -> Self {
+        let (groups, selection) = (group(&spectrum.values, problem.gap()), problem.selection);
         let square = |members: &Vec<usize>| -> Vec<[usize; 2]> {
             members.iter().flat_map(|&j| members.iter().map(move |&i| [i, j])).collect()
         };
@@ -60,7 +65,7 @@ impl Modes {
             let block =
                 |products: &[Complex64]| DMatrix::from_column_slice(size, size, &products[start..][..size * size]);
             let basis = |(side, gram): (usize, &Vec<Complex64>)| {
-                let values = members.iter().map(|&member| spectrum.values[member]);
+                let values = members.iter().map(|&member| selection.parameter(spectrum.values[member])[0]);
                 ClusterBasis::new(&block(gram), values.map(|value| if side == 0 { value } else { value.conj() }))
             };
             let bases: Vec<_> = grams.iter().enumerate().map(basis).collect();
@@ -68,7 +73,12 @@ impl Modes {
                 singular_values(&(bases[1].shares.adjoint() * block(crossed) * &bases[0].shares))[size - 1]
             });
             members.iter().for_each(|&member| cluster_of[member] = clusters.len());
-            clusters.push(Cluster { members, bases, condition: 1.0 / least.max(1e-100) });
+            let [parameter, slope] = selection.parameter(spectrum.values[members[0]]).map(Complex64::norm);
+            // With unit energy, the mass products are of the size of 1/λ.
+            let unit = if selection.has_energy_norm() { parameter } else { 1.0 };
+            let condition = 1.0 / (least * if crossed.is_some() { unit } else { 1.0 }).max(1e-100);
+            let (sensitivity, departure) = (condition * unit / slope, bases[0].departure() / slope);
+            clusters.push(Cluster { members, bases, condition, sensitivity, departure });
             start += size * size;
         }
         Self {
@@ -108,6 +118,11 @@ impl Modes {
         let sizes: Vec<_> = self.values().iter().enumerate().map(unless_zero).collect();
         let first = sizes.iter().flatten().copied().reduce(f64::min).unwrap_or(gap);
         sizes.into_iter().map(|size| size.unwrap_or(first)).collect()
+    }
+
+    /// Where modes cannot be carried over, each follows the earlier one of its place.
+    pub(super) fn follow_by_value(&mut self, earlier: &[Complex64]) {
+        self.follows.iter_mut().take(earlier.len()).enumerate().for_each(|(place, follows)| *follows = Some(place));
     }
 
     /// Pairs the modes with `earlier` ones, which were carried to this space, by largest overlap.
@@ -152,7 +167,7 @@ impl ClusterBasis {
     }
 
     /// The size of the nilpotent part of the action: zero for a value that is multiple but not defective.
-    pub fn departure(&self) -> f64 {
+    fn departure(&self) -> f64 {
         let above = |j: usize| (0..j).map(move |i| self.action[(i, j)].norm_sqr());
         (0..self.action.ncols()).flat_map(above).sum::<f64>().sqrt()
     }

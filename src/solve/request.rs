@@ -3,8 +3,9 @@
 use num_complex::Complex64;
 use polymode_pencils::{self as pencils, Request, Start};
 
+use super::modes::{CLUSTER_GAP, ZERO};
 use crate::error::Error;
-use crate::problem::{Scales, Survey};
+use crate::problem::{MOST_PECLET, Problem, Selection, Survey};
 use crate::study::{Eigen, Wanted};
 
 #[derive(Clone, Copy)]
@@ -31,7 +32,7 @@ impl<'a> Question<'a> {
 
     pub(super) fn request(
         &self,
-        scales: &Scales,
+        &Problem { ref scales, selection, .. }: &Problem,
         survey: &Survey,
         enclosure: &'a (dyn Fn(f64) -> Vec<Complex64> + Sync),
         start: Option<Start>,
@@ -44,16 +45,31 @@ impl<'a> Question<'a> {
                 return Err(Error::input(&self.eigen.count_place, cause));
             }
             Wanted::Lowest { count } => pencils::Wanted::Lowest { count },
-            Wanted::Between { low, high } => pencils::Wanted::Between { from: low, to: high },
+            Wanted::Between { low, high } => {
+                // Round-off must not decide on a value that lies on an end, such as a zero.
+                let slack = |end: f64| ZERO * scales.gap + 1e-13 * end.abs();
+                pencils::Wanted::Between { from: low - slack(low), to: high + slack(high) }
+            }
+        };
+        let floor = if survey.has_floor() { survey.floor(scales) } else { 0.0 };
+        // A large reaction, real or not, moves the values without spreading them.
+        let (margin, relative_margin) = match (self.eigen.wanted, selection) {
+            (Wanted::Lowest { count }, Selection::All) => {
+                let last =
+                    start.as_ref().and_then(|start| start.values.get(count - 1)).map_or(floor.max(0.0), |last| last.re);
+                (self.margin * (last - floor.max(0.0)).abs().max(scales.gap), 0.0)
+            }
+            _ => (0.0, self.margin),
         };
         Ok(Request {
             wanted,
             tolerance: self.tolerance,
             scale: scales.gap,
-            floor: if survey.has_floor() { survey.floor(scales) } else { 0.0 },
-            margin: 0.0,
-            relative_margin: self.margin,
-            enclosure: survey.has_floor().then_some(enclosure),
+            floor,
+            margin,
+            relative_margin: relative_margin.max(2.0 * CLUSTER_GAP),
+            // No search of a mesh that misses the layers would be believed.
+            enclosure: (survey.has_floor() && survey.peclet() <= MOST_PECLET).then_some(enclosure),
             search: self.search,
             start,
             interrupted: self.interrupted,

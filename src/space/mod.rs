@@ -3,15 +3,19 @@
 mod projection;
 mod shapes;
 mod transfer;
+mod turns;
 
 use std::sync::Arc;
 
+use num_complex::Complex64;
 use polymode_meshes::{CellId, Point, geometry};
 use polymode_pencils::{Cliques, Structure, Vectors};
+use rustc_hash::FxHashMap;
 
 pub(crate) use projection::Projection;
 pub(crate) use shapes::{Frame, Shapes};
 pub(crate) use transfer::transfer;
+pub(crate) use turns::Turns;
 
 use crate::buffer::Buffer;
 use crate::element::{Shape, Trace};
@@ -25,6 +29,9 @@ pub(crate) struct Space {
     pub partition: Partition,
     pub numbering: Numbering,
     pub shapes: Shapes,
+    pub trace: Trace,
+    /// Each unknown of the element stands for this many consecutive ones of the pencil.
+    pub components: usize,
 }
 
 /// Unknowns sit on nodes: the vertices, then the edges, then the cells.
@@ -32,16 +39,21 @@ pub(crate) struct Numbering {
     pub structure: Arc<Structure>,
     /// Edges and cells are left out if none of them has an unknown.
     first: Vec<u32>,
+    /// If the element has slopes: the axes of each vertex, and how many unknowns of each node are free.
+    axes: Vec<Complex64>,
+    sizes: Vec<u32>,
 }
 
 impl Numbering {
     /// How many unknowns a partition would have.
     pub fn count(problem: &Problem, partition: &Partition) -> usize {
-        node_sizes(problem, partition).into_iter().map(|size| size as usize).sum()
+        problem.components * node_sizes(problem, partition).into_iter().map(|size| size as usize).sum::<usize>()
     }
 
     pub fn new(problem: &Problem, partition: &Partition) -> Self {
-        let (mesh, sizes) = (&partition.mesh, node_sizes(problem, partition));
+        let (mesh, mut sizes, components) =
+            (&partition.mesh, node_sizes(problem, partition), problem.components as u32);
+        sizes.iter_mut().for_each(|size| *size *= components);
         let (first_edge, first_cell) = (mesh.vertex_count(), mesh.vertex_count() + mesh.edge_count());
         let mut starts = Vec::with_capacity(mesh.cell_count() + 1);
         let mut nodes = Vec::with_capacity(mesh.cell_list().entries().len());
@@ -59,10 +71,14 @@ impl Numbering {
         }
         let cliques = Cliques { starts: &starts, nodes: &nodes, centres: &centres, sizes: &sizes };
         let (structure, mut first) = Structure::dissect(&cliques);
-        for (first, _) in first.iter_mut().zip(sizes).filter(|(_, size)| *size == 0) {
-            *first = CONSTRAINED;
+        for (first, size) in first.iter_mut().zip(&mut sizes) {
+            (*first, *size) = (if *size == 0 { CONSTRAINED } else { *first / components }, *size / components);
         }
-        Self { structure: Arc::new(structure), first }
+        let (axes, sizes) = match problem.element.trace() {
+            Trace::Smooth => (turns::axes(problem, partition), sizes),
+            _ => Default::default(),
+        };
+        Self { structure: Arc::new(structure), first, axes, sizes }
     }
 }
 
@@ -76,11 +92,28 @@ fn box_centre(points: impl Iterator<Item = Point>) -> Point {
 
 fn node_sizes(problem: &Problem, partition: &Partition) -> Vec<u32> {
     let (mesh, element, order) = (&partition.mesh, &problem.element, partition.max_order());
-    let (trace, at_vertex) = (element.trace(), element.trace().vertex_nodes());
+    let (trace, at_vertex) = (element.trace(), element.trace().vertex_unknowns());
     let mut sizes = vec![at_vertex as u32; mesh.vertex_count()];
-    if trace.nodes(order) + element.cell_unknowns(order) > at_vertex {
-        sizes.extend(mesh.edges().map(|edge| (trace.nodes(partition.edge_order(edge)) - at_vertex) as u32));
+    if trace.edge_unknowns(order)[0] + element.cell_unknowns(order) > 0 {
+        sizes.extend(
+            mesh.edges().map(|edge| trace.edge_unknowns(partition.edge_order(edge)).iter().sum::<usize>() as u32),
+        );
         sizes.extend(mesh.cells().map(|cell| element.cell_unknowns(partition.order(cell)) as u32));
+    }
+    // A support leaves the slope across it, which comes first. Two supports that meet at an angle leave nothing.
+    let mut supports = FxHashMap::default();
+    for edge in turns::supported(problem, partition) {
+        let [from, to] = mesh.edge_points(edge);
+        for (vertex, end) in mesh.edge_vertices(edge).into_iter().zip([to, from]) {
+            let (at, other) = (mesh.point(vertex), *supports.entry(vertex).or_insert(end));
+            let beyond = geometry::lerp(end, at, 2.0);
+            let is_in_line =
+                other == end || geometry::is_straight(other, at, end) || geometry::is_straight(other, at, beyond);
+            sizes[vertex.index()] = sizes[vertex.index()].min(is_in_line.into());
+        }
+        if let Some(size) = sizes.get_mut(mesh.vertex_count() + edge.index()) {
+            *size = trace.edge_unknowns(partition.edge_order(edge))[0] as u32;
+        }
     }
     for edge in mesh.boundary_edges() {
         if let Some(Side::Fixed) = problem.side(partition, edge) {
@@ -116,26 +149,30 @@ impl Space {
         rule.x.iter().zip(&rule.y).map(move |(&x, &y)| frame.to_plane([x, y]))
     }
 
-    /// The global number of each of the cell's unknowns, in the element's order.
+    /// The global number of each of the cell's unknowns, in the element's order, counted for one component.
     #[inline]
     pub fn list_unknowns(&self, cell: CellId, list: &mut Vec<u32>) {
-        let (mesh, first) = (&self.partition.mesh, &self.numbering.first);
+        let (mesh, Numbering { first, sizes, .. }) = (&self.partition.mesh, &self.numbering);
         list.clear();
-        if first.len() == mesh.vertex_count() {
+        if first.len() == mesh.vertex_count() && self.trace == Trace::Continuous {
             return list.extend(mesh.cell_vertices(cell).iter().map(|vertex| first[vertex.index()]));
         }
-        let (edges, cells) = first[mesh.vertex_count()..].split_at(mesh.edge_count());
+        let number = |node: usize, i: usize| match sizes.get(node) {
+            Some(&size) if i as u32 >= size => CONSTRAINED,
+            _ => first[node].saturating_add(i as u32),
+        };
         let shape = self.shape(cell);
         let sides = mesh.cell_vertices(cell).iter().zip(mesh.cell_edges(cell));
         for ((vertex, &edge), &order) in sides.zip(&shape.polynomials.edge_orders) {
-            let trace = shape.polynomials.trace;
-            list.extend((trace == Trace::Continuous).then_some(first[vertex.index()]));
-            let inner = (0..(trace.nodes(order) - trace.vertex_nodes()) as u32)
-                .map(|node| edges[edge.index()].saturating_add(node));
-            if mesh.edge_cells(edge).0 == cell { list.extend(inner) } else { list.extend(inner.rev()) }
+            list.extend((0..self.trace.vertex_unknowns()).map(|i| number(vertex.index(), i)));
+            let [one, other] = self.trace.edge_unknowns(order);
+            for run in [0..one, one..one + other] {
+                let run = run.map(|i| number(mesh.vertex_count() + edge.index(), i));
+                if mesh.edge_cells(edge).0 == cell { list.extend(run) } else { list.extend(run.rev()) }
+            }
         }
-        let moments = (shape.unknowns() - list.len()) as u32;
-        list.extend((0..moments).map(|moment| cells[cell.index()] + moment));
+        let moments = 0..shape.unknowns() - list.len();
+        list.extend(moments.map(|i| number(mesh.vertex_count() + mesh.edge_count() + cell.index(), i)));
     }
 }
 
@@ -147,20 +184,31 @@ pub(crate) struct Columns<'a> {
 }
 
 impl<'a> Columns<'a> {
-    /// The real and the imaginary part of each mode, in turn.
-    pub fn of(vectors: &'a Vectors) -> Self {
-        Self { entries: bytemuck::cast_slice(vectors.as_slice()), width: 2 * vectors.nrows() }
+    /// Component after component: the real and the imaginary part of each mode, in turn.
+    pub fn of(vectors: &'a Vectors, space: &Space) -> Self {
+        Self { entries: bytemuck::cast_slice(vectors.as_slice()), width: 2 * vectors.nrows() * space.components }
     }
+}
 
-    /// Fills a row of `local` for each unknown.
+/// Reused from cell to cell.
+#[derive(Default)]
+pub(crate) struct Gatherer {
+    unknowns: Vec<u32>,
+    turns: Turns,
+}
+
+impl Gatherer {
+    /// Fills a row of `local` for each of the cell's unknowns.
     #[inline]
-    pub fn gather(&self, unknowns: &[u32], local: &mut Buffer) {
-        local.reshape(unknowns.len(), self.width);
-        for column in 0..self.width {
-            for (entry, &unknown) in local.column_mut(column).iter_mut().zip(unknowns) {
-                *entry =
-                    if unknown == CONSTRAINED { 0.0 } else { self.entries[unknown as usize * self.width + column] };
+    pub fn gather(&mut self, space: &Space, cell: CellId, Columns { entries, width }: Columns, local: &mut Buffer) {
+        space.list_unknowns(cell, &mut self.unknowns);
+        local.reshape(self.unknowns.len(), width);
+        for column in 0..width {
+            for (entry, &unknown) in local.column_mut(column).iter_mut().zip(&self.unknowns) {
+                *entry = if unknown == CONSTRAINED { 0.0 } else { entries[unknown as usize * width + column] };
             }
         }
+        self.turns.load(space, cell);
+        self.turns.apply(local.columns_mut(0..width), self.unknowns.len(), false);
     }
 }

@@ -4,7 +4,7 @@ use nalgebra::DMatrixView;
 use polymode_meshes::{CellId, Point};
 use polymode_pencils::dense::{Product, multiply};
 
-use super::{Columns, Space};
+use super::{Columns, Gatherer, Space};
 use crate::buffer::Buffer;
 use crate::element::{Operator, count_below};
 
@@ -12,7 +12,7 @@ use crate::element::{Operator, count_below};
 #[derive(Default)]
 pub(crate) struct Projection {
     cell: CellId,
-    unknowns: Vec<u32>,
+    gatherer: Gatherer,
     /// A row for each of the cell's unknowns.
     pub local: Buffer,
     /// A row for each polynomial; the first holds the means.
@@ -24,12 +24,11 @@ pub(crate) struct Projection {
 }
 
 impl Projection {
-    /// Projects on polynomials of at most this degree.
-    pub fn load(&mut self, space: &Space, cell: CellId, columns: Columns, degree: usize) {
+    /// Takes an operator's images up to this degree.
+    pub fn load(&mut self, space: &Space, cell: CellId, columns: Columns, operator: Operator, degree: usize) {
         self.cell = cell;
-        space.list_unknowns(cell, &mut self.unknowns);
-        columns.gather(&self.unknowns, &mut self.local);
-        let images = space.shape(cell).image(Operator::Value);
+        self.gatherer.gather(space, cell, columns, &mut self.local);
+        let images = space.shape(cell).image(operator);
         let count = images.ncols().min(count_below(degree + 1));
         let coefficients = self.coefficients.reshape(count, columns.width);
         multiply(coefficients, images.columns(0, count), self.local.view(), Product::AtB, 1.0, false);

@@ -7,13 +7,14 @@ use polymode_pencils::dense::{Product, multiply};
 
 use super::{CONSTRAINED, Columns, Projection, Space};
 use crate::buffer::Buffer;
+use crate::element::Operator;
 
 /// Higher degrees cost more to carry than they save.
 const DEGREE: usize = 4;
 
-/// `parents` has, for each cell of `fine`, the cell of `coarse` that holds it.
+/// `parents` has, for each cell of `fine`, the cell of `coarse` that holds it. All unknowns must be values or moments.
 pub(crate) fn transfer(vectors: &Vectors, coarse: &Space, fine: &Space, parents: &[CellId]) -> Vectors {
-    let (columns, mesh) = (Columns::of(vectors), &fine.partition.mesh);
+    let (columns, mesh) = (Columns::of(vectors, coarse), &fine.partition.mesh);
     let mut carried = Vectors::zeros(vectors.nrows(), fine.unknowns());
     let entries: &mut [f64] = bytemuck::cast_slice_mut(carried.as_mut_slice());
     let mut store = |unknowns: &[u32], value: &dyn Fn(usize, usize) -> f64| {
@@ -27,7 +28,7 @@ pub(crate) fn transfer(vectors: &Vectors, coarse: &Space, fine: &Space, parents:
     for (index, cell) in mesh.cells().enumerate() {
         let is_first_child = index == 0 || parents[index - 1] != parents[index];
         if is_first_child {
-            projection.load(coarse, parents[index], columns, DEGREE);
+            projection.load(coarse, parents[index], columns, Operator::Value, DEGREE);
         }
         fine.list_unknowns(cell, &mut unknowns);
         let (polynomials, vertices) = (&fine.shape(cell).polynomials, mesh.cell_vertices(cell));

@@ -2,6 +2,7 @@
 
 use num_complex::Complex64;
 
+use super::Kind;
 use super::read::Section;
 use super::tree::Node;
 use crate::error::{Error, Place};
@@ -9,7 +10,7 @@ use crate::error::{Error, Place};
 pub(super) const KEYS: &[&str] = &["count", "near", "between", "tolerance", "track"];
 pub(super) const REFERENCE_KEYS: &[&str] = &["values", "compute"];
 
-const MAX_COUNT: u64 = 10_000;
+const MAX_COUNT: u64 = 1000;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Eigen {
@@ -57,9 +58,18 @@ impl Eigen {
         }
     }
 
-    pub(super) fn read(node: &mut Node) -> Result<Self, Error> {
+    pub(super) fn read(node: &mut Node, kind: Kind) -> Result<Self, Error> {
         let mut section = Section::open(node, KEYS)?;
-        let wanted = Wanted::read(&mut section)?;
+        if kind == Kind::Transmission {
+            section.forbid(
+                &["between"],
+                "nothing bounds the imaginary parts of transmission eigenvalues: use `count`, or `near`",
+            )?;
+        }
+        let wanted = match Wanted::read(&mut section)? {
+            Wanted::Lowest { count } if kind == Kind::Transmission => Wanted::Near { count, target: Complex64::ZERO },
+            wanted => wanted,
+        };
         let (count_key, most) = match wanted {
             Wanted::Lowest { count } | Wanted::Near { count, .. } => ("count", count as u64),
             Wanted::Between { .. } => ("between", MAX_COUNT),

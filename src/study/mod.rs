@@ -3,6 +3,7 @@
 mod eigen;
 mod equation;
 mod geometry;
+mod kind;
 mod method;
 mod output;
 mod read;
@@ -18,8 +19,9 @@ use std::path::Path;
 use serde_json::{Map, Value as Json};
 
 pub(crate) use eigen::{Eigen, Reference, Wanted};
-pub(crate) use equation::{Boundary, Coefficients, Condition, Diffusion, Equation, Region, Selection};
+pub(crate) use equation::{Boundary, Coefficients, Condition, Equation, Region, Selection};
 pub(crate) use geometry::{Geometry, Source};
+pub(crate) use kind::Kind;
 pub(crate) use method::{
     Consistency, Family, MAX_ORDER, MAX_PROJECTION_DEGREE, MassStabilization, Method, Stabilization,
 };
@@ -78,7 +80,14 @@ impl Study {
         let usual = Self::parse("domain.shape = 'square'", "reference", &[]).expect("a shape alone is a study");
         let eigen = Eigen { tolerance: None, track: None, ..self.eigen.clone() };
         let refine = Refine { tolerance, max_dofs, ..usual.refine };
-        Self { method: usual.method, eigen, refine, output: usual.output, further: Vec::new(), ..self.clone() }
+        Self {
+            method: Method { order: None, max_order: None, ..self.method.standard().unwrap_or(self.method.clone()) },
+            eigen,
+            refine,
+            output: usual.output,
+            further: Vec::new(),
+            ..self.clone()
+        }
     }
 
     /// Reads a study file. Each override is `KEY=VALUE`, such as `method.order=3`.
@@ -134,16 +143,16 @@ impl Study {
         let domain = Geometry::read(root.table("domain"), directory)?;
 
         let parameters = equation::parameters(root.table("parameters"))?;
-        equation::check_kind(root.table("equation"))?;
-        let boundaries = root.tables("boundary").iter_mut().map(|node| Boundary::read(node, &parameters));
+        let kind = equation::kind(root.table("equation"))?;
+        let boundaries = root.tables("boundary").iter_mut().map(|node| Boundary::read(node, kind, &parameters));
         let boundaries: Vec<_> = boundaries.collect::<Result<_, _>>()?;
-        let equation = Equation::read(root.table("equation"), &boundaries, &parameters)?;
-        let regions = root.tables("region").iter_mut().map(|node| Region::read(node, &parameters));
+        let equation = Equation::read(root.table("equation"), kind, &boundaries, &parameters)?;
+        let regions = root.tables("region").iter_mut().map(|node| Region::read(node, &equation, &parameters));
         let regions = regions.collect::<Result<_, _>>()?;
         let warnings = parameters.unused().map(|(name, place)| unused_parameter(name, place, varied));
         let warnings = warnings.collect::<Result<_, _>>()?;
 
-        let element = Family::read(root.table("method"))?;
+        let element = Family::read(root.table("method"), kind)?;
         let refine = Refine::read(root.table("refine"), element)?;
         if refine.strategies.contains(&Strategy::Remesh) && matches!(domain.source, Source::File { .. }) {
             let cause = "`remesh` needs a `shape` to mesh again; `uniform` refines a mesh from a file";
@@ -155,8 +164,8 @@ impl Study {
             equation,
             boundaries,
             regions,
-            method: Method::read(root.table("method"), refine.strategies.contains(&Strategy::Hp))?,
-            eigen: Eigen::read(root.table("eigen"))?,
+            method: Method::read(root.table("method"), kind, refine.strategies.contains(&Strategy::Hp))?,
+            eigen: Eigen::read(root.table("eigen"), kind)?,
             refine,
             reference: Reference::read(root.table("reference"))?,
             output: Output::read(root.table("output"))?,

@@ -197,14 +197,6 @@ impl Node {
             .ok_or_else(|| self.error(unknown("value", &word, &T::ALL.iter().map(|c| c.0).collect::<Vec<_>>())))
     }
 
-    /// Refuses words that name what this version cannot do.
-    pub fn not_yet(&self, words: &[&str], instead: &str) -> Result<(), Error> {
-        match words.iter().find(|word| self.is_word(word)) {
-            Some(word) => Err(self.error(format!("`{word}` is not in this version, which has {instead}"))),
-            None => Ok(()),
-        }
-    }
-
     pub fn list<T>(&self, what: &str, read: impl Fn(&Node) -> Result<T, Error>) -> Result<Vec<T>, Error> {
         match &self.value {
             Value::List(items) => items.iter().map(read).collect(),

@@ -5,7 +5,7 @@ use polymode::results::{BarStatus, Stopped};
 use super::*;
 
 fn six_or_so() -> impl Iterator<Item = (String, Case)> {
-    Case::all().into_iter().filter(|(_, case)| case.values.len() < 20)
+    Case::all().into_iter().filter(|(_, case)| case.values.len() < 20 && !case.study.contains("kind"))
 }
 
 #[track_caller]

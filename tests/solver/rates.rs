@@ -83,3 +83,10 @@ fn no_cell_family_needs_far_more_unknowns_than_quads() {
         assert!(dofs <= 3 * quads, "{cells}: {dofs} against {quads}");
     }
 }
+
+#[test]
+fn remeshing_halves_the_default_size() {
+    let run = solve("domain = { shape = 'square', cells = 'hexagons' }", "refine.strategy=remesh; refine.max_steps=4");
+    assert!(run.steps.windows(2).all(|pair| pair[1].h < 0.6 * pair[0].h));
+    assert_covered(&run, &real(&square_spectrum()[..1]), 14);
+}

@@ -20,7 +20,7 @@ use crate::problem::Problem;
 use crate::results::{Stopped, Strategy, Warning};
 use crate::solve::Solution;
 use crate::space::Numbering;
-use crate::study::{Levels, MAX_ORDER, Marking, Refine, Study};
+use crate::study::{Kind, Levels, MAX_ORDER, Marking, Refine, Study};
 
 const HP_FIRST_ORDER: u8 = 3;
 const USUAL_MAX_ORDER: u8 = 10;
@@ -39,11 +39,18 @@ pub(super) struct Next {
 }
 
 pub(super) fn start(study: &Study, strategy: Strategy, domain: Domain) -> Result<(Arc<Problem>, Partition), Error> {
-    let (method, problem) = (&study.method, Problem::convection_diffusion(&domain, &study.method)?);
-    let usual = if strategy == Strategy::Hp { HP_FIRST_ORDER.min(method.max_order.unwrap_or(MAX_ORDER)) } else { 1 };
+    let (method, problem) = (&study.method, Problem::new(&study.equation, &domain, &study.method)?);
+    let usual = if strategy == Strategy::Hp {
+        HP_FIRST_ORDER.min(method.max_order.unwrap_or(MAX_ORDER))
+    } else {
+        1 + u8::from(method.kind == Kind::Elasticity)
+    };
     let Domain { mesh, orders, material, side, .. } = domain;
     let orders = match orders.filter(|_| !method.order_written) {
-        Some(orders) => orders.into_iter().map(|order| order.clamp(1, MAX_ORDER)).collect(),
+        Some(orders) => orders
+            .into_iter()
+            .map(|order| (order.min(MAX_ORDER) + 1).saturating_sub(method.kind.lowest_order()).max(1))
+            .collect(),
         None => vec![method.order.unwrap_or(usual); mesh.cell_count()],
     };
     Ok((Arc::new(problem), Partition { mesh, orders, material, side }))

@@ -1,0 +1,61 @@
+//! How small the geometry is at a singular vertex.
+//!
+//! A large cell at a narrow neck, or at a tiny fixed hole or window, holds modes far more firmly than the domain
+//! does. It can lift one out of sight, and the indicators of the others never notice.
+
+use polymode_meshes::geometry::{self, Point};
+use polymode_meshes::{EdgeId, VertexId};
+use rustc_hash::FxHashMap;
+
+use crate::partition::Partition;
+use crate::problem::{Problem, Side};
+
+pub(super) struct Features {
+    /// The straight runs of the boundary, with the domain on their left.
+    sides: Vec<[Point; 2]>,
+    /// For each vertex of a run of edges that hold the mode alike, the extent of that run.
+    extents: FxHashMap<VertexId, f64>,
+}
+
+impl Features {
+    pub fn new(problem: &Problem, partition: &Partition) -> Self {
+        let mesh = &partition.mesh;
+        let mut leaving: FxHashMap<_, _> =
+            mesh.boundary_edges().map(|edge| (mesh.edge_vertices(edge)[0], edge)).collect();
+        let (mut sides, mut extents) = (Vec::new(), FxHashMap::default());
+        let is_alike = |a: &EdgeId, b: &EdgeId| partition.side[a.index()] == partition.side[b.index()];
+        for first in mesh.boundary_edges() {
+            let mut next = mesh.edge_vertices(first)[0];
+            let follow = || leaving.remove(&next).inspect(|&edge| next = mesh.edge_vertices(edge)[1]);
+            let mut ring: Vec<_> = std::iter::from_fn(follow).collect();
+            let change = ring.iter().position(|edge| !is_alike(edge, &ring[0])).unwrap_or(0);
+            ring.rotate_left(change);
+            for run in
+                ring.chunk_by(is_alike).filter(|run| !matches!(problem.side(partition, run[0]), Some(Side::Free)))
+            {
+                let vertices = run.iter().flat_map(|&edge| mesh.edge_vertices(edge));
+                let [low, high] =
+                    geometry::bounds(&vertices.clone().map(|vertex| mesh.point(vertex)).collect::<Vec<_>>());
+                extents.extend(vertices.map(|vertex| (vertex, geometry::distance(low, high))));
+            }
+            let ends: Vec<_> = ring.iter().map(|&edge| mesh.edge_points(edge)).collect();
+            let straight = ends.chunk_by(|[a, b], [_, c]| geometry::is_straight(*a, *b, *c));
+            sides.extend(straight.map(|run| [run[0][0], run[run.len() - 1][1]]));
+        }
+        Self { sides, extents }
+    }
+
+    /// The extent of what holds a vertex, or its distance to a side that faces it, if either is below `most`.
+    pub fn size(&self, vertex: VertexId, at: Point, most: f64) -> f64 {
+        let held = self.extents.get(&vertex).map_or(most, |extent| extent.min(most));
+        self.sides.iter().fold(held, |least, &[from, to]| {
+            let is_far = (0..2)
+                .any(|axis| from[axis].min(to[axis]) > at[axis] + least || from[axis].max(to[axis]) < at[axis] - least);
+            let height =
+                || geometry::cross(geometry::sub(to, from), geometry::sub(at, from)) / geometry::distance(from, to);
+            let is_facing = !is_far
+                && height() > 1e-9 * geometry::distance(from, at) + 16.0 * geometry::ulp(at).max(geometry::ulp(to));
+            if is_facing { least.min(geometry::segment_distance(at, from, to)) } else { least }
+        })
+    }
+}

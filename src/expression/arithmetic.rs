@@ -1,0 +1,59 @@
+//! Real expressions made from others, such as a shear modulus from Young's.
+
+use std::ops::{Add, Div, Mul, Sub};
+use std::sync::Arc;
+
+use super::Expression;
+use super::program::{Binary, Builder, Unary};
+
+impl From<f64> for Expression {
+    fn from(value: f64) -> Self {
+        Self::from_constant(value.into())
+    }
+}
+
+impl From<&Expression> for Expression {
+    fn from(expression: &Expression) -> Self {
+        expression.clone()
+    }
+}
+
+impl Expression {
+    pub fn abs(&self) -> Self {
+        let mut builder = Builder::default();
+        let own = builder.append(&self.program);
+        let result = builder.unary(Unary::Abs, own);
+        Self { program: Arc::new(builder.finish(result, None)), place: self.place.clone() }
+    }
+
+    pub fn recip(&self) -> Self {
+        Self { place: self.place.clone(), ..Self::from(1.0) / self }
+    }
+
+    /// The result has the place of the left side.
+    fn combine(&self, operation: Binary, other: &Self) -> Self {
+        let mut builder = Builder::default();
+        let [left, right] = [self, other].map(|side| builder.append(&side.program));
+        let result = builder.binary(operation, left, right);
+        Self { program: Arc::new(builder.finish(result, None)), place: self.place.clone() }
+    }
+}
+
+macro_rules! operators {
+    ($($name:ident $method:ident),+) => {$(
+        impl<T: Into<Expression>> $name<T> for &Expression {
+            type Output = Expression;
+            fn $method(self, other: T) -> Expression {
+                self.combine(Binary::$name, &other.into())
+            }
+        }
+
+        impl<T: Into<Expression>> $name<T> for Expression {
+            type Output = Expression;
+            fn $method(self, other: T) -> Expression {
+                (&self).$method(other)
+            }
+        }
+    )+};
+}
+operators!(Add add, Sub sub, Mul mul, Div div);

@@ -1,0 +1,48 @@
+//! Kirchhoff plates, with the form D∫ (1 − ν) D²u : D²v + ν Δu Δv: their vibration and their buckling.
+
+use polymode_pencils::Matrix;
+
+use super::{POSITIVE, stabilization};
+use crate::element::Operator::{Curvature, Slope, Value};
+use crate::expression::Expression;
+use crate::problem::{Fields, Material, Term};
+use crate::study::{Coefficients, Method};
+
+const RIGIDITY: usize = Fields::STIFFNESS;
+/// Dν.
+const COUPLING: usize = Fields::FURTHER;
+/// σ_xx, σ_xy and σ_yy.
+pub(super) const STRESS: [usize; 3] = [Fields::FURTHER + 1, Fields::FURTHER + 2, Fields::FURTHER + 3];
+
+pub(super) fn vibration(given: &Coefficients, method: &Method) -> Material {
+    let (fields, mut terms) = bending(given, given.one("density").clone(), &[], method);
+    terms.push(Term::new(Matrix::Mass, Fields::DENSITY, Value, Value));
+    Material::new(fields.requiring(given.one("density"), POSITIVE), terms)
+}
+
+pub(super) fn buckling(given: &Coefficients, method: &Method) -> Material {
+    let [xx, xy, yx, yy] = match given.all("stress") {
+        [xx, xy, yx, yy] => [xx, xy, yx, yy].map(Expression::clone),
+        scalar => [scalar[0].clone(), 0.0.into(), 0.0.into(), scalar[0].clone()],
+    };
+    let size = (&xx + &yy).abs() / 2.0 + (&xx - &yy).abs() / 2.0 + xy.abs();
+    let symmetry = (&xy - &yx).abs() * -1.0 + &size * 1e-9 + f64::MIN_POSITIVE;
+    let (fields, mut terms) = bending(given, size, &[xx, xy, yy], method);
+    for (trial, test) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+        terms.push(Term::new(Matrix::Mass, STRESS[trial + test], Slope(trial), Slope(test)));
+    }
+    Material::new(fields.requiring(symmetry, "the stress must be symmetric"), terms)
+}
+
+fn bending(given: &Coefficients, density: Expression, stress: &[Expression], method: &Method) -> (Fields, Vec<Term>) {
+    let (rigidity, poisson) = (given.one("rigidity"), given.one("poisson"));
+    let fields = Fields::scaled_by(rigidity.clone(), density, &[&[rigidity * poisson], stress].concat());
+    let term = |field, trial, test| Term::new(Matrix::Stiffness, field, Curvature(trial), Curvature(test));
+    let mut terms = stabilization(method, 0);
+    terms.extend([term(RIGIDITY, 0, 0), term(RIGIDITY, 2, 2), term(COUPLING, 0, 2), term(COUPLING, 2, 0)]);
+    terms.extend([term(RIGIDITY, 1, 1).times(2.0), term(COUPLING, 1, 1).times(-2.0)]);
+    (
+        fields.requiring(rigidity, POSITIVE).requiring(poisson * poisson * -1.0 + 1.0, "it must lie between −1 and 1"),
+        terms,
+    )
+}
