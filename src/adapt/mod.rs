@@ -16,8 +16,6 @@ use std::time::{Duration, Instant};
 pub(crate) use reference::reference;
 pub(crate) use snapshot::Snapshot;
 
-use std::time::Instant;
-
 use crate::domain::Domain;
 use crate::error::Error;
 use crate::results::{Step, Stopped, Strategy, Warning};

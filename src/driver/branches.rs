@@ -49,9 +49,12 @@ impl Portrait {
         for in_cell in located.chunk_by(|a, b| a.0 == b.0) {
             let points: Vec<_> = in_cell.iter().map(|&(_, sample)| place(sample)).collect();
             let values = snapshot.sample(in_cell[0].0, &points, false);
-            modes.resize_with(values.nrows().min(MOST_MODES), || vec![Complex64::ZERO; samples]);
-            for (mode, row) in modes.iter_mut().zip(values.row_iter()) {
-                in_cell.iter().zip(row.iter()).for_each(|(&(_, sample), &value)| mode[sample] = value);
+            let components = snapshot.components();
+            modes.resize_with((values.nrows() / components).min(MOST_MODES), || {
+                vec![Complex64::ZERO; components * samples]
+            });
+            for (part, row) in modes.iter_mut().flat_map(|mode| mode.chunks_mut(samples)).zip(values.row_iter()) {
+                in_cell.iter().zip(row.iter()).for_each(|(&(_, sample), &value)| part[sample] = value);
             }
         }
         let likeness = |(mode, found): (Vec<Complex64>, &Mode)| {

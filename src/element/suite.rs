@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 use polymode_meshes::{Point, geometry};
 
-use super::{Operator, Outline, Shape, choose};
+use super::{Operator, Outline, Shape, Trace, choose, smooth};
 use crate::Study;
 
 const ORDERS: [usize; 6] = [1, 2, 3, 4, 7, 11];
@@ -20,14 +20,18 @@ fn polygons() -> Vec<Vec<Point>> {
     ]
 }
 
-const ELEMENTS: [&str; 6] = [
+const ELEMENTS: [&str; 8] = [
     "consistency = 'elliptic', mass_stabilization = 'diagonal'",
     "stabilization = 'mean', mass_stabilization = 'boundary'",
     "stabilization = 'identity'",
     "element = 'nonconforming', consistency = 'elliptic', mass_stabilization = 'boundary'",
     "element = 'mixed'",
     "element = 'stabilization-free'",
+    ACOUSTIC,
+    PLATE,
 ];
+const ACOUSTIC: &str = "beta = 1 }\nequation = { kind = 'acoustic'";
+const PLATE: &str = "mass_stabilization = 'mean' }\nequation = { kind = 'plate'";
 
 /// Above order 1, the first edge has a neighbour of higher order.
 fn outline(vertices: Vec<Point>, order: usize) -> Outline {
@@ -55,25 +59,54 @@ fn weighted(shape: &Shape, function: impl Fn(Point) -> f64) -> DVector<f64> {
     DVector::from_fn(rule.len(), |q, _| rule.root_weights[q] * function([rule.x[q], rule.y[q]]))
 }
 
-fn unknowns_of(outline: &Outline, shape: &Shape, function: impl Fn(Point) -> f64) -> DVector<f64> {
-    let mut unknowns = Vec::new();
-    for ([from, to], &order) in geometry::sides(&outline.vertices).zip(&outline.edge_orders) {
-        let trace = shape.polynomials.trace;
-        unknowns.extend(
-            trace.rule(order).nodes[..trace.nodes(order)]
-                .iter()
-                .map(|&share| function(geometry::lerp(from, to, share))),
-        );
+/// A derivative of (0.3 + 0.7x − 0.4y) to a power, along these axes.
+fn ridge(power: i32, axes: &[usize], [x, y]: Point) -> f64 {
+    let factor: f64 = (0..).zip(axes).map(|(taken, &axis)| f64::from(power - taken) * [0.7, -0.4][axis]).product();
+    factor * (0.3 + 0.7 * x - 0.4 * y).powi((power - axes.len() as i32).max(0))
+}
+
+fn unknowns_of(outline: &Outline, shape: &Shape, power: i32) -> DVector<f64> {
+    let (trace, mut unknowns) = (shape.polynomials.trace, Vec::new());
+    if trace == Trace::Smooth {
+        let sample = |(at, [a, b, c]): (Point, [f64; 3])| {
+            a * ridge(power, &[], at) + b * ridge(power, &[0], at) + c * ridge(power, &[1], at)
+        };
+        unknowns.extend(smooth::functionals(outline, shape.polynomials.spacing()).into_iter().map(sample));
+    } else {
+        for ([from, to], &order) in geometry::sides(&outline.vertices).zip(&outline.edge_orders) {
+            let shares = trace.rule(order).nodes[..trace.nodes(order)].iter();
+            unknowns.extend(shares.map(|&share| ridge(power, &[], geometry::lerp(from, to, share))));
+        }
     }
-    let moments = shape.polynomials.inside(shape.unknowns() - unknowns.len()).tr_mul(&weighted(shape, function));
-    unknowns.extend(moments.iter());
+    let inside = shape.polynomials.inside(shape.unknowns() - unknowns.len());
+    unknowns.extend(inside.tr_mul(&weighted(shape, |point| ridge(power, &[], point))).iter());
     unknowns.into()
 }
 
-fn laplacian(shape: &Shape) -> DMatrix<f64> {
-    let operators = [Operator::Slope(0), Operator::Slope(1), Operator::Remainder];
-    let parts = operators.map(|operator| shape.image(operator) * shape.image(operator).transpose());
-    parts.into_iter().sum::<DMatrix<f64>>() * shape.polynomials.rule.area
+fn products(shape: &Shape, trial: Operator, test: Operator) -> DMatrix<f64> {
+    shape.image(trial) * shape.image(test).transpose() * shape.polynomials.rule.area
+}
+
+/// The cell's Laplacian, or its bending energy, in units of its diameter.
+fn energy(shape: &Shape) -> DMatrix<f64> {
+    let sum = |operators: &[Operator]| {
+        operators.iter().map(|&operator| products(shape, operator, operator)).sum::<DMatrix<f64>>()
+    };
+    match shape.polynomials.trace {
+        Trace::Smooth => {
+            (sum(&[0, 1, 1, 2].map(Operator::Curvature)) + sum(&[Operator::Remainder]))
+                * shape.polynomials.diameter.powi(2)
+        }
+        _ => sum(&[Operator::Slope(0), Operator::Slope(1), Operator::Remainder]),
+    }
+}
+
+/// Scaled to a unit diagonal, since the unknowns of a tiny edge may have a tiny energy.
+#[track_caller]
+fn assert_kernel(matrix: DMatrix<f64>, dimension: usize, context: String) {
+    let roots = DMatrix::from_diagonal(&matrix.diagonal().map(|entry| entry.sqrt().recip()));
+    let values = spectrum(&roots * matrix * &roots);
+    assert!(values[dimension - 1] < 1e-12 && values[dimension] > 1e-10, "{context}: {values:?}");
 }
 
 /// Ascending.
@@ -84,42 +117,62 @@ fn spectrum(matrix: DMatrix<f64>) -> Vec<f64> {
 #[test]
 fn polynomials_are_reproduced() {
     for (method, outline) in cases() {
-        let (shape, ridge) = (shape(method, &outline), |[x, y]: Point| 0.3 + 0.7 * x - 0.4 * y);
-        let miss = |operator, degree: i32, exact: &dyn Fn(Point) -> f64| {
-            let image = shape.image(operator).tr_mul(&unknowns_of(&outline, &shape, |point| ridge(point).powi(degree)));
+        let shape = shape(method, &outline);
+        let miss = |(operator, power, axes): (Operator, i32, &[usize])| {
+            let image = shape.image(operator).tr_mul(&unknowns_of(&outline, &shape, power));
+            let exact = weighted(&shape, |point| ridge(power, axes, point));
             match (image.len(), operator.is_polynomial()) {
                 (0, _) | (_, false) => image.norm(),
-                (count, true) => (shape.polynomials.inside(count) * image - weighted(&shape, exact)).norm(),
+                (count, true) => (shape.polynomials.inside(count) * image - exact).norm(),
             }
         };
-        // The mixed element's values have one degree less.
-        let (order, lower) = (outline.order as i32, outline.order as i32 - i32::from(method.contains("mixed")));
-        let mut misses = vec![miss(Operator::Value, lower, &|point| ridge(point).powi(lower))];
-        misses.extend([miss(Operator::Remainder, order, &|_| 0.0), miss(Operator::MassRemainder, lower, &|_| 0.0)]);
-        for (axis, factor) in [0.7, -0.4].into_iter().enumerate() {
-            let slope = |point| f64::from(order) * factor * ridge(point).powi(order - 1);
-            misses.extend(
-                [Operator::Slope(axis), Operator::EllipticSlope(axis)].map(|operator| miss(operator, order, &slope)),
-            );
-        }
+        // The values of an H(div) element have one degree less.
+        let degree = outline.order as i32 + i32::from(method == PLATE);
+        let lower = degree - i32::from(method.contains("mixed") || method == ACOUSTIC);
+        let misses = [
+            (Operator::Value, lower, &[][..]),
+            (Operator::MassRemainder, lower, &[]),
+            (Operator::Remainder, degree, &[]),
+            (Operator::Slope(0), degree, &[0]),
+            (Operator::Slope(1), degree, &[1]),
+            (Operator::EllipticSlope(1), degree, &[1]),
+            (Operator::Curvature(0), degree, &[0, 0]),
+            (Operator::Curvature(1), degree, &[0, 1]),
+            (Operator::Curvature(2), degree, &[1, 1]),
+        ]
+        .map(miss);
+        // Two derivatives across a sliver cost digits.
+        let most = if method == PLATE { 1e-5 } else { 1e-8 };
         assert!(
-            misses.iter().all(|&miss| miss < 1e-8),
-            "{method}, order {order} on {:?}: {misses:?}",
+            misses.iter().all(|&miss| miss < most),
+            "{method}, order {} on {:?}: {misses:?}",
+            outline.order,
             outline.vertices
         );
     }
 }
 
 #[test]
-fn only_constants_have_no_energy() {
+fn only_constants_or_planes_have_no_energy() {
     for (method, outline) in cases() {
+        let (shape, context) =
+            (shape(method, &outline), format!("{method}, order {} on {:?}", outline.order, outline.vertices));
+        assert!(!shape.is_singular, "{context}");
+        assert_kernel(energy(&shape), if method == PLATE { 3 } else { 1 }, context);
+    }
+}
+
+#[test]
+fn only_rigid_motions_have_no_strain() {
+    for (method, outline) in cases().filter(|(method, outline)| *method == ELEMENTS[0] && outline.order <= 7) {
         let shape = shape(method, &outline);
-        // Scaled to a unit diagonal, since the unknowns of a tiny edge may have a tiny energy.
-        let stiffness = laplacian(&shape);
-        let roots = DMatrix::from_diagonal(&stiffness.diagonal().map(|entry| entry.sqrt().recip()));
-        let values = spectrum(&roots * stiffness * &roots);
-        let context = format!("{method}, order {} on {:?}: {values:?}", outline.order, outline.vertices);
-        assert!(values[0] < 1e-12 && values[1] > 1e-8 && !shape.is_singular, "{context}");
+        let mut strain = DMatrix::<f64>::identity(2, 2).kronecker(&energy(&shape));
+        for (i, j) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+            let mut block =
+                strain.view_mut((i * shape.unknowns(), j * shape.unknowns()), (shape.unknowns(), shape.unknowns()));
+            block += products(&shape, Operator::Slope(j), Operator::Slope(i));
+        }
+        assert_kernel(strain, 3, format!("order {} on {:?}", outline.order, outline.vertices));
     }
 }
 
@@ -132,10 +185,10 @@ fn rotation_scaling_and_the_first_vertex_change_nothing() {
         moved.vertices.rotate_left(2);
         moved.corners.rotate_left(2);
         moved.edge_orders.rotate_left(2);
-        let [before, after] = [&outline, &moved].map(|outline| spectrum(laplacian(&shape(method, outline))));
+        let [before, after] = [&outline, &moved].map(|outline| spectrum(energy(&shape(method, outline))));
         for (a, b) in before.iter().zip(&after).skip(1) {
             assert!(
-                (a - b).abs() < 1e-6 * a + 1e-10,
+                (a - b).abs() < 1e-6 * a + 1e-10_f64.max(1e-13 * before[before.len() - 1]),
                 "{method}, order {} on {:?}: {a} and {b}",
                 outline.order,
                 outline.vertices

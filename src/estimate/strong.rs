@@ -95,12 +95,12 @@ impl StrongForm {
             }
         }
         let Setting { shape, derivatives, .. } = *setting;
-        for target in 0..principal_tests(derivatives).end {
+        for (target, &test) in TESTS[..principal_tests(derivatives).end].iter().enumerate() {
             if std::mem::take(&mut self.is_varying[target]) {
                 self.project(
                     setting,
                     target,
-                    if principal { shape.block(TESTS[target]).len() } else { shape.polynomials.len() },
+                    if principal { shape.block(test).len() } else { shape.polynomials.len() },
                 );
             }
         }

@@ -142,7 +142,7 @@ impl Method {
         let element = Family::read(node, kind)?;
         let mut section = Section::open(node, KEYS)?;
         let degree = section.or("projection_degree", "auto");
-        let expected = |_| degree.expected(&format!("\"auto\" or a whole number from 0 to {MAX_PROJECTION_DEGREE}"));
+        let expected = |_| degree.expected(format!("\"auto\" or a whole number from 0 to {MAX_PROJECTION_DEGREE}"));
         let projection_degree = (!degree.is_word("auto"))
             .then(|| degree.whole(0..=MAX_PROJECTION_DEGREE as u64))
             .transpose()

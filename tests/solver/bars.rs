@@ -89,3 +89,50 @@ fn a_computed_reference_is_the_true_value() {
     let computed: Vec<_> = run.reference.unwrap().values.into_iter().map(Complex64::from).collect();
     assert_near(&computed, &case.exact(), 1e-8);
 }
+
+#[test]
+fn a_mode_that_a_tiny_hole_pins_on_the_first_mesh_is_not_lost() {
+    let study = "domain.shape = 'polygon'
+        domain.vertices = [[0,0],[1,0],[1.2,0],[2.115,0],[2.115,0.915],[1.2,0.915],[1.2,0.02],[1,0.02],[1,1],[0,1]]
+        domain.holes = [[[0.4,0.4],[0.401,0.4],[0.401,0.401],[0.4,0.401]]]";
+    let lowest = values(&solve(study, "eigen.count=2; domain.cells=triangles"))[0];
+    assert_covered(&solve(study, "refine.tolerance=1e-4"), &[lowest], 6);
+}
+
+#[test]
+fn features_that_hide_a_mode_give_no_small_bar() {
+    let cases = [
+        // A disc of radius 1e-3 in which K is 1e-8 has j₀,₁² · 1e-2.
+        (
+            "parameters.k = 'if((x - 0.52)^2 + (y - 0.47)^2 < 1e-6, 1e-8, 1)'\nequation.diffusion = [['k', 0], [0, '1.0001*k']]",
+            0.0578,
+        ),
+        // K vanishes on a side: the value is j₀,₁² / 4.
+        ("equation.diffusion = 'x'\nboundary = [{ on = ['top', 'bottom'], condition = 'neumann' }]", 1.4458),
+    ];
+    for (rest, exact) in cases {
+        assert_honest(
+            &solve(&format!("domain.shape = 'square'\n{rest}"), "refine.tolerance=1e-3; refine.max_dofs=4000"),
+            exact.into(),
+            3,
+        );
+    }
+    let well = "domain.shape = 'square'\nboundary = [{ on = 'bottom', condition = 'robin', coefficient = 'if(abs(x - 0.33) < 0.001, -3000, 0)' }]";
+    let run = solve(well, "refine.tolerance=1e-2; refine.max_dofs=4000");
+    assert!(values(&run)[0].re < -1e6, "{:?}", values(&run));
+}
+
+#[test]
+fn a_weak_direction_of_the_diffusion_is_covered() {
+    let study = "domain.shape = 'square'\nequation.diffusion = [[1, 0], [0, 1e-4]]\nboundary = [{ on = 'all', condition = 'neumann' }]";
+    let exact = real(&[0.0, 1.0, 4.0].map(|square| 1e-4 * square * std::f64::consts::PI.powi(2)));
+    for settings in ["refine.tolerance=1e-6", "method.element=mixed; refine.tolerance=2e-2; refine.max_dofs=5000"] {
+        assert_covered(&solve(study, &format!("eigen.count=3; {settings}")), &exact, 14);
+    }
+}
+
+#[test]
+fn an_unsettled_tie_for_the_nearest_value_is_covered() {
+    let run = solve("domain = { shape = 'square', size = 0.1 }", "eigen.near=34.6; refine.strategy=none");
+    assert_honest(&run, square_spectrum()[1].into(), 14);
+}

@@ -3,6 +3,7 @@
 mod bars;
 mod elements;
 mod invariance;
+mod kinds;
 mod papers;
 mod rates;
 mod selection;

@@ -54,3 +54,10 @@ fn a_start_with_too_few_unknowns_is_refined() {
     let run = solve(SQUARE, "domain.size=1; eigen.count=5; refine.strategy=none");
     assert!(last(&run).modes.len() == 5 && warns(&run, "start-refined"));
 }
+
+#[test]
+fn an_interval_from_zero_holds_the_zero_mode() {
+    let case = Case::named("lshape_neumann");
+    let run = solve(&case.study.replace("eigen = { count = 6 }", "eigen.between = [0, 4]"), "");
+    assert_covered(&run, &case.exact()[..3], case.digits);
+}
