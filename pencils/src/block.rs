@@ -3,10 +3,12 @@
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
-use crate::scalar::{Scalar, sum_pairs, vectorized};
+use crate::scalar::{Scalar, add_scaled, sum_pairs, vectorized};
 use crate::{parallel, skinny};
 
 const STRIPE: usize = 2048;
+/// The part of one vector that is worth a task.
+const SPAN: usize = 32 * 1024;
 const PARALLEL_NUMBERS: usize = 200_000;
 
 /// Zeros whose pages cost nothing until they are written.
@@ -36,7 +38,11 @@ fn as_narrow<T: Scalar>(block: &[T], rows: usize) -> Option<MatRef<'_, f64>> {
 
 /// `aᴴ b` for two vectors.
 pub fn dot<T: Scalar>(a: &[T], b: &[T]) -> T {
-    vectorized!(sum_pairs(a, b, |a: T, b: T| a.conjugated() * b))
+    let part = |(a, b): (&[T], &[T])| vectorized!(sum_pairs(a, b, |a: T, b: T| a.conjugated() * b));
+    if a.len() <= SPAN {
+        return part((a, b));
+    }
+    parallel::map(true, a.chunks(SPAN).zip(b.chunks(SPAN)), part).into_iter().fold(T::ZERO, |sum, part| sum + part)
 }
 
 pub fn norm<T: Scalar>(a: &[T]) -> f64 {
@@ -45,7 +51,13 @@ pub fn norm<T: Scalar>(a: &[T]) -> f64 {
 }
 
 pub fn scale<T: Scalar>(a: &mut [T], factor: T) {
-    vectorized!(a.iter_mut().for_each(|x| *x *= factor));
+    parallel::map(a.len() > SPAN, a.chunks_mut(SPAN), |a| vectorized!(a.iter_mut().for_each(|x| *x *= factor)));
+}
+
+/// `target += factor · source` for two vectors.
+pub fn add_multiple<T: Scalar>(target: &mut [T], factor: T, source: &[T]) {
+    let (large, parts) = (source.len() > SPAN, target.chunks_mut(SPAN).zip(source.chunks(SPAN)));
+    parallel::map(large, parts, |(target, source)| vectorized!(add_scaled(target, factor, source)));
 }
 
 /// `aᴴ b`.

@@ -9,7 +9,7 @@ use super::plan;
 use super::stop::Stop;
 use crate::estimate::{Estimate, SAFETY};
 use crate::results::{Stopped, Warning};
-use crate::solve::{Question, Solution};
+use crate::solve::{CLUSTER_GAP, Question, Solution};
 use crate::study::{Study, Wanted};
 
 /// Past this relative algebraic error, first-order bounds no longer hold.
@@ -155,9 +155,13 @@ fn compare(study: &Study, coarse: Level, fine: Level) -> Bars {
     // Until a near tie is settled, a value far from this one may have its place. Conjugates tie for good.
     for &(mode, partner) in partners.iter().filter(|pair| is_borderline[pair.1] && !is_settled && !is_interval) {
         for &rival in &spare {
-            let ([own, other], doubt) =
-                ([partner, rival].map(|mode| fine.values()[mode]), radii[rival] + radii[partner]);
-            if (own - other).norm().min((own.conj() - other).norm()) > 2.0 * doubt {
+            let [own, other] = [partner, rival].map(|mode| fine.values()[mode]);
+            // On a line, a neighbour on the same side is covered above.
+            let is_beside = own.im == 0.0
+                && other.im == 0.0
+                && (own - other).norm()
+                    <= 1.001 * (wanted.rank(own) - wanted.rank(other)).abs() + CLUSTER_GAP * own.norm();
+            if !is_beside && (own.conj() - other).norm() > CLUSTER_GAP * own.norm() {
                 bars[mode] = bars[mode].map(|bar| bar.max((coarse.values()[mode] - other).norm() + radii[rival]));
             }
         }

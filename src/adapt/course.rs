@@ -70,6 +70,7 @@ impl<'a> Course<'a> {
     /// The starting mesh is split until it has as many eigenvalues as are wanted.
     pub fn first_step(&mut self, domain: Domain) -> Result<Snapshot, Stop> {
         let Study { eigen, refine, .. } = self.study;
+        self.clock -= domain.duration;
         let (problem, mut partition) = plan::start(self.study, self.strategy, domain)?;
         let question = self.question(None);
         for splits in 0.. {

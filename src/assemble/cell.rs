@@ -192,6 +192,16 @@ impl Work {
                     let source = &shape.images.as_slice()[trial.start * unknowns..trial.end * unknowns];
                     add_scaled(self.weighted.columns_mut(test), measure * real(value), source);
                 }
+                // Two constants, as the slopes of the lowest order are, see only the coefficient's mean.
+                varying if trial.len() == 1 && test.len() == 1 => {
+                    let weights = shape.polynomials.rule.root_weights.iter().enumerate();
+                    let mean: f64 = weights.map(|(point, root)| root * root * real(varying.at(point))).sum();
+                    add_scaled(
+                        self.weighted.columns_mut(test),
+                        measure * mean,
+                        shape.images.column(trial.start).as_slice(),
+                    );
+                }
                 varying => {
                     self.factors.clear();
                     let points = 0..shape.polynomials.rule.len();

@@ -6,6 +6,8 @@ mod start;
 #[cfg(test)]
 mod tests;
 
+use std::time::{Duration, Instant};
+
 use polymode_meshes::Mesh;
 use polymode_meshes::io::Loaded;
 use rustc_hash::FxHashMap;
@@ -28,11 +30,14 @@ pub(crate) struct Domain {
     pub side: Vec<u32>,
     pub sides: Vec<Condition>,
     pub warnings: Vec<Warning>,
+    /// How long it took to make.
+    pub duration: Duration,
 }
 
 impl Domain {
     /// A generated mesh has its cell size halved `halvings` times.
     pub fn build(study: &Study, halvings: u32) -> Result<Self, Error> {
+        let clock = Instant::now();
         start::check_size(study)?;
         let Loaded { mesh, orders, repairs, warnings } = start::load(&study.domain, halvings)?;
         let notes = |code, sentences: Vec<String>| sentences.into_iter().map(move |text| Warning::new(code, text));
@@ -40,7 +45,7 @@ impl Domain {
         let (side, sides) = conditions(study, &mesh, &mut warnings)?;
         let steklov = sides.iter().any(|side| matches!(side, Condition::Steklov(_)));
         let (material, materials) = materials(study, &mesh, steklov, &mut warnings)?;
-        Ok(Self { mesh, orders, material, materials, side, sides, warnings })
+        Ok(Self { mesh, orders, material, materials, side, sides, warnings, duration: clock.elapsed() })
     }
 }
 

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use polymode_meshes::CellId;
-use polymode_pencils::{Pencil, SolveError, Start, Values};
+use polymode_pencils::{Pencil, SolveError, Spectrum, Start, Values, Vectors};
 
 pub(crate) use modes::{CLUSTER_GAP, Cluster, Modes};
 pub(crate) use request::Question;
@@ -117,12 +117,22 @@ impl Solution {
     }
 
     fn start(&self, fine: &Space, parents: &[CellId]) -> Start {
-        let spectrum = &self.modes.spectrum;
-        let carry = |vectors| match parents {
-            [_, ..] if fine.trace != Trace::Smooth => transfer(vectors, &self.space, fine, parents),
-            _ => polymode_pencils::Vectors::zeros(0, fine.unknowns()),
+        let Spectrum { values, right, left, .. } = &self.modes.spectrum;
+        if parents.is_empty() || fine.trace == Trace::Smooth {
+            return Start { values: values.clone(), right: Vectors::zeros(0, fine.unknowns()), left: None };
+        }
+        let Some(left) = left else {
+            return Start { values: values.clone(), right: transfer(right, &self.space, fine, parents), left: None };
         };
-        let (right, left) = rayon::join(|| carry(&spectrum.right), || spectrum.left.as_ref().map(carry));
-        Start { values: spectrum.values.clone(), right, left }
+        // Both sides share one pass, whose cost is mostly that of the bases.
+        let count = right.nrows();
+        let side =
+            |row: usize, unknown: usize| if row < count { right[(row, unknown)] } else { left[(row - count, unknown)] };
+        let both = transfer(&Vectors::from_fn(2 * count, right.ncols(), side), &self.space, fine, parents);
+        Start {
+            values: values.clone(),
+            right: both.rows(0, count).into_owned(),
+            left: Some(both.rows(count, count).into_owned()),
+        }
     }
 }

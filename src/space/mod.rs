@@ -164,11 +164,12 @@ impl Space {
         let shape = self.shape(cell);
         let sides = mesh.cell_vertices(cell).iter().zip(mesh.cell_edges(cell));
         for ((vertex, &edge), &order) in sides.zip(&shape.polynomials.edge_orders) {
-            list.extend((0..self.trace.vertex_unknowns()).map(|i| number(vertex.index(), i)));
-            let [one, other] = self.trace.edge_unknowns(order);
-            for run in [0..one, one..one + other] {
-                let run = run.map(|i| number(mesh.vertex_count() + edge.index(), i));
-                if mesh.edge_cells(edge).0 == cell { list.extend(run) } else { list.extend(run.rev()) }
+            (0..self.trace.vertex_unknowns()).for_each(|i| list.push(number(vertex.index(), i)));
+            let ([one, other], start) = (self.trace.edge_unknowns(order), list.len());
+            (0..one + other).for_each(|i| list.push(number(mesh.vertex_count() + edge.index(), i)));
+            if mesh.edge_cells(edge).0 != cell {
+                list[start..start + one].reverse();
+                list[start + one..].reverse();
             }
         }
         let moments = 0..shape.unknowns() - list.len();

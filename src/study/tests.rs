@@ -21,7 +21,7 @@ fn complaints_name_the_place_and_the_cause() {
         ("file = 'a.msh'", "domain.shape"),
         ("[method]\norder = 17", "from 1 to 16"),
         ("[equation]\nreaction = '1 +'", "s.toml:4:1: equation.reaction: at the end of `1 +`"),
-        ("[equation]\nkind = 'plate'", "not in this version"),
+        ("[equation]\nkind = 'plates'", "did you mean `plate`"),
         ("[refine]\nstrategy = ['uniform', 'adaptiv']", "s.toml:4:24: refine.strategy: unknown value `adaptiv`"),
         ("[eigen]\ncount = 2\ntrack = [3]", "from 1 to 2"),
         ("[[boundary]]\ncondition = 'robin'", "`on` is missing"),

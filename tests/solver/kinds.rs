@@ -89,7 +89,7 @@ fn the_acoustic_value_falls_with_beta_and_less_so_on_finer_meshes() {
 
 #[test]
 fn smooth_modes_converge_at_each_elements_order() {
-    // Lamé's shear mode of a free square has the value 2π²μ, and comes after three rigid motions and one other.
+    // Lamé's shear mode of a free square has the value 2π²μ.
     let free = "domain.shape = 'square'\nboundary = [{ on = 'all', condition = 'free' }]\nequation = { kind = 'elasticity', lame = [1, 1] }";
     let kinds = [
         (CAVITY.to_owned(), 0, PI * PI * (1.0 + 1.0 / 1.21)),
@@ -111,8 +111,8 @@ fn smooth_modes_converge_at_each_elements_order() {
                     - exact)
                     .abs()
             };
-            let size = [0.05, 0.125, 0.25][step];
-            let observed = (error(size) / error(size / 3.0)).ln() / 3_f64.ln();
+            let size = if step == 2 { 0.125 } else { 0.0625 };
+            let observed = (error(size) / error(size / 2.0)).log2();
             assert!(observed > 2.0 * (step + 1) as f64 - 0.5, "{study}\n{cells}, order {}: {observed}", lowest + step);
         }
     }

@@ -10,7 +10,7 @@ use super::small;
 use crate::Pencil;
 use crate::block::{self, Random};
 use crate::factor::Factor;
-use crate::scalar::{Scalar, Side, add_scaled, vectorized};
+use crate::scalar::{Scalar, Side};
 
 /// A vector that shrinks to this share in one projection lay in the space already.
 const BREAKDOWN: f64 = 1e-14;
@@ -153,7 +153,7 @@ impl<'a, T: Scalar> Krylov<'a, T> {
             let column = &mut rest[..rows];
             for (i, other) in done.chunks_exact(rows).enumerate() {
                 let share = block::dot(other, column);
-                vectorized!(add_scaled(column, -share, other));
+                block::add_multiple(column, -share, other);
                 triangle[(i, j)] = share;
             }
             let mut length = block::norm(column);

@@ -9,7 +9,7 @@ use super::krylov::Krylov;
 use super::ritz::Ritz;
 use super::small;
 use crate::factor::{Complexified, Factor};
-use crate::scalar::{Scalar, Side, add_scaled, sum_pairs, vectorized};
+use crate::scalar::{Scalar, Side, sum_pairs, vectorized};
 use crate::{Pencil, Values, block};
 
 /// The relative error assumed in each entry of the matrices, all of the worst sign.
@@ -217,7 +217,7 @@ fn defects<T: Scalar>(factor: &dyn Factor<T>, side: Side, images: [Vec<T>; 2], v
     let mut plain = Vec::new();
     for ((residual, mass), &value) in residuals.chunks_exact_mut(n).zip(mass.chunks_exact(n)).zip(values) {
         let value = if side == Side::Left { value.conjugated() } else { value };
-        vectorized!(add_scaled(residual, -value, mass));
+        block::add_multiple(residual, -value, mass);
         plain.push(block::norm(residual));
     }
     factor.forward(side, &mut residuals);

@@ -14,7 +14,7 @@ use super::snapshot::Snapshot;
 use super::stop::Stop;
 use crate::domain::Domain;
 use crate::error::Error;
-use crate::estimate::Estimate;
+use crate::estimate::{Estimate, Tip};
 use crate::partition::{Descendant, Partition};
 use crate::problem::Problem;
 use crate::results::{Stopped, Strategy, Warning};
@@ -24,6 +24,8 @@ use crate::study::{Kind, Levels, MAX_ORDER, Marking, Refine, Study};
 
 const HP_FIRST_ORDER: u8 = 3;
 const USUAL_MAX_ORDER: u8 = 10;
+/// The round-off of a fourth-order problem grows so fast with the order that smaller cells do better.
+const BENDING_MAX_ORDER: u8 = 8;
 const BULK_FRACTION: f64 = 0.7;
 const MAXIMUM_FRACTION: f64 = 0.5;
 /// Each ring round a tip is this share of the next larger one.
@@ -66,7 +68,11 @@ pub(super) fn next(
 ) -> Result<Next, Stop> {
     let (started, Solution { problem, space, .. }) = (Instant::now(), &snapshot.solution);
     let (partition, refine, mut problem) = (&space.partition, &study.refine, Arc::clone(problem));
-    let max_order = study.method.max_order.unwrap_or(USUAL_MAX_ORDER);
+    let max_order = study.method.max_order.unwrap_or(if problem.kind.is_fourth_order() {
+        BENDING_MAX_ORDER
+    } else {
+        USUAL_MAX_ORDER
+    });
     let all = partition.mesh.cell_count();
     if matches!(strategy, Strategy::Uniform | Strategy::Remesh)
         && space.unknowns() > 1000
@@ -122,7 +128,7 @@ fn by_indicators(
 ) -> Result<(Descendant, usize), Stop> {
     let (partition, weights, unknowns) = (&solution.space.partition, &estimate.cells.weight, solution.space.unknowns());
     let total: f64 = weights.iter().sum();
-    let frozen = |tip: &crate::estimate::Tip| {
+    let frozen = |tip: &Tip| {
         tip.cells
             .iter()
             .filter(|&&cell| !can_split(&partition.mesh, cell))
@@ -131,6 +137,12 @@ fn by_indicators(
     };
     if estimate.tips.iter().map(frozen).sum::<f64>() > 0.5 * total {
         return Err(too_small());
+    }
+    if let Some(tip) = estimate.tips.iter().find(|tip| is_out_of_reach(solution, estimate, tip)) {
+        let ([x, y], exponent) = (partition.mesh.point(tip.vertex), tip.exponent);
+        return Err(Stop::roundoff(format!(
+            "the singularity at ({x}, {y}) has the exponent {exponent:.3}, which no cell size can resolve"
+        )));
     }
     let levels = refine.levels.unwrap_or(if max_order.is_some() { Levels::Auto } else { Levels::Fixed(1) });
     let most_levels = if let Levels::Fixed(levels) = levels { levels } else { 60 };
@@ -174,6 +186,15 @@ fn by_indicators(
         threshold *= (growth / room).powi(partition.max_order() as i32 + 1).max(1.5);
     }
     Err(Stopped::MaxDofs.into())
+}
+
+/// Whether a tip that has been graded deeply is still unresolved, and will be at the last digit of the coordinates.
+fn is_out_of_reach(solution: &Solution, estimate: &Estimate, tip: &Tip) -> bool {
+    tip.cells.iter().any(|&cell| {
+        let size = solution.space.diameter(cell) / solution.problem.scales.diameter;
+        let needed = size * f64::from(estimate.resolution.strains[cell.index()].tip).powf(-0.5 / tip.exponent);
+        size < 1e-6 && needed < size.min(1e-12)
+    })
 }
 
 fn too_small() -> Stop {
