@@ -35,12 +35,15 @@ def measure(case: Json, settings: Json) -> Tally:
 
 def main() -> int:
     cases = {name: case for name, case in references().items() if len(case["values"]) < 20}
+    others = [cases.pop(name) for name in list(cases) if "kind" in cases[name]["study"]]
     settings: dict[str, Json] = {f"`hp` to 1e-{n}": {"refine.tolerance": 10.0**-n} for n in (3, 6, 9)}
     for strategy in ("uniform", "adaptive"):
         for order in (1, 2):
             keys = {"refine.strategy": strategy, "method.order": order, "refine.max_dofs": LOW_ORDER_BUDGET}
             settings[f"`{strategy}`, k = {order}"] = keys
     tallies = {label: [measure(case, keys) for case in cases.values()] for label, keys in settings.items()}
+    labels = [label for label in tallies if "hp" in label]
+    tallies["other kinds, `hp` to 1e-5"] = [measure(case, {"refine.tolerance": 1e-5}) for case in others]
 
     rows = []
     for label, runs in tallies.items():
@@ -51,7 +54,6 @@ def main() -> int:
         rows.append([label, reached, f"{covered} of {values}", f"{statistics.median(overshoots):.1f}"])
     summary = table(["runs", "reached the tolerance", "values within their bar", "median bar / error"], rows)
 
-    labels = [label for label in tallies if "hp" in label]
     rows = [[f"`{name}`"] for name in cases]
     for label in labels:
         for row, run in zip(rows, tallies[label], strict=True):

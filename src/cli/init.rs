@@ -14,8 +14,21 @@ macro_rules! examples {
 }
 
 /// Each starts with a comment line that says what it shows.
-const EXAMPLES: &[(&str, &str)] =
-    examples!["l-shape", "h-shape", "rotating", "ten-digits", "hole", "steklov", "regions", "orders"];
+const EXAMPLES: &[(&str, &str)] = examples![
+    "l-shape",
+    "h-shape",
+    "rotating",
+    "ten-digits",
+    "hole",
+    "steklov",
+    "regions",
+    "orders",
+    "cavity",
+    "bracket",
+    "plate",
+    "buckling",
+    "transmission"
+];
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -30,7 +43,7 @@ pub struct Arguments {
 pub fn init(arguments: &Arguments) -> Result<(), Error> {
     if arguments.list {
         let line = |(name, text): &(&str, &str)| {
-            format!("{name:12}{}\n", text.lines().next().unwrap_or("").trim_start_matches("# "))
+            format!("{name:14}{}\n", text.lines().next().unwrap_or("").trim_start_matches("# "))
         };
         return print(&EXAMPLES.iter().map(line).collect::<String>());
     }
