@@ -5,7 +5,7 @@ use num_complex::Complex64;
 use crate::scalar::{Scalar, Side, by_width, sum_pairs, vectorized};
 use crate::{Structure, Values, parallel};
 
-const PARALLEL_PRODUCTS: usize = 100_000;
+const PARALLEL_PRODUCTS: usize = 50_000;
 /// A stripe of about this many entries stays in cache while all vectors pass through it.
 const STRIPE_ENTRIES: usize = 32_768;
 /// Longer rows gather their operands once for a whole node.

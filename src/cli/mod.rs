@@ -5,6 +5,7 @@ mod init;
 mod mesh;
 mod run;
 mod tables;
+mod threads;
 
 use std::fmt::Display;
 use std::io::{self, Write};

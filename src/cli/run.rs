@@ -6,10 +6,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use nalgebra::DMatrix;
 use polymode::results::{Run, Stopped};
 use polymode::{Error, Options, Results, Study};
-use polymode_pencils::dense::{Product, product};
 
 use super::{Exit, plain, print, tables, tell};
 
@@ -44,7 +42,7 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
     }
     let study = Study::read(&arguments.study, &arguments.set)?;
     let out = arguments.out.clone().unwrap_or_else(|| default_directory(&arguments.study));
-    start_threads(arguments.threads)?;
+    super::threads::start(arguments.threads)?;
     catch_interrupts();
 
     let progress = (!arguments.quiet && io::stderr().is_terminal()).then(progress_bar);
@@ -66,18 +64,6 @@ fn default_directory(study: &Path) -> PathBuf {
     let mut name = study.file_stem().unwrap_or_default().to_owned();
     name.push(".out");
     name.into()
-}
-
-/// The main thread is one of the workers, so that short parallel loops wait for no other to wake.
-fn start_threads(count: Option<u16>) -> Result<(), Error> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(count.map_or(0, usize::from)).use_current_thread();
-    pool.build_global().map_err(|error| Error::Failed(format!("cannot start the threads: {error}")))?;
-    // The first large product spends a millisecond on asking for the cache sizes, which can pass while the mesh is made.
-    rayon::spawn(|| {
-        let matrix = DMatrix::zeros(32, 32);
-        product(matrix.as_view(), matrix.as_view(), Product::AB);
-    });
-    Ok(())
 }
 
 /// A first Ctrl-C lets the run write what it has. A second does not wait.

@@ -8,7 +8,7 @@ use crate::scalar::{Scalar, Side, vectorized};
 use crate::structure::Front;
 use crate::{Structure, parallel};
 
-const PARALLEL_FLOPS: f64 = 1e6;
+const PARALLEL_FLOPS: f64 = 5e5;
 /// Up to this size, a front is treated whole and entry by entry.
 const SMALL_FRONT: usize = 48;
 /// Consecutive rows that are worth a vectorized loop.

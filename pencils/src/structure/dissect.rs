@@ -8,7 +8,7 @@ use crate::scalar::vectorized;
 
 /// Up to this many unknowns, one dense front is faster than further cuts.
 const LEAF: u64 = 12;
-const PARALLEL_NODES: usize = 1024;
+const PARALLEL_NODES: usize = 512;
 /// Bounds the recursion on degenerate centres; balanced cuts stay far below it.
 const MAX_DEPTH: usize = 120;
 const MAX_SAMPLES: usize = 63;

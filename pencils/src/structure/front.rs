@@ -6,7 +6,7 @@ use super::Itinerary;
 use super::rows::Rows;
 use crate::parallel;
 
-const PARALLEL_UNKNOWNS: usize = 2048;
+const PARALLEL_UNKNOWNS: usize = 1024;
 
 /// A dense matrix on some pivots and on the later unknowns that they touch, the border.
 /// The unknowns of the children come first, in order, then the pivots.
