@@ -34,8 +34,7 @@ struct Level<'a> {
 }
 
 pub(super) fn is_hopeless(solution: &Solution, mode: usize, size: f64) -> bool {
-    let by_condition = solution.modes.cluster(mode).condition * f64::EPSILON;
-    by_condition.max(solution.modes.spectrum.errors[mode] / size) > HOPELESS
+    solution.modes.spectrum.errors[mode] > HOPELESS * size
 }
 
 impl Bars {
@@ -47,6 +46,9 @@ impl Bars {
         let problem = solution.problem.standard.as_ref().unwrap_or(&solution.problem);
         if !estimate.resolution.is_resolved() {
             return Ok(coarse.untrusted("unresolved", &estimate.resolution.complaint()));
+        }
+        if solution.modes.is_stalled() {
+            return Ok(coarse.untrusted("untrusted", "the eigensolver stalled"));
         }
         let fine = match Solution::find(problem, plan::for_bar(solution, estimate), Some(solution), question) {
             Ok(fine) => fine,

@@ -5,6 +5,7 @@ use std::time::Instant;
 use polymode_pencils::SolveError;
 
 use super::bar::{Bars, INCOMPLETE};
+use super::layers::find;
 use super::plan::{self, Next};
 use super::snapshot::Snapshot;
 use super::stop::Stop;
@@ -12,7 +13,7 @@ use crate::domain::Domain;
 use crate::error::Error;
 use crate::estimate::Estimate;
 use crate::partition::{Descendant, Partition};
-use crate::problem::{MOST_PECLET, Side};
+use crate::problem::MOST_PECLET;
 use crate::results::{Strategy, Warning};
 use crate::solve::{CLUSTER_GAP, Failure, Question, Solution};
 use crate::space::Numbering;
@@ -22,7 +23,6 @@ use crate::study::{Artifact, Family, Kind, Study, Wanted};
 const USUAL_SHARPNESS: [f64; 3] = [0.01, 0.015, 0.045];
 /// The error of an H(div) element is a known share of its estimate.
 const HYBRID_SHARPNESS: f64 = 0.2;
-const MOST_LAYER_SPLITS: usize = 16;
 
 pub(super) struct Course<'a> {
     pub study: &'a Study,
@@ -95,21 +95,8 @@ impl<'a> Course<'a> {
             if unknowns >= question.count() {
                 // Only a small mesh can have too few eigenvalues, and only a small one is cheap to keep.
                 let spare = (unknowns < 100_000).then(|| partition.clone());
-                match (Solution::find(&problem, Descendant { partition, parents: Vec::new() }, None, &question), spare)
-                {
+                match (find(&problem, Descendant { partition, parents: Vec::new() }, None, &question), spare) {
                     (Err(Failure::Solver(SolveError::TooFew { .. })), Some(spare)) => partition = spare,
-                    // On too coarse a cell, a negative Robin coefficient gives functions without mass a negative energy.
-                    (Err(Failure::Solver(SolveError::Singular)), Some(spare))
-                        if problem.has_loaded_sides()
-                            && self.study.method.standard().is_none()
-                            && splits < MOST_LAYER_SPLITS =>
-                    {
-                        let is_loaded = |&edge: &_| matches!(problem.side(&spare, edge), Some(Side::Loaded { .. }));
-                        let marked: Vec<_> =
-                            spare.mesh.cells().map(|cell| spare.mesh.cell_edges(cell).iter().any(is_loaded)).collect();
-                        partition = spare.inherit(polymode_meshes::refine(&spare.mesh, &marked)).partition;
-                        continue;
-                    }
                     (solution, _) => {
                         let note = format!("the starting mesh had too few unknowns, and was split {splits} times");
                         self.warnings.extend(
@@ -126,7 +113,7 @@ impl<'a> Course<'a> {
 
     pub fn advance(&mut self, next: Next, earlier: &Snapshot) -> Result<Snapshot, Stop> {
         let question = self.question(Some(earlier));
-        let solution = Solution::find(&next.problem, next.mesh, Some(&earlier.solution), &question);
+        let solution = find(&next.problem, next.mesh, Some(&earlier.solution), &question);
         if matches!(solution, Err(Failure::Solver(SolveError::Stalled))) && earlier.solution.peclet > MOST_PECLET {
             return Err(Stop::roundoff(
                 "the convection is so strong that double precision cannot tell the eigenvalues apart",
@@ -147,9 +134,7 @@ impl<'a> Course<'a> {
         seconds.mesh =
             (seconds.total - seconds.estimate - seconds.assemble - seconds.factor - seconds.iterate).max(0.0);
         let snapshot = Snapshot::new(solution, estimate);
-        let is_stalled =
-            !snapshot.spectrum().converged && snapshot.spectrum().residuals.iter().any(|&residual| residual > 1e-6);
-        self.stalled_steps = if is_stalled { self.stalled_steps + 1 } else { 0 };
+        self.stalled_steps = if snapshot.solution.modes.is_stalled() { self.stalled_steps + 1 } else { 0 };
         self.is_verified = snapshot.is_resolved() && (self.is_verified || snapshot.spectrum().complete);
         self.history.push((snapshot.solution.space.unknowns(), snapshot.worst_estimate()));
         Ok(snapshot)

@@ -2,6 +2,7 @@
 
 mod bar;
 mod course;
+mod layers;
 mod notes;
 mod plan;
 mod record;

@@ -107,14 +107,17 @@ impl Course<'_> {
     fn check_roundoff(&self, snapshot: &Snapshot, bars: Option<&Bars>) -> Result<(), Stop> {
         let (spectrum, tracked) = (snapshot.spectrum(), self.study.eigen.tracked(&snapshot.spectrum().wanted));
         if let Some(&mode) = tracked.iter().find(|&&mode| is_hopeless(&snapshot.solution, mode, snapshot.sizes[mode])) {
-            let condition = snapshot.solution.modes.cluster(mode).condition;
+            let (condition, error) =
+                (snapshot.solution.modes.cluster(mode).condition, spectrum.errors[mode] / snapshot.sizes[mode]);
+            let cause =
+                if condition > 1e3 { format!("with a condition number of {condition:.0e}, ") } else { String::new() };
             return Err(Stop::roundoff(format!(
-                "with a condition number of {condition:.0e}, double precision leaves too few digits"
+                "{cause}double precision leaves a relative error of up to {error:.0e}"
             )));
         }
         if self.failed_searches >= 2 {
             return Err(Stop::roundoff(
-                "the region that may hold lower eigenvalues is too large to search; `eigen.near` needs no search",
+                "the check that no eigenvalue is missing keeps failing; `eigen.near` needs a smaller search",
             ));
         }
         let tolerance = self.study.refine.tolerance;

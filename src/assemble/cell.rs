@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use nalgebra::DMatrixViewMut;
+use nalgebra::{DMatrix, DMatrixViewMut};
 use num_complex::Complex64;
 use polymode_meshes::CellId;
 use polymode_pencils::Matrix;
@@ -91,10 +91,23 @@ impl<'a> CellMatrices<'a> {
         }
         let (kept, spare) = self.recent.split_at_mut(REMEMBERED);
         kept.get(slot).into_iter().for_each(|kept| spare[0].matrices.clone_from(&kept.matrices));
-        let unknowns = self.space.shape(cell).unknowns();
-        for matrix in &mut spare[0].matrices {
+        let anchors = self.space.has_anchors().then(|| self.space.anchor_shares(cell));
+        for (part, matrix) in self.parts.iter().zip(&mut spare[0].matrices) {
+            if let Some((shares, is_whole)) = &anchors {
+                // A plane has no curvature, and must get no energy from round-off.
+                let terms = self.problem.material(&self.space.partition, cell).terms.iter();
+                let sees_planes = |pair| {
+                    terms.clone().any(|term| {
+                        term.matrix == part.0
+                            && term.components == pair
+                            && term.trial.derivatives() + term.test.derivatives() < 4
+                    })
+                };
+                add_border(matrix, shares, |pair| !is_whole || sees_planes(pair));
+            }
+            let size = matrix.view().nrows();
             for _ in 0..2 {
-                self.turns.apply(matrix.columns_mut(0..unknowns * self.space.components), unknowns, true);
+                self.turns.apply(matrix.columns_mut(0..size), size / self.space.components, true);
                 matrix.view_mut().transpose_mut();
             }
         }
@@ -162,6 +175,25 @@ impl<'a> CellMatrices<'a> {
             }
         }
         Ok(())
+    }
+}
+
+/// Adds unknowns after those of each component, each of which stands for a column of `shares` of them. The new
+/// entries of a pair of components are zero unless it `is_seen`.
+fn add_border(matrix: &mut Buffer, shares: &DMatrix<f64>, is_seen: impl Fn([usize; 2]) -> bool) {
+    let (own, (size, added)) = (matrix.view().into_owned(), shares.shape());
+    let (count, step) = (own.nrows() / size, size + added);
+    matrix.zero(count * step, count * step);
+    for pair @ [trial, test] in (0..count * count).map(|block| [block % count, block / count]) {
+        let (block, mut all) = (own.view((trial * size, test * size), (size, size)), matrix.view_mut());
+        let mut bordered = all.view_mut((trial * step, test * step), (step, step));
+        bordered.view_mut((0, 0), (size, size)).copy_from(&block);
+        if is_seen(pair) {
+            let right = block * shares;
+            bordered.view_mut((0, size), (size, added)).copy_from(&right);
+            bordered.view_mut((size, 0), (added, size)).copy_from(&shares.tr_mul(&block));
+            bordered.view_mut((size, size), (added, added)).copy_from(&shares.tr_mul(&right));
+        }
     }
 }
 

@@ -84,6 +84,9 @@ impl Block<'_> {
         let (mut unknowns, mut sorted, mut places) = (Vec::new(), Vec::new(), Vec::new());
         for cell in space.partition.mesh.cells() {
             space.list_unknowns(cell, &mut unknowns);
+            if space.has_anchors() {
+                unknowns.extend(space.anchor_unknowns(cell));
+            }
             if let count @ 2.. = space.components as u32 {
                 let of = |component| {
                     unknowns.iter().map(move |&first: &u32| first.saturating_mul(count).saturating_add(component))

@@ -120,6 +120,8 @@ pub(crate) struct Shape {
     block_starts: [usize; Operator::COUNT + 1],
     /// Some function other than a constant has no energy.
     pub is_singular: bool,
+    /// For the C¹ element, each unknown of 1, x and y.
+    pub planes: Vec<[f64; 3]>,
 }
 
 /// The blocks of a [`Shape`]. A gradient has the coefficients along x, then those along y; a Hessian has three parts.
@@ -156,7 +158,7 @@ impl Shape {
         widths.enumerate().for_each(|(block, width)| block_starts[block + 1] = block_starts[block] + width);
         let entries = parts.map(|(part, _)| part.map_or(&[][..], DMatrix::as_slice)).concat();
         let images = DMatrix::from_vec(value.nrows(), block_starts[Operator::COUNT], entries);
-        Self { polynomials, images, block_starts, is_singular: false }
+        Self { polynomials, images, block_starts, is_singular: false, planes: Vec::new() }
     }
 
     pub fn unknowns(&self) -> usize {

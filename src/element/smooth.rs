@@ -72,7 +72,11 @@ impl Element for Smooth {
         let mass_remainder = stabilization::diagonal_mass(self.mass_stabilization, &polynomials)
             .map(|(recipe, unit)| stabilization::weighted(missed(&value), recipe, &value, &alike, unit));
         let hessian = Some(side_by_side(&hessian));
-        Some(Shape::new(polynomials, Images { hessian, mass_remainder, ..Images::new(value, gradient, remainder) }))
+        let planes = planes(&polynomials, outline, moments);
+        Some(Shape {
+            planes,
+            ..Shape::new(polynomials, Images { hessian, mass_remainder, ..Images::new(value, gradient, remainder) })
+        })
     }
 }
 
@@ -104,6 +108,18 @@ fn project(
     let lacking = side_by_side(&gradient.each_ref().map(|axis| axis.columns(0, 1).into_owned())) - &elliptic * &means;
     elliptic.columns_mut(1, 2).copy_from(&(lacking * means.fixed_view::<2, 2>(1, 0).try_inverse()?));
     Some(elliptic)
+}
+
+fn planes(polynomials: &Polynomials, outline: &Outline, moments: usize) -> Vec<[f64; 3]> {
+    let (rule, inside) = (&polynomials.rule, polynomials.inside(moments));
+    let outer =
+        functionals(outline, polynomials.spacing()).into_iter().map(|([x, y], [a, b, c])| [a, a * x + b, a * y + c]);
+    let mean = |moment: usize, of: &[f64]| {
+        (0..rule.len()).map(|point| inside[(point, moment)] * rule.root_weights[point] * of[point]).sum()
+    };
+    outer
+        .chain((0..moments).map(|moment| [f64::from(moment == 0), mean(moment, &rule.x), mean(moment, &rule.y)]))
+        .collect()
 }
 
 fn side_by_side(parts: &[DMatrix<f64>]) -> DMatrix<f64> {

@@ -6,17 +6,16 @@ mod edges;
 mod features;
 mod resolution;
 mod strong;
-mod tips;
 
 use num_complex::Complex64;
 use polymode_estimators::regularity::Decay;
 use polymode_estimators::{CellFacts, Indicators, Totals};
 
 pub(crate) use resolution::Resolution;
-pub(crate) use tips::Tip;
 
 use crate::error::Error;
 use crate::problem::Selection;
+use crate::problem::tips::{self, Tip};
 use crate::solve::{Cluster, Solution};
 use crate::study::{Indicator, Study, Wanted};
 use batch::Batch;

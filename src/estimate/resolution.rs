@@ -8,9 +8,9 @@ use polymode_pencils::Matrix;
 use rayon::prelude::*;
 
 use super::features::Features;
-use super::tips::Tip;
 use crate::element::quadrature::edge_rule;
 use crate::error::Error;
+use crate::problem::tips::Tip;
 use crate::problem::{FIELDS, Fields, Inspection, MOST_PECLET, Problem, Samples, Side};
 use crate::space::Space;
 use crate::threads;

@@ -1,11 +1,13 @@
 //! An eigenproblem as data: the terms of its two forms, and the coefficients that they use.
 
 mod audit;
+mod bends;
 mod bounds;
 mod enclosure;
 mod fields;
 mod kinds;
 mod samples;
+pub(crate) mod tips;
 
 use std::sync::Arc;
 
@@ -13,6 +15,7 @@ use polymode_meshes::{CellId, EdgeId};
 use polymode_pencils::Matrix;
 
 pub(crate) use audit::Scales;
+pub(crate) use bends::{Bend, Bends};
 pub(crate) use bounds::Inspection;
 pub(crate) use enclosure::{MOST_PECLET, Survey};
 pub(crate) use fields::{FIELDS, Fields};
@@ -32,6 +35,7 @@ pub(crate) struct Problem {
     pub standard: Option<Arc<Problem>>,
     pub materials: Vec<Material>,
     pub sides: Vec<Side>,
+    pub bends: Bends,
     /// Every coefficient is real, and the two forms are symmetric.
     pub symmetric: bool,
     pub complex: bool,

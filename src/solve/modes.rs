@@ -94,6 +94,11 @@ impl Modes {
         &self.spectrum.values
     }
 
+    /// Whether the eigensolver gave up far from the eigenpairs.
+    pub fn is_stalled(&self) -> bool {
+        !self.spectrum.converged && self.spectrum.residuals.iter().any(|&residual| residual > 1e-6)
+    }
+
     pub fn cluster(&self, mode: usize) -> &Cluster {
         &self.clusters[self.cluster_of[mode]]
     }

@@ -108,6 +108,9 @@ impl Selection {
             .filter(|tie| tie.iter().any(|value| value.1.im.abs() > 1e-6 * value.1.re))
         {
             pair.sort_by(|a, b| a.1.im.total_cmp(&b.1.im));
+            // The copies of a multiple pair take turns, so that a count that cuts them keeps whole pairs.
+            let (sorted, half) = (pair.to_vec(), pair.len().div_ceil(2));
+            pair.iter_mut().enumerate().for_each(|(place, value)| *value = sorted[place / 2 + place % 2 * half]);
         }
         values
     }

@@ -1,5 +1,6 @@
 //! An element on a partition, numbered.
 
+mod anchors;
 mod projection;
 mod shapes;
 mod transfer;
@@ -7,10 +8,11 @@ mod turns;
 
 use std::sync::Arc;
 
+use nalgebra::DMatrix;
 use num_complex::Complex64;
 use polymode_meshes::{CellId, Point, geometry};
 use polymode_pencils::{Cliques, Structure, Vectors};
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
 pub(crate) use projection::Projection;
 pub(crate) use shapes::{Frame, Shapes};
@@ -20,7 +22,8 @@ pub(crate) use turns::Turns;
 use crate::buffer::Buffer;
 use crate::element::{Shape, Trace};
 use crate::partition::Partition;
-use crate::problem::{Problem, Side};
+use crate::problem::{Bend, Problem, Side};
+use anchors::Anchors;
 
 /// In place of the number of an unknown that a boundary condition sets to zero.
 pub(crate) const CONSTRAINED: u32 = u32::MAX;
@@ -42,6 +45,7 @@ pub(crate) struct Numbering {
     /// If the element has slopes: the axes of each vertex, and how many unknowns of each node are free.
     axes: Vec<Complex64>,
     sizes: Vec<u32>,
+    anchors: Anchors,
 }
 
 impl Numbering {
@@ -53,6 +57,8 @@ impl Numbering {
     pub fn new(problem: &Problem, partition: &Partition) -> Self {
         let (mesh, mut sizes, components) =
             (&partition.mesh, node_sizes(problem, partition), problem.components as u32);
+        let is_smooth = problem.element.trace() == Trace::Smooth;
+        let anchors = if is_smooth { Anchors::new(problem, partition, &sizes) } else { Anchors::default() };
         sizes.iter_mut().for_each(|size| *size *= components);
         let (first_edge, first_cell) = (mesh.vertex_count(), mesh.vertex_count() + mesh.edge_count());
         let mut starts = Vec::with_capacity(mesh.cell_count() + 1);
@@ -61,7 +67,15 @@ impl Numbering {
         starts.push(0);
         for cell in mesh.cells() {
             let mut add = |node: usize| nodes.extend((sizes[node] > 0).then_some(node as u32));
-            mesh.cell_vertices(cell).iter().for_each(|vertex| add(vertex.index()));
+            let vertices = mesh.cell_vertices(cell);
+            vertices.iter().for_each(|vertex| add(vertex.index()));
+            if is_smooth {
+                anchors
+                    .among(vertices)
+                    .iter()
+                    .filter(|anchor| !vertices.contains(anchor))
+                    .for_each(|anchor| add(anchor.index()));
+            }
             if sizes.len() > first_edge {
                 mesh.cell_edges(cell).iter().for_each(|edge| add(first_edge + edge.index()));
                 add(first_cell + cell.index());
@@ -74,11 +88,8 @@ impl Numbering {
         for (first, size) in first.iter_mut().zip(&mut sizes) {
             (*first, *size) = (if *size == 0 { CONSTRAINED } else { *first / components }, *size / components);
         }
-        let (axes, sizes) = match problem.element.trace() {
-            Trace::Smooth => (turns::axes(problem, partition), sizes),
-            _ => Default::default(),
-        };
-        Self { structure: Arc::new(structure), first, axes, sizes }
+        let (axes, sizes) = if is_smooth { (turns::axes(problem, partition), sizes) } else { Default::default() };
+        Self { structure: Arc::new(structure), first, axes, sizes, anchors }
     }
 }
 
@@ -101,14 +112,10 @@ fn node_sizes(problem: &Problem, partition: &Partition) -> Vec<u32> {
         sizes.extend(mesh.cells().map(|cell| element.cell_unknowns(partition.order(cell)) as u32));
     }
     // A support leaves the slope across it, which comes first. Two supports that meet at an angle leave nothing.
-    let mut supports = FxHashMap::default();
+    let mut supported = FxHashSet::default();
     for edge in turns::supported(problem, partition) {
-        let [from, to] = mesh.edge_points(edge);
-        for (vertex, end) in mesh.edge_vertices(edge).into_iter().zip([to, from]) {
-            let (at, other) = (mesh.point(vertex), *supports.entry(vertex).or_insert(end));
-            let beyond = geometry::lerp(end, at, 2.0);
-            let is_in_line =
-                other == end || geometry::is_straight(other, at, end) || geometry::is_straight(other, at, beyond);
+        for vertex in mesh.edge_vertices(edge) {
+            let is_in_line = supported.insert(vertex) || problem.bends.at(vertex) != Bend::Corner;
             sizes[vertex.index()] = sizes[vertex.index()].min(is_in_line.into());
         }
         if let Some(size) = sizes.get_mut(mesh.vertex_count() + edge.index()) {
@@ -152,7 +159,7 @@ impl Space {
     /// The global number of each of the cell's unknowns, in the element's order, counted for one component.
     #[inline]
     pub fn list_unknowns(&self, cell: CellId, list: &mut Vec<u32>) {
-        let (mesh, Numbering { first, sizes, .. }) = (&self.partition.mesh, &self.numbering);
+        let (mesh, Numbering { first, sizes, anchors, .. }) = (&self.partition.mesh, &self.numbering);
         list.clear();
         if first.len() == mesh.vertex_count() && self.trace == Trace::Continuous {
             return list.extend(mesh.cell_vertices(cell).iter().map(|vertex| first[vertex.index()]));
@@ -164,7 +171,10 @@ impl Space {
         let shape = self.shape(cell);
         let sides = mesh.cell_vertices(cell).iter().zip(mesh.cell_edges(cell));
         for ((vertex, &edge), &order) in sides.zip(&shape.polynomials.edge_orders) {
-            (0..self.trace.vertex_unknowns()).for_each(|i| list.push(number(vertex.index(), i)));
+            // An anchor lies on its own plane.
+            let is_anchor = anchors.is_anchor(*vertex);
+            (0..self.trace.vertex_unknowns())
+                .for_each(|i| list.push(if is_anchor { CONSTRAINED } else { number(vertex.index(), i) }));
             let ([one, other], start) = (self.trace.edge_unknowns(order), list.len());
             (0..one + other).for_each(|i| list.push(number(mesh.vertex_count() + edge.index(), i)));
             if mesh.edge_cells(edge).0 != cell {
@@ -211,5 +221,12 @@ impl Gatherer {
         }
         self.turns.load(space, cell);
         self.turns.apply(local.columns_mut(0..width), self.unknowns.len(), false);
+        if space.has_anchors() {
+            let (anchors, (shares, _)): (Vec<_>, _) =
+                (space.anchor_unknowns(cell).collect(), space.anchor_shares(cell));
+            let planes =
+                DMatrix::from_fn(anchors.len(), width, |row, column| entries[anchors[row] as usize * width + column]);
+            local.view_mut().gemm(1.0, &shares, &planes, 1.0);
+        }
     }
 }

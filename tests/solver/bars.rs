@@ -1,19 +1,9 @@
 //! The error bar holds, or says that it does not.
 
-use polymode::results::{BarStatus, Stopped};
-
 use super::*;
 
 fn six_or_so() -> impl Iterator<Item = (String, Case)> {
     Case::all().into_iter().filter(|(_, case)| case.values.len() < 20 && !case.study.contains("kind"))
-}
-
-#[track_caller]
-fn assert_honest(run: &Run, exact: Complex64, digits: i32) {
-    match last(run).modes[0].bar_status {
-        BarStatus::Untrusted => assert!(!run.warnings.is_empty() && run.stopped != Stopped::Tolerance),
-        _ => drop(assert_covered(run, &[exact], digits)),
-    }
 }
 
 #[test]

@@ -2,8 +2,6 @@
 
 use std::f64::consts::PI;
 
-use polymode::results::BarStatus;
-
 use super::*;
 
 const FREE: &str = "method.element=stabilization-free; refine.strategy=none";

@@ -2,8 +2,6 @@
 
 use std::f64::consts::{PI, TAU};
 
-use polymode::results::Stopped;
-
 use super::*;
 
 const CAVITY: &str = "domain = { shape = 'rectangle', bounds = [0, 0, 1, 1.1] }\nequation.kind = 'acoustic'";
@@ -212,4 +210,23 @@ fn impossible_materials_are_refused() {
     for (study, cause) in cases {
         assert!(refusal(study).contains(cause), "{}", refusal(study));
     }
+}
+
+#[test]
+fn a_free_re_entrant_corner_of_a_plate_loses_no_digits() {
+    let free = "domain.shape = 'l-shape'\nequation.kind = 'plate'\nboundary = [{ on = 'all', condition = 'free' }]";
+    let [quads, voronoi] =
+        ["quads", "voronoi"].map(|cells| solve(free, &format!("eigen.count=4; domain.cells={cells}")));
+    assert_eq!([quads.stopped, voronoi.stopped], [Stopped::Tolerance; 2]);
+    assert_covered(&quads, &real(&[0.0, 0.0, 0.0, values(&voronoi)[3].re]), 6);
+}
+
+#[test]
+fn a_slight_kink_in_a_supported_side_gives_no_false_bar() {
+    // On a convex polygon, the supported plate is the squared Laplacian.
+    let kinked = "domain = { shape = 'polygon', vertices = [[0, 0], [0.5, -0.001], [1, 0], [1, 1], [0, 1]] }";
+    let exact = values(&solve(kinked, "refine.tolerance=1e-9"))[0].powi(2);
+    let plate =
+        format!("{kinked}\nequation.kind = 'plate'\nboundary = [{{ on = 'all', condition = 'simply-supported' }}]");
+    assert_honest(&solve(&plate, "refine.tolerance=1e-5"), exact, 8);
 }

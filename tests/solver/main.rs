@@ -10,7 +10,7 @@ mod selection;
 mod values;
 
 use num_complex::Complex64;
-use polymode::results::{Mode, Run, Step};
+use polymode::results::{BarStatus, Mode, Run, Step, Stopped};
 use polymode::{Options, Study};
 
 const L_SHAPE_LAPLACE: f64 = 9.6397238440219;
@@ -59,6 +59,15 @@ fn assert_covered(run: &Run, exact: &[Complex64], digits: i32) -> Vec<f64> {
         bar / error.max(1e-12)
     };
     last(run).modes.iter().zip(exact).map(overshoot).collect()
+}
+
+/// The first value is within its bar, or has none and says why.
+#[track_caller]
+fn assert_honest(run: &Run, exact: Complex64, digits: i32) {
+    match last(run).modes[0].bar_status {
+        BarStatus::Untrusted => assert!(!run.warnings.is_empty() && run.stopped != Stopped::Tolerance),
+        _ => drop(assert_covered(run, &[exact], digits)),
+    }
 }
 
 /// The Dirichlet eigenvalues of the unit square, ascending.

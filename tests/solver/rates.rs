@@ -1,7 +1,5 @@
 //! Convergence rates, and the work that an accuracy takes.
 
-use polymode::results::Stopped;
-
 use super::*;
 
 const TO_BUDGET: &str = "refine.tolerance=0; refine.error_bar=false";

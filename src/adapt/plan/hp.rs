@@ -5,8 +5,9 @@
 use polymode_meshes::{CellId, balance, geometry, grade};
 
 use super::{RING_RATIO, Target, nearness};
-use crate::estimate::{Estimate, Tip};
+use crate::estimate::Estimate;
 use crate::partition::{Descendant, Partition, inherited};
+use crate::problem::tips::Tip;
 
 /// A step aims to shrink the estimate by at most this factor; forecasts fail further out.
 const BOLDEST: f64 = 1e-4;

@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use polymode_meshes::{CellId, Mesh, Point, geometry};
 
-use crate::estimate::Tip;
+use crate::problem::tips::Tip;
 
 /// The factor by which each order shrinks the energy error of a function with a pole at `tip`.
 ///

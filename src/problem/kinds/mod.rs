@@ -10,7 +10,7 @@ use std::sync::Arc;
 use polymode_meshes::geometry;
 use polymode_pencils::Matrix;
 
-use super::{Coefficient, Fields, Material, Problem, Samples, Selection, Side, Term, audit};
+use super::{Bends, Coefficient, Fields, Material, Problem, Samples, Selection, Side, Term, audit};
 use crate::domain::Domain;
 use crate::element::{self, Operator};
 use crate::error::Error;
@@ -52,6 +52,7 @@ impl Problem {
             standard: method.standard().map(|method| Self::new(equation, domain, &method)).transpose()?.map(Arc::new),
             materials,
             sides,
+            bends: Bends::new(&domain.mesh),
             symmetric,
             complex,
             scales,

@@ -6,8 +6,8 @@ use polymode_estimators::regularity::{Ends, Wedge, exponent};
 use polymode_meshes::geometry::{self, Point, after, before};
 use polymode_meshes::{CellId, EdgeId, Mesh, VertexId};
 
+use super::{Bend, Fields, Problem, Samples, Side};
 use crate::partition::Partition;
-use crate::problem::{Fields, Problem, Samples, Side};
 use crate::study::Kind;
 
 /// From this exponent on, a higher order usually does as well as grading.
@@ -16,6 +16,9 @@ const MILD: f64 = 3.0;
 /// The exponents of elastic bodies and plates are roots of transcendental equations, and no less than about this
 /// share of the Laplacian's.
 const ELASTIC_SHARE: f64 = 0.75;
+
+/// Pieces that touch in a point are not joined, but share an unknown, whose effect fades only like 1 / log h.
+const PINCHED: f64 = 1e-3;
 
 pub(crate) struct Tip {
     pub vertex: VertexId,
@@ -65,12 +68,11 @@ fn suspects(problem: &Problem, partition: &Partition, samples: &mut Samples) -> 
     let mut suspects = vec![false; mesh.vertex_count()];
     let mut boundary: Vec<_> = mesh.boundary_edges().map(|edge| (mesh.edge_vertices(edge)[0], edge)).collect();
     boundary.sort_unstable();
-    for &(start, edge) in &boundary {
+    for &(_, edge) in &boundary {
         let end = mesh.edge_vertices(edge)[1];
         let (_, next) = boundary[boundary.partition_point(|&(vertex, _)| vertex < end).min(boundary.len() - 1)];
-        let [_, beyond] = mesh.edge_points(next);
-        suspects[end.index()] |= partition.side[edge.index()] != partition.side[next.index()]
-            || !geometry::is_straight(mesh.point(start), mesh.point(end), beyond);
+        suspects[end.index()] |=
+            partition.side[edge.index()] != partition.side[next.index()] || problem.bends.at(end) != Bend::Straight;
     }
     for edge in mesh.edges().filter(|_| problem.materials.len() > 1) {
         if let (first, Some(second)) = mesh.edge_cells(edge)
@@ -102,6 +104,10 @@ fn classify(problem: &Problem, partition: &Partition, corners: &[Corner]) -> Opt
     let fan: Vec<_> = std::iter::successors(Some(first), next).take(corners.len()).collect();
     let wedges: Vec<_> = fan.iter().map(|corner| corner.wedge).collect();
     let outer = [first.edges[0], fan[fan.len() - 1].edges[1]];
+    let is_loose = |edge: &EdgeId| problem.side(partition, *edge).is_some_and(|side| !matches!(side, Side::Fixed));
+    if fan.len() < corners.len() && corners.iter().flat_map(|corner| &corner.edges).any(is_loose) {
+        return Some(tip(corners, PINCHED, false));
+    }
     let material = |corner: &Corner| partition.material[corner.cell.index()];
     let changes = |[a, b]: &[&Corner; 2]| material(a) != material(b) || differ(a.wedge.diffusion, b.wedge.diffusion);
     let pairs = (0..fan.len()).map(|i| [fan[before(i, fan.len())], fan[i]]);
@@ -135,8 +141,13 @@ fn classify(problem: &Problem, partition: &Partition, corners: &[Corner]) -> Opt
             (exponent(&wedges, Ends::Joined), false)
         }
     };
+    let is_inner = !partition.mesh.is_boundary(outer[0]);
     Some(match problem.kind {
         Kind::ConvectionDiffusion | Kind::Acoustic => tip(corners, exponent, !has_logarithm),
+        // A jump of the mass alone leaves a mode smooth enough.
+        _ if is_inner && wedges.iter().all(|wedge| !differ(wedge.diffusion, wedges[0].diffusion)) => {
+            tip(corners, exponent, true)
+        }
         _ => tip(corners, ELASTIC_SHARE * exponent, false),
     })
 }
