@@ -11,7 +11,6 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 BINARY = ROOT / "target" / "release" / "polymode"
-TIMEOUT = 600
 
 Json = dict[str, Any]
 
@@ -40,7 +39,7 @@ def solve(study: str, settings: Json | None = None) -> Outcome:
         for key, value in (settings or {}).items():
             command += ["--set", f"{key}={json.dumps(value)}"]
         start = time.perf_counter()
-        process = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False, timeout=TIMEOUT)
+        process = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
         seconds = time.perf_counter() - start
         if process.returncode not in (0, 3):
             raise RuntimeError(f"{command} ended with {process.returncode}: {process.stderr}")

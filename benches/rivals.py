@@ -6,7 +6,7 @@ import subprocess
 import sys
 from dataclasses import dataclass
 
-from product import ROOT, TIMEOUT, Json
+from product import ROOT, Json
 
 NAMES = {"ngsolve": "NGSolve", "skfem": "scikit-fem"}
 CANNOT = 2
@@ -35,7 +35,7 @@ class Rival:
         """None if the peer cannot do the case."""
         path = ROOT / "benches" / "peers" / f"{self.script}_peer.py"
         command = [sys.executable, str(path), self.case, "--threads", str(self.threads)]
-        process = subprocess.run(command, capture_output=True, text=True, check=False, timeout=TIMEOUT)
+        process = subprocess.run(command, capture_output=True, text=True, check=False)
         if process.returncode == CANNOT:
             return None
         process.check_returncode()

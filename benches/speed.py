@@ -101,7 +101,7 @@ def against_itself() -> None:
         rows.append([label, f"{these:.4g} / {those:.4g} {unit}", f"**{these / those:.2f}**"])
 
     plain = typical(L_SHAPE, one_mesh(256))
-    voronoi = one_mesh(200) | {"domain.cells": "voronoi"}
+    voronoi = one_mesh(150) | {"domain.cells": "voronoi"}
     excess = solve(L_SHAPE, voronoi).last["factor_nonzeros"] / plain.last["factor_nonzeros"]
     voronoi["domain.size"] *= excess**0.46
     variable = one_mesh(256) | {"equation.diffusion": "1 + x^2 + y^2", "equation.reaction": "x*y"}

@@ -5,7 +5,7 @@ use std::time::Instant;
 use polymode_pencils::SolveError;
 
 use super::bar::{Bars, INCOMPLETE};
-use super::layers::find;
+use super::layers;
 use super::plan::{self, Next};
 use super::snapshot::Snapshot;
 use super::stop::Stop;
@@ -72,6 +72,13 @@ impl<'a> Course<'a> {
         let Study { eigen, refine, .. } = self.study;
         self.clock -= domain.duration;
         let (problem, mut partition) = plan::start(self.study, self.strategy, domain)?;
+        let (cells, fits) =
+            (partition.mesh.cell_count(), |finer: &Partition| Numbering::count(&problem, finer) <= refine.max_dofs);
+        while let Some(finer) = layers::split(&problem, &partition).filter(fits) {
+            partition = finer;
+        }
+        let note = "the starting mesh was too coarse for a negative Robin coefficient, and was split along its edges";
+        self.warnings.extend((partition.mesh.cell_count() > cells).then(|| Warning::new("start-refined", note)));
         let question = self.question(None);
         for splits in 0.. {
             let unknowns = Numbering::count(&problem, &partition);
@@ -95,7 +102,8 @@ impl<'a> Course<'a> {
             if unknowns >= question.count() {
                 // Only a small mesh can have too few eigenvalues, and only a small one is cheap to keep.
                 let spare = (unknowns < 100_000).then(|| partition.clone());
-                match (find(&problem, Descendant { partition, parents: Vec::new() }, None, &question), spare) {
+                match (Solution::find(&problem, Descendant { partition, parents: Vec::new() }, None, &question), spare)
+                {
                     (Err(Failure::Solver(SolveError::TooFew { .. })), Some(spare)) => partition = spare,
                     (solution, _) => {
                         let note = format!("the starting mesh had too few unknowns, and was split {splits} times");
@@ -113,7 +121,7 @@ impl<'a> Course<'a> {
 
     pub fn advance(&mut self, next: Next, earlier: &Snapshot) -> Result<Snapshot, Stop> {
         let question = self.question(Some(earlier));
-        let solution = find(&next.problem, next.mesh, Some(&earlier.solution), &question);
+        let solution = Solution::find(&next.problem, next.mesh, Some(&earlier.solution), &question);
         if matches!(solution, Err(Failure::Solver(SolveError::Stalled))) && earlier.solution.peclet > MOST_PECLET {
             return Err(Stop::roundoff(
                 "the convection is so strong that double precision cannot tell the eigenvalues apart",

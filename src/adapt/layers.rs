@@ -1,45 +1,37 @@
-//! Solving on a mesh that may be too coarse for a negative Robin coefficient.
+//! The boundary layers of negative Robin coefficients.
+//!
+//! On too coarse a cell, such a coefficient gives functions without mass a negative energy. The pencil then has
+//! values far below all true ones, or no shift lies below them at all.
 
-use std::sync::Arc;
+use polymode_meshes::{CellId, EdgeId, refine};
+use polymode_pencils::Matrix;
 
-use polymode_meshes::refine;
-use polymode_pencils::{Matrix, SolveError};
+use crate::partition::Partition;
+use crate::problem::{Problem, Samples, Side};
 
-use crate::partition::Descendant;
-use crate::problem::{Problem, Side};
-use crate::solve::{Failure, Question, Solution};
-
-const MOST_SPLITS: usize = 20;
-/// A larger mesh is not kept for a second try.
+/// The largest −γ h / K.
+const MOST_BINDING: f64 = 2.0;
+/// Beyond it the splitting is left to the loop, which minds the budget.
 const MOST_CELLS: usize = 20_000;
 
-/// On too coarse a cell, such a coefficient gives functions without mass a negative energy, and no shift lies below
-/// all eigenvalues. The cells on those edges are then split until one does.
-pub(super) fn find(
-    problem: &Arc<Problem>,
-    mut mesh: Descendant,
-    earlier: Option<&Solution>,
-    question: &Question,
-) -> Result<Solution, Failure> {
-    let may_bind = |side: &Side| match side {
-        Side::Loaded { matrix: Matrix::Stiffness, coefficient } => {
-            coefficient.constant().is_none_or(|value| value.re < 0.0)
-        }
-        _ => false,
+/// The mesh with the cells split that are too coarse for a layer, if there are any.
+pub(super) fn split(problem: &Problem, partition: &Partition) -> Option<Partition> {
+    let (mesh, mut samples) = (&partition.mesh, Samples::default());
+    let mut is_coarse = |cell: CellId, edge: EdgeId| {
+        let Some(Side::Loaded { matrix: Matrix::Stiffness, coefficient }) = problem.side(partition, edge) else {
+            return false;
+        };
+        let binding = -coefficient.enclose(&mesh.edge_points(edge), 1, &mut samples.scratch).re[0];
+        let fields = &problem.material(partition, cell).fields;
+        binding > 0.0
+            && samples.load(fields, [mesh.cell_centroid(cell)].into_iter()).is_ok()
+            && binding * mesh.edge_length(edge) > MOST_BINDING * samples.bounds.least_stiffness
     };
-    for _ in (0..MOST_SPLITS).filter(|_| problem.sides.iter().any(may_bind)) {
-        if mesh.partition.mesh.cell_count() > MOST_CELLS {
-            break;
-        }
-        match Solution::find(problem, mesh.clone(), earlier, question) {
-            Err(Failure::Solver(SolveError::Singular)) => {}
-            outcome => return outcome,
-        }
-        let coarse = &mesh.partition;
-        let binds = |&edge: &_| problem.side(coarse, edge).is_some_and(may_bind);
-        let marked: Vec<_> = coarse.mesh.cells().map(|cell| coarse.mesh.cell_edges(cell).iter().any(binds)).collect();
-        let finer = coarse.inherit(refine(&coarse.mesh, &marked));
-        mesh = if mesh.parents.is_empty() { Descendant { parents: Vec::new(), ..finer } } else { mesh.then(finer) };
+    if !problem.has_loaded_sides() || mesh.cell_count() > MOST_CELLS {
+        return None;
     }
-    Solution::find(problem, mesh, earlier, question)
+    let marked: Vec<_> =
+        mesh.cells().map(|cell| mesh.cell_edges(cell).iter().any(|&edge| is_coarse(cell, edge))).collect();
+    let finer = partition.inherit(refine(mesh, &marked)).partition;
+    (finer.mesh.cell_count() > mesh.cell_count()).then_some(finer)
 }
