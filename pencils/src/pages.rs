@@ -33,6 +33,18 @@ unsafe impl GlobalAlloc for HugePages {
     }
 }
 
+/// Gives freed memory back before a large solve, whose blocks are mapped on their own and so cannot reuse it.
+pub(crate) fn trim(unknowns: usize) {
+    const LARGE: usize = 400_000;
+    if unknowns > LARGE {
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        // SAFETY: this only releases pages that are free.
+        unsafe {
+            libc::malloc_trim(0);
+        }
+    }
+}
+
 #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
 fn advised(_: usize, allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
     allocate()

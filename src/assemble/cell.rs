@@ -65,6 +65,8 @@ struct Work {
     at_points: Buffer,
     moments: Buffer,
     factors: Vec<f64>,
+    /// Of the cell at hand.
+    moments_inside: usize,
 }
 
 impl<'a> CellMatrices<'a> {
@@ -136,6 +138,7 @@ impl<'a> CellMatrices<'a> {
         self.survey.add_cell(&self.samples.bounds, spacing, &problem.scales);
         let recent = &mut self.recent[slot];
         recent.key = key;
+        self.work.moments_inside = problem.element.cell_unknowns(shape.polynomials.order);
         recent.matrices.resize_with(self.parts.len(), Buffer::default);
         for (&part, matrix) in self.parts.iter().zip(&mut recent.matrices) {
             let (size, count) = (shape.unknowns(), space.components);
@@ -242,8 +245,20 @@ impl Work {
                 }
             }
         }
-        let tests = shape.images.columns_range(used);
-        multiply(matrix, self.weighted.view(), tests, Product::ABt, 1.0, false);
+        let tests = shape.images.columns_range(used.clone());
+        // The first images of the value are the interior unknowns themselves, which need no product.
+        let (weighted, own) = (self.weighted.view(), if used.start == 0 { self.moments_inside } else { 0 });
+        multiply(
+            matrix.as_view_mut(),
+            weighted.columns_range(own..),
+            tests.columns_range(own..),
+            Product::ABt,
+            1.0,
+            false,
+        );
+        for moment in 0..own {
+            add_scaled(matrix.column_mut(unknowns - own + moment).as_mut_slice(), 1.0, self.weighted.column(moment));
+        }
     }
 
     fn add_varying(&mut self, shape: &Shape, trial: Range<usize>, test: Range<usize>) {

@@ -28,6 +28,7 @@ use crate::study::{Family, Kind, MassStabilization, Method, Stabilization};
 /// by its edge, and the interior ones come last.
 pub(crate) trait Element: Send + Sync {
     fn trace(&self) -> Trace;
+    /// They are the first coefficients of the value's projection.
     fn cell_unknowns(&self, order: usize) -> usize;
     /// `None` if the cell is too thin for double precision.
     fn shape(&self, outline: &Outline) -> Option<Shape>;

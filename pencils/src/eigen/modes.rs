@@ -19,7 +19,7 @@ const SAFETY: f64 = 4.0;
 /// Modes measured in one pass over the matrices.
 const BATCH: usize = 4;
 /// With more unknowns the batches are halved, because they come on top of the peak of memory.
-const HUGE: usize = 1_000_000;
+const HUGE: usize = 500_000;
 
 #[derive(Clone, Copy)]
 pub struct Measure {
@@ -75,6 +75,7 @@ impl<T: Scalar> Source<'_, T> {
 /// Each group of values is resolved by a projection of the pencil of its own.
 pub fn extract<T: Scalar>(right: Source<T>, left: Option<Source<T>>, groups: &[Range<usize>]) -> Modes {
     let (operator, ritz) = (right.space.operator, right.ritz);
+    crate::pages::trim(operator.pencil.structure.unknowns());
     let magnifications = groups.iter().flat_map(|group| {
         let members = &right.chosen[group.clone()];
         members.iter().map(|&index| SAFETY * ritz.magnification(index, members))

@@ -35,6 +35,7 @@ pub struct Solver<'a, T> {
 impl<'a, T: Scalar> Solver<'a, T> {
     pub fn solve(pencil: &'a Pencil, request: &'a Request<'a>) -> Result<Spectrum, SolveError> {
         let clock = Instant::now();
+        crate::pages::trim(pencil.structure.unknowns());
         let mut solver = Self::new(pencil, request)?;
         let Answer { modes, converged, complete, .. } = solver.whole_answer()?;
         if modes.measures.iter().any(|measure| !measure.value.is_finite()) {

@@ -19,7 +19,7 @@ const SLOWEST_DECAY: f64 = 0.3;
 /// A ring's weight is this share of its singularity's, times its decay to the order.
 const RING_SHARE: f64 = 1.0;
 /// The mean weight of the new cells, over the threshold that each stays under.
-const FILL: f64 = 0.4;
+const FILL: f64 = 0.3;
 const MOST_HANGING: usize = 3;
 
 pub(super) fn threshold(partition: &Partition, estimate: &Estimate, aim: f64) -> f64 {

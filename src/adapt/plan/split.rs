@@ -6,8 +6,8 @@ use super::Target;
 use crate::estimate::Estimate;
 use crate::partition::{Descendant, Partition};
 
-/// A bold step multiplies the cells by at most this.
-const GROWTH: f64 = 4.0;
+/// A bold step is forecast to multiply the cells by at most this. Its forerunners then cost a fifth of it.
+const GROWTH: f64 = 5.7;
 /// Hanging nodes do no harm, but a cell's cost grows with the square of their number.
 const MOST_HANGING: usize = 7;
 
@@ -63,10 +63,10 @@ pub(super) fn threshold(partition: &Partition, estimate: &Estimate, aim: f64, ro
         })
     };
     let total: f64 = weights.iter().sum();
-    // Steps of equal growth up to the aim or the budget cost less than bold ones and a short last one.
+    // Near the aim or the budget, steps of equal growth cost less than bold ones and a short last one.
     let needed = aim.powf(-1.0 / partition.max_order() as f64).min(0.95 * room);
     let steps = (needed.ln() / GROWTH.ln()).ceil().max(1.0);
-    let most = cells.len() as f64 * if steps == 1.0 { GROWTH.min(0.95 * room) } else { needed.powf(steps.recip()) };
+    let most = cells.len() as f64 * if steps == 2.0 { needed.powf(steps.recip()) } else { GROWTH.min(0.95 * room) };
     let (mut low, mut high) = (total.log2() - 80.0, total.log2());
     for _ in 0..11 {
         let middle = (low + high) / 2.0;
