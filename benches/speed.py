@@ -12,6 +12,8 @@ from product import BINARY, Json, Outcome, publish, references, solve, table
 from rivals import NAMES, Timing, contenders
 
 RUNS = 5
+# A run of some milliseconds varies far more.
+SHORT_RUNS = 15
 L_SHAPE = "domain.shape = 'l-shape'\nequation.convection = [3, 0]\n"
 SLANTED = "domain = { shape = 'polygon', vertices = [[0, 0], [2, 0.3], [1.2, 1], [1.9, 2], [-0.2, 1.6]] }\n"
 UNTIL_TOLD: Json = {"refine.tolerance": 0, "refine.error_bar": False, "refine.levels": "auto"}
@@ -48,7 +50,8 @@ def race(case: str, entries: dict[str, Json]) -> tuple[list[list[str]], list[lis
     """Rows of times and of phases. The sides take turns, so that a slow minute costs all of them."""
     rivals, theirs = contenders(case), dict[int, list[Timing]]()
     ours: dict[str, list[Outcome]] = {label: [] for label in entries}
-    for _ in range(RUNS):
+    runs = RUNS if case.startswith("fixed") or case.endswith("k1") else SHORT_RUNS
+    for _ in range(runs):
         for label, settings in entries.items():
             ours[label].append(solve(L_SHAPE, settings))
         for index, rival in enumerate(rivals):
@@ -59,7 +62,7 @@ def race(case: str, entries: dict[str, Json]) -> tuple[list[list[str]], list[lis
     best = min(theirs, key=lambda index: Timing.median(theirs[index]).seconds)
     peer, times, phases = Timing.median(theirs[best]), [], []
     for label, outcomes in ours.items():
-        outcome = sorted(outcomes, key=lambda outcome: outcome.seconds)[RUNS // 2]
+        outcome = sorted(outcomes, key=lambda outcome: outcome.seconds)[runs // 2]
         memory = outcome.last["peak_mb"]
         row = [label, f"{outcome.last['dofs']:,}", f"{outcome.seconds:.3f}", NAMES[rivals[best].script]]
         row += [f"{peer.seconds:.3f}", f"**{peer.seconds / outcome.seconds:.1f}**"]
