@@ -158,7 +158,11 @@ pub fn shape(polygon: &[Point]) -> f64 {
 
 /// The lower left and upper right corners of the bounding box.
 pub fn bounds(points: &[Point]) -> [Point; 2] {
-    points.iter().fold([[f64::INFINITY; 2], [f64::NEG_INFINITY; 2]], |[low, high], p| {
+    bounds_of(points.iter().copied())
+}
+
+pub fn bounds_of(points: impl Iterator<Item = Point>) -> [Point; 2] {
+    points.fold([[f64::INFINITY; 2], [f64::NEG_INFINITY; 2]], |[low, high], p| {
         [[low[0].min(p[0]), low[1].min(p[1])], [high[0].max(p[0]), high[1].max(p[1])]]
     })
 }

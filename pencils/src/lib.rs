@@ -22,4 +22,5 @@ pub use nullity::nullity;
 pub use pages::HugePages;
 pub use pencil::{Matrix, Pencil, Values, Vectors};
 pub use request::{Request, SolveError, Spectrum, Start, Wanted};
+pub use scalar::dispatch;
 pub use structure::{Cliques, Structure};

@@ -201,17 +201,7 @@ impl<'a> Course<'a> {
         };
         (2.0 / values_below).clamp(0.01, 0.1)
     }
-}
 
-fn split_whole(partition: &Partition) -> Result<Partition, Error> {
-    let finer = partition.split_all().partition;
-    match finer.mesh.cell_count() > partition.mesh.cell_count() {
-        true => Ok(finer),
-        false => Err(Error::failed("the mesh has too few unknowns, and its cells are too small to split")),
-    }
-}
-
-impl Course<'_> {
     pub fn plan(&self, snapshot: &Snapshot, bars: Option<&Bars>) -> Result<Next, Stop> {
         plan::next(self.study, self.strategy, snapshot, self.history.len(), self.aim(snapshot, bars))
     }
@@ -222,5 +212,13 @@ impl Course<'_> {
         let goal = (share * self.study.refine.tolerance).max(snapshot.roundoff_estimate());
         // A bar that has failed is costly to try again.
         (goal / snapshot.worst_estimate()).min(if bars.is_some() { 0.3 } else { 0.5 })
+    }
+}
+
+fn split_whole(partition: &Partition) -> Result<Partition, Error> {
+    let finer = partition.split_all().partition;
+    match finer.mesh.cell_count() > partition.mesh.cell_count() {
+        true => Ok(finer),
+        false => Err(Error::failed("the mesh has too few unknowns, and its cells are too small to split")),
     }
 }

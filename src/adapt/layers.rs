@@ -17,6 +17,9 @@ const MOST_CELLS: usize = 20_000;
 /// The mesh with the cells split that are too coarse for a layer, if there are any.
 pub(super) fn split(problem: &Problem, partition: &Partition) -> Option<Partition> {
     let (mesh, mut samples) = (&partition.mesh, Samples::default());
+    if !problem.has_loaded_sides() || mesh.cell_count() > MOST_CELLS {
+        return None;
+    }
     let mut is_coarse = |cell: CellId, edge: EdgeId| {
         let Some(Side::Loaded { matrix: Matrix::Stiffness, coefficient }) = problem.side(partition, edge) else {
             return false;
@@ -27,11 +30,11 @@ pub(super) fn split(problem: &Problem, partition: &Partition) -> Option<Partitio
             && samples.load(fields, [mesh.cell_centroid(cell)].into_iter()).is_ok()
             && binding * mesh.edge_length(edge) > MOST_BINDING * samples.bounds.least_stiffness
     };
-    if !problem.has_loaded_sides() || mesh.cell_count() > MOST_CELLS {
-        return None;
-    }
     let marked: Vec<_> =
         mesh.cells().map(|cell| mesh.cell_edges(cell).iter().any(|&edge| is_coarse(cell, edge))).collect();
+    if !marked.contains(&true) {
+        return None;
+    }
     let finer = partition.inherit(refine(mesh, &marked)).partition;
     (finer.mesh.cell_count() > mesh.cell_count()).then_some(finer)
 }

@@ -52,10 +52,7 @@ fn mode(snapshot: &Snapshot, bars: Option<&Bars>, mode: usize) -> Mode {
 
 pub(super) fn stabilization_share(snapshot: &Snapshot, mode: usize) -> Option<f64> {
     let [totals, _] = snapshot.estimate.as_ref()?.of(&snapshot.solution, mode).totals;
-    // The energy of a zero mode is all round-off.
-    let energy = totals.energy
-        + totals.stabilized_energy
-        + 1e-12 * snapshot.sizes[mode] / snapshot.solution.modes.cluster(mode).sensitivity;
+    let energy = totals.energy + totals.stabilized_energy + least_energy(snapshot, mode);
     let mass = snapshot.solution.modes.cluster(mode).members.len() as f64;
     Some((totals.stabilized_energy / energy).max(totals.stabilized_mass / mass).min(1.0))
 }
@@ -63,9 +60,14 @@ pub(super) fn stabilization_share(snapshot: &Snapshot, mode: usize) -> Option<f6
 /// A small α hides from the share that a mode is mostly remainder.
 pub(super) fn is_spurious(snapshot: &Snapshot, mode: usize) -> bool {
     let Some(estimate) = &snapshot.estimate else { return false };
-    let ([totals, _], cluster) = (estimate.of(&snapshot.solution, mode).totals, snapshot.solution.modes.cluster(mode));
-    totals.remainder_energy > totals.energy + 1e-12 * snapshot.sizes[mode] / cluster.sensitivity
+    let [totals, _] = estimate.of(&snapshot.solution, mode).totals;
+    totals.remainder_energy > totals.energy + least_energy(snapshot, mode)
         || stabilization_share(snapshot, mode) > Some(SPURIOUS)
+}
+
+/// The energy of a zero mode is all round-off.
+fn least_energy(snapshot: &Snapshot, mode: usize) -> f64 {
+    1e-12 * snapshot.sizes[mode] / snapshot.solution.modes.cluster(mode).sensitivity
 }
 
 fn parts(totals: &Totals) -> Parts {

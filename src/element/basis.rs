@@ -4,6 +4,7 @@
 //! monomial is formed, so the basis keeps its digits at high order and on thin cells.
 
 use nalgebra::DMatrix;
+use polymode_pencils::dispatch;
 
 use super::quadrature::CellRule;
 
@@ -59,7 +60,7 @@ impl Basis {
 /// Runs the recurrence, asking `factor` for each overlap, and with `None` for each scaling.
 fn recur(values: &mut [f64], x: &[f64], y: &[f64], mut factor: impl FnMut(&[f64], Option<&[f64]>) -> f64) {
     let (points, count) = (x.len(), values.len() / x.len());
-    vectorized(
+    dispatch(
         #[inline(always)]
         || {
             // The two linear polynomials as [constant, x, y]. Multiplying by them, and not by x
@@ -93,12 +94,6 @@ fn recur(values: &mut [f64], x: &[f64], y: &[f64], mut factor: impl FnMut(&[f64]
             }
         },
     );
-}
-
-/// As an `FnOnce`, the closure is inlined where the vector instructions are enabled.
-#[inline(always)]
-fn vectorized(work: impl FnOnce()) {
-    pulp::Arch::new().dispatch(work);
 }
 
 /// Separate sums let the compiler use vector instructions without reordering additions.

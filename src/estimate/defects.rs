@@ -28,8 +28,6 @@ pub(super) struct Residuals<'a> {
 #[derive(Default)]
 pub(super) struct Scratch {
     pub samples: Samples,
-    /// The constant material that `samples` holds.
-    loaded: Option<u32>,
     gatherer: Gatherer,
     pub local: Buffer,
     form: StrongForm,
@@ -66,12 +64,9 @@ impl Defects for Residuals<'_> {
 
     fn measure(&self, cell: CellId, scratch: &mut Scratch, report: &mut Report) -> Result<(), Error> {
         let Self { problem, space, batch, .. } = *self;
-        let Scratch { samples, loaded, gatherer, local, form, traces, .. } = scratch;
+        let Scratch { samples, gatherer, local, form, traces, .. } = scratch;
         let material = problem.material(&space.partition, cell);
-        let constant = material.fields.constant.then_some(space.partition.material[cell.index()]);
-        if std::mem::replace(loaded, constant) != constant || constant.is_none() {
-            samples.load(&material.fields, space.points(cell))?;
-        }
+        samples.load_material(space.partition.material[cell.index()], &material.fields, space.points(cell))?;
         gatherer.gather(space, cell, batch.columns(), local);
         let (shape, scale, derivatives) = (space.shape(cell), space.frame(cell).scale, problem.derivatives());
         let (setting, polynomials) = (Setting { shape, scale, samples, batch, derivatives }, &shape.polynomials);

@@ -34,8 +34,7 @@ impl Features {
                 ring.chunk_by(is_alike).filter(|run| !matches!(problem.side(partition, run[0]), Some(Side::Free)))
             {
                 let vertices = run.iter().flat_map(|&edge| mesh.edge_vertices(edge));
-                let [low, high] =
-                    geometry::bounds(&vertices.clone().map(|vertex| mesh.point(vertex)).collect::<Vec<_>>());
+                let [low, high] = geometry::bounds_of(vertices.clone().map(|vertex| mesh.point(vertex)));
                 extents.extend(vertices.map(|vertex| (vertex, geometry::distance(low, high))));
             }
             let ends: Vec<_> = ring.iter().map(|&edge| mesh.edge_points(edge)).collect();

@@ -115,8 +115,7 @@ impl Resolution {
 struct Inspector {
     samples: Samples,
     polygon: Vec<polymode_meshes::Point>,
-    /// The constant material that `found` belongs to.
-    loaded: Option<u32>,
+    /// Of what `samples` holds.
     found: Inspection,
 }
 
@@ -130,11 +129,9 @@ impl Inspector {
     ) -> Result<(Strain, Hidden), Error> {
         let (partition, order) = (&space.partition, space.partition.order(cell));
         let fields = &problem.material(partition, cell).fields;
-        let constant = fields.constant.then_some(partition.material[cell.index()]);
-        if std::mem::replace(&mut self.loaded, constant) != constant || constant.is_none() {
+        if self.samples.load_material(partition.material[cell.index()], fields, space.points(cell))? {
             self.polygon.clear();
             self.polygon.extend(partition.mesh.cell_points(cell));
-            self.samples.load(fields, space.points(cell))?;
             self.found = Inspection::new(fields, &mut self.samples, &self.polygon, order);
         }
         let Inspection { bounds, mut hidden } = self.found;

@@ -35,6 +35,8 @@ pub(crate) struct Samples {
     pub scratch: Scratch,
     /// Over the points of the last cell.
     pub bounds: Bounds,
+    /// The constant material that the slots hold, if [`Self::load_material`] filled them.
+    held: Option<u32>,
 }
 
 #[derive(Default)]
@@ -47,6 +49,7 @@ struct Slot {
 impl Samples {
     /// Evaluates a material, and checks that it is finite and elliptic there.
     pub fn load(&mut self, fields: &Fields, points: impl Iterator<Item = Point>) -> Result<(), Error> {
+        self.held = None;
         self.set_points(points.take(if fields.constant { 1 } else { usize::MAX }));
         for (positive, complaint) in &fields.requirements {
             self.evaluate(FIELDS, positive)?;
@@ -69,6 +72,22 @@ impl Samples {
             self.bounds = bounds;
         }
         if self.bounds.least_stiffness > 0.0 { Ok(()) } else { Err(self.not_elliptic(fields)) }
+    }
+
+    /// Like [`Self::load`], unless the material of this index is constant and loaded already. Tells whether it loaded.
+    #[inline]
+    pub fn load_material(
+        &mut self,
+        index: u32,
+        fields: &Fields,
+        points: impl Iterator<Item = Point>,
+    ) -> Result<bool, Error> {
+        if self.held == Some(index) {
+            return Ok(false);
+        }
+        self.load(fields, points)?;
+        self.held = fields.constant.then_some(index);
+        Ok(true)
     }
 
     /// Evaluates a boundary coefficient at these shares of the way along an edge.

@@ -81,7 +81,9 @@ impl Numbering {
                 add(first_cell + cell.index());
             }
             starts.push(nodes.len() as u32);
-            centres.push(box_centre(mesh.cell_points(cell)));
+            // The two halves of a rectangle share the centre of their box, so that no cut runs between them.
+            let [low, high] = geometry::bounds_of(mesh.cell_points(cell));
+            centres.push(geometry::midpoint(low, high));
         }
         let cliques = Cliques { starts: &starts, nodes: &nodes, centres: &centres, sizes: &sizes };
         let (structure, mut first) = Structure::dissect(&cliques);
@@ -91,14 +93,6 @@ impl Numbering {
         let (axes, sizes) = if is_smooth { (turns::axes(problem, partition), sizes) } else { Default::default() };
         Self { structure: Arc::new(structure), first, axes, sizes, anchors }
     }
-}
-
-/// The two halves of a rectangle share it, so that no cut runs between them.
-fn box_centre(points: impl Iterator<Item = Point>) -> Point {
-    let start = [[f64::INFINITY; 2], [f64::NEG_INFINITY; 2]];
-    let [low, high] =
-        points.fold(start, |[low, high], [x, y]| [[low[0].min(x), low[1].min(y)], [high[0].max(x), high[1].max(y)]]);
-    geometry::midpoint(low, high)
 }
 
 fn node_sizes(problem: &Problem, partition: &Partition) -> Vec<u32> {

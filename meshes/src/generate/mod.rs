@@ -61,6 +61,16 @@ pub enum Resolution {
 }
 
 impl Family {
+    pub const ALL: [Self; 7] = [
+        Self::Quads,
+        Self::Triangles,
+        Self::Hexagons,
+        Self::DistortedHexagons,
+        Self::Nonconvex,
+        Self::Voronoi,
+        Self::MidpointTriangles,
+    ];
+
     fn is_triangular(self) -> bool {
         matches!(self, Self::Triangles | Self::MidpointTriangles)
     }

@@ -7,16 +7,6 @@ use polymode_meshes::{Family, Mesh, Point, Resolution, Shape, generate, geometry
 
 use crate::read;
 
-pub const FAMILIES: [Family; 7] = [
-    Family::Quads,
-    Family::Triangles,
-    Family::Hexagons,
-    Family::DistortedHexagons,
-    Family::Nonconvex,
-    Family::Voronoi,
-    Family::MidpointTriangles,
-];
-
 pub fn split_some(mesh: &Mesh, stride: usize) -> Mesh {
     refine(mesh, &Vec::from_iter((0..mesh.cell_count()).map(|cell| cell % stride == 0))).mesh
 }
@@ -60,7 +50,7 @@ fn shapes() -> [(Shape, Point); 4] {
 
 fn for_each_start(check: impl Fn(Mesh, Point, &str)) {
     for (shape, corner) in shapes() {
-        for (family, size) in FAMILIES.into_iter().flat_map(|family| [(family, 1.0), (family, 0.3)]) {
+        for (family, size) in Family::ALL.into_iter().flat_map(|family| [(family, 1.0), (family, 0.3)]) {
             let mesh = generate(&shape, family, Resolution::Size(size), 1).unwrap();
             check(mesh, corner, &format!("{shape:?}, {family:?}, size {size}"));
         }

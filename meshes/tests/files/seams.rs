@@ -1,9 +1,10 @@
 //! Slits stay open, and other doubled vertices are welded.
 
+use polymode_meshes::Family;
 use polymode_meshes::io::{Loaded, Weld};
 use polymode_meshes::{Mesh, Point, Resolution, Shape, generate};
 
-use crate::round_trip::{FAMILIES, split_some};
+use crate::round_trip::split_some;
 use crate::{assert_near, assert_says, json, read_as, welding};
 
 fn load(text: &str, weld: Weld) -> Loaded {
@@ -86,7 +87,7 @@ fn scattered(mesh: &Mesh, keep: fn(f64) -> f64) -> String {
 
 #[test]
 fn separate_polygons_become_one_mesh() {
-    for family in FAMILIES {
+    for family in Family::ALL {
         let start = generate(&Shape::HShape, family, Resolution::Size(0.3), 2).unwrap();
         let mesh = split_some(&split_some(&start, 3), 5);
         let length = mesh.summary().boundary_length;

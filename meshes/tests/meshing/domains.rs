@@ -4,16 +4,6 @@ use std::f64::consts::TAU;
 
 use polymode_meshes::{Family, Mesh, Point, Refined, Resolution, Shape, VertexId, generate, geometry};
 
-pub const FAMILIES: [Family; 7] = [
-    Family::Quads,
-    Family::Triangles,
-    Family::Hexagons,
-    Family::DistortedHexagons,
-    Family::Nonconvex,
-    Family::Voronoi,
-    Family::MidpointTriangles,
-];
-
 /// A seeded stream of numbers.
 pub struct Dice(pub u64);
 

@@ -6,7 +6,7 @@ use crate::domains::*;
 #[test]
 fn every_family_fits_every_named_shape() {
     for (shape, area, length) in named_shapes() {
-        for family in FAMILIES {
+        for family in Family::ALL {
             for size in [10.0, 1.0, 0.5, 0.37, 0.25, 0.1] {
                 let mesh = generate(&shape, family, Size(size), 3).unwrap();
                 mesh.validate().unwrap();
@@ -25,7 +25,7 @@ fn every_family_fits_every_named_shape() {
 #[test]
 fn every_family_fits_every_polygon_without_slivers() {
     for shape in polygons() {
-        for family in FAMILIES {
+        for family in Family::ALL {
             for size in [10.0, 0.7, 0.31, 0.12] {
                 let mesh = generate(&shape, family, Size(size), 3).unwrap();
                 assert_fits(&mesh, &shape, 1e-13);
@@ -43,7 +43,7 @@ fn every_family_fits_random_polygons() {
         let hole = circle([0.01, 0.02], 10f64.powf(dice.between(-5.0, -1.0)), 3 + corners / 2);
         let shape = polygon(dice.star(corners, 0.35), &[hole][..seed as usize % 2]);
         let size = 10f64.powf(dice.between(-1.0, 0.3));
-        for family in FAMILIES {
+        for family in Family::ALL {
             assert_fits(&generate(&shape, family, Size(size), seed).unwrap(), &shape, 1e-13);
         }
     }
@@ -66,7 +66,7 @@ fn grids_run_through_all_corners() {
 
 #[test]
 fn sides_have_their_names() {
-    for family in FAMILIES {
+    for family in Family::ALL {
         let names = coarse(&Shape::LShape, family).summary().boundaries;
         for (name, length) in [("left", 2.), ("top", 2.), ("right", 1.), ("bottom", 1.), ("inner", 2.)] {
             assert_close(names[name], length, 1e-14);
@@ -125,7 +125,7 @@ fn a_scaled_or_moved_domain_gets_the_same_mesh() {
             let image = |p: &Point| p.map(|x| scale * x + shift);
             let ring = |ring: &Vec<Point>| ring.iter().map(image).collect::<Vec<_>>();
             let copy = polygon(ring(vertices), &holes.iter().map(ring).collect::<Vec<_>>());
-            for family in FAMILIES {
+            for family in Family::ALL {
                 let mesh = generate(&shape, family, Size(0.25), 1).unwrap();
                 let other = generate(&copy, family, Size(0.25 * scale), 1).unwrap();
                 assert!(other.cell_list() == mesh.cell_list(), "{family:?} {scale} {shift} {shape:?}");
@@ -141,7 +141,7 @@ fn a_scaled_or_moved_domain_gets_the_same_mesh() {
 #[test]
 fn estimates_are_near() {
     for shape in all_shapes() {
-        for family in FAMILIES {
+        for family in Family::ALL {
             let size = Size(cell_size(&shape, family, Count(1500)).unwrap());
             let made = generate(&shape, family, size, 1).unwrap().cell_count();
             assert_close(made as f64, estimate_cells(&shape, family, size).unwrap(), 0.4);
@@ -160,7 +160,7 @@ fn a_thin_slanted_strip_costs_its_own_cells_and_not_its_box() {
 
 #[test]
 fn impossible_requests_are_refused() {
-    for family in FAMILIES {
+    for family in Family::ALL {
         let error = |shape, resolution| generate(shape, family, resolution, 1).unwrap_err();
         for resolution in [Size(1e-5), Size(1e-300), Count(usize::MAX)] {
             assert!(matches!(error(&Shape::Square, resolution), MeshError::TooManyCells { .. }));

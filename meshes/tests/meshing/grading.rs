@@ -12,7 +12,7 @@ fn reach(mesh: &Mesh, tip: VertexId) -> f64 {
 #[test]
 fn every_family_grades_and_grades_again() {
     for (index, shape) in all_shapes().iter().enumerate() {
-        for family in FAMILIES {
+        for family in Family::ALL {
             let old = coarse(shape, family);
             let tip = vertex_at(&old, a_corner(shape));
             let first = grade(&old, &[(tip, 3)], 0.25);
@@ -46,7 +46,7 @@ fn each_layer_is_a_scaled_copy_of_the_last() {
 fn any_vertices_of_any_mesh_may_be_tips() {
     let mut dice = Dice(9);
     for shape in all_shapes() {
-        for family in FAMILIES {
+        for family in Family::ALL {
             let mut mesh = coarse(&shape, family);
             for ratio in [0.15, 0.5, 0.3] {
                 let marked: Vec<_> = mesh.cells().map(|_| dice.between(0.0, 1.0) < 0.1).collect();
@@ -68,7 +68,7 @@ fn any_vertices_of_any_mesh_may_be_tips() {
 
 #[test]
 fn layers_stop_where_the_digits_end() {
-    for family in FAMILIES {
+    for family in Family::ALL {
         let old = coarse(&Shape::HShape, family);
         let tip = vertex_at(&old, [0.5, 1.25]);
         let graded = grade(&old, &[(tip, u32::MAX)], 0.2);
@@ -80,7 +80,7 @@ fn layers_stop_where_the_digits_end() {
 #[test]
 fn grading_repeats_at_the_origin_without_hanging_nodes_or_extra_cells() {
     for shape in [Shape::LShape, Shape::Slit] {
-        for family in FAMILIES {
+        for family in Family::ALL {
             let start = coarse(&shape, family);
             let tip = vertex_at(&start, [0.0; 2]);
             let mut mesh = grade(&start, &[(tip, 2)], 0.25).mesh;
@@ -114,7 +114,7 @@ fn a_tip_anywhere_on_a_side_needs_few_splits() {
 
 #[test]
 fn splits_do_not_chase_each_other_round_an_inner_tip() {
-    for family in FAMILIES {
+    for family in Family::ALL {
         let start = coarse(&Shape::HShape, family);
         let old = refine(&start, &start.cells().map(|cell| cell.index() % 3 == 0).collect::<Vec<_>>()).mesh;
         for tip in old.vertices() {

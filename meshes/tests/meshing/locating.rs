@@ -1,3 +1,4 @@
+use polymode_meshes::Family;
 use polymode_meshes::{Locator, Shape, geometry};
 
 use crate::domains::*;
@@ -5,7 +6,7 @@ use crate::domains::*;
 #[test]
 fn points_are_found_in_their_cells_and_nowhere_else() {
     let mut dice = Dice(6);
-    for family in FAMILIES {
+    for family in Family::ALL {
         let mesh = coarse(&Shape::LShape, family);
         let locator = Locator::new(&mesh);
         for _ in 0..500 {
@@ -21,7 +22,7 @@ fn points_are_found_in_their_cells_and_nowhere_else() {
 
 #[test]
 fn points_on_slanted_sides_and_corners_are_found() {
-    for family in FAMILIES {
+    for family in Family::ALL {
         let mesh = coarse(&polygons()[1], family);
         let locator = Locator::new(&mesh);
         for edge in mesh.edges() {

@@ -37,7 +37,7 @@ fn at_random(dice: &mut Dice) -> impl FnMut(&Mesh) -> Vec<bool> {
 fn random_marking_keeps_every_family_sound() {
     let mut dice = Dice(1);
     for (index, shape) in all_shapes().iter().enumerate() {
-        for family in FAMILIES {
+        for family in Family::ALL {
             run(&coarse(shape, family), &format!("{family:?} on {index}"), at_random(&mut dice));
         }
     }
@@ -46,7 +46,7 @@ fn random_marking_keeps_every_family_sound() {
 #[test]
 fn corner_seeking_marking_keeps_every_family_sound() {
     for (index, shape) in all_shapes().iter().enumerate() {
-        for family in FAMILIES {
+        for family in Family::ALL {
             let mesh = coarse(shape, family);
             let tip = vertex_at(&mesh, a_corner(shape));
             run(&mesh, &format!("{family:?} on {index}"), |mesh| cells_at(mesh, tip));
@@ -102,7 +102,7 @@ fn spiky_cells_get_no_worse_than_their_spikes() {
 
 #[test]
 fn a_scaled_or_moved_mesh_splits_alike() {
-    for family in FAMILIES {
+    for family in Family::ALL {
         let start = coarse(&Shape::HShape, family);
         let images = [(1.0, 0.0), (1e-6, 0.0), (1e6, 0.0), (1.0, 1e6)].map(|(scale, shift)| {
             let points = start.points().iter().map(|p| p.map(|x| scale * x + shift)).collect();
@@ -120,7 +120,7 @@ fn a_scaled_or_moved_mesh_splits_alike() {
 
 #[test]
 fn a_cell_and_its_mirror_image_split_alike_from_any_first_vertex() {
-    for family in FAMILIES {
+    for family in Family::ALL {
         let mesh = coarse(&Shape::HShape, family);
         for cell in mesh.cells() {
             let polygon: Vec<Point> = mesh.cell_points(cell).collect();
@@ -196,7 +196,7 @@ fn regions_and_first_vertices_are_kept_through_two_steps() {
 
 #[test]
 fn splitting_stops_where_the_digits_end() {
-    for family in FAMILIES {
+    for family in Family::ALL {
         let mut mesh = coarse(&Shape::Rectangle { bounds: [1e6, 1e6, 1e6 + 1.0, 1e6 + 1.0] }, family);
         let tip = vertex_at(&mesh, [1e6; 2]);
         for _ in 0..60 {
