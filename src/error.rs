@@ -114,7 +114,7 @@ pub(crate) fn nearest<'a>(word: &str, known: &[&'a str]) -> Option<&'a str> {
 }
 
 /// The complaint about a `word` that is none of the `known` ones.
-pub fn unknown(what: &str, word: &str, known: &[&str]) -> String {
+pub(crate) fn unknown(what: &str, word: &str, known: &[&str]) -> String {
     const LISTED: usize = 40;
     let word: String = word.chars().take(80).collect();
     let mut message = format!("unknown {what} `{}`", word.escape_debug());

@@ -16,6 +16,7 @@
 mod adapt;
 mod assemble;
 mod buffer;
+mod cli;
 mod domain;
 mod driver;
 mod element;
@@ -41,7 +42,5 @@ pub use study::Study;
 /// What the `polymode` command needs beyond the API. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::domain::load_mesh;
-    pub use crate::error::unknown;
-    pub use crate::output::write_atomically;
+    pub use crate::cli::main;
 }

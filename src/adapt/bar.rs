@@ -67,7 +67,7 @@ impl Bars {
         if question.search && !fine.modes.spectrum.complete {
             return Ok(coarse.untrusted(INCOMPLETE, "the search could not rule out that an eigenvalue is missing"));
         }
-        let fine = Level { estimate: &Estimate::new(study, &fine, question.interrupted)?, solution: &fine };
+        let fine = Level { estimate: &Estimate::new(study, &fine, question.host.interrupted)?, solution: &fine };
         Ok(compare(study, coarse, fine))
     }
 }

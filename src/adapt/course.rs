@@ -15,7 +15,7 @@ use crate::estimate::Estimate;
 use crate::partition::{Descendant, Partition};
 use crate::problem::MOST_PECLET;
 use crate::results::{Strategy, Warning};
-use crate::solve::{CLUSTER_GAP, Failure, Question, Solution};
+use crate::solve::{CLUSTER_GAP, Failure, Host, Question, Solution};
 use crate::space::Numbering;
 use crate::study::{Artifact, Family, Kind, Study, Wanted};
 
@@ -27,7 +27,7 @@ const HYBRID_SHARPNESS: f64 = 0.2;
 pub(super) struct Course<'a> {
     pub study: &'a Study,
     pub strategy: Strategy,
-    pub interrupted: &'a (dyn Fn() -> bool + Sync),
+    pub host: Host<'a>,
     pub clock: Instant,
     /// For each step: its unknowns, and the worst relative estimate.
     pub history: Vec<(usize, f64)>,
@@ -43,12 +43,12 @@ pub(super) struct Course<'a> {
 }
 
 impl<'a> Course<'a> {
-    pub fn new(study: &'a Study, strategy: Strategy, interrupted: &'a (dyn Fn() -> bool + Sync)) -> Self {
+    pub fn new(study: &'a Study, strategy: Strategy, host: Host<'a>) -> Self {
         let (clock, sharpness) = (Instant::now(), None);
         Self {
             study,
             strategy,
-            interrupted,
+            host,
             clock,
             history: Vec::new(),
             sharpness,
@@ -136,7 +136,7 @@ impl<'a> Course<'a> {
         let mut solution = solution.map_err(|failure| Stop::from_failure(failure, self.study))?;
         let solved = Instant::now();
         let estimate =
-            self.has_indicators().then(|| Estimate::new(self.study, &solution, self.interrupted)).transpose()?;
+            self.has_indicators().then(|| Estimate::new(self.study, &solution, self.host.interrupted)).transpose()?;
         let seconds = &mut solution.seconds;
         (seconds.estimate, seconds.total) = (solved.elapsed().as_secs_f64(), started.elapsed().as_secs_f64());
         seconds.mesh =
@@ -187,7 +187,7 @@ impl<'a> Course<'a> {
             margin: if self.has_bars() { self.guard_margin(earlier) } else { 2.0 * CLUSTER_GAP },
             search: !self.is_verified,
             keep_pencil: self.study.output.writes(Artifact::Matrices),
-            interrupted: self.interrupted,
+            host: self.host,
         }
     }
 

@@ -20,6 +20,7 @@ pub(crate) use snapshot::Snapshot;
 use crate::domain::Domain;
 use crate::error::Error;
 use crate::results::{Step, Stopped, Strategy, Warning};
+use crate::solve::Host;
 use crate::study::Study;
 use bar::Bars;
 use course::Course;
@@ -41,12 +42,12 @@ pub(crate) fn run(
     study: &Study,
     strategy: Strategy,
     domain: Domain,
-    interrupted: &(dyn Fn() -> bool + Sync),
+    host: Host,
     observer: &mut dyn FnMut(&Step, &Snapshot) -> Result<(), Error>,
 ) -> Result<Outcome, Error> {
-    let deadline = OnceLock::new();
+    let (deadline, interrupted) = (OnceLock::new(), host.interrupted);
     let is_cut_short = || interrupted() || deadline.get().is_some_and(|deadline| Instant::now() > *deadline);
-    let mut course = Course::new(study, strategy, &is_cut_short);
+    let mut course = Course::new(study, strategy, Host { interrupted: &is_cut_short, ..host });
     let mut snapshot = match course.first_step(domain) {
         Ok(snapshot) => snapshot,
         Err(stop) => return finish(course, stop, None),

@@ -5,6 +5,7 @@ use num_complex::Complex64;
 use crate::domain::Domain;
 use crate::error::Error;
 use crate::results::{Mode, Step, Stopped, Strategy, Warning};
+use crate::solve::Host;
 use crate::study::Study;
 
 /// The reference aims at this share of the least error of the study's runs.
@@ -19,7 +20,7 @@ pub(crate) fn reference(
     study: &Study,
     domain: Domain,
     finest: &Step,
-    interrupted: &(dyn Fn() -> bool + Sync),
+    host: Host,
 ) -> Result<(Vec<Complex64>, Vec<Warning>), Error> {
     let doubt = |mode: &Mode| mode.error_bar.or(mode.estimate.map(|estimate| EFFECTIVITY * estimate));
     let largest = finest.modes.iter().map(|mode| mode.value().norm()).fold(0.0, f64::max);
@@ -30,8 +31,7 @@ pub(crate) fn reference(
         .map(|mode| doubt(mode).unwrap_or(0.0) / mode.value().norm());
     let tolerance = (GAIN * relative.fold(1.0, f64::min)).clamp(1e-11, 1e-8);
     let precise = study.for_reference(tolerance, (4 * finest.dofs).max(200_000));
-    let outcome =
-        super::run(&precise, Strategy::Hp, Domain { orders: None, ..domain }, interrupted, &mut |_, _| Ok(()))?;
+    let outcome = super::run(&precise, Strategy::Hp, Domain { orders: None, ..domain }, host, &mut |_, _| Ok(()))?;
     let step = match (outcome.stopped, outcome.last) {
         (Stopped::Interrupted, _) => return Err(Error::Interrupted),
         (_, Some((step, _))) if step.modes.iter().all(|mode| mode.error_bar.is_some()) => step,

@@ -68,7 +68,7 @@ impl Course<'_> {
         let reasons = [
             (self.strategy == Strategy::None, Stopped::Done),
             (self.is_reached(snapshot, bars), Stopped::Tolerance),
-            ((self.interrupted)(), Stopped::Interrupted),
+            ((self.host.interrupted)(), Stopped::Interrupted),
             (self.history.len() >= refine.max_steps, Stopped::MaxSteps),
             (refine.max_seconds.is_some_and(|most| self.clock.elapsed().as_secs_f64() >= most), Stopped::MaxSeconds),
         ];

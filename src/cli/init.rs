@@ -4,8 +4,8 @@ use std::fs;
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
-use polymode::Error;
-use polymode::internal::unknown;
+use crate::Error;
+use crate::error::unknown;
 
 use super::{print, tell};
 

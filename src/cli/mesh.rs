@@ -3,8 +3,9 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use polymode::Error;
-use polymode::internal::{load_mesh, write_atomically};
+use crate::Error;
+use crate::domain::load_mesh;
+use crate::output::write_atomically;
 use polymode_meshes::io::{Format, Loaded, WriteError, write};
 use polymode_meshes::{MOST_CELLS, Summary, refine};
 
@@ -84,7 +85,7 @@ fn save(loaded: &Loaded, path: &Path, format: Format) -> Result<(), Error> {
 impl Description<'_> {
     fn text(&self) -> String {
         let Summary { vertices, edges, cells, area, boundary_length, worst_shape, nonconvex, .. } = self.summary;
-        let figure = |x: f64| super::digits::significant(x, 12);
+        let figure = |x: f64| crate::output::digits::significant(x, 12);
         let mut lines = vec![
             format!("{cells} cells ({nonconvex} not convex), {edges} edges, {vertices} vertices"),
             format!("area {}, boundary length {}", figure(area), figure(boundary_length)),

@@ -1,19 +1,18 @@
 //! Arguments, the two output streams, and exit codes.
 
-mod digits;
 mod init;
 mod mesh;
+mod report;
 mod run;
 mod tables;
 mod threads;
 
+use std::ffi::OsString;
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::path::PathBuf;
-use std::process::ExitCode;
 
+use crate::Error;
 use clap::Parser;
-use polymode::Error;
 
 /// Adaptive eigenvalues of PDEs on polygon meshes, with error bars
 #[derive(Parser)]
@@ -25,12 +24,8 @@ enum Command {
     Init(init::Arguments),
     /// Check, describe, refine and convert a mesh file, or the mesh of a study
     Mesh(mesh::Arguments),
-    #[command(hide = true)]
-    Report {
-        results: Vec<PathBuf>,
-        #[arg(long)]
-        out: Option<PathBuf>,
-    },
+    /// Make a report from one or several results files, without solving again
+    Report(report::Arguments),
 }
 
 #[derive(Clone, Copy)]
@@ -42,22 +37,23 @@ enum Exit {
     Interrupted = 130,
 }
 
-pub fn main() -> ExitCode {
-    let outcome = match Command::parse() {
+/// Carries out a command line, the program's name first, and gives the exit code.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let outcome = match Command::parse_from(arguments) {
         Command::Run(arguments) => run::run(&arguments),
         Command::Init(arguments) => init::init(&arguments).map(|()| Exit::Done),
         Command::Mesh(arguments) => mesh::mesh(&arguments).map(|()| Exit::Done),
-        Command::Report { .. } => Err(Error::Input("`report` is not in this version".into())),
+        Command::Report(arguments) => report::report(&arguments).map(|()| Exit::Done),
     };
     let exit = outcome.unwrap_or_else(|error| {
         tell("error", &error);
         match error {
             Error::Input(_) => Exit::BadInput,
             Error::Interrupted => Exit::Interrupted,
-            _ => Exit::Failed,
+            Error::Failed(_) => Exit::Failed,
         }
     });
-    ExitCode::from(exit as u8)
+    exit as u8
 }
 
 /// Writes to standard output. A reader that has left, as `head` does, is no fault.

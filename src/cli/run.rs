@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use crate::results::{Run, Stopped};
+use crate::{Error, Options, Results, Study};
 use indicatif::{ProgressBar, ProgressStyle};
-use polymode::results::{Run, Stopped};
-use polymode::{Error, Options, Results, Study};
 
 use super::{Exit, plain, print, tables, tell};
 
@@ -32,6 +32,12 @@ pub struct Arguments {
     /// Print no tables and no progress
     #[arg(long, short)]
     quiet: bool,
+    /// For eigen.solver = "slepc": how many MPI ranks to solve on [default: $POLYMODE_RANKS]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    ranks: Option<u32>,
+    /// The command that starts them, such as srun [default: $POLYMODE_LAUNCHER, or mpiexec]
+    #[arg(long, value_name = "COMMAND")]
+    launcher: Option<String>,
     #[arg(long, hide = true)]
     resume: bool,
 }
@@ -47,7 +53,14 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
 
     let progress = (!arguments.quiet && io::stderr().is_terminal()).then(progress_bar);
     let mut observer = |run: &Run, done| progress.iter().for_each(|bar| show_progress(bar, run, done));
-    let results = polymode::run(&study, Options::default().out(&out).interrupt(&INTERRUPTED).observe(&mut observer));
+    let mut options = Options::default().out(&out).interrupt(&INTERRUPTED).observe(&mut observer);
+    if let Some(ranks) = arguments.ranks {
+        options = options.ranks(ranks as usize);
+    }
+    if let Some(launcher) = &arguments.launcher {
+        options = options.launcher(launcher);
+    }
+    let results = crate::run(&study, options);
     progress.iter().for_each(ProgressBar::finish_and_clear);
     let results = results?;
 
@@ -89,7 +102,8 @@ fn progress_bar() -> ProgressBar {
 fn show_progress(bar: &ProgressBar, run: &Run, progress: f64) {
     let Some(step) = run.steps.last() else { return };
     let doubt = step.modes.first().and_then(|mode| mode.error_bar.or(mode.estimate));
-    let value = step.modes.first().map_or(String::new(), |mode| format!(", λ1 ≈ {}", super::digits::plain(mode, 9)));
+    let value =
+        step.modes.first().map_or(String::new(), |mode| format!(", λ1 ≈ {}", crate::output::digits::plain(mode, 9)));
     let doubt = doubt.map_or(String::new(), |doubt| format!(" (within {doubt:.0e})"));
     bar.set_position((100.0 * progress) as u64);
     bar.set_message(plain(&format!("{}: step {}, {} unknowns{value}{doubt}", run.label(), run.steps.len(), step.dofs)));

@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use polymode::Results;
-use polymode::results::{Mode, Number, Run, Step, Stopped, Strategy};
+use crate::Results;
+use crate::results::{Mode, Number, Run, Step, Stopped, Strategy};
 
-use super::{digits, plain};
+use super::plain;
+use crate::output::digits;
 
 const DIGITS: i32 = 12;
 
@@ -32,9 +33,7 @@ fn ratio(x: f64) -> String {
 }
 
 fn limit(Number { re, im }: Number) -> String {
-    let mut mode = Mode::default();
-    (mode.re, mode.im) = (re, im);
-    digits::plain(&mode, DIGITS)
+    digits::plain(&Mode { re, im, ..Mode::default() }, DIGITS)
 }
 
 pub fn report(results: &Results, directory: &Path) -> String {

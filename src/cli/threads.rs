@@ -2,8 +2,8 @@
 
 use std::time::{Duration, Instant};
 
+use crate::Error;
 use nalgebra::DMatrix;
-use polymode::Error;
 use polymode_pencils::dense::{Product, product};
 
 /// Waking a worker takes as long as a task of a small step, so at first a few stay awake.

@@ -12,7 +12,7 @@ use polymode_meshes::Mesh;
 use polymode_meshes::io::Loaded;
 use rustc_hash::FxHashMap;
 
-pub use start::load_mesh;
+pub(crate) use start::load_mesh;
 
 use crate::error::Error;
 use crate::results::Warning;

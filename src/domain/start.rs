@@ -13,7 +13,7 @@ const CELLS_PER_UNKNOWN: f64 = 4.0;
 const SMALL_MESH: f64 = 1e4;
 
 /// The mesh in a file, or that of the study in a `.toml` file. Overrides apply to either.
-pub fn load_mesh(path: &Path, overrides: &[String]) -> Result<Loaded, Error> {
+pub(crate) fn load_mesh(path: &Path, overrides: &[String]) -> Result<Loaded, Error> {
     if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
         return load(&Study::read(path, overrides)?.domain, 0);
     }

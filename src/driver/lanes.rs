@@ -66,7 +66,9 @@ pub(super) fn solve(setting: &Setting, ledger: &mut Ledger) -> Result<(), Error>
             start.wait();
             loop {
                 let index = next.fetch_add(1, Ordering::Relaxed);
-                let Some(study) = points.get(index).filter(|_| index == 0 || !(setting.interrupted)()) else { break };
+                let Some(study) = points.get(index).filter(|_| index == 0 || !(setting.host.interrupted)()) else {
+                    break;
+                };
                 let mut report = |runs: &[Run]| _ = sender.send((index, News::Step(runs.to_vec())));
                 let solved = point::solve(setting, study, index, Turn { lock, held: None }, &mut report);
                 _ = sender.send((index, News::Finished(solved)));

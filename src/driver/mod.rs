@@ -10,7 +10,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::error::Error;
 use crate::output::Directory;
-use crate::results::{Results, Run, Step};
+use crate::results::{FORMAT, Results, Run, Step};
+use crate::solve::{Host, Mpi};
 use crate::study::Study;
 use point::{Setting, Solved};
 
@@ -22,6 +23,7 @@ pub struct Options<'a> {
     out: Option<&'a Path>,
     interrupt: Option<&'a AtomicBool>,
     observer: Option<Observer<'a>>,
+    mpi: Mpi,
 }
 
 impl<'a> Options<'a> {
@@ -33,6 +35,16 @@ impl<'a> Options<'a> {
     /// Stops soon after the flag is set, with the steps finished so far.
     pub fn interrupt(self, flag: &'a AtomicBool) -> Self {
         Self { interrupt: Some(flag), ..self }
+    }
+
+    /// Under `eigen.solver = "slepc"`, solves on this many MPI ranks. The default is `POLYMODE_RANKS`.
+    pub fn ranks(self, ranks: usize) -> Self {
+        Self { mpi: Mpi { ranks: Some(ranks), ..self.mpi }, ..self }
+    }
+
+    /// The command that starts those ranks, such as `srun`. The default is `POLYMODE_LAUNCHER`, or else `mpiexec`.
+    pub fn launcher(self, command: &str) -> Self {
+        Self { mpi: Mpi { launcher: Some(command.into()), ..self.mpi }, ..self }
     }
 
     /// Shows a run to `observer`, on the calling thread, after each of its steps, with a guess at the share of the
@@ -54,7 +66,10 @@ pub fn run(study: &Study, options: Options) -> Result<Results, Error> {
     let flags = [options.interrupt, Some(&halted)];
     let setting = Setting {
         directory: options.out.map(Directory::new),
-        interrupted: &|| flags.iter().flatten().any(|flag| flag.load(Ordering::Relaxed)),
+        host: Host {
+            interrupted: &|| flags.iter().flatten().any(|flag| flag.load(Ordering::Relaxed)),
+            mpi: &options.mpi,
+        },
         samples: branches::samples(&points),
     };
     let mut ledger = Ledger {
@@ -98,7 +113,7 @@ impl Ledger<'_, '_> {
 
     fn results(&self) -> Results {
         Results {
-            format: 1,
+            format: FORMAT,
             version: env!("CARGO_PKG_VERSION").into(),
             study: self.points[0].filled().clone(),
             runs: self.solved.iter().flat_map(|solved| solved.runs.clone()).collect(),

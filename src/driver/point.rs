@@ -11,6 +11,7 @@ use crate::error::Error;
 use crate::output::{self, Directory};
 use crate::reference;
 use crate::results::{self, Run, Step, Stopped, Strategy, Warning};
+use crate::solve::Host;
 use crate::study::{Reference, Source, Study, Wanted};
 
 /// A point is large from about this many unknowns. Its next step and the bar's solve may have several times more.
@@ -21,7 +22,7 @@ const MODES_LIKE_MATRICES: f64 = 16.0;
 /// What all points share.
 pub(super) struct Setting<'a> {
     pub directory: Option<Directory<'a>>,
-    pub interrupted: &'a (dyn Fn() -> bool + Sync),
+    pub host: Host<'a>,
     /// The points in a [`Portrait`]; none if no modes are to be followed.
     pub samples: usize,
 }
@@ -63,7 +64,7 @@ pub(super) fn solve(
             return point.solved;
         }
     }
-    if study.reference == Reference::Compute && !(setting.interrupted)() {
+    if study.reference == Reference::Compute && !(setting.host.interrupted)() {
         point.compute_reference();
     }
     let missed_tolerance = study.refine.tolerance_written && study.refine.tolerance > 0.0 && !reached;
@@ -94,7 +95,7 @@ impl Point<'_, '_> {
 
     /// Carries out the current run, and tells whether it reached the tolerance.
     fn run(&mut self, strategy: Strategy, report: &mut dyn FnMut(&[Run])) -> Result<bool, Error> {
-        let (study, Setting { directory, interrupted, samples }) = (self.study, self.setting);
+        let (study, Setting { directory, host, samples }) = (self.study, self.setting);
         let domain = self.start()?;
         probes::check(study, &domain.mesh)?;
         directory.iter().try_for_each(Directory::create)?;
@@ -104,13 +105,14 @@ impl Point<'_, '_> {
         let mut observer = |step: &Step, snapshot: &Snapshot| {
             let kernels = study.output.kernels.then(|| snapshot.kernels()).transpose()?;
             self.add_step(Step { kernels, ..step.clone() }, snapshot);
+            directory.iter().try_for_each(|directory| directory.write_step(study, snapshot, self.current()))?;
             report(&self.solved.runs);
             if is_large(step.dofs as f64, step.modes.len()) {
                 self.turn.take();
             }
             Ok(())
         };
-        let outcome = adapt::run(study, strategy, domain, interrupted, &mut observer)?;
+        let outcome = adapt::run(study, strategy, domain, *host, &mut observer)?;
 
         self.current().stopped = outcome.stopped;
         add_warnings(self.current(), outcome.warnings);
@@ -161,13 +163,13 @@ impl Point<'_, '_> {
 
     /// Measures the runs against one that is much finer than the best of them.
     fn compute_reference(&mut self) {
-        let (study, interrupted, runs) = (self.study, self.setting.interrupted, &mut self.solved.runs);
+        let (study, host, runs) = (self.study, self.setting.host, &mut self.solved.runs);
         let last_steps = runs.iter().filter_map(|run| run.steps.last());
         let Some(finest) = last_steps.min_by(|a, b| doubt(a).total_cmp(&doubt(b)).then(b.dofs.cmp(&a.dofs))) else {
             return;
         };
         self.turn.take();
-        let computed = Domain::build(study, 0).and_then(|domain| adapt::reference(study, domain, finest, interrupted));
+        let computed = Domain::build(study, 0).and_then(|domain| adapt::reference(study, domain, finest, host));
         let (values, warnings) = computed.unwrap_or_else(|error| {
             (Vec::new(), vec![Warning::new("no-reference", format!("the reference was not computed: {error}"))])
         });

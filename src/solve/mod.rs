@@ -1,5 +1,6 @@
 //! One discrete eigenproblem: number, assemble, and find the modes.
 
+mod host;
 mod kernels;
 mod memory;
 mod modes;
@@ -13,6 +14,7 @@ use std::time::Instant;
 use polymode_meshes::CellId;
 use polymode_pencils::{Pencil, SolveError, Spectrum, Start, Values, Vectors};
 
+pub(crate) use host::{Host, Mpi};
 pub(crate) use modes::{CLUSTER_GAP, Cluster, Modes};
 pub(crate) use request::Question;
 
@@ -78,7 +80,7 @@ impl Solution {
         let shapes = census.build(&*problem.element, &partition, known)?;
         let space =
             Space { partition, numbering, shapes, trace: problem.element.trace(), components: problem.components };
-        if (question.interrupted)() {
+        if (question.host.interrupted)() {
             return Err(Error::Interrupted.into());
         }
         let (assembled, start) =

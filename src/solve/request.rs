@@ -3,6 +3,7 @@
 use num_complex::Complex64;
 use polymode_pencils::{self as pencils, Request, Start};
 
+use super::Host;
 use super::modes::{CLUSTER_GAP, ZERO};
 use crate::error::Error;
 use crate::problem::{MOST_PECLET, Problem, Selection, Survey};
@@ -18,7 +19,7 @@ pub(crate) struct Question<'a> {
     /// Whether to make sure that none is missing, and not just follow the earlier modes.
     pub search: bool,
     pub keep_pencil: bool,
-    pub interrupted: &'a (dyn Fn() -> bool + Sync),
+    pub host: Host<'a>,
 }
 
 impl<'a> Question<'a> {
@@ -72,7 +73,7 @@ impl<'a> Question<'a> {
             enclosure: (survey.has_floor() && survey.peclet() <= MOST_PECLET).then_some(enclosure),
             search: self.search,
             start,
-            interrupted: self.interrupted,
+            interrupted: self.host.interrupted,
         })
     }
 }

@@ -11,7 +11,7 @@ mod refine;
 mod sweep;
 #[cfg(test)]
 mod tests;
-mod text;
+pub(crate) mod text;
 mod tree;
 
 use std::path::Path;

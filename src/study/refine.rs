@@ -41,7 +41,8 @@ pub(crate) struct Refine {
 
 choices! {
     /// How a run gets from one step to the next.
-    #[derive(Default, serde::Serialize)]
+    #[derive(Default, serde::Serialize, serde::Deserialize)]
+    #[cfg_attr(test, derive(schemars::JsonSchema))]
     #[serde(rename_all = "lowercase")]
     #[non_exhaustive]
     pub enum Strategy {

@@ -1,6 +1,6 @@
 //! Eigenvalues as text, with no more digits than their bars support.
 
-use polymode::results::{BarStatus, Mode};
+use crate::results::{BarStatus, Mode};
 
 /// `λ1 = 11.8897238 ± 4e-7`, or the value and why it has no bar.
 pub fn line(mode: &Mode) -> String {

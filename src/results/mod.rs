@@ -1,16 +1,25 @@
 //! The document that `results.json` holds. What is unknown is `None`, and is written as `null`.
 
+mod read;
+
+use std::path::Path;
+
 use num_complex::Complex64;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use crate::error::Error;
 pub use crate::study::Strategy;
+
+/// The layout that this version writes.
+pub(crate) const FORMAT: u32 = 1;
 
 /// A mode that has more of its energy from the stabilization is probably not one of the equation.
 pub(crate) const SPURIOUS: f64 = 0.5;
 
 /// Everything that a study computed.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Results {
     /// The version of this layout.
@@ -26,6 +35,11 @@ pub struct Results {
 }
 
 impl Results {
+    /// Reads a `results.json`, or the one in an output folder.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        read::read(path.as_ref())
+    }
+
     /// The text of `results.json`.
     pub fn to_json(&self) -> String {
         serde_json::to_string_pretty(self).expect("all keys are strings") + "\n"
@@ -33,7 +47,8 @@ impl Results {
 }
 
 /// One strategy at one sweep point.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Run {
     /// Unique in the document; the run's files start with it.
@@ -65,7 +80,8 @@ impl Run {
 }
 
 /// A complex number.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Number {
     pub re: f64,
     pub im: f64,
@@ -84,7 +100,8 @@ impl From<Number> for Complex64 {
 }
 
 /// The values that errors are measured against.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Reference {
     pub source: Source,
@@ -92,7 +109,8 @@ pub struct Reference {
 }
 
 /// Where reference values come from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Source {
@@ -105,7 +123,8 @@ pub enum Source {
 }
 
 /// Why a run ended.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Stopped {
@@ -127,7 +146,8 @@ pub enum Stopped {
 }
 
 /// Something to know before trusting a run.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Warning {
     /// A short fixed word, for programs.
@@ -142,7 +162,8 @@ impl Warning {
 }
 
 /// The files of a run's last step, relative to the output directory.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Files {
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -159,7 +180,8 @@ pub struct Files {
 }
 
 /// One solve on one mesh.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Step {
     pub cells: usize,
@@ -182,7 +204,8 @@ pub struct Step {
 }
 
 /// The dimensions of the kernels of the two matrices without their stabilization.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Kernels {
     pub stiffness: Option<usize>,
@@ -190,7 +213,8 @@ pub struct Kernels {
 }
 
 /// The wall time of a step, by phase.
-#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Seconds {
     pub mesh: f64,
@@ -203,7 +227,8 @@ pub struct Seconds {
 }
 
 /// One eigenvalue at one step.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Mode {
     /// From 1.
@@ -254,7 +279,8 @@ impl Mode {
 }
 
 /// Whether a mode has an error bar.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum BarStatus {
@@ -266,7 +292,8 @@ pub enum BarStatus {
 }
 
 /// The squared indicators of a mode, summed over the cells.
-#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Parts {
     pub residual: f64,
@@ -278,7 +305,8 @@ pub struct Parts {
 }
 
 /// How one eigenvalue converged over the later steps of a run.
-#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Fit {
     /// From 1.
