@@ -6,6 +6,7 @@ mod memory;
 mod modes;
 mod products;
 mod request;
+mod restore;
 mod selection;
 
 use std::sync::Arc;
@@ -22,7 +23,7 @@ use crate::assemble::{Part, assemble, assemble_parts};
 use crate::element::Trace;
 use crate::error::Error;
 use crate::partition::Descendant;
-use crate::problem::Problem;
+use crate::problem::{Problem, Survey};
 use crate::results::Seconds;
 use crate::space::{Numbering, Shapes, Space, transfer};
 use products::Form;
@@ -92,14 +93,9 @@ impl Solution {
         let enclosure = |limit: f64| survey.enclosure(&problem.scales, limit);
         let request = question.request(problem, &survey, &enclosure, start)?;
         let spectrum = problem.selection.solve(&mut pencil, request, question.eigen.wanted).map_err(Failure::Solver)?;
-        let moduli = match survey.mass_angle {
-            0.0 => None,
-            _ => assemble_parts(problem, &space, &[Part::NORM])?.0.pop().map(|re| Values { re, im: None }),
-        };
-        let mass = Form { structure: &pencil.structure, values: &pencil.mass };
-        let energy = problem.selection.has_energy_norm().then_some(&pencil.stiffness);
-        let norm = energy.or(moduli.as_ref()).map_or(mass, |values| Form { values, ..mass });
         let factor = spectrum.factor_seconds;
+        let moduli = moduli(problem, &space, &survey)?;
+        let [mass, norm] = Form::mass_and_norm(problem, &pencil, moduli.as_ref());
         let mut modes = Modes::new(spectrum, mass, norm, problem);
         match (earlier, carried) {
             (Some(earlier), Some(carried)) => modes.follow(&carried, earlier.modes.values(), norm),
@@ -137,4 +133,12 @@ impl Solution {
             left: Some(both.rows(count, count).into_owned()),
         }
     }
+}
+
+/// The mass of |ρ| and |γ|, if that is another matrix than the mass.
+fn moduli(problem: &Problem, space: &Space, survey: &Survey) -> Result<Option<Values>, Error> {
+    if survey.mass_angle == 0.0 {
+        return Ok(None);
+    }
+    Ok(assemble_parts(problem, space, &[Part::NORM])?.0.pop().map(|re| Values { re, im: None }))
 }

@@ -1,8 +1,10 @@
 //! Inner products of modes.
 
 use num_complex::Complex64;
-use polymode_pencils::{Structure, Values, Vectors};
+use polymode_pencils::{Pencil, Structure, Values, Vectors};
 use rayon::prelude::*;
+
+use crate::problem::Problem;
 
 /// About this many multiplications make a task.
 const TASK: usize = 100_000;
@@ -14,7 +16,13 @@ pub(super) struct Form<'a> {
     pub values: &'a Values,
 }
 
-impl Form<'_> {
+impl<'a> Form<'a> {
+    /// The norm is the inner product that modes have unit length in.
+    pub fn mass_and_norm(problem: &Problem, pencil: &'a Pencil, moduli: Option<&'a Values>) -> [Self; 2] {
+        let norm = if problem.selection.has_energy_norm() { &pencil.stiffness } else { moduli.unwrap_or(&pencil.mass) };
+        [&pencil.mass, norm].map(|values| Self { structure: &pencil.structure, values })
+    }
+
     /// `leftᵢᴴ M rightⱼ` for each pair `[i, j]`.
     pub fn products(&self, left: &Vectors, right: &Vectors, pairs: &[[usize; 2]]) -> Vec<Complex64> {
         let (unknowns, modes) = (self.structure.unknowns(), right.nrows());
