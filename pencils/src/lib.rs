@@ -5,6 +5,7 @@
 
 mod block;
 pub mod dense;
+mod distributed;
 mod eigen;
 mod factor;
 mod nullity;
@@ -17,6 +18,7 @@ mod scalar;
 mod skinny;
 mod structure;
 
+pub use distributed::{Distributed, Findings, RealMatrix, Round};
 pub use eigen::eigensolve;
 pub use nullity::nullity;
 pub use pages::HugePages;

@@ -78,4 +78,12 @@ impl Pencil {
         let matrices = 2 * structure.entries() + structure.factor_entries(hermitian) + fronts;
         vectors.saturating_add(matrices).saturating_mul(number)
     }
+
+    /// The same if other processes factor and iterate, so that only the matrices and the modes are here.
+    pub fn bytes_to_distribute(structure: &Structure, hermitian: bool, complex: bool, modes: usize) -> usize {
+        // The modes are complex in the end, and are held twice while they are put in order.
+        let per_unknown = 2 * size_of::<Complex64>() * if hermitian { 1 } else { 2 } * modes.saturating_add(2);
+        let matrices = 2 * structure.entries() * if complex { 16 } else { 8 };
+        per_unknown.saturating_mul(structure.unknowns()).saturating_add(matrices)
+    }
 }

@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 
-use crate::Vectors;
+use crate::{Distributed, Vectors};
 
 /// Which eigenvalues to find, counted with multiplicity.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -42,6 +42,8 @@ pub struct Request<'a> {
     /// Whether to establish that none is missing. Otherwise the modes of `start` are converged, unless in doubt.
     pub search: bool,
     pub start: Option<Start>,
+    /// Where to factor and iterate, if not in this process.
+    pub distributed: Option<&'a dyn Distributed>,
     /// Polled between steps.
     pub interrupted: &'a (dyn Fn() -> bool + Sync),
 }

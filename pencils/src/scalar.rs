@@ -21,6 +21,8 @@ pub trait Scalar:
 {
     const ZERO: Self;
     const ONE: Self;
+    /// The real numbers in one.
+    const PARTS: usize = size_of::<Self>() / size_of::<f64>();
 
     /// Real arithmetic drops the imaginary part.
     fn narrow(value: Complex64) -> Self;

@@ -9,7 +9,7 @@ use super::plan;
 use super::stop::Stop;
 use crate::estimate::{Estimate, SAFETY};
 use crate::results::{Stopped, Warning};
-use crate::solve::{CLUSTER_GAP, Question, Solution};
+use crate::solve::{CLUSTER_GAP, Failure, Question, Solution};
 use crate::study::{Study, Wanted};
 
 /// Past this relative algebraic error, first-order bounds no longer hold.
@@ -52,6 +52,7 @@ impl Bars {
         }
         let fine = match Solution::find(problem, plan::for_bar(solution, estimate), Some(solution), question) {
             Ok(fine) => fine,
+            Err(Failure::Ranks(error)) => return Err(error.into()),
             Err(failure) => {
                 return match Stop::from_failure(failure, study) {
                     Stop::Ended(Stopped::Memory, _) if !question.search || solution.modes.spectrum.complete => {

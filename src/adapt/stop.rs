@@ -42,7 +42,7 @@ impl Stop {
 
     pub fn from_failure(failure: Failure, study: &Study) -> Self {
         match failure {
-            Failure::Error(error) => error.into(),
+            Failure::Error(error) | Failure::Ranks(error) => error.into(),
             Failure::Solver(SolveError::Interrupted) => Stopped::Interrupted.into(),
             Failure::Solver(error @ SolveError::TooMany { .. }) => Error::input(&study.eigen.count_place, error).into(),
             Failure::Solver(error @ SolveError::Singular) if study.method.alpha == 0.0 => {

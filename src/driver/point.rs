@@ -101,6 +101,7 @@ impl Point<'_, '_> {
         directory.iter().try_for_each(Directory::create)?;
         self.current().reference = reference::at_hand(study, &domain);
         self.current().warnings.extend_from_slice(&domain.warnings);
+        self.current().warnings.extend(host.mpi.unused(&study.eigen));
 
         let mut observer = |step: &Step, snapshot: &Snapshot| {
             let kernels = study.output.kernels.then(|| snapshot.kernels()).transpose()?;

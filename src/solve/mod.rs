@@ -8,12 +8,13 @@ mod products;
 mod request;
 mod restore;
 mod selection;
+mod slepc;
 
 use std::sync::Arc;
 use std::time::Instant;
 
 use polymode_meshes::CellId;
-use polymode_pencils::{Pencil, SolveError, Spectrum, Start, Values, Vectors};
+use polymode_pencils::{Pencil, Request, SolveError, Spectrum, Start, Values, Vectors};
 
 pub(crate) use host::{Host, Mpi};
 pub(crate) use modes::{CLUSTER_GAP, Cluster, Modes};
@@ -26,6 +27,7 @@ use crate::partition::Descendant;
 use crate::problem::{Problem, Survey};
 use crate::results::Seconds;
 use crate::space::{Numbering, Shapes, Space, transfer};
+use crate::study::Solver;
 use products::Form;
 
 /// The memory that numbering and estimating take, beside the matrices and the modes.
@@ -47,6 +49,8 @@ pub(crate) struct Solution {
 pub(crate) enum Failure {
     Error(Error),
     Solver(SolveError),
+    /// SLEPc's ranks did not start, or one of them died.
+    Ranks(Error),
     /// In bytes.
     Memory {
         needed: usize,
@@ -74,7 +78,9 @@ impl Solution {
         reserve(per_cell)?;
         let (numbering, census) = rayon::join(|| Numbering::new(problem, &partition), || Shapes::census(&partition));
         let held = earlier.map_or(question.count(), |earlier| earlier.modes.values().len());
-        let to_solve = Pencil::bytes_to_solve(&numbering.structure, problem.symmetric, problem.complex, held);
+        let is_distributed = question.eigen.solver == Solver::Slepc;
+        let bytes = if is_distributed { Pencil::bytes_to_distribute } else { Pencil::bytes_to_solve };
+        let to_solve = bytes(&numbering.structure, problem.symmetric, problem.complex, held);
         reserve(to_solve.saturating_add(census.bytes(&partition) + per_cell))?;
         let known =
             earlier.filter(|earlier| Arc::ptr_eq(&earlier.problem, problem)).map(|earlier| &earlier.space.shapes);
@@ -92,7 +98,11 @@ impl Solution {
         let carried = start.as_ref().filter(|start| start.right.nrows() > 1).map(|start| start.right.clone());
         let enclosure = |limit: f64| survey.enclosure(&problem.scales, limit);
         let request = question.request(problem, &survey, &enclosure, start)?;
-        let spectrum = problem.selection.solve(&mut pencil, request, question.eigen.wanted).map_err(Failure::Solver)?;
+        let mut solve = |request: Request<'_>| problem.selection.solve(&mut pencil, request, question.eigen.wanted);
+        let spectrum = match is_distributed {
+            true => slepc::with_ranks(question.host, |ranks| solve(Request { distributed: Some(ranks), ..request }))?,
+            false => solve(request).map_err(Failure::Solver)?,
+        };
         let factor = spectrum.factor_seconds;
         let moduli = moduli(problem, &space, &survey)?;
         let [mass, norm] = Form::mass_and_norm(problem, &pencil, moduli.as_ref());

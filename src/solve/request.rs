@@ -73,6 +73,7 @@ impl<'a> Question<'a> {
             enclosure: (survey.has_floor() && survey.peclet() <= MOST_PECLET).then_some(enclosure),
             search: self.search,
             start,
+            distributed: None,
             interrupted: self.host.interrupted,
         })
     }

@@ -3,11 +3,11 @@
 use num_complex::Complex64;
 
 use super::Kind;
-use super::read::Section;
+use super::read::{Section, choices};
 use super::tree::Node;
 use crate::error::{Error, Place};
 
-pub(super) const KEYS: &[&str] = &["count", "near", "between", "tolerance", "track"];
+pub(super) const KEYS: &[&str] = &["count", "near", "between", "tolerance", "track", "solver"];
 pub(super) const REFERENCE_KEYS: &[&str] = &["values", "compute"];
 
 const MAX_COUNT: u64 = 1000;
@@ -16,11 +16,16 @@ const MAX_COUNT: u64 = 1000;
 pub(crate) struct Eigen {
     pub wanted: Wanted,
     pub tolerance: Option<f64>,
+    pub solver: Solver,
     /// The modes that drive refinement, from 0; `None` is all of them.
     pub track: Option<Vec<usize>>,
     /// Of `count`, or of `between`.
     pub count_place: Place,
     pub track_place: Place,
+}
+
+choices! {
+    pub(crate) enum Solver { Builtin = "builtin", Slepc = "slepc" }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -84,6 +89,7 @@ impl Eigen {
             wanted,
             tolerance: section.read("tolerance", tolerance)?,
             track,
+            solver: section.or("solver", "builtin").choice()?,
             count_place: section.place_of(count_key),
             track_place: section.place_of("track"),
         })

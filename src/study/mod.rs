@@ -18,7 +18,7 @@ use std::path::Path;
 
 use serde_json::{Map, Value as Json};
 
-pub(crate) use eigen::{Eigen, Reference, Wanted};
+pub(crate) use eigen::{Eigen, Reference, Solver, Wanted};
 pub(crate) use equation::{Boundary, Coefficients, Condition, Equation, Region, Selection};
 pub(crate) use geometry::{Geometry, Source};
 pub(crate) use kind::Kind;

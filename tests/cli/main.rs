@@ -1,5 +1,7 @@
 //! Runs of the real binary, each in a folder of its own.
 
+#[cfg(unix)]
+mod cluster;
 mod commands;
 mod exits;
 mod results;

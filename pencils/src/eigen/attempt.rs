@@ -61,17 +61,11 @@ impl<'a, T: Scalar> Attempt<'a, T> {
                 }
                 let disc = Disc { centre: found.ritz.shift, radius: found.selection.radius };
                 partial = (missing == Some(0)).then_some((disc, found.selection.cutoff));
-                complete =
-                    Some(missing == Some(0) && found.selection.covers || found.exhausted && self.sees_all(&found));
+                complete = Some(missing == Some(0) && found.selection.covers || found.sees_all(self.goal));
             }
             let modes = self.modes(&iteration, &right, &mut left, &found)?;
             let given_up = !found.settled && self.goal.effort.is_spent();
-            let converged = !given_up
-                && modes.measures.iter().all(|measure| {
-                    let allowed = self.goal.allowed_error(measure.value);
-                    measure.iteration_error <= allowed.max(measure.rounding_error)
-                        && measure.rounding_error < 1e-3 * measure.value.norm().max(self.goal.request.scale)
-                });
+            let converged = !given_up && modes.measures.iter().all(|measure| self.goal.accepts(measure));
             if !converged
                 && found.settled
                 && self.may_move
@@ -88,19 +82,13 @@ impl<'a, T: Scalar> Attempt<'a, T> {
         best.map(Verdict::Done).ok_or(SolveError::Stalled)
     }
 
-    /// Whether no value at all, inside the disc or outside, was passed over.
-    fn sees_all(&self, found: &Found) -> bool {
-        let is_due = |value: &&Complex64| self.goal.request.wanted.rank(**value) <= found.selection.cutoff;
-        found.ritz.values.iter().filter(is_due).count() == found.selection.chosen.len()
-    }
-
     /// How many values may have been missed in the disc; `None` if that is not known.
     fn missing(&self, found: &Found, inertia: &mut Inertia<T>) -> Result<Option<usize>, SolveError> {
         if !self.goal.search || !found.settled {
             return Ok(None);
         }
         if self.goal.hermitian {
-            return inertia.missing(self.goal, found);
+            return inertia.missing(self.goal, &found.ritz, &found.selection);
         }
         // A block finds as many copies of a value as it has vectors.
         let copies = found.ritz.clusters(&found.selection.chosen).iter().map(Vec::len).max();
@@ -118,18 +106,12 @@ impl<'a, T: Scalar> Attempt<'a, T> {
         if found.selection.chosen.is_empty() {
             return Ok(Modes::none(hermitian));
         }
-        let chosen = &found.selection.chosen;
-        let clusters = if hermitian { vec![chosen.clone()] } else { ritz.clusters(chosen) };
-        let (chosen, mut groups, mut end) = (clusters.concat(), Vec::new(), 0);
-        for cluster in &clusters {
-            groups.push(end..end + cluster.len());
-            end += cluster.len();
-        }
+        let (chosen, groups) = modes::groups(ritz, &found.selection.chosen, hermitian);
         let source = Source { space: right, ritz, chosen: &chosen };
         if hermitian {
             return Ok(modes::extract(source, None, &groups));
         }
-        let width = clusters.iter().map(Vec::len).max().unwrap_or(1).max(self.width.min(chosen.len()));
+        let width = groups.iter().map(|group| group.len()).max().unwrap_or(1).max(self.width.min(chosen.len()));
         let space = left.get_or_insert_with(|| self.left_space(source, width));
         let values: Vec<Complex64> = chosen.iter().map(|&index| ritz.values[index]).collect();
         let (ritz, chosen) = iteration.left(space, &values)?;
@@ -141,7 +123,7 @@ impl<'a, T: Scalar> Attempt<'a, T> {
         let operator = Operator { side: Side::Left, shift: self.operator.shift.conj(), ..self.operator };
         let mut random = Random(3);
         let shares = faer::Mat::from_fn(right.chosen.len(), width, |_, _| Complex64::new(random.next(), random.next()));
-        let weights = right.space.improved(right.ritz, right.chosen) * shares;
+        let weights = right.space.weights(right.ritz, right.chosen) * shares;
         let vectors = right.space.vectors(super::small::convert(weights.as_ref()).as_ref());
         let mut start = block::zeros(vectors.len());
         operator.enter(&vectors, &mut start);

@@ -10,10 +10,11 @@ use super::krylov::{Krylov, Operator};
 use super::polygon::{clip, cut, halves, middle, ordered};
 use super::range;
 use super::ritz::Ritz;
+use super::subspace::Subspace;
 use crate::block::{self, Random};
-use crate::factor::{Frontal, Shifted};
+use crate::factor::{Frontal, Remote, Shifted};
 use crate::scalar::Side;
-use crate::{Pencil, Request, SolveError};
+use crate::{Pencil, Request, Round, SolveError};
 
 const MOST_DISCS: usize = 40;
 const MOST_PIECES: usize = 20_000;
@@ -67,7 +68,9 @@ pub fn search(pencil: &Pencil, request: &Request, main: Disc, cutoff: f64) -> Re
         if (request.interrupted)() {
             return Err(SolveError::Interrupted);
         }
-        let Some((disc, values)) = (discs.len() <= MOST_DISCS).then(|| probe(pencil, centre, &piece)).flatten() else {
+        let Some((disc, values)) =
+            (discs.len() <= MOST_DISCS).then(|| probe(pencil, request, centre, &piece)).flatten()
+        else {
             break;
         };
         let is_missed = |value: &Complex64| request.wanted.rank(*value) <= cutoff && !main.holds(&[*value]);
@@ -88,24 +91,47 @@ fn region(pencil: &Pencil, request: &Request, main: Disc, cutoff: f64) -> Option
         return None;
     }
     let corners = clip(&ordered(corners), f64::NEG_INFINITY, high);
-    let corners = clip(&range::trim(pencil, corners, Complex64::new(high, main.centre.im), main.radius), low, high);
+    let corners = clip(
+        &range::trim(pencil, request.distributed, corners, Complex64::new(high, main.centre.im), main.radius),
+        low,
+        high,
+    );
     Some(if pencil.is_real() { cut(&corners, |point| point.im) } else { corners })
 }
 
 /// A disc about `centre`, and the eigenvalues in it. It need not be larger than `piece`.
-fn probe(pencil: &Pencil, centre: Complex64, piece: &[Complex64]) -> Option<(Disc, Vec<Complex64>)> {
-    let factor = Frontal::new(Shifted { pencil, shift: centre })?;
+fn probe(pencil: &Pencil, request: &Request, centre: Complex64, piece: &[Complex64]) -> Option<(Disc, Vec<Complex64>)> {
+    let matrix = Shifted { pencil, shift: centre };
+    if let Some(ranks) = request.distributed {
+        let factor = &Remote::new(ranks, matrix)?;
+        let space =
+            Subspace::<Complex64> { ranks, operator: Operator { pencil, factor, shift: centre, side: Side::Right } };
+        return widen_disc(piece, |columns| {
+            let view = space.run(Round { count: 1, columns, restarts: 1, tolerance: 0.1 * SETTLED, keep: true })?;
+            Some((view.ritz, view.is_exhausted))
+        });
+    }
+    let factor = &Frontal::new(matrix)?;
     let mut start = block::zeros(pencil.structure.unknowns());
     Random(6).fill(&mut start);
-    let mut space =
-        Krylov::new(Operator { pencil, factor: &factor, shift: centre, side: Side::Right }, start, STEPS[1]);
-    let mut seen = None;
-    for steps in STEPS {
+    let mut space = Krylov::new(Operator { pencil, factor, shift: centre, side: Side::Right }, start, STEPS[1]);
+    widen_disc(piece, |steps| {
         while space.size < steps && !space.is_full() {
             space.expand();
         }
-        let ritz = space.ritz()?;
-        let disc = Disc { centre, radius: trusted_radius(&ritz, space.width == 0) };
+        Some((space.ritz()?, space.width == 0))
+    })
+}
+
+/// `look` gives the Ritz pairs after a number of steps, and whether they are all that there are.
+fn widen_disc(
+    piece: &[Complex64],
+    mut look: impl FnMut(usize) -> Option<(Ritz, bool)>,
+) -> Option<(Disc, Vec<Complex64>)> {
+    let mut seen = None;
+    for steps in STEPS {
+        let (ritz, is_whole_space) = look(steps)?;
+        let disc = Disc { centre: ritz.shift, radius: trusted_radius(&ritz, is_whole_space) };
         seen = Some((disc, ritz.values[..ritz.within(disc.radius)].to_vec()));
         // Far from the spectrum many values are equally near, and more steps would settle none.
         let is_far =

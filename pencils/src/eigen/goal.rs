@@ -3,6 +3,7 @@
 use num_complex::Complex64;
 
 use super::effort::Effort;
+use super::modes::Measure;
 use super::polygon::{clip, ordered};
 use super::ritz::{CLOSE, Ritz};
 use crate::{Request, Wanted};
@@ -160,6 +161,12 @@ impl Goal<'_> {
 
     fn least(&self) -> f64 {
         if self.hermitian { f64::MIN } else { self.request.floor }
+    }
+
+    /// Whether a mode has converged, and round-off leaves its value three digits.
+    pub fn accepts(&self, measure: &Measure) -> bool {
+        measure.iteration_error <= self.allowed_error(measure.value).max(measure.rounding_error)
+            && measure.rounding_error < 1e-3 * measure.value.norm().max(self.request.scale)
     }
 
     /// The error that the request allows in a value.

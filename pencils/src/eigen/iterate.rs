@@ -12,7 +12,7 @@ use crate::scalar::Scalar;
 
 const MOST_RESTARTS: usize = 40;
 /// The residual at which a value that is not returned is taken to be where it seems.
-const LOCATED: f64 = 1e-3;
+pub const LOCATED: f64 = 1e-3;
 /// Ritz values with a worse condition number may be artefacts, and earn no larger space.
 const CREDIBLE: f64 = 1e5;
 
@@ -29,6 +29,14 @@ pub struct Found {
     pub settled: bool,
     /// The space holds every finite eigenvalue.
     pub exhausted: bool,
+}
+
+impl Found {
+    /// Whether no value at all, inside the disc or outside, was passed over.
+    pub fn sees_all(&self, goal: &Goal) -> bool {
+        let is_due = |value: &&Complex64| goal.request.wanted.rank(**value) <= self.selection.cutoff;
+        self.exhausted && self.ritz.values.iter().filter(is_due).count() == self.selection.chosen.len()
+    }
 }
 
 /// The columns that a space needs to converge this many values.
@@ -159,11 +167,16 @@ impl Iteration<'_> {
             return false;
         };
         let clearance = 1.0 - selection.radius / ritz.distance(selection.inside);
-        // Without an inertia count, nothing else would notice a value that has yet to appear.
-        let (share, most) = if self.goal.search && !self.goal.hermitian { (0.1, 0.01) } else { (0.5, 0.2) };
-        next <= (share * clearance).clamp(LOCATED * LOCATED, most)
+        next <= outside_residual(clearance, self.goal.search && !self.goal.hermitian)
             && ritz.residuals[..selection.inside].iter().all(|&residual| residual <= LOCATED)
     }
+}
+
+/// The residual at which a value is taken to stay outside a disc, if this share of its distance lies beyond that.
+/// Where this is the only evidence, nothing else would notice a value that has yet to appear.
+pub fn outside_residual(clearance: f64, is_only_evidence: bool) -> f64 {
+    let (share, most) = if is_only_evidence { (0.1, 0.01) } else { (0.5, 0.2) };
+    (share * clearance).clamp(LOCATED * LOCATED, most)
 }
 
 /// Enlarges or restarts a full space, and says whether it restarted.
@@ -182,7 +195,7 @@ fn make_room<T: Scalar>(space: &mut Krylov<T>, ritz: &Ritz, needed: usize) -> bo
 }
 
 /// For each value the nearest left Ritz value that is still free.
-fn partners(ritz: &Ritz, values: &[Complex64]) -> Vec<usize> {
+pub fn partners(ritz: &Ritz, values: &[Complex64]) -> Vec<usize> {
     let mut free: Vec<usize> = (0..ritz.values.len()).collect();
     let partner = |value: &Complex64| {
         let gap = |place: &usize| (ritz.values[free[*place]].conj() - value).norm_sqr();

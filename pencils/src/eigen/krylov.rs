@@ -7,6 +7,7 @@ use num_complex::Complex64;
 
 use super::ritz::Ritz;
 use super::small;
+use super::space::Space;
 use crate::Pencil;
 use crate::block::{self, Random};
 use crate::factor::Factor;
@@ -29,7 +30,7 @@ pub struct Operator<'a, T> {
 
 impl<T: Scalar> Operator<'_, T> {
     pub fn is_hermitian(&self) -> bool {
-        self.factor.negative() == Some(0)
+        self.factor.has_adjoint_halves()
     }
 
     /// Takes vectors of unknowns one step of inverse iteration further, into the operator's coordinates.
@@ -190,9 +191,15 @@ impl<'a, T: Scalar> Krylov<'a, T> {
         self.basis.copy_within(size * rows..(size + width) * rows, keep * rows);
         self.size = keep;
     }
+}
 
-    /// Ritz vectors in the basis, after one more application of the operator, which costs nothing here.
-    pub fn improved(&self, ritz: &Ritz, chosen: &[usize]) -> Mat<Complex64> {
+impl<T: Scalar> Space<T> for Krylov<'_, T> {
+    fn operator(&self) -> Operator<'_, T> {
+        self.operator
+    }
+
+    /// After one more application of the operator, which costs nothing here.
+    fn weights(&self, ritz: &Ritz, chosen: &[usize]) -> Mat<Complex64> {
         let relation: Mat<Complex64> = small::convert(self.relation());
         let mut images = relation * small::columns(ritz.vectors.as_ref(), chosen);
         for (j, &index) in chosen.iter().enumerate() {
@@ -201,20 +208,10 @@ impl<'a, T: Scalar> Krylov<'a, T> {
         images
     }
 
-    /// The vectors of unknowns with these weights in the basis.
-    pub fn vectors(&self, weights: MatRef<T>) -> Vec<T> {
+    fn vectors(&self, weights: MatRef<T>) -> Vec<T> {
         let mut vectors = block::zeros(weights.ncols() * self.rows);
         block::add_product(&mut vectors, T::ONE, &self.basis[..weights.nrows() * self.rows], weights);
         self.operator.factor.backward(self.operator.side, &mut vectors);
         vectors
-    }
-
-    pub fn complex_vectors(&self, weights: MatRef<Complex64>) -> Vec<Complex64> {
-        let widened = |weights| self.vectors(small::convert(weights).as_ref()).into_iter().map(T::widen);
-        if !T::IS_REAL {
-            return widened(weights).collect();
-        }
-        let turned = weights * faer::Scale(-Complex64::I);
-        widened(weights).zip(widened(turned.as_ref())).map(|(re, im)| Complex64::new(re.re, im.re)).collect()
     }
 }

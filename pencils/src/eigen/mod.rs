@@ -12,9 +12,12 @@ mod polygon;
 mod range;
 mod report;
 mod ritz;
+mod rounds;
 mod shift;
 mod small;
 mod solver;
+mod space;
+mod subspace;
 
 use num_complex::Complex64;
 

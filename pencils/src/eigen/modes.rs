@@ -5,9 +5,9 @@ use std::ops::Range;
 use faer::Mat;
 use num_complex::Complex64;
 
-use super::krylov::Krylov;
 use super::ritz::Ritz;
 use super::small;
+use super::space::Space;
 use crate::factor::{Complexified, Factor};
 use crate::scalar::{Scalar, Side, sum_pairs, vectorized};
 use crate::{Pencil, Values, block};
@@ -55,7 +55,7 @@ impl Modes {
 /// One side's space, its Ritz pairs, and the chosen ones, group after group.
 #[derive(Clone, Copy)]
 pub struct Source<'a, T> {
-    pub space: &'a Krylov<'a, T>,
+    pub space: &'a dyn Space<T>,
     pub ritz: &'a Ritz,
     pub chosen: &'a [usize],
 }
@@ -63,18 +63,29 @@ pub struct Source<'a, T> {
 impl<T: Scalar> Source<'_, T> {
     /// Orthonormal within each group.
     fn weights<U: Scalar>(&self, groups: &[Range<usize>]) -> Mat<U> {
-        let improved = self.space.improved(self.ritz, self.chosen);
+        let improved = self.space.weights(self.ritz, self.chosen);
         let mut weights: Mat<U> = small::convert(improved.as_ref());
-        for group in groups.iter().filter(|group| group.len() > 1 && !self.space.operator.is_hermitian()) {
+        for group in groups.iter().filter(|group| group.len() > 1 && !self.space.operator().is_hermitian()) {
             weights.get_mut(.., group.clone()).copy_from(small::span::<U>(improved.get(.., group.clone())));
         }
         weights
     }
 }
 
+/// The chosen values, group after group, and where each group lies among them.
+pub fn groups(ritz: &Ritz, chosen: &[usize], hermitian: bool) -> (Vec<usize>, Vec<Range<usize>>) {
+    let clusters = if hermitian { vec![chosen.to_vec()] } else { ritz.clusters(chosen) };
+    let (mut groups, mut end) = (Vec::new(), 0);
+    for cluster in &clusters {
+        groups.push(end..end + cluster.len());
+        end += cluster.len();
+    }
+    (clusters.concat(), groups)
+}
+
 /// Each group of values is resolved by a projection of the pencil of its own.
 pub fn extract<T: Scalar>(right: Source<T>, left: Option<Source<T>>, groups: &[Range<usize>]) -> Modes {
-    let (operator, ritz) = (right.space.operator, right.ritz);
+    let (operator, ritz) = (right.space.operator(), right.ritz);
     crate::pages::trim(operator.pencil.structure.unknowns());
     let magnifications = groups.iter().flat_map(|group| {
         let members = &right.chosen[group.clone()];
@@ -106,7 +117,7 @@ impl Judge<'_> {
     fn measure<T: Scalar>(&self, factor: &dyn Factor<T>, bases: &mut Bases<T>) -> Vec<Measure> {
         let n = self.pencil.structure.unknowns();
         // Ritz vectors of a Hermitian operator are resolved already.
-        if factor.negative() != Some(0) {
+        if !factor.has_adjoint_halves() {
             for group in self.groups.iter().filter(|group| group.len() > 1) {
                 let span = group.start * n..group.end * n;
                 let left = bases.left.as_mut().map(|left| &mut left[span.clone()]);
@@ -221,7 +232,7 @@ fn defects<T: Scalar>(factor: &dyn Factor<T>, side: Side, images: [Vec<T>; 2], v
         block::add_multiple(residual, -value, mass);
         plain.push(block::norm(residual));
     }
-    factor.forward(side, &mut residuals);
+    factor.weigh(side, &mut residuals);
     let weighted = residuals.chunks_exact(n).map(block::norm);
     plain.into_iter().zip(weighted).map(|(plain, weighted)| Lengths { plain, weighted }).collect()
 }

@@ -6,14 +6,20 @@
 use num_complex::Complex64;
 
 use super::polygon::cut;
-use crate::factor::{Shifted, count_negative};
-use crate::{Pencil, Values};
+use crate::factor::Shifted;
+use crate::{Distributed, Pencil, Values};
 
 /// A bound is good enough within this factor of the best.
 const SLACK: f64 = 1.6;
 
 /// `edge` lies on the region's right side, level with the known values. Nothing within `least` of it is worth trimming.
-pub fn trim(pencil: &Pencil, mut region: Vec<Complex64>, edge: Complex64, least: f64) -> Vec<Complex64> {
+pub fn trim(
+    pencil: &Pencil,
+    distributed: Option<&dyn Distributed>,
+    mut region: Vec<Complex64>,
+    edge: Complex64,
+    least: f64,
+) -> Vec<Complex64> {
     let Some(mut tester) = Tester::new(pencil) else {
         return region;
     };
@@ -23,7 +29,7 @@ pub fn trim(pencil: &Pencil, mut region: Vec<Complex64>, edge: Complex64, least:
         while held > SLACK * failed {
             let trial = failed.sqrt() * held.sqrt();
             let (point, inward) = line(trial);
-            if tester.bounds(point, inward) {
+            if tester.bounds(point, inward, distributed) {
                 region = cut(&region, |corner| ((corner - point) * inward.conj()).re);
                 held = trial;
             } else {
@@ -69,7 +75,7 @@ impl<'a> Tester<'a> {
     }
 
     /// Whether all eigenvalues lie on the inward side of the line through `point`.
-    fn bounds(&mut self, point: Complex64, inward: Complex64) -> bool {
+    fn bounds(&mut self, point: Complex64, inward: Complex64, distributed: Option<&dyn Distributed>) -> bool {
         let turned = |entry: usize| inward.conj() * self.stiffness.at::<Complex64>(entry);
         let entries =
             self.mirrors.iter().enumerate().map(|(entry, &mirror)| 0.5 * (turned(entry) + turned(mirror).conj()));
@@ -77,8 +83,8 @@ impl<'a> Tester<'a> {
         self.hermitian_part.stiffness = Values { re, im: im.iter().any(|&part| part != 0.0).then_some(im) };
         let (pencil, shift) = (&self.hermitian_part, (inward.conj() * point).re);
         let negative = match pencil.is_real() {
-            true => count_negative(Shifted { pencil, shift }),
-            false => count_negative(Shifted { pencil, shift: Complex64::from(shift) }),
+            true => Shifted { pencil, shift }.negative(distributed),
+            false => Shifted { pencil, shift: Complex64::from(shift) }.negative(distributed),
         };
         negative == Some(0)
     }

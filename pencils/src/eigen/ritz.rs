@@ -8,7 +8,7 @@ use super::small;
 use crate::scalar::Scalar;
 
 /// An eigenvalue this many times further from the shift than the nearest cannot be told from infinity.
-const INFINITE: f64 = 1e13;
+pub const INFINITE: f64 = 1e13;
 /// Values that differ by this share of their distance from the shift are treated together.
 pub const CLOSE: f64 = 1e-5;
 

@@ -10,8 +10,10 @@ use super::effort::Effort;
 use super::goal::Goal;
 use super::inertia::Inertia;
 use super::krylov::Operator;
+use super::rounds::Rounds;
+use super::subspace::Subspace;
 use super::{MOST_VALUES, report, shift};
-use crate::factor::{Factor, Frontal, Pivoted, Shifted};
+use crate::factor::{Factor, Frontal, Pivoted, Remote, Shifted};
 use crate::scalar::{Scalar, Side};
 use crate::{Pencil, Request, SolveError, Spectrum, Wanted};
 
@@ -64,8 +66,9 @@ impl<'a, T: Scalar> Solver<'a, T> {
         }
         let goal = Goal { request, hermitian, search, expected, effort: Effort::default(), outliers: Vec::new() };
         let shift = T::narrow(shift::first(&goal));
-        let mut solver =
-            Solver { pencil, goal, inertia, shift, width: 0, moves: 0, pivoted: false, factor_seconds: 0.0 };
+        // Other processes exchange rows from the start.
+        let pivoted = request.distributed.is_some();
+        let mut solver = Solver { pencil, goal, inertia, shift, width: 0, moves: 0, pivoted, factor_seconds: 0.0 };
         solver.choose_width();
         Ok(solver)
     }
@@ -108,7 +111,12 @@ impl<'a, T: Scalar> Solver<'a, T> {
             let operator =
                 Operator { pencil: self.pencil, factor: &*factor, shift: self.shift.widen(), side: Side::Right };
             let (width, may_move) = (self.width, self.moves < MOST_MOVES);
-            let verdict = Attempt { goal: &self.goal, operator, width, may_move }.run(&mut self.inertia);
+            let verdict = match self.goal.request.distributed {
+                Some(ranks) => {
+                    Rounds { goal: &self.goal, right: Subspace { ranks, operator }, may_move }.run(&mut self.inertia)
+                }
+                None => Attempt { goal: &self.goal, operator, width, may_move }.run(&mut self.inertia),
+            };
             let failed = match &verdict {
                 Ok(Verdict::Done(answer)) => !answer.converged || self.has_large_residuals(answer),
                 other => matches!(other, Err(SolveError::Stalled)),
@@ -180,7 +188,9 @@ impl<'a, T: Scalar> Solver<'a, T> {
             self.shift -= step.times(share);
             self.pivoted = pivoted;
             let matrix = self.matrix();
-            let factor: Option<Box<dyn Factor<T>>> = if pivoted {
+            let factor: Option<Box<dyn Factor<T>>> = if let Some(ranks) = self.goal.request.distributed {
+                Remote::new(ranks, matrix).map(|factor| Box::new(factor) as _)
+            } else if pivoted {
                 Pivoted::new(matrix).filter(|factor| matrix.is_solved_by(factor)).map(|factor| Box::new(factor) as _)
             } else {
                 Frontal::new(matrix).map(|factor| Box::new(factor) as _)

@@ -29,7 +29,15 @@ impl<T: Scalar> Factor<Complex64> for Complexified<'_, T> {
         by_parts(block, |block| self.0.backward(side, block));
     }
 
+    fn weigh(&self, side: Side, residuals: &mut [Complex64]) {
+        by_parts(residuals, |block| self.0.weigh(side, block));
+    }
+
     fn negative(&self) -> Option<usize> {
         self.0.negative()
+    }
+
+    fn has_adjoint_halves(&self) -> bool {
+        self.0.has_adjoint_halves()
     }
 }

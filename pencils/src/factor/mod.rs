@@ -5,6 +5,7 @@ mod eliminate;
 mod frontal;
 mod panel;
 mod pivoted;
+mod remote;
 mod sweep;
 
 use nalgebra_sparse::CsrMatrix;
@@ -12,9 +13,10 @@ use nalgebra_sparse::CsrMatrix;
 pub use complexified::Complexified;
 pub use frontal::{Frontal, count_negative};
 pub use pivoted::Pivoted;
+pub use remote::Remote;
 
 use crate::scalar::{Scalar, Side};
-use crate::{Pencil, block};
+use crate::{Distributed, Pencil, block};
 
 const BACKWARD_ERROR: f64 = 1e-10;
 
@@ -27,8 +29,17 @@ pub trait Factor<T>: Sync {
 
     fn backward(&self, side: Side, block: &mut [T]);
 
+    /// Overwrites each residual with a vector whose length is about its own in the dual of the energy norm.
+    fn weigh(&self, side: Side, residuals: &mut [T]) {
+        self.forward(side, residuals);
+    }
+
     /// The number of negative eigenvalues, if the factorization shows it.
     fn negative(&self) -> Option<usize>;
+
+    fn has_adjoint_halves(&self) -> bool {
+        self.negative() == Some(0)
+    }
 }
 
 /// The matrix `A − σ M`.
@@ -49,6 +60,11 @@ impl<T: Scalar> Shifted<'_, T> {
         let entry = self.pencil.structure.diagonal(row);
         let size = self.pencil.stiffness.at::<T>(entry).size() + (self.shift * self.pencil.mass.at::<T>(entry)).size();
         if size > 0.0 { size.sqrt() } else { 1.0 }
+    }
+
+    /// The number of negative eigenvalues of a Hermitian matrix; `None` if a pivot vanishes.
+    pub fn negative(self, distributed: Option<&dyn Distributed>) -> Option<usize> {
+        distributed.map_or_else(|| count_negative(self), |ranks| Remote::count_negative(ranks, self))
     }
 
     fn assembled(&self) -> CsrMatrix<T> {

@@ -115,6 +115,7 @@ pub fn request<'a>(wanted: Wanted) -> Request<'a> {
         enclosure: None,
         search: true,
         start: None,
+        distributed: None,
         interrupted: &|| false,
     }
 }

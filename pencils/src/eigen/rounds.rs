@@ -1,0 +1,167 @@
+//! All that is done with one factorization when other processes iterate.
+//!
+//! They use one vector at a time, which may pass over copies of a value. So rounds follow each other, each from a new
+//! random vector and without the values found, until the inertia or a round that finds nothing shows that none is left.
+
+use num_complex::Complex64;
+
+use super::attempt::{Answer, Verdict};
+use super::cover::Disc;
+use super::effort::search_limit;
+use super::goal::{Goal, Selection};
+use super::inertia::Inertia;
+use super::iterate::{Found, LOCATED, outside_residual, partners};
+use super::krylov::Operator;
+use super::modes::{self, Modes, Source};
+use super::ritz::Ritz;
+use super::subspace::{Subspace, View};
+use super::{MOST_VALUES, shift};
+use crate::scalar::{Scalar, Side};
+use crate::{Round, SolveError};
+
+/// A round finds at least one more copy of each value.
+const MOST_ROUNDS: usize = 600;
+/// Rounds in a row in which nothing converges.
+const MOST_SETBACKS: usize = 5;
+
+pub struct Rounds<'a, T> {
+    pub goal: &'a Goal<'a>,
+    pub right: Subspace<'a, T>,
+    pub may_move: bool,
+}
+
+/// What the values seen so far call for.
+enum Next {
+    Hold(usize),
+    Look(f64),
+    /// With the evidence that the disc holds no other value, or without.
+    Stop(bool),
+}
+
+impl<T: Scalar> Rounds<'_, T> {
+    pub fn run(&self, inertia: &mut Inertia<T>) -> Result<Verdict, SolveError> {
+        let (goal, count) = (self.goal, self.goal.request.wanted.count());
+        let mut round = if goal.expected == 0 { Round::to_look(LOCATED) } else { Round::to_hold(goal.expected, 0) };
+        let (mut held, mut setbacks) = (0, 0);
+        for rounds in 1.. {
+            let view = self.right.run(round).ok_or(SolveError::Stalled)?;
+            let gained = view.held(usize::MAX).saturating_sub(std::mem::replace(&mut held, view.held(usize::MAX)));
+            if round.keep {
+                setbacks = if gained == 0 { setbacks + 1 } else { 0 };
+            }
+            let is_spent = setbacks >= MOST_SETBACKS || rounds >= MOST_ROUNDS;
+            let Some(selection) = goal.select(&view.ritz) else {
+                if view.is_exhausted || is_spent {
+                    return Err(SolveError::TooFew { finite: view.ritz.values.len() });
+                }
+                round = match view.frontier() {
+                    Some(_) => Round::to_hold(count - held, setbacks),
+                    None => Round::to_look(LOCATED),
+                };
+                continue;
+            };
+            if selection.chosen.len() > 2 * MOST_VALUES {
+                return Err(SolveError::TooMany { limit: MOST_VALUES });
+            }
+            let stuck = (round.keep && gained < round.count).then_some(2 * setbacks);
+            if let Some(shift) = shift::better(goal, &view.ritz, &selection, stuck).filter(|_| self.may_move) {
+                return Ok(Verdict::Move(shift));
+            }
+            // Far from normal, a disc can fill with values that only round-off has put there.
+            let is_spent = is_spent || (!goal.hermitian && held > 2 * search_limit(count.max(selection.chosen.len())));
+            round = match self.next(&view, &selection, round, inertia)? {
+                Next::Stop(is_all) => return self.conclude(view, selection, is_all),
+                _ if is_spent => return self.conclude(view, selection, false),
+                Next::Hold(count) => Round::to_hold(count, setbacks),
+                Next::Look(tolerance) => Round::to_look(tolerance),
+            };
+        }
+        Err(SolveError::Stalled)
+    }
+
+    fn next(
+        &self,
+        view: &View,
+        selection: &Selection,
+        last: Round,
+        inertia: &mut Inertia<T>,
+    ) -> Result<Next, SolveError> {
+        let (ritz, counts) = (&view.ritz, self.goal.hermitian && self.goal.search);
+        let lacking = selection.inside - view.held(selection.inside);
+        if lacking > 0 {
+            return Ok(Next::Hold(lacking));
+        }
+        let is_located = ritz.residuals[..selection.inside].iter().all(|&residual| residual <= LOCATED);
+        if let Some(next) = view.frontier() {
+            let allowed = outside_residual(1.0 - selection.radius / ritz.distance(next), !counts);
+            match (ritz.residuals[next] <= allowed, last.keep) {
+                (false, false) => return Ok(Next::Hold(1)),
+                (is_outside, true) if !(is_outside && counts) => return Ok(Next::Look(LOCATED.min(allowed))),
+                _ => {}
+            }
+        } else if !view.is_exhausted {
+            return Ok(Next::Look(LOCATED));
+        }
+        if !counts {
+            return Ok(Next::Stop(is_located));
+        }
+        Ok(match inertia.missing(self.goal, ritz, selection)? {
+            // Each such round moves the point of the count, so a count that stays wrong must end the rounds.
+            Some(missing @ 1..) if !view.is_exhausted && view.held(usize::MAX) < 2 * selection.inside + 40 => {
+                Next::Hold(missing.min(MOST_VALUES))
+            }
+            missing => Next::Stop(missing == Some(0)),
+        })
+    }
+
+    fn conclude(&self, view: View, selection: Selection, is_all: bool) -> Result<Verdict, SolveError> {
+        if !selection.chosen.iter().all(|&index| view.holds(index)) {
+            return Err(SolveError::Stalled);
+        }
+        let modes = self.modes(&view, &selection.chosen)?;
+        let converged = modes.measures.iter().all(|measure| self.goal.accepts(measure));
+        if let Some(shift) = shift::less_lopsided(&view.ritz, &selection).filter(|_| !converged && self.may_move) {
+            return Ok(Verdict::Move(shift));
+        }
+        let (disc, cutoff) = (Disc { centre: view.ritz.shift, radius: selection.radius }, selection.cutoff);
+        let is_searched = converged && is_all && self.goal.search;
+        let found = Found { exhausted: view.is_exhausted, ritz: view.ritz, selection, settled: is_all };
+        let complete = is_searched && (found.selection.covers || found.sees_all(self.goal));
+        let partial = (is_searched && !complete).then_some((disc, cutoff));
+        Ok(Verdict::Done(Answer { modes, converged, complete, partial }))
+    }
+
+    fn modes(&self, view: &View, chosen: &[usize]) -> Result<Modes, SolveError> {
+        let (ritz, hermitian) = (&view.ritz, self.goal.hermitian);
+        if chosen.is_empty() {
+            return Ok(Modes::none(hermitian));
+        }
+        let (chosen, groups) = modes::groups(ritz, chosen, hermitian);
+        let right = Source { space: &self.right, ritz, chosen: &chosen };
+        if hermitian {
+            return Ok(modes::extract(right, None, &groups));
+        }
+        let operator = Operator { side: Side::Left, shift: ritz.shift.conj(), ..self.right.operator };
+        let space = Subspace { operator, ..self.right };
+        let furthest = chosen.iter().map(|&index| ritz.distance(index)).fold(0.0, f64::max);
+        let radius = (1.0 + LOCATED) * furthest;
+        let left = Self::fill(&space, radius, view.held(ritz.within(radius))).ok_or(SolveError::Stalled)?;
+        let values: Vec<Complex64> = chosen.iter().map(|&index| ritz.values[index]).collect();
+        let partners = Some(partners(&left, &values)).filter(|all| all.len() == values.len());
+        let chosen = &partners.ok_or(SolveError::Stalled)?;
+        Ok(modes::extract(right, Some(Source { space: &space, ritz: &left, chosen }), &groups))
+    }
+
+    /// Goes on until the subspace holds this many values within the radius, or rounds add no more of them.
+    fn fill(space: &Subspace<T>, radius: f64, count: usize) -> Option<Ritz> {
+        let (mut inside, mut setbacks) = (0, 0);
+        loop {
+            let view = space.run(Round::to_hold(count - inside, setbacks))?;
+            let now = view.held(view.ritz.within(radius));
+            (setbacks, inside) = (if now > inside { 0 } else { setbacks + 1 }, now.max(inside));
+            if inside >= count || setbacks >= MOST_SETBACKS || view.is_exhausted {
+                return Some(view.into_held());
+            }
+        }
+    }
+}
