@@ -23,6 +23,8 @@ mod element;
 mod error;
 mod estimate;
 mod expression;
+#[doc(hidden)]
+pub mod internal;
 mod output;
 mod partition;
 mod problem;
@@ -38,9 +40,3 @@ pub use driver::{Options, run};
 pub use error::Error;
 pub use results::Results;
 pub use study::Study;
-
-/// What the `polymode` command needs beyond the API. It may change in any release.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::cli::main;
-}

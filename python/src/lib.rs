@@ -1,1 +1,63 @@
-//! The extension module of the Python package.
+//! The extension module of the Python package. Arrays cross as bytes, and records as JSON.
+
+mod arrays;
+mod stage;
+mod study;
+mod work;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use polymode::results::Step;
+use polymode::{Error, Results, internal};
+use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+
+/// As in the command, page faults are otherwise a quarter of a short run.
+#[global_allocator]
+static ALLOCATOR: polymode_pencils::HugePages = polymode_pencils::HugePages;
+
+pyo3::create_exception!(polymode, InputError, PyValueError, "The study, a mesh or an argument is at fault.");
+pyo3::create_exception!(polymode, SolveError, PyRuntimeError, "A computation or a write failed.");
+
+fn exception(error: Error) -> PyErr {
+    match error {
+        Error::Input(message) => InputError::new_err(message),
+        Error::Interrupted => PyKeyboardInterrupt::new_err(()),
+        other => SolveError::new_err(other.to_string()),
+    }
+}
+
+fn malformed(error: serde_json::Error) -> PyErr {
+    InputError::new_err(error.to_string())
+}
+
+/// The command line.
+#[pyfunction]
+fn main(py: Python, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| internal::main(arguments))
+}
+
+#[pyfunction]
+fn read_results(path: PathBuf) -> PyResult<String> {
+    Ok(Results::read(path).map_err(exception)?.to_json())
+}
+
+/// Each eigenvalue of a step as the command prints it.
+#[pyfunction]
+fn lines(step: &str) -> PyResult<Vec<String>> {
+    Ok(serde_json::from_str::<Step>(step).map_err(malformed)?.modes.iter().map(internal::line).collect())
+}
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::stage::Stage;
+    #[pymodule_export]
+    use super::study::{Study, read_mesh, read_text};
+    #[pymodule_export]
+    use super::{InputError, SolveError, lines, main, read_results};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use polymode_pencils::SolveError;
+use serde::{Deserialize, Serialize};
 
 use super::bar::{Bars, INCOMPLETE};
 use super::layers;
@@ -29,34 +30,39 @@ pub(super) struct Course<'a> {
     pub strategy: Strategy,
     pub host: Host<'a>,
     pub clock: Instant,
+    /// What the steps took that were solved before the clock started.
+    pub seconds_before: f64,
+    pub memory: Memory,
+}
+
+/// What the steps so far have taught. Checkpoints store it.
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Memory {
     /// For each step: its unknowns, and the worst relative estimate.
-    pub history: Vec<(usize, f64)>,
+    pub(super) history: Vec<(usize, f64)>,
     /// The last bar over its estimate.
     sharpness: Option<f64>,
     /// A search on a mesh that resolves the problem found no value missing.
-    pub is_verified: bool,
+    pub(super) is_verified: bool,
     /// How many bars in a row failed because a value may be missing.
-    pub failed_searches: usize,
+    pub(super) failed_searches: usize,
     /// How many steps in a row left the eigensolver far from converged.
-    pub stalled_steps: usize,
-    pub warnings: Vec<Warning>,
+    pub(super) stalled_steps: usize,
+    pub(super) warnings: Vec<Warning>,
 }
 
 impl<'a> Course<'a> {
     pub fn new(study: &'a Study, strategy: Strategy, host: Host<'a>) -> Self {
-        let (clock, sharpness) = (Instant::now(), None);
-        Self {
-            study,
-            strategy,
-            host,
-            clock,
-            history: Vec::new(),
-            sharpness,
-            is_verified: false,
-            failed_searches: 0,
-            stalled_steps: 0,
-            warnings: Vec::new(),
-        }
+        Self { study, strategy, host, clock: Instant::now(), seconds_before: 0.0, memory: Memory::default() }
+    }
+
+    pub fn steps(&self) -> usize {
+        self.memory.history.len()
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.seconds_before + self.clock.elapsed().as_secs_f64()
     }
 
     pub fn has_indicators(&self) -> bool {
@@ -78,7 +84,7 @@ impl<'a> Course<'a> {
             partition = finer;
         }
         let note = "the starting mesh was too coarse for a negative Robin coefficient, and was split along its edges";
-        self.warnings.extend((partition.mesh.cell_count() > cells).then(|| Warning::new("start-refined", note)));
+        self.memory.warnings.extend((partition.mesh.cell_count() > cells).then(|| Warning::new("start-refined", note)));
         let question = self.question(None);
         for splits in 0.. {
             let unknowns = Numbering::count(&problem, &partition);
@@ -106,10 +112,9 @@ impl<'a> Course<'a> {
                 {
                     (Err(Failure::Solver(SolveError::TooFew { .. })), Some(spare)) => partition = spare,
                     (solution, _) => {
-                        let note = format!("the starting mesh had too few unknowns, and was split {splits} times");
-                        self.warnings.extend(
-                            (splits > 0).then(|| Warning::new("start-refined", note.replace("1 times", "once"))),
-                        );
+                        let times = if splits == 1 { "once".into() } else { format!("{splits} times") };
+                        let note = format!("the starting mesh had too few unknowns, and was split {times}");
+                        self.memory.warnings.extend((splits > 0).then(|| Warning::new("start-refined", note)));
                         return self.conclude(solution, self.clock);
                     }
                 }
@@ -132,7 +137,7 @@ impl<'a> Course<'a> {
         Ok(snapshot)
     }
 
-    fn conclude(&mut self, solution: Result<Solution, Failure>, started: Instant) -> Result<Snapshot, Stop> {
+    pub fn conclude(&mut self, solution: Result<Solution, Failure>, started: Instant) -> Result<Snapshot, Stop> {
         let mut solution = solution.map_err(|failure| Stop::from_failure(failure, self.study))?;
         let solved = Instant::now();
         let estimate =
@@ -142,9 +147,11 @@ impl<'a> Course<'a> {
         seconds.mesh =
             (seconds.total - seconds.estimate - seconds.assemble - seconds.factor - seconds.iterate).max(0.0);
         let snapshot = Snapshot::new(solution, estimate);
-        self.stalled_steps = if snapshot.solution.modes.is_stalled() { self.stalled_steps + 1 } else { 0 };
-        self.is_verified = snapshot.is_resolved() && (self.is_verified || snapshot.spectrum().complete);
-        self.history.push((snapshot.solution.space.unknowns(), snapshot.worst_estimate()));
+        self.memory.stalled_steps =
+            if snapshot.solution.modes.is_stalled() { self.memory.stalled_steps + 1 } else { 0 };
+        self.memory.is_verified = snapshot.is_resolved() && (self.memory.is_verified || snapshot.spectrum().complete);
+        // JSON has no infinity.
+        self.memory.history.push((snapshot.solution.space.unknowns(), snapshot.worst_estimate().min(f64::MAX)));
         Ok(snapshot)
     }
 
@@ -152,7 +159,7 @@ impl<'a> Course<'a> {
         let method = &self.study.method;
         let is_hybrid = method.element == Family::Mixed || method.kind == Kind::Acoustic;
         let usual = USUAL_SHARPNESS[snapshot.solution.space.partition.max_order().min(3) - 1];
-        self.sharpness.unwrap_or(if is_hybrid { HYBRID_SHARPNESS } else { usual })
+        self.memory.sharpness.unwrap_or(if is_hybrid { HYBRID_SHARPNESS } else { usual })
     }
 
     /// Bars cost a finer solve, so they wait until they may end the run.
@@ -163,29 +170,33 @@ impl<'a> Course<'a> {
     }
 
     pub fn bars(&mut self, snapshot: &mut Snapshot) -> Result<Option<Bars>, Stop> {
-        let Some(estimate) = snapshot.estimate.as_ref().filter(|_| self.has_bars()) else { return Ok(None) };
-        let (clock, question) = (Instant::now(), self.question(Some(snapshot)));
-        let problem = &snapshot.solution.problem;
-        let search = question.search || problem.symmetric || problem.standard.is_some();
-        let bars =
-            Bars::new(self.study, &snapshot.solution, estimate, &Question { search, keep_pencil: false, ..question })?;
+        let clock = Instant::now();
+        let Some(bars) = self.measure_bars(snapshot)? else { return Ok(None) };
         let is_incomplete = bars.warnings.iter().any(|warning| warning.code == INCOMPLETE);
-        self.failed_searches = if is_incomplete { self.failed_searches + 1 } else { 0 };
-        self.sharpness = bars.sharpness.or(self.sharpness);
+        self.memory.failed_searches = if is_incomplete { self.memory.failed_searches + 1 } else { 0 };
+        self.memory.sharpness = bars.sharpness.or(self.memory.sharpness);
         let seconds = &mut snapshot.solution.seconds;
         seconds.error_bar = clock.elapsed().as_secs_f64();
         seconds.total += seconds.error_bar;
         Ok(Some(bars))
     }
 
-    fn question(&self, earlier: Option<&Snapshot>) -> Question<'a> {
+    pub fn measure_bars(&self, snapshot: &Snapshot) -> Result<Option<Bars>, Stop> {
+        let Some(estimate) = snapshot.estimate.as_ref().filter(|_| self.has_bars()) else { return Ok(None) };
+        let (problem, question) = (&snapshot.solution.problem, self.question(Some(snapshot)));
+        let search = question.search || problem.symmetric || problem.standard.is_some();
+        Bars::new(self.study, &snapshot.solution, estimate, &Question { search, keep_pencil: false, ..question })
+            .map(Some)
+    }
+
+    pub fn question(&self, earlier: Option<&Snapshot>) -> Question<'a> {
         let expected = earlier.map_or(1.0, Snapshot::worst_estimate);
         Question {
             eigen: &self.study.eigen,
             // What a vector lacks shows in the indicators, some hundred times larger than in its value.
             tolerance: self.study.eigen.tolerance.unwrap_or((1e-6 * expected).clamp(1e-14, 1e-12)),
             margin: if self.has_bars() { self.guard_margin(earlier) } else { 2.0 * CLUSTER_GAP },
-            search: !self.is_verified,
+            search: !self.memory.is_verified,
             keep_pencil: self.study.output.writes(Artifact::Matrices),
             host: self.host,
         }
@@ -203,7 +214,7 @@ impl<'a> Course<'a> {
     }
 
     pub fn plan(&self, snapshot: &Snapshot, bars: Option<&Bars>) -> Result<Next, Stop> {
-        plan::next(self.study, self.strategy, snapshot, self.history.len(), self.aim(snapshot, bars))
+        plan::next(self.study, self.strategy, snapshot, self.steps(), self.aim(snapshot, bars))
     }
 
     /// The factor by which the estimate must still fall.

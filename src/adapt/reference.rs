@@ -31,7 +31,7 @@ pub(crate) fn reference(
         .map(|mode| doubt(mode).unwrap_or(0.0) / mode.value().norm());
     let tolerance = (GAIN * relative.fold(1.0, f64::min)).clamp(1e-11, 1e-8);
     let precise = study.for_reference(tolerance, (4 * finest.dofs).max(200_000));
-    let outcome = super::run(&precise, Strategy::Hp, Domain { orders: None, ..domain }, host, &mut |_, _| Ok(()))?;
+    let outcome = super::run(&precise, Strategy::Hp, Domain { orders: None, ..domain }, host, None, &mut |_| Ok(()))?;
     let step = match (outcome.stopped, outcome.last) {
         (Stopped::Interrupted, _) => return Err(Error::Interrupted),
         (_, Some((step, _))) if step.modes.iter().all(|mode| mode.error_bar.is_some()) => step,

@@ -69,12 +69,12 @@ impl Course<'_> {
             (self.strategy == Strategy::None, Stopped::Done),
             (self.is_reached(snapshot, bars), Stopped::Tolerance),
             ((self.host.interrupted)(), Stopped::Interrupted),
-            (self.history.len() >= refine.max_steps, Stopped::MaxSteps),
-            (refine.max_seconds.is_some_and(|most| self.clock.elapsed().as_secs_f64() >= most), Stopped::MaxSeconds),
+            (self.steps() >= refine.max_steps, Stopped::MaxSteps),
+            (refine.max_seconds.is_some_and(|most| self.seconds() >= most), Stopped::MaxSeconds),
         ];
         match reasons.into_iter().find(|(holds, _)| *holds) {
             Some((_, stopped)) => Err(stopped.into()),
-            None if self.stalled_steps >= 2 => {
+            None if self.memory.stalled_steps >= 2 => {
                 Err(Stop::roundoff("the eigensolver cannot tell the eigenvalues apart in double precision"))
             }
             None if snapshot.is_resolved() => self.check_roundoff(snapshot, bars),
@@ -85,7 +85,9 @@ impl Course<'_> {
     pub fn is_reached(&self, snapshot: &Snapshot, bars: Option<&Bars>) -> bool {
         let is_settled = match bars {
             Some(bars) => bars.is_settled,
-            None => !self.has_bars() && snapshot.is_resolved() && snapshot.spectrum().converged && self.is_verified,
+            None => {
+                !self.has_bars() && snapshot.is_resolved() && snapshot.spectrum().converged && self.memory.is_verified
+            }
         };
         let tracked = self.study.eigen.tracked(&snapshot.spectrum().wanted);
         self.study.refine.tolerance > 0.0
@@ -115,7 +117,7 @@ impl Course<'_> {
                 "{cause}double precision leaves a relative error of up to {error:.0e}"
             )));
         }
-        if self.failed_searches >= 2 {
+        if self.memory.failed_searches >= 2 {
             return Err(Stop::roundoff(
                 "the check that no eigenvalue is missing keeps failing; `eigen.near` needs a smaller search",
             ));
@@ -135,8 +137,8 @@ impl Course<'_> {
                 "round-off and the eigensolver leave a relative error of up to {worst:.0e}"
             )));
         }
-        let &(unknowns, estimate) = self.history.last().expect("a step has been taken");
-        let earlier = self.history.iter().rev().skip(2).find(|(fewer, _)| 2 * fewer <= unknowns);
+        let &(unknowns, estimate) = self.memory.history.last().expect("a step has been taken");
+        let earlier = self.memory.history.iter().rev().skip(2).find(|(fewer, _)| 2 * fewer <= unknowns);
         match earlier.is_some_and(|(_, before)| estimate < NEAR_ROUNDOFF && estimate > 0.7 * before) {
             true => Err(Stop::roundoff(format!("the relative estimate has stopped falling, at {estimate:.0e}"))),
             false => Ok(()),

@@ -1,12 +1,11 @@
 //! `polymode mesh`.
 
-use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use crate::Error;
 use crate::domain::load_mesh;
-use crate::output::write_atomically;
-use polymode_meshes::io::{Format, Loaded, WriteError, write};
+use crate::output::{mesh_format, save_mesh};
+use polymode_meshes::io::Loaded;
 use polymode_meshes::{MOST_CELLS, Summary, refine};
 
 use super::{plain, print, tell};
@@ -38,14 +37,10 @@ struct Description<'a> {
 }
 
 pub fn mesh(arguments: &Arguments) -> Result<(), Error> {
-    let target =
-        arguments.out.as_deref().map(|path| Format::of(path).map(|format| (path, format)).map_err(refusal(path)));
-    let target = target.transpose()?;
+    arguments.out.as_deref().map(mesh_format).transpose()?;
     let mut loaded = load_mesh(&arguments.input, &arguments.set)?;
     split(&mut loaded, arguments.refine)?;
-    if let Some((path, format)) = target {
-        save(&loaded, path, format)?;
-    }
+    arguments.out.iter().try_for_each(|path| save_mesh(&loaded, path))?;
     loaded.warnings.iter().for_each(|warning| tell("warning", warning));
     let description =
         Description { summary: loaded.mesh.summary(), repairs: &loaded.repairs, warnings: &loaded.warnings };
@@ -65,21 +60,6 @@ fn split(loaded: &mut Loaded, times: u8) -> Result<(), Error> {
         loaded.mesh = refined.mesh;
     }
     Ok(())
-}
-
-fn refusal(path: &Path) -> impl Fn(WriteError) -> Error {
-    |error| Error::Input(format!("--out {}: {error}", path.display()))
-}
-
-fn save(loaded: &Loaded, path: &Path, format: Format) -> Result<(), Error> {
-    let mut refused = None;
-    let written = write_atomically(path, |out| {
-        write(out, format, &loaded.mesh, loaded.orders.as_deref()).map_err(|error| match error {
-            WriteError::Io(error) => error,
-            unfit => io::Error::other(refused.insert(unfit).to_string()),
-        })
-    });
-    refused.map(refusal(path)).map_or(written, Err)
 }
 
 impl Description<'_> {

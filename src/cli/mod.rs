@@ -4,6 +4,7 @@ mod init;
 mod mesh;
 mod report;
 mod run;
+mod signals;
 mod tables;
 mod threads;
 

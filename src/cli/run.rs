@@ -2,16 +2,15 @@
 
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use crate::results::{Run, Stopped};
 use crate::{Error, Options, Results, Study};
 use indicatif::{ProgressBar, ProgressStyle};
 
+use super::signals::{self, INTERRUPTED};
 use super::{Exit, plain, print, tables, tell};
-
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -32,28 +31,27 @@ pub struct Arguments {
     /// Print no tables and no progress
     #[arg(long, short)]
     quiet: bool,
+    /// Go on from the last finished step in DIR. The tolerance and the budget may differ
+    #[arg(long)]
+    resume: bool,
     /// For eigen.solver = "slepc": how many MPI ranks to solve on [default: $POLYMODE_RANKS]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     ranks: Option<u32>,
     /// The command that starts them, such as srun [default: $POLYMODE_LAUNCHER, or mpiexec]
     #[arg(long, value_name = "COMMAND")]
     launcher: Option<String>,
-    #[arg(long, hide = true)]
-    resume: bool,
 }
 
 pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
-    if arguments.resume {
-        return Err(Error::Input("`--resume` is not in this version".into()));
-    }
     let study = Study::read(&arguments.study, &arguments.set)?;
     let out = arguments.out.clone().unwrap_or_else(|| default_directory(&arguments.study));
     super::threads::start(arguments.threads)?;
-    catch_interrupts();
+    signals::catch(out.clone(), arguments.json);
 
     let progress = (!arguments.quiet && io::stderr().is_terminal()).then(progress_bar);
     let mut observer = |run: &Run, done| progress.iter().for_each(|bar| show_progress(bar, run, done));
-    let mut options = Options::default().out(&out).interrupt(&INTERRUPTED).observe(&mut observer);
+    let mut options =
+        Options::default().out(&out).resume(arguments.resume).interrupt(&INTERRUPTED).observe(&mut observer);
     if let Some(ranks) = arguments.ranks {
         options = options.ranks(ranks as usize);
     }
@@ -63,32 +61,23 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
     let results = crate::run(&study, options);
     progress.iter().for_each(ProgressBar::finish_and_clear);
     let results = results?;
+    signals::conclude(|| show(arguments, &results, &out)).unwrap_or(Ok(Exit::Interrupted))
+}
 
+fn show(arguments: &Arguments, results: &Results, out: &Path) -> Result<Exit, Error> {
     if arguments.json {
         print(&results.to_json())?;
     } else if !arguments.quiet {
-        print(&tables::report(&results, &out))?;
+        print(&tables::report(results, out))?;
     }
-    warn(&results);
-    Ok(exit(&results))
+    warn(results);
+    Ok(exit(results))
 }
 
 fn default_directory(study: &Path) -> PathBuf {
     let mut name = study.file_stem().unwrap_or_default().to_owned();
     name.push(".out");
     name.into()
-}
-
-/// A first Ctrl-C lets the run write what it has. A second does not wait.
-fn catch_interrupts() {
-    let handler = || {
-        if INTERRUPTED.swap(true, Ordering::Relaxed) {
-            std::process::exit(Exit::Interrupted as i32);
-        }
-    };
-    if let Err(error) = ctrlc::set_handler(handler) {
-        tell("warning", format!("Ctrl-C will end the run without notice: {error}"));
-    }
 }
 
 fn progress_bar() -> ProgressBar {
@@ -133,7 +122,7 @@ fn warn(results: &Results) {
 
 fn exit(results: &Results) -> Exit {
     if INTERRUPTED.load(Ordering::Relaxed) {
-        tell("interrupted", "the finished steps are written");
+        signals::say_so();
         Exit::Interrupted
     } else if results.runs.iter().any(|run| run.stopped == Stopped::Failed) {
         Exit::Failed

@@ -12,11 +12,12 @@ use polymode_meshes::Mesh;
 use polymode_meshes::io::Loaded;
 use rustc_hash::FxHashMap;
 
-pub(crate) use start::load_mesh;
+pub use start::load_mesh;
+pub(crate) use start::{collect_files, starting_mesh};
 
 use crate::error::Error;
 use crate::results::Warning;
-use crate::study::{Coefficients, Condition, Study};
+use crate::study::{Coefficients, Condition, Source, Study};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Domain {
@@ -46,6 +47,21 @@ impl Domain {
         let steklov = sides.iter().any(|side| matches!(side, Condition::Steklov(_)));
         let (material, materials) = materials(study, &mesh, steklov, &mut warnings)?;
         Ok(Self { mesh, orders, material, materials, side, sides, warnings, duration: clock.elapsed() })
+    }
+
+    /// Tells one mesh file from another, by what the study makes of it. Results store it, so it must never change.
+    pub fn digest(&self, study: &Study) -> Option<String> {
+        let (Source::File { .. }, mesh) = (&study.domain.source, &self.mesh) else { return None };
+        let mut hash = 0xcbf2_9ce4_8422_2325_u64;
+        let mut add = |word: u64| hash = (hash ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
+        for cell in mesh.cells() {
+            add(self.material[cell.index()].into());
+            add(self.orders.as_ref().map_or(0, |orders| orders[cell.index()].into()));
+            mesh.cell_points(cell).flatten().for_each(|coordinate| add(coordinate.to_bits()));
+            mesh.cell_vertices(cell).iter().for_each(|vertex| add(vertex.index() as u64));
+            mesh.cell_edges(cell).iter().for_each(|edge| add(self.side[edge.index()].into()));
+        }
+        Some(format!("{hash:016x}"))
     }
 }
 

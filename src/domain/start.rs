@@ -1,21 +1,22 @@
 //! The mesh that `[domain]` describes.
 
+use std::cell::RefCell;
 use std::path::Path;
 
 use polymode_meshes::io::{self, Loaded};
 use polymode_meshes::{Resolution, cell_size, estimate_cells, generate};
 
 use crate::error::Error;
-use crate::study::{Geometry, Source, Study};
+use crate::study::{Geometry, MeshFiles, Source, Study};
 
 /// No element has fewer unknowns than one for this many cells, once a mesh has some size.
 const CELLS_PER_UNKNOWN: f64 = 4.0;
 const SMALL_MESH: f64 = 1e4;
 
 /// The mesh in a file, or that of the study in a `.toml` file. Overrides apply to either.
-pub(crate) fn load_mesh(path: &Path, overrides: &[String]) -> Result<Loaded, Error> {
+pub fn load_mesh(path: &Path, overrides: &[String]) -> Result<Loaded, Error> {
     if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
-        return load(&Study::read(path, overrides)?.domain, 0);
+        return starting_mesh(&Study::read(path, overrides)?);
     }
     match Study::parse("domain.file = ''", path, overrides)?.domain.source {
         Source::File { options, .. } => io::read(path, &options).map_err(|error| Error::Input(error.to_string())),
@@ -23,9 +24,31 @@ pub(crate) fn load_mesh(path: &Path, overrides: &[String]) -> Result<Loaded, Err
     }
 }
 
+pub(crate) fn starting_mesh(study: &Study) -> Result<Loaded, Error> {
+    load(&study.domain, 0)
+}
+
+/// Adds the files that the study's points read, with their companions.
+pub(crate) fn collect_files(study: &Study, files: MeshFiles) -> Result<MeshFiles, Error> {
+    let files = RefCell::new(files);
+    let open =
+        |path: &Path| io::read_file(path).inspect(|bytes| _ = files.borrow_mut().insert(path.into(), bytes.clone()));
+    for Geometry { source, place, .. } in study.points().map(|point| &point.domain) {
+        if let Source::File { path, options } = source
+            && !files.borrow().contains_key(path)
+        {
+            io::read_with(path, options, &open).map_err(|error| Error::input(place, error))?;
+        }
+    }
+    Ok(files.into_inner())
+}
+
 pub(super) fn load(geometry: &Geometry, halvings: u32) -> Result<Loaded, Error> {
     match &geometry.source {
-        Source::File { path, options } => io::read(path, options).map_err(|error| Error::input(&geometry.place, error)),
+        Source::File { path, options } => {
+            let open = |path: &Path| geometry.files.get(path).cloned().map_or_else(|| io::read_file(path), Ok);
+            io::read_with(path, options, &open).map_err(|error| Error::input(&geometry.place, error))
+        }
         &Source::Shape { ref shape, family, resolution, seed } => {
             let resolution = match resolution {
                 Resolution::Size(size) => Resolution::Size(size * 0.5_f64.powf(halvings.into())),

@@ -88,11 +88,11 @@ impl Portrait {
 }
 
 /// Numbers the branches in the last steps of the runs. There is a portrait for each run.
-pub(super) fn follow(runs: &mut [Run], portraits: &[Portrait]) {
+pub(super) fn follow(runs: &mut [Run], portraits: &[&Portrait]) {
     for series in Sweep::of(runs).into_iter().flat_map(|sweep| sweep.series) {
         let (none, members) = (Portrait::default(), &series.members);
         let link = |place: usize| {
-            portraits[members[place].run].partners(place.checked_sub(1).map_or(&none, |p| &portraits[members[p].run]))
+            portraits[members[place].run].partners(place.checked_sub(1).map_or(&none, |p| portraits[members[p].run]))
         };
         let links: Vec<_> = (0..members.len()).into_par_iter().map(link).collect();
         let (mut earlier, mut fresh) = (Vec::new(), 1..);

@@ -17,7 +17,7 @@ const REST: u32 = 10;
 const NAP: Duration = Duration::from_micros(200);
 
 enum News {
-    Step(Vec<Run>),
+    Step(Vec<Run>, usize),
     Finished(Solved),
 }
 
@@ -48,8 +48,8 @@ impl Turn<'_> {
 pub(super) fn solve(setting: &Setting, ledger: &mut Ledger) -> Result<(), Error> {
     let (points, lock) = (ledger.points, &Mutex::new(()));
     if let [study] = points {
-        let mut report = |runs: &[Run]| {
-            ledger.note(0, runs.to_vec());
+        let mut report = |runs: &[Run], place| {
+            ledger.note(0, runs.to_vec(), place);
             ledger.save();
         };
         ledger.solved[0] = point::solve(setting, study, 0, Turn { lock, held: None }, &mut report);
@@ -69,7 +69,7 @@ pub(super) fn solve(setting: &Setting, ledger: &mut Ledger) -> Result<(), Error>
                 let Some(study) = points.get(index).filter(|_| index == 0 || !(setting.host.interrupted)()) else {
                     break;
                 };
-                let mut report = |runs: &[Run]| _ = sender.send((index, News::Step(runs.to_vec())));
+                let mut report = |runs: &[Run], place| _ = sender.send((index, News::Step(runs.to_vec(), place)));
                 let solved = point::solve(setting, study, index, Turn { lock, held: None }, &mut report);
                 _ = sender.send((index, News::Finished(solved)));
             }
@@ -86,7 +86,7 @@ fn listen(receiver: &Receiver<(usize, News)>, ledger: &mut Ledger) {
         let more = std::iter::from_fn(|| receiver.recv_timeout(due.checked_duration_since(Instant::now())?).ok());
         for (point, news) in std::iter::once(first).chain(more) {
             match news {
-                News::Step(runs) => ledger.note(point, runs),
+                News::Step(runs, place) => ledger.note(point, runs, place),
                 News::Finished(solved) => ledger.solved[point] = solved,
             }
         }

@@ -1,7 +1,9 @@
 //! A whole study: every strategy at every sweep point, measured and written as it goes.
 
 mod branches;
+mod earlier;
 mod lanes;
+mod peak;
 mod point;
 mod probes;
 
@@ -10,12 +12,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::error::Error;
 use crate::output::Directory;
-use crate::results::{FORMAT, Results, Run, Step};
+use crate::results::{FORMAT, Results, Run, Step, Stopped};
 use crate::solve::{Host, Mpi};
 use crate::study::Study;
-use point::{Setting, Solved};
+use earlier::Earlier;
+use point::{Remains, Setting, Solved};
 
 type Observer<'a> = &'a mut dyn FnMut(&Run, f64);
+type Kept = (Results, Vec<Vec<u8>>);
 
 /// How to [`run`] a study. By default nothing is written.
 #[derive(Default)]
@@ -24,12 +28,19 @@ pub struct Options<'a> {
     interrupt: Option<&'a AtomicBool>,
     observer: Option<Observer<'a>>,
     mpi: Mpi,
+    resume: bool,
 }
 
 impl<'a> Options<'a> {
     /// Writes `results.json`, and the files that the study asks for, into this directory.
     pub fn out(self, directory: &'a Path) -> Self {
         Self { out: Some(directory), ..self }
+    }
+
+    /// Goes on from the results in that directory, if it has any. The study may have another tolerance and budget,
+    /// but [`run`] refuses one whose problem has changed.
+    pub fn resume(self, resume: bool) -> Self {
+        Self { resume, ..self }
     }
 
     /// Stops soon after the flag is set, with the steps finished so far.
@@ -52,6 +63,10 @@ impl<'a> Options<'a> {
     pub fn observe(self, observer: Observer<'a>) -> Self {
         Self { observer: Some(observer), ..self }
     }
+
+    pub(crate) fn into_mpi(self) -> Mpi {
+        self.mpi
+    }
 }
 
 /// Runs a study, on the current rayon thread pool, or for a sweep on one of the same size.
@@ -62,10 +77,25 @@ impl<'a> Options<'a> {
 ///
 /// Bad input that only the mesh or a solve can reveal, and failed writes. Finished steps are written all the same.
 pub fn run(study: &Study, options: Options) -> Result<Results, Error> {
+    run_and_keep(study, options, false).map(|(results, _)| results)
+}
+
+/// With `keeps_last_steps`, also gives a checkpoint for each run, which is empty if the run has no step.
+pub(crate) fn run_and_keep(study: &Study, options: Options, keeps_last_steps: bool) -> Result<Kept, Error> {
+    let directory = options.out.map(Directory::open).transpose()?;
     let (points, halted) = (study.points().collect::<Vec<_>>(), AtomicBool::new(false));
     let flags = [options.interrupt, Some(&halted)];
+    let earlier = match (&directory, options.resume) {
+        (Some(directory), true) => earlier::read(directory, &points)?,
+        (None, true) => return Err(Error::Input("there is nothing to resume without an output folder".into())),
+        (_, false) => Vec::new(),
+    };
+    let runs_of = |point| earlier.get(point).map_or(Vec::new(), |earlier: &Earlier| earlier.runs.clone());
+    let solved = (0..points.len()).map(|point| Solved { runs: runs_of(point), ..Solved::default() }).collect();
     let setting = Setting {
-        directory: options.out.map(Directory::new),
+        directory,
+        earlier,
+        keeps_last_steps,
         host: Host {
             interrupted: &|| flags.iter().flatten().any(|flag| flag.load(Ordering::Relaxed)),
             mpi: &options.mpi,
@@ -74,7 +104,7 @@ pub fn run(study: &Study, options: Options) -> Result<Results, Error> {
     };
     let mut ledger = Ledger {
         points: &points,
-        solved: points.iter().map(|_| Solved::default()).collect(),
+        solved,
         observer: options.observer,
         directory: setting.directory.as_ref(),
         halted: &halted,
@@ -96,11 +126,11 @@ struct Ledger<'a, 'o> {
 }
 
 impl Ledger<'_, '_> {
-    /// The last of `runs` has a new step.
-    fn note(&mut self, point: usize, runs: Vec<Run>) {
-        if let (Some(observer), Some(run)) = (&mut self.observer, runs.last()) {
+    /// The run at `place` has a new step.
+    fn note(&mut self, point: usize, runs: Vec<Run>, place: usize) {
+        if let (Some(observer), Some(run)) = (&mut self.observer, runs.get(place)) {
             let study = self.points[point];
-            let own = ((runs.len() - 1) as f64 + progress(study, &run.steps)) / study.refine.strategies.len() as f64;
+            let own = (place as f64 + progress(study, &run.steps)) / study.refine.strategies.len() as f64;
             let finished = self.solved.iter().filter(|solved| solved.is_finished).count();
             observer(run, (finished as f64 + own) / self.points.len() as f64);
         }
@@ -130,20 +160,25 @@ impl Ledger<'_, '_> {
     }
 
     /// An error that leaves no step at all leaves earlier results on disk alone.
-    fn close(mut self) -> Result<Results, Error> {
+    fn close(mut self) -> Result<Kept, Error> {
         let fault = self.fault.take().or_else(|| self.solved.iter().find_map(|solved| solved.fault.clone()));
         if let Some(fault) = fault.clone().filter(|_| !self.has_steps()) {
             return Err(fault);
         }
         let mut results = self.results();
-        let portraits: Vec<_> = self.solved.into_iter().flat_map(|solved| solved.portraits).collect();
-        branches::follow(&mut results.runs, &portraits);
+        let unreached = results.runs.iter_mut().filter(|run| run.stopped == Stopped::Running);
+        unreached.for_each(|run| run.stopped = Stopped::Interrupted);
+        self.solved.iter_mut().for_each(|solved| solved.remains.resize_with(solved.runs.len(), Remains::default));
+        let remains: Vec<_> = self.solved.into_iter().flat_map(|solved| solved.remains).collect();
+        branches::follow(&mut results.runs, &remains.iter().map(|remains| &remains.portrait).collect::<Vec<_>>());
         if let Some(directory) = self.directory {
-            directory.create()?;
             let summaries = directory.write_summaries(self.points[0], &mut results);
             directory.write_results(&results).and(summaries)?;
+            if results.runs.iter().all(|run| !matches!(run.stopped, Stopped::Interrupted | Stopped::Failed)) {
+                directory.remove_interim_checkpoints(&results.runs);
+            }
         }
-        fault.map_or(Ok(results), Err)
+        fault.map_or(Ok((results, remains.into_iter().map(|remains| remains.checkpoint).collect())), Err)
     }
 }
 

@@ -1,16 +1,19 @@
 //! One sweep point: a run for each strategy, and the reference that they share.
 
+use std::time::{Duration, Instant};
+
 use polymode_meshes::estimate_cells;
 
 use super::branches::Portrait;
+use super::earlier::Earlier;
 use super::lanes::Turn;
-use super::{doubt, probes};
-use crate::adapt::{self, Snapshot};
+use super::{doubt, peak, probes};
+use crate::adapt::{self, Checkpoint, Past, Progress, Snapshot};
 use crate::domain::Domain;
 use crate::error::Error;
-use crate::output::{self, Directory};
+use crate::output::Directory;
 use crate::reference;
-use crate::results::{self, Run, Step, Stopped, Strategy, Warning};
+use crate::results::{self, BarStatus, Run, Step, Stopped, Warning};
 use crate::solve::Host;
 use crate::study::{Reference, Source, Study, Wanted};
 
@@ -19,68 +22,84 @@ const LARGE: f64 = 20_000.0;
 /// This many modes take as much memory as the matrices and their factors.
 const MODES_LIKE_MATRICES: f64 = 16.0;
 
+/// A run that wants no files and is younger than this is sooner solved again than saved.
+const WORTH_A_CHECKPOINT: Duration = Duration::from_millis(100);
+
 /// What all points share.
 pub(super) struct Setting<'a> {
     pub directory: Option<Directory<'a>>,
     pub host: Host<'a>,
     /// The points in a [`Portrait`]; none if no modes are to be followed.
     pub samples: usize,
+    /// For each point, if the study is resumed.
+    pub earlier: Vec<Earlier>,
+    /// Whether the caller wants each run's last step, as a checkpoint.
+    pub keeps_last_steps: bool,
 }
 
 #[derive(Default)]
 pub(super) struct Solved {
     pub runs: Vec<Run>,
-    /// One for each run.
-    pub portraits: Vec<Portrait>,
+    /// One for each of the runs that were begun.
+    pub remains: Vec<Remains>,
     pub missed_tolerance: bool,
     /// The first error. It ended only its own run.
     pub fault: Option<Error>,
     pub is_finished: bool,
 }
 
-/// `report` sees the runs after each step.
-pub(super) fn solve(
-    setting: &Setting,
-    study: &Study,
-    index: usize,
-    turn: Turn,
-    report: &mut dyn FnMut(&[Run]),
-) -> Solved {
-    let (mut point, mut reached) = (Point { setting, study, turn, solved: Solved::default() }, false);
-    for &strategy in &study.refine.strategies {
-        point.solved.portraits.push(Portrait::default());
-        point.solved.runs.push(Run {
-            name: if study.swept.is_empty() { strategy.to_string() } else { format!("{strategy}-{}", index + 1) },
-            strategy,
-            parameters: study.swept.clone(),
-            warnings: study.warnings.clone(),
-            ..Run::default()
-        });
-        match point.run(strategy, report) {
-            Ok(success) => reached |= success,
-            Err(error) => point.give_up(error),
+/// What is left of a run's last step.
+#[derive(Default)]
+pub(super) struct Remains {
+    pub portrait: Portrait,
+    pub checkpoint: Vec<u8>,
+}
+
+/// Sees the runs after each step, and which of them took it.
+type Report<'a> = &'a mut dyn FnMut(&[Run], usize);
+
+pub(super) fn solve(setting: &Setting, study: &Study, index: usize, turn: Turn, report: Report) -> Solved {
+    let earlier = setting.earlier.get(index);
+    let solved = Solved { runs: earlier.map_or(Vec::new(), |earlier| earlier.runs.clone()), ..Solved::default() };
+    let mut point = Point { setting, study, earlier, turn, solved, place: 0 };
+    for (place, &strategy) in study.refine.strategies.iter().enumerate() {
+        point.place = place;
+        point.solved.remains.push(Remains::default());
+        if place == point.solved.runs.len() {
+            let name = study.run_name(strategy, index);
+            point.solved.runs.push(Run { name, strategy, parameters: study.swept.clone(), ..Run::default() });
         }
+        let outcome = if point.current().stopped == Stopped::Running { point.run(report) } else { point.revisit() };
+        outcome.unwrap_or_else(|error| point.give_up(error));
         if point.current().stopped == Stopped::Interrupted {
             return point.solved;
         }
     }
-    if study.reference == Reference::Compute && !(setting.host.interrupted)() {
+    let is_computed = |run: &Run| run.reference.as_ref().is_some_and(|own| own.source == results::Source::Computed);
+    if study.reference == Reference::Compute
+        && !(setting.host.interrupted)()
+        && !point.solved.runs.iter().all(is_computed)
+    {
         point.compute_reference();
     }
-    let missed_tolerance = study.refine.tolerance_written && study.refine.tolerance > 0.0 && !reached;
+    let is_reached = point.solved.runs.iter().any(|run| run.reached_tolerance);
+    let missed_tolerance = study.refine.tolerance_written && study.refine.tolerance > 0.0 && !is_reached;
     Solved { missed_tolerance, is_finished: true, ..point.solved }
 }
 
 struct Point<'a, 't> {
     setting: &'a Setting<'a>,
     study: &'a Study,
+    earlier: Option<&'a Earlier>,
     turn: Turn<'t>,
     solved: Solved,
+    /// Of the current run.
+    place: usize,
 }
 
-impl Point<'_, '_> {
+impl<'a> Point<'a, '_> {
     fn current(&mut self) -> &mut Run {
-        self.solved.runs.last_mut().expect("a run has begun")
+        &mut self.solved.runs[self.place]
     }
 
     fn give_up(&mut self, error: Error) {
@@ -93,41 +112,84 @@ impl Point<'_, '_> {
         self.solved.fault.get_or_insert(error);
     }
 
-    /// Carries out the current run, and tells whether it reached the tolerance.
-    fn run(&mut self, strategy: Strategy, report: &mut dyn FnMut(&[Run])) -> Result<bool, Error> {
-        let (study, Setting { directory, host, samples }) = (self.study, self.setting);
+    fn past(&mut self) -> Option<Past<'a>> {
+        let Earlier { runs, refine } = self.earlier?;
+        let run = runs.get(self.place).filter(|run| !run.steps.is_empty())?;
+        if run.steps.iter().any(|step| is_large(step.dofs as f64, step.modes.len())) {
+            self.turn.take();
+        }
+        Some(Past { steps: &run.steps, refine, checkpoint: self.setting.directory.as_ref()?.read_checkpoint(run) })
+    }
+
+    /// Carries out the current run, or what is left of it.
+    fn run(&mut self, report: Report) -> Result<(), Error> {
+        let (study, Setting { directory, host, samples, .. }) = (self.study, self.setting);
+        let (clock, run) = (Instant::now(), self.current());
+        (run.warnings, run.files, run.reached_tolerance) = (study.warnings.clone(), Default::default(), false);
         let domain = self.start()?;
         probes::check(study, &domain.mesh)?;
-        directory.iter().try_for_each(Directory::create)?;
-        self.current().reference = reference::at_hand(study, &domain);
-        self.current().warnings.extend_from_slice(&domain.warnings);
-        self.current().warnings.extend(host.mpi.unused(&study.eigen));
+        let (past, run) = (self.past(), self.current());
+        run.mesh_digest = domain.digest(study);
+        run.warnings.extend_from_slice(&domain.warnings);
+        reference::assign(run, reference::at_hand(study, &domain), study.eigen.wanted);
+        run.warnings.extend(host.mpi.unused(&study.eigen));
 
-        let mut observer = |step: &Step, snapshot: &Snapshot| {
-            let kernels = study.output.kernels.then(|| snapshot.kernels()).transpose()?;
-            self.add_step(Step { kernels, ..step.clone() }, snapshot);
-            directory.iter().try_for_each(|directory| directory.write_step(study, snapshot, self.current()))?;
-            report(&self.solved.runs);
-            if is_large(step.dofs as f64, step.modes.len()) {
+        let strategy = run.strategy;
+        let mut observer = |progress: &Progress| {
+            let kernels = study.output.kernels.then(|| progress.snapshot.kernels()).transpose()?;
+            self.add_step(progress.number, Step { kernels, ..progress.step.clone() }, progress.snapshot);
+            directory
+                .iter()
+                .try_for_each(|directory| directory.write_step(study, progress.snapshot, self.current()))?;
+            report(&self.solved.runs, self.place);
+            self.save(progress, clock)?;
+            if is_large(progress.step.dofs as f64, progress.step.modes.len()) {
                 self.turn.take();
             }
             Ok(())
         };
-        let outcome = adapt::run(study, strategy, domain, *host, &mut observer)?;
+        let outcome = adapt::run(study, strategy, domain, *host, past, &mut observer)?;
 
-        self.current().stopped = outcome.stopped;
-        add_warnings(self.current(), outcome.warnings);
-        if let Some((step, snapshot)) = outcome.last {
-            let portrait = Portrait::new(&snapshot, &step.modes, *samples);
-            let kernels = self.current().steps.pop().and_then(|step| step.kernels);
-            self.add_step(Step { kernels, ..step }, &snapshot);
-            *self.solved.portraits.last_mut().expect("a run has begun") = portrait;
-            let run = self.current();
-            run.warnings.extend(uncounted_kernels(run));
-            let written = directory.iter().try_for_each(|directory| directory.write_last_step(study, &snapshot, run));
-            self.solved.fault = self.solved.fault.take().or(written.err());
+        let run = self.current();
+        (run.stopped, run.reached_tolerance) = (outcome.stopped, outcome.reached_tolerance);
+        add_warnings(run, outcome.warnings);
+        let Some((step, snapshot)) = outcome.last else { return Ok(()) };
+        let (number, kernels) = (run.steps.len(), run.steps.last().and_then(|step| step.kernels));
+        self.solved.remains[self.place].portrait = Portrait::new(&snapshot, &step.modes, *samples);
+        self.add_step(number, Step { kernels, ..step }, &snapshot);
+        let run = self.current();
+        run.warnings.extend(uncounted_kernels(run));
+        directory.iter().try_for_each(|directory| directory.write_last_step(study, &snapshot, run))
+    }
+
+    /// A run that has ended keeps its steps. It may have a new reference, and its modes may have to be followed.
+    fn revisit(&mut self) -> Result<(), Error> {
+        let (study, Setting { host, samples, keeps_last_steps, .. }) = (self.study, self.setting);
+        let (domain, run) = (self.start()?, self.current());
+        if study.reference != Reference::Compute {
+            reference::assign(run, reference::at_hand(study, &domain), study.eigen.wanted);
         }
-        Ok(outcome.reached_tolerance)
+        let strategy = run.strategy;
+        let Some(past) = (*samples > 0 || *keeps_last_steps).then(|| self.past()).flatten() else { return Ok(()) };
+        let modes = &past.steps[past.steps.len() - 1].modes;
+        if let Some((snapshot, memory)) = adapt::revisit(study, strategy, domain, *host, past) {
+            let checkpoint = if *keeps_last_steps { Checkpoint::bytes(&snapshot, &memory) } else { Vec::new() };
+            self.solved.remains[self.place] =
+                Remains { portrait: Portrait::new(&snapshot, modes, *samples), checkpoint };
+        }
+        Ok(())
+    }
+
+    /// `began` is when the run did.
+    fn save(&mut self, progress: &Progress, began: Instant) -> Result<(), Error> {
+        let (study, setting) = (self.study, self.setting);
+        if setting.keeps_last_steps {
+            self.solved.remains[self.place].checkpoint = Checkpoint::bytes(progress.snapshot, progress.memory);
+        }
+        let is_interim = study.output.artifacts().is_empty();
+        let is_spare = began.elapsed() < WORTH_A_CHECKPOINT || (progress.is_last && setting.samples == 0);
+        let mut directory = setting.directory.iter().filter(|_| !(is_interim && is_spare));
+        directory.try_for_each(|directory| directory.write_checkpoint(self.current(), progress, is_interim))
     }
 
     /// A mesh file counts as large until it has been read.
@@ -153,11 +215,18 @@ impl Point<'_, '_> {
         Ok(domain)
     }
 
-    fn add_step(&mut self, mut step: Step, snapshot: &Snapshot) {
+    /// Takes the place of the steps from this number on. Bars that one of them had are not lost.
+    fn add_step(&mut self, number: usize, mut step: Step, snapshot: &Snapshot) {
         let (study, run) = (self.study, self.current());
-        step.peak_mb = output::peak_mb();
-        run.reference.iter().for_each(|values| reference::measure(&mut step, values, study.eigen.wanted));
-        probes::sample(study, snapshot, &mut step.modes);
+        let again = run.steps.drain(number - 1..).next().filter(|old| (old.cells, old.dofs) == (step.cells, step.dofs));
+        match again.filter(|_| step.modes.iter().all(|mode| mode.bar_status == BarStatus::Skipped)) {
+            Some(old) => step = Step { marked: step.marked, ..old },
+            None => {
+                step.peak_mb = peak::megabytes();
+                run.reference.iter().for_each(|values| reference::measure(&mut step, values, study.eigen.wanted));
+                probes::sample(study, snapshot, &mut step.modes);
+            }
+        }
         run.steps.push(step);
         reference::observe_convergence(run);
     }
@@ -176,11 +245,8 @@ impl Point<'_, '_> {
         });
         for run in runs {
             add_warnings(run, warnings.clone());
-            run.reference = (!values.is_empty()).then(|| reference::listed(results::Source::Computed, &values));
-            if let Some(values) = &run.reference {
-                run.steps.iter_mut().for_each(|step| reference::measure(step, values, study.eigen.wanted));
-            }
-            reference::observe_convergence(run);
+            let values = (!values.is_empty()).then(|| reference::listed(results::Source::Computed, &values));
+            reference::assign(run, values, study.eigen.wanted);
         }
     }
 }

@@ -1,58 +1,136 @@
 //! The output folder, and how files get into it.
 
-use std::fs;
+use std::fs::{self, File, TryLockError};
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::mem::ManuallyDrop;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use crate::error::Error;
-use crate::results::Results;
+use crate::results::{Results, Stopped};
 
+const RESULTS: &str = "results.json";
+/// How the name of a file that is still being written starts and ends.
+const PARTIAL: [&str; 2] = [".polymode-", ".part"];
+/// A run that is younger loses little in a power cut, and would spend much of its time waiting for the disk.
+const WORTH_SYNCING: Duration = Duration::from_secs(2);
+
+/// Whether this process has written results. It is held while it does, so that [`abandon`] has the last word.
+static HAS_WRITTEN: Mutex<bool> = Mutex::new(false);
+
+/// A folder that no other run writes to.
 pub(crate) struct Directory<'a> {
-    path: &'a Path,
+    pub(super) path: &'a Path,
+    is_new: bool,
+    opened: Instant,
+    /// The system releases it when the process ends, however it does.
+    _lock: Option<File>,
 }
 
 impl<'a> Directory<'a> {
-    pub fn new(path: &'a Path) -> Self {
-        Self { path }
+    pub fn open(path: &'a Path) -> Result<Self, Error> {
+        let is_new = !path.exists();
+        fs::create_dir_all(path).map_err(|error| Error::unwritable(path, error))?;
+        let lock = lock(path)?;
+        if lock.is_some() && !is_new {
+            remove_partial_files(path);
+        }
+        Ok(Self { path, is_new, opened: Instant::now(), _lock: lock })
     }
 
-    pub fn create(&self) -> Result<(), Error> {
-        fs::create_dir_all(self.path).map_err(|error| Error::unwritable(self.path, error))
+    pub fn results_path(&self) -> PathBuf {
+        self.path.join(RESULTS)
     }
 
-    /// Returns the name, for `results.json` to list.
+    /// Returns the name, for `results.json` to list. It may start with a folder.
     pub(super) fn write(
         &self,
         name: String,
         fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<Option<String>, Error> {
-        write_atomically(&self.path.join(&name), fill).map(|()| Some(name))
+        let path = self.path.join(&name);
+        let folder = path.parent().filter(|_| name.contains('/'));
+        let written = folder.map_or(Ok(()), fs::create_dir_all).and_then(|()| replace(self.path, &path, false, fill));
+        written.map(|()| Some(name)).map_err(|error| Error::unwritable(&path, error))
     }
 
     pub fn write_results(&self, results: &Results) -> Result<(), Error> {
-        write_atomically(&self.path.join("results.json"), |out| out.write_all(results.to_json().as_bytes()))
+        let mut has_written = HAS_WRITTEN.lock().unwrap_or_else(PoisonError::into_inner);
+        write_results(self.path, results, self.opened.elapsed() > WORTH_SYNCING).map(|()| *has_written = true)
     }
+}
+
+/// Bad input leaves no empty folder behind.
+impl Drop for Directory<'_> {
+    fn drop(&mut self) {
+        if self.is_new {
+            _ = fs::remove_dir(self.path);
+        }
+    }
+}
+
+/// Where a folder cannot be locked itself, a file in it is. `None` on a file system without locks.
+fn lock(path: &Path) -> Result<Option<File>, Error> {
+    let ways: [&dyn Fn() -> io::Result<File>; 2] =
+        [&|| File::open(path), &|| File::options().append(true).create(true).open(path.join(".lock"))];
+    for file in ways.into_iter().filter_map(|open| open().ok()) {
+        match file.try_lock() {
+            Ok(()) => return Ok(Some(file)),
+            Err(TryLockError::WouldBlock) => {
+                return Err(Error::unwritable(path, "another run is using this folder; wait, or choose another"));
+            }
+            Err(TryLockError::Error(_)) => {}
+        }
+    }
+    Ok(None)
+}
+
+/// Those that a killed run was writing.
+fn remove_partial_files(folder: &Path) {
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        if entry.file_name().to_str().is_some_and(|name| name.starts_with(PARTIAL[0]) && name.ends_with(PARTIAL[1])) {
+            _ = fs::remove_file(entry.path());
+        }
+    }
+}
+
+/// For a process that is about to exit in the middle of a step: marks its runs as interrupted, for good.
+pub(crate) fn abandon(folder: &Path) -> Option<Results> {
+    let has_written = ManuallyDrop::new(HAS_WRITTEN.lock().ok()?);
+    has_written.then(|| remove_partial_files(folder))?;
+    let mut results = Results::read(folder.join(RESULTS)).ok()?;
+    let running = results.runs.iter_mut().filter(|run| run.stopped == Stopped::Running);
+    running.for_each(|run| run.stopped = Stopped::Interrupted);
+    write_results(folder, &results, false).ok().map(|()| results)
+}
+
+fn write_results(folder: &Path, results: &Results, sync: bool) -> Result<(), Error> {
+    let path = folder.join(RESULTS);
+    let written = replace(folder, &path, sync, |out| out.write_all(results.to_json().as_bytes()));
+    written.map_err(|error| Error::unwritable(&path, error))
 }
 
 /// Readers see the old file or the new one, never a part. A failed write leaves the old one.
 pub(crate) fn write_atomically(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
-    let write = || {
-        // A plain `create_new` gives the file the permissions that the user's files usually get.
-        let mut builder = tempfile::Builder::new();
-        let directory = path.parent().unwrap_or(path);
-        let file = builder.prefix(".polymode-").make_in(directory, |name| fs::File::create_new(name))?;
-        let mut out = BufWriter::with_capacity(1 << 16, file.as_file());
-        fill(&mut out)?;
-        out.flush()?;
-        drop(out);
-        file.persist(path).map(drop).map_err(io::Error::from)
-    };
-    write().map_err(|error| Error::unwritable(path, error))
+    replace(path.parent().unwrap_or(path), path, false, fill).map_err(|error| Error::unwritable(path, error))
 }
 
-/// The most memory that the process has held, in units of 2²⁰ bytes, where the system tells.
-pub(crate) fn peak_mb() -> Option<f64> {
-    let status = fs::read_to_string("/proc/self/status").ok()?;
-    let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.split_whitespace().next()?;
-    kilobytes.parse::<f64>().ok().map(|kilobytes| kilobytes / 1024.0)
+fn replace(
+    workplace: &Path,
+    path: &Path,
+    sync: bool,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut builder = tempfile::Builder::new();
+    // A plain `create_new` gives the file the permissions that the user's files usually get.
+    let file = builder.prefix(PARTIAL[0]).suffix(PARTIAL[1]).make_in(workplace, |name| File::create_new(name))?;
+    let mut out = BufWriter::with_capacity(1 << 16, file.as_file());
+    fill(&mut out)?;
+    out.flush()?;
+    drop(out);
+    if sync {
+        file.as_file().sync_data()?;
+    }
+    file.persist(path).map(drop).map_err(io::Error::from)
 }

@@ -9,7 +9,7 @@ use num_complex::Complex64;
 pub(crate) use fits::{distances, observe_convergence};
 
 use crate::domain::Domain;
-use crate::results::{self, Mode, Source, Step};
+use crate::results::{self, Mode, Run, Source, Step};
 use crate::study::{Reference, Study, Wanted};
 
 /// The reference that is there before any solve.
@@ -25,6 +25,14 @@ pub(crate) fn listed(source: Source, values: &[Complex64]) -> results::Reference
     results::Reference { source, values: values.iter().map(|&value| value.into()).collect() }
 }
 
+/// Gives a run its reference, and measures the steps that it has anew.
+pub(crate) fn assign(run: &mut Run, reference: Option<results::Reference>, wanted: Wanted) {
+    let none = listed(Source::Given, &[]);
+    run.steps.iter_mut().for_each(|step| measure(step, reference.as_ref().unwrap_or(&none), wanted));
+    run.reference = reference;
+    observe_convergence(run);
+}
+
 /// Fills in the errors and the effectivities.
 pub(crate) fn measure(step: &mut Step, reference: &results::Reference, wanted: Wanted) {
     let exact: Vec<Complex64> = reference.values.iter().map(|&value| value.into()).collect();
@@ -32,7 +40,7 @@ pub(crate) fn measure(step: &mut Step, reference: &results::Reference, wanted: W
     let leading = reference.source == Source::Known && matches!(wanted, Wanted::Lowest { .. });
     let candidates = step.modes.iter().take(if leading { exact.len() } else { usize::MAX });
     let partners = matching::partners(&candidates.map(Mode::value).collect::<Vec<_>>(), &exact);
-    for (mode, partner) in step.modes.iter_mut().zip(partners) {
+    for (mode, partner) in step.modes.iter_mut().zip(partners.into_iter().chain(std::iter::repeat(None))) {
         let error = partner.map(|partner| (mode.value() - exact[partner]).norm());
         let over = |size: f64| error.map(|error| error / size).filter(|ratio| ratio.is_finite());
         mode.error = error;

@@ -58,6 +58,12 @@ pub struct Run {
     pub parameters: Map<String, Value>,
     pub reference: Option<Reference>,
     pub stopped: Stopped,
+    /// Whether the last step is within `refine.tolerance`, which a single solve can be too.
+    #[serde(default)]
+    pub reached_tolerance: bool,
+    /// A hash of the starting mesh, if that came from a file.
+    #[serde(default)]
+    pub mesh_digest: Option<String>,
     pub warnings: Vec<Warning>,
     pub files: Files,
     pub steps: Vec<Step>,

@@ -1,6 +1,8 @@
 //! `[domain]`.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use polymode_meshes::io::{ReadOptions, Weld};
 use polymode_meshes::{Family, MOST_CELLS, MeshError, Resolution, Shape, ShapeError, cell_size};
@@ -14,9 +16,14 @@ pub(super) const KEYS: &[&str] =
 const SHAPE_KEYS: &[&str] = KEYS.split_at(8).0;
 const FILE_KEYS: &[&str] = KEYS.split_at(8).1;
 
+/// The contents of mesh files, by path.
+pub type MeshFiles = BTreeMap<PathBuf, Vec<u8>>;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Geometry {
     pub source: Source,
+    /// Those that the study carries with it.
+    pub files: Arc<MeshFiles>,
     /// Of `file`, or of the key that sets the cells' size.
     pub place: Place,
 }
@@ -57,7 +64,11 @@ impl Geometry {
         section.forbid(SHAPE_KEYS, "this key describes a `shape`, but the mesh comes from a `file`")?;
         let options =
             ReadOptions { labels: section.read("labels", Node::text)?, weld: section.or("weld", "auto").choice()? };
-        Ok(Self { source: Source::File { path: directory.join(file), options }, place: section.place_of("file") })
+        Ok(Self {
+            source: Source::File { path: directory.join(file), options },
+            files: Arc::default(),
+            place: section.place_of("file"),
+        })
     }
 
     fn generated(mut section: Section) -> Result<Self, Error> {
@@ -80,7 +91,11 @@ impl Geometry {
             }
             None => ("size", Resolution::Size(section.or("size", default_size).positive()?)),
         };
-        Ok(Self { source: Source::Shape { shape, family, resolution, seed }, place: section.place_of(key) })
+        Ok(Self {
+            source: Source::Shape { shape, family, resolution, seed },
+            files: Arc::default(),
+            place: section.place_of(key),
+        })
     }
 }
 

@@ -73,7 +73,7 @@ impl Family {
         }
     }
 
-    pub(super) fn has(self, strategy: Strategy) -> bool {
+    pub fn has(self, strategy: Strategy) -> bool {
         match strategy {
             Strategy::Hp => self == Self::Conforming,
             Strategy::P => self != Self::StabilizationFree,

@@ -15,11 +15,13 @@ pub(crate) mod text;
 mod tree;
 
 use std::path::Path;
+use std::sync::Arc;
 
 use serde_json::{Map, Value as Json};
 
 pub(crate) use eigen::{Eigen, Reference, Solver, Wanted};
 pub(crate) use equation::{Boundary, Coefficients, Condition, Equation, Region, Selection};
+pub use geometry::MeshFiles;
 pub(crate) use geometry::{Geometry, Source};
 pub(crate) use kind::Kind;
 pub(crate) use method::{
@@ -70,7 +72,7 @@ pub struct Study {
     /// The values of the swept keys in this study.
     pub(crate) swept: Map<String, Json>,
     /// The other points of the sweep; this study is the first.
-    further: Vec<Study>,
+    further: Arc<Vec<Study>>,
     filled: Json,
 }
 
@@ -85,8 +87,7 @@ impl Study {
             eigen,
             refine,
             output: usual.output,
-            further: Vec::new(),
-            ..self.clone()
+            ..self.alone()
         }
     }
 
@@ -99,7 +100,15 @@ impl Study {
     /// Checks the text of a study. `path` names it in messages, and mesh files are found beside it.
     pub fn parse(text: &str, path: impl AsRef<Path>, overrides: &[String]) -> Result<Self, Error> {
         let path = path.as_ref();
-        let mut tree = Node::parse(&path.display().to_string(), &text::clean(text))?;
+        Self::from_tree(Node::parse(&path.display().to_string(), &text::clean(text))?, path, overrides)
+    }
+
+    /// The keys of a study as JSON, in which `null` is a key that is not given.
+    pub(crate) fn from_json(keys: &Json, name: &str, overrides: &[String]) -> Result<Self, Error> {
+        Self::from_tree(Node::from_json(keys, Place::new(name, "")), Path::new(name), overrides)
+    }
+
+    fn from_tree(mut tree: Node, path: &Path, overrides: &[String]) -> Result<Self, Error> {
         let mut varied: Vec<_> = overrides.iter().map(|argument| set(&mut tree, argument)).collect::<Result<_, _>>()?;
         let sweep = tree.remove("sweep").map_or(Ok(Sweep::default()), |node| Sweep::read(&node, &varied))?;
         varied.extend(sweep.paths().map(<[_]>::to_vec));
@@ -110,10 +119,10 @@ impl Study {
             Ok(Self { swept, ..Self::check(tree, path.parent().unwrap_or(path), &varied)? })
         };
         let mut study = point(0)?;
-        study.further = (1..sweep.points()).map(point).collect::<Result<_, Error>>()?;
+        study.further = Arc::new((1..sweep.points()).map(point).collect::<Result<_, Error>>()?);
         if !sweep.is_empty() {
             let written = tree.to_json();
-            for other in &study.further {
+            for other in study.further.iter() {
                 sweep::keep_common(&mut study.filled, &other.filled, &written);
             }
         }
@@ -123,7 +132,27 @@ impl Study {
 
     /// The study at each point of its sweep.
     pub(crate) fn points(&self) -> impl Iterator<Item = &Study> {
-        std::iter::once(self).chain(&self.further)
+        std::iter::once(self).chain(self.further.iter())
+    }
+
+    /// `point` counts from 0.
+    pub(crate) fn run_name(&self, strategy: Strategy, point: usize) -> String {
+        if self.swept.is_empty() { strategy.to_string() } else { format!("{strategy}-{}", point + 1) }
+    }
+
+    /// This point without the others of its sweep.
+    pub(crate) fn alone(&self) -> Self {
+        Self { further: Arc::default(), ..self.clone() }
+    }
+
+    pub(crate) fn with_refine(&self, refine: &Refine) -> Self {
+        Self { refine: refine.clone(), ..self.alone() }
+    }
+
+    /// They are read in place of those on disk.
+    pub(crate) fn store_files(&mut self, files: &Arc<MeshFiles>) {
+        self.domain.files = Arc::clone(files);
+        Arc::make_mut(&mut self.further).iter_mut().for_each(|point| point.store_files(files));
     }
 
     pub(crate) fn filled(&self) -> &Json {
@@ -171,7 +200,7 @@ impl Study {
             output: Output::read(root.table("output"))?,
             warnings,
             swept: Map::new(),
-            further: Vec::new(),
+            further: Arc::default(),
             filled: tree.to_json(),
         })
     }

@@ -33,6 +33,10 @@ impl Output {
         Ok(Self { write, kernels, probes: probes.points()?.into_iter().zip(places).collect() })
     }
 
+    pub fn artifacts(&self) -> &[Artifact] {
+        &self.write
+    }
+
     pub fn writes(&self, artifact: Artifact) -> bool {
         self.write.contains(&artifact)
     }

@@ -8,7 +8,7 @@ use crate::error::{Error, Place};
 
 const MAX_BYTES: u64 = 16 << 20;
 
-pub(super) fn read(path: &Path) -> Result<String, Error> {
+pub(crate) fn read(path: &Path) -> Result<String, Error> {
     let complain = |cause: &dyn std::fmt::Display| Error::input(&Place::new(path.display().to_string(), ""), cause);
     let mut bytes = Vec::new();
     File::open(path)

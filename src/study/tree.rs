@@ -57,7 +57,13 @@ impl Node {
             Json::Number(n) => n.as_i64().map_or(Value::Float(n.as_f64().unwrap_or(0.0)), Value::Integer),
             Json::String(text) => Value::Text(text.clone()),
             Json::Array(items) => Value::List(items.iter().map(|item| Self::from_json(item, place.clone())).collect()),
-            Json::Null | Json::Object(_) => Value::Table(Vec::new()),
+            Json::Null => Value::Table(Vec::new()),
+            Json::Object(entries) => {
+                let given = entries.iter().filter(|(_, value)| !value.is_null());
+                Value::Table(
+                    given.map(|(key, value)| (key.clone(), Self::from_json(value, place.child(key)))).collect(),
+                )
+            }
         };
         Self { value, place }
     }

@@ -42,7 +42,7 @@ pub struct ReadError {
 
 /// Reads, repairs and checks a mesh. The extension decides the format.
 pub fn read(path: &Path, options: &ReadOptions) -> Result<Loaded, ReadError> {
-    read_with(path, options, &read_regular_file)
+    read_with(path, options, &read_file)
 }
 
 /// As [`read`], but `open` supplies the bytes of the file and of its companions.
@@ -55,8 +55,8 @@ pub fn read_with(
     crate::repair::repair(raw, options.weld).map_err(|cause| ReadError { path: path.to_owned(), cause })
 }
 
-/// A pipe or a device might never end.
-fn read_regular_file(path: &Path) -> io::Result<Vec<u8>> {
+/// Refuses a pipe or a device, which might never end.
+pub fn read_file(path: &Path) -> io::Result<Vec<u8>> {
     if !path.metadata()?.is_file() {
         return Err(io::Error::other("it is not a regular file"));
     }

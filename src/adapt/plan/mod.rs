@@ -10,6 +10,8 @@ use std::time::Instant;
 use polymode_estimators::marking;
 use polymode_meshes::{can_split, grade};
 
+pub(super) use split::MOST_HANGING;
+
 use super::snapshot::Snapshot;
 use super::stop::Stop;
 use crate::domain::Domain;

@@ -9,7 +9,7 @@ use crate::partition::{Descendant, Partition};
 /// A bold step is forecast to multiply the cells by at most this. Its forerunners then cost a fifth of it.
 const GROWTH: f64 = 5.7;
 /// Hanging nodes do no harm, but a cell's cost grows with the square of their number.
-const MOST_HANGING: usize = 7;
+pub(in crate::adapt) const MOST_HANGING: usize = 7;
 
 /// What one split does to a cell's weight.
 struct Forecast {

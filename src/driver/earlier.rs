@@ -1,0 +1,109 @@
+//! What `--resume` goes on from: the results in the output folder, if they are those of the same problem.
+
+use serde_json::Value;
+
+use crate::domain::Domain;
+use crate::error::Error;
+use crate::output::Directory;
+use crate::results::{Results, Run, Stopped};
+use crate::study::{Refine, Source, Study};
+
+/// They decide where a run ends.
+const LIMITS: [&str; 4] = ["refine.tolerance", "refine.max_dofs", "refine.max_steps", "refine.max_seconds"];
+/// They change no step. A mesh file is known by its content.
+const FREE: [&str; 6] = ["title", "reference", "output.write", "eigen.solver", "domain.file", "sweep"];
+
+/// One sweep point.
+#[derive(Clone)]
+pub(super) struct Earlier {
+    /// For the first of its strategies. Those that have more to do are `Running`.
+    pub runs: Vec<Run>,
+    pub refine: Refine,
+}
+
+/// One for each point, or none at all if the folder has no results.
+pub(super) fn read(directory: &Directory, points: &[&Study]) -> Result<Vec<Earlier>, Error> {
+    let path = directory.results_path();
+    if !path.exists() {
+        return Ok(Vec::new());
+    }
+    let refuse = |cause: String| {
+        Error::Input(format!(
+            "{}: cannot resume: {cause}. Run without --resume, or into another folder",
+            path.display()
+        ))
+    };
+    let Results { study, mut runs, .. } = Results::read(&path)?;
+    let before = Study::from_json(&study, "study", &[]).map_err(|error| refuse(error.to_string()))?;
+    let sweeps = [&before, points[0]].map(|study| &study.filled()["sweep"]);
+    if !sweeps[0].as_object().into_iter().flatten().map(|axis| axis.0).eq(points[0].swept.keys()) {
+        return Err(refuse("the sweep has other keys".into()));
+    }
+    if let Some(change) = change("sweep", sweeps[0], sweeps[1], &[]) {
+        return Err(refuse(change));
+    }
+    let mut digests = Digests::default();
+    let point = |(index, (before, &now)): (usize, (&Study, &&Study))| {
+        if let Some(change) = change("", before.filled(), now.filled(), &[&FREE[..], &LIMITS].concat()) {
+            return Err(refuse(change));
+        }
+        let mut take = |name: String| Some(runs.remove(runs.iter().position(|run| run.name == name)?));
+        let names = now.refine.strategies.iter().map(|&strategy| now.run_name(strategy, index));
+        let mut runs: Vec<_> = names.map_while(&mut take).collect();
+        let is_as_before = change("", before.filled(), now.filled(), &FREE).is_none()
+            && before.output.artifacts() == now.output.artifacts();
+        for run in runs.iter_mut() {
+            if !run.steps.is_empty() && run.mesh_digest != digests.of(now)? {
+                return Err(refuse("the mesh in domain.file has changed".into()));
+            }
+            if run.steps.len() > now.refine.max_steps || run.steps.iter().any(|step| step.dofs > now.refine.max_dofs) {
+                return Err(refuse(format!("`{}` is beyond refine.max_steps or refine.max_dofs already", run.name)));
+            }
+            if !(is_as_before && has_ended(run)) {
+                run.stopped = Stopped::Running;
+            }
+        }
+        Ok(Earlier { runs, refine: before.refine.clone() })
+    };
+    before.points().zip(points).enumerate().map(point).collect()
+}
+
+fn has_ended(run: &Run) -> bool {
+    use Stopped::{Done, MaxDofs, MaxSteps, Roundoff, Tolerance};
+    matches!(run.stopped, Done | Tolerance | MaxDofs | MaxSteps | Roundoff) && !run.steps.is_empty()
+}
+
+/// The first difference, in words.
+fn change(key: &str, before: &Value, now: &Value, ignored: &[&str]) -> Option<String> {
+    let inner = |name: &str| if key.is_empty() { name.to_owned() } else { format!("{key}.{name}") };
+    let shown = |value: &Value| match value {
+        Value::Null => "not given".into(),
+        _ => value.to_string().chars().take(80).collect::<String>(),
+    };
+    match (before, now) {
+        _ if ignored.contains(&key) => None,
+        (Value::Object(old), Value::Object(new)) => {
+            old.keys().chain(new.keys()).find_map(|name| change(&inner(name), &before[name], &now[name], ignored))
+        }
+        (Value::Array(old), Value::Array(new)) if old.len() == new.len() => {
+            (1..).zip(old.iter().zip(new)).find_map(|(i, (old, new))| change(&inner(&i.to_string()), old, new, ignored))
+        }
+        (Value::Array(list), single) | (single, Value::Array(list)) if list.len() == 1 && list[0] == *single => None,
+        _ if before == now || (before.is_number() && before.as_f64() == now.as_f64()) => None,
+        _ => Some(format!("the problem has changed: {key} was {}, and is now {}", shown(before), shown(now))),
+    }
+}
+
+/// The points of a sweep mostly share their file.
+#[derive(Default)]
+struct Digests(Option<(Value, Option<String>)>);
+
+impl Digests {
+    fn of(&mut self, study: &Study) -> Result<Option<String>, Error> {
+        let keys = &study.filled()["domain"];
+        if matches!(study.domain.source, Source::File { .. }) && self.0.as_ref().is_none_or(|last| last.0 != *keys) {
+            self.0 = Some((keys.clone(), Domain::build(study, 0)?.digest(study)));
+        }
+        Ok(self.0.as_ref().and_then(|last| last.1.clone()))
+    }
+}

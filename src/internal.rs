@@ -1,0 +1,120 @@
+//! What the `polymode` command and the Python package need beyond the API. It may change in any release.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use num_complex::Complex64;
+use polymode_meshes::io::Loaded;
+use polymode_meshes::{Mesh, Point};
+use polymode_pencils::{Pencil, Vectors};
+
+use crate::adapt::Manual;
+pub use crate::cli::main;
+pub use crate::domain::load_mesh;
+pub use crate::output::digits::line;
+pub use crate::output::save_mesh;
+use crate::results::{Step, Strategy, Warning};
+use crate::solve::{Host, Mpi};
+pub use crate::study::MeshFiles;
+use crate::{Error, Options, Results, Study, domain, driver, study};
+
+pub fn read_text(path: &Path) -> Result<String, Error> {
+    study::text::read(path)
+}
+
+pub fn study_from_json(keys: &serde_json::Value, name: &str, overrides: &[String]) -> Result<Study, Error> {
+    Study::from_json(keys, name, overrides)
+}
+
+/// Makes a study independent of the disk: reads the mesh files that `files` lacks into it, and hands it to the study.
+pub fn pack(study: &mut Study, files: MeshFiles) -> Result<Arc<MeshFiles>, Error> {
+    let files = Arc::new(domain::collect_files(study, files)?);
+    study.store_files(&files);
+    Ok(files)
+}
+
+pub fn starting_mesh(study: &Study) -> Result<Loaded, Error> {
+    domain::starting_mesh(study)
+}
+
+/// Also gives each run's last step, for [`Stage::restore`].
+pub fn run_and_keep(study: &Study, options: Options) -> Result<(Results, Vec<Vec<u8>>), Error> {
+    driver::run_and_keep(study, options, true)
+}
+
+/// One solve, for a caller that drives the loop.
+pub struct Stage {
+    step: Manual,
+    /// Shared by all steps of a loop.
+    mpi: Arc<Mpi>,
+}
+
+fn hosted<T>(mpi: &Mpi, interrupt: &AtomicBool, work: impl FnOnce(Host) -> T) -> T {
+    work(Host { interrupted: &|| interrupt.load(Ordering::Relaxed), mpi })
+}
+
+impl Stage {
+    /// Of the options, those about MPI count.
+    pub fn start(study: &Study, options: Options, interrupt: &AtomicBool) -> Result<Self, Error> {
+        if study.points().nth(1).is_some() {
+            return Err(Error::Input("a single solve takes no [sweep]".into()));
+        }
+        let mpi = Arc::new(options.into_mpi());
+        Ok(Self { step: hosted(&mpi, interrupt, |host| Manual::start(Arc::new(study.clone()), host))?, mpi })
+    }
+
+    /// `run` names the run that the step is from, if it is from one.
+    pub fn restore(study: &Study, run: Option<&str>, bytes: &[u8], interrupt: &AtomicBool) -> Result<Self, Error> {
+        let mut all = study.points().enumerate().flat_map(|(index, point)| {
+            point.refine.strategies.iter().map(move |&strategy| (point.run_name(strategy, index), point, strategy))
+        });
+        let (point, is_remeshed) = all
+            .find(|own| Some(own.0.as_str()) == run)
+            .map_or((study, false), |own| (own.1, own.2 == Strategy::Remesh));
+        let (point, mpi) = (Arc::new(point.alone()), Arc::default());
+        Ok(Self { step: hosted(&mpi, interrupt, |host| Manual::restore(point, is_remeshed, bytes, host))?, mpi })
+    }
+
+    pub fn refine(&self, marked: Vec<bool>, orders: Option<&[u8]>, interrupt: &AtomicBool) -> Result<Self, Error> {
+        let step = hosted(&self.mpi, interrupt, |host| self.step.refine(marked, orders, host))?;
+        Ok(Self { step, mpi: Arc::clone(&self.mpi) })
+    }
+
+    pub fn checkpoint(&self) -> Vec<u8> {
+        self.step.checkpoint()
+    }
+
+    pub fn step(&self) -> (Step, Vec<Warning>) {
+        self.step.step()
+    }
+
+    pub fn step_with_bars(&self, interrupt: &AtomicBool) -> Result<(Step, Vec<Warning>), Error> {
+        hosted(&self.mpi, interrupt, |host| self.step.step_with_bars(host).cloned())
+    }
+
+    pub fn mesh(&self) -> (&Mesh, Vec<u8>) {
+        (self.step.snapshot.mesh(), self.step.snapshot.orders())
+    }
+
+    /// For each cell: its weight in marking, η² and η*².
+    pub fn indicators(&self) -> [&[f64]; 3] {
+        self.step.snapshot.indicators().map_or([&[]; 3], |cells| [&cells.weight, &cells.primal, &cells.dual])
+    }
+
+    pub fn pencil(&self) -> Result<Pencil, Error> {
+        self.step.pencil()
+    }
+
+    pub fn vectors(&self, dual: bool) -> Vectors {
+        self.step.vectors(dual)
+    }
+
+    pub fn components(&self) -> usize {
+        self.step.snapshot.components()
+    }
+
+    pub fn evaluate(&self, mode: usize, dual: bool, points: &[Point]) -> Vec<Complex64> {
+        self.step.evaluate(mode, dual, points)
+    }
+}

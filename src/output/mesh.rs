@@ -1,0 +1,29 @@
+//! A mesh in a file of the user's choosing.
+
+use std::io;
+use std::path::Path;
+
+use polymode_meshes::io::{Format, Loaded, WriteError, write};
+
+use super::write_atomically;
+use crate::error::Error;
+
+pub(crate) fn mesh_format(path: &Path) -> Result<Format, Error> {
+    Format::of(path).map_err(|error| refusal(path, &error))
+}
+
+/// The extension decides the format.
+pub fn save_mesh(loaded: &Loaded, path: &Path) -> Result<(), Error> {
+    let (format, mut refused) = (mesh_format(path)?, None);
+    let written = write_atomically(path, |out| {
+        write(out, format, &loaded.mesh, loaded.orders.as_deref()).map_err(|error| match error {
+            WriteError::Io(error) => error,
+            unfit => io::Error::other(refused.insert(unfit).to_string()),
+        })
+    });
+    refused.map_or(written, |error| Err(refusal(path, &error)))
+}
+
+fn refusal(path: &Path, error: &WriteError) -> Error {
+    Error::Input(format!("{}: {error}", path.display()))
+}
