@@ -31,9 +31,12 @@ const EXAMPLES: &[(&str, &str)] = examples![
 ];
 
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  polymode init --list
+  polymode init hole                  a polygon with a hole, to turn into your own shape")]
 pub struct Arguments {
     /// Which example to write, as EXAMPLE.toml. A pipe or a redirection gets its text too
-    #[arg(default_value = EXAMPLES[0].0)]
+    #[arg(default_value = EXAMPLES[0].0, value_hint = clap::ValueHint::Other)]
     example: String,
     /// List the examples instead
     #[arg(long)]

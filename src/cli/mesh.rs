@@ -11,6 +11,10 @@ use polymode_meshes::{MOST_CELLS, Summary, refine};
 use super::{plain, print, tell};
 
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  polymode mesh part.msh              its size, its names, and what had to be repaired
+  polymode mesh part.msh --refine 2 --out fine.vtu
+  polymode mesh hole.toml --set domain.cells=voronoi --out hole.svg")]
 pub struct Arguments {
     /// A mesh file, or a study (.toml)
     input: PathBuf,

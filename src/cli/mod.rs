@@ -1,5 +1,6 @@
 //! Arguments, the two output streams, and exit codes.
 
+mod describe;
 mod init;
 mod mesh;
 mod report;
@@ -17,7 +18,14 @@ use clap::Parser;
 
 /// Adaptive eigenvalues of PDEs on polygon meshes, with error bars
 #[derive(Parser)]
-#[command(version, after_help = "To start: polymode init && polymode run l-shape.toml")]
+#[command(
+    name = "polymode",
+    version,
+    after_help = "Examples:
+  polymode init --list                the built-in studies
+  polymode init ten-digits            write ten-digits.toml
+  polymode run ten-digits.toml        solve it, then open ten-digits.out/report.html"
+)]
 enum Command {
     /// Solve a study
     Run(run::Arguments),
@@ -27,6 +35,17 @@ enum Command {
     Mesh(mesh::Arguments),
     /// Make a report from one or several results files, without solving again
     Report(report::Arguments),
+    /// Print the JSON Schema of study files or of results.json
+    #[command(after_help = "Examples:
+  polymode schema study > study.schema.json
+Editors complete a study whose first line is `#:schema ./study.schema.json`.")]
+    Schema { document: describe::Document },
+    /// Print the script with which a shell completes this command
+    #[command(after_help = "Examples:
+  source <(polymode completions bash)
+  polymode completions zsh > ~/.zfunc/_polymode
+  polymode completions fish > ~/.config/fish/completions/polymode.fish")]
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Clone, Copy)]
@@ -45,6 +64,8 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Init(arguments) => init::init(&arguments).map(|()| Exit::Done),
         Command::Mesh(arguments) => mesh::mesh(&arguments).map(|()| Exit::Done),
         Command::Report(arguments) => report::report(&arguments).map(|()| Exit::Done),
+        Command::Schema { document } => describe::schema(document).map(|()| Exit::Done),
+        Command::Completions { shell } => describe::completions(shell).map(|()| Exit::Done),
     };
     let exit = outcome.unwrap_or_else(|error| {
         tell("error", &error);

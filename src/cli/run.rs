@@ -13,6 +13,12 @@ use super::signals::{self, INTERRUPTED};
 use super::{Exit, plain, print, tables, tell};
 
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  polymode run plate.toml
+  polymode run plate.toml --set eigen.count=10 --set domain.cells=voronoi --out voronoi
+  polymode run plate.toml --resume --set refine.tolerance=1e-7
+
+Exit codes: 0 done, 1 a run or a write failed, 2 bad input, 3 the tolerance was missed, 130 interrupted.")]
 pub struct Arguments {
     /// The study, a TOML file
     study: PathBuf,

@@ -1,6 +1,8 @@
 //! The document that `results.json` holds. What is unknown is `None`, and is written as `null`.
 
 mod read;
+#[cfg(test)]
+mod schema;
 
 use std::path::Path;
 

@@ -52,6 +52,15 @@ const KEYS: &[&str] = &[
     "sweep",
     "output",
 ];
+const TABLES: [(&str, &[&str]); 7] = [
+    ("domain", geometry::KEYS),
+    ("equation", equation::KEYS),
+    ("method", method::KEYS),
+    ("eigen", eigen::KEYS),
+    ("refine", refine::KEYS),
+    ("reference", eigen::REFERENCE_KEYS),
+    ("output", output::KEYS),
+];
 
 /// A checked study: a domain, an equation, and how to solve it.
 ///
@@ -234,15 +243,6 @@ fn unused_parameter(name: &str, place: &Place, varied: &[Vec<String>]) -> Result
 
 /// The one table that has `key`, for a key written under another.
 fn home_of(key: &str) -> Option<&'static str> {
-    let tables = [
-        ("domain", geometry::KEYS),
-        ("equation", equation::KEYS),
-        ("method", method::KEYS),
-        ("eigen", eigen::KEYS),
-        ("refine", refine::KEYS),
-        ("reference", eigen::REFERENCE_KEYS),
-        ("output", output::KEYS),
-    ];
-    let mut homes = tables.iter().filter(|table| table.1.contains(&key));
+    let mut homes = TABLES.iter().filter(|table| table.1.contains(&key));
     homes.next().filter(|_| homes.next().is_none()).map(|table| table.0)
 }

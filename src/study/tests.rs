@@ -1,3 +1,5 @@
+use std::collections::BTreeSet;
+
 use serde_json::json;
 
 use super::*;
@@ -69,5 +71,32 @@ fn a_study_reads_the_same_however_it_was_saved() {
     for bytes in [windows.into_bytes(), utf16, latin] {
         std::fs::write(&file, bytes).unwrap();
         assert_eq!(Study::read(&file, &[]).unwrap().filled, Study::parse(&clean, "", &[]).unwrap().filled);
+    }
+}
+
+/// The parser lists what it knows when it refuses a key or a word.
+#[test]
+fn the_schema_has_the_keys_and_the_words_of_the_parser() {
+    let schema: Json = serde_json::from_str(include_str!("../../schemas/study.schema.json")).unwrap();
+    let sorted = |words: &mut dyn Iterator<Item = &str>| words.map(String::from).collect::<BTreeSet<_>>();
+    let keys = |table: &Json| sorted(&mut table["properties"].as_object().unwrap().keys().map(String::as_str));
+    assert_eq!(keys(&schema), sorted(&mut KEYS.iter().copied()));
+    let mut choices = vec![("refine.strategy".into(), &schema["definitions"]["strategy"])];
+    choices.push(("output.write".into(), &schema["definitions"]["artifact"]));
+    for (table, known) in TABLES {
+        let described = &schema["properties"][table];
+        assert_eq!(keys(described), sorted(&mut known.iter().copied()), "{table}");
+        let entries = described["properties"].as_object().unwrap().iter();
+        choices.extend(
+            entries.filter(|entry| entry.1["enum"].is_array()).map(|(key, own)| (format!("{table}.{key}"), own)),
+        );
+    }
+    for (key, described) in choices {
+        let domain = if key == "domain.weld" { "domain.file = 'a.off'" } else { "domain.shape = 'square'" };
+        let kind = if key == "equation.plane" { "elasticity" } else { "convection-diffusion" };
+        let overrides = [format!("equation.kind={kind}"), format!("{key}=?")];
+        let message = Study::parse(domain, "s.toml", &overrides).unwrap_err().to_string();
+        let words = sorted(&mut described["enum"].as_array().unwrap().iter().filter_map(Json::as_str));
+        assert_eq!(words, sorted(&mut message.split_once("Choose from: ").unwrap().1.split(", ")), "{key}");
     }
 }

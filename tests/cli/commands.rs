@@ -52,3 +52,14 @@ fn mesh_refuses_what_it_cannot_do_and_writes_nothing() {
     }
     assert_eq!(folder.list("."), ["s.toml"]);
 }
+
+#[test]
+fn every_command_has_examples_and_completes() {
+    let folder = Folder::with("");
+    let (script, _) = folder.expect(0, &["completions", "bash"]);
+    for command in ["run", "init", "mesh", "report", "schema", "completions"] {
+        assert!(folder.expect(0, &[command, "--help"]).0.contains(&format!("polymode {command} ")), "{command}");
+        assert!(script.contains(command));
+    }
+    assert!(script.contains("--resume"));
+}

@@ -66,17 +66,3 @@ fn a_closed_pipe_is_no_failure() {
     let output = folder.command(&["run", "s.toml"]).stdout(writer).stderr(Stdio::piped()).output().unwrap();
     assert!(output.status.success(), "{output:?}");
 }
-
-#[cfg(unix)]
-#[test]
-fn an_interrupt_exits_with_130_and_keeps_the_finished_steps() {
-    let folder = Folder::with("domain.shape = 'l-shape'\nrefine = { strategy = 'adaptive', tolerance = 0 }");
-    let mut child = folder.command(&["run", "s.toml", "--quiet"]).stderr(Stdio::null()).spawn().unwrap();
-    while !folder.list("s.out").contains(&"results.json".into()) && child.try_wait().unwrap().is_none() {
-        std::thread::sleep(std::time::Duration::from_millis(2));
-    }
-    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
-    assert_eq!(child.wait().unwrap().code(), Some(130));
-    let run = &folder.results()["runs"][0];
-    assert!(run["stopped"] == "interrupted" && !items(&run["steps"]).is_empty());
-}

@@ -5,6 +5,7 @@ mod cluster;
 mod commands;
 mod exits;
 mod results;
+mod resume;
 mod sweeps;
 
 use std::fs;
@@ -42,6 +43,7 @@ impl Folder {
     fn list(&self, directory: &str) -> Vec<String> {
         let entries = fs::read_dir(self.0.path().join(directory)).into_iter().flatten();
         let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.retain(|name| name != ".checkpoints");
         names.sort();
         names
     }
