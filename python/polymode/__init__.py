@@ -1,0 +1,30 @@
+"""Adaptive eigenvalues of PDEs on polygon meshes, with error bars.
+
+>>> import polymode
+>>> results = polymode.run({"domain": {"shape": "l-shape"}, "refine": {"tolerance": 1e-8}})
+>>> results.eigenvalues.round(6)
+array([9.639724])
+"""
+
+from ._mesh import Mesh
+from ._native import VERSION, InputError, SolveError
+from ._notices import PolymodeWarning
+from ._results import History, Results, Run, run
+from ._solution import Mode, Solution, solve
+from ._study import Study
+
+__version__ = VERSION
+__all__ = [
+    "History",
+    "InputError",
+    "Mesh",
+    "Mode",
+    "PolymodeWarning",
+    "Results",
+    "Run",
+    "Solution",
+    "SolveError",
+    "Study",
+    "run",
+    "solve",
+]

@@ -1,0 +1,172 @@
+"""Polygon meshes as arrays."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _keys, _meshio, _native
+from ._arrays import Indices, Reals, selection, whole
+from ._notices import warn
+
+if TYPE_CHECKING:
+    import meshio
+    from matplotlib.axes import Axes
+
+#: What a study calls a mesh that it was given as an object.
+FILE_NAME = "mesh.json"
+#: A `Mesh` has been welded already, so the seams that it has are meant.
+AS_IT_IS = "never"
+
+
+class Mesh:
+    """Polygons, with names for some edges and cells. It is checked and repaired as a mesh file is.
+
+    `cells` is an array with a row of vertex numbers for each cell, or a list of rows of any lengths.
+    `boundaries` maps a name to pairs of vertices, and `regions` to cell numbers or a mask. `weld` is `domain.weld`.
+    """
+
+    #: One row [x, y] for each vertex.
+    vertices: Reals
+    #: Cell i has the vertices `connectivity[offsets[i]:offsets[i + 1]]`, counter-clockwise.
+    connectivity: Indices
+    offsets: Indices
+    boundaries: dict[str, Indices]
+    regions: dict[str, Indices]
+    #: Each cell's polynomial order, if the mesh has them.
+    orders: Indices | None
+    _corners: NDArray[np.bool_]
+
+    def __init__(
+        self,
+        vertices: ArrayLike,
+        cells: Iterable[ArrayLike],
+        boundaries: Mapping[str, ArrayLike] | None = None,
+        regions: Mapping[str, ArrayLike] | None = None,
+        orders: ArrayLike | None = None,
+        *,
+        weld: str = "auto",
+    ) -> None:
+        points = np.asarray(vertices, np.float64)
+        if points.ndim != 2 or points.shape[1] not in (2, 3) or not np.isfinite(points).all():
+            raise _native.InputError("vertices must be rows [x, y] of finite numbers")
+        is_table = isinstance(cells, np.ndarray) and cells.dtype != object
+        rows = whole(np.asarray(cells), "cells").tolist() if is_table else [whole(c, "cells").tolist() for c in cells]
+        members = {
+            name: np.flatnonzero(selection(own, len(rows), f"region {name}")) for name, own in (regions or {}).items()
+        }
+        self._fill(*_study_of(_document(points, rows, boundaries or {}, members, orders), weld).mesh())
+
+    @classmethod
+    def read(cls, path: str | os.PathLike[str], *, weld: str | None = None, labels: str | None = None) -> Mesh:
+        """Reads any mesh file that a study can, or makes the starting mesh of a `.toml` study."""
+        given = {key: value for key, value in {"domain.weld": weld, "domain.labels": labels}.items() if value}
+        return cls._from_native(*_native.read_mesh(path, _keys.overrides(given)))
+
+    @classmethod
+    def from_meshio(cls, mesh: meshio.Mesh, *, weld: str = "auto") -> Mesh:
+        """Cell sets, Gmsh's physical groups and Medit's references become names."""
+        return cls(*_meshio.to_arrays(mesh), weld=weld)
+
+    def to_meshio(self) -> meshio.Mesh:
+        """The cells keep their order. Named edges follow them as lines, and names are cell sets."""
+        return _meshio.from_arrays(self)
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """As `.json`, `.vtu`, `.off`, `.msh` or an `.svg` picture."""
+        _study_of(self._to_json(), AS_IT_IS).write_mesh(path)
+
+    @property
+    def cells(self) -> list[Indices]:
+        """Each cell's vertex numbers."""
+        return np.split(self.connectivity, self.offsets[1:-1])
+
+    @property
+    def areas(self) -> Reals:
+        return np.add.reduceat(self._triangles()[0], self.offsets[:-1])
+
+    @property
+    def centroids(self) -> Reals:
+        areas, centres = self._triangles()
+        moments: Reals = np.add.reduceat(areas[:, None] * centres, self.offsets[:-1])
+        return moments / self.areas[:, None]
+
+    def plot(self, values: ArrayLike | None = None, *, ax: Axes | None = None, log: bool = False) -> Axes:
+        """Draws the cells, coloured by a value for each if there are any."""
+        from ._plots import plot_mesh
+
+        return plot_mesh(self, values, ax, log)
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    def __repr__(self) -> str:
+        return f"<Mesh of {len(self)} cells and {len(self.vertices)} vertices>"
+
+    def _triangles(self) -> tuple[Reals, Reals]:
+        """The signed areas and the centres of a fan from each cell's first vertex."""
+        first = self.vertices[np.repeat(self.connectivity[self.offsets[:-1]], np.diff(self.offsets))]
+        start = self.vertices[self.connectivity] - first
+        # After a cell's last vertex comes the next cell's first, whose offset is zero too.
+        end = np.roll(start, -1, axis=0)
+        return (start[:, 0] * end[:, 1] - start[:, 1] * end[:, 0]) / 2, first + (start + end) / 3
+
+    @classmethod
+    def _from_native(cls, arrays: Mapping[str, Any], notes: Iterable[str] = ()) -> Mesh:
+        mesh = cls.__new__(cls)
+        mesh._fill(arrays, notes)
+        return mesh
+
+    def _fill(self, arrays: Mapping[str, Any], notes: Iterable[str]) -> None:
+        def indices(buffer: bytes) -> Indices:
+            return np.frombuffer(buffer, np.int64).copy()
+
+        self.vertices = np.frombuffer(arrays["vertices"]).reshape(-1, 2).copy()
+        self.connectivity = indices(arrays["connectivity"])
+        self.offsets = np.concatenate([[0], np.cumsum(indices(arrays["sizes"]))])
+        self.boundaries = {name: indices(ends).reshape(-1, 2) for name, ends in arrays["boundaries"].items()}
+        self.regions = {name: indices(cells) for name, cells in arrays["regions"].items()}
+        self.orders = None if arrays["orders"] is None else indices(arrays["orders"])
+        self._corners = np.frombuffer(arrays["corners"], bool)
+        warn(notes)
+
+    def _to_json(self) -> bytes:
+        def rows(entries: Indices, offsets: Indices) -> list[list[int]]:
+            flat, bounds = entries.tolist(), offsets.tolist()
+            return [flat[start:end] for start, end in zip(bounds, bounds[1:], strict=False)]
+
+        corner_offsets = np.concatenate([[0], np.cumsum(self._corners)])[self.offsets]
+        corners = None if self._corners.all() else rows(self.connectivity[self._corners], corner_offsets)
+        # A mesh file has no order 0, which only `acoustic` starts from.
+        orders = self.orders if self.orders is not None and self.orders.all() else None
+        cells = rows(self.connectivity, self.offsets)
+        return _document(self.vertices, cells, self.boundaries, self.regions, orders, corners)
+
+
+def _document(
+    vertices: Reals,
+    cells: list[Any],
+    boundaries: Mapping[str, ArrayLike],
+    regions: Mapping[str, ArrayLike],
+    orders: ArrayLike | None,
+    corners: list[list[int]] | None = None,
+) -> bytes:
+    document = {
+        "vertices": vertices.tolist(),
+        "cells": cells,
+        "boundaries": {name: whole(ends, f"boundary {name}").tolist() for name, ends in boundaries.items()},
+        "regions": {name: whole(members, f"region {name}").tolist() for name, members in regions.items()},
+        "orders": None if orders is None else whole(orders, "orders").tolist(),
+        "corners": corners,
+    }
+    return json.dumps({key: value for key, value in document.items() if value is not None}).encode()
+
+
+def _study_of(document: bytes, weld: str) -> _native.Study:
+    keys = {"domain": {"file": FILE_NAME, "weld": weld}}
+    return _native.Study(json.dumps(keys), True, "Mesh", [], {FILE_NAME: document})
