@@ -17,10 +17,10 @@ pub use crate::output::save_mesh;
 use crate::results::{Step, Strategy, Warning};
 use crate::solve::{Host, Mpi};
 pub use crate::study::MeshFiles;
-use crate::{Error, Options, Results, Study, domain, driver, study};
+use crate::{Error, Options, Results, Study, domain, driver, text};
 
 pub fn read_text(path: &Path) -> Result<String, Error> {
-    study::text::read(path)
+    text::read(path)
 }
 
 pub fn study_from_json(keys: &serde_json::Value, name: &str, overrides: &[String]) -> Result<Study, Error> {

@@ -34,9 +34,16 @@ mod series;
 mod solve;
 mod space;
 mod study;
+mod text;
 mod threads;
 
 pub use driver::{Options, run};
 pub use error::Error;
+/// The complex numbers of [`results::Mode::value`].
+pub use num_complex::Complex64;
 pub use results::Results;
 pub use study::Study;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/rust.md")]
+struct Manual;

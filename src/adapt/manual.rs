@@ -20,7 +20,7 @@ use crate::partition::{Partition, inherited};
 use crate::results::{Step, Strategy, Warning};
 use crate::solve::Host;
 use crate::space::Numbering;
-use crate::study::{MAX_ORDER, Study};
+use crate::study::{MAX_ORDER, Method, Study};
 
 /// It has indicators whatever the study says, and starts at the element's usual order.
 const STRATEGY: Strategy = Strategy::Adaptive;
@@ -86,11 +86,12 @@ impl Manual {
     }
 
     fn own_orders(&self, orders: &[u8], partition: &Partition) -> Result<Vec<u8>, Error> {
-        let (element, lowest) = (self.study.method.element, self.study.method.kind.lowest_order());
+        let Method { element, kind, .. } = self.study.method;
+        let lowest = kind.lowest_order();
         if let Some(order) = orders.iter().find(|order| !(lowest..=MAX_ORDER).contains(order)) {
             return Err(Error::Input(format!("an order is from {lowest} to {MAX_ORDER}, and not {order}")));
         }
-        let orders: Vec<_> = orders.iter().map(|order| order + 1 - lowest).collect();
+        let orders: Vec<_> = orders.iter().map(|&order| kind.inner_order(order)).collect();
         let strategy = if orders.iter().all(|&order| order == orders[0]) { Strategy::P } else { Strategy::Hp };
         if orders != partition.orders && !element.has(strategy) {
             return Err(Error::Input(format!(

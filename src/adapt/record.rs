@@ -12,7 +12,7 @@ pub(super) fn step(snapshot: &Snapshot, bars: Option<&Bars>, marked: usize) -> S
         cells: space.partition.mesh.cell_count(),
         dofs: space.unknowns(),
         h: space.shapes.largest_diameter(),
-        max_order: space.partition.max_order() - 1 + usize::from(snapshot.solution.problem.kind.lowest_order()),
+        max_order: snapshot.solution.problem.kind.shown_order(space.partition.max_order() as u8).into(),
         worst_shape: space.shapes.worst_shape(),
         marked,
         factor_nonzeros: spectrum.factor_nonzeros,

@@ -86,8 +86,8 @@ impl Snapshot {
 
     /// Each cell's k.
     pub fn orders(&self) -> Vec<u8> {
-        let lowest = self.solution.problem.kind.lowest_order();
-        self.solution.space.partition.orders.iter().map(|order| order - 1 + lowest).collect()
+        let kind = self.solution.problem.kind;
+        self.solution.space.partition.orders.iter().map(|&order| kind.shown_order(order)).collect()
     }
 
     /// It is kept only if the study writes it.

@@ -22,6 +22,19 @@ type Observer<'a> = &'a mut dyn FnMut(&Run, f64);
 type Kept = (Results, Vec<Vec<u8>>);
 
 /// How to [`run`] a study. By default nothing is written.
+///
+/// ```
+/// use polymode::{Options, Results, Study, results::Run};
+///
+/// let folder = tempfile::tempdir()?;
+/// let study = |tolerance: f64| Study::parse("domain.shape = 'slit'", "slit.toml", &[format!("refine.tolerance={tolerance}")]);
+/// let rough = polymode::run(&study(1e-2)?, Options::default().out(folder.path()))?;
+///
+/// let mut show = |run: &Run, done: f64| println!("step {}, {:.0}%", run.steps.len(), 100.0 * done);
+/// polymode::run(&study(1e-5)?, Options::default().out(folder.path()).resume(true).observe(&mut show))?;
+/// assert!(Results::read(folder.path())?.runs[0].steps.len() > rough.runs[0].steps.len());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Default)]
 pub struct Options<'a> {
     out: Option<&'a Path>,

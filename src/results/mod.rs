@@ -3,6 +3,7 @@
 mod read;
 #[cfg(test)]
 mod schema;
+mod strategy;
 
 use std::path::Path;
 
@@ -11,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use crate::error::Error;
-pub use crate::study::Strategy;
+pub use strategy::Strategy;
 
 /// The layout that this version writes.
 pub(crate) const FORMAT: u32 = 1;

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::{FORMAT, Results};
 use crate::error::Error;
-use crate::study::text;
+use crate::text;
 
 const MAX_BYTES: u64 = 1 << 30;
 
@@ -24,7 +24,7 @@ pub(super) fn read(path: &Path) -> Result<Results, Error> {
         return Err(complain(&format!("results are a regular file of at most {} MB", MAX_BYTES >> 20)));
     }
     let text = text::decode(fs::read(&path).map_err(unreadable)?);
-    parse(text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}')).map_err(|cause| complain(&cause))
+    parse(text::without_marks(&text)).map_err(|cause| complain(&cause))
 }
 
 fn parse(text: &str) -> Result<Results, String> {

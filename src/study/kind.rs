@@ -67,6 +67,16 @@ impl Kind {
             _ => 1 + u8::from(self.is_fourth_order()),
         }
     }
+
+    /// The k that users know an inner order by.
+    pub fn shown_order(self, inner: u8) -> u8 {
+        inner - 1 + self.lowest_order()
+    }
+
+    /// A k below the element's lowest counts as that.
+    pub fn inner_order(self, k: u8) -> u8 {
+        k.saturating_sub(self.lowest_order()) + 1
+    }
 }
 
 pub(super) fn default_of(key: &str) -> Option<Json> {

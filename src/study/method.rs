@@ -1,9 +1,10 @@
 //! `[method]`.
 
+use super::Kind;
 use super::read::{Section, choices};
 use super::tree::Node;
-use super::{Kind, Strategy};
 use crate::error::{Error, Place};
+use crate::results::Strategy;
 
 pub(super) const KEYS: &[&str] = &[
     "element",
@@ -152,9 +153,8 @@ impl Method {
             // The first order locks.
             section.or("order", kind.lowest_order() + u8::from(kind == Kind::Elasticity));
         }
-        let lowest = kind.lowest_order();
         let order_from = |least: u8| {
-            move |node: &Node| Ok(node.whole((least + lowest - 1).into()..=MAX_ORDER.into())? as u8 + 1 - lowest)
+            move |node: &Node| Ok(kind.inner_order(node.whole(kind.shown_order(least).into()..=MAX_ORDER.into())? as u8))
         };
         let order = section.read("order", order_from(1))?;
         let factor = |node: &Node| node.number_that("a number from 0 to 1e12", |x| (0.0..=1e12).contains(&x));

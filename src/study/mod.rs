@@ -11,7 +11,6 @@ mod refine;
 mod sweep;
 #[cfg(test)]
 mod tests;
-pub(crate) mod text;
 mod tree;
 
 use std::path::Path;
@@ -28,11 +27,11 @@ pub(crate) use method::{
     Consistency, Family, MAX_ORDER, MAX_PROJECTION_DEGREE, MassStabilization, Method, Stabilization,
 };
 pub(crate) use output::{Artifact, Output};
-pub use refine::Strategy;
 pub(crate) use refine::{Indicator, Levels, Marking, Refine};
 
 use crate::error::{Error, Place};
-use crate::results::Warning;
+use crate::results::{Strategy, Warning};
+use crate::text;
 use read::Section;
 use sweep::Sweep;
 use tree::{Node, Value};

@@ -16,12 +16,9 @@ pub(super) trait Choice: Copy + 'static {
 }
 
 macro_rules! choices {
-    ($(#[$meta:meta])* $visibility:vis enum $name:ident {
-        $($(#[$variant_meta:meta])* $variant:ident = $word:literal),+ $(,)?
-    }) => {
+    ($visibility:vis enum $name:ident { $($variant:ident = $word:literal),+ $(,)? }) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        $(#[$meta])*
-        $visibility enum $name { $($(#[$variant_meta])* $variant),+ }
+        $visibility enum $name { $($variant),+ }
 
         impl $crate::study::read::Choice for $name {
             const ALL: &[(&str, Self)] = &[$(($word, Self::$variant)),+];

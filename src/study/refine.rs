@@ -1,9 +1,10 @@
 //! `[refine]`.
 
 use super::Family;
-use super::read::{Section, choices};
+use super::read::{Choice, Section, choices};
 use super::tree::Node;
 use crate::error::{Error, Place};
+use crate::results::Strategy;
 
 pub(super) const KEYS: &[&str] = &[
     "strategy",
@@ -39,27 +40,8 @@ pub(crate) struct Refine {
     pub max_dofs_place: Place,
 }
 
-choices! {
-    /// How a run gets from one step to the next.
-    #[derive(Default, serde::Serialize, serde::Deserialize)]
-    #[cfg_attr(test, derive(schemars::JsonSchema))]
-    #[serde(rename_all = "lowercase")]
-    #[non_exhaustive]
-    pub enum Strategy {
-        /// One solve.
-        None = "none",
-        /// Split every cell.
-        Uniform = "uniform",
-        /// Generate the mesh again at half the size.
-        Remesh = "remesh",
-        /// Split the cells with large indicators.
-        Adaptive = "adaptive",
-        /// Raise the order.
-        P = "p",
-        /// Split cells or raise their order, whichever pays.
-        #[default]
-        Hp = "hp",
-    }
+impl Choice for Strategy {
+    const ALL: &[(&str, Self)] = &Self::WORDS;
 }
 
 choices! {

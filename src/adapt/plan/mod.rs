@@ -52,10 +52,7 @@ pub(super) fn start(study: &Study, strategy: Strategy, domain: Domain) -> Result
     };
     let Domain { mesh, orders, material, side, .. } = domain;
     let orders = match orders.filter(|_| !method.order_written) {
-        Some(orders) => orders
-            .into_iter()
-            .map(|order| (order.min(MAX_ORDER) + 1).saturating_sub(method.kind.lowest_order()).max(1))
-            .collect(),
+        Some(orders) => orders.into_iter().map(|order| method.kind.inner_order(order.min(MAX_ORDER))).collect(),
         None => vec![method.order.unwrap_or(usual); mesh.cell_count()],
     };
     Ok((Arc::new(problem), Partition { mesh, orders, material, side }))

@@ -1,4 +1,4 @@
-//! The text of a study file, however an editor saved it.
+//! The text of a study or of results, however an editor saved it.
 
 use std::fs::File;
 use std::io::Read;
@@ -36,8 +36,12 @@ pub(crate) fn decode(bytes: Vec<u8>) -> String {
     }
 }
 
-/// Drops byte-order and end-of-file marks, and makes line ends and spaces plain.
-pub(super) fn clean(text: &str) -> String {
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-    text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ")
+/// Drops byte-order and end-of-file marks.
+pub(crate) fn without_marks(text: &str) -> &str {
+    text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}')
+}
+
+/// Also makes line ends and spaces plain.
+pub(crate) fn clean(text: &str) -> String {
+    without_marks(text).replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ")
 }
