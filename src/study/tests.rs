@@ -100,3 +100,23 @@ fn the_schema_has_the_keys_and_the_words_of_the_parser() {
         assert_eq!(words, sorted(&mut message.split_once("Choose from: ").unwrap().1.split(", ")), "{key}");
     }
 }
+
+/// `--resume` compares a study with the one that the results hold.
+#[test]
+fn a_filled_study_reads_as_itself() {
+    let folders = ["examples", "examples/papers"].map(|folder| Path::new(env!("CARGO_MANIFEST_DIR")).join(folder));
+    let paths = folders.iter().flat_map(|folder| folder.read_dir().unwrap()).map(|entry| entry.unwrap().path());
+    let examples = paths.filter(|path| path.is_file()).map(|path| Study::read(path, &[]));
+    let sweeps = [
+        "[sweep]\n'equation.kind' = ['plate', 'acoustic', 'elasticity']\n'refine.strategy' = ['hp', 'uniform']",
+        "[sweep]\n'method.element' = ['mixed', 'conforming']\n'domain.shape' = ['slit', 'h-shape']",
+        "[[boundary]]\non = 'top'\n[sweep]\n'boundary.1.condition' = ['steklov', 'neumann', 'robin']",
+        "[[boundary]]\non = 'top'\n[sweep]\n'boundary.1.condition' = ['robin', 'steklov']\n'eigen' = [{ count = 2 }, { between = [1, 2] }]",
+        "[boundary]\non = 'top'\n[sweep]\n'boundary.condition' = ['robin', 'neumann']\n'eigen.near' = [1, [2, 3]]",
+    ];
+    for study in examples.chain(sweeps.map(|rest| study(rest, &[]))).map(Result::unwrap) {
+        let again = Study::from_json(study.filled(), "study", &[]).unwrap();
+        assert_eq!(again.points().count(), study.points().count());
+        again.points().zip(study.points()).for_each(|(again, point)| assert_eq!(again.filled(), point.filled()));
+    }
+}
