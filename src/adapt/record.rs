@@ -23,6 +23,7 @@ pub(super) fn step(snapshot: &Snapshot, bars: Option<&Bars>, marked: usize) -> S
             .zip(&spectrum.wanted)
             .map(|(index, &wanted)| Mode { index, ..mode(snapshot, bars, wanted) })
             .collect(),
+        ..Step::default()
     }
 }
 

@@ -1,17 +1,42 @@
 //! `polymode report`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use crate::Error;
+use super::{plain, print};
+use crate::output::{Collection, Document, write_atomically};
+use crate::{Error, Results};
+
+const EXAMPLES: &str = "\
+Examples:
+  polymode report l-shape.out                     the page of one study, as report.html
+  polymode report a.out b.out --out both.html     two studies on the same axes
+  polymode report a.out b.out --out errors.svg    only their error curves
+  polymode report */results.json --out all.tex    their tables, for pdflatex or \\input
+
+The page shows meshes and modes where the folders NAME.pictures lie beside the results.";
 
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    #[arg(required = true)]
+    /// Results files, or the output folders that hold them
+    #[arg(required = true, value_name = "RESULTS.json")]
     results: Vec<PathBuf>,
-    #[arg(long, value_name = "FILE")]
-    out: Option<PathBuf>,
+    /// What to write: a page (.html), the error curves (.svg), or the tables (.tex, .csv)
+    #[arg(long, value_name = "FILE", default_value = "report.html")]
+    out: PathBuf,
 }
 
-pub fn report(_: &Arguments) -> Result<(), Error> {
-    Err(Error::Input("`report` is not in this version".into()))
+pub fn report(Arguments { results, out }: &Arguments) -> Result<(), Error> {
+    let refuse = |cause: &str| Error::Input(format!("--out {}: {cause}", out.display()));
+    let document =
+        Document::named(out).ok_or_else(|| refuse(&format!("the name must end in {}", Document::EXTENSIONS)))?;
+    let file = |path: &PathBuf| if path.is_dir() { path.join("results.json") } else { path.clone() };
+    let files: Vec<_> = results.iter().map(file).collect();
+    if out.canonicalize().is_ok_and(|out| files.iter().any(|file| file.canonicalize().is_ok_and(|file| file == out))) {
+        return Err(refuse("this is one of the results files, and would be overwritten"));
+    }
+    let results: Vec<_> = files.iter().map(Results::read).collect::<Result<_, _>>()?;
+    let documents: Vec<(_, &Path)> = results.iter().zip(files.iter().map(PathBuf::as_path)).collect();
+    write_atomically(out, |file| document.write(file, &Collection::new(&documents)))?;
+    print(&format!("Wrote {}\n", plain(&out.display().to_string())))
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::Results;
-use crate::results::{Mode, Number, Run, Step, Stopped, Strategy};
+use crate::results::{Mode, Number, Run, Step, Strategy};
 
 use super::plain;
 use crate::output::digits;
@@ -41,7 +41,7 @@ pub fn report(results: &Results, directory: &Path) -> String {
     let mut lines: Vec<_> = title.map(plain).into_iter().collect();
     lines.push(format!("Results are in {}", directory.display()));
     for run in &results.runs {
-        lines.extend([String::new(), plain(&format!("{}: {}", run.label(), ending(run.stopped)))]);
+        lines.extend([String::new(), plain(&format!("{}: {}", run.label(), run.stopped.ending()))]);
         let Some(last) = run.steps.last() else { continue };
         lines.extend(steps(run));
         if last.modes.len() > 1 {
@@ -55,20 +55,6 @@ pub fn report(results: &Results, directory: &Path) -> String {
         lines.extend(last.modes.is_empty().then(|| "No eigenvalue lies in the range".into()));
     }
     lines.join("\n") + "\n"
-}
-
-fn ending(stopped: Stopped) -> &'static str {
-    match stopped {
-        Stopped::Done => "done",
-        Stopped::Tolerance => "reached the tolerance",
-        Stopped::MaxDofs => "stopped at max_dofs",
-        Stopped::MaxSteps => "stopped at max_steps",
-        Stopped::MaxSeconds => "stopped at max_seconds",
-        Stopped::Memory => "stopped before memory ran out",
-        Stopped::Roundoff => "stopped at round-off",
-        Stopped::Interrupted => "interrupted",
-        _ => "failed",
-    }
 }
 
 type Row = Vec<(&'static str, Option<String>)>;

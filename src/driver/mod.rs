@@ -161,6 +161,7 @@ impl Ledger<'_, '_> {
             study: self.points[0].filled().clone(),
             runs: self.solved.iter().flat_map(|solved| solved.runs.clone()).collect(),
             missed_tolerance: self.solved.iter().any(|solved| solved.missed_tolerance),
+            files: Vec::new(),
         }
     }
 

@@ -9,7 +9,7 @@ mod parse;
 mod program;
 #[cfg(test)]
 mod tests;
-mod tokens;
+pub(crate) mod tokens;
 
 use std::sync::Arc;
 

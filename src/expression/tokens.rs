@@ -1,7 +1,7 @@
 //! The words, numbers and signs of a formula.
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Token<'a> {
+pub(crate) enum Token<'a> {
     Number(f64),
     Name(&'a str),
     Sign(&'static str),
@@ -28,7 +28,7 @@ const SIGNS: &[(&str, &str)] = &[
 const PLAIN_SIGNS: &str = "+-*/^<>(),";
 
 /// The first token of `text`, which starts with no space, and its length in bytes.
-pub(super) fn first(text: &str) -> (Token<'_>, usize) {
+pub(crate) fn first(text: &str) -> (Token<'_>, usize) {
     let Some(c) = text.chars().next() else { return (Token::End, 0) };
     if let Some((spelling, sign)) = SIGNS.iter().find(|sign| text.starts_with(sign.0)) {
         return (Token::Sign(sign), spelling.len());

@@ -1,20 +1,44 @@
 //! The files that `output.write` asks for.
 
-use std::io;
+use std::{fs, io};
 
 use polymode_meshes::io::{self as mesh_io, Format};
 use polymode_pencils::Matrix;
 
-use super::{Directory, fields, plot, table};
+use super::picture::store::{self, Subject};
+use super::picture::{Modes, Patches, Survey};
+use super::table::{csv, latex};
+use super::{Collection, Directory, collection, fields, packing, page, plot};
 use crate::adapt::Snapshot;
 use crate::error::Error;
 use crate::results::{Results, Run};
 use crate::study::{Artifact, Study};
 
+/// The polygons in the picture of a step, and in that of a run's last step.
+const STEP_PATCHES: usize = 10_000;
+const LAST_PATCHES: usize = 60_000;
+/// Only the first points of a sweep keep pictures for the page, and have LaTeX files of their own.
+pub(super) const DETAILED_POINTS: usize = 24;
+/// And fewer have their mesh and modes as SVG.
+const PLOTTED_POINTS: usize = 4;
+
+/// From 1.
+fn sweep_point(run: &Run) -> usize {
+    run.name.rsplit_once('-').and_then(|(_, number)| number.parse().ok()).unwrap_or(1)
+}
+
+fn keeps_pictures(study: &Study, run: &Run) -> bool {
+    study.output.writes(Artifact::Report) && sweep_point(run) <= DETAILED_POINTS
+}
+
 impl Directory<'_> {
     /// The snapshot is that of the run's last step so far.
-    pub fn write_step(&self, _study: &Study, _snapshot: &Snapshot, _run: &mut Run) -> Result<(), Error> {
-        Ok(())
+    pub fn write_step(&self, study: &Study, snapshot: &Snapshot, run: &mut Run) -> Result<(), Error> {
+        if !keeps_pictures(study, run) {
+            return Ok(());
+        }
+        let patches = Patches::new(&Survey::new(snapshot), STEP_PATCHES);
+        self.keep(run, Subject::Mesh(run.steps.len()), &store::mesh(&patches))
     }
 
     pub fn write_last_step(&self, study: &Study, snapshot: &Snapshot, run: &mut Run) -> Result<(), Error> {
@@ -39,29 +63,81 @@ impl Directory<'_> {
             run.files.stiffness = matrix(Matrix::Stiffness, "stiffness")?;
             run.files.mass = matrix(Matrix::Mass, "mass")?;
         }
+        self.write_last_pictures(study, snapshot, run)
+    }
+
+    fn write_last_pictures(&self, study: &Study, snapshot: &Snapshot, run: &mut Run) -> Result<(), Error> {
+        let keeps = keeps_pictures(study, run);
+        let plots = study.output.writes(Artifact::Plots) && sweep_point(run) <= PLOTTED_POINTS;
+        let Some(step) = run.steps.last().filter(|_| keeps || plots).cloned() else { return Ok(()) };
+        let survey = Survey::new(snapshot);
+        let modes = Modes::new(&survey, &step.modes);
+        if keeps {
+            self.keep(run, Subject::Mesh(run.steps.len()), &store::mesh(&Patches::new(&survey, LAST_PATCHES)))?;
+            modes.iter().try_for_each(|modes| self.keep(run, Subject::Modes, &store::modes(modes)))?;
+        }
+        if plots {
+            let title = collection::qualified(&study.title, &run.label());
+            let mesh = plot::mesh(&Patches::new(&survey, STEP_PATCHES), &step, study.filled());
+            run.files.mesh_plot = self.write_text(format!("{}.mesh.svg", run.name), &mesh.to_svg(&title))?;
+            if let Some(figure) = modes.map(|modes| plot::modes(&modes, &step.modes)) {
+                run.files.modes_plot = self.write_text(format!("{}.modes.svg", run.name), &figure.to_svg(&title))?;
+            }
+        }
         Ok(())
     }
 
-    /// The tables and the plots, which wait for every error to be known.
+    /// Stores a picture of the run's last step so far.
+    fn keep(&self, run: &mut Run, subject: Subject, bytes: &[u8]) -> Result<(), Error> {
+        let folder = self.path.join(store::folder(run));
+        fs::create_dir_all(&folder).map_err(|error| Error::unwritable(&folder, error))?;
+        self.write(subject.file(run), |out| out.write_all(bytes))?;
+        run.files.pictures = Some(store::folder(run));
+        if let Some(step) = run.steps.last_mut() {
+            let listed = if let Subject::Modes = subject { &mut step.modes_picture } else { &mut step.mesh_picture };
+            *listed = Some(packing::crc32(bytes));
+        }
+        Ok(())
+    }
+
+    fn write_text(&self, name: String, text: &str) -> Result<Option<String>, Error> {
+        self.write(name, |out| out.write_all(text.as_bytes()))
+    }
+
+    /// The tables, the plots and the page, which wait for every error to be known.
     pub fn write_summaries(&self, study: &Study, results: &mut Results) -> Result<(), Error> {
-        if study.output.writes(Artifact::Tables) {
-            for run in results.runs.iter_mut().filter(|run| !run.steps.is_empty()) {
-                run.files.table = self.write(format!("{}.csv", run.name), |out| table::write(out, &run.steps))?;
+        let [tables, plots, report] =
+            [Artifact::Tables, Artifact::Plots, Artifact::Report].map(|a| study.output.writes(a));
+        let file = self.path.join("results.json");
+        let collection = Collection::new(&[(results, &file)]);
+        let (mut files, mut own_files) = (Vec::new(), Vec::new());
+        if tables {
+            for (place, entry) in collection.entries.iter().enumerate().filter(|(_, entry)| !entry.run.steps.is_empty())
+            {
+                let Run { name, steps, .. } = entry.run;
+                let table = self.write(format!("{name}.csv"), |out| csv::write(out, steps))?;
+                let latex = (sweep_point(entry.run) <= DETAILED_POINTS)
+                    .then(|| self.write(format!("{name}.tex"), |out| latex::write_run(out, &collection, entry)));
+                own_files.push((place, table, latex.transpose()?.flatten()));
             }
+            files.extend(self.write("eigenvalues.csv".into(), |out| csv::write_last(out, &collection))?);
+            files.extend(self.write("eigenvalues.tex".into(), |out| latex::write_overview(out, &collection))?);
             if !study.swept.is_empty() {
-                self.write("sweep.csv".into(), |out| table::write_sweep(out, &results.runs))?;
+                files.extend(self.write("sweep.csv".into(), |out| csv::write_sweep(out, &results.runs))?);
             }
         }
-        if study.output.writes(Artifact::Plots) {
-            let plots = [
-                ("errors.svg", Some(plot::errors::draw(study, &results.runs))),
-                ("convergence.svg", plot::convergence::draw(study, &results.runs)),
-                ("spectrum.svg", plot::spectrum::draw(study, &results.runs)),
-            ];
-            for (name, text) in plots.into_iter().filter_map(|(name, text)| Some((name, text?))) {
-                self.write(name.into(), |out| out.write_all(text.as_bytes()))?;
-            }
+        let figures = if plots || report { plot::figures(&collection) } else { Vec::new() };
+        for figure in figures.iter().filter(|_| plots) {
+            files.extend(self.write_text(format!("{}.svg", figure.name), &figure.to_svg(&collection.title))?);
         }
+        if report {
+            files.extend(self.write_text("report.html".into(), &page::compose(&collection, &figures))?);
+        }
+        for (place, table, latex) in own_files {
+            let listed = &mut results.runs[place].files;
+            (listed.table, listed.latex) = (table, latex);
+        }
+        results.files = files;
         Ok(())
     }
 }

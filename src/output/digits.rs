@@ -4,19 +4,46 @@ use crate::results::{BarStatus, Mode};
 
 /// `λ1 = 11.8897238 ± 4e-7`, or the value and why it has no bar.
 pub fn line(mode: &Mode) -> String {
-    let text = match (mode.error_bar, mode.bar_status) {
-        (Some(bar), BarStatus::Estimated) if bar.is_finite() => with_bar([mode.re, mode.im], bar),
-        (_, BarStatus::Skipped) => format!("{} (on the last mesh; error bar skipped)", plain(mode, 12)),
-        _ => format!("{} (untrusted: no error bar holds; see the warnings)", plain(mode, 6)),
+    let remark = match (caveat(mode), mode.bar_status) {
+        (None, _) => "",
+        (_, BarStatus::Skipped) => " (on the last mesh; error bar skipped)",
+        _ => " (untrusted: no error bar holds; see the warnings)",
     };
-    let frequency = mode.frequency.map(|frequency| match mode.error_bar.filter(|bar| bar.is_finite()) {
-        Some(bar) => {
-            let off = |end: f64| (end.max(0.0).sqrt() / std::f64::consts::TAU - frequency).abs();
-            format!("   frequency {}", with_bar([frequency, 0.0], off(mode.re - bar).max(off(mode.re + bar))))
-        }
-        None => format!("   frequency {}", significant(frequency, 6)),
-    });
-    format!("λ{} = {text}{}", mode.index, frequency.unwrap_or_default())
+    let frequency = frequency(mode).map(|frequency| format!("   frequency {frequency}"));
+    format!("λ{} = {}{remark}{}", mode.index, value(mode), frequency.unwrap_or_default())
+}
+
+/// `11.8897238 ± 4e-7`, or the value alone.
+pub(super) fn value(mode: &Mode) -> String {
+    match (mode.error_bar, mode.bar_status) {
+        (Some(bar), BarStatus::Estimated) if bar.is_finite() => with_bar([mode.re, mode.im], bar),
+        (_, BarStatus::Skipped) => plain(mode, 12),
+        _ => plain(mode, 6),
+    }
+}
+
+/// Why a mode has no bar, in a word.
+pub(super) fn caveat(mode: &Mode) -> Option<&'static str> {
+    match (mode.error_bar, mode.bar_status) {
+        (Some(bar), BarStatus::Estimated) if bar.is_finite() => None,
+        (_, BarStatus::Skipped) => Some("no bar"),
+        _ => Some("untrusted"),
+    }
+}
+
+pub(super) fn frequency(mode: &Mode) -> Option<String> {
+    let frequency = mode.frequency?;
+    let off = |end: f64| (end.max(0.0).sqrt() / std::f64::consts::TAU - frequency).abs();
+    Some(match mode.error_bar.filter(|bar| bar.is_finite()) {
+        Some(bar) => with_bar([frequency, 0.0], off(mode.re - bar).max(off(mode.re + bar))),
+        None => significant(frequency, 6),
+    })
+}
+
+/// `λ₁₂`.
+pub(super) fn lambda(index: usize) -> String {
+    let lowered = |digit: char| char::from_u32('₀' as u32 + digit.to_digit(10)?);
+    std::iter::once('λ').chain(index.to_string().chars().filter_map(lowered)).collect()
 }
 
 /// The value to so many significant digits.

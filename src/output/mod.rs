@@ -1,14 +1,24 @@
-//! The files of a study's output directory.
+//! The files of a study's output directory, and reports from results that were written before.
 
 mod artifacts;
 mod checkpoints;
 pub(crate) mod digits;
 mod directory;
+mod collection;
+mod colours;
+mod document;
+mod ending;
+mod excerpt;
 mod fields;
+mod packing;
+mod page;
+mod picture;
 mod mesh;
 mod plot;
 mod table;
 
+pub(crate) use collection::Collection;
+pub(crate) use document::Document;
 pub(crate) use directory::{Directory, abandon, write_atomically};
 pub(crate) use mesh::mesh_format;
 pub use mesh::save_mesh;

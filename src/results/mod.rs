@@ -35,6 +35,9 @@ pub struct Results {
     pub runs: Vec<Run>,
     /// Whether the study wrote a tolerance that no strategy reached, at some sweep point.
     pub missed_tolerance: bool,
+    /// The files of the whole study, relative to the output directory.
+    #[serde(default)]
+    pub files: Vec<String>,
 }
 
 impl Results {
@@ -186,6 +189,18 @@ pub struct Files {
     /// All steps, as CSV.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub table: Option<String>,
+    /// The tables of a paper, as LaTeX.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub latex: Option<String>,
+    /// The mesh, as SVG.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mesh_plot: Option<String>,
+    /// The first modes, as SVG.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub modes_plot: Option<String>,
+    /// The folder from which a report draws meshes and modes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pictures: Option<String>,
 }
 
 /// One solve on one mesh.
@@ -210,6 +225,12 @@ pub struct Step {
     pub peak_mb: Option<f64>,
     pub seconds: Seconds,
     pub modes: Vec<Mode>,
+    /// The CRC-32 of the step's mesh in `files.pictures`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mesh_picture: Option<u32>,
+    /// In a run's last step: the same for its modes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub modes_picture: Option<u32>,
 }
 
 /// The dimensions of the kernels of the two matrices without their stabilization.

@@ -1,7 +1,9 @@
 //! The axes of a panel. A logarithmic one takes values as their logarithms to base 10.
 
-const MOST_LABELS: i32 = 12;
+const MOST_LABELS: i32 = 10;
 const LINEAR_LABELS: f64 = 7.0;
+/// Differences of values up to this size do not overflow.
+const HUGE: f64 = 1e300;
 
 pub(super) struct Axis {
     low: f64,
@@ -30,15 +32,20 @@ impl Axis {
 
     /// Holds the values with a margin. Differences of round-off are not magnified.
     pub fn linear(values: impl Iterator<Item = f64>, pixels: [f64; 2]) -> Self {
-        let (low, high) = range(values);
+        let (low, high) = range(values.map(|value| value.clamp(-HUGE, HUGE)));
         let margin = (0.04 * high - 0.04 * low).max(1e-5 * low.abs().max(high.abs()));
         let margin = if margin > 1e-200 { margin } else { 1.0 };
         Self { low: low - margin, high: high + margin, pixels, is_logarithmic: false }
     }
 
+    /// Exactly this range, as for a colour bar.
+    pub fn spanning([low, high]: [f64; 2], pixels: [f64; 2], is_logarithmic: bool) -> Self {
+        Self { low, high, pixels, is_logarithmic }
+    }
+
     pub fn position(&self, value: f64) -> f64 {
         let [from, to] = self.pixels;
-        from + (to - from) * (value - self.low) / (self.high - self.low)
+        from + (to - from) * ((value - self.low) / (self.high - self.low)).clamp(0.0, 1.0)
     }
 
     pub fn holds(&self, value: f64) -> bool {
@@ -75,7 +82,7 @@ impl Axis {
         let values = (0..=LINEAR_LABELS as u8).map(|i| (first + f64::from(i)) * spacing);
         values
             .filter(|&value| self.holds(value))
-            .map(|v| (self.position(v), Some(label(v).replace('-', "−"))))
+            .map(|v| (self.position(v), Some(label(v + 0.0).replace('-', "−"))))
             .collect()
     }
 }

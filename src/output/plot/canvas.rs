@@ -1,23 +1,33 @@
-//! What all plots are drawn with: a page, framed panels, and lines with markers.
+//! What all panels are drawn with: text, frames, and lines with markers.
 
 use std::fmt::Write;
 
 use super::axis::Axis;
+use crate::output::excerpt::{clip, spread};
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart. The markers differ too, for print.
 pub(super) const COLOURS: [&str; 7] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
 const MARKERS: [&str; 4] = [
-    "m-3.4 0a3.4 3.4 0 1 0 6.8 0a3.4 3.4 0 1 0 -6.8 0z",
-    "m-3 -3h6v6h-6z",
-    "m0 -4.2l3.9 6.8h-7.8z",
-    "m0 -4.3l4.3 4.3l-4.3 4.3l-4.3 -4.3z",
+    "m-3.2 0a3.2 3.2 0 1 0 6.4 0a3.2 3.2 0 1 0 -6.4 0z",
+    "m-2.8 -2.8h5.6v5.6h-5.6z",
+    "m0 -4l3.7 6.4h-7.4z",
+    "m0 -4l4 4l-4 4l-4 -4z",
 ];
-/// The room of one panel in a grid, with its caption and labels.
+/// As many as there are pairs of a colour and a marker.
+pub(super) const PENS: usize = 28;
+/// The room of one panel, with its caption and labels.
 pub(super) const TILE: [f64; 2] = [480.0, 400.0];
-/// Where a grid starts, below the title and a legend.
-pub(super) const GRID_TOP: f64 = 72.0;
+/// The pixels of a panel's two axes.
+pub(super) const ACROSS: [f64; 2] = [84.0, TILE[0] - 16.0];
+pub(super) const UP: [f64; 2] = [TILE[1] - 58.0, 32.0];
+/// More would hide their line.
+const MOST_MARKS: usize = 40;
+/// The usual room of a letter, as a share of the font's size.
+pub(super) const LETTER: f64 = 0.56;
 
-pub(super) struct Canvas(String);
+/// SVG elements.
+#[derive(Default)]
+pub(super) struct Canvas(pub String);
 
 pub(super) struct Panel {
     pub x: Axis,
@@ -34,17 +44,28 @@ pub(super) struct Pen {
 }
 
 impl Pen {
+    /// For a legend's entry that explains a style, whatever the colour.
+    pub const GREY: Self = Self { colour: "#555", width: 1.8, dashes: "none", marker: MARKERS[0], fill: "#555" };
+
     pub fn numbered(number: usize) -> Self {
         let colour = COLOURS[number % COLOURS.len()];
-        Self { colour, width: 1.8, dashes: "none", marker: MARKERS[number % MARKERS.len()], fill: colour }
+        Self { colour, marker: MARKERS[number % MARKERS.len()], fill: colour, ..Self::GREY }
+    }
+
+    pub fn dashed(self) -> Self {
+        Self { dashes: "6 4", width: 1.2, fill: "#fff", ..self }
+    }
+
+    pub fn dotted(self) -> Self {
+        Self { dashes: "1.5 3", width: 1.2, fill: "#ccc", ..self }
     }
 }
 
 impl Panel {
-    /// The pixels of the two axes of a grid's panel.
-    pub fn tile(column: usize, row: usize) -> [[f64; 2]; 2] {
-        let (left, top) = (TILE[0] * column as f64, GRID_TOP + TILE[1] * row as f64);
-        [[left + 84.0, left + TILE[0] - 16.0], [top + TILE[1] - 64.0, top + 32.0]]
+    /// Holds these pairs of logarithms.
+    pub fn logarithmic<'a>(points: impl Iterator<Item = &'a [f64; 2]> + Clone) -> Self {
+        let x = Axis::logarithmic(points.clone().map(|point| point[0]), ACROSS);
+        Self { x, y: Axis::logarithmic(points.map(|point| point[1]), UP) }
     }
 
     pub fn at(&self, [x, y]: [f64; 2]) -> [f64; 2] {
@@ -53,20 +74,28 @@ impl Panel {
 }
 
 impl Canvas {
-    pub fn new([width, height]: [f64; 2], title: &str) -> Self {
-        let title = escape(title);
-        let mut canvas = Self(format!(
-            r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="Helvetica, Arial, sans-serif" font-size="14" fill="#222">
-<title>{title}</title>
-<rect width="100%" height="100%" fill="#fff"/>
-"##
-        ));
-        canvas.text([width / 2.0, 30.0], "middle", r#"font-size="17""#, &title);
+    pub fn framed(panel: &Panel, [x_label, y_label]: [&str; 2]) -> Self {
+        let ([left, right], [bottom, top]) = (panel.x.pixels, panel.y.pixels);
+        let (mut canvas, mut grid, mut ticks) = (Self::default(), String::new(), String::new());
+        for (x, label) in panel.x.ticks() {
+            ticks += &format!("M{x:.1} {bottom}v-{}", if label.is_some() { 6 } else { 3 });
+            if let Some(label) = label {
+                grid += &format!("M{x:.1} {bottom}V{top}");
+                canvas.text([x, bottom + 22.0], "middle", "", &label);
+            }
+        }
+        for (y, label) in panel.y.ticks() {
+            ticks += &format!("M{left} {y:.1}h{}", if label.is_some() { 6 } else { 3 });
+            if let Some(label) = label {
+                grid += &format!("M{left} {y:.1}H{right}");
+                canvas.text([left - 8.0, y + 5.0], "end", "", &label);
+            }
+        }
+        canvas.path(&grid, r##"stroke="#e4e4e4""##);
+        canvas.path(&format!("{ticks}M{left} {top}H{right}V{bottom}H{left}z"), r##"stroke="#222""##);
+        canvas.text([left.midpoint(right), bottom + 46.0], "middle", "", &escape(x_label));
+        canvas.text([-top.midpoint(bottom), 18.0], "middle", r#"transform="rotate(-90)""#, &escape(y_label));
         canvas
-    }
-
-    pub fn finish(self) -> String {
-        self.0 + "</svg>\n"
     }
 
     pub fn text(&mut self, [x, y]: [f64; 2], anchor: &str, style: &str, markup: &str) {
@@ -77,34 +106,18 @@ impl Canvas {
         _ = writeln!(self.0, r#"<path d="{steps}" fill="none" {style}/>"#);
     }
 
-    /// The labels are markup.
-    pub fn frame(&mut self, panel: &Panel, [x_label, y_label]: [&str; 2]) {
-        let ([left, right], [bottom, top]) = (panel.x.pixels, panel.y.pixels);
-        let (mut grid, mut ticks) = (String::new(), String::new());
-        for (x, label) in panel.x.ticks() {
-            ticks += &format!("M{x:.1} {bottom}v-{}", if label.is_some() { 6 } else { 3 });
-            if let Some(label) = label {
-                grid += &format!("M{x:.1} {bottom}V{top}");
-                self.text([x, bottom + 22.0], "middle", "", &label);
-            }
-        }
-        for (y, label) in panel.y.ticks() {
-            ticks += &format!("M{left} {y:.1}h{}", if label.is_some() { 6 } else { 3 });
-            if let Some(label) = label {
-                grid += &format!("M{left} {y:.1}H{right}");
-                self.text([left - 8.0, y + 5.0], "end", "", &label);
-            }
-        }
-        self.path(&grid, r##"stroke="#e4e4e4""##);
-        self.path(&format!("{ticks}M{left} {top}H{right}V{bottom}H{left}z"), r##"stroke="#222""##);
-        self.text([left.midpoint(right), bottom + 46.0], "middle", "", x_label);
-        self.text([-top.midpoint(bottom), left - 60.0], "middle", r#"transform="rotate(-90)""#, y_label);
+    /// A line of plain text above the panel, in smaller type if it is long.
+    pub fn caption(&mut self, text: &str) {
+        let text = clip(text, 110);
+        let letters = LETTER * text.chars().count() as f64;
+        let size = ((TILE[0] - 8.0) / letters).min(14.0);
+        let centre = ACROSS[0].midpoint(ACROSS[1]).min(TILE[0] - 4.0 - size * letters / 2.0);
+        self.text([centre, UP[1] - 10.0], "middle", &format!(r#"font-size="{size:.1}""#), &escape(&text));
     }
 
-    /// A line of plain text above `pixels`, in smaller type if it is long.
-    pub fn caption(&mut self, [left, right]: [f64; 2], top: f64, text: &str) {
-        let size = (1.8 * (right - left + 30.0) / text.chars().count() as f64).min(14.0);
-        self.text([left.midpoint(right), top - 9.0], "middle", &format!(r#"font-size="{size:.1}""#), &escape(text));
+    pub fn curve(&mut self, panel: &Panel, pen: Pen, points: &[[f64; 2]]) {
+        let points: Vec<_> = points.iter().map(|&point| panel.at(point)).collect();
+        self.stroke(pen, &points, &spread(&points, MOST_MARKS).copied().collect::<Vec<_>>());
     }
 
     pub fn stroke(&mut self, Pen { colour, width, dashes, marker, fill }: Pen, line: &[[f64; 2]], marks: &[[f64; 2]]) {
@@ -116,25 +129,8 @@ impl Canvas {
             line.join(" ")
         );
     }
-
-    /// An entry of a legend, whose text has this baseline.
-    pub fn key(&mut self, pen: Pen, [x, y]: [f64; 2], markup: &str) {
-        self.stroke(pen, &[[x, y - 5.0], [x + 36.0, y - 5.0]], &[[x + 18.0, y - 5.0]]);
-        self.text([x + 42.0, y], "start", "", markup);
-    }
-}
-
-/// A plot's title, which owns up to the panels that it leaves out.
-pub(super) fn title(written: &str, usual: &str, shown: usize, all: usize) -> String {
-    let title = if written.is_empty() { usual } else { written };
-    if shown < all { format!("{title} (the first {shown} of {all})") } else { title.into() }
-}
-
-pub(super) fn lambda(index: usize) -> String {
-    format!(r#"λ<tspan dy="4" font-size="10.5">{index}</tspan>"#)
 }
 
 pub(super) fn escape(text: &str) -> String {
-    let forbidden = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace(forbidden, " ")
+    clip(text, usize::MAX).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

@@ -1,47 +1,16 @@
-//! What the plot shows, in logarithms to base 10.
+//! Curves against unknowns and their slope guides, in logarithms to base 10.
 
 use polymode_estimators::rates;
 
-use super::canvas::lambda;
+use super::canvas::{Canvas, Panel};
+use crate::output::collection::Entry;
+use crate::output::excerpt::{spread, spread_note};
 use crate::results::{Mode, Run, Step, Strategy};
 
-const MOST_GUIDES: usize = 5;
+const MOST_STEPS: usize = 200;
 /// The slopes that theory gives for common corners and orders.
 const FRACTIONS: [(u8, u8); 12] =
     [(1, 3), (1, 2), (2, 3), (1, 1), (4, 3), (3, 2), (2, 1), (3, 1), (4, 1), (5, 1), (6, 1), (8, 1)];
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Quantity {
-    Error,
-    Bar,
-    Estimate,
-}
-
-impl Quantity {
-    pub const ALL: [Self; 3] = [Self::Error, Self::Bar, Self::Estimate];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Error => "error",
-            Self::Bar => "error bar",
-            Self::Estimate => "estimate",
-        }
-    }
-
-    fn of(self, mode: &Mode) -> Option<f64> {
-        match self {
-            Self::Error => mode.error,
-            Self::Bar => mode.error_bar,
-            Self::Estimate => mode.estimate,
-        }
-    }
-}
-
-pub(super) struct Curve {
-    pub run: usize,
-    pub quantity: Quantity,
-    pub points: Vec<[f64; 2]>,
-}
 
 /// A slope triangle, by the ends of its long side.
 pub(super) struct Guide {
@@ -49,51 +18,24 @@ pub(super) struct Guide {
     pub label: String,
 }
 
+/// Leaves out the steps whose value is unknown or has no logarithm.
+pub(super) fn curve(run: &Run, value: impl Fn(&Step) -> Option<f64>) -> Vec<[f64; 2]> {
+    let points = spread(&run.steps, MOST_STEPS).filter_map(|step| Some([step.dofs as f64, value(step)?]));
+    points.map(|point| point.map(f64::log10)).filter(|logs| logs.iter().all(|log| log.is_finite())).collect()
+}
+
+/// What a figure of at most so many of these runs leaves out.
+pub(super) fn notes(entries: &[&Entry], most: usize) -> Vec<String> {
+    let steps = spread(entries, most).map(|entry| entry.run.steps.len()).max().unwrap_or(0);
+    [spread_note(entries.len(), most, "runs"), spread_note(steps, MOST_STEPS, "steps")].into_iter().flatten().collect()
+}
+
 /// The tracked modes that have an error, or else all tracked ones, so that a run's curves speak of the same modes.
-fn shown<'a>(step: &'a Step, track: Option<&'a [usize]>) -> impl Iterator<Item = &'a Mode> {
-    let tracked = step.modes.iter().filter(move |mode| track.is_none_or(|track| track.contains(&(mode.index - 1))));
-    let measured = tracked.clone().any(|mode| mode.error.is_some());
-    tracked.filter(move |mode| mode.error.is_some() == measured)
-}
-
-/// The label of the vertical axis.
-pub(super) fn subject(runs: &[Run], track: Option<&[usize]>) -> String {
-    let modes = runs.iter().filter_map(|run| run.steps.last()).flat_map(|step| shown(step, track));
-    let indices: std::collections::BTreeSet<_> = modes.map(|mode| mode.index).collect();
-    match (indices.len(), indices.first()) {
-        (1, Some(index)) => format!("error in {}", lambda(*index)),
-        (0, _) => "error".into(),
-        (count, _) => format!("largest error in {count} eigenvalues"),
-    }
-}
-
-/// Error and estimate of each run. The bar stands in for an error that is unknown.
-pub(super) fn curves(runs: &[Run], track: Option<&[usize]>) -> Vec<Curve> {
-    let mut curves = Vec::new();
-    for (index, run) in runs.iter().enumerate() {
-        let curve = |quantity: Quantity| {
-            let point = |step: &Step| {
-                let largest = shown(step, track).filter_map(|mode| quantity.of(mode)).reduce(f64::max)?;
-                Some([step.dofs as f64, largest].map(f64::log10)).filter(|logs| logs.iter().all(|log| log.is_finite()))
-            };
-            let points: Vec<_> = run.steps.iter().filter_map(point).collect();
-            (!points.is_empty()).then_some(Curve { run: index, quantity, points })
-        };
-        curves.extend(curve(Quantity::Error).or_else(|| curve(Quantity::Bar)));
-        curves.extend(curve(Quantity::Estimate));
-    }
-    curves
-}
-
-/// One guide for each distinct slope, under the end of the first run's curve that has it.
-pub(super) fn guides(runs: &[Run], curves: &[Curve]) -> Vec<Guide> {
-    let mut guides: Vec<Guide> = Vec::new();
-    for of_run in curves.chunk_by(|a, b| a.run == b.run).filter(|of_run| has_slope(&runs[of_run[0].run])) {
-        let guide = of_run.iter().find_map(|curve| guide(&curve.points));
-        guides.extend(guide.filter(|new| guides.iter().all(|old| old.label != new.label)));
-    }
-    guides.truncate(MOST_GUIDES);
-    guides
+pub(super) fn shown<'a>(entry: &'a Entry, step: &'a Step) -> Vec<&'a Mode> {
+    let mut modes = entry.tracked(step);
+    let measured = modes.iter().any(|mode| mode.error.is_some());
+    modes.retain(|mode| mode.error.is_some() == measured);
+    modes
 }
 
 /// Raising the order converges faster than any power.
@@ -102,9 +44,11 @@ pub(super) fn has_slope(run: &Run) -> bool {
 }
 
 pub(super) fn guide(points: &[[f64; 2]]) -> Option<Guide> {
+    points.get(1)?;
     let sizes: Vec<_> = points.iter().map(|point| 10_f64.powf(point[0])).collect();
     let later = &points[rates::first_later(&sizes)..];
-    let fitted = rates::rate(later.iter().map(|point| (point[0].exp(), point[1].exp()))).filter(|&rate| rate > 0.1)?;
+    let fitted = rates::rate(later.iter().map(|point| (point[0].exp(), point[1].exp())))
+        .filter(|rate| (0.1..100.0).contains(rate))?;
     let (rate, label) = round(fitted);
     let (start, end) = (points[0], points[points.len() - 1]);
     let (width, drop) = (0.16 * (end[0] - start[0]), 0.03 * (start[1] - end[1]).max(4.0));
@@ -124,4 +68,13 @@ fn round(rate: f64) -> (f64, String) {
         Some((above, below)) => (value((above, below)), format!("{above}/{below}")),
         None => ((10.0 * rate).round() / 10.0, format!("{rate:.1}")),
     }
+}
+
+pub(super) fn draw_guide(canvas: &mut Canvas, panel: &Panel, guide: &Guide) {
+    let [[x0, y0], [x1, y1]] = guide.ends.map(|point| panel.at(point));
+    canvas.path(&format!("M{x0:.1} {y0:.1}L{x1:.1} {y1:.1}H{x0:.1}z"), r##"class="slope" stroke="#777""##);
+    let style = r##"font-size="12" fill="#555""##;
+    let is_flat = y1 - y0 < 24.0 && y1 + 18.0 < panel.y.pixels[0];
+    let (at, anchor) = if is_flat { ([x0, y1 + 14.0], "start") } else { ([x0 - 5.0, y0.midpoint(y1) + 5.0], "end") };
+    canvas.text(at, anchor, style, &format!("slope −{}", guide.label));
 }

@@ -1,76 +1,92 @@
 //! `errors.svg`: error and estimate against unknowns, on logarithmic axes.
 
-use super::axis::Axis;
-use super::canvas::{Canvas, Panel, Pen, escape, title};
-use super::curves::{self, Curve, Guide, Quantity};
-use crate::results::Run;
-use crate::study::Study;
+use std::collections::BTreeSet;
 
-const WIDTH: f64 = 720.0;
-const LEFT: f64 = 84.0;
-const RIGHT: f64 = 690.0;
-const TOP: f64 = 48.0;
-const BOTTOM: f64 = 468.0;
-const LEGEND_TOP: f64 = BOTTOM + 76.0;
-const LEGEND_ROW: f64 = 22.0;
-/// As many as there are pairs of a colour and a marker.
-const MOST_RUNS: usize = 28;
-/// The room of a letter in a run's label.
-const LETTER: f64 = 8.8;
+use super::canvas::{ACROSS, Canvas, PENS, Panel, Pen, UP};
+use super::curves::{self, Guide, curve, draw_guide, guide, has_slope, shown};
+use super::figure::Figure;
+use crate::output::Collection;
+use crate::output::collection::Entry;
+use crate::output::digits::lambda;
+use crate::output::excerpt::spread;
+use crate::results::Mode;
 
-pub(crate) fn draw(study: &Study, all: &[Run]) -> String {
-    let (runs, track) = (&all[..all.len().min(MOST_RUNS)], study.eigen.track.as_deref());
-    let curves = curves::curves(runs, track);
-    let guides = curves::guides(runs, &curves);
+const MOST_GUIDES: usize = 5;
+
+type Quantity = (&'static str, fn(Pen) -> Pen, fn(&Mode) -> Option<f64>);
+
+const ERROR: Quantity = ("error", |pen| pen, |mode| mode.error);
+const BAR: Quantity = ("error bar", Pen::dotted, |mode| mode.error_bar);
+const ESTIMATE: Quantity = ("estimate", Pen::dashed, |mode| mode.estimate);
+
+struct Curve {
+    run: usize,
+    quantity: Quantity,
+    points: Vec<[f64; 2]>,
+}
+
+pub(in crate::output) fn draw(collection: &Collection) -> Figure {
+    let all = collection.with_steps(1);
+    let entries: Vec<_> = spread(&all, PENS).copied().collect();
+    let curves = curves(&entries);
+    let guides = guides(&entries, &curves);
     let points = curves.iter().flat_map(|curve| &curve.points).chain(guides.iter().flat_map(|guide| &guide.ends));
-    let x = Axis::logarithmic(points.clone().map(|point| point[0]), [LEFT, RIGHT]);
-    let panel = Panel { x, y: Axis::logarithmic(points.map(|point| point[1]), [BOTTOM, TOP]) };
-    let size = [WIDTH, LEGEND_TOP + LEGEND_ROW * runs.len() as f64];
-    let mut canvas = Canvas::new(size, &title(&study.title, "Convergence", runs.len(), all.len()));
-    canvas.frame(&panel, ["unknowns", &curves::subject(runs, track)]);
+    let panel = Panel::logarithmic(points);
+    let mut canvas = Canvas::framed(&panel, ["unknowns", &subject(&entries)]);
     guides.iter().for_each(|guide| draw_guide(&mut canvas, &panel, guide));
-    for curve in &curves {
-        let points: Vec<_> = curve.points.iter().map(|&point| panel.at(point)).collect();
-        canvas.stroke(pen(curve), &points, &points);
-    }
+    curves.iter().for_each(|curve| canvas.curve(&panel, curve.quantity.1(Pen::numbered(curve.run)), &curve.points));
     if curves.is_empty() {
-        canvas.text([LEFT.midpoint(RIGHT), TOP.midpoint(BOTTOM)], "middle", "", "No step has an error or an estimate");
+        let centre = [ACROSS, UP].map(|[from, to]| from.midpoint(to));
+        canvas.text(centre, "middle", "", "No step has an error or an estimate");
     }
-    draw_legend(&mut canvas, runs, &curves);
-    canvas.finish()
-}
-
-pub(super) fn draw_guide(canvas: &mut Canvas, panel: &Panel, guide: &Guide) {
-    let [[x0, y0], [x1, y1]] = guide.ends.map(|point| panel.at(point));
-    canvas.path(&format!("M{x0:.1} {y0:.1}L{x1:.1} {y1:.1}H{x0:.1}z"), r##"class="slope" stroke="#777""##);
-    let style = r##"font-size="12" fill="#555""##;
-    let is_flat = y1 - y0 < 24.0 && y1 + 18.0 < panel.y.pixels[0];
-    let (at, anchor) = if is_flat { ([x0, y1 + 14.0], "start") } else { ([x0 - 5.0, y0.midpoint(y1) + 5.0], "end") };
-    canvas.text(at, anchor, style, &format!("slope −{}", guide.label));
-}
-
-fn pen(curve: &Curve) -> Pen {
-    let solid = Pen::numbered(curve.run);
-    match curve.quantity {
-        Quantity::Error => solid,
-        Quantity::Estimate => Pen { dashes: "6 4", width: 1.2, fill: "#fff", ..solid },
-        Quantity::Bar => Pen { dashes: "1.5 3", width: 1.2, fill: "#ccc", ..solid },
+    let runs = entries.iter().enumerate().map(|(number, entry)| (Pen::numbered(number), entry.label.clone()));
+    let is_drawn = |quantity: &Quantity| curves.iter().any(|curve| curve.quantity.0 == quantity.0);
+    let styles =
+        [ERROR, BAR, ESTIMATE].into_iter().filter(is_drawn).map(|(name, pen, _)| (pen(Pen::GREY), name.into()));
+    Figure {
+        name: "errors",
+        heading: "Error and estimate",
+        explanation: "The estimate has the error's rate, but not its size. Without a reference value, the error bar \
+                      stands in for the error.",
+        notes: curves::notes(&all, PENS),
+        legend: runs.chain(styles).collect(),
+        panels: vec![canvas],
+        is_paired: false,
     }
 }
 
-/// A row for each run, and a column for each quantity.
-fn draw_legend(canvas: &mut Canvas, runs: &[Run], curves: &[Curve]) {
-    let shown = |quantity: &Quantity| curves.iter().any(|curve| curve.quantity == *quantity);
-    let columns: Vec<_> = Quantity::ALL.into_iter().filter(shown).collect();
-    let at = |column: usize, row: usize| [LEFT + 124.0 * column as f64, LEGEND_TOP + LEGEND_ROW * row as f64];
-    for curve in curves {
-        let column = columns.iter().take_while(|&&quantity| quantity != curve.quantity).count();
-        canvas.key(pen(curve), at(column, curve.run), curve.quantity.name());
+/// The label of the vertical axis.
+fn subject(entries: &[&Entry]) -> String {
+    let modes = entries.iter().filter_map(|entry| Some(shown(entry, entry.run.steps.last()?))).flatten();
+    let indices: BTreeSet<_> = modes.map(|mode| mode.index).collect();
+    match (indices.len(), indices.first()) {
+        (1, Some(index)) => format!("error in {}", lambda(*index)),
+        (0, _) => "error".into(),
+        (count, _) => format!("largest error in {count} eigenvalues"),
     }
-    let longest = runs.iter().map(|run| run.label().chars().count()).max().unwrap_or(0);
-    let size = 14.0 * ((WIDTH - at(columns.len(), 0)[0]) / (LETTER * longest as f64)).min(1.0);
-    for (row, run) in runs.iter().enumerate() {
-        let style = format!(r#"font-weight="bold" font-size="{size:.1}""#);
-        canvas.text(at(columns.len(), row), "start", &style, &escape(&run.label()));
+}
+
+fn curves(entries: &[&Entry]) -> Vec<Curve> {
+    let mut curves = Vec::new();
+    for (run, entry) in entries.iter().enumerate() {
+        let of = |quantity: Quantity| {
+            let points =
+                curve(entry.run, |step| shown(entry, step).into_iter().filter_map(quantity.2).reduce(f64::max));
+            (!points.is_empty()).then_some(Curve { run, quantity, points })
+        };
+        curves.extend(of(ERROR).or_else(|| of(BAR)));
+        curves.extend(of(ESTIMATE));
     }
+    curves
+}
+
+/// One guide for each distinct slope, under the end of the first run's curve that has it.
+fn guides(entries: &[&Entry], curves: &[Curve]) -> Vec<Guide> {
+    let mut guides: Vec<Guide> = Vec::new();
+    for of_run in curves.chunk_by(|a, b| a.run == b.run).filter(|of_run| has_slope(entries[of_run[0].run].run)) {
+        let guide = of_run.iter().find_map(|curve| guide(&curve.points));
+        guides.extend(guide.filter(|new| guides.iter().all(|old| old.label != new.label)));
+    }
+    guides.truncate(MOST_GUIDES);
+    guides
 }

@@ -3,12 +3,19 @@
 use std::collections::BTreeMap;
 
 use super::axis::Axis;
-use super::canvas::{COLOURS, Canvas, GRID_TOP, Panel, Pen, TILE, escape, title};
+use super::canvas::{ACROSS, COLOURS, Canvas, Panel, Pen, UP};
+use super::figure::Figure;
+use crate::output::Collection;
+use crate::output::collection::qualified;
+use crate::output::excerpt::{clip, first_note, spread, spread_note};
 use crate::results::{Mode, Run};
-use crate::series::{Series, Sweep};
-use crate::study::Study;
+use crate::series::{Member, Sweep};
 
 const MOST_PANELS: usize = 18;
+const MOST_MODES: usize = 100;
+/// In all panels together.
+const MOST_POINTS: usize = 36_000;
+const MOST_VALUES: usize = 400;
 const DOT: &str = "m-1.3 -1.3h2.6v2.6h-2.6z";
 const CROSS: &str = "m-2.5 -2.5l5 5m0 -5l-5 5";
 const SOUND: Pen = Pen { colour: COLOURS[0], width: 1.4, dashes: "none", marker: DOT, fill: COLOURS[0] };
@@ -16,27 +23,47 @@ const SPURIOUS: Pen = Pen { colour: COLOURS[1], width: 0.9, dashes: "4 2", marke
 const REFERENCE: Pen = Pen { colour: "#777", width: 1.0, dashes: "1.5 3", marker: "", fill: "none" };
 
 /// `None` unless a swept key takes several numbers.
-pub(crate) fn draw(study: &Study, runs: &[Run]) -> Option<String> {
-    let Sweep { key, series } = Sweep::of(runs).filter(|sweep| !sweep.series.is_empty())?;
-    let shown = series.len().min(MOST_PANELS);
-    let columns = if shown == 4 { 2 } else { shown.min(3) };
-    let size = [TILE[0] * columns as f64, GRID_TOP + TILE[1] * shown.div_ceil(columns) as f64];
-    let mut canvas = Canvas::new(size, &title(&study.title, "Spectrum", shown, series.len()));
-    let mut has_reference = false;
-    for (place, series) in series[..shown].iter().enumerate() {
-        has_reference |= draw_panel(&mut canvas, runs, &key, series, Panel::tile(place % columns, place / columns));
+pub(super) fn draw(collection: &Collection) -> Option<Figure> {
+    let sweeps = collection.sources.iter().filter_map(|source| Some((source, Sweep::of(&source.results.runs)?)));
+    let sweeps: Vec<_> = sweeps.collect();
+    let all: Vec<_> = sweeps
+        .iter()
+        .flat_map(|(source, sweep)| sweep.series.iter().map(move |one| (source, &sweep.key, one)))
+        .collect();
+    let shown = spread(&all, MOST_PANELS);
+    let longest = shown.clone().map(|(_, _, series)| series.members.len()).max()?;
+    let steps = || sweeps.iter().flat_map(|(source, _)| &source.results.runs).filter_map(|run| run.steps.last());
+    let count = steps().map(|step| step.modes.len()).max()?;
+    let most_values = (MOST_POINTS / (shown.len() * count.clamp(1, MOST_MODES))).min(MOST_VALUES);
+    let (mut panels, mut has_reference) = (Vec::new(), false);
+    for (source, key, series) in shown {
+        let members: Vec<_> = spread(&series.members, most_values).collect();
+        let (mut canvas, has_levels) = draw_panel(&source.results.runs, key, &members);
+        canvas.caption(&qualified(&source.name, &series.label));
+        panels.push(canvas);
+        has_reference |= has_levels;
     }
-    let has_spurious = runs.iter().flat_map(last_modes).any(Mode::is_spurious);
+    let has_spurious = steps().flat_map(|step| &step.modes).any(Mode::is_spurious);
     let keys =
         [(SOUND, "eigenvalue", true), (SPURIOUS, "spurious", has_spurious), (REFERENCE, "reference", has_reference)];
-    for (column, (pen, name, _)) in keys.into_iter().filter(|key| key.2).enumerate() {
-        canvas.key(pen, [84.0 + 132.0 * column as f64, GRID_TOP - 12.0], name);
-    }
-    Some(canvas.finish())
+    let notes = [
+        spread_note(all.len(), MOST_PANELS, "panels"),
+        spread_note(longest, most_values, "swept values"),
+        first_note(count, MOST_MODES, "eigenvalues"),
+    ];
+    Some(Figure {
+        name: "spectrum",
+        heading: "Spectrum along the sweep",
+        explanation: "The last step of each run. Lines join modes of like shape, so they may cross.",
+        notes: notes.into_iter().flatten().collect(),
+        legend: keys.into_iter().filter(|key| key.2).map(|(pen, name, _)| (pen, name.into())).collect(),
+        panels,
+        is_paired: false,
+    })
 }
 
 fn last_modes(run: &Run) -> &[Mode] {
-    run.steps.last().map_or(&[], |step| &step.modes)
+    run.steps.last().map_or(&[], |step| &step.modes[..step.modes.len().min(MOST_MODES)])
 }
 
 /// Whether rising values are spread more evenly in their logarithms, over a decade at least.
@@ -48,20 +75,20 @@ fn is_geometric(values: &[f64]) -> bool {
     first > 0.0 && last >= 10.0 * first && widest(f64::ln) < widest(|value| value)
 }
 
-/// Tells whether it drew reference values.
-fn draw_panel(canvas: &mut Canvas, runs: &[Run], key: &str, series: &Series, [x, y]: [[f64; 2]; 2]) -> bool {
-    let mut values: Vec<_> = series.members.iter().map(|member| member.value).collect();
+/// Also tells whether it drew reference values.
+fn draw_panel(runs: &[Run], key: &str, members: &[&Member]) -> (Canvas, bool) {
+    let mut values: Vec<_> = members.iter().map(|member| member.value).collect();
     let x = if is_geometric(&values) {
         values.iter_mut().for_each(|value| *value = value.log10());
-        Axis::logarithmic(values.iter().copied(), x)
+        Axis::logarithmic(values.iter().copied(), ACROSS)
     } else {
-        Axis::linear(values.iter().copied(), x)
+        Axis::linear(values.iter().copied(), ACROSS)
     };
-    let members: Vec<_> = series.members.iter().map(|member| &runs[member.run]).collect();
+    let members: Vec<_> = members.iter().map(|member| &runs[member.run]).collect();
     let modes = values.iter().zip(&members).flat_map(|(&x, run)| last_modes(run).iter().map(move |mode| (x, mode)));
-    let panel = Panel { x, y: Axis::linear(modes.clone().map(|(_, mode)| mode.re), y) };
-    canvas.frame(&panel, [&escape(key), if modes.clone().any(|(_, mode)| mode.im != 0.0) { "Re λ" } else { "λ" }]);
-    canvas.caption(panel.x.pixels, y[1], &series.label);
+    let panel = Panel { x, y: Axis::linear(modes.clone().map(|(_, mode)| mode.re), UP) };
+    let quantity = if modes.clone().any(|(_, mode)| mode.im != 0.0) { "Re λ" } else { "λ" };
+    let mut canvas = Canvas::framed(&panel, [&clip(key, 60), quantity]);
 
     let levels = fixed_reference(&members, &panel.y);
     levels.iter().for_each(|&level| canvas.stroke(REFERENCE, &panel.x.pixels.map(|x| [x, level]), &[]));
@@ -86,7 +113,7 @@ fn draw_panel(canvas: &mut Canvas, runs: &[Run], key: &str, series: &Series, [x,
         canvas.path(&lines, &format!(r#"stroke="{colour}" stroke-width="{width}" stroke-dasharray="{dashes}""#));
         canvas.stroke(pen, &[], &marks);
     }
-    !levels.is_empty()
+    (canvas, !levels.is_empty())
 }
 
 /// The heights of the reference values, if the key does not change them.
@@ -95,5 +122,6 @@ fn fixed_reference(runs: &[&Run], axis: &Axis) -> Vec<f64> {
     let first = runs.iter().all(|run| values(run) == values(runs[0])).then(|| values(runs[0]));
     let mut levels: Vec<_> = first.iter().flatten().filter(|z| axis.holds(z.re)).map(|z| axis.position(z.re)).collect();
     levels.dedup();
+    levels.truncate(MOST_MODES);
     levels
 }

@@ -1,9 +1,9 @@
-//! A run or a sweep as CSV: one row for each step and mode.
+//! Runs as CSV: one row for each step and mode.
 
 use std::io::{self, Write};
 
-use serde_json::Value;
-
+use crate::output::Collection;
+use crate::output::collection::{Entry, regions, text, title};
 use crate::results::{Mode, Run, Step};
 
 type Column = (&'static str, fn(&Step, &Mode) -> Option<f64>);
@@ -33,7 +33,7 @@ const MEASURES: &[Column] = &[
     ("seconds", |step, _| Some(step.seconds.total)),
 ];
 
-pub(super) fn write(out: &mut dyn Write, steps: &[Step]) -> io::Result<()> {
+pub(in crate::output) fn write(out: &mut dyn Write, steps: &[Step]) -> io::Result<()> {
     writeln!(out, "step,{}", header())?;
     for (number, step) in (1..).zip(steps) {
         step.modes.iter().try_for_each(|mode| writeln!(out, "{number},{}", row(step, mode)))?;
@@ -42,14 +42,35 @@ pub(super) fn write(out: &mut dyn Write, steps: &[Step]) -> io::Result<()> {
 }
 
 /// The last step of every run, after its sweep values.
-pub(super) fn write_sweep(out: &mut dyn Write, runs: &[Run]) -> io::Result<()> {
+pub(in crate::output) fn write_sweep(out: &mut dyn Write, runs: &[Run]) -> io::Result<()> {
     let keys: String = runs.iter().take(1).flat_map(|run| run.parameters.keys()).map(|key| quoted(key) + ",").collect();
     writeln!(out, "run,{keys}branch,{}", header())?;
     for (run, step) in runs.iter().filter_map(|run| Some((run, run.steps.last()?))) {
-        let text = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-        let values: String = run.parameters.values().map(|value| quoted(&text(value)) + ",").collect();
+        let cell = |value: &serde_json::Value| if value.is_number() { text(value) } else { quoted(&text(value)) };
+        let values: String = run.parameters.values().map(|value| cell(value) + ",").collect();
         for mode in &step.modes {
             writeln!(out, "{},{values}{},{}", run.name, whole(mode.branch), row(step, mode))?;
+        }
+    }
+    Ok(())
+}
+
+/// Every step of every run, after the run's description.
+pub(in crate::output) fn write_all(out: &mut dyn Write, collection: &Collection) -> io::Result<()> {
+    write_described(out, collection, |_| 0)
+}
+
+/// The same for the last steps.
+pub(in crate::output) fn write_last(out: &mut dyn Write, collection: &Collection) -> io::Result<()> {
+    write_described(out, collection, |run| run.steps.len().saturating_sub(1))
+}
+
+fn write_described(out: &mut dyn Write, collection: &Collection, skipped: fn(&Run) -> usize) -> io::Result<()> {
+    writeln!(out, "title,regions,run,label,step,{}", header())?;
+    for Entry { run, label, study, .. } in &collection.entries {
+        let description = [&title(study), &regions(study), &run.name, label].map(|text| quoted(text)).join(",");
+        for (number, step) in (1..).zip(&run.steps).skip(skipped(run)) {
+            step.modes.iter().try_for_each(|mode| writeln!(out, "{description},{number},{}", row(step, mode)))?;
         }
     }
     Ok(())
@@ -72,6 +93,9 @@ fn whole(count: Option<usize>) -> String {
     count.map_or(String::new(), |count| count.to_string())
 }
 
+/// An apostrophe keeps a spreadsheet from taking the text for a formula.
 fn quoted(text: &str) -> String {
-    if text.contains([',', '"', '\n', '\r']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text.into() }
+    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
+    let text = if is_formula { format!("'{text}") } else { text.into() };
+    if text.contains([',', ';', '"', '\t', '\n', '\r']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
 }

@@ -1,0 +1,28 @@
+//! Why a run ended, in words.
+
+use crate::results::Stopped;
+
+impl Stopped {
+    pub(crate) fn ending(self) -> &'static str {
+        self.words().0
+    }
+
+    pub(super) fn explanation(self) -> &'static str {
+        self.words().1
+    }
+
+    fn words(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Done => ("done", "The strategy has no further step."),
+            Self::Tolerance => ("reached the tolerance", "Every tracked eigenvalue meets refine.tolerance."),
+            Self::MaxDofs => ("stopped at max_dofs", "The next step would have too many unknowns."),
+            Self::MaxSteps => ("stopped at max_steps", "The run took all the steps that it was allowed."),
+            Self::MaxSeconds => ("stopped at max_seconds", "The run used up its time."),
+            Self::Memory => ("stopped before memory ran out", "The next step would not fit."),
+            Self::Roundoff => ("stopped at round-off", "More unknowns cannot make the values more accurate."),
+            Self::Interrupted => ("interrupted", "Its finished steps are kept."),
+            Self::Failed => ("failed", "A warning says why."),
+            Self::Running => ("unfinished", "It was killed, or was still going when its results were read."),
+        }
+    }
+}

@@ -1,0 +1,77 @@
+// Reads the chunks that `picture/encode.rs` writes.
+
+const STEPS_PER_DECADE = 64;
+const NO_LOGARITHM = -32768;
+
+/** Gives a function that reads the chunk's next array, as the given type. */
+async function openChunk(base64) {
+  const text = atob(base64);
+  const packed = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) packed[i] = text.charCodeAt(i);
+  const reader = new Response(packed).body.pipeThrough(new DecompressionStream("deflate"));
+  const bytes = new Uint8Array(await new Response(reader).arrayBuffer());
+  let at = 0;
+  return (Type) => {
+    const length = new DataView(bytes.buffer).getUint32(at, true);
+    const size = Type.BYTES_PER_ELEMENT;
+    const numbers = new Uint8Array(length * size);
+    at += 4;
+    for (let byte = 0; byte < size; byte++) {
+      for (let i = byte; i < numbers.length; i += size) numbers[i] = bytes[at++];
+    }
+    return new Type(numbers.buffer);
+  };
+}
+
+/** The running sums, after a zero. */
+function sums(steps) {
+  const all = new Int32Array(steps.length + 1);
+  steps.forEach((step, i) => (all[i + 1] = all[i] + step));
+  return all;
+}
+
+const readIndices = (next) => sums(next(Int32Array)).subarray(1);
+
+function readLogarithms(next) {
+  return Float32Array.from(next(Int16Array), (step) => (step === NO_LOGARITHM ? -Infinity : step / STEPS_PER_DECADE));
+}
+
+/** Polygon p has the points `indices[starts[p]]` to `indices[starts[p + 1] - 1]`. Blocks come before true cells. */
+function readPatches(next) {
+  const [blocks] = next(Uint32Array);
+  const bounds = next(Float64Array);
+  const flat = next(Float64Array);
+  const foci = Array.from({ length: flat.length / 3 }, (_, i) => flat.subarray(3 * i, 3 * i + 3));
+  const outline = { starts: sums(next(Uint32Array)), x: next(Float64Array), y: next(Float64Array) };
+  outline.indices = Int32Array.from(outline.x, (_, i) => i);
+  const [x, y] = [next(Float64Array), next(Float64Array)];
+  const [starts, indices] = [sums(next(Uint32Array)), readIndices(next)];
+  const [indicator, width, order] = [readLogarithms(next), readLogarithms(next), next(Uint8Array)];
+  return { blocks, bounds, foci, outline, x, y, starts, indices, indicator, width, order };
+}
+
+const readMesh = async (chunk) => readPatches(await openChunk(chunk));
+
+async function readTriangles(chunk) {
+  const next = await openChunk(chunk);
+  const patches = readPatches(next);
+  const [indices, degrees] = [readIndices(next), next(Uint8Array)];
+  const [blocks, sides, components] = next(Uint32Array);
+  const starts = sums(degrees.map(() => 3));
+  const firstNodes = sums(degrees.map((degree) => ((degree + 1) * (degree + 2)) / 2));
+  const { x, y, outline } = patches;
+  return { patches, blocks, outline, x, y, starts, indices, degrees, firstNodes, sides, components };
+}
+
+/** By side and component, `{ real, imaginary }` at the nodes. A part that vanishes is null. */
+async function readMode(chunk, { sides, components }) {
+  const next = await openChunk(chunk);
+  const field = () => {
+    const [[largest], roots] = [next(Float64Array), next(Int16Array)];
+    const values = new Float64Array(roots.length);
+    roots.forEach((root, i) => (values[i] = Math.sign(root) * largest * (root / 32767) ** 8));
+    return roots.length ? values : null;
+  };
+  const component = () => ({ real: field(), imaginary: field() });
+  return Array.from({ length: sides }, () => Array.from({ length: components }, component));
+}

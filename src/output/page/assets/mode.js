@@ -1,0 +1,106 @@
+// The picture of a mode: its polynomials, evaluated at every pixel.
+
+/** In pixels of the page. */
+const ARROW_SPACING = 26;
+
+/** A field's value at each pixel, from Lagrange's basis on evenly spaced nodes. NaN outside. */
+function evaluate(raster, triangles, owners, nodes) {
+  const { indices, degrees, firstNodes } = triangles;
+  const { x, y } = raster.project(triangles);
+  const values = new Float64Array(owners.length);
+  const [first, second, third] = [0, 1, 2].map(() => new Float64Array(256).fill(1));
+  const inverses = first.map((_, i) => 1 / (i + 1));
+  for (let pixel = 0; pixel < owners.length; pixel++) {
+    const triangle = owners[pixel];
+    if (triangle < 0 || !nodes) {
+      values[pixel] = triangle < 0 ? NaN : 0;
+      continue;
+    }
+    const a = indices[3 * triangle], b = indices[3 * triangle + 1], c = indices[3 * triangle + 2];
+    const row = Math.floor(pixel / raster.width), degree = degrees[triangle];
+    const dx = pixel - row * raster.width - x[a], dy = row - y[a];
+    const factor = degree / ((x[b] - x[a]) * (y[c] - y[a]) - (y[b] - y[a]) * (x[c] - x[a]));
+    const s = (dx * (y[c] - y[a]) - dy * (x[c] - x[a])) * factor;
+    const t = (dy * (x[b] - x[a]) - dx * (y[b] - y[a])) * factor;
+    for (let i = 0; i < degree; i++) {
+      first[i + 1] = first[i] * (degree - s - t - i) * inverses[i];
+      second[i + 1] = second[i] * (s - i) * inverses[i];
+      third[i + 1] = third[i] * (t - i) * inverses[i];
+    }
+    let sum = 0;
+    for (let k = 0, node = firstNodes[triangle]; k <= degree; k++) {
+      let part = 0;
+      for (let j = 0; j + k <= degree; j++) part += nodes[node++] * first[degree - j - k] * second[j];
+      sum += part * third[k];
+    }
+    values[pixel] = sum;
+  }
+  return values;
+}
+
+/** The largest size, unless that belongs to a singular peak which would leave the rest without colour. */
+function reachOf(values) {
+  const sample = [];
+  let largest = 0;
+  for (let i = 0; i < values.length; i++) {
+    if (Math.abs(values[i]) > largest) largest = Math.abs(values[i]);
+    if (i % 23 === 0 && !Number.isNaN(values[i])) sample.push(Math.abs(values[i]));
+  }
+  const usual = 1.5 * Float64Array.from(sample).sort()[Math.floor(0.998 * sample.length)];
+  return usual > 0 && usual < largest ? { high: usual, isCut: true } : { high: largest, isCut: false };
+}
+
+/** What the controls pick, at each pixel; `vector` has its two components if it has a direction. */
+function sampleMode(raster, triangles, mode, { side, part, component }) {
+  const owners = raster.locate(triangles);
+  const components = component === "both" ? mode[side] : [mode[side][component]];
+  const pick = (one) => (part === "modulus" && one.imaginary ? [one.real, one.imaginary] : [one[part === "imaginary" ? part : "real"]]);
+  const fields = components.flatMap(pick).map((nodes) => evaluate(raster, triangles, owners, nodes));
+  const isSigned = part !== "modulus" && fields.length === 1;
+  if (isSigned) return { values: fields[0], isSigned };
+  const values = new Float64Array(owners.length);
+  for (const field of fields) for (let i = 0; i < values.length; i++) values[i] += field[i] * field[i];
+  for (let i = 0; i < values.length; i++) values[i] = Math.sqrt(values[i]);
+  return { values, isSigned, vector: part === "modulus" ? null : fields };
+}
+
+/** Gives the scale, a function that describes a pixel, and one that draws over the pixels. */
+function paintMode(raster, triangles, mode, choice) {
+  const { values, isSigned, vector } = sampleMode(raster, triangles, mode, choice);
+  const reach = reachOf(choice.isFitted ? values : sampleMode(choice.overview(), triangles, mode, choice).values);
+  const high = reach.high || 1;
+  const palette = isSigned ? choice.palettes.diverging : choice.palettes.sequential;
+  const scale = Scale.linear(palette, isSigned ? -high : 0, high, reach.isCut);
+  for (let pixel = 0; pixel < values.length; pixel++) {
+    if (!Number.isNaN(values[pixel])) raster.pixels[pixel] = scale.colour(values[pixel]);
+  }
+  raster.drawEdges(triangles.patches, choice.hasEdges ? 0.35 : 0);
+  const describe = (pixel) => {
+    if (Number.isNaN(values[pixel])) return "";
+    return "value " + (vector ? `(${vector.map((field) => short(field[pixel], 4)).join(", ")})` : short(values[pixel], 4));
+  };
+  return { scale, describe, overlay: vector && ((context) => drawArrows(context, raster, vector, high)) };
+}
+
+function drawArrows(context, { width, height, thickness }, [xs, ys], high) {
+  const spacing = Math.round(ARROW_SPACING * thickness);
+  context.beginPath();
+  for (let y = spacing >> 1; y < height; y += spacing) {
+    for (let x = spacing >> 1; x < width; x += spacing) {
+      const pixel = y * width + x;
+      const size = Math.hypot(xs[pixel], ys[pixel]);
+      if (!(size > 0.04 * high)) continue;
+      const [u, v] = [xs[pixel], -ys[pixel]].map((part) => (0.45 * spacing * part) / Math.max(high, size));
+      context.moveTo(x - u, y - v);
+      context.lineTo(x + u, y + v);
+      context.moveTo(x + 0.4 * u - 0.3 * v, y + 0.4 * v + 0.3 * u);
+      context.lineTo(x + u, y + v);
+      context.lineTo(x + 0.4 * u + 0.3 * v, y + 0.4 * v - 0.3 * u);
+    }
+  }
+  context.lineCap = context.lineJoin = "round";
+  for (const [colour, weight] of [["#0006", 2.6], ["#fff", 1.2]]) {
+    Object.assign(context, { strokeStyle: colour, lineWidth: weight * thickness });
+    context.stroke();
+  }
+}

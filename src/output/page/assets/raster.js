@@ -1,0 +1,116 @@
+// Polygons to pixels. A canvas's own paths are single precision, which cannot zoom far into a corner.
+
+const WHITE = 0xffffffff;
+
+class Raster {
+  /** `thickness` is the pixels in a pixel of the page. */
+  constructor(view, width, height, thickness) {
+    Object.assign(this, { width, height, thickness, centre: [view.x, view.y], scale: width / view.width });
+    this.image = new ImageData(width, height);
+    this.pixels = new Uint32Array(this.image.data.buffer).fill(WHITE);
+  }
+
+  /** The points, in coordinates that are whole at the centres of pixels. */
+  project({ x, y }) {
+    const { width, height, centre, scale } = this;
+    return {
+      x: x.map((at) => (at - centre[0]) * scale + (width - 1) / 2),
+      y: y.map((at) => (centre[1] - at) * scale + (height - 1) / 2),
+    };
+  }
+
+  /** For each pixel, the polygon that covers it, or -1. Blocks are cut to the outline. */
+  locate(shapes) {
+    const owners = new Int32Array(this.width * this.height).fill(-1);
+    const points = this.project(shapes);
+    const cover = (from, to) => {
+      for (let polygon = from; polygon < to; polygon++) this.fill(owners, polygon, shapes, points, polygon, polygon + 1);
+    };
+    if (shapes.blocks) {
+      const inside = new Uint8Array(owners.length);
+      this.fill(inside, 1, shapes.outline, this.project(shapes.outline), 0, shapes.outline.starts.length - 1);
+      cover(0, shapes.blocks);
+      for (let pixel = 0; pixel < owners.length; pixel++) if (!inside[pixel]) owners[pixel] = -1;
+    }
+    cover(shapes.blocks, shapes.starts.length - 1);
+    return owners;
+  }
+
+  /** Fills what the rings `from` to `to` enclose an odd number of times. */
+  fill(target, value, { starts, indices }, { x, y }, from, to) {
+    const { width, height } = this;
+    let [left, right, top, bottom] = [Infinity, -Infinity, Infinity, -Infinity];
+    for (let i = starts[from]; i < starts[to]; i++) {
+      left = Math.min(left, x[indices[i]]);
+      right = Math.max(right, x[indices[i]]);
+      top = Math.min(top, y[indices[i]]);
+      bottom = Math.max(bottom, y[indices[i]]);
+    }
+    if (right < 0 || left > width) return;
+    const crossings = [];
+    for (let row = Math.max(0, Math.ceil(top)); row < Math.min(height, bottom); row++) {
+      let count = 0;
+      for (let ring = from; ring < to; ring++) {
+        for (let i = starts[ring], a = indices[starts[ring + 1] - 1]; i < starts[ring + 1]; a = indices[i++]) {
+          const b = indices[i];
+          if (y[a] <= row === y[b] <= row) continue;
+          // From the same end for both of an edge's polygons, so that no pixel falls between them.
+          const upper = y[a] < y[b] ? a : b;
+          const lower = a + b - upper;
+          const at = x[upper] + ((row - y[upper]) / (y[lower] - y[upper])) * (x[lower] - x[upper]);
+          let place = count++;
+          for (; place > 0 && crossings[place - 1] > at; place--) crossings[place] = crossings[place - 1];
+          crossings[place] = at;
+        }
+      }
+      for (let i = 0; i < count; i += 2) {
+        const end = Math.min(width, crossings[i + 1]);
+        for (let column = Math.max(0, Math.ceil(crossings[i])); column < end; column++) {
+          target[row * width + column] = value;
+        }
+      }
+    }
+  }
+
+  /** Draws the true cells' edges, fading where cells are too small to tell apart, and then the outline. */
+  drawEdges(patches, opacity) {
+    const ink = new Float32Array(this.pixels.length);
+    const size = (cell) => (10 ** patches.width[cell] * this.scale) / this.thickness;
+    const strength = (cell) => opacity * Math.min(1, (size(cell) - 1.5) / 10);
+    if (opacity) this.trace(ink, patches, patches.blocks, 0.9, strength);
+    this.trace(ink, patches.outline, 0, 1.4, () => 0.9);
+    const { data } = this.image;
+    for (let pixel = 0; pixel < ink.length; pixel++) {
+      if (ink[pixel]) for (let i = 4 * pixel; i < 4 * pixel + 3; i++) data[i] *= 1 - ink[pixel];
+    }
+  }
+
+  trace(ink, shapes, from, weight, strengthOf) {
+    const { starts, indices } = shapes;
+    const { x, y } = this.project(shapes);
+    const { width, height } = this;
+    const reach = (weight * this.thickness + 1) / 2;
+    // Along the axis u, on which the line runs further; `along` and `across` are the strides of u and v.
+    const line = (u0, v0, u1, v1, uCount, vCount, along, across, strength) => {
+      const slope = (v1 - v0) / (u1 - u0);
+      const half = reach * Math.sqrt(1 + slope * slope);
+      const end = Math.min(uCount - 1, Math.max(u0, u1) + 0.5);
+      for (let u = Math.max(0, Math.round(Math.min(u0, u1))); u <= end; u++) {
+        const middle = v0 + slope * (u - u0);
+        for (let v = Math.max(0, Math.ceil(middle - half)); v < Math.min(vCount, middle + half); v++) {
+          const pixel = u * along + v * across;
+          ink[pixel] = Math.max(ink[pixel], strength * Math.min(1, reach * (1 - Math.abs(v - middle) / half)));
+        }
+      }
+    };
+    for (let ring = from; ring < starts.length - 1; ring++) {
+      const strength = strengthOf(ring);
+      if (strength <= 0) continue;
+      for (let i = starts[ring], a = indices[starts[ring + 1] - 1]; i < starts[ring + 1]; a = indices[i++]) {
+        const b = indices[i];
+        if (Math.abs(x[b] - x[a]) > Math.abs(y[b] - y[a])) line(x[a], y[a], x[b], y[b], width, height, 1, width, strength);
+        else line(y[a], x[a], y[b], x[b], height, width, width, 1, strength);
+      }
+    }
+  }
+}

@@ -1,0 +1,55 @@
+// Colour scales, and the bar that explains one.
+
+const grouped = (count) => count.toLocaleString("en-US");
+
+function short(value, digits = 3) {
+  const size = Math.abs(value);
+  const rounded = Number(value.toPrecision(digits));
+  const isPlain = size === 0 || (size >= 1e-3 && size < 1e5);
+  return (isPlain ? String(rounded) : rounded.toExponential().replace("+", "")).replaceAll("-", "−");
+}
+
+class Scale {
+  /** `palette` is red, green and blue of 256 steps; `ticks` are pairs of a value and its label. */
+  constructor(palette, low, high, ticks) {
+    const colour = (_, i) => 0xff000000 | (palette[3 * i + 2] << 16) | (palette[3 * i + 1] << 8) | palette[3 * i];
+    Object.assign(this, { low, high, ticks, colours: Uint32Array.from({ length: 256 }, colour) });
+  }
+
+  static linear(palette, low, high, isCut) {
+    const labels = [(isCut && low < 0 ? "≤" : "") + short(low), short((low + high) / 2), (isCut ? "≥" : "") + short(high)];
+    return new Scale(palette, low, high, [low, (low + high) / 2, high].map((value, i) => [value, labels[i]]));
+  }
+
+  static logarithmic(palette, low, high) {
+    const stride = Math.ceil((high - low) / 5);
+    const ticks = [];
+    for (let decade = Math.floor(high); decade >= low; decade -= stride) ticks.push([decade, short(10 ** decade)]);
+    const ends = [low, high].map((log) => [log, short(10 ** log, 2)]);
+    return new Scale(palette, low, high, ticks.length > 1 ? ticks : ends);
+  }
+
+  /** A band for each whole number. */
+  static banded(palette, low, high) {
+    const count = high - low + 1;
+    const shade = (step) => (count > 1 ? Math.round((255 * Math.floor((step * count) / 256)) / (count - 1)) : 128);
+    const bands = palette.map((_, i) => palette[3 * shade(Math.floor(i / 3)) + (i % 3)]);
+    return new Scale(bands, low - 0.5, high + 0.5, Array.from({ length: count }, (_, i) => [low + i, low + i]));
+  }
+
+  colour(value) {
+    return this.colours[Math.max(0, Math.min(255, Math.round((255 * (value - this.low)) / (this.high - this.low))))];
+  }
+
+  show(bar) {
+    const image = new ImageData(new Uint8ClampedArray(this.colours.buffer), 256, 1);
+    bar.querySelector("canvas").getContext("2d").putImageData(image, 0, 0);
+    const tick = ([value, label]) => {
+      const element = document.createElement("span");
+      element.textContent = label;
+      element.style.left = `${(100 * (value - this.low)) / (this.high - this.low)}%`;
+      return element;
+    };
+    bar.querySelector(".ticks").replaceChildren(...this.ticks.map(tick));
+  }
+}

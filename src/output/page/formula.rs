@@ -1,0 +1,158 @@
+//! The values and formulas of a study as MathML.
+
+use maud::{Markup, html};
+use serde_json::Value;
+
+use crate::expression::tokens::{self, Token};
+use crate::output::collection::text;
+use crate::output::excerpt::clip;
+
+/// A longer formula is cut, and shown as it was typed.
+const LONGEST: usize = 300;
+const GREEK: &str =
+    "αalpha βbeta γgamma δdelta εepsilon ηeta θtheta κkappa λlambda μmu νnu πpi ρrho σsigma τtau φphi ωomega";
+
+/// A number, a formula, a vector or a matrix.
+pub(super) fn value(value: &Value) -> Markup {
+    let scalar = |value: &Value| formula(&text(value));
+    match value.as_array().map(Vec::as_slice) {
+        Some(rows @ [Value::Array(_), Value::Array(_)]) => fenced(
+            "(",
+            ")",
+            html! {
+                mtable { @for row in rows { mtr { @for column in 0..2 { mtd { (scalar(&row[column])) } } } } }
+            },
+        ),
+        Some([x, y]) => fenced("(", ")", html! { (scalar(x)) mo { "," } (scalar(y)) }),
+        _ => scalar(value),
+    }
+}
+
+pub(super) fn fenced(open: &str, close: &str, content: Markup) -> Markup {
+    let stretchy = ["<mtable", "<mfrac"].iter().any(|tall| content.0.contains(tall));
+    html! { mrow { mo stretchy=(stretchy) { (open) } mrow { (content) } mo stretchy=(stretchy) { (close) } } }
+}
+
+pub(super) fn formula(text: &str) -> Markup {
+    let (mut tokens, mut rest) = (Vec::new(), text.trim_start());
+    while !rest.is_empty() && text.len() <= LONGEST {
+        let (token, length) = tokens::first(rest);
+        tokens.push((token, &rest[..length]));
+        rest = rest[length..].trim_start();
+    }
+    tokens.reverse();
+    let mut setter = Setter(tokens);
+    let set = setter.sequence().filter(|_| setter.0.is_empty());
+    html! { mrow { (set.unwrap_or_else(|| html! { mtext { (clip(text, LONGEST)) } })) } }
+}
+
+/// The tokens that are left, last first, with their spelling. Only powers and calls need more than their order.
+struct Setter<'a>(Vec<(Token<'a>, &'a str)>);
+
+impl Setter<'_> {
+    fn take(&mut self, sign: &'static str) -> bool {
+        self.0.pop_if(|(token, _)| *token == Token::Sign(sign)).is_some()
+    }
+
+    fn sequence(&mut self) -> Option<Markup> {
+        let (mut parts, mut follows_sign) = (String::new(), true);
+        while let Some(&(token, _)) = self.0.last().filter(|next| !matches!(next.0, Token::Sign(")" | ","))) {
+            let is_sign = matches!(token, Token::Sign(sign) if sign != "(");
+            parts += &match token {
+                Token::Sign(sign) if is_sign => self.0.pop().map(|_| operator(sign, follows_sign))?,
+                _ => self.power()?,
+            }
+            .0;
+            follows_sign = is_sign;
+        }
+        (!follows_sign).then(|| html! { mrow { (maud::PreEscaped(parts)) } })
+    }
+
+    fn power(&mut self) -> Option<Markup> {
+        let base = self.atom()?;
+        if !self.take("^") {
+            return Some(base);
+        }
+        let is_negative = self.take("-");
+        Some(html! { msup { (base) mrow { @if is_negative { (operator("-", true)) } (self.power()?) } } })
+    }
+
+    fn atom(&mut self) -> Option<Markup> {
+        match self.0.pop()? {
+            (Token::Number(x), spelling) => Some(number(x, spelling)),
+            (Token::Name(name), _) if self.take("(") => self.arguments().map(|arguments| call(name, &arguments)),
+            (Token::Name(name), _) => {
+                let letter = GREEK
+                    .split(' ')
+                    .find_map(|entry| entry.strip_suffix(name).filter(|rest| rest.chars().count() == 1));
+                Some(
+                    html! { mi mathvariant=[(name == "i").then_some("normal")] { (letter.filter(|l| !l.is_ascii()).unwrap_or(name)) } },
+                )
+            }
+            (Token::Sign("("), _) => self.arguments().map(|arguments| fenced("(", ")", listed(&arguments))),
+            _ => None,
+        }
+    }
+
+    fn arguments(&mut self) -> Option<Vec<Markup>> {
+        let mut arguments = vec![self.sequence()?];
+        while self.take(",") {
+            arguments.push(self.sequence()?);
+        }
+        self.take(")").then_some(arguments)
+    }
+}
+
+pub(super) fn listed(items: &[Markup]) -> Markup {
+    html! { @for (place, item) in items.iter().enumerate() { @if place > 0 { mo { "," } } (item) } }
+}
+
+fn operator(sign: &str, is_prefix: bool) -> Markup {
+    let signs = [("-", "−"), ("*", "⋅"), ("<=", "≤"), (">=", "≥"), ("==", "="), ("!=", "≠")];
+    let shown = signs.iter().find(|pair| pair.0 == sign).map_or(sign, |pair| pair.1);
+    let space = matches!(sign, "*" | "/").then_some("0.1em");
+    html! { mo form=[is_prefix.then_some("prefix")] lspace=[space] rspace=[space] { (shown) } }
+}
+
+fn number(x: f64, spelling: &str) -> Markup {
+    let scientific = format!("{x:e}");
+    match scientific.split_once('e').filter(|_| x != 0.0 && !(1e-4..1e6).contains(&x)) {
+        None => html! { mn { (spelling.strip_suffix(".0").unwrap_or(spelling)) } },
+        Some((digits, exponent)) => html! {
+            mrow { @if digits != "1" { mn { (digits) } mo { "×" } } msup { mn { "10" } mn { (exponent.replace('-', "−")) } } }
+        },
+    }
+}
+
+fn call(name: &str, arguments: &[Markup]) -> Markup {
+    match (name, arguments) {
+        ("sqrt", [x]) => html! { msqrt { (x) } },
+        ("abs", [x]) => fenced("|", "|", x.clone()),
+        ("if", [test, yes, no]) => fenced(
+            "{",
+            "",
+            html! {
+                mtable.cases { mtr { mtd { (yes) } mtd { mtext { "if\u{a0}" } (test) } } mtr { mtd { (no) } mtd { mtext { "otherwise" } } } }
+            },
+        ),
+        _ => html! { mrow { mi { (name) } (fenced("(", ")", listed(arguments))) } },
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn powers_bind_as_the_solver_reads_them() {
+        let set = formula("-x^2^-pi").0.replace("<mrow>", "").replace("</mrow>", "").replace(" form=\"prefix\"", "");
+        assert_eq!(set, "<mo>−</mo><msup><mi>x</mi><msup><mn>2</mn><mo>−</mo><mi>π</mi></msup></msup>");
+    }
+
+    #[test]
+    fn what_is_no_formula_stays_text() {
+        for text in ["(x", "x)", "<b>&", "x^", ""] {
+            assert_eq!(formula(text).0, html! { mrow { mtext { (text) } } }.0);
+        }
+    }
+}

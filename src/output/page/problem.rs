@@ -1,0 +1,178 @@
+//! What a study asks, as a paper would state it.
+
+use maud::{Markup, html};
+use serde_json::Value;
+
+use super::formula::{self, fenced, formula, listed};
+use super::notation::{self, COEFFICIENTS, Notation, symbols};
+use crate::output::Collection;
+use crate::output::collection::{items, text};
+use crate::output::excerpt::{clip, first_note};
+
+const MOST_PROBLEMS: usize = 8;
+/// Of boundary entries, regions, parameters, vertices or swept values.
+const MOST_ITEMS: usize = 24;
+/// Of one problem's markup.
+const MOST_BYTES: usize = 100_000;
+
+/// Studies that pose the same problem share its statement.
+pub(super) fn problems(collection: &Collection) -> Markup {
+    let shown = &collection.sources[..collection.sources.len().min(MOST_PROBLEMS)];
+    let statements: Vec<_> = shown.iter().map(|source| statement(&source.results.study)).collect();
+    html! {
+        @for (place, source) in shown.iter().enumerate() {
+            @if !source.name.is_empty() { h3 { (source.name) } }
+            @let same = statements[..place].iter().position(|other| other.0 == statements[place].0);
+            @if let Some(same) = same { p { "The problem is that of " (shown[same].name) "." } }
+            @else if statements[place].0.len() > MOST_BYTES { p { "The problem is too long to state here." } }
+            @else { (statements[place]) }
+            (method(&source.results.study))
+        }
+        @if let Some(note) = first_note(collection.sources.len(), MOST_PROBLEMS, "studies") { p.note { (note) } }
+    }
+}
+
+fn math(content: Markup) -> Markup {
+    html! { span.formula { math { (content) } } }
+}
+
+fn some<T>(all: impl ExactSizeIterator<Item = T>, show: impl Fn(T) -> Markup) -> Markup {
+    let more = all.len().saturating_sub(MOST_ITEMS);
+    html! { @for item in all.take(MOST_ITEMS) { (show(item)) } @if more > 0 { span.note { "and " (more) " more" } } }
+}
+
+fn names(value: &Value) -> String {
+    clip(&items(value).iter().map(text).collect::<Vec<_>>().join(", "), 400)
+}
+
+/// The values of a key, if the sweep varies it.
+fn swept<'a>(study: &'a Value, key: &str) -> Option<&'a [Value]> {
+    study["sweep"][key].as_array().map(Vec::as_slice)
+}
+
+fn statement(study: &Value) -> Markup {
+    let kinds = swept(study, "equation.kind").unwrap_or(items(&study["equation"]["kind"]));
+    let notations: Vec<_> = kinds.iter().take(6).filter_map(|kind| notation::of(kind.as_str()?)).collect();
+    let parameters = study["parameters"].as_object().filter(|parameters| !parameters.is_empty());
+    html! {
+        @if notations.is_empty() { p { "The results do not name a known equation." } }
+        @for notation in &notations {
+            p {
+                (notation.name)
+                @if let Some(plane) = study["equation"]["plane"].as_str() { " in plane " (clip(plane, 20)) }
+                ": find the eigenvalues and modes of"
+            }
+            .equations { @for (place, equation) in notation.equations.iter().enumerate() {
+                (math(html! { (symbols(equation)) @if place == 0 { mspace width="1em" {} mtext { "in\u{a0}" } (symbols("Ω")) } }))
+            } }
+            @if !notation.remark.is_empty() { p.note { (notation.remark) } }
+        }
+        dl {
+            dt { "Domain" } dd { (domain(study)) }
+            dt { "Coefficients" } dd { (coefficients(&study["equation"], study)) }
+            @if let Some(parameters) = parameters {
+                dt { "Parameters" }
+                dd { (some(parameters.iter(), |(name, value)| setting(formula(name), value, swept(study, &format!("parameters.{name}"))))) }
+            }
+            @if !items(&study["region"]).is_empty() {
+                dt { "Regions" }
+                (some(items(&study["region"]).iter(), |region| html! { dd { (coefficients(region, &Value::Null)) (selection(region, "in")) } }))
+            }
+            @for notation in &notations { dt { "Boundary" } (boundary(notation, items(&study["boundary"]))) }
+        }
+    }
+}
+
+fn setting(symbol: Markup, value: &Value, swept: Option<&[Value]>) -> Markup {
+    math(match swept {
+        None => html! { (symbol) mo { "=" } (formula::value(value)) },
+        Some(values) => {
+            let mut shown: Vec<_> = values.iter().take(5).map(formula::value).collect();
+            shown.extend((values.len() > 6).then(|| html! { mi { "…" } }));
+            shown.extend(values.last().filter(|_| values.len() > 5).map(formula::value));
+            html! { (symbol) mo { "∈" } (fenced("{", "}", listed(&shown))) }
+        }
+    })
+}
+
+fn coefficients(table: &Value, study: &Value) -> Markup {
+    html! {
+        @for (key, symbol) in COEFFICIENTS {
+            @let swept = swept(study, &format!("equation.{key}"));
+            @if swept.is_some() || !table[key].is_null() { (setting(symbols(symbol), &table[key], swept)) }
+        }
+    }
+}
+
+fn selection(entry: &Value, preposition: &str) -> Markup {
+    html! {
+        @if entry["where"].is_null() { span { (preposition) " " span.name { (names(&entry["on"])) } } }
+        @else { span { "where " (math(formula::value(&entry["where"]))) } }
+    }
+}
+
+fn boundary(notation: &Notation, entries: &[Value]) -> Markup {
+    let is_everywhere = |entry: &Value| items(&entry["on"]).iter().any(|name| name == "all");
+    let line = |entry: &Value, place: Markup| {
+        let named = notation.conditions.iter().find(|(name, _)| entry["condition"] == *name);
+        let (name, condition) = named.unwrap_or(&notation.conditions[0]);
+        html! { dd {
+            (math(symbols(condition)))
+            @if !entry["coefficient"].is_null() { (setting(symbols("γ"), &entry["coefficient"], None)) }
+            (place) span.note { (name) }
+        } }
+    };
+    // Later entries win, so one for all edges hides those before it.
+    let base = entries.iter().rposition(is_everywhere);
+    let particular = &entries[base.map_or(0, |base| base + 1)..];
+    let rest = html! { span { @if particular.is_empty() { "on " (math(symbols("∂ Ω"))) } @else { "elsewhere" } } };
+    html! {
+        (some(particular.iter(), |entry| line(entry, selection(entry, "on"))))
+        (line(base.map_or(&Value::Null, |base| &entries[base]), rest))
+        @if particular.len() > 1 { dd.note { "Where selections overlap, the later one holds." } }
+    }
+}
+
+fn domain(study: &Value) -> Markup {
+    let domain = &study["domain"];
+    let shapes = swept(study, "domain.shape").unwrap_or(items(&domain["shape"]));
+    let interval =
+        |axis: usize| formula::value(&[axis, axis + 2].map(|end| domain["bounds"][end].clone()).as_slice().into());
+    let holes = items(&domain["holes"]).len();
+    let shape = |shape: &Value| {
+        html! {
+            @if let Some(set) = shape.as_str().and_then(notation::shape) { (math(html! { (symbols("Ω =")) (symbols(set)) })) }
+            @else if shape == "rectangle" { (math(html! { (symbols("Ω =")) (interval(0)) mo { "×" } (interval(1)) })) }
+            @else if shape == "polygon" {
+                span { "the polygon" @if holes > 0 { " with " (holes) @if holes == 1 { " hole" } @else { " holes" } } " through" }
+                (some(items(&domain["vertices"]).iter(), |vertex| math(formula::value(vertex))))
+            }
+        }
+    };
+    html! {
+        (some(shapes.iter(), shape))
+        @if !domain["file"].is_null() { span { "the mesh in " span.name { (names(&domain["file"])) } } }
+    }
+}
+
+/// The keys that say how the problem is solved, as a study writes them.
+fn method(study: &Value) -> Markup {
+    let rows = [
+        ("Mesh", "domain", "cells size count"),
+        ("Wanted", "eigen", "count near between track"),
+        ("Method", "method", "element order max_order consistency stabilization mass_stabilization alpha beta"),
+        ("Refinement", "refine", "strategy indicator marking fraction tolerance max_dofs"),
+    ];
+    let pair = |key: &str, value: &Value| html! { span { span.note { (clip(key, 100)) } " " (names(value)) } };
+    let sweep = study["sweep"].as_object().filter(|sweep| !sweep.is_empty());
+    html! {
+        dl {
+            @for (heading, table, keys) in rows {
+                @let is_fixed = |key: &&str| !study[table][key].is_null() && swept(study, &format!("{table}.{key}")).is_none();
+                @let keys: Vec<_> = keys.split(' ').filter(is_fixed).collect();
+                @if !keys.is_empty() { dt { (heading) } dd { @for key in keys { (pair(key, &study[table][key])) } } }
+            }
+            @if let Some(sweep) = sweep { dt { "Sweep" } (some(sweep.iter(), |(key, values)| html! { dd { (pair(key, values)) } })) }
+        }
+    }
+}

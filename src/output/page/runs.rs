@@ -1,0 +1,138 @@
+//! The page's tables, and what it says of how the runs ended.
+
+use std::collections::BTreeMap;
+
+use maud::{Markup, html};
+
+use crate::output::Collection;
+use crate::output::collection::Entry;
+use crate::output::excerpt::{clip, first_note, grouped, spread, spread_note};
+use crate::output::table::layout::{self, Table};
+use crate::results::{Source, Stopped};
+
+/// More runs share one table.
+const MOST_CARDS: usize = 6;
+const MOST_OVERVIEW_ROWS: usize = 1000;
+const MOST_HISTORIES: usize = 12;
+const MOST_HISTORY_ROWS: usize = 4000;
+const MOST_HISTORY_MODES: usize = 10;
+const MOST_WARNINGS: usize = 100;
+const MOST_LABELS: usize = 4;
+
+fn table(table: &Table) -> Markup {
+    let heading = |text: &str| html! { @if text == "λₕ" { "λ" sub { "h" } } @else { (text) } };
+    html! {
+        @if !table.caption.is_empty() { p.note { (table.caption) } }
+        .scroll tabindex="0" {
+            table {
+                thead { tr { @for column in &table.columns { th.text[column.is_text] { (heading(&column.heading)) } } } }
+                tbody {
+                    @for row in 0..table.row_count() {
+                        tr { @for column in &table.columns {
+                            @let cell = column.cells[row].as_deref().unwrap_or("–");
+                            @if column.is_text { td.text { (cell) } } @else { td { (cell) } }
+                        } }
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn ending(stopped: Stopped) -> Markup {
+    let is_bad = matches!(stopped, Stopped::Failed | Stopped::Interrupted | Stopped::Running);
+    html! { span.badge.good[matches!(stopped, Stopped::Tolerance | Stopped::Done)].bad[is_bad] { (stopped.ending()) } }
+}
+
+pub(super) fn eigenvalues(collection: &Collection) -> Markup {
+    let entries = &collection.entries;
+    html! {
+        @if entries.is_empty() { p { "The results hold no run." } }
+        @if collection.sources.iter().any(|source| source.results.missed_tolerance) {
+            p.alert { "The tolerance that the study asks for was not reached." }
+        }
+        @if entries.len() > MOST_CARDS {
+            (table(&layout::overview(entries, MOST_OVERVIEW_ROWS)))
+        } @else {
+            .cards { @for entry in entries { (card(entry)) } }
+        }
+        p.note { "After ± stands the error bar: the true eigenvalue on this polygon is estimated to lie within it." }
+    }
+}
+
+fn card(entry: &Entry) -> Markup {
+    let run = entry.run;
+    let seconds: f64 = run.steps.iter().map(|step| step.seconds.total).sum();
+    let reference = run.reference.as_ref().map(|reference| match reference.source {
+        Source::Given => "the values that the study gives",
+        Source::Known => "a closed form or a published value",
+        Source::Computed => "a much finer run",
+    });
+    html! {
+        article {
+            h3 { (entry.label) " " (ending(run.stopped)) }
+            @if let Some(step) = run.steps.last() {
+                @if step.modes.is_empty() { p { "No eigenvalue lies in the range." } }
+                @else { (table(&layout::eigenvalues(entry))) }
+                p.note {
+                    "Step " (run.steps.len()) ": " (grouped(step.dofs)) " unknowns on " (grouped(step.cells))
+                    " cells of order up to " (step.max_order) ", after " (crate::output::digits::significant(seconds, 2)) " s."
+                    @if let Some(reference) = reference { " Errors are against " (reference) "." }
+                    @if !run.warnings.is_empty() { " " a href="#endings" { "It has warnings." } }
+                }
+            } @else { p { "No step was finished." } }
+        }
+    }
+}
+
+pub(super) fn histories(collection: &Collection) -> Markup {
+    let all = collection.with_steps(1);
+    let entries = spread(&all, MOST_HISTORIES);
+    let rows = MOST_HISTORY_ROWS / entries.len().max(1);
+    html! {
+        @if all.is_empty() { p { "No step was finished." } }
+        @if let Some(note) = spread_note(all.len(), MOST_HISTORIES, "runs") { p.note { (note) } }
+        @for (place, entry) in entries.enumerate() {
+            @let most = (rows / (2 * entry.run.steps.len())).clamp(1, MOST_HISTORY_MODES);
+            details open[place == 0] {
+                summary { (entry.label) }
+                @if let Some(note) = first_note(entry.last_modes().len(), most, "eigenvalues") { p.note { (note) } }
+                @for (number, history) in layout::histories(entry.run, most).enumerate() {
+                    @if number == 0 { (table(&history)) } @else {
+                        @let heading = history.caption.split_inclusive('.').next();
+                        details { summary { (heading.unwrap_or_default()) } (table(&history)) }
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Runs that ended alike share a line, and so do those with the same warning.
+pub(super) fn endings(collection: &Collection) -> Markup {
+    let (mut endings, mut warnings) = (BTreeMap::<_, (_, Vec<_>)>::new(), BTreeMap::<_, Vec<_>>::new());
+    for Entry { run, label, .. } in &collection.entries {
+        endings.entry(run.stopped as u8).or_insert((run.stopped, Vec::new())).1.push(&label[..]);
+        for warning in &run.warnings {
+            warnings.entry((&warning.code, &warning.message)).or_default().push(&label[..]);
+        }
+    }
+    // Every code gets its turn before any has a second one.
+    let mut turns = BTreeMap::new();
+    let mut warnings: Vec<_> = warnings.into_iter().collect();
+    warnings.sort_by_cached_key(|((code, _), _)| *turns.entry(*code).and_modify(|turn| *turn += 1).or_insert(0_usize));
+    let runs = |labels: &[&str]| {
+        let more = labels.len().checked_sub(MOST_LABELS).filter(|&more| more > 0);
+        html! { span.note { (labels[..labels.len().min(MOST_LABELS)].join("; ")) @if let Some(more) = more { "; and " (grouped(more)) " more" } } }
+    };
+    html! {
+        ul.remarks {
+            @for (stopped, labels) in endings.values() { li { (ending(*stopped)) " " (stopped.explanation()) (runs(labels)) } }
+            @for ((code, message), labels) in warnings.iter().take(MOST_WARNINGS) {
+                li { span.badge.warning { (clip(code, 40)) } " " (clip(message, 1000)) (runs(labels)) }
+            }
+        }
+        @if warnings.is_empty() { p { "There is no warning." } }
+        @if let Some(note) = first_note(warnings.len(), MOST_WARNINGS, "warnings") { p.note { (note) } }
+    }
+}

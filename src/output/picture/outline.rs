@@ -1,0 +1,29 @@
+//! The boundary of a mesh as closed rings.
+
+use std::collections::BTreeSet;
+
+use polymode_meshes::geometry::{after, before, is_straight};
+use polymode_meshes::{Mesh, Point, VertexId};
+
+use crate::output::excerpt::spread;
+
+const MOST_POINTS: usize = 20_000;
+
+/// Only corners are kept, and of very many an even share.
+pub(super) fn rings(mesh: &Mesh) -> Vec<Vec<Point>> {
+    let mut open: BTreeSet<_> =
+        mesh.boundary_edges().map(|edge| mesh.edge_vertices(edge).map(VertexId::index)).collect();
+    let mut rings: Vec<Vec<_>> = Vec::new();
+    while let Some([start, mut end]) = open.pop_first() {
+        let mut ring = vec![mesh.points()[start]];
+        while let Some(&edge) = open.range([end, 0]..[end + 1, 0]).next().filter(|_| end != start) {
+            open.remove(&edge);
+            ring.push(mesh.points()[end]);
+            end = edge[1];
+        }
+        let turns = |&i: &usize| !is_straight(ring[before(i, ring.len())], ring[i], ring[after(i, ring.len())]);
+        rings.push((0..ring.len()).filter(turns).map(|i| ring[i]).collect());
+    }
+    let stride = rings.iter().map(Vec::len).sum::<usize>().div_ceil(MOST_POINTS).max(1);
+    rings.iter().map(|ring| spread(ring, (ring.len() / stride).max(4)).copied().collect()).collect()
+}

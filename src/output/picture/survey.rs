@@ -1,0 +1,77 @@
+//! What every picture of one step starts from.
+
+use polymode_meshes::geometry::{bounds_of, distance, midpoint};
+use polymode_meshes::{Mesh, Point};
+
+use super::outline;
+use crate::adapt::Snapshot;
+
+const MOST_FOCI: usize = 4;
+/// Foci are sought in a grid of this many bins a side, and lie at least two bins apart.
+const BINS: usize = 16;
+
+pub(in crate::output) struct Survey<'a> {
+    pub(super) snapshot: &'a Snapshot,
+    pub(super) mesh: &'a Mesh,
+    pub(super) orders: Vec<u8>,
+    /// Each cell's bounding box.
+    pub(super) boxes: Vec<[Point; 2]>,
+    pub(super) bounds: [Point; 2],
+    pub(super) outline: Vec<Vec<Point>>,
+    /// The finest first.
+    pub(super) foci: Vec<Focus>,
+}
+
+/// A place where the mesh is finest.
+#[derive(Clone, Copy)]
+pub(super) struct Focus {
+    pub at: Point,
+    pub width: f64,
+}
+
+/// The longer side of a box.
+pub(super) fn width([low, high]: [Point; 2]) -> f64 {
+    (high[0] - low[0]).max(high[1] - low[1])
+}
+
+impl<'a> Survey<'a> {
+    pub fn new(snapshot: &'a Snapshot) -> Self {
+        let mesh = snapshot.mesh();
+        let boxes = mesh.cells().map(|cell| bounds_of(mesh.cell_points(cell))).collect();
+        let (orders, bounds, outline) = (snapshot.orders(), mesh.bounds(), outline::rings(mesh));
+        let survey = Self { snapshot, mesh, orders, boxes, bounds, outline, foci: Vec::new() };
+        Self { foci: survey.find_foci(), ..survey }
+    }
+
+    pub(super) fn indicator(&self, cell: usize) -> f64 {
+        self.snapshot.indicators().map_or(0.0, |cells| cells.weight[cell])
+    }
+
+    /// Among cells of about one size, the largest indicator marks the corner.
+    fn find_foci(&self) -> Vec<Focus> {
+        let bin_width = width(self.bounds) / BINS as f64;
+        let focus = |cell: usize| {
+            let [low, high] = self.boxes[cell];
+            Focus { at: midpoint(low, high), width: width([low, high]) }
+        };
+        let octave = |cell: usize| ((1.2 * width(self.boxes[cell]) / bin_width).to_bits() >> 52) as i64;
+        let rank = |cell: usize| (octave(cell), std::cmp::Reverse(self.indicator(cell).to_bits()), cell);
+        let mut bins = [None; BINS * BINS];
+        for cell in 0..self.boxes.len() {
+            let [i, j] = [0, 1].map(|axis| (focus(cell).at[axis] - self.bounds[0][axis]) / bin_width);
+            let best = &mut bins[BINS * (i as usize).min(BINS - 1) + (j as usize).min(BINS - 1)];
+            *best = Some(best.map_or(rank(cell), |best| rank(cell).min(best)));
+        }
+        let mut candidates: Vec<_> = bins.into_iter().flatten().collect();
+        candidates.sort_unstable();
+        let middle = candidates[0].0.midpoint(candidates[candidates.len() - 1].0);
+        let mut foci: Vec<Focus> = Vec::new();
+        for (octave, _, cell) in candidates {
+            let is_apart = foci.iter().all(|other| distance(other.at, focus(cell).at) > 2.0 * bin_width);
+            if foci.is_empty() || (octave < middle && is_apart && foci.len() < MOST_FOCI) {
+                foci.push(focus(cell));
+            }
+        }
+        foci
+    }
+}

@@ -1,0 +1,80 @@
+//! A panel that shows the domain, with a colour bar beside it.
+
+use std::fmt::Write;
+
+use polymode_meshes::Point;
+
+use super::axis::Axis;
+use super::canvas::{Canvas, TILE, UP};
+use crate::output::colours::ColourMap;
+use crate::output::picture::Patches;
+
+/// The square that holds the domain.
+pub(super) const CORNER: Point = [16.0, UP[1] + 2.0];
+pub(super) const SIDE: f64 = TILE[1] - CORNER[1] - 10.0;
+const BAR_LEFT: f64 = CORNER[0] + SIDE + 16.0;
+const BAR_WIDTH: f64 = 14.0;
+pub(super) const BAR: [f64; 2] = [CORNER[1] + SIDE - 20.0, CORNER[1] + 20.0];
+const BAR_STEPS: u8 = 64;
+
+pub(super) struct Map<'a>(pub &'a Patches);
+
+impl Map<'_> {
+    pub fn at(&self, [x, y]: Point) -> Point {
+        let [low, high] = self.0.bounds;
+        let scale = SIDE / (high[0] - low[0]).max(high[1] - low[1]);
+        let offset = [x - low[0].midpoint(high[0]), low[1].midpoint(high[1]) - y];
+        [0, 1].map(|axis| CORNER[axis] + SIDE / 2.0 + scale * offset[axis])
+    }
+
+    /// Adds a closed polygon to a path in hundredths of a pixel, unless it is too small to have any extent there.
+    pub fn trace(&self, path: &mut String, polygon: &[Point]) {
+        let mut points: Vec<_> =
+            polygon.iter().map(|&point| self.at(point).map(|x| (100.0 * x).round() as i64)).collect();
+        points.dedup();
+        if let [[x, y], _, _, ..] = points[..] {
+            _ = write!(path, "M{x} {y}l");
+            points
+                .windows(2)
+                .for_each(|pair| _ = write!(path, " {} {}", pair[1][0] - pair[0][0], pair[1][1] - pair[0][1]));
+            path.push('z');
+        }
+    }
+
+    /// An element for a path that [`Self::trace`] made.
+    pub fn path(steps: &str, style: &str) -> String {
+        format!("<path transform=\"scale(.01)\" d=\"{steps}\" {style}/>\n")
+    }
+
+    /// Cuts `content` to the domain, and draws the boundary. The name is unique in the file.
+    pub fn clipped(&self, name: &str, content: &str) -> Canvas {
+        let mut outline = String::new();
+        self.0.outline.iter().for_each(|ring| self.trace(&mut outline, ring));
+        Canvas(format!(
+            "<clipPath id=\"{name}\">{}</clipPath>\n<g clip-path=\"url(#{name})\">\n{content}</g>\n{}",
+            Self::path(&outline, ""),
+            Self::path(&outline, r##"fill="none" stroke="#222" stroke-width="100" stroke-linejoin="round""##),
+        ))
+    }
+}
+
+pub(super) fn colour_bar(canvas: &mut Canvas, colours: &ColourMap, axis: &Axis) {
+    let shades = (0..BAR_STEPS).map(|step| colours.hex((f64::from(step) + 0.5) / f64::from(BAR_STEPS)));
+    banded_bar(canvas, &shades.collect::<Vec<_>>(), axis.ticks());
+}
+
+/// The bands run from the bottom up.
+pub(super) fn banded_bar(canvas: &mut Canvas, bands: &[String], ticks: Vec<(f64, Option<String>)>) {
+    let ([bottom, top], right) = (BAR, BAR_LEFT + BAR_WIDTH);
+    for (band, colour) in bands.iter().enumerate() {
+        // Each reaches to the top, under the next, so that no seam shows.
+        let start = bottom + (top - bottom) * band as f64 / bands.len() as f64;
+        _ = write!(canvas.0, r#"<path d="M{BAR_LEFT} {start:.1}H{right}V{top}H{BAR_LEFT}z" fill="{colour}"/>"#);
+    }
+    let mut lines = format!("M{BAR_LEFT} {bottom}H{right}V{top}H{BAR_LEFT}z");
+    for (y, label) in ticks.into_iter().filter_map(|(y, label)| Some((y, label?))) {
+        lines += &format!("M{right} {y:.1}h4");
+        canvas.text([right + 7.0, y + 5.0], "start", "", &label);
+    }
+    canvas.path(&lines, r##"stroke="#222" stroke-width="0.7""##);
+}

@@ -1,0 +1,126 @@
+//! Tables as LaTeX with booktabs, in files that pdflatex takes alone or through `\input`.
+
+use std::io::{self, Write};
+
+use super::layout::{self, Column, Table};
+use super::tex_text::escape;
+use crate::output::Collection;
+use crate::output::collection::{Entry, qualified, regions};
+use crate::output::excerpt::{first_note, spread, spread_note};
+
+/// `\@nodocument` is `\relax` once a document has begun. The text font has no `_`, and its `$` is a bitmap.
+const OPENING: &str = r"% Tables from polymode. Compile this file with pdflatex, or \input it where booktabs is loaded.
+\expandafter\ifx\csname @nodocument\endcsname\relax
+  \def\polymodeend{}
+\else
+  \documentclass{article}
+  \usepackage[a4paper, margin=15mm, LAYOUT]{geometry}
+  \usepackage{booktabs}
+  \DeclareRobustCommand{\_}{\texttt{\symbol{95}}}
+  \DeclareRobustCommand{\$}{\symbol{36}}
+  \def\polymodeend{\end{document}}
+  \begin{document}
+\fi
+";
+const MOST_MODES: usize = 20;
+const MOST_RUNS: usize = 32;
+const MOST_ROWS: usize = 2000;
+/// LaTeX holds only so many floats that wait for a page.
+const FLOATS_AT_ONCE: usize = 12;
+/// A table of more characters than this across needs a page on its side.
+const WIDEST_UPRIGHT: usize = 125;
+/// Longer text is set as a paragraph.
+const LONGEST_CELL: usize = 40;
+
+pub(in crate::output) fn write_run(out: &mut dyn Write, collection: &Collection, entry: &Entry) -> io::Result<()> {
+    write(out, &of_run(collection, entry))
+}
+
+pub(in crate::output) fn write_overview(out: &mut dyn Write, collection: &Collection) -> io::Result<()> {
+    write(out, &[overview(collection, None)])
+}
+
+pub(in crate::output) fn write_all(out: &mut dyn Write, collection: &Collection) -> io::Result<()> {
+    let note = spread_note(collection.entries.len(), MOST_RUNS, "runs in the tables that follow");
+    let runs = spread(&collection.entries, MOST_RUNS).flat_map(|entry| of_run(collection, entry));
+    write(out, &std::iter::once(overview(collection, note)).chain(runs).collect::<Vec<_>>())
+}
+
+fn overview(collection: &Collection, note: Option<String>) -> Table {
+    let table = layout::overview(&collection.entries, MOST_ROWS);
+    Table { caption: sentences(&collection.title, [Some(table.caption), note]), ..table }
+}
+
+fn of_run(collection: &Collection, entry: &Entry) -> Vec<Table> {
+    let (name, values) = (qualified(&collection.title, &entry.label), layout::eigenvalues(entry));
+    let facts = [
+        entry.run.steps.last().map(|step| format!("The eigenvalues with {} unknowns.", step.dofs)),
+        Some(regions(entry.study)).filter(|names| !names.is_empty()).map(|names| format!("Regions: {names}.")),
+        Some(values.caption),
+        first_note(entry.last_modes().len(), MOST_MODES, "eigenvalues in the tables of convergence"),
+    ];
+    let histories = layout::histories(entry.run, MOST_MODES)
+        .map(|table| Table { caption: sentences(&name, [Some(table.caption)]), ..table });
+    std::iter::once(Table { caption: sentences(&name, facts), ..values }).chain(histories).collect()
+}
+
+fn sentences(name: &str, rest: impl IntoIterator<Item = Option<String>>) -> String {
+    let all = (!name.is_empty()).then(|| format!("{name}.")).into_iter().chain(rest.into_iter().flatten());
+    all.filter(|sentence| !sentence.is_empty()).collect::<Vec<_>>().join(" ")
+}
+
+fn length(column: &Column) -> usize {
+    column.cells.iter().flatten().chain([&column.heading]).map(|cell| cell.chars().count()).max().unwrap_or(0)
+}
+
+fn write(out: &mut dyn Write, tables: &[Table]) -> io::Result<()> {
+    let across = |table: &Table| table.columns.iter().map(|column| length(column).min(LONGEST_CELL) + 2).sum::<usize>();
+    let is_wide = tables.iter().any(|table| across(table) > WIDEST_UPRIGHT);
+    write!(out, "{}", OPENING.replace("LAYOUT", if is_wide { "landscape" } else { "portrait" }))?;
+    let mut floats = 0;
+    for table in tables {
+        if table.columns.is_empty() {
+            writeln!(out, "\n{} There is no eigenvalue.", escape(&table.caption))?;
+        }
+        let text = table.columns.iter().filter(|column| column.is_text);
+        let lines = text.map(|column| length(column).div_ceil(LONGEST_CELL)).max().unwrap_or(1);
+        let per_page = ((if is_wide { 40 } else { 60 }) / lines.max(1)).max(1);
+        for first in (0..table.row_count()).step_by(per_page) {
+            write_float(out, table, first..table.row_count().min(first + per_page))?;
+            floats += 1;
+            if floats % FLOATS_AT_ONCE == 0 {
+                writeln!(out, r"\clearpage")?;
+            }
+        }
+    }
+    writeln!(out, "\n\\polymodeend")
+}
+
+fn write_float(out: &mut dyn Write, table: &Table, rows: std::ops::Range<usize>) -> io::Result<()> {
+    let line = |cell: &dyn Fn(&Column) -> String| table.columns.iter().map(cell).collect::<Vec<_>>().join(" & ");
+    let alignment = |column: &Column| match column.is_text {
+        true if length(column) > LONGEST_CELL => "p{60mm}",
+        true => "l",
+        false => "r",
+    };
+    writeln!(out, "\n\\begin{{table}}[htbp]\n  \\centering")?;
+    writeln!(out, r"  \caption{{{}{}}}", escape(&table.caption), if rows.start > 0 { " (Continued.)" } else { "" })?;
+    writeln!(out, r"  \smallskip\footnotesize\setlength{{\tabcolsep}}{{4pt}}")?;
+    writeln!(out, r"  \begin{{tabular}}{{{}}}", table.columns.iter().map(alignment).collect::<String>())?;
+    writeln!(out, "    \\toprule\n    {} \\\\\n    \\midrule", line(&|column| escape(&column.heading)))?;
+    for row in rows {
+        let cell = |column: &Column| match &column.cells[row] {
+            // Braces keep a leading `[` or `*` from the command before.
+            Some(text) if column.is_text => format!("{{{}}}", escape(text)),
+            Some(number) => format!("${}$", mathematics(number)),
+            None => "--".into(),
+        };
+        writeln!(out, r"    {} \\", line(&cell))?;
+    }
+    writeln!(out, "    \\bottomrule\n  \\end{{tabular}}\n\\end{{table}}")
+}
+
+fn mathematics(number: &str) -> String {
+    let number = number.replace("e-", "e{-}").replace("e+", "e{+}");
+    number.replace('e', r"\mathrm{e}").replace('i', r"\mathrm{i}").replace('±', r"\pm")
+}

@@ -1,0 +1,141 @@
+//! Tables as papers lay them out, before they become LaTeX or HTML.
+
+use crate::output::collection::Entry;
+use crate::output::digits::{self, lambda};
+use crate::output::excerpt::{first_note, spread, spread_note};
+use crate::reference::distances;
+use crate::results::{Mode, Parts, Run, Step};
+
+const DIGITS: i32 = 11;
+const MOST_STEPS: usize = 200;
+const MOST_VALUES: usize = 2000;
+/// Of each run in an overview.
+const LEADING_VALUES: usize = 4;
+
+pub(in crate::output) struct Table {
+    pub caption: String,
+    pub columns: Vec<Column>,
+}
+
+pub(in crate::output) struct Column {
+    /// Plain text, in which `λₕ` and `η²` stand for themselves.
+    pub heading: String,
+    pub is_text: bool,
+    pub cells: Vec<Option<String>>,
+}
+
+impl Table {
+    /// A column that no row fills is left out.
+    fn new(sentences: impl IntoIterator<Item = Option<String>>, mut columns: Vec<Column>) -> Self {
+        columns.retain(|column| column.cells.iter().any(Option::is_some));
+        Self { caption: sentences.into_iter().flatten().collect::<Vec<_>>().join(" "), columns }
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.columns.first().map_or(0, |column| column.cells.len())
+    }
+}
+
+fn numbers<T>(heading: &str, rows: &[T], cell: impl Fn(&T) -> Option<String>) -> Column {
+    Column { heading: heading.into(), is_text: false, cells: rows.iter().map(cell).collect() }
+}
+
+fn words<T>(heading: &str, rows: &[T], cell: impl Fn(&T) -> Option<String>) -> Column {
+    Column { is_text: true, ..numbers(heading, rows, cell) }
+}
+
+/// `1.23e-04`: with two digits in the exponent, a column lines up.
+fn scientific(x: f64) -> String {
+    let text = format!("{x:.2e}");
+    let padded = |(digits, exponent): (&str, &str)| Some(format!("{digits}e{:+03}", exponent.parse::<i32>().ok()?));
+    text.split_once('e').and_then(padded).unwrap_or(text)
+}
+
+fn decimal(x: f64, places: usize) -> String {
+    let is_plain = (10_f64.powi(1 - places as i32)..1000.0).contains(&x.abs()) || places <= 2 && x.abs() < 1.0;
+    if is_plain { format!("{x:.places$}") } else { scientific(x) }
+}
+
+/// The eigenvalues of a run's last step.
+pub(in crate::output) fn eigenvalues(entry: &Entry) -> Table {
+    let all = entry.last_modes();
+    let modes = &all[..all.len().min(MOST_VALUES)];
+    let fit = |mode: &Mode| entry.run.fits.get(mode.index - 1);
+    let remark = |mode: &Mode| {
+        let remarks: Vec<_> =
+            digits::caveat(mode).into_iter().chain(mode.is_spurious().then_some("spurious")).collect();
+        Some(remarks.join(", ")).filter(|remark| !remark.is_empty())
+    };
+    let is_sensitive = modes.iter().any(|mode| mode.condition.is_some_and(|condition| condition > 1.005));
+    let columns = vec![
+        numbers("mode", modes, |mode| Some(mode.index.to_string())),
+        numbers("λ", modes, |mode| Some(digits::value(mode))),
+        numbers("frequency", modes, digits::frequency),
+        numbers("error", modes, |mode| mode.error.map(scientific)),
+        numbers("order", modes, |mode| Some(decimal(fit(mode)?.order?, 2))),
+        numbers("condition", modes, |mode| Some(decimal(mode.condition.filter(|_| is_sensitive)?, 2))),
+        words("remark", modes, remark),
+    ];
+    Table::new([first_note(all.len(), MOST_VALUES, "eigenvalues")], columns)
+}
+
+/// A row for each run, with its first eigenvalues.
+pub(in crate::output) fn overview(entries: &[Entry], most: usize) -> Table {
+    let rows: Vec<_> = spread(entries, most).collect();
+    let mut columns = vec![
+        words("run", &rows, |entry| Some(entry.label.clone())),
+        numbers("unknowns", &rows, |entry| Some(entry.run.steps.last()?.dofs.to_string())),
+    ];
+    let value = |entry: &Entry, place| entry.last_modes().get(place).map(digits::value);
+    columns.extend((0..LEADING_VALUES).map(|place| numbers(&lambda(place + 1), &rows, |entry| value(entry, place))));
+    columns.push(words("ending", &rows, |entry| Some(entry.run.stopped.ending().into())));
+    let count = entries.iter().map(|entry| entry.last_modes().len()).max().unwrap_or(0);
+    let lacks_bars = rows.iter().flat_map(|entry| entry.last_modes()).any(|mode| digits::caveat(mode).is_some());
+    let sentences = [
+        Some("The last step of each run.".into()),
+        lacks_bars.then(|| "A value without ± has no trusted error bar.".into()),
+        spread_note(entries.len(), most, "runs"),
+        first_note(count, LEADING_VALUES, "eigenvalues"),
+    ];
+    Table::new(sentences, columns)
+}
+
+/// How the first eigenvalues converged: a table for each, and one for its dual indicators where they differ.
+pub(in crate::output) fn histories(run: &Run, most: usize) -> impl Iterator<Item = Table> {
+    let modes = run.steps.last().map_or(&[][..], |step| &step.modes);
+    modes.iter().take(most).flat_map(move |mode| {
+        let differs = mode.primal.zip(mode.dual).is_some_and(|(primal, dual)| primal.total != dual.total);
+        [false, true].into_iter().take(1 + usize::from(differs)).map(move |dual| history(run, mode.index, dual))
+    })
+}
+
+fn history(run: &Run, index: usize, dual: bool) -> Table {
+    type Row<'a> = (&'a Step, &'a Mode);
+    let steps = spread(&run.steps, MOST_STEPS);
+    let rows: Vec<Row> = steps.filter_map(|step| Some((step, step.modes.get(index - 1)?))).collect();
+    let error = |&(step, mode): &Row| mode.error.or_else(|| Some(distances(run, step, mode)?[0]));
+    let parts = |(_, mode): &Row| if dual { mode.dual } else { mode.primal };
+    let part = |heading, of: fn(Parts) -> f64| numbers(heading, &rows, |row| parts(row).map(of).map(scientific));
+    let effectivity = |row: &Row| Some(error(row)? / parts(row)?.total).filter(|ratio| ratio.is_finite());
+    let columns = vec![
+        numbers("unknowns", &rows, |(step, _)| Some(step.dofs.to_string())),
+        numbers("λₕ", &rows, |(_, mode)| {
+            Some(digits::plain(mode, if mode.im == 0.0 { DIGITS } else { DIGITS - 3 }))
+        }),
+        numbers("error", &rows, |row| error(row).map(scientific)),
+        numbers("order", &rows, |(_, mode)| Some(decimal(mode.observed_order?, 2))),
+        part("residual", |parts| parts.residual),
+        part("consistency", |parts| parts.consistency),
+        part("jump", |parts| parts.jump),
+        part("η²", |parts| parts.total),
+        numbers("effectivity", &rows, |row| Some(decimal(effectivity(row)?, 4))),
+    ];
+    let is_extrapolated = rows.iter().any(|row| row.1.error.is_none() && error(row).is_some());
+    let sentences = [
+        Some(format!("Convergence of {}{}.", lambda(index), if dual { ", with the dual indicators" } else { "" })),
+        is_extrapolated.then(|| "Errors are against the extrapolated limit.".into()),
+        rows.iter().find_map(effectivity).map(|_| "The effectivity is error / η².".into()),
+        spread_note(run.steps.len(), MOST_STEPS, "steps"),
+    ];
+    Table::new(sentences, columns)
+}
