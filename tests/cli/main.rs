@@ -4,6 +4,7 @@
 mod cluster;
 mod commands;
 mod exits;
+mod report;
 mod results;
 mod resume;
 mod sweeps;

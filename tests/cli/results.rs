@@ -46,11 +46,9 @@ fn output_write_decides_the_files() {
     let folder = Folder::with(L_SHAPE);
     folder.run(0, &["output.write=[]"]);
     assert_eq!(folder.list("s.out"), ["results.json"]);
+    folder.run(0, &["output.write=report"]);
+    assert_eq!(folder.list("s.out"), ["adaptive.pictures", "report.html", "results.json"]);
     folder.run(0, &["title=<a> & b"]);
-    assert_eq!(
-        folder.list("s.out"),
-        ["adaptive.csv", "adaptive.mesh.json", "adaptive.vtu", "convergence.svg", "errors.svg", "results.json"]
-    );
     assert!(folder.read("s.out/errors.svg").contains("&lt;a&gt; &amp; b"));
     assert_eq!(folder.read("s.out/adaptive.csv").lines().count(), 4);
     assert!(folder.read("s.out/adaptive.vtu").contains("dual1_re"));
