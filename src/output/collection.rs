@@ -6,6 +6,7 @@ use std::path::Path;
 use serde_json::Value;
 
 use super::excerpt::clip;
+use crate::reference::distances;
 use crate::results::{Mode, Results, Run, Step};
 
 /// Titles and labels are cut to this many characters.
@@ -96,6 +97,11 @@ pub(super) fn items(value: &Value) -> &[Value] {
 pub(super) fn regions(study: &Value) -> String {
     let selections = items(&study["region"]).iter().flat_map(|region| [&region["on"], &region["where"]]);
     clip(&selections.flat_map(items).map(text).collect::<Vec<_>>().join(", "), LONGEST)
+}
+
+/// Against the reference value, or else the extrapolated limit.
+pub(super) fn observed_error(run: &Run, step: &Step, mode: &Mode) -> Option<f64> {
+    mode.error.or_else(|| Some(distances(run, step, mode)?[0]))
 }
 
 impl Entry<'_> {

@@ -50,7 +50,8 @@ fn the_command_makes_the_files_of_the_run_again() {
 fn a_table_has_the_columns_of_a_paper() {
     let folder = solved();
     let (table, results) = (folder.read("s.out/adaptive.tex"), folder.results());
-    let heading = r"unknowns & $\lambda _{h}$ & error & order & residual & consistency & jump & $\eta ^{2}$ & effectivity";
+    let heading =
+        r"unknowns & $\lambda _{h}$ & error & order & residual & consistency & jump & $\eta ^{2}$ & effectivity";
     let row = table.split_once(heading).unwrap().1.lines().nth(4).unwrap();
     let plain = row.replace(r"\mathrm", "").replace(['$', '{', '}', '\\', ' '], "");
     let (step, mode) = (last_step(&results["runs"][0]), &last_step(&results["runs"][0])["modes"][0]);

@@ -122,7 +122,7 @@ def test_the_smallest_cells_are_drawn_where_single_precision_ends(solve, visit):
     study = """
     domain = { shape = "polygon", vertices = [[0, 0], [2, 0], [2, 1], [0, 1]], size = 0.5 }
     boundary = [{ where = "y < 0.01 and x < 1", condition = "neumann" }]
-    refine.tolerance = 1e-11
+    refine = { tolerance = 0, max_dofs = 4000 }
     """
     page = visit(solve(study) / "report.html")
     page.select_option("#part", "modulus")

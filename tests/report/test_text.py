@@ -61,9 +61,9 @@ def test_text_stays_text(named, visit):
 def test_any_character_compiles_through_input(solve, polymode, tmp_path):
     folder = solve("domain.shape = 'square'\nrefine.max_steps = 2")
     results = json.loads((folder / "results.json").read_text())
-    codes = [*range(0x180), *range(0x370, 0x400), *range(0x2010, 0x2270), 0x4E2D, 0x1F600]
+    codes = [*range(0x180), *range(0x370, 0x400), *range(0x2010, 0x2270), 0x1F600]
     titles = ["".join(map(chr, codes[start : start + 200])) for start in range(0, len(codes), 200)]
-    titles += ["[x] ²₁² a--b \\end{document} ^^41", "*Größe λ"]
+    titles += ["[x] ²₁² a--b \\end{document} ^^41", "*Größe λ 中"]
     for number, title in enumerate(titles):
         results["study"]["title"] = title
         (tmp_path / f"{number}.json").write_text(json.dumps(results))

@@ -117,6 +117,7 @@ fn operator(sign: &str, is_prefix: bool) -> Markup {
 fn number(x: f64, spelling: &str) -> Markup {
     let scientific = format!("{x:e}");
     match scientific.split_once('e').filter(|_| x != 0.0 && !(1e-4..1e6).contains(&x)) {
+        None if x == std::f64::consts::PI => html! { mi { "π" } },
         None => html! { mn { (spelling.strip_suffix(".0").unwrap_or(spelling)) } },
         Some((digits, exponent)) => html! {
             mrow { @if digits != "1" { mn { (digits) } mo { "×" } } msup { mn { "10" } mn { (exponent.replace('-', "−")) } } }

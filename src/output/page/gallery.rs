@@ -7,6 +7,7 @@ use serde::Serialize;
 use crate::output::collection::Entry;
 use crate::output::digits::{lambda, value};
 use crate::output::picture::store::Subject;
+use crate::results::Strategy;
 
 /// No stored file is larger.
 const LARGEST_FILE: usize = 32 << 20;
@@ -24,7 +25,10 @@ pub(super) struct Album<'a> {
     modes: Vec<ModePicture>,
     /// Whether a picture was left out for its size, and whether one was not found.
     pub is_thinned: bool,
-    pub is_incomplete: bool,
+    is_incomplete: bool,
+    /// Whether its meshes are worth a first look.
+    #[serde(skip)]
+    pub is_graded: bool,
 }
 
 #[derive(Serialize)]
@@ -100,6 +104,7 @@ impl<'a> Album<'a> {
             modes: Vec::new(),
             is_thinned: false,
             is_incomplete: false,
+            is_graded: matches!(entry.run.strategy, Strategy::Adaptive | Strategy::Hp),
         }
     }
 

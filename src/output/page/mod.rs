@@ -29,8 +29,8 @@ const SCRIPT: &str = concat!(
 pub(super) fn compose(collection: &Collection, figures: &[Figure]) -> String {
     let title = if collection.title.is_empty() { "Eigenvalue study" } else { &collection.title };
     let mut figures: Vec<_> = figures.iter().collect();
-    // Single panels go side by side.
-    figures.sort_by_key(|figure| figure.is_wide());
+    // A sweep is what its study is about; after it, single panels go side by side.
+    figures.sort_by_key(|figure| (figure.name != "spectrum", figure.is_wide()));
     let figures = html! { .figures { @for figure in figures { (figure.to_html()) } } };
     let (problem, values) = (problem::problems(collection), runs::eigenvalues(collection));
     let (tables, endings) = (runs::histories(collection), runs::endings(collection));

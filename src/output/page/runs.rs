@@ -6,12 +6,14 @@ use maud::{Markup, html};
 
 use crate::output::Collection;
 use crate::output::collection::Entry;
+use crate::output::digits::significant;
 use crate::output::excerpt::{clip, first_note, grouped, spread, spread_note};
 use crate::output::table::layout::{self, Table};
 use crate::results::{Source, Stopped};
 
 /// More runs share one table.
 const MOST_CARDS: usize = 6;
+const MOST_CARD_ROWS: usize = 2000;
 const MOST_OVERVIEW_ROWS: usize = 1000;
 const MOST_HISTORIES: usize = 12;
 const MOST_HISTORY_ROWS: usize = 4000;
@@ -73,10 +75,10 @@ fn card(entry: &Entry) -> Markup {
             h3 { (entry.label) " " (ending(run.stopped)) }
             @if let Some(step) = run.steps.last() {
                 @if step.modes.is_empty() { p { "No eigenvalue lies in the range." } }
-                @else { (table(&layout::eigenvalues(entry))) }
+                @else { (table(&layout::eigenvalues(entry, MOST_CARD_ROWS))) }
                 p.note {
                     "Step " (run.steps.len()) ": " (grouped(step.dofs)) " unknowns on " (grouped(step.cells))
-                    " cells of order up to " (step.max_order) ", after " (crate::output::digits::significant(seconds, 2)) " s."
+                    " cells of order up to " (step.max_order) ", after " (significant(seconds, 2)) " s."
                     @if let Some(reference) = reference { " Errors are against " (reference) "." }
                     @if !run.warnings.is_empty() { " " a href="#endings" { "It has warnings." } }
                 }
@@ -96,11 +98,12 @@ pub(super) fn histories(collection: &Collection) -> Markup {
             @let most = (rows / (2 * entry.run.steps.len())).clamp(1, MOST_HISTORY_MODES);
             details open[place == 0] {
                 summary { (entry.label) }
+                @if collection.entries.len() > MOST_CARDS { (table(&layout::eigenvalues(entry, rows))) }
                 @if let Some(note) = first_note(entry.last_modes().len(), most, "eigenvalues") { p.note { (note) } }
                 @for (number, history) in layout::histories(entry.run, most).enumerate() {
                     @if number == 0 { (table(&history)) } @else {
-                        @let heading = history.caption.split_inclusive('.').next();
-                        details { summary { (heading.unwrap_or_default()) } (table(&history)) }
+                        @let (heading, rest) = history.caption.split_once('.').unwrap_or_default();
+                        details { summary { (heading) } (table(&Table { caption: rest.into(), ..history })) }
                     }
                 }
             }

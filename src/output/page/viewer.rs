@@ -56,12 +56,13 @@ fn pane(name: &str, description: &str, controls: Markup) -> Markup {
 
 fn controls(albums: &[Album]) -> Markup {
     let data = json!({"albums": albums, "sequential": SEQUENTIAL.palette(), "diverging": DIVERGING.palette()});
+    let first = albums.iter().position(|album| album.is_graded).unwrap_or(0);
     html! {
         noscript { p { "The pictures need JavaScript." } }
         #viewer aria-busy="true" {
             .controls {
                 label hidden[albums.len() == 1] {
-                    "Run" select #run { @for (place, album) in albums.iter().enumerate() { option value=(place) { (album.label) } } }
+                    "Run" select #run { @for (place, album) in albums.iter().enumerate() { option value=(place) selected[place == first] { (album.label) } } }
                 }
                 .buttons role="group" aria-label="Zoom" {
                     button #zoom-in type="button" aria-label="Zoom in" { "+" }

@@ -21,6 +21,7 @@ const HIGHEST_DEGREE: u8 = 10;
 /// For cells below [`SMALL`] of the domain's width, on which no mode oscillates.
 const SMALL_DEGREE: u8 = 4;
 const SMALL: f64 = 1.0 / 64.0;
+const ROUNDOFF: f64 = 1e-9;
 const BLOCK_DEGREE: u8 = 2;
 /// A block's polynomial is fitted to this many of its cells.
 const FITTED_CELLS: usize = 16;
@@ -92,10 +93,24 @@ impl Modes {
             // The first call settles the phases, which other threads would only wait for.
             sample(0, &[survey.boxes[0][0]]);
             let values: Vec<_> = by_patch.par_iter().with_min_len(64).map(of_patch).collect();
-            DMatrix::from_iterator(count * components, nodes, values.iter().flatten().copied())
+            let mut values = DMatrix::from_iterator(count * components, nodes, values.iter().flatten().copied());
+            drop_roundoff(&mut values, components);
+            values
         };
         let sides = duals.iter().map(side).collect();
         Some(Self { patches, triangles, count, components, sides })
+    }
+}
+
+/// A real mode among complex ones has an imaginary part of round-off, which a colour scale would magnify.
+fn drop_roundoff(values: &mut DMatrix<Complex64>, components: usize) {
+    let mut largest = vec![[0.0_f64; 2]; values.nrows() / components];
+    for (row, z) in values.column_iter().flat_map(|column| column.into_iter().enumerate()) {
+        let [re, im] = &mut largest[row / components];
+        (*re, *im) = (re.max(z.re.abs()), im.max(z.im.abs()));
+    }
+    for (mode, _) in largest.iter().enumerate().filter(|&(_, &[re, im])| im > 0.0 && im < ROUNDOFF * re) {
+        values.rows_mut(mode * components, components).apply(|z| z.im = 0.0);
     }
 }
 

@@ -75,7 +75,8 @@ impl Axis {
         let decade = 10_f64.powf(least.log10().floor());
         let spacing = decade * [1.0, 2.0, 5.0].into_iter().find(|digit| digit * decade >= least).unwrap_or(10.0);
         let (first, decimals) = ((self.low / spacing).ceil(), (-spacing.log10() - 1e-9).ceil().max(0.0) as usize);
-        let label = |value: f64| match (1e-5..1e6).contains(&spacing) {
+        let label = |value: f64| match value == 0.0 || (1e-5..1e6).contains(&spacing) {
+            _ if value == 0.0 && decimals > 5 => "0".into(),
             true => format!("{value:.decimals$}"),
             false => format!("{:e}", format!("{value:.6e}").parse().unwrap_or(value)),
         };

@@ -52,6 +52,10 @@ impl Pen {
         Self { colour, marker: MARKERS[number % MARKERS.len()], fill: colour, ..Self::GREY }
     }
 
+    pub fn hollow(self) -> Self {
+        Self { fill: "#fff", ..self }
+    }
+
     pub fn dashed(self) -> Self {
         Self { dashes: "6 4", width: 1.2, fill: "#fff", ..self }
     }
@@ -108,10 +112,14 @@ impl Canvas {
 
     /// A line of plain text above the panel, in smaller type if it is long.
     pub fn caption(&mut self, text: &str) {
+        self.caption_at(ACROSS[0].midpoint(ACROSS[1]), text);
+    }
+
+    pub fn caption_at(&mut self, centre: f64, text: &str) {
         let text = clip(text, 110);
         let letters = LETTER * text.chars().count() as f64;
         let size = ((TILE[0] - 8.0) / letters).min(14.0);
-        let centre = ACROSS[0].midpoint(ACROSS[1]).min(TILE[0] - 4.0 - size * letters / 2.0);
+        let centre = centre.min(TILE[0] - size * letters / 2.0).max(size * letters / 2.0);
         self.text([centre, UP[1] - 10.0], "middle", &format!(r#"font-size="{size:.1}""#), &escape(&text));
     }
 

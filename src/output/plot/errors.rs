@@ -6,18 +6,19 @@ use super::canvas::{ACROSS, Canvas, PENS, Panel, Pen, UP};
 use super::curves::{self, Guide, curve, draw_guide, guide, has_slope, shown};
 use super::figure::Figure;
 use crate::output::Collection;
-use crate::output::collection::Entry;
+use crate::output::collection::{Entry, observed_error};
 use crate::output::digits::lambda;
 use crate::output::excerpt::spread;
-use crate::results::Mode;
+use crate::results::{Mode, Run, Step};
 
 const MOST_GUIDES: usize = 5;
 
-type Quantity = (&'static str, fn(Pen) -> Pen, fn(&Mode) -> Option<f64>);
+type Quantity = (&'static str, fn(Pen) -> Pen, fn(&Run, &Step, &Mode) -> Option<f64>);
 
-const ERROR: Quantity = ("error", |pen| pen, |mode| mode.error);
-const BAR: Quantity = ("error bar", Pen::dotted, |mode| mode.error_bar);
-const ESTIMATE: Quantity = ("estimate", Pen::dashed, |mode| mode.estimate);
+const ERROR: Quantity = ("error", |pen| pen, |_, _, mode| mode.error);
+const DISTANCE: Quantity = ("distance to the extrapolated limit", Pen::hollow, observed_error);
+const BAR: Quantity = ("error bar", Pen::dotted, |_, _, mode| mode.error_bar);
+const ESTIMATE: Quantity = ("estimate", Pen::dashed, |_, _, mode| mode.estimate);
 
 struct Curve {
     run: usize,
@@ -41,13 +42,15 @@ pub(in crate::output) fn draw(collection: &Collection) -> Figure {
     }
     let runs = entries.iter().enumerate().map(|(number, entry)| (Pen::numbered(number), entry.label.clone()));
     let is_drawn = |quantity: &Quantity| curves.iter().any(|curve| curve.quantity.0 == quantity.0);
-    let styles =
-        [ERROR, BAR, ESTIMATE].into_iter().filter(is_drawn).map(|(name, pen, _)| (pen(Pen::GREY), name.into()));
+    let styles = [ERROR, DISTANCE, BAR, ESTIMATE]
+        .into_iter()
+        .filter(is_drawn)
+        .map(|(name, pen, _)| (pen(Pen::GREY), name.into()));
     Figure {
         name: "errors",
         heading: "Error and estimate",
-        explanation: "The estimate has the error's rate, but not its size. Without a reference value, the error bar \
-                      stands in for the error.",
+        explanation: "The estimate has the error's rate, but not its size. Errors need a reference value, which \
+                      reference.compute = true provides.",
         notes: curves::notes(&all, PENS),
         legend: runs.chain(styles).collect(),
         panels: vec![canvas],
@@ -70,12 +73,14 @@ fn curves(entries: &[&Entry]) -> Vec<Curve> {
     let mut curves = Vec::new();
     for (run, entry) in entries.iter().enumerate() {
         let of = |quantity: Quantity| {
-            let points =
-                curve(entry.run, |step| shown(entry, step).into_iter().filter_map(quantity.2).reduce(f64::max));
+            let points = curve(entry.run, |step| {
+                shown(entry, step).into_iter().filter_map(|mode| quantity.2(entry.run, step, mode)).reduce(f64::max)
+            });
             (!points.is_empty()).then_some(Curve { run, quantity, points })
         };
-        curves.extend(of(ERROR).or_else(|| of(BAR)));
-        curves.extend(of(ESTIMATE));
+        let unmeasured = || [DISTANCE, ESTIMATE, BAR].map(of);
+        let own = of(ERROR).map_or_else(unmeasured, |error| [Some(error), of(ESTIMATE), None]);
+        curves.extend(own.into_iter().flatten());
     }
     curves
 }
@@ -84,7 +89,9 @@ fn curves(entries: &[&Entry]) -> Vec<Curve> {
 fn guides(entries: &[&Entry], curves: &[Curve]) -> Vec<Guide> {
     let mut guides: Vec<Guide> = Vec::new();
     for of_run in curves.chunk_by(|a, b| a.run == b.run).filter(|of_run| has_slope(entries[of_run[0].run].run)) {
-        let guide = of_run.iter().find_map(|curve| guide(&curve.points));
+        // The distance to a limit that was fitted to the same steps falls too steeply at its end.
+        let mut sound = of_run.iter().filter(|curve| curve.quantity.0 != DISTANCE.0);
+        let guide = sound.find_map(|curve| guide(&curve.points));
         guides.extend(guide.filter(|new| guides.iter().all(|old| old.label != new.label)));
     }
     guides.truncate(MOST_GUIDES);

@@ -4,7 +4,7 @@ use super::canvas::{Canvas, PENS, Panel, Pen};
 use super::curves::{self, curve, shown};
 use super::figure::Figure;
 use crate::output::Collection;
-use crate::output::collection::Entry;
+use crate::output::collection::{Entry, observed_error};
 use crate::output::excerpt::spread;
 use crate::results::{Mode, Parts, Step};
 
@@ -26,27 +26,35 @@ fn sum(entry: &Entry, step: &Step, value: impl Fn(&Mode) -> Option<f64>) -> Opti
     shown(entry, step).into_iter().map(value).sum()
 }
 
-/// `None` unless some run has an effectivity at two steps.
+/// `None` unless some run has two steps, and an effectivity.
 pub(super) fn effectivity(collection: &Collection) -> Option<Figure> {
-    let all = collection.with_steps(1);
-    let ratio = |entry: &Entry, above: fn(&Mode) -> Option<f64>| {
-        curve(entry.run, |step| Some(sum(entry, step, above)? / sum(entry, step, |mode| mode.estimate)?))
+    let all = collection.with_steps(2);
+    let ratio = |entry: &Entry, above: &dyn Fn(&Step, &Mode) -> Option<f64>| {
+        curve(entry.run, |step| {
+            let pairs = shown(entry, step).into_iter().filter_map(|mode| above(step, mode).zip(mode.estimate));
+            pairs.reduce(|a, b| (a.0 + b.0, a.1 + b.1)).map(|(error, estimate)| error / estimate)
+        })
     };
-    let (mut curves, mut legend, mut has_bars) = (Vec::new(), Vec::new(), false);
+    let (mut curves, mut legend, mut has_limits, mut has_bars) = (Vec::new(), Vec::new(), false, false);
     for (number, entry) in spread(&all, PENS).enumerate() {
-        let (mut pen, mut points) = (Pen::numbered(number), ratio(entry, |mode| mode.error));
+        let (mut pen, mut points) = (Pen::numbered(number), ratio(entry, &|_, mode| mode.error));
         if points.is_empty() {
-            (pen, points) = (pen.dotted(), ratio(entry, |mode| mode.error_bar));
+            (pen, points) = (pen.hollow(), ratio(entry, &|step, mode| observed_error(entry.run, step, mode)));
+            has_limits |= !points.is_empty();
+        }
+        if points.is_empty() {
+            (pen, points) = (pen.dotted(), ratio(entry, &|_, mode| mode.error_bar));
             has_bars |= !points.is_empty();
         }
         legend.extend((!points.is_empty()).then(|| (pen, entry.label.clone())));
         curves.push((pen, points));
     }
-    curves.iter().find(|(_, points)| points.len() > 1)?;
+    legend.first()?;
     let panel = Panel::logarithmic(curves.iter().flat_map(|(_, points)| points));
     let mut canvas = Canvas::framed(&panel, ["unknowns", "error / estimate"]);
     curves.iter().for_each(|(pen, points)| canvas.curve(&panel, *pen, points));
     let mut notes = curves::notes(&all, PENS);
+    notes.extend(has_limits.then(|| "Hollow marks are against the extrapolated limit.".into()));
     notes.extend(has_bars.then(|| "On a dotted curve the error bar stands in for the error.".into()));
     Some(Figure {
         name: "effectivity",

@@ -12,7 +12,8 @@ use crate::output::picture::Patches;
 /// The square that holds the domain.
 pub(super) const CORNER: Point = [16.0, UP[1] + 2.0];
 pub(super) const SIDE: f64 = TILE[1] - CORNER[1] - 10.0;
-const BAR_LEFT: f64 = CORNER[0] + SIDE + 16.0;
+pub(super) const MIDDLE: f64 = CORNER[0] + SIDE / 2.0;
+pub(super) const BAR_LEFT: f64 = CORNER[0] + SIDE + 16.0;
 const BAR_WIDTH: f64 = 14.0;
 pub(super) const BAR: [f64; 2] = [CORNER[1] + SIDE - 20.0, CORNER[1] + 20.0];
 const BAR_STEPS: u8 = 64;

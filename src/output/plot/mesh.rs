@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::axis::Axis;
 use super::canvas::Canvas;
 use super::figure::Figure;
-use super::map::{BAR, Map, banded_bar, colour_bar};
+use super::map::{BAR, MIDDLE, Map, banded_bar, colour_bar};
 use crate::output::collection::regions;
 use crate::output::colours::SEQUENTIAL;
 use crate::output::excerpt::grouped;
@@ -52,14 +52,15 @@ fn shaded(map: &Map, paths: &[String], name: &str, share: impl Fn(usize) -> Opti
     let element = |(&(is_cell, shade), path): (&(bool, Option<u8>), &String)| {
         let bare = if is_cell { "#fff" } else { "#bbb" };
         let fill = shade.map_or(bare.into(), |shade| SEQUENTIAL.hex(f64::from(shade) / SHADES));
-        let stroke = if is_cell { "#222" } else { &fill };
+        let edge = if shade.is_some_and(|shade| f64::from(shade) < SHADES / 8.0) { "#999" } else { "#222" };
+        let stroke = if is_cell { edge } else { &fill };
         Map::path(
             path,
             &format!(r#"fill="{fill}" stroke="{stroke}" stroke-width="{width:.0}" stroke-linejoin="round""#),
         )
     };
     let mut canvas = map.clipped(name, &groups.iter().map(element).collect::<String>());
-    canvas.caption(name);
+    canvas.caption_at(MIDDLE, name);
     canvas
 }
 

@@ -1,12 +1,13 @@
 //! `NAME.modes.svg`: the first modes of the last step.
 
+use num_complex::Complex64;
 use polymode_meshes::geometry::norm;
 use rayon::prelude::*;
 
 use super::axis::Axis;
 use super::canvas::Canvas;
 use super::figure::Figure;
-use super::map::{BAR, Map, colour_bar};
+use super::map::{BAR, BAR_LEFT, MIDDLE, Map, colour_bar};
 use super::raster::{PIXELS, Raster};
 use crate::output::colours::{DIVERGING, SEQUENTIAL};
 use crate::output::digits::{lambda, value};
@@ -20,77 +21,94 @@ const MOST_CELLS: usize = 4000;
 /// In pixels of the raster.
 const ARROW_SPACING: usize = 12;
 
-#[derive(Clone, Copy, PartialEq)]
-enum Part {
-    Real,
-    Imaginary,
+/// What one panel shows.
+#[derive(Clone, Copy)]
+struct View {
+    place: usize,
+    side: usize,
+    /// `None` for a real mode.
+    is_imaginary: Option<bool>,
 }
 
 pub(in crate::output) fn draw(modes: &Modes, values: &[Mode]) -> Figure {
     let (map, count) = (Map(&modes.patches), modes.count.min(MOST_MODES));
     let raster = Raster::new(&map, modes);
-    let mut edges = String::new();
-    if modes.patches.block_count() == 0 && modes.patches.traits.len() <= MOST_CELLS {
-        (0..modes.patches.traits.len()).for_each(|cell| map.trace(&mut edges, &modes.patches.polygon(cell)));
-    }
-    let edges = Map::path(&edges, r##"fill="none" stroke="#000" stroke-opacity="0.2" stroke-width="30""##);
-    let mut views = Vec::new();
-    for (place, side) in (0..count).flat_map(|place| (0..modes.sides.len()).map(move |side| (place, side))) {
-        let is_complex = modes.sides[side].row(place * modes.components).iter().any(|z| z.im != 0.0);
-        views.push((place, side, Part::Real));
-        views.extend(is_complex.then_some((place, side, Part::Imaginary)));
-    }
-    let draw_panel = |(number, &(place, side, part)): (usize, &(usize, usize, Part))| {
-        let component = |component: usize| {
-            let row = modes.sides[side].row(place * modes.components + component);
-            raster.evaluate(&row.iter().map(|z| if part == Part::Imaginary { z.im } else { z.re }).collect::<Vec<_>>())
-        };
-        let components: Vec<_> = (0..modes.components).map(component).collect();
-        let mut canvas = paint(&map, &raster, &components, &format!("mode{number}"), &edges);
-        let is_complex = views.contains(&(place, side, Part::Imaginary));
-        let name = format!("{}{}", ["u", "w"][modes.components - 1], ["", "*"][side]);
-        let part = if !is_complex {
-            ""
-        } else if part == Part::Imaginary {
-            "Im "
-        } else {
-            "Re "
-        };
-        canvas.caption(&format!("{part}{name}, {} = {}", lambda(place + 1), value(&values[place])));
+    let draw_panel = |(number, &View { place, side, is_imaginary }): (usize, &View)| {
+        let rows = modes.sides[side].rows(place * modes.components, modes.components);
+        let part = |z: &Complex64| if is_imaginary == Some(true) { z.im } else { z.re };
+        let nodes = rows.row_iter().map(|row| row.iter().map(part).collect::<Vec<_>>());
+        let components: Vec<_> = nodes.map(|nodes| raster.evaluate(&nodes)).collect();
+        let mut canvas = paint(&map, &raster, &components, &format!("mode{number}"));
+        let part = is_imaginary.map_or("", |is_imaginary| if is_imaginary { "Im " } else { "Re " });
+        let name = format!("{part}{}{}", ["u", "w"][modes.components - 1], ["", "*"][side]);
+        canvas.caption_at(MIDDLE, &format!("{name}, {} = {}", lambda(place + 1), value(&values[place])));
         canvas
     };
+    let mut panels: Vec<_> = views(modes, count).par_iter().enumerate().map(draw_panel).collect();
+    panels[0].0.insert_str(0, &edges(&map));
     let notes = [
         first_note(values.len(), count, "modes"),
         (modes.sides.len() > 1).then(|| "A star marks the dual mode.".into()),
         (modes.components > 1).then(|| "The colour is the length of the vector.".into()),
     ];
-    let panels = views.par_iter().enumerate().map(draw_panel).collect();
     let is_paired = modes.sides.len() > 1;
     Figure { heading: "Modes", notes: notes.into_iter().flatten().collect(), panels, is_paired, ..Figure::default() }
 }
 
-fn paint(map: &Map, raster: &Raster, components: &[Vec<f64>], name: &str, edges: &str) -> Canvas {
-    let lengths: Vec<_> =
-        components.get(1).iter().flat_map(|y| components[0].iter().zip(*y)).map(|(x, y)| norm([*x, *y])).collect();
+/// A dual mode comes beside its primal.
+fn views(modes: &Modes, count: usize) -> Vec<View> {
+    let mut views = Vec::new();
+    for place in 0..count {
+        let mut values = modes.sides.iter().flat_map(|side| side.rows(place * modes.components, modes.components));
+        let parts: &[_] = if values.any(|z| z.im != 0.0) { &[Some(false), Some(true)] } else { &[None] };
+        for &is_imaginary in parts {
+            views.extend((0..modes.sides.len()).map(|side| View { place, side, is_imaginary }));
+        }
+    }
+    views
+}
+
+/// Defines the path that all panels use.
+fn edges(map: &Map) -> String {
+    let (mut path, cells) = (String::new(), map.0.traits.len());
+    if map.0.block_count() == 0 && cells <= MOST_CELLS {
+        (0..cells).for_each(|cell| map.trace(&mut path, &map.0.polygon(cell)));
+    }
+    let opacity = (6.0 / (cells as f64).sqrt()).clamp(0.2, 0.5);
+    let style = format!(r##"id="edges" fill="none" stroke="#000" stroke-opacity="{opacity:.2}" stroke-width="40""##);
+    format!("<defs>{}</defs>\n", Map::path(&path, &style))
+}
+
+fn paint(map: &Map, raster: &Raster, components: &[Vec<f64>], name: &str) -> Canvas {
+    let pairs = components.get(1).into_iter().flat_map(|y| components[0].iter().zip(y));
+    let lengths: Vec<_> = pairs.map(|(x, y)| norm([*x, *y])).collect();
     let values = if lengths.is_empty() { &components[0] } else { &lengths };
-    let high = reach(values);
+    let (high, is_cut) = reach(values);
     let (colours, low) = if lengths.is_empty() { (&DIVERGING, -high) } else { (&SEQUENTIAL, 0.0) };
-    let mut content = raster.image(colours, values.iter().map(|value| (value - low) / (high - low))) + edges;
+    let mut content = raster.image(colours, values.iter().map(|value| (value - low) / (high - low)));
+    content += "<use xlink:href=\"#edges\"/>\n";
     if let [x, y] = components {
         content += &arrows(raster, |pixel| [x[pixel], -y[pixel]].map(|part| part / high.max(lengths[pixel])));
     }
     let mut canvas = map.clipped(name, &content);
     colour_bar(&mut canvas, colours, &Axis::spanning([low, high], BAR, false));
+    if is_cut {
+        canvas.text([BAR_LEFT, BAR[1] - 8.0], "start", r#"font-size="12""#, "peaks cut");
+    }
     canvas
 }
 
-/// The largest size, unless that belongs to a singular peak which would leave the rest without colour.
-fn reach(values: &[f64]) -> f64 {
+/// The largest size, or less where a singular peak would leave the rest without colour; and whether it is less.
+fn reach(values: &[f64]) -> (f64, bool) {
     let mut sizes: Vec<_> = values.iter().map(|value| value.abs()).filter(|size| size.is_finite()).collect();
-    sizes.push(1e-300);
+    sizes.push(0.0);
     let rank = sizes.len() - 1 - sizes.len() / 500;
-    let (_, usual, above) = sizes.select_nth_unstable_by(rank, f64::total_cmp);
-    above.iter().copied().fold(*usual, f64::max).min(1.5 * *usual).max(1e-300)
+    let (_, &mut usual, above) = sizes.select_nth_unstable_by(rank, f64::total_cmp);
+    match above.iter().copied().fold(usual, f64::max) {
+        ..1e-300 => (1.0, false),
+        largest if usual > 1e-300 && largest > 1.5 * usual => (1.5 * usual, true),
+        largest => (largest, false),
+    }
 }
 
 fn arrows(raster: &Raster, vector: impl Fn(usize) -> [f64; 2]) -> String {

@@ -52,7 +52,7 @@ fn overview(collection: &Collection, note: Option<String>) -> Table {
 }
 
 fn of_run(collection: &Collection, entry: &Entry) -> Vec<Table> {
-    let (name, values) = (qualified(&collection.title, &entry.label), layout::eigenvalues(entry));
+    let (name, values) = (qualified(&collection.title, &entry.label), layout::eigenvalues(entry, MOST_ROWS));
     let facts = [
         entry.run.steps.last().map(|step| format!("The eigenvalues with {} unknowns.", step.dofs)),
         Some(regions(entry.study)).filter(|names| !names.is_empty()).map(|names| format!("Regions: {names}.")),

@@ -1,14 +1,12 @@
 //! Tables as papers lay them out, before they become LaTeX or HTML.
 
-use crate::output::collection::Entry;
+use crate::output::collection::{Entry, observed_error};
 use crate::output::digits::{self, lambda};
 use crate::output::excerpt::{first_note, spread, spread_note};
-use crate::reference::distances;
 use crate::results::{Mode, Parts, Run, Step};
 
 const DIGITS: i32 = 11;
 const MOST_STEPS: usize = 200;
-const MOST_VALUES: usize = 2000;
 /// Of each run in an overview.
 const LEADING_VALUES: usize = 4;
 
@@ -51,15 +49,23 @@ fn scientific(x: f64) -> String {
     text.split_once('e').and_then(padded).unwrap_or(text)
 }
 
-fn decimal(x: f64, places: usize) -> String {
-    let is_plain = (10_f64.powi(1 - places as i32)..1000.0).contains(&x.abs()) || places <= 2 && x.abs() < 1.0;
-    if is_plain { format!("{x:.places$}") } else { scientific(x) }
+fn decimal(x: f64) -> String {
+    if x.abs() < 1000.0 { format!("{x:.2}") } else { scientific(x) }
+}
+
+/// To three digits at least.
+fn ratio(x: f64) -> String {
+    match x {
+        1e-3..1e-2 => format!("{x:.5}"),
+        1e-2..1e2 => format!("{x:.4}"),
+        _ => scientific(x),
+    }
 }
 
 /// The eigenvalues of a run's last step.
-pub(in crate::output) fn eigenvalues(entry: &Entry) -> Table {
+pub(in crate::output) fn eigenvalues(entry: &Entry, most: usize) -> Table {
     let all = entry.last_modes();
-    let modes = &all[..all.len().min(MOST_VALUES)];
+    let modes = &all[..all.len().min(most)];
     let fit = |mode: &Mode| entry.run.fits.get(mode.index - 1);
     let remark = |mode: &Mode| {
         let remarks: Vec<_> =
@@ -72,11 +78,11 @@ pub(in crate::output) fn eigenvalues(entry: &Entry) -> Table {
         numbers("λ", modes, |mode| Some(digits::value(mode))),
         numbers("frequency", modes, digits::frequency),
         numbers("error", modes, |mode| mode.error.map(scientific)),
-        numbers("order", modes, |mode| Some(decimal(fit(mode)?.order?, 2))),
-        numbers("condition", modes, |mode| Some(decimal(mode.condition.filter(|_| is_sensitive)?, 2))),
+        numbers("fitted order", modes, |mode| Some(decimal(fit(mode)?.order?))),
+        numbers("condition", modes, |mode| Some(decimal(mode.condition.filter(|_| is_sensitive)?))),
         words("remark", modes, remark),
     ];
-    Table::new([first_note(all.len(), MOST_VALUES, "eigenvalues")], columns)
+    Table::new([first_note(all.len(), most, "eigenvalues")], columns)
 }
 
 /// A row for each run, with its first eigenvalues.
@@ -113,7 +119,7 @@ fn history(run: &Run, index: usize, dual: bool) -> Table {
     type Row<'a> = (&'a Step, &'a Mode);
     let steps = spread(&run.steps, MOST_STEPS);
     let rows: Vec<Row> = steps.filter_map(|step| Some((step, step.modes.get(index - 1)?))).collect();
-    let error = |&(step, mode): &Row| mode.error.or_else(|| Some(distances(run, step, mode)?[0]));
+    let error = |&(step, mode): &Row| observed_error(run, step, mode);
     let parts = |(_, mode): &Row| if dual { mode.dual } else { mode.primal };
     let part = |heading, of: fn(Parts) -> f64| numbers(heading, &rows, |row| parts(row).map(of).map(scientific));
     let effectivity = |row: &Row| Some(error(row)? / parts(row)?.total).filter(|ratio| ratio.is_finite());
@@ -123,12 +129,12 @@ fn history(run: &Run, index: usize, dual: bool) -> Table {
             Some(digits::plain(mode, if mode.im == 0.0 { DIGITS } else { DIGITS - 3 }))
         }),
         numbers("error", &rows, |row| error(row).map(scientific)),
-        numbers("order", &rows, |(_, mode)| Some(decimal(mode.observed_order?, 2))),
+        numbers("order", &rows, |(_, mode)| Some(decimal(mode.observed_order?))),
         part("residual", |parts| parts.residual),
         part("consistency", |parts| parts.consistency),
         part("jump", |parts| parts.jump),
         part("η²", |parts| parts.total),
-        numbers("effectivity", &rows, |row| Some(decimal(effectivity(row)?, 4))),
+        numbers("effectivity", &rows, |row| effectivity(row).map(ratio)),
     ];
     let is_extrapolated = rows.iter().any(|row| row.1.error.is_none() && error(row).is_some());
     let sentences = [

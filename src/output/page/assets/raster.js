@@ -1,6 +1,8 @@
 // Polygons to pixels. A canvas's own paths are single precision, which cannot zoom far into a corner.
 
 const WHITE = 0xffffffff;
+/** Of red and twice green. */
+const DARK = 170;
 
 class Raster {
   /** `thickness` is the pixels in a pixel of the page. */
@@ -81,7 +83,10 @@ class Raster {
     this.trace(ink, patches.outline, 0, 1.4, () => 0.9);
     const { data } = this.image;
     for (let pixel = 0; pixel < ink.length; pixel++) {
-      if (ink[pixel]) for (let i = 4 * pixel; i < 4 * pixel + 3; i++) data[i] *= 1 - ink[pixel];
+      if (!ink[pixel]) continue;
+      // Black would vanish on the darkest colours.
+      const shade = data[4 * pixel] + 2 * data[4 * pixel + 1] < DARK ? 170 : 0;
+      for (let i = 4 * pixel; i < 4 * pixel + 3; i++) data[i] += ink[pixel] * (shade - data[i]);
     }
   }
 

@@ -1,5 +1,8 @@
 // Colour scales, and the bar that explains one.
 
+/** Pictures are made pixel by pixel, so a graphics card would only add copies. */
+const IN_MEMORY = { willReadFrequently: true };
+
 const grouped = (count) => count.toLocaleString("en-US");
 
 function short(value, digits = 3) {
@@ -24,7 +27,7 @@ class Scale {
   static logarithmic(palette, low, high) {
     const stride = Math.ceil((high - low) / 5);
     const ticks = [];
-    for (let decade = Math.floor(high); decade >= low; decade -= stride) ticks.push([decade, short(10 ** decade)]);
+    for (let decade = Math.floor(high); decade >= low; decade -= stride) ticks.push([decade, `1e${decade}`.replace("-", "−")]);
     const ends = [low, high].map((log) => [log, short(10 ** log, 2)]);
     return new Scale(palette, low, high, ticks.length > 1 ? ticks : ends);
   }
@@ -43,7 +46,7 @@ class Scale {
 
   show(bar) {
     const image = new ImageData(new Uint8ClampedArray(this.colours.buffer), 256, 1);
-    bar.querySelector("canvas").getContext("2d").putImageData(image, 0, 0);
+    bar.querySelector("canvas").getContext("2d", IN_MEMORY).putImageData(image, 0, 0);
     const tick = ([value, label]) => {
       const element = document.createElement("span");
       element.textContent = label;

@@ -34,7 +34,7 @@ class Pane {
     const { scale, describe, overlay } = paint(raster);
     Object.assign(this, { state, describe });
     canvas.width = canvas.height = side;
-    const context = canvas.getContext("2d");
+    const context = canvas.getContext("2d", IN_MEMORY);
     context.putImageData(raster.image, 0, 0);
     overlay?.(context);
     this.bar.style.visibility = scale ? "" : "hidden";
