@@ -1,6 +1,6 @@
 //! The files that `output.write` asks for.
 
-use std::{fs, io};
+use std::io;
 
 use polymode_meshes::io::{self as mesh_io, Format};
 use polymode_pencils::Matrix;
@@ -14,9 +14,10 @@ use crate::error::Error;
 use crate::results::{Results, Run};
 use crate::study::{Artifact, Study};
 
-/// The polygons in the picture of a step, and in that of a run's last step.
+/// The polygons in the picture of a step, in that of a run's last step, and in its SVG file.
 const STEP_PATCHES: usize = 10_000;
 const LAST_PATCHES: usize = 60_000;
+const PLOTTED_PATCHES: usize = 20_000;
 /// Only the first points of a sweep keep pictures for the page, and have LaTeX files of their own.
 pub(super) const DETAILED_POINTS: usize = 24;
 /// And fewer have their mesh and modes as SVG.
@@ -78,7 +79,7 @@ impl Directory<'_> {
         }
         if plots {
             let title = collection::qualified(&study.title, &run.label());
-            let mesh = plot::mesh(&Patches::new(&survey, STEP_PATCHES), &step, study.filled());
+            let mesh = plot::mesh(&Patches::new(&survey, PLOTTED_PATCHES), &step, study.filled());
             run.files.mesh_plot = self.write_text(format!("{}.mesh.svg", run.name), &mesh.to_svg(&title))?;
             if let Some(figure) = modes.map(|modes| plot::modes(&modes, &step.modes)) {
                 run.files.modes_plot = self.write_text(format!("{}.modes.svg", run.name), &figure.to_svg(&title))?;
@@ -89,8 +90,6 @@ impl Directory<'_> {
 
     /// Stores a picture of the run's last step so far.
     fn keep(&self, run: &mut Run, subject: Subject, bytes: &[u8]) -> Result<(), Error> {
-        let folder = self.path.join(store::folder(run));
-        fs::create_dir_all(&folder).map_err(|error| Error::unwritable(&folder, error))?;
         self.write(subject.file(run), |out| out.write_all(bytes))?;
         run.files.pictures = Some(store::folder(run));
         if let Some(step) = run.steps.last_mut() {
@@ -108,7 +107,7 @@ impl Directory<'_> {
     pub fn write_summaries(&self, study: &Study, results: &mut Results) -> Result<(), Error> {
         let [tables, plots, report] =
             [Artifact::Tables, Artifact::Plots, Artifact::Report].map(|a| study.output.writes(a));
-        let file = self.path.join("results.json");
+        let file = self.results_path();
         let collection = Collection::new(&[(results, &file)]);
         let (mut files, mut own_files) = (Vec::new(), Vec::new());
         if tables {

@@ -2,23 +2,23 @@
 
 mod artifacts;
 mod checkpoints;
-pub(crate) mod digits;
-mod directory;
 mod collection;
 mod colours;
+pub(crate) mod digits;
+mod directory;
 mod document;
 mod ending;
 mod excerpt;
 mod fields;
+mod mesh;
 mod packing;
 mod page;
 mod picture;
-mod mesh;
 mod plot;
 mod table;
 
 pub(crate) use collection::Collection;
-pub(crate) use document::Document;
 pub(crate) use directory::{Directory, abandon, write_atomically};
+pub(crate) use document::Document;
 pub(crate) use mesh::mesh_format;
 pub use mesh::save_mesh;

@@ -53,7 +53,8 @@ fn shaded(map: &Map, paths: &[String], name: &str, share: impl Fn(usize) -> Opti
         let bare = if is_cell { "#fff" } else { "#bbb" };
         let fill = shade.map_or(bare.into(), |shade| SEQUENTIAL.hex(f64::from(shade) / SHADES));
         let edge = if shade.is_some_and(|shade| f64::from(shade) < SHADES / 8.0) { "#999" } else { "#222" };
-        let stroke = if is_cell { edge } else { &fill };
+        // A block's stroke covers the seams between blocks.
+        let (stroke, width) = if is_cell { (edge, width) } else { (&fill[..], 80.0) };
         Map::path(
             path,
             &format!(r#"fill="{fill}" stroke="{stroke}" stroke-width="{width:.0}" stroke-linejoin="round""#),
