@@ -30,8 +30,8 @@ fn the_results_list_every_file() {
     let names = items(&results["files"]).iter().chain(results["runs"][0]["files"].as_object().unwrap().values());
     let mut listed: Vec<_> = names.map(|name| name.as_str().unwrap()).chain(["results.json"]).collect();
     listed.sort();
-    let written = folder.list("s.out");
-    assert_eq!(written.iter().filter(|name| !name.starts_with('.')).collect::<Vec<_>>(), listed);
+
+    assert_eq!(folder.list("s.out"), listed);
     assert_eq!(folder.list("s.out/adaptive.pictures"), ["modes.bin", "step-1.bin", "step-2.bin", "step-3.bin"]);
 }
 

@@ -47,7 +47,7 @@ fn output_write_decides_the_files() {
     folder.run(0, &["output.write=[]"]);
     assert_eq!(folder.list("s.out"), ["results.json"]);
     folder.run(0, &["output.write=report"]);
-    assert_eq!(folder.list("s.out"), [".checkpoints", "adaptive.pictures", "report.html", "results.json"]);
+    assert_eq!(folder.list("s.out"), ["adaptive.pictures", "report.html", "results.json"]);
     folder.run(0, &["title=<a> & b"]);
     assert!(folder.read("s.out/errors.svg").contains("&lt;a&gt; &amp; b"));
     assert_eq!(folder.read("s.out/adaptive.csv").lines().count(), 4);

@@ -178,7 +178,12 @@ def test_a_phone_needs_no_sideways_scrolling_and_can_pinch(solve, visit):
     assert page.evaluate("document.documentElement.scrollWidth") == 340
     x, y = middle(page, "mesh")
     session = page.context.new_cdp_session(page)
-    for kind, spans in [("touchStart", [-20, 20]), ("touchMove", [-50, 50]), ("touchMove", [-80, 80]), ("touchEnd", [])]:
+    for kind, spans in [
+        ("touchStart", [-20, 20]),
+        ("touchMove", [-50, 50]),
+        ("touchMove", [-80, 80]),
+        ("touchEnd", []),
+    ]:
         touches = [{"x": x + span, "y": y, "id": number} for number, span in enumerate(spans)]
         session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": touches})
     page.wait_for_selector("#viewer.zoomed")
