@@ -21,7 +21,7 @@ use crate::{Round, SolveError};
 
 /// A round finds at least one more copy of each value.
 const MOST_ROUNDS: usize = 600;
-/// Rounds in a row in which nothing converges.
+/// Rounds in a row in which nothing converges, or none of the values that the inertia misses.
 const MOST_SETBACKS: usize = 5;
 
 pub struct Rounds<'a, T> {
@@ -33,6 +33,8 @@ pub struct Rounds<'a, T> {
 /// What the values seen so far call for.
 enum Next {
     Hold(usize),
+    /// The inertia counts this many more.
+    Recover(usize),
     Look(f64),
     /// With the evidence that the disc holds no other value, or without.
     Stop(bool),
@@ -42,7 +44,7 @@ impl<T: Scalar> Rounds<'_, T> {
     pub fn run(&self, inertia: &mut Inertia<T>) -> Result<Verdict, SolveError> {
         let (goal, count) = (self.goal, self.goal.request.wanted.count());
         let mut round = if goal.expected == 0 { Round::to_look(LOCATED) } else { Round::to_hold(goal.expected, 0) };
-        let (mut held, mut setbacks) = (0, 0);
+        let (mut held, mut setbacks, mut fewest_missing, mut vain) = (0, 0, usize::MAX, 0);
         for rounds in 1.. {
             let view = self.right.run(round).ok_or(SolveError::Stalled)?;
             let gained = view.held(usize::MAX).saturating_sub(std::mem::replace(&mut held, view.held(usize::MAX)));
@@ -73,6 +75,15 @@ impl<T: Scalar> Rounds<'_, T> {
                 Next::Stop(is_all) => return self.conclude(view, selection, is_all),
                 _ if is_spent => return self.conclude(view, selection, false),
                 Next::Hold(count) => Round::to_hold(count, setbacks),
+                Next::Recover(missing) => {
+                    (vain, fewest_missing) =
+                        if missing < fewest_missing { (0, missing) } else { (vain + 1, fewest_missing) };
+                    if vain >= MOST_SETBACKS {
+                        return self.conclude(view, selection, false);
+                    }
+                    // Most of a larger round would go to values beyond the copies.
+                    Round::to_hold(missing.min(selection.inside.max(1)), setbacks)
+                }
                 Next::Look(tolerance) => Round::to_look(tolerance),
             };
         }
@@ -106,10 +117,7 @@ impl<T: Scalar> Rounds<'_, T> {
             return Ok(Next::Stop(is_located));
         }
         Ok(match inertia.missing(self.goal, ritz, selection)? {
-            // Each such round moves the point of the count, so a count that stays wrong must end the rounds.
-            Some(missing @ 1..) if !view.is_exhausted && view.held(usize::MAX) < 2 * selection.inside + 40 => {
-                Next::Hold(missing.min(MOST_VALUES))
-            }
+            Some(missing @ 1..) if !view.is_exhausted => Next::Recover(missing),
             missing => Next::Stop(missing == Some(0)),
         })
     }
