@@ -241,6 +241,7 @@ impl<'a> Point<'a, '_> {
         self.turn.take();
         let computed = Domain::build(study, 0).and_then(|domain| adapt::reference(study, domain, finest, host));
         let (values, warnings) = computed.unwrap_or_else(|error| {
+            self.solved.fault = self.solved.fault.take().or(host.mpi.session.loss());
             (Vec::new(), vec![Warning::new("no-reference", format!("the reference was not computed: {error}"))])
         });
         for run in runs {

@@ -63,7 +63,8 @@ def test_a_killed_rank_fails_the_run_and_keeps_its_steps(
     assert run["stopped"] == "failed" and run["steps"]
 
 
-def test_a_rank_that_dies_under_an_error_bar_fails_the_run(tmp_path: Path) -> None:
+@pytest.mark.parametrize("keys", ["refine.tolerance = 0", "refine.error_bar = false\nreference.compute = true"])
+def test_a_rank_that_dies_under_a_bar_or_a_reference_fails_the_run(tmp_path: Path, keys: str) -> None:
     code = """
 import os, sys
 
@@ -73,10 +74,10 @@ def die_once_a_step_is_written(frame, event, _):
 
 sys.setprofile(die_once_a_step_is_written)
 """
-    process = start(tmp_path, SMALL + "refine.tolerance = 0", SLEPC, PYTHONPATH=customized(tmp_path, code))
+    process = start(tmp_path, SMALL + keys, SLEPC, PYTHONPATH=customized(tmp_path, code))
     assert "an MPI rank of SLEPc died" in finish(process, 1)
     [run] = written(tmp_path)
-    assert run["stopped"] == "failed" and run["steps"][0]["modes"][0]["error_bar"] is None
+    assert [step["modes"][0]["error_bar"] for step in run["steps"]] == [None]
 
 
 def test_an_interruption_ends_the_ranks(tmp_path: Path, running: subprocess.Popen[str]) -> None:

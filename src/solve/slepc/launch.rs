@@ -10,7 +10,8 @@ use crate::solve::host::variable;
 
 /// Below the home folder, which the nodes of a cluster share.
 const INSTALLED: &str = ".polymode/slepc/bin/python3";
-const INSTALL: &str = "micromamba create -y -p ~/.polymode/slepc -c conda-forge slepc4py mpi4py mpich 'petsc=*=real*'";
+const INSTALL: &str = "micromamba create -y -p ~/.polymode/slepc -c conda-forge slepc4py mpi4py mpich \
+                       'petsc=*=real*' 'libblas=*=*openblas'";
 /// Finds the module without loading MPI, and not in the current folder.
 const HAS_SLEPC: &str = "import sys; sys.path[:] = filter(None, sys.path); \
                          from importlib.util import find_spec; sys.exit(not find_spec('slepc4py'))";
@@ -58,15 +59,16 @@ pub(super) fn missing(what: impl std::fmt::Display) -> Error {
     ))
 }
 
-/// The first that has slepc4py: of those on the PATH, the documented installation's, and the system's.
+/// The first that has slepc4py: the documented installation's, the one on the PATH, or the system's.
 fn python() -> Result<PathBuf, Error> {
-    let on_path = |name: &str| -> Vec<PathBuf> {
+    let on_path = |name: &str| -> Option<PathBuf> {
         let folders = env::var_os("PATH").unwrap_or_default();
-        let files = env::split_paths(&folders).filter(|folder| folder.is_absolute()).map(|folder| folder.join(name));
-        files.filter(|file| file.is_file()).collect()
+        let mut files =
+            env::split_paths(&folders).filter(|folder| folder.is_absolute()).map(|folder| folder.join(name));
+        files.find(|file| file.is_file())
     };
     if let Some(name) = variable("POLYMODE_PYTHON") {
-        let file = if name.contains('/') { Some(PathBuf::from(&name)) } else { on_path(&name).into_iter().next() };
+        let file = if name.contains('/') { Some(PathBuf::from(&name)) } else { on_path(&name) };
         let cause = || missing(format!("POLYMODE_PYTHON is `{name}`, and there is no such program"));
         return file.filter(|file| file.is_file()).ok_or_else(cause);
     }
@@ -75,7 +77,7 @@ fn python() -> Result<PathBuf, Error> {
         probe.args(["-c", HAS_SLEPC]).stdin(Stdio::null()).output().is_ok_and(|output| output.status.success())
     };
     let installed = env::home_dir().map(|home| home.join(INSTALLED));
-    let mut candidates = on_path("python3").into_iter().take(1).chain(installed).chain(["/usr/bin/python3".into()]);
+    let mut candidates = installed.into_iter().chain(on_path("python3")).chain(["/usr/bin/python3".into()]);
     candidates
         .find(has_slepc)
         .ok_or_else(|| missing("eigen.solver = \"slepc\" needs slepc4py, and no Python here has it"))

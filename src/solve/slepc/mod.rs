@@ -8,7 +8,7 @@ mod launch;
 mod orders;
 mod wire;
 
-use std::sync::{Mutex, MutexGuard, TryLockError};
+use std::sync::{Mutex, MutexGuard, OnceLock, TryLockError};
 use std::time::Duration;
 
 use polymode_pencils::{Distributed, SolveError, Spectrum};
@@ -24,23 +24,23 @@ const POLL: Duration = Duration::from_millis(20);
 
 /// The ranks of a run. The points of a sweep take turns at them.
 #[derive(Default)]
-pub(crate) struct Session(Mutex<State>);
-
-#[derive(Default)]
-enum State {
-    #[default]
-    Idle,
-    Running(Job),
+pub(crate) struct Session {
+    job: Mutex<Option<Job>>,
     /// What ended one job, a lack of memory or a lost node, would end the next one too.
-    Lost(Error),
+    loss: OnceLock<Error>,
 }
 
 impl Session {
-    fn take_turn(&self, interrupted: &dyn Fn() -> bool) -> Result<MutexGuard<'_, State>, Error> {
+    /// Why there are no ranks any more.
+    pub fn loss(&self) -> Option<Error> {
+        self.loss.get().cloned()
+    }
+
+    fn take_turn(&self, interrupted: &dyn Fn() -> bool) -> Result<MutexGuard<'_, Option<Job>>, Error> {
         while !interrupted() {
-            match self.0.try_lock() {
-                Ok(state) => return Ok(state),
-                Err(TryLockError::Poisoned(state)) => return Ok(state.into_inner()),
+            match self.job.try_lock() {
+                Ok(job) => return Ok(job),
+                Err(TryLockError::Poisoned(job)) => return Ok(job.into_inner()),
                 Err(TryLockError::WouldBlock) => std::thread::sleep(POLL),
             }
         }
@@ -53,12 +53,11 @@ pub(super) fn with_ranks(
     Host { interrupted, mpi }: Host,
     solve: impl FnOnce(&dyn Distributed) -> Result<Spectrum, SolveError>,
 ) -> Result<Spectrum, Failure> {
-    let mut state = mpi.session.take_turn(interrupted)?;
-    let job = match std::mem::take(&mut *state) {
-        State::Idle => Launch::new(mpi).and_then(|launch| Job::start(&launch, interrupted)),
-        State::Running(job) => Ok(job),
-        State::Lost(error) => Err(error),
-    };
+    let mut running = mpi.session.take_turn(interrupted)?;
+    if let Some(error) = mpi.session.loss() {
+        return Err(Failure::Ranks(error));
+    }
+    let job = running.take().map_or_else(|| Job::start(&Launch::new(mpi)?, interrupted), Ok);
     let outcome = job.and_then(|mut job| {
         let orders = Orders::new(job.wire(interrupted));
         let spectrum = solve(&orders);
@@ -69,14 +68,11 @@ pub(super) fn with_ranks(
     });
     match outcome {
         Ok((job, spectrum)) => {
-            *state = State::Running(job);
+            *running = Some(job);
             spectrum.map_err(Failure::Solver)
         }
         // A signal may have reached the ranks first. After `max_seconds` the next run starts them again.
         Err(_) if interrupted() => Err(Error::Interrupted.into()),
-        Err(error) => {
-            *state = State::Lost(error.clone());
-            Err(Failure::Ranks(error))
-        }
+        Err(error) => Err(Failure::Ranks(mpi.session.loss.get_or_init(|| error).clone())),
     }
 }
