@@ -169,6 +169,15 @@ fn a_vast_sweep_is_thinned_and_says_so() {
 }
 
 #[test]
+fn a_swept_boundary_is_not_stated_as_the_default() {
+    let folder = Folder::with(L_SHAPE);
+    let entries = "[[{ on = 'all', condition = 'neumann' }], [{ on = 'all', condition = 'robin' }]]";
+    folder.run(0, &[&format!("sweep.boundary={entries}"), "refine.max_steps=1"]);
+    let page = folder.read("s.out/report.html");
+    assert!(page.contains("The sweep varies this") && !page.contains("dirichlet"));
+}
+
+#[test]
 fn every_kind_is_stated_with_its_conditions() {
     let folder = Folder::with("domain = { shape = 'square', size = 0.25 }\nrefine.strategy = 'none'");
     for (equation, words) in [

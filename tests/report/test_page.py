@@ -11,7 +11,7 @@ GRADED = """
 domain.shape = "slit"
 equation.convection = [3, 1]
 eigen.count = 2
-refine.tolerance = 1e-10
+refine.tolerance = 1e-6
 """
 # The modes are exp(ix) sin(mπx) sin(nπy), with exp(−ix) for the dual.
 COMPLEX = """

@@ -9,8 +9,8 @@ use crate::output::excerpt::clip;
 
 /// A longer formula is cut, and shown as it was typed.
 const LONGEST: usize = 300;
-const GREEK: &str =
-    "αalpha βbeta γgamma δdelta εepsilon ηeta θtheta κkappa λlambda μmu νnu πpi ρrho σsigma τtau φphi ωomega";
+const GREEK: &str = "αalpha βbeta γgamma δdelta εepsilon ηeta θtheta κkappa λlambda μmu νnu πpi ρrho \
+    σsigma τtau φphi ωomega";
 
 /// A number, a formula, a vector or a matrix.
 pub(super) fn value(value: &Value) -> Markup {
@@ -82,12 +82,9 @@ impl Setter<'_> {
             (Token::Number(x), spelling) => Some(number(x, spelling)),
             (Token::Name(name), _) if self.take("(") => self.arguments().map(|arguments| call(name, &arguments)),
             (Token::Name(name), _) => {
-                let letter = GREEK
-                    .split(' ')
-                    .find_map(|entry| entry.strip_suffix(name).filter(|rest| rest.chars().count() == 1));
-                Some(
-                    html! { mi mathvariant=[(name == "i").then_some("normal")] { (letter.filter(|l| !l.is_ascii()).unwrap_or(name)) } },
-                )
+                let spelt = |entry: &'static str| entry.split_at_checked(2).filter(|parts| parts.1 == name);
+                let letter = GREEK.split(' ').find_map(spelt).map_or(name, |parts| parts.0);
+                Some(html! { mi mathvariant=[(name == "i").then_some("normal")] { (letter) } })
             }
             (Token::Sign("("), _) => self.arguments().map(|arguments| fenced("(", ")", listed(&arguments))),
             _ => None,
@@ -120,7 +117,10 @@ fn number(x: f64, spelling: &str) -> Markup {
         None if x == std::f64::consts::PI => html! { mi { "π" } },
         None => html! { mn { (spelling.strip_suffix(".0").unwrap_or(spelling)) } },
         Some((digits, exponent)) => html! {
-            mrow { @if digits != "1" { mn { (digits) } mo { "×" } } msup { mn { "10" } mn { (exponent.replace('-', "−")) } } }
+            mrow {
+                @if digits != "1" { mn { (digits) } mo { "×" } }
+                msup { mn { "10" } mn { (exponent.replace('-', "−")) } }
+            }
         },
     }
 }
@@ -133,7 +133,10 @@ fn call(name: &str, arguments: &[Markup]) -> Markup {
             "{",
             "",
             html! {
-                mtable.cases { mtr { mtd { (yes) } mtd { mtext { "if\u{a0}" } (test) } } mtr { mtd { (no) } mtd { mtext { "otherwise" } } } }
+                mtable.cases {
+                    mtr { mtd { (yes) } mtd { mtext { "if\u{a0}" } (test) } }
+                    mtr { mtd { (no) } mtd { mtext { "otherwise" } } }
+                }
             },
         ),
         _ => html! { mrow { mi { (name) } (fenced("(", ")", listed(arguments))) } },

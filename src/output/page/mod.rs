@@ -15,7 +15,8 @@ use super::plot::Figure;
 /// The whole page stays below this.
 const MOST_BYTES: usize = 9_500_000;
 
-const STYLE: &str = include_str!("assets/style.css");
+const STYLE: &str =
+    concat!(include_str!("assets/text.css"), include_str!("assets/viewer.css"), include_str!("assets/layout.css"));
 const SCRIPT: &str = concat!(
     include_str!("assets/decode.js"),
     include_str!("assets/raster.js"),

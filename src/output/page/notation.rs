@@ -40,15 +40,16 @@ const KINDS: [Notation; 6] = [
         name: "Linear elasticity",
         equations: &["− div σ ( w ) = λ ρ w", "σ ( w ) = 2 μ ε ( w ) + Λ ( div w ) I"],
         conditions: &[("clamped", "w = 0"), ("free", "σ ( w ) n = 0")],
-        remark: "The mode w is the displacement, ε its strain, and λ = ω². Λ and μ are Lamé's coefficients; in plane \
-                 stress, 2Λμ / (Λ + 2μ) takes the place of Λ.",
+        remark: "The mode w is the displacement, ε its strain, and λ = ω². Λ and μ are Lamé's coefficients; in \
+                 plane stress, 2Λμ / (Λ + 2μ) takes the place of Λ.",
     },
     Notation {
         kind: "plate",
         name: "Vibration of a Kirchhoff plate",
         equations: &["div div M = λ ρ u", "M = D ( ( 1 − ν ) ∇^2 u + ν Δ u I )"],
         conditions: PLATE_CONDITIONS,
-        remark: "For constant D and ν this is DΔ²u = λρu, and λ = ω². M is the moment and V the effective shear force.",
+        remark: "For constant D and ν this is DΔ²u = λρu, and λ = ω². M is the moment, and V the effective \
+                 shear force.",
     },
     Notation {
         kind: "buckling",
@@ -107,7 +108,10 @@ pub(super) fn symbols(text: &str) -> Markup {
             @else if let Some((base, script)) = word.split_once('^') { msup { (symbol(base)) (symbol(script)) } }
             @else if *word == "−" && before == "=" { mo form="prefix" { "−" } }
             @else if *word == "div" {
-                mo lspace=(if "=−(".contains(before) { "0" } else { "0.17em" }) rspace=(if words[place + 1] == "(" { "0" } else { "0.17em" }) { "div" }
+                @let space = |is_tight| if is_tight { "0" } else { "0.17em" };
+                mo lspace=(space("=−(".contains(before) || before == "div")) rspace=(space(words[place + 1] == "(")) {
+                    "div"
+                }
             }
             @else { (symbol(word)) }
         }

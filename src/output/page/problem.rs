@@ -7,6 +7,7 @@ use super::formula::{self, fenced, formula, listed};
 use super::notation::{self, COEFFICIENTS, Notation, symbols};
 use crate::output::Collection;
 use crate::output::collection::{items, text};
+use crate::output::digits::significant;
 use crate::output::excerpt::{clip, first_note};
 
 const MOST_PROBLEMS: usize = 8;
@@ -42,7 +43,9 @@ fn some<T>(all: impl ExactSizeIterator<Item = T>, show: impl Fn(T) -> Markup) ->
 }
 
 fn names(value: &Value) -> String {
-    clip(&items(value).iter().map(text).collect::<Vec<_>>().join(", "), 400)
+    let short =
+        |item: &Value| item.as_f64().filter(|_| item.is_f64()).map_or_else(|| text(item), |x| significant(x, 6));
+    clip(&items(value).iter().map(short).collect::<Vec<_>>().join(", "), 400)
 }
 
 /// The values of a key, if the sweep varies it.
@@ -50,12 +53,20 @@ fn swept<'a>(study: &'a Value, key: &str) -> Option<&'a [Value]> {
     study["sweep"][key].as_array().map(Vec::as_slice)
 }
 
+/// Whether the sweep varies the key, or one inside it.
+fn is_swept(study: &Value, key: &str) -> bool {
+    study["sweep"].as_object().is_some_and(|sweep| sweep.keys().any(|swept| swept.starts_with(key)))
+}
+
 fn statement(study: &Value) -> Markup {
     let kinds = swept(study, "equation.kind").unwrap_or(items(&study["equation"]["kind"]));
     let notations: Vec<_> = kinds.iter().take(6).filter_map(|kind| notation::of(kind.as_str()?)).collect();
     let parameters = study["parameters"].as_object().filter(|parameters| !parameters.is_empty());
+    let varied = |keys: &[&str]| {
+        html! { @if keys.iter().any(|key| is_swept(study, key)) { em { "The sweep varies this." } } }
+    };
     html! {
-        @if notations.is_empty() { p { "The results do not name a known equation." } }
+        @if notations.is_empty() { p { "The results do not name one known equation." } }
         @for notation in &notations {
             p {
                 (notation.name)
@@ -63,22 +74,34 @@ fn statement(study: &Value) -> Markup {
                 ": find the eigenvalues and modes of"
             }
             .equations { @for (place, equation) in notation.equations.iter().enumerate() {
-                (math(html! { (symbols(equation)) @if place == 0 { mspace width="1em" {} mtext { "in\u{a0}" } (symbols("Ω")) } }))
+                (math(html! {
+                    (symbols(equation))
+                    @if place == 0 { mspace width="1em" {} mtext { "in\u{a0}" } (symbols("Ω")) }
+                }))
             } }
             @if !notation.remark.is_empty() { p.note { (notation.remark) } }
         }
         dl {
-            dt { "Domain" } dd { (domain(study)) }
+            dt { "Domain" }
+            dd { (domain(study)) (varied(&["domain.bounds", "domain.vertices", "domain.holes", "domain.file"])) }
             dt { "Coefficients" } dd { (coefficients(&study["equation"], study)) }
             @if let Some(parameters) = parameters {
                 dt { "Parameters" }
-                dd { (some(parameters.iter(), |(name, value)| setting(formula(name), value, swept(study, &format!("parameters.{name}"))))) }
+                @let swept = |name| swept(study, &format!("parameters.{name}"));
+                dd { (some(parameters.iter(), |(name, value)| setting(formula(name), value, swept(name)))) }
             }
-            @if !items(&study["region"]).is_empty() {
+            @if !items(&study["region"]).is_empty() || is_swept(study, "region") {
                 dt { "Regions" }
-                (some(items(&study["region"]).iter(), |region| html! { dd { (coefficients(region, &Value::Null)) (selection(region, "in")) } }))
+                @if is_swept(study, "region") { dd { (varied(&["region"])) } }
+                (some(items(&study["region"]).iter(), |region| html! {
+                    dd { (coefficients(region, &Value::Null)) (selection(region, "in")) }
+                }))
             }
-            @for notation in &notations { dt { "Boundary" } (boundary(notation, items(&study["boundary"]))) }
+            @for notation in &notations {
+                dt { "Boundary" }
+                @if is_swept(study, "boundary") { dd { (varied(&["boundary"])) } }
+                @if study["sweep"]["boundary"].is_null() { (boundary(notation, items(&study["boundary"]))) }
+            }
         }
     }
 }
@@ -138,13 +161,19 @@ fn domain(study: &Value) -> Markup {
     let shapes = swept(study, "domain.shape").unwrap_or(items(&domain["shape"]));
     let interval =
         |axis: usize| formula::value(&[axis, axis + 2].map(|end| domain["bounds"][end].clone()).as_slice().into());
-    let holes = items(&domain["holes"]).len();
+    let defined = |set: Markup| math(html! { (symbols("Ω =")) (set) });
+    let holes = match items(&domain["holes"]).len() {
+        0 => String::new(),
+        1 => " with a hole".into(),
+        count => format!(" with {count} holes"),
+    };
     let shape = |shape: &Value| {
         html! {
-            @if let Some(set) = shape.as_str().and_then(notation::shape) { (math(html! { (symbols("Ω =")) (symbols(set)) })) }
-            @else if shape == "rectangle" { (math(html! { (symbols("Ω =")) (interval(0)) mo { "×" } (interval(1)) })) }
+            @if let Some(set) = shape.as_str().and_then(notation::shape) { (defined(symbols(set))) }
+            @else if domain["bounds"].is_null() && domain["vertices"].is_null() { span { "a " (names(shape)) } }
+        @else if shape == "rectangle" { (defined(html! { (interval(0)) mo { "×" } (interval(1)) })) }
             @else if shape == "polygon" {
-                span { "the polygon" @if holes > 0 { " with " (holes) @if holes == 1 { " hole" } @else { " holes" } } " through" }
+                span { "the polygon" (holes) " through" }
                 (some(items(&domain["vertices"]).iter(), |vertex| math(formula::value(vertex))))
             }
         }
@@ -168,11 +197,14 @@ fn method(study: &Value) -> Markup {
     html! {
         dl {
             @for (heading, table, keys) in rows {
-                @let is_fixed = |key: &&str| !study[table][key].is_null() && swept(study, &format!("{table}.{key}")).is_none();
-                @let keys: Vec<_> = keys.split(' ').filter(is_fixed).collect();
+                @let given = keys.split(' ').filter(|key| !study[table][key].is_null());
+                @let keys: Vec<_> = given.filter(|key| swept(study, &format!("{table}.{key}")).is_none()).collect();
                 @if !keys.is_empty() { dt { (heading) } dd { @for key in keys { (pair(key, &study[table][key])) } } }
             }
-            @if let Some(sweep) = sweep { dt { "Sweep" } (some(sweep.iter(), |(key, values)| html! { dd { (pair(key, values)) } })) }
+            @if let Some(sweep) = sweep {
+                dt { "Sweep" }
+                (some(sweep.iter(), |(key, values)| html! { dd { (pair(key, values)) } }))
+            }
         }
     }
 }

@@ -27,7 +27,9 @@ fn table(table: &Table) -> Markup {
         @if !table.caption.is_empty() { p.note { (table.caption) } }
         .scroll tabindex="0" {
             table {
-                thead { tr { @for column in &table.columns { th.text[column.is_text] { (heading(&column.heading)) } } } }
+                thead { tr {
+                    @for column in &table.columns { th.text[column.is_text] { (heading(&column.heading)) } }
+                } }
                 tbody {
                     @for row in 0..table.row_count() {
                         tr { @for column in &table.columns {
@@ -78,7 +80,7 @@ fn card(entry: &Entry) -> Markup {
                 @else { (table(&layout::eigenvalues(entry, MOST_CARD_ROWS))) }
                 p.note {
                     "Step " (run.steps.len()) ": " (grouped(step.dofs)) " unknowns on " (grouped(step.cells))
-                    " cells of order up to " (step.max_order) ", after " (significant(seconds, 2)) " s."
+                    " cells of order up to " (step.max_order) ", after " (significant(seconds, 2)) "\u{a0}s."
                     @if let Some(reference) = reference { " Errors are against " (reference) "." }
                     @if !run.warnings.is_empty() { " " a href="#endings" { "It has warnings." } }
                 }
@@ -125,12 +127,14 @@ pub(super) fn endings(collection: &Collection) -> Markup {
     let mut warnings: Vec<_> = warnings.into_iter().collect();
     warnings.sort_by_cached_key(|((code, _), _)| *turns.entry(*code).and_modify(|turn| *turn += 1).or_insert(0_usize));
     let runs = |labels: &[&str]| {
-        let more = labels.len().checked_sub(MOST_LABELS).filter(|&more| more > 0);
-        html! { span.note { (labels[..labels.len().min(MOST_LABELS)].join("; ")) @if let Some(more) = more { "; and " (grouped(more)) " more" } } }
+        let (first, more) = labels.split_at(labels.len().min(MOST_LABELS));
+        html! { span.note { (first.join("; ")) @if !more.is_empty() { "; and " (grouped(more.len())) " more" } } }
     };
     html! {
         ul.remarks {
-            @for (stopped, labels) in endings.values() { li { (ending(*stopped)) " " (stopped.explanation()) (runs(labels)) } }
+            @for (stopped, labels) in endings.values() {
+                li { (ending(*stopped)) " " (stopped.explanation()) (runs(labels)) }
+            }
             @for ((code, message), labels) in warnings.iter().take(MOST_WARNINGS) {
                 li { span.badge.warning { (clip(code, 40)) } " " (clip(message, 1000)) (runs(labels)) }
             }

@@ -10,6 +10,8 @@ use crate::output::colours::{DIVERGING, SEQUENTIAL};
 use crate::output::excerpt::{grouped, spread};
 
 const MOST_RUNS: usize = 48;
+const COLOURINGS: [(&str, &str); 4] =
+    [("indicator", "indicator"), ("order", "order"), ("width", "cell size"), ("none", "none")];
 
 /// Takes about `room` bytes at most.
 pub(super) fn viewer(collection: &Collection, room: usize) -> Markup {
@@ -30,7 +32,8 @@ pub(super) fn viewer(collection: &Collection, room: usize) -> Markup {
                 @if !albums.is_empty() { (albums.len()) " of " (grouped(all)) " runs have pictures here. " }
                 @if is_crowded { "The page has no room for more. " }
                 "Pictures come from the folders NAME.pictures beside the results. A study writes them if output.write "
-                "has \"report\", for the first " (DETAILED_POINTS) " points of a sweep. Those of another run are not used."
+                "has \"report\", for the first " (DETAILED_POINTS) " points of a sweep. "
+                "Those of another run are not used."
             }
         }
     }
@@ -62,7 +65,10 @@ fn controls(albums: &[Album]) -> Markup {
         #viewer aria-busy="true" {
             .controls {
                 label hidden[albums.len() == 1] {
-                    "Run" select #run { @for (place, album) in albums.iter().enumerate() { option value=(place) selected[place == first] { (album.label) } } }
+                    "Run"
+                    select #run { @for (place, album) in albums.iter().enumerate() {
+                        option value=(place) selected[place == first] { (album.label) }
+                    } }
                 }
                 .buttons role="group" aria-label="Zoom" {
                     button #zoom-in type="button" aria-label="Zoom in" { "+" }
@@ -74,8 +80,11 @@ fn controls(albums: &[Album]) -> Markup {
             }
             .panes {
                 (pane("mesh", "The mesh", html! {
-                    label.grow { span { "Step " output #step-label for="step" {} } input #step type="range" min="0" max="0"; }
-                    (select("colour", "Colour", &[("indicator", "indicator"), ("order", "order"), ("width", "cell size"), ("none", "none")]))
+                    label.grow for="step" {
+                        span { "Step " span #step-label {} }
+                        input #step type="range" min="0" max="0";
+                    }
+                    (select("colour", "Colour", &COLOURINGS))
                 }))
                 (pane("mode", "The mode", html! {
                     (select("mode", "Mode", &[]))
@@ -88,7 +97,10 @@ fn controls(albums: &[Album]) -> Markup {
                 label.check { input #edges type="checkbox"; "Draw the cells over the mode" }
                 label.check { input #fit type="checkbox" checked; "Fit the colours to the view" }
             }
-            p.note { "Zoom with the wheel, a pinch, a double click, or + and −. Move by dragging or with the arrow keys; 0 shows the whole domain." }
+            p.note {
+                "Zoom with the wheel, a pinch, a double click, or + and −. "
+                "Move by dragging or with the arrow keys; 0 shows the whole domain."
+            }
         }
         // No `<` may end the element early.
         script #albums type="application/json" { (PreEscaped(data.to_string().replace('<', "\\u003c"))) }

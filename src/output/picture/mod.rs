@@ -8,6 +8,6 @@ pub(super) mod store;
 mod survey;
 mod thinning;
 
-pub(super) use modes::{Modes, interpolate};
+pub(super) use modes::{Modes, Triangle, interpolate};
 pub(super) use patches::Patches;
 pub(super) use survey::Survey;

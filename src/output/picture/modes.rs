@@ -49,21 +49,25 @@ fn lattice(degree: u8) -> impl Iterator<Item = [u8; 3]> {
     (0..=degree).flat_map(move |k| (0..=degree - k).map(move |j| [degree - j - k, j, k]))
 }
 
-/// The polynomial with these values at the nodes, at a point with these barycentric coordinates.
-pub(in crate::output) fn interpolate(degree: u8, values: &[f64], shares: [f64; 3]) -> f64 {
+/// The polynomial with these values at the nodes, at several points that `shares` gives the barycentric coordinates of.
+pub(in crate::output) fn interpolate<const N: usize>(degree: u8, values: &[f64], shares: &[[f64; N]; 3]) -> [f64; N] {
     let degree = usize::from(degree);
-    let mut factors = [[1.0; 3]; HIGHEST_DEGREE as usize + 1];
-    for i in 0..degree {
-        let inverse = 1.0 / (i + 1) as f64;
-        factors[i + 1] =
-            [0, 1, 2].map(|corner| factors[i][corner] * (degree as f64 * shares[corner] - i as f64) * inverse);
+    let mut factors = [[[1.0; N]; HIGHEST_DEGREE as usize + 1]; 3];
+    for (factors, shares) in factors.iter_mut().zip(shares) {
+        for i in 0..degree {
+            let (slope, offset) = (degree as f64 / (i + 1) as f64, i as f64 / (i + 1) as f64);
+            (0..N).for_each(|point| factors[i + 1][point] = factors[i][point] * (slope * shares[point] - offset));
+        }
     }
-    let (mut sum, mut rest) = (0.0, values);
+    let (mut sums, mut node) = ([0.0; N], 0);
     for k in 0..=degree {
-        let row = rest.split_off(..=degree - k).unwrap_or_default().iter().enumerate();
-        sum += factors[k][2] * row.map(|(j, value)| value * factors[degree - j - k][0] * factors[j][1]).sum::<f64>();
+        for j in 0..=degree - k {
+            let (value, a, b, c) = (values[node], &factors[0][degree - j - k], &factors[1][j], &factors[2][k]);
+            (0..N).for_each(|point| sums[point] += value * a[point] * b[point] * c[point]);
+            node += 1;
+        }
     }
-    sum
+    sums
 }
 
 impl Modes {
@@ -74,7 +78,9 @@ impl Modes {
         let per_node = components * duals.len() * (1 + usize::from(wanted.iter().any(|mode| mode.im != 0.0)));
         let nodes: usize = (0..survey.orders.len()).map(|cell| 2 * lattice(degree(survey, cell)).count()).sum();
         let affordable = MOST_VALUES.checked_div(wanted.len() * per_node * nodes.div_ceil(survey.orders.len()))?;
-        let patches = Patches::new(survey, affordable.clamp(LEAST_PATCHES, MOST_PATCHES));
+        // A block has about twice the nodes of a cell, so slight thinning would save nothing.
+        let least = if survey.orders.len() <= 2 * LEAST_PATCHES { 2 * LEAST_PATCHES } else { LEAST_PATCHES };
+        let patches = Patches::new(survey, affordable.clamp(least, MOST_PATCHES));
         let (triangles, nodes) = cut(survey, &patches);
         let count = (MOST_VALUES / (per_node * nodes.max(1))).clamp(1, wanted.len());
 

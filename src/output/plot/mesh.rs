@@ -49,10 +49,11 @@ fn shaded(map: &Map, paths: &[String], name: &str, share: impl Fn(usize) -> Opti
         groups.entry((patch >= map.0.block_count(), shade)).or_default().push_str(path);
     }
     let width = (2500.0 / (paths.len() as f64).sqrt()).clamp(15.0, 50.0);
+    let is_dark = |&patch: &usize| share(patch).is_some_and(|share| share < 0.2);
+    let edge = if 2 * (0..paths.len()).filter(is_dark).count() > paths.len() { "#aaa" } else { "#222" };
     let element = |(&(is_cell, shade), path): (&(bool, Option<u8>), &String)| {
         let bare = if is_cell { "#fff" } else { "#bbb" };
         let fill = shade.map_or(bare.into(), |shade| SEQUENTIAL.hex(f64::from(shade) / SHADES));
-        let edge = if shade.is_some_and(|shade| f64::from(shade) < SHADES / 8.0) { "#999" } else { "#222" };
         // A block's stroke covers the seams between blocks.
         let (stroke, width) = if is_cell { (edge, width) } else { (&fill[..], 80.0) };
         Map::path(

@@ -8,35 +8,51 @@ use polymode_meshes::geometry::{bounds, cross, sub};
 use super::map::{CORNER, Map, SIDE};
 use crate::output::colours::ColourMap;
 use crate::output::packing::{crc32, zlib};
-use crate::output::picture::{Modes, interpolate};
+use crate::output::picture::{Modes, Triangle, interpolate};
 
 /// A side. Viewers interpolate between pixels, and the boundary is a vector path, so few are enough.
 pub(super) const PIXELS: usize = 200;
 const PIXEL: f64 = SIDE / PIXELS as f64;
+/// The pixels that are evaluated at once, in vector registers.
+const LANES: usize = 8;
 
 pub(super) struct Raster<'a> {
-    modes: &'a Modes,
-    /// For each pixel that a triangle covers: that triangle, and the barycentric coordinates there.
-    hits: Vec<Option<(usize, [f64; 3])>>,
+    batches: Vec<Batch<'a>>,
+}
+
+/// Pixels of one triangle, with their barycentric coordinates.
+struct Batch<'a> {
+    triangle: &'a Triangle,
+    count: usize,
+    pixels: [usize; LANES],
+    shares: [[f64; LANES]; 3],
 }
 
 impl<'a> Raster<'a> {
     pub fn new(map: &Map, modes: &'a Modes) -> Self {
-        let mut hits = vec![None; PIXELS * PIXELS];
+        let mut batches: Vec<Batch> = Vec::new();
         let in_pixels = |point: Point| sub(map.at(point), CORNER).map(|x| x / PIXEL - 0.5);
-        for (number, triangle) in modes.triangles.iter().enumerate() {
+        for triangle in &modes.triangles {
             let [a, b, c] = triangle.corners.map(|corner| in_pixels(modes.patches.points[corner.index()]));
-            let ([low, high], area) = (bounds(&[a, b, c]), cross(sub(b, a), sub(c, a)));
+            let ([low, high], inverse) = (bounds(&[a, b, c]), cross(sub(b, a), sub(c, a)).recip());
             let [columns, rows] = [0, 1].map(|i| low[i].ceil() as usize..((high[i] + 1.0) as usize).min(PIXELS));
+            let mut lane = 0;
             for (row, column) in rows.flat_map(|row| columns.clone().map(move |column| (row, column))) {
-                let at = [column as f64, row as f64];
-                let shares = [[b, c], [c, a], [a, b]].map(|[from, to]| cross(sub(from, at), sub(to, at)) / area);
-                if shares.iter().all(|&share| share > -1e-9) {
-                    hits[row * PIXELS + column] = Some((number, shares));
+                let offset = sub([column as f64, row as f64], a);
+                let (s, t) = (cross(offset, sub(c, a)) * inverse, cross(sub(b, a), offset) * inverse);
+                if !(s > -1e-9 && t > -1e-9 && s + t < 1.0 + 1e-9) {
+                    continue;
                 }
+                if lane == 0 {
+                    batches.push(Batch { triangle, count: 0, pixels: [0; LANES], shares: [[0.0; LANES]; 3] });
+                }
+                let Batch { count, pixels, shares, .. } = batches.last_mut().expect("the first lane opens a batch");
+                (pixels[lane], *count) = (row * PIXELS + column, lane + 1);
+                (shares[0][lane], shares[1][lane], shares[2][lane]) = (1.0 - s - t, s, t);
+                lane = (lane + 1) % LANES;
             }
         }
-        Self { modes, hits }
+        Self { batches }
     }
 
     pub fn centre(&self, pixel: usize) -> Point {
@@ -45,25 +61,26 @@ impl<'a> Raster<'a> {
 
     /// From values at the nodes. NaN outside.
     pub fn evaluate(&self, nodes: &[f64]) -> Vec<f64> {
-        let value = |(triangle, shares): (usize, [f64; 3])| {
-            let triangle = &self.modes.triangles[triangle];
-            interpolate(triangle.degree, &nodes[triangle.first_node..], shares)
-        };
-        self.hits.iter().map(|hit| hit.map_or(f64::NAN, value)).collect()
+        let mut values = vec![f64::NAN; PIXELS * PIXELS];
+        for Batch { triangle, count, pixels, shares } in &self.batches {
+            let found = interpolate(triangle.degree, &nodes[triangle.first_node..], shares);
+            pixels[..*count].iter().zip(found).for_each(|(&pixel, value)| values[pixel] = value);
+        }
+        values
     }
 
     /// An element that shows these places on the colour map.
     pub fn image(&self, colours: &ColourMap, shares: impl Iterator<Item = f64>) -> String {
         let mut shades: Vec<_> = shares.map(|share| (!share.is_nan()).then_some((255.0 * share + 0.5) as u8)).collect();
         // Colours spread beyond the boundary, whose pixels would otherwise blend with the outside.
-        for stride in [1, PIXELS, 1, PIXELS] {
-            let before = shades.clone();
-            for (pixel, shade) in shades.iter_mut().enumerate().filter(|(_, shade)| shade.is_none()) {
-                let in_line = |other: &usize| stride > 1 || other / PIXELS == pixel / PIXELS;
-                *shade = [pixel.wrapping_sub(stride), pixel + stride]
-                    .into_iter()
-                    .filter(in_line)
-                    .find_map(|other| *before.get(other)?);
+        for (along, across) in [(1, PIXELS), (PIXELS, 1)].repeat(2) {
+            for start in (0..PIXELS).map(|line| line * across) {
+                let mut before = shades[start];
+                for pixel in (1..PIXELS).map(|place| start + place * along) {
+                    let own = shades[pixel];
+                    (shades[pixel], shades[pixel - along]) = (own.or(before), shades[pixel - along].or(own));
+                    before = own;
+                }
             }
         }
         let shades: Vec<_> = shades.into_iter().map(|shade| shade.unwrap_or(128)).collect();

@@ -16,7 +16,11 @@ function meshScale(patches, colour, owners, palette) {
   if (!(low <= high)) return owners ? meshScale(patches, colour, null, palette) : null;
   if (colour === "order") return Scale.banded(palette, low, high);
   const margin = Math.max(0, 0.5 - (high - low)) / 2;
-  return Scale.logarithmic(palette, Math.max(low - margin, colour === "indicator" ? high - DECADES : -Infinity), high + margin);
+  return Scale.logarithmic(
+    palette,
+    Math.max(low - margin, colour === "indicator" ? high - DECADES : -Infinity),
+    high + margin,
+  );
 }
 
 /** Gives the scale, if any, and a function that describes a pixel. */
@@ -25,8 +29,11 @@ function paintMesh(raster, patches, { colour, isFitted, palettes }) {
   const seen = isFitted && colour !== "order" ? owners : null;
   const scale = colour === "none" ? null : meshScale(patches, colour, seen, palettes.sequential);
   const plain = (patch) => (patch < patches.blocks ? PLAIN_BLOCK : PLAIN_CELL);
-  const colours = Uint32Array.from(patches.order, (_, patch) => (scale ? scale.colour(patches[colour][patch]) : plain(patch)));
-  for (let pixel = 0; pixel < owners.length; pixel++) if (owners[pixel] >= 0) raster.pixels[pixel] = colours[owners[pixel]];
+  const colours = Uint32Array.from(patches.order, (_, patch) =>
+    scale ? scale.colour(patches[colour][patch]) : plain(patch),
+  );
+  for (let pixel = 0; pixel < owners.length; pixel++)
+    if (owners[pixel] >= 0) raster.pixels[pixel] = colours[owners[pixel]];
   raster.drawEdges(patches, 0.7);
   const describe = (pixel) => {
     const patch = owners[pixel];

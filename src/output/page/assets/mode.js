@@ -16,9 +16,13 @@ function evaluate(raster, triangles, owners, nodes) {
       values[pixel] = triangle < 0 ? NaN : 0;
       continue;
     }
-    const a = indices[3 * triangle], b = indices[3 * triangle + 1], c = indices[3 * triangle + 2];
-    const row = Math.floor(pixel / raster.width), degree = degrees[triangle];
-    const dx = pixel - row * raster.width - x[a], dy = row - y[a];
+    const a = indices[3 * triangle],
+      b = indices[3 * triangle + 1],
+      c = indices[3 * triangle + 2];
+    const row = Math.floor(pixel / raster.width),
+      degree = degrees[triangle];
+    const dx = pixel - row * raster.width - x[a],
+      dy = row - y[a];
     const factor = degree / ((x[b] - x[a]) * (y[c] - y[a]) - (y[b] - y[a]) * (x[c] - x[a]));
     const s = (dx * (y[c] - y[a]) - dy * (x[c] - x[a])) * factor;
     const t = (dy * (x[b] - x[a]) - dx * (y[b] - y[a])) * factor;
@@ -54,7 +58,8 @@ function reachOf(values) {
 function sampleMode(raster, triangles, mode, { side, part, component }) {
   const owners = raster.locate(triangles);
   const components = component === "both" ? mode[side] : [mode[side][component]];
-  const pick = (one) => (part === "modulus" && one.imaginary ? [one.real, one.imaginary] : [one[part === "imaginary" ? part : "real"]]);
+  const pick = (one) =>
+    part === "modulus" && one.imaginary ? [one.real, one.imaginary] : [one[part === "imaginary" ? part : "real"]];
   const fields = components.flatMap(pick).map((nodes) => evaluate(raster, triangles, owners, nodes));
   const isSigned = part !== "modulus" && fields.length === 1;
   if (isSigned) return { values: fields[0], isSigned };
@@ -77,7 +82,9 @@ function paintMode(raster, triangles, mode, choice) {
   raster.drawEdges(triangles.patches, choice.hasEdges ? 0.35 : 0);
   const describe = (pixel) => {
     if (Number.isNaN(values[pixel])) return "";
-    return "value " + (vector ? `(${vector.map((field) => short(field[pixel], 4)).join(", ")})` : short(values[pixel], 4));
+    return (
+      "value " + (vector ? `(${vector.map((field) => short(field[pixel], 4)).join(", ")})` : short(values[pixel], 4))
+    );
   };
   return { scale, describe, overlay: vector && ((context) => drawArrows(context, raster, vector, high)) };
 }
@@ -99,7 +106,10 @@ function drawArrows(context, { width, height, thickness }, [xs, ys], high) {
     }
   }
   context.lineCap = context.lineJoin = "round";
-  for (const [colour, weight] of [["#0006", 2.6], ["#fff", 1.2]]) {
+  for (const [colour, weight] of [
+    ["#0006", 2.6],
+    ["#fff", 1.2],
+  ]) {
     Object.assign(context, { strokeStyle: colour, lineWidth: weight * thickness });
     context.stroke();
   }

@@ -2,7 +2,8 @@
 
 const WHITE = 0xffffffff;
 /** Of red and twice green. */
-const DARK = 170;
+const DARK = 190;
+const LIGHT_INK = 190;
 
 class Raster {
   /** `thickness` is the pixels in a pixel of the page. */
@@ -26,7 +27,8 @@ class Raster {
     const owners = new Int32Array(this.width * this.height).fill(-1);
     const points = this.project(shapes);
     const cover = (from, to) => {
-      for (let polygon = from; polygon < to; polygon++) this.fill(owners, polygon, shapes, points, polygon, polygon + 1);
+      for (let polygon = from; polygon < to; polygon++)
+        this.fill(owners, polygon, shapes, points, polygon, polygon + 1);
     };
     if (shapes.blocks) {
       const inside = new Uint8Array(owners.length);
@@ -80,13 +82,25 @@ class Raster {
     const size = (cell) => (10 ** patches.width[cell] * this.scale) / this.thickness;
     const strength = (cell) => opacity * Math.min(1, (size(cell) - 1.5) / 10);
     if (opacity) this.trace(ink, patches, patches.blocks, 0.9, strength);
-    this.trace(ink, patches.outline, 0, 1.4, () => 0.9);
+    this.blend(ink, this.isDark() ? LIGHT_INK : 0);
+    this.trace(ink.fill(0), patches.outline, 0, 1.4, () => 0.9);
+    this.blend(ink, 0);
+  }
+
+  /** Whether most of the domain has the darkest colours, on which black would vanish. */
+  isDark() {
+    const { data } = this.image;
+    let balance = 0;
+    for (let pixel = 0; pixel < this.pixels.length; pixel += 7) {
+      if (this.pixels[pixel] !== WHITE) balance += data[4 * pixel] + 2 * data[4 * pixel + 1] < DARK ? 1 : -1;
+    }
+    return balance > 0;
+  }
+
+  blend(ink, grey) {
     const { data } = this.image;
     for (let pixel = 0; pixel < ink.length; pixel++) {
-      if (!ink[pixel]) continue;
-      // Black would vanish on the darkest colours.
-      const shade = data[4 * pixel] + 2 * data[4 * pixel + 1] < DARK ? 170 : 0;
-      for (let i = 4 * pixel; i < 4 * pixel + 3; i++) data[i] += ink[pixel] * (shade - data[i]);
+      if (ink[pixel]) for (let i = 4 * pixel; i < 4 * pixel + 3; i++) data[i] += ink[pixel] * (grey - data[i]);
     }
   }
 
@@ -113,7 +127,8 @@ class Raster {
       if (strength <= 0) continue;
       for (let i = starts[ring], a = indices[starts[ring + 1] - 1]; i < starts[ring + 1]; a = indices[i++]) {
         const b = indices[i];
-        if (Math.abs(x[b] - x[a]) > Math.abs(y[b] - y[a])) line(x[a], y[a], x[b], y[b], width, height, 1, width, strength);
+        if (Math.abs(x[b] - x[a]) > Math.abs(y[b] - y[a]))
+          line(x[a], y[a], x[b], y[b], width, height, 1, width, strength);
         else line(y[a], x[a], y[b], x[b], height, width, width, 1, strength);
       }
     }

@@ -20,14 +20,24 @@ class Scale {
   }
 
   static linear(palette, low, high, isCut) {
-    const labels = [(isCut && low < 0 ? "≤" : "") + short(low), short((low + high) / 2), (isCut ? "≥" : "") + short(high)];
-    return new Scale(palette, low, high, [low, (low + high) / 2, high].map((value, i) => [value, labels[i]]));
+    const labels = [
+      (isCut && low < 0 ? "≤" : "") + short(low),
+      short((low + high) / 2),
+      (isCut ? "≥" : "") + short(high),
+    ];
+    return new Scale(
+      palette,
+      low,
+      high,
+      [low, (low + high) / 2, high].map((value, i) => [value, labels[i]]),
+    );
   }
 
   static logarithmic(palette, low, high) {
     const stride = Math.ceil((high - low) / 5);
     const ticks = [];
-    for (let decade = Math.floor(high); decade >= low; decade -= stride) ticks.push([decade, `1e${decade}`.replace("-", "−")]);
+    for (let decade = Math.floor(high); decade >= low; decade -= stride)
+      ticks.push([decade, `1e${decade}`.replace("-", "−")]);
     const ends = [low, high].map((log) => [log, short(10 ** log, 2)]);
     return new Scale(palette, low, high, ticks.length > 1 ? ticks : ends);
   }
@@ -37,7 +47,12 @@ class Scale {
     const count = high - low + 1;
     const shade = (step) => (count > 1 ? Math.round((255 * Math.floor((step * count) / 256)) / (count - 1)) : 128);
     const bands = palette.map((_, i) => palette[3 * shade(Math.floor(i / 3)) + (i % 3)]);
-    return new Scale(bands, low - 0.5, high + 0.5, Array.from({ length: count }, (_, i) => [low + i, low + i]));
+    return new Scale(
+      bands,
+      low - 0.5,
+      high + 0.5,
+      Array.from({ length: count }, (_, i) => [low + i, low + i]),
+    );
   }
 
   colour(value) {

@@ -101,7 +101,9 @@ function listenForGestures(canvas, view, foci) {
   };
   canvas.addEventListener("wheel", onWheel, { passive: false });
   canvas.onkeydown = (event) => {
-    const shift = { ArrowLeft: [-0.15, 0], ArrowRight: [0.15, 0], ArrowUp: [0, 0.15], ArrowDown: [0, -0.15] }[event.key];
+    const shift = { ArrowLeft: [-0.15, 0], ArrowRight: [0.15, 0], ArrowUp: [0, 0.15], ArrowDown: [0, -0.15] }[
+      event.key
+    ];
     const factor = { "+": 2, "=": 2, "-": 0.5 }[event.key];
     if (event.ctrlKey || event.metaKey || event.altKey || !(shift || factor || event.key === "0")) return;
     event.preventDefault();

@@ -45,7 +45,9 @@ class Pane {
   point(event) {
     const side = this.canvas.width;
     const [right, up] = offsetOf(this.canvas, event);
-    const [column, row] = [0.5 + right, 0.5 - up].map((share) => Math.max(0, Math.min(side - 1, Math.floor(share * side))));
+    const [column, row] = [0.5 + right, 0.5 - up].map((share) =>
+      Math.max(0, Math.min(side - 1, Math.floor(share * side))),
+    );
     const facts = this.describe?.(row * side + column);
     const digits = (at) => Math.max(1, Math.min(17, 4 + Math.ceil(Math.log10(Math.abs(at) / this.view.width))));
     const place = this.view.pointAt([(column + 0.5) / side - 0.5, 0.5 - (row + 0.5) / side]);
@@ -54,7 +56,8 @@ class Pane {
 }
 
 function meshNote(album, step, patches) {
-  if (!step) return album.is_thinned ? "The page has no room for this run's meshes." : "This run's meshes were not found.";
+  if (!step)
+    return album.is_thinned ? "The page has no room for this run's meshes." : "This run's meshes were not found.";
   const sentences = [`${grouped(step.cells)} cells, ${grouped(step.dofs)} unknowns.`];
   if (patches.blocks) {
     sentences.push(
@@ -72,13 +75,19 @@ function meshNote(album, step, patches) {
 function modeNote(album, triangles) {
   if (!triangles) {
     if (!album.mode_count) return "This run has no mode.";
-    return album.is_incomplete ? "This run's modes were not found; a run stores them when it ends." : "The page has no room for this run's modes.";
+    return album.is_incomplete
+      ? "This run's modes were not found; a run stores them when it ends."
+      : "The page has no room for this run's modes.";
   }
   const sentences = [`The modes of step ${album.step_count}.`];
   if (triangles.sides === 1) sentences.push("The dual mode is the same.");
-  if (triangles.blocks) sentences.push("Thinned: away from the finest corners, quadratics on square blocks stand for the cells' own polynomials.");
+  if (triangles.blocks) {
+    sentences.push("Thinned: away from the finest corners, quadratics on square blocks stand for many cells.");
+  }
   if (album.modes.length < album.mode_count) {
-    sentences.push(`The first ${album.modes.length} of ${grouped(album.mode_count)} modes are here, to keep the page small.`);
+    sentences.push(
+      `The first ${album.modes.length} of ${grouped(album.mode_count)} modes are here, to keep the page small.`,
+    );
   }
   return sentences.join(" ");
 }
@@ -95,7 +104,9 @@ function startViewer({ albums, ...palettes }) {
     byId("step").value = byId("step").max;
     byId("step").disabled = album.steps.length < 2;
     const picked = Math.max(0, Math.min(byId("mode").selectedIndex, album.modes.length - 1));
-    byId("mode").replaceChildren(...album.modes.map(({ label }, place) => new Option(label, place, false, place === picked)));
+    byId("mode").replaceChildren(
+      ...album.modes.map(({ label }, place) => new Option(label, place, false, place === picked)),
+    );
   }
 
   async function draw(most) {
@@ -126,7 +137,11 @@ function startViewer({ albums, ...palettes }) {
     for (const id of ["side", "part", "component"]) ofMode[id] = byId(id).value;
     const overview = () => new Raster(view.whole, DRAFT, DRAFT, 1);
     modePane.note.textContent = modeNote(shown, triangles);
-    modePane.show(ofMode, most, picked && ((raster) => paintMode(raster, triangles, mode, { ...ofMode, palettes, overview })));
+    modePane.show(
+      ofMode,
+      most,
+      picked && ((raster) => paintMode(raster, triangles, mode, { ...ofMode, palettes, overview })),
+    );
   }
 
   /** Draws at most once a frame: coarsely during a gesture, and sharply once it rests. */
