@@ -35,9 +35,11 @@ pub struct RealMatrix<'a> {
     pub paired: bool,
     /// Then the rows begin at the diagonal.
     pub symmetric: bool,
-    /// Fills a list with the columns of a row, ascending, and their entries.
-    pub row: &'a dyn Fn(usize, &mut Vec<(u32, f64)>),
+    pub row: &'a RowFiller<'a>,
 }
+
+/// Fills a list with the columns of a row, ascending, and their entries.
+type RowFiller<'a> = dyn Fn(usize, &mut Vec<(u32, f64)>) + 'a;
 
 /// One run of a restarted Krylov method for the largest eigenvalues of the real operator.
 #[derive(Clone, Copy, Debug)]
