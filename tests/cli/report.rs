@@ -162,6 +162,7 @@ fn a_vast_sweep_is_thinned_and_says_so() {
     };
     results["runs"] = (0..3000).map(run).collect();
     let page = report(&folder, &results, "page.html");
+    assert!(folder.read("s.out/eigenvalues.tex").contains("method.alpha & unknowns"));
     assert!(page.len() < 2_000_000, "{}", page.len());
     for note in ["1,000 of 3,000 runs", "400 of 3,000 swept values", "first 100 of 3,000 warnings"] {
         assert!(page.contains(note), "{note}");

@@ -28,7 +28,7 @@ const MOST_ROWS: usize = 2000;
 /// LaTeX holds only so many floats that wait for a page.
 const FLOATS_AT_ONCE: usize = 12;
 /// A table of more characters than this across needs a page on its side.
-const WIDEST_UPRIGHT: usize = 125;
+const WIDEST_UPRIGHT: usize = 120;
 /// Longer text is set as a paragraph.
 const LONGEST_CELL: usize = 40;
 
@@ -110,6 +110,10 @@ fn write_float(out: &mut dyn Write, table: &Table, rows: std::ops::Range<usize>)
     writeln!(out, "    \\toprule\n    {} \\\\\n    \\midrule", line(&|column| escape(&column.heading)))?;
     for row in rows {
         let cell = |column: &Column| match &column.cells[row] {
+            // Unlike `\raggedright`, this leaves `\\` to end the row.
+            Some(text) if column.is_text && text.chars().count() > LONGEST_CELL => {
+                format!(r"\rightskip=0pt plus 1fil\relax {}", escape(text))
+            }
             // Braces keep a leading `[` or `*` from the command before.
             Some(text) if column.is_text => format!("{{{}}}", escape(text)),
             Some(number) => format!("${}$", mathematics(number)),

@@ -1,14 +1,18 @@
 //! Tables as papers lay them out, before they become LaTeX or HTML.
 
-use crate::output::collection::{Entry, observed_error};
+use std::ptr;
+
+use crate::output::collection::{Entry, observed_error, text};
 use crate::output::digits::{self, lambda};
-use crate::output::excerpt::{first_note, spread, spread_note};
+use crate::output::excerpt::{clip, first_note, spread, spread_note};
 use crate::results::{Mode, Parts, Run, Step};
 
 const DIGITS: i32 = 11;
 const MOST_STEPS: usize = 200;
 /// Of each run in an overview.
 const LEADING_VALUES: usize = 4;
+const MOST_KEYS: usize = 4;
+const LONGEST_VALUE: usize = 120;
 
 pub(in crate::output) struct Table {
     pub caption: String,
@@ -88,10 +92,8 @@ pub(in crate::output) fn eigenvalues(entry: &Entry, most: usize) -> Table {
 /// A row for each run, with its first eigenvalues.
 pub(in crate::output) fn overview(entries: &[Entry], most: usize) -> Table {
     let rows: Vec<_> = spread(entries, most).collect();
-    let mut columns = vec![
-        words("run", &rows, |entry| Some(entry.label.clone())),
-        numbers("unknowns", &rows, |entry| Some(entry.run.steps.last()?.dofs.to_string())),
-    ];
+    let mut columns = identities(&rows);
+    columns.push(numbers("unknowns", &rows, |entry| Some(entry.run.steps.last()?.dofs.to_string())));
     let value = |entry: &Entry, place| entry.last_modes().get(place).map(digits::value);
     columns.extend((0..LEADING_VALUES).map(|place| numbers(&lambda(place + 1), &rows, |entry| value(entry, place))));
     columns.push(words("ending", &rows, |entry| Some(entry.run.stopped.ending().into())));
@@ -104,6 +106,21 @@ pub(in crate::output) fn overview(entries: &[Entry], most: usize) -> Table {
         first_note(count, LEADING_VALUES, "eigenvalues"),
     ];
     Table::new(sentences, columns)
+}
+
+/// What tells the runs apart: in one sweep a column for each key, and else their labels.
+fn identities(rows: &[&Entry]) -> Vec<Column> {
+    let is_one_sweep = |first: &&&Entry| {
+        (1..=MOST_KEYS).contains(&first.run.parameters.len()) && rows.iter().all(|row| ptr::eq(row.study, first.study))
+    };
+    let Some(first) = rows.first().filter(is_one_sweep) else {
+        return vec![words("run", rows, |entry| Some(entry.label.clone()))];
+    };
+    let is_mixed = rows.iter().any(|entry| entry.run.strategy != first.run.strategy);
+    let strategies = words("strategy", rows, |entry| is_mixed.then(|| entry.run.strategy.to_string()));
+    let value = |entry: &Entry, key| Some(clip(&text(entry.run.parameters.get(key)?), LONGEST_VALUE));
+    let keys = first.run.parameters.keys().map(|key| words(&clip(key, LONGEST_VALUE), rows, |entry| value(entry, key)));
+    std::iter::once(strategies).chain(keys).collect()
 }
 
 /// How the first eigenvalues converged: a table for each, and one for its dual indicators where they differ.
