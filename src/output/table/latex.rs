@@ -53,13 +53,15 @@ fn overview(collection: &Collection, note: Option<String>) -> Table {
 
 fn of_run(collection: &Collection, entry: &Entry) -> Vec<Table> {
     let (name, values) = (qualified(&collection.title, &entry.label), layout::eigenvalues(entry, MOST_ROWS));
+    // One step would give a table of a single row for every mode.
+    let most = if entry.run.steps.len() > 1 { MOST_MODES } else { 1 };
     let facts = [
         entry.run.steps.last().map(|step| format!("The eigenvalues with {} unknowns.", step.dofs)),
         Some(regions(entry.study)).filter(|names| !names.is_empty()).map(|names| format!("Regions: {names}.")),
         Some(values.caption),
-        first_note(entry.last_modes().len(), MOST_MODES, "eigenvalues in the tables of convergence"),
+        first_note(entry.last_modes().len(), most, "eigenvalues in the tables of convergence"),
     ];
-    let histories = layout::histories(entry.run, MOST_MODES)
+    let histories = layout::histories(entry.run, most)
         .map(|table| Table { caption: sentences(&name, [Some(table.caption)]), ..table });
     std::iter::once(Table { caption: sentences(&name, facts), ..values }).chain(histories).collect()
 }
