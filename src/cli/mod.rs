@@ -2,6 +2,7 @@
 
 mod describe;
 mod init;
+mod leftovers;
 mod mesh;
 mod report;
 mod run;
@@ -97,4 +98,12 @@ fn tell(kind: &str, message: impl Display) {
 /// Keeps text from a file from steering the terminal.
 fn plain(text: &str) -> String {
     text.replace(char::is_control, " ")
+}
+
+fn abridged(names: &[&str]) -> String {
+    const MOST_NAMES: usize = 6;
+    match names.split_at_checked(MOST_NAMES) {
+        Some((first, rest @ [_, ..])) => format!("{} and {} more", first.join(", "), rest.len()),
+        _ => names.join(", "),
+    }
 }

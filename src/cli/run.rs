@@ -9,8 +9,9 @@ use crate::results::{Run, Stopped};
 use crate::{Error, Options, Results, Study};
 use indicatif::{ProgressBar, ProgressStyle};
 
+use super::leftovers::Leftovers;
 use super::signals::{self, INTERRUPTED};
-use super::{Exit, plain, print, tables, tell};
+use super::{Exit, abridged, plain, print, tables, tell};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -53,6 +54,7 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
     let out = arguments.out.clone().unwrap_or_else(|| default_directory(&arguments.study));
     super::threads::start(arguments.threads)?;
     signals::catch(out.clone(), arguments.json);
+    let leftovers = Leftovers::note(&out);
 
     let progress = (!arguments.quiet && io::stderr().is_terminal()).then(progress_bar);
     let mut observer = |run: &Run, done| progress.iter().for_each(|bar| show_progress(bar, run, done));
@@ -67,6 +69,7 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
     let results = crate::run(&study, options);
     progress.iter().for_each(ProgressBar::finish_and_clear);
     let results = results?;
+    leftovers.warn(&results);
     signals::conclude(|| show(arguments, &results, &out)).unwrap_or(Ok(Exit::Interrupted))
 }
 
@@ -106,7 +109,6 @@ fn show_progress(bar: &ProgressBar, run: &Run, progress: f64) {
 
 /// Each warning once, with the runs that it is about unless that is all of them.
 fn warn(results: &Results) {
-    const MOST_NAMES: usize = 6;
     let mut told = Vec::new();
     for warning in results.runs.iter().flat_map(|run| &run.warnings) {
         if told.contains(&warning) {
@@ -115,13 +117,7 @@ fn warn(results: &Results) {
         told.push(warning);
         let runs = results.runs.iter().filter(|run| run.warnings.contains(warning));
         let names: Vec<_> = runs.map(|run| run.name.as_str()).collect();
-        let scope = match names.len() {
-            count if count == results.runs.len() => String::new(),
-            count if count > MOST_NAMES => {
-                format!("{} and {} more: ", names[..MOST_NAMES].join(", "), count - MOST_NAMES)
-            }
-            _ => format!("{}: ", names.join(", ")),
-        };
+        let scope = if names.len() == results.runs.len() { String::new() } else { abridged(&names) + ": " };
         tell(if warning.code == "failed" { "error" } else { "warning" }, format!("{scope}{}", warning.message));
     }
 }

@@ -203,6 +203,13 @@ pub struct Files {
     pub pictures: Option<String>,
 }
 
+impl Files {
+    pub(crate) fn names(&self) -> impl Iterator<Item = &String> {
+        let Self { mesh, fields, stiffness, mass, table, latex, mesh_plot, modes_plot, pictures } = self;
+        [mesh, fields, stiffness, mass, table, latex, mesh_plot, modes_plot, pictures].into_iter().flatten()
+    }
+}
+
 /// One solve on one mesh.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]

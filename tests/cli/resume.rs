@@ -170,7 +170,8 @@ fn a_folder_takes_one_run_at_a_time_and_keeps_other_files() {
     assert_eq!(folder.results()["runs"][0]["name"], "adaptive");
     folder.run(0, &["refine.max_steps=2"]);
     let files = folder.list("s.out");
-    folder.run(0, &["refine.max_steps=2", "output.write=[]"]);
+    let message = folder.run(0, &["refine.max_steps=2", "output.write=[]"]).1;
+    assert!(message.contains("files of an earlier run") && message.contains("adaptive.csv"), "{message}");
     assert_eq!((folder.list("s.out"), folder.read("s.out/notes.txt")), (files, "mine".into()));
 }
 
