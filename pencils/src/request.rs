@@ -68,7 +68,6 @@ pub struct Spectrum {
     pub factor_nonzeros: usize,
     pub factor_flops: f64,
     pub factor_seconds: f64,
-    pub iterate_seconds: f64,
 }
 
 /// Why there is no [`Spectrum`].

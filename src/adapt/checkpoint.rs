@@ -185,7 +185,6 @@ impl Reader<'_> {
             factor_nonzeros: header.factor_nonzeros,
             factor_flops: 0.0,
             factor_seconds: 0.0,
-            iterate_seconds: 0.0,
         })
     }
 }

@@ -15,8 +15,8 @@ import pytest
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 SCHEMAS = {name: json.loads((ROOT / f"schemas/{name}.schema.json").read_text()) for name in ["study", "results"]}
-#: These install or build, which the checks do their own way, or need a cluster.
-ELSEWHERE = re.compile(r"\s*(cargo|pip|micromamba|sbatch|benches/|python3? (benches|python/examples)/)")
+#: These install or build, or need the checkout. The checks do that their own way.
+ELSEWHERE = re.compile(r"\s*(cargo|pip|micromamba|sudo|python3? (benches|python/examples)/)")
 VALUE = re.compile(r"^(λ\d+) = (\S+) ± (\S+)", re.MULTILINE)
 
 

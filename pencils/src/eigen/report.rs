@@ -38,7 +38,6 @@ pub fn spectrum(pencil: &Pencil, wanted: Wanted, modes: Modes) -> Spectrum {
         factor_nonzeros: pencil.structure.factor_entries(pencil.hermitian),
         factor_flops: 0.0,
         factor_seconds: 0.0,
-        iterate_seconds: 0.0,
     }
 }
 

@@ -36,7 +36,6 @@ pub struct Solver<'a, T> {
 
 impl<'a, T: Scalar> Solver<'a, T> {
     pub fn solve(pencil: &'a Pencil, request: &'a Request<'a>) -> Result<Spectrum, SolveError> {
-        let clock = Instant::now();
         crate::pages::trim(pencil.structure.unknowns());
         let mut solver = Self::new(pencil, request)?;
         let Answer { modes, converged, complete, .. } = solver.whole_answer()?;
@@ -48,8 +47,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
         let factor_flops = pencil.structure.factor_flops(pencil.hermitian) * if T::IS_REAL { 1.0 } else { 4.0 };
         let factor_flops = factor_flops * (1 + solver.moves + solver.inertia.counts()) as f64;
         let factor_seconds = factor_seconds + solver.inertia.seconds;
-        let iterate_seconds = clock.elapsed().as_secs_f64() - factor_seconds;
-        Ok(Spectrum { converged, complete, factor_flops, factor_seconds, iterate_seconds, ..spectrum })
+        Ok(Spectrum { converged, complete, factor_flops, factor_seconds, ..spectrum })
     }
 
     fn new(pencil: &'a Pencil, request: &'a Request<'a>) -> Result<Self, SolveError> {
