@@ -54,10 +54,14 @@ pub fn orient(a: Point, b: Point, c: Point) -> f64 {
     cross(sub(b, a), sub(c, a))
 }
 
-/// The angle by which the path `a`, `b`, `c` turns left at `b`.
-pub(crate) fn turn(a: Point, b: Point, c: Point) -> f64 {
-    let (into, out) = (sub(b, a), sub(c, b));
-    cross(into, out).atan2(dot(into, out))
+/// The angle from `a` to `b`, counter-clockwise, between −π and π.
+pub fn angle(a: Point, b: Point) -> f64 {
+    cross(a, b).atan2(dot(a, b))
+}
+
+/// The angle by which a path turns left at its middle point.
+pub(crate) fn turn([a, b, c]: [Point; 3]) -> f64 {
+    angle(sub(b, a), sub(c, b))
 }
 
 /// A key that equal points share.
@@ -69,6 +73,12 @@ pub(crate) fn bits(p: Point) -> [u64; 2] {
 #[inline]
 pub fn ulp(p: Point) -> f64 {
     f64::EPSILON * p[0].abs().max(p[1].abs())
+}
+
+/// The largest [`ulp`] of some points.
+#[inline]
+pub fn largest_ulp(points: impl IntoIterator<Item = Point>) -> f64 {
+    points.into_iter().map(ulp).fold(0.0, f64::max)
 }
 
 /// The fraction of the way from `a` to `b` at which the segment is nearest to `p`.
@@ -105,6 +115,12 @@ pub fn after(i: usize, n: usize) -> usize {
 #[inline]
 pub fn before(i: usize, n: usize) -> usize {
     if i == 0 { n - 1 } else { i - 1 }
+}
+
+/// Vertex `i` of a polygon, between the one before it and the one after it.
+#[inline]
+pub fn around<T: Copy>(polygon: &[T], i: usize) -> [T; 3] {
+    [polygon[before(i, polygon.len())], polygon[i], polygon[after(i, polygon.len())]]
 }
 
 /// The signed area: positive for a counter-clockwise polygon.
@@ -175,13 +191,21 @@ pub fn is_straight(a: Point, b: Point, c: Point) -> bool {
     ahead > 0.0 && cross(into, out).abs() <= 1e-9 * ahead + 2.0 * ulp(b) * distance(a, c)
 }
 
+/// Whether a path turns at its middle point.
+#[inline]
+pub fn is_corner([a, b, c]: [Point; 3]) -> bool {
+    !is_straight(a, b, c)
+}
+
+/// Whether a path turns right, or back, at its middle point.
+#[inline]
+pub(crate) fn is_reflex([a, b, c]: [Point; 3]) -> bool {
+    !(orient(b, c, a) > 0.0 || is_straight(a, b, c))
+}
+
 /// Whether a counter-clockwise polygon has no reflex angle. Straight angles are allowed.
 pub fn is_convex(polygon: &[Point]) -> bool {
-    let n = polygon.len();
-    (0..n).all(|i| {
-        let (a, b, c) = (polygon[before(i, n)], polygon[i], polygon[after(i, n)]);
-        orient(b, c, a) > 0.0 || is_straight(a, b, c)
-    })
+    !(0..polygon.len()).any(|i| is_reflex(around(polygon, i)))
 }
 
 /// Whether a point is inside a polygon. On the boundary the answer may be either.

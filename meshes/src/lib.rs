@@ -11,6 +11,7 @@ mod mesh;
 mod names;
 mod refine;
 mod repair;
+mod sets;
 mod summary;
 mod triangulate;
 

@@ -45,5 +45,5 @@ impl<'a> Locator<'a> {
 
 fn slack(polygon: &[Point]) -> f64 {
     let [low, high] = geometry::bounds(polygon);
-    NEAR * geometry::distance(low, high) + 4.0 * geometry::ulp(low).max(geometry::ulp(high))
+    NEAR * geometry::distance(low, high) + 4.0 * geometry::largest_ulp([low, high])
 }

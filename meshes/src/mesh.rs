@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::connect::Edges;
-use crate::geometry::{self, Point, after, before};
+use crate::geometry::{self, Point};
 use crate::{CellId, CellList, EdgeId, MeshError, VertexId};
 
 /// Counter-clockwise polygons that meet edge to edge. A hanging node is a plain vertex of both its cells.
@@ -79,6 +79,13 @@ impl Mesh {
 
     pub fn boundary_edges(&self) -> impl Iterator<Item = EdgeId> + Clone {
         self.edges().filter(|&edge| self.is_boundary(edge))
+    }
+
+    /// The cells that have a boundary edge, in ascending order.
+    pub(crate) fn boundary_cells(&self) -> Vec<CellId> {
+        let mut cells: Vec<_> = self.boundary_edges().map(|edge| self.edge_cells(edge).0).collect();
+        cells.dedup();
+        cells
     }
 
     #[inline]
@@ -181,11 +188,10 @@ impl Mesh {
 
     /// Whether the cell turns left at each of its corners.
     pub fn is_convex(&self, cell: CellId) -> bool {
-        let corners = self.cell_points(cell).zip(self.cell_corners(cell)).filter(|(_, corner)| **corner);
-        let ring = corners.map(|(point, _)| point);
-        let onward = |steps| ring.clone().cycle().skip(steps);
-        (ring.clone().zip(onward(1)).zip(onward(2)))
-            .all(|((a, b), c)| geometry::orient(b, c, a) > 0.0 || geometry::is_straight(a, b, c))
+        let flagged = self.cell_points(cell).zip(self.cell_corners(cell));
+        let corners = flagged.filter(|(_, corner)| **corner).map(|(point, _)| point);
+        let onward = |steps| corners.clone().cycle().skip(steps);
+        !corners.clone().zip(onward(1)).zip(onward(2)).any(|((a, b), c)| geometry::is_reflex([a, b, c]))
     }
 
     /// The largest diameter²/area of a cell.
@@ -232,10 +238,9 @@ impl Mesh {
 fn find_corners(points: &[Point], cells: &CellList) -> Vec<bool> {
     let mut corners = Vec::with_capacity(cells.entries().len());
     for list in cells.iter() {
-        let (n, start) = (list.len(), corners.len());
-        let at = |i: usize| points[list[i].index()];
-        let turns = |i| !geometry::is_straight(at(before(i, n)), at(i), at(after(i, n)));
-        corners.extend((0..n).map(turns));
+        let start = corners.len();
+        let turns = |i| geometry::is_corner(geometry::around(list, i).map(|vertex| points[vertex.index()]));
+        corners.extend((0..list.len()).map(turns));
         if corners[start..].iter().filter(|&&corner| corner).count() < 3 {
             corners[start..].fill(true);
         }

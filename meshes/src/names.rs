@@ -58,7 +58,7 @@ impl Mesh {
     }
 
     /// The edge between each pair of vertices, in either direction. Each call reads all edges once.
-    pub fn find_edges(&self, pairs: &[[VertexId; 2]]) -> Vec<Option<EdgeId>> {
+    pub(crate) fn find_edges(&self, pairs: &[[VertexId; 2]]) -> Vec<Option<EdgeId>> {
         let key = |[a, b]: [VertexId; 2]| (a.min(b), a.max(b));
         let mut wanted = vec![false; self.vertex_count()];
         pairs.iter().flatten().filter(|v| v.index() < self.vertex_count()).for_each(|v| wanted[v.index()] = true);
@@ -71,7 +71,7 @@ impl Mesh {
     /// leaving alone those of these names that are in use.
     pub fn add_builtin_names(&mut self) {
         let [low, high] = self.bounds();
-        let noise = 4.0 * geometry::ulp(low).max(geometry::ulp(high));
+        let noise = 4.0 * geometry::largest_ulp([low, high]);
         let lines = [(0, low[0]), (0, high[0]), (1, low[1]), (1, high[1])];
         let lies_on = |[a, b]: [Point; 2], (axis, level): (usize, f64)| {
             let [rise, run] = [axis, 1 - axis].map(|k| (a[k] - b[k]).abs());

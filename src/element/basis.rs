@@ -3,6 +3,8 @@
 //! Each is a linear polynomial times an earlier one, orthogonalized (Arnoldi's process). No
 //! monomial is formed, so the basis keeps its digits at high order and on thin cells.
 
+use std::ops::Range;
+
 use nalgebra::DMatrix;
 use polymode_pencils::dispatch;
 
@@ -11,6 +13,11 @@ use super::quadrature::CellRule;
 /// How many polynomials have a degree below `degree`.
 pub(crate) const fn count_below(degree: usize) -> usize {
     degree * (degree + 1) / 2
+}
+
+/// The places of the polynomials of one degree, in a list that starts at `first`.
+pub(crate) fn degree_range(first: usize, degree: usize) -> Range<usize> {
+    first + count_below(degree)..first + count_below(degree + 1)
 }
 
 pub(crate) fn degree_of(index: usize) -> usize {

@@ -18,7 +18,7 @@ use std::ops::Range;
 use nalgebra::{DMatrix, DMatrixView};
 use polymode_meshes::Point;
 
-pub(crate) use basis::count_below;
+pub(crate) use basis::{count_below, degree_range};
 pub(crate) use polynomials::Polynomials;
 pub(crate) use trace::Trace;
 

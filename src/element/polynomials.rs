@@ -96,16 +96,13 @@ impl Polynomials {
 fn boundary_nodes(outline: &Outline, trace: Trace) -> (Vec<Point>, Vec<Point>) {
     let count = outline.edge_orders.iter().map(|&order| trace.nodes(order)).sum();
     let (mut nodes, mut normals) = (Vec::with_capacity(count), vec![[0.0; 2]; count]);
-    for (edge, &order) in outline.edge_orders.iter().enumerate() {
-        let from = outline.vertices[edge];
-        let to = outline.vertices[(edge + 1) % outline.vertices.len()];
+    for ([from, to], &order) in geometry::sides(&outline.vertices).zip(&outline.edge_orders) {
         let [dx, dy] = geometry::sub(to, from);
-        let line = trace.rule(order);
-        for (i, weight) in line.weights.iter().enumerate() {
+        for (i, weight) in trace.rule(order).weights.iter().enumerate() {
             let normal = &mut normals[(nodes.len() + i) % count];
             *normal = [normal[0] + weight * dy, normal[1] - weight * dx];
         }
-        nodes.extend(line.nodes[..trace.nodes(order)].iter().map(|&share| geometry::lerp(from, to, share)));
+        nodes.extend(trace.points(order, [from, to]));
     }
     (nodes, normals)
 }

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::sync::OnceLock;
 
 use gauss_quad::{FiniteAboveNegOneF64, GaussJacobi, GaussLegendre};
-use polymode_meshes::geometry::{cross, lerp, sub};
+use polymode_meshes::geometry::{cross, is_convex, lerp, sub};
 use polymode_meshes::{Point, triangulate};
 
 /// More points than the highest order of a study, of its error bar and of its reference needs.
@@ -115,12 +115,4 @@ impl CellRule {
             }
         }
     }
-}
-
-fn is_convex(corners: &[Point]) -> bool {
-    let count = corners.len();
-    (0..count).all(|i| {
-        let [a, b, c] = [corners[i], corners[(i + 1) % count], corners[(i + 2) % count]];
-        cross(sub(b, a), sub(c, b)) >= 0.0
-    })
 }

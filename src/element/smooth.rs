@@ -10,7 +10,7 @@ use polymode_meshes::geometry;
 use polymode_pencils::dense::{Product, product, solve_positive};
 
 use super::quadrature::{MOST_POINTS, lobatto};
-use super::{Element, Images, Outline, Polynomials, Shape, Trace, count_below, stabilization};
+use super::{Element, Images, Outline, Polynomials, Shape, Trace, count_below, degree_range, stabilization};
 use crate::study::{MassStabilization, Stabilization};
 
 /// The place of the value among a vertex's unknowns.
@@ -59,8 +59,7 @@ impl Element for Smooth {
             DMatrix::identity(unknowns, unknowns) - product(projection.as_view(), samples.as_view(), Product::ABt)
         };
         // The two slopes of a vertex, and the moments of a degree, share a weight, so that no direction is preferred.
-        let degrees = (0..order.saturating_sub(2))
-            .map(|degree| unknowns - moments + count_below(degree)..unknowns - moments + count_below(degree + 1));
+        let degrees = (0..order.saturating_sub(2)).map(|degree| degree_range(unknowns - moments, degree));
         let alike: Vec<_> = vertices.iter().map(|&first| first..first + VALUE).chain(degrees).collect();
         let consistent = side_by_side(&[hessian[0].clone(), &hessian[1] * 2_f64.sqrt(), hessian[2].clone()]);
         let unit = 1.0 / (polynomials.rule.area * polynomials.diameter.powi(2));

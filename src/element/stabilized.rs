@@ -3,7 +3,9 @@
 //! Their unknowns are the values of a trace at its nodes, and the means against the orthonormal polynomials up to
 //! degree k − 2.
 
-use super::{Element, Images, Outline, Polynomials, Shape, Trace, count_below, projections, stabilization};
+use super::{
+    Element, Images, Outline, Polynomials, Shape, Trace, count_below, degree_range, projections, stabilization,
+};
 use crate::study::{Consistency, MassStabilization, Stabilization};
 
 pub(crate) struct Stabilized {
@@ -31,8 +33,7 @@ impl Element for Stabilized {
             (self.consistency == Consistency::Elliptic).then(|| &elliptic * &polynomials.derivatives);
 
         let consistent = elliptic_gradient.as_ref().unwrap_or(&gradient);
-        let degrees: Vec<_> =
-            (0..outline.order - 1).map(|degree| nodes + count_below(degree)..nodes + count_below(degree + 1)).collect();
+        let degrees: Vec<_> = (0..outline.order - 1).map(|degree| degree_range(nodes, degree)).collect();
         let remainder = projections::remainder(&elliptic, &polynomials, moments);
         let remainder =
             stabilization::weighted(remainder, self.stabilization, consistent, &degrees, polynomials.rule.area.recip());

@@ -36,11 +36,9 @@ const PLATE: &str = "mass_stabilization = 'mean' }\nequation = { kind = 'plate'"
 /// Above order 1, the first edge has a neighbour of higher order.
 fn outline(vertices: Vec<Point>, order: usize) -> Outline {
     let count = vertices.len();
-    let is_corner = |i: usize| {
-        !geometry::is_straight(vertices[geometry::before(i, count)], vertices[i], vertices[geometry::after(i, count)])
-    };
+    let corners = (0..count).map(|i| geometry::is_corner(geometry::around(&vertices, i))).collect();
     let edge_orders = (0..count).map(|edge| order + usize::from(edge == 0 && order > 1)).collect();
-    Outline { corners: (0..count).map(is_corner).collect(), vertices, order, edge_orders }
+    Outline { corners, vertices, order, edge_orders }
 }
 
 fn shape(method: &str, outline: &Outline) -> Shape {
@@ -73,9 +71,8 @@ fn unknowns_of(outline: &Outline, shape: &Shape, power: i32) -> DVector<f64> {
         };
         unknowns.extend(smooth::functionals(outline, shape.polynomials.spacing()).into_iter().map(sample));
     } else {
-        for ([from, to], &order) in geometry::sides(&outline.vertices).zip(&outline.edge_orders) {
-            let shares = trace.rule(order).nodes[..trace.nodes(order)].iter();
-            unknowns.extend(shares.map(|&share| ridge(power, &[], geometry::lerp(from, to, share))));
+        for (ends, &order) in geometry::sides(&outline.vertices).zip(&outline.edge_orders) {
+            unknowns.extend(trace.points(order, ends).map(|point| ridge(power, &[], point)));
         }
     }
     let inside = shape.polynomials.inside(shape.unknowns() - unknowns.len());

@@ -3,6 +3,7 @@
 use std::sync::OnceLock;
 
 use nalgebra::DMatrix;
+use polymode_meshes::geometry::{Point, lerp};
 
 use super::quadrature::{LineRule, MOST_POINTS, edge_rule, gauss, lobatto};
 
@@ -39,6 +40,11 @@ impl Trace {
         }
     }
 
+    /// Where those nodes lie on an edge.
+    pub fn points(self, order: usize, [from, to]: [Point; 2]) -> impl Iterator<Item = Point> {
+        self.rule(order).nodes[..self.nodes(order)].iter().map(move |&share| lerp(from, to, share))
+    }
+
     pub fn vertex_unknowns(self) -> usize {
         match self {
             Self::Below | Self::Full => 0,
@@ -53,6 +59,11 @@ impl Trace {
             Self::Smooth => [order - 1, order.saturating_sub(2)],
             _ => [self.nodes(order) - self.vertex_unknowns(), 0],
         }
+    }
+
+    /// Of both runs.
+    pub fn edge_total(self, order: usize) -> usize {
+        self.edge_unknowns(order).iter().sum()
     }
 
     /// The slopes of the Lagrange polynomials of the nodes (columns) at the nodes (rows), on an edge of length 1.

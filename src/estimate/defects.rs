@@ -10,7 +10,7 @@ use super::edges::Jump;
 use super::resolution::{Hidden, Resolution};
 use super::strong::{Setting, StrongForm, TESTS, principal_tests};
 use crate::buffer::{Buffer, sum_of_squares};
-use crate::element::{Operator, Trace, count_below};
+use crate::element::{Operator, Trace, degree_range};
 use crate::error::Error;
 use crate::problem::{Coefficient, Problem, Samples, Term};
 use crate::space::{Gatherer, Space};
@@ -129,9 +129,7 @@ fn add_energies(
             image(TESTS[test]).iter().zip(form.targets[test].column(column)).map(|(a, b)| a * b).sum::<f64>()
         };
         let of_degree = |degree| {
-            principal_tests(derivatives)
-                .map(|test| sum_of_squares(&image(TESTS[test])[count_below(degree)..count_below(degree + 1)]))
-                .sum()
+            principal_tests(derivatives).map(|test| sum_of_squares(&image(TESTS[test])[degree_range(0, degree)])).sum()
         };
         report.facts.decay.add(shape.polynomials.order, batch.emphasis[column], of_degree);
         let rest = bounds.stiffness * area * unit * unit * sum_of_squares(image(Operator::Remainder));

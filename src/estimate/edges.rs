@@ -12,7 +12,7 @@ use crate::buffer::{Buffer, add_scaled, sum_of_squares};
 use crate::element::Trace;
 use crate::element::quadrature::edge_rule;
 use crate::error::Error;
-use crate::problem::{Sampled, Side};
+use crate::problem::{Sampled, Side, UNBOUNDED};
 
 /// A quantity that is continuous for a true mode.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -151,7 +151,8 @@ impl Residuals<'_> {
         let Side::Loaded { matrix, coefficient } = side else { return Ok(()) };
         let ([defect, values, loaded], batch, nodes) = (&mut scratch.edge, self.batch, &edge_rule(edge.order).nodes);
         interpolate(edge, batch.width(), |column, i| scratch.local.column(column)[edge.node(i)], values);
-        let hidden = coefficient.enclose(&edge.ends, edge.order, &mut scratch.samples.scratch).unresolved.min(1e100);
+        let hidden =
+            coefficient.enclose(&edge.ends, edge.order, &mut scratch.samples.scratch).unresolved.min(UNBOUNDED);
         let (load, _) = scratch.samples.load_edge(coefficient, edge.ends, nodes)?;
         loaded.zero(nodes.len(), batch.width());
         for &(function, source, value) in &batch.couplings {

@@ -50,10 +50,9 @@ impl Features {
         self.sides.iter().fold(held, |least, &[from, to]| {
             let is_far = (0..2)
                 .any(|axis| from[axis].min(to[axis]) > at[axis] + least || from[axis].max(to[axis]) < at[axis] - least);
-            let height =
-                || geometry::cross(geometry::sub(to, from), geometry::sub(at, from)) / geometry::distance(from, to);
-            let is_facing = !is_far
-                && height() > 1e-9 * geometry::distance(from, at) + 16.0 * geometry::ulp(at).max(geometry::ulp(to));
+            let height = || geometry::orient(from, to, at) / geometry::distance(from, to);
+            let is_facing =
+                !is_far && height() > 1e-9 * geometry::distance(from, at) + 16.0 * geometry::largest_ulp([at, to]);
             if is_facing { least.min(geometry::segment_distance(at, from, to)) } else { least }
         })
     }

@@ -20,7 +20,7 @@ pub(crate) use parameters::Parameters;
 
 use crate::error::{Error, Place};
 use complex::Value;
-use program::{Builder, Op, Program};
+use program::{Builder, Program};
 
 /// A real or complex function of x and y. Cheap to clone.
 #[derive(Clone, Debug)]
@@ -63,10 +63,7 @@ impl Expression {
 
     /// The value, if it depends on neither x nor y.
     pub fn constant(&self) -> Option<Complex64> {
-        let part = |slot: usize| match self.program.ops[slot] {
-            Op::Constant(bits) => Some(f64::from_bits(bits)),
-            _ => None,
-        };
+        let part = |slot: usize| self.program.ops[slot].constant();
         Some(Complex64::new(part(self.program.re)?, self.program.im.map_or(Some(0.0), part)?))
     }
 

@@ -95,6 +95,13 @@ fn select(test: f64, yes: f64, no: f64) -> f64 {
 }
 
 impl Op {
+    pub fn constant(self) -> Option<f64> {
+        match self {
+            Self::Constant(bits) => Some(f64::from_bits(bits)),
+            _ => None,
+        }
+    }
+
     fn map_inputs(self, mut map: impl FnMut(Slot) -> Slot) -> Self {
         match self {
             Self::Constant(_) | Self::Coordinate(_) => self,
@@ -187,10 +194,7 @@ impl Builder {
     }
 
     pub fn value(&self, slot: Slot) -> Option<f64> {
-        match self.ops[slot] {
-            Op::Constant(bits) => Some(f64::from_bits(bits)),
-            _ => None,
-        }
+        self.ops[slot].constant()
     }
 
     pub fn constant(&mut self, value: f64) -> Slot {

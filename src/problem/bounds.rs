@@ -6,7 +6,7 @@ use polymode_meshes::Point;
 use super::{FIELDS, Fields, Samples};
 
 /// Keeps sums finite where a coefficient has no bound.
-const UNBOUNDED: f64 = 1e100;
+pub(crate) const UNBOUNDED: f64 = 1e100;
 /// A K that may reach zero in a cell counts as this share of its samples.
 const VANISHING: f64 = 1e-6;
 

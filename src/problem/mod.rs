@@ -16,7 +16,7 @@ use polymode_pencils::Matrix;
 
 pub(crate) use audit::Scales;
 pub(crate) use bends::{Bend, Bends};
-pub(crate) use bounds::Inspection;
+pub(crate) use bounds::{Inspection, UNBOUNDED};
 pub(crate) use enclosure::{MOST_PECLET, Survey};
 pub(crate) use fields::{FIELDS, Fields};
 pub(crate) use samples::{Sampled, Samples};

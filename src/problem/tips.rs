@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use polymode_estimators::regularity::{Ends, Wedge, exponent};
-use polymode_meshes::geometry::{self, Point, after, before};
+use polymode_meshes::geometry::{self, Point, before};
 use polymode_meshes::{CellId, EdgeId, Mesh, VertexId};
 
 use super::{Bend, Fields, Problem, Samples, Side};
@@ -134,7 +134,7 @@ fn classify(problem: &Problem, partition: &Partition, corners: &[Corner]) -> Opt
         _ => {
             let interfaces: Vec<_> = pairs.filter(changes).map(|[_, corner]| corner.wedge.rays[0]).collect();
             if let [a, b] = interfaces[..]
-                && (geometry::cross(a, b).atan2(geometry::dot(a, b)).abs() - PI).abs() < 1e-6
+                && (geometry::angle(a, b).abs() - PI).abs() < 1e-6
             {
                 return None;
             }
@@ -173,9 +173,8 @@ fn between_supports(sides: [&Side; 2], wedges: &[Wedge]) -> Option<f64> {
 
 /// Along the edge that leaves a vertex, and back along the one that arrives.
 fn rays(mesh: &Mesh, cell: CellId, place: usize) -> [Point; 2] {
-    let vertices = mesh.cell_vertices(cell);
-    let towards = |other: usize| geometry::sub(mesh.point(vertices[other]), mesh.point(vertices[place]));
-    [after(place, vertices.len()), before(place, vertices.len())].map(towards)
+    let [last, here, next] = geometry::around(mesh.cell_vertices(cell), place).map(|vertex| mesh.point(vertex));
+    [geometry::sub(next, here), geometry::sub(last, here)]
 }
 
 /// A point on the bisector: near the vertex, but not so near that it rounds onto a side.

@@ -7,7 +7,7 @@
 use nalgebra::DMatrix;
 use polymode_meshes::{CellId, VertexId, geometry};
 
-use super::Space;
+use super::{Space, cell_node, edge_node};
 use crate::partition::Partition;
 use crate::problem::{Problem, tips};
 
@@ -43,7 +43,7 @@ impl Anchors {
             let (distance, _, anchor) = distances.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))?;
             (is_free(&vertex) && distance < (REACH * length).powi(2)).then_some(anchor)
         };
-        let of_vertex: Vec<_> = (0..mesh.vertex_count()).map(VertexId::new).map(nearest).collect();
+        let of_vertex: Vec<_> = mesh.vertices().map(nearest).collect();
         let common = |vertices: &[VertexId]| {
             of_vertex[vertices[0].index()]
                 .filter(|&anchor| vertices.iter().all(|vertex| of_vertex[vertex.index()] == Some(anchor)))
@@ -91,11 +91,11 @@ impl Space {
             (&self.partition.mesh, &self.numbering.anchors, self.shape(cell), self.frame(cell));
         let (anchors, mut of_row) = (all.among(mesh.cell_vertices(cell)), Vec::new());
         for (vertex, &edge) in mesh.cell_vertices(cell).iter().zip(mesh.cell_edges(cell)) {
-            let count = self.trace.edge_unknowns(self.partition.edge_order(edge)).iter().sum();
+            let count = self.trace.edge_total(self.partition.edge_order(edge));
             of_row.extend([all.of(vertex.index()); 3]);
-            of_row.extend(std::iter::repeat_n(all.of(mesh.vertex_count() + edge.index()), count));
+            of_row.extend(std::iter::repeat_n(all.of(edge_node(mesh, edge)), count));
         }
-        let whole = all.of(mesh.vertex_count() + mesh.edge_count() + cell.index());
+        let whole = all.of(cell_node(mesh, cell));
         of_row.resize(shape.unknowns(), whole);
         let shares = DMatrix::from_fn(shape.unknowns(), 3 * anchors.len(), |row, column| {
             let (anchor, [one, along @ ..]) = (anchors[column / 3], shape.planes[row]);

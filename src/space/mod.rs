@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use nalgebra::DMatrix;
 use num_complex::Complex64;
-use polymode_meshes::{CellId, Point, geometry};
+use polymode_meshes::{CellId, EdgeId, Mesh, Point, geometry};
 use polymode_pencils::{Cliques, Structure, Vectors};
 use rustc_hash::FxHashSet;
 
@@ -60,7 +60,6 @@ impl Numbering {
         let is_smooth = problem.element.trace() == Trace::Smooth;
         let anchors = if is_smooth { Anchors::new(problem, partition, &sizes) } else { Anchors::default() };
         sizes.iter_mut().for_each(|size| *size *= components);
-        let (first_edge, first_cell) = (mesh.vertex_count(), mesh.vertex_count() + mesh.edge_count());
         let mut starts = Vec::with_capacity(mesh.cell_count() + 1);
         let mut nodes = Vec::with_capacity(mesh.cell_list().entries().len());
         let mut centres = Vec::with_capacity(mesh.cell_count());
@@ -76,9 +75,9 @@ impl Numbering {
                     .filter(|anchor| !vertices.contains(anchor))
                     .for_each(|anchor| add(anchor.index()));
             }
-            if sizes.len() > first_edge {
-                mesh.cell_edges(cell).iter().for_each(|edge| add(first_edge + edge.index()));
-                add(first_cell + cell.index());
+            if sizes.len() > mesh.vertex_count() {
+                mesh.cell_edges(cell).iter().for_each(|&edge| add(edge_node(mesh, edge)));
+                add(cell_node(mesh, cell));
             }
             starts.push(nodes.len() as u32);
             // The two halves of a rectangle share the centre of their box, so that no cut runs between them.
@@ -95,14 +94,23 @@ impl Numbering {
     }
 }
 
+#[inline]
+fn edge_node(mesh: &Mesh, edge: EdgeId) -> usize {
+    mesh.vertex_count() + edge.index()
+}
+
+#[inline]
+fn cell_node(mesh: &Mesh, cell: CellId) -> usize {
+    mesh.vertex_count() + mesh.edge_count() + cell.index()
+}
+
+/// How many free unknowns each node has, in one component.
 fn node_sizes(problem: &Problem, partition: &Partition) -> Vec<u32> {
     let (mesh, element, order) = (&partition.mesh, &problem.element, partition.max_order());
     let (trace, at_vertex) = (element.trace(), element.trace().vertex_unknowns());
     let mut sizes = vec![at_vertex as u32; mesh.vertex_count()];
     if trace.edge_unknowns(order)[0] + element.cell_unknowns(order) > 0 {
-        sizes.extend(
-            mesh.edges().map(|edge| trace.edge_unknowns(partition.edge_order(edge)).iter().sum::<usize>() as u32),
-        );
+        sizes.extend(mesh.edges().map(|edge| trace.edge_total(partition.edge_order(edge)) as u32));
         sizes.extend(mesh.cells().map(|cell| element.cell_unknowns(partition.order(cell)) as u32));
     }
     // A support leaves the slope across it, which comes first. Two supports that meet at an angle leave nothing.
@@ -112,14 +120,14 @@ fn node_sizes(problem: &Problem, partition: &Partition) -> Vec<u32> {
             let is_in_line = supported.insert(vertex) || problem.bends.at(vertex) != Bend::Corner;
             sizes[vertex.index()] = sizes[vertex.index()].min(is_in_line.into());
         }
-        if let Some(size) = sizes.get_mut(mesh.vertex_count() + edge.index()) {
+        if let Some(size) = sizes.get_mut(edge_node(mesh, edge)) {
             *size = trace.edge_unknowns(partition.edge_order(edge))[0] as u32;
         }
     }
     for edge in mesh.boundary_edges() {
         if let Some(Side::Fixed) = problem.side(partition, edge) {
             mesh.edge_vertices(edge).iter().for_each(|vertex| sizes[vertex.index()] = 0);
-            if let Some(size) = sizes.get_mut(mesh.vertex_count() + edge.index()) {
+            if let Some(size) = sizes.get_mut(edge_node(mesh, edge)) {
                 *size = 0;
             }
         }
@@ -170,14 +178,14 @@ impl Space {
             (0..self.trace.vertex_unknowns())
                 .for_each(|i| list.push(if is_anchor { CONSTRAINED } else { number(vertex.index(), i) }));
             let ([one, other], start) = (self.trace.edge_unknowns(order), list.len());
-            (0..one + other).for_each(|i| list.push(number(mesh.vertex_count() + edge.index(), i)));
+            (0..one + other).for_each(|i| list.push(number(edge_node(mesh, edge), i)));
             if mesh.edge_cells(edge).0 != cell {
                 list[start..start + one].reverse();
                 list[start + one..].reverse();
             }
         }
         let moments = 0..shape.unknowns() - list.len();
-        list.extend(moments.map(|i| number(mesh.vertex_count() + mesh.edge_count() + cell.index(), i)));
+        list.extend(moments.map(|i| number(cell_node(mesh, cell), i)));
     }
 }
 

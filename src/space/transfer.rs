@@ -1,7 +1,7 @@
 //! Carries modes to a finer space, closely enough to start an iteration there.
 
 use polymode_meshes::CellId;
-use polymode_meshes::geometry::lerp;
+use polymode_meshes::geometry::sides;
 use polymode_pencils::Vectors;
 use polymode_pencils::dense::{Product, multiply};
 
@@ -33,12 +33,8 @@ pub(crate) fn transfer(vectors: &Vectors, coarse: &Space, fine: &Space, parents:
         fine.list_unknowns(cell, &mut unknowns);
         let (polynomials, vertices) = (&fine.shape(cell).polynomials, mesh.cell_vertices(cell));
         let (on_boundary, inside) = unknowns.split_at(polynomials.traces().nrows());
-        let nodes = polynomials.edge_orders.iter().enumerate().flat_map(|(edge, &order)| {
-            let [from, to] = [edge, (edge + 1) % vertices.len()].map(|i| mesh.point(vertices[i]));
-            polynomials.trace.rule(order).nodes[..polynomials.trace.nodes(order)]
-                .iter()
-                .map(move |&share| lerp(from, to, share))
-        });
+        let edges = sides(vertices).map(|ends| ends.map(|vertex| mesh.point(vertex))).zip(&polynomials.edge_orders);
+        let nodes = edges.flat_map(|(ends, &order)| polynomials.trace.points(order, ends));
         let values = projection.at(coarse, nodes);
         store(on_boundary, &|row, column| values[(row, column)]);
 

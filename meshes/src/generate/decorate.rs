@@ -69,12 +69,12 @@ pub(super) fn bend_edges(mesh: &Mesh) -> Result<Mesh, MeshError> {
 
 /// Whether a bent cell is simple, has kept most of its area, and has no spike.
 fn is_roomy(polygon: &[Point], old_area: f64) -> bool {
-    let n = polygon.len();
     let is_spike = |i: usize| {
-        let [a, b] = [geometry::before(i, n), geometry::after(i, n)].map(|j| geometry::sub(polygon[j], polygon[i]));
+        let [last, apex, next] = geometry::around(polygon, i);
+        let [a, b] = [last, next].map(|p| geometry::sub(p, apex));
         geometry::cross(a, b).abs() < 0.45 * geometry::dot(a, b)
     };
-    geometry::area(polygon) > 0.62 * old_area && !(0..n).any(is_spike) && super::is_simple(polygon)
+    geometry::area(polygon) > 0.62 * old_area && !(0..polygon.len()).any(is_spike) && super::is_simple(polygon)
 }
 
 fn with_middles(mesh: &Mesh, middles: Vec<Option<Point>>) -> Result<Mesh, MeshError> {

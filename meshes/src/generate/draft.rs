@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::shape::Outline;
-use crate::geometry::{self, Point, after, before};
+use crate::geometry::{self, Point};
 use crate::{CellList, VertexId};
 
 pub(super) struct Draft {
@@ -21,12 +21,11 @@ impl Draft {
         let mut opened = CellList::with_capacity(cells.len(), cells.entries().len());
         for cell in cells.iter() {
             opened.push((0..cell.len()).map(|i| {
-                let at = |i: usize| points[cell[i].index()];
-                let here = at(i);
+                let here = points[cell[i].index()];
                 if height(here) != 0.0 || advance(here) <= 0.0 {
                     return cell[i];
                 }
-                let (last, next) = (at(before(i, cell.len())), at(after(i, cell.len())));
+                let [last, _, next] = geometry::around(cell, i).map(|vertex| points[vertex.index()]);
                 let lean = height(last) + height(next);
                 if lean > 0.0 || (lean == 0.0 && advance(next) > advance(here)) {
                     return cell[i];

@@ -45,10 +45,8 @@ impl Frame {
             points[vertex.index()] = spot.on(&sides);
         }
         mesh.set_points(points);
-        let mut outermost: Vec<_> = mesh.boundary_edges().map(|e| mesh.edge_cells(e).0).collect();
-        outermost.dedup();
         let is_sound = |cell| super::is_simple(&mesh.cell_points(cell).collect::<Vec<_>>());
-        if outermost.into_iter().all(is_sound) { Ok(mesh) } else { Err(MeshError::TooFine) }
+        if mesh.boundary_cells().into_iter().all(is_sound) { Ok(mesh) } else { Err(MeshError::TooFine) }
     }
 
     /// The unit and the real coordinate of each corner. Lines through corners stay so under this map.

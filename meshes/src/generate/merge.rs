@@ -3,9 +3,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::DENT;
-use super::groups::Groups;
-use crate::geometry::{self, Point, after, before, sides};
+use crate::geometry::{self, Point, around, sides};
 use crate::refine::badness;
+use crate::sets::Sets;
 
 /// How far in all, in radians, a cell may bend round a concave curve.
 const MOST_CONCAVE: f64 = 1.3;
@@ -16,7 +16,7 @@ pub(super) struct Pieces<'a> {
     points: &'a [Point],
     /// Empty for a piece that has joined another.
     polygons: Vec<Vec<usize>>,
-    groups: Groups,
+    groups: Sets,
     /// The triangle on the left of each edge that may be dissolved.
     owners: FxHashMap<[usize; 2], usize>,
     cell_area: f64,
@@ -37,7 +37,7 @@ impl<'a> Pieces<'a> {
         let edges = triangles.iter().enumerate().flat_map(|(i, t)| sides(t).map(move |e| (e, i)));
         Self {
             points,
-            groups: Groups::new(triangles.len()),
+            groups: Sets::new(triangles.len()),
             owners: edges.filter(|(edge, _)| !shores.contains(edge)).collect(),
             polygons: triangles.into_iter().map(Vec::from).collect(),
             cell_area,
@@ -98,8 +98,7 @@ impl<'a> Pieces<'a> {
     }
 
     fn straighten_at(&mut self, piece: usize, i: usize) -> Option<()> {
-        let (polygon, n) = (&self.polygons[piece], self.polygons[piece].len());
-        let [a, kink, b] = [before(i, n), i, after(i, n)].map(|i| polygon[i]);
+        let [a, kink, b] = around(&self.polygons[piece], i);
         let across = [*self.owners.get(&[kink, a])?, *self.owners.get(&[b, kink])?];
         let [other, same] = across.map(|triangle| self.groups.leader(triangle));
         if other != same || self.owners.contains_key(&[a, b]) {
@@ -143,9 +142,8 @@ impl<'a> Pieces<'a> {
 
     /// By how much a polygon turns right at one of its vertices.
     fn dent(&self, polygon: &[usize], i: usize) -> f64 {
-        let (at, n) = (|i: usize| self.points[polygon[i]], polygon.len());
-        let [a, b, c] = [before(i, n), i, after(i, n)].map(at);
-        if geometry::orient(b, c, a) > 0.0 { 0.0 } else { (-geometry::turn(a, b, c)).max(0.0) }
+        let [a, b, c] = around(polygon, i).map(|node| self.points[node]);
+        if geometry::orient(b, c, a) > 0.0 { 0.0 } else { (-geometry::turn([a, b, c])).max(0.0) }
     }
 
     /// Diameter²/area, raised for dents and for an odd size.
@@ -165,7 +163,7 @@ impl<'a> Pieces<'a> {
     }
 
     fn accept(&mut self, Union { parts: [kept, other], polygon, .. }: Union) {
-        self.groups.join(kept, other);
+        self.groups.absorb(kept, other);
         self.polygons[other] = Vec::new();
         self.polygons[kept] = polygon;
     }

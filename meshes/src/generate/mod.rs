@@ -8,7 +8,6 @@ mod delaunay;
 mod draft;
 mod frame;
 mod grid;
-mod groups;
 mod merge;
 mod pattern;
 mod polish;
@@ -35,6 +34,8 @@ const MOST_FITTED_CELLS: usize = 10_000_000;
 const MOST_UNEVEN: f64 = 4.5;
 /// A corner that turns right by more radians than this is shared by two cells.
 const DENT: f64 = 0.45;
+/// The smallest cell, in units of the last digit of the coordinates.
+const SMALLEST_ULPS: f64 = 1024.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Family {
@@ -142,8 +143,8 @@ impl Job {
         if estimate > limit as f64 {
             return Err(MeshError::TooManyCells { estimate: estimate as u64, limit });
         }
-        let ulp = self.outline.bounds().map(geometry::ulp);
-        if self.size < 1024.0 * ulp[0].max(ulp[1]) { Err(MeshError::TooFine) } else { Ok(()) }
+        let least_size = SMALLEST_ULPS * geometry::largest_ulp(self.outline.bounds());
+        if self.size < least_size { Err(MeshError::TooFine) } else { Ok(()) }
     }
 
     fn on_grid(&self, grid: &Grid) -> Result<Mesh, MeshError> {

@@ -25,8 +25,7 @@ pub(super) fn split_crowded(mut mesh: Mesh) -> Mesh {
 /// A domain may be as thin as it likes, so the number of cells that this adds is bounded.
 pub(super) fn cut_slivers(mut mesh: Mesh) -> Mesh {
     let most = 2 * mesh.cell_count() + mesh.boundary_edges().count() + 10_000;
-    let mut suspects: Vec<CellId> = mesh.boundary_edges().map(|edge| mesh.edge_cells(edge).0).collect();
-    suspects.dedup();
+    let mut suspects = mesh.boundary_cells();
     for _ in 0..MOST_PASSES {
         let slivers = suspects.iter().filter(|&&cell| mesh.cell_shape(cell) > SLIVER);
         let finer = halve(&mesh, slivers.map(|&cell| (cell, Urge::IfBetter)));

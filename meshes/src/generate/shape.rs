@@ -154,7 +154,7 @@ fn check(rings: &[Vec<Point>]) -> Result<(), ShapeError> {
     if !SIZES.contains(&extent(&rings[0])) || !SIZES.contains(&extent(&rings.concat())) {
         return Err(ShapeError::Extent);
     }
-    let noise = rings[0].iter().map(|&p| 16.0 * geometry::ulp(p)).fold(0.0, f64::max);
+    let noise = 16.0 * geometry::largest_ulp(rings[0].iter().copied());
     check_sides(rings, noise.max(1e-12 * extent(&rings[0])))?;
     check_holes(rings)
 }

@@ -9,10 +9,10 @@ use super::DENT;
 use super::border::Border;
 use super::cdt::{far_corners, spade_point};
 use super::frame::Frame;
-use super::groups::Groups;
 use super::pattern::Pattern;
 use super::random::Random;
-use crate::geometry::{self, Point, after, before, sides};
+use crate::geometry::{self, Point, sides};
+use crate::sets::Sets;
 use crate::{MeshError, VertexId};
 
 /// Edges shorter than this are drawn together into a point.
@@ -62,11 +62,8 @@ fn sort_in_rows(sites: &mut [Site]) {
 
 /// Pairs of sites whose common edge halves a re-entrant corner, which leaves both cells convex.
 fn pinned_sites(frame: &Frame, most: usize) -> Vec<Site> {
-    let paths = frame.unit.rings.iter().flat_map(|ring| {
-        let n = ring.len();
-        (0..n).map(move |i| [ring[before(i, n)], ring[i], ring[after(i, n)]])
-    });
-    let dents = paths.map(|[a, b, c]| (b, c, geometry::turn(a, b, c))).filter(|d| d.2 < -DENT);
+    let paths = frame.unit.rings.iter().flat_map(|ring| (0..ring.len()).map(|i| geometry::around(ring, i)));
+    let dents = paths.map(|path| (path[1], path[2], geometry::turn(path))).filter(|&(.., turn)| turn < -DENT);
     let tip = frame.unit.slit.map(|[tip, mouth]| (tip, mouth, -std::f64::consts::PI));
     let (mut sites, mut taken) = (Vec::new(), RTree::new());
     for (corner, next, turn) in dents.chain(tip) {
@@ -151,11 +148,11 @@ impl Diagram {
     }
 
     fn pattern(&self, border: &Border) -> Pattern {
-        let mut groups = Groups::new(self.centres.len());
+        let mut groups = Sets::new(self.centres.len());
         for edge in self.delaunay.undirected_edges().filter(|edge| !edge.is_part_of_convex_hull()) {
             let [a, b] = [edge.as_directed(), edge.as_directed().rev()].map(|e| e.face().index());
             if geometry::distance(self.centres[a], self.centres[b]) < SHORTEST {
-                groups.join(a, b);
+                groups.absorb(a, b);
             }
         }
         let (mut points, mut weights) = (self.centres.clone(), vec![0.0; self.centres.len()]);

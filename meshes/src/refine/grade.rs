@@ -97,9 +97,8 @@ fn mark_awkward(mesh: &Mesh, sectors: &[Sector], nearest_hanging: f64) -> Option
 impl Sector {
     fn is_awkward(&self, mesh: &Mesh, nearest_hanging: f64) -> bool {
         let thickness = mesh.cell_area(self.cell) / mesh.cell_diameter(self.cell);
-        let vertices = mesh.cell_vertices(self.cell);
-        let [last, next] = [before, after].map(|step| mesh.point(vertices[step(self.place, vertices.len())]));
-        let is_flat = geometry::turn(last, mesh.point(self.tip), next) < FLAT;
+        let path = geometry::around(mesh.cell_vertices(self.cell), self.place).map(|vertex| mesh.point(vertex));
+        let is_flat = geometry::turn(path) < FLAT;
         let shortest = thickness * if is_flat { SHORTEST_FLAT_SIDE } else { SHORTEST_SIDE };
         let is_cramped = |&[free, side]: &[f64; 2]| free < nearest_hanging * side || side < shortest;
         !self.is_ready || self.side_lengths(mesh).iter().any(is_cramped)

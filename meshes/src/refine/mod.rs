@@ -107,7 +107,7 @@ fn dissect(start: Refined, mut postponed: Vec<CellId>) -> Refined {
 
 /// Whether a cell is large enough for its coordinates to resolve its children.
 pub fn can_split(mesh: &Mesh, cell: CellId) -> bool {
-    spare_factor(mesh, cell, mesh.cell_points(cell).map(geometry::ulp).fold(0.0, f64::max)) > 1.0
+    spare_factor(mesh, cell, geometry::largest_ulp(mesh.cell_points(cell))) > 1.0
 }
 
 /// By what factor a cell may shrink where coordinates are spaced `ulp` apart.

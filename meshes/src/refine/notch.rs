@@ -68,9 +68,6 @@ fn targets(rim: &Rim, corner: usize) -> impl Iterator<Item = End> {
 fn angles(rim: &Rim, end: End, other: End) -> [f64; 2] {
     let (here, [last, next]) = (rim.end(end), rim.around(end));
     let onward = geometry::sub(next, here);
-    let [cut, whole] = [rim.end(other), last].map(|p| {
-        let towards = geometry::sub(p, here);
-        geometry::cross(onward, towards).atan2(geometry::dot(onward, towards)).rem_euclid(TAU)
-    });
+    let [cut, whole] = [rim.end(other), last].map(|p| geometry::angle(onward, geometry::sub(p, here)).rem_euclid(TAU));
     [cut, whole - cut]
 }

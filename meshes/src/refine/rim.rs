@@ -45,7 +45,7 @@ impl Rim {
         self.origin = origin;
         self.points.clear();
         self.points.extend(mesh.cell_points(cell).map(|p| geometry::sub(p, origin)));
-        self.noise = 8.0 * mesh.cell_points(cell).map(geometry::ulp).fold(0.0, f64::max);
+        self.noise = 8.0 * geometry::largest_ulp(mesh.cell_points(cell));
         let flags = mesh.cell_corners(cell);
         self.corners.clear();
         self.corners.extend((0..flags.len()).filter(|&i| flags[i]));
@@ -80,7 +80,7 @@ impl Rim {
     /// The angle by which the boundary turns left at the `k`th corner.
     pub fn turn(&self, k: usize) -> f64 {
         let [into, out] = self.sides_at(k);
-        geometry::cross(into, out).atan2(geometry::dot(into, out))
+        geometry::angle(into, out)
     }
 
     #[inline]

@@ -1,9 +1,9 @@
 //! Repairs that look at one cell at a time.
 
 use super::report::{Report, count};
-use super::sets::Sets;
 use super::{RawMesh, Refusal};
 use crate::geometry::{self, Point};
+use crate::sets::Sets;
 use crate::{CellId, CellList, MeshError, VertexId};
 
 pub fn check_indices(raw: &RawMesh, report: &Report) -> Result<(), Refusal> {
@@ -45,7 +45,7 @@ pub fn tidy(cells: &CellList, points: &[Point], report: &mut Report) -> Result<(
     for (index, list) in cells.iter().enumerate() {
         repeating += usize::from(geometry::sides(list).any(|[a, b]| a == b));
         ring.clear();
-        ring.extend(list.iter().map(|vertex| VertexId::new(merged.find(vertex.index()))));
+        ring.extend(list.iter().map(|vertex| VertexId::new(merged.leader(vertex.index()))));
         ring.dedup();
         if ring.first() == ring.last() {
             ring.pop();
@@ -84,7 +84,7 @@ fn merge_empty_edges(cells: &CellList, points: &[Point], report: &mut Report) ->
     let mut collapsed = 0;
     for list in cells.iter() {
         let at = |vertex: VertexId| points[vertex.index()];
-        let rounding = 2.0 * list.iter().map(|&v| geometry::ulp(at(v))).fold(0.0, f64::max);
+        let rounding = 2.0 * geometry::largest_ulp(list.iter().copied().map(at));
         for [a, b] in geometry::sides(list) {
             if geometry::distance_squared(at(a), at(b)) <= rounding * rounding {
                 collapsed += usize::from(merged.join(a.index(), b.index()));

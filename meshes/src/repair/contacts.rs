@@ -152,8 +152,7 @@ impl Side {
     }
 
     fn with_rounding(&self, distance: f64) -> f64 {
-        let ulp = geometry::ulp(self.points[0]).max(geometry::ulp(self.points[1]));
-        (distance + 4.0 * ulp).min(0.25 * self.size)
+        (distance + 4.0 * geometry::largest_ulp(self.points)).min(0.25 * self.size)
     }
 }
 

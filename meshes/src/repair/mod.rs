@@ -9,7 +9,6 @@ mod raw;
 mod rebuild;
 mod report;
 mod seams;
-mod sets;
 
 pub use raw::{Numbering, RawMesh};
 use report::{Report, count};

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use super::contacts::Border;
 use super::report::{Report, count};
-use super::sets::Sets;
 use super::{RawMesh, Refusal};
+use crate::sets::Sets;
 use crate::{CellId, EdgeId, Mesh, VertexId, geometry};
 
 pub type EdgeNames = BTreeMap<String, Vec<EdgeId>>;
@@ -19,7 +19,7 @@ pub fn of_edges(
 ) -> Result<EdgeNames, Refusal> {
     let mut names = from_markers(&raw.vertex_markers, mesh, border);
     let segments: Vec<[VertexId; 2]> = (raw.segments.values().flatten())
-        .map(|ends| ends.map(|vertex| VertexId::new(merged.find(vertex.index()))))
+        .map(|ends| ends.map(|vertex| VertexId::new(merged.leader(vertex.index()))))
         .collect();
     let mut found = segments.iter().zip(mesh.find_edges(&segments));
     for (name, members) in &raw.segments {

@@ -85,6 +85,11 @@ impl RawMesh {
         }
     }
 
+    /// Names each segment of a chain of vertices.
+    pub fn name_path(&mut self, name: &str, path: &[VertexId]) {
+        path.array_windows().for_each(|&ends| self.name_segment(name, ends));
+    }
+
     pub fn name_segment(&mut self, name: &str, ends: [VertexId; 2]) {
         add(&mut self.segments, name, ends);
     }

@@ -3,8 +3,8 @@
 use super::contacts::End;
 use super::names::EdgeNames;
 use super::report::{Report, count};
-use super::sets::Sets;
 use super::{Numbering, Refusal};
+use crate::sets::Sets;
 use crate::{CellList, EdgeId, Mesh, VertexId, geometry};
 
 /// Cells keep their order. `names` and the vertex numbers of `report` are carried over.
@@ -62,9 +62,9 @@ fn hanging_nodes(draft: &Mesh, stitches: &[End], welded: &mut Sets, report: &mut
     let mut nodes = Vec::new();
     for &end in stitches {
         if let End::Hanging(vertex, edge) = end {
-            let vertex = VertexId::new(welded.find(vertex.index()));
+            let vertex = VertexId::new(welded.leader(vertex.index()));
             let [a, b] = draft.edge_points(edge);
-            if draft.edge_vertices(edge).iter().all(|v| welded.find(v.index()) != vertex.index()) {
+            if draft.edge_vertices(edge).iter().all(|v| welded.leader(v.index()) != vertex.index()) {
                 nodes.push((edge, geometry::nearest_fraction(draft.point(vertex), a, b), vertex));
             }
         }
@@ -90,7 +90,7 @@ fn hanging_nodes(draft: &Mesh, stitches: &[End], welded: &mut Sets, report: &mut
 /// The points that remain, in their order, and the new number of each old vertex.
 fn renumber(draft: &Mesh, welded: &mut Sets, report: &mut Report) -> (Vec<geometry::Point>, Vec<VertexId>) {
     let mut used = vec![false; draft.vertex_count()];
-    draft.cell_list().entries().iter().for_each(|v| used[welded.find(v.index())] = true);
+    draft.cell_list().entries().iter().for_each(|v| used[welded.leader(v.index())] = true);
     let (mut points, mut numbers) = (Vec::new(), Numbering::default());
     let mut new_ids = vec![VertexId::default(); draft.vertex_count()];
     for vertex in draft.vertices() {
@@ -99,7 +99,7 @@ fn renumber(draft: &Mesh, welded: &mut Sets, report: &mut Report) -> (Vec<geomet
             points.push(draft.point(vertex));
             VertexId::new(points.len() - 1)
         } else {
-            new_ids[welded.find(vertex.index())]
+            new_ids[welded.leader(vertex.index())]
         };
     }
     report.vertex_numbers = numbers;

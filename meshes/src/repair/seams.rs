@@ -6,7 +6,7 @@
 use super::Weld;
 use super::contacts::{Contact, End};
 use super::report::{Report, count, place};
-use super::sets::Sets;
+use crate::sets::Sets;
 use crate::{EdgeId, Mesh, VertexId, geometry};
 
 /// So many slits are believed even in a file that doubles other vertices by accident.
@@ -100,7 +100,7 @@ fn trace(mesh: &Mesh, contacts: &[Contact]) -> (Vec<usize>, Vec<Seam>) {
     let is_stray = stray_copies(mesh, contacts);
     let (mut seam_of, mut seams) = (Vec::with_capacity(contacts.len()), Vec::new());
     for (index, contact) in contacts.iter().enumerate() {
-        let number = seam_of.get(linked.find(index)).copied().unwrap_or(seams.len());
+        let number = seam_of.get(linked.leader(index)).copied().unwrap_or(seams.len());
         seams.resize(seams.len().max(number + 1), Seam::default());
         seam_of.push(number);
         let seam = &mut seams[number];
@@ -158,6 +158,6 @@ fn mark_separating(mesh: &Mesh, contacts: &[Contact], seam_of: &[usize], seams: 
     }
     for (contact, &seam) in contacts.iter().zip(seam_of) {
         let [a, b] = cells(contact);
-        seams[seam].separates |= pieces.find(a) != pieces.find(b);
+        seams[seam].separates |= pieces.leader(a) != pieces.leader(b);
     }
 }

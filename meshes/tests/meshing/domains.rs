@@ -107,8 +107,7 @@ pub fn assert_refines(old: &Mesh, refined: &Refined) {
     assert!(cell_parent.is_sorted());
     let euler = |m: &Mesh| (m.vertex_count() + m.cell_count()) as i64 - m.edge_count() as i64;
     assert_eq!(euler(mesh), euler(old));
-    let [low, high] = old.bounds();
-    let noise = 8.0 * geometry::ulp(low).max(geometry::ulp(high));
+    let noise = 8.0 * geometry::largest_ulp(old.bounds());
 
     let mut areas = vec![0.0; old.cell_count()];
     mesh.cells().for_each(|cell| areas[cell_parent[cell.index()].index()] += mesh.cell_area(cell));

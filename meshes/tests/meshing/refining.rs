@@ -87,7 +87,7 @@ fn spiky_cells_get_no_worse_than_their_spikes() {
         let star = dice.star(corners, 0.1);
         let spike = |i: usize| {
             let [a, b] = [1, corners - 1].map(|k| geometry::sub(star[(i + k) % corners], star[i]));
-            2.0 / geometry::cross(a, b).atan2(geometry::dot(a, b))
+            2.0 / geometry::angle(a, b)
         };
         let limit = 2.0 * (0..corners).map(spike).fold(8.0, f64::max);
         let mut mesh = one_cell(star);

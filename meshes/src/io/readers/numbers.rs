@@ -73,6 +73,12 @@ pub fn natural(value: f64) -> Option<usize> {
     usize::try_from(whole(value)?).ok()
 }
 
+/// A point from its two or three coordinates.
+#[inline]
+pub fn point(coordinates: &[f64]) -> [f64; 3] {
+    [coordinates[0], coordinates[1], coordinates.get(2).copied().unwrap_or(0.0)]
+}
+
 /// The vertex with a number, in a file that counts from `first`. Whether it exists is checked later.
 #[inline]
 pub fn vertex(number: f64, first: i64) -> Result<VertexId, String> {

@@ -22,9 +22,7 @@ pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
             }
             b"l" | b"L" => {
                 vertices(&mut line, mesh.points.len(), &mut ring)?;
-                for name in &names {
-                    ring.windows(2).for_each(|ends| mesh.name_segment(name, [ends[0], ends[1]]));
-                }
+                names.iter().for_each(|name| mesh.name_path(name, &ring));
             }
             b"o" | b"O" => {
                 object = line.has_more().then(|| text::name(line.rest_of_line()));

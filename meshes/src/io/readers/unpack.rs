@@ -2,6 +2,8 @@
 
 use std::io::Read;
 
+use flate2::bufread::ZlibDecoder;
+
 /// How many times its size a file may unpack to. zlib itself stops at about this ratio.
 const EXPANSION: usize = 1000;
 
@@ -29,7 +31,7 @@ impl Budget {
     /// Unpacks a zlib stream whose size is not known.
     pub fn inflate(&mut self, packed: &[u8]) -> Result<Vec<u8>, String> {
         let mut bytes = Vec::new();
-        append(flate2::bufread::ZlibDecoder::new(packed), self.0, &mut bytes)?;
+        append(ZlibDecoder::new(packed), self.0, &mut bytes)?;
         self.spend(bytes.len())?;
         Ok(bytes)
     }
@@ -39,7 +41,7 @@ impl Budget {
         self.spend(size)?;
         let start = out.len();
         match codec {
-            Codec::Zlib => append(flate2::bufread::ZlibDecoder::new(packed), size, out)?,
+            Codec::Zlib => append(ZlibDecoder::new(packed), size, out)?,
             // This decoder cannot be stopped early, but LZMA itself expands only about 7000 times.
             Codec::Lzma => lzma_rs::xz_decompress(&mut &*packed, out).map_err(damaged)?,
             Codec::Lz4 => {

@@ -11,7 +11,7 @@ use std::path::Path;
 
 pub use vtu::{Values, VtuArray, write_vtu};
 
-use crate::geometry::{self, after, before};
+use crate::geometry;
 use crate::{CellId, Mesh};
 
 /// A format that can be written.
@@ -125,8 +125,7 @@ fn region_numbers(mesh: &Mesh) -> Vec<i32> {
 /// Whether every vertex is a corner of its cells, and looks like one.
 fn has_plain_corners(mesh: &Mesh) -> bool {
     mesh.cells().all(|cell| {
-        let vertices = mesh.cell_vertices(cell);
-        let (n, at) = (vertices.len(), |i: usize| mesh.point(vertices[i]));
-        (0..n).all(|i| mesh.cell_corners(cell)[i] && !geometry::is_straight(at(before(i, n)), at(i), at(after(i, n))))
+        let path = |i| geometry::around(mesh.cell_vertices(cell), i).map(|vertex| mesh.point(vertex));
+        mesh.cell_corners(cell).iter().enumerate().all(|(i, &flag)| flag && geometry::is_corner(path(i)))
     })
 }

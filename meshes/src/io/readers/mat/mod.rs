@@ -67,7 +67,7 @@ pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
     };
     let by_column = nodes.columns > 3 || nodes.rows == 2;
     let mut mesh = RawMesh::counted_from_one();
-    mesh.points.extend(nodes.lines(by_column).map(|p| [p[0], p[1], p.get(2).map_or(0.0, |&z| z)]));
+    mesh.points.extend(nodes.lines(by_column).map(|p| numbers::point(&p)));
     let mut rings = match elements {
         Elements::Lists(rings) => rings,
         Elements::Table(table) => table.lines(table.has_cells_in_columns().unwrap_or(by_column)).collect(),

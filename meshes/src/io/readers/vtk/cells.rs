@@ -50,7 +50,7 @@ fn add(mesh: &mut RawMesh, number: i64, kind: f64, nodes: &[VertexId], name: Opt
         (3 | 4, _) | (21 | 35 | 68 | 75, [_, _, ..]) => {
             let line = if kind > 4.0 { &nodes[..2] } else { nodes };
             if let Some(name) = name {
-                line.windows(2).for_each(|ends| mesh.name_segment(name, [ends[0], ends[1]]));
+                mesh.name_path(name, line);
             }
         }
         (5, [_, _, _]) | (7, _) | (9, [_, _, _, _]) => polygon(nodes, false),

@@ -108,8 +108,7 @@ impl Reader<'_> {
         let is_plane = self.count(array, "NumberOfComponents").is_ok_and(|count| count == 2);
         let width = if is_plane { 2 } else { 3 };
         let values = self.sized(array, Some(points * width))?;
-        let lift = |p: &[f64]| [p[0], p[1], p.get(2).map_or(0.0, |&z| z)];
-        grid.points.extend(values.chunks_exact(width).map(lift));
+        grid.points.extend(values.chunks_exact(width).map(numbers::point));
 
         let mut list = |name: &str, length| {
             let array = piece.arrays("Cells").find(|array| array.get("Name") == Some(name));
