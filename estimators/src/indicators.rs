@@ -3,7 +3,7 @@
 use polymode_meshes::{CellId, EdgeId, Mesh};
 use rayon::prelude::*;
 
-use crate::regularity::Decay;
+use crate::Decay;
 
 /// Some real functions (columns) that should solve an equation, and by how much they fail to.
 pub trait Defects: Sync {

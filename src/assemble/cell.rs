@@ -2,19 +2,16 @@
 //!
 //! With several components, all unknowns of the first come first.
 
-use std::ops::Range;
-
-use nalgebra::{DMatrix, DMatrixViewMut};
+use nalgebra::DMatrix;
 use num_complex::Complex64;
 use polymode_meshes::CellId;
 use polymode_pencils::Matrix;
-use polymode_pencils::dense::{Product, multiply};
 
-use crate::buffer::{Buffer, add_scaled};
-use crate::element::Shape;
+use super::integrate::Integrator;
+use crate::buffer::Buffer;
 use crate::element::quadrature::edge_rule;
 use crate::error::Error;
-use crate::problem::{Problem, Sampled, Samples, Side, Survey, Term};
+use crate::problem::{Problem, Samples, Side, Survey};
 use crate::space::{Space, Turns};
 
 /// How many recent cells are kept for their copies.
@@ -44,7 +41,7 @@ pub(super) struct CellMatrices<'a> {
     parts: &'a [Part],
     has_loaded_sides: bool,
     samples: Samples,
-    work: Work,
+    integrator: Integrator,
     turns: Turns,
     /// The last is for cells that have no copies.
     recent: Vec<Recent>,
@@ -58,17 +55,6 @@ struct Recent {
     matrices: Vec<Buffer>,
 }
 
-#[derive(Default)]
-struct Work {
-    /// The trial images times the coefficients, in the columns of the test images.
-    weighted: Buffer,
-    at_points: Buffer,
-    moments: Buffer,
-    factors: Vec<f64>,
-    /// Of the cell at hand.
-    moments_inside: usize,
-}
-
 impl<'a> CellMatrices<'a> {
     pub fn new(problem: &'a Problem, space: &'a Space, parts: &'a [Part]) -> Self {
         Self {
@@ -77,7 +63,7 @@ impl<'a> CellMatrices<'a> {
             parts,
             has_loaded_sides: problem.has_loaded_sides(),
             samples: Samples::default(),
-            work: Work::default(),
+            integrator: Integrator::default(),
             turns: Turns::default(),
             recent: vec![Recent::default(); REMEMBERED + 1],
             survey: Survey::EMPTY,
@@ -138,7 +124,7 @@ impl<'a> CellMatrices<'a> {
         self.survey.add_cell(&self.samples.bounds, spacing, &problem.scales);
         let recent = &mut self.recent[slot];
         recent.key = key;
-        self.work.moments_inside = problem.element.cell_unknowns(shape.polynomials.order);
+        self.integrator.moments_inside = problem.element.cell_unknowns(shape.polynomials.order);
         recent.matrices.resize_with(self.parts.len(), Buffer::default);
         for (&part, matrix) in self.parts.iter().zip(&mut recent.matrices) {
             let (size, count) = (shape.unknowns(), space.components);
@@ -148,7 +134,7 @@ impl<'a> CellMatrices<'a> {
                     term.matrix == part.0 && term.components == pair && (part.2 || term.trial.is_polynomial())
                 });
                 let block = matrix.view_mut((trial * size, test * size), (size, size));
-                self.work.integrate(shape, scale, terms, &self.samples, part.1, block);
+                self.integrator.integrate(shape, scale, terms, &self.samples, part.1, block);
             }
         }
         if is_loaded {
@@ -197,83 +183,5 @@ fn add_border(matrix: &mut Buffer, shares: &DMatrix<f64>, is_seen: impl Fn([usiz
             bordered.view_mut((size, 0), (added, size)).copy_from(&shares.tr_mul(&block));
             bordered.view_mut((size, size), (added, added)).copy_from(&shares.tr_mul(&right));
         }
-    }
-}
-
-impl Work {
-    fn integrate<'a>(
-        &mut self,
-        shape: &Shape,
-        scale: f64,
-        terms: impl Iterator<Item = &'a Term> + Clone,
-        samples: &Samples,
-        real: fn(Complex64) -> f64,
-        mut matrix: DMatrixViewMut<f64>,
-    ) {
-        let unknowns = shape.unknowns();
-        let spans = terms.clone().map(|term| shape.block(term.test));
-        let Some(used) = spans.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)) else {
-            return matrix.fill(0.0);
-        };
-        self.weighted.zero(unknowns, used.len());
-        for term in terms {
-            let lengths = 2 - term.trial.derivatives() - term.test.derivatives();
-            let measure = term.factor * shape.polynomials.rule.area * scale.powi(lengths);
-            let (trial, test) = (shape.block(term.trial), shape.block(term.test));
-            let test = test.start - used.start..test.end - used.start;
-            match samples.coefficient(term.coefficient) {
-                // The basis is orthonormal and sorted by degree, so the shorter image decides.
-                Sampled::Constant(value) => {
-                    let source = &shape.images.as_slice()[trial.start * unknowns..trial.end * unknowns];
-                    add_scaled(self.weighted.columns_mut(test), measure * real(value), source);
-                }
-                // Two constants, as the slopes of the lowest order are, see only the coefficient's mean.
-                varying if trial.len() == 1 && test.len() == 1 => {
-                    let weights = shape.polynomials.rule.root_weights.iter().enumerate();
-                    let mean: f64 = weights.map(|(point, root)| root * root * real(varying.at(point))).sum();
-                    add_scaled(
-                        self.weighted.columns_mut(test),
-                        measure * mean,
-                        shape.images.column(trial.start).as_slice(),
-                    );
-                }
-                varying => {
-                    self.factors.clear();
-                    let points = 0..shape.polynomials.rule.len();
-                    self.factors.extend(points.map(|point| measure * real(varying.at(point))));
-                    self.add_varying(shape, trial, test);
-                }
-            }
-        }
-        let tests = shape.images.columns_range(used.clone());
-        // The first images of the value are the interior unknowns themselves, which need no product.
-        let (weighted, own) = (self.weighted.view(), if used.start == 0 { self.moments_inside } else { 0 });
-        multiply(
-            matrix.as_view_mut(),
-            weighted.columns_range(own..),
-            tests.columns_range(own..),
-            Product::ABt,
-            1.0,
-            false,
-        );
-        for moment in 0..own {
-            add_scaled(matrix.column_mut(unknowns - own + moment).as_mut_slice(), 1.0, self.weighted.column(moment));
-        }
-    }
-
-    fn add_varying(&mut self, shape: &Shape, trial: Range<usize>, test: Range<usize>) {
-        if self.factors.iter().all(|&factor| factor == 0.0) {
-            return;
-        }
-        let polynomials = &shape.polynomials;
-        self.at_points.reshape(self.factors.len(), trial.len());
-        for (column, values) in polynomials.inside(trial.len()).column_iter().enumerate() {
-            let products = values.as_slice().iter().zip(&self.factors).map(|(value, factor)| value * factor);
-            self.at_points.column_mut(column).iter_mut().zip(products).for_each(|(entry, product)| *entry = product);
-        }
-        let moments = self.moments.reshape(trial.len(), test.len());
-        multiply(moments, self.at_points.view(), polynomials.inside(test.len()), Product::AtB, 1.0, false);
-        let (mut weighted, images) = (self.weighted.view_mut(), shape.images.columns_range(trial));
-        multiply(weighted.columns_range_mut(test), images, self.moments.view(), Product::AB, 1.0, true);
     }
 }

@@ -4,6 +4,7 @@
 //! sums do not depend on the number of threads.
 
 mod cell;
+mod integrate;
 
 use std::ops::Range;
 use std::sync::Arc;

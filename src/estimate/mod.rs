@@ -8,8 +8,7 @@ mod resolution;
 mod strong;
 
 use num_complex::Complex64;
-use polymode_estimators::regularity::Decay;
-use polymode_estimators::{CellFacts, Indicators, Totals};
+use polymode_estimators::{CellFacts, Decay, Indicators, Totals};
 
 pub(crate) use resolution::Resolution;
 

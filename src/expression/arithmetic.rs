@@ -4,7 +4,8 @@ use std::ops::{Add, Div, Mul, Sub};
 use std::sync::Arc;
 
 use super::Expression;
-use super::program::{Binary, Builder, Unary};
+use super::builder::Builder;
+use super::program::{Binary, Unary};
 
 impl From<f64> for Expression {
     fn from(value: f64) -> Self {

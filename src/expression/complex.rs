@@ -2,8 +2,9 @@
 
 use num_complex::Complex64;
 
+use super::builder::Builder;
 use super::program::Binary::{Add, Atan2, Div, Mul, Pow, Sub};
-use super::program::{Binary, Builder, Slot, Unary};
+use super::program::{Binary, Slot, Unary};
 
 /// Whole powers up to this one become products.
 const MOST_FACTORS: f64 = 8.0;

@@ -1,6 +1,7 @@
 //! Coefficients as formulas in x and y: compiled to real arithmetic, evaluated in batches, and bounded over cells.
 
 mod arithmetic;
+mod builder;
 mod complex;
 mod enclose;
 mod interval;
@@ -19,8 +20,9 @@ use polymode_meshes::Point;
 pub(crate) use parameters::Parameters;
 
 use crate::error::{Error, Place};
+use builder::Builder;
 use complex::Value;
-use program::{Builder, Program};
+use program::Program;
 
 /// A real or complex function of x and y. Cheap to clone.
 #[derive(Clone, Debug)]

@@ -5,8 +5,9 @@ use std::fmt::Display;
 use num_complex::Complex64;
 
 use super::Parameters;
+use super::builder::Builder;
 use super::complex::Value;
-use super::program::{Binary, Builder, Op, Program, Slot, Unary};
+use super::program::{Binary, Op, Program, Slot, Unary};
 use super::tokens::{self, Token};
 use crate::error::{Error, Place, unknown};
 

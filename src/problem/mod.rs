@@ -5,6 +5,7 @@ mod bends;
 mod bounds;
 mod enclosure;
 mod fields;
+mod inspection;
 mod kinds;
 mod samples;
 pub(crate) mod tips;
@@ -16,9 +17,9 @@ use polymode_pencils::Matrix;
 
 pub(crate) use audit::Scales;
 pub(crate) use bends::{Bend, Bends};
-pub(crate) use bounds::{Inspection, UNBOUNDED};
 pub(crate) use enclosure::{MOST_PECLET, Survey};
 pub(crate) use fields::{FIELDS, Fields};
+pub(crate) use inspection::{Inspection, UNBOUNDED};
 pub(crate) use samples::{Sampled, Samples};
 
 use crate::element::{Element, Operator};

@@ -6,6 +6,7 @@ mod clip;
 mod decorate;
 mod delaunay;
 mod draft;
+mod faults;
 mod frame;
 mod grid;
 mod merge;
@@ -14,9 +15,11 @@ mod polish;
 mod random;
 mod route;
 mod shape;
+mod sites;
 mod voronoi;
 
-pub use shape::{Ring, Shape, ShapeError};
+pub use faults::{Ring, ShapeError};
+pub use shape::Shape;
 
 use crate::geometry::{self, Point};
 use crate::{EdgeId, Mesh, MeshError};

@@ -1,46 +1,21 @@
 //! Voronoi cells of random sites, evened out by Lloyd's iteration.
 
 use rayon::prelude::*;
-use rstar::RTree;
 use spade::handles::FixedVertexHandle;
-use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation};
+use spade::{DelaunayTriangulation, Triangulation};
 
-use super::DENT;
 use super::border::Border;
 use super::cdt::{far_corners, spade_point};
 use super::frame::Frame;
 use super::pattern::Pattern;
 use super::random::Random;
+use super::sites::{Role, Site, pinned_sites, random_sites};
 use crate::geometry::{self, Point, sides};
 use crate::sets::Sets;
 use crate::{MeshError, VertexId};
 
 /// Edges shorter than this are drawn together into a point.
 const SHORTEST: f64 = 0.08;
-/// How far the two sites at a re-entrant corner are from it.
-const PINNED_AT: f64 = 0.5;
-
-#[derive(Clone, Copy, PartialEq)]
-enum Role {
-    Free,
-    Pinned,
-    /// Far outside, so that every other cell is bounded.
-    Ghost,
-}
-
-#[derive(Clone, Copy)]
-struct Site {
-    at: Point,
-    role: Role,
-}
-
-impl HasPosition for Site {
-    type Scalar = f64;
-
-    fn position(&self) -> Point2<f64> {
-        self.at.into()
-    }
-}
 
 pub(super) fn voronoi(frame: &Frame, count: usize, seed: u64) -> Result<Pattern, MeshError> {
     let mut sites = pinned_sites(frame, count / 2);
@@ -58,54 +33,6 @@ pub(super) fn voronoi(frame: &Frame, count: usize, seed: u64) -> Result<Pattern,
 fn sort_in_rows(sites: &mut [Site]) {
     let row = |site: &Site| (site.at[1] / 4.0).floor();
     sites.sort_by(|a, b| row(a).total_cmp(&row(b)).then(a.at[0].total_cmp(&b.at[0])));
-}
-
-/// Pairs of sites whose common edge halves a re-entrant corner, which leaves both cells convex.
-fn pinned_sites(frame: &Frame, most: usize) -> Vec<Site> {
-    let paths = frame.unit.rings.iter().flat_map(|ring| (0..ring.len()).map(|i| geometry::around(ring, i)));
-    let dents = paths.map(|path| (path[1], path[2], geometry::turn(path))).filter(|&(.., turn)| turn < -DENT);
-    let tip = frame.unit.slit.map(|[tip, mouth]| (tip, mouth, -std::f64::consts::PI));
-    let (mut sites, mut taken) = (Vec::new(), RTree::new());
-    for (corner, next, turn) in dents.chain(tip) {
-        let heading = (next[1] - corner[1]).atan2(next[0] - corner[0]);
-        let pair = [0.25, 0.75].map(|share| {
-            let (sin, cos) = (heading + share * (std::f64::consts::PI - turn)).sin_cos();
-            [corner[0] + PINNED_AT * cos, corner[1] + PINNED_AT * sin]
-        });
-        let has_room = |&p: &Point| {
-            frame.border.contains(p)
-                && !frame.border.is_within(p, 0.27)
-                && taken.locate_within_distance(p, 0.45).next().is_none()
-        };
-        if sites.len() + 2 <= most && pair.iter().all(has_room) {
-            pair.into_iter().for_each(|p| taken.insert(p));
-            sites.extend(pair.map(|at| Site { at, role: Role::Pinned }));
-        }
-    }
-    sites
-}
-
-/// One site in each of `count` parts of equal area.
-fn random_sites(frame: &Frame, count: usize, mut random: Random) -> Vec<Site> {
-    let (rings, mut indices) = (&frame.unit.rings, Vec::<usize>::new());
-    let corners = rings.concat();
-    let ends = rings.iter().scan(0, |end, ring| Some(std::mem::replace(end, *end + ring.len())));
-    let holes: Vec<usize> = ends.skip(1).collect();
-    earcut::Earcut::new().earcut(corners.iter().copied(), &holes, &mut indices);
-    let triangles: Vec<[Point; 3]> =
-        indices.as_chunks::<3>().0.iter().map(|triangle| triangle.map(|i| corners[i])).collect();
-    let mut totals = vec![0.0];
-    triangles.iter().for_each(|t| totals.push(totals[totals.len() - 1] + geometry::area(t).abs()));
-
-    let site = |k: usize| {
-        let level = (k as f64 + random.fraction()) / count as f64 * totals[triangles.len()];
-        let index = totals.partition_point(|&total| total <= level).min(triangles.len()) - 1;
-        let share = (level - totals[index]) / (totals[index + 1] - totals[index]);
-        let [a, b, c] = triangles[index];
-        let at = geometry::lerp(a, geometry::lerp(b, c, random.fraction()), share.sqrt());
-        Site { at, role: Role::Free }
-    };
-    (0..count).map(site).collect()
 }
 
 struct Diagram {

@@ -10,18 +10,17 @@ mod rays;
 mod rebuild;
 mod regular;
 mod rim;
+mod rings;
+mod split;
 
 pub use balance::balance;
 pub(crate) use cut::{Urge, halve};
 pub use grade::grade;
 pub(crate) use rim::badness;
 
-use rayon::prelude::*;
-
-use crate::geometry::{self, sides};
+use crate::geometry;
 use crate::{CellId, EdgeId, Mesh};
-use plan::{Hub, Plan, Planner};
-use rebuild::Rebuild;
+use split::split;
 
 /// The thinnest cell that is split, in units of the last digit of its coordinates.
 const THINNEST_ULPS: f64 = 256.0;
@@ -31,8 +30,6 @@ const THINNEST: f64 = 1e-60;
 const MOST_PASSES: usize = 8;
 /// A piece of such a cell is a sliver beyond this diameter²/area, unless the cell was as thin.
 const SLIVER: f64 = 9.1;
-/// How many cells one task plans.
-const BATCH: usize = 4096;
 
 /// A finer mesh, and how it lies in the old one.
 ///
@@ -116,77 +113,4 @@ fn spare_factor(mesh: &Mesh, cell: CellId, ulp: f64) -> f64 {
     let reach = mesh.cell_points(cell).map(|p| geometry::distance_squared(first, p));
     let thickness = mesh.cell_area(cell) / reach.fold(0.0, f64::max).sqrt();
     thickness / (THINNEST_ULPS * ulp).max(THINNEST)
-}
-
-/// Splits each marked cell once. Also returns the non-convex cells that it had to leave whole.
-fn split(mesh: &Mesh, marked: &[bool]) -> (Refined, Vec<CellId>) {
-    let plan_batch = |(batch, marked): (usize, &[bool])| {
-        let (mut planner, mut plans) = (Planner::default(), Plans::default());
-        for i in (0..marked.len()).filter(|&i| marked[i]) {
-            let cell = CellId::new(batch * BATCH + i);
-            plans.add(cell, planner.plan(mesh, cell));
-        }
-        plans
-    };
-    let batches: Vec<Plans> = marked.par_chunks(BATCH).enumerate().map(plan_batch).collect();
-    let plans = || batches.iter().flat_map(Plans::iter);
-
-    let (mut halved, mut children) = (vec![false; mesh.edge_count()], 0);
-    for (cell, _, stations) in plans().filter(|plan| plan.1 != Hub::Postponed) {
-        plan::halved_edges(mesh, cell, stations).for_each(|edge| halved[edge.index()] = true);
-        children += stations.len();
-    }
-    let mut rebuild = Rebuild::new(mesh, children);
-    for edge in mesh.edges().filter(|edge| halved[edge.index()]) {
-        rebuild.divide(edge, [mesh.edge_midpoint(edge)]);
-    }
-    let mut postponed = Vec::new();
-    for (cell, hub, stations) in plans() {
-        if hub == Hub::Postponed {
-            postponed.push(rebuild.keep(cell));
-        } else {
-            rebuild.open(cell);
-            add_children(&mut rebuild, hub, stations);
-        }
-    }
-    drop(batches);
-    (rebuild.finish(), postponed)
-}
-
-/// The plans of many cells, in ascending order of cells.
-#[derive(Default)]
-struct Plans {
-    cells: Vec<(CellId, Hub, std::ops::Range<usize>)>,
-    stations: Vec<usize>,
-}
-
-impl Plans {
-    fn add(&mut self, cell: CellId, plan: Option<&Plan>) {
-        let Some(plan) = plan else { return };
-        let first = self.stations.len();
-        self.stations.extend_from_slice(&plan.stations);
-        self.cells.push((cell, plan.hub, first..self.stations.len()));
-    }
-
-    fn iter(&self) -> impl Iterator<Item = (CellId, Hub, &[usize])> {
-        self.cells.iter().map(|(cell, hub, range)| (*cell, *hub, &self.stations[range.clone()]))
-    }
-}
-
-fn add_children(rebuild: &mut Rebuild, hub: Hub, stations: &[usize]) {
-    let centre = match hub {
-        Hub::Centre(point) => Some(rebuild.add_point(point)),
-        Hub::Chords | Hub::Postponed => None,
-    };
-    for [from, to] in sides(stations) {
-        rebuild.follow(rebuild.place(from), rebuild.place(to));
-        centre.into_iter().for_each(|centre| rebuild.visit(centre));
-        rebuild.close_child();
-    }
-    if centre.is_none() && stations.len() > 2 {
-        for &station in stations {
-            rebuild.follow(rebuild.place(station), rebuild.place(station));
-        }
-        rebuild.close_child();
-    }
 }

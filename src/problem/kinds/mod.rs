@@ -10,7 +10,7 @@ use std::sync::Arc;
 use polymode_meshes::geometry;
 use polymode_pencils::Matrix;
 
-use super::{Bends, Coefficient, Fields, Material, Problem, Samples, Selection, Side, Term, audit};
+use super::{Bends, Coefficient, Material, Problem, Samples, Selection, Side, Term, audit};
 use crate::domain::Domain;
 use crate::element::{self, Operator};
 use crate::error::Error;
@@ -41,7 +41,7 @@ impl Problem {
         let scales = audit::audit(domain, &materials, &sides, wave_power(kind))?;
         let selection = match kind {
             Kind::Acoustic => Selection::WithoutZeros(domain.closed_pieces()),
-            Kind::Buckling => check_buckling(equation, domain, &materials).map(|()| Selection::Positive)?,
+            Kind::Buckling => plate::check_buckling(equation, domain, &materials).map(|()| Selection::Positive)?,
             Kind::Transmission => Selection::Wavenumbers,
             _ => Selection::All,
         };
@@ -127,23 +127,4 @@ fn side(condition: &Condition) -> Side {
         Condition::Robin(coefficient) => Side::Loaded { matrix: Matrix::Stiffness, coefficient },
         Condition::Steklov(coefficient) => Side::Loaded { matrix: Matrix::Mass, coefficient },
     }
-}
-
-/// A plate buckles at a positive load only if it is held, and compressed somewhere.
-fn check_buckling(equation: &Equation, domain: &Domain, materials: &[Material]) -> Result<(), Error> {
-    let (mesh, mut samples) = (&domain.mesh, Samples::default());
-    if !domain.is_held() {
-        let cause = "the plate can move as a rigid body: each piece needs a `clamped` edge, or `simply-supported` ones that are not in line";
-        return Err(Error::input(&equation.place, cause));
-    }
-    for cell in mesh.cells() {
-        let (fields, centre) = (&materials[domain.material[cell.index()] as usize].fields, mesh.cell_centroid(cell));
-        samples.load(fields, mesh.cell_points(cell).map(|point| geometry::lerp(point, centre, 0.1)))?;
-        let stress = |point| plate::STRESS.map(|field| samples.field(field).at(point).re);
-        if (0..mesh.cell_vertices(cell).len()).map(stress).any(|[xx, xy, yy]| xx.max(yy) > 0.0 || xx * yy < xy * xy) {
-            return Ok(());
-        }
-    }
-    let cause = "nothing is compressed, so no positive load buckles the plate; compression is a positive stress";
-    Err(Error::input(materials[0].fields.expressions[Fields::DENSITY].place(), cause))
 }

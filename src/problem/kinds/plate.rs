@@ -1,18 +1,21 @@
 //! Kirchhoff plates, with the form D∫ (1 − ν) D²u : D²v + ν Δu Δv: their vibration and their buckling.
 
+use polymode_meshes::geometry;
 use polymode_pencils::Matrix;
 
 use super::{POSITIVE, stabilization};
+use crate::domain::Domain;
 use crate::element::Operator::{Curvature, Slope, Value};
+use crate::error::Error;
 use crate::expression::Expression;
-use crate::problem::{Fields, Material, Term};
-use crate::study::{Coefficients, Method};
+use crate::problem::{Fields, Material, Samples, Term};
+use crate::study::{Coefficients, Equation, Method};
 
 const RIGIDITY: usize = Fields::STIFFNESS;
 /// Dν.
 const COUPLING: usize = Fields::FURTHER;
 /// σ_xx, σ_xy and σ_yy.
-pub(super) const STRESS: [usize; 3] = [Fields::FURTHER + 1, Fields::FURTHER + 2, Fields::FURTHER + 3];
+const STRESS: [usize; 3] = [Fields::FURTHER + 1, Fields::FURTHER + 2, Fields::FURTHER + 3];
 
 pub(super) fn vibration(given: &Coefficients, method: &Method) -> Material {
     let (fields, mut terms) = bending(given, given.one("density").clone(), &[], method);
@@ -45,4 +48,23 @@ fn bending(given: &Coefficients, density: Expression, stress: &[Expression], met
         fields.requiring(rigidity, POSITIVE).requiring(poisson * poisson * -1.0 + 1.0, "it must lie between −1 and 1"),
         terms,
     )
+}
+
+/// A plate buckles at a positive load only if it is held, and compressed somewhere.
+pub(super) fn check_buckling(equation: &Equation, domain: &Domain, materials: &[Material]) -> Result<(), Error> {
+    let (mesh, mut samples) = (&domain.mesh, Samples::default());
+    if !domain.is_held() {
+        let cause = "the plate can move as a rigid body: each piece needs a `clamped` edge, or `simply-supported` ones that are not in line";
+        return Err(Error::input(&equation.place, cause));
+    }
+    for cell in mesh.cells() {
+        let (fields, centre) = (&materials[domain.material[cell.index()] as usize].fields, mesh.cell_centroid(cell));
+        samples.load(fields, mesh.cell_points(cell).map(|point| geometry::lerp(point, centre, 0.1)))?;
+        let stress = |point| STRESS.map(|field| samples.field(field).at(point).re);
+        if (0..mesh.cell_vertices(cell).len()).map(stress).any(|[xx, xy, yy]| xx.max(yy) > 0.0 || xx * yy < xy * xy) {
+            return Ok(());
+        }
+    }
+    let cause = "nothing is compressed, so no positive load buckles the plate; compression is a positive stress";
+    Err(Error::input(materials[0].fields.expressions[Fields::DENSITY].place(), cause))
 }

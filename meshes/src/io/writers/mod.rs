@@ -4,6 +4,7 @@ mod gmsh;
 mod json;
 mod off;
 mod svg;
+mod text;
 mod vtu;
 
 use std::io::{self, BufWriter, Write};
@@ -13,6 +14,7 @@ pub use vtu::{Values, VtuArray, write_vtu};
 
 use crate::geometry;
 use crate::{CellId, Mesh};
+use text::Text;
 
 /// A format that can be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,46 +67,6 @@ pub fn write(out: &mut dyn Write, format: Format, mesh: &Mesh, orders: Option<&[
         Format::Svg => svg::write(&mut text, mesh, orders)?,
     }
     Ok(text.0.flush()?)
-}
-
-/// Buffered text, with numbers that round-trip and bypass the slow formatting machinery.
-struct Text<'a>(BufWriter<&'a mut dyn Write>);
-
-impl Text<'_> {
-    #[inline]
-    fn put(&mut self, text: &str) -> io::Result<()> {
-        self.0.write_all(text.as_bytes())
-    }
-
-    fn point(&mut self, [x, y]: [f64; 2], separator: &str) -> io::Result<()> {
-        self.put(zmij::Buffer::new().format(x))?;
-        self.put(separator)?;
-        self.put(zmij::Buffer::new().format(y))
-    }
-
-    fn integers(&mut self, values: impl IntoIterator<Item = usize>, separator: &str) -> io::Result<()> {
-        self.joined(values, separator, |text, value| text.put(itoa::Buffer::new().format(value)))
-    }
-
-    fn joined<T>(
-        &mut self,
-        items: impl IntoIterator<Item = T>,
-        separator: &str,
-        mut write: impl FnMut(&mut Self, T) -> io::Result<()>,
-    ) -> io::Result<()> {
-        for (i, item) in items.into_iter().enumerate() {
-            if i > 0 {
-                self.put(separator)?;
-            }
-            write(self, item)?;
-        }
-        Ok(())
-    }
-
-    /// Makes `write!` work.
-    fn write_fmt(&mut self, arguments: std::fmt::Arguments) -> io::Result<()> {
-        self.0.write_fmt(arguments)
-    }
 }
 
 /// Text as XML content or as an attribute. XML has no way to hold most control characters.

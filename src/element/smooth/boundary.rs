@@ -1,0 +1,118 @@
+//! A function of the C¹ element on the edges of its cell, where it is a known polynomial.
+
+use std::sync::OnceLock;
+
+use nalgebra::DMatrix;
+use polymode_meshes::geometry;
+use polymode_pencils::dense::{Product, product};
+
+use crate::element::quadrature::{MOST_POINTS, lobatto};
+use crate::element::{Outline, Polynomials, Trace};
+
+/// The place of the value among a vertex's unknowns.
+pub(super) const VALUE: usize = 2;
+
+/// Each matrix has a row for each unknown.
+pub(super) struct Boundary {
+    /// The value, and the two derivatives, at the Gauss nodes of the edges.
+    pub at_nodes: [DMatrix<f64>; 3],
+    /// The unknowns of each polynomial.
+    pub samples: DMatrix<f64>,
+    /// The first unknown of each vertex.
+    pub vertices: Vec<usize>,
+}
+
+impl Boundary {
+    pub fn new(polynomials: &Polynomials, outline: &Outline, moments: usize) -> Self {
+        let functionals = functionals(outline, polynomials.spacing());
+        let (outer, nodes) = (functionals.len(), polynomials.traces().nrows());
+        let mut at_nodes = [(); 3].map(|()| DMatrix::zeros(outer + moments, nodes));
+        let (mut vertices, mut here) = (Vec::new(), 0);
+        for ((first_node, order), [from, to]) in polynomials.edges().zip(geometry::sides(&outline.vertices)) {
+            let ([normals, values], length) = (Trace::Smooth.edge_unknowns(order), geometry::distance(from, to));
+            let (next, [tx, ty]) = ((here + 3 + normals + values) % outer, geometry::sub(to, from).map(|x| x / length));
+            let ([hermite, hermite_slopes], lagrange) = (hermite(order), Trace::Continuous.interpolation(order));
+            for point in 0..hermite.ncols() {
+                let mut add = |unknown: usize, value: f64, along: f64, across: f64| {
+                    let parts = [value, along * tx + across * ty, along * ty - across * tx];
+                    at_nodes
+                        .iter_mut()
+                        .zip(parts)
+                        .for_each(|(matrix, part)| matrix[(unknown, first_node + point)] += part);
+                };
+                let shape = |row: usize| [hermite[(row, point)], hermite_slopes[(row, point)] / length];
+                let unit = polynomials.spacing().recip();
+                for (end, vertex) in [here, next].into_iter().enumerate() {
+                    let ([value, slope], [lever, lever_slope], across) =
+                        (shape(end), shape(2 + end), unit * lagrange[(end * order, point)]);
+                    add(vertex + VALUE, value, slope, 0.0);
+                    for (axis, (tangent, normal)) in [(tx, ty), (ty, -tx)].into_iter().enumerate() {
+                        let factor = unit * length * tangent;
+                        add(vertex + axis, factor * lever, factor * lever_slope, normal * across);
+                    }
+                }
+                (0..normals).for_each(|i| add(here + 3 + i, 0.0, 0.0, unit * lagrange[(1 + i, point)]));
+                (0..values).for_each(|i| add(here + 3 + normals + i, shape(4 + i)[0], shape(4 + i)[1], 0.0));
+            }
+            vertices.push(std::mem::replace(&mut here, next));
+        }
+
+        let [x, y] = [0, 1].map(|axis| functionals.iter().map(|(point, _)| point[axis]).collect::<Vec<_>>());
+        let mut values = DMatrix::zeros(outer, polynomials.len());
+        polynomials.basis.evaluate(&x, &y, values.as_mut_slice());
+        let width = polynomials.derivatives.ncols() / 2;
+        let slopes = [0, 1].map(|axis| {
+            product(values.columns(0, width), polynomials.derivatives.columns(axis * width, width), Product::ABt)
+        });
+        let samples = DMatrix::from_fn(outer + moments, polynomials.len(), |row, column| match functionals.get(row) {
+            Some((_, [a, b, c])) => {
+                a * values[(row, column)] + b * slopes[0][(row, column)] + c * slopes[1][(row, column)]
+            }
+            None => f64::from(row - outer == column),
+        });
+        Self { at_nodes, samples, vertices }
+    }
+}
+
+/// For each unknown on the boundary: its point, and its shares of the value and the two derivatives there.
+pub(crate) fn functionals(outline: &Outline, spacing: f64) -> Vec<(geometry::Point, [f64; 3])> {
+    let mut all = Vec::new();
+    for (&order, [from, to]) in outline.edge_orders.iter().zip(geometry::sides(&outline.vertices)) {
+        let [tx, ty] = geometry::sub(to, from).map(|x| spacing * x / geometry::distance(from, to));
+        all.extend([[0.0, spacing, 0.0], [0.0, 0.0, spacing], [1.0, 0.0, 0.0]].map(|shares| (from, shares)));
+        all.extend(
+            lobatto(order).nodes[1..order].iter().map(|&share| (geometry::lerp(from, to, share), [0.0, ty, -tx])),
+        );
+        all.extend(value_nodes(order).map(|share| (geometry::lerp(from, to, share), [1.0, 0.0, 0.0])));
+    }
+    all
+}
+
+/// The Lobatto points, but for the two at each end, for which the vertex's value and slope stand.
+fn value_nodes(order: usize) -> impl Iterator<Item = f64> {
+    lobatto(order + 1).nodes[2..].iter().copied().take(Trace::Smooth.edge_unknowns(order)[1])
+}
+
+/// An edge's shape functions and their slopes at its Gauss nodes (columns). The rows are for the values at the two
+/// ends, the slopes there, and the values inside.
+fn hermite(order: usize) -> &'static [DMatrix<f64>; 2] {
+    static TABLES: [OnceLock<[DMatrix<f64>; 2]>; MOST_POINTS] = [const { OnceLock::new() }; MOST_POINTS];
+    TABLES[order].get_or_init(|| {
+        let chebyshev = |degree: usize, share: f64| {
+            let x = 2.0 * share - 1.0;
+            let step =
+                |([a, da], [b, db]): ([f64; 2], [f64; 2]), _| ([b, db], [2.0 * x * b - a, 4.0 * b + 2.0 * x * db - da]);
+            (0..degree).fold(([1.0, 0.0], [x, 2.0]), step).0
+        };
+        let data: Vec<_> = [(0.0, 0), (1.0, 0), (0.0, 1), (1.0, 1)]
+            .into_iter()
+            .chain(value_nodes(order).map(|share| (share, 0)))
+            .collect();
+        let matrix = DMatrix::from_fn(data.len(), data.len(), |degree, i| chebyshev(degree, data[i].0)[data[i].1]);
+        let (inverse, nodes) =
+            (matrix.try_inverse().expect("Hermite interpolation is unique"), &Trace::Smooth.rule(order).nodes);
+        [0, 1].map(|part| {
+            &inverse * DMatrix::from_fn(data.len(), nodes.len(), |degree, point| chebyshev(degree, nodes[point])[part])
+        })
+    })
+}
