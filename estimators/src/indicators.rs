@@ -135,6 +135,7 @@ impl Indicators {
             }
         });
 
+        // Tasks are summed in their order, whichever thread ran them.
         let (sums, later) = totals.split_at_mut(count);
         later.iter().enumerate().for_each(|(index, total)| sums[index % count].add(total));
         totals.truncate(count);
@@ -198,6 +199,7 @@ impl FluxLayout {
             let [first, second, points] = self.edges[edge.index()].map(|number| number as usize);
             let stiffnesses = [report.facts.stiffness, facts[other.index()].stiffness];
             for kind in 0..self.kinds {
+                // Each cell takes half of the jump.
                 let weight = 0.25 * defects.jump_weight(kind, report.facts.spacing, stiffnesses);
                 for column in 0..columns {
                     let [one, two] = [first, second]

@@ -38,7 +38,8 @@ pub fn extrapolate<const N: usize>(steps: &[(f64, [f64; N])]) -> Option<[f64; N]
     let log_rate = least(RATES.map(f64::ln), |log_rate| lines(log_rate).iter().map(|line| line.misfit).sum());
     let lines = lines(log_rate);
     let limit = std::array::from_fn(|part| last[part] + lines[part].intercept);
-    (log_rate.exp() > 1.01 * RATES[0] && limit.iter().all(|part| part.is_finite())).then_some(limit)
+    let settles = log_rate.exp() > 1.01 * RATES[0];
+    (settles && limit.iter().all(|part| part.is_finite())).then_some(limit)
 }
 
 /// Where a function is least, by ever finer grids.

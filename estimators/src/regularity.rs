@@ -26,6 +26,8 @@ pub enum Ends {
 const LEAST_EXPONENT: f64 = 1e-4;
 /// Beyond it, exponents of fans with several materials are not told apart.
 const LARGEST_EXPONENT: f64 = 4.0;
+/// Stiffnesses that differ by less than this share are of one material.
+const SAME_MATERIAL: f64 = 1e-2;
 
 /// The least α > 0 for which r^α f(θ) solves div(K∇u) = 0 in the fan (Kellogg 1974).
 pub fn exponent(fan: &[Wedge], ends: Ends) -> f64 {
@@ -60,7 +62,7 @@ fn isotropic(fan: &[Wedge]) -> Vec<(f64, f64)> {
         let cosine = dot(from, [yy * to[0] - xy * to[1], xx * to[1] - xy * to[0]]);
         let angle = (root * cross(from, to)).atan2(cosine).rem_euclid(TAU);
         match sectors.last_mut() {
-            Some((sum, last)) if (root / *last - 1.0).abs() < 1e-2 => *sum += angle,
+            Some((sum, last)) if (root / *last - 1.0).abs() < SAME_MATERIAL => *sum += angle,
             _ => sectors.push((angle, root)),
         }
     }
@@ -78,14 +80,16 @@ fn transfer(sectors: &[(f64, f64)], alpha: f64) -> [[f64; 2]; 2] {
     })
 }
 
+/// The least exponent from `start` on at which a condition holds: by small steps, and then by bisection.
 fn first_where(start: f64, holds: impl Fn(f64) -> bool) -> f64 {
     const STEP: f64 = 1.04;
+    const BISECTIONS: usize = 24;
     let mut high = start;
     while high < LARGEST_EXPONENT && !holds(high) {
         high *= STEP;
     }
     let mut low = high / STEP;
-    for _ in 0..24 {
+    for _ in 0..BISECTIONS {
         let middle = (low + high) / 2.0;
         if holds(middle) { high = middle } else { low = middle }
     }

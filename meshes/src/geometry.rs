@@ -220,10 +220,12 @@ pub(crate) fn crosses_ray([a, b]: [Point; 2], p: Point) -> bool {
 
 /// Two edges of a polygon that meet without being neighbours, if there are any.
 pub fn self_intersection(polygon: &[Point]) -> Option<[usize; 2]> {
+    /// So few are compared pair by pair, without a search tree.
+    const FEW_EDGES: usize = 128;
     let n = polygon.len();
     let side = |i: usize| [polygon[i], polygon[after(i, n)]];
     let meet = |&[i, j]: &[usize; 2]| j > i + 1 && after(j, n) != i && segments_meet(side(i), side(j));
-    if n <= 128 {
+    if n <= FEW_EDGES {
         return (0..n).flat_map(|i| (i + 2..n).map(move |j| [i, j])).find(meet);
     }
     let frame = |i: usize| AABB::from_corners(side(i)[0], side(i)[1]);

@@ -76,13 +76,15 @@ impl Mesh {
         let lies_on = |[a, b]: [Point; 2], (axis, level): (usize, f64)| {
             let [rise, run] = [axis, 1 - axis].map(|k| (a[k] - b[k]).abs());
             // Files round their coordinates, so an edge that is all but parallel may be farther off.
-            let tolerance = if rise <= 1e-3 * run { 1e-6 } else { 1e-9 } * (high[axis] - low[axis]) + noise;
+            let share = if rise <= 1e-3 * run { 1e-6 } else { 1e-9 };
+            let tolerance = share * (high[axis] - low[axis]) + noise;
             // A tiny edge in a corner of the box is near two of its sides, but runs along only one.
             rise <= run && (a[axis] - level).abs() <= tolerance && (b[axis] - level).abs() <= tolerance
         };
         let mut groups: [Vec<EdgeId>; 5] = Default::default();
         for edge in self.boundary_edges() {
-            groups[lines.iter().position(|&line| lies_on(self.edge_points(edge), line)).unwrap_or(4)].push(edge);
+            let side = lines.iter().position(|&line| lies_on(self.edge_points(edge), line));
+            groups[side.unwrap_or(lines.len())].push(edge);
         }
         for (name, edges) in BOX_NAMES.into_iter().zip(groups) {
             if !self.boundaries.contains_key(name) {

@@ -11,7 +11,7 @@ use super::integrate::Integrator;
 use crate::buffer::Buffer;
 use crate::element::quadrature::edge_rule;
 use crate::error::Error;
-use crate::problem::{Problem, Samples, Side, Survey};
+use crate::problem::{Problem, Samples, Side, Survey, Term};
 use crate::space::{Space, Turns};
 
 /// How many recent cells are kept for their copies.
@@ -19,20 +19,34 @@ const REMEMBERED: usize = 509;
 /// A shape with fewer cells is not worth a place there.
 const POPULAR: usize = 8;
 
-/// A real matrix: the terms of one form, with a real function of their coefficients, and whether the stabilization is in.
+/// A real matrix: the terms of one form, with a real function of their coefficients.
 #[derive(Clone, Copy)]
-pub(crate) struct Part(Matrix, fn(Complex64) -> f64, bool);
+pub(crate) struct Part {
+    matrix: Matrix,
+    real: fn(Complex64) -> f64,
+    is_stabilized: bool,
+}
 
 impl Part {
     pub(super) const PENCIL: [Self; 4] = [
-        Self(Matrix::Stiffness, |z| z.re, true),
-        Self(Matrix::Mass, |z| z.re, true),
-        Self(Matrix::Stiffness, |z| z.im, true),
-        Self(Matrix::Mass, |z| z.im, true),
+        Self::new(Matrix::Stiffness, |z| z.re),
+        Self::new(Matrix::Mass, |z| z.re),
+        Self::new(Matrix::Stiffness, |z| z.im),
+        Self::new(Matrix::Mass, |z| z.im),
     ];
     /// The inner product that modes are normalized in.
-    pub const NORM: Self = Self(Matrix::Mass, |z| z.norm(), true);
-    pub const CONSISTENT: [Self; 2] = [Self(Matrix::Stiffness, |z| z.re, false), Self(Matrix::Mass, |z| z.re, false)];
+    pub const NORM: Self = Self::new(Matrix::Mass, |z| z.norm());
+    pub const CONSISTENT: [Self; 2] =
+        [Self { is_stabilized: false, ..Self::PENCIL[0] }, Self { is_stabilized: false, ..Self::PENCIL[1] }];
+
+    const fn new(matrix: Matrix, real: fn(Complex64) -> f64) -> Self {
+        Self { matrix, real, is_stabilized: true }
+    }
+
+    /// Whether a term is in the block of a pair of components.
+    fn has(&self, term: &Term, pair: [usize; 2]) -> bool {
+        term.matrix == self.matrix && term.components == pair && (self.is_stabilized || term.trial.is_polynomial())
+    }
 }
 
 pub(super) struct CellMatrices<'a> {
@@ -86,7 +100,7 @@ impl<'a> CellMatrices<'a> {
                 let terms = self.problem.material(&self.space.partition, cell).terms.iter();
                 let sees_planes = |pair| {
                     terms.clone().any(|term| {
-                        term.matrix == part.0
+                        term.matrix == part.matrix
                             && term.components == pair
                             && term.trial.derivatives() + term.test.derivatives() < 4
                     })
@@ -94,6 +108,7 @@ impl<'a> CellMatrices<'a> {
                 add_border(matrix, shares, |pair| !is_whole || sees_planes(pair));
             }
             let size = matrix.view().nrows();
+            // From the left, and after a transposition from the right.
             for _ in 0..2 {
                 self.turns.apply(matrix.columns_mut(0..size), size / self.space.components, true);
                 matrix.view_mut().transpose_mut();
@@ -111,6 +126,7 @@ impl<'a> CellMatrices<'a> {
             && partition.mesh.cell_edges(cell).iter().any(|&edge| partition.mesh.is_boundary(edge));
         let has_copies = material.fields.constant && !is_loaded && space.shapes.uses(cell) >= POPULAR;
         let key = has_copies.then(|| (space.shapes.index(cell), scale.to_bits(), partition.material[cell.index()]));
+        // Any mix will do: cells that share a slot only evict each other.
         let slot = key.map_or(REMEMBERED, |(shape, scale, material)| {
             (31 * shape + (scale % 65_521) as usize + 7 * material as usize) % REMEMBERED
         });
@@ -130,11 +146,9 @@ impl<'a> CellMatrices<'a> {
             let (size, count) = (shape.unknowns(), space.components);
             let mut matrix = matrix.reshape(count * size, count * size);
             for pair @ [trial, test] in (0..count * count).map(|block| [block % count, block / count]) {
-                let terms = material.terms.iter().filter(|term| {
-                    term.matrix == part.0 && term.components == pair && (part.2 || term.trial.is_polynomial())
-                });
+                let terms = material.terms.iter().filter(|term| part.has(term, pair));
                 let block = matrix.view_mut((trial * size, test * size), (size, size));
-                self.integrator.integrate(shape, scale, terms, &self.samples, part.1, block);
+                self.integrator.integrate(shape, scale, terms, &self.samples, part.real, block);
             }
         }
         if is_loaded {
@@ -154,7 +168,7 @@ impl<'a> CellMatrices<'a> {
             let (load, range) = self.samples.load_edge(coefficient, partition.mesh.edge_points(edge), &rule.nodes)?;
             self.survey.add_edge(*matrix, &range);
             let targets = self.parts.iter().zip(&mut self.recent[REMEMBERED].matrices);
-            for (Part(_, real, _), target) in targets.filter(|(part, _)| part.0 == *matrix) {
+            for (Part { real, .. }, target) in targets.filter(|(part, _)| part.matrix == *matrix) {
                 for (point, values) in polynomials.trace.interpolation(order).column_iter().enumerate() {
                     let weight = length * rule.weights[point] * real(load.at(point));
                     for (i, j) in (0..values.len()).flat_map(|i| (0..values.len()).map(move |j| (i, j))) {

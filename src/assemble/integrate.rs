@@ -52,11 +52,8 @@ impl Integrator {
                 varying if trial.len() == 1 && test.len() == 1 => {
                     let weights = shape.polynomials.rule.root_weights.iter().enumerate();
                     let mean: f64 = weights.map(|(point, root)| root * root * real(varying.at(point))).sum();
-                    add_scaled(
-                        self.weighted.columns_mut(test),
-                        measure * mean,
-                        shape.images.column(trial.start).as_slice(),
-                    );
+                    let source = shape.images.column(trial.start);
+                    add_scaled(self.weighted.columns_mut(test), measure * mean, source.as_slice());
                 }
                 varying => {
                     self.factors.clear();
@@ -69,14 +66,8 @@ impl Integrator {
         let tests = shape.images.columns_range(used.clone());
         // The first images of the value are the interior unknowns themselves, which need no product.
         let (weighted, own) = (self.weighted.view(), if used.start == 0 { self.moments_inside } else { 0 });
-        multiply(
-            matrix.as_view_mut(),
-            weighted.columns_range(own..),
-            tests.columns_range(own..),
-            Product::ABt,
-            1.0,
-            false,
-        );
+        let (weighted, tests) = (weighted.columns_range(own..), tests.columns_range(own..));
+        multiply(matrix.as_view_mut(), weighted, tests, Product::ABt, 1.0, false);
         for moment in 0..own {
             add_scaled(matrix.column_mut(unknowns - own + moment).as_mut_slice(), 1.0, self.weighted.column(moment));
         }

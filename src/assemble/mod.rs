@@ -46,6 +46,7 @@ pub(crate) fn assemble_parts(
     let offset = |row: usize| if row < unknowns { structure.row(row).0.start } else { entries };
     let mut arrays: Vec<_> = parts.iter().map(|_| vec![0.0; entries]).collect();
     let shares = threads::parts(16 * entries);
+    // The first row of each share, so that the shares have about as many entries.
     let row_at = |share: usize| {
         let (mut low, mut high) = (0, unknowns);
         while low < high {

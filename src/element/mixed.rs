@@ -8,7 +8,7 @@
 //! rest of it a stabilization with the inverse weight.
 
 use nalgebra::DMatrix;
-use polymode_meshes::geometry;
+use polymode_meshes::geometry::{self, Point};
 use polymode_pencils::dense::{Product, product, solve_positive};
 
 use super::{Element, Images, Outline, Polynomials, Shape, Trace, count_below, projections, stabilization};
@@ -57,15 +57,11 @@ impl Mixed {
         let (moments, area) = (value.ncols(), polynomials.rule.area);
         // A normal unknown is a value times the root of its Gauss weight.
         let sides = polynomials.edges().zip(geometry::sides(&outline.vertices));
-        let nodes: Vec<_> = sides
-            .flat_map(|((_, order), [from, to])| {
-                self.trace()
-                    .rule(order)
-                    .weights
-                    .iter()
-                    .map(move |weight| (weight.sqrt(), geometry::distance(from, to) / area))
-            })
-            .collect();
+        let nodes_of = |((_, order), [from, to]): ((usize, usize), [Point; 2])| {
+            let length = geometry::distance(from, to) / area;
+            self.trace().rule(order).weights.iter().map(move |weight| (weight.sqrt(), length))
+        };
+        let nodes: Vec<_> = sides.flat_map(nodes_of).collect();
         let (mut drive, mut loads) = (projections::remainder(value, polynomials, 0), polynomials.traces().transpose());
         loads.rows_mut(0, moments).fill(0.0);
         for (node, length) in nodes.iter().map(|(root, length)| root * length).enumerate() {

@@ -32,14 +32,8 @@ pub(super) fn solve_neumann(polynomials: &Polynomials, loads: &mut DMatrix<f64>)
 pub(super) fn elliptic(polynomials: &Polynomials, gradient: &DMatrix<f64>, outline: &Outline) -> Option<DMatrix<f64>> {
     let (unknowns, varying) = (gradient.nrows(), polynomials.len() - 1);
     let mut solution = DMatrix::zeros(varying, unknowns);
-    multiply(
-        solution.as_view_mut(),
-        polynomials.derivatives.rows_range(1..),
-        gradient.as_view(),
-        Product::ABt,
-        1.0,
-        false,
-    );
+    let derivatives = polynomials.derivatives.rows_range(1..);
+    multiply(solution.as_view_mut(), derivatives, gradient.as_view(), Product::ABt, 1.0, false);
     solve_neumann(polynomials, &mut solution)?;
     let mut elliptic = DMatrix::zeros(unknowns, varying + 1);
     solution.transpose_to(&mut elliptic.columns_range_mut(1..));

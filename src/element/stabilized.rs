@@ -43,9 +43,7 @@ impl Element for Stabilized {
         value.columns_mut(0, moments).fill(0.0);
         (0..moments).for_each(|moment| value[(nodes + moment, moment)] = 1.0);
         let mass_remainder = stabilization::mass(self.mass_stabilization, &value, &polynomials, outline);
-        Some(Shape::new(
-            polynomials,
-            Images { elliptic_gradient, mass_remainder, ..Images::new(value, gradient, remainder) },
-        ))
+        let images = Images { elliptic_gradient, mass_remainder, ..Images::new(value, gradient, remainder) };
+        Some(Shape::new(polynomials, images))
     }
 }

@@ -64,9 +64,8 @@ impl Batch {
         }
         let (own, functions) = (batch.couplings.clone(), width / parts);
         for shift in (1..components).map(|component| component * functions) {
-            batch
-                .couplings
-                .extend(own.iter().map(|&(function, source, factor)| (function + shift, source + shift, factor)));
+            let shifted = own.iter().map(|&(function, source, factor)| (function + shift, source + shift, factor));
+            batch.couplings.extend(shifted);
         }
         Self {
             groups: batch.groups.repeat(components),

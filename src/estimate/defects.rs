@@ -80,15 +80,12 @@ impl Defects for Residuals<'_> {
         form.add(&setting, &material.terms, false);
         form.subtract_divergence(&setting);
         let weight = polynomials.rule.area * scale * scale / stiffness;
-        let lengths =
+        let [for_source, for_flux, for_moment] =
             if derivatives == 2 { [spacing.powi(4), spacing * spacing, 1.0] } else { [spacing * spacing, 1.0, 0.0] };
         for (column, [source, flux, moment]) in form.missed.iter().enumerate() {
-            report.add(
-                Part::Residual,
-                column,
-                weight * lengths[0] * (source + sum_of_squares(form.targets[0].column(column))),
-            );
-            report.add(Part::Consistency, column, weight * (lengths[1] * flux + lengths[2] * moment));
+            let residual = source + sum_of_squares(form.targets[0].column(column));
+            report.add(Part::Residual, column, weight * for_source * residual);
+            report.add(Part::Consistency, column, weight * (for_flux * flux + for_moment * moment));
         }
         if let Some(hidden) = self.resolution.hidden(cell) {
             add_hidden(&setting, form, &material.terms, hidden, report);
@@ -98,9 +95,8 @@ impl Defects for Residuals<'_> {
         for (trace, target) in traces.iter_mut().zip(&form.targets[1..principal_tests(derivatives).end]) {
             multiply(trace.reshape(nodes.nrows(), batch.width()), nodes, target.view(), Product::AB, 1.0, false);
         }
-        for (axis, slope) in
-            traces[2..4].iter_mut().enumerate().filter(|_| matches!(space.trace, Trace::Below | Trace::Full))
-        {
+        let is_broken = matches!(space.trace, Trace::Below | Trace::Full);
+        for (axis, slope) in traces[2..4].iter_mut().enumerate().filter(|_| is_broken) {
             let (block, images) = (shape.block(Operator::Slope(axis)), form.images.view());
             let slope = slope.reshape(nodes.nrows(), batch.width());
             multiply(slope, nodes.columns(0, block.len()), images.rows_range(block), Product::AB, scale.recip(), false);
@@ -140,11 +136,8 @@ fn add_energies(
         totals.remainder_energy += rest;
         totals.stabilized_mass += beta * rest_of_mass;
         // A small α or β hides a remainder from the discrete form, but not from the error.
-        report.add(
-            Part::Consistency,
-            column,
-            alpha.max(1.0) * rest + batch.moduli[column] * beta.max(1.0) * rest_of_mass,
-        );
+        let missed = alpha.max(1.0) * rest + batch.moduli[column] * beta.max(1.0) * rest_of_mass;
+        report.add(Part::Consistency, column, missed);
     }
 }
 

@@ -104,20 +104,12 @@ impl Residuals<'_> {
         let (partition, polynomials) = (&self.space.partition, &self.space.shape(cell).polynomials);
         let (mesh, trace, width) = (&partition.mesh, polynomials.trace, self.batch.width());
         for (&id, (first_node, order)) in mesh.cell_edges(cell).iter().zip(polynomials.edges()) {
-            let (ends @ [from, to], sign) =
-                (mesh.edge_points(id), if mesh.edge_cells(id).0 == cell { 1.0 } else { -1.0 });
+            let ends @ [from, to] = mesh.edge_points(id);
+            let sign = if mesh.edge_cells(id).0 == cell { 1.0 } else { -1.0 };
             let (length, weights) = (geometry::distance(from, to), &trace.rule(order).weights);
             let tangent = geometry::sub(to, from).map(|x| sign * x / length);
-            let edge = Edge {
-                ends,
-                length,
-                tangent,
-                sign,
-                trace,
-                order,
-                first_node,
-                cell_nodes: polynomials.traces().nrows(),
-            };
+            let cell_nodes = polynomials.traces().nrows();
+            let edge = Edge { ends, length, tangent, sign, trace, order, first_node, cell_nodes };
             for &jump in Jump::of(trace) {
                 let Some(side) = self.problem.side(partition, id) else {
                     let room = report.next_flux(weights.len());
@@ -182,6 +174,7 @@ fn interpolate(edge: &Edge, width: usize, at_node: impl Fn(usize, usize) -> f64,
     }
 }
 
+/// Adds the load, or its conjugate for a dual mode, times the values.
 fn add_product(batch: &Batch, load: Sampled, values: &Buffer, defect: &mut Buffer) {
     for (side, functions) in batch.sides.iter().enumerate() {
         for (function, point) in

@@ -23,6 +23,11 @@ use resolution::Reach;
 
 /// An error is taken to be at most this share of its (cautious) estimate. See docs/accuracy.md.
 pub(crate) const SAFETY: f64 = 0.25;
+/// How much a cluster that is not tracked counts in judging smoothness.
+const UNTRACKED_EMPHASIS: f64 = 1e-6;
+/// The limits of a batch. Wide ones share the work on a cell, but every column keeps its fluxes on all edges.
+const BATCH_UNKNOWNS: usize = 2_000_000;
+const BATCH_CLUSTERS: usize = 16;
 
 pub(crate) struct Estimate {
     /// In the order of the solution's clusters.
@@ -66,23 +71,17 @@ impl Estimate {
         let (sizes, tracked) = (modes.sizes(problem.gap(), |_| 0.0), study.eigen.tracked(&modes.spectrum.wanted));
         let emphasis = |cluster: &Cluster| {
             let is_tracked = cluster.members.iter().any(|mode| tracked.contains(mode));
-            (if is_tracked { 1.0 } else { 1e-6 }) / sizes[cluster.members[0]]
+            (if is_tracked { 1.0 } else { UNTRACKED_EMPHASIS }) / sizes[cluster.members[0]]
         };
-        // Wide batches share the work on a cell, but every column keeps its fluxes on all edges.
-        let per_batch = (2_000_000 / space.unknowns().max(1)).clamp(1, 16);
+        let per_batch = (BATCH_UNKNOWNS / space.unknowns().max(1)).clamp(1, BATCH_CLUSTERS);
         for clusters in modes.clusters.chunks(per_batch) {
             if interrupted() {
                 return Err(Error::Interrupted);
             }
-            let batch = Batch::new(
-                modes,
-                clusters,
-                &clusters.iter().map(emphasis).collect::<Vec<_>>(),
-                problem.complex,
-                problem.components,
-            );
-            let found =
-                Indicators::measure(mesh, &Residuals { problem, space, resolution: &all.resolution, batch: &batch })?;
+            let emphases: Vec<_> = clusters.iter().map(emphasis).collect();
+            let batch = Batch::new(modes, clusters, &emphases, problem.complex, problem.components);
+            let residuals = Residuals { problem, space, resolution: &all.resolution, batch: &batch };
+            let found = Indicators::measure(mesh, &residuals)?;
             all.decay.iter_mut().zip(&found.facts).for_each(|(decay, facts)| decay.merge(&facts.decay));
             for (index, cluster) in clusters.iter().enumerate() {
                 let groups = [index, index + (batch.sides.len() - 1) * clusters.len()];
@@ -91,12 +90,8 @@ impl Estimate {
                 summary.drives =
                     cluster.members.iter().map(clearance).any(|clearance| clearance <= SAFETY * summary.cautious);
                 if summary.drives {
-                    all.cells.add(
-                        &found,
-                        groups,
-                        study.refine.indicator,
-                        cluster.sensitivity / sizes[cluster.members[0]],
-                    );
+                    let factor = cluster.sensitivity / sizes[cluster.members[0]];
+                    all.cells.add(&found, groups, study.refine.indicator, factor);
                 }
                 all.clusters.push(summary);
             }

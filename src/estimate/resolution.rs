@@ -23,6 +23,8 @@ const MOST_TIP_ENERGY: f64 = 0.1;
 const MOST_OVER_FEATURE: f64 = 4.0;
 /// The slit's exponent, less round-off. Stronger singularities can hide a mode.
 const STRONG: f64 = 0.49;
+/// One, plus round-off. Only tips below it are held to the size of their feature.
+const UNBOUNDED_GRADIENT: f64 = 1.001;
 
 /// The heights of jumps and peaks that a cell's quadrature may miss, for each field.
 pub(super) type Hidden = [f64; FIELDS];
@@ -66,15 +68,15 @@ impl Resolution {
                 all.collect::<Result<_, _>>()?
             };
         let features = Features::new(problem, &space.partition);
-        for tip in tips.iter().filter(|tip| tip.is_sharp && tip.exponent < 1.001) {
+        for tip in tips.iter().filter(|tip| tip.is_sharp && tip.exponent < UNBOUNDED_GRADIENT) {
             let widest = tip.cells.iter().map(|&cell| space.diameter(cell)).fold(0.0, f64::max);
             let feature = features.size(tip.vertex, space.partition.mesh.point(tip.vertex), widest);
             for &cell in &tip.cells {
                 let energy = |radius: f64| (space.diameter(cell) / radius).powf(2.0 * tip.exponent);
                 let strong =
                     if tip.exponent < STRONG { energy(problem.scales.diameter) / MOST_TIP_ENERGY } else { 0.0 };
-                strains[cell.index()].tip =
-                    strains[cell.index()].tip.max(strong.max(energy(MOST_OVER_FEATURE * feature)) as f32);
+                let strain = &mut strains[cell.index()].tip;
+                *strain = strain.max(strong.max(energy(MOST_OVER_FEATURE * feature)) as f32);
             }
         }
         Ok(Self { strains, hidden })
@@ -153,12 +155,11 @@ impl Inspector {
                 if enclosure.unresolved != 0.0 {
                     (range.re, range.im) = (enclosure.re, enclosure.im);
                 }
-                let factor = match matrix {
-                    Matrix::Mass => reach.real.hypot(reach.imaginary),
+                let (factor, size) = match matrix {
+                    Matrix::Mass => (reach.real.hypot(reach.imaginary), range.largest()),
                     // Only a negative Robin coefficient binds modes to the edge.
-                    Matrix::Stiffness => f64::from(range.re[0] < 0.0),
+                    Matrix::Stiffness => (f64::from(range.re[0] < 0.0), -range.re[0]),
                 };
-                let size = if *matrix == Matrix::Mass { range.largest() } else { -range.re[0] };
                 wavenumber = wavenumber.max(factor * size.min(1e30) / bounds.least_stiffness);
             }
         }
@@ -174,9 +175,8 @@ impl Inspector {
         // Where K drops far, the true gradient is larger than the computed one by as much.
         let drop: f64 = Fields::DIFFUSION.iter().map(|&field| hidden[field]).sum();
         if drop > 0.0 {
-            Fields::DIFFUSION
-                .iter()
-                .for_each(|&field| hidden[field] *= (drop / (4.0 * bounds.least_stiffness)).clamp(1.0, 1e12));
+            let growth = (drop / (4.0 * bounds.least_stiffness)).clamp(1.0, 1e12);
+            Fields::DIFFUSION.iter().for_each(|&field| hidden[field] *= growth);
         }
         Ok((strain, hidden))
     }

@@ -71,8 +71,8 @@ impl StrongForm {
         let (width, count) = (batch.width(), shape.polynomials.len());
         let images = self.images.reshape(shape.images.ncols(), width);
         multiply(images, shape.images.as_view(), local.view(), Product::AtB, 1.0, false);
-        self.scaled
-            .zero(shape.block(if derivatives == 2 { Operator::Curvature(2) } else { Operator::Value }).end, width);
+        let last_in_mass = if derivatives == 2 { Operator::Curvature(2) } else { Operator::Value };
+        self.scaled.zero(shape.block(last_in_mass).end, width);
         for &(function, source, factor) in &batch.couplings {
             batch.multiply(function, -factor, source, |to, factor, from| {
                 add_scaled(self.scaled.column_mut(to), factor, self.images.column(from));
@@ -97,11 +97,8 @@ impl StrongForm {
         let Setting { shape, derivatives, .. } = *setting;
         for (target, &test) in TESTS[..principal_tests(derivatives).end].iter().enumerate() {
             if std::mem::take(&mut self.is_varying[target]) {
-                self.project(
-                    setting,
-                    target,
-                    if principal { shape.block(test).len() } else { shape.polynomials.len() },
-                );
+                let count = if principal { shape.block(test).len() } else { shape.polynomials.len() };
+                self.project(setting, target, count);
             }
         }
     }
@@ -118,15 +115,11 @@ impl StrongForm {
         let [re, im] = match samples.coefficient(term.coefficient) {
             Sampled::Varying(parts) => parts,
             Sampled::Constant(value) => {
+                let value = Complex64::new(unit * value.re, sign * value.im);
                 for function in functions {
-                    batch.multiply(
-                        given + function,
-                        Complex64::new(unit * value.re, sign * value.im),
-                        taken + function,
-                        |to, factor, from| {
-                            add_scaled(self.targets[target].column_mut(to), factor, &source.column(from)[rows.clone()]);
-                        },
-                    );
+                    batch.multiply(given + function, value, taken + function, |to, factor, from| {
+                        add_scaled(self.targets[target].column_mut(to), factor, &source.column(from)[rows.clone()]);
+                    });
                 }
                 return;
             }
@@ -173,14 +166,8 @@ impl StrongForm {
         for &(target, field, axis, factor) in &PARTS[if derivatives == 2 { 0 } else { 4 }..] {
             let (lower, higher) = self.targets.split_at_mut(field);
             let along = all.columns(axis * slopes, slopes);
-            multiply(
-                lower[target].view_mut().rows_mut(0, slopes),
-                along,
-                higher[0].view(),
-                Product::AtB,
-                -factor / scale,
-                true,
-            );
+            let (mut sum, field) = (lower[target].view_mut(), higher[0].view());
+            multiply(sum.rows_mut(0, slopes), along, field, Product::AtB, -factor / scale, true);
         }
     }
 }

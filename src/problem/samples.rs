@@ -8,6 +8,9 @@ use super::{Coefficient, FIELDS, Fields};
 use crate::error::Error;
 use crate::expression::{Expression, Scratch};
 
+/// The slot for a boundary coefficient or a requirement.
+const SPARE: usize = FIELDS;
+
 /// One coefficient on one cell or edge.
 #[derive(Clone, Copy)]
 pub(crate) enum Sampled<'a> {
@@ -30,7 +33,7 @@ impl Sampled<'_> {
 pub(crate) struct Samples {
     x: Vec<f64>,
     y: Vec<f64>,
-    /// The material's fields, and last a boundary coefficient.
+    /// The material's fields, and the spare one.
     slots: [Slot; FIELDS + 1],
     pub scratch: Scratch,
     /// Over the points of the last cell.
@@ -52,12 +55,10 @@ impl Samples {
         self.held = None;
         self.set_points(points.take(if fields.constant { 1 } else { usize::MAX }));
         for (positive, complaint) in &fields.requirements {
-            self.evaluate(FIELDS, positive)?;
-            if let Some(point) = (0..self.x.len()).find(|&point| self.field(FIELDS).at(point).re <= 0.0) {
-                return Err(Error::input(
-                    positive.place(),
-                    format!("the value at {} is out of range: {complaint}", self.position(point)),
-                ));
+            self.evaluate(SPARE, positive)?;
+            if let Some(point) = (0..self.x.len()).find(|&point| self.field(SPARE).at(point).re <= 0.0) {
+                let cause = format!("the value at {} is out of range: {complaint}", self.position(point));
+                return Err(Error::input(positive.place(), cause));
             }
         }
         for (slot, expression) in fields.expressions.iter().enumerate() {
@@ -98,8 +99,8 @@ impl Samples {
         shares: &[f64],
     ) -> Result<(Sampled<'_>, Range), Error> {
         self.set_points(shares.iter().map(|&share| geometry::lerp(from, to, share)));
-        self.evaluate(FIELDS, coefficient)?;
-        Ok((self.field(FIELDS), self.slots[FIELDS].range))
+        self.evaluate(SPARE, coefficient)?;
+        Ok((self.field(SPARE), self.slots[SPARE].range))
     }
 
     pub fn coefficient(&self, coefficient: Coefficient) -> Sampled<'_> {

@@ -19,6 +19,10 @@ const ELASTIC_SHARE: f64 = 0.75;
 
 /// Pieces that touch in a point are not joined, but share an unknown, whose effect fades only like 1 / log h.
 const PINCHED: f64 = 1e-3;
+/// Tensors differ if an entry does by this share of the lesser diagonal one.
+const JUMP: f64 = 1e-2;
+/// An exponent this near to a whole number is taken for it.
+const WHOLE: f64 = 1e-3;
 
 pub(crate) struct Tip {
     pub vertex: VertexId,
@@ -50,12 +54,8 @@ pub(crate) fn find(problem: &Problem, partition: &Partition) -> Vec<Tip> {
                 Ok(()) => tensor(&samples, fields, 0),
                 Err(_) => [1.0, 0.0, 1.0],
             };
-            corners.push(Corner {
-                vertex,
-                cell,
-                edges: [edges[place], edges[before(place, edges.len())]],
-                wedge: Wedge { rays, diffusion },
-            });
+            let edges = [edges[place], edges[before(place, edges.len())]];
+            corners.push(Corner { vertex, cell, edges, wedge: Wedge { rays, diffusion } });
         }
     }
     corners.sort_by_key(|corner| corner.vertex);
@@ -84,11 +84,8 @@ fn suspects(problem: &Problem, partition: &Partition, samples: &mut Samples) -> 
     let mut seen = vec![None; if problem.may_jump() { mesh.vertex_count() } else { 0 }];
     for cell in mesh.cells().filter(|_| problem.may_jump()) {
         let (vertices, fields) = (mesh.cell_vertices(cell), &problem.material(partition, cell).fields);
-        let points = vertices
-            .iter()
-            .enumerate()
-            .map(|(place, &vertex)| just_inside(mesh.point(vertex), rays(mesh, cell, place)));
-        if samples.load(fields, points).is_ok() {
+        let inside = |place: usize| just_inside(mesh.point(vertices[place]), rays(mesh, cell, place));
+        if samples.load(fields, (0..vertices.len()).map(inside)).is_ok() {
             for (place, vertex) in vertices.iter().enumerate() {
                 let here = tensor(samples, fields, place);
                 suspects[vertex.index()] |= differ(*seen[vertex.index()].get_or_insert(here), here);
@@ -124,12 +121,8 @@ fn classify(problem: &Problem, partition: &Partition, corners: &[Corner]) -> Opt
             };
             let exponent = exponent(&wedges, Ends::Boundary(ends));
             // A flux that jumps along a straight side gives r log r.
-            (
-                exponent,
-                partition.side[outer[0].index()] != partition.side[outer[1].index()]
-                    && !matches!(one, Side::Fixed)
-                    && exponent < 1.5,
-            )
+            let has_two_sides = partition.side[outer[0].index()] != partition.side[outer[1].index()];
+            (exponent, has_two_sides && !matches!(one, Side::Fixed) && exponent < 1.5)
         }
         _ => {
             let interfaces: Vec<_> = pairs.filter(changes).map(|[_, corner]| corner.wedge.rays[0]).collect();
@@ -153,7 +146,7 @@ fn classify(problem: &Problem, partition: &Partition, corners: &[Corner]) -> Opt
 }
 
 fn tip(corners: &[Corner], exponent: f64, may_be_smooth: bool) -> Tip {
-    let is_whole = exponent > 0.5 && (exponent - exponent.round()).abs() < 1e-3 && may_be_smooth;
+    let is_whole = exponent > 0.5 && (exponent - exponent.round()).abs() < WHOLE && may_be_smooth;
     Tip {
         vertex: corners[0].vertex,
         // A whole power is smooth; what lower-order terms add to it is better by one.
@@ -193,5 +186,5 @@ fn tensor(samples: &Samples, fields: &Fields, point: usize) -> [f64; 3] {
 }
 
 fn differ(a: [f64; 3], b: [f64; 3]) -> bool {
-    (0..3).any(|i| (a[i] - b[i]).abs() > 1e-2 * a[0].min(a[2]))
+    (0..3).any(|i| (a[i] - b[i]).abs() > JUMP * a[0].min(a[2]))
 }

@@ -3,11 +3,11 @@
 use std::f64::consts::PI;
 
 use num_complex::Complex64;
+use polymode_meshes::Shape;
 
 use crate::domain::Domain;
 use crate::expression::Expression;
 use crate::study::{Coefficients, Condition, Source, Study, Wanted};
-use polymode_meshes::Shape;
 
 /// Of the Laplacian with Dirichlet edges, after Betcke and Trefethen.
 const L_SHAPE_FIRST: f64 = 9.6397238440219;

@@ -37,6 +37,7 @@ impl Anchors {
             return Self::default();
         }
         let nearest = |vertex: VertexId| {
+            // Across a slit two anchors may coincide, and each must be its own.
             let distances = anchors.iter().map(|&anchor| {
                 (geometry::distance_squared(mesh.point(anchor), mesh.point(vertex)), anchor != vertex, anchor)
             });
@@ -66,8 +67,7 @@ impl Anchors {
     /// The anchors of some vertices, each once.
     #[inline]
     pub fn among(&self, vertices: &[VertexId]) -> Vec<VertexId> {
-        let mut anchors: Vec<_> =
-            vertices.iter().take(self.of_node.len()).filter_map(|vertex| self.of(vertex.index())).collect();
+        let mut anchors: Vec<_> = vertices.iter().filter_map(|vertex| self.of(vertex.index())).collect();
         anchors.sort_unstable();
         anchors.dedup();
         anchors
@@ -87,8 +87,8 @@ impl Space {
 
     /// What each of those adds to the cell's local unknowns, and whether that is a plane on the whole cell.
     pub fn anchor_shares(&self, cell: CellId) -> (DMatrix<f64>, bool) {
-        let (mesh, all, shape, frame) =
-            (&self.partition.mesh, &self.numbering.anchors, self.shape(cell), self.frame(cell));
+        let (mesh, all) = (&self.partition.mesh, &self.numbering.anchors);
+        let (shape, frame) = (self.shape(cell), self.frame(cell));
         let (anchors, mut of_row) = (all.among(mesh.cell_vertices(cell)), Vec::new());
         for (vertex, &edge) in mesh.cell_vertices(cell).iter().zip(mesh.cell_edges(cell)) {
             let count = self.trace.edge_total(self.partition.edge_order(edge));

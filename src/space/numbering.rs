@@ -45,11 +45,9 @@ impl Numbering {
             let vertices = mesh.cell_vertices(cell);
             vertices.iter().for_each(|vertex| add(vertex.index()));
             if is_smooth {
-                anchors
-                    .among(vertices)
-                    .iter()
-                    .filter(|anchor| !vertices.contains(anchor))
-                    .for_each(|anchor| add(anchor.index()));
+                for anchor in anchors.among(vertices).iter().filter(|anchor| !vertices.contains(anchor)) {
+                    add(anchor.index());
+                }
             }
             if sizes.len() > mesh.vertex_count() {
                 mesh.cell_edges(cell).iter().for_each(|&edge| add(edge_node(mesh, edge)));
@@ -63,7 +61,8 @@ impl Numbering {
         let cliques = Cliques { starts: &starts, nodes: &nodes, centres: &centres, sizes: &sizes };
         let (structure, mut first) = Structure::dissect(&cliques);
         for (first, size) in first.iter_mut().zip(&mut sizes) {
-            (*first, *size) = (if *size == 0 { CONSTRAINED } else { *first / components }, *size / components);
+            *first = if *size == 0 { CONSTRAINED } else { *first / components };
+            *size /= components;
         }
         let (axes, sizes) = if is_smooth { (turns::axes(problem, partition), sizes) } else { Default::default() };
         Self { structure: Arc::new(structure), first, axes, sizes, anchors }

@@ -13,6 +13,8 @@ use crate::threads;
 
 /// Outlines that agree to this many bits of their thickness are the same.
 const AGREEING_BITS: i32 = 43;
+/// A thin outline needs more bits of its size, as far as they fit into 64.
+const MOST_EXTRA_BITS: i32 = 18;
 
 /// How an outline is placed in the plane.
 #[derive(Clone, Copy)]
@@ -57,7 +59,7 @@ impl Shapes {
         for start in (0..cells).step_by(BLOCK) {
             let block = start..cells.min(start + BLOCK);
             let key_of = |outline: &mut Outline, cell: usize| {
-                let scale = trace(partition, CellId::new(cell), outline);
+                let scale = load_outline(partition, CellId::new(cell), outline);
                 (key(outline), scale)
             };
             let all = block.clone().into_par_iter().with_min_len(threads::LIGHT_ITEMS);
@@ -93,12 +95,8 @@ impl Shapes {
     }
 
     pub fn singular_cells(&self) -> usize {
-        self.distinct
-            .iter()
-            .zip(&self.uses)
-            .filter(|(shape, _)| shape.is_singular)
-            .map(|(_, &uses)| uses as usize)
-            .sum()
+        let singular = self.distinct.iter().zip(&self.uses).filter(|(shape, _)| shape.is_singular);
+        singular.map(|(_, &uses)| uses as usize).sum()
     }
 
     /// The largest diameter of a cell.
@@ -133,14 +131,14 @@ impl Census {
         earlier: Option<&Shapes>,
     ) -> Result<Shapes, Error> {
         let Self { mut shapes, examples } = self;
-        let build = |outline: &mut Outline, &(key, cell): &(u128, CellId)| match earlier
-            .and_then(|earlier| Some(&earlier.distinct[*earlier.by_key.get(&key)? as usize]))
-        {
-            Some(known) => Ok(Arc::clone(known)),
-            None => {
-                trace(partition, cell, outline);
-                element.shape(outline).map(Arc::new).ok_or(cell)
+        let build = |outline: &mut Outline, &(key, cell): &(u128, CellId)| {
+            if let Some(earlier) = earlier
+                && let Some(&index) = earlier.by_key.get(&key)
+            {
+                return Ok(Arc::clone(&earlier.distinct[index as usize]));
             }
+            load_outline(partition, cell, outline);
+            element.shape(outline).map(Arc::new).ok_or(cell)
         };
         let least = (threads::LIGHT_ITEMS / 16 / partition.max_order().pow(3)).max(1);
         let built: Vec<_> = examples.par_iter().with_min_len(least).map_init(Outline::default, build).collect();
@@ -151,7 +149,7 @@ impl Census {
 }
 
 /// Fills the outline of a cell, and returns its scale.
-fn trace(partition: &Partition, cell: CellId, outline: &mut Outline) -> f64 {
+fn load_outline(partition: &Partition, cell: CellId, outline: &mut Outline) -> f64 {
     let mesh = &partition.mesh;
     let origin = mesh.point(mesh.cell_vertices(cell)[0]);
     outline.vertices.clear();
@@ -171,7 +169,8 @@ fn key(outline: &Outline) -> u128 {
     const MULTIPLIER: u128 = 0x2360_ed05_1fc6_5da4_4385_df64_9fcc_f645;
     let twice_area: f64 = geometry::sides(&outline.vertices).map(|[a, b]| geometry::cross(a, b)).sum();
     // The exponent of the area, with thresholds that the areas of regular cells stay clear of.
-    let thinness = (1023 - ((0.77 * twice_area).to_bits() >> 52) as i32).clamp(0, 18);
+    let exponent = ((0.77 * twice_area).to_bits() >> 52) as i32 - 1023;
+    let thinness = (-exponent).clamp(0, MOST_EXTRA_BITS);
     let steps = (1_u64 << (AGREEING_BITS + thinness)) as f64;
     let mix = |hash: u128, word: u64| (hash.rotate_left(61) ^ u128::from(word)).wrapping_mul(MULTIPLIER);
     let mut hash = mix(MULTIPLIER, (outline.order as u64) << 8 | thinness as u64);

@@ -48,14 +48,8 @@ pub(crate) fn transfer(vectors: &Vectors, coarse: &Space, fine: &Space, parents:
             for column in 0..columns.width {
                 weighted.column_mut(column).iter_mut().zip(&rule.root_weights).for_each(|(value, root)| *value *= root);
             }
-            multiply(
-                moments.reshape(count, columns.width),
-                polynomials.inside(count),
-                weighted.view(),
-                Product::AtB,
-                1.0,
-                false,
-            );
+            let target = moments.reshape(count, columns.width);
+            multiply(target, polynomials.inside(count), weighted.view(), Product::AtB, 1.0, false);
             store(&inside[..count], &|row, column| moments.column(column)[row]);
         }
     }

@@ -13,17 +13,17 @@ pub(super) fn axes(problem: &Problem, partition: &Partition) -> Vec<Complex64> {
     let mesh = &partition.mesh;
     let mut lengths = vec![0.0_f64; mesh.vertex_count()];
     for edge in mesh.edges() {
-        mesh.edge_vertices(edge)
-            .iter()
-            .for_each(|vertex| lengths[vertex.index()] = lengths[vertex.index()].max(mesh.edge_length(edge)));
+        for vertex in mesh.edge_vertices(edge) {
+            lengths[vertex.index()] = lengths[vertex.index()].max(mesh.edge_length(edge));
+        }
     }
     let mut axes: Vec<_> = lengths.iter().map(|length| Complex64::from(length.recip())).collect();
     for edge in supported(problem, partition) {
         let [from, to] = mesh.edge_points(edge);
         let [dx, dy] = geometry::sub(to, from).map(|x| x / mesh.edge_length(edge));
-        mesh.edge_vertices(edge)
-            .iter()
-            .for_each(|vertex| axes[vertex.index()] = Complex64::new(dy, -dx) / lengths[vertex.index()]);
+        for vertex in mesh.edge_vertices(edge) {
+            axes[vertex.index()] = Complex64::new(dy, -dx) / lengths[vertex.index()];
+        }
     }
     axes
 }

@@ -8,6 +8,11 @@ use crate::{CellId, CellList, Mesh, MeshError, VertexId};
 const JITTER: f64 = 0.3;
 /// How far the middle of an edge is pushed aside, as a share of the length of that edge.
 const BEND: f64 = 0.2;
+/// Up and to the right, and along no edge of a regular pattern, so that round-off picks no side.
+const BEND_TOWARDS: Point = [1.0, 0.77];
+/// A bent cell has no angle with a smaller tangent than this, and keeps this share of its area.
+const SPIKE_TANGENT: f64 = 0.45;
+const KEPT_AREA: f64 = 0.62;
 
 /// Moves each inner vertex at random.
 pub(super) fn distort(mut mesh: Mesh, seed: u64) -> Mesh {
@@ -44,7 +49,7 @@ pub(super) fn bend_edges(mesh: &Mesh) -> Result<Mesh, MeshError> {
         let (first, Some(second)) = mesh.edge_cells(edge) else { return None };
         let [a, b] = mesh.edge_points(edge);
         let left = [a[1] - b[1], b[0] - a[0]];
-        let (cell, sign) = if left[0] + 0.77 * left[1] > 0.0 { (first, 1.0) } else { (second, -1.0) };
+        let (cell, sign) = if geometry::dot(left, BEND_TOWARDS) > 0.0 { (first, 1.0) } else { (second, -1.0) };
         // A cell that is thin across the edge has less room.
         let share = sign * BEND * (mesh.cell_area(cell) / geometry::dot(left, left)).min(1.0);
         let middle = geometry::midpoint(a, b);
@@ -72,9 +77,9 @@ fn is_roomy(polygon: &[Point], old_area: f64) -> bool {
     let is_spike = |i: usize| {
         let [last, apex, next] = geometry::around(polygon, i);
         let [a, b] = [last, next].map(|p| geometry::sub(p, apex));
-        geometry::cross(a, b).abs() < 0.45 * geometry::dot(a, b)
+        geometry::cross(a, b).abs() < SPIKE_TANGENT * geometry::dot(a, b)
     };
-    geometry::area(polygon) > 0.62 * old_area && !(0..polygon.len()).any(is_spike) && super::is_simple(polygon)
+    geometry::area(polygon) > KEPT_AREA * old_area && !(0..polygon.len()).any(is_spike) && super::is_simple(polygon)
 }
 
 fn with_middles(mesh: &Mesh, middles: Vec<Option<Point>>) -> Result<Mesh, MeshError> {

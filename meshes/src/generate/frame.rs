@@ -9,6 +9,8 @@ use crate::{Mesh, MeshError};
 
 /// Corners are rounded to the coarsest of these that blurs no detail.
 const QUANTA: [f64; 3] = [1.0 / 16_384.0, 1.0 / 262_144.0, 1.0 / 4_194_304.0];
+/// A detail is not blurred if it is this many quanta wide.
+const CLEARANCE: f64 = 64.0;
 
 pub(super) struct Frame {
     /// Both outlines have the domain on the left of each ring.
@@ -27,7 +29,7 @@ impl Frame {
         }
         let [low, _] = real.bounds();
         let mut unit = real.map(|p| geometry::sub(p, low).map(|x| x / size));
-        if let Some(quantum) = QUANTA.into_iter().find(|quantum| unit.has_clearance(64.0 * quantum)) {
+        if let Some(quantum) = QUANTA.into_iter().find(|quantum| unit.has_clearance(CLEARANCE * quantum)) {
             unit = unit.map(|p| p.map(|x| (x / quantum).round() * quantum));
         }
         Self { border: Border::new(&unit), unit, real }

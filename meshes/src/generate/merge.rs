@@ -11,6 +11,15 @@ use crate::sets::Sets;
 const MOST_CONCAVE: f64 = 1.3;
 /// A piece that costs more than this looks for a neighbour to join.
 const POOR: f64 = 6.5;
+/// It joins if the union's cost is below this share of its own.
+const PROGRESS: f64 = 0.97;
+/// A piece that hangs on by less than this share of its extent is a tail.
+const NECK: f64 = 0.3;
+/// A piece costs more below this share of the smallest whole cell, and above this area.
+const SMALL: f64 = 0.45;
+const LARGE: f64 = 1.3;
+/// The share by which each radian of dents raises the cost.
+const DENT_COST: f64 = 0.7;
 
 pub(super) struct Pieces<'a> {
     points: &'a [Point],
@@ -71,7 +80,7 @@ impl<'a> Pieces<'a> {
             while !self.polygons[piece].is_empty() {
                 let own = self.cost(&self.polygons[piece]);
                 match (own > POOR).then(|| self.best_union(piece)).flatten() {
-                    Some((cost, union)) if cost < 0.97 * own && !self.has_tail(piece, &union) => {
+                    Some((cost, union)) if cost < PROGRESS * own && !self.has_tail(piece, &union) => {
                         self.accept(union);
                     }
                     _ => break,
@@ -84,7 +93,7 @@ impl<'a> Pieces<'a> {
     fn has_tail(&self, piece: usize, union: &Union) -> bool {
         let [a, b] = union.joints.map(|i| self.points[union.polygon[i]]);
         let [low, high] = geometry::bounds(&self.shape(&self.polygons[piece]));
-        geometry::distance(a, b) < 0.3 * geometry::distance(low, high)
+        geometry::distance(a, b) < NECK * geometry::distance(low, high)
             && union.joints.iter().any(|&i| self.dent(&union.polygon, i) > DENT)
     }
 
@@ -150,9 +159,9 @@ impl<'a> Pieces<'a> {
     fn cost(&self, polygon: &[usize]) -> f64 {
         let points = self.shape(polygon);
         let area = geometry::area(&points).abs();
-        let oddity = (0.45 * self.cell_area / area).max(area / 1.3).max(1.0);
+        let oddity = (SMALL * self.cell_area / area).max(area / LARGE).max(1.0);
         let concavity: f64 = (0..polygon.len()).map(|i| self.dent(polygon, i)).sum();
-        badness(&points) * oddity * (1.0 + 0.7 * concavity)
+        badness(&points) * oddity * (1.0 + DENT_COST * concavity)
     }
 
     fn best_union(&mut self, piece: usize) -> Option<(f64, Union)> {
@@ -181,6 +190,7 @@ impl<'a> Pieces<'a> {
             Some([tail, head].concat())
         };
         let (left, right) = (from(parts[0], b)?, from(parts[1], a)?);
+        // The two may share more edges on either side of this one. Those go too.
         let mut paths = [&left[..], &right[..]];
         for _ in 0..2 {
             while let [&[p, q, _, ..], &[.., _, r, _]] = paths

@@ -39,6 +39,8 @@ const MOST_UNEVEN: f64 = 4.5;
 const DENT: f64 = 0.45;
 /// The smallest cell, in units of the last digit of the coordinates.
 const SMALLEST_ULPS: f64 = 1024.0;
+/// The default size cuts the boundary into no more edges than about this.
+const MOST_DEFAULT_EDGES: f64 = 4096.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Family {
@@ -184,7 +186,7 @@ impl Job {
 /// About sixteen cells, or as many as it takes to keep those of a thin domain from being slivers.
 fn default_size(outline: &Outline) -> f64 {
     let (area, perimeter) = (outline.area(), outline.perimeter());
-    (0.25 * area.sqrt()).min(4.0 * area / perimeter).max(perimeter / 4096.0)
+    (0.25 * area.sqrt()).min(4.0 * area / perimeter).max(perimeter / MOST_DEFAULT_EDGES)
 }
 
 /// The cell width that a resolution stands for.

@@ -9,6 +9,8 @@ use crate::geometry::{self, Point};
 
 /// How many corners may bend one edge, as a power of two.
 const DETOUR_DEPTH: u32 = 3;
+/// A leg is bent through a corner only if the sine of each new angle is below this.
+const DETOUR_SINE: f64 = 0.4;
 
 pub(super) struct Router<'a> {
     border: &'a Border,
@@ -102,9 +104,9 @@ impl<'a> Router<'a> {
         let [low, high] = geometry::bounds(&[a, b]);
         let frame = [low.map(|x| x - self.snap), high.map(|x| x + self.snap)];
         let corners = border.sides_near(&frame).map(|side| border.sides[side][0]);
-        let missed = corners
-            .map(|p| (geometry::segment_distance(p, a, b), p))
-            .filter(|&(gap, p)| gap < self.snap.min(0.4 * geometry::distance(p, a).min(geometry::distance(p, b))));
+        let missed = corners.map(|p| (geometry::segment_distance(p, a, b), p)).filter(|&(gap, p)| {
+            gap < self.snap.min(DETOUR_SINE * geometry::distance(p, a).min(geometry::distance(p, b)))
+        });
         if depth > 0
             && let Some((_, corner)) = missed.min_by(|p, q| p.0.total_cmp(&q.0))
         {

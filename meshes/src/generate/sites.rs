@@ -12,6 +12,9 @@ use crate::geometry::{self, Point};
 
 /// How far the two sites at a re-entrant corner are from it.
 const PINNED_AT: f64 = 0.5;
+/// A pinned site keeps this distance from the boundary, and this squared distance from the others.
+const BORDER_ROOM: f64 = 0.27;
+const SQUARED_SITE_ROOM: f64 = 0.45;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Role {
@@ -49,8 +52,8 @@ pub(super) fn pinned_sites(frame: &Frame, most: usize) -> Vec<Site> {
         });
         let has_room = |&p: &Point| {
             frame.border.contains(p)
-                && !frame.border.is_within(p, 0.27)
-                && taken.locate_within_distance(p, 0.45).next().is_none()
+                && !frame.border.is_within(p, BORDER_ROOM)
+                && taken.locate_within_distance(p, SQUARED_SITE_ROOM).next().is_none()
         };
         if sites.len() + 2 <= most && pair.iter().all(has_room) {
             pair.into_iter().for_each(|p| taken.insert(p));

@@ -16,13 +16,16 @@ use crate::{MeshError, VertexId};
 
 /// Edges shorter than this are drawn together into a point.
 const SHORTEST: f64 = 0.08;
+/// About how many moves of sites the iteration may take in all.
+const LLOYD_MOVES: usize = 1_000_000;
 
 pub(super) fn voronoi(frame: &Frame, count: usize, seed: u64) -> Result<Pattern, MeshError> {
     let mut sites = pinned_sites(frame, count / 2);
     sites.extend(random_sites(frame, count - sites.len(), Random(seed)));
     sort_in_rows(&mut sites);
     sites.extend(far_corners(&frame.unit.bounds()).map(|at| Site { at, role: Role::Ghost }));
-    for _ in 0..(1_000_000 / count).clamp(8, 60) {
+    let iterations = (LLOYD_MOVES / count).clamp(8, 60);
+    for _ in 0..iterations {
         sites = Diagram::new(sites)?.relaxed(&frame.border);
     }
     sort_in_rows(&mut sites);

@@ -15,6 +15,8 @@ use crate::{CellId, EdgeId, Mesh};
 const PROGRESS: f64 = 0.9;
 /// The badness of the wedge beside a chord that meets the boundary at about 35°.
 const STEEP: f64 = 3.5;
+/// The ends of a crosscut move to binary fractions of their edges, by up to this share of its length.
+const ROUNDING: f64 = 0.39;
 
 /// When a cell is cut.
 #[derive(Clone, Copy, PartialEq)]
@@ -46,9 +48,10 @@ fn choose(rim: &Rim, urge: Urge) -> Option<[End; 2]> {
     // The pieces of a thin cell are thin either way, but a slanted cut would leave wedges for good.
     let steep = chord.filter(|chord| pinch(rim, chord.0) < STEEP);
     let notch = best_notch(rim);
-    let good = notch.filter(|&cut| pinch(rim, cut) < TOLERABLE);
-    let good = good.or_else(|| steep.or_else(|| crosscut(rim).filter(is_useful)).map(|cut| cut.0));
-    good.or(notch.filter(|_| urge == Urge::Always)).or(chord.map(|cut| cut.0))
+    let good_notch = notch.filter(|&cut| pinch(rim, cut) < TOLERABLE);
+    let across = || steep.or_else(|| crosscut(rim).filter(is_useful)).map(|(ends, _)| ends);
+    let last_resort = notch.filter(|_| urge == Urge::Always).or(chord.map(|(ends, _)| ends));
+    good_notch.or_else(across).or(last_resort)
 }
 
 /// The cut square across the middle of a thin cell, and the badness of the worse piece.
@@ -60,15 +63,15 @@ fn crosscut(rim: &Rim) -> Option<([End; 2], f64)> {
     let head = farthest(rim.points[0]);
     let tail = farthest(head);
     // Just off the middle, where a vertex is likely.
-    let level =
-        |p: Point| geometry::dot(geometry::sub(p, geometry::lerp(head, tail, 0.4973)), geometry::sub(tail, head));
+    let middle = geometry::lerp(head, tail, 0.4973);
+    let level = |p: Point| geometry::dot(geometry::sub(p, middle), geometry::sub(tail, head));
     let crossings = geometry::sides(&rim.points).enumerate().filter_map(|(edge, ends)| {
         let [a, b] = ends.map(level);
         ((a > 0.0) != (b > 0.0)).then(|| End { edge, share: a / (a - b) })
     });
     let [first, second] = crossings.collect::<Vec<_>>().try_into().ok()?;
     let width = geometry::distance(rim.end(first), rim.end(second));
-    let cut = [first, second].map(|end| rim.rounded(end, 0.39 * width)[0]);
+    let cut = [first, second].map(|end| rim.rounded(end, ROUNDING * width)[0]);
     let piece = |[from, to]: [End; 2]| {
         let inner = rim.edges_between(from.edge, to.edge).map(|i| rim.points[geometry::after(i, rim.points.len())]);
         badness(&[rim.end(from)].into_iter().chain(inner).chain([rim.end(to)]).collect::<Vec<_>>())

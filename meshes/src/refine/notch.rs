@@ -13,6 +13,10 @@ use crate::geometry::{self, after, before};
 const BLUNT: f64 = 2.6;
 /// How many of the shortest cuts are looked at.
 const MOST_TRIALS: usize = 2000;
+/// What a cut costs, beyond its length, if it leaves all of the corner's reflex angle.
+const LEFT_OVER_COST: f64 = 12.0;
+/// The far end moves to a binary fraction of its edge, by up to this share of the cut's length.
+const ROUNDING: f64 = 0.77;
 
 pub(super) fn best_notch(rim: &Rim) -> Option<[End; 2]> {
     let corners = sample(rim.corners.iter().copied().filter(|&i| rim.reflex[i]).collect());
@@ -33,7 +37,7 @@ pub(super) fn best_notch(rim: &Rim) -> Option<[End; 2]> {
         }
         let sharpness = pinch(rim, cut).max(BLUNT);
         let left_over = (near[0].max(near[1]) - PI).max(0.0) / (near[0] + near[1] - PI).max(1e-3);
-        let rank = length * sharpness.powi(3) * (1.0 + 12.0 * left_over);
+        let rank = length * sharpness.powi(3) * (1.0 + LEFT_OVER_COST * left_over);
         if rank * MARGIN < least {
             (best, least) = (Some(cut), rank);
         }
@@ -58,7 +62,7 @@ fn targets(rim: &Rim, corner: usize) -> impl Iterator<Item = End> {
         let shares = shares.into_iter().filter(move |share| faces && (0.0..=1.0).contains(share));
         shares.flat_map(move |share| {
             let end = End { edge, share };
-            rim.rounded(end, 0.77 * geometry::distance(apex, rim.end(end)))
+            rim.rounded(end, ROUNDING * geometry::distance(apex, rim.end(end)))
         })
     });
     ends.filter(move |end| end.edge != corner && (end.share > 0.0 || end.edge != before(corner, n)))

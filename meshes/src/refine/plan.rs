@@ -133,9 +133,9 @@ impl Planner {
     /// A side runs on through corners that hardly turn.
     fn aim_at_main_sides(&mut self, turns: &[f64], least_turn: f64, least_share: f64) {
         let rim = &self.rim;
-        let corners = rim.corners.iter().zip(turns);
-        let ends: Vec<usize> = corners.clone().filter(|c| *c.1 > least_turn).map(|c| *c.0).collect();
-        let dents: Vec<usize> = corners.filter(|c| *c.1 < -DENT).map(|c| *c.0).collect();
+        let corners = rim.corners.iter().copied().zip(turns.iter().copied());
+        let ends: Vec<usize> = corners.clone().filter_map(|(i, turn)| (turn > least_turn).then_some(i)).collect();
+        let dents: Vec<usize> = corners.filter_map(|(i, turn)| (turn < -DENT).then_some(i)).collect();
         let longest = sides(&ends).map(|[a, b]| rim.length_between(a, b)).fold(0.0, f64::max);
         self.trial.clear();
         self.trial.extend(dents.iter().map(|dent| 2 * dent));

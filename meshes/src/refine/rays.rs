@@ -9,6 +9,8 @@ const WIDEST: f64 = 1.13;
 const TOO_WIDE: f64 = 1.9;
 /// The diameter²/area of the thinnest wedge that a good ray leaves.
 const THINNEST_WEDGE: f64 = 7.7;
+/// How much farther from the bisector, as a share of the angle, a ray may run to spare a new vertex.
+const NEW_VERTEX_COST: f64 = 0.11;
 
 /// A station as seen from the tip.
 #[derive(Clone, Copy)]
@@ -45,7 +47,7 @@ fn bisect(sights: &[Sight], [from, to]: [usize; 2], rays: &mut Vec<usize>) {
         return;
     }
     let miss = |k: usize| (sights[k].angle - 0.5 * (low + high)).abs() / (high - low);
-    let cost = |k: usize| miss(k) + if sights[k].station % 2 == 1 { 0.11 } else { 0.0 };
+    let cost = |k: usize| miss(k) + if sights[k].station % 2 == 1 { NEW_VERTEX_COST } else { 0.0 };
     let inside =
         (from + 1..to).filter(|&k| is_good(sights, [from, k, to]) || (high - low > TOO_WIDE && miss(k) < 0.49));
     if let Some(middle) = inside.min_by(|&a, &b| cost(a).total_cmp(&cost(b))) {

@@ -12,6 +12,8 @@ const REUSE: f64 = 0.07;
 const STRAIGHTEN: f64 = 0.23;
 /// Shares closer than this are equal, so that round-off decides no tie.
 const TIE: f64 = 1e-6;
+/// An edge in the middle of a side is halved for symmetry only if it is this share of the side.
+const SHORTEST_CENTRED: f64 = 0.03;
 
 /// Any place on the boundary: a share of the way along an edge, at least 0 and less than 1.
 #[derive(Clone, Copy)]
@@ -162,7 +164,7 @@ impl Rim {
             }
             let miss = ((walked + 0.5 * length) / total - fraction).abs();
             // To pick one end of a centred edge would break a symmetry.
-            let centred = miss < TIE && length > 0.03 * total;
+            let centred = miss < TIE && length > SHORTEST_CENTRED * total;
             if length > self.noise {
                 let on_curve = self.reflex[i] && self.reflex[after(i, self.points.len())];
                 let least = if on_curve { -STRAIGHTEN } else { 0.0 };

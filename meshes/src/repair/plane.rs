@@ -5,6 +5,9 @@ use super::report::{Report, rounded};
 use crate::VertexId;
 use crate::geometry::Point;
 
+/// The most that a plane mesh may be thick, as a share of its width.
+const THICKEST: f64 = 1e-3;
+
 type Vector = [f64; 3];
 
 /// Within these sizes, no product of a few lengths overflows or underflows.
@@ -30,7 +33,7 @@ pub fn flatten(points: Vec<Vector>, used: &[bool], report: &mut Report) -> Resul
     let normal = [2, 1, 0].into_iter().min_by(|&i, &j| extent[i].total_cmp(&extent[j]));
     // A long thin strip is thin in two directions, and must be far thinner in its normal.
     let width = extent.iter().sum::<f64>() - size;
-    let Some(normal) = normal.filter(|&k| extent[k] <= flatness.min(1e-3 * width)) else {
+    let Some(normal) = normal.filter(|&k| extent[k] <= flatness.min(THICKEST * width)) else {
         return Ok((project(&points, used, flatness, report)?, noise));
     };
     let [i, j] = [[1, 2], [0, 2], [0, 1]][normal];
@@ -78,7 +81,7 @@ fn project(points: &[Vector], used: &[bool], flatness: f64, report: &mut Report)
     }
     let normal = unit(cross(along, sub(points[apex], origin)));
     let (worst, height) = farthest(&|p| dot(normal, sub(p, origin)).abs());
-    if height > flatness.min(1e-3 * width) {
+    if height > flatness.min(THICKEST * width) {
         let vertex = report.vertex(VertexId::new(worst));
         return Err(format!(
             "the mesh is a curved surface, not a plane one: vertex {vertex} lies {height:.2e} off the plane"

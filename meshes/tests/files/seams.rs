@@ -1,8 +1,7 @@
 //! Slits stay open, and other doubled vertices are welded.
 
-use polymode_meshes::Family;
 use polymode_meshes::io::{Loaded, Weld};
-use polymode_meshes::{Mesh, Point, Resolution, Shape, generate};
+use polymode_meshes::{Family, Mesh, Point, Resolution, Shape, generate};
 
 use crate::round_trip::split_some;
 use crate::{assert_near, assert_says, json, read_as, welding};

@@ -1,5 +1,7 @@
+//! Every family fits every shape, and bad requests are refused.
+
 use polymode_meshes::Resolution::{Count, Size};
-use polymode_meshes::{Family, Mesh, MeshError, Point, Shape, cell_size, estimate_cells, generate};
+use polymode_meshes::{Family, MeshError, Point, Shape, cell_size, estimate_cells, generate};
 
 use crate::domains::*;
 
@@ -153,7 +155,7 @@ fn estimates_are_near() {
 fn a_thin_slanted_strip_costs_its_own_cells_and_not_its_box() {
     let strip = polygon(ring(&[0., 0., 1., 0., 3001., 3000., 3000., 3000.]), &[]);
     for family in [Family::Quads, Family::Hexagons] {
-        let mesh: Mesh = generate(&strip, family, Size(0.5), 1).unwrap();
+        let mesh = generate(&strip, family, Size(0.5), 1).unwrap();
         assert_fits(&mesh, &strip, 1e-11);
     }
 }

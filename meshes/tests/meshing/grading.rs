@@ -1,3 +1,5 @@
+//! Layers round a vertex shrink as asked, and keep the mesh sound.
+
 use polymode_meshes::{Family, Mesh, Shape, VertexId, geometry, grade, refine};
 
 use crate::domains::*;

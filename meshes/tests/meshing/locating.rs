@@ -1,5 +1,6 @@
-use polymode_meshes::Family;
-use polymode_meshes::{Locator, Shape, geometry};
+//! Points are found in their cells.
+
+use polymode_meshes::{Family, Locator, Shape, geometry};
 
 use crate::domains::*;
 

@@ -1,3 +1,5 @@
+//! Splitting keeps areas, names and shapes, and does not depend on place, scale or numbering.
+
 use polymode_meshes::{Family, Mesh, Point, Refined, Shape, balance, can_split, geometry, grade, refine};
 
 use crate::domains::*;

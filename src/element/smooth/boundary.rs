@@ -29,22 +29,23 @@ impl Boundary {
         let mut at_nodes = [(); 3].map(|()| DMatrix::zeros(outer + moments, nodes));
         let (mut vertices, mut here) = (Vec::new(), 0);
         for ((first_node, order), [from, to]) in polynomials.edges().zip(geometry::sides(&outline.vertices)) {
-            let ([normals, values], length) = (Trace::Smooth.edge_unknowns(order), geometry::distance(from, to));
-            let (next, [tx, ty]) = ((here + 3 + normals + values) % outer, geometry::sub(to, from).map(|x| x / length));
+            let [normals, values] = Trace::Smooth.edge_unknowns(order);
+            let next = (here + 3 + normals + values) % outer;
+            let length = geometry::distance(from, to);
+            let [tx, ty] = geometry::sub(to, from).map(|x| x / length);
             let ([hermite, hermite_slopes], lagrange) = (hermite(order), Trace::Continuous.interpolation(order));
             for point in 0..hermite.ncols() {
                 let mut add = |unknown: usize, value: f64, along: f64, across: f64| {
                     let parts = [value, along * tx + across * ty, along * ty - across * tx];
-                    at_nodes
-                        .iter_mut()
-                        .zip(parts)
-                        .for_each(|(matrix, part)| matrix[(unknown, first_node + point)] += part);
+                    for (matrix, part) in at_nodes.iter_mut().zip(parts) {
+                        matrix[(unknown, first_node + point)] += part;
+                    }
                 };
                 let shape = |row: usize| [hermite[(row, point)], hermite_slopes[(row, point)] / length];
                 let unit = polynomials.spacing().recip();
                 for (end, vertex) in [here, next].into_iter().enumerate() {
-                    let ([value, slope], [lever, lever_slope], across) =
-                        (shape(end), shape(2 + end), unit * lagrange[(end * order, point)]);
+                    let ([value, slope], [lever, lever_slope]) = (shape(end), shape(2 + end));
+                    let across = unit * lagrange[(end * order, point)];
                     add(vertex + VALUE, value, slope, 0.0);
                     for (axis, (tangent, normal)) in [(tx, ty), (ty, -tx)].into_iter().enumerate() {
                         let factor = unit * length * tangent;
@@ -98,12 +99,14 @@ fn value_nodes(order: usize) -> impl Iterator<Item = f64> {
 fn hermite(order: usize) -> &'static [DMatrix<f64>; 2] {
     static TABLES: [OnceLock<[DMatrix<f64>; 2]>; MOST_POINTS] = [const { OnceLock::new() }; MOST_POINTS];
     TABLES[order].get_or_init(|| {
+        // The value and the slope of a Chebyshev polynomial on [0, 1].
         let chebyshev = |degree: usize, share: f64| {
             let x = 2.0 * share - 1.0;
             let step =
                 |([a, da], [b, db]): ([f64; 2], [f64; 2]), _| ([b, db], [2.0 * x * b - a, 4.0 * b + 2.0 * x * db - da]);
             (0..degree).fold(([1.0, 0.0], [x, 2.0]), step).0
         };
+        // Where each condition holds, and on which derivative.
         let data: Vec<_> = [(0.0, 0), (1.0, 0), (0.0, 1), (1.0, 1)]
             .into_iter()
             .chain(value_nodes(order).map(|share| (share, 0)))

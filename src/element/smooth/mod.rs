@@ -70,10 +70,8 @@ impl Element for Smooth {
             .map(|(recipe, unit)| stabilization::weighted(missed(&value), recipe, &value, &alike, unit));
         let hessian = Some(side_by_side(&hessian));
         let planes = planes(&polynomials, outline, moments);
-        Some(Shape {
-            planes,
-            ..Shape::new(polynomials, Images { hessian, mass_remainder, ..Images::new(value, gradient, remainder) })
-        })
+        let images = Images { hessian, mass_remainder, ..Images::new(value, gradient, remainder) };
+        Some(Shape { planes, ..Shape::new(polynomials, images) })
     }
 }
 
@@ -90,11 +88,8 @@ fn project(
     let (width, count, unknowns) = (first.ncols() / 2, hessian[0].ncols(), hessian[0].nrows());
     let (mut gram, mut solution) = (DMatrix::zeros(curved, curved), DMatrix::zeros(curved, unknowns));
     for ([a, b], part) in AXES.into_iter().zip(hessian) {
-        let second = product(
-            first.view((3, a * width), (curved, width)),
-            first.view((0, b * width), (width, count)),
-            Product::AB,
-        );
+        let along_a = first.view((3, a * width), (curved, width));
+        let second = product(along_a, first.view((0, b * width), (width, count)), Product::AB);
         let weighted = &second * if a == b { 1.0 } else { 2.0 };
         gram += product(weighted.as_view(), second.as_view(), Product::ABt);
         solution += product(weighted.as_view(), part.as_view(), Product::ABt);
@@ -107,6 +102,7 @@ fn project(
     Some(elliptic)
 }
 
+/// Each unknown of 1, x and y.
 fn planes(polynomials: &Polynomials, outline: &Outline, moments: usize) -> Vec<[f64; 3]> {
     let (rule, inside) = (&polynomials.rule, polynomials.inside(moments));
     let outer =

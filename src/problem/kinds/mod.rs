@@ -72,6 +72,7 @@ fn wave_power(kind: Kind) -> i32 {
 
 fn materials(equation: &Equation, domain: &Domain, method: &Method) -> Result<Vec<Material>, Error> {
     let [low, high] = domain.mesh.bounds();
+    // The index of refraction anywhere tells on which side of 1 it lies.
     let mut typical = 0.0;
     if let [index] = domain.materials[domain.material[0] as usize].all("refraction") {
         let point = domain.mesh.cell_centroid(polymode_meshes::CellId::new(0));

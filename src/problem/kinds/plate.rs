@@ -44,10 +44,8 @@ fn bending(given: &Coefficients, density: Expression, stress: &[Expression], met
     let mut terms = stabilization(method, 0);
     terms.extend([term(RIGIDITY, 0, 0), term(RIGIDITY, 2, 2), term(COUPLING, 0, 2), term(COUPLING, 2, 0)]);
     terms.extend([term(RIGIDITY, 1, 1).times(2.0), term(COUPLING, 1, 1).times(-2.0)]);
-    (
-        fields.requiring(rigidity, POSITIVE).requiring(poisson * poisson * -1.0 + 1.0, "it must lie between −1 and 1"),
-        terms,
-    )
+    let room = poisson * poisson * -1.0 + 1.0;
+    (fields.requiring(rigidity, POSITIVE).requiring(room, "it must lie between −1 and 1"), terms)
 }
 
 /// A plate buckles at a positive load only if it is held, and compressed somewhere.

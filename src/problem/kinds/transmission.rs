@@ -39,10 +39,6 @@ pub(super) fn material(given: &Coefficients, typical: f64, diameter: f64, method
             Term { matrix: Matrix::Mass, ..term }.times(unit.recip()).between(0, 1),
         ]);
     }
-    Material::new(
-        fields
-            .requiring(index, super::POSITIVE)
-            .requiring(excess, "it must be above 1 everywhere, or below 1 everywhere"),
-        terms,
-    )
+    let complaint = "it must be above 1 everywhere, or below 1 everywhere";
+    Material::new(fields.requiring(index, super::POSITIVE).requiring(excess, complaint), terms)
 }

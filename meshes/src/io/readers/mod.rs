@@ -21,6 +21,8 @@ use crate::repair::{RawMesh, Refusal};
 
 const TRUNCATED: &str = "the file ends too early; it may be truncated";
 
+/// A message lists no more names than this.
+const MOST_LISTED: usize = 20;
 /// An element is stored once for each of its groups, so their number needs a limit.
 const MOST_GROUPS: usize = 256;
 

@@ -16,6 +16,9 @@ const LEGEND_LETTERS: usize = 40;
 /// Okabe and Ito's colours, which colour-blind readers can tell apart.
 const STROKES: [&str; 7] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7f7f00"];
 const FILLS: [&str; 8] = ["#c6dbef", "#fdd0a2", "#c7e9c0", "#f4c7dd", "#fff3b0", "#dadaeb", "#b8e6e0", "#e5d8bd"];
+/// The heights of the legend's swatches.
+const FILL_SWATCH: f64 = 14.0;
+const STROKE_SWATCH: f64 = 4.0;
 
 /// A name in the legend, with its colour and the height of its swatch.
 type Key = (String, String, f64);
@@ -27,7 +30,7 @@ pub fn write(text: &mut Text, mesh: &Mesh, orders: Option<&[u8]>) -> io::Result<
     let (classes, mut keys) = cell_classes(mesh, orders);
     let fills: Vec<String> = keys.iter().map(|key| key.1.clone()).collect();
     let strokes = mesh.boundaries().iter().zip(STROKES.into_iter().cycle());
-    keys.extend(strokes.clone().map(|((name, _), colour)| (name.clone(), colour.into(), 4.0)));
+    keys.extend(strokes.clone().map(|((name, _), colour)| (name.clone(), colour.into(), STROKE_SWATCH)));
     keys.truncate(LEGEND_ROWS);
 
     let [right, bottom] = pixel([high[0], low[1]]);
@@ -56,14 +59,14 @@ fn cell_classes(mesh: &Mesh, orders: Option<&[u8]>) -> (Vec<i32>, Vec<Key>) {
         Some(orders) if lowest < highest => {
             let key = |k: u8| {
                 let depth = f64::from(k - lowest) / f64::from(highest - lowest);
-                (format!("order {k}"), format!("hsl(210,60%,{:.0}%)", 95.0 - 55.0 * depth), 14.0)
+                (format!("order {k}"), format!("hsl(210,60%,{:.0}%)", 95.0 - 55.0 * depth), FILL_SWATCH)
             };
             let classes = orders.iter().map(|&k| i32::from(k - lowest) + 1);
             (classes.collect(), (lowest..=highest).map(key).collect())
         }
         _ => {
             let keys = mesh.regions().keys().zip(FILLS.into_iter().cycle());
-            let keys = keys.map(|(name, fill)| (name.clone(), fill.into(), 14.0));
+            let keys = keys.map(|(name, fill)| (name.clone(), fill.into(), FILL_SWATCH));
             (region_numbers(mesh), keys.collect())
         }
     }

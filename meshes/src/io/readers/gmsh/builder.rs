@@ -17,6 +17,8 @@ pub struct Shape {
 
 impl Shape {
     pub fn of(kind: i64, input: &Scanner) -> Result<Self, Refusal> {
+        const POINT: i64 = 15;
+        // The types of each family, from order 1 to 10.
         const LINES: [i64; 10] = [1, 8, 26, 27, 28, 62, 63, 64, 65, 66];
         const TRIANGLES: [i64; 10] = [2, 9, 21, 23, 25, 42, 43, 44, 45, 46];
         const HOLLOW_TRIANGLES: [i64; 10] = [2, 9, 20, 22, 24, 52, 53, 54, 55, 56];
@@ -30,7 +32,7 @@ impl Shape {
             .or_else(|| order(HOLLOW_QUADS).map(|k| (4, 4 * k)));
         match (shape, kind) {
             (Some((corners, nodes)), _) => Ok(Self { corners, nodes }),
-            (_, 15) => Ok(Self { corners: 1, nodes: 1 }),
+            (_, POINT) => Ok(Self { corners: 1, nodes: 1 }),
             (_, 4..=33 | 71..=83 | 90..=132) => {
                 Err(input.error(volume_mesh(&format!("it has elements of type {kind}"))))
             }

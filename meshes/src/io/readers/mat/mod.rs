@@ -4,7 +4,7 @@ mod level5;
 
 use level5::{Array, Class};
 
-use super::numbers;
+use super::{MOST_LISTED, numbers};
 use crate::repair::{Numbering, RawMesh, Refusal};
 
 /// Names of variables, in any case. Earlier ones win.
@@ -47,7 +47,7 @@ type Best<T> = Option<(usize, T)>;
 pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
     let (mut nodes, mut elements, mut names) = (None, None, Vec::new());
     level5::for_each_variable(bytes, |name, array| {
-        names.extend((!name.is_empty() && names.len() < 20).then(|| name.to_owned()));
+        names.extend((!name.is_empty() && names.len() < MOST_LISTED).then(|| name.to_owned()));
         let (short, long) = (array.rows.min(array.columns), array.rows.max(array.columns));
         if array.class == Class::Real && matches!(short, 2 | 3) {
             offer(&mut nodes, &NODES, name, || Matrix::of(array))?;

@@ -45,6 +45,7 @@ fn add(mesh: &mut RawMesh, number: i64, kind: f64, nodes: &[VertexId], name: Opt
         let cell = mesh.add_cell(number, corners.iter().copied());
         name.inspect(|name| mesh.name_cell(name, cell));
     };
+    // By the numbers of vtkCellType.h: points, lines, plain cells, cells of higher order, and volumes.
     match (numbers::whole(kind).unwrap_or(-1), nodes) {
         (0..=2, _) => {}
         (3 | 4, _) | (21 | 35 | 68 | 75, [_, _, ..]) => {

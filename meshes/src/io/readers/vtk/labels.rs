@@ -2,7 +2,7 @@
 
 use super::{Array, Grid, find};
 use crate::io::field;
-use crate::io::readers::numbers;
+use crate::io::readers::{MOST_LISTED, numbers};
 use crate::repair::{RawMesh, Refusal};
 use crate::{CellId, CellList};
 
@@ -34,7 +34,7 @@ pub fn choose<'a>(
 ) -> Result<Option<Labels<'a>>, Refusal> {
     let complete = || grid.cell_data.iter().filter(|array| array.values.len() == grid.ends.len());
     let mut integers: Vec<&Array> = complete().filter(|array| array.is_integer).collect();
-    let names = |arrays: &[&'a Array]| Vec::from_iter(arrays.iter().take(20).map(|a| &a.name));
+    let names = |arrays: &[&'a Array]| Vec::from_iter(arrays.iter().take(MOST_LISTED).map(|a| &a.name));
     if let Some(name) = choice {
         let is_whole = |array: &&Array| array.values.iter().all(|&x| numbers::whole(x).is_some());
         let array = complete().find(|array| array.name == name).filter(is_whole);
