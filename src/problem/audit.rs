@@ -36,7 +36,7 @@ pub(super) fn audit(domain: &Domain, materials: &[Material], sides: &[Side], wav
     let mut points = Vec::new();
     // Assembly checks every cell, so a large mesh needs only a selection here.
     let stride = (mesh.cell_count() / POINTS) | 1;
-    let rows = (POINTS / (2 * mesh.cell_count())).isqrt().max(1);
+    let rows = rows(mesh);
     let mut seen = vec![false; materials.len()];
     let (mut area, mut mass, mut softness, mut divergence) = (0.0, 0.0, 0.0, 0.0_f64);
     for cell in mesh.cells() {
@@ -83,8 +83,13 @@ pub(super) fn audit(domain: &Domain, materials: &[Material], sides: &[Side], wav
     })
 }
 
+/// How many rows of points each triangle gets, so that a coarse mesh is sampled as densely as a fine one.
+pub(super) fn rows(mesh: &Mesh) -> usize {
+    (POINTS / (2 * mesh.cell_count())).isqrt().max(1)
+}
+
 /// `rows`² points inside each triangle of the polygon.
-fn fill(polygon: &[Point], rows: usize, points: &mut Vec<Point>) {
+pub(super) fn fill(polygon: &[Point], rows: usize, points: &mut Vec<Point>) {
     points.clear();
     let share = |i: usize| (i as f64 + 0.5) / rows as f64;
     for triangle in triangulate(polygon) {

@@ -196,6 +196,13 @@ fn buckling_and_transmission_values_can_be_selected() {
 }
 
 #[test]
+fn compression_between_the_vertices_buckles_a_plate() {
+    let strip = "domain.shape = 'square'\nequation = { kind = 'buckling', stress = 'exp(-200*(x-0.375)^2) - 0.2' }";
+    // The value is that from a start whose vertices lie in the strip.
+    assert_covered(&solve(strip, "eigen.count=1; refine.tolerance=1e-3"), &real(&[469.636]), 4);
+}
+
+#[test]
 fn impossible_materials_are_refused() {
     let cases = [
         ("equation = { kind = 'elasticity', poisson = 0.5 }", "equation.poisson"),

@@ -8,7 +8,7 @@ use crate::domain::Domain;
 use crate::element::Operator::{Curvature, Slope, Value};
 use crate::error::Error;
 use crate::expression::Expression;
-use crate::problem::{Fields, Material, Samples, Term};
+use crate::problem::{Fields, Material, Samples, Term, audit};
 use crate::study::{Coefficients, Equation, Method};
 
 const RIGIDITY: usize = Fields::STIFFNESS;
@@ -50,16 +50,20 @@ fn bending(given: &Coefficients, density: Expression, stress: &[Expression], met
 
 /// A plate buckles at a positive load only if it is held, and compressed somewhere.
 pub(super) fn check_buckling(equation: &Equation, domain: &Domain, materials: &[Material]) -> Result<(), Error> {
-    let (mesh, mut samples) = (&domain.mesh, Samples::default());
+    let (mesh, mut samples, mut points) = (&domain.mesh, Samples::default(), Vec::new());
     if !domain.is_held() {
         let cause = "the plate can move as a rigid body: each piece needs a `clamped` edge, or `simply-supported` ones that are not in line";
         return Err(Error::input(&equation.place, cause));
     }
     for cell in mesh.cells() {
         let (fields, centre) = (&materials[domain.material[cell.index()] as usize].fields, mesh.cell_centroid(cell));
-        samples.load(fields, mesh.cell_points(cell).map(|point| geometry::lerp(point, centre, 0.1)))?;
+        let polygon: Vec<_> = mesh.cell_points(cell).collect();
+        audit::fill(&polygon, audit::rows(mesh), &mut points);
+        // A stress that varies evenly has its extremes at the vertices.
+        points.extend(polygon.iter().map(|&point| geometry::lerp(point, centre, 0.1)));
+        samples.load(fields, points.iter().copied())?;
         let stress = |point| STRESS.map(|field| samples.field(field).at(point).re);
-        if (0..mesh.cell_vertices(cell).len()).map(stress).any(|[xx, xy, yy]| xx.max(yy) > 0.0 || xx * yy < xy * xy) {
+        if (0..points.len()).map(stress).any(|[xx, xy, yy]| xx.max(yy) > 0.0 || xx * yy < xy * xy) {
             return Ok(());
         }
     }
