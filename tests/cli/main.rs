@@ -7,6 +7,7 @@ mod exits;
 mod report;
 mod results;
 mod resume;
+mod stored;
 mod sweeps;
 
 use std::fs;
