@@ -14,7 +14,7 @@ pub use crate::cli::main;
 pub use crate::domain::load_mesh;
 pub use crate::output::digits::line;
 pub use crate::output::save_mesh;
-use crate::results::{Step, Strategy, Warning};
+use crate::results::{Step, Warning};
 use crate::solve::{Host, Mpi};
 pub use crate::study::MeshFiles;
 use crate::{Error, Options, Results, Study, domain, driver, text};
@@ -40,7 +40,7 @@ pub fn starting_mesh(study: &Study) -> Result<Loaded, Error> {
 
 /// Also gives each run's last step, for [`Stage::restore`].
 pub fn run_and_keep(study: &Study, options: Options) -> Result<(Results, Vec<Vec<u8>>), Error> {
-    driver::run_and_keep(study, options, true)
+    driver::run_and_keep(study, options, true).map(|kept| (kept.results, kept.checkpoints))
 }
 
 /// One solve, for a caller that drives the loop.
@@ -65,15 +65,19 @@ impl Stage {
     }
 
     /// `run` names the run that the step is from, if it is from one.
-    pub fn restore(study: &Study, run: Option<&str>, bytes: &[u8], interrupt: &AtomicBool) -> Result<Self, Error> {
-        let mut all = study.points().enumerate().flat_map(|(index, point)| {
-            point.refine.strategies.iter().map(move |&strategy| (point.run_name(strategy, index), point, strategy))
-        });
-        let (point, is_remeshed) = all
-            .find(|own| Some(own.0.as_str()) == run)
-            .map_or((study, false), |own| (own.1, own.2 == Strategy::Remesh));
-        let (point, mpi) = (Arc::new(point.alone()), Arc::default());
-        Ok(Self { step: hosted(&mpi, interrupt, |host| Manual::restore(point, is_remeshed, bytes, host))?, mpi })
+    pub fn restore(
+        study: &Study,
+        run: Option<&str>,
+        bytes: &[u8],
+        options: Options,
+        interrupt: &AtomicBool,
+    ) -> Result<Self, Error> {
+        let has_run = |(index, point): &(usize, &Study)| {
+            point.refine.strategies.iter().any(|&strategy| Some(point.run_name(strategy, *index).as_str()) == run)
+        };
+        let point = study.points().enumerate().find(has_run).map_or(study, |(_, point)| point);
+        let mpi = Arc::new(options.into_mpi());
+        Ok(Self { step: hosted(&mpi, interrupt, |host| Manual::restore(Arc::new(point.alone()), bytes, host))?, mpi })
     }
 
     pub fn refine(&self, marked: Vec<bool>, orders: Option<&[u8]>, interrupt: &AtomicBool) -> Result<Self, Error> {
@@ -108,6 +112,10 @@ impl Stage {
 
     pub fn vectors(&self, dual: bool) -> Vectors {
         self.step.vectors(dual)
+    }
+
+    pub fn modes(&self) -> usize {
+        self.step.modes()
     }
 
     pub fn components(&self) -> usize {

@@ -1,5 +1,7 @@
 //! Finds the cell that holds a point.
 
+use std::borrow::Borrow;
+
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
@@ -9,14 +11,15 @@ use crate::{CellId, Mesh};
 /// A point this near to a cell, relative to the cell's size, is on its boundary.
 const NEAR: f64 = 1e-10;
 
-pub struct Locator<'a> {
-    mesh: &'a Mesh,
+/// It borrows its mesh, or owns it.
+pub struct Locator<M> {
+    mesh: M,
     frames: RTree<GeomWithData<Rectangle<Point>, CellId>>,
 }
 
-impl<'a> Locator<'a> {
-    pub fn new(mesh: &'a Mesh) -> Self {
-        let mut polygon = Vec::new();
+impl<M: Borrow<Mesh>> Locator<M> {
+    pub fn new(held: M) -> Self {
+        let (mesh, mut polygon) = (held.borrow(), Vec::new());
         let frame = |cell| {
             polygon.clear();
             polygon.extend(mesh.cell_points(cell));
@@ -24,13 +27,14 @@ impl<'a> Locator<'a> {
             let frame = Rectangle::from_corners(low.map(|x| x - slack), high.map(|x| x + slack));
             GeomWithData::new(frame, cell)
         };
-        Self { mesh, frames: RTree::bulk_load(mesh.cells().map(frame).collect()) }
+        let frames = RTree::bulk_load(mesh.cells().map(frame).collect());
+        Self { mesh: held, frames }
     }
 
     /// A cell that holds the point, inside or on its boundary.
     pub fn locate(&self, point: Point) -> Option<CellId> {
         let gap = |cell: CellId| {
-            let polygon: Vec<Point> = self.mesh.cell_points(cell).collect();
+            let polygon: Vec<Point> = self.mesh.borrow().cell_points(cell).collect();
             if geometry::contains(&polygon, point) {
                 return Some((0.0, cell));
             }

@@ -11,7 +11,7 @@ from ._native import VERSION, InputError, SolveError
 from ._notices import PolymodeWarning
 from ._results import History, Results, Run, run
 from ._solution import Mode, Solution, solve
-from ._study import Study
+from ._study import Study, StudyLike
 
 __version__ = VERSION
 __all__ = [
@@ -25,6 +25,7 @@ __all__ = [
     "Solution",
     "SolveError",
     "Study",
+    "StudyLike",
     "run",
     "solve",
 ]

@@ -1,6 +1,6 @@
 """NumPy arrays from buffers and records."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,8 @@ Reals = NDArray[np.float64]
 Indices = NDArray[np.int64]
 #: Real where every imaginary part is zero, and complex otherwise.
 Numbers = NDArray[np.float64] | NDArray[np.complex128]
+#: A mask, or the cells' numbers.
+Cells = ArrayLike | Set[int]
 Record = Mapping[str, Any]
 
 
@@ -40,9 +42,12 @@ def whole(values: ArrayLike, what: str) -> Indices:
     return array.astype(np.int64)
 
 
-def selection(cells: ArrayLike, count: int, what: str) -> NDArray[np.bool_]:
+def selection(cells: Cells, count: int, what: str) -> NDArray[np.bool_]:
     """A mask from a mask, or from indices."""
-    array = np.asarray(list(cells) if isinstance(cells, set | frozenset) else cells)
+    array = np.asarray(list(cells) if isinstance(cells, Set) else cells)
+    # Numbers of cells would not repeat 0 and 1 throughout.
+    if array.shape == (count,) and np.isin(array, (0, 1)).all() and (count > 2 or array.tolist() != [0, 1][:count]):
+        array = array.astype(bool)
     if array.dtype == bool:
         if array.shape != (count,):
             raise InputError(f"{what}: a mask needs one entry for each of the {count} cells, and has {array.shape}")

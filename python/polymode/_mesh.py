@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _keys, _meshio, _native
-from ._arrays import Indices, Reals, selection, whole
+from ._arrays import Cells, Indices, Reals, selection, whole
 from ._notices import warn
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ class Mesh:
         vertices: ArrayLike,
         cells: Iterable[ArrayLike],
         boundaries: Mapping[str, ArrayLike] | None = None,
-        regions: Mapping[str, ArrayLike] | None = None,
+        regions: Mapping[str, Cells] | None = None,
         orders: ArrayLike | None = None,
         *,
         weld: str = "auto",
@@ -57,6 +57,10 @@ class Mesh:
             raise _native.InputError("vertices must be rows [x, y] of finite numbers")
         is_table = isinstance(cells, np.ndarray) and cells.dtype != object
         rows = whole(np.asarray(cells), "cells").tolist() if is_table else [whole(c, "cells").tolist() for c in cells]
+        if any(np.ndim(row) != 1 for row in rows[:1]) or any(min(row, default=0) < 0 for row in rows):
+            raise _native.InputError(
+                "cells must be rows of vertex numbers from 0; give rows of unequal length as lists"
+            )
         members = {
             name: np.flatnonzero(selection(own, len(rows), f"region {name}")) for name, own in (regions or {}).items()
         }
@@ -69,9 +73,9 @@ class Mesh:
         return cls._from_native(*_native.read_mesh(path, _keys.overrides(given)))
 
     @classmethod
-    def from_meshio(cls, mesh: meshio.Mesh, *, weld: str = "auto") -> Mesh:
-        """Cell sets, Gmsh's physical groups and Medit's references become names."""
-        return cls(*_meshio.to_arrays(mesh), weld=weld)
+    def from_meshio(cls, mesh: meshio.Mesh, *, weld: str = "auto", labels: str | None = None) -> Mesh:
+        """Cell sets become names, and so does an integer cell array: the one that `labels` names, or the usual one."""
+        return cls(*_meshio.to_arrays(mesh, labels), weld=weld)
 
     def to_meshio(self) -> meshio.Mesh:
         """The cells keep their order. Named edges follow them as lines, and names are cell sets."""
@@ -159,8 +163,8 @@ def _document(
     document = {
         "vertices": vertices.tolist(),
         "cells": cells,
-        "boundaries": {name: whole(ends, f"boundary {name}").tolist() for name, ends in boundaries.items()},
-        "regions": {name: whole(members, f"region {name}").tolist() for name, members in regions.items()},
+        "boundaries": {str(name): whole(ends, f"boundary {name}").tolist() for name, ends in boundaries.items()},
+        "regions": {str(name): whole(members, f"region {name}").tolist() for name, members in regions.items()},
         "orders": None if orders is None else whole(orders, "orders").tolist(),
         "corners": corners,
     }

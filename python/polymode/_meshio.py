@@ -18,10 +18,14 @@ if TYPE_CHECKING:
 
 #: How many of a cell's nodes are its corners, by how its type starts. A polygon has only corners.
 CORNERS = {"line": 2, "triangle": 3, "quad": 4, "polygon": None}
-LABELS = ("gmsh:physical", "medit:ref", "triangle:ref")
+#: The label that means no name, in the arrays that have one.
+UNNAMED = {"gmsh:physical": 0, "medit:ref": 0, "triangle:ref": 0, "obj:group_ids": -1}
 
 
-def to_arrays(mesh: meshio.Mesh) -> tuple[Reals, list[Indices], dict[str, list[Any]], dict[str, list[Any]]]:
+def to_arrays(
+    mesh: meshio.Mesh, labels: str | None
+) -> tuple[Reals, list[Indices], dict[str, list[Any]], dict[str, list[Any]]]:
+    key = _choose_labels(mesh, labels)
     cells: list[Indices] = []
     boundaries: dict[str, list[Any]] = defaultdict(list)
     regions: dict[str, list[Any]] = defaultdict(list)
@@ -35,7 +39,7 @@ def to_arrays(mesh: meshio.Mesh) -> tuple[Reals, list[Indices], dict[str, list[A
         corners = nodes[:, : CORNERS[family]]
         if family != "line" and corners.shape != nodes.shape:
             warn([f"only the corners of the {block.type} cells are used, so their sides are straight"])
-        for name, members in _names(mesh, number, 1 if family == "line" else 2).items():
+        for name, members in _names(mesh, key, number, 1 if family == "line" else 2).items():
             if family == "line":
                 boundaries[name].extend(corners[members])
             else:
@@ -45,14 +49,28 @@ def to_arrays(mesh: meshio.Mesh) -> tuple[Reals, list[Indices], dict[str, list[A
     return mesh.points, cells, boundaries, regions
 
 
-def _names(mesh: meshio.Mesh, block: int, dimension: int) -> dict[str, Indices]:
+def _choose_labels(mesh: meshio.Mesh, labels: str | None) -> str | None:
+    def is_integer(blocks: list[Any]) -> bool:
+        return all(np.asarray(block).dtype.kind in "iu" and np.size(block) == len(block) for block in blocks)
+
+    integers = [str(key) for key, blocks in mesh.cell_data.items() if is_integer(blocks) and key != "gmsh:geometrical"]
+    if labels is not None and labels not in integers:
+        raise InputError(f"labels: the integer cell arrays are {integers}, and not `{labels}`")
+    usual = [labels] if labels else [key for key in integers if key in UNNAMED] or integers
+    if len(usual) > 1:
+        warn([f"none of the cell arrays {usual} is used for names; pick one with Mesh.from_meshio(…, labels=…)"])
+    return usual[0] if len(usual) == 1 else None
+
+
+def _names(mesh: meshio.Mesh, key: str | None, block: int, dimension: int) -> dict[str, Indices]:
     names = {}
     titles = {tuple(own): name for name, own in mesh.field_data.items() if np.shape(own) == (2,)}
-    for key in LABELS:
-        labels = np.asarray(mesh.cell_data[key][block]).ravel() if key in mesh.cell_data else np.zeros(0, int)
-        for label in np.unique(labels[labels != 0]):
-            for name in {str(label), titles.get((label, dimension), str(label))}:
-                names[name] = np.flatnonzero(labels == label)
+    labels = np.asarray(mesh.cell_data[key][block]).ravel() if key else np.zeros(0, np.int64)
+    order = np.argsort(labels, kind="stable")
+    distinct, starts = np.unique(labels[order], return_index=True)
+    for label, members in zip(distinct, np.split(order, starts[1:]), strict=False):
+        if label != UNNAMED.get(key or ""):
+            names.update(dict.fromkeys([str(label), titles.get((label, dimension), str(label))], members))
     for name, blocks in mesh.cell_sets.items():
         if not name.startswith("gmsh:") and blocks[block] is not None and len(blocks[block]):
             names[name] = np.asarray(blocks[block], np.int64)

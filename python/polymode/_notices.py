@@ -14,7 +14,7 @@ def warn(messages: Iterable[str]) -> None:
     """Each message once, at the caller's line."""
     frame: FrameType | None = sys._getframe()
     level = 1
-    while frame and frame.f_globals.get("__name__", "").split(".")[0] in (__package__, "functools"):
+    while frame and frame.f_globals.get("__name__", "").split(".")[0] == __package__:
         frame, level = frame.f_back, level + 1
     for message in dict.fromkeys(messages):
         warnings.warn(message, PolymodeWarning, stacklevel=level)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -15,8 +15,8 @@ from . import _native, _views
 from ._arrays import Indices, Numbers, Reals, Record, column, eigenvalues, real_if_possible
 from ._mesh import Mesh
 from ._notices import warn
-from ._solution import Mode, Solution, restore
-from ._study import Machine, Study, StudyLike, as_study
+from ._solution import Mode, Origin, Solution, restore
+from ._study import Machine, StudyLike, as_study
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,13 +38,16 @@ def run(
     Raises `InputError` for bad input, and `SolveError` if a write or every run fails. Anything else that the command
     would tell is a `PolymodeWarning`.
     """
-    study = as_study(study, set)
-    results = Results(*study._native.run(out, resume, Machine(threads, ranks, launcher)), study)
+    origin = Origin(as_study(study, set), Machine(threads, ranks, launcher), None)
+    results = Results(*origin.study._native.run(out, resume, origin.machine), origin)
     notes = [warning for own in results.runs for warning in own.warnings]
     if all(own.stopped == "failed" for own in results.runs):
         raise _native.SolveError(next(note["message"] for note in notes if note["code"] == "failed"))
     missed = ["refine.tolerance was not reached; `stopped` in the results says why"] * results.missed_tolerance
-    warn([note["message"] for note in notes] + missed)
+    named = [
+        f"{own.label}: {note['message']}" for own in results.runs for note in own.warnings if note["code"] == "failed"
+    ]
+    warn(named + [note["message"] for note in notes if note["code"] != "failed"] + missed)
     return results
 
 
@@ -127,7 +130,7 @@ class _LastStep:
 class Run(_LastStep):
     """One strategy at one sweep point. `steps`, `fits` and `warnings` are as in `results.json`."""
 
-    def __init__(self, record: Record, checkpoint: bytes, study: Study | None) -> None:
+    def __init__(self, record: Record, checkpoint: bytes, origin: Origin | None) -> None:
         self.name: str = record["name"]
         self.strategy: str = record["strategy"]
         self.parameters: dict[str, Any] = record["parameters"]
@@ -135,7 +138,7 @@ class Run(_LastStep):
         self.warnings: list[dict[str, str]] = record["warnings"]
         self.steps: list[dict[str, Any]] = record["steps"]
         self.fits: list[dict[str, Any]] = record["fits"]
-        self._checkpoint, self._study = checkpoint, study
+        self._checkpoint, self._origin = checkpoint, origin
 
     @property
     def label(self) -> str:
@@ -150,13 +153,19 @@ class Run(_LastStep):
     def _modes(self) -> list[Record]:
         return self.steps[-1]["modes"] if self.steps else []
 
+    @property
+    def _doubt(self) -> tuple[float, ...]:
+        """The widest bar, and then the largest estimate. One that is unknown counts as infinite."""
+        columns = (np.nan_to_num(column(self._modes, key), nan=np.inf) for key in ("error_bar", "estimate"))
+        return tuple(max(values, default=np.inf) for values in columns)
+
     @cached_property
     def _solution(self) -> Solution:
-        if self._study is None:
+        if self._origin is None:
             raise ValueError("results from a file have only their numbers; run(study, out=…, resume=True) has all")
         if not self._checkpoint:
             raise ValueError(f"the run {self.name} has no solution: it is {self.stopped}")
-        return restore(self._study, self.name, self._checkpoint, self.steps[-1])
+        return restore(replace(self._origin, run=self.name), self._checkpoint, self.steps[-1])
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key != "_solution"}
@@ -166,19 +175,20 @@ class Run(_LastStep):
 
 
 class Results(_LastStep):
-    """Everything that a study computed.
+    """Everything that a study computed. Only `run` and `Results.read` make one.
 
-    `eigenvalues`, `history`, `mesh` and the like are those of the last strategy. A sweep has them only in its `runs`.
+    `eigenvalues`, `history`, `mesh` and the like are those of the run with the least error bars.
+    A sweep has them only in its `runs`.
     """
 
-    def __init__(self, document: str, checkpoints: Sequence[bytes] = (), study: Study | None = None) -> None:
-        self._state = (document, checkpoints, study)
+    def __init__(self, document: str, checkpoints: Sequence[bytes] = (), origin: Origin | None = None) -> None:
+        self._state = (document, checkpoints, origin)
         content = self.to_dict()
         #: Every key of the study, with the defaults filled in.
         self.study: dict[str, Any] = content["study"]
         self.missed_tolerance: bool = content["missed_tolerance"]
         self.runs = [
-            Run(record, checkpoints[index] if checkpoints else b"", study)
+            Run(record, checkpoints[index] if checkpoints else b"", origin)
             for index, record in enumerate(content["runs"])
         ]
 
@@ -198,6 +208,8 @@ class Results(_LastStep):
         """Draws each run's error and estimate against its unknowns, for the mode with this index."""
         from ._plots import plot_errors
 
+        if not any(0 <= mode < len(own._modes) for own in self.runs):
+            raise IndexError(f"no run has a mode {mode}; they count from 0")
         return plot_errors(self.runs, mode, ax)
 
     def plot_spectrum(self, *, ax: Axes | None = None) -> Axes:
@@ -210,7 +222,7 @@ class Results(_LastStep):
     def _main(self) -> Run:
         if not self.runs or any(own.parameters != self.runs[0].parameters for own in self.runs):
             raise ValueError(f"these results have {len(self.runs)} runs of a sweep: pick one from `runs`")
-        return self.runs[-1]
+        return min(reversed(self.runs), key=lambda own: own._doubt)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Results, self._state

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping
-from functools import cached_property
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Numbers, Reals, Record, column, eigenvalues, numbers, selection, whole
+from ._arrays import Cells, Numbers, Reals, Record, column, eigenvalues, numbers, selection, whole
 from ._mesh import Mesh
 from ._notices import warn
 from ._study import Machine, Study, StudyLike, as_study
@@ -30,36 +30,34 @@ def solve(
     launcher: str | None = None,
 ) -> Solution:
     """Solves once, on the starting mesh. `Solution.refine` takes each further step."""
-    study = as_study(study, set)
-    return Solution._new(study, _native.Stage.start(study._native, Machine(threads, ranks, launcher)))
+    origin = Origin(as_study(study, set), Machine(threads, ranks, launcher), None)
+    return Solution(origin, _native.Stage.start(origin.study._native, origin.machine), [])
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What a solution shares with those that are refined from it."""
+
+    study: Study
+    machine: Machine
+    #: The name of the run that the first of them ended.
+    run: str | None
 
 
 class Solution:
-    """The modes and indicators on one mesh. It comes from `solve`, `refine` or a run, and never changes."""
+    """The modes and indicators on one mesh. It never changes. Only `solve`, `refine` and runs make one."""
 
-    _study: Study
-    _stage: _native.Stage
-    _step: Record
-    #: The name of the run that it, or the solution that it was refined from, ended.
-    _run: str | None
-    _warnings: list[Record]
-
-    @classmethod
-    def _new(
-        cls, study: Study, stage: _native.Stage, run: str | None = None, known: list[Record] | None = None
-    ) -> Solution:
-        solution = cls.__new__(cls)
-        solution._study, solution._stage, solution._run = study, stage, run
-        solution._step, solution._warnings = json.loads(stage.step(False))
-        warn(warning["message"] for warning in solution._warnings if warning not in (known or []))
-        return solution
+    def __init__(self, origin: Origin, stage: _native.Stage, told: list[Record] | None) -> None:
+        self._origin, self._stage = origin, stage
+        self._step, self._warnings = json.loads(stage.step(False))
+        warn(warning["message"] for warning in self._warnings if told is not None and warning not in told)
 
     @property
     def eigenvalues(self) -> Numbers:
         """Those of the discrete problem. `error_bars` says how far the true ones may be."""
         return eigenvalues(self._step["modes"])
 
-    @cached_property
+    @property
     def error_bars(self) -> Reals:
         """They take a finer solve when first read. NaN where none can be trusted, and a warning says why."""
         if all(mode["bar_status"] == "skipped" for mode in self._step["modes"]):
@@ -76,7 +74,7 @@ class Solution:
     def dofs(self) -> int:
         return int(self._step["dofs"])
 
-    @cached_property
+    @property
     def mesh(self) -> Mesh:
         return Mesh._from_native(self._stage.mesh())
 
@@ -95,9 +93,9 @@ class Solution:
         """Each cell's η*²."""
         return np.frombuffer(self._stage.indicators()[2]).copy()
 
-    @cached_property
+    @property
     def pencil(self) -> tuple[csr_matrix, csr_matrix]:
-        """The stiffness A and the mass M of A x = λ M x."""
+        """The stiffness A and the mass M of A x = λ M x, assembled anew. For `transmission`, λ is k²."""
         from scipy.sparse import csr_matrix
 
         stiffness, mass = (
@@ -113,7 +111,7 @@ class Solution:
     def modes(self) -> list[Mode]:
         return [Mode(self, index, False) for index in range(len(self._step["modes"]))]
 
-    def refine(self, marked: ArrayLike = (), *, orders: ArrayLike | None = None) -> Solution:
+    def refine(self, marked: Cells = (), *, orders: ArrayLike | None = None) -> Solution:
         """Splits the marked cells, given as a mask or by their numbers, and solves there.
 
         `orders` is a new polynomial order for all cells, or for each; children inherit it.
@@ -126,19 +124,20 @@ class Solution:
             if given.shape not in ((), (count,)) or given.min() < 0 or given.max() > 255:
                 raise _native.InputError(f"orders must be one small number, or one for each of the {count} cells")
             new_orders = np.broadcast_to(given, count).astype(np.uint8).tobytes()
-        return Solution._new(self._study, self._stage.refine(mask.tobytes(), new_orders), self._run, self._warnings)
+        return Solution(self._origin, self._stage.refine(mask.tobytes(), new_orders), self._warnings)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return restore, (self._study, self._run, self._stage.checkpoint(), self._step)
+        return restore, (self._origin, self._stage.checkpoint(), self._step)
 
     def __repr__(self) -> str:
         return "\n".join([f"Solution with {self.dofs} unknowns", *_native.lines(json.dumps(self._step))])
 
 
-def restore(study: Study, run: str | None, checkpoint: bytes, step: Record) -> Solution:
+def restore(origin: Origin, checkpoint: bytes, step: Record) -> Solution:
     """Pickles name this function."""
-    stage = _native.Stage.restore(study._native, run, checkpoint)
-    solution = Solution._new(study, stage, run, json.loads(stage.step(False))[1])
+    solution = Solution(
+        origin, _native.Stage.restore(origin.study._native, origin.run, checkpoint, origin.machine), None
+    )
     solution._step = step
     return solution
 
@@ -156,7 +155,7 @@ class Mode:
 
     @property
     def dual(self) -> Mode:
-        """The mode of the adjoint problem."""
+        """The mode of the adjoint problem, whose value there is the conjugate of `eigenvalue`."""
         return Mode(self._solution, self._index, not self._is_dual)
 
     @property

@@ -6,6 +6,7 @@ import json
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any
 
 from . import _keys, _native
@@ -25,6 +26,8 @@ class Study:
         if isinstance(source, Study):
             text, is_json, name, earlier, files = source.__getstate__()
         elif isinstance(source, Mapping):
+            earlier = _keys.overrides({key: value for key, value in source.items() if "." in str(key)})
+            source = {key: value for key, value in source.items() if "." not in str(key)}
             domain = source.get("domain")
             if hasattr(domain, "cell_sets"):
                 domain = Mesh.from_meshio(domain)
@@ -68,12 +71,11 @@ def as_study(source: StudyLike, overrides: Mapping[str, Any] | None) -> Study:
 
 @dataclass(frozen=True)
 class Machine:
-    threads: int | None
-    ranks: int | None
-    launcher: str | None
+    threads: int | None = None
+    ranks: int | None = None
+    launcher: str | None = None
 
     def __post_init__(self) -> None:
-        if self.threads is not None and not 1 <= self.threads <= 1024:
-            raise _native.InputError(f"threads must be from 1 to 1024, and not {self.threads}")
-        if self.ranks is not None and self.ranks < 1:
-            raise _native.InputError(f"ranks must be at least 1, and not {self.ranks}")
+        for name, count, most in [("threads", self.threads, 1024), ("ranks", self.ranks, 1_000_000)]:
+            if count is not None and not (isinstance(count, Integral) and 1 <= count <= most):
+                raise _native.InputError(f"{name} must be a whole number from 1 to {most}, and not {count!r}")

@@ -12,6 +12,9 @@ use crate::malformed;
 use crate::study::Study;
 use crate::work::{Machine, compute};
 
+/// Fewer points are evaluated before anyone could press Ctrl-C.
+const WORTH_A_THREAD: usize = 10_000;
+
 #[pyclass(frozen, module = "polymode._native")]
 pub struct Stage {
     stage: Arc<internal::Stage>,
@@ -29,12 +32,12 @@ impl Stage {
     }
 
     #[staticmethod]
-    fn restore(py: Python, study: &Study, run: Option<String>, checkpoint: &[u8]) -> PyResult<Self> {
-        let (study, checkpoint) = (Arc::clone(&study.study), checkpoint.to_vec());
-        let stage = compute(py, None, move |interrupt| {
-            internal::Stage::restore(&study, run.as_deref(), &checkpoint, interrupt)
+    fn restore(py: Python, study: &Study, run: Option<String>, checkpoint: &[u8], machine: Machine) -> PyResult<Self> {
+        let (study, checkpoint, threads) = (Arc::clone(&study.study), checkpoint.to_vec(), machine.threads);
+        let stage = compute(py, threads, move |interrupt| {
+            internal::Stage::restore(&study, run.as_deref(), &checkpoint, machine.options(), interrupt)
         })?;
-        Ok(Self { stage: Arc::new(stage), threads: None })
+        Ok(Self { stage: Arc::new(stage), threads })
     }
 
     fn refine(&self, py: Python, marked: &[u8], orders: Option<&[u8]>) -> PyResult<Self> {
@@ -86,11 +89,14 @@ impl Stage {
     }
 
     fn evaluate<'py>(&self, py: Python<'py>, mode: usize, dual: bool, points: &[u8]) -> PyResult<Bytes<'py>> {
-        if mode >= self.stage.step().0.modes.len() {
+        if mode >= self.stage.modes() {
             return Err(PyIndexError::new_err(format!("there is no mode {mode}")));
         }
         let points: Vec<[f64; 2]> = points.chunks_exact(16).map(bytemuck::pod_read_unaligned).collect();
+        if points.len() < WORTH_A_THREAD {
+            return Ok(bytes(py, &py.detach(|| self.stage.evaluate(mode, dual, &points))));
+        }
         let stage = Arc::clone(&self.stage);
-        Ok(bytes(py, &compute(py, self.threads, move |_| Ok(stage.evaluate(mode, dual, &points)))?))
+        Ok(bytes(py, &compute(py, Some(1), move |_| Ok(stage.evaluate(mode, dual, &points)))?))
     }
 }

@@ -66,3 +66,28 @@ def test_refine_refuses_what_it_cannot_do(arguments, cause):
     solution = polymode.solve(L_SHAPE, set={"refine.max_dofs": 1000})
     with pytest.raises(polymode.InputError, match=cause):
         solution.refine(**arguments)
+
+
+def test_zeros_and_ones_are_a_mask_and_arrays_are_copies():
+    solution = polymode.solve({"domain": {"shape": "square", "size": 0.25}})
+    assert len(solution.refine([0] * 13 + [1] * 3).mesh) == 25
+    solution.mesh.vertices[:] = 0
+    solution.pencil[0].data[:] = 0
+    assert solution.mesh.areas.sum() == pytest.approx(1) and solution.pencil[0].diagonal().min() > 0
+
+
+def test_a_refined_step_of_remesh_can_be_pickled():
+    solution = polymode.run(L_SHAPE, set={"refine.strategy": "remesh", "refine.max_steps": 2}).solution
+    for cell in range(14):
+        solution = solution.refine([cell])
+    assert pickle.loads(pickle.dumps(solution)).indicators == pytest.approx(solution.indicators)
+
+
+def test_a_runs_solution_keeps_its_launcher(tmp_path):
+    launcher = tmp_path / "launch"
+    launcher.write_text(f'#!/bin/sh\necho >> {tmp_path}/calls\nshift 2\nexec "$(dirname "$1")/mpiexec" -n 2 "$@"\n')
+    launcher.chmod(0o755)
+    keys = {"eigen.solver": "slepc", "refine.tolerance": 1e-4}
+    solution = polymode.run(L_SHAPE, set=keys, ranks=2, launcher=str(launcher)).solution.refine([0])
+    assert solution.eigenvalues == pytest.approx([L_SHAPE_FIRST], rel=1e-4)
+    assert (tmp_path / "calls").read_text() == "\n\n"

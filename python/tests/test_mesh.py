@@ -53,3 +53,9 @@ def test_repairs_warn_and_faults_raise():
         polymode.Mesh(VERTICES, [CELLS[0], [1, 2, 9]])
     with pytest.raises(polymode.InputError, match="tetra"):
         polymode.Mesh.from_meshio(meshio.Mesh(np.eye(4, 3), [("tetra", [[0, 1, 2, 3]])]))
+
+
+def test_an_integer_cell_array_gives_names():
+    mesh = meshio.Mesh(VERTICES, [("quad", CELLS[:1]), ("triangle", CELLS[1:])], cell_data={"mat": [[0], [7, 0]]})
+    regions = polymode.Mesh.from_meshio(mesh).regions
+    assert {name: cells.tolist() for name, cells in regions.items()} == {"0": [0, 2], "7": [1]}

@@ -134,3 +134,15 @@ def test_plots_and_views_show_the_results():
     picture = results.modes[0].plot().images[0].get_array()
     assert picture.mask.mean() == pytest.approx(0.25)
     assert "&lt;/b&gt;&lt;script&gt;$" in results._repr_html_() and "λ1 = 11.8897" in repr(results)
+
+
+def test_a_bad_point_of_a_sweep_fails_alone():
+    with pytest.warns(polymode.PolymodeWarning, match="equation.diffusion = -1: .*elliptic"):
+        results = polymode.run({"domain.shape": "square", "sweep": {"equation.diffusion": [2, -1]}})
+    assert [run.stopped for run in results.runs] == ["tolerance", "failed"]
+    assert results.runs[0].eigenvalues == pytest.approx([4 * np.pi**2], rel=1e-6)
+
+
+def test_several_strategies_answer_with_the_most_accurate():
+    results = polymode.run({**L_SHAPE, "refine": {"strategy": ["hp", "none"]}})
+    assert results.eigenvalues == pytest.approx([L_SHAPE_FIRST], rel=1e-6)

@@ -49,6 +49,8 @@ pub(crate) struct Memory {
     pub(super) failed_searches: usize,
     /// How many steps in a row left the eigensolver far from converged.
     pub(super) stalled_steps: usize,
+    /// How often `remesh` has halved the size of the starting mesh.
+    pub(super) halvings: u32,
     pub(super) warnings: Vec<Warning>,
 }
 
@@ -134,6 +136,7 @@ impl<'a> Course<'a> {
         }
         let mut snapshot = self.conclude(solution, next.started)?;
         snapshot.follow(earlier);
+        self.memory.halvings += u32::from(self.strategy == Strategy::Remesh);
         Ok(snapshot)
     }
 

@@ -4,9 +4,8 @@ use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 use num_complex::Complex64;
-use polymode_meshes::{Locator, Point, balance, refine};
+use polymode_meshes::{Locator, Mesh, Point, balance, refine};
 use polymode_pencils::{Pencil, Vectors};
-use rayon::prelude::*;
 
 use super::checkpoint::Checkpoint;
 use super::course::{Course, Memory};
@@ -31,23 +30,29 @@ pub(crate) struct Manual {
     memory: Memory,
     pub snapshot: Snapshot,
     with_bars: OnceLock<(Step, Vec<Warning>)>,
+    /// Kept, since a quadrature asks for one point at a time.
+    locator: OnceLock<Locator<Mesh>>,
 }
 
 impl Manual {
+    fn new(study: Arc<Study>, memory: Memory, snapshot: Snapshot) -> Self {
+        Self { study, memory, snapshot, with_bars: OnceLock::new(), locator: OnceLock::new() }
+    }
+
     pub fn start(study: Arc<Study>, host: Host) -> Result<Self, Error> {
         let (mut course, domain) = (Course::new(&study, STRATEGY, host), Domain::build(&study, 0)?);
         course.memory.warnings = [&study.warnings[..], &domain.warnings].concat();
         let snapshot = course.first_step(domain)?;
-        Ok(Self { memory: course.memory, study, snapshot, with_bars: OnceLock::new() })
+        let memory = course.memory;
+        Ok(Self::new(study, memory, snapshot))
     }
 
-    /// A step of `remesh` has the problem of the starting mesh no more.
-    pub fn restore(study: Arc<Study>, is_remeshed: bool, bytes: &[u8], host: Host) -> Result<Self, Error> {
+    pub fn restore(study: Arc<Study>, bytes: &[u8], host: Host) -> Result<Self, Error> {
         let checkpoint = Checkpoint::read(bytes).ok_or_else(|| Error::Input("the stored step is damaged".into()))?;
-        let halvings = if is_remeshed { checkpoint.step() as u32 - 1 } else { 0 };
         let mut course = Course::new(&study, STRATEGY, host);
-        let snapshot = course.restore(Domain::build(&study, halvings)?, checkpoint)?;
-        Ok(Self { memory: course.memory, study, snapshot, with_bars: OnceLock::new() })
+        let snapshot = course.restore(Domain::build(&study, 0)?, checkpoint)?;
+        let memory = course.memory;
+        Ok(Self::new(study, memory, snapshot))
     }
 
     pub fn checkpoint(&self) -> Vec<u8> {
@@ -82,7 +87,7 @@ impl Manual {
         }
         let mut course = self.course(host);
         let snapshot = course.advance(Next { problem, mesh, marked: 0, started }, &self.snapshot)?;
-        Ok(Self { study: Arc::clone(&self.study), memory: course.memory, snapshot, with_bars: OnceLock::new() })
+        Ok(Self::new(Arc::clone(&self.study), course.memory, snapshot))
     }
 
     fn own_orders(&self, orders: &[u8], partition: &Partition) -> Result<Vec<u8>, Error> {
@@ -120,6 +125,10 @@ impl Manual {
         self.snapshot.solution.assemble_pencil()
     }
 
+    pub fn modes(&self) -> usize {
+        self.snapshot.spectrum().wanted.len()
+    }
+
     /// A row for each wanted mode.
     pub fn vectors(&self, dual: bool) -> Vectors {
         let spectrum = self.snapshot.spectrum();
@@ -128,8 +137,9 @@ impl Manual {
 
     /// The components of a wanted mode at each point; NaN outside the domain.
     pub fn evaluate(&self, mode: usize, dual: bool, points: &[Point]) -> Vec<Complex64> {
-        let (locator, components) = (Locator::new(self.snapshot.mesh()), self.snapshot.components());
-        let finite = points.par_iter().enumerate().filter(|(_, point)| point.iter().all(|x| x.is_finite()));
+        let locator = self.locator.get_or_init(|| Locator::new(self.snapshot.mesh().clone()));
+        let components = self.snapshot.components();
+        let finite = points.iter().enumerate().filter(|(_, point)| point.iter().all(|x| x.is_finite()));
         let mut located: Vec<_> = finite.filter_map(|(i, &point)| Some((locator.locate(point)?, i))).collect();
         located.sort_unstable();
         let mut values = vec![Complex64::new(f64::NAN, 0.0); components * points.len()];

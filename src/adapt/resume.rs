@@ -42,9 +42,6 @@ impl Course<'_> {
         let earlier = self.study.with_refine(past.refine);
         let mut course = Course::new(&earlier, self.strategy, self.host);
         let mut snapshot = match past.checkpoint {
-            Some(checkpoint) if self.strategy == Strategy::Remesh => {
-                course.restore(Domain::build(&earlier, checkpoint.step() as u32 - 1)?, checkpoint)?
-            }
             Some(checkpoint) => course.restore(domain, checkpoint)?,
             None => course.first_step(domain)?,
         };
@@ -68,9 +65,9 @@ impl Course<'_> {
         Ok(snapshot)
     }
 
-    /// `domain` is the one that the checkpoint's mesh was refined from.
     pub fn restore(&mut self, domain: Domain, checkpoint: Checkpoint) -> Result<Snapshot, Stop> {
         let Checkpoint { memory, partition, spectrum, follows } = checkpoint;
+        let domain = if memory.halvings > 0 { Domain::build(self.study, memory.halvings)? } else { domain };
         let (problem, _) = plan::start(self.study, self.strategy, domain)?;
         let within = |indices: &[u32], count: usize| indices.iter().all(|&index| (index as usize) < count);
         if !within(&partition.material, problem.materials.len()) || !within(&partition.side, problem.sides.len()) {

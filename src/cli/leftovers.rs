@@ -29,5 +29,6 @@ impl<'a> Leftovers<'a> {
 }
 
 fn listed(results: &Results) -> BTreeSet<String> {
-    results.runs.iter().flat_map(|run| run.files.names()).chain(&results.files).cloned().collect()
+    let names = results.runs.iter().flat_map(|run| run.files.names()).chain(&results.files).cloned();
+    names.chain(results.has_steps().then(|| "results.json".into())).collect()
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{plain, print};
-use crate::output::{Collection, Document, write_atomically};
+use crate::output::{Collection, Document, is_same_file, write_atomically};
 use crate::{Error, Results};
 
 const EXAMPLES: &str = "\
@@ -30,9 +30,8 @@ pub fn report(Arguments { results, out }: &Arguments) -> Result<(), Error> {
     let refuse = |cause: &str| Error::Input(format!("--out {}: {cause}", out.display()));
     let document =
         Document::named(out).ok_or_else(|| refuse(&format!("the name must end in {}", Document::EXTENSIONS)))?;
-    let file = |path: &PathBuf| if path.is_dir() { path.join("results.json") } else { path.clone() };
-    let files: Vec<_> = results.iter().map(file).collect();
-    if out.canonicalize().is_ok_and(|out| files.iter().any(|file| file.canonicalize().is_ok_and(|file| file == out))) {
+    let files: Vec<_> = results.iter().map(|path| Results::file(path)).collect();
+    if files.iter().any(|file| is_same_file(file, out)) {
         return Err(refuse("this is one of the results files, and would be overwritten"));
     }
     let results: Vec<_> = files.iter().map(Results::read).collect::<Result<_, _>>()?;

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
+use crate::driver::{Kept, run_and_keep};
 use crate::results::{Run, Stopped};
 use crate::{Error, Options, Results, Study};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::leftovers::Leftovers;
-use super::signals::{self, INTERRUPTED};
-use super::{Exit, abridged, plain, print, tables, tell};
+use super::{Exit, abridged, plain, print, signals, tables, tell};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -53,34 +53,33 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
     let study = Study::read(&arguments.study, &arguments.set)?;
     let out = arguments.out.clone().unwrap_or_else(|| default_directory(&arguments.study));
     super::threads::start(arguments.threads)?;
-    signals::catch(out.clone(), arguments.json);
+    let interrupted = signals::catch(out.clone(), arguments.json);
     let leftovers = Leftovers::note(&out);
 
     let progress = (!arguments.quiet && io::stderr().is_terminal()).then(progress_bar);
     let mut observer = |run: &Run, done| progress.iter().for_each(|bar| show_progress(bar, run, done));
     let mut options =
-        Options::default().out(&out).resume(arguments.resume).interrupt(&INTERRUPTED).observe(&mut observer);
+        Options::default().out(&out).resume(arguments.resume).interrupt(&interrupted).observe(&mut observer);
     if let Some(ranks) = arguments.ranks {
         options = options.ranks(ranks as usize);
     }
     if let Some(launcher) = &arguments.launcher {
         options = options.launcher(launcher);
     }
-    let results = crate::run(&study, options);
+    let outcome = run_and_keep(&study, options, false);
     progress.iter().for_each(ProgressBar::finish_and_clear);
-    let results = results?;
-    leftovers.warn(&results);
-    signals::conclude(|| show(arguments, &results, &out)).unwrap_or(Ok(Exit::Interrupted))
-}
-
-fn show(arguments: &Arguments, results: &Results, out: &Path) -> Result<Exit, Error> {
-    if arguments.json {
-        print(&results.to_json())?;
-    } else if !arguments.quiet {
-        print(&tables::report(results, out))?;
-    }
-    warn(results);
-    Ok(exit(results))
+    let Kept { results, has_bad_input, .. } = outcome?;
+    let show = || {
+        if arguments.json {
+            print(&results.to_json())?;
+        } else if !arguments.quiet {
+            print(&tables::report(&results, &out))?;
+        }
+        leftovers.warn(&results);
+        warn(&results);
+        Ok(exit(&results, interrupted.load(Ordering::Relaxed), has_bad_input))
+    };
+    signals::conclude(show).unwrap_or(Ok(Exit::Interrupted))
 }
 
 fn default_directory(study: &Path) -> PathBuf {
@@ -122,10 +121,12 @@ fn warn(results: &Results) {
     }
 }
 
-fn exit(results: &Results) -> Exit {
-    if INTERRUPTED.load(Ordering::Relaxed) {
+fn exit(results: &Results, is_interrupted: bool, has_bad_input: bool) -> Exit {
+    if is_interrupted {
         signals::say_so();
         Exit::Interrupted
+    } else if has_bad_input {
+        Exit::BadInput
     } else if results.runs.iter().any(|run| run.stopped == Stopped::Failed) {
         Exit::Failed
     } else if results.missed_tolerance {

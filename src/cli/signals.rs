@@ -1,36 +1,45 @@
-//! Ctrl-C and SIGTERM.
+//! Ctrl-C and SIGTERM. A hangup keeps the meaning that the caller gave it, as `nohup` needs.
 
 use std::path::PathBuf;
-use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Once};
 use std::time::Duration;
+
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
 
 use super::{Exit, print, tell};
 use crate::output::abandon;
 
+const POLL: Duration = Duration::from_millis(50);
 /// How long a run has to stop by itself and write its files. A large factorization cannot stop that soon.
 const GRACE: Duration = Duration::from_millis(1500);
 
-pub static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 static TOLD: Once = Once::new();
 
-/// A second signal does not wait.
-pub fn catch(out: PathBuf, json: bool) {
-    let handler = move || {
-        let (out, is_second) = (out.clone(), INTERRUPTED.swap(true, Ordering::Relaxed));
-        std::thread::spawn(move || {
-            std::thread::sleep(if is_second { Duration::ZERO } else { GRACE });
-            let results = abandon(&out);
-            TOLD.call_once(|| {
-                _ = results.iter().filter(|_| json).try_for_each(|results| print(&results.to_json()));
-                say_so();
-            });
-            std::process::exit(Exit::Interrupted as i32);
+/// Gives the flag that a signal sets.
+pub fn catch(out: PathBuf, json: bool) -> Arc<AtomicBool> {
+    let interrupted = Arc::new(AtomicBool::new(false));
+    let seen = Arc::clone(&interrupted);
+    let watch = move || {
+        while !seen.load(Ordering::Relaxed) {
+            std::thread::sleep(POLL);
+        }
+        std::thread::sleep(GRACE);
+        let results = abandon(&out);
+        TOLD.call_once(|| {
+            _ = results.iter().filter(|_| json).try_for_each(|results| print(&results.to_json()));
+            say_so();
         });
+        std::process::exit(Exit::Interrupted as i32);
     };
-    if let Err(error) = ctrlc::set_handler(handler) {
+    let register = |signal| flag::register(signal, Arc::clone(&interrupted)).map(drop);
+    let caught =
+        std::thread::Builder::new().spawn(watch).and_then(|_| [SIGINT, SIGTERM].into_iter().try_for_each(register));
+    if let Err(error) = caught {
         tell("warning", format!("Ctrl-C will end the run without notice: {error}"));
     }
+    interrupted
 }
 
 /// Prints the outcome of a run, unless a signal is ending the process with its own.

@@ -51,6 +51,7 @@ pub(super) fn read(directory: &Directory, points: &[&Study]) -> Result<Vec<Earli
         let names = now.refine.strategies.iter().map(|&strategy| now.run_name(strategy, index));
         let mut runs: Vec<_> = names.map_while(&mut take).collect();
         let is_as_before = change("", before.filled(), now.filled(), &FREE).is_none()
+            && before.title == now.title
             && before.output.artifacts() == now.output.artifacts();
         for run in runs.iter_mut() {
             if !run.steps.is_empty() && run.mesh_digest != digests.of(now)? {
@@ -59,7 +60,7 @@ pub(super) fn read(directory: &Directory, points: &[&Study]) -> Result<Vec<Earli
             if run.steps.len() > now.refine.max_steps || run.steps.iter().any(|step| step.dofs > now.refine.max_dofs) {
                 return Err(refuse(format!("`{}` is beyond refine.max_steps or refine.max_dofs already", run.name)));
             }
-            if !(is_as_before && has_ended(run)) {
+            if !(is_as_before && has_ended(run) && run.files.names().all(|name| directory.has(name))) {
                 run.stopped = Stopped::Running;
             }
         }

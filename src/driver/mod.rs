@@ -19,7 +19,14 @@ use earlier::Earlier;
 use point::{Remains, Setting, Solved};
 
 type Observer<'a> = &'a mut dyn FnMut(&Run, f64);
-type Kept = (Results, Vec<Vec<u8>>);
+
+pub(crate) struct Kept {
+    pub results: Results,
+    /// If they were asked for: each run's last step, or nothing if it has none.
+    pub checkpoints: Vec<Vec<u8>>,
+    /// Bad input ended some of the runs, and not all.
+    pub has_bad_input: bool,
+}
 
 /// How to [`run`] a study. By default nothing is written.
 ///
@@ -88,16 +95,17 @@ impl<'a> Options<'a> {
 ///
 /// # Errors
 ///
-/// Bad input that only the mesh or a solve can reveal, and failed writes. Finished steps are written all the same.
+/// Failed writes, and bad input that the mesh or a solve reveals if every run fails; otherwise only its own run has
+/// failed. Finished steps are written all the same.
 pub fn run(study: &Study, options: Options) -> Result<Results, Error> {
-    run_and_keep(study, options, false).map(|(results, _)| results)
+    run_and_keep(study, options, false).map(|kept| kept.results)
 }
 
-/// With `keeps_last_steps`, also gives a checkpoint for each run, which is empty if the run has no step.
 pub(crate) fn run_and_keep(study: &Study, options: Options, keeps_last_steps: bool) -> Result<Kept, Error> {
     let directory = options.out.map(Directory::open).transpose()?;
     let (points, halted) = (study.points().collect::<Vec<_>>(), AtomicBool::new(false));
     let flags = [options.interrupt, Some(&halted)];
+    directory.iter().try_for_each(|directory| directory.spare_inputs(&points))?;
     let earlier = match (&directory, options.resume) {
         (Some(directory), true) => earlier::read(directory, &points)?,
         (None, true) => return Err(Error::Input("there is nothing to resume without an output folder".into())),
@@ -173,26 +181,30 @@ impl Ledger<'_, '_> {
         }
     }
 
-    /// An error that leaves no step at all leaves earlier results on disk alone.
+    /// A study that took no step at all leaves earlier results on disk alone.
     fn close(mut self) -> Result<Kept, Error> {
-        let fault = self.fault.take().or_else(|| self.solved.iter().find_map(|solved| solved.fault.clone()));
+        let faults = self.fault.iter().chain(self.solved.iter().filter_map(|solved| solved.fault.as_ref()));
+        let fault = faults.min_by_key(|fault| matches!(fault, Error::Input(_))).cloned();
         if let Some(fault) = fault.clone().filter(|_| !self.has_steps()) {
             return Err(fault);
         }
         let mut results = self.results();
-        let unreached = results.runs.iter_mut().filter(|run| run.stopped == Stopped::Running);
-        unreached.for_each(|run| run.stopped = Stopped::Interrupted);
+        results.mark_interrupted();
         self.solved.iter_mut().for_each(|solved| solved.remains.resize_with(solved.runs.len(), Remains::default));
         let remains: Vec<_> = self.solved.into_iter().flat_map(|solved| solved.remains).collect();
         branches::follow(&mut results.runs, &remains.iter().map(|remains| &remains.portrait).collect::<Vec<_>>());
-        if let Some(directory) = self.directory {
+        if let Some(directory) = self.directory.filter(|folder| results.has_steps() || !folder.results_path().exists())
+        {
             let summaries = directory.write_summaries(self.points[0], &mut results);
             directory.write_results(&results).and(summaries)?;
             if results.runs.iter().all(|run| !matches!(run.stopped, Stopped::Interrupted | Stopped::Failed)) {
                 directory.remove_interim_checkpoints(&results.runs);
             }
         }
-        fault.map_or(Ok((results, remains.into_iter().map(|remains| remains.checkpoint).collect())), Err)
+        let has_survivors = results.runs.iter().any(|run| run.stopped != Stopped::Failed);
+        let has_bad_input = has_survivors && matches!(fault, Some(Error::Input(_)));
+        let checkpoints = remains.into_iter().map(|remains| remains.checkpoint).collect();
+        fault.filter(|_| !has_bad_input).map_or(Ok(Kept { results, checkpoints, has_bad_input }), Err)
     }
 }
 

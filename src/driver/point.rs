@@ -167,6 +167,7 @@ impl<'a> Point<'a, '_> {
         let (study, Setting { host, samples, keeps_last_steps, .. }) = (self.study, self.setting);
         let (domain, run) = (self.start()?, self.current());
         if study.reference != Reference::Compute {
+            forget_reference(run);
             reference::assign(run, reference::at_hand(study, &domain), study.eigen.wanted);
         }
         let strategy = run.strategy;
@@ -220,7 +221,7 @@ impl<'a> Point<'a, '_> {
         let (study, run) = (self.study, self.current());
         let again = run.steps.drain(number - 1..).next().filter(|old| (old.cells, old.dofs) == (step.cells, step.dofs));
         match again.filter(|_| step.modes.iter().all(|mode| mode.bar_status == BarStatus::Skipped)) {
-            Some(old) => step = Step { marked: step.marked, ..old },
+            Some(old) => step = Step { marked: step.marked, modes_picture: None, ..old },
             None => {
                 step.peak_mb = peak::megabytes();
                 run.reference.iter().for_each(|values| reference::measure(&mut step, values, study.eigen.wanted));
@@ -240,16 +241,24 @@ impl<'a> Point<'a, '_> {
         };
         self.turn.take();
         let computed = Domain::build(study, 0).and_then(|domain| adapt::reference(study, domain, finest, host));
+        if matches!(computed, Err(Error::Interrupted)) {
+            return;
+        }
         let (values, warnings) = computed.unwrap_or_else(|error| {
             self.solved.fault = self.solved.fault.take().or(host.mpi.session.loss());
             (Vec::new(), vec![Warning::new("no-reference", format!("the reference was not computed: {error}"))])
         });
         for run in runs {
+            forget_reference(run);
             add_warnings(run, warnings.clone());
             let values = (!values.is_empty()).then(|| reference::listed(results::Source::Computed, &values));
             reference::assign(run, values, study.eigen.wanted);
         }
     }
+}
+
+fn forget_reference(run: &mut Run) {
+    run.warnings.retain(|warning| !matches!(warning.code.as_str(), "no-reference" | "coarse-reference"));
 }
 
 fn is_large(unknowns: f64, modes: usize) -> bool {

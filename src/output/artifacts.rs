@@ -1,6 +1,7 @@
 //! The files that `output.write` asks for.
 
 use std::io;
+use std::path::Path;
 
 use polymode_meshes::io::{self as mesh_io, Format};
 use polymode_pencils::Matrix;
@@ -8,11 +9,11 @@ use polymode_pencils::Matrix;
 use super::picture::store::{self, Subject};
 use super::picture::{Modes, Patches, Survey};
 use super::table::{csv, latex};
-use super::{Collection, Directory, collection, fields, packing, page, plot};
+use super::{Collection, Directory, collection, fields, is_same_file, packing, page, plot};
 use crate::adapt::Snapshot;
 use crate::error::Error;
 use crate::results::{Results, Run};
-use crate::study::{Artifact, Study};
+use crate::study::{Artifact, Source, Study};
 
 /// The polygons in the picture of a step, in that of a run's last step, and in its SVG file.
 const STEP_PATCHES: usize = 10_000;
@@ -32,7 +33,36 @@ fn keeps_pictures(study: &Study, run: &Run) -> bool {
     study.output.writes(Artifact::Report) && sweep_point(run) <= DETAILED_POINTS
 }
 
+fn mesh_name(run: &str) -> String {
+    format!("{run}.mesh.json")
+}
+
+fn fields_name(run: &str) -> String {
+    format!("{run}.vtu")
+}
+
 impl Directory<'_> {
+    /// Refuses a study whose mesh file one of its runs would write over.
+    pub fn spare_inputs(&self, points: &[&Study]) -> Result<(), Error> {
+        let reads = |study: &Study, path: &Path| matches!(&study.domain.source, Source::File { path: own, .. } if is_same_file(own, path));
+        let mut readers: Vec<_> =
+            points.iter().filter(|study| matches!(study.domain.source, Source::File { .. })).collect();
+        readers.dedup_by_key(|study| &study.filled()["domain"]["file"]);
+        for (index, study) in points.iter().enumerate().filter(|_| !readers.is_empty()) {
+            let runs = study.refine.strategies.iter().map(|&strategy| study.run_name(strategy, index));
+            let names = runs.flat_map(|run| [(Artifact::Mesh, mesh_name(&run)), (Artifact::Fields, fields_name(&run))]);
+            for path in names.filter(|name| study.output.writes(name.0)).map(|name| self.path.join(name.1)) {
+                if path.exists()
+                    && let Some(reader) = readers.iter().find(|study| reads(study, &path))
+                {
+                    let cause = format!("the run would overwrite {}; choose another output folder", path.display());
+                    return Err(Error::input(&reader.domain.place, cause));
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// The snapshot is that of the run's last step so far.
     pub fn write_step(&self, study: &Study, snapshot: &Snapshot, run: &mut Run) -> Result<(), Error> {
         if !keeps_pictures(study, run) {
@@ -45,7 +75,7 @@ impl Directory<'_> {
     pub fn write_last_step(&self, study: &Study, snapshot: &Snapshot, run: &mut Run) -> Result<(), Error> {
         let name = &run.name;
         if study.output.writes(Artifact::Mesh) {
-            run.files.mesh = self.write(format!("{name}.mesh.json"), |out| {
+            run.files.mesh = self.write(mesh_name(name), |out| {
                 mesh_io::write(
                     out,
                     Format::Json,
@@ -56,7 +86,7 @@ impl Directory<'_> {
             })?;
         }
         if study.output.writes(Artifact::Fields) {
-            run.files.fields = self.write(format!("{name}.vtu"), |out| fields::write(out, snapshot))?;
+            run.files.fields = self.write(fields_name(name), |out| fields::write(out, snapshot))?;
         }
         if let Some(pencil) = snapshot.pencil() {
             let matrix =

@@ -11,6 +11,8 @@ const NOISE: f64 = 2e-14;
 const ZERO: f64 = 1e-9;
 /// A value that refinement moves by less than this share was exact from the start, as that of a constant is.
 const UNMOVED: f64 = 1e-10;
+/// A limit that the values approach much faster than the estimate falls must be at least this share of the bar away.
+const HASTY_SHARE: f64 = 1.0 / 3.0;
 
 /// Fills in the fits, and each step's observed orders.
 pub(crate) fn observe_convergence(run: &mut Run) {
@@ -93,5 +95,10 @@ fn limit(history: &[(&Step, &Mode)], strategy: Strategy) -> Option<Complex64> {
     let used = if strategy == Strategy::Uniform { &history[history.len().saturating_sub(3)..] } else { history };
     let [re, im] = rates::extrapolate(&used.iter().map(sample).collect::<Vec<_>>())?;
     let (limit, last) = (Complex64::new(re, im), history.last()?.1);
-    last.error_bar.is_none_or(|bar| (limit - last.value()).norm() <= bar).then_some(limit)
+    let (distance, first) = ((limit - last.value()).norm(), history[0].1);
+    // The first steps of an adaptive run can look settled by chance. The bar and the estimate then both disagree.
+    let estimate_fall = last.estimate.zip(first.estimate).map_or(0.0, |(last, first)| last / first);
+    let is_hasty = strategy == Strategy::Adaptive && distance < 0.5 * estimate_fall * (limit - first.value()).norm();
+    let nearest = if is_hasty { HASTY_SHARE } else { 0.0 };
+    last.error_bar.is_none_or(|bar| (nearest * bar..=bar).contains(&distance)).then_some(limit)
 }

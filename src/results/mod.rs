@@ -5,7 +5,7 @@ mod read;
 mod schema;
 mod strategy;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
@@ -46,6 +46,21 @@ impl Results {
         read::read(path.as_ref())
     }
 
+    /// The path itself, unless it is an output folder.
+    pub(crate) fn file(path: &Path) -> PathBuf {
+        if path.is_dir() { path.join("results.json") } else { path.to_owned() }
+    }
+
+    pub(crate) fn has_steps(&self) -> bool {
+        self.runs.iter().any(|run| !run.steps.is_empty())
+    }
+
+    /// For a study that is ending before its runs have.
+    pub(crate) fn mark_interrupted(&mut self) {
+        let running = self.runs.iter_mut().filter(|run| run.stopped == Stopped::Running);
+        running.for_each(|run| run.stopped = Stopped::Interrupted);
+    }
+
     /// The text of `results.json`.
     pub fn to_json(&self) -> String {
         serde_json::to_string_pretty(self).expect("all keys are strings") + "\n"
@@ -69,7 +84,7 @@ pub struct Run {
     pub reached_tolerance: bool,
     /// A hash of the starting mesh, if that came from a file.
     #[serde(default)]
-    pub mesh_digest: Option<String>,
+    pub(crate) mesh_digest: Option<String>,
     pub warnings: Vec<Warning>,
     pub files: Files,
     pub steps: Vec<Step>,
@@ -234,10 +249,10 @@ pub struct Step {
     pub modes: Vec<Mode>,
     /// The CRC-32 of the step's mesh in `files.pictures`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub mesh_picture: Option<u32>,
+    pub(crate) mesh_picture: Option<u32>,
     /// In a run's last step: the same for its modes.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub modes_picture: Option<u32>,
+    pub(crate) modes_picture: Option<u32>,
 }
 
 /// The dimensions of the kernels of the two matrices without their stabilization.

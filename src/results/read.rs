@@ -16,7 +16,7 @@ struct Header {
 }
 
 pub(super) fn read(path: &Path) -> Result<Results, Error> {
-    let path = if path.is_dir() { path.join("results.json") } else { path.to_owned() };
+    let path = Results::file(path);
     let complain = |cause: &dyn Display| Error::Input(format!("{}: {cause}", path.display()));
     let unreadable = |error| complain(&format!("cannot read the results: {error}"));
     let metadata = path.metadata().map_err(unreadable)?;

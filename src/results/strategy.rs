@@ -35,6 +35,11 @@ impl Strategy {
         ("p", Self::P),
         ("hp", Self::Hp),
     ];
+
+    /// Raising the order converges faster than any power.
+    pub(crate) fn has_rate(self) -> bool {
+        !matches!(self, Self::P | Self::Hp)
+    }
 }
 
 impl fmt::Display for Strategy {

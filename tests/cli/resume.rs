@@ -204,3 +204,41 @@ fn a_write_that_does_not_fit_leaves_the_last_good_results() {
     folder.resume(0, &[&format!("refine.max_steps={}", steps + 1)]);
     assert!(steps > 1 && items(&folder.results()["runs"][0]["steps"]).len() == steps + 1);
 }
+
+#[cfg(unix)]
+#[test]
+fn a_hangup_that_the_caller_ignores_is_ignored() {
+    let folder = Folder::with(&format!("{ENDLESS}\noutput.write = []"));
+    let script = "trap '' HUP; \"$0\" run s.toml --set refine.max_dofs=20000 & run=$!
+        until [ -e s.out/results.json ]; do sleep 0.01; done; kill -HUP $run; wait $run";
+    let mut shell = Command::new("sh");
+    let output = shell.args(["-c", script, env!("CARGO_BIN_EXE_polymode")]).current_dir(&folder.0).output().unwrap();
+    assert!(output.status.success() && folder.results()["runs"][0]["stopped"] == "max_dofs", "{output:?}");
+}
+
+#[test]
+fn a_run_spares_its_own_mesh_and_results_that_it_cannot_better() {
+    let folder = Folder::with(L_SHAPE);
+    folder.run(0, &[]);
+    let before = (folder.results(), folder.read("s.out/adaptive.mesh.json"));
+    assert!(folder.run(2, &["domain={file='s.out/adaptive.mesh.json'}"]).1.contains("would overwrite"));
+    let message = folder.expect(1, &["run", "s.toml", "--set", "eigen.solver=slepc", "--launcher", "./none"]).1;
+    assert!(message.contains("files of an earlier run"), "{message}");
+    assert_eq!((folder.results(), folder.read("s.out/adaptive.mesh.json")), before);
+}
+
+#[test]
+fn resuming_restores_lost_files_and_drops_outdated_warnings() {
+    let folder = Folder::with(&format!("{L_SHAPE}reference.compute = true"));
+    folder.run(0, &[]);
+    fs::remove_file(folder.0.path().join("s.out/adaptive.vtu")).unwrap();
+    folder.resume(0, &[]);
+    assert!(folder.has("s.out/adaptive.vtu"));
+
+    let mut results = folder.results();
+    results["runs"][0]["reference"] = Value::Null;
+    results["runs"][0]["warnings"] = serde_json::json!([{"code": "no-reference", "message": "a rank died"}]);
+    folder.write("s.out/results.json", &results.to_string());
+    assert_eq!(folder.resume(0, &[]).1, "");
+    assert_eq!(folder.results()["runs"][0]["reference"]["source"], "computed");
+}

@@ -83,3 +83,11 @@ fn kernels_are_counted_where_they_can_be() {
     assert!(folder.run(0, &["equation.convection=[1, 0]"]).1.contains("real symmetric"));
     assert_eq!(kernels(), r#"{"stiffness":null,"mass":null}"#);
 }
+
+#[test]
+fn error_curves_of_different_modes_say_so() {
+    let folder = Folder::with(&format!("{L_SHAPE}eigen.count = 3\nsweep.equation.reaction = [0, '1e-9*x']"));
+    folder.run(0, &[]);
+    let plot = folder.read("s.out/errors.svg");
+    assert!(plot.contains(": error in λ") && plot.contains(": largest error in 3 eigenvalues"), "{plot}");
+}

@@ -1,7 +1,7 @@
 //! `convergence.svg`: for each run, the absolute and the relative error of each eigenvalue against unknowns.
 
 use super::canvas::{Canvas, Panel, Pen};
-use super::curves::{self, draw_guide, guide, has_slope};
+use super::curves::{self, draw_guide, guide};
 use super::figure::Figure;
 use crate::output::Collection;
 use crate::output::collection::Entry;
@@ -41,7 +41,7 @@ fn curve(run: &Run, place: usize, column: usize) -> Vec<[f64; 2]> {
 fn draw_panel(entry: &Entry, column: usize) -> Canvas {
     let curves: Vec<_> = (0..MOST_MODES).map(|place| curve(entry.run, place, column)).collect();
     let ends = curves.iter().filter_map(|curve| Some((curve, curve.last().filter(|_| curve.len() > 1)?[1])));
-    let lowest = ends.min_by(|a, b| a.1.total_cmp(&b.1)).filter(|_| has_slope(entry.run));
+    let lowest = ends.min_by(|a, b| a.1.total_cmp(&b.1)).filter(|_| entry.run.strategy.has_rate());
     let guide = lowest.and_then(|(lowest, _)| guide(lowest));
     let panel = Panel::logarithmic(curves.iter().flatten().chain(guide.iter().flat_map(|guide| &guide.ends)));
     let mut canvas = Canvas::framed(&panel, ["unknowns", ["absolute error", "relative error"][column]]);

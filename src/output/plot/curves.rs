@@ -5,7 +5,7 @@ use polymode_estimators::rates;
 use super::canvas::{Canvas, Panel};
 use crate::output::collection::Entry;
 use crate::output::excerpt::{spread, spread_note};
-use crate::results::{Mode, Run, Step, Strategy};
+use crate::results::{Mode, Run, Step};
 
 const MOST_STEPS: usize = 200;
 /// The slopes that theory gives for common corners and orders.
@@ -36,11 +36,6 @@ pub(super) fn shown<'a>(entry: &'a Entry, step: &'a Step) -> Vec<&'a Mode> {
     let measured = modes.iter().any(|mode| mode.error.is_some());
     modes.retain(|mode| mode.error.is_some() == measured);
     modes
-}
-
-/// Raising the order converges faster than any power.
-pub(super) fn has_slope(run: &Run) -> bool {
-    !matches!(run.strategy, Strategy::P | Strategy::Hp)
 }
 
 pub(super) fn guide(points: &[[f64; 2]]) -> Option<Guide> {

@@ -1,9 +1,7 @@
 //! `errors.svg`: error and estimate against unknowns, on logarithmic axes.
 
-use std::collections::BTreeSet;
-
 use super::canvas::{ACROSS, Canvas, PENS, Panel, Pen, UP};
-use super::curves::{self, Guide, curve, draw_guide, guide, has_slope, shown};
+use super::curves::{self, Guide, curve, draw_guide, guide, shown};
 use super::figure::Figure;
 use crate::output::Collection;
 use crate::output::collection::{Entry, observed_error};
@@ -33,14 +31,20 @@ pub(in crate::output) fn draw(collection: &Collection) -> Figure {
     let guides = guides(&entries, &curves);
     let points = curves.iter().flat_map(|curve| &curve.points).chain(guides.iter().flat_map(|guide| &guide.ends));
     let panel = Panel::logarithmic(points);
-    let mut canvas = Canvas::framed(&panel, ["unknowns", &subject(&entries)]);
+    let subjects: Vec<_> = entries.iter().map(|entry| shown_indices(entry)).collect();
+    let common = subjects.first().filter(|first| subjects.iter().all(|own| own == *first));
+    let mut canvas = Canvas::framed(&panel, ["unknowns", &common.map_or("error".into(), |indices| subject(indices))]);
     guides.iter().for_each(|guide| draw_guide(&mut canvas, &panel, guide));
     curves.iter().for_each(|curve| canvas.curve(&panel, curve.quantity.1(Pen::numbered(curve.run)), &curve.points));
     if curves.is_empty() {
         let centre = [ACROSS, UP].map(|[from, to]| from.midpoint(to));
         canvas.text(centre, "middle", "", "No step has an error or an estimate");
     }
-    let runs = entries.iter().enumerate().map(|(number, entry)| (Pen::numbered(number), entry.label.clone()));
+    let label = |number: usize| match common {
+        Some(_) => entries[number].label.clone(),
+        None => format!("{}: {}", entries[number].label, subject(&subjects[number])),
+    };
+    let runs = (0..entries.len()).map(|number| (Pen::numbered(number), label(number)));
     let is_drawn = |quantity: &Quantity| curves.iter().any(|curve| curve.quantity.0 == quantity.0);
     let styles = [ERROR, DISTANCE, BAR, ESTIMATE]
         .into_iter()
@@ -49,8 +53,13 @@ pub(in crate::output) fn draw(collection: &Collection) -> Figure {
     Figure {
         name: "errors",
         heading: "Error and estimate",
-        explanation: "The estimate has the error's rate, but not its size. Errors need a reference value, which \
-                      reference.compute = true provides.",
+        explanation: match is_drawn(&ERROR) {
+            true => "The estimate has the error's rate, but not its size.",
+            false => {
+                "The estimate has the error's rate, but not its size. Errors need a reference value, which \
+                      reference.compute = true provides."
+            }
+        },
         notes: curves::notes(&all, PENS),
         legend: runs.chain(styles).collect(),
         panels: vec![canvas],
@@ -58,10 +67,12 @@ pub(in crate::output) fn draw(collection: &Collection) -> Figure {
     }
 }
 
-/// The label of the vertical axis.
-fn subject(entries: &[&Entry]) -> String {
-    let modes = entries.iter().filter_map(|entry| Some(shown(entry, entry.run.steps.last()?))).flatten();
-    let indices: BTreeSet<_> = modes.map(|mode| mode.index).collect();
+fn shown_indices(entry: &Entry) -> Vec<usize> {
+    entry.run.steps.last().into_iter().flat_map(|step| shown(entry, step)).map(|mode| mode.index).collect()
+}
+
+/// What a run's curves show.
+fn subject(indices: &[usize]) -> String {
     match (indices.len(), indices.first()) {
         (1, Some(index)) => format!("error in {}", lambda(*index)),
         (0, _) => "error".into(),
@@ -88,7 +99,8 @@ fn curves(entries: &[&Entry]) -> Vec<Curve> {
 /// One guide for each distinct slope, under the end of the first run's curve that has it.
 fn guides(entries: &[&Entry], curves: &[Curve]) -> Vec<Guide> {
     let mut guides: Vec<Guide> = Vec::new();
-    for of_run in curves.chunk_by(|a, b| a.run == b.run).filter(|of_run| has_slope(entries[of_run[0].run].run)) {
+    for of_run in curves.chunk_by(|a, b| a.run == b.run).filter(|of_run| entries[of_run[0].run].run.strategy.has_rate())
+    {
         // The distance to a limit that was fitted to the same steps falls too steeply at its end.
         let mut sound = of_run.iter().filter(|curve| curve.quantity.0 != DISTANCE.0);
         let guide = sound.find_map(|curve| guide(&curve.points));

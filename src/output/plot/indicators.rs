@@ -23,7 +23,7 @@ const PARTS: [Part; 4] = [
 ];
 
 fn sum(entry: &Entry, step: &Step, value: impl Fn(&Mode) -> Option<f64>) -> Option<f64> {
-    shown(entry, step).into_iter().map(value).sum()
+    entry.tracked(step).into_iter().map(value).sum()
 }
 
 /// `None` unless some run has two steps, and an effectivity.

@@ -82,7 +82,9 @@ pub(in crate::output) fn eigenvalues(entry: &Entry, most: usize) -> Table {
         numbers("λ", modes, |mode| Some(digits::value(mode))),
         numbers("frequency", modes, digits::frequency),
         numbers("error", modes, |mode| mode.error.map(scientific)),
-        numbers("fitted order", modes, |mode| Some(decimal(fit(mode)?.order?))),
+        numbers("fitted order", modes, |mode| {
+            Some(decimal(fit(mode)?.order.filter(|_| entry.run.strategy.has_rate())?))
+        }),
         numbers("condition", modes, |mode| Some(decimal(mode.condition.filter(|_| is_sensitive)?))),
         words("remark", modes, remark),
     ];

@@ -30,6 +30,8 @@ const QUOTED_LINES: usize = 12;
 
 pub(super) struct Job {
     launcher: Child,
+    /// The process that started it. A forked copy must leave the ranks alone.
+    owner: u32,
     /// What the launcher and the ranks print.
     lines: Receiver<String>,
     printed: Vec<String>,
@@ -81,7 +83,8 @@ impl Job {
     fn spawn(launch: &Launch) -> io::Result<Self> {
         let ((reader, writer), (sender, lines)) = (io::pipe()?, mpsc::channel());
         let launcher = launch.command().stdin(Stdio::null()).stdout(writer.try_clone()?).stderr(writer).spawn()?;
-        let job = Self { launcher, lines, printed: Vec::new(), ranks: 0, streams: Vec::new() };
+        let job =
+            Self { launcher, owner: std::process::id(), lines, printed: Vec::new(), ranks: 0, streams: Vec::new() };
         std::thread::Builder::new().spawn(move || {
             for line in BufReader::new(reader).split(b'\n').map_while(Result::ok) {
                 _ = sender.send(String::from_utf8_lossy(&line).trim().to_owned());
@@ -158,6 +161,9 @@ impl Job {
 impl Drop for Job {
     /// A scheduler should see ranks that are done as a success.
     fn drop(&mut self) {
+        if self.owner != std::process::id() {
+            return;
+        }
         let deadline = Instant::now() + GRACE;
         if !self.streams.is_empty() && self.wire(&|| Instant::now() > deadline).order(&json!({"do": "end"})).is_ok() {
             self.wait(GRACE);
