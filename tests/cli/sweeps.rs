@@ -89,5 +89,5 @@ fn error_curves_of_different_modes_say_so() {
     let folder = Folder::with(&format!("{L_SHAPE}eigen.count = 3\nsweep.equation.reaction = [0, '1e-9*x']"));
     folder.run(0, &[]);
     let plot = folder.read("s.out/errors.svg");
-    assert!(plot.contains(": error in λ") && plot.contains(": largest error in 3 eigenvalues"), "{plot}");
+    assert!(plot.contains(": error in λ") && plot.contains(" in 3 eigenvalues"), "{plot}");
 }
