@@ -3,6 +3,7 @@
 import _thread
 import json
 import pickle
+import signal
 import threading
 
 import numpy as np
@@ -95,6 +96,8 @@ def test_a_missed_tolerance_warns_at_the_callers_line():
 
 def test_other_threads_run_and_ctrl_c_keeps_the_finished_steps(tmp_path):
     endless = {**L_SHAPE, "refine": {"strategy": "adaptive", "tolerance": 0}}
+    # A shell starts its background jobs with SIGINT ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
     def interrupt():
         while not (tmp_path / "results.json").exists():
