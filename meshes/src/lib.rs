@@ -22,6 +22,7 @@ pub use geometry::Point;
 pub use ids::{CellId, EdgeId, VertexId};
 pub use locate::Locator;
 pub use mesh::Mesh;
+pub use names::natural_order;
 pub use refine::{Refined, balance, can_split, grade, refine};
 pub use summary::Summary;
 pub use triangulate::triangulate;

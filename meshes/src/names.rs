@@ -7,6 +7,11 @@ use crate::{CellId, EdgeId, Mesh, VertexId};
 
 const BOX_NAMES: [&str; 5] = ["left", "right", "bottom", "top", "inner"];
 
+/// A key that puts `side2` before `side10`.
+pub fn natural_order(name: &str) -> (&str, usize, &str) {
+    (name.trim_end_matches(|letter: char| letter.is_ascii_digit()), name.len(), name)
+}
+
 impl Mesh {
     /// The edges of each name, in ascending order. An edge may have several names.
     pub fn boundaries(&self) -> &BTreeMap<String, Vec<EdgeId>> {

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use crate::Error;
 use crate::domain::load_mesh;
-use crate::output::{mesh_format, save_mesh};
+use crate::output::{is_same_file, mesh_format, save_mesh};
 use polymode_meshes::io::Loaded;
-use polymode_meshes::{MOST_CELLS, Summary, refine};
+use polymode_meshes::{MOST_CELLS, Summary, natural_order, refine};
 
 use super::{plain, print, tell};
 
@@ -42,6 +42,9 @@ struct Description<'a> {
 
 pub fn mesh(arguments: &Arguments) -> Result<(), Error> {
     arguments.out.as_deref().map(mesh_format).transpose()?;
+    if let Some(out) = arguments.out.as_ref().filter(|out| is_same_file(&arguments.input, out)) {
+        return Err(Error::Input(format!("{}: --out would replace the input", out.display())));
+    }
     let mut loaded = load_mesh(&arguments.input, &arguments.set)?;
     split(&mut loaded, arguments.refine)?;
     arguments.out.iter().try_for_each(|path| save_mesh(&loaded, path))?;
@@ -75,10 +78,12 @@ impl Description<'_> {
             format!("area {}, boundary length {}", figure(area), figure(boundary_length)),
             format!("worst diameter²/area {worst_shape:.2}"),
         ];
-        lines.extend(
-            self.summary.boundaries.iter().map(|(name, &size)| format!("boundary {name}: length {}", figure(size))),
-        );
-        lines.extend(self.summary.regions.iter().map(|(name, &size)| format!("region {name}: area {}", figure(size))));
+        let Summary { boundaries, regions, .. } = &self.summary;
+        for (what, measure, sizes) in [("boundary", "length", boundaries), ("region", "area", regions)] {
+            let mut names: Vec<_> = sizes.keys().collect();
+            names.sort_by_key(|name| natural_order(name));
+            lines.extend(names.into_iter().map(|name| format!("{what} {name}: {measure} {}", figure(sizes[name]))));
+        }
         lines.extend(self.repairs.iter().map(|repair| format!("repaired: {repair}")));
         lines.iter().map(|line| plain(line)).collect::<Vec<_>>().join("\n")
     }

@@ -23,7 +23,7 @@ pub(super) fn edges(
     warnings: &mut Vec<Warning>,
 ) -> Result<Vec<EdgeId>, Error> {
     let test = match selection {
-        Selection::Named(names) => return named(names, mesh.boundaries(), boundary, "boundary"),
+        Selection::Named(names) => return named(names, mesh.boundaries(), boundary, "boundary", warnings),
         Selection::Where(test) => test,
     };
     let ends = || boundary.iter().map(|&edge| mesh.edge_vertices(edge));
@@ -43,7 +43,7 @@ pub(super) fn edges(
 pub(super) fn cells(selection: &Selection, mesh: &Mesh, warnings: &mut Vec<Warning>) -> Result<Vec<CellId>, Error> {
     let all: Vec<_> = mesh.cells().collect();
     let test = match selection {
-        Selection::Named(names) => return named(names, mesh.regions(), &all, "region"),
+        Selection::Named(names) => return named(names, mesh.regions(), &all, "region", warnings),
         Selection::Where(test) => test,
     };
     let mut polygon = Vec::new();
@@ -64,12 +64,18 @@ fn named<T: Copy + Ord>(
     sets: &BTreeMap<String, Vec<T>>,
     candidates: &[T],
     what: &str,
+    warnings: &mut Vec<Warning>,
 ) -> Result<Vec<T>, Error> {
     let mut chosen = Vec::new();
     for (name, place) in names {
-        let members = sets.get(name).map(Vec::as_slice).or((name == "all").then_some(candidates));
+        let own = sets.get(name).map(Vec::as_slice);
+        if name == "all" && own.is_some_and(|own| own.len() < candidates.len()) {
+            let message = format!("{place}: `all` selects everything, and not just the mesh's {what} of that name");
+            warnings.push(Warning::new("shadowed-name", message));
+        }
+        let members = if name == "all" { Some(candidates) } else { own };
         let members = members.ok_or_else(|| {
-            let known: Vec<_> = sets.keys().map(String::as_str).chain(["all"]).collect();
+            let known: Vec<_> = sets.keys().map(String::as_str).filter(|&name| name != "all").chain(["all"]).collect();
             Error::input(place, unknown(what, name, &known))
         })?;
         let before = chosen.len();

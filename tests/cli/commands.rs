@@ -63,3 +63,16 @@ fn every_command_has_examples_and_completes() {
     }
     assert!(script.contains("--resume"));
 }
+
+#[test]
+fn mesh_spares_its_input_and_all_means_the_whole_boundary() {
+    let folder = Folder::with("domain.file = 'm.json'\nboundary = [{ on = 'all', condition = 'neumann' }]");
+    let mesh = r#"{"vertices": [[0,0], [1,0], [1,1], [0,1]], "cells": [[0,1,2,3]], "boundaries": {"all": [[0,1]]}}"#;
+    folder.write("m.json", mesh);
+    folder.expect(2, &["mesh", "m.json", "--refine", "1", "--out", "m.json"]);
+    assert_eq!(folder.read("m.json"), mesh);
+
+    let (_, stderr) = folder.run(0, &[]);
+    assert!(stderr.contains("`all` selects everything"), "{stderr}");
+    assert!(number(&last_step(&folder.results()["runs"][0])["modes"][0]["re"]).abs() < 1e-9);
+}

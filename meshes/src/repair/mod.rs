@@ -62,7 +62,7 @@ pub fn repair(mut raw: RawMesh, weld: Weld) -> Result<Loaded, Refusal> {
     check_cells(&mesh).map_err(|error| report.explain(&error))?;
     overlap::check(&mesh, &border, &report)?;
 
-    names::apply(&mut mesh, names, raw.regions);
+    names::apply(&mut mesh, names, raw.regions, &mut report);
     Ok(Loaded { mesh, orders: raw.orders, repairs: report.repairs, warnings: report.warnings })
 }
 

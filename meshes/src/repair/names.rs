@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::contacts::Border;
-use super::report::{Report, count};
+use super::report::{Report, count, place};
 use super::{RawMesh, Refusal};
 use crate::sets::Sets;
 use crate::{CellId, EdgeId, Mesh, VertexId, geometry};
@@ -17,7 +17,7 @@ pub fn of_edges(
     mut merged: Sets,
     report: &mut Report,
 ) -> Result<EdgeNames, Refusal> {
-    let mut names = from_markers(&raw.vertex_markers, mesh, border);
+    let mut names = from_markers(&raw.vertex_markers, mesh, border, report);
     let segments: Vec<[VertexId; 2]> = (raw.segments.values().flatten())
         .map(|ends| ends.map(|vertex| VertexId::new(merged.leader(vertex.index()))))
         .collect();
@@ -55,7 +55,7 @@ fn lying_on([a, b]: [geometry::Point; 2], border: &Border) -> impl Iterator<Item
 }
 
 /// An edge gets the marker of its ends. A corner can have only one side's marker, so it gives way.
-fn from_markers(markers: &[i64], mesh: &Mesh, border: &Border) -> EdgeNames {
+fn from_markers(markers: &[i64], mesh: &Mesh, border: &Border, report: &mut Report) -> EdgeNames {
     let mut names = EdgeNames::new();
     if markers.is_empty() {
         return names;
@@ -68,24 +68,45 @@ fn from_markers(markers: &[i64], mesh: &Mesh, border: &Border) -> EdgeNames {
         let [before, after] = neighbours[vertex.index()].map(|v| mesh.point(v));
         geometry::is_straight(before, mesh.point(vertex), after)
     };
+    let mut doubtful = Vec::new();
     for side in &border.sides {
         let marker = match (side.ends.map(|v| markers[v.index()]), side.ends.map(is_straight)) {
             ([a, b], _) if a == b => a,
             ([marker, _], [true, false]) | ([_, marker], [false, true]) => marker,
-            _ => 0,
+            _ => {
+                doubtful.push(side.edge);
+                0
+            }
         };
         if marker != 0 {
             names.entry(marker.to_string()).or_default().push(side.edge);
         }
     }
+    if let Some(&edge) = doubtful.first() {
+        report.warn(format!(
+            "Left {} unnamed whose ends have different markers, one at {}. An .edge or .poly file beside the mesh \
+             would name them; `triangle -e` writes one.",
+            count(doubtful.len(), "boundary edge"),
+            place(mesh.edge_midpoint(edge))
+        ));
+    }
     names
 }
 
 /// Gives the mesh its names. Interior edges take no boundary condition, so they lose theirs.
-pub fn apply(mesh: &mut Mesh, boundaries: EdgeNames, regions: BTreeMap<String, Vec<CellId>>) {
+pub fn apply(mesh: &mut Mesh, boundaries: EdgeNames, regions: BTreeMap<String, Vec<CellId>>, report: &mut Report) {
+    let mut interior = Vec::new();
     for (name, mut edges) in boundaries {
+        let had_edges = !edges.is_empty();
         edges.retain(|&edge| mesh.is_boundary(edge));
+        interior.extend((had_edges && edges.is_empty()).then(|| name.clone()));
         mesh.name_edges(&name, edges);
+    }
+    if let Some(first) = interior.first() {
+        report.warn(format!(
+            "Ignored {} on interior edges only, such as {first:?}. A crack needs its own vertices on each bank.",
+            count(interior.len(), "name")
+        ));
     }
     regions.into_iter().for_each(|(name, cells)| mesh.name_cells(&name, cells));
     mesh.add_builtin_names();

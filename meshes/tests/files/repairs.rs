@@ -1,6 +1,8 @@
 //! Each repair gives the mesh that was meant, and is reported.
 
-use polymode_meshes::io::Loaded;
+use std::path::Path;
+
+use polymode_meshes::io::{self, Loaded, ReadOptions};
 
 use crate::{assert_near, assert_says, json, read};
 
@@ -85,4 +87,32 @@ fn names_follow_the_repairs() {
     let names = Vec::from_iter(found.boundaries.iter().map(|(name, &length)| (&name[..], length)));
     assert_eq!(names, [("bottom", 3.), ("floor", 3.), ("left", 1.), ("right", 1.), ("top", 3.)]);
     assert_eq!((found.regions["wide"], found.regions["all"]), (2.0, 3.0));
+}
+
+#[test]
+fn a_name_on_interior_edges_is_not_lost_in_silence() {
+    let text = format!(r#"{{"vertices": [{SQUARE}], "cells": [{HALVES}], "boundaries": {{"crack": [[0, 2]]}}}}"#);
+    assert_says(&read("a.json", text).unwrap().warnings, r#"1 name on interior edges only, such as "crack""#);
+}
+
+#[test]
+fn vertex_markers_that_leave_an_edge_in_doubt_say_so() {
+    let files = |path: &Path| {
+        let is_nodes = path.extension().is_some_and(|extension| extension == "node");
+        match (is_nodes, path.extension().is_some_and(|extension| extension == "ele")) {
+            (true, _) => Ok("3 2 0 1\n1 0 0 2\n2 1 0 2\n3 0 1 3\n".into()),
+            (_, true) => Ok("1 3 0\n1 1 2 3\n".into()),
+            _ => Err(std::io::ErrorKind::NotFound.into()),
+        }
+    };
+    let loaded = io::read_with(Path::new("a.node"), &ReadOptions::default(), &files).unwrap();
+    assert_says(&loaded.warnings, "Left 2 boundary edges unnamed");
+    assert_eq!(loaded.mesh.summary().boundaries["2"], 1.0);
+}
+
+#[test]
+fn physical_names_without_elements_are_warned_of() {
+    let text = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n1\n2 1 \"steel\"\n$EndPhysicalNames\n\
+                $Nodes\n3\n1 0 0 0\n2 1 0 0\n3 0 1 0\n$EndNodes\n$Elements\n1\n1 2 2 0 1 1 2 3\n$EndElements\n";
+    assert_says(&read("a.msh", text).unwrap().warnings, "Mesh.SaveAll");
 }

@@ -2,9 +2,11 @@
 
 use std::io;
 
+use rustc_hash::FxHashSet;
+
 use super::{Text, escape_xml, region_numbers};
 use crate::geometry::Point;
-use crate::{EdgeId, Mesh};
+use crate::{EdgeId, Mesh, natural_order};
 
 /// The longer side of the mesh, and the space around it, in pixels.
 const SIZE: f64 = 800.0;
@@ -29,9 +31,13 @@ pub fn write(text: &mut Text, mesh: &Mesh, orders: Option<&[u8]>) -> io::Result<
     let pixel = |p: Point| [p[0] - low[0], high[1] - p[1]].map(|x| ((MARGIN + scale * x) * 1e3).round() / 1e3);
     let (classes, mut keys) = cell_classes(mesh, orders);
     let fills: Vec<String> = keys.iter().map(|key| key.1.clone()).collect();
-    let strokes = mesh.boundaries().iter().zip(STROKES.into_iter().cycle());
+    let strokes = visible_boundaries(mesh);
+    let strokes = strokes.iter().copied().zip(STROKES.into_iter().cycle());
     keys.extend(strokes.clone().map(|((name, _), colour)| (name.clone(), colour.into(), STROKE_SWATCH)));
-    keys.truncate(LEGEND_ROWS);
+    if keys.len() > LEGEND_ROWS {
+        let more = keys.drain(LEGEND_ROWS - 1..).count();
+        keys.push((format!("and {more} more"), "none".into(), 0.0));
+    }
 
     let [right, bottom] = pixel([high[0], low[1]]);
     let letters = keys.iter().map(|key| key.0.chars().count().min(LEGEND_LETTERS)).max();
@@ -49,6 +55,15 @@ pub fn write(text: &mut Text, mesh: &Mesh, orders: Option<&[u8]>) -> io::Result<
     }
     legend(text, &keys, right + MARGIN)?;
     text.put("</svg>\n")
+}
+
+/// The named boundaries that later ones do not paint over.
+fn visible_boundaries(mesh: &Mesh) -> Vec<(&String, &Vec<EdgeId>)> {
+    let (mut all, mut painted): (Vec<_>, _) = (mesh.boundaries().iter().collect(), FxHashSet::default());
+    all.sort_by_key(|(name, _)| std::cmp::Reverse(natural_order(name)));
+    all.retain(|(_, edges)| edges.iter().filter(|&&edge| painted.insert(edge)).count() > 0);
+    all.reverse();
+    all
 }
 
 /// For each cell, the place of its key from 1, or 0; and the keys.

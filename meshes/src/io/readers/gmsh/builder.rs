@@ -146,6 +146,10 @@ impl Builder {
         for (tag, members) in regions.into_iter().filter(|group| group.0 != 0) {
             mesh.regions.entry(name(2, tag)).or_default().extend(members);
         }
+        if mesh.segments.is_empty() && mesh.regions.is_empty() && names.keys().any(|(dimension, _)| *dimension > 0) {
+            let advice = "The physical groups have no elements. Save without Mesh.SaveAll, or in format 4.1.";
+            mesh.warnings.push(advice.into());
+        }
         Ok(mesh)
     }
 }

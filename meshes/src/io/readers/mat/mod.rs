@@ -5,11 +5,15 @@ mod level5;
 use level5::{Array, Class};
 
 use super::{MOST_LISTED, numbers};
+use crate::geometry::{distance, midpoint};
 use crate::repair::{Numbering, RawMesh, Refusal};
+use crate::{CellList, VertexId};
 
 /// Names of variables, in any case. Earlier ones win.
 const NODES: [&str; 9] = ["node", "nodes", "vertices", "vertex", "coordinates", "coords", "points", "p", "v"];
 const ELEMENTS: [&str; 9] = ["elem", "element", "elements", "elems", "cells", "faces", "triangles", "t", "f"];
+/// How far the middle node of a curved side may lie from its chord, as a share of that.
+const MOST_BULGE: f64 = 0.25;
 
 /// Stored column by column.
 struct Matrix {
@@ -76,7 +80,27 @@ pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
     let has_subdomains = by_column && ELEMENTS[rank] == "t" && rings.iter().all(|r| r.len() == 4);
     let subdomains: Vec<f64> = rings.iter_mut().filter_map(|r| r.pop_if(|_| has_subdomains)).collect();
     add_cells(&rings, &subdomains, &mut mesh)?;
+    keep_corners(&mut mesh);
     Ok(mesh)
+}
+
+/// Triangles of second order list their corners, and then the middles of their sides. As polygons they would cross.
+fn keep_corners(mesh: &mut RawMesh) {
+    let point = |vertex: &VertexId| mesh.points.get(vertex.index()).map(|&[x, y, _]| [x, y]);
+    let is_second_order = |ring: &[VertexId]| {
+        let Some(&[a, b, c, d, e, f]) = ring.iter().map(point).collect::<Option<Vec<_>>>().as_deref() else {
+            return false;
+        };
+        [[a, b], [b, c], [c, a]].into_iter().all(|[from, to]| {
+            let is_middle = |&node| distance(node, midpoint(from, to)) < MOST_BULGE * distance(from, to);
+            [d, e, f].iter().any(is_middle)
+        })
+    };
+    if mesh.cells.iter().all(is_second_order) {
+        let mut corners = CellList::default();
+        mesh.cells.iter().for_each(|ring| corners.push(ring[..3].iter().copied()));
+        (mesh.high_order_cells, mesh.cells) = (corners.len(), corners);
+    }
 }
 
 fn offer<T>(
@@ -119,4 +143,20 @@ fn add_cells(rings: &[Vec<f64>], subdomains: &[f64], mesh: &mut RawMesh) -> Resu
         mesh.mark_cell(subdomains.get(index).map_or(0, |&number| number as i64), cell);
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn six_nodes_are_a_triangle_only_if_the_corners_come_first() {
+        for (ring, corners) in [([0, 1, 2, 3, 4, 5], 3), ([0, 1, 2, 4, 5, 3], 3), ([0, 3, 1, 4, 2, 5], 6)] {
+            let points = [[0, 0], [2, 0], [0, 2], [1, 0], [1, 1], [0, 1]].map(|[x, y]| [x, y, 0].map(f64::from));
+            let mut mesh = RawMesh { points: points.into(), ..RawMesh::default() };
+            mesh.add_cell(1, ring.map(VertexId::new));
+            keep_corners(&mut mesh);
+            assert_eq!(mesh.cells.get(0).len(), corners);
+        }
+    }
 }
