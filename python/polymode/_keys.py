@@ -52,4 +52,4 @@ def overrides(values: Mapping[str, Any] | None) -> list[str]:
     """As the command's `--set` takes them."""
     if not isinstance(values, Mapping | None):
         raise TypeError('`set` is a dictionary, such as {"method.order": 3}')
-    return [f"{key}={toml(plain(value, key))}" for key, value in (values or {}).items()]
+    return [f"{key}={toml(plain(value, key))}" for key, value in (values or {}).items() if value is not None]

@@ -43,7 +43,7 @@ def run(
     notes = [warning for own in results.runs for warning in own.warnings]
     if all(own.stopped == "failed" for own in results.runs):
         raise _native.SolveError(next(note["message"] for note in notes if note["code"] == "failed"))
-    missed = ["refine.tolerance was not reached; `stopped` in the results says why"] * results.missed_tolerance
+    missed = ["refine.tolerance was not reached by the last step"] * results.missed_tolerance
     named = [
         f"{own.label}: {note['message']}" for own in results.runs for note in own.warnings if note["code"] == "failed"
     ]

@@ -130,7 +130,7 @@ fn exit(results: &Results, is_interrupted: bool, has_bad_input: bool) -> Exit {
     } else if results.runs.iter().any(|run| run.stopped == Stopped::Failed) {
         Exit::Failed
     } else if results.missed_tolerance {
-        tell("error", "refine.tolerance was not reached; `stopped` in the results says why");
+        tell("error", "refine.tolerance was not reached by the last step");
         Exit::MissedTolerance
     } else {
         Exit::Done

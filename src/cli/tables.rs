@@ -6,7 +6,7 @@ use crate::Results;
 use crate::results::{Mode, Number, Run, Step, Strategy};
 
 use super::plain;
-use crate::output::digits;
+use crate::output::{digits, lineage};
 
 const DIGITS: i32 = 12;
 
@@ -43,7 +43,7 @@ pub fn report(results: &Results, directory: &Path) -> String {
     for run in &results.runs {
         lines.extend([String::new(), plain(&format!("{}: {}", run.label(), run.stopped.ending()))]);
         let Some(last) = run.steps.last() else { continue };
-        lines.extend(steps(run));
+        lines.extend(steps(run, &results.study));
         if last.modes.len() > 1 {
             lines.push(String::new());
             lines.extend(modes(last, run));
@@ -64,11 +64,13 @@ fn cells_of(mode: Option<&Mode>) -> impl Iterator<Item = (&'static str, Option<S
 }
 
 /// The first eigenvalue, step by step.
-fn steps(run: &Run) -> Vec<String> {
+fn steps(run: &Run, study: &serde_json::Value) -> Vec<String> {
+    let lineage = lineage(run, study, 0);
+    let mode_at = |number: usize| lineage.iter().rev().nth(run.steps.len() - number).map(|&(_, mode)| mode);
     let row = |(number, step): (usize, &Step)| {
         let counts = [("step", number), ("cells", step.cells), ("dofs", step.dofs), ("order", step.max_order)];
         let counts = counts.into_iter().map(|(name, count)| (name, Some(count.to_string())));
-        let first = cells_of(step.modes.first()).map(|(name, cell)| (if name == "λ" { "λ1" } else { name }, cell));
+        let first = cells_of(mode_at(number)).map(|(name, cell)| (if name == "λ" { "λ1" } else { name }, cell));
         let kernels = step.kernels.unwrap_or_default();
         let kernels = [("ker A", kernels.stiffness), ("ker M", kernels.mass)];
         let kernels = kernels.map(|(name, count)| (name, count.map(|count| count.to_string())));

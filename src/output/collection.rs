@@ -104,6 +104,21 @@ pub(super) fn observed_error(run: &Run, step: &Step, mode: &Mode) -> Option<f64>
     mode.error.or_else(|| Some(distances(run, step, mode)?[0]))
 }
 
+/// The steps that lead to a mode of the last one. The lowest values are told by their number. Values enter and leave
+/// the range of `near` or `between`, so there each is traced back by overlap.
+pub(crate) fn lineage<'a>(run: &'a Run, study: &Value, place: usize) -> Vec<(&'a Step, &'a Mode)> {
+    let is_window = ["near", "between"].iter().any(|key| !study["eigen"][key].is_null());
+    let mut place = Some(place);
+    let trace = |step: &'a Step| {
+        let mode = step.modes.get(place?)?;
+        place = if is_window { mode.follows.and_then(|index| index.checked_sub(1)) } else { place };
+        Some((step, mode))
+    };
+    let mut lineage: Vec<_> = run.steps.iter().rev().map_while(trace).collect();
+    lineage.reverse();
+    lineage
+}
+
 impl Entry<'_> {
     pub fn last_modes(&self) -> &[Mode] {
         self.run.steps.last().map_or(&[], |step| &step.modes)

@@ -19,7 +19,7 @@ mod plot;
 mod table;
 
 pub(crate) use atomic::{is_same_file, write_atomically};
-pub(crate) use collection::Collection;
+pub(crate) use collection::{Collection, lineage};
 pub(crate) use directory::{Directory, abandon};
 pub(crate) use document::Document;
 pub(crate) use mesh::mesh_format;

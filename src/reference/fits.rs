@@ -38,6 +38,11 @@ pub(crate) fn distances(run: &Run, step: &Step, mode: &Mode) -> Option<[f64; 2]>
     (distances[1] > NOISE && distances[1].is_finite() && !is_exact(run, mode.index - 1)).then_some(distances)
 }
 
+/// Whether a mode of the last step has a limit to be measured against, or needs none.
+pub(crate) fn has_limit(run: &Run, mode: &Mode) -> bool {
+    run.fits.get(mode.index - 1).is_some_and(|fit| fit.extrapolated.is_some()) || is_exact(run, mode.index - 1)
+}
+
 /// Whether a mode's error is round-off all through the run.
 fn is_exact(run: &Run, place: usize) -> bool {
     let [first, .., last] = &run.steps[..] else { return false };

@@ -6,7 +6,7 @@ mod matching;
 
 use num_complex::Complex64;
 
-pub(crate) use fits::{distances, observe_convergence};
+pub(crate) use fits::{distances, has_limit, observe_convergence};
 
 use crate::domain::Domain;
 use crate::results::{self, Mode, Run, Source, Step};

@@ -195,3 +195,38 @@ fn every_kind_is_stated_with_its_conditions() {
         assert_eq!(items(&albums(&page)[0]["modes"]).len(), 1, "{equation}");
     }
 }
+
+#[test]
+fn a_table_follows_a_mode_past_values_that_leave_the_interval() {
+    let study = "domain.shape = 'l-shape'\neigen.between = [16, 40]\nrefine = { strategy = 'uniform', max_steps = 4 }";
+    let folder = Folder::with(study);
+    let (printed, _) = folder.run(0, &[]);
+    // The second step's first value is on its way to 15.2.
+    assert_eq!(number(&folder.results()["runs"][0]["steps"][1]["modes"][0]["re"]).floor(), 16.0);
+    for text in [printed, folder.read("s.out/uniform.tex")] {
+        assert!(!text.contains("16.21") && text.contains("21.39"), "{text}");
+    }
+}
+
+#[test]
+fn no_error_curve_stands_for_modes_without_a_limit() {
+    let folder =
+        Folder::with("domain.shape = 'slit'\neigen.count = 2\nrefine = { strategy = 'uniform', max_steps = 4 }");
+    folder.run(0, &[]);
+    let mut results = folder.results();
+    assert!(report(&folder, &results, "both.svg").contains("extrapolated limit"));
+    results["runs"][0]["fits"][1]["extrapolated"] = Value::Null;
+    assert!(!report(&folder, &results, "one.svg").contains("extrapolated limit"));
+}
+
+#[test]
+fn domains_with_other_holes_are_other_problems() {
+    let outline = "shape = 'polygon', vertices = [[0, 0], [9, 0], [0, 9]], holes = [[[1, 1], [2, 1], [1, 2]]]";
+    let folder = Folder::with(&format!("domain = {{ {outline} }}\nrefine.max_steps = 1"));
+    folder.run(0, &[]);
+    for (change, is_same) in [("method.order=2", true), ("domain.holes=[[[1, 1], [3, 1], [1, 3]]]", false)] {
+        folder.expect(0, &["run", "s.toml", "--set", change, "--out", "other"]);
+        folder.expect(0, &["report", "s.out", "other"]);
+        assert_eq!(folder.read("report.html").contains("The problem is that of"), is_same);
+    }
+}

@@ -72,3 +72,13 @@ def test_any_character_compiles_through_input(solve, polymode, tmp_path):
     (tmp_path / "paper.tex").write_text(paper)
     printed = typeset(tmp_path, "paper.tex")
     assert all(part in printed for part in ["a--b\\end{document}^^41", "[U+4E2D]", "ßeλ", "After"])
+
+
+def test_wide_tables_fit_a_paper_and_can_be_cited(solve):
+    folder = solve("domain.shape = 'l-shape'\nequation.reaction = '10*i*x'\neigen.count = 4")
+    body = r"See table~\ref{tab:hp:2}.\input{eigenvalues}\input{hp}"
+    paper = r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}" + body + r"\end{document}"
+    (folder / "paper.tex").write_text(paper)
+    typeset(folder, "paper.tex")
+    assert "Seetable3." in typeset(folder, "paper.tex")
+    assert r"Overfull \hbox" not in (folder / "paper.log").read_text(errors="replace")

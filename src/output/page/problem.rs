@@ -5,6 +5,7 @@ use serde_json::Value;
 
 use super::formula::{self, fenced, formula, listed};
 use super::notation::{self, COEFFICIENTS, Notation, symbols};
+use crate::Results;
 use crate::output::Collection;
 use crate::output::collection::{items, text};
 use crate::output::digits::significant;
@@ -20,10 +21,16 @@ const MOST_BYTES: usize = 100_000;
 pub(super) fn problems(collection: &Collection) -> Markup {
     let shown = &collection.sources[..collection.sources.len().min(MOST_PROBLEMS)];
     let statements: Vec<_> = shown.iter().map(|source| statement(&source.results.study)).collect();
+    // A statement leaves out the holes, the later vertices, and what a mesh file holds.
+    let identity = |place: usize| {
+        let Results { study, runs, .. } = shown[place].results;
+        let outline = ["vertices", "holes"].map(|key| &study["domain"][key]);
+        (&statements[place].0, outline, runs.first().map(|run| &run.mesh_digest))
+    };
     html! {
         @for (place, source) in shown.iter().enumerate() {
             @if !source.name.is_empty() { h3 { (source.name) } }
-            @let same = statements[..place].iter().position(|other| other.0 == statements[place].0);
+            @let same = (0..place).find(|&other| identity(other) == identity(place));
             @if let Some(same) = same { p { "The problem is that of " (shown[same].name) "." } }
             @else if statements[place].0.len() > MOST_BYTES { p { "The problem is too long to state here." } }
             @else { (statements[place]) }
@@ -171,7 +178,7 @@ fn domain(study: &Value) -> Markup {
         html! {
             @if let Some(set) = shape.as_str().and_then(notation::shape) { (defined(symbols(set))) }
             @else if domain["bounds"].is_null() && domain["vertices"].is_null() { span { "a " (names(shape)) } }
-        @else if shape == "rectangle" { (defined(html! { (interval(0)) mo { "×" } (interval(1)) })) }
+            @else if shape == "rectangle" { (defined(html! { (interval(0)) mo { "×" } (interval(1)) })) }
             @else if shape == "polygon" {
                 span { "the polygon" (holes) " through" }
                 (some(items(&domain["vertices"]).iter(), |vertex| math(formula::value(vertex))))

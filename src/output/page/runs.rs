@@ -102,7 +102,7 @@ pub(super) fn histories(collection: &Collection) -> Markup {
                 summary { (entry.label) }
                 @if collection.entries.len() > MOST_CARDS { (table(&layout::eigenvalues(entry, rows))) }
                 @if let Some(note) = first_note(entry.last_modes().len(), most, "eigenvalues") { p.note { (note) } }
-                @for (number, history) in layout::histories(entry.run, most).enumerate() {
+                @for (number, history) in layout::histories(entry, most).enumerate() {
                     @if number == 0 { (table(&history)) } @else {
                         @let (heading, rest) = history.caption.split_once('.').unwrap_or_default();
                         details { summary { (heading) } (table(&Table { caption: rest.into(), ..history })) }

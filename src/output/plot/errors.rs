@@ -1,7 +1,7 @@
 //! `errors.svg`: error and estimate against unknowns, on logarithmic axes.
 
 use super::canvas::{ACROSS, Canvas, PENS, Panel, Pen, UP};
-use super::curves::{self, Guide, curve, draw_guide, guide, shown};
+use super::curves::{self, Guide, curve, draw_guide, guide, has_limits, shown};
 use super::figure::Figure;
 use crate::output::Collection;
 use crate::output::collection::{Entry, observed_error};
@@ -89,21 +89,23 @@ fn curves(entries: &[&Entry]) -> Vec<Curve> {
             });
             (!points.is_empty()).then_some(Curve { run, quantity, points })
         };
-        let unmeasured = || [DISTANCE, ESTIMATE, BAR].map(of);
+        let unmeasured = || [of(DISTANCE).filter(|_| has_limits(entry)), of(ESTIMATE), of(BAR)];
         let own = of(ERROR).map_or_else(unmeasured, |error| [Some(error), of(ESTIMATE), None]);
         curves.extend(own.into_iter().flatten());
     }
     curves
 }
 
-/// One guide for each distinct slope, under the end of the first run's curve that has it.
+/// One guide for each distinct slope, at the end of the first run's curve that has it.
 fn guides(entries: &[&Entry], curves: &[Curve]) -> Vec<Guide> {
     let mut guides: Vec<Guide> = Vec::new();
     for of_run in curves.chunk_by(|a, b| a.run == b.run).filter(|of_run| entries[of_run[0].run].run.strategy.has_rate())
     {
         // The distance to a limit that was fitted to the same steps falls too steeply at its end.
         let mut sound = of_run.iter().filter(|curve| curve.quantity.0 != DISTANCE.0);
-        let guide = sound.find_map(|curve| guide(&curve.points));
+        let others = curves.iter().filter(|curve| curve.run != of_run[0].run);
+        let others: Vec<_> = others.map(|curve| &curve.points[..]).collect();
+        let guide = sound.find_map(|curve| guide(&curve.points, &others, Pen::numbered(curve.run).colour));
         guides.extend(guide.filter(|new| guides.iter().all(|old| old.label != new.label)));
     }
     guides.truncate(MOST_GUIDES);

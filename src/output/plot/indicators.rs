@@ -38,7 +38,7 @@ pub(super) fn effectivity(collection: &Collection) -> Option<Figure> {
     let (mut curves, mut legend, mut has_limits, mut has_bars) = (Vec::new(), Vec::new(), false, false);
     for (number, entry) in spread(&all, PENS).enumerate() {
         let (mut pen, mut points) = (Pen::numbered(number), ratio(entry, &|_, mode| mode.error));
-        if points.is_empty() {
+        if points.is_empty() && curves::has_limits(entry) {
             (pen, points) = (pen.hollow(), ratio(entry, &|step, mode| observed_error(entry.run, step, mode)));
             has_limits |= !points.is_empty();
         }

@@ -18,6 +18,8 @@ use crate::results::Mode;
 const MOST_MODES: usize = 6;
 /// The edges of more cells would hide the mode.
 const MOST_CELLS: usize = 4000;
+/// An imaginary part below this share of the real one is the eigensolver's error.
+const NOISE: f64 = 1e-6;
 /// In pixels of the raster.
 const ARROW_SPACING: usize = 12;
 
@@ -59,8 +61,9 @@ pub(in crate::output) fn draw(modes: &Modes, values: &[Mode]) -> Figure {
 fn views(modes: &Modes, count: usize) -> Vec<View> {
     let mut views = Vec::new();
     for place in 0..count {
-        let mut values = modes.sides.iter().flat_map(|side| side.rows(place * modes.components, modes.components));
-        let parts: &[_] = if values.any(|z| z.im != 0.0) { &[Some(false), Some(true)] } else { &[None] };
+        let values = modes.sides.iter().flat_map(|side| side.rows(place * modes.components, modes.components));
+        let [re, im] = values.fold([0.0_f64; 2], |[re, im], z| [re.max(z.re.abs()), im.max(z.im.abs())]);
+        let parts: &[_] = if im > NOISE * re { &[Some(false), Some(true)] } else { &[None] };
         for &is_imaginary in parts {
             views.extend((0..modes.sides.len()).map(|side| View { place, side, is_imaginary }));
         }

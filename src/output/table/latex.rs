@@ -15,13 +15,16 @@ const OPENING: &str = r"% Tables from polymode. Compile this file with pdflatex,
 \else
   \documentclass{article}
   \usepackage[a4paper, margin=15mm, LAYOUT]{geometry}
-  \usepackage{booktabs}
+  \usepackage{booktabs, graphicx}
   \DeclareRobustCommand{\_}{\texttt{\symbol{95}}}
   \DeclareRobustCommand{\$}{\symbol{36}}
   \def\polymodeend{\end{document}}
   \begin{document}
 \fi
 ";
+/// Sets the table in box 0. One that is too wide shrinks if graphicx is loaded, and else takes both margins.
+const FIT: &str = r"  \ifdim\wd0>\linewidth\ifdefined\resizebox\sbox0{\resizebox{\linewidth}{!}{\usebox0}}\fi\fi
+  \makebox[\linewidth]{\usebox0}";
 const MOST_MODES: usize = 20;
 const MOST_RUNS: usize = 32;
 const MOST_ROWS: usize = 2000;
@@ -33,17 +36,17 @@ const WIDEST_UPRIGHT: usize = 120;
 const LONGEST_CELL: usize = 40;
 
 pub(in crate::output) fn write_run(out: &mut dyn Write, collection: &Collection, entry: &Entry) -> io::Result<()> {
-    write(out, &of_run(collection, entry))
+    write(out, &entry.run.name, &of_run(collection, entry))
 }
 
 pub(in crate::output) fn write_overview(out: &mut dyn Write, collection: &Collection) -> io::Result<()> {
-    write(out, &[overview(collection, None)])
+    write(out, "eigenvalues", &[overview(collection, None)])
 }
 
 pub(in crate::output) fn write_all(out: &mut dyn Write, collection: &Collection) -> io::Result<()> {
     let note = spread_note(collection.entries.len(), MOST_RUNS, "runs in the tables that follow");
     let runs = spread(&collection.entries, MOST_RUNS).flat_map(|entry| of_run(collection, entry));
-    write(out, &std::iter::once(overview(collection, note)).chain(runs).collect::<Vec<_>>())
+    write(out, "report", &std::iter::once(overview(collection, note)).chain(runs).collect::<Vec<_>>())
 }
 
 fn overview(collection: &Collection, note: Option<String>) -> Table {
@@ -61,8 +64,8 @@ fn of_run(collection: &Collection, entry: &Entry) -> Vec<Table> {
         Some(values.caption),
         first_note(entry.last_modes().len(), most, "eigenvalues in the tables of convergence"),
     ];
-    let histories = layout::histories(entry.run, most)
-        .map(|table| Table { caption: sentences(&name, [Some(table.caption)]), ..table });
+    let histories =
+        layout::histories(entry, most).map(|table| Table { caption: sentences(&name, [Some(table.caption)]), ..table });
     std::iter::once(Table { caption: sentences(&name, facts), ..values }).chain(histories).collect()
 }
 
@@ -75,12 +78,14 @@ fn length(column: &Column) -> usize {
     column.cells.iter().flatten().chain([&column.heading]).map(|cell| cell.chars().count()).max().unwrap_or(0)
 }
 
-fn write(out: &mut dyn Write, tables: &[Table]) -> io::Result<()> {
+/// The tables get the labels `tab:NAME:1`, `tab:NAME:2`, …
+fn write(out: &mut dyn Write, name: &str, tables: &[Table]) -> io::Result<()> {
+    let name: String = name.chars().filter(|&letter| letter.is_ascii_alphanumeric() || letter == '-').collect();
     let across = |table: &Table| table.columns.iter().map(|column| length(column).min(LONGEST_CELL) + 2).sum::<usize>();
     let is_wide = tables.iter().any(|table| across(table) > WIDEST_UPRIGHT);
     write!(out, "{}", OPENING.replace("LAYOUT", if is_wide { "landscape" } else { "portrait" }))?;
     let mut floats = 0;
-    for table in tables {
+    for (number, table) in (1..).zip(tables) {
         if table.columns.is_empty() {
             writeln!(out, "\n{} There is no eigenvalue.", escape(&table.caption))?;
         }
@@ -88,7 +93,7 @@ fn write(out: &mut dyn Write, tables: &[Table]) -> io::Result<()> {
         let lines = text.map(|column| length(column).div_ceil(LONGEST_CELL)).max().unwrap_or(1);
         let per_page = ((if is_wide { 40 } else { 60 }) / lines.max(1)).max(1);
         for first in (0..table.row_count()).step_by(per_page) {
-            write_float(out, table, first..table.row_count().min(first + per_page))?;
+            write_float(out, table, &format!("tab:{name}:{number}"), first..table.row_count().min(first + per_page))?;
             floats += 1;
             if floats % FLOATS_AT_ONCE == 0 {
                 writeln!(out, r"\clearpage")?;
@@ -98,7 +103,7 @@ fn write(out: &mut dyn Write, tables: &[Table]) -> io::Result<()> {
     writeln!(out, "\n\\polymodeend")
 }
 
-fn write_float(out: &mut dyn Write, table: &Table, rows: std::ops::Range<usize>) -> io::Result<()> {
+fn write_float(out: &mut dyn Write, table: &Table, label: &str, rows: std::ops::Range<usize>) -> io::Result<()> {
     let line = |cell: &dyn Fn(&Column) -> String| table.columns.iter().map(cell).collect::<Vec<_>>().join(" & ");
     let alignment = |column: &Column| match column.is_text {
         true if length(column) > LONGEST_CELL => "p{60mm}",
@@ -107,8 +112,15 @@ fn write_float(out: &mut dyn Write, table: &Table, rows: std::ops::Range<usize>)
     };
     writeln!(out, "\n\\begin{{table}}[htbp]\n  \\centering")?;
     writeln!(out, r"  \caption{{{}{}}}", escape(&table.caption), if rows.start > 0 { " (Continued.)" } else { "" })?;
+    if rows.start == 0 {
+        writeln!(out, r"  \label{{{label}}}")?;
+    }
     writeln!(out, r"  \smallskip\footnotesize\setlength{{\tabcolsep}}{{4pt}}")?;
-    writeln!(out, r"  \begin{{tabular}}{{{}}}", table.columns.iter().map(alignment).collect::<String>())?;
+    writeln!(
+        out,
+        r"  \begin{{lrbox}}{{0}}\begin{{tabular}}{{{}}}",
+        table.columns.iter().map(alignment).collect::<String>()
+    )?;
     writeln!(out, "    \\toprule\n    {} \\\\\n    \\midrule", line(&|column| escape(&column.heading)))?;
     for row in rows {
         let cell = |column: &Column| match &column.cells[row] {
@@ -123,7 +135,7 @@ fn write_float(out: &mut dyn Write, table: &Table, rows: std::ops::Range<usize>)
         };
         writeln!(out, r"    {} \\", line(&cell))?;
     }
-    writeln!(out, "    \\bottomrule\n  \\end{{tabular}}\n\\end{{table}}")
+    writeln!(out, "    \\bottomrule\n  \\end{{tabular}}\\end{{lrbox}}\n{FIT}\n\\end{{table}}")
 }
 
 fn mathematics(number: &str) -> String {

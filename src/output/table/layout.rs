@@ -2,10 +2,10 @@
 
 use std::ptr;
 
-use crate::output::collection::{Entry, observed_error, text};
+use crate::output::collection::{Entry, lineage, observed_error, text};
 use crate::output::digits::{self, lambda};
 use crate::output::excerpt::{clip, first_note, spread, spread_note};
-use crate::results::{Mode, Parts, Run, Step};
+use crate::results::{Mode, Parts, Step};
 
 const DIGITS: i32 = 11;
 const MOST_STEPS: usize = 200;
@@ -126,18 +126,17 @@ fn identities(rows: &[&Entry]) -> Vec<Column> {
 }
 
 /// How the first eigenvalues converged: a table for each, and one for its dual indicators where they differ.
-pub(in crate::output) fn histories(run: &Run, most: usize) -> impl Iterator<Item = Table> {
-    let modes = run.steps.last().map_or(&[][..], |step| &step.modes);
-    modes.iter().take(most).flat_map(move |mode| {
+pub(in crate::output) fn histories(entry: &Entry, most: usize) -> impl Iterator<Item = Table> {
+    entry.last_modes().iter().take(most).flat_map(move |mode| {
         let differs = mode.primal.zip(mode.dual).is_some_and(|(primal, dual)| primal.total != dual.total);
-        [false, true].into_iter().take(1 + usize::from(differs)).map(move |dual| history(run, mode.index, dual))
+        [false, true].into_iter().take(1 + usize::from(differs)).map(move |dual| history(entry, mode.index, dual))
     })
 }
 
-fn history(run: &Run, index: usize, dual: bool) -> Table {
+fn history(&Entry { run, study, .. }: &Entry, index: usize, dual: bool) -> Table {
     type Row<'a> = (&'a Step, &'a Mode);
-    let steps = spread(&run.steps, MOST_STEPS);
-    let rows: Vec<Row> = steps.filter_map(|step| Some((step, step.modes.get(index - 1)?))).collect();
+    let lineage = lineage(run, study, index - 1);
+    let rows: Vec<Row> = spread(&lineage, MOST_STEPS).copied().collect();
     let error = |&(step, mode): &Row| observed_error(run, step, mode);
     let parts = |(_, mode): &Row| if dual { mode.dual } else { mode.primal };
     let part = |heading, of: fn(Parts) -> f64| numbers(heading, &rows, |row| parts(row).map(of).map(scientific));
@@ -160,7 +159,7 @@ fn history(run: &Run, index: usize, dual: bool) -> Table {
         Some(format!("Convergence of {}{}.", lambda(index), if dual { ", with the dual indicators" } else { "" })),
         is_extrapolated.then(|| "Errors are against the extrapolated limit.".into()),
         rows.iter().find_map(effectivity).map(|_| "The effectivity is error / η².".into()),
-        spread_note(run.steps.len(), MOST_STEPS, "steps"),
+        spread_note(lineage.len(), MOST_STEPS, "steps"),
     ];
     Table::new(sentences, columns)
 }
