@@ -12,6 +12,8 @@ use crate::study::Study;
 
 /// Below this relative estimate, one that stops falling has met round-off.
 const NEAR_ROUNDOFF: f64 = 1e-9;
+/// The same for a plate under `hp`, whose smallest cells feel the rounding of a slanted side as kinks.
+const NEAR_BENDING_ROUNDOFF: f64 = 1e-3;
 
 #[derive(Clone, Debug)]
 pub(super) enum Stop {
@@ -139,7 +141,9 @@ impl Course<'_> {
         }
         let &(unknowns, estimate) = self.memory.history.last().expect("a step has been taken");
         let earlier = self.memory.history.iter().rev().skip(2).find(|(fewer, _)| 2 * fewer <= unknowns);
-        match earlier.is_some_and(|(_, before)| estimate < NEAR_ROUNDOFF && estimate > 0.7 * before) {
+        let is_graded_plate = self.strategy == Strategy::Hp && self.study.method.kind.is_fourth_order();
+        let near = if is_graded_plate { NEAR_BENDING_ROUNDOFF } else { NEAR_ROUNDOFF };
+        match earlier.is_some_and(|(_, before)| estimate < near && estimate > 0.7 * before) {
             true => Err(Stop::roundoff(format!("the relative estimate has stopped falling, at {estimate:.0e}"))),
             false => Ok(()),
         }

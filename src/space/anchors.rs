@@ -29,20 +29,19 @@ impl Anchors {
         let (mesh, length) = (&partition.mesh, problem.scales.diameter);
         let is_free = |vertex: &VertexId| sizes[vertex.index()] == 3;
         let is_small = |&cell: &CellId| mesh.cell_area(cell) < (SMALL * length).powi(2);
-        let tips = tips::find(problem, partition)
-            .into_iter()
-            .filter(|tip| is_free(&tip.vertex) && tip.cells.iter().any(is_small));
-        let anchors: Vec<_> = tips.map(|tip| tip.vertex).collect();
-        if anchors.is_empty() {
+        let tips = tips::find(problem, partition).into_iter().filter(|tip| tip.cells.iter().any(is_small));
+        // A tip that is held keeps its own surroundings, where a mode is small and another tip's plane is not.
+        let tips: Vec<_> = tips.map(|tip| tip.vertex).collect();
+        if !tips.iter().any(is_free) {
             return Self::default();
         }
         let nearest = |vertex: VertexId| {
             // Across a slit two anchors may coincide, and each must be its own.
-            let distances = anchors.iter().map(|&anchor| {
+            let distances = tips.iter().map(|&anchor| {
                 (geometry::distance_squared(mesh.point(anchor), mesh.point(vertex)), anchor != vertex, anchor)
             });
             let (distance, _, anchor) = distances.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))?;
-            (is_free(&vertex) && distance < (REACH * length).powi(2)).then_some(anchor)
+            ([vertex, anchor].iter().all(is_free) && distance < (REACH * length).powi(2)).then_some(anchor)
         };
         let of_vertex: Vec<_> = mesh.vertices().map(nearest).collect();
         let common = |vertices: &[VertexId]| {

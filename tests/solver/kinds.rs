@@ -237,3 +237,16 @@ fn a_slight_kink_in_a_supported_side_gives_no_false_bar() {
         format!("{kinked}\nequation.kind = 'plate'\nboundary = [{{ on = 'all', condition = 'simply-supported' }}]");
     assert_honest(&solve(&plate, "refine.tolerance=1e-5"), exact, 8);
 }
+
+#[test]
+fn a_clamped_corner_beside_a_free_one_loses_no_digits() {
+    let study = "
+        domain = { shape = 'polygon', vertices = [[0, 0], [4, 0], [4, 1], [2.2, 1], [2, 0.8], [1.8, 1], [0, 1]] }
+        equation.kind = 'plate'
+        boundary = [{ on = ['side1', 'side3', 'side4', 'side5'], condition = 'free' }]
+        refine.tolerance = 1e-5
+    ";
+    let [quads, triangles] = ["quads", "triangles"].map(|cells| solve(study, &format!("domain.cells={cells}")));
+    assert_eq!([quads.stopped, triangles.stopped], [Stopped::Tolerance; 2]);
+    assert_covered(&quads, &values(&triangles), 5);
+}
