@@ -143,7 +143,7 @@ impl Course<'_> {
         let earlier = self.memory.history.iter().rev().skip(2).find(|(fewer, _)| 2 * fewer <= unknowns);
         let is_graded_plate = self.strategy == Strategy::Hp && self.study.method.kind.is_fourth_order();
         let near = if is_graded_plate { NEAR_BENDING_ROUNDOFF } else { NEAR_ROUNDOFF };
-        match earlier.is_some_and(|(_, before)| estimate < near && estimate > 0.7 * before) {
+        match earlier.is_some_and(|&(_, before)| estimate.min(before) < near && estimate > 0.7 * before) {
             true => Err(Stop::roundoff(format!("the relative estimate has stopped falling, at {estimate:.0e}"))),
             false => Ok(()),
         }
