@@ -1,9 +1,11 @@
 //! Sparse matrices times blocks of vectors.
 
+use std::ops::Range;
+
 use num_complex::Complex64;
 
-use crate::scalar::{Scalar, Side, by_width, sum_pairs, vectorized};
-use crate::{Structure, Values, parallel};
+use crate::scalar::{Scalar, Side, by_width, prefetch, sum_pairs, vectorized};
+use crate::{Structure, Values, block, parallel};
 
 const PARALLEL_PRODUCTS: usize = 50_000;
 /// A stripe of about this many entries stays in cache while all vectors pass through it.
@@ -12,6 +14,8 @@ const STRIPE_ENTRIES: usize = 32_768;
 const SHORT_ROW: usize = 20;
 /// Vectors that share a pass over the rows.
 const TOGETHER: usize = 4;
+/// Most columns of a row lie near it, but in an order that the hardware does not foresee.
+const AHEAD: usize = 256;
 
 /// One real part of a matrix, and how its products enter the images.
 #[derive(Clone, Copy)]
@@ -67,66 +71,97 @@ impl<T: Scalar> Term<'_, T> {
         });
     }
 
-    /// The transposed product, which only different vectors can share out.
+    /// The transposed product. Tasks take different vectors, or of a single one half the rows each, with their own sums.
     fn scatter(self, vectors: &[T], images: &mut [T]) {
         let n = self.structure.unknowns();
-        let large = self.is_large(vectors) && vectors.len() > n && rayon::current_num_threads() > 1;
+        if self.added.is_none() {
+            parallel::map(self.is_large(vectors), images.chunks_mut(n), |image| image.fill(T::ZERO));
+        }
+        if self.is_large(vectors) && vectors.len() == n {
+            let mut others = block::zeros(n);
+            let halves = [(0..n / 2, &mut *images), (n / 2..n, &mut others)];
+            parallel::map(true, halves, |(rows, sums)| scatter::<T, 1>(self, rows, vectors, sums));
+            return block::add_multiple(images, T::ONE, &others);
+        }
+        let large = self.is_large(vectors) && rayon::current_num_threads() > 1;
         let task = n * if large { (vectors.len() / n).div_ceil(2).min(TOGETHER) } else { TOGETHER };
         parallel::map(large, vectors.chunks(task).zip(images.chunks_mut(task)), |(vectors, images)| {
-            if self.added.is_none() {
-                images.fill(T::ZERO);
-            }
-            by_width!(vectors.len() / n, scatter::<T>(self, vectors, images));
+            by_width!(vectors.len() / n, scatter::<T>(self, 0..n, vectors, images));
         });
     }
 }
 
 fn gather<T: Scalar, const W: usize>(term: Term<T>, first: usize, vectors: &[T], parts: &mut [&mut [T]]) {
-    let Term { structure, values, absolute, added } = term;
-    let n = structure.unknowns();
-    let vectors: [&[T]; W] = std::array::from_fn(|lane| &vectors[lane * n..][..n]);
-    let (mut operands, mut gathered): (Vec<T>, &[u32]) = (Vec::new(), &[]);
-    let bits = u64::MAX >> u32::from(absolute);
-    let entry = move |value: f64| f64::from_bits(value.to_bits() & bits);
-    vectorized!(for place in 0..parts[0].len() {
+    match term.absolute {
+        true => vectorized!(gather_rows::<T, W>(term, first, vectors, parts, f64::abs)),
+        false => vectorized!(gather_rows::<T, W>(term, first, vectors, parts, |value| value)),
+    }
+}
+
+#[inline(always)]
+fn gather_rows<T: Scalar, const W: usize>(
+    Term { structure, values, added, .. }: Term<T>,
+    first: usize,
+    vectors: &[T],
+    parts: &mut [&mut [T]],
+    entry: impl Fn(f64) -> f64,
+) {
+    let (n, height) = (structure.unknowns(), parts[0].len());
+    let (mut lanes, mut operands, mut gathered): (_, Vec<T>, &[u32]) = ([&vectors[..n]; W], Vec::new(), &[]);
+    for lane in 1..W {
+        lanes[lane] = &vectors[lane * n..][..n];
+    }
+    for place in 0..height {
         let (entries, columns) = structure.row(first + place);
-        let (values, mut sums) = (&values[entries], [T::ZERO; W]);
+        let values = &values[entries];
+        let mut store = |lane: usize, sum: T| {
+            let image = &mut parts[lane][place];
+            *image = added.map_or(sum, |factor| *image + factor * sum);
+        };
         if columns.len() <= SHORT_ROW {
+            let mut sums = [T::ZERO; W];
             for (&value, &column) in values.iter().zip(columns) {
                 for lane in 0..W {
-                    sums[lane] += vectors[lane][column as usize].times(entry(value));
+                    sums[lane] += lanes[lane][column as usize].times(entry(value));
                 }
             }
-        } else {
-            if !std::ptr::eq(columns, gathered) {
-                gathered = columns;
-                operands.clear();
-                for vector in vectors {
-                    operands.extend(columns.iter().map(|&column| vector[column as usize]));
-                }
+            for lane in 0..W {
+                prefetch(lanes[lane].as_ptr().wrapping_add(first + place + AHEAD));
+                store(lane, sums[lane]);
             }
-            for (lane, sum) in sums.iter_mut().enumerate() {
-                *sum = sum_pairs(values, &operands[lane * columns.len()..], |v, x: T| x.times(entry(v)));
+            continue;
+        }
+        if !std::ptr::eq(columns, gathered) {
+            gathered = columns;
+            operands.clear();
+            for vector in lanes {
+                operands.extend(columns.iter().map(|&column| vector[column as usize]));
             }
         }
-        for (part, sum) in parts.iter_mut().zip(sums) {
-            part[place] = added.map_or(sum, |factor| part[place] + factor * sum);
+        for lane in 0..W {
+            store(lane, sum_pairs(values, &operands[lane * columns.len()..], |v, x: T| x.times(entry(v))));
         }
-    });
+    }
+}
+
+fn scatter<T: Scalar, const W: usize>(term: Term<T>, rows: Range<usize>, vectors: &[T], images: &mut [T]) {
+    vectorized!(scatter_rows::<T, W>(term, rows, vectors, images));
 }
 
 /// The rows of one node are summed before they are scattered.
-fn scatter<T: Scalar, const W: usize>(term: Term<T>, vectors: &[T], images: &mut [T]) {
+#[inline(always)]
+fn scatter_rows<T: Scalar, const W: usize>(term: Term<T>, rows: Range<usize>, vectors: &[T], images: &mut [T]) {
     let Term { structure, values, added, .. } = term;
     let (n, factor) = (structure.unknowns(), added.unwrap_or(T::ONE));
-    let (mut sums, mut row) = (Vec::new(), 0);
-    vectorized!(while row < n {
+    let (mut sums, mut row) = (Vec::new(), rows.start);
+    while row < rows.end {
         let (entries, columns) = structure.row(row);
         if columns.len() <= SHORT_ROW {
-            let x: [T; W] = std::array::from_fn(|lane| factor * vectors[lane * n + row]);
-            for (&value, &column) in values[entries].iter().zip(columns) {
-                for lane in 0..W {
-                    images[lane * n + column as usize] += x[lane].times(value);
+            for lane in 0..W {
+                let (x, image) = (factor * vectors[lane * n + row], &mut images[lane * n..][..n]);
+                prefetch(image.as_ptr().wrapping_add(row + AHEAD));
+                for (&value, &column) in values[entries.clone()].iter().zip(columns) {
+                    image[column as usize] += x.times(value);
                 }
             }
             row += 1;
@@ -134,7 +169,7 @@ fn scatter<T: Scalar, const W: usize>(term: Term<T>, vectors: &[T], images: &mut
         }
         sums.clear();
         sums.resize(W * columns.len(), T::ZERO);
-        while row < n && std::ptr::eq(structure.row(row).1, columns) {
+        while row < rows.end && std::ptr::eq(structure.row(row).1, columns) {
             for lane in 0..W {
                 let x = factor * vectors[lane * n + row];
                 for (sum, &value) in sums[lane * columns.len()..].iter_mut().zip(&values[structure.row(row).0]) {
@@ -148,5 +183,5 @@ fn scatter<T: Scalar, const W: usize>(term: Term<T>, vectors: &[T], images: &mut
                 images[lane * n + column as usize] += sum;
             }
         }
-    });
+    }
 }

@@ -10,6 +10,9 @@ use polymode_pencils::dispatch;
 
 use super::quadrature::CellRule;
 
+/// Earlier polynomials that share a pass over a new one.
+const GROUP: usize = 4;
+
 /// How many polynomials have a degree below `degree`.
 pub(crate) const fn count_below(degree: usize) -> usize {
     degree * (degree + 1) / 2
@@ -26,8 +29,8 @@ pub(crate) fn degree_of(index: usize) -> usize {
 
 /// The recurrence of a basis, sorted by degree. The first polynomial is 1.
 pub(crate) struct Basis {
-    /// For each later polynomial: its overlaps with the earlier ones, then 1 / its norm.
-    recurrence: Vec<f64>,
+    /// For each later polynomial: its overlaps with each group of earlier ones, then 1 / its norm.
+    recurrence: Vec<[f64; GROUP]>,
 }
 
 impl Basis {
@@ -37,7 +40,7 @@ impl Basis {
         let mut values = DMatrix::zeros(x.len(), count_below(order + 1));
         values.column_mut(0).fill(1.0);
         values.as_mut_slice()[..rule.len()].copy_from_slice(&rule.root_weights);
-        let mut recurrence = Vec::with_capacity(values.ncols() * (2 * order + 1));
+        let mut recurrence = Vec::with_capacity(values.ncols() * (2 + 3 * order / GROUP));
         let weighted = rule.len();
         recur(
             values.as_mut_slice(),
@@ -45,12 +48,12 @@ impl Basis {
             y,
             #[inline(always)]
             |new, earlier| {
-                let factor = match earlier {
-                    Some(earlier) => dot(&new[..weighted], &earlier[..weighted]),
-                    None => 1.0 / dot(&new[..weighted], &new[..weighted]).sqrt(),
+                let factors = match earlier {
+                    Some(earlier) => dots(&new[..weighted], earlier),
+                    None => [1.0 / dots(&new[..weighted], [new])[0].sqrt(); GROUP],
                 };
-                recurrence.push(factor);
-                factor
+                recurrence.push(factors);
+                factors
             },
         );
         (Self { recurrence }, values)
@@ -64,8 +67,13 @@ impl Basis {
     }
 }
 
-/// Runs the recurrence, asking `factor` for each overlap, and with `None` for each scaling.
-fn recur(values: &mut [f64], x: &[f64], y: &[f64], mut factor: impl FnMut(&[f64], Option<&[f64]>) -> f64) {
+/// Runs the recurrence, asking `factor` for the overlaps with each group, and with `None` for each scaling.
+fn recur(
+    values: &mut [f64],
+    x: &[f64],
+    y: &[f64],
+    mut factor: impl FnMut(&[f64], Option<[&[f64]; GROUP]>) -> [f64; GROUP],
+) {
     let (points, count) = (x.len(), values.len() / x.len());
     dispatch(
         #[inline(always)]
@@ -85,15 +93,22 @@ fn recur(values: &mut [f64], x: &[f64], y: &[f64], mut factor: impl FnMut(&[f64]
                     *new = old * (c + cx * x + cy * y);
                 }
                 // Lower degrees are orthogonal already, as in every three-term recurrence.
-                for other in count_below(degree.saturating_sub(2))..index {
-                    let overlap = factor(new, Some(column(other)));
-                    new.iter_mut().zip(column(other)).for_each(|(a, b)| *a -= overlap * b);
+                for first in (count_below(degree.saturating_sub(2))..index).step_by(GROUP) {
+                    // The last group repeats its last polynomial, with no weight.
+                    let member = |i: usize| column((first + i).min(index - 1));
+                    let group @ [a, b, c, d] = [member(0), member(1), member(2), member(3)];
+                    let mut overlaps = factor(new, Some(group));
+                    overlaps.iter_mut().skip(index - first).for_each(|overlap| *overlap = 0.0);
+                    let [p, q, r, s] = overlaps;
+                    for ((((new, a), b), c), d) in new.iter_mut().zip(a).zip(b).zip(c).zip(d) {
+                        *new -= (p * a + q * b) + (r * c + s * d);
+                    }
                     if degree == 1 {
-                        let form = if other == 0 { [1.0, 0.0, 0.0] } else { linear[0] };
-                        (0..3).for_each(|i| linear[axis][i] -= overlap * form[i]);
+                        linear[axis][0] -= p;
+                        (0..3).for_each(|i| linear[axis][i] -= q * linear[0][i]);
                     }
                 }
-                let scaling = factor(new, None);
+                let [scaling, ..] = factor(new, None);
                 new.iter_mut().for_each(|value| *value *= scaling);
                 if degree == 1 {
                     linear[axis] = linear[axis].map(|entry| entry * scaling);
@@ -103,15 +118,26 @@ fn recur(values: &mut [f64], x: &[f64], y: &[f64], mut factor: impl FnMut(&[f64]
     );
 }
 
-/// Separate sums let the compiler use vector instructions without reordering additions.
+/// The products of `a` with the starts of the `others`. Separate sums let the compiler use vector instructions
+/// without reordering additions.
 #[inline(always)]
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    const LANES: usize = 8;
-    let ((a_chunks, a_rest), (b_chunks, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
-    let mut sums = [0.0; LANES];
-    for (a, b) in a_chunks.iter().zip(b_chunks) {
-        (0..LANES).for_each(|lane| sums[lane] += a[lane] * b[lane]);
+fn dots<const N: usize>(a: &[f64], others: [&[f64]; N]) -> [f64; N] {
+    const LANES: usize = 4;
+    let (chunks, mut sums) = (a.as_chunks::<LANES>().0, [[0.0; LANES]; N]);
+    let mut other_chunks = [chunks; N];
+    for i in 0..N {
+        other_chunks[i] = &others[i].as_chunks().0[..chunks.len()];
     }
-    let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
-    rest + sums.iter().sum::<f64>()
+    for (place, chunk) in chunks.iter().enumerate() {
+        for i in 0..N {
+            (0..LANES).for_each(|lane| sums[i][lane] += chunk[lane] * other_chunks[i][place][lane]);
+        }
+    }
+    // Opaque, or the compiler vectorizes across the products and shuffles in the loop.
+    let (sums, mut products) = (std::hint::black_box(sums), [0.0; N]);
+    for i in 0..N {
+        products[i] = (sums[i][0] + sums[i][2]) + (sums[i][1] + sums[i][3]);
+        (LANES * chunks.len()..a.len()).for_each(|point| products[i] += a[point] * others[i][point]);
+    }
+    products
 }

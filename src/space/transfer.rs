@@ -1,7 +1,10 @@
 //! Carries modes to a finer space, closely enough to start an iteration there.
 
-use polymode_meshes::CellId;
+use std::ops::Range;
+
+use nalgebra::DMatrixView;
 use polymode_meshes::geometry::sides;
+use polymode_meshes::{CellId, Point};
 use polymode_pencils::Vectors;
 use polymode_pencils::dense::{Product, multiply};
 
@@ -11,47 +14,107 @@ use crate::element::Operator;
 
 /// Higher degrees cost more to carry than they save.
 const DEGREE: usize = 4;
+/// Children that share one evaluation of their parent's basis.
+const TOGETHER: usize = 16;
 
 /// `parents` has, for each cell of `fine`, the cell of `coarse` that holds it. All unknowns must be values or moments.
 pub(crate) fn transfer(vectors: &Vectors, coarse: &Space, fine: &Space, parents: &[CellId]) -> Vectors {
-    let (columns, mesh) = (Columns::of(vectors, coarse), &fine.partition.mesh);
     let mut carried = Vectors::zeros(vectors.nrows(), fine.unknowns());
-    let entries: &mut [f64] = bytemuck::cast_slice_mut(carried.as_mut_slice());
-    let mut store = |unknowns: &[u32], value: &dyn Fn(usize, usize) -> f64| {
-        for (row, &unknown) in unknowns.iter().enumerate().filter(|(_, unknown)| **unknown != CONSTRAINED) {
-            let target = &mut entries[unknown as usize * columns.width..][..columns.width];
-            target.iter_mut().enumerate().for_each(|(column, entry)| *entry = value(row, column));
-        }
+    let mut carrier = Carrier {
+        coarse,
+        fine,
+        columns: Columns::of(vectors, coarse),
+        entries: bytemuck::cast_slice_mut(carried.as_mut_slice()),
+        is_set: vec![false; fine.unknowns()],
+        scratch: Scratch::default(),
     };
-    let (mut projection, mut unknowns) = (Projection::default(), Vec::new());
-    let (mut weighted, mut moments) = (Buffer::default(), Buffer::default());
-    for (index, cell) in mesh.cells().enumerate() {
-        let is_first_child = index == 0 || parents[index - 1] != parents[index];
-        if is_first_child {
-            projection.load(coarse, parents[index], columns, Operator::Value, DEGREE);
+    let mut first = 0;
+    for family in parents.chunk_by(|a, b| a == b) {
+        carrier.scratch.projection.load(coarse, family[0], carrier.columns, Operator::Value, DEGREE);
+        let end = first + family.len();
+        for start in (first..end).step_by(TOGETHER) {
+            carrier.carry(start..end.min(start + TOGETHER), family.len() == 1);
         }
-        fine.list_unknowns(cell, &mut unknowns);
-        let (polynomials, vertices) = (&fine.shape(cell).polynomials, mesh.cell_vertices(cell));
-        let (on_boundary, inside) = unknowns.split_at(polynomials.traces().nrows());
-        let edges = sides(vertices).map(|ends| ends.map(|vertex| mesh.point(vertex))).zip(&polynomials.edge_orders);
-        let nodes = edges.flat_map(|(ends, &order)| polynomials.trace.points(order, ends));
-        let values = projection.at(coarse, nodes);
-        store(on_boundary, &|row, column| values[(row, column)]);
-
-        let count = inside.len().min(projection.coefficients.view().nrows());
-        if is_first_child && parents.get(index + 1) != Some(&parents[index]) {
-            // The same polygon has the same basis at every order.
-            store(&inside[..count], &|row, column| projection.coefficients.column(column)[row]);
-        } else if count > 0 {
-            let (values, rule) = (projection.at(coarse, fine.points(cell)), &polynomials.rule);
-            weighted.reshape(rule.len(), columns.width).copy_from(&values);
-            for column in 0..columns.width {
-                weighted.column_mut(column).iter_mut().zip(&rule.root_weights).for_each(|(value, root)| *value *= root);
-            }
-            let target = moments.reshape(count, columns.width);
-            multiply(target, polynomials.inside(count), weighted.view(), Product::AtB, 1.0, false);
-            store(&inside[..count], &|row, column| moments.column(column)[row]);
-        }
+        first = end;
     }
     carried
+}
+
+struct Carrier<'a> {
+    coarse: &'a Space,
+    fine: &'a Space,
+    columns: Columns<'a>,
+    entries: &'a mut [f64],
+    /// An unknown that cells share takes its value from the first.
+    is_set: Vec<bool>,
+    scratch: Scratch,
+}
+
+#[derive(Default)]
+struct Scratch {
+    /// Of the parent at hand.
+    projection: Projection,
+    unknowns: Vec<u32>,
+    points: Vec<Point>,
+    /// The unknowns at the first points.
+    nodes: Vec<u32>,
+    /// Each cell whose quadrature points follow, and the unknowns of its moments.
+    interiors: Vec<(CellId, Range<usize>)>,
+    weighted: Buffer,
+    moments: Buffer,
+}
+
+impl Carrier<'_> {
+    /// For some children of the parent that is loaded, or for that cell itself if it `is_unsplit`.
+    fn carry(&mut self, cells: Range<usize>, is_unsplit: bool) {
+        let Self { coarse, fine, columns: Columns { width, .. }, .. } = *self;
+        let Scratch { projection, unknowns, points, nodes, interiors, weighted, moments } = &mut self.scratch;
+        let mut store = |unknown: usize, values: DMatrixView<f64>, row: usize| {
+            let target = self.entries[unknown * width..][..width].iter_mut();
+            target.enumerate().for_each(|(column, entry)| *entry = values[(row, column)]);
+        };
+        let mesh = &fine.partition.mesh;
+        points.clear();
+        nodes.clear();
+        interiors.clear();
+        for cell in cells.map(CellId::new) {
+            fine.list_unknowns(cell, unknowns);
+            let (polynomials, vertices) = (&fine.shape(cell).polynomials, mesh.cell_vertices(cell));
+            let (on_boundary, inside) = unknowns.split_at(polynomials.traces().nrows());
+            let edges = sides(vertices).map(|ends| ends.map(|vertex| mesh.point(vertex))).zip(&polynomials.edge_orders);
+            let places = edges.flat_map(|(ends, &order)| polynomials.trace.points(order, ends));
+            for (place, &unknown) in places.zip(on_boundary) {
+                if unknown != CONSTRAINED && !std::mem::replace(&mut self.is_set[unknown as usize], true) {
+                    points.push(place);
+                    nodes.push(unknown);
+                }
+            }
+            let count = inside.len().min(projection.coefficients.view().nrows());
+            interiors.extend(inside.first().map(|&first| (cell, first as usize..first as usize + count)));
+        }
+        if is_unsplit && let Some((_, inside)) = interiors.pop() {
+            // The same polygon has the same basis at every order.
+            inside.enumerate().for_each(|(row, unknown)| store(unknown, projection.coefficients.view(), row));
+        }
+        points.extend(interiors.iter().flat_map(|(cell, _)| fine.points(*cell)));
+        if points.is_empty() {
+            return;
+        }
+        let values = projection.at(coarse, points.iter().copied());
+        nodes.iter().enumerate().for_each(|(row, &unknown)| store(unknown as usize, values, row));
+        let mut first = nodes.len();
+        for (cell, inside) in interiors.drain(..) {
+            let polynomials = &fine.shape(cell).polynomials;
+            let roots = &polynomials.rule.root_weights;
+            weighted.reshape(roots.len(), width);
+            for (column, own) in values.rows(first, roots.len()).column_iter().enumerate() {
+                let products = own.as_slice().iter().zip(roots).map(|(value, root)| value * root);
+                weighted.column_mut(column).iter_mut().zip(products).for_each(|(entry, product)| *entry = product);
+            }
+            let target = moments.reshape(inside.len(), width);
+            multiply(target, polynomials.inside(inside.len()), weighted.view(), Product::AtB, 1.0, false);
+            inside.enumerate().for_each(|(row, unknown)| store(unknown, moments.view(), row));
+            first += roots.len();
+        }
+    }
 }

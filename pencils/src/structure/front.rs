@@ -36,7 +36,8 @@ pub struct Totals {
 }
 
 impl Front {
-    pub(super) fn new(pivots: usize, children: Vec<Front>) -> Front {
+    pub(super) fn new(pivots: usize, mut children: Vec<Front>) -> Front {
+        children.shrink_to_fit();
         let unknowns = pivots + children.iter().map(|child| child.subtree.unknowns).sum::<usize>();
         let subtree = Totals { unknowns, ..Totals::default() };
         Front { first: 0, pivots, border: Vec::new(), places: Vec::new(), children, subtree, itinerary: None }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Cliques;
 use crate::parallel;
 
-const NODES_PER_TASK: usize = 8192;
+const NODES_PER_TASK: usize = 512;
 
 #[derive(Debug)]
 pub struct Rows {
