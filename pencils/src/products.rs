@@ -111,11 +111,11 @@ fn gather_rows<T: Scalar, const W: usize>(
     for lane in 1..W {
         lanes[lane] = &vectors[lane * n..][..n];
     }
-    for place in 0..height {
-        let (entries, columns) = structure.row(first + place);
+    for row in first..first + height {
+        let (entries, columns) = structure.row(row);
         let values = &values[entries];
         let mut store = |lane: usize, sum: T| {
-            let image = &mut parts[lane][place];
+            let image = &mut parts[lane][row - first];
             *image = added.map_or(sum, |factor| *image + factor * sum);
         };
         if columns.len() <= SHORT_ROW {
@@ -126,7 +126,7 @@ fn gather_rows<T: Scalar, const W: usize>(
                 }
             }
             for lane in 0..W {
-                prefetch(lanes[lane].as_ptr().wrapping_add(first + place + AHEAD));
+                prefetch(lanes[lane].as_ptr().wrapping_add(row + AHEAD));
                 store(lane, sums[lane]);
             }
             continue;

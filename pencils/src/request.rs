@@ -32,7 +32,7 @@ pub struct Request<'a> {
     pub scale: f64,
     /// A believed lower bound of the real parts. It may be loose; for Hermitian pencils it is only a hint.
     pub floor: f64,
-    /// Every eigenvalue within this distance beyond the wanted ones is returned too, as a guard.
+    /// Every eigenvalue within this distance beyond the wanted ones is returned too, as a guard, unless they are many.
     pub margin: f64,
     /// Added to `margin`: this share of the last wanted value's modulus, or of `scale` if that is larger.
     pub relative_margin: f64,

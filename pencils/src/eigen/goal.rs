@@ -10,6 +10,8 @@ use crate::{Request, Wanted};
 
 /// A main disc that would hold more unwanted values costs more than covering the enclosure with several.
 const SPARE_VALUES: usize = 30;
+/// The margin of the lowest values ends after this many more. On a thin domain, or from a poor start, it would take in hundreds.
+const MOST_GUARDS: usize = 20;
 
 /// The Ritz values to return, and those that must be seen to be sure of them.
 #[derive(Clone)]
@@ -119,6 +121,13 @@ impl Goal<'_> {
         let (last, size) = match wanted {
             Wanted::Between { from, to } => (0.0, to.abs().max(from.max(self.request.floor).abs())),
             _ => (rank(order[wanted.count() - 1]), ritz.values[order[wanted.count() - 1]].norm()),
+        };
+        let enough = wanted.count() + MOST_GUARDS;
+        let margin = match wanted {
+            Wanted::Lowest { .. } if enough <= ritz.values.len() => {
+                margin.min((0..enough).map(rank).fold(last, f64::max) - last)
+            }
+            _ => margin,
         };
         let mut cutoff = last + margin + relative_margin * size.max(scale);
         let mut chosen = Vec::new();

@@ -128,12 +128,13 @@ impl Iteration<'_> {
         }
     }
 
-    /// Expands until a look at the Ritz pairs costs no more than the steps since the last one.
+    /// Expands until a look at the Ritz pairs costs no more than the steps since the last one, or the space has
+    /// doubled: in a large space, the steps never catch up.
     fn advance<T: Scalar>(&self, space: &mut Krylov<T>, least: usize) -> Result<Ritz, SolveError> {
         let structure = &space.operator.pencil.structure;
         let sparse = 2 * structure.factor_entries(true) + structure.entries();
         let per_entry = if space.operator.is_hermitian() { 10 } else { 60 };
-        let mut work = 0;
+        let (mut work, doubled) = (0, 2 * space.size.max(least + space.width).max(32));
         while !space.is_full() {
             if (self.goal.request.interrupted)() {
                 return Err(SolveError::Interrupted);
@@ -141,7 +142,7 @@ impl Iteration<'_> {
             space.expand();
             work += (sparse + 2 * structure.unknowns() * space.size) * (space.width + 1) / 2;
             let look = per_entry * space.size.pow(2) * (space.size + 30) / 2;
-            if space.size >= least + 2 * space.width && work >= look {
+            if space.size >= least + 2 * space.width && (work >= look || space.size >= doubled) {
                 break;
             }
         }

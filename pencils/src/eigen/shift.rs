@@ -26,7 +26,9 @@ pub fn first(goal: &Goal) -> Complex64 {
             } else {
                 // Refinement moves the lowest value a little, and a Hermitian pencil needs the shift to stay below it.
                 let room = if goal.hermitian || goal.search { 0.02 } else { 0.002 };
-                (aside(low - room * low.abs().max(scale) - 0.02 * (high - low)), f64::MIN, high)
+                // A coarse mesh puts its last values far too high.
+                let size = low.abs().max(scale);
+                (aside(low - room * size - (0.02 * (high - low)).min(size)), f64::MIN, high)
             }
         }
     };

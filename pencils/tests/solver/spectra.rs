@@ -165,6 +165,14 @@ fn guards_fill_the_margin() {
 }
 
 #[test]
+fn a_wide_margin_does_not_bring_the_whole_spectrum() {
+    for grid in kinds(20) {
+        let spectrum = check_with(grid, Request { margin: 1e4, ..request(Wanted::Lowest { count: 2 }) });
+        assert!((20..30).contains(&spectrum.values.len()), "{}", spectrum.values.len());
+    }
+}
+
+#[test]
 fn tracking_follows_a_start_and_searches_if_it_misleads() {
     for (coarse, fine) in kinds(16).into_iter().zip(kinds(32)) {
         for count in [1, 3, 8] {
