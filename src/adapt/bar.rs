@@ -4,6 +4,7 @@
 
 use num_complex::Complex64;
 
+use super::namesakes::namesakes;
 use super::notes::{CLUSTER_CUT, listed};
 use super::plan;
 use super::stop::Stop;
@@ -146,6 +147,9 @@ fn compare(study: &Study, coarse: Level, fine: Level) -> Bars {
             fine.values().iter().zip(&radii).map(|(value, radius)| radius - (value - fine.values()[partner]).norm());
         let radius = distance(pair) + reaches.fold(0.0, f64::max);
         bars[mode] = Some(radius).filter(|_| !is_hopeless(fine.solution, partner, sizes[mode]));
+    }
+    for (mode, namesake) in namesakes(study, fine.solution, &partners, &radii) {
+        bars[mode] = bars[mode].map(|bar| bar.max(distance(&(mode, namesake)) + radii[namesake]));
     }
 
     let spare: Vec<_> =

@@ -5,6 +5,7 @@ mod checkpoint;
 mod course;
 mod layers;
 mod manual;
+mod namesakes;
 mod notes;
 mod plan;
 mod record;

@@ -126,3 +126,18 @@ fn an_unsettled_tie_for_the_nearest_value_is_covered() {
     let run = solve("domain = { shape = 'square', size = 0.1 }", "eigen.near=34.6; refine.strategy=none");
     assert_honest(&run, square_spectrum()[1].into(), 14);
 }
+
+#[test]
+fn complex_values_that_a_coarse_mesh_numbers_wrongly_are_covered() {
+    let study = "
+        domain = { shape = 'h-shape', cells = 'triangles' }
+        equation = { convection = ['sin(3*y)', 2], reaction = -7 }
+        boundary = [
+            { on = ['left', 'right'], condition = 'neumann' },
+            { on = ['top', 'bottom'], condition = 'robin', coefficient = '2*i' },
+        ]
+        eigen.count = 9
+    ";
+    let exact = values(&solve(study, ""));
+    assert_covered(&solve(study, "method.element=nonconforming; refine.strategy=none"), &exact, 6);
+}
