@@ -60,7 +60,8 @@ pub fn write(text: &mut Text, mesh: &Mesh, orders: Option<&[u8]>) -> io::Result<
 /// The named boundaries that later ones do not paint over.
 fn visible_boundaries(mesh: &Mesh) -> Vec<(&String, &Vec<EdgeId>)> {
     let (mut all, mut painted): (Vec<_>, _) = (mesh.boundaries().iter().collect(), FxHashSet::default());
-    all.sort_by_key(|(name, _)| std::cmp::Reverse(natural_order(name)));
+    // `inner` says least, so it lies beneath the others.
+    all.sort_by_key(|(name, _)| std::cmp::Reverse((*name != "inner", natural_order(name))));
     all.retain(|(_, edges)| edges.iter().filter(|&&edge| painted.insert(edge)).count() > 0);
     all.reverse();
     all
