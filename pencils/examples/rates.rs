@@ -46,7 +46,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             let spectrum = eigensolve(&pencil, request(Wanted::Lowest { count: 1 }))?;
             best = best.max(spectrum.factor_flops / spectrum.factor_seconds / 1e9);
         }
-        let unknowns = pencil.structure.unknowns();
+        let unknowns = pencil.symbolic.unknowns();
         println!(r#"{{"kernel": "{kernel}", "threads": {threads}, "unknowns": {unknowns}, "gflops": {best:.1}}}"#);
     }
     Ok(())

@@ -1,28 +1,24 @@
 //! Sparse factorizations and eigensolvers for polymode.
 //!
-//! [`Structure::dissect`] numbers the unknowns, the caller fills a [`Pencil`] on that pattern, and [`eigensolve`]
+//! [`SymbolicFactorization::dissect`] numbers the unknowns, the caller fills a [`Pencil`] on that pattern, and [`eigensolve`]
 //! finds eigenvalues of `A x = λ M x`. Nothing here knows a mesh.
 
-mod block;
-pub mod dense;
+mod allocator;
 mod distributed;
 mod eigen;
 mod factor;
+mod kernels;
 mod nullity;
-mod pages;
-mod parallel;
+mod ordering;
 mod pencil;
 mod products;
 mod request;
-mod scalar;
-mod skinny;
-mod structure;
 
+pub use allocator::HugePages;
 pub use distributed::{Distributed, Findings, RealMatrix, Round};
 pub use eigen::eigensolve;
+pub use kernels::{dense, dispatch};
 pub use nullity::nullity;
-pub use pages::HugePages;
+pub use ordering::{Cliques, SymbolicFactorization};
 pub use pencil::{Matrix, Pencil, Values, Vectors};
 pub use request::{Request, SolveError, Spectrum, Start, Wanted};
-pub use scalar::dispatch;
-pub use structure::{Cliques, Structure};

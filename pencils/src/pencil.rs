@@ -7,7 +7,7 @@ use nalgebra::DMatrix;
 use nalgebra_sparse::CsrMatrix;
 use num_complex::Complex64;
 
-use crate::Structure;
+use crate::SymbolicFactorization;
 
 /// One row per mode and one column per unknown, so that modes are interleaved in memory.
 pub type Vectors = DMatrix<Complex64>;
@@ -29,7 +29,7 @@ pub enum Matrix {
 /// The problem `A x = λ M x`.
 #[derive(Clone, Debug)]
 pub struct Pencil {
-    pub structure: Arc<Structure>,
+    pub symbolic: Arc<SymbolicFactorization>,
     pub stiffness: Values,
     pub mass: Values,
     /// Both matrices are Hermitian and the mass is semidefinite.
@@ -50,7 +50,7 @@ impl Pencil {
 
     /// A copy of one matrix for general sparse algebra.
     pub fn matrix(&self, which: Matrix) -> CsrMatrix<Complex64> {
-        self.structure.matrix(|entry| self.values(which).at(entry))
+        self.symbolic.matrix(|entry| self.values(which).at(entry))
     }
 
     /// Writes one matrix in Matrix Market's general coordinate form. Every number reads back exactly.
@@ -71,19 +71,24 @@ impl Pencil {
     }
 
     /// About the most memory that the two matrices and a solve for `modes` eigenvalues take together.
-    pub fn bytes_to_solve(structure: &Structure, hermitian: bool, complex: bool, modes: usize) -> usize {
+    pub fn bytes_to_solve(symbolic: &SymbolicFactorization, hermitian: bool, complex: bool, modes: usize) -> usize {
         let number = if complex { 16 } else { 8 };
-        let fronts = 2 * structure.root.subtree.path_rows.pow(2) / 16;
-        let vectors = crate::eigen::vectors_held(modes, hermitian).saturating_mul(structure.unknowns());
-        let matrices = 2 * structure.entries() + structure.factor_entries(hermitian) + fronts;
+        let fronts = 2 * symbolic.root.subtree.path_rows.pow(2) / 16;
+        let vectors = crate::eigen::vectors_held(modes, hermitian).saturating_mul(symbolic.unknowns());
+        let matrices = 2 * symbolic.entries() + symbolic.factor_entries(hermitian) + fronts;
         vectors.saturating_add(matrices).saturating_mul(number)
     }
 
     /// The same if other processes factor and iterate, so that only the matrices and the modes are here.
-    pub fn bytes_to_distribute(structure: &Structure, hermitian: bool, complex: bool, modes: usize) -> usize {
+    pub fn bytes_to_distribute(
+        symbolic: &SymbolicFactorization,
+        hermitian: bool,
+        complex: bool,
+        modes: usize,
+    ) -> usize {
         // The modes are complex in the end, and are held twice while they are put in order.
         let per_unknown = 2 * size_of::<Complex64>() * if hermitian { 1 } else { 2 } * modes.saturating_add(2);
-        let matrices = 2 * structure.entries() * if complex { 16 } else { 8 };
-        per_unknown.saturating_mul(structure.unknowns()).saturating_add(matrices)
+        let matrices = 2 * symbolic.entries() * if complex { 16 } else { 8 };
+        per_unknown.saturating_mul(symbolic.unknowns()).saturating_add(matrices)
     }
 }

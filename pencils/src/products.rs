@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use num_complex::Complex64;
 
-use crate::scalar::{Scalar, Side, by_width, prefetch, sum_pairs, vectorized};
-use crate::{Structure, Values, block, parallel};
+use crate::kernels::{Scalar, Side, block, by_width, parallel, prefetch, sum_pairs, vectorized};
+use crate::{SymbolicFactorization, Values};
 
 const PARALLEL_PRODUCTS: usize = 50_000;
 /// A stripe of about this many entries stays in cache while all vectors pass through it.
@@ -19,8 +19,8 @@ const AHEAD: usize = 256;
 
 /// One real part of a matrix, and how its products enter the images.
 #[derive(Clone, Copy)]
-struct Term<'a, T> {
-    structure: &'a Structure,
+struct RealProduct<'a, T> {
+    symbolic: &'a SymbolicFactorization,
     values: &'a [f64],
     /// Takes the entries' sizes in their place.
     absolute: bool,
@@ -35,34 +35,42 @@ impl Values {
         T::narrow(Complex64::new(self.re[entry], im))
     }
 
-    fn terms<'a, T: Scalar>(&'a self, structure: &'a Structure, unit: T) -> impl Iterator<Item = Term<'a, T>> {
-        let real = Term { structure, values: &self.re, absolute: false, added: None };
-        [real].into_iter().chain(self.im.as_deref().map(|values| Term { values, added: Some(unit), ..real }))
+    fn terms<'a, T: Scalar>(
+        &'a self,
+        symbolic: &'a SymbolicFactorization,
+        unit: T,
+    ) -> impl Iterator<Item = RealProduct<'a, T>> {
+        let real = RealProduct { symbolic, values: &self.re, absolute: false, added: None };
+        [real].into_iter().chain(self.im.as_deref().map(|values| RealProduct { values, added: Some(unit), ..real }))
     }
 
     /// Overwrites `images` with the matrix, or its adjoint, times `vectors`.
-    pub(crate) fn multiply<T: Scalar>(&self, structure: &Structure, side: Side, vectors: &[T], images: &mut [T]) {
+    pub(crate) fn multiply<T: Scalar>(
+        &self,
+        symbolic: &SymbolicFactorization,
+        side: Side,
+        vectors: &[T],
+        images: &mut [T],
+    ) {
         match side {
-            Side::Right => self.terms(structure, T::narrow(Complex64::I)).for_each(|term| term.gather(vectors, images)),
-            Side::Left => {
-                self.terms(structure, T::narrow(-Complex64::I)).for_each(|term| term.scatter(vectors, images))
-            }
+            Side::Right => self.terms(symbolic, T::narrow(Complex64::I)).for_each(|term| term.gather(vectors, images)),
+            Side::Left => self.terms(symbolic, T::narrow(-Complex64::I)).for_each(|term| term.scatter(vectors, images)),
         }
     }
 
     /// Overwrites `images` with `(|re| + |im|)` times `vectors`.
-    pub(crate) fn multiply_sizes(&self, structure: &Structure, vectors: &[f64], images: &mut [f64]) {
-        self.terms(structure, 1.0).for_each(|term| Term { absolute: true, ..term }.gather(vectors, images));
+    pub(crate) fn multiply_sizes(&self, symbolic: &SymbolicFactorization, vectors: &[f64], images: &mut [f64]) {
+        self.terms(symbolic, 1.0).for_each(|term| RealProduct { absolute: true, ..term }.gather(vectors, images));
     }
 }
 
-impl<T: Scalar> Term<'_, T> {
+impl<T: Scalar> RealProduct<'_, T> {
     fn is_large(&self, vectors: &[T]) -> bool {
-        self.values.len() * (vectors.len() / self.structure.unknowns()) > PARALLEL_PRODUCTS
+        self.values.len() * (vectors.len() / self.symbolic.unknowns()) > PARALLEL_PRODUCTS
     }
 
     fn gather(self, vectors: &[T], images: &mut [T]) {
-        let n = self.structure.unknowns();
+        let n = self.symbolic.unknowns();
         let height = (STRIPE_ENTRIES * n / self.values.len().max(1)).max(1);
         parallel::map(self.is_large(vectors), parallel::stripes(images, n, height), |(first, mut parts)| {
             for (vectors, parts) in vectors.chunks(TOGETHER * n).zip(parts.chunks_mut(TOGETHER)) {
@@ -73,7 +81,7 @@ impl<T: Scalar> Term<'_, T> {
 
     /// The transposed product. Tasks take different vectors, or of a single one half the rows each, with their own sums.
     fn scatter(self, vectors: &[T], images: &mut [T]) {
-        let n = self.structure.unknowns();
+        let n = self.symbolic.unknowns();
         if self.added.is_none() {
             parallel::map(self.is_large(vectors), images.chunks_mut(n), |image| image.fill(T::ZERO));
         }
@@ -91,7 +99,7 @@ impl<T: Scalar> Term<'_, T> {
     }
 }
 
-fn gather<T: Scalar, const W: usize>(term: Term<T>, first: usize, vectors: &[T], parts: &mut [&mut [T]]) {
+fn gather<T: Scalar, const W: usize>(term: RealProduct<T>, first: usize, vectors: &[T], parts: &mut [&mut [T]]) {
     match term.absolute {
         true => vectorized!(gather_rows::<T, W>(term, first, vectors, parts, f64::abs)),
         false => vectorized!(gather_rows::<T, W>(term, first, vectors, parts, |value| value)),
@@ -100,19 +108,19 @@ fn gather<T: Scalar, const W: usize>(term: Term<T>, first: usize, vectors: &[T],
 
 #[inline(always)]
 fn gather_rows<T: Scalar, const W: usize>(
-    Term { structure, values, added, .. }: Term<T>,
+    RealProduct { symbolic, values, added, .. }: RealProduct<T>,
     first: usize,
     vectors: &[T],
     parts: &mut [&mut [T]],
     entry: impl Fn(f64) -> f64,
 ) {
-    let (n, height) = (structure.unknowns(), parts[0].len());
+    let (n, height) = (symbolic.unknowns(), parts[0].len());
     let (mut lanes, mut operands, mut gathered): (_, Vec<T>, &[u32]) = ([&vectors[..n]; W], Vec::new(), &[]);
     for lane in 1..W {
         lanes[lane] = &vectors[lane * n..][..n];
     }
     for row in first..first + height {
-        let (entries, columns) = structure.row(row);
+        let (entries, columns) = symbolic.row(row);
         let values = &values[entries];
         let mut store = |lane: usize, sum: T| {
             let image = &mut parts[lane][row - first];
@@ -144,18 +152,18 @@ fn gather_rows<T: Scalar, const W: usize>(
     }
 }
 
-fn scatter<T: Scalar, const W: usize>(term: Term<T>, rows: Range<usize>, vectors: &[T], images: &mut [T]) {
+fn scatter<T: Scalar, const W: usize>(term: RealProduct<T>, rows: Range<usize>, vectors: &[T], images: &mut [T]) {
     vectorized!(scatter_rows::<T, W>(term, rows, vectors, images));
 }
 
 /// The rows of one node are summed before they are scattered.
 #[inline(always)]
-fn scatter_rows<T: Scalar, const W: usize>(term: Term<T>, rows: Range<usize>, vectors: &[T], images: &mut [T]) {
-    let Term { structure, values, added, .. } = term;
-    let (n, factor) = (structure.unknowns(), added.unwrap_or(T::ONE));
+fn scatter_rows<T: Scalar, const W: usize>(term: RealProduct<T>, rows: Range<usize>, vectors: &[T], images: &mut [T]) {
+    let RealProduct { symbolic, values, added, .. } = term;
+    let (n, factor) = (symbolic.unknowns(), added.unwrap_or(T::ONE));
     let (mut sums, mut row) = (Vec::new(), rows.start);
     while row < rows.end {
-        let (entries, columns) = structure.row(row);
+        let (entries, columns) = symbolic.row(row);
         if columns.len() <= SHORT_ROW {
             for lane in 0..W {
                 let (x, image) = (factor * vectors[lane * n + row], &mut images[lane * n..][..n]);
@@ -169,10 +177,10 @@ fn scatter_rows<T: Scalar, const W: usize>(term: Term<T>, rows: Range<usize>, ve
         }
         sums.clear();
         sums.resize(W * columns.len(), T::ZERO);
-        while row < rows.end && std::ptr::eq(structure.row(row).1, columns) {
+        while row < rows.end && std::ptr::eq(symbolic.row(row).1, columns) {
             for lane in 0..W {
                 let x = factor * vectors[lane * n + row];
-                for (sum, &value) in sums[lane * columns.len()..].iter_mut().zip(&values[structure.row(row).0]) {
+                for (sum, &value) in sums[lane * columns.len()..].iter_mut().zip(&values[symbolic.row(row).0]) {
                     *sum += x.times(value);
                 }
             }

@@ -27,7 +27,7 @@ pub(crate) fn assemble(problem: &Problem, space: &Space) -> Result<(Pencil, Surv
     let [stiffness, mass] = [(); 2].map(|()| arrays.next().unwrap_or_default());
     let mut imaginary = || arrays.next().filter(|im| im.iter().any(|&entry| entry != 0.0));
     let pencil = Pencil {
-        structure: Arc::clone(&space.numbering.structure),
+        symbolic: Arc::clone(&space.numbering.symbolic),
         stiffness: Values { re: stiffness, im: imaginary() },
         mass: Values { re: mass, im: imaginary() },
         hermitian: problem.symmetric && survey.mass_angle == 0.0,
@@ -41,9 +41,9 @@ pub(crate) fn assemble_parts(
     space: &Space,
     parts: &[Part],
 ) -> Result<(Vec<Vec<f64>>, Survey), Error> {
-    let structure = &space.numbering.structure;
-    let (unknowns, entries) = (structure.unknowns(), structure.entries());
-    let offset = |row: usize| if row < unknowns { structure.row(row).0.start } else { entries };
+    let symbolic = &space.numbering.symbolic;
+    let (unknowns, entries) = (symbolic.unknowns(), symbolic.entries());
+    let offset = |row: usize| if row < unknowns { symbolic.row(row).0.start } else { entries };
     let mut arrays: Vec<_> = parts.iter().map(|_| vec![0.0; entries]).collect();
     let shares = threads::parts(16 * entries);
     // The first row of each share, so that the shares have about as many entries.
@@ -81,7 +81,7 @@ struct Block<'a> {
 
 impl Block<'_> {
     fn fill(mut self, problem: &Problem, space: &Space, parts: &[Part]) -> Result<Survey, Error> {
-        let structure = &space.numbering.structure;
+        let symbolic = &space.numbering.symbolic;
         let mut cells = CellMatrices::new(problem, space, parts);
         let (mut unknowns, mut sorted, mut places) = (Vec::new(), Vec::new(), Vec::new());
         for cell in space.partition.mesh.cells() {
@@ -106,7 +106,7 @@ impl Block<'_> {
             places.resize(sorted.len(), 0);
             let mut searched: &[u32] = &[];
             for &(row, test) in sorted.iter().filter(|(row, _)| self.rows.contains(row)) {
-                let (span, columns) = structure.row(row);
+                let (span, columns) = symbolic.row(row);
                 // The rows of one node share their columns.
                 if !std::ptr::eq(searched, columns) {
                     searched = columns;

@@ -14,7 +14,7 @@ impl Solution {
             return Ok(Kernels::default());
         }
         let (matrices, _) = assemble_parts(&self.problem, &self.space, &Part::CONSISTENT)?;
-        let mut counts = matrices.into_iter().map(|entries| nullity(&self.space.numbering.structure, entries));
+        let mut counts = matrices.into_iter().map(|entries| nullity(&self.space.numbering.symbolic, entries));
         Ok(Kernels { stiffness: counts.next().flatten(), mass: counts.next().flatten() })
     }
 }

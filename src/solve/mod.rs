@@ -80,7 +80,7 @@ impl Solution {
         let held = earlier.map_or(question.count(), |earlier| earlier.modes.values().len());
         let is_distributed = question.eigen.solver == Solver::Slepc;
         let bytes = if is_distributed { Pencil::bytes_to_distribute } else { Pencil::bytes_to_solve };
-        let to_solve = bytes(&numbering.structure, problem.symmetric, problem.complex, held);
+        let to_solve = bytes(&numbering.symbolic, problem.symmetric, problem.complex, held);
         reserve(to_solve.saturating_add(census.bytes(&partition) + per_cell))?;
         let known =
             earlier.filter(|earlier| Arc::ptr_eq(&earlier.problem, problem)).map(|earlier| &earlier.space.shapes);

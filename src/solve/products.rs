@@ -1,7 +1,7 @@
 //! Inner products of modes.
 
 use num_complex::Complex64;
-use polymode_pencils::{Pencil, Structure, Values, Vectors, dispatch};
+use polymode_pencils::{Pencil, SymbolicFactorization, Values, Vectors, dispatch};
 use rayon::prelude::*;
 
 use crate::problem::Problem;
@@ -12,7 +12,7 @@ const TASK: usize = 50_000;
 /// A sesquilinear form on a space.
 #[derive(Clone, Copy)]
 pub(super) struct Form<'a> {
-    pub structure: &'a Structure,
+    pub symbolic: &'a SymbolicFactorization,
     pub values: &'a Values,
 }
 
@@ -20,13 +20,13 @@ impl<'a> Form<'a> {
     /// The norm is the inner product that modes have unit length in.
     pub fn mass_and_norm(problem: &Problem, pencil: &'a Pencil, moduli: Option<&'a Values>) -> [Self; 2] {
         let norm = if problem.selection.has_energy_norm() { &pencil.stiffness } else { moduli.unwrap_or(&pencil.mass) };
-        [&pencil.mass, norm].map(|values| Self { structure: &pencil.structure, values })
+        [&pencil.mass, norm].map(|values| Self { symbolic: &pencil.symbolic, values })
     }
 
     /// `leftᵢᴴ M rightⱼ` for each pair `[i, j]`.
     pub fn products(&self, left: &Vectors, right: &Vectors, pairs: &[[usize; 2]]) -> Vec<Complex64> {
-        let (unknowns, modes) = (self.structure.unknowns(), right.nrows());
-        let rows_per_task = (TASK * unknowns / (self.structure.entries() * modes).max(1)).max(64);
+        let (unknowns, modes) = (self.symbolic.unknowns(), right.nrows());
+        let rows_per_task = (TASK * unknowns / (self.symbolic.entries() * modes).max(1)).max(64);
         let of_rows = |task: usize| {
             let (mut sums, mut image) = (vec![Complex64::ZERO; pairs.len()], vec![Complex64::ZERO; modes]);
             dispatch(
@@ -47,7 +47,7 @@ impl<'a> Form<'a> {
 
     #[inline(always)]
     fn multiply_row(&self, row: usize, vectors: &[Complex64], image: &mut [Complex64]) {
-        let (entries, columns) = self.structure.row(row);
+        let (entries, columns) = self.symbolic.row(row);
         image.fill(Complex64::ZERO);
         if let Some(im) = &self.values.im {
             add_combination(&im[entries.clone()], columns, vectors, image);

@@ -52,12 +52,12 @@ impl Solution {
 
 /// Whether each vector's Rayleigh quotient is its value.
 fn fits(problem: &Problem, pencil: &Pencil, Spectrum { values, right, .. }: &Spectrum) -> bool {
-    if right.ncols() != pencil.structure.unknowns() {
+    if right.ncols() != pencil.symbolic.unknowns() {
         return false;
     }
     let pairs: Vec<_> = (0..values.len()).map(|mode| [mode; 2]).collect();
     let [energies, masses] = [&pencil.stiffness, &pencil.mass]
-        .map(|values| Form { structure: &pencil.structure, values }.products(right, right, &pairs));
+        .map(|values| Form { symbolic: &pencil.symbolic, values }.products(right, right, &pairs));
     values.iter().zip(energies).zip(masses).all(|((&value, energy), mass)| {
         let value = problem.selection.parameter(value)[0];
         (energy - value * mass).norm() <= MISFIT * (value.norm() + problem.scales.gap) * mass.norm()

@@ -35,7 +35,7 @@ pub(crate) struct Space {
 
 impl Space {
     pub fn unknowns(&self) -> usize {
-        self.numbering.structure.unknowns()
+        self.numbering.symbolic.unknowns()
     }
 
     pub fn shape(&self, cell: CellId) -> &Shape {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 use polymode_meshes::{CellId, EdgeId, Mesh, geometry};
-use polymode_pencils::{Cliques, Structure};
+use polymode_pencils::{Cliques, SymbolicFactorization};
 use rustc_hash::FxHashSet;
 
 use super::anchors::Anchors;
@@ -15,7 +15,7 @@ use crate::problem::{Bend, Problem, Side};
 
 /// Unknowns sit on nodes: the vertices, then the edges, then the cells.
 pub(crate) struct Numbering {
-    pub structure: Arc<Structure>,
+    pub symbolic: Arc<SymbolicFactorization>,
     /// Edges and cells are left out if none of them has an unknown.
     pub(super) first: Vec<u32>,
     /// If the element has slopes: the axes of each vertex, and how many unknowns of each node are free.
@@ -59,13 +59,13 @@ impl Numbering {
             centres.push(geometry::midpoint(low, high));
         }
         let cliques = Cliques { starts: &starts, nodes: &nodes, centres: &centres, sizes: &sizes };
-        let (structure, mut first) = Structure::dissect(&cliques);
+        let (symbolic, mut first) = SymbolicFactorization::dissect(&cliques);
         for (first, size) in first.iter_mut().zip(&mut sizes) {
             *first = if *size == 0 { CONSTRAINED } else { *first / components };
             *size /= components;
         }
         let (axes, sizes) = if is_smooth { (turns::axes(problem, partition), sizes) } else { Default::default() };
-        Self { structure: Arc::new(structure), first, axes, sizes, anchors }
+        Self { symbolic: Arc::new(symbolic), first, axes, sizes, anchors }
     }
 }
 

@@ -1,28 +1,22 @@
 //! The block shift-invert eigensolver.
 
-mod attempt;
-mod cover;
-mod effort;
-mod goal;
-mod inertia;
-mod iterate;
+mod budget;
+mod completeness;
+mod distributed;
+mod eigenpairs;
 mod krylov;
-mod modes;
+mod operator;
 mod polygon;
-mod range;
-mod report;
 mod ritz;
-mod rounds;
+mod selection;
 mod shift;
-mod small;
 mod solver;
-mod space;
-mod subspace;
+mod spectrum;
 
 use num_complex::Complex64;
 
 use crate::{Pencil, Request, SolveError, Spectrum, Wanted};
-use modes::Modes;
+use eigenpairs::Eigenpairs;
 use solver::Solver;
 
 /// The most eigenvalues of one request.
@@ -36,13 +30,13 @@ pub fn eigensolve(pencil: &Pencil, mut request: Request) -> Result<Spectrum, Sol
     request.tolerance = request.tolerance.clamp(1e-16, 1e-3);
     (request.margin, request.relative_margin) = (request.margin.max(0.0), request.relative_margin.max(0.0));
     request.start.take_if(|start| start.values.iter().any(|value| !value.is_finite()));
-    let (unknowns, count) = (pencil.structure.unknowns(), request.wanted.count());
+    let (unknowns, count) = (pencil.symbolic.unknowns(), request.wanted.count());
     let is_void = match request.wanted {
         Wanted::Between { from, to } => from > to || unknowns == 0,
         _ => count == 0,
     };
     if is_void {
-        let spectrum = report::spectrum(pencil, request.wanted, Modes::none(pencil.hermitian));
+        let spectrum = spectrum::spectrum(pencil, request.wanted, Eigenpairs::none(pencil.hermitian));
         return Ok(Spectrum { converged: true, complete: true, ..spectrum });
     }
     if count > unknowns {
@@ -73,6 +67,6 @@ fn is_finite(pencil: &Pencil, request: &Request) -> bool {
 /// About the most long vectors that a solve holds at one time.
 pub fn vectors_held(modes: usize, hermitian: bool) -> usize {
     let modes = modes.min(MOST_VALUES) + 1;
-    let one_side = iterate::capacity(modes, 4) + 16 + 2 * modes;
+    let one_side = krylov::iteration::capacity(modes, 4) + 16 + 2 * modes;
     if hermitian { one_side } else { 2 * one_side + 2 * modes }
 }

@@ -4,8 +4,7 @@ use faer::linalg::solvers::Solve;
 use faer::{Mat, MatRef};
 use num_complex::Complex64;
 
-use super::small;
-use crate::scalar::Scalar;
+use crate::kernels::{Scalar, small};
 
 /// An eigenvalue this many times further from the shift than the nearest cannot be told from infinity.
 pub const INFINITE: f64 = 1e13;
@@ -13,7 +12,7 @@ pub const INFINITE: f64 = 1e13;
 pub const CLOSE: f64 = 1e-5;
 
 /// Ritz pairs by distance from the shift. Infinite values come last, and have only vectors.
-pub struct Ritz {
+pub struct RitzPairs {
     pub shift: Complex64,
     pub values: Vec<Complex64>,
     /// Relative to the operator's eigenvalue.
@@ -21,8 +20,8 @@ pub struct Ritz {
     pub vectors: Mat<Complex64>,
 }
 
-impl Ritz {
-    pub fn new<T: Scalar>(relation: MatRef<T>, hermitian: bool, shift: Complex64) -> Option<Ritz> {
+impl RitzPairs {
+    pub fn new<T: Scalar>(relation: MatRef<T>, hermitian: bool, shift: Complex64) -> Option<RitzPairs> {
         let (square, below) = relation.split_at_row(relation.ncols());
         let (inverses, vectors) = small::eigen(square, hermitian)?;
         let sizes: Vec<f64> = inverses.iter().map(|inverse| inverse.norm()).collect();
@@ -33,7 +32,7 @@ impl Ritz {
         let finite = order.iter().take_while(|&&i| sizes[i] * INFINITE > sizes[order[0]]);
         let pairs = finite.enumerate().map(|(j, &i)| (shift + inverses[i].finv(), defects.col(j).norm_l2() / sizes[i]));
         let (values, residuals) = pairs.unzip();
-        Some(Ritz { shift, values, residuals, vectors })
+        Some(RitzPairs { shift, values, residuals, vectors })
     }
 
     pub fn distance(&self, index: usize) -> f64 {

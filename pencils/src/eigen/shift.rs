@@ -2,9 +2,9 @@
 
 use num_complex::Complex64;
 
-use super::goal::{Goal, Selection};
 use super::polygon::{clip, ordered};
-use super::ritz::Ritz;
+use super::ritz::RitzPairs;
+use super::selection::{RitzSelection, Target};
 use crate::{Request, Wanted};
 
 /// A share of a gap by which shifts avoid the numbers that people ask for, which are often eigenvalues.
@@ -12,27 +12,27 @@ const ASIDE: f64 = 1.37e-3;
 /// A shift this much nearer to one chosen value than to another costs the other too many digits.
 const LOPSIDED: f64 = 1e6;
 
-pub fn first(goal: &Goal) -> Complex64 {
-    let Request { wanted, scale, floor, .. } = *goal.request;
+pub fn first(target: &Target) -> Complex64 {
+    let Request { wanted, scale, floor, .. } = *target.request;
     let aside = |point: f64| point - ASIDE * scale.max(1e-6 * point.abs());
     let (re, low, high) = match wanted {
         Wanted::Near { point, .. } => return Complex64::new(aside(point.re), point.im),
         Wanted::Between { from, to } => (aside(0.5 * from.max(floor.min(to)) + 0.5 * to), from, to),
         Wanted::Lowest { count } => {
-            let known = goal.request.start.iter().flat_map(|start| &start.values).map(|value| value.re);
+            let known = target.request.start.iter().flat_map(|start| &start.values).map(|value| value.re);
             let (low, high) = known.fold((f64::MAX, f64::MIN), |(low, high), x| (low.min(x), high.max(x)));
             if low > high {
                 (aside(floor - 0.1 * scale), f64::MIN, floor + count as f64 * scale)
             } else {
                 // Refinement moves the lowest value a little, and a Hermitian pencil needs the shift to stay below it.
-                let room = if goal.hermitian || goal.search { 0.02 } else { 0.002 };
+                let room = if target.hermitian || target.search { 0.02 } else { 0.002 };
                 // A coarse mesh puts its last values far too high.
                 let size = low.abs().max(scale);
                 (aside(low - room * size - (0.02 * (high - low)).min(size)), f64::MIN, high)
             }
         }
     };
-    Complex64::new(re, if goal.hermitian { 0.0 } else { middle_height(goal.request, low, high) })
+    Complex64::new(re, if target.hermitian { 0.0 } else { middle_height(target.request, low, high) })
 }
 
 /// The imaginary part around which the values with these real parts lie.
@@ -48,12 +48,12 @@ fn middle_height(request: &Request, low: f64, high: f64) -> f64 {
 }
 
 /// A shift that is worth a new factorization. `stuck` counts the restarts, if another one is due.
-pub fn better(goal: &Goal, ritz: &Ritz, selection: &Selection, stuck: Option<usize>) -> Option<Complex64> {
+pub fn better(target: &Target, ritz: &RitzPairs, selection: &RitzSelection, stuck: Option<usize>) -> Option<Complex64> {
     let last = *selection.chosen.iter().max()?;
     if ritz.distance(last) > LOPSIDED * ritz.distance(0) && ritz.residuals[last] < 0.1 {
         return Some(ritz.shift - 100.0 / LOPSIDED * ritz.distance(last));
     }
-    let Wanted::Lowest { count } = goal.request.wanted else {
+    let Wanted::Lowest { count } = target.request.wanted else {
         return None;
     };
     let lowest = ritz.values[selection.chosen[0]];
@@ -65,7 +65,7 @@ pub fn better(goal: &Goal, ritz: &Ritz, selection: &Selection, stuck: Option<usi
 }
 
 /// A shift further from the nearest value, if that may be what keeps the furthest from converging.
-pub fn less_lopsided(ritz: &Ritz, selection: &Selection) -> Option<Complex64> {
+pub fn less_lopsided(ritz: &RitzPairs, selection: &RitzSelection) -> Option<Complex64> {
     let furthest = ritz.distance(*selection.chosen.iter().max()?);
     (furthest > 1e3 * ritz.distance(0)).then(|| ritz.shift - 0.02 * furthest)
 }

@@ -4,17 +4,17 @@ use std::time::Instant;
 
 use num_complex::Complex64;
 
-use super::attempt::{Answer, Attempt, Verdict};
-use super::cover::{self, Coverage};
-use super::effort::Effort;
-use super::goal::Goal;
-use super::inertia::Inertia;
-use super::krylov::Operator;
-use super::rounds::Rounds;
-use super::subspace::Subspace;
-use super::{MOST_VALUES, report, shift};
-use crate::factor::{Factor, Frontal, Pivoted, Remote, Shifted};
-use crate::scalar::{Scalar, Side};
+use super::budget::WorkBudget;
+use super::completeness::inertia::Inertia;
+use super::completeness::{self, Coverage};
+use super::distributed::DistributedSolve;
+use super::distributed::subspace::LockedSubspace;
+use super::krylov::arnoldi::ShiftInvert;
+use super::krylov::{KrylovSolve, Outcome, Solution};
+use super::selection::Target;
+use super::{MOST_VALUES, shift, spectrum};
+use crate::factor::{Factor, Multifrontal, PivotedLu, RemoteFactor, ShiftedMatrix};
+use crate::kernels::{Scalar, Side};
 use crate::{Pencil, Request, SolveError, Spectrum, Wanted};
 
 const MOST_MOVES: usize = 12;
@@ -25,7 +25,7 @@ const CACHED_ENTRIES: usize = 500_000;
 
 pub struct Solver<'a, T> {
     pencil: &'a Pencil,
-    goal: Goal<'a>,
+    target: Target<'a>,
     inertia: Inertia<'a, T>,
     shift: T,
     width: usize,
@@ -36,15 +36,15 @@ pub struct Solver<'a, T> {
 
 impl<'a, T: Scalar> Solver<'a, T> {
     pub fn solve(pencil: &'a Pencil, request: &'a Request<'a>) -> Result<Spectrum, SolveError> {
-        crate::pages::trim(pencil.structure.unknowns());
+        crate::allocator::trim(pencil.symbolic.unknowns());
         let mut solver = Self::new(pencil, request)?;
-        let Answer { modes, converged, complete, .. } = solver.whole_answer()?;
+        let Solution { modes, converged, complete, .. } = solver.whole_answer()?;
         if modes.measures.iter().any(|measure| !measure.value.is_finite()) {
             return Err(SolveError::Stalled);
         }
-        let spectrum = report::spectrum(pencil, request.wanted, modes);
+        let spectrum = spectrum::spectrum(pencil, request.wanted, modes);
         let factor_seconds = solver.factor_seconds;
-        let factor_flops = pencil.structure.factor_flops(pencil.hermitian) * if T::IS_REAL { 1.0 } else { 4.0 };
+        let factor_flops = pencil.symbolic.factor_flops(pencil.hermitian) * if T::IS_REAL { 1.0 } else { 4.0 };
         let factor_flops = factor_flops * (1 + solver.moves + solver.inertia.counts()) as f64;
         let factor_seconds = factor_seconds + solver.inertia.seconds;
         Ok(Spectrum { converged, complete, factor_flops, factor_seconds, ..spectrum })
@@ -62,22 +62,23 @@ impl<'a, T: Scalar> Solver<'a, T> {
         if expected > MOST_VALUES {
             return Err(SolveError::TooMany { limit: MOST_VALUES });
         }
-        let goal = Goal { request, hermitian, search, expected, effort: Effort::default(), outliers: Vec::new() };
-        let shift = T::narrow(shift::first(&goal));
+        let target =
+            Target { request, hermitian, search, expected, budget: WorkBudget::default(), outliers: Vec::new() };
+        let shift = T::narrow(shift::first(&target));
         // Other processes exchange rows from the start.
         let pivoted = request.distributed.is_some();
-        let mut solver = Solver { pencil, goal, inertia, shift, width: 0, moves: 0, pivoted, factor_seconds: 0.0 };
+        let mut solver = Solver { pencil, target, inertia, shift, width: 0, moves: 0, pivoted, factor_seconds: 0.0 };
         solver.choose_width();
         Ok(solver)
     }
 
     /// Narrow blocks need the fewest solves; wide ones share each pass over the factor and the basis.
     fn choose_width(&mut self) {
-        let Goal { request, hermitian, search, .. } = self.goal;
-        let efficient = match self.goal.expected {
+        let Target { request, hermitian, search, .. } = self.target;
+        let efficient = match self.target.expected {
             0..=1 if hermitian || !search => 1,
             0..=3 => 2,
-            4..=15 if self.pencil.structure.factor_entries(true) < CACHED_ENTRIES => 2,
+            4..=15 if self.pencil.symbolic.factor_entries(true) < CACHED_ENTRIES => 2,
             _ => 4,
         };
         let copies = shift::expected_multiplicity(request) + usize::from(search && !hermitian);
@@ -85,15 +86,17 @@ impl<'a, T: Scalar> Solver<'a, T> {
     }
 
     /// Also searches the rest of the enclosure, and starts again if that holds a value that is due.
-    fn whole_answer(&mut self) -> Result<Answer, SolveError> {
+    fn whole_answer(&mut self) -> Result<Solution, SolveError> {
         let mut answer = self.answer()?;
         while let Some((disc, cutoff)) = answer.partial {
-            match cover::search(self.pencil, self.goal.request, disc, cutoff)? {
-                Coverage::Complete => return Ok(Answer { complete: true, ..answer }),
-                Coverage::Missed(value) if self.goal.outliers.len() < MOST_OUTLIERS => self.goal.outliers.push(value),
+            match completeness::search(self.pencil, self.target.request, disc, cutoff)? {
+                Coverage::Complete => return Ok(Solution { complete: true, ..answer }),
+                Coverage::Missed(value) if self.target.outliers.len() < MOST_OUTLIERS => {
+                    self.target.outliers.push(value)
+                }
                 _ => break,
             }
-            self.goal.effort = Effort::default();
+            self.target.budget = WorkBudget::default();
             match self.answer() {
                 Ok(wider) if wider.converged => answer = wider,
                 Err(SolveError::Interrupted) => return Err(SolveError::Interrupted),
@@ -103,41 +106,42 @@ impl<'a, T: Scalar> Solver<'a, T> {
         Ok(answer)
     }
 
-    fn answer(&mut self) -> Result<Answer, SolveError> {
+    fn answer(&mut self) -> Result<Solution, SolveError> {
         let mut factor = self.factor()?;
         loop {
             let operator =
-                Operator { pencil: self.pencil, factor: &*factor, shift: self.shift.widen(), side: Side::Right };
+                ShiftInvert { pencil: self.pencil, factor: &*factor, shift: self.shift.widen(), side: Side::Right };
             let (width, may_move) = (self.width, self.moves < MOST_MOVES);
-            let verdict = match self.goal.request.distributed {
+            let verdict = match self.target.request.distributed {
                 Some(ranks) => {
-                    Rounds { goal: &self.goal, right: Subspace { ranks, operator }, may_move }.run(&mut self.inertia)
+                    DistributedSolve { target: &self.target, right: LockedSubspace { ranks, operator }, may_move }
+                        .run(&mut self.inertia)
                 }
-                None => Attempt { goal: &self.goal, operator, width, may_move }.run(&mut self.inertia),
+                None => KrylovSolve { target: &self.target, operator, width, may_move }.run(&mut self.inertia),
             };
             let failed = match &verdict {
-                Ok(Verdict::Done(answer)) => !answer.converged || self.has_large_residuals(answer),
+                Ok(Outcome::Done(answer)) => !answer.converged || self.has_large_residuals(answer),
                 other => matches!(other, Err(SolveError::Stalled)),
             };
             if failed && !self.pivoted && !self.matrix().is_solved_by(&*factor) {
-                (self.pivoted, self.goal.effort) = (true, Effort::default());
+                (self.pivoted, self.target.budget) = (true, WorkBudget::default());
             } else {
                 match verdict? {
-                    Verdict::Done(answer)
-                        if self.goal.search || self.goal.effort.is_spent() || self.is_as_expected(&answer) =>
+                    Outcome::Done(answer)
+                        if self.target.search || self.target.budget.is_spent() || self.is_as_expected(&answer) =>
                     {
                         return Ok(answer);
                     }
-                    Verdict::Done(_) => {
-                        (self.goal.search, self.goal.effort) = (true, Effort::default());
+                    Outcome::Done(_) => {
+                        (self.target.search, self.target.budget) = (true, WorkBudget::default());
                         self.choose_width();
                         continue;
                     }
-                    Verdict::Widen(width) => {
+                    Outcome::Widen(width) => {
                         self.width = width;
                         continue;
                     }
-                    Verdict::Move(shift) => self.shift = T::narrow(shift),
+                    Outcome::Move(shift) => self.shift = T::narrow(shift),
                 }
             }
             self.moves += 1;
@@ -146,26 +150,26 @@ impl<'a, T: Scalar> Solver<'a, T> {
         }
     }
 
-    fn has_large_residuals(&self, answer: &Answer) -> bool {
-        let limit = self.goal.request.tolerance.max(1e-10);
+    fn has_large_residuals(&self, answer: &Solution) -> bool {
+        let limit = self.target.request.tolerance.max(1e-10);
         answer.modes.measures.iter().any(|measure| measure.residual > limit)
     }
 
-    fn is_as_expected(&self, answer: &Answer) -> bool {
+    fn is_as_expected(&self, answer: &Solution) -> bool {
         let mut values: Vec<Complex64> = answer.modes.measures.iter().map(|measure| measure.value).collect();
         values.sort_by(|a, b| a.re.total_cmp(&b.re));
-        answer.converged && shift::is_as_expected(self.goal.request, &values)
+        answer.converged && shift::is_as_expected(self.target.request, &values)
     }
 
-    fn matrix(&self) -> Shifted<'a, T> {
-        Shifted { pencil: self.pencil, shift: self.shift }
+    fn matrix(&self) -> ShiftedMatrix<'a, T> {
+        ShiftedMatrix { pencil: self.pencil, shift: self.shift }
     }
 
     /// For the lowest values of a Hermitian pencil, the shift ends up below them all.
     fn factor(&mut self) -> Result<Box<dyn Factor<T> + 'a>, SolveError> {
         let factor = self.factor_nearby()?;
-        if self.goal.hermitian
-            && let Wanted::Lowest { .. } = self.goal.request.wanted
+        if self.target.hermitian
+            && let Wanted::Lowest { .. } = self.target.request.wanted
             && let Some(below) = self.inertia.point_below(self.shift.widen().re, factor.negative())?
         {
             drop(factor);
@@ -178,20 +182,20 @@ impl<'a, T: Scalar> Solver<'a, T> {
 
     fn factor_nearby(&mut self) -> Result<Box<dyn Factor<T> + 'a>, SolveError> {
         let clock = Instant::now();
-        let step = T::ONE.times(self.goal.request.scale.max(1e-3 * self.shift.size()));
+        let step = T::ONE.times(self.target.request.scale.max(1e-3 * self.shift.size()));
         for (share, pivoted) in [(0.0, self.pivoted), (0.013, self.pivoted), (0.0, true), (0.29, true)] {
-            if (self.goal.request.interrupted)() {
+            if (self.target.request.interrupted)() {
                 return Err(SolveError::Interrupted);
             }
             self.shift -= step.times(share);
             self.pivoted = pivoted;
             let matrix = self.matrix();
-            let factor: Option<Box<dyn Factor<T>>> = if let Some(ranks) = self.goal.request.distributed {
-                Remote::new(ranks, matrix).map(|factor| Box::new(factor) as _)
+            let factor: Option<Box<dyn Factor<T>>> = if let Some(ranks) = self.target.request.distributed {
+                RemoteFactor::new(ranks, matrix).map(|factor| Box::new(factor) as _)
             } else if pivoted {
-                Pivoted::new(matrix).filter(|factor| matrix.is_solved_by(factor)).map(|factor| Box::new(factor) as _)
+                PivotedLu::new(matrix).filter(|factor| matrix.is_solved_by(factor)).map(|factor| Box::new(factor) as _)
             } else {
-                Frontal::new(matrix).map(|factor| Box::new(factor) as _)
+                Multifrontal::new(matrix).map(|factor| Box::new(factor) as _)
             };
             if let Some(factor) = factor {
                 self.factor_seconds += clock.elapsed().as_secs_f64();

@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 
 use super::Factor;
-use crate::scalar::{Scalar, Side};
+use crate::kernels::{Scalar, Side};
 
 pub struct Complexified<'a, T>(pub &'a dyn Factor<T>);
 

@@ -1,22 +1,22 @@
 //! Factorizations of `A − σ M`.
 
 mod complexified;
-mod eliminate;
-mod frontal;
+mod dense_front;
+mod multifrontal;
 mod panel;
-mod pivoted;
+mod pivoted_lu;
 mod remote;
-mod sweep;
+mod substitution;
 
 use nalgebra_sparse::CsrMatrix;
 
 pub use complexified::Complexified;
-pub use frontal::{Frontal, count_negative};
-pub use pivoted::Pivoted;
-pub use remote::Remote;
+pub use multifrontal::{Multifrontal, count_negative};
+pub use pivoted_lu::PivotedLu;
+pub use remote::RemoteFactor;
 
-use crate::scalar::{Scalar, Side};
-use crate::{Distributed, Pencil, block};
+use crate::kernels::{Scalar, Side, block};
+use crate::{Distributed, Pencil};
 
 const BACKWARD_ERROR: f64 = 1e-10;
 
@@ -44,12 +44,12 @@ pub trait Factor<T>: Sync {
 
 /// The matrix `A − σ M`.
 #[derive(Clone, Copy)]
-pub struct Shifted<'a, T> {
+pub struct ShiftedMatrix<'a, T> {
     pub pencil: &'a Pencil,
     pub shift: T,
 }
 
-impl<T: Scalar> Shifted<'_, T> {
+impl<T: Scalar> ShiftedMatrix<'_, T> {
     #[inline(always)]
     fn at(&self, entry: usize) -> T {
         self.pencil.stiffness.at::<T>(entry) - self.shift * self.pencil.mass.at::<T>(entry)
@@ -57,18 +57,18 @@ impl<T: Scalar> Shifted<'_, T> {
 
     /// The root of a diagonal entry's size before cancellation, which shows the unit of an unknown.
     fn unit(&self, row: usize) -> f64 {
-        let entry = self.pencil.structure.diagonal(row);
+        let entry = self.pencil.symbolic.diagonal(row);
         let size = self.pencil.stiffness.at::<T>(entry).size() + (self.shift * self.pencil.mass.at::<T>(entry)).size();
         if size > 0.0 { size.sqrt() } else { 1.0 }
     }
 
     /// The number of negative eigenvalues of a Hermitian matrix; `None` if a pivot vanishes.
     pub fn negative(self, distributed: Option<&dyn Distributed>) -> Option<usize> {
-        distributed.map_or_else(|| count_negative(self), |ranks| Remote::count_negative(ranks, self))
+        distributed.map_or_else(|| count_negative(self), |ranks| RemoteFactor::count_negative(ranks, self))
     }
 
     fn assembled(&self) -> CsrMatrix<T> {
-        self.pencil.structure.matrix(|entry| self.at(entry))
+        self.pencil.symbolic.matrix(|entry| self.at(entry))
     }
 
     /// Whether a factor solves a random system with a small backward error.
@@ -80,7 +80,7 @@ impl<T: Scalar> Shifted<'_, T> {
             terms.fold((T::ZERO, 0.0), |(sum, size), term| (sum + term, size + term.size()))
         };
         let mut random = block::zeros(matrix.nrows());
-        block::Random(5).fill(&mut random);
+        block::SplitMix64(5).fill(&mut random);
         let target: Vec<T> = (0..random.len()).map(|row| times(row, &random).0).collect();
         let mut solution = target.clone();
         factor.forward(Side::Right, &mut solution);

@@ -3,7 +3,7 @@
 //! Columns come in groups, and each group row by row, so that a solve reads one stream of memory.
 //! Only entries below the diagonal are stored.
 
-use crate::scalar::{Scalar, prefetch};
+use crate::kernels::{Scalar, prefetch};
 
 const GROUP: usize = 4;
 /// Rows of a group by which prefetching runs ahead.

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 use num_complex::Complex64;
-use polymode_pencils::{Cliques, Pencil, Request, Structure, Values, Wanted};
+use polymode_pencils::{Cliques, Pencil, Request, SymbolicFactorization, Values, Wanted};
 
 /// `−Δu + b·∇u + c u = λ u` on `copies` unit squares.
 #[derive(Clone, Copy, Debug)]
@@ -52,12 +52,12 @@ impl Grid {
         let is_free = |v: usize| !self.dirichlet || [v % side, v / side % side].iter().all(|i| i % n != 0);
         let sizes: Vec<u32> = (0..self.copies * side * side).map(|v| is_free(v).into()).collect();
         let cliques = Cliques { starts: &starts, nodes: &nodes, centres: &centres, sizes: &sizes };
-        let (structure, firsts) = Structure::dissect(&cliques);
-        let mut matrices = [0, 1].map(|_| vec![Complex64::ZERO; structure.entries()]);
+        let (symbolic, firsts) = SymbolicFactorization::dissect(&cliques);
+        let mut matrices = [0, 1].map(|_| vec![Complex64::ZERO; symbolic.entries()]);
         for (cell, pair) in cells.flat_map(|cell| (0..16).map(move |pair| (cell, pair))) {
             let (a, b) = (corner(cell, pair / 4), corner(cell, pair % 4));
             if is_free(a) && is_free(b) {
-                let (range, columns) = structure.row(firsts[a] as usize);
+                let (range, columns) = symbolic.row(firsts[a] as usize);
                 let entry = range.start + columns.binary_search(&firsts[b]).unwrap();
                 for (matrix, value) in matrices.iter_mut().zip(entries(place(cell), pair / 4, pair % 4)) {
                     matrix[entry] += value;
@@ -68,7 +68,7 @@ impl Grid {
             re: matrix.iter().map(|z| z.re).collect(),
             im: matrix.iter().any(|z| z.im != 0.0).then(|| matrix.iter().map(|z| z.im).collect()),
         });
-        Pencil { structure: Arc::new(structure), stiffness, mass, hermitian }
+        Pencil { symbolic: Arc::new(symbolic), stiffness, mass, hermitian }
     }
 
     /// On a line, `A − λM` is tridiagonal and Toeplitz: singular if `diagonal² = 4 cos²θ · below · above`.

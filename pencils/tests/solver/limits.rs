@@ -52,8 +52,8 @@ fn units_of_matrices_and_unknowns_do_not_matter() {
         for (stiffness, mass) in [(1e30, 1.0), (1e-30, 1e20), (1e-9, 1e-40)] {
             let mut pencil = grid.pencil();
             let unit = |unknown: usize| 10f64.powi((unknown * 7 % 13) as i32 - 6);
-            for row in 0..pencil.structure.unknowns() {
-                let (entries, columns) = pencil.structure.row(row);
+            for row in 0..pencil.symbolic.unknowns() {
+                let (entries, columns) = pencil.symbolic.row(row);
                 for (at, &column) in entries.zip(columns) {
                     pencil.stiffness.re[at] *= stiffness * unit(row) * unit(column as usize);
                     pencil.mass.re[at] *= mass * unit(row) * unit(column as usize);

@@ -211,10 +211,10 @@ fn a_low_value_far_from_the_others_is_found() {
     for height in [700.0, -1000.0] {
         let (mut pencil, offset) = (grid.pencil(), Complex64::new(-3.0, height));
         let mut im = vec![0.0; pencil.mass.re.len()];
-        let (mut reached, mut queue) = (vec![false; pencil.structure.unknowns()], vec![0]);
+        let (mut reached, mut queue) = (vec![false; pencil.symbolic.unknowns()], vec![0]);
         while let Some(row) = queue.pop() {
             if !std::mem::replace(&mut reached[row], true) {
-                let (entries, columns) = pencil.structure.row(row);
+                let (entries, columns) = pencil.symbolic.row(row);
                 queue.extend(columns.iter().map(|&column| column as usize));
                 for entry in entries {
                     pencil.stiffness.re[entry] += offset.re * pencil.mass.re[entry];

@@ -3,20 +3,22 @@
 //! They use one vector at a time, which may pass over copies of a value. So rounds follow each other, each from a new
 //! random vector and without the values found, until the inertia or a round that finds nothing shows that none is left.
 
+pub mod subspace;
+
 use num_complex::Complex64;
 
-use super::attempt::{Answer, Verdict};
-use super::cover::Disc;
-use super::effort::search_limit;
-use super::goal::{Goal, Selection};
-use super::inertia::Inertia;
-use super::iterate::{Found, LOCATED, outside_residual, partners};
-use super::krylov::Operator;
-use super::modes::{self, Modes, Source};
-use super::ritz::Ritz;
-use super::subspace::{Subspace, View};
+use super::budget::search_limit;
+use super::completeness::Disc;
+use super::completeness::inertia::Inertia;
+use super::distributed::subspace::{LockedSubspace, RoundResult};
+use super::eigenpairs::{self, Eigenpairs, RitzVectors};
+use super::krylov::arnoldi::ShiftInvert;
+use super::krylov::iteration::{LOCATED, RitzResult, outside_residual, partners};
+use super::krylov::{Outcome, Solution};
+use super::ritz::RitzPairs;
+use super::selection::{RitzSelection, Target};
 use super::{MOST_VALUES, shift};
-use crate::scalar::{Scalar, Side};
+use crate::kernels::{Scalar, Side};
 use crate::{Round, SolveError};
 
 /// A round finds at least one more copy of each value.
@@ -24,9 +26,9 @@ const MOST_ROUNDS: usize = 600;
 /// Rounds in a row in which nothing converges, or none of the values that the inertia misses.
 const MOST_SETBACKS: usize = 5;
 
-pub struct Rounds<'a, T> {
-    pub goal: &'a Goal<'a>,
-    pub right: Subspace<'a, T>,
+pub struct DistributedSolve<'a, T> {
+    pub target: &'a Target<'a>,
+    pub right: LockedSubspace<'a, T>,
     pub may_move: bool,
 }
 
@@ -40,10 +42,10 @@ enum Next {
     Stop(bool),
 }
 
-impl<T: Scalar> Rounds<'_, T> {
-    pub fn run(&self, inertia: &mut Inertia<T>) -> Result<Verdict, SolveError> {
-        let (goal, count) = (self.goal, self.goal.request.wanted.count());
-        let mut round = if goal.expected == 0 { Round::to_look(LOCATED) } else { Round::to_hold(goal.expected, 0) };
+impl<T: Scalar> DistributedSolve<'_, T> {
+    pub fn run(&self, inertia: &mut Inertia<T>) -> Result<Outcome, SolveError> {
+        let (target, count) = (self.target, self.target.request.wanted.count());
+        let mut round = if target.expected == 0 { Round::to_look(LOCATED) } else { Round::to_hold(target.expected, 0) };
         let (mut held, mut setbacks, mut fewest_missing, mut vain) = (0, 0, usize::MAX, 0);
         for rounds in 1.. {
             let view = self.right.run(round).ok_or(SolveError::Stalled)?;
@@ -52,7 +54,7 @@ impl<T: Scalar> Rounds<'_, T> {
                 setbacks = if gained == 0 { setbacks + 1 } else { 0 };
             }
             let is_spent = setbacks >= MOST_SETBACKS || rounds >= MOST_ROUNDS;
-            let Some(selection) = goal.select(&view.ritz) else {
+            let Some(selection) = target.select(&view.ritz) else {
                 if view.is_exhausted || is_spent {
                     return Err(SolveError::TooFew { finite: view.ritz.values.len() });
                 }
@@ -66,11 +68,12 @@ impl<T: Scalar> Rounds<'_, T> {
                 return Err(SolveError::TooMany { limit: MOST_VALUES });
             }
             let stuck = (round.keep && gained < round.count).then_some(2 * setbacks);
-            if let Some(shift) = shift::better(goal, &view.ritz, &selection, stuck).filter(|_| self.may_move) {
-                return Ok(Verdict::Move(shift));
+            if let Some(shift) = shift::better(target, &view.ritz, &selection, stuck).filter(|_| self.may_move) {
+                return Ok(Outcome::Move(shift));
             }
             // Far from normal, a disc can fill with values that only round-off has put there.
-            let is_spent = is_spent || (!goal.hermitian && held > 2 * search_limit(count.max(selection.chosen.len())));
+            let is_spent =
+                is_spent || (!target.hermitian && held > 2 * search_limit(count.max(selection.chosen.len())));
             round = match self.next(&view, &selection, round, inertia)? {
                 Next::Stop(is_all) => return self.conclude(view, selection, is_all),
                 _ if is_spent => return self.conclude(view, selection, false),
@@ -92,12 +95,12 @@ impl<T: Scalar> Rounds<'_, T> {
 
     fn next(
         &self,
-        view: &View,
-        selection: &Selection,
+        view: &RoundResult,
+        selection: &RitzSelection,
         last: Round,
         inertia: &mut Inertia<T>,
     ) -> Result<Next, SolveError> {
-        let (ritz, counts) = (&view.ritz, self.goal.hermitian && self.goal.search);
+        let (ritz, counts) = (&view.ritz, self.target.hermitian && self.target.search);
         let lacking = selection.inside - view.held(selection.inside);
         if lacking > 0 {
             return Ok(Next::Hold(lacking));
@@ -116,52 +119,52 @@ impl<T: Scalar> Rounds<'_, T> {
         if !counts {
             return Ok(Next::Stop(is_located));
         }
-        Ok(match inertia.missing(self.goal, ritz, selection)? {
+        Ok(match inertia.missing(self.target, ritz, selection)? {
             Some(missing @ 1..) if !view.is_exhausted => Next::Recover(missing),
             missing => Next::Stop(missing == Some(0)),
         })
     }
 
-    fn conclude(&self, view: View, selection: Selection, is_all: bool) -> Result<Verdict, SolveError> {
+    fn conclude(&self, view: RoundResult, selection: RitzSelection, is_all: bool) -> Result<Outcome, SolveError> {
         if !selection.chosen.iter().all(|&index| view.holds(index)) {
             return Err(SolveError::Stalled);
         }
         let modes = self.modes(&view, &selection.chosen)?;
-        let converged = modes.measures.iter().all(|measure| self.goal.accepts(measure));
+        let converged = modes.measures.iter().all(|measure| self.target.accepts(measure));
         if let Some(shift) = shift::less_lopsided(&view.ritz, &selection).filter(|_| !converged && self.may_move) {
-            return Ok(Verdict::Move(shift));
+            return Ok(Outcome::Move(shift));
         }
         let (disc, cutoff) = (Disc { centre: view.ritz.shift, radius: selection.radius }, selection.cutoff);
-        let is_searched = converged && is_all && self.goal.search;
-        let found = Found { exhausted: view.is_exhausted, ritz: view.ritz, selection, settled: is_all };
-        let complete = is_searched && (found.selection.covers || found.sees_all(self.goal));
+        let is_searched = converged && is_all && self.target.search;
+        let found = RitzResult { exhausted: view.is_exhausted, ritz: view.ritz, selection, settled: is_all };
+        let complete = is_searched && (found.selection.covers || found.sees_all(self.target));
         let partial = (is_searched && !complete).then_some((disc, cutoff));
-        Ok(Verdict::Done(Answer { modes, converged, complete, partial }))
+        Ok(Outcome::Done(Solution { modes, converged, complete, partial }))
     }
 
-    fn modes(&self, view: &View, chosen: &[usize]) -> Result<Modes, SolveError> {
-        let (ritz, hermitian) = (&view.ritz, self.goal.hermitian);
+    fn modes(&self, view: &RoundResult, chosen: &[usize]) -> Result<Eigenpairs, SolveError> {
+        let (ritz, hermitian) = (&view.ritz, self.target.hermitian);
         if chosen.is_empty() {
-            return Ok(Modes::none(hermitian));
+            return Ok(Eigenpairs::none(hermitian));
         }
-        let (chosen, groups) = modes::groups(ritz, chosen, hermitian);
-        let right = Source { space: &self.right, ritz, chosen: &chosen };
+        let (chosen, groups) = eigenpairs::groups(ritz, chosen, hermitian);
+        let right = RitzVectors { space: &self.right, ritz, chosen: &chosen };
         if hermitian {
-            return Ok(modes::extract(right, None, &groups));
+            return Ok(eigenpairs::extract(right, None, &groups));
         }
-        let operator = Operator { side: Side::Left, shift: ritz.shift.conj(), ..self.right.operator };
-        let space = Subspace { operator, ..self.right };
+        let operator = ShiftInvert { side: Side::Left, shift: ritz.shift.conj(), ..self.right.operator };
+        let space = LockedSubspace { operator, ..self.right };
         let furthest = chosen.iter().map(|&index| ritz.distance(index)).fold(0.0, f64::max);
         let radius = (1.0 + LOCATED) * furthest;
         let left = Self::fill(&space, radius, view.held(ritz.within(radius))).ok_or(SolveError::Stalled)?;
         let values: Vec<Complex64> = chosen.iter().map(|&index| ritz.values[index]).collect();
         let partners = Some(partners(&left, &values)).filter(|all| all.len() == values.len());
         let chosen = &partners.ok_or(SolveError::Stalled)?;
-        Ok(modes::extract(right, Some(Source { space: &space, ritz: &left, chosen }), &groups))
+        Ok(eigenpairs::extract(right, Some(RitzVectors { space: &space, ritz: &left, chosen }), &groups))
     }
 
     /// Goes on until the subspace holds this many values within the radius, or rounds add no more of them.
-    fn fill(space: &Subspace<T>, radius: f64, count: usize) -> Option<Ritz> {
+    fn fill(space: &LockedSubspace<T>, radius: f64, count: usize) -> Option<RitzPairs> {
         let (mut inside, mut setbacks) = (0, 0);
         loop {
             let view = space.run(Round::to_hold(count - inside, setbacks))?;

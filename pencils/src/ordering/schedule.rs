@@ -7,7 +7,7 @@ const TASK_ENTRIES: usize = 150_000;
 
 /// The work of one task. Its rows are its own unknowns, then the border of its last front.
 #[derive(Debug, Default)]
-pub struct Itinerary {
+pub struct SolveSchedule {
     /// The number of its own unknowns, which end with the pivots of its last front.
     pub unknowns: usize,
     /// The pivots and the size of each front, in the order of elimination.
@@ -25,20 +25,20 @@ impl Front {
     pub(super) fn plan_solves(&mut self) {
         let divided = self.is_divided();
         let unknowns = if divided { self.pivots } else { self.subtree.unknowns };
-        let mut itinerary = Itinerary { unknowns, ..Itinerary::default() };
+        let mut schedule = SolveSchedule { unknowns, ..SolveSchedule::default() };
         let mut path: Vec<u32> = (unknowns - self.pivots..unknowns + self.border.len()).map(|row| row as u32).collect();
         if divided {
-            itinerary.push(self, &path);
-            crate::parallel::map(true, &mut self.children, Front::plan_solves);
+            schedule.push(self, &path);
+            crate::kernels::parallel::map(true, &mut self.children, Front::plan_solves);
         } else {
-            itinerary.visit(self, self.pivot_range().end - unknowns, &mut path);
+            schedule.visit(self, self.pivot_range().end - unknowns, &mut path);
         }
-        itinerary.rows.shrink_to_fit();
-        self.itinerary = Some(Box::new(itinerary));
+        schedule.rows.shrink_to_fit();
+        self.schedule = Some(Box::new(schedule));
     }
 }
 
-impl Itinerary {
+impl SolveSchedule {
     /// `path` ends with the rows of `front`, and `start` is the task's first unknown.
     fn visit(&mut self, front: &Front, start: usize, path: &mut Vec<u32>) {
         let (own, end) = (path.len() - front.size(), path.len());

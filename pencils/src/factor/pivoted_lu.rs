@@ -5,20 +5,20 @@ use faer::sparse::linalg::lu::{LuRef, NumericLu, SymbolicLu, factorize_symbolic_
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Conj, MatMut, Par};
 
-use super::{Factor, Shifted};
-use crate::scalar::{Scalar, Side};
+use super::{Factor, ShiftedMatrix};
+use crate::kernels::{Scalar, Side};
 
 /// The factors of the transpose, because our rows are faer's columns.
-pub struct Pivoted<T> {
+pub struct PivotedLu<T> {
     symbolic: SymbolicLu<usize>,
     numeric: NumericLu<usize, T>,
     /// Roots of the diagonal's sizes, which stand in for the energy norm.
     weights: Vec<f64>,
 }
 
-impl<T: Scalar> Pivoted<T> {
+impl<T: Scalar> PivotedLu<T> {
     /// `None` if memory runs out. A singular matrix may succeed, and then solves to nonsense.
-    pub fn new(matrix: Shifted<T>) -> Option<Self> {
+    pub fn new(matrix: ShiftedMatrix<T>) -> Option<Self> {
         let rows = matrix.assembled();
         let (n, (offsets, indices, values)) = (rows.nrows(), rows.csr_data());
         let shape = SymbolicSparseColMatRef::new_checked(n, n, offsets, None, indices);
@@ -28,11 +28,11 @@ impl<T: Scalar> Pivoted<T> {
         let (mut numeric, transpose) = (NumericLu::new(), SparseColMatRef::new(shape, values));
         let stack = MemStack::new(&mut buffer);
         symbolic.factorize_numeric_lu(&mut numeric, transpose, Par::Seq, stack, Default::default()).ok()?;
-        Some(Pivoted { symbolic, numeric, weights: (0..n).map(|row| matrix.unit(row)).collect() })
+        Some(PivotedLu { symbolic, numeric, weights: (0..n).map(|row| matrix.unit(row)).collect() })
     }
 }
 
-impl<T: Scalar> Factor<T> for Pivoted<T> {
+impl<T: Scalar> Factor<T> for PivotedLu<T> {
     fn forward(&self, side: Side, block: &mut [T]) {
         let lu = LuRef::new_unchecked(&self.symbolic, &self.numeric);
         let mut buffer = MemBuffer::new(self.symbolic.solve_in_place_scratch::<T>(1, Par::Seq));

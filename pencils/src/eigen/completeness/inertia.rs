@@ -3,10 +3,10 @@
 use std::marker::PhantomData;
 use std::time::Instant;
 
-use super::goal::{Goal, Selection};
-use super::ritz::Ritz;
-use crate::factor::Shifted;
-use crate::scalar::Scalar;
+use crate::eigen::ritz::RitzPairs;
+use crate::eigen::selection::{RitzSelection, Target};
+use crate::factor::ShiftedMatrix;
+use crate::kernels::Scalar;
 use crate::{Pencil, Request, SolveError, Wanted};
 
 pub struct Inertia<'a, T> {
@@ -35,7 +35,7 @@ impl<'a, T: Scalar> Inertia<'a, T> {
         }
         let clock = Instant::now();
         let count = [0.0, 0.31, 0.87].iter().find_map(|share| {
-            Shifted { pencil: self.pencil, shift: T::ONE.times(point + share * leeway) }
+            ShiftedMatrix { pencil: self.pencil, shift: T::ONE.times(point + share * leeway) }
                 .negative(self.request.distributed)
         });
         self.seconds += clock.elapsed().as_secs_f64();
@@ -76,8 +76,13 @@ impl<'a, T: Scalar> Inertia<'a, T> {
     }
 
     /// How many more eigenvalues than were chosen lie in their range; `None` if the count makes no sense.
-    pub fn missing(&mut self, goal: &Goal, ritz: &Ritz, selection: &Selection) -> Result<Option<usize>, SolveError> {
-        let wanted = goal.request.wanted;
+    pub fn missing(
+        &mut self,
+        target: &Target,
+        ritz: &RitzPairs,
+        selection: &RitzSelection,
+    ) -> Result<Option<usize>, SolveError> {
+        let wanted = target.request.wanted;
         let others = (0..ritz.values.len()).filter(|index| !selection.chosen.contains(index));
         let next = others.map(|index| wanted.rank(ritz.values[index])).fold(f64::MAX, f64::min);
         let room = (next - selection.cutoff).clamp(0.0, selection.radius);

@@ -3,16 +3,15 @@
 use faer::{Mat, MatRef};
 use num_complex::Complex64;
 
-use super::krylov::Operator;
-use super::ritz::Ritz;
-use super::small;
-use crate::scalar::Scalar;
+use super::krylov::arnoldi::ShiftInvert;
+use super::ritz::RitzPairs;
+use crate::kernels::{Scalar, small};
 
-pub trait Space<T: Scalar> {
-    fn operator(&self) -> Operator<'_, T>;
+pub trait SearchSpace<T: Scalar> {
+    fn operator(&self) -> ShiftInvert<'_, T>;
 
     /// The chosen Ritz vectors in the basis.
-    fn weights(&self, ritz: &Ritz, chosen: &[usize]) -> Mat<Complex64>;
+    fn weights(&self, ritz: &RitzPairs, chosen: &[usize]) -> Mat<Complex64>;
 
     /// The vectors of unknowns with these weights in the basis.
     fn vectors(&self, weights: MatRef<T>) -> Vec<T>;

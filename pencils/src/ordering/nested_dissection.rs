@@ -4,7 +4,7 @@
 //! So a node needs only the box around the centres of its cliques, and the cuts never visit a clique.
 
 use super::{Cliques, Front};
-use crate::scalar::vectorized;
+use crate::kernels::vectorized;
 
 /// Up to this many unknowns, one dense front is faster than further cuts.
 const LEAF: u64 = 12;
@@ -90,7 +90,7 @@ fn divide(nodes: &mut [Node], depth: usize) -> Front {
     let along = 1 - cut.axis;
     separator.sort_unstable_by(|a, b| a.low[along].total_cmp(&b.low[along]));
     let parts = [before, after].into_iter().filter(|part| !part.is_empty());
-    let children = crate::parallel::map(large, parts, |part| divide(part, depth + 1));
+    let children = crate::kernels::parallel::map(large, parts, |part| divide(part, depth + 1));
     Front::new(weight(separator) as usize, children)
 }
 

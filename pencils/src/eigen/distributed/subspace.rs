@@ -3,29 +3,28 @@
 use faer::{Mat, MatRef};
 use num_complex::Complex64;
 
-use super::iterate::capacity;
-use super::krylov::Operator;
-use super::ritz::{INFINITE, Ritz};
-use super::small;
-use super::space::Space;
-use crate::scalar::{Scalar, Side};
-use crate::{Distributed, Findings, Round, block};
+use crate::eigen::krylov::arnoldi::ShiftInvert;
+use crate::eigen::krylov::iteration::capacity;
+use crate::eigen::operator::SearchSpace;
+use crate::eigen::ritz::{INFINITE, RitzPairs};
+use crate::kernels::{Scalar, Side, block, small};
+use crate::{Distributed, Findings, Round};
 
-pub struct Subspace<'a, T> {
+pub struct LockedSubspace<'a, T> {
     pub ranks: &'a dyn Distributed,
-    pub operator: Operator<'a, T>,
+    pub operator: ShiftInvert<'a, T>,
 }
 
 /// The Ritz pairs of a subspace, and among them the last round's estimates of the values outside it.
-pub struct View {
-    pub ritz: Ritz,
+pub struct RoundResult {
+    pub ritz: RitzPairs,
     /// For each value. Only those in the subspace have vectors.
     is_held: Vec<bool>,
     /// The subspace holds every finite value.
     pub is_exhausted: bool,
 }
 
-impl View {
+impl RoundResult {
     /// The nearest value outside the subspace that the last round saw.
     pub fn frontier(&self) -> Option<usize> {
         self.is_held.iter().position(|held| !held)
@@ -41,11 +40,11 @@ impl View {
     }
 
     /// The pairs of the subspace alone.
-    pub fn into_held(self) -> Ritz {
+    pub fn into_held(self) -> RitzPairs {
         let held: Vec<usize> = (0..self.is_held.len()).filter(|&index| self.is_held[index]).collect();
-        let Ritz { shift, values, residuals, vectors } = self.ritz;
+        let RitzPairs { shift, values, residuals, vectors } = self.ritz;
         let (values, residuals) = held.iter().map(|&index| (values[index], residuals[index])).unzip();
-        Ritz { shift, values, residuals, vectors: small::columns(vectors.as_ref(), &held) }
+        RitzPairs { shift, values, residuals, vectors: small::columns(vectors.as_ref(), &held) }
     }
 }
 
@@ -64,8 +63,8 @@ impl Round {
     }
 }
 
-impl<T: Scalar> Subspace<'_, T> {
-    pub fn run(&self, round: Round) -> Option<View> {
+impl<T: Scalar> LockedSubspace<'_, T> {
+    pub fn run(&self, round: Round) -> Option<RoundResult> {
         // The real form of a complex operator has the conjugate of each value too.
         let round = Round { count: T::PARTS * round.count, columns: T::PARTS * round.columns, ..round };
         let Findings { projected, defects, mut estimates } = self.ranks.iterate(self.is_left(), round)?;
@@ -78,8 +77,8 @@ impl<T: Scalar> Subspace<'_, T> {
             Some(below) => T::ONE.times(if below == j { defects[j] } else { 0.0 }),
         };
         let held = match size {
-            0 => Ritz { shift, values: Vec::new(), residuals: Vec::new(), vectors: Mat::new() },
-            _ => Ritz::new(Mat::from_fn(2 * size, size, entry).as_ref(), false, shift)?,
+            0 => RitzPairs { shift, values: Vec::new(), residuals: Vec::new(), vectors: Mat::new() },
+            _ => RitzPairs::new(Mat::from_fn(2 * size, size, entry).as_ref(), false, shift)?,
         };
         let kept = (0..held.values.len()).map(|index| (held.values[index], held.residuals[index], Some(index)));
         let others = estimates.iter().map(|&(inverse, residual)| (shift + inverse.finv(), residual, None));
@@ -92,8 +91,8 @@ impl<T: Scalar> Subspace<'_, T> {
         let is_held: Vec<bool> = all.iter().map(|pair| pair.2.is_some()).collect();
         // A round that has kept all that it saw may still have passed over copies.
         let is_exhausted =
-            size == self.operator.pencil.structure.unknowns() || !(round.keep || is_held.contains(&false));
-        Some(View { ritz: Ritz { shift, values, residuals, vectors }, is_held, is_exhausted })
+            size == self.operator.pencil.symbolic.unknowns() || !(round.keep || is_held.contains(&false));
+        Some(RoundResult { ritz: RitzPairs { shift, values, residuals, vectors }, is_held, is_exhausted })
     }
 
     fn is_left(&self) -> bool {
@@ -101,17 +100,17 @@ impl<T: Scalar> Subspace<'_, T> {
     }
 }
 
-impl<T: Scalar> Space<T> for Subspace<'_, T> {
-    fn operator(&self) -> Operator<'_, T> {
+impl<T: Scalar> SearchSpace<T> for LockedSubspace<'_, T> {
+    fn operator(&self) -> ShiftInvert<'_, T> {
         self.operator
     }
 
-    fn weights(&self, ritz: &Ritz, chosen: &[usize]) -> Mat<Complex64> {
+    fn weights(&self, ritz: &RitzPairs, chosen: &[usize]) -> Mat<Complex64> {
         small::columns(ritz.vectors.as_ref(), chosen)
     }
 
     fn vectors(&self, weights: MatRef<T>) -> Vec<T> {
-        let rows = self.operator.pencil.structure.unknowns();
+        let rows = self.operator.pencil.symbolic.unknowns();
         let mut vectors = block::zeros(weights.ncols() * rows);
         for (column, vector) in weights.col_iter().zip(vectors.chunks_exact_mut(rows)) {
             let column: Vec<T> = column.iter().copied().collect();

@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use super::Cliques;
-use crate::parallel;
+use crate::kernels::parallel;
 
 const NODES_PER_TASK: usize = 512;
 
 #[derive(Debug)]
-pub struct Rows {
+pub struct SparsityPattern {
     /// Per row, and one more: its first entry.
     offsets: Vec<usize>,
     /// Per row: where its list starts in `columns`.
@@ -16,14 +16,14 @@ pub struct Rows {
     columns: Vec<u32>,
 }
 
-impl Rows {
-    pub fn new(cliques: &Cliques, order: &[u32], firsts: &[u32]) -> Rows {
+impl SparsityPattern {
+    pub fn new(cliques: &Cliques, order: &[u32], firsts: &[u32]) -> SparsityPattern {
         let owners = Owners::new(cliques);
         let pieces = parallel::map(order.len() > NODES_PER_TASK, order.chunks(NODES_PER_TASK), |nodes| {
             column_lists(cliques, &owners, firsts, nodes)
         });
         let unknowns = cliques.sizes.iter().map(|&size| size as usize).sum::<usize>();
-        let mut rows = Rows {
+        let mut rows = SparsityPattern {
             offsets: Vec::with_capacity(unknowns + 1),
             lists: Vec::with_capacity(unknowns),
             columns: Vec::with_capacity(pieces.iter().map(|piece| piece.1.len()).sum()),

@@ -5,13 +5,12 @@ use std::ops::Range;
 use faer::{Mat, MatRef};
 use num_complex::Complex64;
 
-use super::ritz::Ritz;
-use super::small;
-use super::space::Space;
 use crate::Pencil;
-use crate::block::{self, Random};
+use crate::eigen::operator::SearchSpace;
+use crate::eigen::ritz::RitzPairs;
 use crate::factor::Factor;
-use crate::scalar::{Scalar, Side};
+use crate::kernels::block::{self, SplitMix64};
+use crate::kernels::{Scalar, Side, small};
 
 /// A vector that shrinks to this share in one projection lay in the space already.
 const BREAKDOWN: f64 = 1e-14;
@@ -21,28 +20,28 @@ const SETTLED: f64 = 0.6;
 /// `M` between the halves of a solve. It is similar to `(A − σ M)⁻¹ M`, and needs no inner product with `M`,
 /// so a singular mass only adds eigenvalues zero.
 #[derive(Clone, Copy)]
-pub struct Operator<'a, T> {
+pub struct ShiftInvert<'a, T> {
     pub pencil: &'a Pencil,
     pub factor: &'a dyn Factor<T>,
     pub shift: Complex64,
     pub side: Side,
 }
 
-impl<T: Scalar> Operator<'_, T> {
+impl<T: Scalar> ShiftInvert<'_, T> {
     pub fn is_hermitian(&self) -> bool {
         self.factor.has_adjoint_halves()
     }
 
     /// Takes vectors of unknowns one step of inverse iteration further, into the operator's coordinates.
     pub fn enter(&self, vectors: &[T], images: &mut [T]) {
-        self.pencil.mass.multiply(&self.pencil.structure, self.side, vectors, images);
+        self.pencil.mass.multiply(&self.pencil.symbolic, self.side, vectors, images);
         self.factor.forward(self.side, images);
     }
 }
 
 /// Holds `C V = [V W] H`, with `[V W]` orthonormal: `V` has `size` columns and `W` has `width`.
-pub struct Krylov<'a, T> {
-    pub operator: Operator<'a, T>,
+pub struct Arnoldi<'a, T> {
+    pub operator: ShiftInvert<'a, T>,
     pub size: usize,
     /// Zero once the space is the whole space.
     pub width: usize,
@@ -50,16 +49,16 @@ pub struct Krylov<'a, T> {
     basis: Vec<T>,
     projected: Mat<T>,
     scratch: Vec<T>,
-    random: Random,
+    random: SplitMix64,
 }
 
-impl<'a, T: Scalar> Krylov<'a, T> {
+impl<'a, T: Scalar> Arnoldi<'a, T> {
     /// Starts from a block in the operator's coordinates, with room for `capacity` columns.
-    pub fn new(operator: Operator<'a, T>, start: Vec<T>, capacity: usize) -> Self {
-        let rows = operator.pencil.structure.unknowns();
+    pub fn new(operator: ShiftInvert<'a, T>, start: Vec<T>, capacity: usize) -> Self {
+        let rows = operator.pencil.symbolic.unknowns();
         let width = start.len() / rows;
-        let (basis, projected, random) = (Vec::new(), Mat::new(), Random(1));
-        let mut space = Krylov { operator, size: 0, width, rows, basis, projected, scratch: start, random };
+        let (basis, projected, random) = (Vec::new(), Mat::new(), SplitMix64(1));
+        let mut space = Arnoldi { operator, size: 0, width, rows, basis, projected, scratch: start, random };
         space.reserve(capacity);
         if space.width > 0 {
             space.basis[..width * rows].copy_from_slice(&space.scratch);
@@ -174,12 +173,12 @@ impl<'a, T: Scalar> Krylov<'a, T> {
         self.projected.get(..self.size + self.width, ..self.size)
     }
 
-    pub fn ritz(&self) -> Option<Ritz> {
-        Ritz::new(self.relation(), self.operator.is_hermitian(), self.operator.shift)
+    pub fn ritz(&self) -> Option<RitzPairs> {
+        RitzPairs::new(self.relation(), self.operator.is_hermitian(), self.operator.shift)
     }
 
     /// Shrinks the space to its first Ritz vectors.
-    pub fn restart(&mut self, ritz: &Ritz, keep: usize) {
+    pub fn restart(&mut self, ritz: &RitzPairs, keep: usize) {
         let (rows, size, width) = (self.rows, self.size, self.width);
         let vectors = ritz.vectors.subcols(0, keep);
         let kept: Mat<T> = if self.operator.is_hermitian() { small::convert(vectors) } else { small::span(vectors) };
@@ -193,13 +192,13 @@ impl<'a, T: Scalar> Krylov<'a, T> {
     }
 }
 
-impl<T: Scalar> Space<T> for Krylov<'_, T> {
-    fn operator(&self) -> Operator<'_, T> {
+impl<T: Scalar> SearchSpace<T> for Arnoldi<'_, T> {
+    fn operator(&self) -> ShiftInvert<'_, T> {
         self.operator
     }
 
     /// After one more application of the operator, which costs nothing here.
-    fn weights(&self, ritz: &Ritz, chosen: &[usize]) -> Mat<Complex64> {
+    fn weights(&self, ritz: &RitzPairs, chosen: &[usize]) -> Mat<Complex64> {
         let relation: Mat<Complex64> = small::convert(self.relation());
         let mut images = relation * small::columns(ritz.vectors.as_ref(), chosen);
         for (j, &index) in chosen.iter().enumerate() {

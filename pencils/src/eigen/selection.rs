@@ -2,10 +2,10 @@
 
 use num_complex::Complex64;
 
-use super::effort::Effort;
-use super::modes::Measure;
+use super::budget::WorkBudget;
+use super::eigenpairs::Estimate;
 use super::polygon::{clip, ordered};
-use super::ritz::{CLOSE, Ritz};
+use super::ritz::{CLOSE, RitzPairs};
 use crate::{Request, Wanted};
 
 /// A main disc that would hold more unwanted values costs more than covering the enclosure with several.
@@ -15,7 +15,7 @@ const MOST_GUARDS: usize = 20;
 
 /// The Ritz values to return, and those that must be seen to be sure of them.
 #[derive(Clone)]
-pub struct Selection {
+pub struct RitzSelection {
     /// The wanted values and their guards.
     pub chosen: Vec<usize>,
     /// Every value whose rank is at most this is chosen.
@@ -27,13 +27,13 @@ pub struct Selection {
     pub covers: bool,
 }
 
-pub struct Goal<'a> {
+pub struct Target<'a> {
     pub request: &'a Request<'a>,
     pub hermitian: bool,
     pub search: bool,
     /// About how many values will be chosen.
     pub expected: usize,
-    pub effort: Effort,
+    pub budget: WorkBudget,
     /// Eigenvalues that are due, which other discs have found.
     pub outliers: Vec<Complex64>,
 }
@@ -79,9 +79,9 @@ impl Wanted {
     }
 }
 
-impl Goal<'_> {
+impl Target<'_> {
     /// `None` while there are fewer values than wanted.
-    pub fn select(&self, ritz: &Ritz) -> Option<Selection> {
+    pub fn select(&self, ritz: &RitzPairs) -> Option<RitzSelection> {
         let count = self.request.wanted.count();
         if ritz.values.len() < count {
             return None;
@@ -95,13 +95,13 @@ impl Goal<'_> {
             let (reach, covers) = self.reach(ritz, cutoff, &chosen);
             radius = radius.max(reach).max(self.stray_reach(ritz, inside, cutoff));
             if ritz.within(radius) == inside {
-                return Some(Selection { chosen, cutoff, inside, radius, covers });
+                return Some(RitzSelection { chosen, cutoff, inside, radius, covers });
             }
         }
     }
 
     /// The distance of the furthest value that is due, and seems real enough, though it lies outside the disc.
-    fn stray_reach(&self, ritz: &Ritz, inside: usize, cutoff: f64) -> f64 {
+    fn stray_reach(&self, ritz: &RitzPairs, inside: usize, cutoff: f64) -> f64 {
         let is_stray = |&i: &usize| ritz.residuals[i] < 0.1 && self.request.wanted.rank(ritz.values[i]) <= cutoff;
         (inside..ritz.values.len()).rfind(is_stray).map_or(0.0, |index| ritz.distance(index))
     }
@@ -113,7 +113,7 @@ impl Goal<'_> {
         complex.chain(&self.outliers).map(|value| 1.05 * (value - shift).norm()).fold(0.0, f64::max)
     }
 
-    fn choose(&self, ritz: &Ritz, inside: usize) -> (Vec<usize>, f64) {
+    fn choose(&self, ritz: &RitzPairs, inside: usize) -> (Vec<usize>, f64) {
         let Request { wanted, margin, relative_margin, scale, .. } = *self.request;
         let rank = |index: usize| wanted.rank(ritz.values[index]);
         let mut order: Vec<usize> = (0..inside).collect();
@@ -142,7 +142,7 @@ impl Goal<'_> {
     }
 
     /// The radius to search, and whether it covers all values up to the cutoff.
-    fn reach(&self, ritz: &Ritz, cutoff: f64, chosen: &[usize]) -> (f64, bool) {
+    fn reach(&self, ritz: &RitzPairs, cutoff: f64, chosen: &[usize]) -> (f64, bool) {
         let (wanted, shift) = (self.request.wanted, ritz.shift);
         if let Wanted::Near { point, .. } = wanted {
             return ((point - shift).norm() + cutoff, true);
@@ -155,7 +155,7 @@ impl Goal<'_> {
         }
         let across = chosen.iter().map(|&i| (ritz.values[i] - shift).im.abs()).fold(0.0, f64::max);
         let modest = along.hypot(across);
-        let Some(enclosure) = self.request.enclosure.filter(|_| self.search && self.effort.allows_search()) else {
+        let Some(enclosure) = self.request.enclosure.filter(|_| self.search && self.budget.allows_search()) else {
             return (modest, false);
         };
         let corners = enclosure(high);
@@ -173,7 +173,7 @@ impl Goal<'_> {
     }
 
     /// Whether a mode has converged, and round-off leaves its value three digits.
-    pub fn accepts(&self, measure: &Measure) -> bool {
+    pub fn accepts(&self, measure: &Estimate) -> bool {
         measure.iteration_error <= self.allowed_error(measure.value).max(measure.rounding_error)
             && measure.rounding_error < 1e-3 * measure.value.norm().max(self.request.scale)
     }

@@ -5,12 +5,11 @@ use std::ops::Range;
 use faer::Mat;
 use num_complex::Complex64;
 
-use super::ritz::Ritz;
-use super::small;
-use super::space::Space;
+use super::operator::SearchSpace;
+use super::ritz::RitzPairs;
 use crate::factor::{Complexified, Factor};
-use crate::scalar::{Scalar, Side, sum_pairs, vectorized};
-use crate::{Pencil, Values, block};
+use crate::kernels::{Scalar, Side, block, small, sum_pairs, vectorized};
+use crate::{Pencil, Values};
 
 /// The relative error assumed in each entry of the matrices, all of the worst sign.
 const ENTRY_ERROR: f64 = 2.0 * f64::EPSILON;
@@ -22,7 +21,7 @@ const BATCH: usize = 4;
 const HUGE: usize = 500_000;
 
 #[derive(Clone, Copy)]
-pub struct Measure {
+pub struct Estimate {
     pub value: Complex64,
     pub residual: f64,
     pub iteration_error: f64,
@@ -40,27 +39,27 @@ pub enum Columns {
     Complex(Bases<Complex64>),
 }
 
-pub struct Modes {
-    pub measures: Vec<Measure>,
+pub struct Eigenpairs {
+    pub measures: Vec<Estimate>,
     pub columns: Columns,
 }
 
-impl Modes {
-    pub fn none(hermitian: bool) -> Modes {
+impl Eigenpairs {
+    pub fn none(hermitian: bool) -> Eigenpairs {
         let bases = Bases { right: Vec::new(), left: (!hermitian).then(Vec::new) };
-        Modes { measures: Vec::new(), columns: Columns::Real(bases) }
+        Eigenpairs { measures: Vec::new(), columns: Columns::Real(bases) }
     }
 }
 
 /// One side's space, its Ritz pairs, and the chosen ones, group after group.
 #[derive(Clone, Copy)]
-pub struct Source<'a, T> {
-    pub space: &'a dyn Space<T>,
-    pub ritz: &'a Ritz,
+pub struct RitzVectors<'a, T> {
+    pub space: &'a dyn SearchSpace<T>,
+    pub ritz: &'a RitzPairs,
     pub chosen: &'a [usize],
 }
 
-impl<T: Scalar> Source<'_, T> {
+impl<T: Scalar> RitzVectors<'_, T> {
     /// Orthonormal within each group.
     fn weights<U: Scalar>(&self, groups: &[Range<usize>]) -> Mat<U> {
         let improved = self.space.weights(self.ritz, self.chosen);
@@ -73,7 +72,7 @@ impl<T: Scalar> Source<'_, T> {
 }
 
 /// The chosen values, group after group, and where each group lies among them.
-pub fn groups(ritz: &Ritz, chosen: &[usize], hermitian: bool) -> (Vec<usize>, Vec<Range<usize>>) {
+pub fn groups(ritz: &RitzPairs, chosen: &[usize], hermitian: bool) -> (Vec<usize>, Vec<Range<usize>>) {
     let clusters = if hermitian { vec![chosen.to_vec()] } else { ritz.clusters(chosen) };
     let (mut groups, mut end) = (Vec::new(), 0);
     for cluster in &clusters {
@@ -84,38 +83,38 @@ pub fn groups(ritz: &Ritz, chosen: &[usize], hermitian: bool) -> (Vec<usize>, Ve
 }
 
 /// Each group of values is resolved by a projection of the pencil of its own.
-pub fn extract<T: Scalar>(right: Source<T>, left: Option<Source<T>>, groups: &[Range<usize>]) -> Modes {
+pub fn extract<T: Scalar>(right: RitzVectors<T>, left: Option<RitzVectors<T>>, groups: &[Range<usize>]) -> Eigenpairs {
     let (operator, ritz) = (right.space.operator(), right.ritz);
-    crate::pages::trim(operator.pencil.structure.unknowns());
+    crate::allocator::trim(operator.pencil.symbolic.unknowns());
     let magnifications = groups.iter().flat_map(|group| {
         let members = &right.chosen[group.clone()];
         members.iter().map(|&index| SAFETY * ritz.magnification(index, members))
     });
-    let judge = Judge { pencil: operator.pencil, groups, magnifications: magnifications.collect() };
+    let check = ResidualCheck { pencil: operator.pencil, groups, magnifications: magnifications.collect() };
     let is_real = |&index: &usize| ritz.values[index].im.abs() < 1e-7 * ritz.distance(index);
     let simple = groups.len() == right.chosen.len() && right.chosen.iter().all(is_real);
     if T::IS_REAL && (left.is_none() || simple) {
-        let vectors = |source: Source<T>| source.space.vectors(source.weights(groups).as_ref());
+        let vectors = |source: RitzVectors<T>| source.space.vectors(source.weights(groups).as_ref());
         let mut bases = Bases { right: vectors(right), left: left.map(vectors) };
-        let measures = judge.measure(operator.factor, &mut bases);
+        let measures = check.measure(operator.factor, &mut bases);
         let bases = Bases { right: bytemuck::cast_vec(bases.right), left: bases.left.map(bytemuck::cast_vec) };
-        return Modes { measures, columns: Columns::Real(bases) };
+        return Eigenpairs { measures, columns: Columns::Real(bases) };
     }
-    let vectors = |source: Source<T>| source.space.complex_vectors(source.weights(groups).as_ref());
+    let vectors = |source: RitzVectors<T>| source.space.complex_vectors(source.weights(groups).as_ref());
     let mut bases = Bases { right: vectors(right), left: left.map(vectors) };
-    let measures = judge.measure(&Complexified(operator.factor), &mut bases);
-    Modes { measures, columns: Columns::Complex(bases) }
+    let measures = check.measure(&Complexified(operator.factor), &mut bases);
+    Eigenpairs { measures, columns: Columns::Complex(bases) }
 }
 
-struct Judge<'a> {
+struct ResidualCheck<'a> {
     pencil: &'a Pencil,
     groups: &'a [Range<usize>],
     magnifications: Vec<f64>,
 }
 
-impl Judge<'_> {
-    fn measure<T: Scalar>(&self, factor: &dyn Factor<T>, bases: &mut Bases<T>) -> Vec<Measure> {
-        let n = self.pencil.structure.unknowns();
+impl ResidualCheck<'_> {
+    fn measure<T: Scalar>(&self, factor: &dyn Factor<T>, bases: &mut Bases<T>) -> Vec<Estimate> {
+        let n = self.pencil.symbolic.unknowns();
         // Ritz vectors of a Hermitian operator are resolved already.
         if !factor.has_adjoint_halves() {
             for group in self.groups.iter().filter(|group| group.len() > 1) {
@@ -139,14 +138,14 @@ impl Judge<'_> {
     fn images<T: Scalar>(&self, side: Side, vectors: &[T]) -> [Vec<T>; 2] {
         [&self.pencil.stiffness, &self.pencil.mass].map(|matrix| {
             let mut images = block::zeros(vectors.len());
-            matrix.multiply(&self.pencil.structure, side, vectors, &mut images);
+            matrix.multiply(&self.pencil.symbolic, side, vectors, &mut images);
             images
         })
     }
 
     /// If the small problem fails the vectors stay, and their residuals tell.
     fn resolve<T: Scalar>(&self, right: &mut [T], left: Option<&mut [T]>) {
-        let (n, tests) = (self.pencil.structure.unknowns(), left.as_deref().unwrap_or(right));
+        let (n, tests) = (self.pencil.symbolic.unknowns(), left.as_deref().unwrap_or(right));
         let [a, m] = self.images(Side::Right, right).map(|images| block::inner(tests, &images, n));
         if let Some(left) = left {
             if let Some(weights) = small::general_pairs(a.as_ref(), m.as_ref()) {
@@ -164,8 +163,8 @@ impl Judge<'_> {
         factor: &dyn Factor<T>,
         right: &mut [T],
         mut left: Option<&mut [T]>,
-    ) -> Vec<Measure> {
-        let n = self.pencil.structure.unknowns();
+    ) -> Vec<Estimate> {
+        let n = self.pencil.symbolic.unknowns();
         let spans: Vec<_> = (0..right.len()).step_by(n).map(|start| start..start + n).collect();
         let tests = left.as_deref().unwrap_or(right);
         let [stiffness, mass] = self.images(Side::Right, right);
@@ -189,7 +188,7 @@ impl Judge<'_> {
             if let Some(left) = left.as_mut().filter(|_| (length / overlap).is_finite()) {
                 block::scale(&mut left[span], T::ONE.times(length) / overlaps[j].conjugated());
             }
-            Measure {
+            Estimate {
                 value: values[j].widen(),
                 residual: primal.plain / (a[j].plain + size * m[j].plain).max(f64::MIN_POSITIVE),
                 iteration_error: primal.weighted / overlap * dual.weighted,
@@ -201,12 +200,12 @@ impl Judge<'_> {
 
     /// For each matrix and mode, the length of `|A| |x|`, and its product with `|y|`.
     fn sizes<T: Scalar>(&self, right: &[T], left: &[T]) -> [Vec<Lengths>; 2] {
-        let structure = &self.pencil.structure;
-        let n = structure.unknowns();
+        let symbolic = &self.pencil.symbolic;
+        let n = symbolic.unknowns();
         let sizes: Vec<f64> = right.iter().map(|x| x.size()).collect();
         let mut images = block::zeros(sizes.len());
         [&self.pencil.stiffness, &self.pencil.mass].map(|matrix: &Values| {
-            matrix.multiply_sizes(structure, &sizes, &mut images);
+            matrix.multiply_sizes(symbolic, &sizes, &mut images);
             let lengths = |(image, left): (&[f64], &[T])| Lengths {
                 plain: block::norm(image),
                 weighted: vectorized!(sum_pairs(image, left, |a, y: T| a * y.size())),

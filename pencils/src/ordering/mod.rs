@@ -1,17 +1,17 @@
 //! The numbering of the unknowns, the pattern of the matrices, and the tree of their factorization.
 
-mod dissect;
-mod front;
-mod itinerary;
-mod rows;
+mod elimination_tree;
+mod nested_dissection;
+mod pattern;
+mod schedule;
 
 use std::ops::Range;
 
 use nalgebra_sparse::CsrMatrix;
 
-pub(crate) use front::Front;
-pub(crate) use itinerary::Itinerary;
-use rows::Rows;
+pub(crate) use elimination_tree::Front;
+use pattern::SparsityPattern;
+pub(crate) use schedule::SolveSchedule;
 
 /// Groups of nodes whose unknowns are all coupled: the cells of a mesh.
 pub struct Cliques<'a> {
@@ -32,25 +32,25 @@ impl Cliques<'_> {
 
 /// A symmetric sparsity pattern, numbered in the order of elimination.
 #[derive(Debug)]
-pub struct Structure {
-    rows: Rows,
+pub struct SymbolicFactorization {
+    rows: SparsityPattern,
     pub(crate) root: Front,
 }
 
-impl Structure {
+impl SymbolicFactorization {
     /// Numbers the unknowns by nested dissection. Also returns the first unknown of each node; its others follow.
-    pub fn dissect(cliques: &Cliques) -> (Structure, Vec<u32>) {
-        let (order, mut root) = dissect::dissect(cliques);
+    pub fn dissect(cliques: &Cliques) -> (SymbolicFactorization, Vec<u32>) {
+        let (order, mut root) = nested_dissection::dissect(cliques);
         let mut firsts = vec![0; cliques.sizes.len()];
         let mut next = 0;
         for &node in &order {
             firsts[node as usize] = next;
             next += cliques.sizes[node as usize];
         }
-        let rows = Rows::new(cliques, &order, &firsts);
+        let rows = SparsityPattern::new(cliques, &order, &firsts);
         root.analyse(0, &rows);
         root.plan_solves();
-        (Structure { rows, root }, firsts)
+        (SymbolicFactorization { rows, root }, firsts)
     }
 
     /// Where a row lies in [`Values`](crate::Values), and its columns, ascending.

@@ -2,15 +2,15 @@
 
 use num_complex::Complex64;
 
-use super::modes::{Bases, Columns, Measure, Modes};
-use crate::scalar::Scalar;
-use crate::{Pencil, Spectrum, Vectors, Wanted, block, parallel};
+use super::eigenpairs::{Bases, Columns, Eigenpairs, Estimate};
+use crate::kernels::{Scalar, block, parallel};
+use crate::{Pencil, Spectrum, Vectors, Wanted};
 
 const STRIPE: usize = 4096;
 
 /// A spectrum that claims nothing yet, and took no time.
-pub fn spectrum(pencil: &Pencil, wanted: Wanted, modes: Modes) -> Spectrum {
-    let Modes { mut measures, columns } = modes;
+pub fn spectrum(pencil: &Pencil, wanted: Wanted, modes: Eigenpairs) -> Spectrum {
+    let Eigenpairs { mut measures, columns } = modes;
     if pencil.is_real() {
         mirror(&mut measures);
     }
@@ -19,7 +19,7 @@ pub fn spectrum(pencil: &Pencil, wanted: Wanted, modes: Modes) -> Spectrum {
         let (a, b) = (measures[a].value, measures[b].value);
         a.re.total_cmp(&b.re).then(a.im.total_cmp(&b.im))
     });
-    let n = pencil.structure.unknowns();
+    let n = pencil.symbolic.unknowns();
     let (right, left) = match columns {
         Columns::Real(bases) => interleave_both(bases, &order, n),
         Columns::Complex(bases) => interleave_both(bases, &order, n),
@@ -35,19 +35,19 @@ pub fn spectrum(pencil: &Pencil, wanted: Wanted, modes: Modes) -> Spectrum {
         errors: sorted().map(error).collect(),
         converged: false,
         complete: false,
-        factor_nonzeros: pencil.structure.factor_entries(pencil.hermitian),
+        factor_nonzeros: pencil.symbolic.factor_entries(pencil.hermitian),
         factor_flops: 0.0,
         factor_seconds: 0.0,
     }
 }
 
-fn error(measure: &Measure) -> f64 {
+fn error(measure: &Estimate) -> f64 {
     // Also for an error that is not a number.
     (measure.iteration_error + measure.rounding_error).min(f64::MAX)
 }
 
 /// Makes the values of a real pencil exactly real, or exactly conjugate, where they are so within their errors.
-fn mirror(measures: &mut [Measure]) {
+fn mirror(measures: &mut [Estimate]) {
     let mut free: Vec<usize> = (0..measures.len()).collect();
     while let Some(index) = free.pop() {
         let own = measures[index];
@@ -60,7 +60,7 @@ fn mirror(measures: &mut [Measure]) {
         let nearest = (0..free.len()).min_by(|&a, &b| gap(a).total_cmp(&gap(b)));
         if let Some(place) = nearest.filter(|&p| gap(p) <= error(&own) + error(&measures[free[p]])) {
             let other = &mut measures[free.remove(place)];
-            *other = Measure { value: own.value.conj(), residual: other.residual, ..own };
+            *other = Estimate { value: own.value.conj(), residual: other.residual, ..own };
         }
     }
 }

@@ -1,12 +1,12 @@
 //! Multifrontal `L D Lᴴ` and `L D Uᴴ` factorizations. Rows are exchanged only within a front, and only for `LU`.
 
-use super::eliminate::Dense;
-use super::sweep::{Half, Sweep};
-use super::{Factor, Shifted, panel};
-use crate::block::zeros;
-use crate::scalar::{Scalar, Side, vectorized};
-use crate::structure::Front;
-use crate::{Structure, parallel};
+use super::dense_front::DenseFront;
+use super::substitution::{Half, Substitution};
+use super::{Factor, ShiftedMatrix, panel};
+use crate::SymbolicFactorization;
+use crate::kernels::block::zeros;
+use crate::kernels::{Scalar, Side, parallel, vectorized};
+use crate::ordering::Front;
 
 const PARALLEL_FLOPS: f64 = 5e5;
 /// Up to this size, a front is treated whole and entry by entry.
@@ -17,8 +17,8 @@ const SHORT_RUN: usize = 8;
 const NEGLIGIBLE_PIVOT: f64 = 1e-15;
 
 /// Unit triangles are stored as panels, children before parents.
-pub struct Frontal<'a, T> {
-    structure: &'a Structure,
+pub struct Multifrontal<'a, T> {
+    symbolic: &'a SymbolicFactorization,
     lower: Vec<T>,
     /// The adjoint of the upper triangle; empty if Hermitian, like `swaps`.
     upper: Vec<T>,
@@ -28,33 +28,33 @@ pub struct Frontal<'a, T> {
     negative: Option<usize>,
 }
 
-impl<'a, T: Scalar> Frontal<'a, T> {
+impl<'a, T: Scalar> Multifrontal<'a, T> {
     /// `None` if a pivot vanishes.
-    pub fn new(matrix: Shifted<'a, T>) -> Option<Self> {
-        let structure = &*matrix.pencil.structure;
-        let (unknowns, entries) = (structure.unknowns(), structure.root.subtree.entries);
+    pub fn new(matrix: ShiftedMatrix<'a, T>) -> Option<Self> {
+        let symbolic = &*matrix.pencil.symbolic;
+        let (unknowns, entries) = (symbolic.unknowns(), symbolic.root.subtree.entries);
         let general = usize::from(!matrix.pencil.hermitian);
         let (mut lower, mut upper) = (zeros(entries), zeros(general * entries));
         let (mut swaps, mut scales) = (vec![0; general * unknowns], vec![T::ZERO; unknowns]);
-        let store = Store { lower: &mut lower, upper: &mut upper, swaps: &mut swaps, scales: &mut scales };
-        let negative = Worker::new(matrix).factor(&structure.root, store)?.negative;
+        let store = FactorSlices { lower: &mut lower, upper: &mut upper, swaps: &mut swaps, scales: &mut scales };
+        let negative = Workspace::new(matrix).factor(&symbolic.root, store)?.negative;
         let negative = matrix.pencil.hermitian.then_some(negative);
-        Some(Frontal { structure, lower, upper, swaps, scales, negative })
+        Some(Multifrontal { symbolic, lower, upper, swaps, scales, negative })
     }
 
     fn sweep(&self, side: Side, half: Half, block: &mut [T]) {
         let lower = self.negative.is_some() || (side == Side::Right) == (half == Half::Forward);
-        let sweep = Sweep { side, half, swaps: &self.swaps, scales: &self.scales };
-        sweep.run(&self.structure.root, if lower { &self.lower } else { &self.upper }, block);
+        let sweep = Substitution { side, half, swaps: &self.swaps, scales: &self.scales };
+        sweep.run(&self.symbolic.root, if lower { &self.lower } else { &self.upper }, block);
     }
 }
 
 /// The number of negative eigenvalues of a Hermitian matrix, without storing its factor.
-pub fn count_negative<T: Scalar>(matrix: Shifted<T>) -> Option<usize> {
-    Some(Worker::new(matrix).factor(&matrix.pencil.structure.root, Store::none())?.negative)
+pub fn count_negative<T: Scalar>(matrix: ShiftedMatrix<T>) -> Option<usize> {
+    Some(Workspace::new(matrix).factor(&matrix.pencil.symbolic.root, FactorSlices::none())?.negative)
 }
 
-impl<T: Scalar> Factor<T> for Frontal<'_, T> {
+impl<T: Scalar> Factor<T> for Multifrontal<'_, T> {
     fn forward(&self, side: Side, block: &mut [T]) {
         self.sweep(side, Half::Forward, block);
     }
@@ -69,21 +69,21 @@ impl<T: Scalar> Factor<T> for Frontal<'_, T> {
 }
 
 /// A subtree's part of the factor. What is not to be kept is empty.
-struct Store<'a, T> {
+struct FactorSlices<'a, T> {
     lower: &'a mut [T],
     upper: &'a mut [T],
     swaps: &'a mut [u32],
     scales: &'a mut [T],
 }
 
-impl<'a, T> Store<'a, T> {
+impl<'a, T> FactorSlices<'a, T> {
     fn none() -> Self {
-        Store { lower: &mut [], upper: &mut [], swaps: &mut [], scales: &mut [] }
+        FactorSlices { lower: &mut [], upper: &mut [], swaps: &mut [], scales: &mut [] }
     }
 
-    fn split_off(&mut self, child: &Front) -> Store<'a, T> {
+    fn split_off(&mut self, child: &Front) -> FactorSlices<'a, T> {
         let (unknowns, entries) = (child.subtree.unknowns, child.subtree.entries);
-        Store {
+        FactorSlices {
             lower: self.lower.split_off_mut(..entries).unwrap_or_default(),
             upper: self.upper.split_off_mut(..entries).unwrap_or_default(),
             swaps: self.swaps.split_off_mut(..unknowns).unwrap_or_default(),
@@ -99,8 +99,8 @@ struct Eliminated<T> {
 }
 
 /// The buffers of one task.
-struct Worker<'a, T> {
-    matrix: Shifted<'a, T>,
+struct Workspace<'a, T> {
+    matrix: ShiftedMatrix<'a, T>,
     spare: Vec<Vec<T>>,
     scratch: Vec<T>,
     places: Vec<u32>,
@@ -108,15 +108,15 @@ struct Worker<'a, T> {
     weights: Vec<f64>,
 }
 
-impl<'a, T: Scalar> Worker<'a, T> {
-    fn new(matrix: Shifted<'a, T>) -> Self {
-        Worker { matrix, spare: vec![], scratch: vec![], places: vec![], diagonal: vec![], weights: vec![] }
+impl<'a, T: Scalar> Workspace<'a, T> {
+    fn new(matrix: ShiftedMatrix<'a, T>) -> Self {
+        Workspace { matrix, spare: vec![], scratch: vec![], places: vec![], diagonal: vec![], weights: vec![] }
     }
 
-    fn factor(&mut self, front: &Front, mut store: Store<T>) -> Option<Eliminated<T>> {
+    fn factor(&mut self, front: &Front, mut store: FactorSlices<T>) -> Option<Eliminated<T>> {
         let tasks = front.children.iter().map(|child| (child, store.split_off(child)));
         let children = if front.subtree.flops > PARALLEL_FLOPS {
-            parallel::map(true, tasks, |(child, store)| Worker::new(self.matrix).factor(child, store))
+            parallel::map(true, tasks, |(child, store)| Workspace::new(self.matrix).factor(child, store))
         } else {
             tasks.map(|(child, store)| self.factor(child, store)).collect()
         };
@@ -136,8 +136,16 @@ impl<'a, T: Scalar> Worker<'a, T> {
             self.spare.push(eliminated.entries);
         }
         let (swaps, weights, scratch) = (&mut *store.swaps, &mut self.weights[..], &mut self.scratch);
-        Dense { entries: &mut buffer[..size * size], size, pivots: front.pivots, hermitian, swaps, weights, scratch }
-            .eliminate();
+        DenseFront {
+            entries: &mut buffer[..size * size],
+            size,
+            pivots: front.pivots,
+            hermitian,
+            swaps,
+            weights,
+            scratch,
+        }
+        .eliminate();
         for (k, &original) in self.diagonal.iter().enumerate() {
             let pivot = buffer[k * size + k];
             if !(pivot.size() > NEGLIGIBLE_PIVOT * original && pivot.size().is_finite()) {
@@ -169,7 +177,7 @@ impl<'a, T: Scalar> Worker<'a, T> {
         let mut located: &[u32] = &[];
         self.diagonal.clear();
         for (k, row) in front.pivot_range().enumerate() {
-            let (entries, columns) = matrix.pencil.structure.row(row);
+            let (entries, columns) = matrix.pencil.symbolic.row(row);
             if !std::ptr::eq(columns, located) {
                 located = columns;
                 let earlier = columns.partition_point(|&column| (column as usize) < front.first);
@@ -190,7 +198,7 @@ impl<'a, T: Scalar> Worker<'a, T> {
     fn add_border_rows(&self, front: &Front, buffer: &mut [T]) {
         let (size, pivots) = (front.size(), front.pivot_range());
         for (place, &row) in (front.pivots..).zip(&front.border) {
-            let (entries, columns) = self.matrix.pencil.structure.row(row as usize);
+            let (entries, columns) = self.matrix.pencil.symbolic.row(row as usize);
             let earlier = columns.partition_point(|&column| (column as usize) < pivots.start);
             let columns = columns[earlier..].iter().take_while(|&&c| (c as usize) < pivots.end);
             for (entry, &column) in (entries.start + earlier..).zip(columns) {
@@ -240,7 +248,7 @@ fn add_runs<T: Scalar>(child: &Front, runs: &[&[u32]], update: &[T], hermitian: 
 }
 
 #[inline(always)]
-fn keep<T: Scalar>(front: &[T], size: usize, store: Store<T>) {
+fn keep<T: Scalar>(front: &[T], size: usize, store: FactorSlices<T>) {
     let pivots = store.scales.len();
     panel::store(store.lower, size, pivots, |row, k| front[k * size + row]);
     for (k, inverse) in store.scales.iter_mut().enumerate() {

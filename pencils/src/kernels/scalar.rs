@@ -94,7 +94,7 @@ pub enum Side {
 /// Compiles the expression, and what is inlined into it, for the best instructions of the machine.
 macro_rules! vectorized {
     ($body:expr) => {
-        $crate::scalar::dispatch(
+        $crate::kernels::dispatch(
             #[inline(always)]
             || $body,
         )

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use super::iterate::capacity;
+use super::krylov::iteration::capacity;
 
 /// In fillings of the largest space that a search may use.
 const FOR_SEARCH: f64 = 6.0;
@@ -11,14 +11,14 @@ const IN_ALL: f64 = 10.0;
 const HOPELESS: f64 = 1e12;
 
 #[derive(Default)]
-pub struct Effort(Cell<f64>);
+pub struct WorkBudget(Cell<f64>);
 
 /// The most values that a search of the enclosure may take in, for the sake of this many.
 pub fn search_limit(values: usize) -> usize {
     3 * values + 100
 }
 
-impl Effort {
+impl WorkBudget {
     /// Books a space that was filled for the sake of this many values, whose Ritz values had this condition number.
     pub fn spend(&self, columns: usize, values: usize, condition: f64) {
         let share = columns as f64 / capacity(search_limit(values), 1) as f64;

@@ -2,18 +2,20 @@
 //!
 //! Such a disc only has to show that it holds nothing that is due, and away from the spectrum it is large.
 
+pub mod inertia;
+mod numerical_range;
+
 use std::collections::VecDeque;
 
 use num_complex::Complex64;
 
-use super::krylov::{Krylov, Operator};
+use super::distributed::subspace::LockedSubspace;
+use super::krylov::arnoldi::{Arnoldi, ShiftInvert};
 use super::polygon::{clip, cut, halves, middle, ordered};
-use super::range;
-use super::ritz::Ritz;
-use super::subspace::Subspace;
-use crate::block::{self, Random};
-use crate::factor::{Frontal, Remote, Shifted};
-use crate::scalar::Side;
+use super::ritz::RitzPairs;
+use crate::factor::{Multifrontal, RemoteFactor, ShiftedMatrix};
+use crate::kernels::Side;
+use crate::kernels::block::{self, SplitMix64};
 use crate::{Pencil, Request, Round, SolveError};
 
 const MOST_DISCS: usize = 40;
@@ -92,7 +94,7 @@ fn region(pencil: &Pencil, request: &Request, main: Disc, cutoff: f64) -> Option
     }
     let corners = clip(&ordered(corners), f64::NEG_INFINITY, high);
     let corners = clip(
-        &range::trim(pencil, request.distributed, corners, Complex64::new(high, main.centre.im), main.radius),
+        &numerical_range::trim(pencil, request.distributed, corners, Complex64::new(high, main.centre.im), main.radius),
         low,
         high,
     );
@@ -101,20 +103,22 @@ fn region(pencil: &Pencil, request: &Request, main: Disc, cutoff: f64) -> Option
 
 /// A disc about `centre`, and the eigenvalues in it. It need not be larger than `piece`.
 fn probe(pencil: &Pencil, request: &Request, centre: Complex64, piece: &[Complex64]) -> Option<(Disc, Vec<Complex64>)> {
-    let matrix = Shifted { pencil, shift: centre };
+    let matrix = ShiftedMatrix { pencil, shift: centre };
     if let Some(ranks) = request.distributed {
-        let factor = &Remote::new(ranks, matrix)?;
-        let space =
-            Subspace::<Complex64> { ranks, operator: Operator { pencil, factor, shift: centre, side: Side::Right } };
+        let factor = &RemoteFactor::new(ranks, matrix)?;
+        let space = LockedSubspace::<Complex64> {
+            ranks,
+            operator: ShiftInvert { pencil, factor, shift: centre, side: Side::Right },
+        };
         return widen_disc(piece, |columns| {
             let view = space.run(Round { count: 1, columns, restarts: 1, tolerance: 0.1 * SETTLED, keep: true })?;
             Some((view.ritz, view.is_exhausted))
         });
     }
-    let factor = &Frontal::new(matrix)?;
-    let mut start = block::zeros(pencil.structure.unknowns());
-    Random(6).fill(&mut start);
-    let mut space = Krylov::new(Operator { pencil, factor, shift: centre, side: Side::Right }, start, STEPS[1]);
+    let factor = &Multifrontal::new(matrix)?;
+    let mut start = block::zeros(pencil.symbolic.unknowns());
+    SplitMix64(6).fill(&mut start);
+    let mut space = Arnoldi::new(ShiftInvert { pencil, factor, shift: centre, side: Side::Right }, start, STEPS[1]);
     widen_disc(piece, |steps| {
         while space.size < steps && !space.is_full() {
             space.expand();
@@ -126,7 +130,7 @@ fn probe(pencil: &Pencil, request: &Request, centre: Complex64, piece: &[Complex
 /// `look` gives the Ritz pairs after a number of steps, and whether they are all that there are.
 fn widen_disc(
     piece: &[Complex64],
-    mut look: impl FnMut(usize) -> Option<(Ritz, bool)>,
+    mut look: impl FnMut(usize) -> Option<(RitzPairs, bool)>,
 ) -> Option<(Disc, Vec<Complex64>)> {
     let mut seen = None;
     for steps in STEPS {
@@ -143,7 +147,7 @@ fn widen_disc(
     seen
 }
 
-fn trusted_radius(ritz: &Ritz, is_whole_space: bool) -> f64 {
+fn trusted_radius(ritz: &RitzPairs, is_whole_space: bool) -> f64 {
     let reach = |index: usize| CAUTION * ritz.distance(index) / (1.0 + ritz.residuals[index]);
     let unsettled = (0..ritz.values.len()).filter(|&index| ritz.residuals[index] > SETTLED);
     let furthest = ritz.values.len().checked_sub(1).map_or(0.0, reach);

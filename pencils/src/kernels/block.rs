@@ -3,8 +3,7 @@
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
-use crate::scalar::{Scalar, add_scaled, sum_pairs, vectorized};
-use crate::{parallel, skinny};
+use super::{Scalar, add_scaled, parallel, sum_pairs, tall_skinny, vectorized};
 
 const STRIPE: usize = 2048;
 /// The part of one vector that is worth a task.
@@ -32,7 +31,7 @@ fn stripes<T>(block: &mut [T], rows: usize) -> impl Iterator<Item = (usize, MatM
 
 /// The block, if the kernels for few real columns suit it.
 fn as_narrow<T: Scalar>(block: &[T], rows: usize) -> Option<MatRef<'_, f64>> {
-    let suits = T::IS_REAL && (1..=skinny::WIDEST).contains(&(block.len() / rows));
+    let suits = T::IS_REAL && (1..=tall_skinny::WIDEST).contains(&(block.len() / rows));
     suits.then(|| view(bytemuck::cast_slice(block), rows))
 }
 
@@ -73,7 +72,7 @@ pub fn inner<T: Scalar>(a: &[T], b: &[T], rows: usize) -> Mat<T> {
             let height = STRIPE.min(rows - first);
             if let Some((a, b)) = narrow {
                 let add = |i, j, value| sum[(i, j)] += T::ONE.times(value);
-                skinny::inner(a.subrows(first, height), b.subrows(first, height), &mut { add });
+                tall_skinny::inner(a.subrows(first, height), b.subrows(first, height), &mut { add });
             } else {
                 let (a, b) = (a.subrows(first, height), b.subrows(first, height));
                 matmul(&mut sum, Accum::Add, a.adjoint(), b, T::ONE, Par::Seq);
@@ -92,7 +91,7 @@ pub fn add_product<T: Scalar>(target: &mut [T], factor: T, source: &[T], weights
         let source = view(bytemuck::cast_slice(source), rows);
         let weights = Mat::from_fn(weights.nrows(), weights.ncols(), |i, j| (factor * weights[(i, j)]).widen().re);
         parallel::map(large, stripes(bytemuck::cast_slice_mut(target), rows), |(first, stripe)| {
-            skinny::add_product(source.subrows(first, stripe.nrows()), weights.as_ref(), stripe);
+            tall_skinny::add_product(source.subrows(first, stripe.nrows()), weights.as_ref(), stripe);
         });
         return;
     }
@@ -113,9 +112,9 @@ pub fn recombine<T: Scalar>(block: &mut [T], weights: MatRef<T>) {
 }
 
 /// A seeded stream of numbers between −1 and 1 (SplitMix64).
-pub struct Random(pub u64);
+pub struct SplitMix64(pub u64);
 
-impl Random {
+impl SplitMix64 {
     pub fn next(&mut self) -> f64 {
         self.0 = self.0.wrapping_add(0x9E37_79B9_7F4A_7C15);
         let z = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);

@@ -3,7 +3,7 @@
 
 use faer::{MatMut, MatRef};
 
-use crate::scalar::{by_width, vectorized};
+use super::{by_width, vectorized};
 
 pub const WIDEST: usize = 4;
 

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::Itinerary;
-use super::rows::Rows;
-use crate::parallel;
+use super::SolveSchedule;
+use super::pattern::SparsityPattern;
+use crate::kernels::parallel;
 
 const PARALLEL_UNKNOWNS: usize = 1024;
 
@@ -18,14 +18,14 @@ pub struct Front {
     /// The row of each border unknown in the parent's front.
     pub places: Vec<u32>,
     pub children: Vec<Front>,
-    pub subtree: Totals,
+    pub subtree: SubtreeCounts,
     /// Only where a task of a solve begins.
-    pub itinerary: Option<Box<Itinerary>>,
+    pub schedule: Option<Box<SolveSchedule>>,
 }
 
 /// Sums over a front and all below it.
 #[derive(Debug, Default)]
-pub struct Totals {
+pub struct SubtreeCounts {
     pub unknowns: usize,
     /// Entries below the diagonal.
     pub entries: usize,
@@ -39,8 +39,8 @@ impl Front {
     pub(super) fn new(pivots: usize, mut children: Vec<Front>) -> Front {
         children.shrink_to_fit();
         let unknowns = pivots + children.iter().map(|child| child.subtree.unknowns).sum::<usize>();
-        let subtree = Totals { unknowns, ..Totals::default() };
-        Front { first: 0, pivots, border: Vec::new(), places: Vec::new(), children, subtree, itinerary: None }
+        let subtree = SubtreeCounts { unknowns, ..SubtreeCounts::default() };
+        Front { first: 0, pivots, border: Vec::new(), places: Vec::new(), children, subtree, schedule: None }
     }
 
     pub fn size(&self) -> usize {
@@ -73,7 +73,7 @@ impl Front {
     }
 
     /// Finds the borders of a subtree whose unknowns begin at `start`.
-    pub(super) fn analyse(&mut self, start: usize, rows: &Rows) {
+    pub(super) fn analyse(&mut self, start: usize, rows: &SparsityPattern) {
         let mut children = std::mem::take(&mut self.children);
         self.first = start;
         let starts = children.iter_mut().map(|child| {
@@ -97,7 +97,7 @@ impl Front {
         self.children = children;
     }
 
-    fn find_border(&self, children: &[Front], rows: &Rows) -> Vec<u32> {
+    fn find_border(&self, children: &[Front], rows: &SparsityPattern) -> Vec<u32> {
         let end = self.pivot_range().end as u32;
         let mut lists: Vec<&[u32]> = Vec::with_capacity(self.pivots + children.len());
         lists.extend(self.pivot_range().map(|row| rows.row(row).1));

@@ -3,7 +3,7 @@
 use faer::{Mat, MatRef, Side};
 use num_complex::Complex64;
 
-use crate::scalar::Scalar;
+use super::Scalar;
 
 pub fn convert<T: Scalar, U: Scalar>(matrix: MatRef<T>) -> Mat<U> {
     Mat::from_fn(matrix.nrows(), matrix.ncols(), |i, j| U::narrow(matrix[(i, j)].widen()))
@@ -39,8 +39,8 @@ pub fn eigen<T: Scalar>(matrix: MatRef<T>, hermitian: bool) -> Option<(Vec<Compl
 fn normalize(vector: &mut [Complex64]) {
     let larger = |a: &Complex64, b: &Complex64| a.l1_norm().total_cmp(&b.l1_norm());
     let largest = vector.iter().copied().max_by(larger).unwrap_or(Complex64::ONE);
-    crate::block::scale(vector, largest.inv());
-    crate::block::scale(vector, crate::block::norm(vector).recip().into());
+    super::block::scale(vector, largest.inv());
+    super::block::scale(vector, super::block::norm(vector).recip().into());
 }
 
 /// An orthonormal basis of the columns' span. In real arithmetic the span must hold its own conjugate.

@@ -5,8 +5,8 @@
 
 use num_complex::Complex64;
 
-use super::polygon::cut;
-use crate::factor::Shifted;
+use crate::eigen::polygon::cut;
+use crate::factor::ShiftedMatrix;
 use crate::{Distributed, Pencil, Values};
 
 /// A bound is good enough within this factor of the best.
@@ -20,7 +20,7 @@ pub fn trim(
     edge: Complex64,
     least: f64,
 ) -> Vec<Complex64> {
-    let Some(mut tester) = Tester::new(pencil) else {
+    let Some(mut tester) = HalfPlaneTest::new(pencil) else {
         return region;
     };
     let mut tighten = |direction: Complex64, line: &dyn Fn(f64) -> (Complex64, Complex64)| {
@@ -47,27 +47,27 @@ pub fn trim(
     region
 }
 
-struct Tester<'a> {
+struct HalfPlaneTest<'a> {
     stiffness: &'a Values,
     /// For each entry, the one across the diagonal.
     mirrors: Vec<usize>,
     hermitian_part: Pencil,
 }
 
-impl<'a> Tester<'a> {
+impl<'a> HalfPlaneTest<'a> {
     /// `None` unless the mass is real and symmetric.
     fn new(pencil: &'a Pencil) -> Option<Self> {
-        let (structure, mass) = (&pencil.structure, &pencil.mass.re);
-        let rows = 0..structure.unknowns();
-        let mut next: Vec<usize> = rows.clone().map(|row| structure.row(row).0.start).collect();
+        let (symbolic, mass) = (&pencil.symbolic, &pencil.mass.re);
+        let rows = 0..symbolic.unknowns();
+        let mut next: Vec<usize> = rows.clone().map(|row| symbolic.row(row).0.start).collect();
         let mut mirror = |&column: &u32| {
             next[column as usize] += 1;
             next[column as usize] - 1
         };
-        let mirrors: Vec<usize> = rows.flat_map(|row| structure.row(row).1).map(&mut mirror).collect();
+        let mirrors: Vec<usize> = rows.flat_map(|row| symbolic.row(row).1).map(&mut mirror).collect();
         let noise = 1e-12 * mass.iter().fold(0.0, |largest, entry| entry.abs().max(largest));
         let symmetric = mass.iter().zip(&mirrors).all(|(entry, &mirror)| (entry - mass[mirror]).abs() <= noise);
-        (symmetric && pencil.mass.im.is_none()).then(|| Tester {
+        (symmetric && pencil.mass.im.is_none()).then(|| HalfPlaneTest {
             stiffness: &pencil.stiffness,
             mirrors,
             hermitian_part: Pencil { hermitian: true, ..pencil.clone() },
@@ -83,8 +83,8 @@ impl<'a> Tester<'a> {
         self.hermitian_part.stiffness = Values { re, im: im.iter().any(|&part| part != 0.0).then_some(im) };
         let (pencil, shift) = (&self.hermitian_part, (inward.conj() * point).re);
         let negative = match pencil.is_real() {
-            true => Shifted { pencil, shift }.negative(distributed),
-            false => Shifted { pencil, shift: Complex64::from(shift) }.negative(distributed),
+            true => ShiftedMatrix { pencil, shift }.negative(distributed),
+            false => ShiftedMatrix { pencil, shift: Complex64::from(shift) }.negative(distributed),
         };
         negative == Some(0)
     }

@@ -1,9 +1,8 @@
 //! Triangular solves along the tree of fronts, for several vectors in one pass over the factor.
 
 use super::panel;
-use crate::parallel;
-use crate::scalar::{Scalar, Side, vectorized};
-use crate::structure::{Front, Itinerary};
+use crate::kernels::{Scalar, Side, parallel, vectorized};
+use crate::ordering::{Front, SolveSchedule};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Half {
@@ -11,7 +10,7 @@ pub enum Half {
     Backward,
 }
 
-pub struct Sweep<'a, T> {
+pub struct Substitution<'a, T> {
     pub half: Half,
     pub side: Side,
     pub swaps: &'a [u32],
@@ -41,19 +40,19 @@ impl<'a, T: Scalar> Task<'a, T> {
         children.iter().map(split).collect()
     }
 
-    fn itinerary(&self) -> &'a Itinerary {
-        self.front.itinerary.as_ref().expect("tasks begin where the plan has them")
+    fn schedule(&self) -> &'a SolveSchedule {
+        self.front.schedule.as_ref().expect("tasks begin where the plan has them")
     }
 
     /// The task's own part of an array that has an item for each unknown, or none.
     fn own<'b, U>(&self, items: &'b [U]) -> &'b [U] {
         let end = self.front.pivot_range().end;
-        items.get(end - self.itinerary().unknowns..end).unwrap_or_default()
+        items.get(end - self.schedule().unknowns..end).unwrap_or_default()
     }
 
     /// The vectors interleaved, and zeros for the border.
     fn load<const W: usize>(&self) -> Vec<[T; W]> {
-        let mut rows = vec![[T::ZERO; W]; self.itinerary().unknowns + self.front.border.len()];
+        let mut rows = vec![[T::ZERO; W]; self.schedule().unknowns + self.front.border.len()];
         for (lane, column) in self.columns.iter().enumerate().take(W) {
             rows.iter_mut().zip(column.iter()).for_each(|(row, &value)| row[lane] = value);
         }
@@ -67,7 +66,7 @@ impl<'a, T: Scalar> Task<'a, T> {
     }
 }
 
-impl<T: Scalar> Sweep<'_, T> {
+impl<T: Scalar> Substitution<'_, T> {
     /// Solves with the triangle going forward, and with its adjoint going backward.
     pub fn run(&self, root: &Front, triangle: &[T], block: &mut [T]) {
         let n = root.subtree.unknowns;
@@ -101,20 +100,20 @@ impl<T: Scalar> Sweep<'_, T> {
         }
         let swaps = if self.side == Side::Right { task.own(self.swaps) } else { &[] };
         vectorized!({
-            descend(task.itinerary(), task.triangle, swaps, &mut rows);
+            descend(task.schedule(), task.triangle, swaps, &mut rows);
             for (row, &scale) in rows.iter_mut().zip(task.own(self.scales)) {
                 let scale = if self.side == Side::Left { scale.conjugated() } else { scale };
                 row.iter_mut().for_each(|value| *value *= scale);
             }
         });
         task.unload(&rows);
-        rows[task.itinerary().unknowns..].to_vec()
+        rows[task.schedule().unknowns..].to_vec()
     }
 
     fn backward<const W: usize>(&self, mut task: Task<T>, parent: &[[T; W]]) {
         let children = task.split_off_children();
         let mut rows = task.load::<W>();
-        for (row, &place) in rows[task.itinerary().unknowns..].iter_mut().zip(&task.front.places) {
+        for (row, &place) in rows[task.schedule().unknowns..].iter_mut().zip(&task.front.places) {
             *row = parent[place as usize];
         }
         let swaps = if self.side == Side::Left { task.own(self.swaps) } else { &[] };
@@ -122,7 +121,7 @@ impl<T: Scalar> Sweep<'_, T> {
             for (row, scale) in rows.iter_mut().zip(task.own(self.scales)) {
                 row.iter_mut().for_each(|value| *value = value.times(scale.size()));
             }
-            ascend(task.itinerary(), task.triangle, swaps, &mut rows);
+            ascend(task.schedule(), task.triangle, swaps, &mut rows);
         });
         task.unload(&rows);
         parallel::map(children.len() > 1, children, |child| self.backward(child, &rows));
@@ -137,23 +136,23 @@ fn exchanges(swaps: &[u32], first: usize, pivots: usize) -> impl DoubleEndedIter
 }
 
 #[inline(always)]
-fn descend<T: Scalar, const W: usize>(itinerary: &Itinerary, triangle: &[T], swaps: &[u32], rows: &mut [[T; W]]) {
+fn descend<T: Scalar, const W: usize>(schedule: &SolveSchedule, triangle: &[T], swaps: &[u32], rows: &mut [[T; W]]) {
     let (mut first, mut place, mut entry) = (0, 0, 0);
-    for &[pivots, size] in &itinerary.fronts {
+    for &[pivots, size] in &schedule.fronts {
         let (pivots, size) = (pivots as usize, size as usize);
         exchanges(swaps, first, pivots).for_each(|(row, other)| rows.swap(row, other));
-        panel::down(&triangle[entry..], pivots, &itinerary.rows[place..place + size], rows);
+        panel::down(&triangle[entry..], pivots, &schedule.rows[place..place + size], rows);
         (first, place, entry) = (first + pivots, place + size, entry + panel::entries(size, pivots));
     }
 }
 
 #[inline(always)]
-fn ascend<T: Scalar, const W: usize>(itinerary: &Itinerary, triangle: &[T], swaps: &[u32], rows: &mut [[T; W]]) {
-    let (mut first, mut place, mut entry) = (itinerary.unknowns, itinerary.rows.len(), triangle.len());
-    for &[pivots, size] in itinerary.fronts.iter().rev() {
+fn ascend<T: Scalar, const W: usize>(schedule: &SolveSchedule, triangle: &[T], swaps: &[u32], rows: &mut [[T; W]]) {
+    let (mut first, mut place, mut entry) = (schedule.unknowns, schedule.rows.len(), triangle.len());
+    for &[pivots, size] in schedule.fronts.iter().rev() {
         let (pivots, size) = (pivots as usize, size as usize);
         (first, place, entry) = (first - pivots, place - size, entry - panel::entries(size, pivots));
-        panel::up(&triangle[entry..], pivots, &itinerary.rows[place..place + size], rows);
+        panel::up(&triangle[entry..], pivots, &schedule.rows[place..place + size], rows);
         exchanges(swaps, first, pivots).rev().for_each(|(row, other)| rows.swap(row, other));
     }
 }

@@ -8,8 +8,7 @@ use faer::linalg::triangular_solve::solve_unit_lower_triangular_in_place;
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, MatMut, MatRef, Par};
 
-use crate::parallel;
-use crate::scalar::{Scalar, add_scaled, vectorized};
+use crate::kernels::{Scalar, add_scaled, parallel, vectorized};
 
 /// Columns that plain loops eliminate; wider panels are halved.
 const PANEL: usize = 8;
@@ -20,7 +19,7 @@ const PARALLEL_PRODUCTS: usize = 8_000_000;
 const PIVOT_THRESHOLD: f64 = 0.01;
 
 /// A square matrix by columns, of which a Hermitian one uses the lower triangle.
-pub struct Dense<'a, T> {
+pub struct DenseFront<'a, T> {
     pub entries: &'a mut [T],
     pub size: usize,
     pub pivots: usize,
@@ -32,7 +31,7 @@ pub struct Dense<'a, T> {
     pub scratch: &'a mut Vec<T>,
 }
 
-impl<T: Scalar> Dense<'_, T> {
+impl<T: Scalar> DenseFront<'_, T> {
     /// Leaves unit `L` below the diagonal, `D U` on and above it, and the Schur complement in the rest.
     pub fn eliminate(&mut self) {
         self.factor_panel(0..self.pivots);

@@ -1,0 +1,11 @@
+//! Dense kernels: on cell matrices, on blocks of long vectors, and on small projected problems.
+
+pub mod block;
+pub mod dense;
+pub mod parallel;
+mod scalar;
+pub mod small;
+mod tall_skinny;
+
+pub use scalar::{Scalar, Side, add_scaled, dispatch, prefetch, sum_pairs};
+pub(crate) use scalar::{by_width, vectorized};
