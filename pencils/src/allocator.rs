@@ -58,10 +58,10 @@ mod glibc {
     use std::cell::Cell;
     use std::sync::Once;
 
-    /// Smaller blocks are not looked at.
-    const NOTICED: usize = 1 << 10;
+    /// Smaller blocks trigger no call of `madvise`.
+    const MIN_ADVISED: usize = 1 << 10;
     /// Larger blocks are mapped on their own, unless a heap has room, and go back to the system when freed.
-    const MAPPED: usize = 4 << 20;
+    const MMAP_THRESHOLD: usize = 4 << 20;
     const HUGE_PAGE: usize = 2 << 20;
     /// Heaps grow by this much, which leaves room for whole huge pages.
     const HEAP_STEP: usize = 32 << 20;
@@ -76,7 +76,7 @@ mod glibc {
         static TUNED: Once = Once::new();
         TUNED.call_once(tune);
         let block = allocate();
-        if size >= NOTICED && !block.is_null() {
+        if size >= MIN_ADVISED && !block.is_null() {
             advise(block, size);
         }
         block
@@ -85,7 +85,7 @@ mod glibc {
     fn tune() {
         // SAFETY: these only set thresholds.
         unsafe {
-            libc::mallopt(libc::M_MMAP_THRESHOLD, MAPPED as i32);
+            libc::mallopt(libc::M_MMAP_THRESHOLD, MMAP_THRESHOLD as i32);
             libc::mallopt(libc::M_TOP_PAD, HEAP_STEP as i32);
             libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * HEAP_STEP as i32);
         }
@@ -95,7 +95,7 @@ mod glibc {
     }
 
     fn advise(block: *mut u8, mut size: usize) {
-        if size < MAPPED {
+        if size < MMAP_THRESHOLD {
             let (start, end) = ADVISED.get();
             if (start..end).contains(&block.addr()) {
                 return;

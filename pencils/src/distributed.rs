@@ -1,15 +1,15 @@
-//! The heavy parts of a solve, as services of other processes: factorizations, and the Krylov iteration.
+//! The interface to other processes that factor the matrices and run the Krylov iteration.
 //!
-//! Everything that crosses is real. Where numbers are complex they are *paired*: a vector holds real and imaginary
+//! Only real numbers are exchanged. Complex ones are *paired*: a vector holds real and imaginary
 //! parts in turn, and each entry of a matrix is the 2 × 2 block that multiplies such a pair.
 
 use num_complex::Complex64;
 
-/// Processes that hold one factorization at a time, and with it an invariant subspace for each side.
+/// Processes that hold one factorization at a time, and a right and a left subspace of locked (converged) vectors.
 ///
 /// After a failure every call returns at once, with nothing. The solve then ends soon, and its result is void.
 pub trait Distributed: Sync {
-    /// The negative eigenvalues of a symmetric matrix; `None` if a pivot vanishes. The factorization held stays.
+    /// Counts the negative eigenvalues of a symmetric matrix, keeping the held factor; `None` if a pivot vanishes.
     fn count_negative(&self, matrix: &RealMatrix) -> Option<usize>;
 
     /// Factors `matrix`, for the operator `matrix⁻¹ mass` and on the left that of the transposes; `None` if a pivot
@@ -19,7 +19,7 @@ pub trait Distributed: Sync {
     /// Overwrites the vector with the solution for the matrix or, on the left, its transpose.
     fn solve(&self, left: bool, vector: &mut [f64]);
 
-    /// Iterates from a new random vector, on the operator without the side's subspace.
+    /// Iterates from a new random vector, with the side's locked subspace deflated.
     fn iterate(&self, left: bool, round: Round) -> Option<Findings>;
 
     /// Overwrites `vector` with a combination of the subspace's basis.
@@ -33,7 +33,7 @@ pub trait Distributed: Sync {
 pub struct RealMatrix<'a> {
     pub size: usize,
     pub paired: bool,
-    /// Then the rows begin at the diagonal.
+    /// If so, only the upper triangle is listed.
     pub symmetric: bool,
     pub row: &'a RowFiller<'a>,
 }
@@ -47,13 +47,13 @@ pub struct Round {
     pub count: usize,
     pub columns: usize,
     pub restarts: usize,
-    /// Of the residuals, relative to the eigenvalues.
+    /// The tolerance for the residuals, relative to the eigenvalues.
     pub tolerance: f64,
-    /// Whether what converges joins the subspace.
+    /// Whether converged vectors are locked into the subspace.
     pub keep: bool,
 }
 
-/// The state of a subspace after a [`Round`]. If the whole space is hardly larger than the round's, it is that.
+/// The locked subspace after a [`Round`]. For a matrix hardly larger than `columns`, it is the whole space.
 pub struct Findings {
     /// The operator in an orthonormal basis of the subspace, column after column.
     pub projected: Vec<f64>,

@@ -8,6 +8,7 @@ use nalgebra_sparse::CsrMatrix;
 use num_complex::Complex64;
 
 use crate::SymbolicFactorization;
+use crate::kernels::Scalar;
 
 /// One row per mode and one column per unknown, so that modes are interleaved in memory.
 pub type Vectors = DMatrix<Complex64>;
@@ -17,6 +18,14 @@ pub type Vectors = DMatrix<Complex64>;
 pub struct Values {
     pub re: Vec<f64>,
     pub im: Option<Vec<f64>>,
+}
+
+impl Values {
+    #[inline(always)]
+    pub(crate) fn at<T: Scalar>(&self, entry: usize) -> T {
+        let im = if T::IS_REAL { 0.0 } else { self.im.as_ref().map_or(0.0, |im| im[entry]) };
+        T::narrow(Complex64::new(self.re[entry], im))
+    }
 }
 
 /// One of the two matrices of a pencil.
@@ -32,7 +41,7 @@ pub struct Pencil {
     pub symbolic: Arc<SymbolicFactorization>,
     pub stiffness: Values,
     pub mass: Values,
-    /// Both matrices are Hermitian and the mass is semidefinite.
+    /// Both matrices are Hermitian (real or complex) and the mass is semidefinite.
     pub hermitian: bool,
 }
 
@@ -50,12 +59,13 @@ impl Pencil {
 
     /// A copy of one matrix for general sparse algebra.
     pub fn matrix(&self, which: Matrix) -> CsrMatrix<Complex64> {
-        self.symbolic.matrix(|entry| self.values(which).at(entry))
+        self.symbolic.pattern.to_csr(|entry| self.values(which).at(entry))
     }
 
     /// Writes one matrix in Matrix Market's general coordinate form. Every number reads back exactly.
     pub fn write_matrix_market(&self, which: Matrix, out: &mut dyn Write) -> io::Result<()> {
-        let (matrix, complex) = (self.matrix(which), self.values(which).im.is_some());
+        let matrix = self.matrix(which);
+        let complex = self.values(which).im.is_some();
         let mut out = io::BufWriter::new(out);
         let field = if complex { "complex" } else { "real" };
         writeln!(out, "%%MatrixMarket matrix coordinate {field} general")?;
@@ -68,27 +78,5 @@ impl Pencil {
             writeln!(out)?;
         }
         out.flush()
-    }
-
-    /// About the most memory that the two matrices and a solve for `modes` eigenvalues take together.
-    pub fn bytes_to_solve(symbolic: &SymbolicFactorization, hermitian: bool, complex: bool, modes: usize) -> usize {
-        let number = if complex { 16 } else { 8 };
-        let fronts = 2 * symbolic.root.subtree.path_rows.pow(2) / 16;
-        let vectors = crate::eigen::vectors_held(modes, hermitian).saturating_mul(symbolic.unknowns());
-        let matrices = 2 * symbolic.entries() + symbolic.factor_entries(hermitian) + fronts;
-        vectors.saturating_add(matrices).saturating_mul(number)
-    }
-
-    /// The same if other processes factor and iterate, so that only the matrices and the modes are here.
-    pub fn bytes_to_distribute(
-        symbolic: &SymbolicFactorization,
-        hermitian: bool,
-        complex: bool,
-        modes: usize,
-    ) -> usize {
-        // The modes are complex in the end, and are held twice while they are put in order.
-        let per_unknown = 2 * size_of::<Complex64>() * if hermitian { 1 } else { 2 } * modes.saturating_add(2);
-        let matrices = 2 * symbolic.entries() * if complex { 16 } else { 8 };
-        per_unknown.saturating_mul(symbolic.unknowns()).saturating_add(matrices)
     }
 }

@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use num_complex::Complex64;
 
+use crate::Values;
 use crate::kernels::{Scalar, Side, block, by_width, parallel, prefetch, sum_pairs, vectorized};
-use crate::{SymbolicFactorization, Values};
+use crate::ordering::SparsityPattern;
 
 const PARALLEL_PRODUCTS: usize = 50_000;
 /// A stripe of about this many entries stays in cache while all vectors pass through it.
@@ -13,75 +14,60 @@ const STRIPE_ENTRIES: usize = 32_768;
 /// Longer rows gather their operands once for a whole node.
 const SHORT_ROW: usize = 20;
 /// Vectors that share a pass over the rows.
-const TOGETHER: usize = 4;
-/// Most columns of a row lie near it, but in an order that the hardware does not foresee.
-const AHEAD: usize = 256;
+const VECTORS_PER_PASS: usize = 4;
+/// The prefetch distance in rows. A row's columns lie near the diagonal, but in an order that defeats the hardware.
+const PREFETCH_ROWS: usize = 256;
 
-/// One real part of a matrix, and how its products enter the images.
+/// A sparse matrix–vector product (SpMV) with the real or the imaginary part of a matrix.
 #[derive(Clone, Copy)]
-struct RealProduct<'a, T> {
-    symbolic: &'a SymbolicFactorization,
+struct Spmv<'a, T> {
+    pattern: &'a SparsityPattern,
     values: &'a [f64],
-    /// Takes the entries' sizes in their place.
+    /// Whether to multiply by `|A|` instead of `A`.
     absolute: bool,
-    /// Adds this multiple to the images, which are otherwise overwritten.
+    /// `Some(c)` computes `y += c A x`, and `None` computes `y = A x`.
     added: Option<T>,
 }
 
 impl Values {
-    #[inline(always)]
-    pub(crate) fn at<T: Scalar>(&self, entry: usize) -> T {
-        let im = if T::IS_REAL { 0.0 } else { self.im.as_ref().map_or(0.0, |im| im[entry]) };
-        T::narrow(Complex64::new(self.re[entry], im))
-    }
-
-    fn terms<'a, T: Scalar>(
-        &'a self,
-        symbolic: &'a SymbolicFactorization,
-        unit: T,
-    ) -> impl Iterator<Item = RealProduct<'a, T>> {
-        let real = RealProduct { symbolic, values: &self.re, absolute: false, added: None };
-        [real].into_iter().chain(self.im.as_deref().map(|values| RealProduct { values, added: Some(unit), ..real }))
+    /// The products with the real part and, times `unit`, with the imaginary part if there is one.
+    fn parts<'a, T>(&'a self, pattern: &'a SparsityPattern, unit: T) -> impl Iterator<Item = Spmv<'a, T>> {
+        let part = |values, added| Spmv { pattern, values, absolute: false, added };
+        [part(&self.re[..], None)].into_iter().chain(self.im.as_deref().map(|im| part(im, Some(unit))))
     }
 
     /// Overwrites `images` with the matrix, or its adjoint, times `vectors`.
-    pub(crate) fn multiply<T: Scalar>(
-        &self,
-        symbolic: &SymbolicFactorization,
-        side: Side,
-        vectors: &[T],
-        images: &mut [T],
-    ) {
+    pub(crate) fn multiply<T: Scalar>(&self, pattern: &SparsityPattern, side: Side, vectors: &[T], images: &mut [T]) {
         match side {
-            Side::Right => self.terms(symbolic, T::narrow(Complex64::I)).for_each(|term| term.gather(vectors, images)),
-            Side::Left => self.terms(symbolic, T::narrow(-Complex64::I)).for_each(|term| term.scatter(vectors, images)),
+            Side::Right => self.parts(pattern, T::narrow(Complex64::I)).for_each(|part| part.gather(vectors, images)),
+            Side::Left => self.parts(pattern, T::narrow(-Complex64::I)).for_each(|part| part.scatter(vectors, images)),
         }
     }
 
     /// Overwrites `images` with `(|re| + |im|)` times `vectors`.
-    pub(crate) fn multiply_sizes(&self, symbolic: &SymbolicFactorization, vectors: &[f64], images: &mut [f64]) {
-        self.terms(symbolic, 1.0).for_each(|term| RealProduct { absolute: true, ..term }.gather(vectors, images));
+    pub(crate) fn multiply_absolute(&self, pattern: &SparsityPattern, vectors: &[f64], images: &mut [f64]) {
+        self.parts(pattern, 1.0).for_each(|part| Spmv { absolute: true, ..part }.gather(vectors, images));
     }
 }
 
-impl<T: Scalar> RealProduct<'_, T> {
+impl<T: Scalar> Spmv<'_, T> {
     fn is_large(&self, vectors: &[T]) -> bool {
-        self.values.len() * (vectors.len() / self.symbolic.unknowns()) > PARALLEL_PRODUCTS
+        self.values.len() * (vectors.len() / self.pattern.unknowns()) > PARALLEL_PRODUCTS
     }
 
     fn gather(self, vectors: &[T], images: &mut [T]) {
-        let n = self.symbolic.unknowns();
+        let n = self.pattern.unknowns();
         let height = (STRIPE_ENTRIES * n / self.values.len().max(1)).max(1);
         parallel::map(self.is_large(vectors), parallel::stripes(images, n, height), |(first, mut parts)| {
-            for (vectors, parts) in vectors.chunks(TOGETHER * n).zip(parts.chunks_mut(TOGETHER)) {
+            for (vectors, parts) in vectors.chunks(VECTORS_PER_PASS * n).zip(parts.chunks_mut(VECTORS_PER_PASS)) {
                 by_width!(parts.len(), gather::<T>(self, first, vectors, parts));
             }
         });
     }
 
-    /// The transposed product. Tasks take different vectors, or of a single one half the rows each, with their own sums.
+    /// The transposed product. Tasks take different vectors; a single vector is split into two halves of the rows.
     fn scatter(self, vectors: &[T], images: &mut [T]) {
-        let n = self.symbolic.unknowns();
+        let n = self.pattern.unknowns();
         if self.added.is_none() {
             parallel::map(self.is_large(vectors), images.chunks_mut(n), |image| image.fill(T::ZERO));
         }
@@ -92,35 +78,37 @@ impl<T: Scalar> RealProduct<'_, T> {
             return block::add_multiple(images, T::ONE, &others);
         }
         let large = self.is_large(vectors) && rayon::current_num_threads() > 1;
-        let task = n * if large { (vectors.len() / n).div_ceil(2).min(TOGETHER) } else { TOGETHER };
+        let task = n * if large { (vectors.len() / n).div_ceil(2).min(VECTORS_PER_PASS) } else { VECTORS_PER_PASS };
         parallel::map(large, vectors.chunks(task).zip(images.chunks_mut(task)), |(vectors, images)| {
             by_width!(vectors.len() / n, scatter::<T>(self, 0..n, vectors, images));
         });
     }
 }
 
-fn gather<T: Scalar, const W: usize>(term: RealProduct<T>, first: usize, vectors: &[T], parts: &mut [&mut [T]]) {
-    match term.absolute {
-        true => vectorized!(gather_rows::<T, W>(term, first, vectors, parts, f64::abs)),
-        false => vectorized!(gather_rows::<T, W>(term, first, vectors, parts, |value| value)),
+fn gather<T: Scalar, const W: usize>(spmv: Spmv<T>, first: usize, vectors: &[T], parts: &mut [&mut [T]]) {
+    match spmv.absolute {
+        true => vectorized!(gather_rows::<T, W>(spmv, first, vectors, parts, f64::abs)),
+        false => vectorized!(gather_rows::<T, W>(spmv, first, vectors, parts, |value| value)),
     }
 }
 
 #[inline(always)]
 fn gather_rows<T: Scalar, const W: usize>(
-    RealProduct { symbolic, values, added, .. }: RealProduct<T>,
+    Spmv { pattern, values, added, .. }: Spmv<T>,
     first: usize,
     vectors: &[T],
     parts: &mut [&mut [T]],
     entry: impl Fn(f64) -> f64,
 ) {
-    let (n, height) = (symbolic.unknowns(), parts[0].len());
-    let (mut lanes, mut operands, mut gathered): (_, Vec<T>, &[u32]) = ([&vectors[..n]; W], Vec::new(), &[]);
+    let n = pattern.unknowns();
+    let mut lanes = [&vectors[..n]; W];
+    let mut operands: Vec<T> = Vec::new();
+    let mut gathered: &[u32] = &[];
     for lane in 1..W {
         lanes[lane] = &vectors[lane * n..][..n];
     }
-    for row in first..first + height {
-        let (entries, columns) = symbolic.row(row);
+    for row in first..first + parts[0].len() {
+        let (entries, columns) = pattern.row(row);
         let values = &values[entries];
         let mut store = |lane: usize, sum: T| {
             let image = &mut parts[lane][row - first];
@@ -134,7 +122,7 @@ fn gather_rows<T: Scalar, const W: usize>(
                 }
             }
             for lane in 0..W {
-                prefetch(lanes[lane].as_ptr().wrapping_add(row + AHEAD));
+                prefetch(lanes[lane].as_ptr().wrapping_add(row + PREFETCH_ROWS));
                 store(lane, sums[lane]);
             }
             continue;
@@ -152,22 +140,25 @@ fn gather_rows<T: Scalar, const W: usize>(
     }
 }
 
-fn scatter<T: Scalar, const W: usize>(term: RealProduct<T>, rows: Range<usize>, vectors: &[T], images: &mut [T]) {
-    vectorized!(scatter_rows::<T, W>(term, rows, vectors, images));
+fn scatter<T: Scalar, const W: usize>(spmv: Spmv<T>, rows: Range<usize>, vectors: &[T], images: &mut [T]) {
+    vectorized!(scatter_rows::<T, W>(spmv, rows, vectors, images));
 }
 
 /// The rows of one node are summed before they are scattered.
 #[inline(always)]
-fn scatter_rows<T: Scalar, const W: usize>(term: RealProduct<T>, rows: Range<usize>, vectors: &[T], images: &mut [T]) {
-    let RealProduct { symbolic, values, added, .. } = term;
-    let (n, factor) = (symbolic.unknowns(), added.unwrap_or(T::ONE));
-    let (mut sums, mut row) = (Vec::new(), rows.start);
+fn scatter_rows<T: Scalar, const W: usize>(spmv: Spmv<T>, rows: Range<usize>, vectors: &[T], images: &mut [T]) {
+    let Spmv { pattern, values, added, .. } = spmv;
+    let n = pattern.unknowns();
+    let factor = added.unwrap_or(T::ONE);
+    let mut sums = Vec::new();
+    let mut row = rows.start;
     while row < rows.end {
-        let (entries, columns) = symbolic.row(row);
+        let (entries, columns) = pattern.row(row);
         if columns.len() <= SHORT_ROW {
             for lane in 0..W {
-                let (x, image) = (factor * vectors[lane * n + row], &mut images[lane * n..][..n]);
-                prefetch(image.as_ptr().wrapping_add(row + AHEAD));
+                let x = factor * vectors[lane * n + row];
+                let image = &mut images[lane * n..][..n];
+                prefetch(image.as_ptr().wrapping_add(row + PREFETCH_ROWS));
                 for (&value, &column) in values[entries.clone()].iter().zip(columns) {
                     image[column as usize] += x.times(value);
                 }
@@ -177,10 +168,10 @@ fn scatter_rows<T: Scalar, const W: usize>(term: RealProduct<T>, rows: Range<usi
         }
         sums.clear();
         sums.resize(W * columns.len(), T::ZERO);
-        while row < rows.end && std::ptr::eq(symbolic.row(row).1, columns) {
+        while row < rows.end && std::ptr::eq(pattern.row(row).1, columns) {
             for lane in 0..W {
                 let x = factor * vectors[lane * n + row];
-                for (sum, &value) in sums[lane * columns.len()..].iter_mut().zip(&values[symbolic.row(row).0]) {
+                for (sum, &value) in sums[lane * columns.len()..].iter_mut().zip(&values[pattern.row(row).0]) {
                     *sum += x.times(value);
                 }
             }

@@ -15,7 +15,48 @@ pub enum Wanted {
     Between { from: f64, to: f64 },
 }
 
-/// Approximate eigenpairs, usually from a coarser mesh. They may be fewer than wanted, and the vectors may have no rows.
+impl Wanted {
+    /// The least number of values in an answer.
+    pub(crate) fn count(self) -> usize {
+        match self {
+            Wanted::Lowest { count } | Wanted::Near { count, .. } => count,
+            Wanted::Between { .. } => 0,
+        }
+    }
+
+    /// The sort key that puts wanted values first: the real part, or the signed distance from the point or interval.
+    pub(crate) fn key(self, value: Complex64) -> f64 {
+        match self {
+            Wanted::Lowest { .. } => value.re,
+            Wanted::Near { point, .. } => (value - point).norm(),
+            Wanted::Between { from, to } => (from - value.re).max(value.re - to),
+        }
+    }
+
+    /// The range of the real parts of values whose key is at most `cutoff`.
+    pub(crate) fn interval(self, cutoff: f64) -> (f64, f64) {
+        match self {
+            Wanted::Lowest { .. } => (f64::NEG_INFINITY, cutoff),
+            Wanted::Near { point, .. } => (point.re - cutoff, point.re + cutoff),
+            Wanted::Between { from, to } => (from - cutoff, to + cutoff),
+        }
+    }
+
+    /// The indices of the wanted ones among these values, ascending. Ties go to the earlier.
+    pub(crate) fn pick(self, values: &[Complex64]) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..values.len()).collect();
+        if let Wanted::Between { .. } = self {
+            order.retain(|&i| self.key(values[i]) <= 0.0);
+        } else {
+            order.sort_by(|&a, &b| self.key(values[a]).total_cmp(&self.key(values[b])));
+            order.truncate(self.count());
+            order.sort_unstable();
+        }
+        order
+    }
+}
+
+/// Approximate eigenpairs, usually from a coarser mesh. They may be fewer than wanted, and may lack vectors.
 #[derive(Clone, Debug)]
 pub struct Start {
     pub values: Vec<Complex64>,
@@ -23,29 +64,44 @@ pub struct Start {
     pub left: Option<Vectors>,
 }
 
-/// A question for [`eigensolve`](crate::eigensolve).
+/// The input of [`eigensolve`](crate::eigensolve).
 pub struct Request<'a> {
     pub wanted: Wanted,
     /// Relative accuracy of the eigenvalues; near zero, relative to `scale`.
     pub tolerance: f64,
     /// A typical gap at the bottom of the spectrum.
     pub scale: f64,
-    /// A believed lower bound of the real parts. It may be loose; for Hermitian pencils it is only a hint.
+    /// A presumed lower bound of the real parts. It may be loose; for Hermitian pencils it is only a hint.
     pub floor: f64,
-    /// Every eigenvalue within this distance beyond the wanted ones is returned too, as a guard, unless they are many.
+    /// Eigenvalues within this distance beyond the wanted ones, the *guards*, are returned too, unless they are many.
     pub margin: f64,
     /// Added to `margin`: this share of the last wanted value's modulus, or of `scale` if that is larger.
     pub relative_margin: f64,
     /// Corners of a convex polygon that holds all eigenvalues whose real part is at most the argument.
     /// With one, a mass that is real and symmetric must be semidefinite.
     pub enclosure: Option<&'a (dyn Fn(f64) -> Vec<Complex64> + Sync)>,
-    /// Whether to establish that none is missing. Otherwise the modes of `start` are converged, unless in doubt.
+    /// Whether to check that no value is missing. If not, the check runs only when the values differ from `start`'s.
     pub search: bool,
     pub start: Option<Start>,
     /// Where to factor and iterate, if not in this process.
     pub distributed: Option<&'a dyn Distributed>,
     /// Polled between steps.
     pub interrupted: &'a (dyn Fn() -> bool + Sync),
+}
+
+impl Request<'_> {
+    pub(crate) fn start_values(&self) -> &[Complex64] {
+        self.start.as_ref().map_or(&[], |start| &start.values)
+    }
+
+    /// The enclosure of the values whose real part is at most `limit`, if there is one and it is bounded.
+    pub(crate) fn finite_enclosure(&self, limit: f64) -> Option<Vec<Complex64>> {
+        Some(self.enclosure?(limit)).filter(|corners| corners.iter().all(|corner| corner.is_finite()))
+    }
+
+    pub(crate) fn check_interrupt(&self) -> Result<(), SolveError> {
+        if (self.interrupted)() { Err(SolveError::Interrupted) } else { Ok(()) }
+    }
 }
 
 /// Eigenpairs, and how far they can be trusted.

@@ -1,4 +1,4 @@
-//! The block shift-invert eigensolver.
+//! The shift-and-invert eigensolver: block Lanczos or Arnoldi, with checks that no wanted value is missing.
 
 mod budget;
 mod completeness;
@@ -6,7 +6,10 @@ mod distributed;
 mod eigenpairs;
 mod krylov;
 mod operator;
+mod outcome;
 mod polygon;
+mod probe;
+mod residual_check;
 mod ritz;
 mod selection;
 mod shift;
@@ -15,31 +18,32 @@ mod spectrum;
 
 use num_complex::Complex64;
 
-use crate::{Pencil, Request, SolveError, Spectrum, Wanted};
+use crate::{Pencil, Request, SolveError, Spectrum, SymbolicFactorization, Wanted};
+use budget::{MAX_VALUES, capacity};
 use eigenpairs::Eigenpairs;
-use solver::Solver;
+use solver::Eigensolver;
 
-/// The most eigenvalues of one request.
-const MOST_VALUES: usize = 1000;
+/// Tolerances are clamped to this range: from round-off to the three digits that a converged value must have.
+const TOLERANCES: [f64; 2] = [1e-16, 1e-3];
 
 /// Finds the wanted eigenvalues of `A x = λ M x`, with vectors scaled to `|xᴴ M x| = 1` and `yᴴ M x = 1`.
 pub fn eigensolve(pencil: &Pencil, mut request: Request) -> Result<Spectrum, SolveError> {
     if !is_finite(pencil, &request) {
         return Err(SolveError::NotFinite);
     }
-    request.tolerance = request.tolerance.clamp(1e-16, 1e-3);
+    request.tolerance = request.tolerance.clamp(TOLERANCES[0], TOLERANCES[1]);
     (request.margin, request.relative_margin) = (request.margin.max(0.0), request.relative_margin.max(0.0));
     request.start.take_if(|start| start.values.iter().any(|value| !value.is_finite()));
-    let (unknowns, count) = (pencil.symbolic.unknowns(), request.wanted.count());
-    let is_void = match request.wanted {
+    let unknowns = pencil.symbolic.unknowns();
+    let is_empty = match request.wanted {
         Wanted::Between { from, to } => from > to || unknowns == 0,
-        _ => count == 0,
+        wanted => wanted.count() == 0,
     };
-    if is_void {
-        let spectrum = spectrum::spectrum(pencil, request.wanted, Eigenpairs::none(pencil.hermitian));
-        return Ok(Spectrum { converged: true, complete: true, ..spectrum });
+    if is_empty {
+        let empty = spectrum::from_pairs(pencil, request.wanted, Eigenpairs::none(pencil.hermitian));
+        return Ok(Spectrum { converged: true, complete: true, ..empty });
     }
-    if count > unknowns {
+    if request.wanted.count() > unknowns {
         return Err(SolveError::TooFew { finite: unknowns });
     }
     let mut real = pencil.is_real();
@@ -47,26 +51,45 @@ pub fn eigensolve(pencil: &Pencil, mut request: Request) -> Result<Spectrum, Sol
         point.im = if pencil.hermitian { 0.0 } else { point.im };
         real &= point.im == 0.0;
     }
-    if real { Solver::<f64>::solve(pencil, &request) } else { Solver::<Complex64>::solve(pencil, &request) }
+    if real { Eigensolver::<f64>::solve(pencil, &request) } else { Eigensolver::<Complex64>::solve(pencil, &request) }
 }
 
 fn is_finite(pencil: &Pencil, request: &Request) -> bool {
     let all = |numbers: &[f64]| numbers.iter().fold(true, |all, x| all & x.is_finite());
-    let place = match request.wanted {
+    let location = match request.wanted {
         Wanted::Lowest { .. } => [0.0; 2],
         Wanted::Near { point, .. } => [point.re, point.im],
         Wanted::Between { from, to } => [from, to],
     };
     let Request { tolerance, scale, floor, margin, relative_margin, .. } = *request;
     let matrices = [&pencil.stiffness, &pencil.mass];
-    all(&place)
+    all(&location)
         && all(&[tolerance, scale.ln(), floor, margin, relative_margin])
         && matrices.iter().all(|matrix| all(&matrix.re) && matrix.im.as_deref().is_none_or(all))
 }
 
-/// About the most long vectors that a solve holds at one time.
-pub fn vectors_held(modes: usize, hermitian: bool) -> usize {
-    let modes = modes.min(MOST_VALUES) + 1;
-    let one_side = krylov::iteration::capacity(modes, 4) + 16 + 2 * modes;
-    if hermitian { one_side } else { 2 * one_side + 2 * modes }
+impl Pencil {
+    /// An estimate of the peak memory of the two matrices and a solve for `modes` eigenvalues.
+    pub fn bytes_to_solve(symbolic: &SymbolicFactorization, hermitian: bool, complex: bool, modes: usize) -> usize {
+        let modes = modes.min(MAX_VALUES) + 1;
+        let one_side = capacity(modes, 4) + 16 + 2 * modes;
+        let vectors = if hermitian { one_side } else { 2 * one_side + 2 * modes };
+        let fronts = 2 * symbolic.root.subtree.path_rows.pow(2) / 16;
+        let matrices = 2 * symbolic.entries() + symbolic.factor_entries(hermitian) + fronts;
+        let numbers = vectors.saturating_mul(symbolic.unknowns()).saturating_add(matrices);
+        numbers.saturating_mul(if complex { 16 } else { 8 })
+    }
+
+    /// The same if other processes factor and iterate, so that only the matrices and the modes are here.
+    pub fn bytes_to_distribute(
+        symbolic: &SymbolicFactorization,
+        hermitian: bool,
+        complex: bool,
+        modes: usize,
+    ) -> usize {
+        // The modes are complex in the end, and are held twice while they are sorted.
+        let per_unknown = 2 * size_of::<Complex64>() * if hermitian { 1 } else { 2 } * modes.saturating_add(2);
+        let matrices = 2 * symbolic.entries() * if complex { 16 } else { 8 };
+        per_unknown.saturating_mul(symbolic.unknowns()).saturating_add(matrices)
+    }
 }

@@ -1,4 +1,4 @@
-//! What a Krylov space shows of the spectrum.
+//! The Rayleigh–Ritz procedure for the shift-and-invert operator: a Ritz value `θ` gives `λ = σ + 1/θ`.
 
 use faer::linalg::solvers::Solve;
 use faer::{Mat, MatRef};
@@ -6,21 +6,26 @@ use num_complex::Complex64;
 
 use crate::kernels::{Scalar, small};
 
-/// An eigenvalue this many times further from the shift than the nearest cannot be told from infinity.
+/// An eigenvalue this many times further from the shift than the nearest is infinite: its `θ` is nearly round-off.
 pub const INFINITE: f64 = 1e13;
-/// Values that differ by this share of their distance from the shift are treated together.
+/// Values within this share of their distance from the shift form a cluster. Heuristic: it must exceed their errors.
 pub const CLOSE: f64 = 1e-5;
+/// The residual below which a Ritz value is presumed to approximate some eigenvalue. Heuristic: one digit.
+pub const CREDIBLE_RESIDUAL: f64 = 0.1;
+/// The residual at which a value is accurate enough to be counted, if not to be returned. Heuristic: three digits.
+pub const LOCATED: f64 = 1e-3;
 
 /// Ritz pairs by distance from the shift. Infinite values come last, and have only vectors.
 pub struct RitzPairs {
     pub shift: Complex64,
     pub values: Vec<Complex64>,
-    /// Relative to the operator's eigenvalue.
+    /// `‖C v − θ v‖ / |θ|`.
     pub residuals: Vec<f64>,
     pub vectors: Mat<Complex64>,
 }
 
 impl RitzPairs {
+    /// From the matrix `H` of an Arnoldi relation `C V = [V W] H`.
     pub fn new<T: Scalar>(relation: MatRef<T>, hermitian: bool, shift: Complex64) -> Option<RitzPairs> {
         let (square, below) = relation.split_at_row(relation.ncols());
         let (inverses, vectors) = small::eigen(square, hermitian)?;
@@ -28,9 +33,10 @@ impl RitzPairs {
         let mut order: Vec<usize> = (0..sizes.len()).collect();
         order.sort_by(|&a, &b| sizes[b].total_cmp(&sizes[a]));
         let vectors = small::columns(vectors.as_ref(), &order);
-        let defects = small::convert::<T, Complex64>(below) * &vectors;
+        let remainders = small::convert::<T, Complex64>(below) * &vectors;
         let finite = order.iter().take_while(|&&i| sizes[i] * INFINITE > sizes[order[0]]);
-        let pairs = finite.enumerate().map(|(j, &i)| (shift + inverses[i].finv(), defects.col(j).norm_l2() / sizes[i]));
+        let pairs =
+            finite.enumerate().map(|(j, &i)| (shift + inverses[i].finv(), remainders.col(j).norm_l2() / sizes[i]));
         let (values, residuals) = pairs.unzip();
         Some(RitzPairs { shift, values, residuals, vectors })
     }
@@ -45,10 +51,10 @@ impl RitzPairs {
         self.values.iter().rposition(|value| (value - self.shift).norm() <= radius).map_or(0, |last| last + 1)
     }
 
-    /// The least count from this one on that parts no close values, and so no conjugate pair.
-    pub fn whole(&self, count: usize) -> usize {
-        let parts = |&i: &usize| self.distance(i) > self.distance(i - 1) * (1.0 + CLOSE);
-        (count.max(1)..self.values.len()).find(parts).unwrap_or(count.max(self.values.len()))
+    /// The least count from this one on that splits no cluster, and so no conjugate pair.
+    pub fn cluster_end(&self, count: usize) -> usize {
+        let is_gap = |&i: &usize| self.distance(i) > self.distance(i - 1) * (1.0 + CLOSE);
+        (count.max(1)..self.values.len()).find(is_gap).unwrap_or(count.max(self.values.len()))
     }
 
     /// The worst condition number of these values in the projected problem.
@@ -71,13 +77,21 @@ impl RitzPairs {
         clusters
     }
 
-    /// How much the eigenvalues outside a group magnify a squared residual in the error of a value in it.
-    pub fn magnification(&self, index: usize, group: &[usize]) -> f64 {
-        let others = (0..self.values.len()).filter(|other| !group.contains(other));
-        let ratios = others.map(|other| {
-            let other = self.values[other];
-            ((other - self.shift) / (other - self.values[index])).norm_sqr()
-        });
+    /// The inverse of a value's relative gap to the values outside its group. Its error is this times its residual².
+    pub fn inverse_gap(&self, index: usize, group: &[usize]) -> f64 {
+        let others = (0..self.values.len()).filter(|other| !group.contains(other)).map(|other| self.values[other]);
+        let ratios = others.map(|other| ((other - self.shift) / (other - self.values[index])).norm_sqr());
         ratios.fold(1.0, f64::max).sqrt().min(1.0 / CLOSE)
+    }
+
+    /// Pairs each of these right values, greedily, with the left Ritz value that is nearest to its conjugate.
+    pub fn match_conjugates(&self, values: &[Complex64]) -> Option<Vec<usize>> {
+        let mut free: Vec<usize> = (0..self.values.len()).collect();
+        let partner = |value: &Complex64| {
+            let gap = |place: &usize| (self.values[free[*place]].conj() - value).norm_sqr();
+            let place = (0..free.len()).min_by(|a, b| gap(a).total_cmp(&gap(b)))?;
+            Some(free.remove(place))
+        };
+        values.iter().map(partner).collect()
     }
 }

@@ -1,32 +1,39 @@
-//! Factors, and tries again with another shift, a wider block or a safer factorization when an attempt asks for it.
+//! The outer loop: factors, iterates, and retries with another shift, a wider block or a more stable factorization.
 
 use std::time::Instant;
 
 use num_complex::Complex64;
 
-use super::budget::WorkBudget;
-use super::completeness::inertia::Inertia;
-use super::completeness::{self, Coverage};
+use super::budget::{MAX_VALUES, WorkBudget};
+use super::completeness::{Coverage, InertiaCounts, cover_enclosure};
 use super::distributed::DistributedSolve;
-use super::distributed::subspace::LockedSubspace;
-use super::krylov::arnoldi::ShiftInvert;
-use super::krylov::{KrylovSolve, Outcome, Solution};
-use super::selection::Target;
-use super::{MOST_VALUES, shift, spectrum};
+use super::krylov::KrylovSolve;
+use super::operator::ShiftInvert;
+use super::outcome::{ShiftOutcome, SolveResult};
+use super::selection::SearchTarget;
+use super::{probe, shift, spectrum};
 use crate::factor::{Factor, Multifrontal, PivotedLu, RemoteFactor, ShiftedMatrix};
 use crate::kernels::{Scalar, Side};
 use crate::{Pencil, Request, SolveError, Spectrum, Wanted};
 
-const MOST_MOVES: usize = 12;
+const MAX_MOVES: usize = 12;
 /// How often the main disc grows to take in a value that another disc has found.
-const MOST_OUTLIERS: usize = 6;
+const MAX_OUTLIERS: usize = 6;
 /// A larger factor comes from memory in each solve, and then four vectors cost little more than one.
 const CACHED_ENTRIES: usize = 500_000;
+/// A residual above this and the tolerance has the factor tested for stability. Heuristic: the test costs a solve.
+const SUSPECT_RESIDUAL: f64 = 1e-10;
+/// Arbitrary steps away from a shift at which a pivot vanishes, in typical gaps: before and after pivoting is tried.
+const NUDGES: [f64; 2] = [0.013, 0.29];
+/// The least relative gap assumed between distinct values, for block widths and nudges. Heuristic: more is slower.
+const RELATIVE_GAP: f64 = 1e-3;
+/// A value that moves by more than this share may belong to another mode. Heuristic: less causes more searches.
+const MAX_DRIFT: f64 = 0.2;
 
-pub struct Solver<'a, T> {
+pub struct Eigensolver<'a, T> {
     pencil: &'a Pencil,
-    target: Target<'a>,
-    inertia: Inertia<'a, T>,
+    target: SearchTarget<'a>,
+    inertia: InertiaCounts<'a>,
     shift: T,
     width: usize,
     moves: usize,
@@ -34,114 +41,116 @@ pub struct Solver<'a, T> {
     factor_seconds: f64,
 }
 
-impl<'a, T: Scalar> Solver<'a, T> {
+impl<'a, T: Scalar> Eigensolver<'a, T> {
     pub fn solve(pencil: &'a Pencil, request: &'a Request<'a>) -> Result<Spectrum, SolveError> {
         crate::allocator::trim(pencil.symbolic.unknowns());
         let mut solver = Self::new(pencil, request)?;
-        let Solution { modes, converged, complete, .. } = solver.whole_answer()?;
-        if modes.measures.iter().any(|measure| !measure.value.is_finite()) {
+        let SolveResult { pairs, converged, complete, .. } = solver.solve_and_cover()?;
+        if pairs.values.iter().any(|measured| !measured.value.is_finite()) {
             return Err(SolveError::Stalled);
         }
-        let spectrum = spectrum::spectrum(pencil, request.wanted, modes);
-        let factor_seconds = solver.factor_seconds;
-        let factor_flops = pencil.symbolic.factor_flops(pencil.hermitian) * if T::IS_REAL { 1.0 } else { 4.0 };
-        let factor_flops = factor_flops * (1 + solver.moves + solver.inertia.counts()) as f64;
-        let factor_seconds = factor_seconds + solver.inertia.seconds;
+        let spectrum = spectrum::from_pairs(pencil, request.wanted, pairs);
+        // `LU` takes twice the operations of `L D Lᴴ`, and complex arithmetic four times those of real.
+        let multiple = T::PARTS.pow(2) * if pencil.hermitian { 1 } else { 2 };
+        let flops = pencil.symbolic.root.subtree.flops * multiple as f64;
+        let factor_flops = flops * (1 + solver.moves + solver.inertia.factorizations()) as f64;
+        let factor_seconds = solver.factor_seconds + solver.inertia.seconds;
         Ok(Spectrum { converged, complete, factor_flops, factor_seconds, ..spectrum })
     }
 
     fn new(pencil: &'a Pencil, request: &'a Request<'a>) -> Result<Self, SolveError> {
-        let (hermitian, count) = (pencil.hermitian, request.wanted.count());
-        let known = request.start.as_ref().map_or(0, |start| start.values.len());
+        let hermitian = pencil.hermitian;
+        let count = request.wanted.count();
+        let known = request.start_values().len();
         let search = request.search || known < count.max(1);
-        let mut inertia = Inertia::new(pencil, request);
+        let mut inertia = InertiaCounts::new(pencil, request);
         let expected = match request.wanted {
             Wanted::Between { from, to } if hermitian && search => inertia.between(from, to)?,
             _ => count.max(known),
         };
-        if expected > MOST_VALUES {
-            return Err(SolveError::TooMany { limit: MOST_VALUES });
+        if expected > MAX_VALUES {
+            return Err(SolveError::TooMany { limit: MAX_VALUES });
         }
         let target =
-            Target { request, hermitian, search, expected, budget: WorkBudget::default(), outliers: Vec::new() };
-        let shift = T::narrow(shift::first(&target));
+            SearchTarget { request, hermitian, search, expected, budget: WorkBudget::default(), outliers: Vec::new() };
+        let shift = T::narrow(shift::initial(&target));
         // Other processes exchange rows from the start.
         let pivoted = request.distributed.is_some();
-        let mut solver = Solver { pencil, target, inertia, shift, width: 0, moves: 0, pivoted, factor_seconds: 0.0 };
+        let mut solver =
+            Eigensolver { pencil, target, inertia, shift, width: 0, moves: 0, pivoted, factor_seconds: 0.0 };
         solver.choose_width();
         Ok(solver)
     }
 
     /// Narrow blocks need the fewest solves; wide ones share each pass over the factor and the basis.
     fn choose_width(&mut self) {
-        let Target { request, hermitian, search, .. } = self.target;
+        let SearchTarget { request, hermitian, search, .. } = self.target;
         let efficient = match self.target.expected {
             0..=1 if hermitian || !search => 1,
             0..=3 => 2,
             4..=15 if self.pencil.symbolic.factor_entries(true) < CACHED_ENTRIES => 2,
             _ => 4,
         };
-        let copies = shift::expected_multiplicity(request) + usize::from(search && !hermitian);
-        self.width = copies.max(efficient);
+        // The block must hold all copies of a value; without an inertia count, one more shows that none is missing.
+        let values = request.start_values();
+        let is_copy = |a: Complex64, b: Complex64| (a - b).norm() <= RELATIVE_GAP * a.norm().max(request.scale);
+        let multiplicity = values.iter().map(|&a| values.iter().filter(|&&b| is_copy(a, b)).count()).max();
+        self.width = efficient.max(multiplicity.unwrap_or(0) + usize::from(search && !hermitian));
     }
 
-    /// Also searches the rest of the enclosure, and starts again if that holds a value that is due.
-    fn whole_answer(&mut self) -> Result<Solution, SolveError> {
-        let mut answer = self.answer()?;
-        while let Some((disc, cutoff)) = answer.partial {
-            match completeness::search(self.pencil, self.target.request, disc, cutoff)? {
-                Coverage::Complete => return Ok(Solution { complete: true, ..answer }),
-                Coverage::Missed(value) if self.target.outliers.len() < MOST_OUTLIERS => {
+    /// Solves, covers the rest of the enclosure with discs, and solves again if one of them finds a wanted value.
+    fn solve_and_cover(&mut self) -> Result<SolveResult, SolveError> {
+        let request = self.target.request;
+        let mut result = self.solve_near_shift()?;
+        while let Some(searched) = result.partial {
+            let probe = |centre, piece: &[Complex64]| probe::probe(self.pencil, request.distributed, centre, piece);
+            match cover_enclosure(self.pencil, request, searched, probe)? {
+                Coverage::Complete => return Ok(SolveResult { complete: true, ..result }),
+                Coverage::Missed(value) if self.target.outliers.len() < MAX_OUTLIERS => {
                     self.target.outliers.push(value)
                 }
                 _ => break,
             }
             self.target.budget = WorkBudget::default();
-            match self.answer() {
-                Ok(wider) if wider.converged => answer = wider,
+            match self.solve_near_shift() {
+                Ok(wider) if wider.converged => result = wider,
                 Err(SolveError::Interrupted) => return Err(SolveError::Interrupted),
                 _ => break,
             }
         }
-        Ok(answer)
+        Ok(result)
     }
 
-    fn answer(&mut self) -> Result<Solution, SolveError> {
+    fn solve_near_shift(&mut self) -> Result<SolveResult, SolveError> {
         let mut factor = self.factor()?;
         loop {
-            let operator =
-                ShiftInvert { pencil: self.pencil, factor: &*factor, shift: self.shift.widen(), side: Side::Right };
-            let (width, may_move) = (self.width, self.moves < MOST_MOVES);
-            let verdict = match self.target.request.distributed {
-                Some(ranks) => {
-                    DistributedSolve { target: &self.target, right: LockedSubspace { ranks, operator }, may_move }
-                        .run(&mut self.inertia)
+            let outcome = self.iterate(&*factor);
+            let limit = self.target.request.tolerance.max(SUSPECT_RESIDUAL);
+            let failed = match &outcome {
+                Ok(ShiftOutcome::Done(result)) => {
+                    !result.converged || result.pairs.values.iter().any(|value| value.residual > limit)
                 }
-                None => KrylovSolve { target: &self.target, operator, width, may_move }.run(&mut self.inertia),
-            };
-            let failed = match &verdict {
-                Ok(Outcome::Done(answer)) => !answer.converged || self.has_large_residuals(answer),
                 other => matches!(other, Err(SolveError::Stalled)),
             };
             if failed && !self.pivoted && !self.matrix().is_solved_by(&*factor) {
-                (self.pivoted, self.target.budget) = (true, WorkBudget::default());
+                self.pivoted = true;
+                self.target.budget = WorkBudget::default();
             } else {
-                match verdict? {
-                    Outcome::Done(answer)
-                        if self.target.search || self.target.budget.is_spent() || self.is_as_expected(&answer) =>
-                    {
-                        return Ok(answer);
-                    }
-                    Outcome::Done(_) => {
-                        (self.target.search, self.target.budget) = (true, WorkBudget::default());
+                match outcome? {
+                    ShiftOutcome::Done(result) => {
+                        if self.target.search || self.target.budget.is_spent() || self.matches_start(&result) {
+                            return Ok(result);
+                        }
+                        self.target.search = true;
+                        self.target.budget = WorkBudget::default();
                         self.choose_width();
                         continue;
                     }
-                    Outcome::Widen(width) => {
+                    ShiftOutcome::WidenBlock(width) => {
                         self.width = width;
                         continue;
                     }
-                    Outcome::Move(shift) => self.shift = T::narrow(shift),
+                    ShiftOutcome::MoveShift(shift) => self.shift = T::narrow(shift),
                 }
             }
             self.moves += 1;
@@ -150,15 +159,27 @@ impl<'a, T: Scalar> Solver<'a, T> {
         }
     }
 
-    fn has_large_residuals(&self, answer: &Solution) -> bool {
-        let limit = self.target.request.tolerance.max(1e-10);
-        answer.modes.measures.iter().any(|measure| measure.residual > limit)
+    fn iterate(&mut self, factor: &dyn Factor<T>) -> Result<ShiftOutcome, SolveError> {
+        let operator = ShiftInvert { pencil: self.pencil, factor, shift: self.shift.widen(), side: Side::Right };
+        let target = &self.target;
+        let may_move = self.moves < MAX_MOVES;
+        match target.request.distributed {
+            Some(ranks) => DistributedSolve { target, ranks, operator, may_move }.run(&mut self.inertia),
+            None => KrylovSolve { target, operator, width: self.width, may_move }.run(&mut self.inertia),
+        }
     }
 
-    fn is_as_expected(&self, answer: &Solution) -> bool {
-        let mut values: Vec<Complex64> = answer.modes.measures.iter().map(|measure| measure.value).collect();
+    /// Whether the values of the start were found again, so that no search is needed.
+    fn matches_start(&self, result: &SolveResult) -> bool {
+        let request = self.target.request;
+        let mut values: Vec<Complex64> = result.pairs.values.iter().map(|measured| measured.value).collect();
         values.sort_by(|a, b| a.re.total_cmp(&b.re));
-        answer.converged && shift::is_as_expected(self.target.request, &values)
+        let (before, now) = (request.wanted.pick(request.start_values()), request.wanted.pick(&values));
+        let is_near = |(&before, &now): (&usize, &usize)| {
+            let (before, now) = (request.start_values()[before], values[now]);
+            (before.re - now.re).hypot(before.im.abs() - now.im.abs()) <= MAX_DRIFT * now.norm().max(request.scale)
+        };
+        result.converged && before.len() == now.len() && before.iter().zip(&now).all(is_near)
     }
 
     fn matrix(&self) -> ShiftedMatrix<'a, T> {
@@ -180,13 +201,12 @@ impl<'a, T: Scalar> Solver<'a, T> {
         Ok(factor)
     }
 
+    /// Factors at the shift. If a pivot vanishes, nudges the shift, and then turns to the pivoted `LU`.
     fn factor_nearby(&mut self) -> Result<Box<dyn Factor<T> + 'a>, SolveError> {
         let clock = Instant::now();
-        let step = T::ONE.times(self.target.request.scale.max(1e-3 * self.shift.size()));
-        for (share, pivoted) in [(0.0, self.pivoted), (0.013, self.pivoted), (0.0, true), (0.29, true)] {
-            if (self.target.request.interrupted)() {
-                return Err(SolveError::Interrupted);
-            }
+        let step = T::ONE.times(self.target.request.scale.max(RELATIVE_GAP * self.shift.modulus()));
+        for (share, pivoted) in [(0.0, self.pivoted), (NUDGES[0], self.pivoted), (0.0, true), (NUDGES[1], true)] {
+            self.target.request.check_interrupt()?;
             self.shift -= step.times(share);
             self.pivoted = pivoted;
             let matrix = self.matrix();

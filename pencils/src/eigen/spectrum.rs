@@ -1,18 +1,19 @@
-//! Puts measured modes in order.
+//! Sorts the eigenpairs into a [`Spectrum`].
 
 use num_complex::Complex64;
 
-use super::eigenpairs::{Bases, Columns, Eigenpairs, Estimate};
+use super::eigenpairs::{Eigenpairs, Eigenvectors};
+use super::residual_check::MeasuredValue;
 use crate::kernels::{Scalar, block, parallel};
 use crate::{Pencil, Spectrum, Vectors, Wanted};
 
 const STRIPE: usize = 4096;
 
-/// A spectrum that claims nothing yet, and took no time.
-pub fn spectrum(pencil: &Pencil, wanted: Wanted, modes: Eigenpairs) -> Spectrum {
-    let Eigenpairs { mut measures, columns } = modes;
+/// The caller still has to set `converged`, `complete` and the cost of factoring.
+pub fn from_pairs(pencil: &Pencil, wanted: Wanted, pairs: Eigenpairs) -> Spectrum {
+    let Eigenpairs { values: mut measures, vectors } = pairs;
     if pencil.is_real() {
-        mirror(&mut measures);
+        enforce_conjugate_symmetry(&mut measures);
     }
     let mut order: Vec<usize> = (0..measures.len()).collect();
     order.sort_by(|&a, &b| {
@@ -20,9 +21,9 @@ pub fn spectrum(pencil: &Pencil, wanted: Wanted, modes: Eigenpairs) -> Spectrum 
         a.re.total_cmp(&b.re).then(a.im.total_cmp(&b.im))
     });
     let n = pencil.symbolic.unknowns();
-    let (right, left) = match columns {
-        Columns::Real(bases) => interleave_both(bases, &order, n),
-        Columns::Complex(bases) => interleave_both(bases, &order, n),
+    let (right, left) = match vectors {
+        Eigenvectors::Real(x) => (interleave(x.right, &order, n), x.left.map(|y| interleave(y, &order, n))),
+        Eigenvectors::Complex(x) => (interleave(x.right, &order, n), x.left.map(|y| interleave(y, &order, n))),
     };
     let sorted = || order.iter().map(|&index| &measures[index]);
     let values: Vec<Complex64> = sorted().map(|measure| measure.value).collect();
@@ -41,13 +42,13 @@ pub fn spectrum(pencil: &Pencil, wanted: Wanted, modes: Eigenpairs) -> Spectrum 
     }
 }
 
-fn error(measure: &Estimate) -> f64 {
-    // Also for an error that is not a number.
+fn error(measure: &MeasuredValue) -> f64 {
+    // `min` also turns NaN into the largest number.
     (measure.iteration_error + measure.rounding_error).min(f64::MAX)
 }
 
 /// Makes the values of a real pencil exactly real, or exactly conjugate, where they are so within their errors.
-fn mirror(measures: &mut [Estimate]) {
+fn enforce_conjugate_symmetry(measures: &mut [MeasuredValue]) {
     let mut free: Vec<usize> = (0..measures.len()).collect();
     while let Some(index) = free.pop() {
         let own = measures[index];
@@ -60,15 +61,12 @@ fn mirror(measures: &mut [Estimate]) {
         let nearest = (0..free.len()).min_by(|&a, &b| gap(a).total_cmp(&gap(b)));
         if let Some(place) = nearest.filter(|&p| gap(p) <= error(&own) + error(&measures[free[p]])) {
             let other = &mut measures[free.remove(place)];
-            *other = Estimate { value: own.value.conj(), residual: other.residual, ..own };
+            *other = MeasuredValue { value: own.value.conj(), residual: other.residual, ..own };
         }
     }
 }
 
-fn interleave_both<T: Scalar>(bases: Bases<T>, order: &[usize], n: usize) -> (Vectors, Option<Vectors>) {
-    (interleave(bases.right, order, n), bases.left.map(|left| interleave(left, order, n)))
-}
-
+/// Transposes a block of columns into [`Vectors`], with the modes in this order.
 fn interleave<T: Scalar>(columns: Vec<T>, order: &[usize], n: usize) -> Vectors {
     let mut entries: Vec<Complex64> = block::zeros(columns.len());
     let stripes = entries.chunks_mut(STRIPE * order.len().max(1)).enumerate();

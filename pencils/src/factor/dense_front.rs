@@ -1,4 +1,4 @@
-//! Partial factorization of one dense front.
+//! Partial `L D Lᴴ` or `LU` factorization of one frontal matrix, by recursive panels.
 
 use std::ops::Range;
 
@@ -15,7 +15,7 @@ const PANEL: usize = 8;
 /// Columns of an update that make one task.
 const TASK_COLUMNS: usize = 192;
 const PARALLEL_PRODUCTS: usize = 8_000_000;
-/// The diagonal stays the pivot unless it is this much smaller than another candidate.
+/// Threshold pivoting: the diagonal stays the pivot while it is this share of the largest. The conventional value.
 const PIVOT_THRESHOLD: f64 = 0.01;
 
 /// A square matrix by columns, of which a Hermitian one uses the lower triangle.
@@ -26,7 +26,7 @@ pub struct DenseFront<'a, T> {
     pub hermitian: bool,
     /// The row that each pivot row was exchanged with; unused if Hermitian.
     pub swaps: &'a mut [u32],
-    /// For each pivot row, a factor that takes out its unit; unused if Hermitian.
+    /// The row scaling under which pivots are compared; unused if Hermitian.
     pub weights: &'a mut [f64],
     pub scratch: &'a mut Vec<T>,
 }
@@ -80,11 +80,12 @@ impl<T: Scalar> DenseFront<'_, T> {
     #[inline(always)]
     fn exchange_rows(&mut self, k: usize) {
         let column = &self.entries[k * self.size..][..self.pivots];
-        let weighed = |row: usize| column[row].size() * self.weights[row];
-        let (limit, mut best) = (weighed(k) / PIVOT_THRESHOLD, k);
+        let scaled_entry = |row: usize| column[row].modulus() * self.weights[row];
+        let limit = scaled_entry(k) / PIVOT_THRESHOLD;
+        let mut best = k;
         let candidates = column[k..].iter().zip(&self.weights[k..]);
-        if candidates.fold(false, |any, (entry, weight)| any | (entry.size() * weight > limit)) {
-            best = (k..self.pivots).max_by(|&a, &b| weighed(a).total_cmp(&weighed(b))).unwrap_or(k);
+        if candidates.fold(false, |any, (entry, weight)| any | (entry.modulus() * weight > limit)) {
+            best = (k..self.pivots).max_by(|&a, &b| scaled_entry(a).total_cmp(&scaled_entry(b))).unwrap_or(k);
             self.weights.swap(k, best);
             self.entries.chunks_exact_mut(self.size).for_each(|column| column.swap(k, best));
         }
@@ -96,11 +97,11 @@ impl<T: Scalar> DenseFront<'_, T> {
         if done.is_empty() || columns.is_empty() {
             return;
         }
-        let (size, depth, width) = (self.size, done.len(), columns.len());
+        let (depth, width) = (done.len(), columns.len());
         if self.hermitian {
             vectorized!(self.scale_rows(done.clone(), columns.clone()));
         }
-        let front = MatMut::from_column_major_slice_mut(self.entries, size, size);
+        let front = MatMut::from_column_major_slice_mut(self.entries, self.size, self.size);
         let (left, right) = front.get_mut(done.start.., done.start..columns.end).split_at_col_mut(depth);
         let (diagonal, lower) = left.rb().split_at_row(depth);
         let scaled = self
@@ -119,14 +120,8 @@ impl<T: Scalar> DenseFront<'_, T> {
         if lower.nrows() * width * depth < PARALLEL_PRODUCTS {
             return apply((0, right));
         }
-        let mut rest = right;
-        let mut blocks = Vec::new();
-        for first in (0..width).step_by(TASK_COLUMNS) {
-            let (block, others) = rest.split_at_col_mut(TASK_COLUMNS.min(width - first));
-            blocks.push((first, block));
-            rest = others;
-        }
-        parallel::map(true, blocks, apply);
+        let blocks = parallel::row_stripes(right.transpose_mut(), TASK_COLUMNS);
+        parallel::map(true, blocks, |(first, block)| apply((first, block.transpose_mut())));
     }
 
     /// Puts `conj(L) D`, on the given rows, into the scratch space.
@@ -151,7 +146,8 @@ fn subtract_lower<T: Scalar>(target: MatMut<T>, a: MatRef<T>, b: MatRef<T>) {
     if width <= 32 {
         return matmul(target, Accum::Add, a, b, -T::ONE, Par::Seq);
     }
-    let ((square, below), (a_top, a_below)) = (target.split_at_row_mut(width), a.split_at_row(width));
+    let (square, below) = target.split_at_row_mut(width);
+    let (a_top, a_below) = a.split_at_row(width);
     let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
     triangular::matmul(square, lower, Accum::Add, a_top, full, b, full, -T::ONE, Par::Seq);
     matmul(below, Accum::Add, a_below, b, -T::ONE, Par::Seq);

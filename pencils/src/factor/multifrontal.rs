@@ -3,22 +3,21 @@
 use super::dense_front::DenseFront;
 use super::substitution::{Half, Substitution};
 use super::{Factor, ShiftedMatrix, panel};
-use crate::SymbolicFactorization;
-use crate::kernels::block::zeros;
-use crate::kernels::{Scalar, Side, parallel, vectorized};
-use crate::ordering::Front;
+use crate::kernels::{Scalar, Side, block, parallel, vectorized};
+use crate::ordering::{Front, SubtreeCounts};
 
+/// A subtree with more operations factors its children in parallel. Heuristic: a task must outweigh its scheduling.
 const PARALLEL_FLOPS: f64 = 5e5;
 /// Up to this size, a front is treated whole and entry by entry.
 const SMALL_FRONT: usize = 48;
 /// Consecutive rows that are worth a vectorized loop.
 const SHORT_RUN: usize = 8;
-/// A pivot that cancels to this share of its diagonal entry is round-off.
+/// A pivot that cancels to this share of its diagonal entry counts as zero: a few units of round-off, by convention.
 const NEGLIGIBLE_PIVOT: f64 = 1e-15;
 
-/// Unit triangles are stored as panels, children before parents.
+/// A multifrontal factorization. Its unit triangles are stored as panels, children before parents.
 pub struct Multifrontal<'a, T> {
-    symbolic: &'a SymbolicFactorization,
+    root: &'a Front,
     lower: Vec<T>,
     /// The adjoint of the upper triangle; empty if Hermitian, like `swaps`.
     upper: Vec<T>,
@@ -31,36 +30,36 @@ pub struct Multifrontal<'a, T> {
 impl<'a, T: Scalar> Multifrontal<'a, T> {
     /// `None` if a pivot vanishes.
     pub fn new(matrix: ShiftedMatrix<'a, T>) -> Option<Self> {
-        let symbolic = &*matrix.pencil.symbolic;
-        let (unknowns, entries) = (symbolic.unknowns(), symbolic.root.subtree.entries);
+        let root = &matrix.pencil.symbolic.root;
+        let SubtreeCounts { unknowns, entries, .. } = root.subtree;
         let general = usize::from(!matrix.pencil.hermitian);
-        let (mut lower, mut upper) = (zeros(entries), zeros(general * entries));
-        let (mut swaps, mut scales) = (vec![0; general * unknowns], vec![T::ZERO; unknowns]);
+        let (mut lower, mut upper) = (block::zeros(entries), block::zeros(general * entries));
+        let mut swaps = vec![0; general * unknowns];
+        let mut scales = vec![T::ZERO; unknowns];
         let store = FactorSlices { lower: &mut lower, upper: &mut upper, swaps: &mut swaps, scales: &mut scales };
-        let negative = Workspace::new(matrix).factor(&symbolic.root, store)?.negative;
-        let negative = matrix.pencil.hermitian.then_some(negative);
-        Some(Multifrontal { symbolic, lower, upper, swaps, scales, negative })
+        let negative = Workspace::new(matrix).factor(root, store)?.negative;
+        Some(Multifrontal { root, lower, upper, swaps, scales, negative: matrix.pencil.hermitian.then_some(negative) })
     }
 
-    fn sweep(&self, side: Side, half: Half, block: &mut [T]) {
+    fn substitute(&self, side: Side, half: Half, block: &mut [T]) {
         let lower = self.negative.is_some() || (side == Side::Right) == (half == Half::Forward);
-        let sweep = Substitution { side, half, swaps: &self.swaps, scales: &self.scales };
-        sweep.run(&self.symbolic.root, if lower { &self.lower } else { &self.upper }, block);
+        let substitution = Substitution { side, half, swaps: &self.swaps, scales: &self.scales };
+        substitution.run(self.root, if lower { &self.lower } else { &self.upper }, block);
     }
 }
 
 /// The number of negative eigenvalues of a Hermitian matrix, without storing its factor.
 pub fn count_negative<T: Scalar>(matrix: ShiftedMatrix<T>) -> Option<usize> {
-    Some(Workspace::new(matrix).factor(&matrix.pencil.symbolic.root, FactorSlices::none())?.negative)
+    Some(Workspace::new(matrix).factor(&matrix.pencil.symbolic.root, FactorSlices::default())?.negative)
 }
 
 impl<T: Scalar> Factor<T> for Multifrontal<'_, T> {
     fn forward(&self, side: Side, block: &mut [T]) {
-        self.sweep(side, Half::Forward, block);
+        self.substitute(side, Half::Forward, block);
     }
 
     fn backward(&self, side: Side, block: &mut [T]) {
-        self.sweep(side, Half::Backward, block);
+        self.substitute(side, Half::Backward, block);
     }
 
     fn negative(&self) -> Option<usize> {
@@ -68,7 +67,8 @@ impl<T: Scalar> Factor<T> for Multifrontal<'_, T> {
     }
 }
 
-/// A subtree's part of the factor. What is not to be kept is empty.
+/// A subtree's part of the factor. Parts that are not stored are empty.
+#[derive(Default)]
 struct FactorSlices<'a, T> {
     lower: &'a mut [T],
     upper: &'a mut [T],
@@ -77,12 +77,8 @@ struct FactorSlices<'a, T> {
 }
 
 impl<'a, T> FactorSlices<'a, T> {
-    fn none() -> Self {
-        FactorSlices { lower: &mut [], upper: &mut [], swaps: &mut [], scales: &mut [] }
-    }
-
     fn split_off(&mut self, child: &Front) -> FactorSlices<'a, T> {
-        let (unknowns, entries) = (child.subtree.unknowns, child.subtree.entries);
+        let SubtreeCounts { unknowns, entries, .. } = child.subtree;
         FactorSlices {
             lower: self.lower.split_off_mut(..entries).unwrap_or_default(),
             upper: self.upper.split_off_mut(..entries).unwrap_or_default(),
@@ -120,47 +116,40 @@ impl<'a, T: Scalar> Workspace<'a, T> {
         } else {
             tasks.map(|(child, store)| self.factor(child, store)).collect()
         };
-        let (size, hermitian) = (front.size(), self.matrix.pencil.hermitian);
-        let mut buffer = self.cleared(size);
+        let size = front.size();
+        let hermitian = self.matrix.pencil.hermitian;
+        let mut buffer = self.zeroed_front(size);
         vectorized!(self.add_pivot_rows(front, &mut buffer));
         if !hermitian {
             self.add_border_rows(front, &mut buffer);
             self.weights.clear();
-            self.weights.extend(front.pivot_range().map(|row| self.matrix.unit(row).recip()));
+            self.weights.extend(front.pivot_range().map(|row| self.matrix.row_scale(row).recip()));
         }
         let mut negative = 0;
         for (child, eliminated) in front.children.iter().zip(children) {
             let eliminated = eliminated?;
-            vectorized!(add_update(child, &eliminated.entries, hermitian, &mut buffer, size));
+            vectorized!(extend_add(child, &eliminated.entries, hermitian, &mut buffer, size));
             negative += eliminated.negative;
             self.spare.push(eliminated.entries);
         }
-        let (swaps, weights, scratch) = (&mut *store.swaps, &mut self.weights[..], &mut self.scratch);
-        DenseFront {
-            entries: &mut buffer[..size * size],
-            size,
-            pivots: front.pivots,
-            hermitian,
-            swaps,
-            weights,
-            scratch,
-        }
-        .eliminate();
+        let entries = &mut buffer[..size * size];
+        let Workspace { weights, scratch, .. } = self;
+        DenseFront { entries, size, pivots: front.pivots, hermitian, swaps: store.swaps, weights, scratch }.eliminate();
         for (k, &original) in self.diagonal.iter().enumerate() {
             let pivot = buffer[k * size + k];
-            if !(pivot.size() > NEGLIGIBLE_PIVOT * original && pivot.size().is_finite()) {
+            if !(pivot.modulus() > NEGLIGIBLE_PIVOT * original && pivot.modulus().is_finite()) {
                 return None;
             }
             negative += usize::from(pivot.widen().re < 0.0);
         }
-        vectorized!(keep(&buffer, size, store));
+        vectorized!(store_factor(&buffer, size, store));
         Some(Eliminated { entries: buffer, negative })
     }
 
-    /// Room for a front, with zeros wherever it is read.
-    fn cleared(&mut self, size: usize) -> Vec<T> {
+    /// A buffer for a front, reused if possible, with zeros wherever it is read.
+    fn zeroed_front(&mut self, size: usize) -> Vec<T> {
         let Some(mut buffer) = self.spare.pop().filter(|spare| spare.len() >= size * size) else {
-            return zeros(size * size);
+            return block::zeros(size * size);
         };
         if self.matrix.pencil.hermitian && size > SMALL_FRONT {
             (0..size).for_each(|k| buffer[k * size..][k..size].fill(T::ZERO));
@@ -170,10 +159,11 @@ impl<'a, T: Scalar> Workspace<'a, T> {
         buffer
     }
 
-    /// A Hermitian matrix takes the rows, conjugated, as its columns.
+    /// Assembles the matrix's pivot rows into the front. Hermitian ones are stored conjugated, as columns.
     #[inline(always)]
     fn add_pivot_rows(&mut self, front: &Front, buffer: &mut [T]) {
-        let (matrix, size) = (self.matrix, front.size());
+        let matrix = self.matrix;
+        let size = front.size();
         let mut located: &[u32] = &[];
         self.diagonal.clear();
         for (k, row) in front.pivot_range().enumerate() {
@@ -191,26 +181,26 @@ impl<'a, T: Scalar> Workspace<'a, T> {
                     buffer[place as usize * size + k] = matrix.at(entry);
                 }
             }
-            self.diagonal.push(buffer[k * size + k].size());
+            self.diagonal.push(buffer[k * size + k].modulus());
         }
     }
 
     fn add_border_rows(&self, front: &Front, buffer: &mut [T]) {
-        let (size, pivots) = (front.size(), front.pivot_range());
+        let pivots = front.pivot_range();
         for (place, &row) in (front.pivots..).zip(&front.border) {
             let (entries, columns) = self.matrix.pencil.symbolic.row(row as usize);
             let earlier = columns.partition_point(|&column| (column as usize) < pivots.start);
             let columns = columns[earlier..].iter().take_while(|&&c| (c as usize) < pivots.end);
             for (entry, &column) in (entries.start + earlier..).zip(columns) {
-                buffer[(column as usize - pivots.start) * size + place] = self.matrix.at(entry);
+                buffer[(column as usize - pivots.start) * front.size() + place] = self.matrix.at(entry);
             }
         }
     }
 }
 
-/// Adds a child's Schur complement to its parent.
+/// The extend-add operation: adds a child's Schur complement to its parent.
 #[inline(always)]
-fn add_update<T: Scalar>(child: &Front, update: &[T], hermitian: bool, parent: &mut [T], size: usize) {
+fn extend_add<T: Scalar>(child: &Front, update: &[T], hermitian: bool, parent: &mut [T], size: usize) {
     if child.places.len() > SMALL_FRONT {
         let runs: Vec<&[u32]> = child.places.chunk_by(|a, b| a + 1 == *b).collect();
         if SHORT_RUN * runs.len() < child.places.len() {
@@ -227,13 +217,14 @@ fn add_update<T: Scalar>(child: &Front, update: &[T], hermitian: bool, parent: &
     }
 }
 
-/// The same, where the places come in long runs.
+/// Extend-add where the child's rows map to long runs of consecutive rows.
 #[inline(always)]
 fn add_runs<T: Scalar>(child: &Front, runs: &[&[u32]], update: &[T], hermitian: bool, parent: &mut [T], size: usize) {
     for (j, &column) in child.places.iter().enumerate() {
         let top = if hermitian { j } else { 0 };
         let source = &update[(child.pivots + j) * child.size() + child.pivots..];
-        let (target, mut end) = (&mut parent[column as usize * size..], child.places.len());
+        let target = &mut parent[column as usize * size..];
+        let mut end = child.places.len();
         for run in runs.iter().rev() {
             let start = top.max(end - run.len());
             for (target, &value) in target[child.places[start] as usize..].iter_mut().zip(&source[start..end]) {
@@ -247,8 +238,9 @@ fn add_runs<T: Scalar>(child: &Front, runs: &[&[u32]], update: &[T], hermitian: 
     }
 }
 
+/// Copies the eliminated columns of a front into the factor.
 #[inline(always)]
-fn keep<T: Scalar>(front: &[T], size: usize, store: FactorSlices<T>) {
+fn store_factor<T: Scalar>(front: &[T], size: usize, store: FactorSlices<T>) {
     let pivots = store.scales.len();
     panel::store(store.lower, size, pivots, |row, k| front[k * size + row]);
     for (k, inverse) in store.scales.iter_mut().enumerate() {
@@ -258,6 +250,6 @@ fn keep<T: Scalar>(front: &[T], size: usize, store: FactorSlices<T>) {
         panel::store(store.upper, size, pivots, |column, k| (front[column * size + k] * store.scales[k]).conjugated());
     }
     for (k, scale) in store.scales.iter_mut().enumerate() {
-        *scale = scale.times(front[k * size + k].size().sqrt());
+        *scale = scale.times(front[k * size + k].modulus().sqrt());
     }
 }

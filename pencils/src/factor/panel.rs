@@ -1,13 +1,14 @@
-//! How the columns of one front are stored, and substitution with them.
+//! The storage of one front's columns of `L`, and forward and backward substitution with them.
 //!
 //! Columns come in groups, and each group row by row, so that a solve reads one stream of memory.
 //! Only entries below the diagonal are stored.
 
-use crate::kernels::{Scalar, prefetch};
+use crate::kernels::{Scalar, by_width, prefetch};
 
+/// The columns in a group, which is the most that `by_width!` dispatches on.
 const GROUP: usize = 4;
 /// Rows of a group by which prefetching runs ahead.
-const AHEAD: usize = 64;
+const PREFETCH_ROWS: usize = 64;
 
 /// The entries in the first `columns` columns of a front.
 #[inline(always)]
@@ -15,54 +16,42 @@ pub fn entries(size: usize, columns: usize) -> usize {
     columns * size - columns * (columns + 1) / 2
 }
 
-/// Calls a function with the width of a group as its last generic argument.
-macro_rules! by_group {
-    ($width:expr, $function:ident::<$($kind:tt),*> $arguments:tt) => {
-        match $width {
-            GROUP.. => $function::<$($kind,)* GROUP> $arguments,
-            3 => $function::<$($kind,)* 3> $arguments,
-            2 => $function::<$($kind,)* 2> $arguments,
-            _ => $function::<$($kind,)* 1> $arguments,
-        }
-    };
-}
-
 /// Fills a panel with `entry(row, column)`.
 #[inline(always)]
 pub fn store<T: Scalar>(panel: &mut [T], size: usize, pivots: usize, entry: impl Fn(usize, usize) -> T) {
     for k in (0..pivots).step_by(GROUP) {
-        by_group!(pivots - k, store_group::<T>(&mut panel[entries(size, k)..], k, size, &entry));
+        by_width!(pivots - k, store_group::<T>(&mut panel[entries(size, k)..], k, size, &entry));
     }
 }
 
-/// Solves with the unit triangle. `places` says where the front's rows are in `rows`.
+/// Solves `L y = b`. `places` says where the front's rows are in `rows`.
 #[inline(always)]
-pub fn down<T: Scalar, const W: usize>(panel: &[T], pivots: usize, places: &[u32], rows: &mut [[T; W]]) {
+pub fn forward<T: Scalar, const W: usize>(panel: &[T], pivots: usize, places: &[u32], rows: &mut [[T; W]]) {
     for k in (0..pivots).step_by(GROUP) {
-        by_group!(pivots - k, group_down::<T, W>(&panel[entries(places.len(), k)..], &places[k..], rows));
+        by_width!(pivots - k, forward_group::<T, W>(&panel[entries(places.len(), k)..], &places[k..], rows));
     }
 }
 
-/// Solves with its adjoint.
+/// Solves `Lᴴ x = y`.
 #[inline(always)]
-pub fn up<T: Scalar, const W: usize>(panel: &[T], pivots: usize, places: &[u32], rows: &mut [[T; W]]) {
+pub fn backward<T: Scalar, const W: usize>(panel: &[T], pivots: usize, places: &[u32], rows: &mut [[T; W]]) {
     for k in (0..pivots.div_ceil(GROUP)).rev().map(|group| GROUP * group) {
-        by_group!(pivots - k, group_up::<T, W>(&panel[entries(places.len(), k)..], &places[k..], rows));
+        by_width!(pivots - k, backward_group::<T, W>(&panel[entries(places.len(), k)..], &places[k..], rows));
     }
 }
 
-/// Where an entry among a group's own rows is stored.
+/// The packed index of an entry in a group's diagonal block.
 #[inline(always)]
-fn corner(row: usize, column: usize) -> usize {
+fn packed(row: usize, column: usize) -> usize {
     row * (row - 1) / 2 + column
 }
 
 #[inline(always)]
 fn store_group<T: Scalar, const G: usize>(group: &mut [T], k: usize, size: usize, entry: &impl Fn(usize, usize) -> T) {
-    let (within, below) = group.split_at_mut(corner(G, 0));
+    let (within, below) = group.split_at_mut(packed(G, 0));
     for row in 1..G {
         for g in 0..row {
-            within[corner(row, g)] = entry(k + row, k + g);
+            within[packed(row, g)] = entry(k + row, k + g);
         }
     }
     for (stored, row) in below.as_chunks_mut::<G>().0.iter_mut().zip(k + G..size) {
@@ -82,17 +71,17 @@ fn minus<T: Scalar, const W: usize>(mut sum: [T; W], factor: T, row: [T; W]) -> 
 }
 
 #[inline(always)]
-fn group_down<T: Scalar, const W: usize, const G: usize>(group: &[T], places: &[u32], rows: &mut [[T; W]]) {
-    let (within, below) = group.split_at(corner(G, 0));
+fn forward_group<T: Scalar, const W: usize, const G: usize>(group: &[T], places: &[u32], rows: &mut [[T; W]]) {
+    let (within, below) = group.split_at(packed(G, 0));
     let own = rows[places[0] as usize..].first_chunk_mut::<G>().expect("pivots are consecutive");
     for row in 1..G {
         for g in 0..row {
-            own[row] = minus(own[row], within[corner(row, g)], own[g]);
+            own[row] = minus(own[row], within[packed(row, g)], own[g]);
         }
     }
     let own = *own;
     for (factors, &place) in below.as_chunks::<G>().0.iter().zip(&places[G..]) {
-        prefetch(std::ptr::from_ref(factors).wrapping_add(AHEAD));
+        prefetch(std::ptr::from_ref(factors).wrapping_add(PREFETCH_ROWS));
         let mut sum = rows[place as usize];
         for g in 0..G {
             sum = minus(sum, factors[g], own[g]);
@@ -102,12 +91,12 @@ fn group_down<T: Scalar, const W: usize, const G: usize>(group: &[T], places: &[
 }
 
 #[inline(always)]
-fn group_up<T: Scalar, const W: usize, const G: usize>(group: &[T], places: &[u32], rows: &mut [[T; W]]) {
-    let (within, below) = group.split_at(corner(G, 0));
+fn backward_group<T: Scalar, const W: usize, const G: usize>(group: &[T], places: &[u32], rows: &mut [[T; W]]) {
+    let (within, below) = group.split_at(packed(G, 0));
     let first = places[0] as usize;
     let mut own = *rows[first..].first_chunk::<G>().expect("pivots are consecutive");
     for (factors, &place) in below.as_chunks::<G>().0.iter().zip(&places[G..]).rev() {
-        prefetch(std::ptr::from_ref(factors).wrapping_sub(AHEAD));
+        prefetch(std::ptr::from_ref(factors).wrapping_sub(PREFETCH_ROWS));
         let row = rows[place as usize];
         for g in 0..G {
             own[g] = minus(own[g], factors[g].conjugated(), row);
@@ -115,7 +104,7 @@ fn group_up<T: Scalar, const W: usize, const G: usize>(group: &[T], places: &[u3
     }
     for row in (1..G).rev() {
         for g in 0..row {
-            own[g] = minus(own[g], within[corner(row, g)].conjugated(), own[row]);
+            own[g] = minus(own[g], within[packed(row, g)].conjugated(), own[row]);
         }
     }
     rows[first..first + G].copy_from_slice(&own);

@@ -12,23 +12,25 @@ use crate::kernels::{Scalar, Side};
 pub struct PivotedLu<T> {
     symbolic: SymbolicLu<usize>,
     numeric: NumericLu<usize, T>,
-    /// Roots of the diagonal's sizes, which stand in for the energy norm.
+    /// The diagonal scaling, which stands in for the energy norm.
     weights: Vec<f64>,
 }
 
 impl<T: Scalar> PivotedLu<T> {
     /// `None` if memory runs out. A singular matrix may succeed, and then solves to nonsense.
     pub fn new(matrix: ShiftedMatrix<T>) -> Option<Self> {
-        let rows = matrix.assembled();
-        let (n, (offsets, indices, values)) = (rows.nrows(), rows.csr_data());
+        let rows = matrix.to_csr();
+        let n = rows.nrows();
+        let (offsets, indices, values) = rows.csr_data();
         let shape = SymbolicSparseColMatRef::new_checked(n, n, offsets, None, indices);
         let symbolic = factorize_symbolic_lu(shape, Default::default()).ok()?;
         let scratch = symbolic.factorize_numeric_lu_scratch::<T>(Par::Seq, Default::default());
         let mut buffer = MemBuffer::try_new(scratch).ok()?;
-        let (mut numeric, transpose) = (NumericLu::new(), SparseColMatRef::new(shape, values));
+        let mut numeric = NumericLu::new();
+        let transpose = SparseColMatRef::new(shape, values);
         let stack = MemStack::new(&mut buffer);
         symbolic.factorize_numeric_lu(&mut numeric, transpose, Par::Seq, stack, Default::default()).ok()?;
-        Some(PivotedLu { symbolic, numeric, weights: (0..n).map(|row| matrix.unit(row)).collect() })
+        Some(PivotedLu { symbolic, numeric, weights: (0..n).map(|row| matrix.row_scale(row)).collect() })
     }
 }
 
@@ -37,8 +39,8 @@ impl<T: Scalar> Factor<T> for PivotedLu<T> {
         let lu = LuRef::new_unchecked(&self.symbolic, &self.numeric);
         let mut buffer = MemBuffer::new(self.symbolic.solve_in_place_scratch::<T>(1, Par::Seq));
         for column in block.chunks_exact_mut(self.weights.len()) {
-            let (rows, stack) = (column.len(), MemStack::new(&mut buffer));
-            let column = MatMut::from_column_major_slice_mut(column, rows, 1);
+            let stack = MemStack::new(&mut buffer);
+            let column = MatMut::from_column_major_slice_mut(column, self.weights.len(), 1);
             match side {
                 Side::Right => lu.solve_transpose_in_place_with_conj(Conj::No, column, Par::Seq, stack),
                 Side::Left => lu.solve_in_place_with_conj(Conj::Yes, column, Par::Seq, stack),
@@ -49,9 +51,5 @@ impl<T: Scalar> Factor<T> for PivotedLu<T> {
 
     fn backward(&self, _: Side, block: &mut [T]) {
         block.iter_mut().zip(self.weights.iter().cycle()).for_each(|(x, w)| *x = x.times(w.recip()));
-    }
-
-    fn negative(&self) -> Option<usize> {
-        None
     }
 }

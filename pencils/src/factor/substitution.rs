@@ -18,17 +18,17 @@ pub struct Substitution<'a, T> {
 }
 
 /// A subtree, with its part of the triangle and of each vector.
-struct Task<'a, T> {
+struct SubtreeTask<'a, T> {
     front: &'a Front,
     triangle: &'a [T],
     columns: Vec<&'a mut [T]>,
 }
 
-impl<'a, T: Scalar> Task<'a, T> {
-    /// Leaves this task with what its own itinerary covers.
-    fn split_off_children(&mut self) -> Vec<Task<'a, T>> {
+impl<'a, T: Scalar> SubtreeTask<'a, T> {
+    /// Splits off the children's tasks, and leaves this one with what its own schedule covers.
+    fn split_off_children(&mut self) -> Vec<SubtreeTask<'a, T>> {
         let children = if self.front.is_divided() { &self.front.children[..] } else { &[] };
-        let split = |front: &'a Front| Task {
+        let split = |front: &'a Front| SubtreeTask {
             front,
             triangle: self.triangle.split_off(..front.subtree.entries).unwrap_or_default(),
             columns: self
@@ -44,7 +44,7 @@ impl<'a, T: Scalar> Task<'a, T> {
         self.front.schedule.as_ref().expect("tasks begin where the plan has them")
     }
 
-    /// The task's own part of an array that has an item for each unknown, or none.
+    /// The task's part of an array with one item per unknown; empty if the array is.
     fn own<'b, U>(&self, items: &'b [U]) -> &'b [U] {
         let end = self.front.pivot_range().end;
         items.get(end - self.schedule().unknowns..end).unwrap_or_default()
@@ -64,6 +64,28 @@ impl<'a, T: Scalar> Task<'a, T> {
             column.iter_mut().zip(rows).for_each(|(value, row)| *value = row[lane]);
         }
     }
+
+    #[inline(always)]
+    fn forward_substitute<const W: usize>(&self, swaps: &[u32], rows: &mut [[T; W]]) {
+        let schedule = self.schedule();
+        let (mut first, mut place, mut entry) = (0, 0, 0);
+        for [pivots, size] in schedule.fronts.iter().map(|&[pivots, size]| [pivots as usize, size as usize]) {
+            exchanges(swaps, first, pivots).for_each(|(row, other)| rows.swap(row, other));
+            panel::forward(&self.triangle[entry..], pivots, &schedule.rows[place..place + size], rows);
+            (first, place, entry) = (first + pivots, place + size, entry + panel::entries(size, pivots));
+        }
+    }
+
+    #[inline(always)]
+    fn backward_substitute<const W: usize>(&self, swaps: &[u32], rows: &mut [[T; W]]) {
+        let schedule = self.schedule();
+        let (mut first, mut place, mut entry) = (schedule.unknowns, schedule.rows.len(), self.triangle.len());
+        for [pivots, size] in schedule.fronts.iter().rev().map(|&[pivots, size]| [pivots as usize, size as usize]) {
+            (first, place, entry) = (first - pivots, place - size, entry - panel::entries(size, pivots));
+            panel::backward(&self.triangle[entry..], pivots, &schedule.rows[place..place + size], rows);
+            exchanges(swaps, first, pivots).rev().for_each(|(row, other)| rows.swap(row, other));
+        }
+    }
 }
 
 impl<T: Scalar> Substitution<'_, T> {
@@ -71,7 +93,7 @@ impl<T: Scalar> Substitution<'_, T> {
     pub fn run(&self, root: &Front, triangle: &[T], block: &mut [T]) {
         let n = root.subtree.unknowns;
         for block in block.chunks_mut(n * if T::IS_REAL { 8 } else { 4 }) {
-            let task = Task { front: root, triangle, columns: block.chunks_exact_mut(n).collect() };
+            let task = SubtreeTask { front: root, triangle, columns: block.chunks_exact_mut(n).collect() };
             match task.columns.len() {
                 1 => self.run_lanes::<1>(task),
                 2 => self.run_lanes::<2>(task),
@@ -81,7 +103,7 @@ impl<T: Scalar> Substitution<'_, T> {
         }
     }
 
-    fn run_lanes<const W: usize>(&self, task: Task<T>) {
+    fn run_lanes<const W: usize>(&self, task: SubtreeTask<T>) {
         match self.half {
             Half::Forward => drop(self.forward::<W>(task)),
             Half::Backward => self.backward::<W>(task, &[]),
@@ -89,7 +111,7 @@ impl<T: Scalar> Substitution<'_, T> {
     }
 
     /// Returns what the subtree adds to the rows of its border.
-    fn forward<const W: usize>(&self, mut task: Task<T>) -> Vec<[T; W]> {
+    fn forward<const W: usize>(&self, mut task: SubtreeTask<T>) -> Vec<[T; W]> {
         let children = task.split_off_children();
         let updates = parallel::map(children.len() > 1, children, |child| self.forward::<W>(child));
         let mut rows = task.load::<W>();
@@ -100,7 +122,7 @@ impl<T: Scalar> Substitution<'_, T> {
         }
         let swaps = if self.side == Side::Right { task.own(self.swaps) } else { &[] };
         vectorized!({
-            descend(task.schedule(), task.triangle, swaps, &mut rows);
+            task.forward_substitute(swaps, &mut rows);
             for (row, &scale) in rows.iter_mut().zip(task.own(self.scales)) {
                 let scale = if self.side == Side::Left { scale.conjugated() } else { scale };
                 row.iter_mut().for_each(|value| *value *= scale);
@@ -110,7 +132,7 @@ impl<T: Scalar> Substitution<'_, T> {
         rows[task.schedule().unknowns..].to_vec()
     }
 
-    fn backward<const W: usize>(&self, mut task: Task<T>, parent: &[[T; W]]) {
+    fn backward<const W: usize>(&self, mut task: SubtreeTask<T>, parent: &[[T; W]]) {
         let children = task.split_off_children();
         let mut rows = task.load::<W>();
         for (row, &place) in rows[task.schedule().unknowns..].iter_mut().zip(&task.front.places) {
@@ -119,9 +141,9 @@ impl<T: Scalar> Substitution<'_, T> {
         let swaps = if self.side == Side::Left { task.own(self.swaps) } else { &[] };
         vectorized!({
             for (row, scale) in rows.iter_mut().zip(task.own(self.scales)) {
-                row.iter_mut().for_each(|value| *value = value.times(scale.size()));
+                row.iter_mut().for_each(|value| *value = value.times(scale.modulus()));
             }
-            ascend(task.schedule(), task.triangle, swaps, &mut rows);
+            task.backward_substitute(swaps, &mut rows);
         });
         task.unload(&rows);
         parallel::map(children.len() > 1, children, |child| self.backward(child, &rows));
@@ -133,26 +155,4 @@ impl<T: Scalar> Substitution<'_, T> {
 fn exchanges(swaps: &[u32], first: usize, pivots: usize) -> impl DoubleEndedIterator<Item = (usize, usize)> {
     let swaps = swaps.get(first..first + pivots).unwrap_or_default().iter().enumerate();
     swaps.map(move |(k, &other)| (first + k, first + other as usize)).filter(|(row, other)| row != other)
-}
-
-#[inline(always)]
-fn descend<T: Scalar, const W: usize>(schedule: &SolveSchedule, triangle: &[T], swaps: &[u32], rows: &mut [[T; W]]) {
-    let (mut first, mut place, mut entry) = (0, 0, 0);
-    for &[pivots, size] in &schedule.fronts {
-        let (pivots, size) = (pivots as usize, size as usize);
-        exchanges(swaps, first, pivots).for_each(|(row, other)| rows.swap(row, other));
-        panel::down(&triangle[entry..], pivots, &schedule.rows[place..place + size], rows);
-        (first, place, entry) = (first + pivots, place + size, entry + panel::entries(size, pivots));
-    }
-}
-
-#[inline(always)]
-fn ascend<T: Scalar, const W: usize>(schedule: &SolveSchedule, triangle: &[T], swaps: &[u32], rows: &mut [[T; W]]) {
-    let (mut first, mut place, mut entry) = (schedule.unknowns, schedule.rows.len(), triangle.len());
-    for &[pivots, size] in schedule.fronts.iter().rev() {
-        let (pivots, size) = (pivots as usize, size as usize);
-        (first, place, entry) = (first - pivots, place - size, entry - panel::entries(size, pivots));
-        panel::up(&triangle[entry..], pivots, &schedule.rows[place..place + size], rows);
-        exchanges(swaps, first, pivots).rev().for_each(|(row, other)| rows.swap(row, other));
-    }
 }

@@ -3,10 +3,11 @@
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
-use super::{Scalar, add_scaled, parallel, sum_pairs, tall_skinny, vectorized};
+use super::tall_skinny::{self, add_narrow_product, narrow_inner};
+use super::{Scalar, add_scaled, by_width, parallel, sum_pairs, vectorized};
 
 const STRIPE: usize = 2048;
-/// The part of one vector that is worth a task.
+/// The entries of one vector that make one parallel task.
 const SPAN: usize = 32 * 1024;
 const PARALLEL_NUMBERS: usize = 200_000;
 
@@ -20,16 +21,10 @@ fn view<T>(block: &[T], rows: usize) -> MatRef<'_, T> {
 }
 
 fn stripes<T>(block: &mut [T], rows: usize) -> impl Iterator<Item = (usize, MatMut<'_, T>)> {
-    let columns = block.len() / rows;
-    let mut rest = Some(MatMut::from_column_major_slice_mut(block, rows, columns));
-    (0..rows).step_by(STRIPE).filter_map(move |first| {
-        let (stripe, others) = rest.take()?.split_at_row_mut(STRIPE.min(rows - first));
-        rest = Some(others);
-        Some((first, stripe))
-    })
+    parallel::row_stripes(MatMut::from_column_major_slice_mut(block, rows, block.len() / rows), STRIPE)
 }
 
-/// The block, if the kernels for few real columns suit it.
+/// The block as a real matrix, if it is real and narrow enough for the tall-skinny kernels.
 fn as_narrow<T: Scalar>(block: &[T], rows: usize) -> Option<MatRef<'_, f64>> {
     let suits = T::IS_REAL && (1..=tall_skinny::WIDEST).contains(&(block.len() / rows));
     suits.then(|| view(bytemuck::cast_slice(block), rows))
@@ -55,8 +50,8 @@ pub fn scale<T: Scalar>(a: &mut [T], factor: T) {
 
 /// `target += factor · source` for two vectors.
 pub fn add_multiple<T: Scalar>(target: &mut [T], factor: T, source: &[T]) {
-    let (large, parts) = (source.len() > SPAN, target.chunks_mut(SPAN).zip(source.chunks(SPAN)));
-    parallel::map(large, parts, |(target, source)| vectorized!(add_scaled(target, factor, source)));
+    let parts = target.chunks_mut(SPAN).zip(source.chunks(SPAN));
+    parallel::map(source.len() > SPAN, parts, |(target, source)| vectorized!(add_scaled(target, factor, source)));
 }
 
 /// `aᴴ b`.
@@ -72,7 +67,7 @@ pub fn inner<T: Scalar>(a: &[T], b: &[T], rows: usize) -> Mat<T> {
             let height = STRIPE.min(rows - first);
             if let Some((a, b)) = narrow {
                 let add = |i, j, value| sum[(i, j)] += T::ONE.times(value);
-                tall_skinny::inner(a.subrows(first, height), b.subrows(first, height), &mut { add });
+                by_width!(b.ncols(), narrow_inner(a.subrows(first, height), b.subrows(first, height), &mut { add }));
             } else {
                 let (a, b) = (a.subrows(first, height), b.subrows(first, height));
                 matmul(&mut sum, Accum::Add, a.adjoint(), b, T::ONE, Par::Seq);
@@ -91,7 +86,8 @@ pub fn add_product<T: Scalar>(target: &mut [T], factor: T, source: &[T], weights
         let source = view(bytemuck::cast_slice(source), rows);
         let weights = Mat::from_fn(weights.nrows(), weights.ncols(), |i, j| (factor * weights[(i, j)]).widen().re);
         parallel::map(large, stripes(bytemuck::cast_slice_mut(target), rows), |(first, stripe)| {
-            tall_skinny::add_product(source.subrows(first, stripe.nrows()), weights.as_ref(), stripe);
+            let source = source.subrows(first, stripe.nrows());
+            by_width!(stripe.ncols(), add_narrow_product(source, weights.as_ref(), stripe));
         });
         return;
     }
@@ -111,7 +107,7 @@ pub fn recombine<T: Scalar>(block: &mut [T], weights: MatRef<T>) {
     });
 }
 
-/// A seeded stream of numbers between −1 and 1 (SplitMix64).
+/// Seeded pseudo-random numbers, uniform between −1 and 1.
 pub struct SplitMix64(pub u64);
 
 impl SplitMix64 {
@@ -124,5 +120,11 @@ impl SplitMix64 {
 
     pub fn fill<T: Scalar>(&mut self, block: &mut [T]) {
         bytemuck::cast_slice_mut(block).fill_with(|| self.next());
+    }
+
+    pub fn block<T: Scalar>(mut self, len: usize) -> Vec<T> {
+        let mut block = zeros(len);
+        self.fill(&mut block);
+        block
     }
 }

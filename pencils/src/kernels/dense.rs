@@ -107,14 +107,14 @@ fn solve_small(a: &mut DMatrixViewMut<f64>, b: &mut DMatrixViewMut<f64>) -> bool
 /// Singular values, largest first; all NaN if the matrix is not finite.
 pub fn singular_values(matrix: &DMatrix<Complex64>) -> Vec<f64> {
     let (rows, columns) = matrix.shape();
-    let unknown = || vec![f64::NAN; rows.min(columns)];
+    let undefined = || vec![f64::NAN; rows.min(columns)];
     if matrix.is_empty() || !matrix.iter().all(|entry| entry.is_finite()) {
-        return unknown();
+        return undefined();
     }
     if matrix.len() == 1 {
         return vec![matrix[0].norm()];
     }
-    MatRef::from_column_major_slice(matrix.as_slice(), rows, columns).singular_values().unwrap_or_else(|_| unknown())
+    MatRef::from_column_major_slice(matrix.as_slice(), rows, columns).singular_values().unwrap_or_else(|_| undefined())
 }
 
 #[expect(unsafe_code, reason = "nalgebra offers no slice of a strided view, and copying costs as much as the product")]

@@ -1,5 +1,6 @@
-//! Work is cut into the same pieces on any number of threads, and small work stays on this one.
+//! Parallel loops whose pieces do not depend on the number of threads, so that results are reproducible.
 
+use faer::MatMut;
 use rayon::prelude::*;
 
 /// Maps the items in order, on several threads if `large`.
@@ -24,4 +25,15 @@ pub fn stripes<T>(block: &mut [T], rows: usize, height: usize) -> Vec<(usize, Ve
         }
     }
     stripes
+}
+
+/// Cuts a matrix into stripes of `height` rows, each with the index of its first row.
+pub fn row_stripes<T>(matrix: MatMut<'_, T>, height: usize) -> impl Iterator<Item = (usize, MatMut<'_, T>)> {
+    let rows = matrix.nrows();
+    let mut rest = Some(matrix);
+    (0..rows).step_by(height).filter_map(move |first| {
+        let (stripe, others) = rest.take()?.split_at_row_mut(height.min(rows - first));
+        rest = Some(others);
+        Some((first, stripe))
+    })
 }

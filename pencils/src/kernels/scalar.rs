@@ -1,35 +1,32 @@
-//! The two kinds of arithmetic, and vector instructions chosen at run time.
-
-use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
+//! Real and complex arithmetic behind one trait, and SIMD instructions chosen at run time.
 
 use num_complex::Complex64;
 
 /// `f64` or `Complex64`.
 pub trait Scalar:
-    faer::traits::ComplexField<Real = f64>
-    + bytemuck::Pod
-    + Send
-    + Sync
-    + 'static
-    + Add<Output = Self>
-    + Sub<Output = Self>
-    + Mul<Output = Self>
-    + Div<Output = Self>
-    + Neg<Output = Self>
-    + AddAssign
-    + SubAssign
+    faer::traits::ComplexField<Real = f64> + bytemuck::Pod + Default + Send + Sync + Into<Complex64>
 {
     const ZERO: Self;
     const ONE: Self;
-    /// The real numbers in one.
+    /// The number of `f64`s in a value: 1 or 2.
     const PARTS: usize = size_of::<Self>() / size_of::<f64>();
 
-    /// Real arithmetic drops the imaginary part.
+    /// Converts from complex; `f64` drops the imaginary part.
     fn narrow(value: Complex64) -> Self;
-    fn widen(self) -> Complex64;
-    fn conjugated(self) -> Self;
-    fn times(self, factor: f64) -> Self;
-    fn size(self) -> f64;
+    fn modulus(self) -> f64;
+
+    #[inline(always)]
+    fn widen(self) -> Complex64 {
+        self.into()
+    }
+    #[inline(always)]
+    fn conjugated(self) -> Self {
+        Self::narrow(self.widen().conj())
+    }
+    #[inline(always)]
+    fn times(self, factor: f64) -> Self {
+        Self::narrow(self.widen() * factor)
+    }
 }
 
 impl Scalar for f64 {
@@ -41,19 +38,7 @@ impl Scalar for f64 {
         value.re
     }
     #[inline(always)]
-    fn widen(self) -> Complex64 {
-        self.into()
-    }
-    #[inline(always)]
-    fn conjugated(self) -> Self {
-        self
-    }
-    #[inline(always)]
-    fn times(self, factor: f64) -> Self {
-        self * factor
-    }
-    #[inline(always)]
-    fn size(self) -> f64 {
+    fn modulus(self) -> f64 {
         self.abs()
     }
 }
@@ -67,24 +52,12 @@ impl Scalar for Complex64 {
         value
     }
     #[inline(always)]
-    fn widen(self) -> Complex64 {
-        self
-    }
-    #[inline(always)]
-    fn conjugated(self) -> Self {
-        self.conj()
-    }
-    #[inline(always)]
-    fn times(self, factor: f64) -> Self {
-        self * factor
-    }
-    #[inline(always)]
-    fn size(self) -> f64 {
+    fn modulus(self) -> f64 {
         self.norm_sqr().sqrt()
     }
 }
 
-/// Whether an operator acts as it is, or as its conjugate transpose.
+/// Whether an operator acts as it is (for right eigenvectors) or as its adjoint (for left ones).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
     Right,
@@ -102,26 +75,26 @@ macro_rules! vectorized {
 }
 pub(crate) use vectorized;
 
-/// The bound makes a closure `FnOnce` itself. Any other is called through a shim, which may keep it from being inlined.
+/// Runs `work` with the machine's best SIMD instructions. The `FnOnce` bound avoids a call shim that blocks inlining.
 #[inline(always)]
 pub fn dispatch<R>(work: impl FnOnce() -> R) -> R {
     pulp::Arch::new().dispatch(work)
 }
 
-/// Calls a function with a width from 1 to 4 as its last generic argument.
+/// Calls a function with `min(width, 4)` as its last generic argument, so that loops over the width unroll.
 macro_rules! by_width {
-    ($width:expr, $function:ident $(::<$kind:ty>)? ($($argument:expr),*)) => {
+    ($width:expr, $function:ident $(::<$($kind:tt),*>)? ($($argument:expr),*)) => {
         match $width {
-            1 => $function::<$($kind,)? 1>($($argument),*),
-            2 => $function::<$($kind,)? 2>($($argument),*),
-            3 => $function::<$($kind,)? 3>($($argument),*),
-            _ => $function::<$($kind,)? 4>($($argument),*),
+            4.. => $function::<$($($kind,)*)? 4>($($argument),*),
+            3 => $function::<$($($kind,)*)? 3>($($argument),*),
+            2 => $function::<$($($kind,)*)? 2>($($argument),*),
+            _ => $function::<$($($kind,)*)? 1>($($argument),*),
         }
     };
 }
 pub(crate) use by_width;
 
-/// Asks for memory that will be read soon. The hardware does not foresee a walk over many short columns.
+/// Prefetches a cache line. The hardware's prefetcher does not predict a walk over many short columns.
 #[inline(always)]
 pub fn prefetch<T>(place: *const T) {
     #[cfg(target_arch = "x86_64")]
@@ -137,7 +110,8 @@ pub fn prefetch<T>(place: *const T) {
 /// `Σ term(a[i], b[i])`, in independent lanes so that it vectorizes.
 #[inline(always)]
 pub fn sum_pairs<A: Copy, B: Copy, T: Scalar>(a: &[A], b: &[B], term: impl Fn(A, B) -> T) -> T {
-    let ((a_lanes, a_rest), (b_lanes, b_rest)) = (a.as_chunks::<8>(), b[..a.len()].as_chunks::<8>());
+    let (a_lanes, a_rest) = a.as_chunks::<8>();
+    let (b_lanes, b_rest) = b[..a.len()].as_chunks::<8>();
     let mut lanes = [T::ZERO; 8];
     for (a, b) in a_lanes.iter().zip(b_lanes) {
         for lane in 0..8 {

@@ -1,5 +1,6 @@
-//! Small dense problems.
+//! Small dense problems, as the Rayleigh–Ritz projections give them.
 
+use faer::linalg::solvers::{DenseSolveCore, Solve};
 use faer::{Mat, MatRef, Side};
 use num_complex::Complex64;
 
@@ -15,14 +16,15 @@ pub fn columns<T: Scalar>(matrix: MatRef<T>, chosen: &[usize]) -> Mat<T> {
 
 /// Eigenvalues and unit eigenvectors; `None` if any is not finite. A Hermitian matrix is read below the diagonal.
 pub fn eigen<T: Scalar>(matrix: MatRef<T>, hermitian: bool) -> Option<(Vec<Complex64>, Mat<Complex64>)> {
-    let (n, size) = (matrix.nrows(), matrix.norm_max());
+    let n = matrix.nrows();
+    let size = matrix.norm_max();
     if !matrix.is_all_finite() {
         return None;
     }
     if size == 0.0 || n == 1 {
         return Some(((0..n).map(|i| matrix[(i, i)].widen()).collect(), Mat::identity(n, n)));
     }
-    // faer's thresholds are absolute, and its real solver mistakes repeated complex pairs.
+    // Scaled, as faer's thresholds are absolute; complex if general, as its real solver mistakes repeated pairs.
     let scaled = Mat::from_fn(n, n, |i, j| matrix[(i, j)].times(size.recip()));
     if hermitian {
         let found = scaled.self_adjoint_eigen(Side::Lower).ok()?;
@@ -43,7 +45,7 @@ fn normalize(vector: &mut [Complex64]) {
     super::block::scale(vector, super::block::norm(vector).recip().into());
 }
 
-/// An orthonormal basis of the columns' span. In real arithmetic the span must hold its own conjugate.
+/// An orthonormal basis of the columns' span. In real arithmetic the span must be closed under conjugation.
 pub fn span<T: Scalar>(vectors: MatRef<Complex64>) -> Mat<T> {
     let count = vectors.ncols();
     if !T::IS_REAL {
@@ -56,7 +58,7 @@ pub fn span<T: Scalar>(vectors: MatRef<Complex64>) -> Mat<T> {
     parts.col_piv_qr().compute_thin_Q().subcols(0, count).to_owned()
 }
 
-/// Weights that turn a basis with these products into orthonormal eigenvectors of a Hermitian pencil.
+/// The `M`-orthonormal eigenvectors of a Hermitian pencil, by Cholesky reduction to `L⁻¹ A L⁻ᴴ`.
 pub fn hermitian_pairs<T: Scalar>(stiffness: MatRef<T>, mass: MatRef<T>) -> Option<Mat<T>> {
     let n = mass.nrows();
     let mut inverse = Mat::<T>::identity(n, n);
@@ -66,11 +68,10 @@ pub fn hermitian_pairs<T: Scalar>(stiffness: MatRef<T>, mass: MatRef<T>) -> Opti
     Some(inverse.adjoint() * convert::<_, T>(vectors.as_ref()))
 }
 
-/// The same for a cluster of a general pencil: right and left weights, which make the bases biorthogonal.
+/// The right and left eigenvectors `X`, `Y` of a general pencil whose values form one cluster, with `Yᴴ M X = I`.
 pub fn general_pairs<T: Scalar>(stiffness: MatRef<T>, mass: MatRef<T>) -> Option<(Mat<T>, Mat<T>)> {
-    use faer::linalg::solvers::{DenseSolveCore, Solve};
     let mut reduced = mass.partial_piv_lu().solve(stiffness);
-    // The values differ little, and only their differences determine the vectors.
+    // Subtracting the cluster's centre keeps the small differences, which determine the vectors.
     let centre = reduced[(0, 0)];
     (0..mass.nrows()).for_each(|i| reduced[(i, i)] -= centre);
     let right = convert::<_, T>(eigen(reduced.as_ref(), false)?.1.as_ref());

@@ -1,9 +1,9 @@
-//! Products of many long real columns with at most four. They only stream through memory, so the packing of a general
-//! matrix product would double their time.
+//! Products of a tall real matrix with at most four columns. They are bound by memory bandwidth, so the packing of a
+//! general matrix product would double their time.
 
 use faer::{MatMut, MatRef};
 
-use super::{by_width, vectorized};
+use super::vectorized;
 
 pub const WIDEST: usize = 4;
 
@@ -11,17 +11,8 @@ fn column(matrix: MatRef<'_, f64>, j: usize) -> &[f64] {
     matrix.col(j).try_as_col_major().expect("blocks are stored by columns").as_slice()
 }
 
-/// Hands each entry of `aᵀ b`, with its row and column, to `take`.
-pub fn inner(a: MatRef<f64>, b: MatRef<f64>, take: &mut dyn FnMut(usize, usize, f64)) {
-    by_width!(b.ncols(), inner_of(a, b, take))
-}
-
-/// `target += source · weights`.
-pub fn add_product(source: MatRef<f64>, weights: MatRef<f64>, target: MatMut<f64>) {
-    by_width!(target.ncols(), add_product_of(source, weights, target))
-}
-
-fn inner_of<const W: usize>(a: MatRef<f64>, b: MatRef<f64>, take: &mut dyn FnMut(usize, usize, f64)) {
+/// Hands each entry of `aᵀ b`, with its row and column, to `take`. `b` has `W` columns.
+pub fn narrow_inner<const W: usize>(a: MatRef<f64>, b: MatRef<f64>, take: &mut dyn FnMut(usize, usize, f64)) {
     let b: [&[f64]; W] = std::array::from_fn(|j| column(b, j));
     for first in (0..a.ncols()).step_by(2) {
         let last = (first + 1).min(a.ncols() - 1);
@@ -32,10 +23,11 @@ fn inner_of<const W: usize>(a: MatRef<f64>, b: MatRef<f64>, take: &mut dyn FnMut
     }
 }
 
-/// Each product as four partial sums.
+/// The dot products of two columns with `W` columns, each as four partial sums.
 #[inline(always)]
 fn dots<const W: usize>(a: [&[f64]; 2], b: [&[f64]; W]) -> [[[f64; 4]; W]; 2] {
-    let (rows, mut sums) = (a[0].len(), [[[0.0; 4]; W]; 2]);
+    let rows = a[0].len();
+    let mut sums = [[[0.0; 4]; W]; 2];
     let quads = rows / 4;
     let a_quads = [&a[0].as_chunks::<4>().0[..quads], &a[1].as_chunks::<4>().0[..quads]];
     let mut b_quads = [a_quads[0]; W];
@@ -51,7 +43,7 @@ fn dots<const W: usize>(a: [&[f64]; 2], b: [&[f64]; W]) -> [[[f64; 4]; W]; 2] {
             }
         }
     }
-    // Opaque, or the compiler vectorizes across the products and shuffles in the loop.
+    // Without `black_box` the compiler vectorizes across the products, which puts shuffles in the loop above.
     let mut result = std::hint::black_box(sums);
     for row in 4 * quads..rows {
         for i in 0..2 {
@@ -63,7 +55,8 @@ fn dots<const W: usize>(a: [&[f64]; 2], b: [&[f64]; W]) -> [[[f64; 4]; W]; 2] {
     result
 }
 
-fn add_product_of<const W: usize>(source: MatRef<f64>, weights: MatRef<f64>, target: MatMut<f64>) {
+/// `target += source · weights`, where `target` has `W` columns.
+pub fn add_narrow_product<const W: usize>(source: MatRef<f64>, weights: MatRef<f64>, target: MatMut<f64>) {
     let mut columns = target.col_iter_mut().filter_map(|column| column.try_as_col_major_mut());
     let mut targets: [_; W] = std::array::from_fn(|_| columns.next().expect("W columns").as_slice_mut());
     let count = source.ncols();
@@ -77,7 +70,7 @@ fn add_product_of<const W: usize>(source: MatRef<f64>, weights: MatRef<f64>, tar
 
 #[inline(always)]
 fn add_four<const W: usize>(targets: &mut [&mut [f64]; W], sources: [&[f64]; 4], weights: [[f64; 4]; W]) {
-    // A piece of the sources stays in the first cache while each target passes over it.
+    // A piece of the sources stays in the L1 cache while each target passes over it.
     const PIECE: usize = 64;
     let rows = sources[0].len();
     for start in (0..rows).step_by(PIECE) {

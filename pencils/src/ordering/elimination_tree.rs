@@ -2,14 +2,15 @@
 
 use std::ops::Range;
 
-use super::SolveSchedule;
 use super::pattern::SparsityPattern;
 use crate::kernels::parallel;
 
 const PARALLEL_UNKNOWNS: usize = 1024;
+/// A subtree with more entries is solved front by front, with its children as separate tasks.
+const TASK_ENTRIES: usize = 150_000;
 
-/// A dense matrix on some pivots and on the later unknowns that they touch, the border.
-/// The unknowns of the children come first, in order, then the pivots.
+/// A node of the elimination tree: a dense frontal matrix on its pivots and on the *border*, the later unknowns that
+/// they are coupled to. The unknowns of the children are numbered first, in order, then the pivots.
 #[derive(Debug)]
 pub struct Front {
     pub first: usize,
@@ -19,17 +20,29 @@ pub struct Front {
     pub places: Vec<u32>,
     pub children: Vec<Front>,
     pub subtree: SubtreeCounts,
-    /// Only where a task of a solve begins.
+    /// Present where a parallel task of a triangular solve begins.
     pub schedule: Option<Box<SolveSchedule>>,
 }
 
-/// Sums over a front and all below it.
+/// The fronts of one task of a triangular solve, flattened so that it reads memory in order and chases no pointers.
+/// The task's rows are its own unknowns, then the border of its last front.
+#[derive(Debug, Default)]
+pub struct SolveSchedule {
+    /// The number of its own unknowns, which end with the pivots of its last front.
+    pub unknowns: usize,
+    /// The pivots and the size of each front, in the order of elimination.
+    pub fronts: Vec<[u32; 2]>,
+    /// For each front in turn, where its rows are among those of the task.
+    pub rows: Vec<u32>,
+}
+
+/// Sums over a front and its descendants.
 #[derive(Debug, Default)]
 pub struct SubtreeCounts {
     pub unknowns: usize,
     /// Entries below the diagonal.
     pub entries: usize,
-    /// Of a real symmetric factorization.
+    /// The operations of a real symmetric factorization.
     pub flops: f64,
     /// The most rows that the fronts on a path down to a leaf have together.
     pub path_rows: usize,
@@ -51,12 +64,12 @@ impl Front {
         self.first..self.first + self.pivots
     }
 
-    /// Entries below the diagonal in the pivot columns.
-    pub fn entries(&self) -> usize {
-        self.pivots * self.border.len() + self.pivots * self.pivots.saturating_sub(1) / 2
+    /// Whether the children have schedules of their own. Otherwise this front's covers them.
+    pub fn is_divided(&self) -> bool {
+        self.subtree.entries > TASK_ENTRIES
     }
 
-    /// Appends the rows in this front of ascending unknowns, all of which it must hold.
+    /// Appends to `rows` the local index of each of these ascending unknowns, which must all be in the front.
     #[inline(always)]
     pub fn locate(&self, unknowns: &[u32], rows: &mut Vec<u32>) {
         let mut next = 0;
@@ -85,7 +98,7 @@ impl Front {
 
         self.border = self.find_border(&children, rows);
         let cube = |size: usize| (size as f64).powi(3) / 3.0;
-        self.subtree.entries = self.entries();
+        self.subtree.entries = self.pivots * self.border.len() + self.pivots * self.pivots.saturating_sub(1) / 2;
         self.subtree.flops = cube(self.size()) - cube(self.border.len());
         for child in &mut children {
             self.locate(&child.border, &mut child.places);

@@ -7,19 +7,24 @@ use super::{Cliques, Front};
 use crate::kernels::vectorized;
 
 /// Up to this many unknowns, one dense front is faster than further cuts.
-const LEAF: u64 = 12;
+const LEAF_UNKNOWNS: u64 = 12;
 const PARALLEL_NODES: usize = 512;
 /// Bounds the recursion on degenerate centres; balanced cuts stay far below it.
 const MAX_DEPTH: usize = 120;
 const MAX_SAMPLES: usize = 63;
 /// Diagonal cuts too would save a tenth of the flops on triangles, which is less than trying them costs.
 const AXES: usize = 2;
-/// Nodes that stay in the first cache while all cuts are tried on them.
+/// Nodes that stay in the L1 cache while all cuts are tried on them.
 const CHUNK: usize = 128;
+/// The quantiles at which cuts are tried, for up to so many unknowns. Heuristic: a large separator repays more trials.
+const CUT_QUANTILES: [(u64, &[f64]); 3] =
+    [(63, &[0.5]), (2047, &[0.5, 0.42, 0.58]), (u64::MAX, &[0.5, 0.44, 0.56, 0.36, 0.64])];
 const MAX_CUTS: usize = 5;
+/// A box thinner than this, relative to its other side, counts as flat. Heuristic: it only has to exceed round-off.
+const FLAT_BOX: f64 = 1e-3;
 
 #[derive(Clone, Copy)]
-struct Node {
+struct NodeBox {
     low: [f64; AXES],
     high: [f64; AXES],
     index: u32,
@@ -32,27 +37,17 @@ struct Cut {
     at: f64,
 }
 
-impl Cut {
-    fn is_before(self, node: &Node) -> bool {
-        node.high[self.axis] < self.at
-    }
-
-    fn is_after(self, node: &Node) -> bool {
-        node.low[self.axis] >= self.at
-    }
-}
-
 /// The nodes that have unknowns, in the order of elimination, and the tree of fronts.
 pub fn dissect(cliques: &Cliques) -> (Vec<u32>, Front) {
-    let mut nodes = boxes(cliques);
-    let root = divide(&mut nodes, 0);
+    let mut nodes = bounding_boxes(cliques);
+    let root = bisect(&mut nodes, 0);
     (nodes.iter().map(|node| node.index).collect(), root)
 }
 
-fn boxes(cliques: &Cliques) -> Vec<Node> {
-    let mut nodes: Vec<Node> = (0..)
+fn bounding_boxes(cliques: &Cliques) -> Vec<NodeBox> {
+    let mut nodes: Vec<NodeBox> = (0..)
         .zip(cliques.sizes)
-        .map(|(index, &size)| Node { low: [f64::MAX; AXES], high: [f64::MIN; AXES], index, size })
+        .map(|(index, &size)| NodeBox { low: [f64::MAX; AXES], high: [f64::MIN; AXES], index, size })
         .collect();
     for (clique, centre) in cliques.centres.iter().enumerate() {
         let centre = centre.map(|x| if x.is_finite() { x } else { 0.0 });
@@ -73,29 +68,29 @@ fn boxes(cliques: &Cliques) -> Vec<Node> {
     nodes
 }
 
-fn weight(nodes: &[Node]) -> u64 {
+fn count_unknowns(nodes: &[NodeBox]) -> u64 {
     nodes.iter().map(|node| u64::from(node.size)).sum()
 }
 
-fn divide(nodes: &mut [Node], depth: usize) -> Front {
-    let total = weight(nodes);
-    let cut = if total > LEAF && depth < MAX_DEPTH { best_cut(nodes, total) } else { None };
+fn bisect(nodes: &mut [NodeBox], depth: usize) -> Front {
+    let total = count_unknowns(nodes);
+    let cut = if total > LEAF_UNKNOWNS && depth < MAX_DEPTH { best_cut(nodes, total) } else { None };
     let Some(cut) = cut else {
         return Front::new(total as usize, Vec::new());
     };
     let large = nodes.len() > PARALLEL_NODES;
-    let (before, rest) = partition(nodes, |node| cut.is_before(node));
-    let (after, separator) = partition(rest, |node| cut.is_after(node));
+    let (before, rest) = partition(nodes, |node| node.high[cut.axis] < cut.at);
+    let (after, separator) = partition(rest, |node| node.low[cut.axis] >= cut.at);
     // Neighbours along the separator get neighbouring numbers, so that updates land in long runs.
     let along = 1 - cut.axis;
     separator.sort_unstable_by(|a, b| a.low[along].total_cmp(&b.low[along]));
     let parts = [before, after].into_iter().filter(|part| !part.is_empty());
-    let children = crate::kernels::parallel::map(large, parts, |part| divide(part, depth + 1));
-    Front::new(weight(separator) as usize, children)
+    let children = crate::kernels::parallel::map(large, parts, |part| bisect(part, depth + 1));
+    Front::new(count_unknowns(separator) as usize, children)
 }
 
 /// Moves the chosen nodes to the front, without a branch that could be mispredicted.
-fn partition(nodes: &mut [Node], chosen: impl Fn(&Node) -> bool) -> (&mut [Node], &mut [Node]) {
+fn partition(nodes: &mut [NodeBox], chosen: impl Fn(&NodeBox) -> bool) -> (&mut [NodeBox], &mut [NodeBox]) {
     let mut count = 0;
     for next in 0..nodes.len() {
         let take = chosen(&nodes[next]);
@@ -106,18 +101,16 @@ fn partition(nodes: &mut [Node], chosen: impl Fn(&Node) -> bool) -> (&mut [Node]
 }
 
 /// The cheapest of a few cuts near the median of each axis.
-fn best_cut(nodes: &[Node], total: u64) -> Option<Cut> {
-    let quantiles: &[f64] = match total {
-        0..64 => &[0.5],
-        64..2048 => &[0.5, 0.42, 0.58],
-        _ => &[0.5, 0.44, 0.56, 0.36, 0.64],
-    };
-    let (mut cuts, mut counts, mut buffer) = ([[0.0; MAX_CUTS]; AXES], [0; AXES], [0.0; MAX_SAMPLES]);
+fn best_cut(nodes: &[NodeBox], total: u64) -> Option<Cut> {
+    let (_, quantiles) = CUT_QUANTILES.into_iter().find(|&(most, _)| total <= most)?;
+    let mut cuts = [[0.0; MAX_CUTS]; AXES];
+    let mut counts = [0; AXES];
+    let mut buffer = [0.0; MAX_SAMPLES];
     for axis in 0..AXES {
-        let places = sample_places(nodes, axis, &mut buffer);
+        let coordinates = sample_coordinates(nodes, axis, &mut buffer);
         for quantile in quantiles {
-            let rank = (quantile * places.len() as f64) as usize;
-            let at = *places.select_nth_unstable_by(rank, f64::total_cmp).1;
+            let rank = (quantile * coordinates.len() as f64) as usize;
+            let at = *coordinates.select_nth_unstable_by(rank, f64::total_cmp).1;
             if !cuts[axis][..counts[axis]].contains(&at) {
                 cuts[axis][counts[axis]] = at;
                 counts[axis] += 1;
@@ -127,7 +120,7 @@ fn best_cut(nodes: &[Node], total: u64) -> Option<Cut> {
     let mut sides = [[[0; 2]; MAX_CUTS]; AXES];
     for chunk in nodes.chunks(CHUNK) {
         for axis in 0..AXES {
-            vectorized!(weigh_sides(chunk, axis, &cuts[axis][..counts[axis]], &mut sides[axis]));
+            vectorized!(count_sides(chunk, axis, &cuts[axis][..counts[axis]], &mut sides[axis]));
         }
     }
     let tried = (0..AXES).flat_map(|axis| (0..counts[axis]).map(move |cut| (axis, cut)));
@@ -138,7 +131,7 @@ fn best_cut(nodes: &[Node], total: u64) -> Option<Cut> {
 
 /// Adds the unknowns before and after each cut.
 #[inline(always)]
-fn weigh_sides(chunk: &[Node], axis: usize, cuts: &[f64], sides: &mut [[u64; 2]]) {
+fn count_sides(chunk: &[NodeBox], axis: usize, cuts: &[f64], sides: &mut [[u64; 2]]) {
     if let [at] = *cuts {
         for node in chunk {
             sides[0][0] += u64::from(node.size) * u64::from(node.high[axis] < at);
@@ -161,21 +154,20 @@ fn weigh_sides(chunk: &[Node], axis: usize, cuts: &[f64], sides: &mut [[u64; 2]]
     }
 }
 
-/// The separator's size against the sizes of the parts; `None` if the cut divides nothing.
+/// The ratio-cut cost `|S| / (|A| |B|)`, with ½ added to each count; `None` if the cut divides nothing.
 fn cost([before, after]: [u64; 2], total: u64) -> Option<f64> {
     let separator = total - before - after;
     (before.max(after).max(separator) < total)
         .then(|| (separator as f64 + 0.5) / ((before as f64 + 0.5) * (after as f64 + 0.5)))
 }
 
-/// Places for a cut. The middle of a node that is wide along the axis lies on a mesh line, if there is one.
-fn sample_places<'a>(nodes: &[Node], axis: usize, buffer: &'a mut [f64; MAX_SAMPLES]) -> &'a mut [f64] {
-    let width = |node: &Node, axis: usize| node.high[axis] - node.low[axis];
-    let sample = || nodes.iter().step_by(nodes.len().div_ceil(MAX_SAMPLES));
+/// Candidate coordinates for a cut. The middle of a box that is not flat along the axis lies on a mesh line, if any.
+fn sample_coordinates<'a>(nodes: &[NodeBox], axis: usize, buffer: &'a mut [f64; MAX_SAMPLES]) -> &'a mut [f64] {
+    let width = |node: &NodeBox, axis: usize| node.high[axis] - node.low[axis];
     let mut count = 0;
     for only_wide in [true, false] {
-        for node in sample() {
-            if !only_wide || width(node, axis) > 1e-3 * width(node, 1 - axis) {
+        for node in nodes.iter().step_by(nodes.len().div_ceil(MAX_SAMPLES)) {
+            if !only_wide || width(node, axis) > FLAT_BOX * width(node, 1 - axis) {
                 buffer[count] = node.low[axis] + 0.5 * width(node, axis);
                 count += 1;
             }

@@ -1,8 +1,10 @@
-//! Compressed rows in which the unknowns of a node share one list of columns.
+//! Compressed sparse rows in which the unknowns of a node share one list of columns.
 
 use std::ops::Range;
 
-use super::Cliques;
+use nalgebra_sparse::CsrMatrix;
+
+use super::cliques::{Cliques, Incidence};
 use crate::kernels::parallel;
 
 const NODES_PER_TASK: usize = 512;
@@ -18,9 +20,9 @@ pub struct SparsityPattern {
 
 impl SparsityPattern {
     pub fn new(cliques: &Cliques, order: &[u32], firsts: &[u32]) -> SparsityPattern {
-        let owners = Owners::new(cliques);
+        let incidence = Incidence::new(cliques);
         let pieces = parallel::map(order.len() > NODES_PER_TASK, order.chunks(NODES_PER_TASK), |nodes| {
-            column_lists(cliques, &owners, firsts, nodes)
+            column_lists(cliques, &incidence, firsts, nodes)
         });
         let unknowns = cliques.sizes.iter().map(|&size| size as usize).sum::<usize>();
         let mut rows = SparsityPattern {
@@ -51,61 +53,43 @@ impl SparsityPattern {
         (start..end, &self.columns[self.lists[row] as usize..][..end - start])
     }
 
-    pub fn len(&self) -> usize {
+    pub fn unknowns(&self) -> usize {
         self.lists.len()
     }
 
     pub fn entries(&self) -> usize {
-        self.offsets[self.len()]
-    }
-}
-
-/// The cliques of each node.
-struct Owners {
-    starts: Vec<u32>,
-    cliques: Vec<u32>,
-}
-
-impl Owners {
-    fn new(cliques: &Cliques) -> Owners {
-        let mut starts = vec![0; cliques.sizes.len() + 2];
-        for &node in cliques.nodes {
-            starts[node as usize + 2] += 1;
-        }
-        for node in 2..starts.len() {
-            starts[node] += starts[node - 1];
-        }
-        let mut owners = vec![0; cliques.nodes.len()];
-        for clique in 0..cliques.centres.len() {
-            for &node in cliques.members(clique) {
-                let next = &mut starts[node as usize + 1];
-                owners[*next as usize] = clique as u32;
-                *next += 1;
-            }
-        }
-        Owners { starts, cliques: owners }
+        self.offsets[self.unknowns()]
     }
 
-    fn of(&self, node: u32) -> &[u32] {
-        &self.cliques[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
+    /// The index of a row's diagonal entry.
+    pub fn diagonal(&self, row: usize) -> usize {
+        let (entries, columns) = self.row(row);
+        entries.start + columns.partition_point(|&column| (column as usize) < row)
+    }
+
+    /// The matrix with these entries in nalgebra's general form, whose indices take several times more room.
+    pub fn to_csr<T>(&self, value: impl Fn(usize) -> T) -> CsrMatrix<T> {
+        let n = self.unknowns();
+        let columns = (0..n).flat_map(|row| self.row(row).1).map(|&c| c as usize).collect();
+        let values = (0..self.entries()).map(value).collect();
+        CsrMatrix::try_from_csr_data(n, n, self.offsets.clone(), columns, values).expect("rows are sorted and in range")
     }
 }
 
 /// The length of each node's list, and the lists back to back.
-fn column_lists(cliques: &Cliques, owners: &Owners, firsts: &[u32], nodes: &[u32]) -> (Vec<u32>, Vec<u32>) {
+fn column_lists(cliques: &Cliques, incidence: &Incidence, firsts: &[u32], nodes: &[u32]) -> (Vec<u32>, Vec<u32>) {
     let mut lengths = Vec::with_capacity(nodes.len());
     let mut columns = Vec::with_capacity(8 * nodes.len());
     let mut neighbours = Vec::new();
-    // The node that last listed a neighbour, by a hash of the neighbour: most repeats never reach the sort.
+    // A hash table of recent (node, neighbour) pairs, which drops most duplicates before the sort.
     let mut seen = [(u32::MAX, 0); 256];
     for &node in nodes {
         neighbours.clear();
-        let members = owners.of(node).iter().flat_map(|&clique| cliques.members(clique as usize));
+        let members = incidence.of(node).iter().flat_map(|&clique| cliques.members(clique as usize));
         members.chain([&node]).for_each(|&other| {
             let slot = &mut seen[(other.wrapping_mul(0x9E37_79B1) >> 24) as usize];
             if std::mem::replace(slot, (node, other)) != (node, other) {
-                let (first, size) = (firsts[other as usize], cliques.sizes[other as usize]);
-                neighbours.push(u64::from(first) << 32 | u64::from(size));
+                neighbours.push(u64::from(firsts[other as usize]) << 32 | u64::from(cliques.sizes[other as usize]));
             }
         });
         neighbours.sort_unstable();

@@ -6,13 +6,17 @@
 use num_complex::Complex64;
 
 use crate::eigen::polygon::cut;
-use crate::factor::ShiftedMatrix;
+use crate::factor::count_negative;
 use crate::{Distributed, Pencil, Values};
 
-/// A bound is good enough within this factor of the best.
+/// The geometric bisection of a bound stops within this factor of the best. Heuristic: each step is a factorization.
 const SLACK: f64 = 1.6;
+/// The bisection starts no lower than this share of the region's extent, which limits its steps. Heuristic.
+const MIN_EXTENT: f64 = 1e-9;
+/// The asymmetry of the mass, relative to its largest entry, that is put down to round-off. A convention.
+const SYMMETRY_TOLERANCE: f64 = 1e-12;
 
-/// `edge` lies on the region's right side, level with the known values. Nothing within `least` of it is worth trimming.
+/// `edge` is a point of the region's right side, level with the known values. Nothing within `least` of it is trimmed.
 pub fn trim(
     pencil: &Pencil,
     distributed: Option<&dyn Distributed>,
@@ -20,16 +24,14 @@ pub fn trim(
     edge: Complex64,
     least: f64,
 ) -> Vec<Complex64> {
-    let Some(mut tester) = HalfPlaneTest::new(pencil) else {
-        return region;
-    };
+    let Some(mut half_plane) = HalfPlaneTest::new(pencil, distributed) else { return region };
     let mut tighten = |direction: Complex64, line: &dyn Fn(f64) -> (Complex64, Complex64)| {
         let reach = region.iter().map(|corner| ((corner - edge) * direction.conj()).re).fold(0.0, f64::max);
-        let (mut failed, mut held) = (least.max(1e-9 * reach) / SLACK, reach);
+        let (mut failed, mut held) = (least.max(MIN_EXTENT * reach) / SLACK, reach);
         while held > SLACK * failed {
             let trial = failed.sqrt() * held.sqrt();
             let (point, inward) = line(trial);
-            if tester.bounds(point, inward, distributed) {
+            if half_plane.contains_spectrum(point, inward) {
                 region = cut(&region, |corner| ((corner - point) * inward.conj()).re);
                 held = trial;
             } else {
@@ -49,43 +51,41 @@ pub fn trim(
 
 struct HalfPlaneTest<'a> {
     stiffness: &'a Values,
-    /// For each entry, the one across the diagonal.
-    mirrors: Vec<usize>,
+    ranks: Option<&'a dyn Distributed>,
+    /// For each entry `(i, j)`, the index of the entry `(j, i)`.
+    transposed: Vec<usize>,
     hermitian_part: Pencil,
 }
 
 impl<'a> HalfPlaneTest<'a> {
     /// `None` unless the mass is real and symmetric.
-    fn new(pencil: &'a Pencil) -> Option<Self> {
-        let (symbolic, mass) = (&pencil.symbolic, &pencil.mass.re);
+    fn new(pencil: &'a Pencil, ranks: Option<&'a dyn Distributed>) -> Option<Self> {
+        let Pencil { symbolic, mass: Values { re: mass, .. }, .. } = pencil;
         let rows = 0..symbolic.unknowns();
         let mut next: Vec<usize> = rows.clone().map(|row| symbolic.row(row).0.start).collect();
-        let mut mirror = |&column: &u32| {
+        let mut transpose = |&column: &u32| {
             next[column as usize] += 1;
             next[column as usize] - 1
         };
-        let mirrors: Vec<usize> = rows.flat_map(|row| symbolic.row(row).1).map(&mut mirror).collect();
-        let noise = 1e-12 * mass.iter().fold(0.0, |largest, entry| entry.abs().max(largest));
-        let symmetric = mass.iter().zip(&mirrors).all(|(entry, &mirror)| (entry - mass[mirror]).abs() <= noise);
+        let transposed: Vec<usize> = rows.flat_map(|row| symbolic.row(row).1).map(&mut transpose).collect();
+        let noise = SYMMETRY_TOLERANCE * mass.iter().fold(0.0, |largest, entry| entry.abs().max(largest));
+        let symmetric =
+            mass.iter().zip(&transposed).all(|(entry, &transpose)| (entry - mass[transpose]).abs() <= noise);
         (symmetric && pencil.mass.im.is_none()).then(|| HalfPlaneTest {
             stiffness: &pencil.stiffness,
-            mirrors,
+            ranks,
+            transposed,
             hermitian_part: Pencil { hermitian: true, ..pencil.clone() },
         })
     }
 
     /// Whether all eigenvalues lie on the inward side of the line through `point`.
-    fn bounds(&mut self, point: Complex64, inward: Complex64, distributed: Option<&dyn Distributed>) -> bool {
-        let turned = |entry: usize| inward.conj() * self.stiffness.at::<Complex64>(entry);
-        let entries =
-            self.mirrors.iter().enumerate().map(|(entry, &mirror)| 0.5 * (turned(entry) + turned(mirror).conj()));
+    fn contains_spectrum(&mut self, point: Complex64, inward: Complex64) -> bool {
+        let rotated = |entry: usize| inward.conj() * self.stiffness.at::<Complex64>(entry);
+        let symmetrized = |(entry, &transpose)| 0.5 * (rotated(entry) + rotated(transpose).conj());
+        let entries = self.transposed.iter().enumerate().map(symmetrized);
         let (re, im): (Vec<f64>, Vec<f64>) = entries.map(|entry| (entry.re, entry.im)).unzip();
         self.hermitian_part.stiffness = Values { re, im: im.iter().any(|&part| part != 0.0).then_some(im) };
-        let (pencil, shift) = (&self.hermitian_part, (inward.conj() * point).re);
-        let negative = match pencil.is_real() {
-            true => ShiftedMatrix { pencil, shift }.negative(distributed),
-            false => ShiftedMatrix { pencil, shift: Complex64::from(shift) }.negative(distributed),
-        };
-        negative == Some(0)
+        count_negative(&self.hermitian_part, (inward.conj() * point).re, self.ranks) == Some(0)
     }
 }

@@ -1,93 +1,104 @@
-//! All that is done with one factorization when other processes iterate.
+//! The solve with one factorization when other processes iterate.
 //!
-//! They use one vector at a time, which may pass over copies of a value. So rounds follow each other, each from a new
-//! random vector and without the values found, until the inertia or a round that finds nothing shows that none is left.
+//! Their Krylov–Schur method uses a single vector, and so may miss copies of a value. It is therefore run in rounds,
+//! each from a new random vector with the values found deflated, until the inertia or an empty round shows none left.
 
 pub mod subspace;
 
-use num_complex::Complex64;
+use super::budget::{capacity, search_limit};
+use super::completeness::{Disc, InertiaCounts};
+use super::eigenpairs::{self, RitzVectors};
+use super::operator::ShiftInvert;
+use super::outcome::{ShiftOutcome, SolveResult};
+use super::ritz::{LOCATED, RitzPairs};
+use super::selection::{RitzSelection, SearchTarget};
+use super::shift;
+use crate::kernels::Scalar;
+use crate::{Distributed, Round, SolveError};
+use subspace::{LockedSubspace, RoundResult};
 
-use super::budget::search_limit;
-use super::completeness::Disc;
-use super::completeness::inertia::Inertia;
-use super::distributed::subspace::{LockedSubspace, RoundResult};
-use super::eigenpairs::{self, Eigenpairs, RitzVectors};
-use super::krylov::arnoldi::ShiftInvert;
-use super::krylov::iteration::{LOCATED, RitzResult, outside_residual, partners};
-use super::krylov::{Outcome, Solution};
-use super::ritz::RitzPairs;
-use super::selection::{RitzSelection, Target};
-use super::{MOST_VALUES, shift};
-use crate::kernels::{Scalar, Side};
-use crate::{Round, SolveError};
-
-/// A round finds at least one more copy of each value.
-const MOST_ROUNDS: usize = 600;
-/// Rounds in a row in which nothing converges, or none of the values that the inertia misses.
-const MOST_SETBACKS: usize = 5;
+/// This also limits the multiplicity, since a round may find only one more copy of each value.
+const MAX_ROUNDS: usize = 600;
+/// The most rounds in a row in which nothing converges, or none of the values that the inertia shows to be missing.
+const MAX_FAILURES: usize = 5;
+/// The tolerance after each number of failures. Heuristic: poor vectors are better than none, as they are measured.
+const TOLERANCES: [f64; MAX_FAILURES] = [1e-13, 1e-13, 1e-13, 1e-9, 1e-4];
 
 pub struct DistributedSolve<'a, T> {
-    pub target: &'a Target<'a>,
-    pub right: LockedSubspace<'a, T>,
+    pub target: &'a SearchTarget<'a>,
+    pub ranks: &'a dyn Distributed,
+    pub operator: ShiftInvert<'a, T>,
     pub may_move: bool,
 }
 
 /// What the values seen so far call for.
-enum Next {
-    Hold(usize),
-    /// The inertia counts this many more.
+enum NextRound {
+    Lock(usize),
+    /// The inertia counts this many more values than were found.
     Recover(usize),
-    Look(f64),
-    /// With the evidence that the disc holds no other value, or without.
+    Locate(f64),
+    /// Whether there is evidence that the disc holds no other value.
     Stop(bool),
 }
 
+/// A round that locks about `count` more values. It gets more vectors and restarts after each failure.
+fn locking(count: usize, failures: usize) -> Round {
+    let columns = capacity(count, 1) + 20 * failures;
+    let tolerance = TOLERANCES[failures.min(MAX_FAILURES - 1)];
+    Round { count, columns, restarts: 6 << failures.min(2), tolerance, keep: true }
+}
+
+/// A round that only locates the nearest value that is not locked.
+fn locating(tolerance: f64) -> Round {
+    Round { count: 1, columns: capacity(2, 1), restarts: 10, tolerance, keep: false }
+}
+
 impl<T: Scalar> DistributedSolve<'_, T> {
-    pub fn run(&self, inertia: &mut Inertia<T>) -> Result<Outcome, SolveError> {
-        let (target, count) = (self.target, self.target.request.wanted.count());
-        let mut round = if target.expected == 0 { Round::to_look(LOCATED) } else { Round::to_hold(target.expected, 0) };
-        let (mut held, mut setbacks, mut fewest_missing, mut vain) = (0, 0, usize::MAX, 0);
+    pub fn run(&self, inertia: &mut InertiaCounts) -> Result<ShiftOutcome, SolveError> {
+        let DistributedSolve { target, ranks, operator, may_move } = *self;
+        let wanted = target.request.wanted;
+        let mut round = if target.expected == 0 { locating(LOCATED) } else { locking(target.expected, 0) };
+        let mut locked = 0;
+        let (mut failures, mut failed_recoveries) = (0, 0);
+        let mut fewest_missing = usize::MAX;
         for rounds in 1.. {
-            let view = self.right.run(round).ok_or(SolveError::Stalled)?;
-            let gained = view.held(usize::MAX).saturating_sub(std::mem::replace(&mut held, view.held(usize::MAX)));
+            let result = LockedSubspace { ranks, operator }.run(round).ok_or(SolveError::Stalled)?;
+            let before = std::mem::replace(&mut locked, result.locked(usize::MAX));
+            let gained = locked.saturating_sub(before);
             if round.keep {
-                setbacks = if gained == 0 { setbacks + 1 } else { 0 };
+                failures = if gained == 0 { failures + 1 } else { 0 };
             }
-            let is_spent = setbacks >= MOST_SETBACKS || rounds >= MOST_ROUNDS;
-            let Some(selection) = target.select(&view.ritz) else {
-                if view.is_exhausted || is_spent {
-                    return Err(SolveError::TooFew { finite: view.ritz.values.len() });
+            let is_spent = failures >= MAX_FAILURES || rounds >= MAX_ROUNDS;
+            let Some(selection) = target.select(&result.ritz)? else {
+                if result.is_exhausted || is_spent {
+                    return Err(SolveError::TooFew { finite: result.ritz.values.len() });
                 }
-                round = match view.frontier() {
-                    Some(_) => Round::to_hold(count - held, setbacks),
-                    None => Round::to_look(LOCATED),
+                round = match result.first_unlocked() {
+                    Some(_) => locking(wanted.count() - locked, failures),
+                    None => locating(LOCATED),
                 };
                 continue;
             };
-            if selection.chosen.len() > 2 * MOST_VALUES {
-                return Err(SolveError::TooMany { limit: MOST_VALUES });
+            let restarts = (round.keep && gained < round.count).then_some(2 * failures);
+            if may_move && let Some(shift) = shift::improved(wanted, &result.ritz, &selection.chosen, restarts) {
+                return Ok(ShiftOutcome::MoveShift(shift));
             }
-            let stuck = (round.keep && gained < round.count).then_some(2 * setbacks);
-            if let Some(shift) = shift::better(target, &view.ritz, &selection, stuck).filter(|_| self.may_move) {
-                return Ok(Outcome::Move(shift));
-            }
-            // Far from normal, a disc can fill with values that only round-off has put there.
-            let is_spent =
-                is_spent || (!target.hermitian && held > 2 * search_limit(count.max(selection.chosen.len())));
-            round = match self.next(&view, &selection, round, inertia)? {
-                Next::Stop(is_all) => return self.conclude(view, selection, is_all),
-                _ if is_spent => return self.conclude(view, selection, false),
-                Next::Hold(count) => Round::to_hold(count, setbacks),
-                Next::Recover(missing) => {
-                    (vain, fewest_missing) =
-                        if missing < fewest_missing { (0, missing) } else { (vain + 1, fewest_missing) };
-                    if vain >= MOST_SETBACKS {
-                        return self.conclude(view, selection, false);
+            // For a highly non-normal pencil, a disc can fill with spurious values that round-off has put there.
+            let is_crowded = !target.hermitian && locked > 2 * search_limit(wanted.count().max(selection.chosen.len()));
+            round = match self.next(&result, &selection, round, inertia)? {
+                NextRound::Stop(found_all) => return self.conclude(result, selection, found_all),
+                _ if is_spent || is_crowded => return self.conclude(result, selection, false),
+                NextRound::Lock(count) => locking(count, failures),
+                NextRound::Recover(missing) => {
+                    failed_recoveries = if missing < fewest_missing { 0 } else { failed_recoveries + 1 };
+                    fewest_missing = fewest_missing.min(missing);
+                    if failed_recoveries >= MAX_FAILURES {
+                        return self.conclude(result, selection, false);
                     }
-                    // Most of a larger round would go to values beyond the copies.
-                    Round::to_hold(missing.min(selection.inside.max(1)), setbacks)
+                    // A larger round would mostly converge values outside the disc, not the missing copies.
+                    locking(missing.min(selection.inside.max(1)), failures)
                 }
-                Next::Look(tolerance) => Round::to_look(tolerance),
+                NextRound::Locate(tolerance) => locating(tolerance),
             };
         }
         Err(SolveError::Stalled)
@@ -95,83 +106,83 @@ impl<T: Scalar> DistributedSolve<'_, T> {
 
     fn next(
         &self,
-        view: &RoundResult,
+        result: &RoundResult,
         selection: &RitzSelection,
         last: Round,
-        inertia: &mut Inertia<T>,
-    ) -> Result<Next, SolveError> {
-        let (ritz, counts) = (&view.ritz, self.target.hermitian && self.target.search);
-        let lacking = selection.inside - view.held(selection.inside);
+        inertia: &mut InertiaCounts,
+    ) -> Result<NextRound, SolveError> {
+        let ritz = &result.ritz;
+        let has_inertia = self.target.hermitian && self.target.search;
+        let lacking = selection.inside - result.locked(selection.inside);
         if lacking > 0 {
-            return Ok(Next::Hold(lacking));
+            return Ok(NextRound::Lock(lacking));
         }
         let is_located = ritz.residuals[..selection.inside].iter().all(|&residual| residual <= LOCATED);
-        if let Some(next) = view.frontier() {
-            let allowed = outside_residual(1.0 - selection.radius / ritz.distance(next), !counts);
+        if let Some(next) = result.first_unlocked() {
+            let allowed = selection.outside_residual(ritz.distance(next), !has_inertia);
             match (ritz.residuals[next] <= allowed, last.keep) {
-                (false, false) => return Ok(Next::Hold(1)),
-                (is_outside, true) if !(is_outside && counts) => return Ok(Next::Look(LOCATED.min(allowed))),
+                (false, false) => return Ok(NextRound::Lock(1)),
+                (is_outside, true) if !(is_outside && has_inertia) => {
+                    return Ok(NextRound::Locate(LOCATED.min(allowed)));
+                }
                 _ => {}
             }
-        } else if !view.is_exhausted {
-            return Ok(Next::Look(LOCATED));
+        } else if !result.is_exhausted {
+            return Ok(NextRound::Locate(LOCATED));
         }
-        if !counts {
-            return Ok(Next::Stop(is_located));
+        if !has_inertia {
+            return Ok(NextRound::Stop(is_located));
         }
-        Ok(match inertia.missing(self.target, ritz, selection)? {
-            Some(missing @ 1..) if !view.is_exhausted => Next::Recover(missing),
-            missing => Next::Stop(missing == Some(0)),
+        Ok(match inertia.missing(ritz, selection)? {
+            Some(missing @ 1..) if !result.is_exhausted => NextRound::Recover(missing),
+            missing => NextRound::Stop(missing == Some(0)),
         })
     }
 
-    fn conclude(&self, view: RoundResult, selection: RitzSelection, is_all: bool) -> Result<Outcome, SolveError> {
-        if !selection.chosen.iter().all(|&index| view.holds(index)) {
+    fn conclude(
+        &self,
+        result: RoundResult,
+        selection: RitzSelection,
+        found_all: bool,
+    ) -> Result<ShiftOutcome, SolveError> {
+        let RitzSelection { chosen, cutoff, radius, covers, .. } = &selection;
+        if !chosen.iter().all(|&index| result.is_locked[index]) {
             return Err(SolveError::Stalled);
         }
-        let modes = self.modes(&view, &selection.chosen)?;
-        let converged = modes.measures.iter().all(|measure| self.target.accepts(measure));
-        if let Some(shift) = shift::less_lopsided(&view.ritz, &selection).filter(|_| !converged && self.may_move) {
-            return Ok(Outcome::Move(shift));
+        let ritz = &result.ritz;
+        let right = LockedSubspace { ranks: self.ranks, operator: self.operator };
+        let left = LockedSubspace { operator: self.operator.adjoint(), ..right };
+        let pairs = eigenpairs::extract(self.operator, RitzVectors { space: &right, ritz, chosen }, |_, values| {
+            let radius = (1.0 + LOCATED) * chosen.iter().map(|&index| ritz.distance(index)).fold(0.0, f64::max);
+            let pairs = Self::fill(&left, radius, result.locked(ritz.within(radius))).ok_or(SolveError::Stalled)?;
+            let partners = pairs.match_conjugates(values).ok_or(SolveError::Stalled)?;
+            Ok((&left, pairs, partners))
+        })?;
+        let converged = self.target.accepts(&pairs.values);
+        if !converged
+            && self.may_move
+            && let Some(shift) = shift::away_from_nearest(ritz, chosen)
+        {
+            return Ok(ShiftOutcome::MoveShift(shift));
         }
-        let (disc, cutoff) = (Disc { centre: view.ritz.shift, radius: selection.radius }, selection.cutoff);
-        let is_searched = converged && is_all && self.target.search;
-        let found = RitzResult { exhausted: view.is_exhausted, ritz: view.ritz, selection, settled: is_all };
-        let complete = is_searched && (found.selection.covers || found.sees_all(self.target));
-        let partial = (is_searched && !complete).then_some((disc, cutoff));
-        Ok(Outcome::Done(Solution { modes, converged, complete, partial }))
+        let is_searched = converged && found_all && self.target.search;
+        let saw_all = result.is_exhausted && selection.omits_none(self.target.request.wanted, ritz);
+        let complete = is_searched && (*covers || saw_all);
+        let partial = (is_searched && !complete).then_some((Disc { centre: ritz.shift, radius: *radius }, *cutoff));
+        Ok(ShiftOutcome::Done(SolveResult { pairs, converged, complete, partial }))
     }
 
-    fn modes(&self, view: &RoundResult, chosen: &[usize]) -> Result<Eigenpairs, SolveError> {
-        let (ritz, hermitian) = (&view.ritz, self.target.hermitian);
-        if chosen.is_empty() {
-            return Ok(Eigenpairs::none(hermitian));
-        }
-        let (chosen, groups) = eigenpairs::groups(ritz, chosen, hermitian);
-        let right = RitzVectors { space: &self.right, ritz, chosen: &chosen };
-        if hermitian {
-            return Ok(eigenpairs::extract(right, None, &groups));
-        }
-        let operator = ShiftInvert { side: Side::Left, shift: ritz.shift.conj(), ..self.right.operator };
-        let space = LockedSubspace { operator, ..self.right };
-        let furthest = chosen.iter().map(|&index| ritz.distance(index)).fold(0.0, f64::max);
-        let radius = (1.0 + LOCATED) * furthest;
-        let left = Self::fill(&space, radius, view.held(ritz.within(radius))).ok_or(SolveError::Stalled)?;
-        let values: Vec<Complex64> = chosen.iter().map(|&index| ritz.values[index]).collect();
-        let partners = Some(partners(&left, &values)).filter(|all| all.len() == values.len());
-        let chosen = &partners.ok_or(SolveError::Stalled)?;
-        Ok(eigenpairs::extract(right, Some(RitzVectors { space: &space, ritz: &left, chosen }), &groups))
-    }
-
-    /// Goes on until the subspace holds this many values within the radius, or rounds add no more of them.
+    /// Runs rounds until the subspace holds this many values within the radius, or rounds add no more of them.
     fn fill(space: &LockedSubspace<T>, radius: f64, count: usize) -> Option<RitzPairs> {
-        let (mut inside, mut setbacks) = (0, 0);
+        let mut inside = 0;
+        let mut failures = 0;
         loop {
-            let view = space.run(Round::to_hold(count - inside, setbacks))?;
-            let now = view.held(view.ritz.within(radius));
-            (setbacks, inside) = (if now > inside { 0 } else { setbacks + 1 }, now.max(inside));
-            if inside >= count || setbacks >= MOST_SETBACKS || view.is_exhausted {
-                return Some(view.into_held());
+            let result = space.run(locking(count - inside, failures))?;
+            let now = result.locked(result.ritz.within(radius));
+            failures = if now > inside { 0 } else { failures + 1 };
+            inside = now.max(inside);
+            if inside >= count || failures >= MAX_FAILURES || result.is_exhausted {
+                return Some(result.into_locked());
             }
         }
     }

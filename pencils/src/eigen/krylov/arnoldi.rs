@@ -1,45 +1,22 @@
-//! A block Krylov space of the shifted and inverted pencil, with thick restarts.
+//! Block Arnoldi with full reorthogonalization and thick restarts (Krylov–Schur). With a Cholesky factor the operator
+//! is Hermitian, and this is thick-restart block Lanczos.
 
 use std::ops::Range;
 
 use faer::{Mat, MatRef};
 use num_complex::Complex64;
 
-use crate::Pencil;
-use crate::eigen::operator::SearchSpace;
+use crate::eigen::operator::{SearchSpace, ShiftInvert};
 use crate::eigen::ritz::RitzPairs;
-use crate::factor::Factor;
 use crate::kernels::block::{self, SplitMix64};
-use crate::kernels::{Scalar, Side, small};
+use crate::kernels::{Scalar, small};
 
-/// A vector that shrinks to this share in one projection lay in the space already.
+/// A vector that shrinks to this share in one projection is linearly dependent: some tens of round-offs, by convention.
 const BREAKDOWN: f64 = 1e-14;
-/// A projection that leaves this share of a vector need not be repeated.
-const SETTLED: f64 = 0.6;
+/// Gram–Schmidt is repeated until it leaves this share of each vector. Heuristic, near the customary `1/√2`.
+const REORTHOGONALIZE: f64 = 0.6;
 
-/// `M` between the halves of a solve. It is similar to `(A − σ M)⁻¹ M`, and needs no inner product with `M`,
-/// so a singular mass only adds eigenvalues zero.
-#[derive(Clone, Copy)]
-pub struct ShiftInvert<'a, T> {
-    pub pencil: &'a Pencil,
-    pub factor: &'a dyn Factor<T>,
-    pub shift: Complex64,
-    pub side: Side,
-}
-
-impl<T: Scalar> ShiftInvert<'_, T> {
-    pub fn is_hermitian(&self) -> bool {
-        self.factor.has_adjoint_halves()
-    }
-
-    /// Takes vectors of unknowns one step of inverse iteration further, into the operator's coordinates.
-    pub fn enter(&self, vectors: &[T], images: &mut [T]) {
-        self.pencil.mass.multiply(&self.pencil.symbolic, self.side, vectors, images);
-        self.factor.forward(self.side, images);
-    }
-}
-
-/// Holds `C V = [V W] H`, with `[V W]` orthonormal: `V` has `size` columns and `W` has `width`.
+/// The Arnoldi relation `C V = [V W] H`, with `[V W]` orthonormal: `V` has `size` columns and `W` has `width`.
 pub struct Arnoldi<'a, T> {
     pub operator: ShiftInvert<'a, T>,
     pub size: usize,
@@ -55,10 +32,19 @@ pub struct Arnoldi<'a, T> {
 impl<'a, T: Scalar> Arnoldi<'a, T> {
     /// Starts from a block in the operator's coordinates, with room for `capacity` columns.
     pub fn new(operator: ShiftInvert<'a, T>, start: Vec<T>, capacity: usize) -> Self {
-        let rows = operator.pencil.symbolic.unknowns();
+        let rows = operator.unknowns();
         let width = start.len() / rows;
-        let (basis, projected, random) = (Vec::new(), Mat::new(), SplitMix64(1));
-        let mut space = Arnoldi { operator, size: 0, width, rows, basis, projected, scratch: start, random };
+        let random = SplitMix64(1);
+        let mut space = Arnoldi {
+            operator,
+            size: 0,
+            width,
+            rows,
+            basis: Vec::new(),
+            projected: Mat::new(),
+            scratch: start,
+            random,
+        };
         space.reserve(capacity);
         if space.width > 0 {
             space.basis[..width * rows].copy_from_slice(&space.scratch);
@@ -75,7 +61,7 @@ impl<'a, T: Scalar> Arnoldi<'a, T> {
         self.width == 0 || self.size + self.width > self.capacity()
     }
 
-    /// Makes room for `capacity` columns. If the whole space is hardly larger, takes that.
+    /// Makes room for `capacity` columns. If the matrix is hardly larger, forms the whole operator as a dense matrix.
     pub fn reserve(&mut self, capacity: usize) {
         if self.width == 0 || capacity <= self.capacity() {
             return;
@@ -94,31 +80,33 @@ impl<'a, T: Scalar> Arnoldi<'a, T> {
         let n = self.rows;
         self.basis = block::zeros(n * n);
         self.basis.iter_mut().step_by(n + 1).for_each(|entry| *entry = T::ONE);
-        let (mut vectors, mut images) = (self.basis.clone(), block::zeros(n * n));
+        let mut vectors = self.basis.clone();
+        let mut images = block::zeros(n * n);
         self.operator.factor.backward(self.operator.side, &mut vectors);
-        self.operator.enter(&vectors, &mut images);
+        self.operator.inverse_iteration(&vectors, &mut images);
         self.projected = MatRef::from_column_major_slice(&images, n, n).to_owned();
         (self.size, self.width) = (n, 0);
     }
 
-    /// Adds one block.
+    /// One block Arnoldi step.
     pub fn expand(&mut self) {
-        let (rows, old, new) = (self.rows, self.size, self.size + self.width);
+        let rows = self.rows;
+        let (old, new) = (self.size, self.size + self.width);
         let (known, free) = self.basis.split_at_mut(new * rows);
         self.scratch.copy_from_slice(&known[old * rows..]);
         self.operator.factor.backward(self.operator.side, &mut self.scratch);
-        self.operator.enter(&self.scratch, &mut free[..self.width * rows]);
+        self.operator.inverse_iteration(&self.scratch, &mut free[..self.width * rows]);
         let weights = self.orthonormalize(new);
         self.projected.get_mut(..new + self.width, old..new).copy_from(weights);
         self.size = new;
     }
 
-    /// Orthonormalizes the block after `known` columns, and returns its former self in the new basis.
+    /// Orthonormalizes the block after `known` columns, and returns its coefficients in the new basis.
     fn orthonormalize(&mut self, known: usize) -> Mat<T> {
         let width = self.width;
         let mut weights = Mat::zeros(known + width, width);
         let mut own = Mat::<T>::identity(width, width);
-        // Most of a new block lies in the last two, so one pass over the whole basis is usually enough.
+        // The Lanczos recurrence comes first: it removes most of a block, so that one full pass is usually enough.
         let mut against = known.saturating_sub(2 * width)..known;
         for pass in 0..6 {
             if !against.is_empty() {
@@ -127,7 +115,7 @@ impl<'a, T: Scalar> Arnoldi<'a, T> {
             }
             let (triangle, least) = self.orthonormalize_within(known);
             own = triangle * own;
-            if pass > 0 && least > SETTLED {
+            if pass > 0 && least > REORTHOGONALIZE {
                 break;
             }
             against = 0..known;
@@ -139,27 +127,29 @@ impl<'a, T: Scalar> Arnoldi<'a, T> {
     fn project(&mut self, against: Range<usize>, known: usize) -> Mat<T> {
         let (basis, rest) = self.basis.split_at_mut(known * self.rows);
         let (basis, new) = (&basis[against.start * self.rows..], &mut rest[..self.width * self.rows]);
-        let shares = block::inner(basis, new, self.rows);
-        block::add_product(new, -T::ONE, basis, shares.as_ref());
-        shares
+        let coefficients = block::inner(basis, new, self.rows);
+        block::add_product(new, -T::ONE, basis, coefficients.as_ref());
+        coefficients
     }
 
-    /// Gram–Schmidt: the triangle, and its least diagonal entry. Random vectors replace dependent ones.
+    /// QR by modified Gram–Schmidt: returns `R` and its least diagonal entry. Random vectors replace dependent ones.
     fn orthonormalize_within(&mut self, known: usize) -> (Mat<T>, f64) {
-        let (rows, mut least) = (self.rows, f64::MAX);
+        let rows = self.rows;
+        let mut least = f64::MAX;
         let mut triangle = Mat::zeros(self.width, self.width);
         for j in 0..self.width {
             let (done, rest) = self.basis[known * rows..].split_at_mut(j * rows);
             let column = &mut rest[..rows];
             for (i, other) in done.chunks_exact(rows).enumerate() {
-                let share = block::dot(other, column);
-                block::add_multiple(column, -share, other);
-                triangle[(i, j)] = share;
+                let coefficient = block::dot(other, column);
+                block::add_multiple(column, -coefficient, other);
+                triangle[(i, j)] = coefficient;
             }
             let mut length = block::norm(column);
             if length <= BREAKDOWN * triangle.col(j).norm_l2() {
                 self.random.fill(column);
-                (length, least) = (block::norm(column), 0.0);
+                length = block::norm(column);
+                least = 0.0;
             } else {
                 triangle[(j, j)] = T::ONE.times(length);
             }
@@ -173,15 +163,16 @@ impl<'a, T: Scalar> Arnoldi<'a, T> {
         self.projected.get(..self.size + self.width, ..self.size)
     }
 
-    pub fn ritz(&self) -> Option<RitzPairs> {
-        RitzPairs::new(self.relation(), self.operator.is_hermitian(), self.operator.shift)
+    pub fn rayleigh_ritz(&self) -> Option<RitzPairs> {
+        RitzPairs::new(self.relation(), self.operator.factor.is_cholesky(), self.operator.shift)
     }
 
-    /// Shrinks the space to its first Ritz vectors.
-    pub fn restart(&mut self, ritz: &RitzPairs, keep: usize) {
-        let (rows, size, width) = (self.rows, self.size, self.width);
+    /// A thick restart: shrinks the space to the span of its first `keep` Ritz vectors.
+    pub fn thick_restart(&mut self, ritz: &RitzPairs, keep: usize) {
+        let Arnoldi { rows, size, width, .. } = *self;
         let vectors = ritz.vectors.subcols(0, keep);
-        let kept: Mat<T> = if self.operator.is_hermitian() { small::convert(vectors) } else { small::span(vectors) };
+        let kept: Mat<T> =
+            if self.operator.factor.is_cholesky() { small::convert(vectors) } else { small::span(vectors) };
         let image = self.relation() * &kept;
         self.projected.fill(T::ZERO);
         self.projected.get_mut(..keep, ..keep).copy_from(kept.adjoint() * image.get(..size, ..));
@@ -193,11 +184,7 @@ impl<'a, T: Scalar> Arnoldi<'a, T> {
 }
 
 impl<T: Scalar> SearchSpace<T> for Arnoldi<'_, T> {
-    fn operator(&self) -> ShiftInvert<'_, T> {
-        self.operator
-    }
-
-    /// After one more application of the operator, which costs nothing here.
+    /// Improved by one more application of the operator, which the Arnoldi relation gives for free.
     fn weights(&self, ritz: &RitzPairs, chosen: &[usize]) -> Mat<Complex64> {
         let relation: Mat<Complex64> = small::convert(self.relation());
         let mut images = relation * small::columns(ritz.vectors.as_ref(), chosen);
