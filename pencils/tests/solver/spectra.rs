@@ -231,3 +231,31 @@ fn a_low_value_far_from_the_others_is_found() {
         assert!(spectrum.complete);
     }
 }
+
+/// `−Δu + 2i ∂u/∂x` is self-adjoint. Giving each unknown a phase keeps its values, and makes the mass complex too.
+#[test]
+fn a_complex_hermitian_pencil_has_real_values_and_an_inertia_count() {
+    let grid = Grid { convection: [2.0 * Complex64::I, Complex64::ZERO], ..Grid::new(20) };
+    let mut pencil = grid.pencil();
+    for matrix in [&mut pencil.stiffness, &mut pencil.mass] {
+        let im = matrix.im.get_or_insert(vec![0.0; matrix.re.len()]);
+        for row in 0..pencil.symbolic.unknowns() {
+            let (entries, columns) = pencil.symbolic.row(row);
+            for (at, &column) in entries.zip(columns) {
+                let entry = Complex64::new(matrix.re[at], im[at]) * Complex64::cis(f64::from(column) - row as f64);
+                (matrix.re[at], im[at]) = (entry.re, entry.im);
+            }
+        }
+    }
+    let one_triangle = check(Grid::new(20), Wanted::Lowest { count: 1 }).factor_nonzeros;
+    let near = Wanted::Near { point: Complex64::new(200.0, 30.0), count: 5 };
+    for wanted in [Wanted::Lowest { count: 6 }, near, Wanted::Between { from: 60.0, to: 300.0 }] {
+        let spectrum = eigensolve(&pencil, request(wanted)).unwrap();
+        compare(&pencil, &spectrum, grid.values(), wanted);
+        assert!(spectrum.values.iter().all(|value| value.im == 0.0), "{:?}", spectrum.values);
+        assert!(spectrum.left.is_none());
+        assert_eq!(spectrum.factor_nonzeros, one_triangle);
+        // Without an enclosure, only an inertia count can show this for the lowest values or an interval.
+        assert!(spectrum.complete, "{wanted:?}");
+    }
+}
