@@ -9,13 +9,13 @@ use polymode_meshes::io::Loaded;
 use polymode_meshes::{Mesh, Point};
 use polymode_pencils::{Pencil, Vectors};
 
-use crate::adapt::Manual;
 pub use crate::cli::main;
 pub use crate::domain::load_mesh;
+use crate::driver::ManualStep;
 pub use crate::output::digits::line;
 pub use crate::output::save_mesh;
 use crate::results::{Step, Warning};
-use crate::solve::{Host, Mpi};
+use crate::solve::{Mpi, Runtime};
 pub use crate::study::MeshFiles;
 use crate::{Error, Options, Results, Study, domain, driver, text};
 
@@ -45,13 +45,13 @@ pub fn run_and_keep(study: &Study, options: Options) -> Result<(Results, Vec<Vec
 
 /// One solve, for a caller that drives the loop.
 pub struct Stage {
-    step: Manual,
+    step: ManualStep,
     /// Shared by all steps of a loop.
     mpi: Arc<Mpi>,
 }
 
-fn hosted<T>(mpi: &Mpi, interrupt: &AtomicBool, work: impl FnOnce(Host) -> T) -> T {
-    work(Host { interrupted: &|| interrupt.load(Ordering::Relaxed), mpi })
+fn with_runtime<T>(mpi: &Mpi, interrupt: &AtomicBool, work: impl FnOnce(Runtime) -> T) -> T {
+    work(Runtime { interrupted: &|| interrupt.load(Ordering::Relaxed), mpi })
 }
 
 impl Stage {
@@ -61,7 +61,10 @@ impl Stage {
             return Err(Error::Input("a single solve takes no [sweep]".into()));
         }
         let mpi = Arc::new(options.into_mpi());
-        Ok(Self { step: hosted(&mpi, interrupt, |host| Manual::start(Arc::new(study.clone()), host))?, mpi })
+        Ok(Self {
+            step: with_runtime(&mpi, interrupt, |runtime| ManualStep::start(Arc::new(study.clone()), runtime))?,
+            mpi,
+        })
     }
 
     /// `run` names the run that the step is from, if it is from one.
@@ -77,11 +80,16 @@ impl Stage {
         };
         let point = study.points().enumerate().find(has_run).map_or(study, |(_, point)| point);
         let mpi = Arc::new(options.into_mpi());
-        Ok(Self { step: hosted(&mpi, interrupt, |host| Manual::restore(Arc::new(point.alone()), bytes, host))?, mpi })
+        Ok(Self {
+            step: with_runtime(&mpi, interrupt, |runtime| {
+                ManualStep::restore(Arc::new(point.alone()), bytes, runtime)
+            })?,
+            mpi,
+        })
     }
 
     pub fn refine(&self, marked: Vec<bool>, orders: Option<&[u8]>, interrupt: &AtomicBool) -> Result<Self, Error> {
-        let step = hosted(&self.mpi, interrupt, |host| self.step.refine(marked, orders, host))?;
+        let step = with_runtime(&self.mpi, interrupt, |runtime| self.step.refine(marked, orders, runtime))?;
         Ok(Self { step, mpi: Arc::clone(&self.mpi) })
     }
 
@@ -94,16 +102,16 @@ impl Stage {
     }
 
     pub fn step_with_bars(&self, interrupt: &AtomicBool) -> Result<(Step, Vec<Warning>), Error> {
-        hosted(&self.mpi, interrupt, |host| self.step.step_with_bars(host).cloned())
+        with_runtime(&self.mpi, interrupt, |runtime| self.step.step_with_bars(runtime).cloned())
     }
 
     pub fn mesh(&self) -> (&Mesh, Vec<u8>) {
-        (self.step.snapshot.mesh(), self.step.snapshot.orders())
+        (self.step.solved.mesh(), self.step.solved.orders())
     }
 
     /// For each cell: its weight in marking, η² and η*².
     pub fn indicators(&self) -> [&[f64]; 3] {
-        self.step.snapshot.indicators().map_or([&[]; 3], |cells| [&cells.weight, &cells.primal, &cells.dual])
+        self.step.solved.indicators().map_or([&[]; 3], |cells| [&cells.weight, &cells.primal, &cells.dual])
     }
 
     pub fn pencil(&self) -> Result<Pencil, Error> {
@@ -119,7 +127,7 @@ impl Stage {
     }
 
     pub fn components(&self) -> usize {
-        self.step.snapshot.components()
+        self.step.solved.components()
     }
 
     pub fn evaluate(&self, mode: usize, dual: bool, points: &[Point]) -> Vec<Complex64> {

@@ -14,28 +14,30 @@
 //! ```
 
 mod adapt;
-mod assemble;
-mod buffer;
+mod choice;
 mod cli;
 mod domain;
 mod driver;
-mod element;
+mod equations;
 mod error;
 mod estimate;
 mod expression;
 #[doc(hidden)]
 pub mod internal;
 mod output;
-mod partition;
-mod problem;
 mod reference;
+mod refine;
 pub mod results;
 mod series;
 mod solve;
-mod space;
+mod step;
+mod stop;
 mod study;
+#[cfg(test)]
+mod tests;
 mod text;
 mod threads;
+mod vem;
 
 pub use driver::{Options, run};
 pub use error::Error;

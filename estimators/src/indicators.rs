@@ -12,11 +12,11 @@ pub trait Defects: Sync {
 
     /// For each column, ascending from 0: the group whose squares are summed.
     fn groups(&self) -> &[usize];
-    /// At how many points the flux through an inner edge is compared.
-    fn flux_points(&self, edge: EdgeId) -> usize;
-    /// How many quantities each inner edge gives, one after the other.
+    /// How many quantities are compared across each inner edge, one after the other.
     fn jump_kinds(&self) -> usize;
-    /// The weight of one's squared jump, for a cell of this spacing, with its stiffness and its neighbour's.
+    /// At how many points of an edge one of them is compared.
+    fn jump_points(&self, kind: usize, edge: EdgeId) -> usize;
+    /// The weight of its squared jump, for a cell of this spacing, with its stiffness and its neighbour's.
     fn jump_weight(&self, kind: usize, spacing: f64, stiffnesses: [f64; 2]) -> f64;
     /// How many cells are worth a task. Sums follow it, so it must not depend on the threads.
     fn cells_per_task(&self) -> usize;
@@ -85,10 +85,10 @@ impl<'task> Report<'_, 'task> {
         &mut self.totals[self.groups[column]]
     }
 
-    /// Room for the outward flux through the cell's next inner edge: column after column, each
+    /// Room for the next quantity on the cell's inner edges, such as the outward flux: column after column, each
     /// along the cell's boundary, times the root of the point's quadrature weight.
     #[inline]
-    pub fn next_flux(&mut self, points: usize) -> &'task mut [f64] {
+    pub fn next_jump(&mut self, points: usize) -> &'task mut [f64] {
         self.fluxes.split_off_mut(..points * self.groups.len()).expect("each inner edge has room")
     }
 }
@@ -102,7 +102,8 @@ pub struct Indicators {
 
 impl Indicators {
     pub fn measure<D: Defects>(mesh: &Mesh, defects: &D) -> Result<Self, D::Error> {
-        let (groups, grain) = (defects.groups(), defects.cells_per_task());
+        let groups = defects.groups();
+        let grain = defects.cells_per_task();
         let count = groups.last().map_or(1, |last| last + 1);
         let layout = FluxLayout::new(mesh, defects);
         let mut fluxes = vec![0.0; layout.task_lengths.iter().sum::<usize>() * groups.len()];
@@ -156,32 +157,26 @@ type Task<'a> = (&'a mut [f64], &'a mut [f64], &'a mut [CellFacts], &'a mut [Tot
 
 /// Where the two fluxes of each inner edge are kept, counted in points.
 struct FluxLayout {
-    /// The start for the first cell, that for the second, and the number of points.
-    edges: Vec<[u32; 3]>,
+    /// The start for the edge's first cell, and that for its second.
+    edges: Vec<[u32; 2]>,
     task_lengths: Vec<usize>,
-    /// How many quantities are compared at each point.
-    kinds: usize,
 }
 
 impl FluxLayout {
     fn new(mesh: &Mesh, defects: &impl Defects) -> Self {
-        let (grain, kinds) = (defects.cells_per_task(), defects.jump_kinds());
-        let mut edges = vec![[0; 3]; mesh.edge_count()];
-        let (mut task_lengths, mut next) = (vec![0; mesh.cell_count().div_ceil(grain)], 0);
+        let grain = defects.cells_per_task();
+        let mut edges = vec![[0; 2]; mesh.edge_count()];
+        let mut task_lengths = vec![0; mesh.cell_count().div_ceil(grain)];
+        let mut next = 0;
         for cell in mesh.cells() {
             let start = next;
             for &edge in mesh.cell_edges(cell).iter().filter(|&&edge| !mesh.is_boundary(edge)) {
-                let [first, second, points] = &mut edges[edge.index()];
-                if *points == 0 {
-                    (*first, *points) = (next, defects.flux_points(edge) as u32);
-                } else {
-                    *second = next;
-                }
-                next += *points * kinds as u32;
+                edges[edge.index()][usize::from(mesh.edge_cells(edge).0 != cell)] = next;
+                next += (0..defects.jump_kinds()).map(|kind| defects.jump_points(kind, edge) as u32).sum::<u32>();
             }
             task_lengths[cell.index() / grain] += (next - start) as usize;
         }
-        Self { edges, task_lengths, kinds }
+        Self { edges, task_lengths }
     }
 
     fn add_jumps(
@@ -196,18 +191,19 @@ impl FluxLayout {
         let columns = report.groups.len();
         for &edge in mesh.cell_edges(cell) {
             let Some(other) = mesh.neighbour(cell, edge) else { continue };
-            let [first, second, points] = self.edges[edge.index()].map(|number| number as usize);
+            let mut starts = self.edges[edge.index()].map(|number| number as usize);
             let stiffnesses = [report.facts.stiffness, facts[other.index()].stiffness];
-            for kind in 0..self.kinds {
+            for kind in 0..defects.jump_kinds() {
+                let points = defects.jump_points(kind, edge);
                 // Each cell takes half of the jump.
                 let weight = 0.25 * defects.jump_weight(kind, report.facts.spacing, stiffnesses);
                 for column in 0..columns {
-                    let [one, two] = [first, second]
-                        .map(|start| &fluxes[(start + kind * points) * columns + column * points..][..points]);
+                    let [one, two] = starts.map(|start| &fluxes[start * columns + column * points..][..points]);
                     // The two cells run along the edge in opposite directions, with opposite normals.
                     let square: f64 = one.iter().zip(two.iter().rev()).map(|(a, b)| (a + b).powi(2)).sum();
                     report.add(Part::Jump, column, weight * square);
                 }
+                starts = starts.map(|start| start + points);
             }
         }
     }

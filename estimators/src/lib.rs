@@ -1,10 +1,15 @@
-//! Error indicators, marking, regularity and convergence rates for polymode.
+//! Error indicators, error bars, marking, the h-or-p choice, regularity and convergence rates for polymode.
 //!
-//! Nothing here knows an element or a solver: computed modes are seen through [`Defects`].
+//! These are functions on plain numbers. Nothing here knows an element or a solver: computed modes are seen through
+//! [`Defects`].
 
 mod decay;
+pub mod effectivity;
+pub mod error_bar;
+pub mod hp;
 mod indicators;
 pub mod marking;
+pub mod matching;
 pub mod rates;
 pub mod regularity;
 

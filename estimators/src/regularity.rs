@@ -2,8 +2,39 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use polymode_meshes::Point;
 use polymode_meshes::geometry::{cross, dot};
+use polymode_meshes::{CellId, Point, VertexId};
+
+/// From this exponent on, a higher order usually does as well as grading.
+const MILD_EXPONENT: f64 = 3.0;
+/// An exponent this near to a whole number is taken for it. The bisection below is far more exact.
+const WHOLE: f64 = 1e-3;
+
+/// A vertex at which modes may be singular.
+#[derive(Clone, Debug)]
+pub struct SingularVertex {
+    pub vertex: VertexId,
+    pub cells: Vec<CellId>,
+    /// The energy of a mode within a distance r falls like r^(2 exponent), or faster.
+    pub exponent: f64,
+    /// If not, there is at most a mild singularity, which only the computed modes can reveal.
+    pub needs_grading: bool,
+}
+
+impl SingularVertex {
+    /// If the exponent `is_exact`, a whole number stands for a polynomial.
+    pub fn new(vertex: VertexId, cells: Vec<CellId>, exponent: f64, is_exact: bool) -> Self {
+        let is_polynomial = is_exact && exponent > 0.5 && (exponent - exponent.round()).abs() < WHOLE;
+        // What terms of lower order add to a polynomial is smoother by one power.
+        let exponent = if is_polynomial { exponent + 1.0 } else { exponent };
+        Self { vertex, cells, exponent, needs_grading: !is_polynomial && exponent < MILD_EXPONENT }
+    }
+}
+
+/// Whether two tensors `[xx, xy, yy]` are those of different materials.
+pub fn tensors_differ(a: [f64; 3], b: [f64; 3]) -> bool {
+    (0..3).any(|i| (a[i] - b[i]).abs() > SAME_MATERIAL * a[0].min(a[2]))
+}
 
 /// An angle at a vertex in which the diffusion is constant.
 #[derive(Clone, Copy, Debug)]

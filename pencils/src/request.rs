@@ -17,7 +17,7 @@ pub enum Wanted {
 
 impl Wanted {
     /// The least number of values in an answer.
-    pub(crate) fn count(self) -> usize {
+    pub fn count(self) -> usize {
         match self {
             Wanted::Lowest { count } | Wanted::Near { count, .. } => count,
             Wanted::Between { .. } => 0,
@@ -25,11 +25,19 @@ impl Wanted {
     }
 
     /// The sort key that puts wanted values first: the real part, or the signed distance from the point or interval.
-    pub(crate) fn key(self, value: Complex64) -> f64 {
+    pub fn key(self, value: Complex64) -> f64 {
         match self {
             Wanted::Lowest { .. } => value.re,
             Wanted::Near { point, .. } => (value - point).norm(),
             Wanted::Between { from, to } => (from - value.re).max(value.re - to),
+        }
+    }
+
+    /// The key beyond which a value is not wanted, given those that are.
+    pub fn cutoff(self, wanted: impl Iterator<Item = Complex64>) -> f64 {
+        match self {
+            Self::Between { .. } => 0.0,
+            _ => wanted.map(|value| self.key(value)).fold(f64::NEG_INFINITY, f64::max),
         }
     }
 
@@ -43,7 +51,7 @@ impl Wanted {
     }
 
     /// The indices of the wanted ones among these values, ascending. Ties go to the earlier.
-    pub(crate) fn pick(self, values: &[Complex64]) -> Vec<usize> {
+    pub fn pick(self, values: &[Complex64]) -> Vec<usize> {
         let mut order: Vec<usize> = (0..values.len()).collect();
         if let Wanted::Between { .. } = self {
             order.retain(|&i| self.key(values[i]) <= 0.0);

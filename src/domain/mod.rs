@@ -1,6 +1,5 @@
 //! The starting mesh of a study, with a material on each cell and a condition on each boundary edge.
 
-mod pieces;
 mod select;
 mod start;
 #[cfg(test)]
@@ -15,21 +14,22 @@ use rustc_hash::FxHashMap;
 pub use start::load_mesh;
 pub(crate) use start::{collect_files, starting_mesh};
 
+use crate::equations::{Coefficients, Preset, Setting};
 use crate::error::Error;
 use crate::results::Warning;
-use crate::study::{Coefficients, Condition, Source, Study};
+use crate::study::{Source, Study, has_steklov};
+use crate::vem::form::Conditions;
+use crate::vem::hp_mesh::HpMesh;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Domain {
-    pub mesh: Mesh,
-    /// Per cell, where the mesh file has them.
+    /// Its orders are all 1, until a run sets them.
+    pub mesh: HpMesh,
+    /// The k of each cell, where the mesh file has them.
     pub orders: Option<Vec<u8>>,
-    /// Per cell, an index into `materials`, each of which some cell has.
-    pub material: Vec<u32>,
+    /// Some cell has each of the materials, and some edge each of the conditions.
     pub materials: Vec<Coefficients>,
-    /// Per edge, an index into `sides`, each of which some boundary edge has. It is 0 on inner edges.
-    pub side: Vec<u32>,
-    pub sides: Vec<Condition>,
+    pub conditions: Vec<Conditions>,
     pub warnings: Vec<Warning>,
     /// How long it took to make.
     pub duration: Duration,
@@ -43,10 +43,22 @@ impl Domain {
         let Loaded { mesh, orders, repairs, warnings } = start::load(&study.domain, halvings)?;
         let notes = |code, sentences: Vec<String>| sentences.into_iter().map(move |text| Warning::new(code, text));
         let mut warnings = notes("mesh-repaired", repairs).chain(notes("mesh-doubtful", warnings)).collect();
-        let (side, sides) = conditions(study, &mesh, &mut warnings)?;
-        let steklov = sides.iter().any(|side| matches!(side, Condition::Steklov(_)));
-        let (material, materials) = materials(study, &mesh, steklov, &mut warnings)?;
-        Ok(Self { mesh, orders, material, materials, side, sides, warnings, duration: clock.elapsed() })
+        let (condition, conditions) = conditions(study, &mesh, &mut warnings)?;
+        let (material, materials) = materials(study, &mesh, conditions.iter().any(has_steklov), &mut warnings)?;
+        let mesh = HpMesh { orders: vec![1; mesh.cell_count()], polygons: mesh, material, condition };
+        Ok(Self { mesh, orders, materials, conditions, warnings, duration: clock.elapsed() })
+    }
+
+    pub fn setting<'a>(&'a self, Study { equation, discretization, .. }: &'a Study) -> Setting<'a> {
+        Setting {
+            mesh: &self.mesh,
+            materials: &self.materials,
+            conditions: &self.conditions,
+            words: &equation.words,
+            method: discretization.method,
+            place: &equation.place,
+            element_place: &discretization.element_place,
+        }
     }
 
     /// Tells one mesh file from another, by what the study makes of it. Results store it, so it must never change.
@@ -55,27 +67,29 @@ impl Domain {
         let mut hash = 0xcbf2_9ce4_8422_2325_u64;
         let mut add = |word: u64| hash = (hash ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
         for cell in mesh.cells() {
-            add(self.material[cell.index()].into());
+            add(mesh.material[cell.index()].into());
             add(self.orders.as_ref().map_or(0, |orders| orders[cell.index()].into()));
             mesh.cell_points(cell).flatten().for_each(|coordinate| add(coordinate.to_bits()));
             mesh.cell_vertices(cell).iter().for_each(|vertex| add(vertex.index() as u64));
-            mesh.cell_edges(cell).iter().for_each(|edge| add(self.side[edge.index()].into()));
+            mesh.cell_edges(cell).iter().for_each(|edge| add(mesh.condition[edge.index()].into()));
         }
         Some(format!("{hash:016x}"))
     }
 }
 
-fn conditions(study: &Study, mesh: &Mesh, warnings: &mut Vec<Warning>) -> Result<(Vec<u32>, Vec<Condition>), Error> {
+/// An index for each edge, and the conditions that it points into.
+fn conditions(study: &Study, mesh: &Mesh, warnings: &mut Vec<Warning>) -> Result<(Vec<u32>, Vec<Conditions>), Error> {
     let boundary: Vec<_> = mesh.boundary_edges().collect();
-    let (mut side, mut sides) = (vec![0; mesh.edge_count()], vec![study.equation.condition.clone()]);
+    let mut index = vec![0; mesh.edge_count()];
+    let mut conditions = vec![study.equation.definition.conditions[0].with_coefficient(&1.0.into())];
     for entry in &study.boundaries {
         for edge in select::edges(&entry.selection, mesh, &boundary, warnings)? {
-            side[edge.index()] = sides.len() as u32;
+            index[edge.index()] = conditions.len() as u32;
         }
-        sides.push(entry.condition.clone());
+        conditions.push(entry.conditions.clone());
     }
-    let sides = keep_used(&sides, &mut side, boundary.iter().map(|edge| edge.index()));
-    Ok((side, sides))
+    let conditions = keep_used(&conditions, &mut index, boundary.iter().map(|edge| edge.index()));
+    Ok((index, conditions))
 }
 
 fn materials(
@@ -85,13 +99,18 @@ fn materials(
     warnings: &mut Vec<Warning>,
 ) -> Result<(Vec<u32>, Vec<Coefficients>), Error> {
     let mut material = vec![0; mesh.cell_count()];
-    let mut materials = vec![Coefficients::of("density", f64::from(!steklov)).with(&study.equation.coefficients)];
+    let keys = study.equation.definition.keys;
+    let mut outside = study.equation.coefficients.clone();
+    for key in keys.iter().filter(|key| key.default == Preset::OneUnlessSteklov) {
+        outside.0.entry(key.name).or_insert_with(|| vec![f64::from(!steklov).into()]);
+    }
+    let mut materials = vec![outside];
     for region in &study.regions {
         let mut overridden = FxHashMap::default();
         for cell in select::cells(&region.selection, mesh, warnings)? {
             let old = material[cell.index()];
             material[cell.index()] = *overridden.entry(old).or_insert_with(|| {
-                materials.push(materials[old as usize].with(&region.coefficients));
+                materials.push(materials[old as usize].overridden(&region.coefficients, keys));
                 materials.len() as u32 - 1
             });
         }

@@ -1,4 +1,5 @@
 use super::*;
+use crate::vem::form::BoundaryCondition;
 
 fn build(rest: &str) -> Result<Domain, Error> {
     Domain::build(&Study::parse(&format!("domain = {{ shape = 'square', size = 0.25 }}\n{rest}"), "s.toml", &[])?, 0)
@@ -8,20 +9,20 @@ fn build(rest: &str) -> Result<Domain, Error> {
 fn later_boundary_entries_win() {
     let domain =
         build("boundary = [{ on = 'all', condition = 'neumann' }, { where = 'y > 0.999', condition = 'steklov' }]");
-    let Domain { mesh, side, sides, materials, warnings, .. } = domain.unwrap();
+    let Domain { mesh, conditions, materials, warnings, .. } = domain.unwrap();
     for edge in mesh.boundary_edges() {
         let on_top = mesh.edge_midpoint(edge)[1] == 1.0;
-        assert_eq!(matches!(sides[side[edge.index()] as usize], Condition::Steklov(_)), on_top);
+        assert_eq!(has_steklov(&conditions[mesh.condition[edge.index()] as usize]), on_top);
     }
-    assert_eq!((sides.len(), materials[0].one("density").constant(), warnings), (2, Some(0.0.into()), vec![]));
+    assert_eq!((conditions.len(), materials[0].one("density").constant(), warnings), (2, Some(0.0.into()), vec![]));
 }
 
 #[test]
 fn a_steklov_entry_that_loses_every_edge_leaves_the_density_at_one() {
     let domain = build("boundary = [{ on = 'top', condition = 'steklov' }, { on = 'all' }]").unwrap();
     assert_eq!(
-        (domain.sides, domain.materials[0].one("density").constant()),
-        (vec![Condition::Dirichlet], Some(1.0.into()))
+        (domain.conditions, domain.materials[0].one("density").constant()),
+        (vec![vec![BoundaryCondition::Dirichlet]], Some(1.0.into()))
     );
 }
 
@@ -29,10 +30,10 @@ fn a_steklov_entry_that_loses_every_edge_leaves_the_density_at_one() {
 fn overlapping_regions_override_key_by_key() {
     let domain =
         build("region = [{ where = 'x < 0.5', reaction = 2, density = 3 }, { where = 'y < 0.5', density = 5 }]");
-    let Domain { mesh, material, materials, warnings, .. } = domain.unwrap();
+    let Domain { mesh, materials, warnings, .. } = domain.unwrap();
     for cell in mesh.cells() {
         let [reaction, density] =
-            ["reaction", "density"].map(|key| materials[material[cell.index()] as usize].one(key));
+            ["reaction", "density"].map(|key| materials[mesh.material[cell.index()] as usize].one(key));
         let expected = match mesh.cell_centroid(cell).map(|x| x < 0.5) {
             [true, true] => [2.0, 5.0],
             [true, false] => [2.0, 3.0],

@@ -1,12 +1,13 @@
 //! Following modes through a sweep. Runs may share no mesh, so modes are compared by their values at fixed points.
 
 use num_complex::{Complex32, Complex64};
+use polymode_estimators::matching;
 use polymode_meshes::Locator;
 use rayon::prelude::*;
 
-use crate::adapt::Snapshot;
 use crate::results::{Mode, Run};
 use crate::series::Sweep;
+use crate::step::SolvedStep;
 use crate::study::Study;
 
 /// Later modes are not followed: each is compared with every one of the next run.
@@ -20,26 +21,26 @@ const STRIDES: [f64; 2] = [0.754_877_666_246_692_7, 0.569_840_290_998_053_2];
 
 /// The modes of a run's last step.
 #[derive(Default)]
-pub(super) struct Portrait(Vec<Likeness>);
+pub(super) struct ModeSamples(Vec<SampledMode>);
 
-struct Likeness {
+struct SampledMode {
     /// At points of the bounding box, scaled to unit length.
     values: Vec<Complex32>,
     /// The values show only a mode's projection. What that misses turns the mode by this angle.
     tilt: f64,
 }
 
-/// How many points a portrait has.
+/// How many points each mode is sampled at.
 pub(super) fn samples(points: &[&Study]) -> usize {
     if points.len() < 2 { 0 } else { (ALL_SAMPLES / points.len()).clamp(256, 2048) }
 }
 
-impl Portrait {
-    pub fn new(snapshot: &Snapshot, found: &[Mode], samples: usize) -> Self {
+impl ModeSamples {
+    pub fn new(solved: &SolvedStep, found: &[Mode], samples: usize) -> Self {
         if samples == 0 {
             return Self::default();
         }
-        let (locator, [low, high]) = (Locator::new(snapshot.mesh()), snapshot.mesh().bounds());
+        let (locator, [low, high]) = (Locator::new(solved.mesh()), solved.mesh().bounds());
         let place = |sample: usize| {
             [0, 1].map(|axis| low[axis] + (high[axis] - low[axis]) * (0.5 + sample as f64 * STRIDES[axis]).fract())
         };
@@ -48,8 +49,8 @@ impl Portrait {
         let mut modes = Vec::new();
         for in_cell in located.chunk_by(|a, b| a.0 == b.0) {
             let points: Vec<_> = in_cell.iter().map(|&(_, sample)| place(sample)).collect();
-            let values = snapshot.sample(in_cell[0].0, &points, false);
-            let components = snapshot.components();
+            let values = solved.sample(in_cell[0].0, &points, false);
+            let components = solved.components();
             modes.resize_with((values.nrows() / components).min(MOST_MODES), || {
                 vec![Complex64::ZERO; components * samples]
             });
@@ -57,42 +58,34 @@ impl Portrait {
                 in_cell.iter().zip(row.iter()).for_each(|(&(_, sample), &value)| part[sample] = value);
             }
         }
-        let likeness = |(mode, found): (Vec<Complex64>, &Mode)| {
+        let sampled = |(mode, found): (Vec<Complex64>, &Mode)| {
             let length = mode.iter().map(Complex64::norm_sqr).sum::<f64>().sqrt().max(f64::MIN_POSITIVE);
-            Likeness {
+            SampledMode {
                 values: mode.iter().map(|z| Complex32::new((z.re / length) as f32, (z.im / length) as f32)).collect(),
                 tilt: found.stabilization_share.unwrap_or(0.0).clamp(0.0, 1.0).sqrt().asin(),
             }
         };
-        Self(modes.into_iter().zip(found).map(likeness).collect())
+        Self(modes.into_iter().zip(found).map(sampled).collect())
     }
 
-    /// For each mode, the one of `earlier` that it continues. The largest overlaps choose first.
+    /// For each mode, the one of `earlier` that it continues.
     fn partners(&self, earlier: &Self) -> Vec<Option<usize>> {
         let overlap = |(mode, other): (usize, usize)| {
             let (new, old) = (&self.0[mode], &earlier.0[other]);
             let product: Complex32 = new.values.iter().zip(&old.values).map(|(a, b)| a.conj() * b).sum();
-            (f64::from(product.norm()) * (new.tilt - old.tilt).cos(), mode, other)
+            (mode, other, f64::from(product.norm()) * (new.tilt - old.tilt).cos())
         };
         let pairs = (0..self.0.len()).flat_map(|mode| (0..earlier.0.len()).map(move |other| (mode, other)));
-        let mut ranked: Vec<_> = pairs.map(overlap).filter(|pair| pair.0 >= LEAST_OVERLAP).collect();
-        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let mut partners = vec![None; self.0.len()];
-        for (_, mode, other) in ranked {
-            if partners[mode].is_none() && !partners.contains(&Some(other)) {
-                partners[mode] = Some(other);
-            }
-        }
-        partners
+        matching::largest_overlaps(self.0.len(), pairs.map(overlap).filter(|pair| pair.2 >= LEAST_OVERLAP).collect())
     }
 }
 
-/// Numbers the branches in the last steps of the runs. There is a portrait for each run.
-pub(super) fn follow(runs: &mut [Run], portraits: &[&Portrait]) {
+/// Numbers the branches in the last steps of the runs. `samples` has an entry for each run.
+pub(super) fn follow(runs: &mut [Run], samples: &[&ModeSamples]) {
     for series in Sweep::of(runs).into_iter().flat_map(|sweep| sweep.series) {
-        let (none, members) = (Portrait::default(), &series.members);
+        let (none, members) = (ModeSamples::default(), &series.members);
         let link = |place: usize| {
-            portraits[members[place].run].partners(place.checked_sub(1).map_or(&none, |p| portraits[members[p].run]))
+            samples[members[place].run].partners(place.checked_sub(1).map_or(&none, |p| samples[members[p].run]))
         };
         let links: Vec<_> = (0..members.len()).into_par_iter().map(link).collect();
         let (mut earlier, mut fresh) = (Vec::new(), 1..);

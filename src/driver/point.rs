@@ -4,18 +4,19 @@ use std::time::{Duration, Instant};
 
 use polymode_meshes::estimate_cells;
 
-use super::branches::Portrait;
-use super::earlier::Earlier;
-use super::lanes::Turn;
-use super::{doubt, peak, probes};
-use crate::adapt::{self, Checkpoint, Past, Progress, Snapshot};
+use super::branches::ModeSamples;
+use super::resume::Earlier;
+use super::turn::Turn;
+use super::{computed_reference, peak, probes};
+use crate::adapt::{self, Next, Progress, Replay, StoredStep};
 use crate::domain::Domain;
 use crate::error::Error;
 use crate::output::Directory;
 use crate::reference;
 use crate::results::{self, BarStatus, Run, Step, Stopped, Warning};
-use crate::solve::Host;
-use crate::study::{Reference, Source, Study, Wanted};
+use crate::solve::{Runtime, Solver};
+use crate::step::SolvedStep;
+use crate::study::{Reference, Refine, Source, Study};
 
 /// A point is large from about this many unknowns. Its next step and the bar's solve may have several times more.
 const LARGE: f64 = 20_000.0;
@@ -26,10 +27,10 @@ const MODES_LIKE_MATRICES: f64 = 16.0;
 const WORTH_A_CHECKPOINT: Duration = Duration::from_millis(100);
 
 /// What all points share.
-pub(super) struct Setting<'a> {
+pub(super) struct Shared<'a> {
     pub directory: Option<Directory<'a>>,
-    pub host: Host<'a>,
-    /// The points in a [`Portrait`]; none if no modes are to be followed.
+    pub runtime: Runtime<'a>,
+    /// The points in a [`ModeSamples`]; none if no modes are to be followed.
     pub samples: usize,
     /// For each point, if the study is resumed.
     pub earlier: Vec<Earlier>,
@@ -38,68 +39,69 @@ pub(super) struct Setting<'a> {
 }
 
 #[derive(Default)]
-pub(super) struct Solved {
+pub(super) struct PointResults {
     pub runs: Vec<Run>,
     /// One for each of the runs that were begun.
-    pub remains: Vec<Remains>,
+    pub last_steps: Vec<LastStep>,
     pub missed_tolerance: bool,
     /// The first error. It ended only its own run.
     pub fault: Option<Error>,
     pub is_finished: bool,
 }
 
-/// What is left of a run's last step.
+/// What is kept of a run's last step.
 #[derive(Default)]
-pub(super) struct Remains {
-    pub portrait: Portrait,
+pub(super) struct LastStep {
+    pub samples: ModeSamples,
     pub checkpoint: Vec<u8>,
 }
 
 /// Sees the runs after each step, and which of them took it.
 type Report<'a> = &'a mut dyn FnMut(&[Run], usize);
 
-pub(super) fn solve(setting: &Setting, study: &Study, index: usize, turn: Turn, report: Report) -> Solved {
-    let earlier = setting.earlier.get(index);
-    let solved = Solved { runs: earlier.map_or(Vec::new(), |earlier| earlier.runs.clone()), ..Solved::default() };
-    let mut point = Point { setting, study, earlier, turn, solved, place: 0 };
+pub(super) fn solve(shared: &Shared, study: &Study, index: usize, turn: Turn, report: Report) -> PointResults {
+    let earlier = shared.earlier.get(index);
+    let results =
+        PointResults { runs: earlier.map_or(Vec::new(), |earlier| earlier.runs.clone()), ..PointResults::default() };
+    let mut point = Point { shared, study, earlier, turn, results, place: 0 };
     for (place, &strategy) in study.refine.strategies.iter().enumerate() {
         point.place = place;
-        point.solved.remains.push(Remains::default());
-        if place == point.solved.runs.len() {
+        point.results.last_steps.push(LastStep::default());
+        if place == point.results.runs.len() {
             let name = study.run_name(strategy, index);
-            point.solved.runs.push(Run { name, strategy, parameters: study.swept.clone(), ..Run::default() });
+            point.results.runs.push(Run { name, strategy, parameters: study.swept.clone(), ..Run::default() });
         }
         let outcome = if point.current().stopped == Stopped::Running { point.run(report) } else { point.revisit() };
         outcome.unwrap_or_else(|error| point.give_up(error));
         if point.current().stopped == Stopped::Interrupted {
-            return point.solved;
+            return point.results;
         }
     }
     let is_computed = |run: &Run| run.reference.as_ref().is_some_and(|own| own.source == results::Source::Computed);
     if study.reference == Reference::Compute
-        && !(setting.host.interrupted)()
-        && !point.solved.runs.iter().all(is_computed)
+        && !(shared.runtime.interrupted)()
+        && !point.results.runs.iter().all(is_computed)
     {
         point.compute_reference();
     }
-    let is_reached = point.solved.runs.iter().any(|run| run.reached_tolerance);
+    let is_reached = point.results.runs.iter().any(|run| run.reached_tolerance);
     let missed_tolerance = study.refine.tolerance_written && study.refine.tolerance > 0.0 && !is_reached;
-    Solved { missed_tolerance, is_finished: true, ..point.solved }
+    PointResults { missed_tolerance, is_finished: true, ..point.results }
 }
 
 struct Point<'a, 't> {
-    setting: &'a Setting<'a>,
+    shared: &'a Shared<'a>,
     study: &'a Study,
     earlier: Option<&'a Earlier>,
     turn: Turn<'t>,
-    solved: Solved,
+    results: PointResults,
     /// Of the current run.
     place: usize,
 }
 
 impl<'a> Point<'a, '_> {
     fn current(&mut self) -> &mut Run {
-        &mut self.solved.runs[self.place]
+        &mut self.results.runs[self.place]
     }
 
     fn give_up(&mut self, error: Error) {
@@ -109,98 +111,125 @@ impl<'a> Point<'a, '_> {
         }
         self.current().stopped = Stopped::Failed;
         self.current().warnings.push(Warning::new("failed", error.to_string()));
-        self.solved.fault.get_or_insert(error);
+        self.results.fault.get_or_insert(error);
     }
 
-    fn past(&mut self) -> Option<Past<'a>> {
-        let Earlier { runs, refine } = self.earlier?;
-        let run = runs.get(self.place).filter(|run| !run.steps.is_empty())?;
-        if run.steps.iter().any(|step| is_large(step.dofs as f64, step.modes.len())) {
+    /// Where the loop begins, and the steps that it replays: those of an earlier run, from its latest checkpoint on.
+    fn resume(&mut self, domain: Domain) -> (Next, Option<Replay<'a>>) {
+        let earlier = self.earlier.and_then(|earlier| Some((earlier.runs.get(self.place)?, &earlier.refine)));
+        let (Some((run @ Run { steps, .. }, refine)), Some(directory)) = (earlier, &self.shared.directory) else {
+            return (Next::Start(domain), None);
+        };
+        if steps.iter().any(|step| is_large(step.dofs as f64, step.modes.len())) {
             self.turn.take();
         }
-        Some(Past { steps: &run.steps, refine, checkpoint: self.setting.directory.as_ref()?.read_checkpoint(run) })
+        let stored = directory.read_checkpoints(run).filter_map(|bytes| StoredStep::read(&bytes));
+        let next = match stored.filter(|stored| stored.is_among(steps)).max_by_key(StoredStep::number) {
+            Some(stored) => Next::Stored(domain, Box::new(stored)),
+            None => Next::Start(domain),
+        };
+        (next, (!steps.is_empty()).then_some(Replay { steps, refine }))
     }
 
     /// Carries out the current run, or what is left of it.
     fn run(&mut self, report: Report) -> Result<(), Error> {
-        let (study, Setting { directory, host, samples, .. }) = (self.study, self.setting);
-        let (clock, run) = (Instant::now(), self.current());
+        let Self { study, shared: Shared { directory, runtime, samples, .. }, .. } = *self;
+        let clock = Instant::now();
+        let run = self.current();
         (run.warnings, run.files, run.reached_tolerance) = (study.warnings.clone(), Default::default(), false);
         let domain = self.start()?;
         probes::check(study, &domain.mesh)?;
-        let (past, run) = (self.past(), self.current());
+        let run = self.current();
         run.mesh_digest = domain.digest(study);
         run.warnings.extend_from_slice(&domain.warnings);
-        reference::assign(run, reference::at_hand(study, &domain), study.eigen.wanted);
-        run.warnings.extend(host.mpi.unused(&study.eigen));
+        reference::assign(run, reference::given_or_known(study, &domain), study.eigen.wanted);
+        if runtime.mpi.is_requested() && study.eigen.solver != Solver::Slepc {
+            // A job that has reserved many nodes should not use one of them in silence.
+            let message =
+                "ranks or a launcher are given, but only eigen.solver = \"slepc\" uses them: this is one process";
+            run.warnings.push(Warning::new("unused-ranks", message));
+        }
 
         let strategy = run.strategy;
+        let (first, replay) = self.resume(domain);
         let mut observer = |progress: &Progress| {
-            let kernels = study.output.kernels.then(|| progress.snapshot.kernels()).transpose()?;
-            self.add_step(progress.number, Step { kernels, ..progress.step.clone() }, progress.snapshot);
-            directory
-                .iter()
-                .try_for_each(|directory| directory.write_step(study, progress.snapshot, self.current()))?;
-            report(&self.solved.runs, self.place);
+            let kernels = study.output.kernels.then(|| progress.solved.solution.kernels()).transpose()?;
+            self.add_step(progress.number, Step { kernels, ..progress.step.clone() }, progress.solved);
+            directory.iter().try_for_each(|directory| directory.write_step(study, progress.solved, self.current()))?;
+            report(&self.results.runs, self.place);
             self.save(progress, clock)?;
             if is_large(progress.step.dofs as f64, progress.step.modes.len()) {
                 self.turn.take();
             }
             Ok(())
         };
-        let outcome = adapt::run(study, strategy, domain, *host, past, &mut observer)?;
+        let outcome = adapt::run(study, strategy, *runtime, first, replay, &mut observer)?;
 
         let run = self.current();
         (run.stopped, run.reached_tolerance) = (outcome.stopped, outcome.reached_tolerance);
         add_warnings(run, outcome.warnings);
-        let Some((step, snapshot)) = outcome.last else { return Ok(()) };
+        let Some(solved) = outcome.last else { return Ok(()) };
+        let step = solved.record(solved.bars.as_ref());
         let (number, kernels) = (run.steps.len(), run.steps.last().and_then(|step| step.kernels));
-        self.solved.remains[self.place].portrait = Portrait::new(&snapshot, &step.modes, *samples);
-        self.add_step(number, Step { kernels, ..step }, &snapshot);
+        self.results.last_steps[self.place].samples = ModeSamples::new(&solved, &step.modes, *samples);
+        self.add_step(number, Step { kernels, ..step }, &solved);
         let run = self.current();
         run.warnings.extend(uncounted_kernels(run));
-        directory.iter().try_for_each(|directory| directory.write_last_step(study, &snapshot, run))
+        directory.iter().try_for_each(|directory| directory.write_last_step(study, &solved, run))
     }
 
     /// A run that has ended keeps its steps. It may have a new reference, and its modes may have to be followed.
     fn revisit(&mut self) -> Result<(), Error> {
-        let (study, Setting { host, samples, keeps_last_steps, .. }) = (self.study, self.setting);
-        let (domain, run) = (self.start()?, self.current());
+        let Self { study, shared: Shared { runtime, samples, keeps_last_steps, .. }, .. } = *self;
+        let domain = self.start()?;
+        let run = self.current();
         if study.reference != Reference::Compute {
             forget_reference(run);
-            reference::assign(run, reference::at_hand(study, &domain), study.eigen.wanted);
+            reference::assign(run, reference::given_or_known(study, &domain), study.eigen.wanted);
         }
         let strategy = run.strategy;
-        let Some(past) = (*samples > 0 || *keeps_last_steps).then(|| self.past()).flatten() else { return Ok(()) };
-        let modes = &past.steps[past.steps.len() - 1].modes;
-        if let Some((snapshot, memory)) = adapt::revisit(study, strategy, domain, *host, past) {
-            let checkpoint = if *keeps_last_steps { Checkpoint::bytes(&snapshot, &memory) } else { Vec::new() };
-            self.solved.remains[self.place] =
-                Remains { portrait: Portrait::new(&snapshot, modes, *samples), checkpoint };
+        if *samples == 0 && !keeps_last_steps {
+            return Ok(());
         }
+        let (first, replay @ Some(Replay { steps: [.., last], .. })) = self.resume(domain) else { return Ok(()) };
+        // The loop stops as soon as it has replayed the last step.
+        let mut halted = study.alone();
+        halted.refine = Refine { max_steps: 1, error_bar: false, ..halted.refine };
+        let mut keep = |&Progress { solved, state, .. }: &Progress| {
+            if solved.repeats(last) {
+                let checkpoint = if *keeps_last_steps { StoredStep::bytes(solved, state) } else { Vec::new() };
+                self.results.last_steps[self.place] =
+                    LastStep { samples: ModeSamples::new(solved, &last.modes, *samples), checkpoint };
+            }
+            Ok(())
+        };
+        _ = adapt::run(&halted, strategy, *runtime, first, replay, &mut keep);
         Ok(())
     }
 
     /// `began` is when the run did.
     fn save(&mut self, progress: &Progress, began: Instant) -> Result<(), Error> {
-        let (study, setting) = (self.study, self.setting);
-        if setting.keeps_last_steps {
-            self.solved.remains[self.place].checkpoint = Checkpoint::bytes(progress.snapshot, progress.memory);
+        let Self { study, shared, .. } = *self;
+        if shared.keeps_last_steps {
+            self.results.last_steps[self.place].checkpoint = StoredStep::bytes(progress.solved, progress.state);
         }
         let is_interim = study.output.artifacts().is_empty();
-        let is_spare = began.elapsed() < WORTH_A_CHECKPOINT || (progress.is_last && setting.samples == 0);
-        let mut directory = setting.directory.iter().filter(|_| !(is_interim && is_spare));
-        directory.try_for_each(|directory| directory.write_checkpoint(self.current(), progress, is_interim))
+        let is_needless = began.elapsed() < WORTH_A_CHECKPOINT || (progress.is_last && shared.samples == 0);
+        match &shared.directory {
+            Some(directory) if !(is_interim && is_needless) => {
+                directory.write_checkpoint(self.current(), is_interim, |out| {
+                    StoredStep::write(out, progress.solved, progress.state)
+                })
+            }
+            _ => Ok(()),
+        }
     }
 
     /// A mesh file counts as large until it has been read.
     fn start(&mut self) -> Result<Domain, Error> {
-        let Study { domain, method, eigen, .. } = self.study;
-        let modes = match eigen.wanted {
-            Wanted::Lowest { count } | Wanted::Near { count, .. } => count,
-            Wanted::Between { .. } => 1,
-        };
-        let order = f64::from(method.order.unwrap_or(3));
+        let Study { domain, discretization, eigen, .. } = self.study;
+        let modes = eigen.least_count();
+        let order = f64::from(discretization.order.unwrap_or(3));
         let starts_large = |cells: f64| is_large(cells * order * (order + 3.0) / 2.0, modes);
         let expected = match &domain.source {
             Source::Shape { shape, family, resolution, .. } => estimate_cells(shape, *family, *resolution).ok(),
@@ -217,15 +246,17 @@ impl<'a> Point<'a, '_> {
     }
 
     /// Takes the place of the steps from this number on. Bars that one of them had are not lost.
-    fn add_step(&mut self, number: usize, mut step: Step, snapshot: &Snapshot) {
+    fn add_step(&mut self, number: usize, mut step: Step, solved: &SolvedStep) {
         let (study, run) = (self.study, self.current());
         let again = run.steps.drain(number - 1..).next().filter(|old| (old.cells, old.dofs) == (step.cells, step.dofs));
-        match again.filter(|_| step.modes.iter().all(|mode| mode.bar_status == BarStatus::Skipped)) {
-            Some(old) => step = Step { marked: step.marked, modes_picture: None, ..old },
-            None => {
+        match again {
+            Some(old) if step.modes.iter().all(|mode| mode.bar_status == BarStatus::Skipped) => {
+                step = Step { marked: step.marked, modes_picture: None, ..old }
+            }
+            _ => {
                 step.peak_mb = peak::megabytes();
                 run.reference.iter().for_each(|values| reference::measure(&mut step, values, study.eigen.wanted));
-                probes::sample(study, snapshot, &mut step.modes);
+                probes::sample(study, solved, &mut step.modes);
             }
         }
         run.steps.push(step);
@@ -234,18 +265,21 @@ impl<'a> Point<'a, '_> {
 
     /// Measures the runs against one that is much finer than the best of them.
     fn compute_reference(&mut self) {
-        let (study, host, runs) = (self.study, self.setting.host, &mut self.solved.runs);
+        let (study, runtime, runs) = (self.study, self.shared.runtime, &mut self.results.runs);
         let last_steps = runs.iter().filter_map(|run| run.steps.last());
-        let Some(finest) = last_steps.min_by(|a, b| doubt(a).total_cmp(&doubt(b)).then(b.dofs.cmp(&a.dofs))) else {
+        let Some(finest) =
+            last_steps.min_by(|a, b| largest_error(a).total_cmp(&largest_error(b)).then(b.dofs.cmp(&a.dofs)))
+        else {
             return;
         };
         self.turn.take();
-        let computed = Domain::build(study, 0).and_then(|domain| adapt::reference(study, domain, finest, host));
+        let computed =
+            Domain::build(study, 0).and_then(|domain| computed_reference::compute(study, domain, finest, runtime));
         if matches!(computed, Err(Error::Interrupted)) {
             return;
         }
         let (values, warnings) = computed.unwrap_or_else(|error| {
-            self.solved.fault = self.solved.fault.take().or(host.mpi.session.loss());
+            self.results.fault = self.results.fault.take().or(runtime.mpi.loss());
             (Vec::new(), vec![Warning::new("no-reference", format!("the reference was not computed: {error}"))])
         });
         for run in runs {
@@ -255,6 +289,11 @@ impl<'a> Point<'a, '_> {
             reference::assign(run, values, study.eigen.wanted);
         }
     }
+}
+
+/// The most that a step's values may be off, by its own account.
+pub(super) fn largest_error(step: &Step) -> f64 {
+    step.modes.iter().map(|mode| mode.error_bar.or(mode.estimate).unwrap_or(f64::INFINITY)).fold(0.0, f64::max)
 }
 
 fn forget_reference(run: &mut Run) {

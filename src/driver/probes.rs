@@ -2,9 +2,9 @@
 
 use polymode_meshes::{CellId, Locator, Mesh, geometry};
 
-use crate::adapt::Snapshot;
 use crate::error::Error;
 use crate::results::Mode;
+use crate::step::SolvedStep;
 use crate::study::Study;
 
 pub(super) fn check(study: &Study, mesh: &Mesh) -> Result<(), Error> {
@@ -18,11 +18,12 @@ pub(super) fn check(study: &Study, mesh: &Mesh) -> Result<(), Error> {
     }
 }
 
-pub(super) fn sample(study: &Study, snapshot: &Snapshot, modes: &mut [Mode]) {
+pub(super) fn sample(study: &Study, solved: &SolvedStep, modes: &mut [Mode]) {
     if study.output.probes.is_empty() {
         return;
     }
-    let (mesh, locator) = (snapshot.mesh(), Locator::new(snapshot.mesh()));
+    let mesh = solved.mesh();
+    let locator = Locator::new(mesh);
     for &(point, _) in &study.output.probes {
         // Round-off may leave a point on the boundary just outside the smaller cells of a refined mesh.
         let gap = |cell: &CellId| {
@@ -30,8 +31,8 @@ pub(super) fn sample(study: &Study, snapshot: &Snapshot, modes: &mut [Mode]) {
             sides.map(|[a, b]| geometry::segment_distance(point, a, b)).fold(f64::INFINITY, f64::min)
         };
         let cell = locator.locate(point).or_else(|| mesh.cells().min_by(|a, b| gap(a).total_cmp(&gap(b))));
-        let values = snapshot.sample(cell.expect("a mesh has cells"), &[point], false);
-        for (mode, components) in modes.iter_mut().zip(values.as_slice().chunks(snapshot.components())) {
+        let values = solved.sample(cell.expect("a mesh has cells"), &[point], false);
+        for (mode, components) in modes.iter_mut().zip(values.as_slice().chunks(solved.components())) {
             mode.probes.push(components.iter().map(|&value| value.into()).collect());
         }
     }

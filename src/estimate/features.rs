@@ -1,38 +1,36 @@
-//! How small the geometry is at a singular vertex.
+//! The local feature size at a singular vertex.
 //!
-//! A large cell at a narrow neck, or at a tiny fixed hole or window, holds modes far more firmly than the domain
-//! does. It can lift one out of sight, and the indicators of the others never notice.
+//! A large cell at a narrow neck, or at a tiny fixed hole or window, constrains modes far more than the domain
+//! does. It can raise an eigenvalue past the computed ones, whose indicators do not show that.
 
 use polymode_meshes::geometry::{self, Point};
 use polymode_meshes::{EdgeId, VertexId};
 use rustc_hash::FxHashMap;
 
-use crate::partition::Partition;
-use crate::problem::{Problem, Side};
+use crate::vem::form::{BoundaryCondition, Problem};
+use crate::vem::hp_mesh::HpMesh;
 
 pub(super) struct Features {
     /// The straight runs of the boundary, with the domain on their left.
     sides: Vec<[Point; 2]>,
-    /// For each vertex of a run of edges that hold the mode alike, the extent of that run.
+    /// For each vertex of a run of edges with the same conditions, other than natural ones, the extent of that run.
     extents: FxHashMap<VertexId, f64>,
 }
 
 impl Features {
-    pub fn new(problem: &Problem, partition: &Partition) -> Self {
-        let mesh = &partition.mesh;
+    pub fn new(problem: &Problem, mesh: &HpMesh) -> Self {
         let mut leaving: FxHashMap<_, _> =
             mesh.boundary_edges().map(|edge| (mesh.edge_vertices(edge)[0], edge)).collect();
         let (mut sides, mut extents) = (Vec::new(), FxHashMap::default());
-        let is_alike = |a: &EdgeId, b: &EdgeId| partition.side[a.index()] == partition.side[b.index()];
+        let is_alike = |a: &EdgeId, b: &EdgeId| mesh.condition[a.index()] == mesh.condition[b.index()];
         for first in mesh.boundary_edges() {
             let mut next = mesh.edge_vertices(first)[0];
             let follow = || leaving.remove(&next).inspect(|&edge| next = mesh.edge_vertices(edge)[1]);
             let mut ring: Vec<_> = std::iter::from_fn(follow).collect();
             let change = ring.iter().position(|edge| !is_alike(edge, &ring[0])).unwrap_or(0);
             ring.rotate_left(change);
-            for run in
-                ring.chunk_by(is_alike).filter(|run| !matches!(problem.side(partition, run[0]), Some(Side::Free)))
-            {
+            let is_held = |edge| problem.conditions(mesh, edge).iter().any(|own| *own != BoundaryCondition::Natural);
+            for run in ring.chunk_by(is_alike).filter(|run| is_held(run[0])) {
                 let vertices = run.iter().flat_map(|&edge| mesh.edge_vertices(edge));
                 let [low, high] = geometry::bounds_of(vertices.clone().map(|vertex| mesh.point(vertex)));
                 extents.extend(vertices.map(|vertex| (vertex, geometry::distance(low, high))));
@@ -44,7 +42,7 @@ impl Features {
         Self { sides, extents }
     }
 
-    /// The extent of what holds a vertex, or its distance to a side that faces it, if either is below `most`.
+    /// The extent of the run that a vertex lies on, or its distance to a side that faces it, if either is below `most`.
     pub fn size(&self, vertex: VertexId, at: Point, most: f64) -> f64 {
         let held = self.extents.get(&vertex).map_or(most, |extent| extent.min(most));
         self.sides.iter().fold(held, |least, &[from, to]| {

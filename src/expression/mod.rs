@@ -3,6 +3,7 @@
 mod arithmetic;
 mod builder;
 mod complex;
+mod conjugate;
 mod enclose;
 mod interval;
 mod parameters;

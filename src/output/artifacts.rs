@@ -10,9 +10,9 @@ use super::picture::store::{self, Subject};
 use super::picture::{Modes, Patches, Survey};
 use super::table::{csv, latex};
 use super::{Collection, Directory, collection, fields, is_same_file, packing, page, plot};
-use crate::adapt::Snapshot;
 use crate::error::Error;
 use crate::results::{Results, Run};
+use crate::step::SolvedStep;
 use crate::study::{Artifact, Source, Study};
 
 /// The polygons in the picture of a step, in that of a run's last step, and in its SVG file.
@@ -63,45 +63,45 @@ impl Directory<'_> {
         Ok(())
     }
 
-    /// The snapshot is that of the run's last step so far.
-    pub fn write_step(&self, study: &Study, snapshot: &Snapshot, run: &mut Run) -> Result<(), Error> {
+    /// The solved is that of the run's last step so far.
+    pub fn write_step(&self, study: &Study, solved: &SolvedStep, run: &mut Run) -> Result<(), Error> {
         if !keeps_pictures(study, run) {
             return Ok(());
         }
-        let patches = Patches::new(&Survey::new(snapshot), STEP_PATCHES);
+        let patches = Patches::new(&Survey::new(solved), STEP_PATCHES);
         self.keep(run, Subject::Mesh(run.steps.len()), &store::mesh(&patches))
     }
 
-    pub fn write_last_step(&self, study: &Study, snapshot: &Snapshot, run: &mut Run) -> Result<(), Error> {
+    pub fn write_last_step(&self, study: &Study, solved: &SolvedStep, run: &mut Run) -> Result<(), Error> {
         let name = &run.name;
         if study.output.writes(Artifact::Mesh) {
             run.files.mesh = self.write(mesh_name(name), |out| {
                 mesh_io::write(
                     out,
                     Format::Json,
-                    snapshot.mesh(),
-                    Some(&snapshot.orders()[..]).filter(|orders| !orders.contains(&0)),
+                    solved.mesh(),
+                    Some(&solved.orders()[..]).filter(|orders| !orders.contains(&0)),
                 )
                 .map_err(io::Error::other)
             })?;
         }
         if study.output.writes(Artifact::Fields) {
-            run.files.fields = self.write(fields_name(name), |out| fields::write(out, snapshot))?;
+            run.files.fields = self.write(fields_name(name), |out| fields::write(out, solved))?;
         }
-        if let Some(pencil) = snapshot.pencil() {
+        if let Some(pencil) = solved.pencil() {
             let matrix =
                 |which, word| self.write(format!("{name}.{word}.mtx"), |out| pencil.write_matrix_market(which, out));
             run.files.stiffness = matrix(Matrix::Stiffness, "stiffness")?;
             run.files.mass = matrix(Matrix::Mass, "mass")?;
         }
-        self.write_last_pictures(study, snapshot, run)
+        self.write_last_pictures(study, solved, run)
     }
 
-    fn write_last_pictures(&self, study: &Study, snapshot: &Snapshot, run: &mut Run) -> Result<(), Error> {
+    fn write_last_pictures(&self, study: &Study, solved: &SolvedStep, run: &mut Run) -> Result<(), Error> {
         let keeps = keeps_pictures(study, run);
         let plots = study.output.writes(Artifact::Plots) && sweep_point(run) <= PLOTTED_POINTS;
         let Some(step) = run.steps.last().filter(|_| keeps || plots).cloned() else { return Ok(()) };
-        let survey = Survey::new(snapshot);
+        let survey = Survey::new(solved);
         let modes = Modes::new(&survey, &step.modes);
         if keeps {
             self.keep(run, Subject::Mesh(run.steps.len()), &store::mesh(&Patches::new(&survey, LAST_PATCHES)))?;

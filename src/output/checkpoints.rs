@@ -1,9 +1,9 @@
 //! Where each run's checkpoint is kept.
 
 use std::fs;
+use std::io::{self, Write};
 
 use super::Directory;
-use crate::adapt::{Checkpoint, Progress};
 use crate::error::Error;
 use crate::results::Run;
 
@@ -15,16 +15,19 @@ fn name(run: &Run, is_interim: bool) -> String {
 }
 
 impl Directory<'_> {
-    pub fn write_checkpoint(&self, run: &Run, progress: &Progress, is_interim: bool) -> Result<(), Error> {
-        self.write(name(run, is_interim), |out| Checkpoint::write(out, progress.snapshot, progress.memory)).map(drop)
+    pub fn write_checkpoint(
+        &self,
+        run: &Run,
+        is_interim: bool,
+        fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), Error> {
+        self.write(name(run, is_interim), fill).map(drop)
     }
 
-    /// The latest that belongs to the run.
-    pub fn read_checkpoint(&self, run: &Run) -> Option<Checkpoint> {
+    /// The contents of the files that may hold a checkpoint of the run.
+    pub fn read_checkpoints(&self, run: &Run) -> impl Iterator<Item = Vec<u8>> + use<> {
         let paths = [false, true].map(|is_interim| self.path.join(name(run, is_interim)));
-        let found =
-            paths.iter().filter(|path| path.is_file()).filter_map(|path| Checkpoint::read(&fs::read(path).ok()?));
-        found.filter(|checkpoint| checkpoint.is_among(&run.steps)).max_by_key(Checkpoint::step)
+        paths.into_iter().filter(|path| path.is_file()).filter_map(|path| fs::read(path).ok())
     }
 
     pub fn remove_interim_checkpoints(&self, runs: &[Run]) {

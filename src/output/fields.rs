@@ -12,7 +12,7 @@ use polymode_meshes::io::{Values, VtuArray, write_vtu};
 use polymode_meshes::{CellId, CellList, Mesh, Point, VertexId, triangulate};
 use rayon::prelude::*;
 
-use crate::adapt::Snapshot;
+use crate::step::SolvedStep;
 
 /// Up to this many unknowns' worth of pieces, cells are cut twice as finely as their order needs.
 const SMALL_PICTURE: usize = 20_000;
@@ -30,15 +30,15 @@ struct Picture {
     samples: CellList,
 }
 
-pub(super) fn write(out: &mut dyn Write, snapshot: &Snapshot) -> io::Result<()> {
-    let orders = snapshot.orders();
-    let picture = Picture::new(snapshot.mesh(), &orders);
-    let mut modes = picture.modes(snapshot, false);
-    if snapshot.has_dual() {
-        modes.extend(picture.modes(snapshot, true));
+pub(super) fn write(out: &mut dyn Write, solved: &SolvedStep) -> io::Result<()> {
+    let orders = solved.orders();
+    let picture = Picture::new(solved.mesh(), &orders);
+    let mut modes = picture.modes(solved, false);
+    if solved.has_dual() {
+        modes.extend(picture.modes(solved, true));
     }
     let mut indicators = Vec::new();
-    if let Some(cells) = snapshot.indicators() {
+    if let Some(cells) = solved.indicators() {
         let named =
             [("indicator", &cells.weight), ("indicator_primal", &cells.primal), ("indicator_dual", &cells.dual)];
         indicators.extend(named.map(|(name, values)| (name.to_owned(), picture.per_piece(|cell| values[cell]))));
@@ -112,9 +112,9 @@ impl Picture {
     }
 
     /// The named real and imaginary parts of each mode, without imaginary parts that vanish.
-    fn modes(&self, snapshot: &Snapshot, dual: bool) -> Vec<(String, Vec<f64>)> {
-        let (values, mut arrays) = (self.sample(snapshot, dual), Vec::new());
-        let components = snapshot.components();
+    fn modes(&self, solved: &SolvedStep, dual: bool) -> Vec<(String, Vec<f64>)> {
+        let (values, mut arrays) = (self.sample(solved, dual), Vec::new());
+        let components = solved.components();
         for (number, first) in (1..).zip((0..values.nrows()).step_by(components)) {
             // A vector has three components in VTK.
             let mode = values.rows(first, components).resize(
@@ -132,10 +132,10 @@ impl Picture {
     }
 
     /// A row per component of each mode, and a column per point. A point that cells share gets the mean of their values.
-    fn sample(&self, snapshot: &Snapshot, dual: bool) -> DMatrix<Complex64> {
+    fn sample(&self, solved: &SolvedStep, dual: bool) -> DMatrix<Complex64> {
         let of_cell = |cell: usize| {
             let points: Vec<_> = self.samples.get(cell).iter().map(|point| self.points[point.index()]).collect();
-            snapshot.sample(CellId::new(cell), &points, dual)
+            solved.sample(CellId::new(cell), &points, dual)
         };
         let mut sums = DMatrix::zeros(of_cell(0).nrows(), self.points.len());
         let mut counts = vec![0.0; self.points.len()];

@@ -1,23 +1,26 @@
 //! Measuring a run against reference values, after the fact: nothing here steers a solve.
 
 mod fits;
-mod known;
-mod matching;
 
 use num_complex::Complex64;
+use polymode_estimators::matching;
+use polymode_pencils::Wanted;
 
 pub(crate) use fits::{distances, has_limit, observe_convergence};
 
 use crate::domain::Domain;
 use crate::results::{self, Mode, Run, Source, Step};
-use crate::study::{Reference, Study, Wanted};
+use crate::study::{self, Reference, Study};
 
 /// The reference that is there before any solve.
-pub(crate) fn at_hand(study: &Study, domain: &Domain) -> Option<results::Reference> {
-    match &study.reference {
-        Reference::Given(values) => Some(listed(Source::Given, values)),
-        Reference::Known => known::eigenvalues(study, domain).map(|values| listed(Source::Known, &values)),
-        Reference::Compute => None,
+pub(crate) fn given_or_known(study: &Study, domain: &Domain) -> Option<results::Reference> {
+    match (&study.reference, &study.domain.source) {
+        (Reference::Given(values), _) => Some(listed(Source::Given, values)),
+        (Reference::Known, study::Source::Shape { shape, .. }) => {
+            let known = (study.equation.definition.known_values)(&domain.setting(study), shape, study.eigen.wanted);
+            known.map(|values| listed(Source::Known, &values))
+        }
+        _ => None,
     }
 }
 
@@ -39,7 +42,7 @@ pub(crate) fn measure(step: &mut Step, reference: &results::Reference, wanted: W
     // Known values are the first ones, even where a coarse mesh puts a later mode nearer to them.
     let leading = reference.source == Source::Known && matches!(wanted, Wanted::Lowest { .. });
     let candidates = step.modes.iter().take(if leading { exact.len() } else { usize::MAX });
-    let partners = matching::partners(&candidates.map(Mode::value).collect::<Vec<_>>(), &exact);
+    let partners = matching::nearest_values(&candidates.map(Mode::value).collect::<Vec<_>>(), &exact);
     for (mode, partner) in step.modes.iter_mut().zip(partners.into_iter().chain(std::iter::repeat(None))) {
         let error = partner.map(|partner| (mode.value() - exact[partner]).norm());
         let over = |size: f64| error.map(|error| error / size).filter(|ratio| ratio.is_finite());

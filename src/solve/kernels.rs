@@ -1,20 +1,22 @@
 //! What the two matrices cannot see without their stabilization (Boffi, Gardini and Gastaldi, §5).
 
-use polymode_pencils::nullity;
+use polymode_pencils::{Matrix, nullity};
 
-use super::Solution;
-use crate::assemble::{Part, assemble_parts};
+use super::solution::Solution;
 use crate::error::Error;
 use crate::results::Kernels;
+use crate::vem::assemble::{Integrand, assemble};
+use crate::vem::form::Symmetry;
 
 impl Solution {
     /// The counts rest on inertia, so only a real symmetric problem has them.
     pub fn kernels(&self) -> Result<Kernels, Error> {
-        if !self.problem.symmetric {
+        if self.problem.symmetry != Symmetry::Symmetric {
             return Ok(Kernels::default());
         }
-        let (matrices, _) = assemble_parts(&self.problem, &self.space, &Part::CONSISTENT)?;
-        let mut counts = matrices.into_iter().map(|entries| nullity(&self.space.numbering.symbolic, entries));
-        Ok(Kernels { stiffness: counts.next().flatten(), mass: counts.next().flatten() })
+        let (matrices, _) =
+            assemble(&self.problem, &self.space, [Matrix::Stiffness, Matrix::Mass].map(Integrand::Consistent))?;
+        let [stiffness, mass] = matrices.map(|values| nullity(&self.space.dofs.symbolic, values.re));
+        Ok(Kernels { stiffness, mass })
     }
 }

@@ -2,18 +2,27 @@
 
 use nalgebra::DMatrix;
 use num_complex::Complex64;
+use polymode_estimators::error_bar::CLUSTER_GAP;
+use polymode_estimators::matching;
 use polymode_pencils::dense::singular_values;
 use polymode_pencils::{Spectrum, Vectors};
 
-use super::products::Form;
-use crate::problem::Problem;
+use super::products::InnerProduct;
+use crate::vem::form::Problem;
 
-/// Values nearer than this share of their size are one cluster.
-pub(crate) const CLUSTER_GAP: f64 = 1e-5;
-/// A value below this share of the typical gap is zero.
+/// A value below this share of the typical gap is zero: the eigensolver's tolerance leaves less than that.
 pub(super) const ZERO: f64 = 1e-9;
-/// Modes are compared with earlier ones that were at most this many places away.
-const FARTHEST_MOVE: usize = 4;
+/// A value above this share of the typical gap is never taken for zero, however large its error may be.
+const CLEARLY_NONZERO: f64 = 1e-3;
+/// A mode is compared with those that are at most this many places away in the order.
+const NEIGHBOURS: usize = 4;
+/// A mode continues an earlier one only if their cosine is above this. It lets the basis of a multiple value turn.
+const LEAST_OVERLAP: f64 = 0.3;
+/// An iteration that ends with a relative residual above this has stalled.
+const STALLED_RESIDUAL: f64 = 1e-6;
+/// Two values are nearly defective if they are within this share of each other, and their modes have this cosine.
+const DEFECTIVE_GAP: f64 = 0.02;
+const DEFECTIVE_COSINE: f64 = 0.999;
 
 /// The wanted eigenpairs and the guards next to them.
 pub(crate) struct Modes {
@@ -21,7 +30,7 @@ pub(crate) struct Modes {
     pub clusters: Vec<Cluster>,
     /// For each value.
     pub cluster_of: Vec<usize>,
-    /// For each value, the one of the earlier space that it overlaps most.
+    /// For each value, the place among the earlier wanted modes of the one that it continues.
     pub follows: Vec<Option<usize>>,
     is_parallel: Vec<bool>,
 }
@@ -49,8 +58,9 @@ pub(crate) struct ClusterBasis {
 
 impl Modes {
     /// `norm` is the inner product that modes have unit length in.
-    pub(super) fn new(mut spectrum: Spectrum, mass: Form, norm: Form, problem: &Problem) -> Self {
-        let (groups, selection) = (group(&spectrum.values, problem.gap()), problem.selection);
+    pub(super) fn new(mut spectrum: Spectrum, mass: InnerProduct, norm: InnerProduct, problem: &Problem) -> Self {
+        let groups = group(&spectrum.values, problem.gap());
+        let transform = problem.transform;
         let square = |members: &Vec<usize>| -> Vec<[usize; 2]> {
             members.iter().flat_map(|&j| members.iter().map(move |&i| [i, j])).collect()
         };
@@ -65,7 +75,7 @@ impl Modes {
             let block =
                 |products: &[Complex64]| DMatrix::from_column_slice(size, size, &products[start..][..size * size]);
             let basis = |(side, gram): (usize, &Vec<Complex64>)| {
-                let values = members.iter().map(|&member| selection.parameter(spectrum.values[member])[0]);
+                let values = members.iter().map(|&member| transform.pencil_value(spectrum.values[member]));
                 ClusterBasis::new(&block(gram), values.map(|value| if side == 0 { value } else { value.conj() }))
             };
             let bases: Vec<_> = grams.iter().enumerate().map(basis).collect();
@@ -73,11 +83,13 @@ impl Modes {
                 singular_values(&(bases[1].shares.adjoint() * block(crossed) * &bases[0].shares))[size - 1]
             });
             members.iter().for_each(|&member| cluster_of[member] = clusters.len());
-            let [parameter, slope] = selection.parameter(spectrum.values[members[0]]).map(Complex64::norm);
+            let value = spectrum.values[members[0]];
+            let slope = transform.derivative(value).norm();
             // With unit energy, the mass products are of the size of 1/λ.
-            let unit = if selection.has_energy_norm() { parameter } else { 1.0 };
+            let unit = if transform.has_energy_norm() { transform.pencil_value(value).norm() } else { 1.0 };
             let condition = 1.0 / (least * if crossed.is_some() { unit } else { 1.0 }).max(1e-100);
-            let (sensitivity, departure) = (condition * unit / slope, bases[0].departure() / slope);
+            let sensitivity = condition * unit / slope;
+            let departure = bases[0].departure() / slope;
             clusters.push(Cluster { members, bases, condition, sensitivity, departure });
             start += size * size;
         }
@@ -96,7 +108,7 @@ impl Modes {
 
     /// Whether the eigensolver gave up far from the eigenpairs.
     pub fn is_stalled(&self) -> bool {
-        !self.spectrum.converged && self.spectrum.residuals.iter().any(|&residual| residual > 1e-6)
+        !self.spectrum.converged && self.spectrum.residuals.iter().any(|&residual| residual > STALLED_RESIDUAL)
     }
 
     pub fn cluster(&self, mode: usize) -> &Cluster {
@@ -114,10 +126,10 @@ impl Modes {
     }
 
     /// What each value's error is relative to: its modulus, or for a zero mode that of the first
-    /// value that is not zero. `doubt` tells how far off a value may be.
-    pub fn sizes(&self, gap: f64, doubt: impl Fn(usize) -> f64) -> Vec<f64> {
+    /// value that is not zero. `error` tells how far off a value may be.
+    pub fn error_scales(&self, gap: f64, error: impl Fn(usize) -> f64) -> Vec<f64> {
         let unless_zero = |(mode, value): (usize, &Complex64)| {
-            let noise = (doubt(mode) + self.spectrum.errors[mode]).min(1e-3 * gap);
+            let noise = (error(mode) + self.spectrum.errors[mode]).min(CLEARLY_NONZERO * gap);
             Some(value.norm()).filter(|&size| size > noise.max(ZERO * gap))
         };
         let sizes: Vec<_> = self.values().iter().enumerate().map(unless_zero).collect();
@@ -125,31 +137,30 @@ impl Modes {
         sizes.into_iter().map(|size| size.unwrap_or(first)).collect()
     }
 
-    /// Where modes cannot be carried over, each follows the earlier one of its place.
-    pub(super) fn follow_by_value(&mut self, earlier: &[Complex64]) {
-        self.follows.iter_mut().take(earlier.len()).enumerate().for_each(|(place, follows)| *follows = Some(place));
+    /// Matches the modes with `earlier` ones: by overlap if those were `carried` to this space, and else by place.
+    pub(super) fn follow(&mut self, earlier: &Spectrum, carried: Option<&Vectors>, norm: InnerProduct) {
+        let partners = match carried {
+            Some(carried) => self.partners(carried, &earlier.values, norm),
+            None => (0..self.follows.len()).map(Some).collect(),
+        };
+        self.follows = partners.into_iter().map(|other| earlier.wanted.binary_search(&other?).ok()).collect();
     }
 
-    /// Pairs the modes with `earlier` ones, which were carried to this space, by largest overlap.
-    pub(super) fn follow(&mut self, earlier: &Vectors, earlier_values: &[Complex64], norm: Form) {
+    fn partners(&self, earlier: &Vectors, earlier_values: &[Complex64], norm: InnerProduct) -> Vec<Option<usize>> {
         let near = |(mode, value): (usize, &Complex64)| {
             let distance = |other: &usize| (earlier_values[*other] - value).norm();
             let nearest = (0..earlier_values.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0);
-            let end = earlier_values.len().min(nearest + FARTHEST_MOVE + 1);
-            (nearest.saturating_sub(FARTHEST_MOVE)..end).map(move |other| [other, mode])
+            let end = earlier_values.len().min(nearest + NEIGHBOURS + 1);
+            (nearest.saturating_sub(NEIGHBOURS)..end).map(move |other| [other, mode])
         };
         let pairs: Vec<_> = self.values().iter().enumerate().flat_map(near).collect();
         // A left mode is orthogonal to every right mode but its own, however far from normal they are.
         let overlaps = norm.products(earlier, self.sides().last().expect("there are right modes"), &pairs);
-        let strength = |pair: &usize| overlaps[*pair].norm() * self.cluster(pairs[*pair][1]).condition;
-        let mut ranked: Vec<_> = (0..pairs.len()).filter(|pair| strength(pair) > 0.3).collect();
-        ranked.sort_by(|a, b| strength(b).total_cmp(&strength(a)));
-        let mut taken = vec![false; earlier_values.len()];
-        for [other, mode] in ranked.into_iter().map(|pair| pairs[pair]) {
-            if !taken[other] && self.follows[mode].is_none() {
-                (taken[other], self.follows[mode]) = (true, Some(other));
-            }
-        }
+        let cosine = |(&[other, mode], overlap): (&[usize; 2], Complex64)| {
+            (mode, other, overlap.norm() * self.cluster(mode).condition)
+        };
+        let candidates = pairs.iter().zip(overlaps).map(cosine).filter(|pair| pair.2 > LEAST_OVERLAP);
+        matching::largest_overlaps(self.follows.len(), candidates.collect())
     }
 }
 
@@ -179,7 +190,7 @@ impl ClusterBasis {
 }
 
 /// Scales each mode to unit length, and gives the products of the pairs afterwards.
-fn normalize(vectors: &mut Vectors, norm: Form, pairs: &[[usize; 2]]) -> Vec<Complex64> {
+fn normalize(vectors: &mut Vectors, norm: InnerProduct, pairs: &[[usize; 2]]) -> Vec<Complex64> {
     let products = norm.products(vectors, vectors, pairs);
     let mut factors = vec![1.0; vectors.nrows()];
     for (&[mode, _], square) in pairs.iter().zip(&products).filter(|([i, j], _)| i == j) {
@@ -191,14 +202,14 @@ fn normalize(vectors: &mut Vectors, norm: Form, pairs: &[[usize; 2]]) -> Vec<Com
     pairs.iter().zip(products).map(|(&[i, j], product)| product * factors[i] * factors[j]).collect()
 }
 
-fn find_parallel(Spectrum { values, right, left, .. }: &Spectrum, norm: Form) -> Vec<bool> {
+fn find_parallel(Spectrum { values, right, left, .. }: &Spectrum, norm: InnerProduct) -> Vec<bool> {
     let mut is_parallel = vec![false; values.len()];
-    let is_close = |&[i, j]: &[usize; 2]| (values[i] - values[j]).norm() < 0.02 * values[i].norm();
-    let neighbours = (0..values.len()).flat_map(|j| (j.saturating_sub(FARTHEST_MOVE)..j).map(move |i| [i, j]));
+    let is_close = |&[i, j]: &[usize; 2]| (values[i] - values[j]).norm() < DEFECTIVE_GAP * values[i].norm();
+    let neighbours = (0..values.len()).flat_map(|j| (j.saturating_sub(NEIGHBOURS)..j).map(move |i| [i, j]));
     let pairs: Vec<_> = neighbours.filter(is_close).collect();
     if left.is_some() && !pairs.is_empty() {
         for (&[i, j], _) in
-            pairs.iter().zip(norm.products(right, right, &pairs)).filter(|(_, cosine)| cosine.norm() > 0.999)
+            pairs.iter().zip(norm.products(right, right, &pairs)).filter(|(_, cosine)| cosine.norm() > DEFECTIVE_COSINE)
         {
             (is_parallel[i], is_parallel[j]) = (true, true);
         }
@@ -206,7 +217,7 @@ fn find_parallel(Spectrum { values, right, left, .. }: &Spectrum, norm: Form) ->
     is_parallel
 }
 
-/// The values come sorted by real part.
+/// Sorts values, which come by rising real part, into clusters.
 fn group(values: &[Complex64], gap: f64) -> Vec<Vec<usize>> {
     let mut groups: Vec<Vec<usize>> = Vec::new();
     for (mode, value) in values.iter().enumerate() {

@@ -1,28 +1,20 @@
 //! Inner products of modes.
 
 use num_complex::Complex64;
-use polymode_pencils::{Pencil, SymbolicFactorization, Values, Vectors, dispatch};
+use polymode_pencils::{SymbolicFactorization, Values, Vectors, dispatch};
 use rayon::prelude::*;
-
-use crate::problem::Problem;
 
 /// About this many multiplications make a task.
 const TASK: usize = 50_000;
 
-/// A sesquilinear form on a space.
+/// The form of one matrix.
 #[derive(Clone, Copy)]
-pub(super) struct Form<'a> {
+pub(super) struct InnerProduct<'a> {
     pub symbolic: &'a SymbolicFactorization,
     pub values: &'a Values,
 }
 
-impl<'a> Form<'a> {
-    /// The norm is the inner product that modes have unit length in.
-    pub fn mass_and_norm(problem: &Problem, pencil: &'a Pencil, moduli: Option<&'a Values>) -> [Self; 2] {
-        let norm = if problem.selection.has_energy_norm() { &pencil.stiffness } else { moduli.unwrap_or(&pencil.mass) };
-        [&pencil.mass, norm].map(|values| Self { symbolic: &pencil.symbolic, values })
-    }
-
+impl InnerProduct<'_> {
     /// `leftᵢᴴ M rightⱼ` for each pair `[i, j]`.
     pub fn products(&self, left: &Vectors, right: &Vectors, pairs: &[[usize; 2]]) -> Vec<Complex64> {
         let (unknowns, modes) = (self.symbolic.unknowns(), right.nrows());

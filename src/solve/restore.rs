@@ -4,49 +4,35 @@ use std::sync::Arc;
 
 use polymode_pencils::{Pencil, Spectrum};
 
-use super::products::Form;
-use super::{Failure, Modes, Question, Solution, moduli};
-use crate::assemble::assemble;
-use crate::error::Error;
-use crate::partition::{Descendant, Partition};
-use crate::problem::Problem;
-use crate::results::Seconds;
-use crate::space::{Numbering, Shapes, Space};
+use super::failure::Failure;
+use super::options::SolveOptions;
+use super::products::InnerProduct;
+use super::solution::Solution;
+use crate::vem::assemble::assemble_pencil;
+use crate::vem::dofs::{DofMap, SimilarityClasses, Space};
+use crate::vem::form::Problem;
+use crate::vem::hp_mesh::HpMesh;
 
-/// Vectors in another numbering or basis miss their values by far more than this share.
+/// The Rayleigh quotient of a vector in another numbering or basis misses its value by far more than this share.
 const MISFIT: f64 = 1e-4;
 
 impl Solution {
     /// Solves again if the vectors do not fit, as those of another version may not.
     pub fn restore(
         problem: &Arc<Problem>,
-        partition: Partition,
+        mesh: HpMesh,
         spectrum: Spectrum,
-        question: &Question,
+        options: &SolveOptions,
     ) -> Result<Self, Failure> {
-        let numbering = Numbering::new(problem, &partition);
-        let shapes = Shapes::census(&partition).build(&*problem.element, &partition, None)?;
-        let space =
-            Space { partition, numbering, shapes, trace: problem.element.trace(), components: problem.components };
-        let (pencil, survey) = assemble(problem, &space)?;
-        if !fits(problem, &pencil, &spectrum) {
-            drop((pencil, spectrum));
-            return Self::find(problem, Descendant { partition: space.partition, parents: Vec::new() }, None, question);
+        let dofs = DofMap::new(problem, &mesh);
+        let classes = SimilarityClasses::new(&mesh);
+        let space = Space::new(problem, mesh, dofs, classes, None)?;
+        let assembled = assemble_pencil(problem, &space)?;
+        if !fits(problem, &assembled.0, &spectrum) {
+            drop((assembled, spectrum));
+            return Self::find(problem, space.mesh.into(), None, options);
         }
-        let moduli = moduli(problem, &space, &survey)?;
-        let [mass, norm] = Form::mass_and_norm(problem, &pencil, moduli.as_ref());
-        Ok(Self {
-            problem: Arc::clone(problem),
-            modes: Modes::new(spectrum, mass, norm, problem),
-            space,
-            pencil: question.keep_pencil.then_some(pencil),
-            peclet: survey.peclet(),
-            seconds: Seconds::default(),
-        })
-    }
-
-    pub fn assemble_pencil(&self) -> Result<Pencil, Error> {
-        Ok(assemble(&self.problem, &self.space)?.0)
+        Ok(Self::new(problem, space, assembled, spectrum, None, options)?)
     }
 }
 
@@ -57,9 +43,9 @@ fn fits(problem: &Problem, pencil: &Pencil, Spectrum { values, right, .. }: &Spe
     }
     let pairs: Vec<_> = (0..values.len()).map(|mode| [mode; 2]).collect();
     let [energies, masses] = [&pencil.stiffness, &pencil.mass]
-        .map(|values| Form { symbolic: &pencil.symbolic, values }.products(right, right, &pairs));
+        .map(|values| InnerProduct { symbolic: &pencil.symbolic, values }.products(right, right, &pairs));
     values.iter().zip(energies).zip(masses).all(|((&value, energy), mass)| {
-        let value = problem.selection.parameter(value)[0];
+        let value = problem.transform.pencil_value(value);
         (energy - value * mass).norm() <= MISFIT * (value.norm() + problem.scales.gap) * mass.norm()
     })
 }

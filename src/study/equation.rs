@@ -1,56 +1,24 @@
-//! `[parameters]`, `[equation]`, `[[boundary]]` and `[[region]]`.
+//! `[parameters]`, `[equation]`, `[[boundary]]` and `[[region]]`, by the keys that the equation declares.
 
 use std::collections::BTreeMap;
 
-use super::kind::{Hold, Kind, default_of};
-use super::read::{Section, choices};
+use serde_json::Value as Json;
+
+use super::read::Section;
 use super::tree::{Node, Value};
-use crate::error::{Error, Place, unknown};
+use crate::equations::{Coefficients, Equation, Key, Preset, REGISTRY, ValueKind, keys_of};
+use crate::error::{Error, Place};
 use crate::expression::{Expression, Parameters};
+use crate::vem::form::{BoundaryCondition, Conditions};
 
-pub(super) const KEYS: &[&str] = &[
-    "kind",
-    "diffusion",
-    "convection",
-    "reaction",
-    "density",
-    "sound_speed",
-    "young",
-    "poisson",
-    "lame",
-    "plane",
-    "rigidity",
-    "stress",
-    "refraction",
-];
-
-/// The problem, and its coefficients outside all regions.
+/// What `[equation]` says.
 #[derive(Clone, Debug)]
-pub(crate) struct Equation {
-    pub kind: Kind,
-    pub plane_stress: bool,
+pub(crate) struct EquationKeys {
+    pub definition: &'static Equation,
+    /// Outside all regions.
     pub coefficients: Coefficients,
-    /// On the edges that no entry selects.
-    pub condition: Condition,
+    pub words: BTreeMap<&'static str, &'static str>,
     pub place: Place,
-}
-
-/// Coefficients by key. A vector has two entries, and a matrix has four, by rows.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Coefficients(BTreeMap<&'static str, Vec<Expression>>);
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Condition {
-    /// All unknowns on the edge are zero.
-    Dirichlet,
-    /// A plate's deflection is zero, and its slope is free.
-    Supported,
-    /// The natural condition.
-    Neumann,
-    /// K∇u·n + γu = 0.
-    Robin(Expression),
-    /// K∇u·n = λγu.
-    Steklov(Expression),
 }
 
 /// Which edges or cells an entry applies to.
@@ -63,17 +31,13 @@ pub(crate) enum Selection {
 #[derive(Clone, Debug)]
 pub(crate) struct Boundary {
     pub selection: Selection,
-    pub condition: Condition,
+    pub conditions: Conditions,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Region {
     pub selection: Selection,
     pub coefficients: Coefficients,
-}
-
-choices! {
-    enum Plane { Strain = "strain", Stress = "stress" }
 }
 
 pub(super) fn parameters(node: &mut Node) -> Result<Parameters, Error> {
@@ -83,102 +47,96 @@ pub(super) fn parameters(node: &mut Node) -> Result<Parameters, Error> {
 }
 
 /// Comes before the keys and conditions that depend on it.
-pub(super) fn kind(node: &mut Node) -> Result<Kind, Error> {
-    Section::open_any(node)?.or("kind", "convection-diffusion").choice()
+pub(super) fn definition(node: &mut Node) -> Result<&'static Equation, Error> {
+    Section::open_any(node)?.or("kind", REGISTRY[0].name).among(REGISTRY, |equation| equation.name)
 }
 
-/// Opens a table that may have the coefficients of this kind, and the `further` keys.
-fn open<'a>(node: &'a mut Node, kind: Kind, further: &[&str]) -> Result<Section<'a>, Error> {
-    let (section, keys) = (Section::open_any(node)?, [kind.coefficients(), further].concat());
-    let foreign: Vec<_> = KEYS[1..].iter().copied().filter(|key| !keys.contains(key)).collect();
-    section.forbid(
-        &foreign,
-        &format!("this key has no meaning here; the coefficients of `{kind}` are {}", kind.coefficients().join(", ")),
-    )?;
-    section.allow(&keys)?;
-    if section.get("lame").is_some() {
-        section.forbid(&["young", "poisson"], "give `lame`, or `young` and `poisson`, not both")?;
+fn coefficient_names(equation: &Equation) -> Vec<&'static str> {
+    equation.keys.iter().filter(|key| key.is_coefficient()).map(|key| key.name).collect()
+}
+
+/// `a` and `b`.
+fn quoted(names: &[&str]) -> String {
+    format!("`{}`", names.join("` and `"))
+}
+
+/// Opens a table that may have the equation's coefficients, and the `further` keys.
+fn open<'a>(node: &'a mut Node, equation: &Equation, further: &[&str]) -> Result<Section<'a>, Error> {
+    let section = Section::open_any(node)?;
+    let coefficients = coefficient_names(equation);
+    let own = [&coefficients, further].concat();
+    let foreign: Vec<_> = keys_of(REGISTRY).iter().map(|key| key.name).filter(|name| !own.contains(name)).collect();
+    let cause = format!("the coefficients of `{}` are {}", equation.name, coefficients.join(", "));
+    section.forbid(&foreign, &format!("this key has no meaning here; {cause}"))?;
+    section.allow(&own)?;
+    for key in equation.keys.iter().filter(|key| section.get(key.name).is_some()) {
+        section.forbid(key.instead_of, &format!("give `{}`, or {}, not both", key.name, quoted(key.instead_of)))?;
     }
     Ok(section)
 }
 
-impl Equation {
+fn coefficients(section: &Section, equation: &Equation, parameters: &Parameters) -> Result<Coefficients, Error> {
+    let scalar = |node: &Node| match node.expression(parameters)? {
+        value if value.is_complex() && !equation.allows_complex => {
+            Err(node.error(format!("the coefficients of `{}` must be real", equation.name)))
+        }
+        value => Ok(value),
+    };
+    let tensor = "a scalar or a matrix [[xx, xy], [yx, yy]]";
+    let entries = |key: &Key, node: &Node| match (key.kind, &node.value) {
+        (ValueKind::Pair, _) => node.array::<_, 2>(key.meaning, scalar).map(Vec::from),
+        (ValueKind::Tensor, Value::List(_)) => {
+            Ok(node.array::<_, 2>(tensor, |row| row.array::<_, 2>(tensor, scalar))?.concat())
+        }
+        _ => Ok(vec![scalar(node)?]),
+    };
+    let given =
+        equation.keys.iter().filter(|key| key.is_coefficient()).filter_map(|key| Some((key, section.get(key.name)?)));
+    given.map(|(key, node)| Ok((key.name, entries(key, node)?))).collect::<Result<_, _>>().map(Coefficients)
+}
+
+pub(crate) fn has_steklov(conditions: &Conditions) -> bool {
+    conditions.iter().any(|condition| matches!(condition, BoundaryCondition::Steklov(_)))
+}
+
+impl EquationKeys {
     pub(super) fn read(
         node: &mut Node,
-        kind: Kind,
+        definition: &'static Equation,
         boundaries: &[Boundary],
         parameters: &Parameters,
     ) -> Result<Self, Error> {
-        let mut section = open(node, kind, if kind == Kind::Elasticity { &["kind", "plane"] } else { &["kind"] })?;
-        if kind == Kind::Transmission {
-            section.require("refraction", "`transmission` needs the index n")?;
-        }
-        let steklov = boundaries.iter().rposition(|entry| matches!(entry.condition, Condition::Steklov(_)));
-        for &key in kind.coefficients() {
-            let default = match (key, steklov) {
-                // Only the mesh can tell whether later entries leave anything of a Steklov entry.
-                ("density", Some(at)) => (at + 1 == boundaries.len()).then_some(0.into()),
-                ("young" | "poisson", _) if section.get("lame").is_some() => None,
-                _ => default_of(key),
-            };
-            default.into_iter().for_each(|default| _ = section.or(key, default));
+        let further = definition.keys.iter().filter(|key| !key.is_coefficient()).map(|key| key.name);
+        let mut section = open(node, definition, &std::iter::once("kind").chain(further).collect::<Vec<_>>())?;
+        let mut words = BTreeMap::new();
+        for key in definition.keys {
+            let replaces_it = |other: &Key| other.instead_of.contains(&key.name) && section.get(other.name).is_some();
+            match (key.kind, key.default) {
+                (ValueKind::Word(all), _) => {
+                    _ = words.insert(key.name, *section.or(key.name, all[0]).among(all, |word| word)?)
+                }
+                _ if definition.keys.iter().any(replaces_it) => {}
+                (_, Preset::Json(text)) => _ = section.or(key.name, text.parse::<Json>().expect("a default is JSON")),
+                (_, Preset::Required) => {
+                    _ = section.require(key.name, &format!("`{}` needs {}", definition.name, key.meaning))?
+                }
+                (_, Preset::OneUnlessSteklov) => {
+                    match boundaries.iter().rposition(|entry| has_steklov(&entry.conditions)) {
+                        None => _ = section.or(key.name, 1),
+                        Some(last) if last + 1 == boundaries.len() => _ = section.or(key.name, 0),
+                        // Only the mesh can tell whether later entries leave anything of the Steklov entry.
+                        Some(_) => {}
+                    }
+                }
+                (_, Preset::None) => {}
+            }
         }
         Ok(Self {
-            kind,
-            plane_stress: kind == Kind::Elasticity && section.or("plane", "strain").choice::<Plane>()? == Plane::Stress,
-            coefficients: Coefficients::read(&section, kind, parameters)?,
-            condition: if let [(_, Hold::Free), ..] = kind.conditions() {
-                Condition::Neumann
-            } else {
-                Condition::Dirichlet
-            },
+            definition,
+            coefficients: coefficients(&section, definition, parameters)?,
+            words,
             place: section.place_of("kind"),
         })
-    }
-}
-
-impl Coefficients {
-    pub fn of(key: &'static str, value: f64) -> Self {
-        Self([(key, vec![value.into()])].into())
-    }
-
-    /// Empty if the key is not given.
-    pub fn all(&self, key: &str) -> &[Expression] {
-        self.0.get(key).map_or(&[], Vec::as_slice)
-    }
-
-    /// A scalar that has a default.
-    pub fn one(&self, key: &str) -> &Expression {
-        &self.0[key][0]
-    }
-
-    pub fn with(&self, later: &Self) -> Self {
-        let mut merged = self.0.clone();
-        if later.0.contains_key("young") || later.0.contains_key("poisson") {
-            merged.remove("lame");
-        }
-        merged.extend(later.0.clone());
-        Self(merged)
-    }
-
-    fn read(section: &Section, kind: Kind, parameters: &Parameters) -> Result<Self, Error> {
-        let scalar = |node: &Node| match node.expression(parameters)? {
-            value if value.is_complex() && kind != Kind::ConvectionDiffusion => {
-                Err(node.error(format!("the coefficients of `{kind}` must be real")))
-            }
-            value => Ok(value),
-        };
-        let tensor = "a scalar or a matrix [[xx, xy], [yx, yy]]";
-        let entries = |key: &str, node: &Node| match (key, &node.value) {
-            ("convection", _) => node.array::<_, 2>("a vector [bx, by]", scalar).map(Vec::from),
-            ("lame", _) => node.array::<_, 2>("the pair [λ, μ]", scalar).map(Vec::from),
-            ("diffusion" | "stress", Value::List(_)) => {
-                Ok(node.array::<_, 2>(tensor, |row| row.array::<_, 2>(tensor, scalar))?.concat())
-            }
-            _ => Ok(vec![scalar(node)?]),
-        };
-        let given = kind.coefficients().iter().filter_map(|&key| Some((key, section.get(key)?)));
-        given.map(|(key, node)| Ok((key, entries(key, node)?))).collect::<Result<_, _>>().map(Self)
     }
 }
 
@@ -202,46 +160,41 @@ impl Selection {
 }
 
 impl Boundary {
-    pub(super) fn read(node: &mut Node, kind: Kind, parameters: &Parameters) -> Result<Self, Error> {
-        let names: Vec<_> = kind.conditions().iter().map(|(name, _)| *name).collect();
-        if names.is_empty() {
-            return Err(node.error(format!("`{kind}` has no boundary conditions to choose")));
+    pub(super) fn read(node: &mut Node, equation: &Equation, parameters: &Parameters) -> Result<Self, Error> {
+        if equation.conditions.len() == 1 {
+            return Err(node.error(format!("`{}` has no boundary conditions to choose", equation.name)));
         }
         let mut section = Section::open(node, &["on", "where", "condition", "coefficient"])?;
-        let name = section.or("condition", names[0]);
-        let Some(&(_, hold)) = kind.conditions().iter().find(|(known, _)| name.is_word(known)) else {
-            return Err(name.error(unknown("value", &name.text()?, &names)));
-        };
-        if !matches!(hold, Hold::Robin | Hold::Steklov) {
+        let condition =
+            section.or("condition", equation.conditions[0].0).among(equation.conditions, |condition| condition.0)?;
+        let gamma = if condition.has_coefficient() {
+            section.or("coefficient", 1).expression(parameters)?
+        } else {
             section.forbid(&["coefficient"], "only `robin` and `steklov` conditions have a coefficient")?;
-        }
-        let mut coefficient = || section.or("coefficient", 1).expression(parameters);
-        let condition = match hold {
-            Hold::Fixed => Condition::Dirichlet,
-            Hold::Supported => Condition::Supported,
-            Hold::Free => Condition::Neumann,
-            Hold::Robin => Condition::Robin(coefficient()?),
-            Hold::Steklov => Condition::Steklov(coefficient()?),
+            Expression::from(0.0)
         };
-        Ok(Self { selection: Selection::read(&section, parameters)?, condition })
+        Ok(Self { selection: Selection::read(&section, parameters)?, conditions: condition.with_coefficient(&gamma) })
     }
 }
 
 impl Region {
-    pub(super) fn read(node: &mut Node, equation: &Equation, parameters: &Parameters) -> Result<Self, Error> {
-        let (section, keys) = (open(node, equation.kind, &["on", "where"])?, equation.kind.coefficients());
-        if keys.iter().all(|key| section.get(key).is_none()) {
-            let cause = format!("the region changes nothing: give it one of {}", keys.join(", "));
+    pub(super) fn read(node: &mut Node, outside: &EquationKeys, parameters: &Parameters) -> Result<Self, Error> {
+        let equation = outside.definition;
+        let section = open(node, equation, &["on", "where"])?;
+        let names = coefficient_names(equation);
+        if names.iter().all(|name| section.get(name).is_none()) {
+            let cause = format!("the region changes nothing: give it one of {}", names.join(", "));
             return Err(Error::input(&section.place, cause));
         }
-        if !equation.coefficients.all("lame").is_empty()
-            && section.get("young").is_some() != section.get("poisson").is_some()
-        {
-            section.forbid(&["young", "poisson"], "[equation] has `lame`, so give both `young` and `poisson` here")?;
+        for key in equation.keys.iter().filter(|key| !outside.coefficients.all(key.name).is_empty()) {
+            if key.instead_of.iter().any(|name| section.get(name).is_none()) {
+                let cause = format!("[equation] has `{}`, so give both {} here", key.name, quoted(key.instead_of));
+                section.forbid(key.instead_of, &cause)?;
+            }
         }
         Ok(Self {
             selection: Selection::read(&section, parameters)?,
-            coefficients: Coefficients::read(&section, equation.kind, parameters)?,
+            coefficients: coefficients(&section, equation, parameters)?,
         })
     }
 }

@@ -7,14 +7,14 @@ use std::sync::Arc;
 use polymode_meshes::io::{ReadOptions, Weld};
 use polymode_meshes::{Family, MOST_CELLS, MeshError, Resolution, Shape, ShapeError, cell_size};
 
-use super::read::{Choice, Section, choices};
+use super::read::Section;
+use super::tables::DOMAIN;
 use super::tree::Node;
+use crate::choice::{Choice, choices};
 use crate::error::{Error, Place};
 
-pub(super) const KEYS: &[&str] =
-    &["shape", "bounds", "vertices", "holes", "cells", "size", "count", "seed", "file", "weld", "labels"];
-const SHAPE_KEYS: &[&str] = KEYS.split_at(8).0;
-const FILE_KEYS: &[&str] = KEYS.split_at(8).1;
+const SHAPE_KEYS: &[&str] = DOMAIN.split_at(8).0;
+const FILE_KEYS: &[&str] = DOMAIN.split_at(8).1;
 
 /// The contents of mesh files, by path.
 pub type MeshFiles = BTreeMap<PathBuf, Vec<u8>>;
@@ -59,7 +59,7 @@ impl Choice for Weld {
 
 impl Geometry {
     pub(super) fn read(node: &mut Node, directory: &Path) -> Result<Self, Error> {
-        let mut section = Section::open(node, KEYS)?;
+        let mut section = Section::open(node, DOMAIN)?;
         let Some(file) = section.read("file", Node::text)? else { return Self::generated(section) };
         section.forbid(SHAPE_KEYS, "this key describes a `shape`, but the mesh comes from a `file`")?;
         let options =

@@ -3,12 +3,12 @@
 mod eigen;
 mod equation;
 mod geometry;
-mod kind;
 mod method;
 mod output;
 mod read;
 mod refine;
 mod sweep;
+mod tables;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -18,48 +18,21 @@ use std::sync::Arc;
 
 use serde_json::{Map, Value as Json};
 
-pub(crate) use eigen::{Eigen, Reference, Solver, Wanted};
-pub(crate) use equation::{Boundary, Coefficients, Condition, Equation, Region, Selection};
+pub(crate) use eigen::Reference;
+pub(crate) use equation::{Boundary, EquationKeys, Region, Selection, has_steklov};
 pub use geometry::MeshFiles;
 pub(crate) use geometry::{Geometry, Source};
-pub(crate) use kind::Kind;
-pub(crate) use method::{
-    Consistency, Family, MAX_ORDER, MAX_PROJECTION_DEGREE, MassStabilization, Method, Stabilization,
-};
+pub(crate) use method::Discretization;
 pub(crate) use output::{Artifact, Output};
-pub(crate) use refine::{Indicator, Levels, Marking, Refine};
+pub(crate) use refine::Refine;
 
 use crate::error::{Error, Place};
 use crate::results::{Strategy, Warning};
+use crate::solve::EigenOptions;
 use crate::text;
 use read::Section;
 use sweep::Sweep;
 use tree::{Node, Value};
-
-const KEYS: &[&str] = &[
-    "format",
-    "title",
-    "domain",
-    "parameters",
-    "equation",
-    "boundary",
-    "region",
-    "method",
-    "eigen",
-    "refine",
-    "reference",
-    "sweep",
-    "output",
-];
-const TABLES: [(&str, &[&str]); 7] = [
-    ("domain", geometry::KEYS),
-    ("equation", equation::KEYS),
-    ("method", method::KEYS),
-    ("eigen", eigen::KEYS),
-    ("refine", refine::KEYS),
-    ("reference", eigen::REFERENCE_KEYS),
-    ("output", output::KEYS),
-];
 
 /// A checked study: a domain, an equation, and how to solve it.
 ///
@@ -68,11 +41,11 @@ const TABLES: [(&str, &[&str]); 7] = [
 pub struct Study {
     pub(crate) title: String,
     pub(crate) domain: Geometry,
-    pub(crate) equation: Equation,
+    pub(crate) equation: EquationKeys,
     pub(crate) boundaries: Vec<Boundary>,
     pub(crate) regions: Vec<Region>,
-    pub(crate) method: Method,
-    pub(crate) eigen: Eigen,
+    pub(crate) discretization: Discretization,
+    pub(crate) eigen: EigenOptions,
     pub(crate) refine: Refine,
     pub(crate) reference: Reference,
     pub(crate) output: Output,
@@ -88,10 +61,11 @@ impl Study {
     /// The same problem, solved by the usual method to this tolerance.
     pub(crate) fn for_reference(&self, tolerance: f64, max_dofs: usize) -> Self {
         let usual = Self::parse("domain.shape = 'square'", "reference", &[]).expect("a shape alone is a study");
-        let eigen = Eigen { tolerance: None, track: None, ..self.eigen.clone() };
+        let eigen = EigenOptions { tolerance: None, track: None, ..self.eigen.clone() };
         let refine = Refine { tolerance, max_dofs, ..usual.refine };
+        let method = self.discretization.method.standard();
         Self {
-            method: Method { order: None, max_order: None, ..self.method.standard().unwrap_or(self.method.clone()) },
+            discretization: Discretization { method, order: None, max_order: None, ..self.discretization.clone() },
             eigen,
             refine,
             output: usual.output,
@@ -153,10 +127,6 @@ impl Study {
         Self { further: Arc::default(), ..self.clone() }
     }
 
-    pub(crate) fn with_refine(&self, refine: &Refine) -> Self {
-        Self { refine: refine.clone(), ..self.alone() }
-    }
-
     /// They are read in place of those on disk.
     pub(crate) fn store_files(&mut self, files: &Arc<MeshFiles>) {
         self.domain.files = Arc::clone(files);
@@ -169,7 +139,7 @@ impl Study {
 
     /// `varied` are the keys that an argument or the sweep sets.
     fn check(mut tree: Node, directory: &Path, varied: &[Vec<String>]) -> Result<Self, Error> {
-        let mut root = Section::open(&mut tree, KEYS)?;
+        let mut root = Section::open(&mut tree, tables::ROOT)?;
         root.forbid(&["sweep"], "a sweep cannot vary itself")?;
         let format = root.or("format", 1);
         if !matches!(format.value, Value::Integer(1)) {
@@ -180,16 +150,16 @@ impl Study {
         let domain = Geometry::read(root.table("domain"), directory)?;
 
         let parameters = equation::parameters(root.table("parameters"))?;
-        let kind = equation::kind(root.table("equation"))?;
-        let boundaries = root.tables("boundary").iter_mut().map(|node| Boundary::read(node, kind, &parameters));
+        let definition = equation::definition(root.table("equation"))?;
+        let boundaries = root.tables("boundary").iter_mut().map(|node| Boundary::read(node, definition, &parameters));
         let boundaries: Vec<_> = boundaries.collect::<Result<_, _>>()?;
-        let equation = Equation::read(root.table("equation"), kind, &boundaries, &parameters)?;
+        let equation = EquationKeys::read(root.table("equation"), definition, &boundaries, &parameters)?;
         let regions = root.tables("region").iter_mut().map(|node| Region::read(node, &equation, &parameters));
         let regions = regions.collect::<Result<_, _>>()?;
         let warnings = parameters.unused().map(|(name, place)| unused_parameter(name, place, varied));
         let warnings = warnings.collect::<Result<_, _>>()?;
 
-        let element = Family::read(root.table("method"), kind)?;
+        let element = method::family(root.table("method"), definition)?;
         let refine = Refine::read(root.table("refine"), element)?;
         if refine.strategies.contains(&Strategy::Remesh) && matches!(domain.source, Source::File { .. }) {
             let cause = "`remesh` needs a `shape` to mesh again; `uniform` refines a mesh from a file";
@@ -201,8 +171,12 @@ impl Study {
             equation,
             boundaries,
             regions,
-            method: Method::read(root.table("method"), kind, refine.strategies.contains(&Strategy::Hp))?,
-            eigen: Eigen::read(root.table("eigen"), kind)?,
+            discretization: Discretization::read(
+                root.table("method"),
+                definition,
+                refine.strategies.contains(&Strategy::Hp),
+            )?,
+            eigen: eigen::read(root.table("eigen"), definition)?,
             refine,
             reference: Reference::read(root.table("reference"))?,
             output: Output::read(root.table("output"))?,
@@ -238,10 +212,4 @@ fn unused_parameter(name: &str, place: &Place, varied: &[Vec<String>]) -> Result
         return Err(Error::input(place, cause));
     }
     Ok(Warning::new("unused-parameter", format!("{place}: {cause}")))
-}
-
-/// The one table that has `key`, for a key written under another.
-fn home_of(key: &str) -> Option<&'static str> {
-    let mut homes = TABLES.iter().filter(|table| table.1.contains(&key));
-    homes.next().filter(|_| homes.next().is_none()).map(|table| table.0)
 }

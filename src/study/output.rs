@@ -2,11 +2,11 @@
 
 use serde_json::json;
 
-use super::read::{Section, choices};
+use super::read::Section;
+use super::tables::OUTPUT;
 use super::tree::Node;
+use crate::choice::choices;
 use crate::error::{Error, Place};
-
-pub(super) const KEYS: &[&str] = &["write", "probes", "kernels"];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Output {
@@ -24,7 +24,7 @@ choices! {
 
 impl Output {
     pub(super) fn read(node: &mut Node) -> Result<Self, Error> {
-        let mut section = Section::open(node, KEYS)?;
+        let mut section = Section::open(node, OUTPUT)?;
         let write = section.or("write", json!(["report", "tables", "plots", "fields", "mesh"]));
         let write = write.distinct(Node::choice)?;
         let kernels = section.or("kernels", false).boolean()?;

@@ -7,31 +7,9 @@ use num_complex::Complex64;
 use serde_json::Value as Json;
 
 use super::tree::{Node, Value};
+use crate::choice::Choice;
 use crate::error::{Error, Place, unknown};
 use crate::expression::{Expression, Parameters};
-
-/// An enum that a study spells as one of a few words.
-pub(super) trait Choice: Copy + 'static {
-    const ALL: &[(&str, Self)];
-}
-
-macro_rules! choices {
-    ($visibility:vis enum $name:ident { $($variant:ident = $word:literal),+ $(,)? }) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        $visibility enum $name { $($variant),+ }
-
-        impl $crate::study::read::Choice for $name {
-            const ALL: &[(&str, Self)] = &[$(($word, Self::$variant)),+];
-        }
-
-        impl std::fmt::Display for $name {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                f.pad(match self { $(Self::$variant => $word),+ })
-            }
-        }
-    };
-}
-pub(super) use choices;
 
 /// A table whose keys are known. Defaults are written into it as they are asked for.
 pub(super) struct Section<'a> {
@@ -59,7 +37,7 @@ impl<'a> Section<'a> {
         let Some((key, node)) = self.entries().find(|(key, _)| !keys.contains(key)) else {
             return Ok(());
         };
-        Err(node.error(match super::home_of(key) {
+        Err(node.error(match super::tables::home_of(key) {
             Some(home) => format!("unknown key `{key}` here; it belongs under [{home}]"),
             None => unknown("key", key, keys),
         }))
@@ -186,12 +164,14 @@ impl Node {
     }
 
     pub fn choice<T: Choice>(&self) -> Result<T, Error> {
+        self.among(T::ALL, |choice| choice.0).map(|choice| choice.1)
+    }
+
+    /// The one of the `choices` that this word names.
+    pub fn among<'c, T>(&self, choices: &'c [T], name: impl Fn(&T) -> &str) -> Result<&'c T, Error> {
         let word = self.text()?;
-        T::ALL
-            .iter()
-            .find(|choice| choice.0 == word)
-            .map(|choice| choice.1)
-            .ok_or_else(|| self.error(unknown("value", &word, &T::ALL.iter().map(|c| c.0).collect::<Vec<_>>())))
+        let complaint = || self.error(unknown("value", &word, &choices.iter().map(&name).collect::<Vec<_>>()));
+        choices.iter().find(|choice| name(choice) == word).ok_or_else(complaint)
     }
 
     pub fn list<T>(&self, what: &str, read: impl Fn(&Node) -> Result<T, Error>) -> Result<Vec<T>, Error> {

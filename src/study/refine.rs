@@ -1,24 +1,14 @@
 //! `[refine]`.
 
-use super::Family;
-use super::read::{Choice, Section, choices};
+use super::read::Section;
+use super::tables::REFINE;
 use super::tree::Node;
+use crate::choice::Choice;
 use crate::error::{Error, Place};
+use crate::estimate::Indicator;
+use crate::refine::{Levels, Marking};
 use crate::results::Strategy;
-
-pub(super) const KEYS: &[&str] = &[
-    "strategy",
-    "indicator",
-    "marking",
-    "fraction",
-    "levels",
-    "tolerance",
-    "max_dofs",
-    "max_steps",
-    "max_seconds",
-    "error_bar",
-    "indicators",
-];
+use crate::vem::element::Family;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Refine {
@@ -44,32 +34,18 @@ impl Choice for Strategy {
     const ALL: &[(&str, Self)] = &Self::WORDS;
 }
 
-choices! {
-    pub(crate) enum Indicator { Product = "product", Sum = "sum", Primal = "primal", Dual = "dual" }
-}
-
-choices! {
-    pub(crate) enum Marking { Bulk = "bulk", Maximum = "maximum" }
-}
-
-/// How often a marked cell may be split in one step.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Levels {
-    Auto,
-    Fixed(u32),
-}
-
 impl Refine {
     pub(super) fn read(node: &mut Node, element: Family) -> Result<Self, Error> {
-        let mut section = Section::open(node, KEYS)?;
-        let strategy = section.or("strategy", if element.has(Strategy::Hp) { "hp" } else { "adaptive" });
+        let mut section = Section::open(node, REFINE)?;
+        let strategy = section.or("strategy", if element.supports(Strategy::Hp) { "hp" } else { "adaptive" });
         let strategies: Vec<Strategy> = strategy.distinct(Node::choice)?;
         if strategies.is_empty() {
             return Err(strategy.expected("at least one strategy"));
         }
-        if let Some(missing) = strategies.iter().find(|&&strategy| !element.has(strategy)) {
+        if let Some(missing) = strategies.iter().find(|&&strategy| !element.supports(strategy)) {
             return Err(strategy.error(format!(
-                "the `{element}` element has no `{missing}` strategy; `adaptive` serves every element"
+                "the `{}` element has no `{missing}` strategy; `adaptive` serves every element",
+                element.word()
             )));
         }
         match (strategies.contains(&Strategy::Adaptive), strategies.contains(&Strategy::Hp)) {
@@ -84,7 +60,7 @@ impl Refine {
             indicator: section.or("indicator", "product").choice()?,
             marking: section.or("marking", "bulk").choice()?,
             fraction: section.read("fraction", fraction)?,
-            levels: section.read("levels", Levels::read)?,
+            levels: section.read("levels", levels)?,
             tolerance: section
                 .or("tolerance", 1e-6)
                 .number_that("a number from 0 to 1", |x| (0.0..=1.0).contains(&x))?,
@@ -100,12 +76,10 @@ impl Refine {
     }
 }
 
-impl Levels {
-    fn read(node: &Node) -> Result<Self, Error> {
-        if node.is_word("auto") {
-            return Ok(Self::Auto);
-        }
-        let levels = node.whole(1..=30).map_err(|_| node.expected("\"auto\" or a whole number from 1 to 30"))?;
-        Ok(Self::Fixed(levels as u32))
+fn levels(node: &Node) -> Result<Levels, Error> {
+    if node.is_word("auto") {
+        return Ok(Levels::Auto);
     }
+    let levels = node.whole(1..=30).map_err(|_| node.expected("\"auto\" or a whole number from 1 to 30"))?;
+    Ok(Levels::Fixed(levels as u32))
 }

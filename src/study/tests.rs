@@ -2,7 +2,10 @@ use std::collections::BTreeSet;
 
 use serde_json::json;
 
+use polymode_pencils::Wanted;
+
 use super::*;
+use crate::vem::form::BoundaryCondition;
 
 const SQUARE: &str = "[domain]\nshape = 'square'\n";
 
@@ -40,15 +43,16 @@ fn complaints_name_the_place_and_the_cause() {
 fn arguments_override_the_file() {
     let overrides = ["method.order=3", "refine.strategy=uniform", "boundary.1.condition=neumann", "eigen.near=[1, 2]"];
     let study = study("[[boundary]]\non = 'top'\n[method]\norder = 1", &overrides).unwrap();
-    assert_eq!((study.method.order, &study.refine.strategies[..]), (Some(3), &[Strategy::Uniform][..]));
-    assert_eq!(study.boundaries[0].condition, Condition::Neumann);
-    assert_eq!(study.eigen.wanted, Wanted::Near { count: 1, target: num_complex::Complex64::new(1.0, 2.0) });
+    assert_eq!((study.discretization.order, &study.refine.strategies[..]), (Some(3), &[Strategy::Uniform][..]));
+    assert_eq!(study.boundaries[0].conditions, [BoundaryCondition::Natural]);
+    assert_eq!(study.eigen.wanted, Wanted::Near { count: 1, point: num_complex::Complex64::new(1.0, 2.0) });
 }
 
 #[test]
 fn a_sweep_has_every_combination() {
     let study = study("[sweep]\n'method.alpha' = [0.1, 10]\nmethod.order = [1, 2, 3]", &[]).unwrap();
-    let points: Vec<_> = study.points().map(|point| (point.method.alpha, point.method.order.unwrap())).collect();
+    let points: Vec<_> =
+        study.points().map(|point| (point.discretization.method.alpha, point.discretization.order.unwrap())).collect();
     assert_eq!(points, [(0.1, 1), (0.1, 2), (0.1, 3), (10.0, 1), (10.0, 2), (10.0, 3)]);
     assert_eq!(study.filled["sweep"], json!({"method.alpha": [0.1, 10], "method.order": [1, 2, 3]}));
 }
@@ -80,10 +84,10 @@ fn the_schema_has_the_keys_and_the_words_of_the_parser() {
     let schema: Json = serde_json::from_str(include_str!("../../schemas/study.schema.json")).unwrap();
     let sorted = |words: &mut dyn Iterator<Item = &str>| words.map(String::from).collect::<BTreeSet<_>>();
     let keys = |table: &Json| sorted(&mut table["properties"].as_object().unwrap().keys().map(String::as_str));
-    assert_eq!(keys(&schema), sorted(&mut KEYS.iter().copied()));
+    assert_eq!(keys(&schema), sorted(&mut tables::ROOT.iter().copied()));
     let mut choices = vec![("refine.strategy".into(), &schema["definitions"]["strategy"])];
     choices.push(("output.write".into(), &schema["definitions"]["artifact"]));
-    for (table, known) in TABLES {
+    for (table, known) in tables::all().into_iter().filter(|table| table.0 != "equation") {
         let described = &schema["properties"][table];
         assert_eq!(keys(described), sorted(&mut known.iter().copied()), "{table}");
         let entries = described["properties"].as_object().unwrap().iter();
@@ -93,8 +97,7 @@ fn the_schema_has_the_keys_and_the_words_of_the_parser() {
     }
     for (key, described) in choices {
         let domain = if key == "domain.weld" { "domain.file = 'a.off'" } else { "domain.shape = 'square'" };
-        let kind = if key == "equation.plane" { "elasticity" } else { "convection-diffusion" };
-        let overrides = [format!("equation.kind={kind}"), format!("{key}=?")];
+        let overrides = [format!("{key}=?")];
         let message = Study::parse(domain, "s.toml", &overrides).unwrap_err().to_string();
         let words = sorted(&mut described["enum"].as_array().unwrap().iter().filter_map(Json::as_str));
         assert_eq!(words, sorted(&mut message.split_once("Choose from: ").unwrap().1.split(", ")), "{key}");

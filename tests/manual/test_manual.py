@@ -95,6 +95,21 @@ def test_modules_use_only_those_above_them_in_the_architecture():
     order = [name for row in re.findall(r"^\| (`.*?) \|", table, re.MULTILINE) for name in re.findall(r"\w+", row)]
     for path in ROOT.glob("src/**/*.rs"):
         module = Path(path.relative_to(ROOT / "src").parts[0]).stem
-        if module not in ("lib", "main"):
+        if module not in ("lib", "main", "tests"):
             used = set(re.findall(r"crate::(\w+)", path.read_text())) & set(order)
             assert used <= set(order[: order.index(module) + 1]), path
+
+
+def test_only_the_equations_know_an_equation():
+    names = re.findall(r"^    name: (\".*\"),$", "".join(map(Path.read_text, ROOT.glob("src/equations/*.rs"))), re.MULTILINE)
+    names = [name for name in names if name != '""']
+    assert '"plate"' in names
+    for path in ROOT.glob("src/**/*.rs"):
+        # `init` lists the example files, some of which bear an equation's name.
+        if "equations" not in path.parts and path.name not in ("tests.rs", "init.rs"):
+            assert not any(name in path.read_text() for name in names), path
+
+
+def test_the_architecture_page_shows_the_example_equation_as_it_is():
+    example = (ROOT / "src/equations/coupled_membranes.rs").read_text()
+    assert example[example.index("pub(super) const EQUATION") :] in (ROOT / "docs/architecture.md").read_text()

@@ -4,8 +4,9 @@ use maud::{Markup, html};
 use serde_json::Value;
 
 use super::formula::{self, fenced, formula, listed};
-use super::notation::{self, COEFFICIENTS, Notation, symbols};
+use super::notation::{self, symbols};
 use crate::Results;
+use crate::equations::{self, Condition, Equation, Key};
 use crate::output::Collection;
 use crate::output::collection::{items, text};
 use crate::output::digits::significant;
@@ -67,31 +68,34 @@ fn is_swept(study: &Value, key: &str) -> bool {
 
 fn statement(study: &Value) -> Markup {
     let kinds = swept(study, "equation.kind").unwrap_or(items(&study["equation"]["kind"]));
-    let notations: Vec<_> = kinds.iter().take(6).filter_map(|kind| notation::of(kind.as_str()?)).collect();
+    let equations: Vec<_> = kinds.iter().take(6).filter_map(|kind| equations::named(kind.as_str()?)).collect();
+    let keys = equations::keys_of(equations.iter().copied().chain(equations::REGISTRY));
     let parameters = study["parameters"].as_object().filter(|parameters| !parameters.is_empty());
     let varied = |keys: &[&str]| {
         html! { @if keys.iter().any(|key| is_swept(study, key)) { em { "The sweep varies this." } } }
     };
     html! {
-        @if notations.is_empty() { p { "The results do not name one known equation." } }
-        @for notation in &notations {
+        @if equations.is_empty() { p { "The results do not name one known equation." } }
+        @for equation in &equations {
             p {
-                (notation.name)
-                @if let Some(plane) = study["equation"]["plane"].as_str() { " in plane " (clip(plane, 20)) }
+                (equation.title)
+                @for key in equation.keys.iter().filter(|key| !key.is_coefficient()) {
+                    @if let Some(word) = study["equation"][key.name].as_str() { " in " (key.name) " " (clip(word, 20)) }
+                }
                 ": find the eigenvalues and modes of"
             }
-            .equations { @for (place, equation) in notation.equations.iter().enumerate() {
+            .equations { @for (place, formula) in equation.formulas.iter().enumerate() {
                 (math(html! {
-                    (symbols(equation))
+                    (symbols(formula))
                     @if place == 0 { mspace width="1em" {} mtext { "in\u{a0}" } (symbols("Ω")) }
                 }))
             } }
-            @if !notation.remark.is_empty() { p.note { (notation.remark) } }
+            @if !equation.remark.is_empty() { p.note { (equation.remark) } }
         }
         dl {
             dt { "Domain" }
             dd { (domain(study)) (varied(&["domain.bounds", "domain.vertices", "domain.holes", "domain.file"])) }
-            dt { "Coefficients" } dd { (coefficients(&study["equation"], study)) }
+            dt { "Coefficients" } dd { (coefficients(&keys, &study["equation"], study)) }
             @if let Some(parameters) = parameters {
                 dt { "Parameters" }
                 @let swept = |name| swept(study, &format!("parameters.{name}"));
@@ -101,13 +105,13 @@ fn statement(study: &Value) -> Markup {
                 dt { "Regions" }
                 @if is_swept(study, "region") { dd { (varied(&["region"])) } }
                 (some(items(&study["region"]).iter(), |region| html! {
-                    dd { (coefficients(region, &Value::Null)) (selection(region, "in")) }
+                    dd { (coefficients(&keys, region, &Value::Null)) (selection(region, "in")) }
                 }))
             }
-            @for notation in &notations {
+            @for equation in &equations {
                 dt { "Boundary" }
                 @if is_swept(study, "boundary") { dd { (varied(&["boundary"])) } }
-                @if study["sweep"]["boundary"].is_null() { (boundary(notation, items(&study["boundary"]))) }
+                @if study["sweep"]["boundary"].is_null() { (boundary(equation, items(&study["boundary"]))) }
             }
         }
     }
@@ -125,9 +129,9 @@ fn setting(symbol: Markup, value: &Value, swept: Option<&[Value]>) -> Markup {
     })
 }
 
-fn coefficients(table: &Value, study: &Value) -> Markup {
+fn coefficients(keys: &[&Key], table: &Value, study: &Value) -> Markup {
     html! {
-        @for (key, symbol) in COEFFICIENTS {
+        @for &&Key { name: key, symbol, .. } in keys.iter().filter(|key| key.is_coefficient()) {
             @let swept = swept(study, &format!("equation.{key}"));
             @if swept.is_some() || !table[key].is_null() { (setting(symbols(symbol), &table[key], swept)) }
         }
@@ -141,11 +145,11 @@ fn selection(entry: &Value, preposition: &str) -> Markup {
     }
 }
 
-fn boundary(notation: &Notation, entries: &[Value]) -> Markup {
+fn boundary(equation: &Equation, entries: &[Value]) -> Markup {
     let is_everywhere = |entry: &Value| items(&entry["on"]).iter().any(|name| name == "all");
     let line = |entry: &Value, place: Markup| {
-        let named = notation.conditions.iter().find(|(name, _)| entry["condition"] == *name);
-        let (name, condition) = named.unwrap_or(&notation.conditions[0]);
+        let named = equation.conditions.iter().find(|condition| entry["condition"] == condition.0);
+        let Condition(name, condition, _) = named.unwrap_or(&equation.conditions[0]);
         html! { dd {
             (math(symbols(condition)))
             @if !entry["coefficient"].is_null() { (setting(symbols("γ"), &entry["coefficient"], None)) }

@@ -73,8 +73,8 @@ pub(in crate::output) fn interpolate<const N: usize>(degree: u8, values: &[f64],
 impl Modes {
     /// `None` without a mode.
     pub fn new(survey: &Survey, wanted: &[Mode]) -> Option<Self> {
-        let (snapshot, components) = (survey.snapshot, survey.snapshot.components());
-        let duals = &[false, true][..1 + usize::from(snapshot.has_dual())];
+        let (solved, components) = (survey.solved, survey.solved.components());
+        let duals = &[false, true][..1 + usize::from(solved.has_dual())];
         let per_node = components * duals.len() * (1 + usize::from(wanted.iter().any(|mode| mode.im != 0.0)));
         let nodes: usize = (0..survey.orders.len()).map(|cell| 2 * lattice(degree(survey, cell)).count()).sum();
         let affordable = MOST_VALUES.checked_div(wanted.len() * per_node * nodes.div_ceil(survey.orders.len()))?;
@@ -87,7 +87,7 @@ impl Modes {
         let by_patch: Vec<_> = triangles.chunk_by(|a, b| a.patch == b.patch).collect();
         let side = |&dual: &bool| {
             let sample = |cell: u32, points: &[Point]| {
-                snapshot.sample(CellId::new(cell as usize), points, dual).rows(0, count * components).into_owned()
+                solved.sample(CellId::new(cell as usize), points, dual).rows(0, count * components).into_owned()
             };
             let of_patch = |triangles: &&[Triangle]| {
                 let nodes: Vec<_> = triangles.iter().flat_map(|triangle| triangle.nodes(&patches)).collect();

@@ -4,14 +4,14 @@ use polymode_meshes::geometry::{bounds_of, distance, midpoint};
 use polymode_meshes::{Mesh, Point};
 
 use super::outline;
-use crate::adapt::Snapshot;
+use crate::step::SolvedStep;
 
 const MOST_FOCI: usize = 4;
 /// Foci are sought in a grid of this many bins a side, and lie at least two bins apart.
 const BINS: usize = 16;
 
 pub(in crate::output) struct Survey<'a> {
-    pub(super) snapshot: &'a Snapshot,
+    pub(super) solved: &'a SolvedStep,
     pub(super) mesh: &'a Mesh,
     pub(super) orders: Vec<u8>,
     /// Each cell's bounding box.
@@ -35,16 +35,16 @@ pub(super) fn width([low, high]: [Point; 2]) -> f64 {
 }
 
 impl<'a> Survey<'a> {
-    pub fn new(snapshot: &'a Snapshot) -> Self {
-        let mesh = snapshot.mesh();
+    pub fn new(solved: &'a SolvedStep) -> Self {
+        let mesh = solved.mesh();
         let boxes = mesh.cells().map(|cell| bounds_of(mesh.cell_points(cell))).collect();
-        let (orders, bounds, outline) = (snapshot.orders(), mesh.bounds(), outline::rings(mesh));
-        let survey = Self { snapshot, mesh, orders, boxes, bounds, outline, foci: Vec::new() };
+        let (orders, bounds, outline) = (solved.orders(), mesh.bounds(), outline::rings(mesh));
+        let survey = Self { solved, mesh, orders, boxes, bounds, outline, foci: Vec::new() };
         Self { foci: survey.find_foci(), ..survey }
     }
 
     pub(super) fn indicator(&self, cell: usize) -> f64 {
-        self.snapshot.indicators().map_or(0.0, |cells| cells.weight[cell])
+        self.solved.indicators().map_or(0.0, |cells| cells.weight[cell])
     }
 
     /// Among cells of about one size, the largest indicator marks the corner.

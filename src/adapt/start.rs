@@ -1,0 +1,140 @@
+//! What the loop solves next: the starting mesh, a stored step, or a refinement.
+
+use std::sync::Arc;
+
+use polymode_pencils::{SolveError, Spectrum};
+
+use super::state::{AdaptiveLoop, LoopState};
+use crate::domain::Domain;
+use crate::error::Error;
+use crate::refine::split_robin_layers;
+use crate::results::{Strategy, Warning};
+use crate::solve::{Failure, Solution};
+use crate::stop::Stop;
+use crate::vem::dofs::DofMap;
+use crate::vem::element::MAX_ORDER;
+use crate::vem::form::Problem;
+use crate::vem::hp_mesh::{HpMesh, RefinedMesh};
+
+/// The lowest order at which the decay of the coefficients can be told.
+const HP_FIRST_ORDER: u8 = 3;
+/// Only a mesh with fewer unknowns can have too few eigenvalues, and only such a mesh is cheap to copy.
+const SMALL_MESH: usize = 100_000;
+
+pub(crate) enum Next {
+    Start(Domain),
+    Stored(Domain, Box<StoredStep>),
+    Refined(Refinement),
+}
+
+/// A step as a checkpoint has it, with the state of the loop just after its solve.
+pub(crate) struct StoredStep {
+    pub state: LoopState,
+    pub mesh: HpMesh,
+    pub spectrum: Spectrum,
+    pub follows: Vec<Option<usize>>,
+}
+
+pub(crate) struct Refinement {
+    pub problem: Arc<Problem>,
+    pub mesh: RefinedMesh,
+    /// How many cells of the last mesh were chosen.
+    pub marked: usize,
+    /// What marking and refining took.
+    pub seconds: f64,
+}
+
+impl Next {
+    /// What it took to make the mesh.
+    pub(super) fn seconds(&self) -> f64 {
+        match self {
+            Self::Start(domain) | Self::Stored(domain, _) => domain.duration.as_secs_f64(),
+            Self::Refined(refinement) => refinement.seconds,
+        }
+    }
+}
+
+impl AdaptiveLoop<'_> {
+    /// The problem on a domain, and the domain's mesh with its first orders.
+    pub(super) fn discretize(&self, domain: Domain) -> Result<(Arc<Problem>, HpMesh), Error> {
+        let equation = self.study.equation.definition;
+        let own = &self.study.discretization;
+        let problem = equation.problem(&domain.setting(self.study))?;
+        let usual = match self.strategy {
+            Strategy::Hp => HP_FIRST_ORDER.min(own.max_order.unwrap_or(MAX_ORDER)),
+            _ => equation.default_order,
+        };
+        let orders = match domain.orders {
+            Some(orders) if !own.order_written => {
+                orders.into_iter().map(|k| own.method.family.inner_order(k.min(MAX_ORDER))).collect()
+            }
+            _ => vec![own.order.unwrap_or(usual); domain.mesh.cell_count()],
+        };
+        Ok((Arc::new(problem), HpMesh { orders, ..domain.mesh }))
+    }
+
+    /// The starting mesh is split until it has as many eigenvalues as are wanted.
+    pub(super) fn solve_first(&mut self, domain: Domain) -> Result<Solution, Stop> {
+        let (problem, mut mesh) = self.discretize(domain)?;
+        let cells = mesh.cell_count();
+        let max_dofs = self.keys().max_dofs;
+        while let Some(finer) =
+            split_robin_layers(&problem, &mesh).filter(|finer| DofMap::count(&problem, finer) <= max_dofs)
+        {
+            mesh = finer;
+        }
+        let note = "the starting mesh was too coarse for a negative Robin coefficient, and was split along its edges";
+        self.state.warnings.extend((mesh.cell_count() > cells).then(|| Warning::new("start-refined", note)));
+        let count = self.study.eigen.least_count();
+        let mut splits = 0;
+        loop {
+            let unknowns = DofMap::count(&problem, &mesh);
+            if count > max_dofs || (unknowns > max_dofs && splits > 0) {
+                let cause = format!("{count} eigenvalues need more unknowns than refine.max_dofs = {max_dofs} allows");
+                return Err(Error::input(&self.study.eigen.count_place, cause).into());
+            }
+            if unknowns > max_dofs {
+                let cause = format!("the starting mesh has {unknowns} unknowns already");
+                return Err(Error::input(&self.keys().max_dofs_place, cause).into());
+            }
+            if unknowns >= count {
+                let copy = (unknowns < SMALL_MESH).then(|| mesh.clone());
+                match (Solution::find(&problem, mesh.into(), None, &self.solve_options(None)), copy) {
+                    (Err(Failure::Solver(SolveError::TooFew { .. })), Some(copy)) => mesh = copy,
+                    (solution, _) => {
+                        let times = if splits == 1 { "once".into() } else { format!("{splits} times") };
+                        let note = format!("the starting mesh had too few unknowns, and was split {times}");
+                        self.state.warnings.extend((splits > 0).then(|| Warning::new("start-refined", note)));
+                        return solution.map_err(|failure| self.explain(failure));
+                    }
+                }
+            }
+            let finer = mesh.split_all().mesh;
+            if finer.cell_count() == mesh.cell_count() {
+                return Err(Error::failed("the mesh has too few unknowns, and its cells are too small to split").into());
+            }
+            mesh = finer;
+            splits += 1;
+        }
+    }
+
+    /// Leaves the loop in the state that it had before the stored step, which it then records again.
+    pub(super) fn restore(&mut self, domain: Domain, stored: StoredStep) -> Result<Solution, Stop> {
+        let StoredStep { mut state, mesh, spectrum, follows } = stored;
+        let domain = if state.halvings > 0 { Domain::build(self.study, state.halvings)? } else { domain };
+        let (problem, _) = self.discretize(domain)?;
+        let within = |indices: &[u32], count: usize| indices.iter().all(|&index| (index as usize) < count);
+        if !within(&mesh.material, problem.materials.len()) || !within(&mesh.condition, problem.conditions.len()) {
+            return Err(Error::failed("the checkpoint is that of another problem").into());
+        }
+        let solution = Solution::restore(&problem, mesh, spectrum, &self.solve_options(None));
+        let mut solution = solution.map_err(|failure| self.explain(failure))?;
+        if follows.len() == solution.modes.follows.len() {
+            solution.modes.follows = follows;
+        }
+        state.history.pop();
+        state.stalled_steps = state.stalled_steps.saturating_sub(1);
+        self.state = state;
+        Ok(solution)
+    }
+}

@@ -1,0 +1,145 @@
+//! What the loop carries from step to step, and the options that follow from it.
+
+use std::sync::OnceLock;
+use std::time::Instant;
+
+use polymode_estimators::effectivity;
+use polymode_estimators::error_bar::CLUSTER_GAP;
+use polymode_pencils::{SolveError, Wanted};
+use serde::{Deserialize, Serialize};
+
+use crate::error::Error;
+use crate::refine::{Levels, RefineOptions};
+use crate::results::{Step, Stopped, Strategy, Warning};
+use crate::solve::{Failure, Runtime, SolveOptions};
+use crate::step::SolvedStep;
+use crate::stop::Stop;
+use crate::study::{Artifact, Refine, Study};
+
+/// The discrete values are this much more exact than the last estimate, within these limits. What a vector lacks
+/// shows in the indicators, some hundred times larger than in its value.
+const ALGEBRAIC_SHARE: f64 = 1e-6;
+const ALGEBRAIC_LIMITS: [f64; 2] = [1e-14, 1e-12];
+/// Guards reach two values further, within these shares of the last wanted value.
+const GUARD_LIMITS: [f64; 2] = [0.01, 0.1];
+/// By Weyl's law, a square has π/8 eigenvalues in each typical gap.
+const VALUES_PER_GAP: f64 = 0.4;
+
+pub(crate) struct AdaptiveLoop<'a> {
+    pub study: &'a Study,
+    pub strategy: Strategy,
+    pub runtime: Runtime<'a>,
+    pub state: LoopState,
+    /// While a resumed run is still solving steps that it has recorded.
+    pub replay: Option<Replay<'a>>,
+    /// What the steps so far have taken.
+    pub seconds: f64,
+    /// Set at the first step that the observer sees, if the study has `max_seconds`.
+    pub deadline: Option<&'a OnceLock<Instant>>,
+}
+
+/// What the steps so far have shown. Checkpoints store it, so its keys must keep their names.
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct LoopState {
+    /// For each step: its unknowns, and the worst relative estimate.
+    pub history: Vec<(usize, f64)>,
+    /// Of the last error bar.
+    #[serde(rename = "sharpness")]
+    pub bar_to_estimate: Option<f64>,
+    /// A search on a mesh that resolves the problem found no value missing.
+    pub is_verified: bool,
+    /// How many bars in a row failed because a value may be missing.
+    pub failed_searches: usize,
+    /// How many steps in a row left the eigensolver far from converged.
+    pub stalled_steps: usize,
+    /// How often `remesh` has halved the size of the starting mesh.
+    pub halvings: u32,
+    pub warnings: Vec<Warning>,
+}
+
+/// The steps of an earlier run, at least one, and the tolerance and the budget that led to them.
+#[derive(Clone, Copy)]
+pub(crate) struct Replay<'a> {
+    pub steps: &'a [Step],
+    pub refine: &'a Refine,
+}
+
+impl<'a> AdaptiveLoop<'a> {
+    pub fn new(study: &'a Study, strategy: Strategy, runtime: Runtime<'a>) -> Self {
+        Self { study, strategy, runtime, state: LoopState::default(), replay: None, seconds: 0.0, deadline: None }
+    }
+
+    pub fn steps(&self) -> usize {
+        self.state.history.len()
+    }
+
+    /// `[refine]`, as it holds for the step at hand.
+    pub(super) fn keys(&self) -> &'a Refine {
+        self.replay.map_or(&self.study.refine, |replay| replay.refine)
+    }
+
+    pub(super) fn has_indicators(&self) -> bool {
+        self.keys().indicators || matches!(self.strategy, Strategy::Adaptive | Strategy::Hp)
+    }
+
+    pub(super) fn has_bars(&self) -> bool {
+        self.keys().error_bar && self.has_indicators()
+    }
+
+    /// What the next bar is expected to be, over its estimate.
+    pub(super) fn bar_to_estimate(&self, solved: &SolvedStep) -> f64 {
+        let is_hybrid = solved.solution.problem.method.family.is_hybrid();
+        self.state.bar_to_estimate.unwrap_or(effectivity::typical(solved.solution.space.mesh.max_order(), is_hybrid))
+    }
+
+    pub(super) fn solve_options(&self, previous: Option<&SolvedStep>) -> SolveOptions<'a> {
+        let estimate = previous.map_or(1.0, SolvedStep::worst_estimate);
+        let [least, most] = ALGEBRAIC_LIMITS;
+        SolveOptions {
+            eigen: &self.study.eigen,
+            tolerance: self.study.eigen.tolerance.unwrap_or((ALGEBRAIC_SHARE * estimate).clamp(least, most)),
+            margin: if self.has_bars() { self.guard_margin(previous) } else { 2.0 * CLUSTER_GAP },
+            search: !self.state.is_verified,
+            keep_pencil: self.study.output.writes(Artifact::Matrices),
+            runtime: self.runtime,
+        }
+    }
+
+    fn guard_margin(&self, previous: Option<&SolvedStep>) -> f64 {
+        let below =
+            |value: f64| previous.map_or(f64::INFINITY, |step| VALUES_PER_GAP * value / step.solution.problem.gap());
+        let values_below = match self.study.eigen.wanted {
+            Wanted::Lowest { count } => count as f64,
+            Wanted::Near { point, .. } => below(point.norm()),
+            Wanted::Between { to, .. } => below(to.abs()),
+        };
+        (2.0 / values_below).clamp(GUARD_LIMITS[0], GUARD_LIMITS[1])
+    }
+
+    pub(super) fn refine_options(&self) -> RefineOptions {
+        let Refine { marking, fraction, levels, max_dofs, .. } = *self.keys();
+        let discretization = &self.study.discretization;
+        let levels = levels.unwrap_or(if self.strategy == Strategy::Hp { Levels::Auto } else { Levels::Fixed(1) });
+        let max_order = discretization.max_order.unwrap_or(discretization.method.family.default_max_order());
+        RefineOptions { strategy: self.strategy, marking, fraction, levels, max_order, max_dofs }
+    }
+
+    /// Puts a failed solve down to the key that caused it, if one did.
+    pub(super) fn explain(&self, failure: Failure) -> Stop {
+        let Study { discretization: own, eigen, .. } = self.study;
+        match failure {
+            Failure::Error(error) | Failure::Ranks(error) => error.into(),
+            Failure::Memory { .. } => Stop::Ended(Stopped::Memory, Some(Warning::new("memory", failure.to_string()))),
+            Failure::Solver(SolveError::Interrupted) => Stopped::Interrupted.into(),
+            Failure::Solver(SolveError::TooMany { .. }) => Error::input(&eigen.count_place, failure).into(),
+            Failure::Solver(SolveError::Singular) if own.method.alpha == 0.0 => {
+                Error::input(&own.alpha_place, format!("without stabilization, {failure}")).into()
+            }
+            Failure::Solver(SolveError::Singular) if own.method.projection_degree.is_some() => {
+                Error::input(&own.degree_place, format!("{failure}: raise the degree, or set it to \"auto\"")).into()
+            }
+            Failure::Solver(_) => Error::failed(failure).into(),
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! When a run ends, and how far it still has to go.
+
+use polymode_estimators::error_bar::MOST_ALGEBRAIC_ERROR;
+
+use super::state::AdaptiveLoop;
+use crate::results::{Stopped, Strategy};
+use crate::step::SolvedStep;
+use crate::stop::Stop;
+use crate::vem::element::Family;
+
+/// Below this relative estimate, one that stops falling has met round-off.
+const NEAR_ROUNDOFF: f64 = 1e-9;
+/// The same for the C¹ element under `hp`, whose smallest cells feel the rounding of a slanted side as kinks.
+const NEAR_C1_ROUNDOFF: f64 = 1e-3;
+/// An estimate has stopped falling if twice the unknowns leave more than this share of it.
+const STAGNATION: f64 = 0.7;
+/// From this condition number on, it is named as the cause of lost digits.
+const NOTABLE_CONDITION: f64 = 1e3;
+/// A step aims at this share of the tolerance: with a bar, which is costly to try again, and without one.
+const SHARE_OF_TOLERANCE: [f64; 2] = [0.5, 0.7];
+/// It aims to shrink the estimate by at least this factor: after a bar that was too wide, and otherwise.
+const LEAST_REDUCTION: [f64; 2] = [0.3, 0.5];
+
+impl AdaptiveLoop<'_> {
+    /// Fails if this step is the last. A replayed step was not.
+    pub(super) fn check(&self, solved: &SolvedStep) -> Result<(), Stop> {
+        let keys = self.keys();
+        let reasons = [
+            (self.strategy == Strategy::None, Stopped::Done),
+            (self.is_reached(solved), Stopped::Tolerance),
+            ((self.runtime.interrupted)(), Stopped::Interrupted),
+            (self.steps() >= keys.max_steps, Stopped::MaxSteps),
+            (keys.max_seconds.is_some_and(|most| self.seconds >= most), Stopped::MaxSeconds),
+        ];
+        match reasons.into_iter().find(|(holds, _)| *holds) {
+            _ if self.replay.is_some() => Ok(()),
+            Some((_, stopped)) => Err(stopped.into()),
+            None if self.state.stalled_steps >= 2 => {
+                Err(Stop::roundoff("the eigensolver cannot tell the eigenvalues apart in double precision"))
+            }
+            None if solved.is_resolved() => self.check_roundoff(solved),
+            None => Ok(()),
+        }
+    }
+
+    pub(super) fn is_reached(&self, solved: &SolvedStep) -> bool {
+        let is_settled = match &solved.bars {
+            Some(bars) => bars.is_settled,
+            None => !self.has_bars() && solved.is_resolved() && solved.spectrum().converged && self.state.is_verified,
+        };
+        let mut tracked = self.study.eigen.tracked(&solved.spectrum().wanted).into_iter();
+        self.keys().tolerance > 0.0 && is_settled && tracked.all(|mode| self.is_within(solved, mode, 1.0))
+    }
+
+    /// Whether a mode meets the tolerance: by its bar, or else by its estimate and so many times its algebraic error.
+    fn is_within(&self, solved: &SolvedStep, mode: usize, algebraic_factor: f64) -> bool {
+        let error = match &solved.bars {
+            Some(bars) => bars.radii[mode],
+            None => {
+                solved.estimate_of(mode).map(|own| own.estimate + algebraic_factor * solved.spectrum().errors[mode])
+            }
+        };
+        error.is_some_and(|error| error <= self.keys().tolerance * solved.error_scales[mode])
+    }
+
+    fn check_roundoff(&self, solved: &SolvedStep) -> Result<(), Stop> {
+        let tracked = self.study.eigen.tracked(&solved.spectrum().wanted);
+        if let Some(&mode) = tracked.iter().find(|&&mode| solved.relative_algebraic_error(mode) > MOST_ALGEBRAIC_ERROR)
+        {
+            let condition = solved.solution.modes.cluster(mode).condition;
+            let cause = if condition > NOTABLE_CONDITION {
+                format!("with a condition number of {condition:.0e}, ")
+            } else {
+                String::new()
+            };
+            let error = solved.relative_algebraic_error(mode);
+            return Err(Stop::roundoff(format!(
+                "{cause}double precision leaves a relative error of up to {error:.0e}"
+            )));
+        }
+        if self.state.failed_searches >= 2 {
+            return Err(Stop::roundoff(
+                "the check that no eigenvalue is missing keeps failing; `eigen.near` needs a smaller search",
+            ));
+        }
+        // A bar holds the algebraic error of two solves.
+        let open: Vec<_> = tracked.into_iter().filter(|&mode| !self.is_within(solved, mode, 2.0)).collect();
+        if !open.is_empty() && open.iter().all(|&mode| solved.is_roundoff_limited(mode)) {
+            let worst = open.iter().map(|&mode| solved.relative_algebraic_error(mode)).fold(0.0, f64::max);
+            return Err(Stop::roundoff(format!(
+                "round-off and the eigensolver leave a relative error of up to {worst:.0e}"
+            )));
+        }
+        let &(unknowns, estimate) = self.state.history.last().expect("a step has been taken");
+        let earlier = self.state.history.iter().rev().skip(2).find(|(fewer, _)| 2 * fewer <= unknowns);
+        let is_graded_c1 = self.strategy == Strategy::Hp && solved.solution.problem.method.family == Family::C1;
+        let near = if is_graded_c1 { NEAR_C1_ROUNDOFF } else { NEAR_ROUNDOFF };
+        if earlier.is_some_and(|&(_, before)| estimate.min(before) < near && estimate > STAGNATION * before) {
+            return Err(Stop::roundoff(format!("the relative estimate has stopped falling, at {estimate:.0e}")));
+        }
+        Ok(())
+    }
+
+    /// The factor by which the estimate must still fall.
+    pub(super) fn target_reduction(&self, solved: &SolvedStep) -> f64 {
+        let share =
+            if self.has_bars() { SHARE_OF_TOLERANCE[0] / self.bar_to_estimate(solved) } else { SHARE_OF_TOLERANCE[1] };
+        let target = (share * self.keys().tolerance).max(solved.roundoff_estimate());
+        (target / solved.worst_estimate()).min(LEAST_REDUCTION[usize::from(solved.bars.is_none())])
+    }
+}

@@ -1,0 +1,184 @@
+//! A step in a form that outlives the process.
+//!
+//! The layout: a line of JSON, arrays that each start with their length in bytes, and a CRC-32 of all that.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use bytemuck::Pod;
+use flate2::{Crc, CrcWriter};
+use num_complex::Complex64;
+use polymode_meshes::{CellId, CellList, EdgeId, Mesh, VertexId};
+use polymode_pencils::{Spectrum, Vectors};
+use serde::{Deserialize, Serialize};
+
+use crate::adapt::{LoopState, StoredStep};
+use crate::results::Step;
+use crate::step::SolvedStep;
+use crate::vem::hp_mesh::HpMesh;
+
+const FORMAT: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+struct Header {
+    format: u32,
+    little_endian: bool,
+    #[serde(rename = "memory")]
+    state: LoopState,
+    boundaries: Vec<String>,
+    regions: Vec<String>,
+    follows: Vec<Option<usize>>,
+    wanted: Vec<usize>,
+    converged: bool,
+    complete: bool,
+    factor_nonzeros: usize,
+}
+
+impl StoredStep {
+    /// `state` is that of the run just after it solved for `solved`.
+    pub fn write(out: &mut dyn Write, solved: &SolvedStep, state: &LoopState) -> io::Result<()> {
+        let mesh = &solved.solution.space.mesh;
+        let spectrum = solved.spectrum();
+        let header = Header {
+            format: FORMAT,
+            little_endian: cfg!(target_endian = "little"),
+            state: state.clone(),
+            boundaries: mesh.boundaries().keys().cloned().collect(),
+            regions: mesh.regions().keys().cloned().collect(),
+            follows: solved.solution.modes.follows.clone(),
+            wanted: spectrum.wanted.clone(),
+            converged: spectrum.converged,
+            complete: spectrum.complete,
+            factor_nonzeros: spectrum.factor_nonzeros,
+        };
+        let mut out = Writer(CrcWriter::new(out));
+        out.0.write_all((serde_json::to_string(&header)? + "\n").as_bytes())?;
+        out.array(mesh.points())?;
+        out.indices(mesh.cell_list().iter().map(<[_]>::len))?;
+        out.indices(mesh.cell_list().entries().iter().map(|vertex| vertex.index()))?;
+        out.array(&mesh.cells().flat_map(|cell| mesh.cell_corners(cell)).map(|&is| u8::from(is)).collect::<Vec<_>>())?;
+        mesh.boundaries().values().try_for_each(|edges| out.indices(edges.iter().map(|edge| edge.index())))?;
+        mesh.regions().values().try_for_each(|cells| out.indices(cells.iter().map(|cell| cell.index())))?;
+        out.array(&mesh.orders)?;
+        out.array(&mesh.material)?;
+        out.array(&mesh.boundary_edges().map(|edge| mesh.condition[edge.index()]).collect::<Vec<_>>())?;
+        out.array(&spectrum.values)?;
+        out.array(&spectrum.residuals)?;
+        out.array(&spectrum.errors)?;
+        out.array(spectrum.right.as_slice())?;
+        out.array(spectrum.left.as_ref().map_or(&[], Vectors::as_slice))?;
+        let sum = out.0.crc().sum();
+        out.0.into_inner().write_all(&sum.to_le_bytes())
+    }
+
+    pub fn bytes(solved: &SolvedStep, state: &LoopState) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        Self::write(&mut bytes, solved, state).expect("memory takes every write");
+        bytes
+    }
+
+    /// `None` if the bytes are damaged or foreign.
+    pub fn read(bytes: &[u8]) -> Option<Self> {
+        let (body, sum) = bytes.split_last_chunk()?;
+        let mut crc = Crc::new();
+        crc.update(body);
+        let (line, arrays) = body.split_at(body.iter().position(|&byte| byte == b'\n')? + 1);
+        let header: Header = serde_json::from_slice(line).ok()?;
+        let is_ours = header.format == FORMAT && header.little_endian == cfg!(target_endian = "little");
+        if !is_ours || crc.sum().to_le_bytes() != *sum || header.state.history.is_empty() {
+            return None;
+        }
+        let mut reader = Reader(arrays);
+        let mesh = reader.mesh(&header)?;
+        let spectrum = reader.spectrum(&header)?;
+        Some(Self { state: header.state, mesh, spectrum, follows: header.follows })
+    }
+
+    /// From 1.
+    pub fn number(&self) -> usize {
+        self.state.history.len()
+    }
+
+    /// Whether this is one of these steps, and not one that another study left behind.
+    pub fn is_among(&self, steps: &[Step]) -> bool {
+        let values = self.spectrum.wanted.iter().map(|&mode| self.spectrum.values[mode]);
+        steps.get(self.number() - 1).is_some_and(|step| {
+            step.cells == self.mesh.cell_count() && step.modes.iter().map(|mode| mode.value()).eq(values)
+        })
+    }
+}
+
+struct Writer<'a>(CrcWriter<&'a mut dyn Write>);
+
+impl Writer<'_> {
+    fn array<T: Pod>(&mut self, items: &[T]) -> io::Result<()> {
+        self.0.write_all(&(size_of_val(items) as u64).to_le_bytes())?;
+        self.0.write_all(bytemuck::cast_slice(items))
+    }
+
+    fn indices(&mut self, indices: impl Iterator<Item = usize>) -> io::Result<()> {
+        self.array(&indices.map(|index| index as u32).collect::<Vec<_>>())
+    }
+}
+
+struct Reader<'a>(&'a [u8]);
+
+impl Reader<'_> {
+    fn array<T: Pod>(&mut self) -> Option<Vec<T>> {
+        let (length, rest) = self.0.split_first_chunk()?;
+        let (bytes, rest) = rest.split_at_checked(u64::from_le_bytes(*length).try_into().ok()?)?;
+        self.0 = rest;
+        Some(bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned).collect())
+    }
+
+    fn exactly<T: Pod>(&mut self, count: usize) -> Option<Vec<T>> {
+        self.array().filter(|items| items.len() == count)
+    }
+
+    fn names<'n>(&mut self, names: &'n [String], count: usize) -> Option<BTreeMap<&'n str, Vec<usize>>> {
+        let mut members =
+            || self.array::<u32>()?.into_iter().map(|i| Some(i as usize).filter(|&i| i < count)).collect();
+        names.iter().map(|name| Some(name.as_str()).zip(members())).collect()
+    }
+
+    fn mesh(&mut self, header: &Header) -> Option<HpMesh> {
+        let (points, sizes, vertices) = (self.array()?, self.array::<u32>()?, self.array::<u32>()?);
+        let (mut cells, mut vertices) = (CellList::new(), vertices.into_iter().map(|i| VertexId::new(i as usize)));
+        sizes.into_iter().for_each(|size| cells.push(vertices.by_ref().take(size as usize)));
+        let corners = self.array::<u8>()?.into_iter().map(|is| is != 0).collect();
+        let mut mesh = Mesh::with_corners(points, cells, corners).ok()?;
+        for (name, edges) in self.names(&header.boundaries, mesh.edge_count())? {
+            mesh.name_edges(name, edges.into_iter().map(EdgeId::new));
+        }
+        for (name, cells) in self.names(&header.regions, mesh.cell_count())? {
+            mesh.name_cells(name, cells.into_iter().map(CellId::new));
+        }
+        let (orders, material) = (self.exactly(mesh.cell_count())?, self.exactly(mesh.cell_count())?);
+        let mut condition = vec![0; mesh.edge_count()];
+        let on_boundary = self.exactly(mesh.boundary_edges().count())?;
+        mesh.boundary_edges().zip(on_boundary).for_each(|(edge, own)| condition[edge.index()] = own);
+        Some(HpMesh { polygons: mesh, orders, material, condition })
+    }
+
+    fn spectrum(&mut self, header: &Header) -> Option<Spectrum> {
+        let (count, unknowns) = (header.follows.len(), header.state.history.last()?.0);
+        let (values, residuals, errors) = (self.exactly(count)?, self.exactly(count)?, self.exactly(count)?);
+        let (right, left) = (self.array()?, self.array()?);
+        let vectors = |entries: Vec<Complex64>| {
+            (Some(entries.len()) == count.checked_mul(unknowns)).then(|| Vectors::from_vec(count, unknowns, entries))
+        };
+        header.wanted.iter().all(|&mode| mode < count).then_some(Spectrum {
+            values,
+            wanted: header.wanted.clone(),
+            right: vectors(right)?,
+            left: if left.is_empty() { None } else { Some(vectors(left)?) },
+            residuals,
+            errors,
+            converged: header.converged,
+            complete: header.complete,
+            factor_nonzeros: header.factor_nonzeros,
+            factor_flops: 0.0,
+            factor_seconds: 0.0,
+        })
+    }
+}

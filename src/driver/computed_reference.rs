@@ -1,0 +1,65 @@
+//! Reference values from a run that is far more accurate than the study's own.
+
+use num_complex::Complex64;
+
+use crate::adapt::{self, Next};
+use crate::domain::Domain;
+use crate::error::Error;
+use crate::results::{Mode, Step, Stopped, Strategy, Warning};
+use crate::solve::Runtime;
+use crate::study::Study;
+
+/// The reference aims at this share of the least error of the study's runs.
+const GAIN: f64 = 1e-3;
+/// With less, the errors of the last steps are mostly those of the reference.
+const LEAST_GAIN: f64 = 0.1;
+/// The error's usual share of an estimate.
+const EFFECTIVITY: f64 = 0.01;
+
+/// `finest` is the most accurate step that the values will be compared with.
+pub(super) fn compute(
+    study: &Study,
+    domain: Domain,
+    finest: &Step,
+    runtime: Runtime,
+) -> Result<(Vec<Complex64>, Vec<Warning>), Error> {
+    let error = |mode: &Mode| mode.error_bar.or(mode.estimate.map(|estimate| EFFECTIVITY * estimate));
+    let largest = finest.modes.iter().map(|mode| mode.value().norm()).fold(0.0, f64::max);
+    let relative = finest
+        .modes
+        .iter()
+        .filter(|mode| mode.value().norm() > 1e-6 * largest)
+        .map(|mode| error(mode).unwrap_or(0.0) / mode.value().norm());
+    let tolerance = (GAIN * relative.fold(1.0, f64::min)).clamp(1e-11, 1e-8);
+    let precise = study.for_reference(tolerance, (4 * finest.dofs).max(200_000));
+    let outcome =
+        adapt::run(&precise, Strategy::Hp, runtime, Next::Start(Domain { orders: None, ..domain }), None, &mut |_| {
+            Ok(())
+        })?;
+    let step = match (outcome.stopped, outcome.last.map(|solved| solved.record(solved.bars.as_ref()))) {
+        (Stopped::Interrupted, _) => return Err(Error::Interrupted),
+        (_, Some(step)) if step.modes.iter().all(|mode| mode.error_bar.is_some()) => step,
+        _ => {
+            return Err(Error::failed(
+                outcome.warnings.iter().map(|warning| warning.message.as_str()).collect::<Vec<_>>().join("; "),
+            ));
+        }
+    };
+    let is_too_wide = |(mode, own): &(&Mode, &Mode)| {
+        mode.error_bar.is_some_and(|bar| bar > (LEAST_GAIN * (mode.value() - own.value()).norm()).max(1e-10 * largest))
+    };
+    let widest = step
+        .modes
+        .iter()
+        .zip(&finest.modes)
+        .filter(is_too_wide)
+        .filter_map(|(mode, _)| mode.error_bar)
+        .reduce(f64::max);
+    let warning = widest.map(|bar| {
+        Warning::new(
+            "coarse-reference",
+            format!("the computed reference is good to {bar:.0e} only: errors of that size are not to be trusted"),
+        )
+    });
+    Ok((step.modes.iter().map(Mode::value).collect(), warning.into_iter().collect()))
+}

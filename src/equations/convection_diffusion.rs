@@ -1,0 +1,62 @@
+//! −div(K∇u) + b·∇u + cu = λρu, with a(u, v) = ∫ K∇u·∇v̄ + (b·∇u)v̄ + cuv̄ and m(u, v) = ∫ ρuv̄.
+
+use super::closed_forms;
+use super::definition::{Condition, Equation, Setting};
+use super::keys::{Coefficients, DENSITY, Key, Preset, ValueKind};
+use crate::error::Error;
+use crate::vem::element::Family;
+use crate::vem::form::BoundaryCondition::{Dirichlet, Natural, Robin, Steklov};
+use crate::vem::form::{Field, Form, Material, Roles, Stiffness};
+
+pub(super) const EQUATION: Equation = Equation {
+    name: "convection-diffusion",
+    keys: &[
+        Key { kind: ValueKind::Tensor, ..Key::scalar("diffusion", "K", "the diffusion", "1") },
+        Key { kind: ValueKind::Pair, ..Key::scalar("convection", "b", "a vector [bx, by]", "[0, 0]") },
+        Key::scalar("reaction", "c", "the reaction", "0"),
+        Key { default: Preset::OneUnlessSteklov, ..DENSITY },
+    ],
+    allows_complex: true,
+    conditions: &[
+        Condition("dirichlet", "u = 0", &[Dirichlet]),
+        Condition("neumann", "K ∇ u ⋅ n = 0", &[Natural]),
+        Condition("robin", "K ∇ u ⋅ n + γ u = 0", &[Robin(())]),
+        Condition("steklov", "K ∇ u ⋅ n = λ γ u", &[Steklov(())]),
+    ],
+    families: &[Family::Conforming, Family::Nonconforming, Family::StabilizationFree, Family::Mixed],
+    form,
+    known_values: closed_forms::eigenvalues,
+    title: "Convection and diffusion",
+    formulas: &["− div ( K ∇ u ) + b ⋅ ∇ u + c u = λ ρ u"],
+    ..Equation::SECOND_ORDER
+};
+
+const U: Field = Field(0);
+
+fn form(given: &Coefficients, Setting { method, .. }: &Setting) -> Result<Material, Error> {
+    let mut form = Form::default();
+    let (stiffness, entries) = match given.all("diffusion") {
+        [xx, xy, yx, yy] => {
+            let k = [xx, xy, yx, yy].map(|entry| form.coefficient(entry));
+            (Stiffness::Tensor(k), vec![(k[0], 0, 0), (k[1], 0, 1), (k[2], 1, 0), (k[3], 1, 1)])
+        }
+        _ => {
+            let k = form.coefficient(given.one("diffusion"));
+            (Stiffness::Scalar(k), vec![(k, 0, 0), (k, 1, 1)])
+        }
+    };
+    let convection = [0, 1].map(|axis| form.coefficient(&given.all("convection")[axis]));
+    let reaction = form.coefficient(given.one("reaction"));
+    let density = form.coefficient(given.one("density"));
+
+    form.stabilize(U, method);
+    for (k, row, column) in entries {
+        form.stiffness(k, U.principal_gradient(column, method), U.principal_gradient(row, method));
+    }
+    for (axis, b) in convection.into_iter().enumerate() {
+        form.stiffness(b, U.gradient(axis), U.value());
+    }
+    form.stiffness(reaction, U.value(), U.value());
+    form.mass(density, U.value(), U.value());
+    Ok(form.finish(Roles { stiffness, density, convection: Some(convection), reaction: Some(reaction) }))
+}

@@ -1,0 +1,150 @@
+//! What an equation says about itself, and the [`Problem`] that follows from it.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use num_complex::Complex64;
+use polymode_meshes::{EdgeId, Shape};
+use polymode_pencils::Wanted;
+
+use super::exponents;
+use super::keys::{Coefficients, Key};
+use crate::error::{Error, Place};
+use crate::expression::Expression;
+use crate::vem::element::{Element, Family, Method};
+use crate::vem::form::{
+    BoundaryCondition, BoundaryTurns, Conditions, Exponent, Fan, Material, ModeQuantity, Problem, Scales,
+    SpectralTransform, Symmetry,
+};
+use crate::vem::hp_mesh::HpMesh;
+
+#[derive(Debug)]
+pub(crate) struct Equation {
+    /// The value of `equation.kind`.
+    pub name: &'static str,
+    pub keys: &'static [Key],
+    pub allows_complex: bool,
+    /// The first is the default. If it is the only one, a study has nothing to choose.
+    pub conditions: &'static [Condition],
+    /// What `method.element` may choose. The first is the default.
+    pub families: &'static [Family],
+    pub allows_mass_stabilization: bool,
+    /// Outside `hp`, counted from 1 at the element's lowest order.
+    pub default_order: u8,
+    /// The element of each field.
+    pub fields: fn(&Method) -> Vec<Arc<dyn Element>>,
+    /// The terms of the two forms, for the coefficients of one material.
+    pub form: fn(&Coefficients, &Setting) -> Result<Material, Error>,
+    /// An eigenvalue of the pencil grows like this power of the wavenumber.
+    pub wave_power: i32,
+    /// Fails if the problem has no eigenvalues.
+    pub transform: fn(&Setting, &[Material]) -> Result<SpectralTransform, Error>,
+    /// What the study's selection of eigenvalues means for this equation, or why it means nothing.
+    pub wanted: fn(Wanted) -> Result<Wanted, &'static str>,
+    pub singular_exponent: fn(&Fan) -> Exponent,
+    pub mode: ModeQuantity,
+    /// Whether an eigenvalue is the square of an angular frequency.
+    pub has_frequency: bool,
+    /// Eigenvalues that are known on a built-in shape. They measure errors, and never steer a solve.
+    pub known_values: fn(&Setting, &Shape, Wanted) -> Option<Vec<Complex64>>,
+    /// For the report: a heading, the equation and the definitions of its terms, and a remark. Formulas have spaces
+    /// between their symbols, and `_` and `^` attach a script.
+    pub title: &'static str,
+    pub formulas: &'static [&'static str],
+    pub remark: &'static str,
+}
+
+/// A value of `boundary.condition`: its name, its formula for the report, and what it means for each field.
+#[derive(Debug)]
+pub(crate) struct Condition(pub &'static str, pub &'static str, pub &'static [BoundaryCondition<()>]);
+
+impl Condition {
+    pub fn has_coefficient(&self) -> bool {
+        self.2.iter().any(|condition| condition.edge_term().is_some())
+    }
+
+    pub fn with_coefficient(&self, gamma: &Expression) -> Conditions {
+        self.2.iter().map(|condition| condition.with_coefficient(gamma)).collect()
+    }
+}
+
+/// An equation's data on a starting mesh.
+#[derive(Clone, Copy)]
+pub(crate) struct Setting<'a> {
+    pub mesh: &'a HpMesh,
+    pub materials: &'a [Coefficients],
+    pub conditions: &'a [Conditions],
+    /// The values of the keys that are words.
+    pub words: &'a BTreeMap<&'static str, &'static str>,
+    pub method: Method,
+    /// Of `equation.kind`, and of `method.element`.
+    pub place: &'a Place,
+    pub element_place: &'a Place,
+}
+
+impl Setting<'_> {
+    /// Those of some boundary edges on which the first field has this condition.
+    pub fn edges_with(&self, edges: &[EdgeId], condition: BoundaryCondition) -> impl Iterator<Item = EdgeId> {
+        edges
+            .iter()
+            .copied()
+            .filter(move |edge| self.conditions[self.mesh.condition[edge.index()] as usize][0] == condition)
+    }
+}
+
+impl Equation {
+    /// One real conforming field and a problem of second order. An equation states what differs from that.
+    pub(super) const SECOND_ORDER: Self = Self {
+        name: "",
+        keys: &[],
+        allows_complex: false,
+        conditions: &[],
+        families: &[Family::Conforming],
+        allows_mass_stabilization: true,
+        default_order: 1,
+        fields: |method| vec![method.element()],
+        form: |_, _| unreachable!("each equation has a form of its own"),
+        wave_power: 2,
+        transform: |_, _| Ok(SpectralTransform::Identity),
+        wanted: Ok,
+        singular_exponent: exponents::scalar,
+        mode: ModeQuantity::Fields(1),
+        has_frequency: false,
+        known_values: |_, _, _| None,
+        title: "",
+        formulas: &[],
+        remark: "",
+    };
+
+    /// Fails if a coefficient is not finite or out of its range, or if the problem has no eigenvalues.
+    pub fn problem(&self, setting: &Setting) -> Result<Problem, Error> {
+        let Setting { mesh, conditions, method, .. } = *setting;
+        let materials = setting.materials.iter().map(|given| (self.form)(given, setting));
+        let materials = materials.collect::<Result<Vec<_>, _>>()?;
+        let mut on_edges = conditions.iter().flatten().filter_map(BoundaryCondition::edge_term);
+        let has_complex_edges = on_edges.any(|(_, gamma)| gamma.is_complex());
+        let of_edges = if has_complex_edges { Symmetry::General } else { Symmetry::Symmetric };
+        let symmetry = materials.iter().map(Material::symmetry).fold(of_edges, Symmetry::max);
+        if method.family == Family::Mixed && symmetry != Symmetry::Symmetric {
+            let cause = "`mixed` needs a symmetric problem: real coefficients, a symmetric K, and no convection";
+            return Err(Error::input(setting.element_place, cause));
+        }
+        let standard = Setting { method: method.standard(), ..*setting };
+        Ok(Problem {
+            method,
+            fields: (self.fields)(&method),
+            scales: Scales::measure(mesh, &materials, conditions, self.wave_power)?,
+            transform: (self.transform)(setting, &materials)?,
+            is_complex: has_complex_edges
+                || materials.iter().flat_map(|own| &own.coefficients).any(Expression::is_complex),
+            materials,
+            conditions: conditions.to_vec(),
+            turns: BoundaryTurns::new(mesh),
+            symmetry,
+            singular_exponent: self.singular_exponent,
+            mode: self.mode,
+            has_frequency: self.has_frequency,
+            standard: if standard.method == method { None } else { Some(Arc::new(self.problem(&standard)?)) },
+        })
+    }
+}

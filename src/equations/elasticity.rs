@@ -1,0 +1,88 @@
+//! −div(2μ ε(w) + Λ div w) = λρw. Only μ is stabilized, which keeps the element from locking.
+
+use polymode_estimators::regularity::Ends;
+
+use super::definition::{Condition, Equation, Setting};
+use super::exponents;
+use super::keys::{Coefficients, DENSITY, Key, POISSON, POSITIVE, Preset, ValueKind};
+use crate::error::Error;
+use crate::expression::Expression;
+use crate::vem::form::BoundaryCondition::{Dirichlet, Natural};
+use crate::vem::form::{Field, Form, Material, ModeQuantity, Roles};
+
+pub(super) const EQUATION: Equation = Equation {
+    name: "elasticity",
+    keys: &[
+        Key::scalar("young", "E", "Young's modulus", "1"),
+        POISSON,
+        Key {
+            name: "lame",
+            symbol: "( Λ , μ )",
+            meaning: "the pair [λ, μ]",
+            kind: ValueKind::Pair,
+            default: Preset::None,
+            instead_of: &["young", "poisson"],
+        },
+        DENSITY,
+        Key { kind: ValueKind::Word(&["strain", "stress"]), ..Key::scalar("plane", "", "plane strain or stress", "") },
+    ],
+    conditions: &[
+        Condition("clamped", "w = 0", &[Dirichlet, Dirichlet]),
+        Condition("free", "σ ( w ) n = 0", &[Natural, Natural]),
+    ],
+    // The first order locks.
+    default_order: 2,
+    fields: |method| vec![method.element(); 2],
+    form,
+    singular_exponent: |fan| {
+        exponents::elastic(
+            fan,
+            fan.ends.map_or(Ends::Joined, |ends| Ends::Boundary(ends.map(|end| end[0] == Dirichlet))),
+        )
+    },
+    mode: ModeQuantity::Fields(2),
+    has_frequency: true,
+    title: "Linear elasticity",
+    formulas: &["− div σ ( w ) = λ ρ w", "σ ( w ) = 2 μ ε ( w ) + Λ ( div w ) I"],
+    remark: "The mode w is the displacement, ε its strain, and λ = ω². Λ and μ are Lamé's coefficients; in plane \
+             stress, 2Λμ / (Λ + 2μ) takes the place of Λ.",
+    ..Equation::SECOND_ORDER
+};
+
+fn form(given: &Coefficients, Setting { method, words, .. }: &Setting) -> Result<Material, Error> {
+    let mut form = Form::default();
+    let [shear, dilation] = moduli(given, words["plane"] == "stress", &mut form);
+    form.require_positive(given.one("density"), POSITIVE);
+    let [shear, density, dilation] = [&shear, given.one("density"), &dilation].map(|formula| form.coefficient(formula));
+
+    // ∂ⱼwᵢ.
+    let gradient = |i: usize, j: usize| Field(i).principal_gradient(j, method);
+    for i in 0..2 {
+        form.stabilize(Field(i), method);
+        form.mass(density, Field(i).value(), Field(i).value());
+        for j in 0..2 {
+            form.stiffness(shear, gradient(i, j), gradient(i, j));
+            form.stiffness(shear, gradient(i, j), gradient(j, i));
+            form.stiffness(dilation, gradient(i, i), gradient(j, j));
+        }
+    }
+    Ok(form.finish(Roles::new(shear, density)))
+}
+
+/// μ and Λ.
+fn moduli(given: &Coefficients, is_plane_stress: bool, form: &mut Form) -> [Expression; 2] {
+    if let [first, shear] = given.all("lame") {
+        form.require_positive(shear, "μ must be positive");
+        form.require_positive(first + shear, "λ + μ must be positive");
+        let dilation = if is_plane_stress { first * shear * 2.0 / (first + shear * 2.0) } else { first.clone() };
+        return [shear.clone(), dilation];
+    }
+    let [young, poisson] = ["young", "poisson"].map(|key| given.one(key));
+    let (denominator, complaint) = match is_plane_stress {
+        true => (poisson * -1.0 + 1.0, "it must lie between −1 and 1"),
+        false => (poisson * -2.0 + 1.0, "it must lie between −1 and 0.5"),
+    };
+    form.require_positive(young, POSITIVE);
+    form.require_positive(&denominator * (poisson + 1.0), complaint);
+    [young / (poisson + 1.0) / 2.0, young * poisson / (poisson + 1.0) / denominator]
+}

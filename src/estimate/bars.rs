@@ -1,0 +1,192 @@
+//! The error bars of a solution: their premises, the finer solve that they rest on, and their warnings.
+
+use num_complex::Complex64;
+use polymode_estimators::effectivity;
+use polymode_estimators::error_bar::{Approximation, Selection, error_bars};
+use polymode_estimators::hp::RING_RATIO;
+use polymode_meshes::grade;
+use polymode_pencils::{SolveError, Wanted};
+
+use super::indicators::{Estimate, Indicator};
+use crate::error::Error;
+use crate::results::Warning;
+use crate::solve::{Failure, Solution, SolveOptions};
+use crate::vem::form::SpectralTransform;
+use crate::vem::hp_mesh::RefinedMesh;
+
+pub(crate) const CLUSTER_CUT: &str = "the selection cuts a cluster: the next eigenvalue cannot be told from this one. The whole cluster was computed and drove the refinement";
+/// The finer solve grades a singular vertex if its cells hold this share of one cluster's weight,
+const NOTICEABLE_SHARE: f64 = 0.01;
+/// and so far that this share of their error is left, which is about what one more order leaves elsewhere.
+const SHARE_LEFT: f64 = 0.05;
+/// A bar that is a smaller share of its estimate is small by chance, and says nothing about the next one.
+const LEAST_BAR_TO_ESTIMATE: f64 = 1e-3;
+
+pub(crate) struct Bars {
+    /// For each value of the solution; `None` if it is untrusted, or only a guard.
+    pub radii: Vec<Option<f64>>,
+    /// No other value can belong among the tracked ones, unless it ties within the tolerance.
+    pub is_settled: bool,
+    /// The worst tracked bar over the worst tracked estimate, both relative.
+    pub bar_to_estimate: Option<f64>,
+    pub warnings: Vec<Warning>,
+}
+
+impl Bars {
+    /// `tolerance` is the relative accuracy at which values tie. It fails only where the whole run must end.
+    pub fn new(
+        solution: &Solution,
+        estimate: &Estimate,
+        options: &SolveOptions,
+        tolerance: f64,
+    ) -> Result<Self, Failure> {
+        let untrusted = |code: &str, cause: &str| Ok(Self::untrusted(solution, code, cause));
+        if solution.space.classes.singular_cells() > 0 {
+            return untrusted("untrusted", "some cells are singular");
+        }
+        if !estimate.resolution.is_resolved() {
+            return untrusted("unresolved", &estimate.resolution.complaint());
+        }
+        if solution.modes.is_stalled() {
+            return untrusted("untrusted", "the eigensolver stalled");
+        }
+        let problem = solution.problem.standard.as_ref().unwrap_or(&solution.problem);
+        let fine = match Solution::find(problem, finer_mesh(solution, estimate), Some(solution), options) {
+            Ok(fine) => fine,
+            Err(Failure::Memory { .. }) if !options.search || solution.modes.spectrum.complete => {
+                return Ok(Self::by_estimate_alone(solution, estimate, options.eigen.wanted));
+            }
+            Err(
+                fatal @ (Failure::Ranks(_)
+                | Failure::Error(Error::Input(_) | Error::Interrupted)
+                | Failure::Solver(SolveError::Interrupted | SolveError::TooMany { .. })),
+            ) => return Err(fatal),
+            Err(failure) => return untrusted("bar-failed", &format!("the finer solve failed: {failure}")),
+        };
+        if options.search && !fine.modes.spectrum.complete {
+            return untrusted("incomplete", "the search could not rule out that an eigenvalue is missing");
+        }
+        let fine_estimate = Estimate::new(&fine, options.eigen, Indicator::Product, options.runtime.interrupted)?;
+        Ok(Self::compare(
+            solution,
+            estimate,
+            &approximations(&fine, &fine_estimate, options.eigen.wanted),
+            options,
+            tolerance,
+        ))
+    }
+
+    /// Whether they are untrusted because an eigenvalue may be missing.
+    pub fn is_incomplete(&self) -> bool {
+        self.warnings.iter().any(|warning| warning.code == "incomplete")
+    }
+
+    fn untrusted(solution: &Solution, code: &str, cause: &str) -> Self {
+        let warnings = vec![Warning::new(code, format!("the error bars are untrusted: {cause}"))];
+        Self { radii: vec![None; solution.modes.values().len()], is_settled: false, bar_to_estimate: None, warnings }
+    }
+
+    fn by_estimate_alone(solution: &Solution, estimate: &Estimate, wanted: Wanted) -> Self {
+        let scales = solution.modes.error_scales(solution.problem.gap(), |_| 0.0);
+        let radius = |(own, scale): (Approximation, f64)| (!own.is_swamped(scale)).then(|| own.radius(1.0));
+        let cause = "the finer solve behind the error bars does not fit in memory, so they are the estimates, which are far wider";
+        Self {
+            radii: approximations(solution, estimate, wanted).into_iter().zip(scales).map(radius).collect(),
+            is_settled: true,
+            bar_to_estimate: Some(1.0),
+            warnings: vec![Warning::new("wide-bar", cause)],
+        }
+    }
+
+    fn compare(
+        solution: &Solution,
+        estimate: &Estimate,
+        fine: &[Approximation],
+        options: &SolveOptions,
+        tolerance: f64,
+    ) -> Self {
+        let Solution { problem, modes, .. } = solution;
+        let wanted = options.eigen.wanted;
+        let is_by_modulus = problem.transform == SpectralTransform::SquareRoot;
+        let selection = Selection {
+            is_interval: matches!(wanted, Wanted::Between { .. }),
+            starts_at_first: match wanted {
+                Wanted::Near { point, .. } => is_by_modulus && point == Complex64::ZERO,
+                _ => matches!(wanted, Wanted::Lowest { .. }),
+            },
+            is_by_modulus,
+            is_real: !problem.is_complex,
+            must_be_settled: options.eigen.track.is_none(),
+            tolerance,
+            gap: problem.gap(),
+        };
+        let coarse = approximations(solution, estimate, wanted);
+        let scales = modes.error_scales(problem.gap(), |mode| effectivity::BOUND * coarse[mode].estimate);
+        let Some(bars) = error_bars(&coarse, fine, &scales, &selection) else {
+            return Self::untrusted(solution, "unresolved", "a finer solve selects other eigenvalues");
+        };
+
+        let mut warnings = Vec::new();
+        let mut warn = |code, subject: Option<String>, message| {
+            warnings.extend(subject.map(|subject| Warning::new(code, format!("{subject}: {message}"))));
+        };
+        if selection.is_interval {
+            let message =
+                "this value is not listed, but lies so near an end of eigen.between that it may belong inside";
+            warn("borderline", bars.rivals.first().map(|&mode| format!("{:.6e}", fine[mode].value.re)), message);
+        } else {
+            warn(
+                "cluster-cut",
+                name_modes(&modes.spectrum.wanted, &|mode| bars.contested.contains(&mode)),
+                CLUSTER_CUT,
+            );
+        }
+        let message = "the error bar is untrusted: round-off or the eigensolver leaves too few digits";
+        warn("untrusted", name_modes(&modes.spectrum.wanted, &|mode| bars.radii[mode].is_none()), message);
+
+        let tracked = options.eigen.tracked(&modes.spectrum.wanted);
+        let worst = |of: &dyn Fn(usize) -> f64| tracked.iter().map(|&mode| of(mode) / scales[mode]).fold(0.0, f64::max);
+        let ratio =
+            worst(&|mode| bars.radii[mode].unwrap_or(0.0)) / worst(&|mode| estimate.of(solution, mode).estimate);
+        let bar_to_estimate = (ratio > 0.0).then_some(ratio.max(LEAST_BAR_TO_ESTIMATE));
+        Self { radii: bars.radii, is_settled: bars.is_settled, bar_to_estimate, warnings }
+    }
+}
+
+/// A solution's values, with all that is known of their errors.
+fn approximations(solution: &Solution, estimate: &Estimate, wanted: Wanted) -> Vec<Approximation> {
+    let modes = &solution.modes;
+    let approximation = |(mode, &value): (usize, &Complex64)| Approximation {
+        value,
+        rank: wanted.key(value),
+        is_wanted: modes.spectrum.wanted.binary_search(&mode).is_ok(),
+        estimate: estimate.of(solution, mode).safeguarded_estimate,
+        algebraic_error: modes.spectrum.errors[mode],
+        departure: modes.cluster(mode).departure,
+    };
+    modes.values().iter().enumerate().map(approximation).collect()
+}
+
+/// One order more everywhere, and rings at the singular vertices, where an order gains little.
+fn finer_mesh(solution: &Solution, estimate: &Estimate) -> RefinedMesh {
+    let mesh = &solution.space.mesh;
+    let weights = &estimate.cells.weight;
+    let noticeable = NOTICEABLE_SHARE * weights.iter().sum::<f64>() / estimate.clusters.len().max(1) as f64;
+    let graded = estimate.singular.iter().filter(|own| {
+        own.needs_grading && own.cells.iter().map(|cell| weights[cell.index()]).sum::<f64>() >= noticeable
+    });
+    let rings = |exponent: f64| (SHARE_LEFT.ln() / (2.0 * exponent * RING_RATIO.ln())).round().clamp(1.0, 30.0) as u32;
+    let graded: Vec<_> = graded.map(|own| (own.vertex, rings(own.exponent))).collect();
+    let mut finer = if graded.is_empty() { mesh.unchanged() } else { mesh.inherit(grade(mesh, &graded, RING_RATIO)) };
+    finer.mesh.orders.iter_mut().for_each(|order| *order += 1);
+    finer
+}
+
+/// `λ1, λ3`, for the wanted modes of which something holds, if there are any.
+pub(crate) fn name_modes(wanted: &[usize], holds: &dyn Fn(usize) -> bool) -> Option<String> {
+    const MOST: usize = 8;
+    let names: Vec<_> =
+        (1..).zip(wanted).filter(|(_, mode)| holds(**mode)).map(|(index, _)| format!("λ{index}")).collect();
+    let more = if names.len() > MOST { format!(" and {} more", names.len() - MOST) } else { String::new() };
+    (!names.is_empty()).then(|| names[..names.len().min(MOST)].join(", ") + &more)
+}

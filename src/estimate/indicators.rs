@@ -1,0 +1,155 @@
+//! The indicators of a solution, and what they say about each mode and each cell.
+
+use num_complex::Complex64;
+use polymode_estimators::regularity::SingularVertex;
+use polymode_estimators::{Decay, Indicators, Totals, effectivity};
+
+use super::batch;
+use super::resolution::Resolution;
+use crate::choice::choices;
+use crate::error::Error;
+use crate::solve::{Cluster, EigenOptions, Solution};
+use crate::vem::form::singular_vertices;
+use crate::vem::residual::Residuals;
+
+/// How much a cluster that is not tracked counts in judging smoothness: enough to decide where nothing else does.
+const UNTRACKED_WEIGHT: f64 = 1e-6;
+/// The limits of a batch. Wide ones share the work on a cell, but every column keeps its fluxes on all edges.
+const BATCH_UNKNOWNS: usize = 2_000_000;
+const BATCH_CLUSTERS: usize = 16;
+
+choices! {
+    pub(crate) enum Indicator { Product = "product", Sum = "sum", Primal = "primal", Dual = "dual" }
+}
+
+pub(crate) struct Estimate {
+    /// In the order of the solution's clusters.
+    pub clusters: Vec<ClusterEstimate>,
+    pub cells: CellIndicators,
+    pub decay: Vec<Decay>,
+    pub resolution: Resolution,
+    pub singular: Vec<SingularVertex>,
+}
+
+pub(crate) struct ClusterEstimate {
+    /// Σ η_E η*_E / |m(u, u*)|.
+    pub estimate: f64,
+    /// The same, with more weight where the residual is known to understate the error.
+    pub safeguarded_estimate: f64,
+    /// Primal, then dual.
+    pub totals: [Totals; 2],
+    /// It is tracked, or so inexact that it may belong among the tracked ones.
+    pub drives_refinement: bool,
+}
+
+/// Summed over the clusters that drive refinement.
+pub(crate) struct CellIndicators {
+    /// η_E² and η*_E².
+    pub primal: Vec<f64>,
+    pub dual: Vec<f64>,
+    /// What marking goes by: each cluster's share is relative to its eigenvalue.
+    pub weight: Vec<f64>,
+}
+
+impl Estimate {
+    pub fn new(
+        solution: &Solution,
+        eigen: &EigenOptions,
+        indicator: Indicator,
+        interrupted: &dyn Fn() -> bool,
+    ) -> Result<Self, Error> {
+        let Solution { problem, space, modes, .. } = solution;
+        let singular = singular_vertices(problem, &space.mesh);
+        let resolution = Resolution::check(solution, eigen.wanted, &singular)?;
+        let [primal, dual, weight] = [(); 3].map(|()| vec![0.0; space.mesh.cell_count()]);
+        let decay = vec![Decay::default(); space.mesh.cell_count()];
+        let mut all =
+            Self { clusters: Vec::new(), cells: CellIndicators { primal, dual, weight }, decay, resolution, singular };
+
+        let scales = modes.error_scales(problem.gap(), |_| 0.0);
+        let tracked = eigen.tracked(&modes.spectrum.wanted);
+        let smoothness_weight = |cluster: &Cluster| {
+            let is_tracked = cluster.members.iter().any(|mode| tracked.contains(mode));
+            (if is_tracked { 1.0 } else { UNTRACKED_WEIGHT }) / scales[cluster.members[0]]
+        };
+        let per_batch = (BATCH_UNKNOWNS / space.unknowns().max(1)).clamp(1, BATCH_CLUSTERS);
+        for clusters in modes.clusters.chunks(per_batch) {
+            if interrupted() {
+                return Err(Error::Interrupted);
+            }
+            let batch =
+                batch::of_clusters(solution, clusters, &clusters.iter().map(smoothness_weight).collect::<Vec<_>>());
+            let found =
+                Indicators::measure(&space.mesh, &Residuals::new(problem, space, &batch, &all.resolution.hidden))?;
+            all.decay.iter_mut().zip(&found.facts).for_each(|(decay, facts)| decay.merge(&facts.decay));
+            for (index, cluster) in clusters.iter().enumerate() {
+                let groups = [index, index + (batch.sides.len() - 1) * clusters.len()];
+                let mut own = ClusterEstimate::new(&found, groups, cluster, &all.singular);
+                let mut distances =
+                    cluster.members.iter().map(|&mode| distance_to_tracked(eigen, modes.values(), &tracked, mode));
+                own.drives_refinement =
+                    distances.any(|distance| distance <= effectivity::BOUND * own.safeguarded_estimate);
+                if own.drives_refinement {
+                    all.cells.add(&found, groups, indicator, cluster.sensitivity / scales[cluster.members[0]]);
+                }
+                all.clusters.push(own);
+            }
+        }
+        if !all.clusters.iter().all(|cluster| cluster.safeguarded_estimate.is_finite()) {
+            return Err(Error::failed("the indicators overflow: the coefficients are too large or too small"));
+        }
+        Ok(all)
+    }
+
+    pub fn of<'a>(&'a self, solution: &Solution, mode: usize) -> &'a ClusterEstimate {
+        &self.clusters[solution.modes.cluster_of[mode]]
+    }
+}
+
+impl ClusterEstimate {
+    /// `groups` are the cluster's primal and dual group in `found`.
+    fn new(found: &Indicators, groups: [usize; 2], cluster: &Cluster, singular: &[SingularVertex]) -> Self {
+        let product = |cell: usize| found.square(cell, groups[0]).sqrt() * found.square(cell, groups[1]).sqrt();
+        let (mut sum, mut safeguarded) = (0.0, 0.0);
+        for (cell, facts) in found.facts.iter().enumerate() {
+            sum += product(cell);
+            // The indicators divide by ‖K‖, and the error by K's least eigenvalue.
+            safeguarded += product(cell) * facts.anisotropy;
+        }
+        // At an exponent α below ½, the energy that a vertex's cells miss exceeds their residual by about 1/(2α).
+        for own in singular.iter().filter(|own| own.exponent < 0.5) {
+            safeguarded += (0.5 / own.exponent - 1.0) * own.cells.iter().map(|cell| product(cell.index())).sum::<f64>();
+        }
+        Self {
+            estimate: cluster.sensitivity * sum,
+            safeguarded_estimate: cluster.sensitivity * safeguarded,
+            totals: groups.map(|group| found.totals[group]),
+            drives_refinement: false,
+        }
+    }
+}
+
+impl CellIndicators {
+    fn add(&mut self, found: &Indicators, groups: [usize; 2], indicator: Indicator, factor: f64) {
+        for (cell, (primal, dual)) in found.squares(groups[0]).zip(found.squares(groups[1])).enumerate() {
+            self.primal[cell] += primal;
+            self.dual[cell] += dual;
+            self.weight[cell] += factor
+                * match indicator {
+                    Indicator::Product => primal.sqrt() * dual.sqrt(),
+                    Indicator::Sum => primal + dual,
+                    Indicator::Primal => primal,
+                    Indicator::Dual => dual,
+                };
+        }
+    }
+}
+
+/// How far a value must move to take the place of a tracked one.
+fn distance_to_tracked(eigen: &EigenOptions, values: &[Complex64], tracked: &[usize], mode: usize) -> f64 {
+    let tracked = tracked.iter().map(|&other| values[other]);
+    match eigen.track {
+        Some(_) => tracked.map(|other| (other - values[mode]).norm()).fold(f64::INFINITY, f64::min),
+        None => eigen.wanted.key(values[mode]) - eigen.wanted.cutoff(tracked),
+    }
+}

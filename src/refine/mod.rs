@@ -1,0 +1,13 @@
+//! Marking cells, and making the next mesh from the marks.
+
+mod hp;
+mod mark;
+mod next_mesh;
+mod robin_layers;
+mod singular_decay;
+mod split;
+
+pub(crate) use mark::{Levels, Marking, Marks, RefineOptions, mark};
+pub(crate) use next_mesh::next_mesh;
+pub(crate) use robin_layers::split_robin_layers;
+pub(crate) use split::MOST_HANGING;

@@ -1,0 +1,40 @@
+//! The boundary layers of negative Robin coefficients.
+//!
+//! On too coarse a cell, such a coefficient gives functions without mass a negative energy. The pencil then has
+//! values far below all true ones, or no shift lies below them at all.
+
+use polymode_meshes::{CellId, EdgeId};
+use polymode_pencils::Matrix;
+
+use crate::vem::edge::Edge;
+use crate::vem::form::{Problem, Samples};
+use crate::vem::hp_mesh::HpMesh;
+
+/// The largest −γ h / K: a cell may be two decay lengths of the layer wide.
+const MOST_BINDING: f64 = 2.0;
+/// Beyond it the splitting is left to the loop, which minds the budget.
+const MOST_CELLS: usize = 20_000;
+
+/// The mesh with the cells split that are too coarse for a layer, if there are any.
+pub(crate) fn split_robin_layers(problem: &Problem, mesh: &HpMesh) -> Option<HpMesh> {
+    let mut samples = Samples::default();
+    if !problem.has_edge_terms() || mesh.cell_count() > MOST_CELLS {
+        return None;
+    }
+    let mut is_coarse = |cell: CellId, id: EdgeId| {
+        problem.edge_terms(mesh, id).filter(|term| term.1 == Matrix::Stiffness).any(|(_, _, gamma)| {
+            let edge = Edge::of(mesh, id);
+            let binding = -gamma.enclose(edge.hull(), 1, &mut samples.scratch).re[0];
+            binding > 0.0
+                && samples.load(problem.material(mesh, cell), [mesh.cell_centroid(cell)].into_iter()).is_ok()
+                && binding * edge.length() > MOST_BINDING * samples.bounds.least_stiffness
+        })
+    };
+    let marked: Vec<_> =
+        mesh.cells().map(|cell| mesh.cell_edges(cell).iter().any(|&edge| is_coarse(cell, edge))).collect();
+    if !marked.contains(&true) {
+        return None;
+    }
+    let finer = mesh.split(&marked).mesh;
+    (finer.cell_count() > mesh.cell_count()).then_some(finer)
+}

@@ -1,0 +1,124 @@
+//! The modes of a problem on one mesh.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use polymode_meshes::CellId;
+use polymode_pencils::{Pencil, Request, Spectrum, Start, Values, Vectors};
+
+use super::failure::Failure;
+use super::modes::Modes;
+use super::options::{Runtime, SolveOptions, Solver};
+use super::products::InnerProduct;
+use super::{memory, transform};
+use crate::error::Error;
+use crate::results::Seconds;
+use crate::vem::assemble::{Integrand, assemble, assemble_pencil};
+use crate::vem::dofs::{DofMap, SimilarityClasses, Space, transfer};
+use crate::vem::form::{NumericalRangeBounds, Problem};
+use crate::vem::hp_mesh::RefinedMesh;
+
+/// The memory that numbering and estimating take, beside the matrices and the modes.
+const BYTES_PER_CELL: usize = 400;
+
+pub(crate) struct Solution {
+    pub problem: Arc<Problem>,
+    pub space: Space,
+    /// Only if the options asked to keep it.
+    pub pencil: Option<Pencil>,
+    pub modes: Modes,
+    /// The largest Péclet number |b| h / (2 K k) of a cell.
+    pub peclet: f64,
+    pub seconds: Seconds,
+}
+
+impl Solution {
+    /// The modes of `earlier` start the iteration. If the mesh has parents, they are cells of `earlier`.
+    pub fn find(
+        problem: &Arc<Problem>,
+        RefinedMesh { mesh, parents }: RefinedMesh,
+        earlier: Option<&Self>,
+        options: &SolveOptions,
+    ) -> Result<Self, Failure> {
+        let clock = Instant::now();
+        let reserve = |needed| memory::shortage(needed).map_or(Ok(()), |free| Err(Failure::Memory { needed, free }));
+        let for_cells = BYTES_PER_CELL * mesh.cell_count();
+        reserve(for_cells)?;
+        let (dofs, classes) = rayon::join(|| DofMap::new(problem, &mesh), || SimilarityClasses::new(&mesh));
+        let count = earlier.map_or(options.eigen.least_count(), |earlier| earlier.modes.values().len());
+        let is_distributed = options.eigen.solver == Solver::Slepc;
+        let bytes = if is_distributed { Pencil::bytes_to_distribute } else { Pencil::bytes_to_solve };
+        let to_solve = bytes(&dofs.symbolic, problem.is_hermitian(), problem.is_complex, count);
+        reserve(to_solve.saturating_add(classes.bytes(&mesh) + for_cells))?;
+        let same_problem = earlier.filter(|earlier| Arc::ptr_eq(&earlier.problem, problem));
+        let space = Space::new(problem, mesh, dofs, classes, same_problem.map(|earlier| &earlier.space))?;
+        if (options.runtime.interrupted)() {
+            return Err(Error::Interrupted.into());
+        }
+        let (assembled, start) = rayon::join(
+            || assemble_pencil(problem, &space),
+            || earlier.map(|earlier| earlier.carried_to(&space, &parents)),
+        );
+        let (mut pencil, bounds) = assembled?;
+        let assemble = clock.elapsed().as_secs_f64();
+
+        let carried = start.as_ref().filter(|start| start.right.nrows() > 1).map(|start| start.right.clone());
+        let enclosure = |limit: f64| bounds.enclosure(&problem.scales, limit);
+        let request = options.request(problem, &bounds, &enclosure, start)?;
+        let mut solve =
+            |request: Request<'_>| transform::solve(problem.transform, &mut pencil, request, options.eigen.wanted);
+        let spectrum = if is_distributed {
+            let Runtime { mpi, interrupted } = options.runtime;
+            mpi.with_ranks(interrupted, |ranks| solve(Request { distributed: Some(ranks), ..request }))?
+        } else {
+            solve(request)?
+        };
+        let factor = spectrum.factor_seconds;
+        let earlier = earlier.map(|earlier| (&earlier.modes.spectrum, carried.as_ref()));
+        let solution = Self::new(problem, space, (pencil, bounds), spectrum, earlier, options)?;
+        let iterate = clock.elapsed().as_secs_f64() - assemble - factor;
+        Ok(Self { seconds: Seconds { assemble, factor, iterate, ..Seconds::default() }, ..solution })
+    }
+
+    /// Normalizes the modes, and matches them with `earlier` ones, whose vectors may have been carried to this space.
+    pub(super) fn new(
+        problem: &Arc<Problem>,
+        space: Space,
+        (pencil, bounds): (Pencil, NumericalRangeBounds),
+        spectrum: Spectrum,
+        earlier: Option<(&Spectrum, Option<&Vectors>)>,
+        options: &SolveOptions,
+    ) -> Result<Self, Error> {
+        let absolute_mass: Option<[Values; 1]> =
+            if bounds.mass_angle == 0.0 { None } else { Some(assemble(problem, &space, [Integrand::AbsoluteMass])?.0) };
+        let norm = match &absolute_mass {
+            _ if problem.transform.has_energy_norm() => &pencil.stiffness,
+            Some([absolute]) => absolute,
+            None => &pencil.mass,
+        };
+        let [mass, norm] = [&pencil.mass, norm].map(|values| InnerProduct { symbolic: &pencil.symbolic, values });
+        let mut modes = Modes::new(spectrum, mass, norm, problem);
+        if let Some((earlier, carried)) = earlier {
+            modes.follow(earlier, carried, norm);
+        }
+        let pencil = options.keep_pencil.then_some(pencil);
+        Ok(Self {
+            problem: Arc::clone(problem),
+            space,
+            pencil,
+            modes,
+            peclet: bounds.peclet(),
+            seconds: Seconds::default(),
+        })
+    }
+
+    /// These modes as a start for a solve in a finer space. Where they cannot be carried, only their values are given.
+    fn carried_to(&self, fine: &Space, parents: &[CellId]) -> Start {
+        let values = self.modes.values().to_vec();
+        if parents.is_empty() || fine.constraints.is_some() {
+            return Start { values, right: Vectors::zeros(0, fine.unknowns()), left: None };
+        }
+        let mut carried = transfer(&self.modes.sides().collect::<Vec<_>>(), &self.space, fine, parents);
+        Start { values, right: carried.remove(0), left: carried.pop() }
+    }
+}

@@ -1,0 +1,8 @@
+//! One step of a run, and what users see of it: its record, its warnings, and its modes at points.
+
+mod record;
+mod sample;
+mod solved;
+mod warnings;
+
+pub(crate) use solved::SolvedStep;

@@ -1,0 +1,83 @@
+//! A step as `results.json` has it.
+
+use std::f64::consts::TAU;
+
+use polymode_estimators::Totals;
+
+use super::solved::SolvedStep;
+use crate::estimate::Bars;
+use crate::results::{BarStatus, Mode, Parts, SPURIOUS, Step};
+
+/// The energy of a zero mode is all round-off, so an energy counts as at least this share of the value's scale.
+const LEAST_ENERGY: f64 = 1e-12;
+
+impl SolvedStep {
+    pub fn record(&self, bars: Option<&Bars>) -> Step {
+        let space = &self.solution.space;
+        let modes =
+            (1..).zip(&self.spectrum().wanted).map(|(index, &mode)| Mode { index, ..self.record_mode(bars, mode) });
+        Step {
+            cells: space.mesh.cell_count(),
+            dofs: space.unknowns(),
+            h: space.classes.largest_diameter(),
+            max_order: self.solution.problem.method.family.shown_order(space.mesh.max_order() as u8).into(),
+            worst_shape: space.classes.largest_aspect_ratio(),
+            factor_nonzeros: self.spectrum().factor_nonzeros,
+            seconds: self.solution.seconds,
+            modes: modes.collect(),
+            ..Step::default()
+        }
+    }
+
+    /// Whether this is a recorded step, solved again.
+    pub fn repeats(&self, step: &Step) -> bool {
+        self.mesh().cell_count() == step.cells && self.solution.space.unknowns() == step.dofs
+    }
+
+    fn record_mode(&self, bars: Option<&Bars>, mode: usize) -> Mode {
+        let value = self.spectrum().values[mode];
+        let estimate = self.estimate_of(mode);
+        Mode {
+            follows: self.solution.modes.follows[mode].map(|place| place + 1),
+            re: value.re,
+            im: value.im,
+            frequency: self.solution.problem.has_frequency.then(|| value.re.max(0.0).sqrt() / TAU),
+            error_bar: bars.and_then(|bars| bars.radii[mode]),
+            bar_status: match bars.map(|bars| bars.radii[mode]) {
+                Some(Some(_)) => BarStatus::Estimated,
+                Some(None) => BarStatus::Untrusted,
+                None => BarStatus::Skipped,
+            },
+            estimate: estimate.map(|own| own.estimate),
+            condition: Some(self.solution.modes.cluster(mode).condition),
+            algebraic_residual: self.spectrum().residuals[mode],
+            stabilization_share: self.stabilization_share(mode),
+            primal: estimate.map(|own| parts(&own.totals[0])),
+            dual: estimate.map(|own| parts(&own.totals[1])),
+            ..Mode::default()
+        }
+    }
+
+    fn stabilization_share(&self, mode: usize) -> Option<f64> {
+        let [totals, _] = self.estimate_of(mode)?.totals;
+        let energy = totals.energy + totals.stabilized_energy + self.least_energy(mode);
+        let mass = self.solution.modes.cluster(mode).members.len() as f64;
+        Some((totals.stabilized_energy / energy).max(totals.stabilized_mass / mass).min(1.0))
+    }
+
+    /// The remainder's energy counts with α = 1 too, since a small α would hide it from the stabilization's share.
+    pub(super) fn is_spurious(&self, mode: usize) -> bool {
+        let Some([totals, _]) = self.estimate_of(mode).map(|own| own.totals) else { return false };
+        totals.remainder_energy > totals.energy + self.least_energy(mode)
+            || self.stabilization_share(mode).is_some_and(|share| share > SPURIOUS)
+    }
+
+    fn least_energy(&self, mode: usize) -> f64 {
+        LEAST_ENERGY * self.error_scales[mode] / self.solution.modes.cluster(mode).sensitivity
+    }
+}
+
+fn parts(totals: &Totals) -> Parts {
+    let [residual, consistency, jump] = totals.parts;
+    Parts { residual, consistency, jump, total: residual + consistency + jump, effectivity: None }
+}

@@ -1,0 +1,116 @@
+//! The modes as users see them, at points of a cell.
+
+use nalgebra::DMatrix;
+use num_complex::Complex64;
+use polymode_meshes::{CellId, Point};
+use polymode_pencils::Vectors;
+
+use super::solved::SolvedStep;
+use crate::solve::Solution;
+use crate::vem::dofs::{Columns, Projection};
+use crate::vem::element::Trace;
+use crate::vem::form::{Field, ModeQuantity, Samples};
+
+/// Cell means within this share of the largest tie with it, so that round-off does not decide a symmetric mode's sign.
+const NEARLY_LARGEST: f64 = 0.999;
+
+impl SolvedStep {
+    /// How many numbers a mode has at a point.
+    pub fn components(&self) -> usize {
+        match self.solution.problem.mode {
+            ModeQuantity::Fields(count) => count,
+            ModeQuantity::Flux => 2,
+        }
+    }
+
+    /// A row for each component of each wanted mode, and a column for each point of the cell: the mode's value at
+    /// a vertex where that is an unknown, and elsewhere that of its projection.
+    pub fn sample(&self, cell: CellId, points: &[Point], dual: bool) -> DMatrix<Complex64> {
+        let space = &self.solution.space;
+        let wanted = &self.spectrum().wanted;
+        let components = self.components();
+        let vectors = self.vectors(dual);
+        let phases = self.phases[usize::from(dual)].get_or_init(|| self.phases_of(vectors));
+        let mut projection = Projection::default();
+        let mut sampled = DMatrix::zeros(components * wanted.len(), points.len());
+        for component in 0..components {
+            let factor = self.project(&mut projection, vectors, cell, component, usize::from(u8::MAX));
+            let mut values = projection.at(space, points).into_owned();
+            if self.solution.problem.mode != ModeQuantity::Flux
+                && let polynomials = &space.projectors(cell, component).polynomials
+                && polynomials.trace == Trace::Conforming
+            {
+                for (vertex, (node, _)) in self.mesh().cell_points(cell).zip(polynomials.edges()) {
+                    if let Some(row) = points.iter().position(|&point| point == vertex) {
+                        values.row_mut(row).copy_from(&projection.local.view().row(node));
+                    }
+                }
+            }
+            for (place, &mode) in wanted.iter().enumerate() {
+                for (point, row) in values.row_iter().enumerate() {
+                    let value = Complex64::new(row[2 * mode], row[2 * mode + 1]);
+                    sampled[(components * place + component, point)] = factor * phases[mode] * value;
+                }
+            }
+        }
+        sampled
+    }
+
+    /// The vectors of the primal or of the dual modes, guards included.
+    pub fn vectors(&self, dual: bool) -> &Vectors {
+        match &self.spectrum().left {
+            Some(left) if dual => left,
+            _ => &self.spectrum().right,
+        }
+    }
+
+    /// Loads one component of all modes up to a degree, and gives a factor on it.
+    fn project(
+        &self,
+        projection: &mut Projection,
+        vectors: &Vectors,
+        cell: CellId,
+        component: usize,
+        degree: usize,
+    ) -> f64 {
+        let Solution { problem, space, .. } = &self.solution;
+        if problem.mode != ModeQuantity::Flux {
+            projection.load(space, cell, Columns::of(vectors), Field(component).value(), degree);
+            return 1.0;
+        }
+        projection.load(space, cell, Columns::of(vectors), Field(0).gradient(component), degree);
+        let mut samples = Samples::default();
+        let loaded = samples.load(problem.material(&space.mesh, cell), space.points(cell));
+        loaded.map_or(0.0, |()| samples.bounds.stiffness) / space.frame(cell).scale
+    }
+
+    /// The factors that make the first of each mode's nearly largest cell means real and positive.
+    fn phases_of(&self, vectors: &Vectors) -> Vec<Complex64> {
+        let mut projection = Projection::default();
+        let mut largest = vec![0.0_f64; vectors.nrows()];
+        let mut phases = vec![None; vectors.nrows()];
+        for is_second_pass in [false, true] {
+            for (cell, component) in self.mesh().cells().flat_map(|cell| (0..self.components()).map(move |i| (cell, i)))
+            {
+                let factor = self.project(&mut projection, vectors, cell, component, 0);
+                for (mode, phase) in phases.iter_mut().enumerate() {
+                    let [re, im] = [0, 1].map(|part| factor * projection.coefficients.column(2 * mode + part)[0]);
+                    let square = re * re + im * im;
+                    largest[mode] = largest[mode].max(square);
+                    if is_second_pass && square > NEARLY_LARGEST.powi(2) * largest[mode] {
+                        phase.get_or_insert(Complex64::new(re, -im) / square.sqrt());
+                    }
+                }
+            }
+        }
+        // The flux of a mode of unit mass has the norm √λ.
+        let norm = |value: &Complex64| {
+            if self.solution.problem.mode == ModeQuantity::Flux { value.norm().sqrt() } else { 1.0 }
+        };
+        phases
+            .into_iter()
+            .zip(&self.spectrum().values)
+            .map(|(phase, value)| phase.unwrap_or(Complex64::ONE) / norm(value))
+            .collect()
+    }
+}

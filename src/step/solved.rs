@@ -1,0 +1,98 @@
+//! A solution with its indicators and its error bars.
+
+use std::sync::OnceLock;
+
+use num_complex::Complex64;
+use polymode_meshes::Mesh;
+use polymode_pencils::{Pencil, Spectrum};
+
+use crate::estimate::{Bars, CellIndicators, ClusterEstimate, Estimate};
+use crate::solve::Solution;
+
+/// An error is rarely a larger share of its estimate than this.
+const USUAL_EFFECTIVITY: f64 = 0.05;
+/// A run aims this far below the estimate at which round-off takes over, so that one step gets there.
+const ROUNDOFF_MARGIN: f64 = 0.2;
+
+pub(crate) struct SolvedStep {
+    pub solution: Solution,
+    pub estimate: Option<Estimate>,
+    /// Only if they were due at this step.
+    pub bars: Option<Bars>,
+    /// For each value, what its error is relative to.
+    pub error_scales: Vec<f64>,
+    /// For the primal and the dual modes, the factors that fix their phase.
+    pub(super) phases: [OnceLock<Vec<Complex64>>; 2],
+}
+
+impl SolvedStep {
+    pub fn new(solution: Solution, estimate: Option<Estimate>) -> Self {
+        let error = |mode| estimate.as_ref().map_or(0.0, |all| USUAL_EFFECTIVITY * all.of(&solution, mode).estimate);
+        let error_scales = solution.modes.error_scales(solution.problem.gap(), error);
+        Self { solution, estimate, bars: None, error_scales, phases: Default::default() }
+    }
+
+    pub fn spectrum(&self) -> &Spectrum {
+        &self.solution.modes.spectrum
+    }
+
+    pub fn estimate_of(&self, mode: usize) -> Option<&ClusterEstimate> {
+        Some(self.estimate.as_ref()?.of(&self.solution, mode))
+    }
+
+    pub fn is_resolved(&self) -> bool {
+        self.estimate.as_ref().is_some_and(|estimate| estimate.resolution.is_resolved())
+    }
+
+    /// The largest relative estimate of a mode that drives refinement.
+    pub fn worst_estimate(&self) -> f64 {
+        let relative = self.driving().map(|(mode, own)| own.estimate / self.error_scales[mode]);
+        if self.estimate.is_some() { relative.fold(0.0, f64::max) } else { f64::INFINITY }
+    }
+
+    pub fn relative_algebraic_error(&self, mode: usize) -> f64 {
+        self.spectrum().errors[mode] / self.error_scales[mode]
+    }
+
+    /// Whether round-off and the eigensolver are most of a mode's error.
+    pub fn is_roundoff_limited(&self, mode: usize) -> bool {
+        self.estimate_of(mode)
+            .is_some_and(|own| USUAL_EFFECTIVITY * own.safeguarded_estimate <= self.spectrum().errors[mode])
+    }
+
+    /// A relative estimate at which all modes that drive refinement would be limited by round-off.
+    pub fn roundoff_estimate(&self) -> f64 {
+        let open = self.driving().filter(|&(mode, _)| !self.is_roundoff_limited(mode));
+        let errors =
+            open.map(|(mode, own)| self.relative_algebraic_error(mode) / (own.safeguarded_estimate / own.estimate));
+        errors.reduce(f64::min).map_or(0.0, |least| ROUNDOFF_MARGIN * least / USUAL_EFFECTIVITY)
+    }
+
+    fn driving(&self) -> impl Iterator<Item = (usize, &ClusterEstimate)> {
+        let all = (0..self.error_scales.len()).filter_map(|mode| Some((mode, self.estimate_of(mode)?)));
+        all.filter(|(_, own)| own.drives_refinement)
+    }
+
+    pub fn mesh(&self) -> &Mesh {
+        &self.solution.space.mesh
+    }
+
+    /// Each cell's k.
+    pub fn orders(&self) -> Vec<u8> {
+        let family = self.solution.problem.method.family;
+        self.solution.space.mesh.orders.iter().map(|&order| family.shown_order(order)).collect()
+    }
+
+    /// It is kept only if the study writes it.
+    pub fn pencil(&self) -> Option<&Pencil> {
+        self.solution.pencil.as_ref()
+    }
+
+    pub fn has_dual(&self) -> bool {
+        self.spectrum().left.is_some()
+    }
+
+    pub fn indicators(&self) -> Option<&CellIndicators> {
+        self.estimate.as_ref().map(|estimate| &estimate.cells)
+    }
+}

@@ -1,0 +1,67 @@
+//! The keys of each table of a study. Those of `[equation]` come from the registry of equations.
+
+use crate::equations::{REGISTRY, keys_of};
+
+pub(super) const ROOT: &[&str] = &[
+    "format",
+    "title",
+    "domain",
+    "parameters",
+    "equation",
+    "boundary",
+    "region",
+    "method",
+    "eigen",
+    "refine",
+    "reference",
+    "sweep",
+    "output",
+];
+/// Those of a shape come first, and those of a file from `file` on.
+pub(super) const DOMAIN: &[&str] =
+    &["shape", "bounds", "vertices", "holes", "cells", "size", "count", "seed", "file", "weld", "labels"];
+pub(super) const METHOD: &[&str] = &[
+    "element",
+    "order",
+    "max_order",
+    "consistency",
+    "stabilization",
+    "mass_stabilization",
+    "alpha",
+    "beta",
+    "projection_degree",
+];
+pub(super) const EIGEN: &[&str] = &["count", "near", "between", "tolerance", "track", "solver"];
+pub(super) const REFINE: &[&str] = &[
+    "strategy",
+    "indicator",
+    "marking",
+    "fraction",
+    "levels",
+    "tolerance",
+    "max_dofs",
+    "max_steps",
+    "max_seconds",
+    "error_bar",
+    "indicators",
+];
+pub(super) const REFERENCE: &[&str] = &["values", "compute"];
+pub(super) const OUTPUT: &[&str] = &["write", "probes", "kernels"];
+
+pub(super) fn all() -> [(&'static str, Vec<&'static str>); 7] {
+    [
+        ("domain", DOMAIN.into()),
+        ("equation", keys_of(REGISTRY).iter().map(|key| key.name).chain(["kind"]).collect()),
+        ("method", METHOD.into()),
+        ("eigen", EIGEN.into()),
+        ("refine", REFINE.into()),
+        ("reference", REFERENCE.into()),
+        ("output", OUTPUT.into()),
+    ]
+}
+
+/// The one table that has `key`, for a key written under another.
+pub(super) fn home_of(key: &str) -> Option<&'static str> {
+    let homes: Vec<_> = all().into_iter().filter(|table| table.1.contains(&key)).collect();
+    if let [(home, _)] = homes[..] { Some(home) } else { None }
+}

@@ -1,0 +1,230 @@
+//! The matrices of one cell: a row for each trial function, a column for each test function, field after field.
+
+use num_complex::Complex64;
+use polymode_meshes::CellId;
+use polymode_pencils::Matrix;
+
+use super::integrate::Integrator;
+use crate::error::Error;
+use crate::vem::buffer::Buffer;
+use crate::vem::dofs::{Constraints, Space};
+use crate::vem::edge::Edge;
+use crate::vem::form::{NumericalRangeBounds, Problem, Samples, Term};
+use crate::vem::quadrature::edge_rule;
+
+/// The matrices of this many cells are kept for their copies. It is prime, so that the hash spreads.
+const CACHE_SLOTS: usize = 509;
+/// A class with fewer cells is not worth a slot.
+const LEAST_COPIES: usize = 8;
+
+/// A matrix to assemble.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Integrand {
+    Whole(Matrix),
+    /// Without the stabilization.
+    Consistent(Matrix),
+    /// The mass with |ρ| and |γ|, which is an inner product even where ρ is not positive.
+    AbsoluteMass,
+}
+
+impl Integrand {
+    fn matrix(self) -> Matrix {
+        match self {
+            Self::Whole(matrix) | Self::Consistent(matrix) => matrix,
+            Self::AbsoluteMass => Matrix::Mass,
+        }
+    }
+
+    fn has(self, term: &Term, fields: [usize; 2]) -> bool {
+        let is_left_out = matches!(self, Self::Consistent(_)) && term.is_stabilization();
+        term.matrix == self.matrix() && term.fields() == fields && !is_left_out
+    }
+
+    /// What a coefficient gives to the real part (0) or to the imaginary part (1) of the matrix.
+    fn part(self, part: usize) -> fn(Complex64) -> f64 {
+        match (self, part) {
+            (Self::AbsoluteMass, 0) => |z| z.norm(),
+            (Self::AbsoluteMass, _) => |_| 0.0,
+            (_, 0) => |z| z.re,
+            _ => |z| z.im,
+        }
+    }
+}
+
+pub(super) struct CellMatrices<'a> {
+    problem: &'a Problem,
+    space: &'a Space,
+    integrands: &'a [Integrand],
+    /// How many real matrices make one integrand: its real part, and perhaps its imaginary part.
+    parts: usize,
+    has_edge_terms: bool,
+    samples: Samples,
+    integrator: Integrator,
+    /// The last slot is for cells that have no copies.
+    cache: Vec<Slot>,
+    /// The first local unknown of each field, and the number of all.
+    starts: Vec<usize>,
+    constrained: Vec<Buffer>,
+    pub bounds: NumericalRangeBounds,
+}
+
+#[derive(Clone, Default)]
+struct Slot {
+    /// The class, the bits of the scale, and the material.
+    key: Option<(usize, u64, u32)>,
+    matrices: Vec<Buffer>,
+}
+
+impl<'a> CellMatrices<'a> {
+    pub fn new(problem: &'a Problem, space: &'a Space, integrands: &'a [Integrand], parts: usize) -> Self {
+        Self {
+            problem,
+            space,
+            integrands,
+            parts,
+            has_edge_terms: problem.has_edge_terms(),
+            samples: Samples::default(),
+            integrator: Integrator::default(),
+            cache: vec![Slot::default(); CACHE_SLOTS + 1],
+            starts: vec![0; space.fields() + 1],
+            constrained: vec![Buffer::default(); integrands.len() * parts],
+            bounds: NumericalRangeBounds::EMPTY,
+        }
+    }
+
+    /// The global unknown of each row and column of the cell's matrices.
+    pub fn list_unknowns(&self, cell: CellId, unknowns: &mut Vec<u32>) {
+        let fields = 0..self.space.fields();
+        unknowns.clear();
+        let Some(constraints) = &self.space.constraints else {
+            return fields.for_each(|field| self.space.list_unknowns(cell, field, unknowns));
+        };
+        let entries = fields.flat_map(|field| constraints.entries(self.space.block(cell, field)));
+        unknowns.extend(entries.map(|(_, unknown, _)| unknown as u32));
+        unknowns.sort_unstable();
+        unknowns.dedup();
+    }
+
+    /// A real matrix for each part of each integrand, in the unknowns that [`Self::list_unknowns`] gave.
+    pub fn compute(&mut self, cell: CellId, unknowns: &[u32]) -> Result<&[Buffer], Error> {
+        for field in 0..self.space.fields() {
+            self.starts[field + 1] = self.starts[field] + self.space.projectors(cell, field).unknowns();
+        }
+        let slot = self.integrate(cell)?;
+        let Some(constraints) = &self.space.constraints else { return Ok(&self.cache[slot].matrices) };
+        self.constrain(cell, slot, constraints, unknowns);
+        Ok(&self.constrained)
+    }
+
+    /// Gives the slot of the cache that holds the matrices in the cell's own unknowns.
+    fn integrate(&mut self, cell: CellId) -> Result<usize, Error> {
+        let Self { problem, space, .. } = *self;
+        let mesh = &space.mesh;
+        let scale = space.frame(cell).scale;
+        let material = problem.material(mesh, cell);
+        let has_edge_terms = self.has_edge_terms && mesh.cell_edges(cell).iter().any(|&edge| mesh.is_boundary(edge));
+        let has_copies = material.is_constant && !has_edge_terms && space.classes.class_size(cell) >= LEAST_COPIES;
+        let key = has_copies.then(|| (space.classes.class(cell), scale.to_bits(), mesh.material[cell.index()]));
+        // Any hash will do: cells that share a slot only evict each other.
+        let slot = key.map_or(CACHE_SLOTS, |(class, scale, material)| {
+            (31 * class + (scale % 65_521) as usize + 7 * material as usize) % CACHE_SLOTS
+        });
+        if key.is_some() && self.cache[slot].key == key {
+            return Ok(slot);
+        }
+
+        self.samples.load(material, space.points(cell))?;
+        self.bounds.add_cell(&self.samples.bounds, space.diameter(cell) / mesh.order(cell) as f64, &problem.scales);
+        let Slot { key: held, matrices } = &mut self.cache[slot];
+        *held = key;
+        matrices.resize_with(self.constrained.len(), Buffer::default);
+        let size = self.starts[space.fields()];
+        for (index, matrix) in matrices.iter_mut().enumerate() {
+            let integrand = self.integrands[index / self.parts];
+            let mut matrix = matrix.reshape(size, size);
+            for fields @ [trial, test] in pairs(space.fields()) {
+                let terms = material.terms.iter().filter(|term| integrand.has(term, fields));
+                let local = fields.map(|field| space.projectors(cell, field));
+                let corner = (self.starts[trial], self.starts[test]);
+                let block = matrix.view_mut(corner, (local[0].unknowns(), local[1].unknowns()));
+                self.integrator.integrate(
+                    local,
+                    scale,
+                    terms,
+                    &self.samples,
+                    integrand.part(index % self.parts),
+                    block,
+                );
+            }
+        }
+        if has_edge_terms {
+            self.add_edge_terms(cell)?;
+        }
+        Ok(slot)
+    }
+
+    /// Adds ∮ γ u v̄ over the cell's Robin and Steklov edges.
+    fn add_edge_terms(&mut self, cell: CellId) -> Result<(), Error> {
+        let mesh = &self.space.mesh;
+        for (place, &id) in mesh.cell_edges(cell).iter().enumerate() {
+            for (field, matrix, gamma) in self.problem.edge_terms(mesh, id) {
+                let polynomials = &self.space.projectors(cell, field).polynomials;
+                let (first, order) = polynomials.edges().nth(place).expect("the cell has this edge");
+                let unknown = |node: usize| self.starts[field] + (first + node) % polynomials.traces().nrows();
+                let edge = Edge::of(mesh, id);
+                let (gamma, range) = self.samples.evaluate(gamma, edge.points(edge_rule(order)))?;
+                self.bounds.add_edge(matrix, &range);
+                for (index, target) in self.cache[CACHE_SLOTS].matrices.iter_mut().enumerate() {
+                    let integrand = self.integrands[index / self.parts];
+                    if integrand.matrix() != matrix {
+                        continue;
+                    }
+                    let traces = polynomials.trace.interpolation(order).column_iter();
+                    for (point, (values, ds)) in traces.zip(edge.weights(edge_rule(order))).enumerate() {
+                        let weight = ds * integrand.part(index % self.parts)(gamma.at(point));
+                        for [i, j] in pairs(values.len()) {
+                            target.column_mut(unknown(i))[unknown(j)] += weight * (values[i] * values[j]);
+                        }
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Forms Cᴴ A C for each matrix A in the slot, with the cell's rows C of the constraints.
+    fn constrain(&mut self, cell: CellId, slot: usize, constraints: &Constraints, unknowns: &[u32]) {
+        let Self { space, parts, .. } = *self;
+        let entries_of = |field: usize| {
+            let block = space.block(cell, field);
+            let entry = |(local, unknown, factor): (usize, usize, Complex64)| {
+                let global = unknowns.partition_point(|&other| (other as usize) < unknown);
+                (self.starts[field] + local, global, factor, constraints.is_affine(block, unknown))
+            };
+            constraints.entries(block).map(entry).collect()
+        };
+        let entries: Vec<Vec<_>> = (0..space.fields()).map(entries_of).collect();
+        let terms = &self.problem.material(&space.mesh, cell).terms;
+        let matrices = self.cache[slot].matrices.chunks(parts).zip(self.constrained.chunks_mut(parts));
+        for (integrand, (local, global)) in self.integrands.iter().zip(matrices) {
+            global.iter_mut().for_each(|part| part.zero(unknowns.len(), unknowns.len()));
+            for fields in pairs(space.fields()) {
+                // An affine function has no second derivatives, and must get no energy from round-off.
+                let sees_affine = terms.iter().any(|term| integrand.has(term, fields) && term.derivatives() < 4);
+                let [trials, tests] = fields.map(|field| entries[field].iter().filter(|entry| sees_affine || !entry.3));
+                for &(test, column, test_factor, _) in tests {
+                    for &(trial, row, trial_factor, _) in trials.clone() {
+                        let im = local.get(1).map_or(0.0, |part| part.column(test)[trial]);
+                        let z = Complex64::new(local[0].column(test)[trial], im) * (trial_factor * test_factor.conj());
+                        global.iter_mut().zip([z.re, z.im]).for_each(|(part, x)| part.column_mut(column)[row] += x);
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// All pairs of numbers below `count`.
+fn pairs(count: usize) -> impl Iterator<Item = [usize; 2]> {
+    (0..count).flat_map(move |i| (0..count).map(move |j| [i, j]))
+}

@@ -1,0 +1,104 @@
+//! The numbers that the free unknowns have in the pencil.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use polymode_meshes::{CellId, geometry};
+use polymode_pencils::{Cliques, SymbolicFactorization};
+
+use super::nodes::{cell_node, edge_node, free_unknowns};
+use super::tangent_planes::TangentPlanes;
+use crate::vem::element::{LocalProjectors, Trace};
+use crate::vem::form::Problem;
+use crate::vem::hp_mesh::HpMesh;
+
+/// In place of the number of an unknown that a boundary condition sets to zero.
+pub(crate) const ELIMINATED: u32 = u32::MAX;
+
+/// The unknowns of a node have consecutive numbers: the first of each field, then the second of each, and so on.
+pub(crate) struct DofMap {
+    pub symbolic: Arc<SymbolicFactorization>,
+    /// For each node, the number of its first unknown.
+    first: Vec<u32>,
+    /// For each field and node, how many unknowns are free.
+    free: Vec<Vec<u32>>,
+    /// For each field.
+    pub(super) planes: Vec<TangentPlanes>,
+}
+
+impl DofMap {
+    /// How many unknowns a mesh would have.
+    pub fn count(problem: &Problem, mesh: &HpMesh) -> usize {
+        free_unknowns(problem, mesh).iter().flatten().map(|&count| count as usize).sum()
+    }
+
+    /// Numbers the nodes by nested dissection.
+    pub fn new(problem: &Problem, mesh: &HpMesh) -> Self {
+        let free = free_unknowns(problem, mesh);
+        let planes_of = |(field, free): (usize, &Vec<u32>)| match problem.fields[field].trace() {
+            Trace::C1 => TangentPlanes::new(problem, mesh, free),
+            _ => TangentPlanes::default(),
+        };
+        let planes: Vec<_> = free.iter().enumerate().map(planes_of).collect();
+        let has_planes = planes.iter().any(|planes| !planes.is_empty());
+        let sizes: Vec<u32> = (0..free[0].len()).map(|node| free.iter().map(|field| field[node]).sum()).collect();
+        let mut starts = vec![0];
+        let mut nodes = Vec::with_capacity(mesh.cell_list().entries().len());
+        let mut centres = Vec::with_capacity(mesh.cell_count());
+        for cell in mesh.cells() {
+            let mut add = |node: usize| nodes.extend((sizes[node] > 0).then_some(node as u32));
+            let vertices = mesh.cell_vertices(cell);
+            vertices.iter().for_each(|vertex| add(vertex.index()));
+            if has_planes {
+                let origins = planes.iter().flat_map(|planes| vertices.iter().filter_map(|v| planes.origin(v.index())));
+                let origins: BTreeSet<_> = origins.filter(|origin| !vertices.contains(origin)).collect();
+                origins.into_iter().for_each(|origin| add(origin.index()));
+            }
+            if sizes.len() > mesh.vertex_count() {
+                mesh.cell_edges(cell).iter().for_each(|&edge| add(edge_node(mesh, edge)));
+                add(cell_node(mesh, cell));
+            }
+            starts.push(nodes.len() as u32);
+            // The two halves of a rectangle share the centre of their box, so that no cut runs between them.
+            let [low, high] = geometry::bounds_of(mesh.cell_points(cell));
+            centres.push(geometry::midpoint(low, high));
+        }
+        let cliques = Cliques { starts: &starts, nodes: &nodes, centres: &centres, sizes: &sizes };
+        let (symbolic, first) = SymbolicFactorization::dissect(&cliques);
+        Self { symbolic: Arc::new(symbolic), first, free, planes }
+    }
+
+    /// The number of a field's unknown `i` on a node.
+    #[inline]
+    pub(super) fn number(&self, field: usize, node: usize, i: u32) -> u32 {
+        if i >= self.free[field][node] {
+            return ELIMINATED;
+        }
+        let earlier = self.free.iter().enumerate().map(|(other, free)| free[node].min(i + u32::from(other < field)));
+        self.first[node] + earlier.sum::<u32>()
+    }
+
+    /// Appends the number of each of a field's unknowns on a cell, in the element's order.
+    #[inline]
+    pub(super) fn list(&self, mesh: &HpMesh, cell: CellId, field: usize, local: &LocalProjectors, list: &mut Vec<u32>) {
+        let trace = local.polynomials.trace;
+        let numbers = |node: usize, count: usize| (0..count as u32).map(move |i| self.number(field, node, i));
+        if self.first.len() == mesh.vertex_count() && trace == Trace::Conforming {
+            return list.extend(mesh.cell_vertices(cell).iter().map(|vertex| self.number(field, vertex.index(), 0)));
+        }
+        let end = list.len() + local.unknowns();
+        let sides = mesh.cell_vertices(cell).iter().zip(mesh.cell_edges(cell));
+        for ((vertex, &edge), &order) in sides.zip(&local.polynomials.edge_orders) {
+            list.extend(numbers(vertex.index(), trace.vertex_unknowns()));
+            let start = list.len();
+            list.extend(numbers(edge_node(mesh, edge), trace.edge_total(order)));
+            // The second cell of an edge runs along it backwards.
+            if mesh.edge_cells(edge).0 != cell {
+                let (first_group, second_group) = list[start..].split_at_mut(trace.edge_unknowns(order)[0]);
+                first_group.reverse();
+                second_group.reverse();
+            }
+        }
+        list.extend(numbers(cell_node(mesh, cell), end - list.len()));
+    }
+}

@@ -1,0 +1,18 @@
+//! The discrete space: its unknowns, their numbers, and the map from them to each cell's own.
+
+mod c1;
+mod constraints;
+mod dof_map;
+mod nodes;
+mod projection;
+mod similarity;
+mod space;
+mod tangent_planes;
+mod transfer;
+
+pub(crate) use constraints::Constraints;
+pub(crate) use dof_map::{DofMap, ELIMINATED};
+pub(crate) use projection::Projection;
+pub(crate) use similarity::SimilarityClasses;
+pub(crate) use space::{Columns, Space};
+pub(crate) use transfer::transfer;

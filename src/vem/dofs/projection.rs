@@ -1,0 +1,44 @@
+//! Functions of a space as polynomials on one cell.
+
+use nalgebra::DMatrixView;
+use polymode_meshes::{CellId, Point};
+use polymode_pencils::dense::{Product, multiply};
+
+use super::space::{Columns, Space};
+use crate::vem::buffer::Buffer;
+use crate::vem::element::count_below;
+use crate::vem::form::Operand;
+
+/// The L² projections of some functions on one cell. Reused from cell to cell.
+#[derive(Default)]
+pub(crate) struct Projection {
+    cell: CellId,
+    numbers: Vec<u32>,
+    /// A row for each of the cell's unknowns.
+    pub local: Buffer,
+    /// A row for each polynomial; the first holds the means.
+    pub coefficients: Buffer,
+    basis: Buffer,
+    values: Buffer,
+}
+
+impl Projection {
+    /// Computes the coefficients of an operator's image, up to this degree.
+    pub fn load(&mut self, space: &Space, cell: CellId, columns: Columns, operand: Operand, degree: usize) {
+        self.cell = cell;
+        space.gather(cell, operand.field, columns, &mut self.numbers, &mut self.local);
+        let images = space.projectors(cell, operand.field).image(operand.operator);
+        let count = images.ncols().min(count_below(degree + 1));
+        let coefficients = self.coefficients.reshape(count, columns.width);
+        multiply(coefficients, images.columns(0, count), self.local.view(), Product::AtB, 1.0, false);
+    }
+
+    /// A row for each point of the plane, and a column for each function.
+    pub fn at(&mut self, space: &Space, points: &[Point]) -> DMatrixView<'_, f64> {
+        let (count, width) = self.coefficients.view().shape();
+        space.tabulate(self.cell, points, count, &mut self.basis);
+        let values = self.values.reshape(points.len(), width);
+        multiply(values, self.basis.view(), self.coefficients.view(), Product::AB, 1.0, false);
+        self.values.view()
+    }
+}

@@ -1,0 +1,188 @@
+//! Cells that are translated and scaled copies of each other form a class, and share their projectors.
+
+use std::sync::Arc;
+
+use polymode_meshes::{CellId, Mesh, Point, geometry};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use crate::error::Error;
+use crate::threads;
+use crate::vem::element::{Element, LocalProjectors, ScaledCell, count_below};
+use crate::vem::hp_mesh::HpMesh;
+
+/// Scaled cells are the same if they agree to this many bits of their thickness, which is about 1e-13.
+const AGREEING_BITS: i32 = 43;
+/// A thin cell needs more bits of its size, as far as they fit into 64.
+const MOST_EXTRA_BITS: i32 = 18;
+
+/// How a scaled cell is placed in the plane.
+#[derive(Clone, Copy)]
+pub(crate) struct Frame {
+    origin: Point,
+    pub scale: f64,
+}
+
+impl Frame {
+    pub fn to_global(self, [x, y]: Point) -> Point {
+        [self.origin[0] + self.scale * x, self.origin[1] + self.scale * y]
+    }
+
+    pub fn to_local(self, point: Point) -> Point {
+        geometry::sub(point, self.origin).map(|offset| offset / self.scale)
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct SimilarityClasses {
+    /// For each class: its key, and its first cell.
+    representatives: Vec<(u128, CellId)>,
+    /// For each class, how many cells it has.
+    sizes: Vec<u32>,
+    by_key: FxHashMap<u128, u32>,
+    of_cell: Vec<u32>,
+    scales: Vec<f64>,
+    /// For each field and class, once they have been computed.
+    projectors: Vec<Vec<Arc<LocalProjectors>>>,
+}
+
+impl SimilarityClasses {
+    /// Sorts the cells into classes. That is cheap, and tells how much memory the projectors will take.
+    pub fn new(mesh: &HpMesh) -> Self {
+        const BLOCK: usize = 1 << 16;
+        let cells = mesh.cell_count();
+        let mut classes = Self::default();
+        let mut keys = Vec::new();
+        classes.of_cell.reserve(cells);
+        classes.scales.reserve(cells);
+        for start in (0..cells).step_by(BLOCK) {
+            let block = start..cells.min(start + BLOCK);
+            let key_of = |scaled: &mut ScaledCell, cell: usize| {
+                let scale = scale_cell(mesh, CellId::new(cell), scaled);
+                (key(scaled), scale)
+            };
+            let all = block.clone().into_par_iter().with_min_len(threads::LIGHT_ITEMS);
+            all.map_init(ScaledCell::default, key_of).collect_into_vec(&mut keys);
+            for (cell, &(key, scale)) in block.zip(&keys) {
+                let class = *classes.by_key.entry(key).or_insert_with(|| {
+                    classes.representatives.push((key, CellId::new(cell)));
+                    classes.sizes.push(0);
+                    classes.sizes.len() as u32 - 1
+                });
+                classes.sizes[class as usize] += 1;
+                classes.of_cell.push(class);
+                classes.scales.push(scale);
+            }
+        }
+        classes
+    }
+
+    /// About how much memory the projectors will take.
+    pub fn bytes(&self, mesh: &HpMesh) -> usize {
+        let bytes = |&(_, cell): &(u128, CellId)| {
+            let order = mesh.order(cell);
+            let vertices = mesh.cell_vertices(cell).len();
+            let polynomials = count_below(order + 1);
+            let unknowns = vertices * order + count_below(order - 1);
+            800 + 8 * (unknowns * (unknowns + 4 * polynomials) + (2 + vertices) * polynomials.pow(2))
+        };
+        self.representatives.iter().map(bytes).sum()
+    }
+
+    /// Takes what it can from `earlier`, and from an earlier field with the same element.
+    pub(super) fn compute_projectors(
+        &mut self,
+        fields: &[Arc<dyn Element>],
+        mesh: &HpMesh,
+        earlier: Option<&Self>,
+    ) -> Result<(), Error> {
+        for (field, element) in fields.iter().enumerate() {
+            if let Some(same) = fields[..field].iter().position(|other| Arc::ptr_eq(other, element)) {
+                self.projectors.push(self.projectors[same].clone());
+                continue;
+            }
+            let compute = |scaled: &mut ScaledCell, &(key, cell): &(u128, CellId)| {
+                if let Some(earlier) = earlier
+                    && let Some(&class) = earlier.by_key.get(&key)
+                {
+                    return Ok(Arc::clone(&earlier.projectors[field][class as usize]));
+                }
+                scale_cell(mesh, cell, scaled);
+                element.projectors(scaled).map(Arc::new).ok_or(cell)
+            };
+            let least = (threads::LIGHT_ITEMS / 16 / mesh.max_order().pow(3)).max(1);
+            let all = self.representatives.par_iter().with_min_len(least).map_init(ScaledCell::default, compute);
+            let all: Result<_, _> = all.collect::<Vec<_>>().into_iter().collect();
+            self.projectors
+                .push(all.map_err(|cell| Error::failed(format!("cell {cell} is too thin to compute with")))?);
+        }
+        let degrees = |field: usize| self.projectors[field].iter().map(|local| local.polynomials.degree);
+        assert!((1..fields.len()).all(|field| degrees(field).eq(degrees(0))), "the fields of a cell share one basis");
+        Ok(())
+    }
+
+    pub fn projectors(&self, cell: CellId, field: usize) -> &LocalProjectors {
+        &self.projectors[field][self.class(cell)]
+    }
+
+    pub fn class(&self, cell: CellId) -> usize {
+        self.of_cell[cell.index()] as usize
+    }
+
+    pub fn class_size(&self, cell: CellId) -> usize {
+        self.sizes[self.class(cell)] as usize
+    }
+
+    pub fn frame(&self, mesh: &Mesh, cell: CellId) -> Frame {
+        Frame { origin: mesh.point(mesh.cell_vertices(cell)[0]), scale: self.scales[cell.index()] }
+    }
+
+    /// In how many cells a function other than a constant has no energy.
+    pub fn singular_cells(&self) -> usize {
+        let is_singular = |class: &usize| self.projectors.iter().any(|field| field[*class].is_singular);
+        (0..self.sizes.len()).filter(is_singular).map(|class| self.sizes[class] as usize).sum()
+    }
+
+    pub fn largest_diameter(&self) -> f64 {
+        let cells = self.of_cell.iter().zip(&self.scales);
+        cells.map(|(&class, scale)| scale * self.projectors[0][class as usize].polynomials.diameter).fold(0.0, f64::max)
+    }
+
+    /// The largest diameter²/area of a cell.
+    pub fn largest_aspect_ratio(&self) -> f64 {
+        let all = self.projectors[0].iter().map(|local| &local.polynomials);
+        all.map(|cell| cell.diameter.powi(2) / cell.rule.area).fold(0.0, f64::max)
+    }
+}
+
+/// Fills `scaled` with a cell, and returns its scale.
+fn scale_cell(mesh: &HpMesh, cell: CellId, scaled: &mut ScaledCell) -> f64 {
+    let origin = mesh.point(mesh.cell_vertices(cell)[0]);
+    scaled.vertices.clear();
+    scaled.vertices.extend(mesh.cell_points(cell).map(|point| geometry::sub(point, origin)));
+    let scale = scaled.vertices.as_flattened().iter().fold(0.0, |most: f64, x| most.max(x.abs()));
+    scaled.vertices.as_flattened_mut().iter_mut().for_each(|x| *x /= scale);
+    scaled.corners.clear();
+    scaled.corners.extend_from_slice(mesh.cell_corners(cell));
+    scaled.order = mesh.order(cell);
+    scaled.edge_orders.clear();
+    scaled.edge_orders.extend(mesh.cell_edges(cell).iter().map(|&edge| mesh.edge_order(edge)));
+    scale
+}
+
+/// A hash that is long enough for different cells never to collide.
+fn key(cell: &ScaledCell) -> u128 {
+    const MULTIPLIER: u128 = 0x2360_ed05_1fc6_5da4_4385_df64_9fcc_f645;
+    let twice_area: f64 = geometry::sides(&cell.vertices).map(|[a, b]| geometry::cross(a, b)).sum();
+    // The exponent of the area, with thresholds that the areas of regular cells stay clear of.
+    let exponent = ((0.77 * twice_area).to_bits() >> 52) as i32 - 1023;
+    let thinness = (-exponent).clamp(0, MOST_EXTRA_BITS);
+    let steps = (1_u64 << (AGREEING_BITS + thinness)) as f64;
+    let mix = |hash: u128, word: u64| (hash.rotate_left(61) ^ u128::from(word)).wrapping_mul(MULTIPLIER);
+    let mut hash = mix(MULTIPLIER, (cell.order as u64) << 8 | thinness as u64);
+    for ((vertex, &corner), &order) in cell.vertices.iter().zip(&cell.corners).zip(&cell.edge_orders) {
+        let [x, y] = vertex.map(|x| (x * steps + 0.5_f64.copysign(x)) as i64 as u64);
+        hash = mix(mix(mix(hash, x), y), (order as u64) << 1 | u64::from(corner));
+    }
+    hash
+}

@@ -1,0 +1,146 @@
+//! The fields of a problem on a mesh.
+
+use num_complex::Complex64;
+use polymode_meshes::{CellId, Point};
+use polymode_pencils::Vectors;
+
+use super::c1::C1Unknowns;
+use super::constraints::{Constraints, LocalRows};
+use super::dof_map::{DofMap, ELIMINATED};
+use super::similarity::{Frame, SimilarityClasses};
+use crate::error::Error;
+use crate::vem::buffer::Buffer;
+use crate::vem::element::{LocalProjectors, Trace};
+use crate::vem::form::Problem;
+use crate::vem::hp_mesh::HpMesh;
+
+pub(crate) struct Space {
+    pub mesh: HpMesh,
+    pub dofs: DofMap,
+    pub classes: SimilarityClasses,
+    /// `None` if each local unknown is a global one or zero, so that [`Self::list_unknowns`] is the whole map.
+    pub constraints: Option<Constraints>,
+}
+
+/// Real functions of a space, with their values of one unknown side by side.
+#[derive(Clone, Copy)]
+pub(crate) struct Columns<'a> {
+    pub entries: &'a [f64],
+    pub width: usize,
+}
+
+impl<'a> Columns<'a> {
+    /// The real and the imaginary part of each mode, in turn.
+    pub fn of(vectors: &'a Vectors) -> Self {
+        Self { entries: bytemuck::cast_slice(vectors.as_slice()), width: 2 * vectors.nrows() }
+    }
+}
+
+impl Space {
+    /// Computes the projectors of the classes, but for those that an `earlier` space of the same problem has.
+    pub fn new(
+        problem: &Problem,
+        mesh: HpMesh,
+        dofs: DofMap,
+        mut classes: SimilarityClasses,
+        earlier: Option<&Self>,
+    ) -> Result<Self, Error> {
+        classes.compute_projectors(&problem.fields, &mesh, earlier.map(|earlier| &earlier.classes))?;
+        let space = Self { mesh, dofs, classes, constraints: None };
+        let has_derivatives = problem.fields.iter().any(|element| element.trace() == Trace::C1);
+        Ok(Self { constraints: has_derivatives.then(|| space.constraints(problem)), ..space })
+    }
+
+    fn constraints(&self, problem: &Problem) -> Constraints {
+        let is_c1 = |field: usize| problem.fields[field].trace() == Trace::C1;
+        let c1 = |field| is_c1(field).then(|| C1Unknowns::new(problem, &self.mesh, &self.dofs, field));
+        let fields: Vec<_> = (0..self.fields()).map(c1).collect();
+        let block = |(cell, field): (CellId, usize)| {
+            let mut numbers = Vec::new();
+            self.list_unknowns(cell, field, &mut numbers);
+            match &fields[field] {
+                Some(c1) => c1.rows(cell, self.projectors(cell, field), self.frame(cell), &numbers),
+                None => LocalRows { rows: numbers.iter().map(|&i| vec![(i, Complex64::ONE)]).collect(), affine: None },
+            }
+        };
+        let blocks = self.mesh.cells().flat_map(|cell| (0..self.fields()).map(move |field| (cell, field)));
+        Constraints::new(blocks.map(block), self.unknowns())
+    }
+
+    /// The block of the constraints that holds a field on a cell.
+    pub fn block(&self, cell: CellId, field: usize) -> usize {
+        cell.index() * self.fields() + field
+    }
+
+    pub fn has_complex_factors(&self) -> bool {
+        self.constraints.as_ref().is_some_and(|constraints| constraints.is_complex)
+    }
+
+    pub fn unknowns(&self) -> usize {
+        self.dofs.symbolic.unknowns()
+    }
+
+    pub fn fields(&self) -> usize {
+        self.dofs.planes.len()
+    }
+
+    pub fn projectors(&self, cell: CellId, field: usize) -> &LocalProjectors {
+        self.classes.projectors(cell, field)
+    }
+
+    pub fn frame(&self, cell: CellId) -> Frame {
+        self.classes.frame(&self.mesh, cell)
+    }
+
+    pub fn diameter(&self, cell: CellId) -> f64 {
+        self.frame(cell).scale * self.projectors(cell, 0).polynomials.diameter
+    }
+
+    /// The cell's quadrature points.
+    pub fn points(&self, cell: CellId) -> impl Iterator<Item = Point> {
+        let frame = self.frame(cell);
+        let rule = &self.projectors(cell, 0).polynomials.rule;
+        rule.x.iter().zip(&rule.y).map(move |(&x, &y)| frame.to_global([x, y]))
+    }
+
+    /// Fills `values` with the cell's first `count` polynomials (columns) at some points of the plane (rows).
+    pub fn tabulate(&self, cell: CellId, points: &[Point], count: usize, values: &mut Buffer) {
+        let frame = self.frame(cell);
+        let (x, y): (Vec<_>, Vec<_>) = points.iter().map(|&point| frame.to_local(point).into()).unzip();
+        values.reshape(points.len(), count);
+        self.projectors(cell, 0).polynomials.basis.evaluate(&x, &y, values.columns_mut(0..count));
+    }
+
+    /// Appends the global number of each of a field's unknowns on a cell, in the element's order.
+    #[inline]
+    pub fn list_unknowns(&self, cell: CellId, field: usize, list: &mut Vec<u32>) {
+        self.dofs.list(&self.mesh, cell, field, self.projectors(cell, field), list);
+    }
+
+    /// Fills a row of `local` for each of a field's unknowns on a cell. With complex factors, the columns must be real
+    /// and imaginary parts in turn. `numbers` is scratch space.
+    #[inline]
+    pub fn gather(&self, cell: CellId, field: usize, columns: Columns, numbers: &mut Vec<u32>, local: &mut Buffer) {
+        let Columns { entries, width } = columns;
+        let Some(constraints) = &self.constraints else {
+            numbers.clear();
+            self.list_unknowns(cell, field, numbers);
+            local.reshape(numbers.len(), width);
+            for column in 0..width {
+                for (entry, &unknown) in local.column_mut(column).iter_mut().zip(&*numbers) {
+                    *entry = if unknown == ELIMINATED { 0.0 } else { entries[unknown as usize * width + column] };
+                }
+            }
+            return;
+        };
+        local.zero(self.projectors(cell, field).unknowns(), width);
+        for (row, unknown, factor) in constraints.entries(self.block(cell, field)) {
+            for (column, value) in entries[unknown * width..][..width].iter().enumerate() {
+                local.column_mut(column)[row] += factor.re * value;
+                if factor.im != 0.0 {
+                    local.column_mut(column ^ 1)[row] += factor.im * if column % 2 == 0 { *value } else { -value };
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! The polynomials of one cell: their values inside and on the boundary, and their derivatives.
+
+use nalgebra::{DMatrix, DMatrixView};
+use polymode_meshes::{Point, geometry};
+use polymode_pencils::dense::{Product, multiply};
+
+use super::basis::{Basis, count_below, degree_of};
+use super::cell::ScaledCell;
+use super::trace::Trace;
+use crate::vem::quadrature::CellRule;
+
+/// An orthonormal basis on a scaled cell, tabulated.
+pub(crate) struct Polynomials {
+    /// From 1 at the element's lowest.
+    pub order: usize,
+    /// The highest degree of the basis.
+    pub degree: usize,
+    pub trace: Trace,
+    pub edge_orders: Vec<usize>,
+    pub diameter: f64,
+    pub rule: CellRule,
+    pub basis: Basis,
+    /// A column for each polynomial: weighted values at the rule's points, then the traces.
+    values: DMatrix<f64>,
+    /// Coefficients of the derivatives, a row for each polynomial: along x, then along y.
+    pub derivatives: DMatrix<f64>,
+}
+
+impl Polynomials {
+    /// Also gives, for each boundary node (row), its share of ∮ p n / |E| for each `p` below the
+    /// degree and each axis (columns as in `derivatives`).
+    pub fn new(cell: &ScaledCell, trace: Trace, degree: usize) -> (Self, DMatrix<f64>) {
+        let order = cell.order;
+        let flagged = cell.vertices.iter().zip(&cell.corners);
+        let corners: Vec<Point> = flagged.filter(|(_, is)| **is).map(|(at, _)| *at).collect();
+        let rule = CellRule::new(&corners, degree);
+        let (nodes, normals) = boundary_nodes(cell, trace);
+        let coordinate = |inside: &[f64], axis: usize| -> Vec<f64> {
+            inside.iter().copied().chain(nodes.iter().map(|node| node[axis])).collect()
+        };
+        let (basis, values) = Basis::new(&rule, &coordinate(&rule.x, 0), &coordinate(&rule.y, 1), degree);
+
+        let traces = values.rows_range(rule.len()..);
+        let slopes = count_below(degree);
+        let mut fluxes = DMatrix::zeros(nodes.len(), 2 * slopes);
+        for (column, flux) in fluxes.as_mut_slice().chunks_exact_mut(nodes.len()).enumerate() {
+            let (axis, trace) = (column / slopes, traces.column(column % slopes));
+            for ((flux, normal), value) in flux.iter_mut().zip(&normals).zip(trace.as_slice()) {
+                *flux = normal[axis] * value / rule.area;
+            }
+        }
+        // By parts, the mean of q ∂p is a boundary integral whenever q has the lower degree.
+        let mut derivatives = DMatrix::zeros(values.ncols(), 2 * slopes);
+        multiply(derivatives.as_view_mut(), traces, fluxes.as_view(), Product::AtB, 1.0, false);
+        for (index, mut column) in derivatives.column_iter_mut().enumerate() {
+            column.as_mut_slice()[..count_below(degree_of(index % slopes) + 1)].fill(0.0);
+        }
+        let diameter = geometry::diameter(&corners);
+        let edge_orders = cell.edge_orders.clone();
+        (Self { order, degree, trace, edge_orders, diameter, rule, basis, values, derivatives }, fluxes)
+    }
+
+    /// The same basis for an element of order 1.
+    pub(super) fn at_vertices(self) -> Self {
+        let rows: Vec<_> = (0..self.rule.len()).chain(self.edges().map(|(first, _)| self.rule.len() + first)).collect();
+        Self { order: 1, edge_orders: vec![1; self.edge_orders.len()], values: self.values.select_rows(&rows), ..self }
+    }
+
+    /// The diameter over the degree that the element reproduces.
+    pub fn spacing(&self) -> f64 {
+        self.diameter / (self.order + usize::from(self.trace == Trace::C1)) as f64
+    }
+
+    pub fn len(&self) -> usize {
+        self.values.ncols()
+    }
+
+    /// The first `count` polynomials at the rule's points, times the root weights.
+    pub fn inside(&self, count: usize) -> DMatrixView<'_, f64> {
+        self.values.view((0, 0), (self.rule.len(), count))
+    }
+
+    /// The polynomials at the nodes of the edges, going round from the first vertex.
+    pub fn traces(&self) -> DMatrixView<'_, f64> {
+        self.values.rows_range(self.rule.len()..)
+    }
+
+    /// For each edge, its first node and its order.
+    pub fn edges(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.edge_orders
+            .iter()
+            .scan(0, |next, &order| Some((std::mem::replace(next, *next + self.trace.nodes(order)), order)))
+    }
+}
+
+/// The nodes, and for each the outward normal times its weight in a boundary integral.
+fn boundary_nodes(cell: &ScaledCell, trace: Trace) -> (Vec<Point>, Vec<Point>) {
+    let count = cell.edge_orders.iter().map(|&order| trace.nodes(order)).sum();
+    let (mut nodes, mut normals) = (Vec::with_capacity(count), vec![[0.0; 2]; count]);
+    for (edge, &order) in cell.edges().zip(&cell.edge_orders) {
+        let rule = trace.rule(order);
+        for (i, (&t, weight)) in rule.nodes.iter().zip(&rule.weights).enumerate() {
+            let [dx, dy] = edge.velocity(t);
+            let normal = &mut normals[(nodes.len() + i) % count];
+            *normal = [normal[0] + weight * dy, normal[1] - weight * dx];
+        }
+        nodes.extend(trace.points(order, edge));
+    }
+    (nodes, normals)
+}

@@ -1,0 +1,222 @@
+//! What every element must satisfy, at every order and on awkward cells.
+
+use nalgebra::{DMatrix, DVector};
+use polymode_meshes::{Point, geometry};
+
+use super::{
+    Consistency, Family, LocalProjectors, MassStabilization, Method, Operator, ScaledCell, Stabilization, Trace, c1,
+};
+
+const ORDERS: [usize; 6] = [1, 2, 3, 4, 7, 11];
+
+fn polygons() -> Vec<Vec<Point>> {
+    vec![
+        vec![[0.0, 0.0], [1.0, 0.1], [0.3, 0.8]],
+        // A square with hanging nodes, a dart, an L, a tiny edge, and a sliver.
+        vec![[0.0, 0.0], [0.25, 0.0], [0.5, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]],
+        vec![[0.0, 0.0], [1.0, 0.5], [0.0, 1.0], [0.4, 0.5]],
+        vec![[0.0, 0.0], [1.0, 0.0], [1.0, 0.3], [0.3, 0.3], [0.3, 1.0], [0.0, 1.0]],
+        vec![[0.0, 0.0], [1.0, 0.0], [1.0, 1.0 - 1e-8], [1.0 - 1e-8, 1.0], [0.0, 0.9]],
+        vec![[0.0, 0.0], [1.0, 0.5], [1.0, 0.52], [0.1, 0.06]],
+    ]
+}
+
+const fn method(family: Family, mass_stabilization: MassStabilization) -> Method {
+    Method {
+        family,
+        consistency: Consistency::Gradient,
+        stabilization: Stabilization::Diagonal,
+        mass_stabilization,
+        alpha: 1.0,
+        beta: 1.0,
+        projection_degree: None,
+    }
+}
+
+const FREE: Method = method(Family::StabilizationFree, MassStabilization::None);
+const PLATE: Method = method(Family::C1, MassStabilization::Mean);
+const ELEMENTS: [Method; 8] = [
+    Method { consistency: Consistency::Elliptic, ..method(Family::Conforming, MassStabilization::Diagonal) },
+    Method { stabilization: Stabilization::Mean, ..method(Family::Conforming, MassStabilization::Boundary) },
+    Method { stabilization: Stabilization::Identity, ..method(Family::Conforming, MassStabilization::None) },
+    Method { consistency: Consistency::Elliptic, ..method(Family::Nonconforming, MassStabilization::Boundary) },
+    method(Family::Mixed, MassStabilization::None),
+    FREE,
+    method(Family::RotationFree, MassStabilization::Mean),
+    PLATE,
+];
+
+/// Above order 1, the first edge has a neighbour of higher order.
+fn cell(vertices: Vec<Point>, order: usize) -> ScaledCell {
+    let count = vertices.len();
+    let corners = (0..count).map(|i| geometry::is_corner(geometry::around(&vertices, i))).collect();
+    let edge_orders = (0..count).map(|edge| order + usize::from(edge == 0 && order > 1)).collect();
+    ScaledCell { corners, vertices, order, edge_orders }
+}
+
+fn projectors(method: Method, cell: &ScaledCell) -> LocalProjectors {
+    method.element().projectors(cell).unwrap()
+}
+
+fn cases() -> impl Iterator<Item = (Method, ScaledCell)> {
+    let outlines = polygons().into_iter().flat_map(|polygon| ORDERS.map(|order| cell(polygon.clone(), order)));
+    let all = outlines.flat_map(|cell| ELEMENTS.map(|method| (method, cell.clone())));
+    all.filter(|(method, cell)| cell.order == 1 || *method != FREE)
+}
+
+fn weighted(projectors: &LocalProjectors, function: impl Fn(Point) -> f64) -> DVector<f64> {
+    let rule = &projectors.polynomials.rule;
+    DVector::from_fn(rule.len(), |q, _| rule.root_weights[q] * function([rule.x[q], rule.y[q]]))
+}
+
+/// A derivative of (0.3 + 0.7x − 0.4y) to a power, along these axes.
+fn ridge(power: i32, axes: &[usize], [x, y]: Point) -> f64 {
+    let factor: f64 = (0..).zip(axes).map(|(taken, &axis)| f64::from(power - taken) * [0.7, -0.4][axis]).product();
+    factor * (0.3 + 0.7 * x - 0.4 * y).powi((power - axes.len() as i32).max(0))
+}
+
+fn unknowns_of(cell: &ScaledCell, projectors: &LocalProjectors, power: i32) -> DVector<f64> {
+    let (trace, mut unknowns) = (projectors.polynomials.trace, Vec::new());
+    if trace == Trace::C1 {
+        let sample = |(at, [a, b, c]): (Point, [f64; 3])| {
+            a * ridge(power, &[], at) + b * ridge(power, &[0], at) + c * ridge(power, &[1], at)
+        };
+        unknowns.extend(c1::functionals(cell, projectors.polynomials.spacing()).into_iter().map(sample));
+    } else {
+        for (edge, &order) in cell.edges().zip(&cell.edge_orders) {
+            unknowns.extend(trace.points(order, edge).map(|point| ridge(power, &[], point)));
+        }
+    }
+    let inside = projectors.polynomials.inside(projectors.unknowns() - unknowns.len());
+    unknowns.extend(inside.tr_mul(&weighted(projectors, |point| ridge(power, &[], point))).iter());
+    unknowns.into()
+}
+
+fn products(projectors: &LocalProjectors, trial: Operator, test: Operator) -> DMatrix<f64> {
+    projectors.image(trial) * projectors.image(test).transpose() * projectors.polynomials.rule.area
+}
+
+/// The cell's Laplacian, or its bending energy, in units of its diameter.
+fn energy(projectors: &LocalProjectors) -> DMatrix<f64> {
+    let sum = |operators: &[Operator]| {
+        operators.iter().map(|&operator| products(projectors, operator, operator)).sum::<DMatrix<f64>>()
+    };
+    match projectors.polynomials.trace {
+        Trace::C1 => {
+            (sum(&[0, 1, 1, 2].map(Operator::Hessian)) + sum(&[Operator::Remainder]))
+                * projectors.polynomials.diameter.powi(2)
+        }
+        _ => sum(&[Operator::Gradient(0), Operator::Gradient(1), Operator::Remainder]),
+    }
+}
+
+/// Scaled to a unit diagonal, since the unknowns of a tiny edge may have a tiny energy.
+#[track_caller]
+fn assert_kernel(matrix: DMatrix<f64>, dimension: usize, context: String) {
+    let roots = DMatrix::from_diagonal(&matrix.diagonal().map(|entry| entry.sqrt().recip()));
+    let values = spectrum(&roots * matrix * &roots);
+    assert!(values[dimension - 1] < 1e-12 && values[dimension] > 1e-10, "{context}: {values:?}");
+}
+
+/// Ascending.
+fn spectrum(matrix: DMatrix<f64>) -> Vec<f64> {
+    matrix.singular_values().iter().rev().copied().collect()
+}
+
+#[test]
+fn polynomials_are_reproduced() {
+    for (method, cell) in cases() {
+        let projectors = projectors(method, &cell);
+        let miss = |(operator, power, axes): (Operator, i32, &[usize])| {
+            let image = projectors.image(operator).tr_mul(&unknowns_of(&cell, &projectors, power));
+            let exact = weighted(&projectors, |point| ridge(power, axes, point));
+            match (image.len(), operator.is_polynomial()) {
+                (0, _) | (_, false) => image.norm(),
+                (count, true) => (projectors.polynomials.inside(count) * image - exact).norm(),
+            }
+        };
+        // The values of an H(div) element have one degree less.
+        let degree = cell.order as i32 + i32::from(method == PLATE);
+        let lower = degree - i32::from(method.family.is_hybrid());
+        let misses = [
+            (Operator::Value, lower, &[][..]),
+            (Operator::MassRemainder, lower, &[]),
+            (Operator::Remainder, degree, &[]),
+            (Operator::Gradient(0), degree, &[0]),
+            (Operator::Gradient(1), degree, &[1]),
+            (Operator::EllipticGradient(1), degree, &[1]),
+            (Operator::Hessian(0), degree, &[0, 0]),
+            (Operator::Hessian(1), degree, &[0, 1]),
+            (Operator::Hessian(2), degree, &[1, 1]),
+        ]
+        .map(miss);
+        // Two derivatives across a sliver cost digits.
+        let most = if method == PLATE { 1e-5 } else { 1e-8 };
+        assert!(
+            misses.iter().all(|&miss| miss < most),
+            "{method:?}, order {} on {:?}: {misses:?}",
+            cell.order,
+            cell.vertices
+        );
+    }
+}
+
+#[test]
+fn only_constants_or_planes_have_no_energy() {
+    // At high order, bending along a sliver is too soft against bending across it to be told from round-off.
+    let is_beyond = |cell: &ScaledCell| cell.order > 4 && geometry::shape(&cell.vertices) > 20.0;
+    for (method, cell) in cases().filter(|(method, cell)| *method != PLATE || !is_beyond(cell)) {
+        let (projectors, context) =
+            (projectors(method, &cell), format!("{method:?}, order {} on {:?}", cell.order, cell.vertices));
+        assert!(!projectors.is_singular, "{context}");
+        assert_kernel(energy(&projectors), if method == PLATE { 3 } else { 1 }, context);
+    }
+}
+
+#[test]
+fn only_rigid_motions_have_no_strain() {
+    for (method, cell) in cases().filter(|(method, cell)| *method == ELEMENTS[0] && cell.order <= 7) {
+        let projectors = projectors(method, &cell);
+        let mut strain = DMatrix::<f64>::identity(2, 2).kronecker(&energy(&projectors));
+        for (i, j) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+            let mut block = strain.view_mut(
+                (i * projectors.unknowns(), j * projectors.unknowns()),
+                (projectors.unknowns(), projectors.unknowns()),
+            );
+            block += products(&projectors, Operator::Gradient(j), Operator::Gradient(i));
+        }
+        assert_kernel(strain, 3, format!("order {} on {:?}", cell.order, cell.vertices));
+    }
+}
+
+#[test]
+fn rotation_scaling_and_the_first_vertex_change_nothing() {
+    let (sine, cosine) = 0.9_f64.sin_cos();
+    for (method, cell) in cases().filter(|(_, cell)| cell.order <= 7) {
+        let turn = |&[x, y]: &Point| [0.6 * (cosine * x - sine * y) + 0.2, 0.6 * (sine * x + cosine * y) - 0.3];
+        let mut moved = ScaledCell { vertices: cell.vertices.iter().map(turn).collect(), ..cell.clone() };
+        moved.vertices.rotate_left(2);
+        moved.corners.rotate_left(2);
+        moved.edge_orders.rotate_left(2);
+        let [before, after] = [&cell, &moved].map(|cell| spectrum(energy(&projectors(method, cell))));
+        for (a, b) in before.iter().zip(&after).skip(1) {
+            assert!(
+                (a - b).abs() < 1e-6 * a + 1e-10_f64.max(1e-13 * before[before.len() - 1]),
+                "{method:?}, order {} on {:?}: {a} and {b}",
+                cell.order,
+                cell.vertices
+            );
+        }
+    }
+}
+
+#[test]
+fn symmetric_cells_need_a_higher_projection_than_counting_gives() {
+    for (vertices, degree) in [(3, 0), (4, 1), (6, 2), (7, 2), (8, 3), (10, 4)] {
+        let corner = |i: i32| (std::f64::consts::TAU * f64::from(i) / f64::from(vertices)).sin_cos();
+        let cell = cell((0..vertices).map(corner).map(|(y, x)| [x, y]).collect(), 1);
+        assert_eq!(projectors(FREE, &cell).polynomials.degree, degree + 1, "{vertices}");
+        let fixed = |degree| projectors(Method { projection_degree: Some(degree), ..FREE }, &cell);
+        assert!(!fixed(degree).is_singular && (degree == 0 || fixed(degree - 1).is_singular), "{vertices}");
+    }
+}

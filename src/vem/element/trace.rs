@@ -1,0 +1,98 @@
+//! What an element knows of a function on the edges of a cell.
+
+use std::sync::OnceLock;
+
+use nalgebra::DMatrix;
+use polymode_meshes::Point;
+
+use crate::vem::edge::Edge;
+use crate::vem::quadrature::{LineRule, MOST_POINTS, edge_rule, gauss, lobatto};
+
+/// For each trace and order.
+type Tables = [[OnceLock<DMatrix<f64>>; MOST_POINTS]; 4];
+
+/// A polynomial on each edge, given by its values at nodes that lie symmetrically.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Trace {
+    /// Of degree k, at Lobatto points. Edges share their ends.
+    Conforming,
+    /// The projection to degree k − 1, at Gauss points.
+    Nonconforming,
+    /// The projection to degree k, at Gauss points.
+    Multiplier,
+    /// A function with a continuous gradient. Its nodes are Gauss points for quadrature, and are not its unknowns.
+    C1,
+}
+
+impl Trace {
+    pub fn rule(self, order: usize) -> &'static LineRule {
+        match self {
+            Self::Conforming => lobatto(order),
+            _ => gauss(self.nodes(order)),
+        }
+    }
+
+    /// How many nodes an edge adds to those before it.
+    pub fn nodes(self, order: usize) -> usize {
+        match self {
+            Self::Conforming | Self::Nonconforming => order,
+            Self::Multiplier => order + 1,
+            Self::C1 => order + 2,
+        }
+    }
+
+    /// Where those nodes lie on an edge.
+    pub fn points(self, order: usize, edge: Edge) -> impl Iterator<Item = Point> {
+        edge.points(self.rule(order)).take(self.nodes(order))
+    }
+
+    /// How many derivatives the energy takes of a function with this trace.
+    pub fn derivatives(self) -> i32 {
+        1 + i32::from(self == Self::C1)
+    }
+
+    pub fn vertex_unknowns(self) -> usize {
+        match self {
+            Self::Nonconforming | Self::Multiplier => 0,
+            Self::Conforming => 1,
+            Self::C1 => 3,
+        }
+    }
+
+    /// The unknowns inside an edge come in two groups. Only `C1` has a second: normal derivatives, then values.
+    pub fn edge_unknowns(self, order: usize) -> [usize; 2] {
+        match self {
+            Self::C1 => [order - 1, order.saturating_sub(2)],
+            _ => [self.nodes(order) - self.vertex_unknowns(), 0],
+        }
+    }
+
+    pub fn edge_total(self, order: usize) -> usize {
+        self.edge_unknowns(order).iter().sum()
+    }
+
+    /// The slopes of the Lagrange polynomials of the nodes (columns) at the nodes (rows), on an edge of length 1.
+    pub fn differentiation(self, order: usize) -> &'static DMatrix<f64> {
+        static TABLES: Tables = [const { [const { OnceLock::new() }; MOST_POINTS] }; 4];
+        TABLES[self as usize][order].get_or_init(|| {
+            let nodes = &self.rule(order).nodes;
+            let gaps = |i: usize| (0..nodes.len()).filter(move |&j| j != i).map(move |j| nodes[i] - nodes[j]);
+            DMatrix::from_fn(nodes.len(), nodes.len(), |i, j| match i == j {
+                true => gaps(i).map(f64::recip).sum(),
+                false => gaps(i).product::<f64>() / gaps(j).product::<f64>() / (nodes[i] - nodes[j]),
+            })
+        })
+    }
+
+    /// The Lagrange polynomials of the nodes (rows) at the points of [`edge_rule`] (columns).
+    pub fn interpolation(self, order: usize) -> &'static DMatrix<f64> {
+        static TABLES: Tables = [const { [const { OnceLock::new() }; MOST_POINTS] }; 4];
+        TABLES[self as usize][order].get_or_init(|| {
+            let (nodes, points) = (&self.rule(order).nodes, &edge_rule(order).nodes);
+            DMatrix::from_fn(nodes.len(), points.len(), |i, q| {
+                let others = (0..nodes.len()).filter(|&j| j != i);
+                others.map(|j| (points[q] - nodes[j]) / (nodes[i] - nodes[j])).product()
+            })
+        })
+    }
+}

@@ -1,0 +1,100 @@
+//! How large and how small the coefficients get on one cell.
+
+use num_complex::Complex64;
+
+use super::material::Roles;
+use super::term::Coefficient;
+
+/// A box in the complex plane.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Range {
+    pub re: [f64; 2],
+    pub im: [f64; 2],
+}
+
+impl Range {
+    pub(super) fn of(re: &[f64], im: &[f64]) -> Self {
+        let extremes = |values: &[f64]| {
+            values.iter().fold([values[0]; 2], |[low, high], &value| {
+                [if value < low { value } else { low }, if value > high { value } else { high }]
+            })
+        };
+        Self { re: extremes(re), im: extremes(im) }
+    }
+
+    pub(super) fn is_point(&self) -> bool {
+        self.re[0] == self.re[1] && self.im[0] == self.im[1]
+    }
+
+    pub fn largest_imaginary(&self) -> f64 {
+        largest(self.im)
+    }
+
+    pub fn largest(&self) -> f64 {
+        let (re, im) = (largest(self.re), largest(self.im));
+        if im == 0.0 { re } else { re.hypot(im) }
+    }
+
+    /// The largest angle to the positive axis.
+    pub fn angle(&self) -> f64 {
+        let im = largest(self.im);
+        if im == 0.0 && self.re[0] >= 0.0 { 0.0 } else { im.atan2(self.re[0]) }
+    }
+}
+
+fn largest([low, high]: [f64; 2]) -> f64 {
+    low.abs().max(high.abs())
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Bounds {
+    /// The largest ‖K‖.
+    pub stiffness: f64,
+    /// The least eigenvalue of K's Hermitian part.
+    pub least_stiffness: f64,
+    /// The largest norm of K's skew-Hermitian part.
+    pub skew: f64,
+    /// The largest ratio of ‖K‖ to that least eigenvalue, at one point.
+    pub anisotropy: f64,
+    /// The largest |b|.
+    pub speed: f64,
+    pub reaction: Range,
+    /// The largest |ρ|.
+    pub density: f64,
+    pub density_range: Range,
+}
+
+impl Bounds {
+    /// From the range of each coefficient. It takes the first entry of K for all of K.
+    pub(super) fn of(roles: &Roles, range: impl Fn(Coefficient) -> Range) -> Self {
+        let stiffness = range(roles.stiffness.entries()[0]);
+        let [bx, by] = roles.convection.map_or([0.0; 2], |b| b.map(|entry| range(entry).largest()));
+        Self {
+            stiffness: stiffness.largest(),
+            least_stiffness: stiffness.re[0],
+            skew: stiffness.largest_imaginary(),
+            anisotropy: (1.0 + (stiffness.largest_imaginary() / stiffness.re[0]).powi(2)).sqrt(),
+            speed: (bx * bx + by * by).sqrt(),
+            reaction: roles.reaction.map_or(Range::default(), &range),
+            density: range(roles.density).largest(),
+            density_range: range(roles.density),
+        }
+    }
+
+    /// Replaces the bounds of K by those of some matrices, given by rows.
+    pub(super) fn set_tensors(&mut self, tensors: impl Iterator<Item = [Complex64; 4]>) {
+        (self.stiffness, self.least_stiffness, self.skew, self.anisotropy) = (0.0, f64::INFINITY, 0.0, 1.0);
+        let eigenvalues = |a: f64, d: f64, off: Complex64| {
+            let radius = ((a - d).powi(2) / 4.0 + off.norm_sqr()).sqrt();
+            [(a + d) / 2.0 - radius, (a + d) / 2.0 + radius]
+        };
+        for [xx, xy, yx, yy] in tensors {
+            let hermitian = eigenvalues(xx.re, yy.re, (xy + yx.conj()) / 2.0);
+            let skew = largest(eigenvalues(xx.im, yy.im, (xy - yx.conj()) / 2.0));
+            let norm = (hermitian[1].powi(2) + skew * skew).sqrt();
+            (self.stiffness, self.anisotropy) = (self.stiffness.max(norm), self.anisotropy.max(norm / hermitian[0]));
+            self.least_stiffness = self.least_stiffness.min(hermitian[0]);
+            self.skew = self.skew.max(skew);
+        }
+    }
+}

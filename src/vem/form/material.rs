@@ -1,0 +1,166 @@
+//! The two forms on the cells of one material, and how an equation writes them down.
+
+use num_complex::Complex64;
+use polymode_pencils::Matrix;
+
+use super::term::{Coefficient, Field, Operand, Source, Term};
+use crate::expression::Expression;
+use crate::vem::element::{Consistency, Family, Method, Operator};
+
+pub(crate) struct Material {
+    pub coefficients: Vec<Expression>,
+    pub terms: Vec<Term>,
+    pub roles: Roles,
+    /// What must be positive everywhere, and the complaint if it is not.
+    pub requirements: Vec<(Expression, &'static str)>,
+    pub is_constant: bool,
+}
+
+/// The coefficients that set a material's scales, as K, b, c and ρ do in −div(K∇u) + b·∇u + cu = λρu. They weight the
+/// stabilization and the indicators, and bound the wavelength and the spectrum.
+#[derive(Clone, Copy)]
+pub(crate) struct Roles {
+    pub stiffness: Stiffness,
+    pub density: Coefficient,
+    pub convection: Option<[Coefficient; 2]>,
+    pub reaction: Option<Coefficient>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Stiffness {
+    Scalar(Coefficient),
+    /// By rows.
+    Tensor([Coefficient; 4]),
+}
+
+/// From the most special to the most general.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Symmetry {
+    /// Real and symmetric.
+    Symmetric,
+    Hermitian,
+    General,
+}
+
+impl Roles {
+    pub fn new(stiffness: Coefficient, density: Coefficient) -> Self {
+        Self { stiffness: Stiffness::Scalar(stiffness), density, convection: None, reaction: None }
+    }
+}
+
+impl Stiffness {
+    pub fn entries(&self) -> &[Coefficient] {
+        match self {
+            Self::Scalar(k) => std::slice::from_ref(k),
+            Self::Tensor(entries) => entries,
+        }
+    }
+}
+
+impl Material {
+    pub fn formula(&self, coefficient: Coefficient) -> &Expression {
+        &self.coefficients[coefficient.0]
+    }
+
+    /// The entries of K.
+    pub fn stiffness(&self) -> impl Iterator<Item = &Expression> {
+        self.roles.stiffness.entries().iter().map(|&entry| self.formula(entry))
+    }
+
+    /// The entries of b, if there is one.
+    pub fn convection(&self) -> impl Iterator<Item = &Expression> {
+        self.roles.convection.iter().flatten().map(|&entry| self.formula(entry))
+    }
+
+    /// The forms are Hermitian if each term has its adjoint among the terms: trial and test function trade places,
+    /// and the coefficient is conjugated.
+    pub fn symmetry(&self) -> Symmetry {
+        let is_adjoint = |a: &Term, b: &Term| {
+            let is_conjugate = match (a.coefficient, b.coefficient) {
+                (Source::Formula(a), Source::Formula(b)) => self.formula(a).is_conjugate_of(self.formula(b)),
+                (a, b) => a == b,
+            };
+            (a.matrix, a.factor, a.trial, a.test) == (b.matrix, b.factor, b.test, b.trial) && is_conjugate
+        };
+        if !self.terms.iter().all(|a| self.terms.iter().any(|b| is_adjoint(a, b))) {
+            return Symmetry::General;
+        }
+        if self.coefficients.iter().any(Expression::is_complex) { Symmetry::Hermitian } else { Symmetry::Symmetric }
+    }
+}
+
+/// A [`Material`] while it is being written.
+#[derive(Default)]
+pub(crate) struct Form {
+    coefficients: Vec<Expression>,
+    terms: Vec<Term>,
+    requirements: Vec<(Expression, &'static str)>,
+}
+
+impl Form {
+    pub fn coefficient(&mut self, formula: impl Into<Expression>) -> Coefficient {
+        self.coefficients.push(formula.into());
+        Coefficient(self.coefficients.len() - 1)
+    }
+
+    /// Refuses a study in which `formula` is not positive at some point.
+    pub fn require_positive(&mut self, formula: impl Into<Expression>, complaint: &'static str) {
+        self.requirements.push((formula.into(), complaint));
+    }
+
+    /// Adds ∫ coefficient · trial · conj(test) to a(u, v).
+    pub fn stiffness(&mut self, coefficient: Coefficient, trial: Operand, test: Operand) -> &mut Term {
+        self.add(Term {
+            matrix: Matrix::Stiffness,
+            factor: 1.0,
+            coefficient: Source::Formula(coefficient),
+            trial,
+            test,
+        })
+    }
+
+    /// Adds the same to m(u, v).
+    pub fn mass(&mut self, coefficient: Coefficient, trial: Operand, test: Operand) -> &mut Term {
+        self.add(Term { matrix: Matrix::Mass, factor: 1.0, coefficient: Source::Formula(coefficient), trial, test })
+    }
+
+    /// Adds α‖K‖ S(u − Π∇u, v − Π∇v) to a, and β|ρ| S(u − Π⁰u, v − Π⁰v) to m.
+    pub fn stabilize(&mut self, field: Field, method: &Method) {
+        let [alpha, beta] = method.stabilization_factors();
+        let remainder = if method.family == Family::C1 { Operator::HessianRemainder } else { Operator::Remainder };
+        for (matrix, factor, coefficient, operator) in [
+            (Matrix::Stiffness, alpha, Source::LargestStiffness, remainder),
+            (Matrix::Mass, beta, Source::LargestDensity, Operator::MassRemainder),
+        ] {
+            self.add(Term { matrix, factor, coefficient, trial: field.apply(operator), test: field.apply(operator) });
+        }
+    }
+
+    pub fn add(&mut self, term: Term) -> &mut Term {
+        self.terms.push_mut(term)
+    }
+
+    pub fn terms(&self) -> &[Term] {
+        &self.terms
+    }
+
+    /// Terms that vanish are dropped.
+    pub fn finish(self, roles: Roles) -> Material {
+        let Self { coefficients, mut terms, requirements } = self;
+        let is_zero =
+            |source| matches!(source, Source::Formula(c) if coefficients[c.0].constant() == Some(Complex64::ZERO));
+        terms.retain(|term| term.factor != 0.0 && !is_zero(term.coefficient));
+        let is_constant = coefficients.iter().all(|formula| formula.constant().is_some());
+        Material { coefficients, terms, roles, requirements, is_constant }
+    }
+}
+
+impl Field {
+    /// The derivative that the term of highest order takes: Π⁰∇u or ∇Π∇u, by `method.consistency`.
+    pub fn principal_gradient(self, axis: usize, method: &Method) -> Operand {
+        match method.consistency {
+            Consistency::Gradient => self.gradient(axis),
+            Consistency::Elliptic => self.apply(Operator::EllipticGradient(axis)),
+        }
+    }
+}

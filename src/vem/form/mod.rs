@@ -1,0 +1,24 @@
+//! An eigenproblem a(u, v) = λ m(u, v) as data: its fields, the terms of its two forms, and their coefficients.
+
+mod bounds;
+mod cell_enclosure;
+mod condition;
+mod material;
+mod numerical_range;
+mod problem;
+mod samples;
+mod scales;
+mod singular;
+mod term;
+mod turns;
+
+pub(crate) use cell_enclosure::{CellEnclosure, UNBOUNDED};
+pub(crate) use condition::{BoundaryCondition, Conditions};
+pub(crate) use material::{Form, Material, Roles, Stiffness, Symmetry};
+pub(crate) use numerical_range::{MOST_PECLET, NumericalRangeBounds};
+pub(crate) use problem::{Exponent, Fan, ModeQuantity, Problem, SpectralTransform};
+pub(crate) use samples::{Sampled, Samples};
+pub(crate) use scales::{Scales, sample_points};
+pub(crate) use singular::singular_vertices;
+pub(crate) use term::{Coefficient, Field, Operand, Source, Term, XX, XY, YY};
+pub(crate) use turns::{BoundaryTurns, Turn};

@@ -1,0 +1,191 @@
+//! Coefficients at the quadrature points of one cell or edge.
+
+use num_complex::Complex64;
+use polymode_meshes::Point;
+
+use super::bounds::{Bounds, Range};
+use super::material::{Material, Stiffness};
+use super::term::{Coefficient, Source};
+use crate::error::Error;
+use crate::expression::{Expression, Scratch};
+
+/// One coefficient on one cell or edge.
+#[derive(Clone, Copy)]
+pub(crate) enum Sampled<'a> {
+    Constant(Complex64),
+    /// Real parts, then imaginary parts.
+    Varying([&'a [f64]; 2]),
+}
+
+impl Sampled<'_> {
+    pub fn at(&self, point: usize) -> Complex64 {
+        match *self {
+            Self::Constant(value) => value,
+            Self::Varying([re, im]) => Complex64::new(re[point], im[point]),
+        }
+    }
+}
+
+/// Reused from cell to cell.
+#[derive(Default)]
+pub(crate) struct Samples {
+    points: Points,
+    /// For each of the material's coefficients.
+    values: Vec<Values>,
+    /// For a formula that is none of them.
+    other: Values,
+    pub scratch: Scratch,
+    /// Over the points of the last cell.
+    pub bounds: Bounds,
+    /// The constant material that is loaded, if [`Self::load_unless_held`] loaded it.
+    held: Option<u32>,
+}
+
+#[derive(Default)]
+struct Points {
+    x: Vec<f64>,
+    y: Vec<f64>,
+}
+
+#[derive(Default)]
+struct Values {
+    re: Vec<f64>,
+    im: Vec<f64>,
+    range: Range,
+}
+
+impl Samples {
+    /// Evaluates a material, and checks that it is finite and elliptic there.
+    pub fn load(&mut self, material: &Material, points: impl Iterator<Item = Point>) -> Result<(), Error> {
+        self.held = None;
+        self.points.set(points.take(if material.is_constant { 1 } else { usize::MAX }));
+        let count = self.points.x.len();
+        for (formula, complaint) in &material.requirements {
+            self.other.evaluate(formula, &self.points, &mut self.scratch)?;
+            if let Some(point) = (0..count).find(|&point| self.other.sampled().at(point).re <= 0.0) {
+                let cause = format!("the value at {} is out of range: {complaint}", self.points.describe(point));
+                return Err(Error::input(formula.place(), cause));
+            }
+        }
+        self.values.resize_with(material.coefficients.len(), Values::default);
+        for (values, formula) in self.values.iter_mut().zip(&material.coefficients) {
+            values.evaluate(formula, &self.points, &mut self.scratch)?;
+        }
+        let mut bounds = Bounds::of(&material.roles, |coefficient| self.values[coefficient.0].range);
+        if let Stiffness::Tensor(entries) = material.roles.stiffness {
+            let is_constant = entries.iter().all(|entry| self.values[entry.0].range.is_point());
+            bounds.set_tensors((0..if is_constant { 1 } else { count }).map(|point| self.tensor(material, point)));
+        }
+        self.bounds = bounds;
+        if bounds.least_stiffness > 0.0 { Ok(()) } else { Err(self.not_elliptic(material)) }
+    }
+
+    /// Like [`Self::load`], unless the material of this index is constant and loaded already. Tells whether it loaded.
+    #[inline]
+    pub fn load_unless_held(
+        &mut self,
+        index: u32,
+        material: &Material,
+        points: impl Iterator<Item = Point>,
+    ) -> Result<bool, Error> {
+        if self.held == Some(index) {
+            return Ok(false);
+        }
+        self.load(material, points)?;
+        self.held = material.is_constant.then_some(index);
+        Ok(true)
+    }
+
+    /// Evaluates any other formula, such as the coefficient of a boundary condition.
+    pub fn evaluate(
+        &mut self,
+        formula: &Expression,
+        points: impl Iterator<Item = Point>,
+    ) -> Result<(Sampled<'_>, Range), Error> {
+        self.points.set(points);
+        self.other.evaluate(formula, &self.points, &mut self.scratch)?;
+        Ok((self.other.sampled(), self.other.range))
+    }
+
+    pub fn source(&self, source: Source) -> Sampled<'_> {
+        match source {
+            Source::Formula(coefficient) => self.coefficient(coefficient),
+            Source::LargestStiffness => Sampled::Constant(self.bounds.stiffness.into()),
+            Source::LargestDensity => Sampled::Constant(self.bounds.density.into()),
+        }
+    }
+
+    pub fn coefficient(&self, coefficient: Coefficient) -> Sampled<'_> {
+        self.values[coefficient.0].sampled()
+    }
+
+    /// K by rows.
+    pub fn tensor(&self, material: &Material, point: usize) -> [Complex64; 4] {
+        let at = |entry| self.coefficient(entry).at(point);
+        match material.roles.stiffness {
+            Stiffness::Scalar(k) => [at(k), Complex64::ZERO, Complex64::ZERO, at(k)],
+            Stiffness::Tensor(entries) => entries.map(at),
+        }
+    }
+
+    pub(super) fn ranges(&self) -> Vec<Range> {
+        self.values.iter().map(|values| values.range).collect()
+    }
+
+    fn not_elliptic(&self, material: &Material) -> Error {
+        let least = |point: &usize| {
+            let mut bounds = self.bounds;
+            bounds.set_tensors([self.tensor(material, *point)].into_iter());
+            bounds.least_stiffness
+        };
+        let worst = (0..self.points.x.len()).min_by(|a, b| least(a).total_cmp(&least(b))).unwrap_or(0);
+        let entries = material.roles.stiffness.entries();
+        let what = if entries.len() == 1 { "its real part" } else { "the least eigenvalue of its Hermitian part" };
+        let at = self.points.describe(worst);
+        let cause = format!("K is not elliptic at {at}: {what} is {:.3e}, and must be positive", least(&worst));
+        Error::input(material.formula(entries[0]).place(), cause)
+    }
+}
+
+impl Points {
+    fn set(&mut self, points: impl Iterator<Item = Point>) {
+        self.x.clear();
+        self.y.clear();
+        for [x, y] in points {
+            self.x.push(x);
+            self.y.push(y);
+        }
+    }
+
+    fn describe(&self, point: usize) -> String {
+        format!("(x, y) = ({}, {})", self.x[point] as f32, self.y[point] as f32)
+    }
+}
+
+impl Values {
+    #[inline]
+    fn evaluate(&mut self, formula: &Expression, points: &Points, scratch: &mut Scratch) -> Result<(), Error> {
+        let Self { re, im, range } = self;
+        if let Some(value) = formula.constant().filter(|value| value.is_finite()) {
+            *range = Range { re: [value.re; 2], im: [value.im; 2] };
+            return Ok(());
+        }
+        re.resize(points.x.len(), 0.0);
+        im.resize(points.x.len(), 0.0);
+        formula.evaluate(&points.x, &points.y, re, im, scratch);
+        if let Some(point) = re.iter().zip(&*im).position(|(re, im)| !(re + im).is_finite()) {
+            let value = if re[point].is_infinite() { "infinite" } else { "NaN (not a number)" };
+            return Err(Error::input(formula.place(), format!("the value is {value} at {}", points.describe(point))));
+        }
+        *range = Range::of(re, im);
+        Ok(())
+    }
+
+    fn sampled(&self) -> Sampled<'_> {
+        if self.range.is_point() {
+            Sampled::Constant(Complex64::new(self.range.re[0], self.range.im[0]))
+        } else {
+            Sampled::Varying([&self.re, &self.im])
+        }
+    }
+}

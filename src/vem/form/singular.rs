@@ -1,0 +1,146 @@
+//! The vertices at which modes may be singular: corners, material junctions and changes of condition.
+
+use std::f64::consts::PI;
+
+use polymode_estimators::regularity::{SingularVertex, Wedge, tensors_differ};
+use polymode_meshes::geometry::{self, Point, before};
+use polymode_meshes::{CellId, EdgeId, Mesh, VertexId};
+
+use super::condition::BoundaryCondition;
+use super::material::Material;
+use super::problem::{Fan, Problem};
+use super::samples::Samples;
+use super::turns::Turn;
+use crate::vem::edge::Edge;
+use crate::vem::hp_mesh::HpMesh;
+
+/// Pieces that touch in a point share an unknown there, whose effect fades only like 1 / log h. This exponent is
+/// so small that no mesh resolves it.
+const PINCHED_EXPONENT: f64 = 1e-3;
+/// An interface whose angle is this near to π is straight.
+const STRAIGHT_ANGLE: f64 = 1e-6;
+
+/// A cell's angle at one of its vertices.
+struct Corner {
+    vertex: VertexId,
+    cell: CellId,
+    /// The edges along the wedge's rays.
+    edges: [EdgeId; 2],
+    wedge: Wedge,
+}
+
+pub(crate) fn singular_vertices(problem: &Problem, mesh: &HpMesh) -> Vec<SingularVertex> {
+    let mut samples = Samples::default();
+    let is_candidate = candidates(problem, mesh, &mut samples);
+    let mut corners = Vec::new();
+    for cell in mesh.cells() {
+        let edges = mesh.cell_edges(cell);
+        for (place, &vertex) in mesh.cell_vertices(cell).iter().enumerate() {
+            if is_candidate[vertex.index()] {
+                let rays = rays(mesh, cell, place);
+                let material = problem.material(mesh, cell);
+                let diffusion = match samples.load(material, [just_inside(mesh.point(vertex), rays)].into_iter()) {
+                    Ok(()) => symmetric_tensor(&samples, material, 0),
+                    Err(_) => [1.0, 0.0, 1.0],
+                };
+                let edges = [edges[place], edges[before(place, edges.len())]];
+                corners.push(Corner { vertex, cell, edges, wedge: Wedge { rays, diffusion } });
+            }
+        }
+    }
+    corners.sort_by_key(|corner| corner.vertex);
+    corners.chunk_by(|a, b| a.vertex == b.vertex).filter_map(|corners| classify(problem, mesh, corners)).collect()
+}
+
+/// For each vertex: whether the boundary turns there, its condition changes, or coefficients jump.
+fn candidates(problem: &Problem, mesh: &HpMesh, samples: &mut Samples) -> Vec<bool> {
+    let mut is_candidate = vec![false; mesh.vertex_count()];
+    let mut boundary: Vec<_> = mesh.boundary_edges().map(|edge| (mesh.edge_vertices(edge)[0], edge)).collect();
+    boundary.sort_unstable();
+    for &(_, edge) in &boundary {
+        let end = mesh.edge_vertices(edge)[1];
+        let (_, next) = boundary[boundary.partition_point(|&(vertex, _)| vertex < end).min(boundary.len() - 1)];
+        is_candidate[end.index()] |=
+            mesh.condition[edge.index()] != mesh.condition[next.index()] || problem.turns.at(end) != Turn::Straight;
+    }
+    if problem.materials.len() > 1 {
+        for edge in mesh.edges() {
+            if let (first, Some(second)) = mesh.edge_cells(edge)
+                && mesh.material[first.index()] != mesh.material[second.index()]
+            {
+                mesh.edge_vertices(edge).iter().for_each(|vertex| is_candidate[vertex.index()] = true);
+            }
+        }
+    }
+    // A K that is a formula may jump inside a material.
+    if problem.materials.iter().flat_map(Material::stiffness).any(|formula| formula.constant().is_none()) {
+        let mut seen = vec![None; mesh.vertex_count()];
+        for cell in mesh.cells() {
+            let vertices = mesh.cell_vertices(cell);
+            let material = problem.material(mesh, cell);
+            let inside = |place: usize| just_inside(mesh.point(vertices[place]), rays(mesh, cell, place));
+            if samples.load(material, (0..vertices.len()).map(inside)).is_ok() {
+                for (place, vertex) in vertices.iter().enumerate() {
+                    let here = symmetric_tensor(samples, material, place);
+                    is_candidate[vertex.index()] |= tensors_differ(*seen[vertex.index()].get_or_insert(here), here);
+                }
+            }
+        }
+    }
+    is_candidate
+}
+
+/// `corners` are those of one vertex. `None` if it only lies on a straight interface.
+fn classify(problem: &Problem, mesh: &HpMesh, corners: &[Corner]) -> Option<SingularVertex> {
+    let cells = corners.iter().map(|corner| corner.cell).collect();
+    let first = corners.iter().find(|corner| mesh.is_boundary(corner.edges[0])).unwrap_or(&corners[0]);
+    let next = |last: &&Corner| corners.iter().find(|corner| corner.edges[0] == last.edges[1]);
+    let fan: Vec<_> = std::iter::successors(Some(first), next).take(corners.len()).collect();
+    let mut conditions = corners.iter().flat_map(|corner| corner.edges).flat_map(|edge| problem.conditions(mesh, edge));
+    if fan.len() < corners.len() && conditions.any(|condition| *condition != BoundaryCondition::Dirichlet) {
+        return Some(SingularVertex::new(first.vertex, cells, PINCHED_EXPONENT, false));
+    }
+    let outer = [first.edges[0], fan[fan.len() - 1].edges[1]];
+    let ends = mesh
+        .is_boundary(outer[0])
+        .then(|| outer.map(|edge| &problem.conditions[mesh.condition[edge.index()] as usize]));
+    if ends.is_none() && is_straight_interface(mesh, &fan) {
+        return None;
+    }
+    let wedges: Vec<_> = fan.iter().map(|corner| corner.wedge).collect();
+    let exponent = (problem.singular_exponent)(&Fan { wedges: &wedges, ends });
+    Some(SingularVertex::new(first.vertex, cells, exponent.value, exponent.is_exact))
+}
+
+fn is_straight_interface(mesh: &HpMesh, fan: &[&Corner]) -> bool {
+    let material = |corner: &Corner| mesh.material[corner.cell.index()];
+    let changes =
+        |[a, b]: &[&Corner; 2]| material(a) != material(b) || tensors_differ(a.wedge.diffusion, b.wedge.diffusion);
+    let neighbours = (0..fan.len()).map(|i| [fan[before(i, fan.len())], fan[i]]);
+    let interfaces: Vec<_> = neighbours.filter(changes).map(|[_, corner]| corner.wedge.rays[0]).collect();
+    matches!(interfaces[..], [a, b] if (geometry::angle(a, b).abs() - PI).abs() < STRAIGHT_ANGLE)
+}
+
+/// The directions of a cell's two edges at a vertex: along the one that leaves, and back along the one that arrives.
+fn rays(mesh: &Mesh, cell: CellId, place: usize) -> [Point; 2] {
+    let edges = mesh.cell_edges(cell);
+    let [leaving, arriving] = [place, before(place, edges.len())].map(|i| Edge::of_cell(mesh, cell, edges[i]));
+    [leaving.velocity(0.0), arriving.velocity(1.0).map(|x| -x)]
+}
+
+/// A point on the bisector: near the vertex, but not so near that it rounds onto a side.
+fn just_inside(vertex: Point, rays: [Point; 2]) -> Point {
+    let lengths = rays.map(geometry::norm);
+    let [a, b] = [0, 1].map(|i| rays[i].map(|x| x / lengths[i]));
+    let across = geometry::sub(b, a);
+    let shortest = lengths[0].min(lengths[1]);
+    let distance = (1e-4 * shortest).max((0.1 * shortest).min(32.0 * geometry::ulp(vertex)));
+    let factor = distance / geometry::norm(across);
+    [vertex[0] + factor * across[1], vertex[1] - factor * across[0]]
+}
+
+/// The real symmetric part of K, as `[xx, xy, yy]`.
+fn symmetric_tensor(samples: &Samples, material: &Material, point: usize) -> [f64; 3] {
+    let [xx, xy, yx, yy] = samples.tensor(material, point);
+    [xx.re, (xy.re + yx.re) / 2.0, yy.re]
+}

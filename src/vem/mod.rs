@@ -1,0 +1,11 @@
+//! The virtual element method: elements, forms, unknowns, assembly and residuals. It knows no particular equation.
+
+pub(crate) mod assemble;
+mod buffer;
+pub(crate) mod dofs;
+pub(crate) mod edge;
+pub(crate) mod element;
+pub(crate) mod form;
+pub(crate) mod hp_mesh;
+pub(crate) mod quadrature;
+pub(crate) mod residual;

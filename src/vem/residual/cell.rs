@@ -1,0 +1,156 @@
+//! The residual and the consistency indicator of a cell.
+
+use polymode_estimators::effectivity::FIRST_ORDER_WEIGHT;
+use polymode_estimators::{Defects, Part, Report};
+use polymode_meshes::{CellId, EdgeId};
+use polymode_pencils::Matrix;
+
+use super::batch::Batch;
+use super::edges::{EdgeResiduals, Jump};
+use super::strong_form::{Cell, StrongForm, TESTS, principal_quantities};
+use crate::error::Error;
+use crate::vem::buffer::sum_of_squares;
+use crate::vem::dofs::Space;
+use crate::vem::element::{Operator, degree_range};
+use crate::vem::form::{Operand, Problem, Samples, Source};
+
+pub(crate) struct Residuals<'a> {
+    problem: &'a Problem,
+    space: &'a Space,
+    batch: &'a Batch,
+    /// For each cell and coefficient, the height of what the quadrature may miss. Empty lists stand for zeros.
+    hidden: &'a [Vec<f64>],
+    /// What is compared across an edge, for all fields.
+    jumps: Vec<Jump>,
+}
+
+#[derive(Default)]
+pub(crate) struct Scratch {
+    samples: Samples,
+    form: StrongForm,
+    edges: EdgeResiduals,
+}
+
+impl<'a> Residuals<'a> {
+    pub fn new(problem: &'a Problem, space: &'a Space, batch: &'a Batch, hidden: &'a [Vec<f64>]) -> Self {
+        Self { problem, space, batch, hidden, jumps: Jump::all(problem) }
+    }
+}
+
+impl Defects for Residuals<'_> {
+    type Scratch = Scratch;
+    type Error = Error;
+
+    fn groups(&self) -> &[usize] {
+        &self.batch.groups
+    }
+
+    fn jump_kinds(&self) -> usize {
+        self.jumps.len()
+    }
+
+    #[inline]
+    fn jump_points(&self, kind: usize, edge: EdgeId) -> usize {
+        self.jumps[kind].trace.rule(self.space.mesh.edge_order(edge)).nodes.len()
+    }
+
+    #[inline]
+    fn jump_weight(&self, kind: usize, spacing: f64, stiffnesses: [f64; 2]) -> f64 {
+        self.jumps[kind].weight(spacing, stiffnesses)
+    }
+
+    fn cells_per_task(&self) -> usize {
+        (256 / self.space.mesh.max_order().pow(2)).max(8)
+    }
+
+    fn measure(&self, id: CellId, scratch: &mut Scratch, report: &mut Report) -> Result<(), Error> {
+        let Self { problem, space, batch, .. } = *self;
+        let Scratch { samples, form, edges } = scratch;
+        let material = problem.material(&space.mesh, id);
+        samples.load_unless_held(space.mesh.material[id.index()], material, space.points(id))?;
+        let cell = Cell { id, space, scale: space.frame(id).scale, terms: &material.terms, batch };
+        report.facts.spacing = cell.scale * cell.projectors(0).polynomials.spacing();
+        report.facts.stiffness = samples.bounds.stiffness;
+        report.facts.anisotropy = samples.bounds.anisotropy;
+
+        form.start(&cell);
+        form.add(&cell, samples, true);
+        (0..space.fields()).for_each(|field| add_energies(&cell, field, samples, form, report));
+        form.add(&cell, samples, false);
+        (0..space.fields()).for_each(|field| add_residual(&cell, field, form, report));
+        if let Some(hidden) = self.hidden.get(id.index()).filter(|hidden| !hidden.is_empty()) {
+            add_hidden(&cell, form, hidden, report);
+        }
+        edges.measure(problem, &cell, &self.jumps, form, samples, report)
+    }
+}
+
+/// Adds (h/k)² ‖source − div flux‖² / ‖K‖ to the residual, and the oscillation of the flux to the consistency. A
+/// problem of fourth order has two more powers of h/k on each, and the oscillation of the moment.
+fn add_residual(cell: &Cell, field: usize, form: &mut StrongForm, report: &mut Report) {
+    let local = cell.projectors(field);
+    let equation = &mut form.equations[field];
+    equation.subtract_divergence(local, cell.scale);
+    let spacing = report.facts.spacing;
+    let weight = local.polynomials.rule.area * cell.scale * cell.scale / report.facts.stiffness;
+    let [for_source, for_flux, for_moment] = match local.polynomials.trace.derivatives() {
+        2 => [spacing.powi(4), spacing * spacing, 1.0],
+        _ => [spacing * spacing, 1.0, 0.0],
+    };
+    for (column, [source, flux, moment]) in equation.oscillation.iter().enumerate() {
+        let residual = source + sum_of_squares(equation.polynomial[0].column(column));
+        report.add(Part::Residual, column, weight * for_source * residual);
+        report.add(Part::Consistency, column, weight * (for_flux * flux + for_moment * moment));
+    }
+}
+
+/// Adds the stabilization's energy to the consistency, and notes the energies and the decay of the coefficients.
+/// `form` must hold the terms of highest order only.
+fn add_energies(cell: &Cell, field: usize, samples: &Samples, form: &StrongForm, report: &mut Report) {
+    let Cell { scale, batch, .. } = *cell;
+    let local = cell.projectors(field);
+    let area = local.polynomials.rule.area;
+    let factor = |matrix| {
+        let mut own = cell.terms.iter().filter(|term| term.is_stabilization() && term.fields() == [field; 2]);
+        own.find(|term| term.matrix == matrix).map_or(0.0, |term| term.factor)
+    };
+    let [alpha, beta] = [Matrix::Stiffness, Matrix::Mass].map(factor);
+    let unit = if local.polynomials.trace.derivatives() == 2 { scale.recip() } else { 1.0 };
+    for column in 0..batch.width() {
+        let image = |operator| &form.functions[field].images.column(column)[local.block(operator)];
+        let work = |quantity: usize| {
+            let tested = form.equations[field].polynomial[quantity].column(column);
+            image(TESTS[quantity]).iter().zip(tested).map(|(a, b)| a * b).sum::<f64>()
+        };
+        let of_degree = |degree| {
+            principal_quantities(local).map(|test| sum_of_squares(&image(TESTS[test])[degree_range(0, degree)])).sum()
+        };
+        report.facts.decay.add(local.polynomials.order, batch.smoothness_weights[column], of_degree);
+        let energy = samples.bounds.stiffness * area * unit * unit * sum_of_squares(image(Operator::Remainder));
+        let mass = samples.bounds.density * area * scale * scale * sum_of_squares(image(Operator::MassRemainder));
+        let totals = report.totals(column);
+        totals.energy += area * scale * unit * principal_quantities(local).map(work).sum::<f64>();
+        totals.stabilized_energy += alpha * energy;
+        totals.remainder_energy += energy;
+        totals.stabilized_mass += beta * mass;
+        // A small α or β hides a remainder from the discrete form, but not from the error.
+        report.add(Part::Consistency, column, alpha.max(1.0) * energy + batch.moduli[column] * beta.max(1.0) * mass);
+    }
+}
+
+/// A feature of height H between the quadrature points changes a term by at most H ‖trial‖ ‖test‖.
+fn add_hidden(cell: &Cell, form: &StrongForm, hidden: &[f64], report: &mut Report) {
+    for term in cell.terms {
+        let Source::Formula(coefficient) = term.coefficient else { continue };
+        for column in 0..cell.batch.width() {
+            let norm = |Operand { field, operator }: Operand| {
+                let local = cell.projectors(field);
+                let square = sum_of_squares(&form.functions[field].images.column(column)[local.block(operator)]);
+                (local.polynomials.rule.area * square).sqrt() * cell.scale.powi(1 - operator.derivatives())
+            };
+            let factor = term.factor.abs() * if term.matrix == Matrix::Mass { cell.batch.moduli[column] } else { 1.0 };
+            let change = hidden[coefficient.0] * factor * norm(term.trial) * norm(term.test);
+            report.add(Part::Consistency, column, FIRST_ORDER_WEIGHT * change);
+        }
+    }
+}

@@ -1,0 +1,260 @@
+//! The jump indicator: what modes fail to match across an edge, or in their boundary conditions.
+
+use num_complex::Complex64;
+use polymode_estimators::effectivity::FIRST_ORDER_WEIGHT;
+use polymode_estimators::{Part, Report};
+use polymode_pencils::Matrix;
+use polymode_pencils::dense::{Product, multiply};
+
+use super::strong_form::{Cell, StrongForm, principal_quantities};
+use crate::error::Error;
+use crate::expression::Expression;
+use crate::vem::buffer::{Buffer, add_scaled, sum_of_squares};
+use crate::vem::edge::Edge;
+use crate::vem::element::{Operator, Trace};
+use crate::vem::form::{BoundaryCondition, Problem, Samples, UNBOUNDED};
+use crate::vem::quadrature::edge_rule;
+
+/// A quantity of one field that is continuous for a true mode.
+#[derive(Clone, Copy)]
+pub(super) struct Jump {
+    field: usize,
+    pub trace: Trace,
+    quantity: Quantity,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Quantity {
+    /// The normal flux or traction; for a C¹ field, Kirchhoff's shear force.
+    Flux,
+    TangentialDerivative,
+    /// The bending moment about the edge.
+    Moment,
+}
+
+impl Jump {
+    pub fn all(problem: &Problem) -> Vec<Self> {
+        let of_field = |(field, trace): (usize, Trace)| {
+            let quantities = match trace {
+                Trace::Conforming => &[Quantity::Flux][..],
+                Trace::Nonconforming | Trace::Multiplier => &[Quantity::Flux, Quantity::TangentialDerivative],
+                Trace::C1 => &[Quantity::Flux, Quantity::Moment],
+            };
+            quantities.iter().map(move |&quantity| Self { field, trace, quantity })
+        };
+        problem.fields.iter().map(|element| element.trace()).enumerate().flat_map(of_field).collect()
+    }
+
+    /// The weight of the squared jump, for a cell of this spacing h/k, between cells of these stiffnesses.
+    #[inline]
+    pub fn weight(self, spacing: f64, [own, other]: [f64; 2]) -> f64 {
+        match self.quantity {
+            Quantity::TangentialDerivative => spacing * own.min(other),
+            Quantity::Flux if self.trace == Trace::C1 => spacing.powi(3) / own.max(other),
+            Quantity::Flux | Quantity::Moment => spacing / own.max(other),
+        }
+    }
+
+    /// Whether a boundary condition says what this quantity is.
+    fn is_prescribed_by(self, condition: &BoundaryCondition) -> bool {
+        match condition {
+            BoundaryCondition::Dirichlet => self.quantity == Quantity::TangentialDerivative,
+            BoundaryCondition::Supported => self.quantity == Quantity::Moment,
+            BoundaryCondition::Natural => self.quantity != Quantity::TangentialDerivative,
+            BoundaryCondition::Robin(_) | BoundaryCondition::Steklov(_) => self.quantity == Quantity::Flux,
+        }
+    }
+}
+
+/// One edge, as one field of a cell sees it.
+struct LocalEdge {
+    /// Counter-clockwise round the cell.
+    geometry: Edge,
+    /// +1 for the edge's first cell, −1 for its second.
+    sign: f64,
+    trace: Trace,
+    order: usize,
+    first_node: usize,
+    cell_nodes: usize,
+}
+
+impl LocalEdge {
+    #[inline]
+    fn node(&self, i: usize) -> usize {
+        if self.first_node + i == self.cell_nodes { 0 } else { self.first_node + i }
+    }
+
+    /// A quantity at the edge's nodes, column after column. For a true mode the two cells get opposite values.
+    #[inline]
+    fn evaluate(&self, quantity: Quantity, traces: &[Buffer; 5], values: &mut [f64]) {
+        let [x, y, further @ ..] = traces;
+        let nodes = &self.trace.rule(self.order).nodes;
+        let combine = |shares: [f64; 3], column: usize, node: usize| {
+            (0..3).map(|entry| shares[entry] * further[entry].column(column)[node]).sum::<f64>()
+        };
+        for (i, &t) in nodes.iter().enumerate() {
+            let [tx, ty] = self.geometry.tangent(t);
+            let node = self.node(i);
+            for (column, value) in values[i..].iter_mut().step_by(nodes.len()).enumerate() {
+                let at = |trace: &Buffer| trace.column(column)[node];
+                *value = match quantity {
+                    Quantity::Flux => ty * at(x) - tx * at(y),
+                    Quantity::TangentialDerivative => tx * at(&further[0]) + ty * at(&further[1]),
+                    Quantity::Moment => self.sign * combine([ty * ty, -tx * ty, tx * tx], column, node),
+                };
+            }
+        }
+        if quantity == Quantity::Flux && self.trace == Trace::C1 {
+            // Kirchhoff's shear force also has the tangential derivative of the twisting moment.
+            for (i, (slopes, &t)) in self.trace.differentiation(self.order).column_iter().zip(nodes).enumerate() {
+                let [tx, ty] = self.geometry.tangent(t);
+                for (column, values) in values.chunks_exact_mut(nodes.len()).enumerate() {
+                    let twist = combine([tx * ty, (ty * ty - tx * tx) / 2.0, -tx * ty], column, self.node(i));
+                    add_scaled(values, -twist / self.geometry.speed(t), slopes.as_slice());
+                }
+            }
+        }
+    }
+
+    /// From the edge's nodes to its Gauss points, times the roots of their weights.
+    fn interpolate(&self, width: usize, at_node: impl Fn(usize, usize) -> f64, target: &mut Buffer) {
+        let table = self.trace.interpolation(self.order);
+        target.zero(table.ncols(), width);
+        for (point, ds) in self.geometry.weights(edge_rule(self.order)).enumerate() {
+            for column in 0..width {
+                let sum: f64 = (0..table.nrows()).map(|node| at_node(column, node) * table[(node, point)]).sum();
+                target.column_mut(column)[point] = sum * ds.sqrt();
+            }
+        }
+    }
+}
+
+/// Reused from cell to cell.
+#[derive(Default)]
+pub(super) struct EdgeResiduals {
+    /// For each field, at its boundary nodes: the flux along x and y; then the moment, or a broken element's gradient.
+    traces: Vec<[Buffer; 5]>,
+    /// For each kind of jump, the first node of the edge at hand.
+    first_nodes: Vec<usize>,
+    /// On one boundary edge: the defect of its condition, and two intermediate results.
+    defect: Buffer,
+    values: Buffer,
+    scaled: Buffer,
+}
+
+impl EdgeResiduals {
+    /// Hands in the cell's side of each inner edge, and adds the defects of the boundary conditions.
+    pub fn measure(
+        &mut self,
+        problem: &Problem,
+        cell: &Cell,
+        jumps: &[Jump],
+        form: &StrongForm,
+        samples: &mut Samples,
+        report: &mut Report,
+    ) -> Result<(), Error> {
+        let mesh = &cell.space.mesh;
+        let width = cell.batch.width();
+        self.take_traces(cell, form);
+        self.first_nodes.clear();
+        self.first_nodes.resize(jumps.len(), 0);
+        for (&id, &order) in mesh.cell_edges(cell.id).iter().zip(&cell.projectors(0).polynomials.edge_orders) {
+            let geometry = Edge::of_cell(mesh, cell.id, id);
+            let sign = if mesh.edge_cells(id).0 == cell.id { 1.0 } else { -1.0 };
+            for (kind, &jump @ Jump { field, trace, quantity }) in jumps.iter().enumerate() {
+                let cell_nodes = cell.projectors(field).polynomials.traces().nrows();
+                let edge = LocalEdge { geometry, sign, trace, order, first_node: self.first_nodes[kind], cell_nodes };
+                self.first_nodes[kind] += trace.nodes(order);
+                let rule = trace.rule(order);
+                match problem.conditions(mesh, id).get(field) {
+                    None => {
+                        let values = report.next_jump(rule.nodes.len());
+                        edge.evaluate(quantity, &self.traces[field], values);
+                        for (i, root) in geometry.weights(rule).map(f64::sqrt).enumerate() {
+                            values[i..].iter_mut().step_by(rule.nodes.len()).for_each(|value| *value *= root);
+                        }
+                    }
+                    Some(condition) if jump.is_prescribed_by(condition) => {
+                        self.values.reshape(rule.nodes.len(), width);
+                        edge.evaluate(quantity, &self.traces[field], self.values.columns_mut(0..width));
+                        edge.interpolate(width, |column, i| self.values.column(column)[i], &mut self.defect);
+                        if let Some(term) = condition.edge_term() {
+                            let unknowns = &form.functions[field].unknowns;
+                            edge.interpolate(
+                                width,
+                                |column, i| unknowns.column(column)[edge.node(i)],
+                                &mut self.values,
+                            );
+                            self.add_edge_term(cell, &edge, term, samples, report)?;
+                        }
+                        let weight = jump.weight(report.facts.spacing, [report.facts.stiffness; 2]);
+                        (0..width)
+                            .for_each(|i| report.add(Part::Jump, i, weight * sum_of_squares(self.defect.column(i))));
+                    }
+                    Some(_) => {}
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn take_traces(&mut self, cell: &Cell, form: &StrongForm) {
+        self.traces.resize_with(form.equations.len(), Default::default);
+        for (field, traces) in self.traces.iter_mut().enumerate() {
+            let local = cell.projectors(field);
+            let at_nodes = local.polynomials.traces();
+            let quantities = &form.equations[field].polynomial[1..principal_quantities(local).end];
+            for (trace, quantity) in traces.iter_mut().zip(quantities) {
+                let trace = trace.reshape(at_nodes.nrows(), cell.batch.width());
+                multiply(trace, at_nodes, quantity.view(), Product::AB, 1.0, false);
+            }
+            if matches!(local.polynomials.trace, Trace::Nonconforming | Trace::Multiplier) {
+                let images = form.functions[field].images.view();
+                for (axis, trace) in traces[2..4].iter_mut().enumerate() {
+                    let block = local.block(Operator::Gradient(axis));
+                    let trace = trace.reshape(at_nodes.nrows(), cell.batch.width());
+                    let basis = at_nodes.columns(0, block.len());
+                    multiply(trace, basis, images.rows_range(block), Product::AB, cell.scale.recip(), false);
+                }
+            }
+        }
+    }
+
+    /// Adds γu or −λγu to the defect of a Robin or Steklov edge. `values` holds u.
+    fn add_edge_term(
+        &mut self,
+        Cell { batch, .. }: &Cell,
+        edge: &LocalEdge,
+        (matrix, gamma): (Matrix, &Expression),
+        samples: &mut Samples,
+        report: &mut Report,
+    ) -> Result<(), Error> {
+        let Self { defect, values, scaled, .. } = self;
+        let rule = edge_rule(edge.order);
+        scaled.zero(rule.nodes.len(), batch.width());
+        for &(function, source, value) in &batch.couplings {
+            let factor = if matrix == Matrix::Mass { -value } else { Complex64::from(f64::from(function == source)) };
+            batch.multiply(function, factor, source, |to, factor, from| {
+                add_scaled(scaled.column_mut(to), factor, values.column(from));
+            });
+        }
+        let hidden = gamma.enclose(edge.geometry.hull(), edge.order, &mut samples.scratch).unresolved.min(UNBOUNDED);
+        for column in 0..batch.width() {
+            let product = sum_of_squares(scaled.column(column)) * sum_of_squares(values.column(column));
+            report.add(Part::Consistency, column, FIRST_ORDER_WEIGHT * hidden * product.sqrt());
+        }
+        let (gamma, _) = samples.evaluate(gamma, edge.geometry.points(rule))?;
+        for (side, functions) in batch.sides.iter().enumerate() {
+            for point in 0..rule.nodes.len() {
+                // The dual has the conjugate coefficient.
+                let factor = if side == 0 { gamma.at(point) } else { gamma.at(point).conj() };
+                for function in functions.clone() {
+                    batch.multiply(function, factor, function, |to, factor, from| {
+                        defect.column_mut(to)[point] += factor * scaled.column(from)[point];
+                    });
+                }
+            }
+        }
+        Ok(())
+    }
+}
