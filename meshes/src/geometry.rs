@@ -6,6 +6,10 @@ use rstar::{AABB, RTree, primitives::GeomWithData, primitives::Rectangle};
 
 pub type Point = [f64; 2];
 
+/// A corner that turns right by more radians than this (26°) is re-entrant, and a cut starts there.
+/// A lower value would also cut at each vertex of a polygon that stands for a concave curve.
+pub(crate) const REENTRANT_TURN: f64 = 0.45;
+
 #[inline]
 pub fn sub(a: Point, b: Point) -> Point {
     [a[0] - b[0], a[1] - b[1]]
@@ -216,6 +220,11 @@ pub fn contains(polygon: &[Point], p: Point) -> bool {
 /// Whether a segment crosses the ray that leaves `p` to the right.
 pub(crate) fn crosses_ray([a, b]: [Point; 2], p: Point) -> bool {
     (a[1] > p[1]) != (b[1] > p[1]) && (orient(a, b, p) > 0.0) == (b[1] > a[1])
+}
+
+/// Whether a polygon is counter-clockwise, has no edge of length zero, and does not touch itself.
+pub(crate) fn is_simple(polygon: &[Point]) -> bool {
+    area(polygon) > 0.0 && sides(polygon).all(|[a, b]| a != b) && self_intersection(polygon).is_none()
 }
 
 /// Two edges of a polygon that meet without being neighbours, if there are any.

@@ -1,6 +1,7 @@
 //! Polygon meshes for polymode: generators, files, checking and refinement.
 
 mod connect;
+mod domain;
 mod error;
 mod generate;
 pub mod geometry;
@@ -16,8 +17,9 @@ mod summary;
 mod triangulate;
 
 pub use connect::CellList;
+pub use domain::{Ring, Shape, ShapeError};
 pub use error::MeshError;
-pub use generate::{Family, MOST_CELLS, Resolution, Ring, Shape, ShapeError, cell_size, estimate_cells, generate};
+pub use generate::{Family, MOST_CELLS, Resolution, cell_size, estimate_cells, generate};
 pub use geometry::Point;
 pub use ids::{CellId, EdgeId, VertexId};
 pub use locate::Locator;

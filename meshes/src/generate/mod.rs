@@ -1,33 +1,20 @@
 //! Meshes of every family on every shape.
 
-mod border;
-mod cdt;
 mod clip;
-mod decorate;
 mod delaunay;
-mod draft;
-mod faults;
-mod frame;
-mod grid;
-mod merge;
-mod pattern;
-mod polish;
+mod derived;
 mod random;
-mod route;
-mod shape;
-mod sites;
+mod scaled;
+mod soup;
+mod tiling;
 mod voronoi;
 
-pub use faults::{Ring, ShapeError};
-pub use shape::Shape;
-
-use crate::geometry::{self, Point};
-use crate::{EdgeId, Mesh, MeshError};
-use border::Border;
-use draft::Draft;
-use frame::Frame;
-use grid::Grid;
-use shape::Outline;
+use crate::domain::{Outline, Shape};
+use crate::{EdgeId, Mesh, MeshError, geometry};
+use clip::subdivide;
+use scaled::Frame;
+use soup::Draft;
+use tiling::grid::Grid;
 
 /// The most cells that [`generate`] makes on a grid.
 pub const MOST_CELLS: usize = 50_000_000;
@@ -35,8 +22,6 @@ pub const MOST_CELLS: usize = 50_000_000;
 const MOST_FITTED_CELLS: usize = 10_000_000;
 /// A polygon whose corners would space a grid more unevenly than this is meshed like a slanted one.
 const MOST_UNEVEN: f64 = 4.5;
-/// A corner that turns right by more radians than this is shared by two cells.
-const DENT: f64 = 0.45;
 /// The smallest cell, in units of the last digit of the coordinates.
 const SMALLEST_ULPS: f64 = 1024.0;
 /// The default size cuts the boundary into no more edges than about this.
@@ -90,7 +75,7 @@ impl Family {
         match self {
             Self::Quads | Self::Nonconvex | Self::Voronoi => 1.0,
             Self::Triangles | Self::MidpointTriangles => 0.5,
-            Self::Hexagons | Self::DistortedHexagons => pattern::ROW_HEIGHT,
+            Self::Hexagons | Self::DistortedHexagons => tiling::ROW_HEIGHT,
         }
     }
 }
@@ -168,8 +153,8 @@ impl Job {
             Family::Triangles | Family::MidpointTriangles => {
                 return place(delaunay::triangles(&frame)?);
             }
-            Family::Quads | Family::Nonconvex => pattern::squares(&frame),
-            Family::Hexagons | Family::DistortedHexagons => pattern::hexagons(&frame),
+            Family::Quads | Family::Nonconvex => tiling::squares(&frame),
+            Family::Hexagons | Family::DistortedHexagons => tiling::hexagons(&frame),
             Family::Voronoi => {
                 // Just over ½, so that round-off decides nothing where the estimate is a half.
                 voronoi::voronoi(&frame, (self.estimate() + 0.501).max(1.0) as usize, seed)?
@@ -177,8 +162,8 @@ impl Job {
         };
         let mesh = place(clip::clip(&frame, pattern, self.count)?)?;
         Ok(match self.count {
-            Some(count) => polish::fill_up(mesh, count),
-            None => polish::cut_slivers(polish::split_crowded(mesh)),
+            Some(count) => subdivide::fill_up(mesh, count),
+            None => subdivide::cut_slivers(subdivide::split_crowded(mesh)),
         })
     }
 }
@@ -208,9 +193,9 @@ pub fn generate(shape: &Shape, family: Family, resolution: Resolution, seed: u64
         None => job.fitted(seed)?,
     };
     let mut mesh = match family {
-        Family::DistortedHexagons => decorate::distort(mesh, seed),
-        Family::Nonconvex => decorate::bend_edges(&mesh)?,
-        Family::MidpointTriangles => decorate::add_midpoints(&mesh)?,
+        Family::DistortedHexagons => derived::distort(mesh, seed),
+        Family::Nonconvex => derived::bend_edges(&mesh)?,
+        Family::MidpointTriangles => derived::add_midpoints(&mesh)?,
         _ => mesh,
     };
     mesh.add_builtin_names();
@@ -221,7 +206,7 @@ pub fn generate(shape: &Shape, family: Family, resolution: Resolution, seed: u64
 }
 
 fn name_sides(mesh: &mut Mesh, outline: &Outline) {
-    let border = Border::new(outline);
+    let border = outline.boundary_index();
     let mut on_side: Vec<Vec<EdgeId>> = vec![Vec::new(); border.sides.len()];
     for edge in mesh.boundary_edges() {
         on_side[border.nearest(mesh.edge_midpoint(edge)).side].push(edge);
@@ -233,10 +218,4 @@ fn name_sides(mesh: &mut Mesh, outline: &Outline) {
     for (hole, ring) in outline.rings.iter().enumerate().skip(1) {
         mesh.name_edges(&format!("hole{hole}"), on_side.by_ref().take(ring.len()).flatten());
     }
-}
-
-fn is_simple(polygon: &[Point]) -> bool {
-    geometry::area(polygon) > 0.0
-        && geometry::sides(polygon).all(|[a, b]| a != b)
-        && geometry::self_intersection(polygon).is_none()
 }

@@ -1,7 +1,7 @@
 //! Random numbers that are the same in every release and on every machine.
 
 /// The SplitMix64 generator.
-pub(super) struct Random(pub u64);
+pub struct Random(pub u64);
 
 impl Random {
     /// A number in [0, 1).

@@ -2,6 +2,7 @@
 //!
 //! A reader only copies what a file says into a `RawMesh`; `repair` turns that into a checked mesh.
 
+mod decode;
 mod readers;
 mod writers;
 
@@ -10,26 +11,13 @@ use std::path::{Path, PathBuf};
 
 pub use writers::{Format, Values, VtuArray, WriteError, write, write_vtu};
 
-use crate::Mesh;
-pub use crate::repair::Weld;
+pub use crate::repair::{Loaded, Weld};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct ReadOptions {
     /// The cell array of a VTK file that names regions and boundaries.
     pub labels: Option<String>,
     pub weld: Weld,
-}
-
-/// A valid mesh, with the built-in boundary names, and what it took to get it.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Loaded {
-    pub mesh: Mesh,
-    /// The polynomial order of each cell, if the file has them.
-    pub orders: Option<Vec<u8>>,
-    /// One sentence for each kind of change that was made.
-    pub repairs: Vec<String>,
-    /// One sentence for each reason why the mesh may not be what its author meant.
-    pub warnings: Vec<String>,
 }
 
 /// Why a file was refused. Cells and vertices are numbered as in the file.

@@ -1,6 +1,6 @@
 //! Keeps a cell from collecting hanging nodes without end.
 
-use super::plan::{Planner, halved_edges};
+use super::split::plan::{Planner, halved_edges};
 use crate::geometry::after;
 use crate::{CellId, Mesh};
 

@@ -1,31 +1,21 @@
 //! Splitting cells. Neighbours only gain vertices, so the result is a mesh like any other.
 
 mod balance;
-mod chord;
-mod cut;
+mod bisect;
+mod boundary;
+mod builder;
 mod grade;
-mod notch;
-mod plan;
-mod rays;
-mod rebuild;
-mod regular;
-mod rim;
-mod rings;
+mod quality;
 mod split;
 
 pub use balance::balance;
-pub(crate) use cut::{Urge, halve};
+pub use bisect::{Urge, halve};
 pub use grade::grade;
-pub(crate) use rim::badness;
+pub use quality::{badness, can_split};
 
-use crate::geometry;
 use crate::{CellId, EdgeId, Mesh};
 use split::split;
 
-/// The thinnest cell that is split, in units of the last digit of its coordinates.
-const THINNEST_ULPS: f64 = 256.0;
-/// Near the origin digits abound, but powers of a cell's size must not underflow.
-const THINNEST: f64 = 1e-60;
 /// How often the pieces of a non-convex cell are cut again in one refinement.
 const MOST_PASSES: usize = 8;
 /// A piece of such a cell is a sliver beyond this diameter²/area, unless the cell was as thin.
@@ -74,7 +64,7 @@ pub fn refine(mesh: &Mesh, marked: &[bool]) -> Refined {
 fn dissect(start: Refined, mut postponed: Vec<CellId>) -> Refined {
     let mut limits = vec![None; start.mesh.cell_count()];
     for &cell in &postponed {
-        limits[cell.index()] = Some(start.mesh.cell_shape(cell).max(SLIVER) * plan::MARGIN);
+        limits[cell.index()] = Some(start.mesh.cell_shape(cell).max(SLIVER) * quality::MARGIN);
     }
     let is_sliver = |now: &Refined, cell: CellId| {
         let limit = limits[now.cell_parent[cell.index()].index()];
@@ -100,17 +90,4 @@ fn dissect(start: Refined, mut postponed: Vec<CellId>) -> Refined {
         now = now.then(cut);
     }
     start.then(now)
-}
-
-/// Whether a cell is large enough for its coordinates to resolve its children.
-pub fn can_split(mesh: &Mesh, cell: CellId) -> bool {
-    spare_factor(mesh, cell, geometry::largest_ulp(mesh.cell_points(cell))) > 1.0
-}
-
-/// By what factor a cell may shrink where coordinates are spaced `ulp` apart.
-fn spare_factor(mesh: &Mesh, cell: CellId, ulp: f64) -> f64 {
-    let first = mesh.point(mesh.cell_vertices(cell)[0]);
-    let reach = mesh.cell_points(cell).map(|p| geometry::distance_squared(first, p));
-    let thickness = mesh.cell_area(cell) / reach.fold(0.0, f64::max).sqrt();
-    thickness / (THINNEST_ULPS * ulp).max(THINNEST)
 }

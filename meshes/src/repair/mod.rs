@@ -13,9 +13,7 @@ mod seams;
 pub use raw::{Numbering, RawMesh};
 use report::{Report, count};
 
-use crate::geometry;
-use crate::io::Loaded;
-use crate::{CellId, CellList, Mesh, MeshError};
+use crate::{CellId, CellList, Mesh, MeshError, geometry};
 
 /// Why a file is no mesh, with the place.
 pub type Refusal = String;
@@ -30,6 +28,18 @@ pub enum Weld {
     Always,
     /// Leave open every seam that has doubled vertices.
     Never,
+}
+
+/// A valid mesh, with the built-in boundary names, and the changes that made it valid.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Loaded {
+    pub mesh: Mesh,
+    /// The polynomial order of each cell, if the file has them.
+    pub orders: Option<Vec<u8>>,
+    /// One sentence for each kind of change that was made.
+    pub repairs: Vec<String>,
+    /// One sentence for each reason why the mesh may not be what its author meant.
+    pub warnings: Vec<String>,
 }
 
 pub fn repair(mut raw: RawMesh, weld: Weld) -> Result<Loaded, Refusal> {

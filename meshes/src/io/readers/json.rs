@@ -56,7 +56,7 @@ fn explain(error: &serde_json::Error, bytes: &[u8]) -> Refusal {
     let line = bytes.split(|&byte| byte == b'\n').nth(error.line().saturating_sub(1));
     let found = line.and_then(|line| line.get(error.column().saturating_sub(1)..));
     match found.unwrap_or_default() {
-        _ if error.is_eof() => format!("{place}: {}", super::TRUNCATED),
+        _ if error.is_eof() => format!("{place}: {}", crate::io::decode::TRUNCATED),
         [b'N', b'a', b'N', ..] => format!("{place}: NaN is not a finite number"),
         [b'I', b'n', b'f', ..] => format!("{place}: Infinity is not a finite number"),
         _ => format!("{place}: {}", error.to_string().replace(&format!(" at {place}"), "")),

@@ -1,8 +1,8 @@
 //! Medit text files. References name edges and cells.
 
-use super::scan::Scanner;
-use super::{numbers, text, volume_mesh};
+use super::volume_mesh;
 use crate::VertexId;
+use crate::io::decode::{Scanner, numbers, text};
 use crate::repair::{RawMesh, Refusal};
 
 const VOLUMES: [&str; 4] = ["tetrahedra", "hexahedra", "prisms", "pyramids"];

@@ -4,22 +4,16 @@ mod gmsh;
 mod json;
 mod mat;
 mod medit;
-mod numbers;
 mod obj;
 mod off;
-mod scan;
-mod text;
 mod triangle;
-mod unpack;
 mod vtk;
 
 use std::io;
 use std::path::Path;
 
-use super::ReadError;
+use super::{ReadError, decode::text};
 use crate::repair::{RawMesh, Refusal};
-
-const TRUNCATED: &str = "the file ends too early; it may be truncated";
 
 /// A message lists no more names than this.
 const MOST_LISTED: usize = 20;

@@ -1,8 +1,8 @@
 //! Wavefront OBJ. Groups, or else objects, name faces and lines.
 
-use super::scan::Scanner;
-use super::{MOST_GROUPS, numbers, text};
+use super::MOST_GROUPS;
 use crate::VertexId;
+use crate::io::decode::{Scanner, numbers, text};
 use crate::repair::{RawMesh, Refusal};
 
 pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {

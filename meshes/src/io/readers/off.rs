@@ -1,7 +1,6 @@
 //! The Object File Format, in text and in binary.
 
-use super::numbers::{Endian, Scalar};
-use super::scan::Scanner;
+use crate::io::decode::{Endian, Scalar, Scanner};
 use crate::repair::{RawMesh, Refusal};
 
 pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {

@@ -2,9 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::scan::Scanner;
 use super::{Open, load, volume_mesh};
-use crate::io::ReadError;
+use crate::io::{ReadError, decode::Scanner};
 use crate::repair::{Numbering, RawMesh, Refusal};
 
 type Part = fn(&mut Scanner, &mut RawMesh) -> Result<(), Refusal>;

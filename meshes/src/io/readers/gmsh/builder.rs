@@ -2,8 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use crate::io::readers::numbers::Scalar;
-use crate::io::readers::scan::Scanner;
+use crate::io::decode::{Scalar, Scanner};
 use crate::io::readers::volume_mesh;
 use crate::repair::{RawMesh, Refusal};
 use crate::{CellId, VertexId};

@@ -6,9 +6,7 @@ mod version4;
 
 use builder::Builder;
 
-use super::numbers::{Endian, Scalar};
-use super::scan::Scanner;
-use super::text;
+use crate::io::decode::{Endian, Scalar, Scanner, text};
 use crate::repair::{RawMesh, Refusal};
 
 pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {

@@ -4,8 +4,7 @@ use std::collections::HashMap;
 
 use super::builder::{Builder, Element, Shape};
 use super::{point, skip};
-use crate::io::readers::numbers::Scalar;
-use crate::io::readers::scan::Scanner;
+use crate::io::decode::{Scalar, Scanner};
 use crate::repair::Refusal;
 
 pub fn nodes(input: &mut Scanner, parametric: bool, mesh: &mut Builder) -> Result<(), Refusal> {

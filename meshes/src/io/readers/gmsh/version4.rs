@@ -4,9 +4,8 @@ use std::collections::BTreeMap;
 
 use super::builder::{Builder, Shape};
 use super::{point, skip};
+use crate::io::decode::{Scalar, Scanner};
 use crate::io::readers::MOST_GROUPS;
-use crate::io::readers::numbers::Scalar;
-use crate::io::readers::scan::Scanner;
 use crate::repair::Refusal;
 
 pub struct Blocks {

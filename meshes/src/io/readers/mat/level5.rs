@@ -1,8 +1,6 @@
 //! The container of MATLAB files from version 5 to 7: tagged elements, some of them compressed.
 
-use crate::io::readers::numbers::{Endian, Scalar};
-use crate::io::readers::unpack::Budget;
-use crate::io::readers::{TRUNCATED, text};
+use crate::io::decode::{Budget, Endian, Scalar, TRUNCATED, text};
 use crate::repair::Refusal;
 
 const MATRIX: usize = 14;

@@ -4,8 +4,9 @@ mod level5;
 
 use level5::{Array, Class};
 
-use super::{MOST_LISTED, numbers};
+use super::MOST_LISTED;
 use crate::geometry::{distance, midpoint};
+use crate::io::decode::numbers;
 use crate::repair::{Numbering, RawMesh, Refusal};
 use crate::{CellList, VertexId};
 

@@ -2,7 +2,7 @@
 
 use super::{Grid, find, labels};
 use crate::VertexId;
-use crate::io::readers::{numbers, volume_mesh};
+use crate::io::{decode::numbers, readers::volume_mesh};
 use crate::repair::{RawMesh, Refusal};
 
 /// The flags of `vtkGhostType` for a cell that another piece owns, or that is hidden.

@@ -1,8 +1,7 @@
 //! Names in VTK files: numbers from a cell array, or the field arrays of our own files.
 
 use super::{Array, Grid, find};
-use crate::io::field;
-use crate::io::readers::{MOST_LISTED, numbers};
+use crate::io::{decode::numbers, field, readers::MOST_LISTED};
 use crate::repair::{RawMesh, Refusal};
 use crate::{CellId, CellList};
 

@@ -1,9 +1,7 @@
 //! Legacy VTK, from version 1 to 5.1, in text and in big-endian binary.
 
 use super::{Array, Grid};
-use crate::io::readers::numbers::{self, Endian, Scalar};
-use crate::io::readers::scan::Scanner;
-use crate::io::readers::text;
+use crate::io::decode::{Endian, Scalar, Scanner, numbers, text};
 use crate::repair::Refusal;
 
 const BYTE: Scalar = Scalar::Unsigned(1);

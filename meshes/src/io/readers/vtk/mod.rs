@@ -3,8 +3,8 @@
 mod cells;
 mod labels;
 mod legacy;
-mod outline;
 mod payload;
+mod tree;
 mod xml;
 
 use crate::repair::{RawMesh, Refusal};

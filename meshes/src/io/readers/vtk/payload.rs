@@ -4,9 +4,7 @@ use std::borrow::Cow;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use crate::io::readers::TRUNCATED;
-use crate::io::readers::numbers::{self, Endian, Scalar};
-use crate::io::readers::unpack::{Budget, Codec};
+use crate::io::decode::{Budget, Codec, Endian, Scalar, TRUNCATED, numbers};
 
 #[derive(Clone, Copy)]
 pub struct Layout {

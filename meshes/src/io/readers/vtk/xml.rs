@@ -2,14 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::outline::{self, Element};
 use super::payload::{Layout, Source};
+use super::tree::{self, Element};
 use super::{Array, Grid};
+use crate::io::decode::{Budget, Codec, Endian, Scalar, Scanner, TRUNCATED, numbers};
 use crate::io::field;
-use crate::io::readers::TRUNCATED;
-use crate::io::readers::numbers::{self, Endian, Scalar};
-use crate::io::readers::scan::Scanner;
-use crate::io::readers::unpack::{Budget, Codec};
 use crate::repair::Refusal;
 
 struct Reader<'a> {
@@ -21,7 +18,7 @@ struct Reader<'a> {
 }
 
 pub fn read(bytes: &[u8], labels: Option<&str>) -> Result<Grid, Refusal> {
-    let root = outline::parse(bytes)?;
+    let root = tree::parse(bytes)?;
     let Some(content) = root.all("UnstructuredGrid").next() else {
         let found = root.get("type").unwrap_or(&root.tag);
         return Err(format!("expected a VTKFile with an UnstructuredGrid, found {found:?}"));

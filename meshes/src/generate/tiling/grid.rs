@@ -1,0 +1,112 @@
+//! Rectangles and their halves, on outlines whose sides run along the axes.
+
+use crate::domain::Outline;
+use crate::generate::soup::Draft;
+use crate::geometry::Point;
+use crate::{CellList, VertexId};
+
+/// The lines through all corners, along each axis.
+pub struct Grid {
+    breaks: [Vec<f64>; 2],
+    sizes: [f64; 2],
+}
+
+/// Into how many equal parts of at most `size` a length is cut, forgiving round-off.
+pub fn parts(length: f64, size: f64) -> f64 {
+    (length / size * (1.0 - 1e-8)).ceil().max(1.0)
+}
+
+impl Grid {
+    /// Lines at most `sizes` apart along each axis.
+    pub fn through(corners: impl Iterator<Item = Point>, sizes: [f64; 2]) -> Self {
+        let mut breaks: [Vec<f64>; 2] = Default::default();
+        corners.for_each(|p| (0..2).for_each(|axis| breaks[axis].push(p[axis] + 0.0)));
+        for breaks in &mut breaks {
+            breaks.sort_by(f64::total_cmp);
+            breaks.dedup();
+        }
+        Self { breaks, sizes }
+    }
+
+    /// The ratio of the widest spacing of lines to the narrowest, made a little smaller so that
+    /// round-off does not tip it over a limit.
+    pub fn unevenness(&self) -> f64 {
+        let steps = (0..2)
+            .flat_map(|axis| self.gaps(axis).map(move |gap| gap / self.sizes[axis] / parts(gap, self.sizes[axis])));
+        0.999 * steps.clone().fold(0.0, f64::max) / steps.fold(f64::INFINITY, f64::min)
+    }
+
+    /// About how many rectangles are inside.
+    pub fn estimate(&self, outline: &Outline) -> f64 {
+        let density = |axis: usize| {
+            let count: f64 = self.gaps(axis).map(|gap| parts(gap, self.sizes[axis])).sum();
+            count / self.gaps(axis).sum::<f64>()
+        };
+        outline.area() * density(0) * density(1)
+    }
+
+    fn gaps(&self, axis: usize) -> impl Iterator<Item = f64> + Clone {
+        self.breaks[axis].windows(2).map(|pair| pair[1] - pair[0])
+    }
+
+    pub fn lines(&self, axis: usize) -> Vec<f64> {
+        let mut lines = vec![self.breaks[axis][0]];
+        for pair in self.breaks[axis].windows(2) {
+            let (gap, n) = (pair[1] - pair[0], parts(pair[1] - pair[0], self.sizes[axis]));
+            lines.extend((1..n as usize).map(|k| pair[0] + gap * k as f64 / n));
+            lines.push(pair[1]);
+        }
+        lines
+    }
+
+    /// The rectangles inside the outline, row by row; or each halved from upper left to lower right.
+    pub fn draft(&self, outline: &Outline, halve: bool) -> Draft {
+        let (xs, ys) = (self.lines(0), self.lines(1));
+        let runs = runs_inside(outline, &xs, &ys);
+        let count: usize = runs.iter().flatten().map(|run| run[1] - run[0]).sum();
+        let (cells, entries) = if halve { (2 * count, 6 * count) } else { (count, 4 * count) };
+        let mut cells = CellList::with_capacity(cells, entries);
+        let mut points: Vec<Point> = Vec::with_capacity(count + xs.len() + ys.len());
+
+        // The latest vertex on each vertical line, for even and for odd rows, with its row.
+        let mut latest = [0, 1].map(|_| vec![(usize::MAX, VertexId::default()); xs.len()]);
+        for (row, runs) in runs.iter().enumerate() {
+            for &[first, last] in runs {
+                for j in [row, row + 1] {
+                    for (slot, &x) in latest[j % 2][first..=last].iter_mut().zip(&xs[first..]) {
+                        if slot.0 != j {
+                            *slot = (j, VertexId::new(points.len()));
+                            points.push([x, ys[j]]);
+                        }
+                    }
+                }
+                let (low, high) = (&latest[row % 2], &latest[1 - row % 2]);
+                for i in first..last {
+                    let [a, b, c, d] = [low[i].1, low[i + 1].1, high[i + 1].1, high[i].1];
+                    if halve {
+                        cells.push([a, b, d]);
+                        cells.push([b, c, d]);
+                    } else {
+                        cells.push([a, b, c, d]);
+                    }
+                }
+            }
+        }
+        Draft { points, cells }
+    }
+}
+
+/// For each row, the pairs of vertical lines between which it is inside.
+fn runs_inside(outline: &Outline, xs: &[f64], ys: &[f64]) -> Vec<Vec<[usize; 2]>> {
+    let line = |lines: &[f64], level: f64| lines.partition_point(|&other| other < level);
+    let mut walls = vec![Vec::new(); ys.len() - 1];
+    for [a, b] in outline.rings.iter().flat_map(|ring| crate::geometry::sides(ring)) {
+        let rows = line(ys, a[1].min(b[1]))..line(ys, a[1].max(b[1]));
+        walls[rows].iter_mut().for_each(|row| row.push(line(xs, a[0])));
+    }
+    let pair_up = |mut row: Vec<usize>| {
+        row.sort_unstable();
+        row.as_chunks().0.to_vec()
+    };
+    walls.into_iter().map(pair_up).collect()
+}

@@ -1,0 +1,91 @@
+//! Cuts the cells at each tip into rings.
+
+use std::collections::BTreeMap;
+
+use super::sector::Sector;
+use crate::geometry::{self, Point, before};
+use crate::refine::{Refined, boundary::Rim, builder::Rebuild};
+use crate::{Mesh, VertexId};
+
+pub fn cut_rings(mesh: &Mesh, sectors: &[Sector], layers: &[u32], ratio: f64) -> Refined {
+    let along = |tip: VertexId, offset: Point| {
+        let origin = mesh.point(tip);
+        let scales = std::iter::successors(Some(ratio), move |scale| Some(scale * ratio));
+        let points = scales.map(move |s| [origin[0] + s * offset[0], origin[1] + s * offset[1]]);
+        points.take(layers[tip.index()] as usize)
+    };
+    let mut rim = Rim::default();
+    let rays: Vec<_> = sectors.iter().map(|sector| sector.rays(mesh, &mut rim)).collect();
+
+    let mut divisions = BTreeMap::new();
+    for (sector, rays) in sectors.iter().zip(&rays) {
+        let edges = mesh.cell_edges(sector.cell);
+        for edge in [sector.place, before(sector.place, edges.len())].map(|i| edges[i]) {
+            let [start, end] = mesh.edge_vertices(edge);
+            let far = mesh.point(if start == sector.tip { end } else { start });
+            let mut points: Vec<Point> = along(sector.tip, geometry::sub(far, mesh.point(sector.tip))).collect();
+            if start == sector.tip {
+                points.reverse();
+            }
+            divisions.insert(edge, points);
+        }
+        for edge in rays.iter().filter(|ray| ray.0 % 2 == 1).map(|ray| edges[ray.0 / 2]) {
+            divisions.insert(edge, vec![mesh.edge_midpoint(edge)]);
+        }
+    }
+
+    let mut rebuild = Rebuild::new(mesh, 2 * divisions.values().map(Vec::len).sum::<usize>());
+    divisions.into_iter().for_each(|(edge, points)| rebuild.divide(edge, points));
+    for (sector, rays) in sectors.iter().zip(rays) {
+        rebuild.open(sector.cell);
+        let add_ray = |(station, offset)| Ray {
+            station,
+            vertices: along(sector.tip, offset).map(|point| rebuild.add_point(point)).collect(),
+        };
+        let rays: Vec<Ray> = rays.into_iter().map(add_ray).collect();
+        add_rings(&mut rebuild, sector.place, layers[sector.tip.index()] as usize, &rays);
+    }
+    rebuild.finish()
+}
+
+struct Ray {
+    station: usize,
+    /// From the outside in.
+    vertices: Vec<VertexId>,
+}
+
+/// Adds the children of the open cell, whose vertex `place` is the tip, from the outside in.
+fn add_rings(rebuild: &mut Rebuild, place: usize, layers: usize, rays: &[Ray]) {
+    let tip = rebuild.place(2 * place);
+    // Where the outer border of a ring meets the sides that leave and reach the tip.
+    let border = |rebuild: &Rebuild, ring: usize| {
+        let steps = (layers + 1 - ring) as isize;
+        [rebuild.step(tip, steps), rebuild.step(tip, -steps)]
+    };
+    for ring in 0..layers {
+        let (outer, inner) = (border(rebuild, ring), border(rebuild, ring + 1));
+        for k in 0..=rays.len() {
+            let (right, left) = (k.checked_sub(1).map(|k| &rays[k]), rays.get(k));
+            if ring == 0 {
+                let end = |ray: Option<&Ray>, side| ray.map_or(side, |r| rebuild.place(r.station));
+                let (from, to) = (end(right, inner[0]), end(left, inner[1]));
+                rebuild.follow(from, to);
+            } else {
+                match right {
+                    Some(ray) => rebuild.visit(ray.vertices[ring - 1]),
+                    None => rebuild.follow(inner[0], outer[0]),
+                }
+                match left {
+                    Some(ray) => rebuild.visit(ray.vertices[ring - 1]),
+                    None => rebuild.follow(outer[1], inner[1]),
+                }
+            }
+            left.into_iter().chain(right).for_each(|ray| rebuild.visit(ray.vertices[ring]));
+            rebuild.close_child();
+        }
+    }
+    let [leaving, reaching] = border(rebuild, layers);
+    rebuild.follow(reaching, leaving);
+    rays.iter().for_each(|ray| rebuild.visit(ray.vertices[layers - 1]));
+    rebuild.close_child();
+}
