@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use crate::geometry::sides;
+use crate::geometry::{Point, sides};
 use crate::{CellId, EdgeId, MeshError, VertexId};
 
 /// The vertex lists of cells, stored end to end.
@@ -101,6 +101,13 @@ impl<C: IntoIterator<Item = usize>> FromIterator<C> for CellList {
         cells.into_iter().for_each(|cell| list.push(cell.into_iter().map(VertexId::new)));
         list
     }
+}
+
+/// Appends a point, and returns its number.
+#[inline]
+pub(crate) fn push_vertex(points: &mut Vec<Point>, point: Point) -> VertexId {
+    points.push(point);
+    VertexId::new(points.len() - 1)
 }
 
 /// Edges, numbered in the order in which the cells first meet them.

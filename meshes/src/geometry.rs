@@ -9,6 +9,8 @@ pub type Point = [f64; 2];
 /// A corner that turns right by more radians than this (26°) is re-entrant, and a cut starts there.
 /// A lower value would also cut at each vertex of a polygon that stands for a concave curve.
 pub(crate) const REENTRANT_TURN: f64 = 0.45;
+/// Directions at a smaller angle are parallel: above the round-off of computed points, below any intended corner.
+pub(crate) const PARALLEL: f64 = 1e-9;
 
 #[inline]
 pub fn sub(a: Point, b: Point) -> Point {
@@ -127,6 +129,22 @@ pub fn around<T: Copy>(polygon: &[T], i: usize) -> [T; 3] {
     [polygon[before(i, polygon.len())], polygon[i], polygon[after(i, polygon.len())]]
 }
 
+/// Replaces the content of a buffer, and keeps its memory.
+#[inline]
+pub(crate) fn refill<T>(buffer: &mut Vec<T>, items: impl IntoIterator<Item = T>) {
+    buffer.clear();
+    buffer.extend(items);
+}
+
+/// As [`refill`], but without the vertices that repeat their neighbour in the cycle.
+pub(crate) fn refill_ring<T: PartialEq>(ring: &mut Vec<T>, vertices: impl IntoIterator<Item = T>) {
+    refill(ring, vertices);
+    ring.dedup();
+    if ring.first() == ring.last() {
+        ring.pop();
+    }
+}
+
 /// The signed area: positive for a counter-clockwise polygon.
 pub fn area(polygon: &[Point]) -> f64 {
     area_and_centroid(polygon.iter().copied()).0
@@ -187,12 +205,18 @@ pub fn bounds_of(points: impl Iterator<Item = Point>) -> [Point; 2] {
     })
 }
 
+/// The bounding box of some points, widened on all sides, as an envelope for an R-tree.
+pub(crate) fn padded_box(points: &[Point], padding: f64) -> AABB<Point> {
+    let [low, high] = bounds(points);
+    AABB::from_corners(low.map(|x| x - padding), high.map(|x| x + padding))
+}
+
 /// Whether the path `a`, `b`, `c` goes straight on at `b`, as far as the coordinates can tell.
 #[inline]
 pub fn is_straight(a: Point, b: Point, c: Point) -> bool {
     let (into, out) = (sub(b, a), sub(c, b));
     let ahead = dot(into, out);
-    ahead > 0.0 && cross(into, out).abs() <= 1e-9 * ahead + 2.0 * ulp(b) * distance(a, c)
+    ahead > 0.0 && cross(into, out).abs() <= PARALLEL * ahead + 2.0 * ulp(b) * distance(a, c)
 }
 
 /// Whether a path turns at its middle point.

@@ -1,4 +1,4 @@
-//! Questions about where the boundary is, answered in logarithmic time.
+//! An R-tree of the sides of an outline, for distances and point-in-polygon tests in logarithmic time.
 
 use rstar::primitives::{GeomWithData, Line};
 use rstar::{AABB, RTree};
@@ -7,45 +7,45 @@ use crate::geometry::{self, Point};
 
 /// A point of the boundary: a side of the outline, and the fraction of the way along it.
 #[derive(Clone, Copy)]
-pub struct Spot {
+pub struct BoundaryPoint {
     pub side: usize,
     pub fraction: f64,
 }
 
-impl Spot {
+impl BoundaryPoint {
     pub fn on(self, sides: &[[Point; 2]]) -> Point {
         let [a, b] = sides[self.side];
         if self.fraction == 1.0 { b } else { geometry::lerp(a, b, self.fraction) }
     }
 }
 
-pub struct Border {
+pub struct BoundaryIndex {
     pub sides: Vec<[Point; 2]>,
-    /// How many sides have the domain on one hand only. They come first.
-    pub walls: usize,
+    /// How many sides belong to the rings. They come first, and the slit follows.
+    pub ring_sides: usize,
     tree: RTree<GeomWithData<Line<Point>, usize>>,
 }
 
-impl Border {
-    pub fn new(sides: Vec<[Point; 2]>, walls: usize) -> Self {
+impl BoundaryIndex {
+    pub fn new(sides: Vec<[Point; 2]>, ring_sides: usize) -> Self {
         let lines = sides.iter().enumerate().map(|(i, s)| GeomWithData::new(Line::new(s[0], s[1]), i));
         let tree = RTree::bulk_load(lines.collect());
-        Self { sides, walls, tree }
+        Self { sides, ring_sides, tree }
     }
 
-    pub fn point(&self, spot: Spot) -> Point {
-        spot.on(&self.sides)
+    pub fn point(&self, location: BoundaryPoint) -> Point {
+        location.on(&self.sides)
     }
 
-    /// The spot of each side that is nearest to a point, nearest first.
-    pub fn by_distance(&self, p: Point) -> impl Iterator<Item = Spot> {
+    /// The point of each side that is nearest to `p`, nearest first.
+    pub fn by_distance(&self, p: Point) -> impl Iterator<Item = BoundaryPoint> {
         self.tree.nearest_neighbor_iter(&p).map(move |line| {
             let [a, b] = self.sides[line.data];
-            Spot { side: line.data, fraction: geometry::nearest_fraction(p, a, b) }
+            BoundaryPoint { side: line.data, fraction: geometry::nearest_fraction(p, a, b) }
         })
     }
 
-    pub fn nearest(&self, p: Point) -> Spot {
+    pub fn nearest(&self, p: Point) -> BoundaryPoint {
         self.by_distance(p).next().expect("an outline has sides")
     }
 
@@ -63,7 +63,7 @@ impl Border {
     }
 
     pub fn contains(&self, p: Point) -> bool {
-        let walls = self.sides_near(&[p, [f64::MAX, p[1]]]).filter(|&side| side < self.walls);
-        walls.filter(|&side| geometry::crosses_ray(self.sides[side], p)).count() % 2 == 1
+        let candidates = self.sides_near(&[p, [f64::MAX, p[1]]]).filter(|&side| side < self.ring_sides);
+        candidates.filter(|&side| geometry::crosses_ray(self.sides[side], p)).count() % 2 == 1
     }
 }

@@ -3,7 +3,7 @@
 mod boundary;
 mod validate;
 
-pub use boundary::{Border, Spot};
+pub use boundary::{BoundaryIndex, BoundaryPoint};
 pub use validate::{Ring, ShapeError};
 
 use crate::geometry::{self, Point, sides};
@@ -25,7 +25,7 @@ pub enum Shape {
     Polygon { vertices: Vec<Point>, holes: Vec<Vec<Point>> },
 }
 
-/// A checked shape.
+/// The boundary of a valid shape.
 #[derive(Clone)]
 pub struct Outline {
     /// The outer ring, then the holes, each as it was given.
@@ -52,7 +52,7 @@ impl Shape {
             )],
             Self::Slit => vec![ring(&[-1., 1., 1., 1., -1.], &[-1., -1., 0., 1., 1.])],
             Self::Polygon { ref vertices, ref holes } => {
-                std::iter::once(vertices).chain(holes).map(|ring| opened(ring).to_vec()).collect()
+                std::iter::once(vertices).chain(holes).map(|ring| without_closing_vertex(ring).to_vec()).collect()
             }
         };
         check(&rings)?;
@@ -60,7 +60,7 @@ impl Shape {
     }
 }
 
-fn opened(ring: &[Point]) -> &[Point] {
+fn without_closing_vertex(ring: &[Point]) -> &[Point] {
     match ring {
         [first, .., last] if first == last => &ring[..ring.len() - 1],
         _ => ring,
@@ -97,8 +97,8 @@ impl Outline {
         self.rings.iter().flat_map(|ring| sides(ring)).chain(self.slit)
     }
 
-    pub fn boundary_index(&self) -> Border {
-        Border::new(self.sides().collect(), self.rings.iter().map(Vec::len).sum())
+    pub fn boundary_index(&self) -> BoundaryIndex {
+        BoundaryIndex::new(self.sides().collect(), self.rings.iter().map(Vec::len).sum())
     }
 
     pub fn perimeter(&self) -> f64 {

@@ -12,20 +12,22 @@ mod voronoi;
 use crate::domain::{Outline, Shape};
 use crate::{EdgeId, Mesh, MeshError, geometry};
 use clip::subdivide;
-use scaled::Frame;
-use soup::Draft;
+use scaled::ScaledDomain;
+use soup::PolygonSoup;
 use tiling::grid::Grid;
 
 /// The most cells that [`generate`] makes on a grid.
 pub const MOST_CELLS: usize = 50_000_000;
 /// The same for all other meshes, whose cells take more memory to make.
-const MOST_FITTED_CELLS: usize = 10_000_000;
-/// A polygon whose corners would space a grid more unevenly than this is meshed like a slanted one.
-const MOST_UNEVEN: f64 = 4.5;
-/// The smallest cell, in units of the last digit of the coordinates.
-const SMALLEST_ULPS: f64 = 1024.0;
-/// The default size cuts the boundary into no more edges than about this.
-const MOST_DEFAULT_EDGES: f64 = 4096.0;
+const MAX_UNSTRUCTURED_CELLS: usize = 10_000_000;
+/// A polygon whose corners would space a grid more unevenly is clipped instead: this bounds how thin grid cells get.
+const MAX_SPACING_RATIO: f64 = 4.5;
+/// The smallest cell width in ulps of the coordinates: four times the thickness below which no cell is split.
+const MIN_SIZE_ULPS: f64 = 1024.0;
+/// The default size cuts the boundary into about this many edges at most, which bounds the cost of thin domains.
+const MAX_DEFAULT_EDGES: f64 = 4096.0;
+/// Rounds the number of Voronoi sites. It is just over ½, so that round-off does not decide an estimate of n + ½.
+const ROUNDING_OFFSET: f64 = 0.501;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Family {
@@ -80,8 +82,8 @@ impl Family {
     }
 }
 
-/// A checked request.
-struct Job {
+/// The arguments of [`generate`], checked and with the cell size resolved.
+struct MeshRequest {
     outline: Outline,
     family: Family,
     size: f64,
@@ -91,7 +93,7 @@ struct Job {
     grid: Option<Grid>,
 }
 
-impl Job {
+impl MeshRequest {
     fn new(shape: &Shape, family: Family, resolution: Resolution) -> Result<Self, MeshError> {
         let outline = shape.outline()?;
         let size = match (resolution, shape) {
@@ -108,11 +110,11 @@ impl Job {
             Resolution::Count(count) if family == Family::Voronoi => Some(count),
             _ => None,
         };
-        let is_upright = outline.sides().all(|[a, b]| a[0] == b[0] || a[1] == b[1]);
+        let is_rectilinear = outline.sides().all(|[a, b]| a[0] == b[0] || a[1] == b[1]);
         let is_named = !matches!(shape, Shape::Polygon { .. });
-        let grid = (is_upright && family.has_grid())
+        let grid = (is_rectilinear && family.has_grid())
             .then(|| Grid::through(outline.sides().flatten(), [size; 2]))
-            .filter(|grid| is_named || grid.unevenness() <= MOST_UNEVEN);
+            .filter(|grid| is_named || grid.spacing_ratio() <= MAX_SPACING_RATIO);
         Ok(Self { outline, family, size, count, grid })
     }
 
@@ -128,69 +130,61 @@ impl Job {
 
     fn check_size(&self) -> Result<(), MeshError> {
         let is_plain = matches!(self.family, Family::Quads | Family::Triangles);
-        let limit = if is_plain && self.grid.is_some() { MOST_CELLS } else { MOST_FITTED_CELLS };
+        let limit = if is_plain && self.grid.is_some() { MOST_CELLS } else { MAX_UNSTRUCTURED_CELLS };
         let estimate = self.estimate();
         if estimate > limit as f64 {
             return Err(MeshError::TooManyCells { estimate: estimate as u64, limit });
         }
-        let least_size = SMALLEST_ULPS * geometry::largest_ulp(self.outline.bounds());
-        if self.size < least_size { Err(MeshError::TooFine) } else { Ok(()) }
+        let min_size = MIN_SIZE_ULPS * geometry::largest_ulp(self.outline.bounds());
+        if self.size < min_size { Err(MeshError::TooFine) } else { Ok(()) }
     }
 
     fn on_grid(&self, grid: &Grid) -> Result<Mesh, MeshError> {
-        let mut draft = grid.draft(&self.outline, self.family.is_triangular());
-        if let Some(slit) = self.outline.slit {
-            draft = draft.open_slit(slit);
-        }
-        let corners = vec![true; draft.cells.entries().len()];
-        Mesh::connect(draft.points, draft.cells, corners)
+        let soup = grid.soup(&self.outline, self.family.is_triangular()).open_slit(&self.outline);
+        let corners = vec![true; soup.cells.entries().len()];
+        Mesh::connect(soup.points, soup.cells, corners)
     }
 
-    fn fitted(&self, seed: u64) -> Result<Mesh, MeshError> {
-        let frame = Frame::new(&self.outline, self.size);
-        let place = |Draft { points, cells }| frame.place(Mesh::new(points, cells)?);
-        let pattern = match self.family {
-            Family::Triangles | Family::MidpointTriangles => {
-                return place(delaunay::triangles(&frame)?);
-            }
-            Family::Quads | Family::Nonconvex => tiling::squares(&frame),
-            Family::Hexagons | Family::DistortedHexagons => tiling::hexagons(&frame),
-            Family::Voronoi => {
-                // Just over ½, so that round-off decides nothing where the estimate is a half.
-                voronoi::voronoi(&frame, (self.estimate() + 0.501).max(1.0) as usize, seed)?
-            }
+    fn clipped_or_delaunay(&self, seed: u64) -> Result<Mesh, MeshError> {
+        let domain = ScaledDomain::new(&self.outline, self.size);
+        let map_back = |PolygonSoup { points, cells }| domain.map_back(Mesh::new(points, cells)?);
+        let tiling = match self.family {
+            Family::Triangles | Family::MidpointTriangles => return map_back(delaunay::triangles(&domain)?),
+            Family::Quads | Family::Nonconvex => tiling::squares(&domain),
+            Family::Hexagons | Family::DistortedHexagons => tiling::hexagons(&domain),
+            Family::Voronoi => voronoi::voronoi(&domain, (self.estimate() + ROUNDING_OFFSET).max(1.0) as usize, seed)?,
         };
-        let mesh = place(clip::clip(&frame, pattern, self.count)?)?;
+        let mesh = map_back(clip::clip(&domain, tiling, self.count)?)?;
         Ok(match self.count {
-            Some(count) => subdivide::fill_up(mesh, count),
-            None => subdivide::cut_slivers(subdivide::split_crowded(mesh)),
+            Some(count) => subdivide::bisect_until(mesh, count),
+            None => subdivide::bisect_slivers(subdivide::limit_vertex_count(mesh)),
         })
     }
 }
 
-/// About sixteen cells, or as many as it takes to keep those of a thin domain from being slivers.
+/// √area / 4 gives about 16 cells; a thin domain takes 4 area / perimeter, which is twice its width.
 fn default_size(outline: &Outline) -> f64 {
-    let (area, perimeter) = (outline.area(), outline.perimeter());
-    (0.25 * area.sqrt()).min(4.0 * area / perimeter).max(perimeter / MOST_DEFAULT_EDGES)
+    let perimeter = outline.perimeter();
+    (0.25 * outline.area().sqrt()).min(4.0 * outline.area() / perimeter).max(perimeter / MAX_DEFAULT_EDGES)
 }
 
 /// The cell width that a resolution stands for.
 pub fn cell_size(shape: &Shape, family: Family, resolution: Resolution) -> Result<f64, MeshError> {
-    Ok(Job::new(shape, family, resolution)?.size)
+    Ok(MeshRequest::new(shape, family, resolution)?.size)
 }
 
 /// About how many cells [`generate`] would make, without making them.
 pub fn estimate_cells(shape: &Shape, family: Family, resolution: Resolution) -> Result<f64, MeshError> {
-    Ok(Job::new(shape, family, resolution)?.estimate())
+    Ok(MeshRequest::new(shape, family, resolution)?.estimate())
 }
 
 /// Meshes a shape and names its boundary. The same arguments always give the same mesh.
 pub fn generate(shape: &Shape, family: Family, resolution: Resolution, seed: u64) -> Result<Mesh, MeshError> {
-    let job = Job::new(shape, family, resolution)?;
-    job.check_size()?;
-    let mesh = match &job.grid {
-        Some(grid) => job.on_grid(grid)?,
-        None => job.fitted(seed)?,
+    let request = MeshRequest::new(shape, family, resolution)?;
+    request.check_size()?;
+    let mesh = match &request.grid {
+        Some(grid) => request.on_grid(grid)?,
+        None => request.clipped_or_delaunay(seed)?,
     };
     let mut mesh = match family {
         Family::DistortedHexagons => derived::distort(mesh, seed),
@@ -200,16 +194,16 @@ pub fn generate(shape: &Shape, family: Family, resolution: Resolution, seed: u64
     };
     mesh.add_builtin_names();
     if matches!(shape, Shape::Polygon { .. }) {
-        name_sides(&mut mesh, &job.outline);
+        name_sides(&mut mesh, &request.outline);
     }
     Ok(mesh)
 }
 
 fn name_sides(mesh: &mut Mesh, outline: &Outline) {
-    let border = outline.boundary_index();
-    let mut on_side: Vec<Vec<EdgeId>> = vec![Vec::new(); border.sides.len()];
+    let boundary = outline.boundary_index();
+    let mut on_side: Vec<Vec<EdgeId>> = vec![Vec::new(); boundary.sides.len()];
     for edge in mesh.boundary_edges() {
-        on_side[border.nearest(mesh.edge_midpoint(edge)).side].push(edge);
+        on_side[boundary.nearest(mesh.edge_midpoint(edge)).side].push(edge);
     }
     let mut on_side = on_side.into_iter();
     for (side, edges) in on_side.by_ref().take(outline.rings[0].len()).enumerate() {

@@ -1,19 +1,20 @@
-//! Points and cells, before they are connected.
+//! A polygon soup: points and cells whose edges have not been connected yet.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::domain::Outline;
 use crate::geometry::{self, Point};
-use crate::{CellList, VertexId};
+use crate::{CellList, connect::push_vertex};
 
-pub struct Draft {
+pub struct PolygonSoup {
     pub points: Vec<Point>,
     pub cells: CellList,
 }
 
-impl Draft {
-    /// Gives the cells on the right of a slit their own copies of its vertices.
-    pub fn open_slit(self, [tip, mouth]: [Point; 2]) -> Self {
+impl PolygonSoup {
+    /// Gives the cells on the right of the outline's slit, if it has one, their own copies of its vertices.
+    pub fn open_slit(self, outline: &Outline) -> Self {
+        let Some([tip, mouth]) = outline.slit else { return self };
         let Self { mut points, cells } = self;
         let height = |p: Point| geometry::orient(tip, mouth, p);
         let advance = |p: Point| geometry::dot(geometry::sub(p, tip), geometry::sub(mouth, tip));
@@ -30,31 +31,24 @@ impl Draft {
                 if lean > 0.0 || (lean == 0.0 && advance(next) > advance(here)) {
                     return cell[i];
                 }
-                *copies.entry(cell[i]).or_insert_with(|| {
-                    points.push(here);
-                    VertexId::new(points.len() - 1)
-                })
+                *copies.entry(cell[i]).or_insert_with(|| push_vertex(&mut points, here))
             }));
         }
         Self { points, cells: opened }
     }
 
-    /// Drops the vertices that part no cells and are no corners of the outline, and numbers the
-    /// others as the cells meet them.
-    pub fn tidied(self, outline: &Outline) -> Self {
+    /// Drops the vertices that only one cell uses, except corners of the outline, and renumbers in order of first use.
+    pub fn compacted(self, outline: &Outline) -> Self {
         let corners: FxHashSet<_> = outline.sides().flatten().map(geometry::bits).collect();
         let mut uses = vec![0u32; self.points.len()];
         self.cells.entries().iter().for_each(|vertex| uses[vertex.index()] += 1);
         let is_needed = |&i: &usize| uses[i] > 1 || corners.contains(&geometry::bits(self.points[i]));
-        let (mut points, mut numbers) = (Vec::new(), vec![None; self.points.len()]);
+        let mut points = Vec::new();
+        let mut numbers = vec![None; self.points.len()];
         let mut cells = CellList::with_capacity(self.cells.len(), self.cells.entries().len());
         for cell in self.cells.iter() {
-            cells.push(cell.iter().map(|vertex| vertex.index()).filter(is_needed).map(|i| {
-                *numbers[i].get_or_insert_with(|| {
-                    points.push(self.points[i]);
-                    VertexId::new(points.len() - 1)
-                })
-            }));
+            let kept = cell.iter().map(|vertex| vertex.index()).filter(is_needed);
+            cells.push(kept.map(|i| *numbers[i].get_or_insert_with(|| push_vertex(&mut points, self.points[i]))));
         }
         Self { points, cells }
     }

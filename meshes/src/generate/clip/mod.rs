@@ -1,8 +1,7 @@
-//! Fits a pattern to the domain.
+//! Clips a tiling to the domain.
 //!
-//! The band along the boundary is triangulated, with the boundary as a constraint and the pattern's
-//! edges where they fit, and the triangles are joined again. So the cells tile the domain whatever
-//! round-off does to a crossing.
+//! The band of cells along the boundary gets a constrained Delaunay triangulation, with the boundary and the tiling's
+//! edges as constraints. Its triangles are merged into cells, which tile the domain whatever the round-off.
 
 mod merge;
 mod snap;
@@ -12,39 +11,32 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use spade::Triangulation;
 use spade::handles::FixedVertexHandle;
 
-use super::delaunay::constrained::{Cdt, constrained_delaunay};
-use super::scaled::Frame;
-use super::soup::Draft;
-use super::tiling::Pattern;
+use super::delaunay::constrained::constrained_delaunay;
+use super::scaled::ScaledDomain;
+use super::soup::PolygonSoup;
+use super::tiling::Tiling;
 use crate::geometry::{self, Point, sides};
 use crate::{MeshError, VertexId};
-use merge::Pieces;
-use snap::Router;
+use merge::Agglomeration;
+use snap::Snapper;
 
 /// With a `count`, cells are merged until there are no more than that, if they can be.
-pub fn clip(frame: &Frame, pattern: Pattern, count: Option<usize>) -> Result<Draft, MeshError> {
-    let band = Band::new(frame, &pattern);
-    let mut pieces = band.pieces(pattern.cell_area)?;
-    pieces.absorb_poor();
+pub fn clip(domain: &ScaledDomain, tiling: Tiling, count: Option<usize>) -> Result<PolygonSoup, MeshError> {
+    let band = Band::new(domain, &tiling);
+    let mut pieces = band.pieces(tiling.cell_area)?;
+    pieces.merge_poor_cells();
     if let Some(count) = count {
-        pieces.reduce_to(count.saturating_sub(pattern.inner.len()));
+        pieces.reduce_to(count.saturating_sub(tiling.inner.len()));
     }
     pieces.straighten();
 
-    let Pattern { mut points, inner: mut cells, .. } = pattern;
+    let Tiling { mut points, inner: mut cells, .. } = tiling;
     let first = points.len();
     points.extend(&band.nodes.points);
     let vertex = |&node: &usize| band.shared.get(&node).copied().unwrap_or(VertexId::new(first + node));
     pieces.polygons().for_each(|polygon| cells.push(polygon.iter().map(vertex)));
-    let mut draft = Draft { points, cells };
-    if let Some(slit) = frame.unit.slit {
-        draft = draft.open_slit(slit);
-    }
-    Ok(draft.tidied(&frame.unit))
+    Ok(PolygonSoup { points, cells }.open_slit(&domain.outline).compacted(&domain.outline))
 }
-
-/// Triangles, and those of their edges that are no constraints.
-type Flooded = (Vec<[usize; 3]>, Vec<[usize; 2]>);
 
 /// Numbers for distinct points.
 #[derive(Default)]
@@ -65,88 +57,81 @@ impl Nodes {
 #[derive(Default)]
 struct Band {
     nodes: Nodes,
-    /// The edges that have the band on their left, and on their right the outside or inner cells.
-    /// Those of a slit are listed both ways.
-    shores: Vec<[usize; 2]>,
-    /// What is left of the pattern's edges.
-    seams: Vec<[usize; 2]>,
+    /// The edges that bound the band, which lies on their left. Those of a slit are listed both ways.
+    outline_edges: Vec<[usize; 2]>,
+    /// The parts of the tiling's edges that lie inside the domain.
+    tiling_edges: Vec<[usize; 2]>,
     /// The nodes that inner cells have too.
     shared: FxHashMap<usize, VertexId>,
 }
 
 impl Band {
-    fn new(frame: &Frame, pattern: &Pattern) -> Self {
+    fn new(domain: &ScaledDomain, tiling: &Tiling) -> Self {
         let mut band = Self::default();
-        let mut router = Router::new(&frame.border, pattern.snap);
-        let (mut points, mut is_settled) = (FxHashMap::default(), vec![false; pattern.points.len()]);
-        for &vertex in pattern.band.entries() {
-            points.entry(vertex).or_insert_with(|| router.settle(pattern.points[vertex.index()]));
-            is_settled[vertex.index()] = true;
+        let mut snapper = Snapper::new(&domain.boundary, tiling.snap);
+        let mut points = FxHashMap::default();
+        let mut in_band = vec![false; tiling.points.len()];
+        for &vertex in tiling.band.entries() {
+            points.entry(vertex).or_insert_with(|| snapper.snap_vertex(tiling.points[vertex.index()]));
+            in_band[vertex.index()] = true;
         }
 
-        let edges = || pattern.band.iter().flat_map(sides);
+        let edges = || tiling.band.iter().flat_map(sides);
         let mut pending: FxHashSet<[VertexId; 2]> = edges().collect();
-        for [a, b] in pattern.inner.iter().flat_map(sides) {
-            if is_settled[a.index()] && pending.remove(&[b, a]) {
+        for [a, b] in tiling.inner.iter().flat_map(sides) {
+            if in_band[a.index()] && pending.remove(&[b, a]) {
                 let ends = [b, a].map(|vertex| band.nodes.number(points[&vertex]));
                 band.shared.extend(ends.into_iter().zip([b, a]));
-                band.shores.push(ends);
+                band.outline_edges.push(ends);
             }
         }
-        let mut seams = Vec::new();
+        let mut tiling_edges = Vec::new();
         for [a, b] in edges() {
             if pending.remove(&[a, b]) {
                 pending.remove(&[b, a]);
-                router.route([points[&a], points[&b]], &mut seams);
+                snapper.clip_edge([points[&a], points[&b]], &mut tiling_edges);
             }
         }
-        band.seams = seams.into_iter().map(|seam| seam.map(|p| band.nodes.number(p))).collect();
-        router.face_marks();
-        for (side, wall) in router.walls() {
-            let [a, b] = wall.map(|p| band.nodes.number(p));
-            band.shores.push([a, b]);
-            band.shores.extend((side >= frame.border.walls).then_some([b, a]));
+        band.tiling_edges = tiling_edges.into_iter().map(|edge| edge.map(|p| band.nodes.number(p))).collect();
+        snapper.project_across_passages();
+        for (side, ends) in snapper.boundary_edges() {
+            let [a, b] = ends.map(|p| band.nodes.number(p));
+            band.outline_edges.push([a, b]);
+            band.outline_edges.extend((side >= domain.boundary.ring_sides).then_some([b, a]));
         }
         band
     }
 
-    /// The triangles, joined wherever no seam parts them.
-    fn pieces(&self, cell_area: f64) -> Result<Pieces<'_>, MeshError> {
-        let mut cdt = constrained_delaunay(&self.nodes.points, self.shores.clone())?;
-        for seam in &self.seams {
-            let [a, b] = seam.map(FixedVertexHandle::from_index);
-            cdt.try_add_constraint(a, b);
+    /// Triangulates the band, and merges the triangles across all edges that are no constraints.
+    fn pieces(&self, cell_area: f64) -> Result<Agglomeration<'_>, MeshError> {
+        let mut cdt = constrained_delaunay(&self.nodes.points, self.outline_edges.clone())?;
+        let handle = FixedVertexHandle::from_index;
+        for &[a, b] in &self.tiling_edges {
+            cdt.try_add_constraint(handle(a), handle(b));
         }
-        let shores: FxHashSet<[usize; 2]> = self.shores.iter().copied().collect();
-        let (triangles, loose) = self.flood(&cdt, &shores).ok_or(MeshError::TooFine)?;
-        let mut pieces = Pieces::new(&self.nodes.points, triangles, shores, cell_area);
-        pieces.join_across(loose);
-        Ok(pieces)
-    }
-
-    /// What lies between the shores.
-    fn flood(&self, cdt: &Cdt, shores: &FxHashSet<[usize; 2]>) -> Option<Flooded> {
-        let (mut triangles, mut loose) = (Vec::new(), Vec::new());
+        let outline_edges: FxHashSet<[usize; 2]> = self.outline_edges.iter().copied().collect();
+        // A flood fill from the band's outline finds its triangles.
+        let mut triangles = Vec::new();
+        let mut diagonals = Vec::new();
         let mut seen = vec![false; cdt.num_all_faces()];
-        let edge = |shore: &[usize; 2]| {
-            let [a, b] = shore.map(FixedVertexHandle::from_index);
-            cdt.get_edge_from_neighbors(a, b)
-        };
-        let mut pending = self.shores.iter().map(edge).collect::<Option<Vec<_>>>()?;
+        let edge = |&[a, b]: &[usize; 2]| cdt.get_edge_from_neighbors(handle(a), handle(b));
+        let mut pending = self.outline_edges.iter().map(edge).collect::<Option<Vec<_>>>().ok_or(MeshError::TooFine)?;
         while let Some(entry) = pending.pop() {
-            let face = entry.face().as_inner()?;
+            let face = entry.face().as_inner().ok_or(MeshError::TooFine)?;
             if std::mem::replace(&mut seen[face.index()], true) {
                 continue;
             }
             triangles.push(face.vertices().map(|vertex| vertex.index()));
             for edge in face.adjacent_edges() {
                 let ends = edge.vertices().map(|vertex| vertex.index());
-                if !shores.contains(&ends) {
+                if !outline_edges.contains(&ends) {
                     pending.push(edge.rev());
-                    loose.extend((ends[0] < ends[1] && !edge.is_constraint_edge()).then_some(ends));
+                    diagonals.extend((ends[0] < ends[1] && !edge.is_constraint_edge()).then_some(ends));
                 }
             }
         }
-        Some((triangles, loose))
+        let mut pieces = Agglomeration::new(&self.nodes.points, triangles, outline_edges, cell_area);
+        pieces.remove_diagonals(diagonals);
+        Ok(pieces)
     }
 }

@@ -1,51 +1,51 @@
-//! Cuts up the cells that clipping left crowded, thin, or too few.
+//! Subdivides cells after clipping, where they have too many vertices, are thin, or are too few.
 
 use crate::refine::{Urge, halve};
 use crate::{CellId, Mesh, balance, refine};
 
-/// The diameter²/area beyond which a cell is cut, if that helps.
-const SLIVER: f64 = 7.3;
+/// A cell of a higher aspect ratio is bisected, if that helps. Less gives rounder cells, but more of them.
+const SLIVER_ASPECT_RATIO: f64 = 7.3;
 /// A cell on a finely drawn curve is split until it has no more vertices than this.
-const MOST_VERTICES: usize = 48;
-const MOST_HANGING: usize = 3;
-const MOST_PASSES: usize = 40;
+const MAX_VERTICES: usize = 48;
+const MAX_HANGING_NODES: usize = 3;
+const MAX_PASSES: usize = 40;
 
-pub fn split_crowded(mut mesh: Mesh) -> Mesh {
-    for _ in 0..MOST_PASSES {
-        let mut marked: Vec<bool> = mesh.cell_list().iter().map(|cell| cell.len() > MOST_VERTICES).collect();
+pub fn limit_vertex_count(mut mesh: Mesh) -> Mesh {
+    for _ in 0..MAX_PASSES {
+        let mut marked: Vec<bool> = mesh.cell_list().iter().map(|cell| cell.len() > MAX_VERTICES).collect();
         if !marked.contains(&true) {
             break;
         }
-        balance(&mesh, &mut marked, MOST_HANGING);
+        balance(&mesh, &mut marked, MAX_HANGING_NODES);
         mesh = refine(&mesh, &marked).mesh;
     }
     mesh
 }
 
-/// A domain may be as thin as it likes, so the number of cells that this adds is bounded.
-pub fn cut_slivers(mut mesh: Mesh) -> Mesh {
-    let most = 2 * mesh.cell_count() + mesh.boundary_edges().count() + 10_000;
+/// Bisects thin cells. A domain can be arbitrarily thin, so the number of cells that this adds is bounded.
+pub fn bisect_slivers(mut mesh: Mesh) -> Mesh {
+    let limit = 2 * mesh.cell_count() + mesh.boundary_edges().count() + 10_000;
     let mut suspects = mesh.boundary_cells();
-    for _ in 0..MOST_PASSES {
-        let slivers = suspects.iter().filter(|&&cell| mesh.cell_shape(cell) > SLIVER);
+    for _ in 0..MAX_PASSES {
+        let slivers = suspects.iter().filter(|&&cell| mesh.cell_shape(cell) > SLIVER_ASPECT_RATIO);
         let finer = halve(&mesh, slivers.map(|&cell| (cell, Urge::IfBetter)));
-        let Some(finer) = finer.filter(|finer| finer.mesh.cell_count() <= most) else { break };
-        let twins = finer.cell_parent.windows(2).enumerate().filter(|(_, pair)| pair[0] == pair[1]);
-        suspects = twins.flat_map(|(first, _)| [first, first + 1].map(CellId::new)).collect();
+        let Some(finer) = finer.filter(|finer| finer.mesh.cell_count() <= limit) else { break };
+        let siblings = finer.cell_parent.windows(2).enumerate().filter(|(_, pair)| pair[0] == pair[1]);
+        suspects = siblings.flat_map(|(first, _)| [first, first + 1].map(CellId::new)).collect();
         mesh = finer.mesh;
     }
     mesh
 }
 
 /// Cuts the widest cells until there are `count`.
-pub fn fill_up(mut mesh: Mesh, count: usize) -> Mesh {
+pub fn bisect_until(mut mesh: Mesh, count: usize) -> Mesh {
     while mesh.cell_count() < count {
         let mut widths: Vec<_> = mesh.cells().map(|cell| (mesh.cell_diameter(cell), cell)).collect();
         widths.sort_by(|a, b| b.0.total_cmp(&a.0));
         widths.truncate(count - mesh.cell_count());
         widths.sort_by_key(|width| width.1);
-        let wishes = widths.into_iter().map(|(_, cell)| (cell, Urge::Always));
-        let Some(finer) = halve(&mesh, wishes) else { break };
+        let cuts = widths.into_iter().map(|(_, cell)| (cell, Urge::Always));
+        let Some(finer) = halve(&mesh, cuts) else { break };
         mesh = finer.mesh;
     }
     mesh

@@ -11,7 +11,7 @@ pub fn spade_point(point: Point) -> Point2<f64> {
     spade::mitigate_underflow(point.into())
 }
 
-/// Points keep their numbers. Four more lie far outside, so that no constraint is on the hull.
+/// The points keep their numbers. Four more are added far outside, so that no constraint lies on the convex hull.
 pub fn constrained_delaunay(points: &[Point], constraints: Vec<[usize; 2]>) -> Result<Cdt, MeshError> {
     let vertices: Vec<_> = points.iter().copied().chain(far_corners(points)).map(spade_point).collect();
     let mut is_crossed = false;
@@ -25,6 +25,6 @@ pub fn constrained_delaunay(points: &[Point], constraints: Vec<[usize; 2]>) -> R
 pub fn far_corners(points: &[Point]) -> [Point; 4] {
     let [low, high] = geometry::bounds(points);
     let far = 2.0 * geometry::distance(low, high);
-    let ([left, bottom], [right, top]) = (low.map(|x| x - far), high.map(|x| x + far));
+    let [[left, bottom], [right, top]] = [low.map(|x| x - far), high.map(|x| x + far)];
     [[left, bottom], [right, bottom], [right, top], [left, top]]
 }

@@ -1,19 +1,24 @@
 //! Rectangles and their halves, on outlines whose sides run along the axes.
 
 use crate::domain::Outline;
-use crate::generate::soup::Draft;
+use crate::generate::soup::PolygonSoup;
 use crate::geometry::Point;
-use crate::{CellList, VertexId};
+use crate::{CellList, VertexId, connect::push_vertex};
 
-/// The lines through all corners, along each axis.
+/// A cell may exceed its size by this fraction, so that round-off in a whole number of parts adds no further part.
+const SIZE_SLACK: f64 = 1e-8;
+/// Shrinks a ratio of spacings slightly, so that round-off does not decide a ratio that equals its limit.
+const RATIO_SLACK: f64 = 0.999;
+
+/// A tensor-product grid whose lines pass through all corners.
 pub struct Grid {
     breaks: [Vec<f64>; 2],
     sizes: [f64; 2],
 }
 
-/// Into how many equal parts of at most `size` a length is cut, forgiving round-off.
+/// Into how many equal parts of at most `size` a length is cut.
 pub fn parts(length: f64, size: f64) -> f64 {
-    (length / size * (1.0 - 1e-8)).ceil().max(1.0)
+    (length / size * (1.0 - SIZE_SLACK)).ceil().max(1.0)
 }
 
 impl Grid {
@@ -28,12 +33,11 @@ impl Grid {
         Self { breaks, sizes }
     }
 
-    /// The ratio of the widest spacing of lines to the narrowest, made a little smaller so that
-    /// round-off does not tip it over a limit.
-    pub fn unevenness(&self) -> f64 {
+    /// The ratio of the widest spacing of lines to the narrowest.
+    pub fn spacing_ratio(&self) -> f64 {
         let steps = (0..2)
             .flat_map(|axis| self.gaps(axis).map(move |gap| gap / self.sizes[axis] / parts(gap, self.sizes[axis])));
-        0.999 * steps.clone().fold(0.0, f64::max) / steps.fold(f64::INFINITY, f64::min)
+        RATIO_SLACK * steps.clone().fold(0.0, f64::max) / steps.fold(f64::INFINITY, f64::min)
     }
 
     /// About how many rectangles are inside.
@@ -52,7 +56,8 @@ impl Grid {
     pub fn lines(&self, axis: usize) -> Vec<f64> {
         let mut lines = vec![self.breaks[axis][0]];
         for pair in self.breaks[axis].windows(2) {
-            let (gap, n) = (pair[1] - pair[0], parts(pair[1] - pair[0], self.sizes[axis]));
+            let gap = pair[1] - pair[0];
+            let n = parts(gap, self.sizes[axis]);
             lines.extend((1..n as usize).map(|k| pair[0] + gap * k as f64 / n));
             lines.push(pair[1]);
         }
@@ -60,12 +65,11 @@ impl Grid {
     }
 
     /// The rectangles inside the outline, row by row; or each halved from upper left to lower right.
-    pub fn draft(&self, outline: &Outline, halve: bool) -> Draft {
+    pub fn soup(&self, outline: &Outline, halve: bool) -> PolygonSoup {
         let (xs, ys) = (self.lines(0), self.lines(1));
         let runs = runs_inside(outline, &xs, &ys);
         let count: usize = runs.iter().flatten().map(|run| run[1] - run[0]).sum();
-        let (cells, entries) = if halve { (2 * count, 6 * count) } else { (count, 4 * count) };
-        let mut cells = CellList::with_capacity(cells, entries);
+        let mut cells = CellList::with_capacity(count * if halve { 2 } else { 1 }, count * if halve { 6 } else { 4 });
         let mut points: Vec<Point> = Vec::with_capacity(count + xs.len() + ys.len());
 
         // The latest vertex on each vertical line, for even and for odd rows, with its row.
@@ -75,8 +79,7 @@ impl Grid {
                 for j in [row, row + 1] {
                     for (slot, &x) in latest[j % 2][first..=last].iter_mut().zip(&xs[first..]) {
                         if slot.0 != j {
-                            *slot = (j, VertexId::new(points.len()));
-                            points.push([x, ys[j]]);
+                            *slot = (j, push_vertex(&mut points, [x, ys[j]]));
                         }
                     }
                 }
@@ -92,21 +95,21 @@ impl Grid {
                 }
             }
         }
-        Draft { points, cells }
+        PolygonSoup { points, cells }
     }
 }
 
 /// For each row, the pairs of vertical lines between which it is inside.
 fn runs_inside(outline: &Outline, xs: &[f64], ys: &[f64]) -> Vec<Vec<[usize; 2]>> {
     let line = |lines: &[f64], level: f64| lines.partition_point(|&other| other < level);
-    let mut walls = vec![Vec::new(); ys.len() - 1];
+    let mut crossings = vec![Vec::new(); ys.len() - 1];
     for [a, b] in outline.rings.iter().flat_map(|ring| crate::geometry::sides(ring)) {
         let rows = line(ys, a[1].min(b[1]))..line(ys, a[1].max(b[1]));
-        walls[rows].iter_mut().for_each(|row| row.push(line(xs, a[0])));
+        crossings[rows].iter_mut().for_each(|row| row.push(line(xs, a[0])));
     }
     let pair_up = |mut row: Vec<usize>| {
         row.sort_unstable();
         row.as_chunks().0.to_vec()
     };
-    walls.into_iter().map(pair_up).collect()
+    crossings.into_iter().map(pair_up).collect()
 }

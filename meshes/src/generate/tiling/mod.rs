@@ -2,20 +2,24 @@
 
 pub mod grid;
 
-use super::scaled::Frame;
+use super::scaled::ScaledDomain;
 use crate::geometry::Point;
-use crate::{CellList, VertexId};
+use crate::{CellList, VertexId, connect::push_vertex};
 use grid::Grid;
 
-/// Lattice lines run through all corners if that spaces them no more unevenly than this.
-const MOST_UNEVEN: f64 = 2.1;
-/// A cell whose centre is this near to the boundary may be cut, or be merged with one that is.
+/// Lines pass through all corners unless that spaces them more unevenly: even cells are traded for unclipped ones.
+const MAX_SPACING_RATIO: f64 = 2.1;
+/// Cells with a centre this near to the boundary are clipped or merged. A wider band only costs time.
 const BAND: f64 = 1.75;
+/// [`Tiling::snap`] as a fraction of the least spacing: more distorts the cells, less leaves short boundary edges.
+const SQUARE_SNAP: f64 = 0.24;
+const HEXAGON_SNAP: f64 = 0.2;
+/// √3 / 2, the distance between rows of regular hexagons of width 1.
 pub const ROW_HEIGHT: f64 = 0.866_025_403_784_438_6;
 
-/// Convex cells that cover the unit outline.
+/// Convex cells that cover the scaled outline.
 #[derive(Default)]
-pub struct Pattern {
+pub struct Tiling {
     pub points: Vec<Point>,
     /// The cells that are well inside.
     pub inner: CellList,
@@ -27,62 +31,71 @@ pub struct Pattern {
     pub cell_area: f64,
 }
 
-pub fn squares(frame: &Frame) -> Pattern {
-    let [xs, ys] = lines(frame, 1.0);
-    let [dx, dy] = [&xs, &ys].map(|lines| least_step(lines));
-    let mut pattern = Pattern { snap: 0.24 * dx.min(dy), cell_area: dx * dy, ..Pattern::default() };
-    pattern.fill(frame, &xs, ys.len() - 1, 1, |i, level| [xs[i], ys[level]]);
-    pattern
+pub fn squares(domain: &ScaledDomain) -> Tiling {
+    let [xs, ys] = lines(domain, 1.0);
+    let [dx, dy] = [&xs, &ys].map(|lines| min_spacing(lines));
+    let mut tiling = Tiling { snap: SQUARE_SNAP * dx.min(dy), cell_area: dx * dy, ..Tiling::default() };
+    tiling.fill(domain, &xs, ys.len() - 1, 1, |i, level| [xs[i], ys[level]]);
+    tiling
 }
 
-/// Hexagons with upright sides. Sides of the domain that run along the axes halve them.
-pub fn hexagons(frame: &Frame) -> Pattern {
-    let [whole, ys] = lines(frame, ROW_HEIGHT);
+/// Hexagons with two vertical sides, placed so that sides of the domain along the axes cut them in half.
+pub fn hexagons(domain: &ScaledDomain) -> Tiling {
+    let [whole, ys] = lines(domain, ROW_HEIGHT);
     let halves = whole.windows(2).flat_map(|pair| [0.5 * (pair[0] + pair[1]), pair[1]]);
     let (xs, ys) = (padded([whole[0]].into_iter().chain(halves).collect()), padded(ys));
-    let [dx, dy] = [&whole, &ys].map(|lines| least_step(lines));
-    let mut pattern = Pattern { snap: 0.2 * dx.min(dy), cell_area: dx * dy, ..Pattern::default() };
-    pattern.fill(frame, &xs, ys.len() - 2, 2, |i, level| {
+    let [dx, dy] = [&whole, &ys].map(|lines| min_spacing(lines));
+    let mut tiling = Tiling { snap: HEXAGON_SNAP * dx.min(dy), cell_area: dx * dy, ..Tiling::default() };
+    tiling.fill(domain, &xs, ys.len() - 2, 2, |i, level| {
         let rise = if (i + level) % 2 == 1 { 1.0 / 3.0 } else { 2.0 / 3.0 };
         [xs[i], ys[level] + rise * (ys[level + 1] - ys[level])]
     });
-    pattern
+    tiling
 }
 
-fn lines(frame: &Frame, row_height: f64) -> [Vec<f64>; 2] {
+fn lines(domain: &ScaledDomain, row_height: f64) -> [Vec<f64>; 2] {
     let sizes = [1.0, row_height];
-    let mut grid = Grid::through(frame.unit.sides().flatten(), sizes);
-    if grid.unevenness() > MOST_UNEVEN {
-        grid = Grid::through(frame.unit.bounds().into_iter(), sizes);
+    let mut grid = Grid::through(domain.outline.sides().flatten(), sizes);
+    if grid.spacing_ratio() > MAX_SPACING_RATIO {
+        grid = Grid::through(domain.outline.bounds().into_iter(), sizes);
     }
     [0, 1].map(|axis| grid.lines(axis))
 }
 
-fn least_step(lines: &[f64]) -> f64 {
+fn min_spacing(lines: &[f64]) -> f64 {
     lines.windows(2).map(|pair| pair[1] - pair[0]).fold(f64::INFINITY, f64::min)
 }
 
-/// With one more line at each end.
+/// The lines, with one more at each end.
 fn padded(lines: Vec<f64>) -> Vec<f64> {
     let n = lines.len();
     [&[2.0 * lines[0] - lines[1]], &lines[..], &[2.0 * lines[n - 1] - lines[n - 2]]].concat()
 }
 
-impl Pattern {
-    /// Lays rows of bricks, `width` steps long, each row shifted by a step against the last.
-    fn fill(&mut self, frame: &Frame, xs: &[f64], rows: usize, width: usize, node: impl Fn(usize, usize) -> Point) {
+impl Tiling {
+    /// Adds rows of cells that are `width` steps long, each row shifted by one step against the last.
+    fn fill(
+        &mut self,
+        domain: &ScaledDomain,
+        xs: &[f64],
+        rows: usize,
+        width: usize,
+        node: impl Fn(usize, usize) -> Point,
+    ) {
         // The latest vertex on each vertical line, for even and for odd levels, with its level.
         let mut latest = [0, 1].map(|_| vec![(usize::MAX, VertexId::default()); xs.len()]);
         for row in 0..rows {
-            // One look at the boundary tells where all bricks lie up to `until`.
-            let (mut until, mut is_near, mut is_inside) = (f64::NEG_INFINITY, false, false);
+            // One distance query classifies all cells of the row up to x = `until`.
+            let mut until = f64::NEG_INFINITY;
+            let (mut is_near, mut is_inside) = (false, false);
             let mut i = row % width;
             while i + width < xs.len() {
                 if xs[i] >= until {
                     let centre = crate::geometry::midpoint(node(i, row), node(i + width, row + 1));
-                    let spare = frame.border.distance(centre) - BAND;
-                    (until, is_near) = (xs[i] + spare - 0.5, spare <= 0.0);
-                    is_inside = !is_near && frame.border.contains(centre);
+                    let spare = domain.boundary.distance(centre) - BAND;
+                    until = xs[i] + spare - 0.5;
+                    is_near = spare <= 0.0;
+                    is_inside = !is_near && domain.boundary.contains(centre);
                 }
                 if !(is_near || is_inside) {
                     i += width * (xs[i..].partition_point(|&x| x < until) / width).max(1);
@@ -94,8 +107,7 @@ impl Pattern {
                 cells.push(below.chain(above).map(|(i, level)| {
                     let slot = &mut latest[level % 2][i];
                     if slot.0 != level {
-                        *slot = (level, VertexId::new(self.points.len()));
-                        self.points.push(node(i, level));
+                        *slot = (level, push_vertex(&mut self.points, node(i, level)));
                     }
                     slot.1
                 }));
