@@ -1,4 +1,4 @@
-//! Keeps a cell from collecting hanging nodes without end.
+//! Limits the number of hanging nodes on a side, as the 2:1 balance of a quadtree does.
 
 use super::split::plan::{Planner, halved_edges};
 use crate::geometry::after;
@@ -20,10 +20,10 @@ pub fn balance(mesh: &Mesh, marked: &mut [bool], most_hanging_per_side: usize) {
             continue;
         }
         let Some(plan) = planner.plan(mesh, cell) else { continue };
-        for edge in halved_edges(mesh, cell, &plan.stations) {
+        for edge in halved_edges(mesh, cell, &plan.nodes) {
             halved[edge.index()] = true;
             if let Some(other) = unmarked_across(marked, edge)
-                && is_crowded(mesh, other, &halved, most_hanging_per_side)
+                && exceeds_hanging_limit(mesh, other, &halved, most_hanging_per_side)
             {
                 marked[other.index()] = true;
                 pending.push(other);
@@ -32,12 +32,13 @@ pub fn balance(mesh: &Mesh, marked: &mut [bool], most_hanging_per_side: usize) {
     }
 }
 
-fn is_crowded(mesh: &Mesh, cell: CellId, halved: &[bool], most: usize) -> bool {
-    let (corners, edges) = (mesh.cell_corners(cell), mesh.cell_edges(cell));
+fn exceeds_hanging_limit(mesh: &Mesh, cell: CellId, halved: &[bool], limit: usize) -> bool {
+    let corners = mesh.cell_corners(cell);
+    let edges = mesh.cell_edges(cell);
     let n = edges.len();
     (0..n).filter(|&i| corners[i]).any(|start| {
         let side = std::iter::successors(Some(start), |&i| Some(after(i, n)).filter(|&i| !corners[i]));
         let gained = side.clone().filter(|&i| halved[edges[i].index()]).count();
-        gained > 0 && side.count() - 1 + gained > most
+        gained > 0 && side.count() - 1 + gained > limit
     })
 }

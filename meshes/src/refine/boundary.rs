@@ -1,35 +1,40 @@
-//! The boundary of one cell, and the places on it at which a cut may end.
+//! The boundary of one cell, and the points on it at which a cut may end.
 //!
-//! Those places are the stations: 2i is vertex i, and 2i + 1 is the midpoint of edge i. As a new vertex
-//! is always the midpoint of an edge, two neighbours agree on it without knowing of each other.
+//! Cuts prefer to end at *nodes*: node 2i is vertex i, and node 2i + 1 is the midpoint of edge i. Two neighbours
+//! that are split independently then put the same new vertex on their common edge.
 
-use crate::geometry::{self, Point, after, before};
+use crate::geometry::{self, Point, after, before, refill};
 use crate::{CellId, Mesh};
 
-/// How much farther from its aim, as a share of the side, a cut may end to spare a new vertex.
-const REUSE: f64 = 0.07;
-/// The same, to remove a reflex angle.
-const STRAIGHTEN: f64 = 0.23;
-/// Shares closer than this are equal, so that round-off decides no tie.
+/// How much farther from its target, as a fraction of the side, a cut may end to reuse a vertex.
+/// More makes fewer short edges, but less even children.
+const NEW_VERTEX_COST: f64 = 0.07;
+/// The same, to remove a reflex angle: it trades even children for convex ones.
+const REFLEX_BONUS: f64 = 0.23;
+/// Fractions closer than this are equal, so that round-off decides no tie.
 const TIE: f64 = 1e-6;
-/// An edge in the middle of a side is halved for symmetry only if it is this share of the side.
-const SHORTEST_CENTRED: f64 = 0.03;
+/// An edge centred on the target is halved if it is this fraction of the side: it trades short edges for symmetry.
+const MIN_CENTRED_EDGE: f64 = 0.03;
+/// Lengths below this many ulps are round-off. It leaves room for the errors of repeated bisection.
+const ROUND_OFF_ULPS: f64 = 8.0;
+/// A point within this fraction of a step of a dyadic point is rounded to it from both sides, despite round-off.
+const DYADIC_SLACK: f64 = 0.01;
 
-/// Any place on the boundary: a share of the way along an edge, at least 0 and less than 1.
+/// Any point of the boundary: a fraction in [0, 1) of the way along an edge.
 #[derive(Clone, Copy)]
-pub struct End {
+pub struct EdgePoint {
     pub edge: usize,
-    pub share: f64,
+    pub fraction: f64,
 }
 
-impl End {
-    pub fn at(station: usize) -> Self {
-        Self { edge: station / 2, share: 0.5 * (station % 2) as f64 }
+impl EdgePoint {
+    pub fn at(node: usize) -> Self {
+        Self { edge: node / 2, fraction: 0.5 * (node % 2) as f64 }
     }
 }
 
 #[derive(Default)]
-pub struct Rim {
+pub struct CellBoundary {
     pub origin: Point,
     /// The vertices, relative to `origin`.
     pub points: Vec<Point>,
@@ -38,27 +43,23 @@ pub struct Rim {
     /// For each vertex: whether it is a corner that turns right.
     pub reflex: Vec<bool>,
     /// Lengths below this are round-off.
-    pub noise: f64,
+    pub round_off: f64,
 }
 
-impl Rim {
+impl CellBoundary {
     pub fn load(&mut self, mesh: &Mesh, cell: CellId) {
-        let origin = mesh.point(mesh.cell_vertices(cell)[0]);
-        self.origin = origin;
-        self.points.clear();
-        self.points.extend(mesh.cell_points(cell).map(|p| geometry::sub(p, origin)));
-        self.noise = 8.0 * geometry::largest_ulp(mesh.cell_points(cell));
+        self.origin = mesh.point(mesh.cell_vertices(cell)[0]);
+        refill(&mut self.points, mesh.cell_points(cell).map(|p| geometry::sub(p, self.origin)));
+        self.round_off = ROUND_OFF_ULPS * geometry::largest_ulp(mesh.cell_points(cell));
         let flags = mesh.cell_corners(cell);
-        self.corners.clear();
-        self.corners.extend((0..flags.len()).filter(|&i| flags[i]));
-        self.reflex.clear();
-        self.reflex.resize(flags.len(), false);
+        refill(&mut self.corners, (0..flags.len()).filter(|&i| flags[i]));
+        refill(&mut self.reflex, flags.iter().map(|_| false));
         for k in 0..self.corners.len() {
             let [into, out] = self.sides_at(k);
             let turn = -geometry::cross(into, out);
             self.reflex[self.corners[k]] = turn > 0.0 && {
                 let (a, b) = (geometry::norm(into), geometry::norm(out));
-                geometry::dot(into, out) < 0.0 || turn > 1e-9 * a * b + self.noise * (a + b)
+                geometry::dot(into, out) < 0.0 || turn > geometry::PARALLEL * a * b + self.round_off * (a + b)
             };
         }
     }
@@ -86,44 +87,44 @@ impl Rim {
     }
 
     #[inline]
-    pub fn station(&self, station: usize) -> Point {
-        let i = station / 2;
-        if station.is_multiple_of(2) {
+    pub fn node(&self, node: usize) -> Point {
+        let i = node / 2;
+        if node.is_multiple_of(2) {
             self.points[i]
         } else {
             geometry::midpoint(self.points[i], self.points[after(i, self.points.len())])
         }
     }
 
-    pub fn end(&self, End { edge, share }: End) -> Point {
-        geometry::lerp(self.points[edge], self.points[after(edge, self.points.len())], share)
+    pub fn point(&self, EdgePoint { edge, fraction }: EdgePoint) -> Point {
+        geometry::lerp(self.points[edge], self.points[after(edge, self.points.len())], fraction)
     }
 
-    /// The binary fractions of its edge before and after a place, about `spacing` apart.
-    pub fn rounded(&self, end: End, spacing: f64) -> [End; 2] {
+    /// The dyadic points k / 2ⁿ of the edge before and after a point, at most `spacing` apart.
+    pub fn dyadic_neighbours(&self, end: EdgePoint, spacing: f64) -> [EdgePoint; 2] {
         let mut step = 1.0;
-        while step * self.edge_length(end.edge) > spacing.max(16.0 * self.noise) {
+        while step * self.edge_length(end.edge) > spacing.max(16.0 * self.round_off) {
             step *= 0.5;
         }
-        let steps = end.share / step;
-        [(steps + 0.01).floor(), (steps - 0.01).ceil()].map(|steps| match steps * step {
-            1.0 => End::at(2 * after(end.edge, self.points.len())),
-            share => End { edge: end.edge, share },
+        let steps = end.fraction / step;
+        [(steps + DYADIC_SLACK).floor(), (steps - DYADIC_SLACK).ceil()].map(|steps| match steps * step {
+            1.0 => EdgePoint::at(2 * after(end.edge, self.points.len())),
+            fraction => EdgePoint { edge: end.edge, fraction },
         })
     }
 
-    /// The vertices before and after a place.
-    pub fn around(&self, End { edge, share }: End) -> [Point; 2] {
+    /// The vertices before and after a point.
+    pub fn around(&self, EdgePoint { edge, fraction }: EdgePoint) -> [Point; 2] {
         let n = self.points.len();
-        [if share > 0.0 { edge } else { before(edge, n) }, after(edge, n)].map(|i| self.points[i])
+        [if fraction > 0.0 { edge } else { before(edge, n) }, after(edge, n)].map(|i| self.points[i])
     }
 
-    /// Whether a cut from a station towards a point passes within round-off of the next vertex.
-    pub fn grazes(&self, station: usize, target: Point) -> bool {
-        let here = self.station(station);
-        self.around(End::at(station))
-            .into_iter()
-            .any(|p| geometry::segment_distance(p, here, target) <= self.noise.min(0.5 * geometry::distance(p, here)))
+    /// Whether a cut from a node towards a point passes within round-off of the next vertex.
+    pub fn nearly_touches(&self, node: usize, target: Point) -> bool {
+        let here = self.node(node);
+        self.around(EdgePoint::at(node)).into_iter().any(|p| {
+            geometry::segment_distance(p, here, target) <= self.round_off.min(0.5 * geometry::distance(p, here))
+        })
     }
 
     #[inline]
@@ -142,44 +143,44 @@ impl Rim {
         self.edges_between(from, to).map(|i| self.edge_length(i)).sum()
     }
 
-    /// The best station near a fraction of the way from one vertex round to another.
+    /// The best node near a fraction of the way from one vertex round to another.
     #[inline]
-    pub fn station_near(&self, from: usize, to: usize, fraction: f64) -> usize {
+    pub fn node_near(&self, from: usize, to: usize, fraction: f64) -> usize {
         if after(from, self.points.len()) == to {
             let ends = geometry::distance_squared(self.points[from], self.points[to]);
-            return 2 * from + usize::from(ends > self.noise * self.noise);
+            return 2 * from + usize::from(ends > self.round_off * self.round_off);
         }
         let total = self.length_between(from, to);
-        let (mut best, mut walked) = ((2 * from, f64::INFINITY), 0.0);
-        let mut offer = |station, cost: f64| {
+        let mut best = (2 * from, f64::INFINITY);
+        let mut walked = 0.0;
+        let mut offer = |node, cost: f64| {
             if cost + TIE < best.1 {
-                best = (station, cost);
+                best = (node, cost);
             }
         };
         for i in self.edges_between(from, to) {
             let length = self.edge_length(i);
             if i != from {
-                let bonus = if self.reflex[i] { STRAIGHTEN } else { 0.0 };
+                let bonus = if self.reflex[i] { REFLEX_BONUS } else { 0.0 };
                 offer(2 * i, (walked / total - fraction).abs() - bonus);
             }
             let miss = ((walked + 0.5 * length) / total - fraction).abs();
             // To pick one end of a centred edge would break a symmetry.
-            let centred = miss < TIE && length > SHORTEST_CENTRED * total;
-            if length > self.noise {
+            let centred = miss < TIE && length > MIN_CENTRED_EDGE * total;
+            if length > self.round_off {
                 let on_curve = self.reflex[i] && self.reflex[after(i, self.points.len())];
-                let least = if on_curve { -STRAIGHTEN } else { 0.0 };
-                offer(2 * i + 1, if centred { least } else { miss + REUSE });
+                let least = if on_curve { -REFLEX_BONUS } else { 0.0 };
+                offer(2 * i + 1, if centred { least } else { miss + NEW_VERTEX_COST });
             }
             walked += length;
         }
         best.0
     }
 
-    /// The two stations and the corners between them.
+    /// Fills `piece` with two nodes and the corners between them.
     #[inline]
     pub fn piece(&self, from: usize, to: usize, piece: &mut Vec<Point>) {
-        piece.clear();
-        piece.push(self.station(from));
+        refill(piece, [self.node(from)]);
         let mut extend = |low: usize, high: usize| {
             let within = self.corners.iter().filter(|&&i| (low..high).contains(&(2 * i)));
             within.for_each(|&i| piece.push(self.points[i]));
@@ -190,6 +191,6 @@ impl Rim {
             extend(from + 1, usize::MAX);
             extend(0, to);
         }
-        piece.push(self.station(to));
+        piece.push(self.node(to));
     }
 }

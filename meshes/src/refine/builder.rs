@@ -1,23 +1,27 @@
-//! Writes a refined mesh: first the points on old edges, then the cells in order.
+//! Builds a refined mesh: first the points on old edges, then the cells in order.
 
 use super::Refined;
 use crate::geometry::{self, Point, after, before};
-use crate::{CellId, CellList, EdgeId, Mesh, VertexId};
+use crate::{CellId, CellList, EdgeId, Mesh, VertexId, connect::push_vertex};
+
+/// Children start at their lowest corner in this direction, so that scaled copies list their vertices alike.
+/// It is normal to no edge of a regular tiling, so no two corners tie.
+const UPWARD: Point = [0.37, 1.0];
 
 /// A vertex of a cell, with the old edge along which the cell leaves it.
 #[derive(Clone, Copy)]
-struct Node {
+struct Entry {
     vertex: VertexId,
     corner: bool,
     along: EdgeId,
 }
 
-/// Stands for the inside of the parent, in half the room of an `Option`.
+/// Marks an edge inside the parent. An `Option` would take twice the memory.
 fn no_edge() -> EdgeId {
     EdgeId::new(usize::MAX)
 }
 
-pub struct Rebuild<'a> {
+pub struct MeshBuilder<'a> {
     old: &'a Mesh,
     points: Vec<Point>,
     /// The first new vertex on each old edge, and how many there are.
@@ -29,14 +33,14 @@ pub struct Rebuild<'a> {
     /// How many old cells have been opened.
     opened: usize,
     /// The boundary of the open cell, new vertices included, and where its old vertices are in it.
-    ring: Vec<Node>,
-    places: Vec<usize>,
-    child: Vec<Node>,
-    /// Where the child may turn otherwise than its parent does.
-    joints: Vec<usize>,
+    ring: Vec<Entry>,
+    positions: Vec<usize>,
+    child: Vec<Entry>,
+    /// The ends of the child's new edges, at which the corner flags must be computed again.
+    cut_ends: Vec<usize>,
 }
 
-impl<'a> Rebuild<'a> {
+impl<'a> MeshBuilder<'a> {
     /// `children` is about how many cells will be added.
     pub fn new(old: &'a Mesh, children: usize) -> Self {
         let cells = old.cell_count() + children;
@@ -53,9 +57,9 @@ impl<'a> Rebuild<'a> {
             cell_parent: Vec::with_capacity(cells),
             opened: 0,
             ring: Vec::new(),
-            places: Vec::new(),
+            positions: Vec::new(),
             child: Vec::new(),
-            joints: Vec::new(),
+            cut_ends: Vec::new(),
         }
     }
 
@@ -67,8 +71,7 @@ impl<'a> Rebuild<'a> {
     }
 
     pub fn add_point(&mut self, point: Point) -> VertexId {
-        self.points.push(point);
-        VertexId::new(self.points.len() - 1)
+        push_vertex(&mut self.points, point)
     }
 
     /// Leaves a cell whole, and returns its new number.
@@ -83,22 +86,22 @@ impl<'a> Rebuild<'a> {
         self.load_next();
     }
 
-    /// Where a station of the open cell is on its boundary.
+    /// The position of a node of the open cell in `ring`.
     #[inline]
-    pub fn place(&self, station: usize) -> usize {
-        self.places[station / 2] + station % 2
+    pub fn position(&self, node: usize) -> usize {
+        self.positions[node / 2] + node % 2
     }
 
-    /// The place so many steps forward, or backward, along the boundary of the open cell.
-    pub fn step(&self, place: usize, steps: isize) -> usize {
-        (place as isize + steps).rem_euclid(self.ring.len() as isize) as usize
+    /// The position some steps forward or backward along the boundary of the open cell.
+    pub fn step(&self, position: usize, steps: isize) -> usize {
+        (position as isize + steps).rem_euclid(self.ring.len() as isize) as usize
     }
 
-    /// Leads the child along its parent's boundary, from one place to another.
+    /// Extends the child along its parent's boundary, from one position to another.
     #[inline]
     pub fn follow(&mut self, mut from: usize, to: usize) {
         if from != to {
-            self.joints.push(self.child.len());
+            self.cut_ends.push(self.child.len());
         }
         while from != to {
             self.child.push(self.ring[from]);
@@ -107,41 +110,39 @@ impl<'a> Rebuild<'a> {
         self.visit(self.ring[to].vertex);
     }
 
-    /// Leads the child to a vertex that it leaves through the inside of its parent.
+    /// Extends the child by a vertex from which its next edge runs through the inside of its parent.
     #[inline]
     pub fn visit(&mut self, vertex: VertexId) {
-        self.joints.push(self.child.len());
-        self.child.push(Node { vertex, corner: true, along: no_edge() });
+        self.cut_ends.push(self.child.len());
+        self.child.push(Entry { vertex, corner: true, along: no_edge() });
     }
 
     pub fn close_child(&mut self) {
         let n = self.child.len();
-        for &i in &self.joints {
+        for &i in &self.cut_ends {
             let at = |i: usize| self.points[self.child[i].vertex.index()];
             self.child[i].corner = !geometry::is_straight(at(before(i, n)), at(i), at(after(i, n)));
         }
-        if self.child.iter().filter(|node| node.corner).count() < 3 {
-            self.joints.iter().for_each(|&i| self.child[i].corner = true);
+        if self.child.iter().filter(|entry| entry.corner).count() < 3 {
+            self.cut_ends.iter().for_each(|&i| self.child[i].corner = true);
         }
         let first = self.lowest_corner();
-        let nodes = (first..first + n).map(|i| self.child[if i < n { i } else { i - n }]);
-        self.cells.push(nodes.clone().map(|node| node.vertex));
-        self.corners.extend(nodes.clone().map(|node| node.corner));
-        self.along.extend(nodes.map(|node| node.along));
+        let entries = (first..first + n).map(|i| self.child[if i < n { i } else { i - n }]);
+        self.cells.push(entries.clone().map(|entry| entry.vertex));
+        self.corners.extend(entries.clone().map(|entry| entry.corner));
+        self.along.extend(entries.map(|entry| entry.along));
         self.cell_parent.push(CellId::new(self.opened - 1));
         self.child.clear();
-        self.joints.clear();
+        self.cut_ends.clear();
     }
 
-    /// Children start at their lower left, so that scaled copies list their vertices alike.
     fn lowest_corner(&self) -> usize {
-        const UPWARD: Point = [0.37, 1.0];
         let first = self.points[self.child[0].vertex.index()];
         let mut lowest = (0, f64::INFINITY);
-        for (i, node) in self.child.iter().enumerate() {
-            let offset = geometry::sub(self.points[node.vertex.index()], first);
+        for (i, entry) in self.child.iter().enumerate() {
+            let offset = geometry::sub(self.points[entry.vertex.index()], first);
             let height = geometry::dot(offset, UPWARD);
-            if node.corner && height < lowest.1 {
+            if entry.corner && height < lowest.1 {
                 lowest = (i, height);
             }
         }
@@ -149,19 +150,20 @@ impl<'a> Rebuild<'a> {
     }
 
     fn load_next(&mut self) {
-        let (old, cell) = (self.old, CellId::new(self.opened));
+        let old = self.old;
+        let cell = CellId::new(self.opened);
         self.opened += 1;
         self.ring.clear();
-        self.places.clear();
+        self.positions.clear();
         let entries = old.cell_vertices(cell).iter().zip(old.cell_corners(cell));
         for ((&vertex, &corner), &edge) in entries.zip(old.cell_edges(cell)) {
-            self.places.push(self.ring.len());
-            self.ring.push(Node { vertex, corner, along: edge });
+            self.positions.push(self.ring.len());
+            self.ring.push(Entry { vertex, corner, along: edge });
             let (first, count) = self.divisions[edge.index()];
             for k in 0..count {
                 let k = if old.edge_vertices(edge)[0] == vertex { k } else { count - 1 - k };
                 let vertex = VertexId::new((first + k) as usize);
-                self.ring.push(Node { vertex, corner: false, along: edge });
+                self.ring.push(Entry { vertex, corner: false, along: edge });
             }
         }
     }
@@ -170,9 +172,9 @@ impl<'a> Rebuild<'a> {
         while self.opened < end {
             self.cell_parent.push(CellId::new(self.opened));
             self.load_next();
-            self.cells.push(self.ring.iter().map(|node| node.vertex));
-            self.corners.extend(self.ring.iter().map(|node| node.corner));
-            self.along.extend(self.ring.iter().map(|node| node.along));
+            self.cells.push(self.ring.iter().map(|entry| entry.vertex));
+            self.corners.extend(self.ring.iter().map(|entry| entry.corner));
+            self.along.extend(self.ring.iter().map(|entry| entry.along));
         }
     }
 

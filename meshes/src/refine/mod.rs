@@ -1,4 +1,4 @@
-//! Splitting cells. Neighbours only gain vertices, so the result is a mesh like any other.
+//! Refinement. The neighbours of a split cell only gain hanging nodes, so the result is a mesh like any other.
 
 mod balance;
 mod bisect;
@@ -9,17 +9,17 @@ mod quality;
 mod split;
 
 pub use balance::balance;
-pub use bisect::{Urge, halve};
+pub use bisect::{CutPolicy, bisect};
 pub use grade::grade;
-pub use quality::{badness, can_split};
+pub use quality::{aspect_ratio, can_split};
 
 use crate::{CellId, EdgeId, Mesh};
 use split::split;
 
 /// How often the pieces of a non-convex cell are cut again in one refinement.
-const MOST_PASSES: usize = 8;
-/// A piece of such a cell is a sliver beyond this diameter²/area, unless the cell was as thin.
-const SLIVER: f64 = 9.1;
+const MAX_PASSES: usize = 8;
+/// Its pieces are bisected while their aspect ratio exceeds this and the cell's. Less gives rounder pieces, but more.
+const SLIVER_ASPECT: f64 = 9.1;
 
 /// A finer mesh, and how it lies in the old one.
 ///
@@ -50,30 +50,29 @@ impl Refined {
 
 /// Splits the marked cells, except those that [`can_split`] refuses.
 ///
-/// A cell is split by joining its centroid to the middles of its sides, unless that would spoil its shape.
+/// A cell is split by joining its centroid to the middles of its sides, unless that would give thin children.
 ///
 /// # Panics
 /// If there is not one mark for each cell.
 pub fn refine(mesh: &Mesh, marked: &[bool]) -> Refined {
     assert_eq!(marked.len(), mesh.cell_count(), "one mark for each cell");
     let (refined, postponed) = split(mesh, marked);
-    if postponed.is_empty() { refined } else { dissect(refined, postponed) }
+    if postponed.is_empty() { refined } else { decompose_nonconvex(refined, postponed) }
 }
 
 /// Cuts non-convex cells into pieces that can be split, and splits those.
-fn dissect(start: Refined, mut postponed: Vec<CellId>) -> Refined {
+fn decompose_nonconvex(start: Refined, mut postponed: Vec<CellId>) -> Refined {
     let mut limits = vec![None; start.mesh.cell_count()];
     for &cell in &postponed {
-        limits[cell.index()] = Some(start.mesh.cell_shape(cell).max(SLIVER) * quality::MARGIN);
+        limits[cell.index()] = Some(start.mesh.cell_shape(cell).max(SLIVER_ASPECT) * quality::TIE_MARGIN);
     }
     let is_sliver = |now: &Refined, cell: CellId| {
         let limit = limits[now.cell_parent[cell.index()].index()];
         limit.is_some_and(|limit| now.mesh.cell_shape(cell) > limit)
     };
     let mut now = Refined::unchanged(&start.mesh);
-    for _ in 0..MOST_PASSES {
-        let wishes = postponed.iter().map(|&cell| (cell, Urge::Always));
-        let Some(cut) = halve(&now.mesh, wishes) else { break };
+    for _ in 0..MAX_PASSES {
+        let Some(cut) = bisect(&now.mesh, postponed.iter().map(|&cell| (cell, CutPolicy::Always))) else { break };
         let mut marked: Vec<bool> =
             cut.cell_parent.iter().map(|parent| postponed.binary_search(parent).is_ok()).collect();
         now = now.then(cut);
@@ -84,9 +83,9 @@ fn dissect(start: Refined, mut postponed: Vec<CellId>) -> Refined {
         (next, postponed) = split(&now.mesh, &marked);
         now = now.then(next);
     }
-    for _ in 0..MOST_PASSES {
+    for _ in 0..MAX_PASSES {
         let slivers = now.mesh.cells().filter(|&cell| is_sliver(&now, cell));
-        let Some(cut) = halve(&now.mesh, slivers.map(|cell| (cell, Urge::IfBetter))) else { break };
+        let Some(cut) = bisect(&now.mesh, slivers.map(|cell| (cell, CutPolicy::IfBetter))) else { break };
         now = now.then(cut);
     }
     start.then(now)

@@ -3,23 +3,24 @@
 use crate::geometry::{self, Point};
 use crate::{CellId, Mesh};
 
-/// Children may be this bad (in diameter²/area), or as bad as their parent.
-pub const TOLERABLE: f64 = 7.1;
-/// With children this good, no other split of an irregular cell is tried.
-pub const GOOD: f64 = 3.7;
-/// A rival must win by this factor, so that round-off decides no tie.
-pub const MARGIN: f64 = 1.0 + 1e-4;
-/// Pairs of the least turn that ends a side, in radians, and the share of the longest side that earns a spoke.
-pub const COARSENINGS: [(f64, f64); 6] =
+/// A split is accepted if no child's aspect ratio exceeds this or the parent's. Less forces more irregular cuts.
+pub const ACCEPTABLE_ASPECT: f64 = 7.1;
+/// A split whose children are this good ends the search. Less tries more splits, for slightly rounder children.
+pub const GOOD_ASPECT: f64 = 3.7;
+/// A candidate must beat the best so far by this factor, so that round-off decides no tie.
+pub const TIE_MARGIN: f64 = 1.0 + 1e-4;
+/// Ways to group edges into sides, tried in order: the least turn that ends a side, in radians, and the least length
+/// of a side that is split, relative to the longest. No value is a round angle or ratio, on which cells would tie.
+pub const SIDE_RULES: [(f64, f64); 6] =
     [(0.45, 0.27), (0.85, 0.27), (0.45, 0.47), (0.85, 0.47), (0.1, 0.13), (1.25, 0.27)];
-/// The thinnest cell that is split, in units of the last digit of its coordinates.
-const THINNEST_ULPS: f64 = 256.0;
-/// Near the origin digits abound, but powers of a cell's size must not underflow.
-const THINNEST: f64 = 1e-60;
+/// The thinnest cell that is split, in ulps of its coordinates, so that rounding hardly distorts its children.
+const MIN_THICKNESS_ULPS: f64 = 256.0;
+/// The same near the origin, where an ulp is tiny: the fourth power of this size does not underflow.
+const MIN_THICKNESS: f64 = 1e-60;
 
-/// Diameter²/area, and infinite without area. The diameter of a long list is taken from a sample.
+/// Diameter²/area, or infinity if the area is not positive. The diameter of a large polygon comes from a sample.
 #[inline]
-pub fn badness(piece: &[Point]) -> f64 {
+pub fn aspect_ratio(piece: &[Point]) -> f64 {
     let diameter = match piece.len() {
         ..32 => geometry::diameter(piece),
         n => geometry::diameter_of(piece.iter().copied().step_by(n / 16)),
@@ -28,8 +29,8 @@ pub fn badness(piece: &[Point]) -> f64 {
     if area > 0.0 { diameter * diameter / area } else { f64::INFINITY }
 }
 
-/// The least badness of a triangle with this angle at its apex; 2 if the angle is not acute.
-pub fn wedge(apex: Point, a: Point, b: Point) -> f64 {
+/// 2 / sin θ, the least aspect ratio of a triangle with the angle θ at `apex`; 2 if that angle is not acute.
+pub fn wedge_aspect_ratio(apex: Point, a: Point, b: Point) -> f64 {
     let (a, b) = (geometry::sub(a, apex), geometry::sub(b, apex));
     let cotangent = geometry::dot(a, b).max(0.0) / geometry::cross(a, b).abs().max(f64::MIN_POSITIVE);
     2.0 * (1.0 + cotangent * cotangent).sqrt()
@@ -37,13 +38,13 @@ pub fn wedge(apex: Point, a: Point, b: Point) -> f64 {
 
 /// Whether a cell is large enough for its coordinates to resolve its children.
 pub fn can_split(mesh: &Mesh, cell: CellId) -> bool {
-    spare_factor(mesh, cell, geometry::largest_ulp(mesh.cell_points(cell))) > 1.0
+    shrink_limit(mesh, cell, geometry::largest_ulp(mesh.cell_points(cell))) > 1.0
 }
 
-/// By what factor a cell may shrink where coordinates are spaced `ulp` apart.
-pub fn spare_factor(mesh: &Mesh, cell: CellId, ulp: f64) -> f64 {
+/// The factor by which a cell may shrink where coordinates are spaced `ulp` apart.
+pub fn shrink_limit(mesh: &Mesh, cell: CellId, ulp: f64) -> f64 {
     let first = mesh.point(mesh.cell_vertices(cell)[0]);
     let reach = mesh.cell_points(cell).map(|p| geometry::distance_squared(first, p));
     let thickness = mesh.cell_area(cell) / reach.fold(0.0, f64::max).sqrt();
-    thickness / (THINNEST_ULPS * ulp).max(THINNEST)
+    thickness / (MIN_THICKNESS_ULPS * ulp).max(MIN_THICKNESS)
 }

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::geometry::{self, Point, REENTRANT_TURN, around, sides};
-use crate::refine::badness;
+use crate::refine::aspect_ratio;
 use crate::sets::Sets;
 
 /// The most radians that a cell may turn right in all. More gives fewer, but more curved, cells on a concave curve.
@@ -164,7 +164,7 @@ impl<'a> Agglomeration<'a> {
         let area = geometry::area(&points).abs();
         let size_penalty = (MIN_AREA * self.cell_area / area).max(area / MAX_AREA).max(1.0);
         let concavity: f64 = (0..polygon.len()).map(|i| self.right_turn(polygon, i)).sum();
-        badness(&points) * size_penalty * (1.0 + CONCAVITY_COST * concavity)
+        aspect_ratio(&points) * size_penalty * (1.0 + CONCAVITY_COST * concavity)
     }
 
     fn best_union(&mut self, piece: usize) -> Option<(f64, Union)> {

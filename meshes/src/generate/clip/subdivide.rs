@@ -1,6 +1,6 @@
 //! Subdivides cells after clipping, where they have too many vertices, are thin, or are too few.
 
-use crate::refine::{Urge, halve};
+use crate::refine::{CutPolicy, bisect};
 use crate::{CellId, Mesh, balance, refine};
 
 /// A cell of a higher aspect ratio is bisected, if that helps. Less gives rounder cells, but more of them.
@@ -28,7 +28,7 @@ pub fn bisect_slivers(mut mesh: Mesh) -> Mesh {
     let mut suspects = mesh.boundary_cells();
     for _ in 0..MAX_PASSES {
         let slivers = suspects.iter().filter(|&&cell| mesh.cell_shape(cell) > SLIVER_ASPECT_RATIO);
-        let finer = halve(&mesh, slivers.map(|&cell| (cell, Urge::IfBetter)));
+        let finer = bisect(&mesh, slivers.map(|&cell| (cell, CutPolicy::IfBetter)));
         let Some(finer) = finer.filter(|finer| finer.mesh.cell_count() <= limit) else { break };
         let siblings = finer.cell_parent.windows(2).enumerate().filter(|(_, pair)| pair[0] == pair[1]);
         suspects = siblings.flat_map(|(first, _)| [first, first + 1].map(CellId::new)).collect();
@@ -44,8 +44,8 @@ pub fn bisect_until(mut mesh: Mesh, count: usize) -> Mesh {
         widths.sort_by(|a, b| b.0.total_cmp(&a.0));
         widths.truncate(count - mesh.cell_count());
         widths.sort_by_key(|width| width.1);
-        let cuts = widths.into_iter().map(|(_, cell)| (cell, Urge::Always));
-        let Some(finer) = halve(&mesh, cuts) else { break };
+        let cuts = widths.into_iter().map(|(_, cell)| (cell, CutPolicy::Always));
+        let Some(finer) = bisect(&mesh, cuts) else { break };
         mesh = finer.mesh;
     }
     mesh

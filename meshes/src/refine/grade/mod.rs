@@ -1,4 +1,4 @@
-//! Geometric layers of cells round a singular vertex, for hp refinement.
+//! Geometric grading: rings of cells that shrink by a fixed ratio towards a singular vertex (a *tip*), for hp.
 
 mod rays;
 mod rings;
@@ -7,15 +7,16 @@ mod sector;
 use super::{Refined, refine};
 use crate::{Mesh, VertexId};
 use rings::cut_rings;
-use sector::{find_sectors, mark_awkward};
+use sector::{find_sectors, mark_presplits};
 
-/// A hanging node within this share of a side from the tip makes a cell awkward.
-const NEAREST_HANGING: f64 = 0.6;
-/// A split hangs a node halfway along the next cell, and may chase it round the tip for ever. After so many
-/// splits for no other reason, only a node within the smaller share counts.
-const MOST_CHASES: usize = 4;
-const NEAREST_CHASED: f64 = 0.41;
-const MOST_PRESPLITS: usize = 60;
+/// A cell is split first if a hanging node lies within this fraction of a side from the tip. Over ½, so that a node
+/// at the middle counts; less saves splits, but gives thinner rings.
+const MIN_FREE_FRACTION: f64 = 0.6;
+/// Each such split puts a hanging node at the middle of the next cell's side, which can circle an inner tip for ever.
+/// After this many rounds for that reason alone, the limit drops below ½.
+const MAX_STRICT_ROUNDS: usize = 4;
+const RELAXED_FREE_FRACTION: f64 = 0.41;
+const MAX_PRESPLITS: usize = 60;
 
 /// Cuts rings off the cells round each tip, each ring `ratio` times as large as the last.
 ///
@@ -35,12 +36,12 @@ pub fn grade(mesh: &Mesh, tips: &[(VertexId, u32)], ratio: f64) -> Refined {
         None => next,
     };
     let mut sectors = find_sectors(mesh, &layers);
-    let mut chases = 0;
-    for _ in 0..MOST_PRESPLITS {
+    let mut strict_rounds = 0;
+    for _ in 0..MAX_PRESPLITS {
         let current = prepared.as_ref().map_or(mesh, |refined| &refined.mesh);
-        chases += usize::from(mark_awkward(current, &sectors, NEAREST_CHASED).is_none());
-        let nearest = if chases > MOST_CHASES { NEAREST_CHASED } else { NEAREST_HANGING };
-        let Some(marked) = mark_awkward(current, &sectors, nearest) else { break };
+        strict_rounds += usize::from(mark_presplits(current, &sectors, RELAXED_FREE_FRACTION).is_none());
+        let min_free = if strict_rounds > MAX_STRICT_ROUNDS { RELAXED_FREE_FRACTION } else { MIN_FREE_FRACTION };
+        let Some(marked) = mark_presplits(current, &sectors, min_free) else { break };
         let next = refine(current, &marked);
         sectors = find_sectors(&next.mesh, &layers);
         prepared = Some(follow(prepared, next));
@@ -48,7 +49,7 @@ pub fn grade(mesh: &Mesh, tips: &[(VertexId, u32)], ratio: f64) -> Refined {
     let current = prepared.as_ref().map_or(mesh, |refined| &refined.mesh);
     for sector in &sectors {
         let count = &mut layers[sector.tip.index()];
-        *count = sector.room_for_layers(current, ratio).min(*count);
+        *count = sector.max_layers(current, ratio).min(*count);
     }
     sectors.retain(|sector| layers[sector.tip.index()] > 0);
     let graded = cut_rings(current, &sectors, &layers, ratio);

@@ -1,34 +1,37 @@
 //! Which rays from a singular vertex cut the rings round it.
 
 use crate::geometry::Point;
-use crate::refine::quality::badness;
+use crate::refine::quality::aspect_ratio;
 
-/// The widest angle of a piece of a ring, in radians, where the cell's boundary offers a good ray.
-const WIDEST: f64 = 1.13;
-/// A wider angle than this is cut even by a poor ray.
-const TOO_WIDE: f64 = 1.9;
-/// The diameter²/area of the thinnest wedge that a good ray leaves.
-const THINNEST_WEDGE: f64 = 7.7;
-/// How much farther from the bisector, as a share of the angle, a ray may run to spare a new vertex.
+/// A wider angle at the tip (65°) is divided, if a good ray exists. Less gives rounder ring cells, but more of them.
+const MAX_ANGLE: f64 = 1.13;
+/// A wider angle than this (109°) is divided even by a poor ray, which trades one thin cell for a very wide one.
+const FORCED_ANGLE: f64 = 1.9;
+/// Such a ray lies within this fraction of the angle from the bisector: below ½, so it does not run along a side.
+const MAX_OFFSET: f64 = 0.49;
+/// A good ray leaves no triangle of a higher aspect ratio. Less gives fewer rays, and so wider ring cells.
+const MAX_WEDGE_ASPECT: f64 = 7.7;
+/// A ray may lie farther from the bisector by this fraction of the angle to reuse a vertex: fewer, less even cells.
 const NEW_VERTEX_COST: f64 = 0.11;
 
-/// A station as seen from the tip.
+/// The ray from the tip to a node of the cell's boundary.
 #[derive(Clone, Copy)]
-pub struct Sight {
-    pub station: usize,
+pub struct CandidateRay {
+    pub node: usize,
     pub offset: Point,
     pub angle: f64,
     pub is_corner: bool,
 }
 
-/// The indices of the sights that get an inner ray, in ascending order.
-pub fn choose_rays(sights: &[Sight]) -> Vec<usize> {
-    let last = sights.len() - 1;
-    let corners: Vec<usize> = (0..=last).filter(|&k| k == 0 || k == last || sights[k].is_corner).collect();
-    let clear = corners.windows(3).filter(|k| is_good(sights, [k[0], k[1], k[2]]));
-    let (mut rays, mut from) = (Vec::new(), 0);
+/// The indices of the candidates that divide the cell, in ascending order.
+pub fn choose_rays(candidates: &[CandidateRay]) -> Vec<usize> {
+    let last = candidates.len() - 1;
+    let corners: Vec<usize> = (0..=last).filter(|&k| k == 0 || k == last || candidates[k].is_corner).collect();
+    let clear = corners.windows(3).filter(|k| is_good(candidates, [k[0], k[1], k[2]]));
+    let mut rays = Vec::new();
+    let mut from = 0;
     for to in clear.map(|three| three[1]).chain([last]) {
-        bisect(sights, [from, to], &mut rays);
+        divide_angle(candidates, [from, to], &mut rays);
         rays.extend((to != last).then_some(to));
         from = to;
     }
@@ -36,23 +39,23 @@ pub fn choose_rays(sights: &[Sight]) -> Vec<usize> {
 }
 
 /// Whether the middle one of three rays leaves no thin wedge on either side.
-fn is_good(sights: &[Sight], three: [usize; 3]) -> bool {
-    let wedge = |k: &[usize]| badness(&[[0.0; 2], sights[k[0]].offset, sights[k[1]].offset]);
-    three.windows(2).all(|pair| wedge(pair) <= THINNEST_WEDGE)
+fn is_good(candidates: &[CandidateRay], three: [usize; 3]) -> bool {
+    let wedge_aspect_ratio = |k: &[usize]| aspect_ratio(&[[0.0; 2], candidates[k[0]].offset, candidates[k[1]].offset]);
+    three.windows(2).all(|pair| wedge_aspect_ratio(pair) <= MAX_WEDGE_ASPECT)
 }
 
-fn bisect(sights: &[Sight], [from, to]: [usize; 2], rays: &mut Vec<usize>) {
-    let (low, high) = (sights[from].angle, sights[to].angle);
-    if high - low <= WIDEST {
+fn divide_angle(candidates: &[CandidateRay], [from, to]: [usize; 2], rays: &mut Vec<usize>) {
+    let (low, high) = (candidates[from].angle, candidates[to].angle);
+    if high - low <= MAX_ANGLE {
         return;
     }
-    let miss = |k: usize| (sights[k].angle - 0.5 * (low + high)).abs() / (high - low);
-    let cost = |k: usize| miss(k) + if sights[k].station % 2 == 1 { NEW_VERTEX_COST } else { 0.0 };
-    let inside =
-        (from + 1..to).filter(|&k| is_good(sights, [from, k, to]) || (high - low > TOO_WIDE && miss(k) < 0.49));
+    let miss = |k: usize| (candidates[k].angle - 0.5 * (low + high)).abs() / (high - low);
+    let cost = |k: usize| miss(k) + if candidates[k].node % 2 == 1 { NEW_VERTEX_COST } else { 0.0 };
+    let inside = (from + 1..to)
+        .filter(|&k| is_good(candidates, [from, k, to]) || (high - low > FORCED_ANGLE && miss(k) < MAX_OFFSET));
     if let Some(middle) = inside.min_by(|&a, &b| cost(a).total_cmp(&cost(b))) {
-        bisect(sights, [from, middle], rays);
+        divide_angle(candidates, [from, middle], rays);
         rays.push(middle);
-        bisect(sights, [middle, to], rays);
+        divide_angle(candidates, [middle, to], rays);
     }
 }

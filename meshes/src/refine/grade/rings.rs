@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::sector::Sector;
 use crate::geometry::{self, Point, before};
-use crate::refine::{Refined, boundary::Rim, builder::Rebuild};
+use crate::refine::{Refined, boundary::CellBoundary, builder::MeshBuilder};
 use crate::{Mesh, VertexId};
 
 pub fn cut_rings(mesh: &Mesh, sectors: &[Sector], layers: &[u32], ratio: f64) -> Refined {
@@ -14,13 +14,13 @@ pub fn cut_rings(mesh: &Mesh, sectors: &[Sector], layers: &[u32], ratio: f64) ->
         let points = scales.map(move |s| [origin[0] + s * offset[0], origin[1] + s * offset[1]]);
         points.take(layers[tip.index()] as usize)
     };
-    let mut rim = Rim::default();
-    let rays: Vec<_> = sectors.iter().map(|sector| sector.rays(mesh, &mut rim)).collect();
+    let mut boundary = CellBoundary::default();
+    let rays: Vec<_> = sectors.iter().map(|sector| sector.rays(mesh, &mut boundary)).collect();
 
     let mut divisions = BTreeMap::new();
     for (sector, rays) in sectors.iter().zip(&rays) {
         let edges = mesh.cell_edges(sector.cell);
-        for edge in [sector.place, before(sector.place, edges.len())].map(|i| edges[i]) {
+        for edge in [sector.position, before(sector.position, edges.len())].map(|i| edges[i]) {
             let [start, end] = mesh.edge_vertices(edge);
             let far = mesh.point(if start == sector.tip { end } else { start });
             let mut points: Vec<Point> = along(sector.tip, geometry::sub(far, mesh.point(sector.tip))).collect();
@@ -34,58 +34,58 @@ pub fn cut_rings(mesh: &Mesh, sectors: &[Sector], layers: &[u32], ratio: f64) ->
         }
     }
 
-    let mut rebuild = Rebuild::new(mesh, 2 * divisions.values().map(Vec::len).sum::<usize>());
-    divisions.into_iter().for_each(|(edge, points)| rebuild.divide(edge, points));
+    let mut builder = MeshBuilder::new(mesh, 2 * divisions.values().map(Vec::len).sum::<usize>());
+    divisions.into_iter().for_each(|(edge, points)| builder.divide(edge, points));
     for (sector, rays) in sectors.iter().zip(rays) {
-        rebuild.open(sector.cell);
-        let add_ray = |(station, offset)| Ray {
-            station,
-            vertices: along(sector.tip, offset).map(|point| rebuild.add_point(point)).collect(),
+        builder.open(sector.cell);
+        let add_ray = |(node, offset)| Ray {
+            node,
+            vertices: along(sector.tip, offset).map(|point| builder.add_point(point)).collect(),
         };
         let rays: Vec<Ray> = rays.into_iter().map(add_ray).collect();
-        add_rings(&mut rebuild, sector.place, layers[sector.tip.index()] as usize, &rays);
+        add_rings(&mut builder, sector.position, layers[sector.tip.index()] as usize, &rays);
     }
-    rebuild.finish()
+    builder.finish()
 }
 
 struct Ray {
-    station: usize,
+    node: usize,
     /// From the outside in.
     vertices: Vec<VertexId>,
 }
 
-/// Adds the children of the open cell, whose vertex `place` is the tip, from the outside in.
-fn add_rings(rebuild: &mut Rebuild, place: usize, layers: usize, rays: &[Ray]) {
-    let tip = rebuild.place(2 * place);
+/// Adds the children of the open cell, whose vertex `position` is the tip, from the outside in.
+fn add_rings(builder: &mut MeshBuilder, position: usize, layers: usize, rays: &[Ray]) {
+    let tip = builder.position(2 * position);
     // Where the outer border of a ring meets the sides that leave and reach the tip.
-    let border = |rebuild: &Rebuild, ring: usize| {
+    let border = |builder: &MeshBuilder, ring: usize| {
         let steps = (layers + 1 - ring) as isize;
-        [rebuild.step(tip, steps), rebuild.step(tip, -steps)]
+        [builder.step(tip, steps), builder.step(tip, -steps)]
     };
     for ring in 0..layers {
-        let (outer, inner) = (border(rebuild, ring), border(rebuild, ring + 1));
+        let (outer, inner) = (border(builder, ring), border(builder, ring + 1));
         for k in 0..=rays.len() {
             let (right, left) = (k.checked_sub(1).map(|k| &rays[k]), rays.get(k));
             if ring == 0 {
-                let end = |ray: Option<&Ray>, side| ray.map_or(side, |r| rebuild.place(r.station));
+                let end = |ray: Option<&Ray>, side| ray.map_or(side, |r| builder.position(r.node));
                 let (from, to) = (end(right, inner[0]), end(left, inner[1]));
-                rebuild.follow(from, to);
+                builder.follow(from, to);
             } else {
                 match right {
-                    Some(ray) => rebuild.visit(ray.vertices[ring - 1]),
-                    None => rebuild.follow(inner[0], outer[0]),
+                    Some(ray) => builder.visit(ray.vertices[ring - 1]),
+                    None => builder.follow(inner[0], outer[0]),
                 }
                 match left {
-                    Some(ray) => rebuild.visit(ray.vertices[ring - 1]),
-                    None => rebuild.follow(outer[1], inner[1]),
+                    Some(ray) => builder.visit(ray.vertices[ring - 1]),
+                    None => builder.follow(outer[1], inner[1]),
                 }
             }
-            left.into_iter().chain(right).for_each(|ray| rebuild.visit(ray.vertices[ring]));
-            rebuild.close_child();
+            left.into_iter().chain(right).for_each(|ray| builder.visit(ray.vertices[ring]));
+            builder.close_child();
         }
     }
-    let [leaving, reaching] = border(rebuild, layers);
-    rebuild.follow(reaching, leaving);
-    rays.iter().for_each(|ray| rebuild.visit(ray.vertices[layers - 1]));
-    rebuild.close_child();
+    let [leaving, reaching] = border(builder, layers);
+    builder.follow(reaching, leaving);
+    rays.iter().for_each(|ray| builder.visit(ray.vertices[layers - 1]));
+    builder.close_child();
 }

@@ -1,45 +1,48 @@
 //! How to split one cell.
 //!
-//! Each candidate follows from the cell's geometry by thresholds, so mirror images are split alike.
+//! The usual split joins the centroid by *spokes* to the middles of the sides, which needs a star-shaped cell.
+//! All candidates follow from the geometry by thresholds, so mirror images are split alike.
 
-use super::regular::regular_hub;
-use crate::geometry::{self, Point, REENTRANT_TURN, sides};
-use crate::refine::quality::{COARSENINGS, GOOD, MARGIN, TOLERABLE, badness, can_split, wedge};
-use crate::refine::{bisect::chord::best_chord, boundary::Rim};
+use super::regular::regular_centre;
+use crate::geometry::{self, Point, REENTRANT_TURN, refill, sides};
+use crate::refine::quality::{
+    ACCEPTABLE_ASPECT, GOOD_ASPECT, SIDE_RULES, TIE_MARGIN, aspect_ratio, can_split, wedge_aspect_ratio,
+};
+use crate::refine::{bisect::chord::best_chord, boundary::CellBoundary};
 use crate::{CellId, EdgeId, Mesh};
 
-/// Beyond so many spokes every child is a sliver.
-const MOST_SPOKES: usize = 24;
+/// With more spokes than this, every child is a sliver.
+const MAX_SPOKES: usize = 24;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Hub {
-    /// Each station is joined to this point.
-    Centre(Point),
-    /// Each station is joined to the next.
+pub enum SplitKind {
+    /// Each node is joined to this point by a spoke.
+    Star(Point),
+    /// Each node is joined to the next.
     #[default]
     Chords,
-    /// A non-convex cell that must be cut in two first. The stations are a guess at that cut.
+    /// A non-convex cell that must be bisected first. The nodes are the likely ends of that cut.
     Postponed,
 }
 
 #[derive(Default)]
 pub struct Plan {
-    pub hub: Hub,
+    pub kind: SplitKind,
     /// Where the cuts end, counter-clockwise.
-    pub stations: Vec<usize>,
+    pub nodes: Vec<usize>,
 }
 
-pub fn halved_edges(mesh: &Mesh, cell: CellId, stations: &[usize]) -> impl Iterator<Item = EdgeId> {
+pub fn halved_edges(mesh: &Mesh, cell: CellId, nodes: &[usize]) -> impl Iterator<Item = EdgeId> {
     let edges = mesh.cell_edges(cell);
-    stations.iter().filter(|&station| station % 2 == 1).map(|station| edges[station / 2])
+    nodes.iter().filter(|&node| node % 2 == 1).map(|node| edges[node / 2])
 }
 
-/// Buffers that serve one cell after another.
+/// Searches for the best split of a cell. Its buffers are reused from cell to cell.
 #[derive(Default)]
 pub struct Planner {
-    rim: Rim,
+    boundary: CellBoundary,
     best: Plan,
-    /// The badness of the worst child of `best`.
+    /// The largest aspect ratio of a child of `best`.
     score: f64,
     trial: Vec<usize>,
     piece: Vec<Point>,
@@ -50,110 +53,105 @@ impl Planner {
         if !can_split(mesh, cell) {
             return None;
         }
-        if let Some(centre) = regular_hub(mesh, cell) {
-            self.best.hub = Hub::Centre(centre);
-            self.best.stations.clear();
-            self.best.stations.extend((0..mesh.cell_edges(cell).len()).map(|i| 2 * i + 1));
+        if let Some(centre) = regular_centre(mesh, cell) {
+            self.best.kind = SplitKind::Star(centre);
+            refill(&mut self.best.nodes, (0..mesh.cell_edges(cell).len()).map(|i| 2 * i + 1));
             return Some(&self.best);
         }
-        self.rim.load(mesh, cell);
+        self.boundary.load(mesh, cell);
         self.score = f64::INFINITY;
-        let centre = geometry::area_and_centroid(self.rim.corner_points()).1;
-        let plain = self.rim.corners.len() <= 4 && self.rim.is_convex();
+        let centre = geometry::area_and_centroid(self.boundary.corner_points()).1;
+        let plain = self.boundary.corners.len() <= 4 && self.boundary.is_convex();
         if plain {
-            self.aim_at_all_sides();
+            self.select_all_sides();
             self.try_star(centre);
         }
-        if !(plain && self.is_tolerable()) {
+        if !(plain && self.is_acceptable()) {
             self.try_irregular(centre);
         }
         self.score.is_finite().then_some(&self.best)
     }
 
-    fn is_tolerable(&mut self) -> bool {
-        self.score <= TOLERABLE || {
-            self.piece.clear();
-            self.piece.extend(self.rim.corner_points());
-            self.score <= MARGIN * badness(&self.piece)
+    fn is_acceptable(&mut self) -> bool {
+        self.score <= ACCEPTABLE_ASPECT || {
+            refill(&mut self.piece, self.boundary.corner_points());
+            self.score <= TIE_MARGIN * aspect_ratio(&self.piece)
         }
     }
 
     fn try_irregular(&mut self, centre: Point) {
-        let turns: Vec<f64> = (0..self.rim.corners.len()).map(|k| self.rim.turn(k)).collect();
+        let turns: Vec<f64> = (0..self.boundary.corners.len()).map(|k| self.boundary.turn(k)).collect();
         if turns.len() == 3 {
-            self.aim_at_all_sides();
+            self.select_all_sides();
             self.try_chords();
         }
-        for (least_turn, least_share) in COARSENINGS {
-            self.aim_at_main_sides(&turns, least_turn, least_share);
+        for (min_turn, min_fraction) in SIDE_RULES {
+            self.select_main_sides(&turns, min_turn, min_fraction);
             match self.trial.len() {
-                2 if self.rim.is_convex() && self.score > TOLERABLE => self.try_chords(),
-                3..=MOST_SPOKES => self.try_star(centre),
+                2 if self.boundary.is_convex() && self.score > ACCEPTABLE_ASPECT => self.try_chords(),
+                3..=MAX_SPOKES => self.try_star(centre),
                 _ => {}
             }
-            if self.score <= GOOD {
+            if self.score <= GOOD_ASPECT {
                 return;
             }
         }
-        if turns.len() > MOST_SPOKES / 4 && self.score > TOLERABLE {
-            self.aim_at_quarters(centre);
+        if turns.len() > MAX_SPOKES / 4 && self.score > ACCEPTABLE_ASPECT {
+            self.select_quarters(centre);
             self.try_star(centre);
         }
-        if !self.is_tolerable()
-            && let Some((chord, score)) = best_chord(&self.rim)
+        if !self.is_acceptable()
+            && let Some((chord, score)) = best_chord(&self.boundary)
         {
-            self.trial.clear();
-            self.trial.extend(chord);
-            if self.rim.is_convex() {
-                self.offer(Hub::Chords, score);
+            refill(&mut self.trial, chord);
+            if self.boundary.is_convex() {
+                self.offer(SplitKind::Chords, score);
             } else {
-                self.offer(Hub::Postponed, 0.0);
+                self.offer(SplitKind::Postponed, 0.0);
             }
         }
     }
 
-    fn aim_at_all_sides(&mut self) {
-        let rim = &self.rim;
-        self.trial.clear();
-        self.trial.extend(sides(&rim.corners).map(|[from, to]| rim.station_near(from, to, 0.5)));
+    fn select_all_sides(&mut self) {
+        let boundary = &self.boundary;
+        refill(&mut self.trial, sides(&boundary.corners).map(|[from, to]| boundary.node_near(from, to, 0.5)));
     }
 
-    /// Aims at each dent, and at the middle of each side that is neither dented nor short.
-    /// A side runs on through corners that hardly turn.
-    fn aim_at_main_sides(&mut self, turns: &[f64], least_turn: f64, least_share: f64) {
-        let rim = &self.rim;
-        let corners = rim.corners.iter().copied().zip(turns.iter().copied());
-        let ends: Vec<usize> = corners.clone().filter_map(|(i, turn)| (turn > least_turn).then_some(i)).collect();
-        let dents: Vec<usize> = corners.filter_map(|(i, turn)| (turn < -REENTRANT_TURN).then_some(i)).collect();
-        let longest = sides(&ends).map(|[a, b]| rim.length_between(a, b)).fold(0.0, f64::max);
-        self.trial.clear();
-        self.trial.extend(dents.iter().map(|dent| 2 * dent));
+    /// Selects each re-entrant corner, and the middle of each side that has none and is not short.
+    /// A side continues through corners that turn by less than `min_turn`.
+    fn select_main_sides(&mut self, turns: &[f64], min_turn: f64, min_fraction: f64) {
+        let boundary = &self.boundary;
+        let corners = boundary.corners.iter().copied().zip(turns.iter().copied());
+        let ends: Vec<usize> = corners.clone().filter_map(|(i, turn)| (turn > min_turn).then_some(i)).collect();
+        let reentrant: Vec<usize> = corners.filter_map(|(i, turn)| (turn < -REENTRANT_TURN).then_some(i)).collect();
+        let longest = sides(&ends).map(|[a, b]| boundary.length_between(a, b)).fold(0.0, f64::max);
+        refill(&mut self.trial, reentrant.iter().map(|corner| 2 * corner));
         for [from, to] in sides(&ends) {
-            let dented = rim.edges_between(from, to).any(|i| dents.binary_search(&i).is_ok());
-            if !dented && rim.length_between(from, to) >= least_share * longest {
-                self.trial.push(rim.station_near(from, to, 0.5));
+            let is_reentrant = boundary.edges_between(from, to).any(|i| reentrant.binary_search(&i).is_ok());
+            if !is_reentrant && boundary.length_between(from, to) >= min_fraction * longest {
+                self.trial.push(boundary.node_near(from, to, 0.5));
             }
         }
         self.trial.sort_unstable();
     }
 
-    /// For round cells, which have no sides to speak of.
-    fn aim_at_quarters(&mut self, centre: Point) {
-        let rim = &self.rim;
-        let away = |i: usize| geometry::distance(rim.points[i], centre);
-        let farther = |best, &i: &usize| if away(i) > MARGIN * away(best) { i } else { best };
-        let start = rim.corners.iter().fold(rim.corners[0], farther);
-        self.trial.clear();
-        self.trial.push(2 * start);
-        self.trial.extend([0.25, 0.5, 0.75].map(|share| rim.station_near(start, start, share)));
+    /// Selects four nodes a quarter of the perimeter apart, for round cells without distinct sides.
+    fn select_quarters(&mut self, centre: Point) {
+        let boundary = &self.boundary;
+        let away = |i: usize| geometry::distance(boundary.points[i], centre);
+        let farther = |best, &i: &usize| if away(i) > TIE_MARGIN * away(best) { i } else { best };
+        let start = boundary.corners.iter().fold(boundary.corners[0], farther);
+        refill(&mut self.trial, [2 * start]);
+        self.trial.extend([0.25, 0.5, 0.75].map(|fraction| boundary.node_near(start, start, fraction)));
         self.trial.sort_unstable();
         self.trial.dedup();
     }
 
     fn try_star(&mut self, centre: Point) {
-        let (mut worst, is_convex) = (0.0, self.rim.is_convex());
+        let is_convex = self.boundary.is_convex();
+        let mut worst = 0.0;
         for [from, to] in sides(&self.trial) {
-            self.rim.piece(from, to, &mut self.piece);
+            self.boundary.piece(from, to, &mut self.piece);
             let ends = [self.piece[0], self.piece[self.piece.len() - 1]];
             let faces = |ends: &[Point]| {
                 let [a, b] = [ends[0], ends[1]].map(|p| geometry::sub(p, centre));
@@ -163,42 +161,44 @@ impl Planner {
                 return;
             }
             if !is_convex {
-                // A spike hardly shows in the badness of a child, but its own children inherit it.
+                // A sharp angle hardly shows in a child's aspect ratio, but that child's own children inherit it.
                 let inner = [self.piece[1], self.piece[self.piece.len() - 2]];
-                worst = wedge(ends[0], inner[0], centre).max(worst);
-                worst = wedge(ends[1], inner[1], centre).max(worst);
+                worst = wedge_aspect_ratio(ends[0], inner[0], centre).max(worst);
+                worst = wedge_aspect_ratio(ends[1], inner[1], centre).max(worst);
             }
             self.piece.push(centre);
-            worst = badness(&self.piece).max(worst);
+            worst = aspect_ratio(&self.piece).max(worst);
             if worst >= self.score {
                 return;
             }
         }
-        if worst > TOLERABLE && self.trial.iter().any(|&station| self.rim.grazes(station, centre)) {
+        if worst > ACCEPTABLE_ASPECT && self.trial.iter().any(|&node| self.boundary.nearly_touches(node, centre)) {
             return;
         }
-        let origin = self.rim.origin;
-        self.offer(Hub::Centre([origin[0] + centre[0], origin[1] + centre[1]]), worst);
+        let origin = self.boundary.origin;
+        self.offer(SplitKind::Star([origin[0] + centre[0], origin[1] + centre[1]]), worst);
     }
 
-    /// Only for convex cells, which hold all their chords.
+    /// Only for convex cells, in which every chord lies inside.
     fn try_chords(&mut self) {
         let mut worst = 0.0;
         for [from, to] in sides(&self.trial) {
-            if self.rim.grazes(from, self.rim.station(to)) || self.rim.grazes(to, self.rim.station(from)) {
+            if self.boundary.nearly_touches(from, self.boundary.node(to))
+                || self.boundary.nearly_touches(to, self.boundary.node(from))
+            {
                 return;
             }
-            self.rim.piece(from, to, &mut self.piece);
-            worst = badness(&self.piece).max(worst);
+            self.boundary.piece(from, to, &mut self.piece);
+            worst = aspect_ratio(&self.piece).max(worst);
         }
-        self.offer(Hub::Chords, worst);
+        self.offer(SplitKind::Chords, worst);
     }
 
-    fn offer(&mut self, hub: Hub, score: f64) {
-        if score * MARGIN < self.score {
+    fn offer(&mut self, kind: SplitKind, score: f64) {
+        if score * TIE_MARGIN < self.score {
             self.score = score;
-            self.best.hub = hub;
-            std::mem::swap(&mut self.best.stations, &mut self.trial);
+            self.best.kind = kind;
+            std::mem::swap(&mut self.best.nodes, &mut self.trial);
         }
     }
 }
