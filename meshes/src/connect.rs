@@ -67,6 +67,13 @@ impl CellList {
         self.starts[cell] as usize..self.starts[cell + 1] as usize
     }
 
+    /// For each of `count` vertices, whether a cell uses it.
+    pub(crate) fn used_vertices(&self, count: usize) -> Vec<bool> {
+        let mut used = vec![false; count];
+        self.vertices.iter().for_each(|vertex| used[vertex.index()] = true);
+        used
+    }
+
     /// Checks what can be checked without coordinates, cell by cell.
     pub(crate) fn check(&self, count: usize) -> Result<(), MeshError> {
         if self.is_empty() {
@@ -84,9 +91,7 @@ impl CellList {
             for &vertex in list {
                 match last_user.get_mut(vertex.index()) {
                     None => return Err(MeshError::VertexOutOfRange { cell, vertex, count }),
-                    Some(user) if *user == cell => {
-                        return Err(MeshError::RepeatedVertex { cell, vertex });
-                    }
+                    Some(user) if *user == cell => return Err(MeshError::RepeatedVertex { cell, vertex }),
                     Some(user) => *user = cell,
                 }
             }
@@ -121,7 +126,7 @@ pub(crate) struct Edges {
 }
 
 /// More edges than this at one vertex are found by hashing, so that a fan takes linear time.
-const LONGEST_CHAIN: usize = 12;
+const MAX_LIST_LENGTH: usize = 12;
 const NONE: u32 = u32::MAX;
 
 impl Edges {
@@ -131,18 +136,22 @@ impl Edges {
         let mut of_entry = Vec::with_capacity(list.vertices.len());
         let mut ends: Vec<[VertexId; 2]> = Vec::with_capacity(expected);
         let mut cells: Vec<[CellId; 2]> = Vec::with_capacity(expected);
-        // Edges are chained at their higher vertex: the latest there, and for each edge the one before.
-        let (mut latest, mut earlier) = (vec![NONE; vertex_count], Vec::with_capacity(expected));
+        // Each vertex has a linked list of the edges whose higher end it is: `latest` is the head, `earlier` the links.
+        let mut latest = vec![NONE; vertex_count];
+        let mut earlier = Vec::with_capacity(expected);
         let mut overflow = FxHashMap::default();
         for (index, vertices) in list.iter().enumerate() {
             let cell = CellId::new(index);
             for [a, b] in sides(vertices) {
-                let (low, high, fresh) = (a.min(b), a.max(b), ends.len() as u32);
-                let (mut edge, mut length) = (latest[high.index()], 0);
+                let (low, high) = (a.min(b), a.max(b));
+                let fresh = ends.len() as u32;
+                let mut edge = latest[high.index()];
+                let mut length = 0;
                 while edge != NONE && ends[edge as usize][0].min(ends[edge as usize][1]) != low {
-                    (edge, length) = (earlier[edge as usize], length + 1);
+                    edge = earlier[edge as usize];
+                    length += 1;
                 }
-                if edge == NONE && length == LONGEST_CHAIN {
+                if edge == NONE && length == MAX_LIST_LENGTH {
                     edge = *overflow.entry([low, high]).or_insert(fresh);
                     earlier.extend((edge == fresh).then_some(NONE));
                 } else if edge == NONE {
@@ -166,7 +175,7 @@ impl Edges {
     }
 }
 
-/// The fault of an edge that has two cells on one side.
+/// The error for an edge that has two cells on one side.
 fn overlap(list: &CellList, ends: [VertexId; 2]) -> MeshError {
     let has_edge = |&cell: &usize| sides(list.get(cell)).any(|[a, b]| [a.min(b), a.max(b)] == ends);
     let users: Vec<CellId> = (0..list.len()).filter(has_edge).map(CellId::new).take(3).collect();

@@ -1,4 +1,4 @@
-//! What makes a list of polygons no mesh.
+//! The reasons why a mesh is invalid, or cannot be generated.
 
 use crate::{CellId, ShapeError, VertexId};
 

@@ -70,7 +70,7 @@ pub(crate) fn turn([a, b, c]: [Point; 3]) -> f64 {
     angle(sub(b, a), sub(c, b))
 }
 
-/// A key that equal points share.
+/// A hash key for a point. Adding 0 turns −0 into 0.
 pub(crate) fn bits(p: Point) -> [u64; 2] {
     p.map(|x| (x + 0.0).to_bits())
 }
@@ -85,6 +85,11 @@ pub fn ulp(p: Point) -> f64 {
 #[inline]
 pub fn largest_ulp(points: impl IntoIterator<Item = Point>) -> f64 {
     points.into_iter().map(ulp).fold(0.0, f64::max)
+}
+
+/// The error that a few operations on these points may leave in a coordinate.
+pub(crate) fn round_off(points: [Point; 2]) -> f64 {
+    4.0 * largest_ulp(points)
 }
 
 /// The fraction of the way from `a` to `b` at which the segment is nearest to `p`.
@@ -111,13 +116,13 @@ pub fn sides<T: Copy>(polygon: &[T]) -> impl Iterator<Item = [T; 2]> + '_ {
     (0..polygon.len()).map(|i| [polygon[i], polygon[after(i, polygon.len())]])
 }
 
-/// The next place in a cycle of `n`.
+/// The next index in a cycle of `n`.
 #[inline]
 pub fn after(i: usize, n: usize) -> usize {
     if i + 1 == n { 0 } else { i + 1 }
 }
 
-/// The previous place in a cycle of `n`.
+/// The previous index in a cycle of `n`.
 #[inline]
 pub fn before(i: usize, n: usize) -> usize {
     if i == 0 { n - 1 } else { i - 1 }
@@ -158,7 +163,10 @@ pub fn centroid(polygon: &[Point]) -> Point {
 pub fn area_and_centroid(polygon: impl IntoIterator<Item = Point>) -> (f64, Point) {
     let mut points = polygon.into_iter();
     let first = points.next().unwrap_or_default();
-    let (mut twice, mut moment, mut last) = (0.0, [0.0; 2], [0.0; 2]);
+    // The shoelace formula, over the triangles of a fan from the first vertex.
+    let mut twice = 0.0;
+    let mut moment = [0.0; 2];
+    let mut last = [0.0; 2];
     for point in points {
         let next = sub(point, first);
         let weight = cross(last, next);
@@ -203,6 +211,12 @@ pub fn bounds_of(points: impl Iterator<Item = Point>) -> [Point; 2] {
     points.fold([[f64::INFINITY; 2], [f64::NEG_INFINITY; 2]], |[low, high], p| {
         [[low[0].min(p[0]), low[1].min(p[1])], [high[0].max(p[0]), high[1].max(p[1])]]
     })
+}
+
+/// The longer side of the bounding box.
+pub(crate) fn extent(points: &[Point]) -> f64 {
+    let [low, high] = bounds(points);
+    (high[0] - low[0]).max(high[1] - low[1])
 }
 
 /// The bounding box of some points, widened on all sides, as an envelope for an R-tree.
@@ -253,7 +267,7 @@ pub(crate) fn is_simple(polygon: &[Point]) -> bool {
 
 /// Two edges of a polygon that meet without being neighbours, if there are any.
 pub fn self_intersection(polygon: &[Point]) -> Option<[usize; 2]> {
-    /// So few are compared pair by pair, without a search tree.
+    /// Up to this many edges are compared pair by pair, without a search tree.
     const FEW_EDGES: usize = 128;
     let n = polygon.len();
     let side = |i: usize| [polygon[i], polygon[after(i, n)]];
@@ -261,7 +275,7 @@ pub fn self_intersection(polygon: &[Point]) -> Option<[usize; 2]> {
     if n <= FEW_EDGES {
         return (0..n).flat_map(|i| (i + 2..n).map(move |j| [i, j])).find(meet);
     }
-    let frame = |i: usize| AABB::from_corners(side(i)[0], side(i)[1]);
-    let tree = RTree::bulk_load((0..n).map(|i| GeomWithData::new(Rectangle::from_aabb(frame(i)), i)).collect());
-    (0..n).find_map(|i| tree.locate_in_envelope_intersecting(&frame(i)).map(|other| [i, other.data]).find(meet))
+    let envelope = |i: usize| AABB::from_corners(side(i)[0], side(i)[1]);
+    let tree = RTree::bulk_load((0..n).map(|i| GeomWithData::new(Rectangle::from_aabb(envelope(i)), i)).collect());
+    (0..n).find_map(|i| tree.locate_in_envelope_intersecting(&envelope(i)).map(|other| [i, other.data]).find(meet))
 }

@@ -1,8 +1,8 @@
 //! Typed indices, so that a vertex cannot be mistaken for an edge or a cell.
 
-macro_rules! id {
-    ($(#[$doc:meta])* $name:ident) => {
-        $(#[$doc])*
+macro_rules! ids {
+    ($($name:ident: $doc:literal),*) => {$(
+        #[doc = $doc]
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct $name(u32);
 
@@ -21,21 +21,14 @@ macro_rules! id {
 
         impl std::fmt::Display for $name {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                self.0.fmt(f)
-            }
-        }
-    };
-}
+                        self.0.fmt(f)
+                    }
+                }
+                    )*};
+                }
 
-id!(
-    /// The number of a vertex, from 0.
-    VertexId
-);
-id!(
-    /// The number of an edge, from 0.
-    EdgeId
-);
-id!(
-    /// The number of a cell, from 0.
-    CellId
-);
+ids! {
+    VertexId: "The number of a vertex, from 0.",
+    EdgeId: "The number of an edge, from 0.",
+    CellId: "The number of a cell, from 0."
+}

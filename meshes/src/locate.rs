@@ -8,27 +8,24 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use crate::geometry::{self, Point, sides};
 use crate::{CellId, Mesh};
 
-/// A point this near to a cell, relative to the cell's size, is on its boundary.
+/// A point this near to a cell, relative to the cell's size, is on its boundary: this covers points with ten digits.
 const NEAR: f64 = 1e-10;
 
-/// It borrows its mesh, or owns it.
+/// An R-tree of the cells' bounding boxes. It borrows its mesh, or owns it.
 pub struct Locator<M> {
     mesh: M,
-    frames: RTree<GeomWithData<Rectangle<Point>, CellId>>,
+    envelopes: RTree<GeomWithData<Rectangle<Point>, CellId>>,
 }
 
 impl<M: Borrow<Mesh>> Locator<M> {
     pub fn new(held: M) -> Self {
-        let (mesh, mut polygon) = (held.borrow(), Vec::new());
-        let frame = |cell| {
-            polygon.clear();
-            polygon.extend(mesh.cell_points(cell));
-            let ([low, high], slack) = (geometry::bounds(&polygon), slack(&polygon));
-            let frame = Rectangle::from_corners(low.map(|x| x - slack), high.map(|x| x + slack));
-            GeomWithData::new(frame, cell)
+        let mesh = held.borrow();
+        let envelope = |cell| {
+            let bounds = geometry::bounds_of(mesh.cell_points(cell));
+            GeomWithData::new(Rectangle::from_aabb(geometry::padded_box(&bounds, slack(&bounds))), cell)
         };
-        let frames = RTree::bulk_load(mesh.cells().map(frame).collect());
-        Self { mesh: held, frames }
+        let envelopes = RTree::bulk_load(mesh.cells().map(envelope).collect());
+        Self { mesh: held, envelopes }
     }
 
     /// A cell that holds the point, inside or on its boundary.
@@ -42,12 +39,12 @@ impl<M: Borrow<Mesh>> Locator<M> {
             let gap = gaps.fold(f64::INFINITY, f64::min);
             (gap <= slack(&polygon)).then_some((gap, cell))
         };
-        let near = self.frames.locate_all_at_point(&point).filter_map(|frame| gap(frame.data));
+        let near = self.envelopes.locate_all_at_point(&point).filter_map(|envelope| gap(envelope.data));
         near.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))).map(|(_, cell)| cell)
     }
 }
 
 fn slack(polygon: &[Point]) -> f64 {
     let [low, high] = geometry::bounds(polygon);
-    NEAR * geometry::distance(low, high) + 4.0 * geometry::largest_ulp([low, high])
+    NEAR * geometry::distance(low, high) + geometry::round_off([low, high])
 }

@@ -18,7 +18,7 @@ pub struct Mesh {
 }
 
 impl Mesh {
-    /// Builds the edges, in linear time, and takes every vertex at which a cell turns for a corner.
+    /// Builds the edges, in linear time, and flags every vertex at which a cell turns as a corner.
     ///
     /// Only the connections are checked; [`Self::validate`] checks the geometry.
     pub fn new(points: Vec<Point>, cells: CellList) -> Result<Self, MeshError> {
@@ -211,15 +211,13 @@ impl Mesh {
         if let Some(vertex) = self.vertices().find(|&v| !self.point(v).iter().all(|x| x.is_finite())) {
             return Err(MeshError::NotFinite { vertex });
         }
-        let mut used = vec![false; self.vertex_count()];
-        self.cells.entries().iter().for_each(|vertex| used[vertex.index()] = true);
+        let used = self.cells.used_vertices(self.vertex_count());
         if let Some(vertex) = self.vertices().find(|vertex| !used[vertex.index()]) {
             return Err(MeshError::UnusedVertex { vertex });
         }
         let mut polygon = Vec::new();
         for cell in self.cells() {
-            polygon.clear();
-            polygon.extend(self.cell_points(cell));
+            geometry::refill(&mut polygon, self.cell_points(cell));
             if let Some(i) = geometry::sides(&polygon).position(|[a, b]| a == b) {
                 return Err(MeshError::ZeroEdge { cell, vertex: self.cell_vertices(cell)[i] });
             }

@@ -6,6 +6,11 @@ use crate::geometry::{self, Point};
 use crate::{CellId, EdgeId, Mesh, VertexId};
 
 const BOX_NAMES: [&str; 5] = ["left", "right", "bottom", "top", "inner"];
+/// An edge lies on a side of the bounding box within this fraction of the box's size.
+const ON_BOX: f64 = 1e-9;
+/// Files may hold only six digits, so an edge of at most this slope against the side gets the wider tolerance.
+const PARALLEL_SLOPE: f64 = 1e-3;
+const PARALLEL_ON_BOX: f64 = 1e-6;
 
 /// A key that puts `side2` before `side10`.
 pub fn natural_order(name: &str) -> (&str, usize, &str) {
@@ -37,16 +42,13 @@ impl Mesh {
     pub(crate) fn inherit_names(&mut self, old: &Mesh, cell_parent: &[CellId], edge_parent: &[Option<EdgeId>]) {
         let mut named = vec![false; old.edge_count()];
         old.boundaries.values().flatten().for_each(|edge| named[edge.index()] = true);
-        let lineage = edge_parent
-            .iter()
-            .zip(self.edges())
-            .filter_map(|(parent, edge)| parent.filter(|parent| named[parent.index()]).map(|parent| (parent, edge)));
-        let mut lineage: Vec<(EdgeId, EdgeId)> = lineage.collect();
-        lineage.sort_unstable();
+        let pairs = edge_parent.iter().zip(self.edges()).filter_map(|(&parent, edge)| Some((parent?, edge)));
+        let mut by_parent: Vec<(EdgeId, EdgeId)> = pairs.filter(|(parent, _)| named[parent.index()]).collect();
+        by_parent.sort_unstable();
         for (name, edges) in &old.boundaries {
             let parts = edges.iter().flat_map(|&edge| {
-                let first = lineage.partition_point(|pair| pair.0 < edge);
-                lineage[first..].iter().take_while(move |pair| pair.0 == edge).map(|pair| pair.1)
+                let first = by_parent.partition_point(|pair| pair.0 < edge);
+                by_parent[first..].iter().take_while(move |pair| pair.0 == edge).map(|pair| pair.1)
             });
             self.name_edges(name, parts);
         }
@@ -76,13 +78,11 @@ impl Mesh {
     /// leaving alone those of these names that are in use.
     pub fn add_builtin_names(&mut self) {
         let [low, high] = self.bounds();
-        let noise = 4.0 * geometry::largest_ulp([low, high]);
         let lines = [(0, low[0]), (0, high[0]), (1, low[1]), (1, high[1])];
         let lies_on = |[a, b]: [Point; 2], (axis, level): (usize, f64)| {
             let [rise, run] = [axis, 1 - axis].map(|k| (a[k] - b[k]).abs());
-            // Files round their coordinates, so an edge that is all but parallel may be farther off.
-            let share = if rise <= 1e-3 * run { 1e-6 } else { 1e-9 };
-            let tolerance = share * (high[axis] - low[axis]) + noise;
+            let fraction = if rise <= PARALLEL_SLOPE * run { PARALLEL_ON_BOX } else { ON_BOX };
+            let tolerance = fraction * (high[axis] - low[axis]) + geometry::round_off([low, high]);
             // A tiny edge in a corner of the box is near two of its sides, but runs along only one.
             rise <= run && (a[axis] - level).abs() <= tolerance && (b[axis] - level).abs() <= tolerance
         };

@@ -7,7 +7,7 @@ pub use boundary::{BoundaryIndex, BoundaryPoint};
 pub use validate::{Ring, ShapeError};
 
 use crate::geometry::{self, Point, sides};
-use validate::{check, check_sides, extent};
+use validate::{check, check_sides};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Shape {
@@ -52,7 +52,7 @@ impl Shape {
             )],
             Self::Slit => vec![ring(&[-1., 1., 1., 1., -1.], &[-1., -1., 0., 1., 1.])],
             Self::Polygon { ref vertices, ref holes } => {
-                std::iter::once(vertices).chain(holes).map(|ring| without_closing_vertex(ring).to_vec()).collect()
+                [vertices].into_iter().chain(holes).map(|r| open_ring(r)).collect()
             }
         };
         check(&rings)?;
@@ -60,11 +60,10 @@ impl Shape {
     }
 }
 
-fn without_closing_vertex(ring: &[Point]) -> &[Point] {
-    match ring {
-        [first, .., last] if first == last => &ring[..ring.len() - 1],
-        _ => ring,
-    }
+/// A ring without the copy of its first vertex that may end it.
+fn open_ring(ring: &[Point]) -> Vec<Point> {
+    let is_closed = ring.len() > 1 && ring.first() == ring.last();
+    ring[..ring.len() - usize::from(is_closed)].to_vec()
 }
 
 impl Outline {
@@ -85,11 +84,6 @@ impl Outline {
 
     pub fn bounds(&self) -> [Point; 2] {
         geometry::bounds(&self.rings[0])
-    }
-
-    /// The longer side of the bounding box.
-    pub fn extent(&self) -> f64 {
-        extent(&self.rings[0])
     }
 
     /// The sides of all rings in order, and last the slit.

@@ -3,7 +3,7 @@
 use rstar::primitives::{GeomWithData, Line};
 use rstar::{AABB, RTree};
 
-use crate::geometry::{self, Point, sides};
+use crate::geometry::{self, Point, extent, sides};
 
 /// Areas, and their products, of domains within these sizes neither overflow nor underflow.
 const SIZES: std::ops::RangeInclusive<f64> = 1e-30..=1e30;
@@ -43,11 +43,6 @@ pub enum ShapeError {
     NestedHole { hole: Ring, other: Ring },
     #[error("the domain must be between 1e-30 and 1e30 across")]
     Extent,
-}
-
-pub fn extent(ring: &[Point]) -> f64 {
-    let [low, high] = geometry::bounds(ring);
-    (high[0] - low[0]).max(high[1] - low[1])
 }
 
 pub fn check(rings: &[Vec<Point>]) -> Result<(), ShapeError> {

@@ -68,10 +68,6 @@ impl Family {
         matches!(self, Self::Triangles | Self::MidpointTriangles)
     }
 
-    fn has_grid(self) -> bool {
-        self.is_triangular() || matches!(self, Self::Quads | Self::Nonconvex)
-    }
-
     /// The area of a cell of width 1.
     fn unit_area(self) -> f64 {
         match self {
@@ -105,14 +101,15 @@ impl MeshRequest {
         if !(size.is_finite() && size > 0.0) {
             return Err(MeshError::Resolution);
         }
-        let size = size.min(outline.extent());
+        let size = size.min(geometry::extent(&outline.rings[0]));
         let count = match resolution {
             Resolution::Count(count) if family == Family::Voronoi => Some(count),
             _ => None,
         };
         let is_rectilinear = outline.sides().all(|[a, b]| a[0] == b[0] || a[1] == b[1]);
         let is_named = !matches!(shape, Shape::Polygon { .. });
-        let grid = (is_rectilinear && family.has_grid())
+        let has_grid = family.is_triangular() || matches!(family, Family::Quads | Family::Nonconvex);
+        let grid = (is_rectilinear && has_grid)
             .then(|| Grid::through(outline.sides().flatten(), [size; 2]))
             .filter(|grid| is_named || grid.spacing_ratio() <= MAX_SPACING_RATIO);
         Ok(Self { outline, family, size, count, grid })
@@ -137,12 +134,6 @@ impl MeshRequest {
         }
         let min_size = MIN_SIZE_ULPS * geometry::largest_ulp(self.outline.bounds());
         if self.size < min_size { Err(MeshError::TooFine) } else { Ok(()) }
-    }
-
-    fn on_grid(&self, grid: &Grid) -> Result<Mesh, MeshError> {
-        let soup = grid.soup(&self.outline, self.family.is_triangular()).open_slit(&self.outline);
-        let corners = vec![true; soup.cells.entries().len()];
-        Mesh::connect(soup.points, soup.cells, corners)
     }
 
     fn clipped_or_delaunay(&self, seed: u64) -> Result<Mesh, MeshError> {
@@ -183,7 +174,7 @@ pub fn generate(shape: &Shape, family: Family, resolution: Resolution, seed: u64
     let request = MeshRequest::new(shape, family, resolution)?;
     request.check_size()?;
     let mesh = match &request.grid {
-        Some(grid) => request.on_grid(grid)?,
+        Some(grid) => grid.mesh(&request.outline, family.is_triangular())?,
         None => request.clipped_or_delaunay(seed)?,
     };
     let mut mesh = match family {

@@ -3,8 +3,7 @@
 //! Corners are rounded there, so a scaled or moved copy of a domain poses the same problem bit for bit.
 
 use crate::domain::{BoundaryIndex, Outline};
-use crate::geometry::{self, Point};
-use crate::{Mesh, MeshError};
+use crate::{Mesh, MeshError, geometry};
 
 /// Corners are rounded to the coarsest of these steps that keeps all details; a coarser step absorbs more round-off.
 const ROUNDING_STEPS: [f64; 3] = [1.0 / 16_384.0, 1.0 / 262_144.0, 1.0 / 4_194_304.0];
@@ -37,8 +36,7 @@ impl ScaledDomain {
     /// Maps a mesh of the scaled outline to the original one, whose corners it then has exactly.
     pub fn map_back(&self, mut mesh: Mesh) -> Result<Mesh, MeshError> {
         let axes = [0, 1].map(|axis| self.knots(axis));
-        let mut points: Vec<Point> =
-            mesh.points().iter().map(|p| [0, 1].map(|k| interpolate(&axes[k], p[k]))).collect();
+        let mut points: Vec<_> = mesh.points().iter().map(|p| [0, 1].map(|k| interpolate(&axes[k], p[k]))).collect();
         let sides: Vec<_> = self.original.sides().collect();
         for edge in mesh.boundary_edges() {
             let [vertex, _] = mesh.edge_vertices(edge);
@@ -55,13 +53,13 @@ impl ScaledDomain {
         let corners = self.outline.sides().zip(self.original.sides());
         let mut knots: Vec<_> = corners.map(|(scaled, original)| [scaled[0][axis], original[0][axis]]).collect();
         knots.sort_by(|a, b| a[0].total_cmp(&b[0]));
-        knots.dedup_by_key(|level| level[0]);
+        knots.dedup_by_key(|knot| knot[0]);
         knots
     }
 }
 
 fn interpolate(knots: &[[f64; 2]], x: f64) -> f64 {
-    let next = knots.partition_point(|level| level[0] <= x).clamp(1, knots.len() - 1);
+    let next = knots.partition_point(|knot| knot[0] <= x).clamp(1, knots.len() - 1);
     let (low, high) = (knots[next - 1], knots[next]);
     low[1] + (high[1] - low[1]) * (x - low[0]) / (high[0] - low[0])
 }

@@ -33,12 +33,11 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Loaded, ReadError> {
     read_with(path, options, &read_file)
 }
 
+/// Supplies the bytes of a file.
+type Open<'a> = &'a dyn Fn(&Path) -> io::Result<Vec<u8>>;
+
 /// As [`read`], but `open` supplies the bytes of the file and of its companions.
-pub fn read_with(
-    path: &Path,
-    options: &ReadOptions,
-    open: &dyn Fn(&Path) -> io::Result<Vec<u8>>,
-) -> Result<Loaded, ReadError> {
+pub fn read_with(path: &Path, options: &ReadOptions, open: Open) -> Result<Loaded, ReadError> {
     let raw = readers::read(path, options.labels.as_deref(), open)?;
     crate::repair::repair(raw, options.weld).map_err(|cause| ReadError { path: path.to_owned(), cause })
 }

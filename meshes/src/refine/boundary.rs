@@ -19,6 +19,8 @@ const MIN_CENTRED_EDGE: f64 = 0.03;
 const ROUND_OFF_ULPS: f64 = 8.0;
 /// A point within this fraction of a step of a dyadic point is rounded to it from both sides, despite round-off.
 const DYADIC_SLACK: f64 = 0.01;
+/// Dyadic points are about this many times the round-off apart at least, so that no edge of length zero arises.
+const MIN_DYADIC_STEP: f64 = 16.0;
 
 /// Any point of the boundary: a fraction in [0, 1) of the way along an edge.
 #[derive(Clone, Copy)]
@@ -103,7 +105,7 @@ impl CellBoundary {
     /// The dyadic points k / 2ⁿ of the edge before and after a point, at most `spacing` apart.
     pub fn dyadic_neighbours(&self, end: EdgePoint, spacing: f64) -> [EdgePoint; 2] {
         let mut step = 1.0;
-        while step * self.edge_length(end.edge) > spacing.max(16.0 * self.round_off) {
+        while step * self.edge_length(end.edge) > spacing.max(MIN_DYADIC_STEP * self.round_off) {
             step *= 0.5;
         }
         let steps = end.fraction / step;
@@ -181,15 +183,9 @@ impl CellBoundary {
     #[inline]
     pub fn piece(&self, from: usize, to: usize, piece: &mut Vec<Point>) {
         refill(piece, [self.node(from)]);
-        let mut extend = |low: usize, high: usize| {
-            let within = self.corners.iter().filter(|&&i| (low..high).contains(&(2 * i)));
-            within.for_each(|&i| piece.push(self.points[i]));
-        };
-        if from < to {
-            extend(from + 1, to);
-        } else {
-            extend(from + 1, usize::MAX);
-            extend(0, to);
+        let ranges = if from < to { [from + 1..to, 0..0] } else { [from + 1..usize::MAX, 0..to] };
+        for range in ranges {
+            piece.extend(self.corners.iter().filter(|&&i| range.contains(&(2 * i))).map(|&i| self.points[i]));
         }
         piece.push(self.node(to));
     }

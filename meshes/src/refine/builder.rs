@@ -137,16 +137,10 @@ impl<'a> MeshBuilder<'a> {
     }
 
     fn lowest_corner(&self) -> usize {
-        let first = self.points[self.child[0].vertex.index()];
-        let mut lowest = (0, f64::INFINITY);
-        for (i, entry) in self.child.iter().enumerate() {
-            let offset = geometry::sub(self.points[entry.vertex.index()], first);
-            let height = geometry::dot(offset, UPWARD);
-            if entry.corner && height < lowest.1 {
-                lowest = (i, height);
-            }
-        }
-        lowest.0
+        let point = |i: usize| self.points[self.child[i].vertex.index()];
+        let corners = (0..self.child.len()).filter(|&i| self.child[i].corner);
+        let heights = corners.map(|i| (i, geometry::dot(geometry::sub(point(i), point(0)), UPWARD)));
+        heights.fold((0, f64::INFINITY), |lowest, next| if next.1 < lowest.1 { next } else { lowest }).0
     }
 
     fn load_next(&mut self) {

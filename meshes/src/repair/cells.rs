@@ -3,17 +3,18 @@
 use super::report::{Report, count};
 use super::{RawMesh, Refusal};
 use crate::geometry::{self, Point};
-use crate::sets::Sets;
+use crate::sets::DisjointSets;
 use crate::{CellId, CellList, MeshError, VertexId};
 
 pub fn check_indices(raw: &RawMesh, report: &Report) -> Result<(), Refusal> {
-    let (cells, vertices) = (raw.cells.len(), raw.points.len());
+    let cells = raw.cells.len();
+    let vertices = raw.points.len();
     if cells == 0 {
         return Err("the file has no two-dimensional cells".into());
     }
     let absent = |user: String, vertex: VertexId| {
-        let (number, total) = (report.vertex(vertex), count(vertices, "vertex"));
-        let first = report.vertex(VertexId::new(0));
+        let [number, first] = [vertex, VertexId::new(0)].map(|vertex| report.vertex(vertex));
+        let total = count(vertices, "vertex");
         Err(format!("{user} uses vertex {number}, which is out of range: the file has {total}, numbered from {first}"))
     };
     let beyond = |list: &[VertexId]| list.iter().copied().find(|v| v.index() >= vertices);
@@ -36,22 +37,20 @@ pub fn check_indices(raw: &RawMesh, report: &Report) -> Result<(), Refusal> {
     Ok(())
 }
 
-/// Makes each cell a simple counter-clockwise ring. Also returns which vertices became one.
-pub fn tidy(cells: &CellList, points: &[Point], report: &mut Report) -> Result<(CellList, Sets), Refusal> {
+/// Makes each cell a simple counter-clockwise ring. Named segments follow the vertices that are merged.
+pub fn normalize(raw: &mut RawMesh, points: &[Point], report: &mut Report) -> Result<CellList, Refusal> {
+    let cells = &std::mem::take(&mut raw.cells);
     let mut merged = merge_empty_edges(cells, points, report);
-    let mut tidied = CellList::with_capacity(cells.len(), cells.entries().len());
-    let (mut ring, mut polygon) = (Vec::new(), Vec::new());
+    let mut survivor = |vertex: &VertexId| VertexId::new(merged.root(vertex.index()));
+    raw.segments.values_mut().flatten().flatten().for_each(|vertex| *vertex = survivor(vertex));
+    let mut normalized = CellList::with_capacity(cells.len(), cells.entries().len());
+    let mut ring = Vec::new();
+    let mut polygon = Vec::new();
     let (mut repeating, mut clockwise) = (0, 0);
     for (index, list) in cells.iter().enumerate() {
         repeating += usize::from(geometry::sides(list).any(|[a, b]| a == b));
-        ring.clear();
-        ring.extend(list.iter().map(|vertex| VertexId::new(merged.leader(vertex.index()))));
-        ring.dedup();
-        if ring.first() == ring.last() {
-            ring.pop();
-        }
-        polygon.clear();
-        polygon.extend(ring.iter().map(|vertex| points[vertex.index()]));
+        geometry::refill_ring(&mut ring, list.iter().map(&mut survivor));
+        geometry::refill(&mut polygon, ring.iter().map(|vertex| points[vertex.index()]));
         // Refused now, because such a cell has no orientation and would seem to overlap its neighbours.
         let cell = CellId::new(index);
         if ring.len() < 3 {
@@ -66,33 +65,26 @@ pub fn tidy(cells: &CellList, points: &[Point], report: &mut Report) -> Result<(
             ring[1..].reverse();
             clockwise += 1;
         }
-        tidied.push(ring.iter().copied());
+        normalized.push(ring.iter().copied());
     }
-    if repeating > 0 {
-        report.repair(format!("Removed a repeated vertex from {}.", count(repeating, "cell")));
-    }
-    if clockwise > 0 {
-        let reversed = count(clockwise, "clockwise cell");
-        report.repair(format!("Reversed {reversed}, of {} in all.", cells.len()));
-    }
-    Ok((tidied, merged))
+    report.repair_some(repeating, "cell", |some| format!("Removed a repeated vertex from {some}."));
+    report.repair_some(clockwise, "clockwise cell", |some| format!("Reversed {some}, of {} in all.", cells.len()));
+    Ok(normalized)
 }
 
 /// Merges the ends of edges that are no longer than the rounding of their cell's coordinates.
-fn merge_empty_edges(cells: &CellList, points: &[Point], report: &mut Report) -> Sets {
-    let mut merged = Sets::new(points.len());
+fn merge_empty_edges(cells: &CellList, points: &[Point], report: &mut Report) -> DisjointSets {
+    let mut merged = DisjointSets::new(points.len());
     let mut collapsed = 0;
     for list in cells.iter() {
         let at = |vertex: VertexId| points[vertex.index()];
         let rounding = 2.0 * geometry::largest_ulp(list.iter().copied().map(at));
         for [a, b] in geometry::sides(list) {
             if geometry::distance_squared(at(a), at(b)) <= rounding * rounding {
-                collapsed += usize::from(merged.join(a.index(), b.index()));
+                collapsed += usize::from(merged.union(a.index(), b.index()));
             }
         }
     }
-    if collapsed > 0 {
-        report.repair(format!("Merged the ends of {} of length zero.", count(collapsed, "edge")));
-    }
+    report.repair_some(collapsed, "edge", |edges| format!("Merged the ends of {edges} of length zero."));
     merged
 }

@@ -1,4 +1,4 @@
-//! From what a file says to a valid mesh: each repair is reported, and each refusal names a place.
+//! Turns the content of a file into a valid mesh. Each repair is reported, and each refusal names a place.
 
 mod cells;
 mod contacts;
@@ -11,11 +11,11 @@ mod report;
 mod seams;
 
 pub use raw::{Numbering, RawMesh};
-use report::{Report, count};
+use report::Report;
 
 use crate::{CellId, CellList, Mesh, MeshError, geometry};
 
-/// Why a file is no mesh, with the place.
+/// The place and the cause of an error in a file.
 pub type Refusal = String;
 
 /// What to do with vertices that lie on top of each other.
@@ -45,32 +45,29 @@ pub struct Loaded {
 pub fn repair(mut raw: RawMesh, weld: Weld) -> Result<Loaded, Refusal> {
     let mut report = Report::take_from(&mut raw);
     cells::check_indices(&raw, &report)?;
-    let mut used = vec![false; raw.points.len()];
-    raw.cells.entries().iter().for_each(|vertex| used[vertex.index()] = true);
-    let (points, noise) = plane::flatten(std::mem::take(&mut raw.points), &used, &mut report)?;
+    let used = raw.cells.used_vertices(raw.points.len());
+    let (points, rounding_error) = plane::flatten(std::mem::take(&mut raw.points), &used, &mut report)?;
     let unused = used.iter().filter(|&&used| !used).count();
-    if unused > 0 {
-        report.repair(format!("Removed {} that no cell uses.", count(unused, "vertex")));
-    }
-    let (cells, merged) = cells::tidy(&std::mem::take(&mut raw.cells), &points, &mut report)?;
-    let mut mesh = match raw.corners.take().filter(|_| report.repairs.is_empty()) {
-        Some(corners) => {
+    report.repair_some(unused, "vertex", |vertices| format!("Removed {vertices} that no cell uses."));
+    let cells = cells::normalize(&mut raw, &points, &mut report)?;
+    let mesh = match raw.corners.take() {
+        Some(corners) if report.repairs.is_empty() => {
             let flags = corner_flags(&cells, &corners, points.len())?;
             Mesh::with_corners(points, cells, flags)
         }
-        None => Mesh::new(points, cells),
-    }
-    .map_err(|error| report.explain(&error))?;
+        _ => Mesh::new(points, cells),
+    };
+    let mut mesh = mesh.map_err(|error| report.explain(&error))?;
 
-    let mut border = contacts::Border::of(&mesh, noise);
-    let mut names = names::of_edges(&raw, &mesh, &border, merged, &mut report)?;
-    let stitches = seams::stitches(&mesh, &border.contacts(&mesh), weld, &mut report);
-    if !report.repairs.is_empty() || !stitches.is_empty() {
-        mesh = rebuild::rebuild(&mesh, &stitches, &mut names, &mut report)?;
-        border = contacts::Border::of(&mesh, noise);
+    let mut boundary = contacts::BoundaryEdges::of(&mesh, rounding_error);
+    let mut names = names::find(&raw, &mesh, &boundary, &mut report)?;
+    let ends_to_close = seams::ends_to_close(&mesh, &boundary.contacts(&mesh), weld, &mut report);
+    if !report.repairs.is_empty() || !ends_to_close.is_empty() {
+        mesh = rebuild::rebuild(&mesh, &ends_to_close, &mut names, &mut report)?;
+        boundary = contacts::BoundaryEdges::of(&mesh, rounding_error);
     }
     check_cells(&mesh).map_err(|error| report.explain(&error))?;
-    overlap::check(&mesh, &border, &report)?;
+    overlap::check(&mesh, &boundary, &report)?;
 
     names::apply(&mut mesh, names, raw.regions, &mut report);
     Ok(Loaded { mesh, orders: raw.orders, repairs: report.repairs, warnings: report.warnings })
@@ -96,8 +93,8 @@ fn check_cells(mesh: &Mesh) -> Result<(), MeshError> {
     let is_flat = |&cell: &CellId| {
         let ring = mesh.cell_points(cell);
         let first = mesh.point(mesh.cell_vertices(cell)[0]);
-        let blur = ring.map(|p| geometry::ulp(p) * geometry::distance(p, first));
-        mesh.cell_area(cell) <= 0.5 * blur.fold(0.0, f64::max)
+        let errors = ring.map(|p| geometry::ulp(p) * geometry::distance(p, first));
+        mesh.cell_area(cell) <= 0.5 * errors.fold(0.0, f64::max)
     };
     mesh.cells().find(is_flat).map_or(Ok(()), |cell| Err(MeshError::NoArea { cell }))
 }

@@ -5,14 +5,17 @@ use super::report::{Report, rounded};
 use crate::VertexId;
 use crate::geometry::Point;
 
-/// The most that a plane mesh may be thick, as a share of its width.
-const THICKEST: f64 = 1e-3;
-
-type Vector = [f64; 3];
-
+/// The greatest thickness of a plane mesh, relative to its width: more would flatten gently curved surfaces.
+const MAX_THICKNESS: f64 = 1e-3;
+/// Relative to its length, the thickness may be twice the rounding error, within these bounds (six and four digits).
+const FLATNESS: [f64; 2] = [1e-6, 1e-4];
+/// Copies of a point may always differ by this fraction of the mesh's size: about √ε, for the errors of the mesher.
+const MIN_ROUNDING: f64 = 1e-8;
 /// Within these sizes, no product of a few lengths overflows or underflows.
 const LARGEST: f64 = 1e40;
 const SMALLEST: f64 = 1e-40;
+
+type Vector = [f64; 3];
 
 /// The points in their plane, and how far apart two copies of one point may be.
 pub fn flatten(points: Vec<Vector>, used: &[bool], report: &mut Report) -> Result<(Vec<Point>, f64), Refusal> {
@@ -27,32 +30,30 @@ pub fn flatten(points: Vec<Vector>, used: &[bool], report: &mut Report) -> Resul
     }
     let magnitude = largest(low).max(largest(high));
     let sample: Vec<f64> = kept().step_by(1 + points.len() / 1000).flatten().collect();
-    let noise = (relative_rounding(&sample) * magnitude).max(1e-8 * size);
-    let flatness = (2.0 * noise).clamp(1e-6 * size, 1e-4 * size) + 8.0 * f64::EPSILON * magnitude;
+    let rounding_error = (relative_rounding(&sample) * magnitude).max(MIN_ROUNDING * size);
+    let flatness =
+        (2.0 * rounding_error).clamp(FLATNESS[0] * size, FLATNESS[1] * size) + 8.0 * f64::EPSILON * magnitude;
 
     let normal = [2, 1, 0].into_iter().min_by(|&i, &j| extent[i].total_cmp(&extent[j]));
     // A long thin strip is thin in two directions, and must be far thinner in its normal.
     let width = extent.iter().sum::<f64>() - size;
-    let Some(normal) = normal.filter(|&k| extent[k] <= flatness.min(THICKEST * width)) else {
-        return Ok((project(&points, used, flatness, report)?, noise));
+    let Some(normal) = normal.filter(|&k| extent[k] <= flatness.min(MAX_THICKNESS * width)) else {
+        return Ok((project(&points, used, flatness, report)?, rounding_error));
     };
     let [i, j] = [[1, 2], [0, 2], [0, 1]][normal];
     if normal != 2 || high[2] != 0.0 || low[2] != 0.0 {
         let [dropped, x, y] = [normal, i, j].map(|k| ["x", "y", "z"][k]);
-        let level = rounded(0.5 * (low[normal] + high[normal]));
-        report.repair(format!(
-            "The mesh lies in the plane {dropped} = {level}; {x} and {y} are used as its coordinates."
-        ));
+        let plane = format!("{dropped} = {}", rounded(0.5 * (low[normal] + high[normal])));
+        report.repairs.push(format!("The mesh lies in the plane {plane}; {x} and {y} are used as its coordinates."));
     }
-    Ok((points.iter().map(|p| [p[i], p[j]]).collect(), noise))
+    Ok((points.iter().map(|p| [p[i], p[j]]).collect(), rounding_error))
 }
 
 fn check_finite(points: &[Vector], report: &Report) -> Result<(), Refusal> {
     let values = points.as_flattened();
-    let Some(at) = values.iter().position(|x| x.is_nan() || x.abs() > LARGEST) else {
-        return Ok(());
-    };
-    let (vertex, value) = (report.vertex(VertexId::new(at / 3)), values[at]);
+    let Some(at) = values.iter().position(|x| x.is_nan() || x.abs() > LARGEST) else { return Ok(()) };
+    let vertex = report.vertex(VertexId::new(at / 3));
+    let value = values[at];
     let cause = if value.is_finite() { "too large" } else { "not a finite number" };
     Err(format!("vertex {vertex} has the coordinate {value:?}, which is {cause}"))
 }
@@ -60,7 +61,7 @@ fn check_finite(points: &[Vector], report: &Report) -> Result<(), Refusal> {
 /// The relative spacing of the numbers that the file could have held: few digits, or single precision.
 fn relative_rounding(sample: &[f64]) -> f64 {
     let digits = |x: &f64| format!("{:e}", x.abs()).find('e').unwrap_or(0).saturating_sub(1);
-    // No program writes fewer than six digits; shorter numbers are just round.
+    // No program writes fewer than six digits; shorter numbers are exact.
     let decimal = 10f64.powi(1 - sample.iter().map(digits).fold(6, usize::max) as i32);
     let single = sample.iter().all(|&x| f64::from(x as f32) == x);
     decimal.max(if single { 2.0 * f64::from(f32::EPSILON) } else { 0.0 })
@@ -81,20 +82,20 @@ fn project(points: &[Vector], used: &[bool], flatness: f64, report: &mut Report)
     }
     let normal = unit(cross(along, sub(points[apex], origin)));
     let (worst, height) = farthest(&|p| dot(normal, sub(p, origin)).abs());
-    if height > flatness.min(THICKEST * width) {
+    if height > flatness.min(MAX_THICKNESS * width) {
         let vertex = report.vertex(VertexId::new(worst));
         return Err(format!(
             "the mesh is a curved surface, not a plane one: vertex {vertex} lies {height:.2e} off the plane"
         ));
     }
-    // The least rotation: a plane that is nearly z = 0 keeps nearly its x and y.
+    // Rodrigues' rotation by the least angle: a plane that is nearly z = 0 keeps nearly its x and y.
     let normal = normal.map(|n| n * normal[2].signum());
     let [x_axis, y_axis] = [0, 1].map(|k| {
         let lean = normal[k] / (1.0 + normal[2]);
         [0, 1, 2].map(|i| f64::from(i == k) - lean * (normal[i] + f64::from(i == 2)))
     });
     let [a, b, c] = normal;
-    report.repair(format!(
+    report.repairs.push(format!(
         "The mesh lies in a plane with the normal ({a:.4}, {b:.4}, {c:.4}); it was rotated into the plane of x and y."
     ));
     Ok(points.iter().map(|&p| [dot(x_axis, p), dot(y_axis, p)]).collect())

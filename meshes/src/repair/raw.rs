@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::{CellId, CellList, VertexId};
 
-/// What a file calls its cells or its vertices.
+/// The numbers that a file gives to its cells or to its vertices.
 #[derive(Clone, Debug, Default)]
 pub struct Numbering {
     first: i64,

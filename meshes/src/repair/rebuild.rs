@@ -1,28 +1,33 @@
 //! Builds the mesh again, with its seams closed and without unused vertices.
 
-use super::contacts::End;
+use super::contacts::ContactEnd;
 use super::names::EdgeNames;
-use super::report::{Report, count};
+use super::report::Report;
 use super::{Numbering, Refusal};
-use crate::sets::Sets;
-use crate::{CellList, EdgeId, Mesh, VertexId, geometry};
+use crate::sets::DisjointSets;
+use crate::{CellList, EdgeId, Mesh, VertexId, connect::push_vertex, geometry};
 
 /// Cells keep their order. `names` and the vertex numbers of `report` are carried over.
-pub fn rebuild(draft: &Mesh, stitches: &[End], names: &mut EdgeNames, report: &mut Report) -> Result<Mesh, Refusal> {
-    let mut welded = weld(draft, stitches, report);
-    let hanging = hanging_nodes(draft, stitches, &mut welded, report);
-    let (points, new_ids) = renumber(draft, &mut welded, report);
+pub fn rebuild(
+    old: &Mesh,
+    ends_to_close: &[ContactEnd],
+    names: &mut EdgeNames,
+    report: &mut Report,
+) -> Result<Mesh, Refusal> {
+    let mut welded = weld(old, ends_to_close, report);
+    let hanging = hanging_nodes(old, ends_to_close, &mut welded, report);
+    let (points, new_ids) = renumber(old, &mut welded, report);
 
-    let mut cells = CellList::with_capacity(draft.cell_count(), draft.cell_list().entries().len());
-    // For each edge of the draft, the entries of the new cell list at which its parts start.
-    let mut parts = vec![0..0u32; draft.edge_count()];
+    let mut cells = CellList::with_capacity(old.cell_count(), old.cell_list().entries().len());
+    // For each old edge, the entries of the new cell list at which its parts start.
+    let mut parts = vec![0..0u32; old.edge_count()];
     let mut ring = Vec::new();
-    for cell in draft.cells() {
+    for cell in old.cells() {
         ring.clear();
-        for (&vertex, &edge) in draft.cell_vertices(cell).iter().zip(draft.cell_edges(cell)) {
+        for (&vertex, &edge) in old.cell_vertices(cell).iter().zip(old.cell_edges(cell)) {
             let start = cells.entries().len() + ring.len();
             ring.push(new_ids[vertex.index()]);
-            if draft.is_boundary(edge) {
+            if old.is_boundary(edge) {
                 let later = &hanging[hanging.partition_point(|node| node.0 < edge)..];
                 let inside = later.iter().take_while(|node| node.0 == edge);
                 ring.extend(inside.map(|node| new_ids[node.1.index()]));
@@ -40,32 +45,33 @@ pub fn rebuild(draft: &Mesh, stitches: &[End], names: &mut EdgeNames, report: &m
     Ok(mesh)
 }
 
-fn weld(draft: &Mesh, stitches: &[End], report: &mut Report) -> Sets {
-    let mut welded = Sets::new(draft.vertex_count());
+fn weld(old: &Mesh, ends_to_close: &[ContactEnd], report: &mut Report) -> DisjointSets {
+    let mut welded = DisjointSets::new(old.vertex_count());
     let mut copies = 0;
-    for end in stitches {
-        if let End::Doubled([a, b]) = end {
-            copies += usize::from(welded.join(a.index(), b.index()));
+    for end in ends_to_close {
+        if let ContactEnd::Doubled([a, b]) = end {
+            copies += usize::from(welded.union(a.index(), b.index()));
         }
     }
-    if copies > 0 {
-        report.repair(format!(
-            "Welded {}; set domain.weld = \"never\" if the cells are meant to be apart.",
-            count(copies, "doubled vertex")
-        ));
-    }
+    let advice = "set domain.weld = \"never\" if the cells are meant to be apart";
+    report.repair_some(copies, "doubled vertex", |vertices| format!("Welded {vertices}; {advice}."));
     welded
 }
 
 /// The vertices to put into edges, sorted by edge and then along it.
-fn hanging_nodes(draft: &Mesh, stitches: &[End], welded: &mut Sets, report: &mut Report) -> Vec<(EdgeId, VertexId)> {
+fn hanging_nodes(
+    old: &Mesh,
+    ends_to_close: &[ContactEnd],
+    welded: &mut DisjointSets,
+    report: &mut Report,
+) -> Vec<(EdgeId, VertexId)> {
     let mut nodes = Vec::new();
-    for &end in stitches {
-        if let End::Hanging(vertex, edge) = end {
-            let vertex = VertexId::new(welded.leader(vertex.index()));
-            let [a, b] = draft.edge_points(edge);
-            if draft.edge_vertices(edge).iter().all(|v| welded.leader(v.index()) != vertex.index()) {
-                nodes.push((edge, geometry::nearest_fraction(draft.point(vertex), a, b), vertex));
+    for &end in ends_to_close {
+        if let ContactEnd::Hanging(vertex, edge) = end {
+            let vertex = VertexId::new(welded.root(vertex.index()));
+            let [a, b] = old.edge_points(edge);
+            if old.edge_vertices(edge).iter().all(|v| welded.root(v.index()) != vertex.index()) {
+                nodes.push((edge, geometry::nearest_fraction(old.point(vertex), a, b), vertex));
             }
         }
     }
@@ -74,32 +80,28 @@ fn hanging_nodes(draft: &Mesh, stitches: &[End], welded: &mut Sets, report: &mut
     nodes.dedup_by(|next, kept| {
         let same = next.0 == kept.0 && next.1 - kept.1 <= 4.0 * f64::EPSILON * next.1;
         if same {
-            welded.join(kept.2.index(), next.2.index());
+            welded.union(kept.2.index(), next.2.index());
         }
         same
     });
-    if !nodes.is_empty() {
-        report.repair(format!(
-            "Closed {}: each hanging vertex was added to the cell on whose edge it lies.",
-            count(nodes.len(), "T-junction")
-        ));
-    }
+    let method = "each hanging vertex was added to the cell on whose edge it lies";
+    report.repair_some(nodes.len(), "T-junction", |junctions| format!("Closed {junctions}: {method}."));
     nodes.into_iter().map(|(edge, _, vertex)| (edge, vertex)).collect()
 }
 
 /// The points that remain, in their order, and the new number of each old vertex.
-fn renumber(draft: &Mesh, welded: &mut Sets, report: &mut Report) -> (Vec<geometry::Point>, Vec<VertexId>) {
-    let mut used = vec![false; draft.vertex_count()];
-    draft.cell_list().entries().iter().for_each(|v| used[welded.leader(v.index())] = true);
-    let (mut points, mut numbers) = (Vec::new(), Numbering::default());
-    let mut new_ids = vec![VertexId::default(); draft.vertex_count()];
-    for vertex in draft.vertices() {
+fn renumber(old: &Mesh, welded: &mut DisjointSets, report: &mut Report) -> (Vec<geometry::Point>, Vec<VertexId>) {
+    let mut used = vec![false; old.vertex_count()];
+    old.cell_list().entries().iter().for_each(|v| used[welded.root(v.index())] = true);
+    let mut points = Vec::new();
+    let mut numbers = Numbering::default();
+    let mut new_ids = vec![VertexId::default(); old.vertex_count()];
+    for vertex in old.vertices() {
         new_ids[vertex.index()] = if used[vertex.index()] {
             numbers.record(points.len(), report.vertex(vertex));
-            points.push(draft.point(vertex));
-            VertexId::new(points.len() - 1)
+            push_vertex(&mut points, old.point(vertex))
         } else {
-            new_ids[welded.leader(vertex.index())]
+            new_ids[welded.root(vertex.index())]
         };
     }
     report.vertex_numbers = numbers;

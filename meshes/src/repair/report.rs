@@ -23,18 +23,17 @@ impl Report {
         };
         if raw.high_order_cells > 0 {
             let cells = count(raw.high_order_cells, "cell");
-            report.repair(format!("Used only the corners of {cells} of second or higher order."));
-            report.warn("Cells of second or higher order lose any curvature of their sides.".into());
+            report.repairs.push(format!("Used only the corners of {cells} of second or higher order."));
+            report.warnings.push("Cells of second or higher order lose any curvature of their sides.".into());
         }
         report
     }
 
-    pub fn repair(&mut self, sentence: String) {
-        self.repairs.push(sentence);
-    }
-
-    pub fn warn(&mut self, sentence: String) {
-        self.warnings.push(sentence);
+    /// Reports a repair of `number` things, unless there are none. `sentence` gets them as "2 cells".
+    pub fn repair_some(&mut self, number: usize, noun: &str, sentence: impl FnOnce(String) -> String) {
+        if number > 0 {
+            self.repairs.push(sentence(count(number, noun)));
+        }
     }
 
     pub fn cell(&self, cell: CellId) -> i64 {
@@ -80,7 +79,7 @@ pub fn count(number: usize, noun: &str) -> String {
     }
 }
 
-/// A number, without the noise in its last digits.
+/// A number, rounded to nine digits.
 pub fn rounded(value: f64) -> String {
     let short: f64 = format!("{value:.8e}").parse().unwrap_or(value);
     format!("{short:?}").trim_end_matches(".0").to_owned()

@@ -4,12 +4,12 @@
 //! T-junctions, or lie between cells or blocks that were written separately.
 
 use super::Weld;
-use super::contacts::{Contact, End};
+use super::contacts::{Contact, ContactEnd};
 use super::report::{Report, count, place};
-use crate::sets::Sets;
-use crate::{EdgeId, Mesh, VertexId, geometry};
+use crate::sets::DisjointSets;
+use crate::{Mesh, VertexId, geometry};
 
-/// So many slits are believed even in a file that doubles other vertices by accident.
+/// Up to this many slits stay open even in a file that doubles other vertices by accident.
 const FEW_SLITS: usize = 2;
 
 #[derive(Clone, Default)]
@@ -18,14 +18,14 @@ struct Seam {
     tips: usize,
     has_doubles: bool,
     has_gaps: bool,
-    /// Some doubled vertex is more than one cell's private copy of a corner.
+    /// Some doubled vertex is shared by several cells on each bank, or lies inside a straight side.
     is_deliberate: bool,
     /// Nothing else connects its two sides.
     separates: bool,
 }
 
 impl Seam {
-    /// Hanging nodes between two shared vertices, however much rounding has moved them.
+    /// Whether the seam only has hanging nodes. Between two shared vertices, a narrow gap does not change that.
     fn is_junction(&self) -> bool {
         !self.has_doubles && (!self.has_gaps || self.tips >= 2)
     }
@@ -36,7 +36,7 @@ impl Seam {
 }
 
 /// The ends of the contacts that are to be closed.
-pub fn stitches(mesh: &Mesh, contacts: &[Contact], weld: Weld, report: &mut Report) -> Vec<End> {
+pub fn ends_to_close(mesh: &Mesh, contacts: &[Contact], weld: Weld, report: &mut Report) -> Vec<ContactEnd> {
     if contacts.is_empty() {
         return Vec::new();
     }
@@ -53,23 +53,19 @@ pub fn stitches(mesh: &Mesh, contacts: &[Contact], weld: Weld, report: &mut Repo
         }
     }
     let near = |contact: &Contact| place(mesh.edge_midpoint(contact.edges[1]));
-    if let Some(first) = slits.first().filter(|_| doubles_at_random(&seams)) {
-        report.warn(format!(
-            "Closed what may be slits along {}, one near {}, because the file doubles many other vertices too; set domain.weld = \"never\" to keep all of them apart.",
-            count(slits.len(), "edge"),
-            near(first)
-        ));
-        closed.extend(slits.iter().flat_map(|contact| contact.ends));
-    } else if let Some(first) = slits.first() {
-        report.warn(format!(
-            "Kept a slit open along {}, one near {}; set domain.weld = \"always\" to close it, or \"never\" to confirm it.",
-            count(slits.len(), "edge"),
-            near(first)
-        ));
+    if let Some(first) = slits.first() {
+        let along = format!("along {}, one near {}", count(slits.len(), "edge"), near(first));
+        report.warnings.push(if doubles_at_random(&seams) {
+            closed.extend(slits.iter().flat_map(|contact| contact.ends));
+            let advice = "set domain.weld = \"never\" to keep all of them apart";
+            format!("Closed what may be slits {along}, because the file doubles many other vertices too; {advice}.")
+        } else {
+            format!("Kept a slit open {along}; set domain.weld = \"always\" to close it, or \"never\" to confirm it.")
+        });
     }
     if let Some(&(first, gap)) = gaps.first() {
         let [a, b] = first.edges.map(|edge| report.cell(mesh.edge_cells(edge).0));
-        report.warn(format!(
+        report.warnings.push(format!(
             "Kept {} open as boundary, one of {gap:.1e} between cells {a} and {b} near {}; set domain.weld = \"always\" to close such gaps.",
             count(gaps.len(), "narrow gap"),
             near(first)
@@ -88,19 +84,20 @@ fn doubles_at_random(seams: &[Seam]) -> bool {
 
 /// The seam of each contact, and the seams.
 fn trace(mesh: &Mesh, contacts: &[Contact]) -> (Vec<usize>, Vec<Seam>) {
-    let mut linked = Sets::new(contacts.len());
+    let mut linked = DisjointSets::new(contacts.len());
     let mut first_at = vec![usize::MAX; mesh.vertex_count()];
     for (index, contact) in contacts.iter().enumerate() {
         for vertex in contact.ends.iter().flat_map(open_vertices) {
             let first = &mut first_at[vertex.index()];
             *first = index.min(*first);
-            linked.join(*first, index);
+            linked.union(*first, index);
         }
     }
-    let is_stray = stray_copies(mesh, contacts);
-    let (mut seam_of, mut seams) = (Vec::with_capacity(contacts.len()), Vec::new());
+    let is_private = private_copies(mesh, contacts);
+    let mut seam_of = Vec::with_capacity(contacts.len());
+    let mut seams = Vec::new();
     for (index, contact) in contacts.iter().enumerate() {
-        let number = seam_of.get(linked.leader(index)).copied().unwrap_or(seams.len());
+        let number = seam_of.get(linked.root(index)).copied().unwrap_or(seams.len());
         seams.resize(seams.len().max(number + 1), Seam::default());
         seam_of.push(number);
         let seam = &mut seams[number];
@@ -108,56 +105,56 @@ fn trace(mesh: &Mesh, contacts: &[Contact]) -> (Vec<usize>, Vec<Seam>) {
         seam.has_gaps |= contact.gap.is_some();
         for end in contact.ends {
             match end {
-                End::Shared(_) => seam.tips += 1,
-                End::Doubled(copies) => {
+                ContactEnd::Shared(_) => seam.tips += 1,
+                ContactEnd::Doubled(copies) => {
                     seam.has_doubles = true;
-                    seam.is_deliberate |= !copies.iter().any(|copy| is_stray[copy.index()]);
+                    seam.is_deliberate |= !copies.iter().any(|copy| is_private[copy.index()]);
                 }
-                End::Hanging(..) => {}
+                ContactEnd::Hanging(..) => {}
             }
         }
     }
     (seam_of, seams)
 }
 
-fn open_vertices(end: &End) -> &[VertexId] {
+fn open_vertices(end: &ContactEnd) -> &[VertexId] {
     match end {
-        End::Shared(_) => &[],
-        End::Doubled(copies) => copies,
-        End::Hanging(vertex, _) => std::slice::from_ref(vertex),
+        ContactEnd::Shared(_) => &[],
+        ContactEnd::Doubled(copies) => copies,
+        ContactEnd::Hanging(vertex, _) => std::slice::from_ref(vertex),
     }
 }
 
 /// Whether each vertex is a corner of a cell whose two edges there both lie against other cells.
-fn stray_copies(mesh: &Mesh, contacts: &[Contact]) -> Vec<bool> {
+fn private_copies(mesh: &Mesh, contacts: &[Contact]) -> Vec<bool> {
     let mut in_contact = vec![false; mesh.edge_count()];
     contacts.iter().flat_map(|contact| contact.edges).for_each(|e| in_contact[e.index()] = true);
-    let mut is_stray = vec![false; mesh.vertex_count()];
+    let mut is_private = vec![false; mesh.vertex_count()];
     for cell in mesh.cells() {
-        let (vertices, edges) = (mesh.cell_vertices(cell), mesh.cell_edges(cell));
-        for (i, vertex) in vertices.iter().enumerate() {
-            let around: [EdgeId; 2] = [edges[geometry::before(i, edges.len())], edges[i]];
-            is_stray[vertex.index()] |=
-                mesh.cell_corners(cell)[i] && around.iter().all(|edge| in_contact[edge.index()]);
+        let edges = mesh.cell_edges(cell);
+        for (i, vertex) in mesh.cell_vertices(cell).iter().enumerate() {
+            let touches = |k: usize| in_contact[edges[k].index()];
+            let is_corner = mesh.cell_corners(cell)[i];
+            is_private[vertex.index()] |= is_corner && touches(geometry::before(i, edges.len())) && touches(i);
         }
     }
-    is_stray
+    is_private
 }
 
 fn mark_separating(mesh: &Mesh, contacts: &[Contact], seam_of: &[usize], seams: &mut [Seam]) {
-    let mut pieces = Sets::new(mesh.cell_count());
+    let mut pieces = DisjointSets::new(mesh.cell_count());
     for edge in mesh.edges() {
         if let (left, Some(right)) = mesh.edge_cells(edge) {
-            pieces.join(left.index(), right.index());
+            pieces.union(left.index(), right.index());
         }
     }
     let cells = |contact: &Contact| contact.edges.map(|edge| mesh.edge_cells(edge).0.index());
     for (contact, _) in contacts.iter().zip(seam_of).filter(|(_, seam)| seams[**seam].is_junction()) {
         let [a, b] = cells(contact);
-        pieces.join(a, b);
+        pieces.union(a, b);
     }
     for (contact, &seam) in contacts.iter().zip(seam_of) {
         let [a, b] = cells(contact);
-        seams[seam].separates |= pieces.leader(a) != pieces.leader(b);
+        seams[seam].separates |= pieces.root(a) != pieces.root(b);
     }
 }

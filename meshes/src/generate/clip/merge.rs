@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::geometry::{self, Point, REENTRANT_TURN, around, sides};
 use crate::refine::aspect_ratio;
-use crate::sets::Sets;
+use crate::sets::DisjointSets;
 
 /// The most radians that a cell may turn right in all. More gives fewer, but more curved, cells on a concave curve.
 const MAX_CONCAVITY: f64 = 1.3;
@@ -24,7 +24,7 @@ pub struct Agglomeration<'a> {
     points: &'a [Point],
     /// Empty for a piece that has joined another.
     polygons: Vec<Vec<usize>>,
-    groups: Sets,
+    groups: DisjointSets,
     /// The triangle on the left of each edge that may be removed.
     owners: FxHashMap<[usize; 2], usize>,
     cell_area: f64,
@@ -50,7 +50,7 @@ impl<'a> Agglomeration<'a> {
         let edges = triangles.iter().enumerate().flat_map(|(i, t)| sides(t).map(move |e| (e, i)));
         Self {
             points,
-            groups: Sets::new(triangles.len()),
+            groups: DisjointSets::new(triangles.len()),
             owners: edges.filter(|(edge, _)| !outline_edges.contains(edge)).collect(),
             polygons: triangles.into_iter().map(Vec::from).collect(),
             cell_area,
@@ -111,7 +111,7 @@ impl<'a> Agglomeration<'a> {
     fn straighten_at(&mut self, piece: usize, i: usize) -> Option<()> {
         let [a, kink, b] = around(&self.polygons[piece], i);
         let across = [*self.owners.get(&[kink, a])?, *self.owners.get(&[b, kink])?];
-        let [other, same] = across.map(|triangle| self.groups.leader(triangle));
+        let [other, same] = across.map(|triangle| self.groups.root(triangle));
         if other != same || self.owners.contains_key(&[a, b]) {
             return None;
         }
@@ -175,7 +175,7 @@ impl<'a> Agglomeration<'a> {
     }
 
     fn accept(&mut self, Union { parts: [kept, other], polygon, .. }: Union) {
-        self.groups.absorb(kept, other);
+        self.groups.union_into(kept, other);
         self.polygons[other] = Vec::new();
         self.polygons[kept] = polygon;
     }
@@ -183,7 +183,7 @@ impl<'a> Agglomeration<'a> {
     /// The pieces on the left and the right of an edge as one, unless that would touch itself.
     fn union(&mut self, [a, b]: [usize; 2]) -> Option<Union> {
         let parts = [*self.owners.get(&[a, b])?, *self.owners.get(&[b, a])?];
-        let parts = parts.map(|triangle| self.groups.leader(triangle));
+        let parts = parts.map(|triangle| self.groups.root(triangle));
         if parts[0] == parts[1] {
             return None;
         }

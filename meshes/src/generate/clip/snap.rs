@@ -45,7 +45,7 @@ impl<'a> Snapper<'a> {
         pairs.filter(|(a, b)| a.0.0 == b.0.0).map(|(a, b)| (a.0.0, [*a.1, *b.1]))
     }
 
-    /// Projects each vertex in a narrow passage onto the opposite side, so that the passage can be cut at a right angle.
+    /// Projects each vertex in a narrow passage onto the opposite side, so the passage can be cut at a right angle.
     pub fn project_across_passages(&mut self) {
         let others = RTree::bulk_load(self.vertices.values().copied().collect());
         let pairs = self.vertices.keys().zip(self.vertices.keys().skip(1)).filter(|(a, b)| a.0 == b.0);

@@ -3,7 +3,7 @@
 use crate::domain::Outline;
 use crate::generate::soup::PolygonSoup;
 use crate::geometry::Point;
-use crate::{CellList, VertexId, connect::push_vertex};
+use crate::{CellList, Mesh, MeshError, VertexId, connect::push_vertex};
 
 /// A cell may exceed its size by this fraction, so that round-off in a whole number of parts adds no further part.
 const SIZE_SLACK: f64 = 1e-8;
@@ -65,7 +65,7 @@ impl Grid {
     }
 
     /// The rectangles inside the outline, row by row; or each halved from upper left to lower right.
-    pub fn soup(&self, outline: &Outline, halve: bool) -> PolygonSoup {
+    pub fn mesh(&self, outline: &Outline, halve: bool) -> Result<Mesh, MeshError> {
         let (xs, ys) = (self.lines(0), self.lines(1));
         let runs = runs_inside(outline, &xs, &ys);
         let count: usize = runs.iter().flatten().map(|run| run[1] - run[0]).sum();
@@ -95,7 +95,9 @@ impl Grid {
                 }
             }
         }
-        PolygonSoup { points, cells }
+        let PolygonSoup { points, cells } = PolygonSoup { points, cells }.open_slit(outline);
+        let corners = vec![true; cells.entries().len()];
+        Mesh::connect(points, cells, corners)
     }
 }
 

@@ -12,7 +12,7 @@ use super::scaled::ScaledDomain;
 use super::tiling::Tiling;
 use crate::domain::BoundaryIndex;
 use crate::geometry::{self, Point, refill, sides};
-use crate::sets::Sets;
+use crate::sets::DisjointSets;
 use crate::{MeshError, VertexId};
 use sites::{Site, SiteKind, pinned_sites, random_sites};
 
@@ -84,26 +84,26 @@ impl VoronoiDiagram {
     }
 
     fn tiling(&self, boundary: &BoundaryIndex) -> Tiling {
-        let mut groups = Sets::new(self.centres.len());
+        let mut groups = DisjointSets::new(self.centres.len());
         for edge in self.delaunay.undirected_edges().filter(|edge| !edge.is_part_of_convex_hull()) {
             let [a, b] = [edge.as_directed(), edge.as_directed().rev()].map(|e| e.face().index());
             if geometry::distance(self.centres[a], self.centres[b]) < MIN_EDGE_LENGTH {
-                groups.absorb(a, b);
+                groups.union_into(a, b);
             }
         }
         let mut points = self.centres.clone();
         let mut weights = vec![0.0; points.len()];
         for (face, &centre) in self.centres.iter().enumerate() {
-            let leader = groups.leader(face);
-            weights[leader] += 1.0;
-            points[leader] = geometry::lerp(points[leader], centre, 1.0 / weights[leader]);
+            let root = groups.root(face);
+            weights[root] += 1.0;
+            points[root] = geometry::lerp(points[root], centre, 1.0 / weights[root]);
         }
 
         let mut tiling = Tiling { points, snap: SNAP, cell_area: 1.0, ..Tiling::default() };
         let mut cell = Vec::new();
         for index in 0..self.delaunay.num_vertices() {
             let (site, faces) = self.cell(index);
-            geometry::refill_ring(&mut cell, faces.map(|face| VertexId::new(groups.leader(face))));
+            geometry::refill_ring(&mut cell, faces.map(|face| VertexId::new(groups.root(face))));
             if site.kind != SiteKind::Ghost && cell.len() >= 3 {
                 let reach = radius(cell.iter().map(|v| tiling.points[v.index()]), site.at);
                 let is_near = boundary.is_within(site.at, reach + 1.0);

@@ -65,6 +65,7 @@ pub fn parse(word: &[u8]) -> Option<f64> {
 
 #[inline]
 pub fn whole(value: f64) -> Option<i64> {
+    // Doubles hold every integer up to 2⁵³, just over 9e15.
     (value.abs() < 9e15 && value as i64 as f64 == value).then_some(value as i64)
 }
 
@@ -83,7 +84,6 @@ pub fn point(coordinates: &[f64]) -> [f64; 3] {
 #[inline]
 pub fn vertex(number: f64, first: i64) -> Result<VertexId, String> {
     let index = whole(number).and_then(|number| u32::try_from(number - first).ok());
-    index
-        .map(|index| VertexId::new(index as usize))
-        .ok_or_else(|| format!("the vertex number {number} is out of range: they are whole numbers from {first}"))
+    let refusal = || format!("the vertex number {number} is out of range: they are whole numbers from {first}");
+    Ok(VertexId::new(index.ok_or_else(refusal)? as usize))
 }

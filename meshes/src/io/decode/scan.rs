@@ -19,7 +19,7 @@ pub struct Scanner<'a> {
     pub binary: Option<Endian>,
 }
 
-/// Control characters count too, since some tools end a file with NUL or Ctrl-Z.
+/// Control characters count as blanks, since some tools end a file with NUL or Ctrl-Z.
 fn is_blank(byte: u8) -> bool {
     byte <= b' '
 }
@@ -37,7 +37,7 @@ impl<'a> Scanner<'a> {
         Self { bytes, at: at.min(bytes.len()), is_one_line: false, binary: None }
     }
 
-    /// Lines are counted only here, so reading pays nothing for them.
+    /// Adds the line or the byte to a cause. Lines are counted only here, to keep reading fast.
     #[cold]
     pub fn error(&self, cause: impl Display) -> Refusal {
         if self.binary.is_some() {
@@ -179,6 +179,21 @@ impl<'a> Scanner<'a> {
     #[inline]
     pub fn vertex(&mut self, first: i64) -> Result<VertexId, Refusal> {
         numbers::vertex(self.value(Scalar::INT)?, first).map_err(|cause| self.error(cause))
+    }
+
+    /// Three binary or text numbers of one type.
+    #[inline]
+    pub fn point(&mut self, kind: Scalar) -> Result<[f64; 3], Refusal> {
+        Ok([self.value(kind)?, self.value(kind)?, self.value(kind)?])
+    }
+
+    /// Three whole numbers, of 32 bits if they are binary.
+    pub fn triple(&mut self) -> Result<[i64; 3], Refusal> {
+        Ok([self.whole(Scalar::INT)?, self.whole(Scalar::INT)?, self.whole(Scalar::INT)?])
+    }
+
+    pub fn skip(&mut self, count: i64, kind: Scalar) -> Result<(), Refusal> {
+        (0..count).try_for_each(|_| self.value(kind).map(drop))
     }
 
     pub fn remaining(&self) -> usize {

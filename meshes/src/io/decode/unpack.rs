@@ -5,7 +5,7 @@ use std::io::Read;
 use flate2::bufread::ZlibDecoder;
 
 /// How many times its size a file may unpack to. zlib itself stops at about this ratio.
-const EXPANSION: usize = 1000;
+const MAX_EXPANSION: usize = 1000;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Codec {
@@ -19,11 +19,11 @@ pub struct Budget(usize);
 
 impl Budget {
     pub fn for_file(bytes: &[u8]) -> Self {
-        Self(bytes.len().saturating_mul(EXPANSION))
+        Self(bytes.len().saturating_mul(MAX_EXPANSION))
     }
 
     pub fn spend(&mut self, bytes: usize) -> Result<(), String> {
-        let excess = || format!("the data would unpack to over {EXPANSION} times the file's size");
+        let excess = || format!("the data would unpack to over {MAX_EXPANSION} times the file's size");
         self.0 = self.0.checked_sub(bytes).ok_or_else(excess)?;
         Ok(())
     }

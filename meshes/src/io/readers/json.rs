@@ -63,9 +63,11 @@ fn explain(error: &serde_json::Error, bytes: &[u8]) -> Refusal {
     }
 }
 
-/// Blanks comments and trailing commas, and mends Fortran's exponents. Everything keeps its place.
+/// Blanks comments and trailing commas, and converts Fortran's exponents. No byte moves, so errors keep their place.
 fn strict(bytes: &[u8]) -> Vec<u8> {
-    let (mut out, mut at, mut comma) = (bytes.to_vec(), 0, None);
+    let mut out = bytes.to_vec();
+    let mut at = 0;
+    let mut comma = None;
     while let rest @ [first, ..] = &bytes[at..] {
         let through = |end: &[u8]| {
             let found = rest.windows(end.len()).position(|bytes| bytes == end);
@@ -78,9 +80,7 @@ fn strict(bytes: &[u8]) -> Vec<u8> {
             _ => (1, *first <= b' '),
         };
         match (first, comma) {
-            _ if is_blank => {
-                out[at..at + length].iter_mut().filter(|b| **b != b'\n').for_each(|b| *b = b' ');
-            }
+            _ if is_blank => out[at..at + length].iter_mut().filter(|b| **b != b'\n').for_each(|b| *b = b' '),
             (b']' | b'}', Some(comma)) => out[comma] = b' ',
             (b'D' | b'd', _) => out[at] = b'e',
             _ => {}
@@ -157,7 +157,8 @@ struct Coordinates([f64; 3]);
 
 visited! { Coordinates, "a vertex [x, y]",
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Coordinates, A::Error> {
-        let (mut point, mut count) = ([0.0; 3], 0);
+        let mut point = [0.0; 3];
+        let mut count = 0;
         while let Some(value) = items.next_element()? {
             point[count.min(2)] = value;
             count += 1;

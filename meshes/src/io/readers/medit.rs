@@ -14,7 +14,8 @@ pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
     }
     input.expect("MeshVersionFormatted")?;
     input.integer()?;
-    let (mut mesh, mut dimension) = (RawMesh::counted_from_one(), None);
+    let mut mesh = RawMesh::counted_from_one();
+    let mut dimension = None;
     while let Some(word) = input.word() {
         match text::name(word).to_ascii_lowercase().as_str() {
             "end" => break,
@@ -28,7 +29,7 @@ pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
             "quadrilateralsq2" => elements(&mut input, [4, 9], &mut mesh)?,
             name if VOLUMES.iter().any(|kind| name.starts_with(kind)) => {
                 if input.integer()? != 0 {
-                    return Err(input.error(volume_mesh(&format!("it has {name}"))));
+                    return Err(input.error(volume_mesh(name.into())));
                 }
             }
             "trianglesp3" | "trianglesp4" | "quadrilateralsq3" | "quadrilateralsq4" => {
@@ -58,8 +59,7 @@ fn vertices(input: &mut Scanner, dimension: Option<i64>, mesh: &mut RawMesh) -> 
         return Err(input.error("Dimension 2 or 3 must come before the vertices"));
     };
     for _ in 0..input.count("vertices")? {
-        let (x, y) = (input.real()?, input.real()?);
-        mesh.points.push([x, y, if dimension == 3 { input.real()? } else { 0.0 }]);
+        mesh.points.push([input.real()?, input.real()?, if dimension == 3 { input.real()? } else { 0.0 }]);
         input.integer()?;
     }
     Ok(())

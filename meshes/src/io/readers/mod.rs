@@ -9,18 +9,15 @@ mod off;
 mod triangle;
 mod vtk;
 
-use std::io;
 use std::path::Path;
 
-use super::{ReadError, decode::text};
+use super::{Open, ReadError, decode::text};
 use crate::repair::{RawMesh, Refusal};
 
 /// A message lists no more names than this.
-const MOST_LISTED: usize = 20;
+const MAX_LISTED: usize = 20;
 /// An element is stored once for each of its groups, so their number needs a limit.
-const MOST_GROUPS: usize = 256;
-
-type Open<'a> = &'a dyn Fn(&Path) -> io::Result<Vec<u8>>;
+const MAX_GROUPS: usize = 256;
 
 pub fn read(path: &Path, labels: Option<&str>, open: Open) -> Result<RawMesh, ReadError> {
     let refuse = |cause| ReadError { path: path.to_owned(), cause };
@@ -47,6 +44,6 @@ fn load(path: &Path, open: Open) -> Result<Vec<u8>, ReadError> {
     text::normalize(bytes).map_err(refuse)
 }
 
-fn volume_mesh(evidence: &str) -> Refusal {
-    format!("this is a volume mesh ({evidence}); only plane meshes can be used")
+fn volume_mesh(evidence: String) -> Refusal {
+    format!("this is a volume mesh (it has {evidence}); only plane meshes can be used")
 }

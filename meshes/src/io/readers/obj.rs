@@ -1,6 +1,6 @@
 //! Wavefront OBJ. Groups, or else objects, name faces and lines.
 
-use super::MOST_GROUPS;
+use super::MAX_GROUPS;
 use crate::VertexId;
 use crate::io::decode::{Scanner, numbers, text};
 use crate::repair::{RawMesh, Refusal};
@@ -8,12 +8,13 @@ use crate::repair::{RawMesh, Refusal};
 pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
     let mut input = Scanner::new(bytes);
     let mut mesh = RawMesh::counted_from_one();
-    let (mut object, mut names, mut ring) = (None, Vec::new(), Vec::new());
+    let mut object = None;
+    let mut names = Vec::new();
+    let mut ring = Vec::new();
     while let Some(mut line) = input.line() {
         match line.word().unwrap_or_default() {
             b"v" | b"V" => {
-                let (x, y) = (line.real()?, line.real()?);
-                mesh.points.push([x, y, if line.has_more() { line.real()? } else { 0.0 }]);
+                mesh.points.push([line.real()?, line.real()?, if line.has_more() { line.real()? } else { 0.0 }])
             }
             b"f" | b"F" | b"fo" => {
                 vertices(&mut line, mesh.points.len(), &mut ring)?;
@@ -30,8 +31,8 @@ pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
             }
             b"g" | b"G" => {
                 names = std::iter::from_fn(|| line.word()).map(text::name).collect();
-                if names.len() > MOST_GROUPS {
-                    return Err(line.error(format!("a face can be in {MOST_GROUPS} groups at most")));
+                if names.len() > MAX_GROUPS {
+                    return Err(line.error(format!("a face can be in {MAX_GROUPS} groups at most")));
                 } else if names.is_empty() {
                     names.extend(object.clone());
                 }

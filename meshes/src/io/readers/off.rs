@@ -23,8 +23,11 @@ pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
     let mut mesh = RawMesh::default();
     for _ in 0..vertices {
         let mut line = input.expect_line("a vertex")?;
-        let (x, y) = (line.real()?, line.real()?);
-        mesh.points.push([x, y, if dimension > 2 && line.has_more() { line.real()? } else { 0.0 }]);
+        mesh.points.push([
+            line.real()?,
+            line.real()?,
+            if dimension > 2 && line.has_more() { line.real()? } else { 0.0 },
+        ]);
     }
     for number in 0..faces {
         face(&mut input.expect_line("a face")?, number, &mut mesh)?;
@@ -50,12 +53,10 @@ fn keyword<'a>(input: &mut Scanner<'a>) -> Result<&'a [u8], Refusal> {
 
 fn binary(mut input: Scanner) -> Result<RawMesh, Refusal> {
     input.binary = Some(Endian::Big);
-    let (vertices, faces) = (input.whole(Scalar::INT)?, input.whole(Scalar::INT)?);
-    input.whole(Scalar::INT)?;
+    let [vertices, faces, _edges] = input.triple()?;
     let mut mesh = RawMesh::default();
     for _ in 0..input.bounded(vertices, "vertices")? {
-        let mut next = || input.value(Scalar::Single);
-        mesh.points.push([next()?, next()?, next()?]);
+        mesh.points.push(input.point(Scalar::Single)?);
     }
     for number in 0..input.bounded(faces, "faces")? {
         face(&mut input, number, &mut mesh)?;

@@ -39,18 +39,24 @@ fn companion(path: &Path, extension: &str, open: Open) -> Result<(PathBuf, Vec<u
         .or_else(|error| load(path.with_extension(extension.to_uppercase())).or(Err(error)))
 }
 
+/// The count that starts a file, and the rest of its line.
+fn header<'a>(input: &mut Scanner<'a>, things: &str) -> Result<(usize, Scanner<'a>), Refusal> {
+    let mut line = input.expect_line(&format!("the number of {things}"))?;
+    Ok((input.bounded(line.integer()?, things)?, line))
+}
+
 fn optional(line: &mut Scanner, default: i64) -> Result<i64, Refusal> {
     if line.has_more() { line.integer() } else { Ok(default) }
 }
 
 fn nodes(input: &mut Scanner, mesh: &mut RawMesh) -> Result<(), Refusal> {
-    let mut header = input.expect_line("the number of vertices")?;
-    let count = input.bounded(header.integer()?, "vertices")?;
+    let (count, mut header) = header(input, "vertices")?;
     let dimension = optional(&mut header, 2)?;
     if dimension != 2 {
-        return Err(header.error(volume_mesh(&format!("it has {dimension} coordinates"))));
+        return Err(header.error(volume_mesh(format!("{dimension} coordinates"))));
     }
-    let (attributes, markers) = (optional(&mut header, 0)?, optional(&mut header, 0)?);
+    let attributes = optional(&mut header, 0)?;
+    let markers = optional(&mut header, 0)?;
     for index in 0..count {
         let mut line = input.expect_line("a vertex")?;
         let number = line.integer()?;
@@ -69,13 +75,13 @@ fn nodes(input: &mut Scanner, mesh: &mut RawMesh) -> Result<(), Refusal> {
 }
 
 fn triangles(input: &mut Scanner, mesh: &mut RawMesh) -> Result<(), Refusal> {
-    let mut header = input.expect_line("the number of triangles")?;
-    let count = input.bounded(header.integer()?, "triangles")?;
+    let (count, mut header) = header(input, "triangles")?;
     let nodes = optional(&mut header, 3)?;
     if nodes != 3 && nodes != 6 {
         return Err(header.error(format!("a triangle has 3 or 6 nodes, not {nodes}")));
     }
-    let (attributes, first) = (optional(&mut header, 0)?, mesh.vertex_numbers.of(0));
+    let attributes = optional(&mut header, 0)?;
+    let first = mesh.vertex_numbers.of(0);
     for _ in 0..count {
         let mut line = input.expect_line("a triangle")?;
         let number = line.integer()?;
@@ -98,8 +104,7 @@ fn outline(input: &mut Scanner, mesh: &mut RawMesh) -> Result<(), Refusal> {
 }
 
 fn segments(input: &mut Scanner, mesh: &mut RawMesh) -> Result<(), Refusal> {
-    let mut header = input.expect_line("the number of segments")?;
-    let count = input.bounded(header.integer()?, "segments")?;
+    let (count, _) = header(input, "segments")?;
     let first = mesh.vertex_numbers.of(0);
     for _ in 0..count {
         let mut line = input.expect_line("a segment")?;

@@ -75,7 +75,7 @@ fn escape_xml(text: &str) -> String {
     quick_xml::escape::escape(printable).into_owned()
 }
 
-/// For each cell, the place of its last name among the regions, from 1; 0 if it has none.
+/// For each cell, the position of its last name among the regions, from 1; 0 if it has none.
 fn region_numbers(mesh: &Mesh) -> Vec<i32> {
     let mut numbers = vec![0; mesh.cell_count()];
     for (number, cells) in (1..).zip(mesh.regions().values()) {
@@ -84,7 +84,7 @@ fn region_numbers(mesh: &Mesh) -> Vec<i32> {
     numbers
 }
 
-/// Whether every vertex is a corner of its cells, and looks like one.
+/// Whether every vertex is flagged as a corner and turns, so that a reader needs no flags.
 fn has_plain_corners(mesh: &Mesh) -> bool {
     mesh.cells().all(|cell| {
         let path = |i| geometry::around(mesh.cell_vertices(cell), i).map(|vertex| mesh.point(vertex));

@@ -22,6 +22,8 @@ const FILLS: [&str; 8] = ["#c6dbef", "#fdd0a2", "#c7e9c0", "#f4c7dd", "#fff3b0",
 const FILL_SWATCH: f64 = 14.0;
 const STROKE_SWATCH: f64 = 4.0;
 
+/// Maps a point of the mesh to the picture.
+type ToPixel<'a> = &'a dyn Fn(Point) -> Point;
 /// A name in the legend, with its colour and the height of its swatch.
 type Key = (String, String, f64);
 
@@ -59,18 +61,19 @@ pub fn write(text: &mut Text, mesh: &Mesh, orders: Option<&[u8]>) -> io::Result<
 
 /// The named boundaries that later ones do not paint over.
 fn visible_boundaries(mesh: &Mesh) -> Vec<(&String, &Vec<EdgeId>)> {
-    let (mut all, mut painted): (Vec<_>, _) = (mesh.boundaries().iter().collect(), FxHashSet::default());
-    // `inner` says least, so it lies beneath the others.
+    let mut all: Vec<_> = mesh.boundaries().iter().collect();
+    let mut painted = FxHashSet::default();
+    // `inner` is the least specific name, so it is drawn beneath the others.
     all.sort_by_key(|(name, _)| std::cmp::Reverse((*name != "inner", natural_order(name))));
     all.retain(|(_, edges)| edges.iter().filter(|&&edge| painted.insert(edge)).count() > 0);
     all.reverse();
     all
 }
 
-/// For each cell, the place of its key from 1, or 0; and the keys.
+/// For each cell, the position of its key from 1, or 0; and the keys.
 fn cell_classes(mesh: &Mesh, orders: Option<&[u8]>) -> (Vec<i32>, Vec<Key>) {
-    let (lowest, highest) =
-        (orders.unwrap_or_default().iter()).fold((u8::MAX, 0), |(lowest, highest), &k| (lowest.min(k), highest.max(k)));
+    let lowest = orders.into_iter().flatten().copied().min().unwrap_or(0);
+    let highest = orders.into_iter().flatten().copied().max().unwrap_or(0);
     match orders {
         Some(orders) if lowest < highest => {
             let key = |k: u8| {
@@ -88,13 +91,7 @@ fn cell_classes(mesh: &Mesh, orders: Option<&[u8]>) -> (Vec<i32>, Vec<Key>) {
     }
 }
 
-fn cells(
-    text: &mut Text,
-    mesh: &Mesh,
-    classes: &[i32],
-    fills: &[String],
-    pixel: &impl Fn(Point) -> Point,
-) -> io::Result<()> {
+fn cells(text: &mut Text, mesh: &Mesh, classes: &[i32], fills: &[String], pixel: ToPixel) -> io::Result<()> {
     let class = |cell: &crate::CellId| classes[cell.index()] as usize;
     let mut cells: Vec<_> = mesh.cells().collect();
     cells.sort_by_key(class);
@@ -113,13 +110,7 @@ fn cells(
     Ok(())
 }
 
-fn edges(
-    text: &mut Text,
-    mesh: &Mesh,
-    edges: &[EdgeId],
-    colour: &str,
-    pixel: &impl Fn(Point) -> Point,
-) -> io::Result<()> {
+fn edges(text: &mut Text, mesh: &Mesh, edges: &[EdgeId], colour: &str, pixel: ToPixel) -> io::Result<()> {
     let thickness = if colour == "black" { 1.5 } else { 3.0 };
     write!(text, r#"<path fill="none" stroke="{colour}" stroke-width="{thickness}" d=""#)?;
     for &edge in edges {

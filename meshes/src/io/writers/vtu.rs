@@ -61,24 +61,16 @@ pub(super) fn write_mesh(out: &mut dyn Write, mesh: &Mesh, orders: Option<&[u8]>
     if let Some(orders) = orders {
         on_cells.push((field::ORDER.to_owned(), 1, orders.iter().map(|&k| k.into()).collect()));
     }
-    document(out, mesh.points(), mesh.cell_list(), [&borrowed(&fields), &[], &borrowed(&on_cells)])
+    document(out, mesh.points(), mesh.cell_list(), [&integer_arrays(&fields), &[], &integer_arrays(&on_cells)])
 }
 
-fn borrowed(arrays: &[(String, usize, Vec<i32>)]) -> Vec<VtuArray<'_>> {
-    let views = arrays.iter().map(|(name, components, values)| VtuArray {
-        name,
-        components: *components,
-        values: Values::Integer(values),
-    });
-    views.collect()
+fn integer_arrays(arrays: &[(String, usize, Vec<i32>)]) -> Vec<VtuArray<'_>> {
+    let views = arrays.iter().map(|(name, components, values)| (name, *components, Values::Integer(values)));
+    views.map(|(name, components, values)| VtuArray { name, components, values }).collect()
 }
 
-fn document(
-    out: &mut dyn Write,
-    points: &[Point],
-    cells: &CellList,
-    [fields, point_data, cell_data]: [&[VtuArray]; 3],
-) -> io::Result<()> {
+fn document(out: &mut dyn Write, points: &[Point], cells: &CellList, arrays: [&[VtuArray]; 3]) -> io::Result<()> {
+    let [fields, point_data, cell_data] = arrays;
     if points.len().max(cells.entries().len()) > i32::MAX as usize {
         return Err(io::Error::other("the mesh is too large for 32-bit indices"));
     }
@@ -118,18 +110,14 @@ fn section(out: &mut dyn Write, tag: &str, arrays: &[VtuArray], tuples: Option<u
     }
     writeln!(out, "<{tag}>")?;
     for &VtuArray { name, components, values } in arrays {
-        let shape = |length: usize| {
+        let dimensions = |length: usize| {
             let tuples = tuples.unwrap_or(length / components.max(1));
             let misfit = || io::Error::other(format!("the array {name:?} has the wrong length"));
             (tuples * components == length).then_some([tuples, components]).ok_or_else(misfit)
         };
         match values {
-            Values::Real(x) => {
-                array(out, "Float64", name, shape(x.len())?, x.iter().map(|x| x.to_le_bytes()))?;
-            }
-            Values::Integer(i) => {
-                array(out, "Int32", name, shape(i.len())?, i.iter().map(|i| i.to_le_bytes()))?;
-            }
+            Values::Real(x) => array(out, "Float64", name, dimensions(x.len())?, x.iter().map(|x| x.to_le_bytes()))?,
+            Values::Integer(i) => array(out, "Int32", name, dimensions(i.len())?, i.iter().map(|i| i.to_le_bytes()))?,
         }
     }
     writeln!(out, "</{tag}>")

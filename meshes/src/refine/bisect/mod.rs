@@ -50,7 +50,7 @@ fn choose(boundary: &CellBoundary, policy: CutPolicy) -> Option<[EdgePoint; 2]> 
     if let Some((ends, ..ACCEPTABLE_ASPECT)) = chord {
         return Some(ends);
     }
-    // The pieces of a thin cell are thin either way, but a slanted cut would leave sharp angles that no later cut removes.
+    // The pieces of a thin cell are thin either way, but a slanted cut leaves sharp angles that never go away.
     let steep = chord.filter(|chord| sharpness(boundary, chord.0) < STEEP);
     let reflex_cut = best_reflex_cut(boundary);
     let good_reflex_cut = reflex_cut.filter(|&cut| sharpness(boundary, cut) < ACCEPTABLE_ASPECT);
@@ -77,9 +77,8 @@ fn cross_cut(boundary: &CellBoundary) -> Option<([EdgePoint; 2], f64)> {
     let width = geometry::distance(boundary.point(first), boundary.point(second));
     let cut = [first, second].map(|end| boundary.dyadic_neighbours(end, DYADIC_SPACING * width)[0]);
     let piece = |[from, to]: [EdgePoint; 2]| {
-        let inner = boundary
-            .edges_between(from.edge, to.edge)
-            .map(|i| boundary.points[geometry::after(i, boundary.points.len())]);
+        let n = boundary.points.len();
+        let inner = boundary.edges_between(from.edge, to.edge).map(|i| boundary.points[geometry::after(i, n)]);
         aspect_ratio(&[boundary.point(from)].into_iter().chain(inner).chain([boundary.point(to)]).collect::<Vec<_>>())
     };
     let score = piece(cut).max(piece([cut[1], cut[0]])).max(sharpness(boundary, cut));
@@ -88,8 +87,7 @@ fn cross_cut(boundary: &CellBoundary) -> Option<([EdgePoint; 2], f64)> {
 
 fn apply_cuts(mesh: &Mesh, cuts: &[(CellId, [EdgePoint; 2])]) -> Refined {
     // The fractions are dyadic, so 1 − t is exact, and both cells of an edge get the same point.
-    let along_edge =
-        |cell, edge: EdgeId, fraction: f64| if mesh.edge_cells(edge).0 == cell { fraction } else { 1.0 - fraction };
+    let along_edge = |cell, edge: EdgeId, t: f64| if mesh.edge_cells(edge).0 == cell { t } else { 1.0 - t };
     let mut divisions: BTreeMap<EdgeId, Vec<f64>> = BTreeMap::new();
     for &(cell, ends) in cuts {
         for end in ends.iter().filter(|end| end.fraction > 0.0) {

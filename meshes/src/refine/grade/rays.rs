@@ -40,8 +40,8 @@ pub fn choose_rays(candidates: &[CandidateRay]) -> Vec<usize> {
 
 /// Whether the middle one of three rays leaves no thin wedge on either side.
 fn is_good(candidates: &[CandidateRay], three: [usize; 3]) -> bool {
-    let wedge_aspect_ratio = |k: &[usize]| aspect_ratio(&[[0.0; 2], candidates[k[0]].offset, candidates[k[1]].offset]);
-    three.windows(2).all(|pair| wedge_aspect_ratio(pair) <= MAX_WEDGE_ASPECT)
+    let aspect = |k: &[usize]| aspect_ratio(&[[0.0; 2], candidates[k[0]].offset, candidates[k[1]].offset]);
+    three.windows(2).all(|pair| aspect(pair) <= MAX_WEDGE_ASPECT)
 }
 
 fn divide_angle(candidates: &[CandidateRay], [from, to]: [usize; 2], rays: &mut Vec<usize>) {
@@ -51,9 +51,8 @@ fn divide_angle(candidates: &[CandidateRay], [from, to]: [usize; 2], rays: &mut 
     }
     let miss = |k: usize| (candidates[k].angle - 0.5 * (low + high)).abs() / (high - low);
     let cost = |k: usize| miss(k) + if candidates[k].node % 2 == 1 { NEW_VERTEX_COST } else { 0.0 };
-    let inside = (from + 1..to)
-        .filter(|&k| is_good(candidates, [from, k, to]) || (high - low > FORCED_ANGLE && miss(k) < MAX_OFFSET));
-    if let Some(middle) = inside.min_by(|&a, &b| cost(a).total_cmp(&cost(b))) {
+    let is_usable = |k| is_good(candidates, [from, k, to]) || (high - low > FORCED_ANGLE && miss(k) < MAX_OFFSET);
+    if let Some(middle) = (from + 1..to).filter(|&k| is_usable(k)).min_by(|&a, &b| cost(a).total_cmp(&cost(b))) {
         divide_angle(candidates, [from, middle], rays);
         rays.push(middle);
         divide_angle(candidates, [middle, to], rays);

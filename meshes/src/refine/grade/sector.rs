@@ -57,12 +57,7 @@ impl Sector {
         !self.is_ready || self.side_lengths(mesh).iter().any(is_short)
     }
 
-    /// The fraction of each side at the tip that is free of hanging nodes.
-    fn free_fractions(&self, mesh: &Mesh) -> [f64; 2] {
-        self.side_lengths(mesh).map(|[free, side]| free / side)
-    }
-
-    /// For the sides that leave and reach the tip: the length up to the first vertex, and in all.
+    /// For the sides that leave and reach the tip: the length that is free of hanging nodes, and the whole length.
     fn side_lengths(&self, mesh: &Mesh) -> [[f64; 2]; 2] {
         let vertices = mesh.cell_vertices(self.cell);
         let away = |i: usize| geometry::distance(mesh.point(self.tip), mesh.point(vertices[i]));
@@ -80,7 +75,7 @@ impl Sector {
         if !(self.is_ready && can_split(mesh, self.cell)) {
             return 0;
         }
-        let [leaving, reaching] = self.free_fractions(mesh);
+        let [leaving, reaching] = self.side_lengths(mesh).map(|[free, side]| free / side);
         let limit = shrink_limit(mesh, self.cell, geometry::ulp(mesh.point(self.tip)));
         ((limit * leaving.min(reaching)).ln() / -ratio.ln()) as u32
     }
@@ -101,7 +96,7 @@ impl Sector {
         let nodes = (0..=2 * (n - 2)).map(|k| (first + k) % (2 * n));
         let candidates: Vec<CandidateRay> = nodes.filter(usable).map(candidate).collect();
 
-        let [leaving, reaching] = self.free_fractions(mesh);
+        let [leaving, reaching] = self.side_lengths(mesh).map(|[free, side]| free / side);
         let whole = candidates[candidates.len() - 1].angle;
         let ray = |k: usize| {
             let CandidateRay { node, angle, .. } = candidates[k];

@@ -28,11 +28,12 @@ pub fn split(mesh: &Mesh, marked: &[bool]) -> (Refined, Vec<CellId>) {
         plans
     };
     let batches: Vec<Plans> = marked.par_chunks(BATCH).enumerate().map(plan_batch).collect();
-    let plans = || batches.iter().flat_map(Plans::iter);
+    let cells = batches.iter().flat_map(|batch| batch.cells.iter().map(move |cell| (batch, cell)));
+    let plans = cells.map(|(batch, (cell, kind, range))| (*cell, *kind, &batch.nodes[range.clone()]));
 
     let mut halved = vec![false; mesh.edge_count()];
     let mut children = 0;
-    for (cell, _, nodes) in plans().filter(|plan| plan.1 != SplitKind::Postponed) {
+    for (cell, _, nodes) in plans.clone().filter(|plan| plan.1 != SplitKind::Postponed) {
         plan::halved_edges(mesh, cell, nodes).for_each(|edge| halved[edge.index()] = true);
         children += nodes.len();
     }
@@ -41,7 +42,7 @@ pub fn split(mesh: &Mesh, marked: &[bool]) -> (Refined, Vec<CellId>) {
         builder.divide(edge, [mesh.edge_midpoint(edge)]);
     }
     let mut postponed = Vec::new();
-    for (cell, kind, nodes) in plans() {
+    for (cell, kind, nodes) in plans {
         if kind == SplitKind::Postponed {
             postponed.push(builder.keep(cell));
         } else {
@@ -58,12 +59,6 @@ pub fn split(mesh: &Mesh, marked: &[bool]) -> (Refined, Vec<CellId>) {
 struct Plans {
     cells: Vec<(CellId, SplitKind, std::ops::Range<usize>)>,
     nodes: Vec<usize>,
-}
-
-impl Plans {
-    fn iter(&self) -> impl Iterator<Item = (CellId, SplitKind, &[usize])> {
-        self.cells.iter().map(|(cell, kind, range)| (*cell, *kind, &self.nodes[range.clone()]))
-    }
 }
 
 fn add_children(builder: &mut MeshBuilder, kind: SplitKind, nodes: &[usize]) {

@@ -9,32 +9,30 @@ use crate::{CellId, VertexId};
 
 /// An element type. Its corners are its first nodes.
 #[derive(Clone, Copy)]
-pub struct Shape {
+pub struct ElementType {
     corners: usize,
     nodes: usize,
 }
 
-impl Shape {
+impl ElementType {
     pub fn of(kind: i64, input: &Scanner) -> Result<Self, Refusal> {
         const POINT: i64 = 15;
         // The types of each family, from order 1 to 10.
         const LINES: [i64; 10] = [1, 8, 26, 27, 28, 62, 63, 64, 65, 66];
         const TRIANGLES: [i64; 10] = [2, 9, 21, 23, 25, 42, 43, 44, 45, 46];
-        const HOLLOW_TRIANGLES: [i64; 10] = [2, 9, 20, 22, 24, 52, 53, 54, 55, 56];
+        const SERENDIPITY_TRIANGLES: [i64; 10] = [2, 9, 20, 22, 24, 52, 53, 54, 55, 56];
         const QUADS: [i64; 10] = [3, 10, 36, 37, 38, 47, 48, 49, 50, 51];
-        const HOLLOW_QUADS: [i64; 10] = [3, 16, 39, 40, 41, 57, 58, 59, 60, 61];
+        const SERENDIPITY_QUADS: [i64; 10] = [3, 16, 39, 40, 41, 57, 58, 59, 60, 61];
         let order = |kinds: [i64; 10]| kinds.iter().position(|&k| k == kind).map(|i| i + 1);
-        let shape = (order(TRIANGLES).map(|k| (3, (k + 1) * (k + 2) / 2)))
+        let counts = (order(TRIANGLES).map(|k| (3, (k + 1) * (k + 2) / 2)))
             .or_else(|| order(QUADS).map(|k| (4, (k + 1) * (k + 1))))
             .or_else(|| order(LINES).map(|k| (2, k + 1)))
-            .or_else(|| order(HOLLOW_TRIANGLES).map(|k| (3, 3 * k)))
-            .or_else(|| order(HOLLOW_QUADS).map(|k| (4, 4 * k)));
-        match (shape, kind) {
+            .or_else(|| order(SERENDIPITY_TRIANGLES).map(|k| (3, 3 * k)))
+            .or_else(|| order(SERENDIPITY_QUADS).map(|k| (4, 4 * k)));
+        match (counts, kind) {
             (Some((corners, nodes)), _) => Ok(Self { corners, nodes }),
             (_, POINT) => Ok(Self { corners: 1, nodes: 1 }),
-            (_, 4..=33 | 71..=83 | 90..=132) => {
-                Err(input.error(volume_mesh(&format!("it has elements of type {kind}"))))
-            }
+            (_, 4..=33 | 71..=83 | 90..=132) => Err(input.error(volume_mesh(format!("elements of type {kind}")))),
             _ => Err(input.error(format!("elements of type {kind} cannot be read"))),
         }
     }
@@ -43,7 +41,7 @@ impl Shape {
 #[derive(Default)]
 pub struct Builder {
     mesh: RawMesh,
-    /// The nodes whose number is not their place in the file.
+    /// The nodes whose number is not their position in the file.
     displaced: HashMap<i64, VertexId>,
     names: BTreeMap<(i64, i64), String>,
     segments: BTreeMap<i64, Vec<[VertexId; 2]>>,
@@ -52,17 +50,17 @@ pub struct Builder {
 
 pub struct Element {
     number: i64,
-    shape: Shape,
+    kind: ElementType,
     corners: [VertexId; 4],
 }
 
 impl Element {
     pub fn corners(&self) -> &[VertexId] {
-        &self.corners[..self.shape.corners]
+        &self.corners[..self.kind.corners]
     }
 
     pub fn is_cell(&self) -> bool {
-        self.shape.corners > 2
+        self.kind.corners > 2
     }
 }
 
@@ -93,26 +91,25 @@ impl Builder {
         in_place.map(VertexId::new).or_else(|| self.displaced.get(&number).copied())
     }
 
-    /// Reads the nodes of an element.
+    /// Reads the nodes of an element, whose numbers have the type `int`.
     pub fn read_element(
         &self,
         input: &mut Scanner,
         number: i64,
-        shape: Shape,
-        kind: Scalar,
+        kind: ElementType,
+        int: Scalar,
     ) -> Result<Element, Refusal> {
         let mut corners = [VertexId::default(); 4];
-        for i in 0..shape.nodes {
-            let node = input.whole(kind)?;
-            let vertex = self.node(node).ok_or_else(|| {
-                input
-                    .error(format!("element {number} uses node {node}, which is out of range: no node has that number"))
-            })?;
+        for i in 0..kind.nodes {
+            let node = input.whole(int)?;
+            let absent =
+                || format!("element {number} uses node {node}, which is out of range: no node has that number");
+            let vertex = self.node(node).ok_or_else(|| input.error(absent()))?;
             if let Some(corner) = corners.get_mut(i) {
                 *corner = vertex;
             }
         }
-        Ok(Element { number, shape, corners })
+        Ok(Element { number, kind, corners })
     }
 
     /// Returns the cell, if the element is one.
@@ -122,7 +119,7 @@ impl Builder {
         }
         element.is_cell().then(|| {
             let cell = self.mesh.add_cell(element.number, element.corners().iter().copied());
-            self.mesh.high_order_cells += usize::from(element.shape.nodes > element.shape.corners);
+            self.mesh.high_order_cells += usize::from(element.kind.nodes > element.kind.corners);
             groups.iter().for_each(|&tag| self.add_to_group(cell, tag));
             cell
         })

@@ -44,7 +44,9 @@ pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
 
 /// Sets the scanner's byte order. Version 4 gets a reader of its blocks.
 fn format(input: &mut Scanner) -> Result<Option<version4::Blocks>, Refusal> {
-    let (version, is_binary, width) = (input.real()?, input.integer()? != 0, input.integer()?);
+    let version = input.real()?;
+    let is_binary = input.integer()? != 0;
+    let width = input.integer()?;
     if version != 4.1 && !(2.0..3.0).contains(&version) {
         return Err(input.error(format!("Gmsh format {version} cannot be read; save the mesh as version 2.2 or 4.1")));
     }
@@ -61,24 +63,16 @@ fn format(input: &mut Scanner) -> Result<Option<version4::Blocks>, Refusal> {
     }
     input.expect("$EndMeshFormat")?;
     let size = Scalar::Unsigned(if width == 4 { 4 } else { 8 });
-    Ok((version == 4.1).then(|| version4::Blocks::new(size)))
+    Ok((version == 4.1).then(|| version4::Blocks { size, groups: Default::default() }))
 }
 
 fn physical_names(input: &mut Scanner, mesh: &mut Builder) -> Result<(), Refusal> {
     for _ in 0..input.count("names")? {
-        let (dimension, tag) = (input.integer()?, input.integer()?);
+        let dimension = input.integer()?;
+        let tag = input.integer()?;
         let name = input.rest_of_line();
         let inside = name.strip_prefix(b"\"").and_then(|name| name.split(|&c| c == b'"').next());
         mesh.name_group(dimension, tag, text::name(inside.unwrap_or(name)));
     }
     Ok(())
-}
-
-fn point(input: &mut Scanner) -> Result<[f64; 3], Refusal> {
-    let mut next = || input.value(Scalar::Double);
-    Ok([next()?, next()?, next()?])
-}
-
-fn skip(input: &mut Scanner, count: i64, kind: Scalar) -> Result<(), Refusal> {
-    (0..count).try_for_each(|_| input.value(kind).map(drop))
 }

@@ -2,8 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::builder::{Builder, Element, Shape};
-use super::{point, skip};
+use super::builder::{Builder, Element, ElementType};
 use crate::io::decode::{Scalar, Scanner};
 use crate::repair::Refusal;
 
@@ -12,11 +11,11 @@ pub fn nodes(input: &mut Scanner, parametric: bool, mesh: &mut Builder) -> Resul
     input.rest_of_line();
     for _ in 0..count {
         let number = input.whole(Scalar::INT)?;
-        mesh.add_node(number, point(input)?).map_err(|cause| input.error(cause))?;
+        mesh.add_node(number, input.point(Scalar::Double)?).map_err(|cause| input.error(cause))?;
         if parametric {
             let dimension = input.whole(Scalar::INT)?;
             input.whole(Scalar::INT)?;
-            skip(input, dimension % 3, Scalar::Double)?;
+            input.skip(dimension % 3, Scalar::Double)?;
         }
     }
     Ok(())
@@ -28,16 +27,15 @@ pub fn elements(input: &mut Scanner, mesh: &mut Builder) -> Result<(), Refusal> 
     let mut elements = Vec::new();
     while elements.len() < count {
         if input.binary.is_none() {
-            let (number, kind, tags) = (input.integer()?, input.integer()?, input.integer()?);
-            elements.push(tagged(input, number, Shape::of(kind, input)?, tags, mesh)?);
+            let [number, kind, tags] = [input.integer()?, input.integer()?, input.integer()?];
+            elements.push(tagged(input, mesh, number, ElementType::of(kind, input)?, tags)?);
             continue;
         }
-        let mut next = || input.whole(Scalar::INT);
-        let (kind, run, tags) = (next()?, next()?, next()?);
-        let shape = Shape::of(kind, input)?;
+        let [kind, run, tags] = input.triple()?;
+        let kind = ElementType::of(kind, input)?;
         for _ in 0..input.bounded(run, "elements")? {
             let number = input.whole(Scalar::INT)?;
-            elements.push(tagged(input, number, shape, tags, mesh)?);
+            elements.push(tagged(input, mesh, number, kind, tags)?);
         }
     }
     add_once(&elements, mesh);
@@ -45,20 +43,16 @@ pub fn elements(input: &mut Scanner, mesh: &mut Builder) -> Result<(), Refusal> 
 }
 
 /// An element, and the first of its tags: its physical group.
-fn tagged(
-    input: &mut Scanner,
-    number: i64,
-    shape: Shape,
-    tags: i64,
-    mesh: &Builder,
-) -> Result<(Element, i64), Refusal> {
+type Tagged = (Element, i64);
+
+fn tagged(input: &mut Scanner, mesh: &Builder, number: i64, kind: ElementType, tags: i64) -> Result<Tagged, Refusal> {
     let group = if tags > 0 { input.whole(Scalar::INT)? } else { 0 };
-    skip(input, tags - 1, Scalar::INT)?;
-    Ok((mesh.read_element(input, number, shape, Scalar::INT)?, group))
+    input.skip(tags - 1, Scalar::INT)?;
+    Ok((mesh.read_element(input, number, kind, Scalar::INT)?, group))
 }
 
-/// A cell is written once for each of its groups. Twice in one group, it is an overlap.
-fn add_once(elements: &[(Element, i64)], mesh: &mut Builder) {
+/// Merges the copies of a cell, which is written once for each of its groups. A copy in the same group is an overlap.
+fn add_once(elements: &[Tagged], mesh: &mut Builder) {
     let mut groups = elements.iter().filter(|(element, _)| element.is_cell()).map(|item| item.1);
     let first = groups.next();
     let may_repeat = groups.any(|group| Some(group) != first);
@@ -66,7 +60,9 @@ fn add_once(elements: &[(Element, i64)], mesh: &mut Builder) {
     for (element, group) in elements {
         if let Some(&(cell, _)) = known.get(element.corners()).filter(|(_, other)| other != group) {
             mesh.add_to_group(cell, *group);
-        } else if let Some(cell) = mesh.add(element, &[*group]).filter(|_| may_repeat) {
+        } else if let Some(cell) = mesh.add(element, &[*group])
+            && may_repeat
+        {
             known.insert(element.corners(), (cell, *group));
         }
     }

@@ -2,24 +2,19 @@
 
 use std::collections::BTreeMap;
 
-use super::builder::{Builder, Shape};
-use super::{point, skip};
+use super::builder::{Builder, ElementType};
 use crate::io::decode::{Scalar, Scanner};
-use crate::io::readers::MOST_GROUPS;
+use crate::io::readers::MAX_GROUPS;
 use crate::repair::Refusal;
 
 pub struct Blocks {
     /// The writer's `size_t`.
-    size: Scalar,
+    pub size: Scalar,
     /// The physical groups of each entity, by its dimension and tag.
-    groups: BTreeMap<(i64, i64), Vec<i64>>,
+    pub groups: BTreeMap<(i64, i64), Vec<i64>>,
 }
 
 impl Blocks {
-    pub fn new(size: Scalar) -> Self {
-        Self { size, groups: BTreeMap::new() }
-    }
-
     fn count(&self, input: &mut Scanner, things: &str) -> Result<usize, Refusal> {
         let count = input.whole(self.size)?;
         input.bounded(count, things)
@@ -32,7 +27,7 @@ impl Blocks {
     pub fn partitions(&mut self, input: &mut Scanner) -> Result<(), Refusal> {
         input.whole(self.size)?;
         let ghosts = self.count(input, "ghost entities")?;
-        skip(input, 2 * ghosts as i64, Scalar::INT)?;
+        input.skip(2 * ghosts as i64, Scalar::INT)?;
         self.entities(input, true)
     }
 
@@ -40,16 +35,17 @@ impl Blocks {
         let mut next = || self.count(input, "entities");
         for (dimension, count) in (0..).zip([next()?, next()?, next()?, next()?]) {
             for _ in 0..count {
-                let (tag, mut parent_dimension) = (input.whole(Scalar::INT)?, dimension);
+                let tag = input.whole(Scalar::INT)?;
+                let mut parent_dimension = dimension;
                 if partitioned {
                     parent_dimension = input.whole(Scalar::INT)?;
                     input.whole(Scalar::INT)?;
                     self.tags(input)?;
                 }
-                skip(input, if dimension == 0 { 3 } else { 6 }, Scalar::Double)?;
+                input.skip(if dimension == 0 { 3 } else { 6 }, Scalar::Double)?;
                 let groups = self.tags(input)?;
-                if groups.len() > MOST_GROUPS {
-                    return Err(input.error(format!("an entity has over {MOST_GROUPS} groups")));
+                if groups.len() > MAX_GROUPS {
+                    return Err(input.error(format!("an entity has over {MAX_GROUPS} groups")));
                 }
                 // A curve between two partitions inherits the groups of a surface.
                 if parent_dimension == dimension {
@@ -67,17 +63,17 @@ impl Blocks {
     fn header(&self, input: &mut Scanner, things: &str) -> Result<usize, Refusal> {
         let blocks = self.count(input, "blocks")?;
         self.count(input, things)?;
-        skip(input, 2, self.size)?;
+        input.skip(2, self.size)?;
         Ok(blocks)
     }
 
     pub fn nodes(&self, input: &mut Scanner, mesh: &mut Builder) -> Result<(), Refusal> {
         for _ in 0..self.header(input, "nodes")? {
-            let [dimension, _, parametric] = block_header(input)?;
+            let [dimension, _, parametric] = input.triple()?;
             let numbers = (0..self.count(input, "nodes")?).map(|_| input.whole(self.size));
             for number in numbers.collect::<Result<Vec<_>, _>>()? {
-                mesh.add_node(number, point(input)?).map_err(|cause| input.error(cause))?;
-                skip(input, if parametric == 0 { 0 } else { dimension }, Scalar::Double)?;
+                mesh.add_node(number, input.point(Scalar::Double)?).map_err(|cause| input.error(cause))?;
+                input.skip(if parametric == 0 { 0 } else { dimension }, Scalar::Double)?;
             }
         }
         Ok(())
@@ -85,19 +81,14 @@ impl Blocks {
 
     pub fn elements(&self, input: &mut Scanner, mesh: &mut Builder) -> Result<(), Refusal> {
         for _ in 0..self.header(input, "elements")? {
-            let [dimension, entity, kind] = block_header(input)?;
+            let [dimension, entity, kind] = input.triple()?;
             let groups = self.groups.get(&(dimension, entity)).map_or(&[][..], Vec::as_slice);
             for _ in 0..self.count(input, "elements")? {
-                let (shape, number) = (Shape::of(kind, input)?, input.whole(self.size)?);
-                let element = mesh.read_element(input, number, shape, self.size)?;
-                mesh.add(&element, groups);
+                let kind = ElementType::of(kind, input)?;
+                let number = input.whole(self.size)?;
+                mesh.add(&mesh.read_element(input, number, kind, self.size)?, groups);
             }
         }
         Ok(())
     }
-}
-
-fn block_header(input: &mut Scanner) -> Result<[i64; 3], Refusal> {
-    let mut next = || input.whole(Scalar::INT);
-    Ok([next()?, next()?, next()?])
 }

@@ -7,11 +7,11 @@ const MATRIX: usize = 14;
 const COMPRESSED: usize = 15;
 const HEADER: usize = 128;
 
+/// Receives the name and the value of a variable.
+type Visit<'a> = &'a mut dyn FnMut(&str, &Array) -> Result<(), Refusal>;
+
 /// Calls `visit` for each variable, and for each field of a variable that is a single structure.
-pub fn for_each_variable(
-    bytes: &[u8],
-    mut visit: impl FnMut(&str, &Array) -> Result<(), Refusal>,
-) -> Result<(), Refusal> {
+pub fn for_each_variable(bytes: &[u8], visit: Visit) -> Result<(), Refusal> {
     let endian = match bytes.get(HEADER - 4..HEADER) {
         Some([0, 1, b'I', b'M']) => Endian::Little,
         Some([1, 0, b'M', b'I']) => Endian::Big,
@@ -21,7 +21,8 @@ pub fn for_each_variable(
         None if bytes.starts_with(b"MATLAB") => return Err(TRUNCATED.into()),
         _ => return Err("this is no binary MATLAB 5 to 7 file; save with the option -v7".into()),
     };
-    let (mut file, mut budget) = (Elements { bytes: &bytes[HEADER..], endian }, Budget::for_file(bytes));
+    let mut file = Elements { bytes: &bytes[HEADER..], endian };
+    let mut budget = Budget::for_file(bytes);
     while !file.bytes.is_empty() {
         let at = bytes.len() - file.bytes.len();
         let mut variable = || {
@@ -35,7 +36,7 @@ pub fn for_each_variable(
                 return Ok(());
             }
             let array = Array::parse(Elements { bytes: content, endian })?;
-            array.for_each_field(&mut visit)?;
+            array.for_each_field(visit)?;
             visit(&text::name(array.name), &array)
         };
         variable().map_err(|cause| format!("the variable at byte {at}: {cause}"))?;
@@ -125,7 +126,8 @@ impl<'a> Array<'a> {
         if self.class != Class::Real {
             return Err("expected an array of real numbers".into());
         }
-        let (numbers, Self { rows, columns, .. }) = (self.content.clone().numbers()?, self);
+        let Self { rows, columns, .. } = self;
+        let numbers = self.content.clone().numbers()?;
         if rows.checked_mul(*columns) != Some(numbers.len()) {
             return Err(format!("a {rows} × {columns} array holds {} numbers", numbers.len()));
         }
@@ -138,7 +140,7 @@ impl<'a> Array<'a> {
         (0..self.rows.saturating_mul(self.columns)).map(move |_| content.array())
     }
 
-    fn for_each_field(&self, visit: &mut impl FnMut(&str, &Array) -> Result<(), Refusal>) -> Result<(), Refusal> {
+    fn for_each_field(&self, visit: Visit) -> Result<(), Refusal> {
         if (self.class, self.rows, self.columns) != (Class::Structure, 1, 1) {
             return Ok(());
         }

@@ -1,10 +1,10 @@
-//! MATLAB files as PolyMesher, mVEM and their kin save them: a matrix of nodes and a list of elements.
+//! MATLAB files as PolyMesher, mVEM and similar codes save them: a matrix of nodes and a list of elements.
 
 mod level5;
 
 use level5::{Array, Class};
 
-use super::MOST_LISTED;
+use super::MAX_LISTED;
 use crate::geometry::{distance, midpoint};
 use crate::io::decode::numbers;
 use crate::repair::{Numbering, RawMesh, Refusal};
@@ -13,8 +13,8 @@ use crate::{CellList, VertexId};
 /// Names of variables, in any case. Earlier ones win.
 const NODES: [&str; 9] = ["node", "nodes", "vertices", "vertex", "coordinates", "coords", "points", "p", "v"];
 const ELEMENTS: [&str; 9] = ["elem", "element", "elements", "elems", "cells", "faces", "triangles", "t", "f"];
-/// How far the middle node of a curved side may lie from its chord, as a share of that.
-const MOST_BULGE: f64 = 0.25;
+/// How far a mid-side node may lie from the middle of its chord, relative to the chord: ¼ is an arc of 106°.
+const MAX_BULGE: f64 = 0.25;
 
 /// Stored column by column.
 struct Matrix {
@@ -50,9 +50,10 @@ enum Elements {
 type Best<T> = Option<(usize, T)>;
 
 pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
-    let (mut nodes, mut elements, mut names) = (None, None, Vec::new());
-    level5::for_each_variable(bytes, |name, array| {
-        names.extend((!name.is_empty() && names.len() < MOST_LISTED).then(|| name.to_owned()));
+    let (mut nodes, mut elements) = (None, None);
+    let mut names = Vec::new();
+    level5::for_each_variable(bytes, &mut |name, array| {
+        names.extend((!name.is_empty() && names.len() < MAX_LISTED).then(|| name.to_owned()));
         let (short, long) = (array.rows.min(array.columns), array.rows.max(array.columns));
         if array.class == Class::Real && matches!(short, 2 | 3) {
             offer(&mut nodes, &NODES, name, || Matrix::of(array))?;
@@ -93,7 +94,7 @@ fn keep_corners(mesh: &mut RawMesh) {
             return false;
         };
         [[a, b], [b, c], [c, a]].into_iter().all(|[from, to]| {
-            let is_middle = |&node| distance(node, midpoint(from, to)) < MOST_BULGE * distance(from, to);
+            let is_middle = |&node| distance(node, midpoint(from, to)) < MAX_BULGE * distance(from, to);
             [d, e, f].iter().any(is_middle)
         })
     };

@@ -16,9 +16,14 @@ pub fn build(mut grid: Grid, choice: Option<&str>) -> Result<RawMesh, Refusal> {
     }
     let mut mesh = RawMesh { points: std::mem::take(&mut grid.points), ..RawMesh::default() };
     let is_ours = labels::is_ours(&grid, &mesh);
-    let labels = labels::choose(&grid, choice, is_ours, &mut mesh.warnings)?;
+    let labels = match choice {
+        Some(name) => Some(labels::chosen(&grid, name)?),
+        None if is_ours => None,
+        None => labels::guess(&grid, &mut mesh.warnings),
+    };
     let ghosts = find(&grid.cell_data, "vtkGhostType").unwrap_or_default();
-    let (mut start, mut nodes) = (0, Vec::new());
+    let mut start = 0;
+    let mut nodes = Vec::new();
     for (index, (&end, &kind)) in grid.ends.iter().zip(&grid.types).enumerate() {
         let in_cell = |cause| format!("cell {index}: {cause}");
         let list = numbers::natural(end).and_then(|end| grid.connectivity.get(start..end));
@@ -29,7 +34,7 @@ pub fn build(mut grid: Grid, choice: Option<&str>) -> Result<RawMesh, Refusal> {
             nodes.push(numbers::vertex(number, 0).map_err(in_cell)?);
         }
         if ghosts.get(index).is_none_or(|&flags| flags as u8 & NOT_OWNED == 0) {
-            let name = labels.as_ref().and_then(|labels| labels.name(index));
+            let name = labels.and_then(|array| labels::name(array, index));
             add(&mut mesh, index as i64, kind, &nodes, name.as_deref()).map_err(in_cell)?;
         }
     }
@@ -64,7 +69,7 @@ fn add(mesh: &mut RawMesh, number: i64, kind: f64, nodes: &[VertexId], name: Opt
         (23 | 28 | 30 | 70 | 77, [_, _, _, _, more @ ..]) => polygon(&nodes[..4], !more.is_empty()),
         (36, _) => polygon(&nodes[..nodes.len() / 2], true),
         (10..=16 | 24..=27 | 29 | 31..=33 | 37 | 41 | 42 | 71..=74 | 78..=81, _) => {
-            return Err(volume_mesh(&format!("it has cells of VTK type {kind}")));
+            return Err(volume_mesh(format!("cells of VTK type {kind}")));
         }
         _ => return Err(format!("VTK type {kind} with {} nodes cannot be read", nodes.len())),
     }

@@ -1,7 +1,7 @@
 //! Names in VTK files: numbers from a cell array, or the field arrays of our own files.
 
 use super::{Array, Grid, find};
-use crate::io::{decode::numbers, field, readers::MOST_LISTED};
+use crate::io::{decode::numbers, field, readers::MAX_LISTED};
 use crate::repair::{RawMesh, Refusal};
 use crate::{CellId, CellList};
 
@@ -11,13 +11,10 @@ const CUSTOMARY: [&str; 6] = ["CellEntityIds", "MaterialIDs", "mat_id", "materia
 /// Beyond this many cells, an array that differs in every cell is an index, not a list of labels.
 const FEW_CELLS: usize = 16;
 
-pub struct Labels<'a>(&'a Array);
-
-impl Labels<'_> {
-    pub fn name(&self, cell: usize) -> Option<String> {
-        let label = self.0.values[cell] as i64;
-        (label != 0 || !CONVERTED.contains(&self.0.name.as_str())).then(|| label.to_string())
-    }
+/// The name that an array of labels gives to a cell.
+pub fn name(labels: &Array, cell: usize) -> Option<String> {
+    let label = labels.values[cell] as i64;
+    (label != 0 || !CONVERTED.contains(&labels.name.as_str())).then(|| label.to_string())
 }
 
 /// Whether we wrote the file, and no filter has changed its points or cells since.
@@ -25,36 +22,33 @@ pub fn is_ours(grid: &Grid, mesh: &RawMesh) -> bool {
     find(&grid.fields, field::COUNTS) == Some(&[mesh.points.len() as f64, grid.ends.len() as f64])
 }
 
-pub fn choose<'a>(
-    grid: &'a Grid,
-    choice: Option<&str>,
-    is_ours: bool,
-    warnings: &mut Vec<String>,
-) -> Result<Option<Labels<'a>>, Refusal> {
-    let complete = || grid.cell_data.iter().filter(|array| array.values.len() == grid.ends.len());
-    let mut integers: Vec<&Array> = complete().filter(|array| array.is_integer).collect();
-    let names = |arrays: &[&'a Array]| Vec::from_iter(arrays.iter().take(MOST_LISTED).map(|a| &a.name));
-    if let Some(name) = choice {
-        let is_whole = |array: &&Array| array.values.iter().all(|&x| numbers::whole(x).is_some());
-        let array = complete().find(|array| array.name == name).filter(is_whole);
-        return array.map(|array| Some(Labels(array))).ok_or_else(|| {
-            let names = names(&integers);
-            format!("domain.labels: no cell array {name:?} holds whole numbers; the integer arrays are {names:?}")
-        });
-    } else if is_ours {
-        return Ok(None);
-    }
+fn complete_arrays(grid: &Grid) -> impl Iterator<Item = &Array> {
+    grid.cell_data.iter().filter(|array| array.values.len() == grid.ends.len())
+}
+
+/// The array that `domain.labels` names.
+pub fn chosen<'a>(grid: &'a Grid, name: &str) -> Result<&'a Array, Refusal> {
+    let is_whole = |array: &&Array| array.values.iter().all(|&x| numbers::whole(x).is_some());
+    complete_arrays(grid).find(|array| array.name == name).filter(is_whole).ok_or_else(|| {
+        let names = Vec::from_iter(complete_arrays(grid).filter(|a| a.is_integer).take(MAX_LISTED).map(|a| &a.name));
+        format!("domain.labels: no cell array {name:?} holds whole numbers; the integer arrays are {names:?}")
+    })
+}
+
+/// An array with a customary name, or else the only integer array that does not just number the cells.
+pub fn guess<'a>(grid: &'a Grid, warnings: &mut Vec<String>) -> Option<&'a Array> {
+    let mut integers: Vec<&Array> = complete_arrays(grid).filter(|array| array.is_integer).collect();
     let named = |name: &&str| integers.iter().find(|array| array.name.eq_ignore_ascii_case(name));
     if let Some(array) = CONVERTED.iter().chain(&CUSTOMARY).find_map(named) {
-        return Ok(Some(Labels(array)));
+        return Some(array);
     }
     integers.retain(|a| a.name != field::ORDER && !a.name.starts_with("vtk") && !is_index(a));
     if integers.len() > 1 {
-        warnings
-            .push(format!("Took no names from the cell arrays {:?}; set domain.labels to pick one.", names(&integers)));
-        return Ok(None);
+        let names = Vec::from_iter(integers.iter().take(MAX_LISTED).map(|array| &array.name));
+        warnings.push(format!("Took no names from the cell arrays {names:?}; set domain.labels to pick one."));
+        return None;
     }
-    Ok(integers.pop().map(Labels))
+    integers.pop()
 }
 
 fn is_index(array: &Array) -> bool {
@@ -75,7 +69,7 @@ pub fn restore(grid: &Grid, with_regions: bool, mesh: &mut RawMesh) -> Result<()
             for ends in indices()?.as_chunks().0 {
                 mesh.name_segment(name, ends.map(crate::VertexId::new));
             }
-        } else if let Some(name) = name.strip_prefix(field::REGION).filter(|_| with_regions) {
+        } else if with_regions && let Some(name) = name.strip_prefix(field::REGION) {
             indices()?.into_iter().for_each(|cell| mesh.name_cell(name, CellId::new(cell)));
         } else if name == field::CORNERS && values.len() == mesh.cells.entries().len() {
             mesh.corners = Some(flagged(&mesh.cells, values));

@@ -61,10 +61,11 @@ impl<'a> Reader<'a> {
     fn section(&mut self, keyword: &[u8]) -> Result<(), Refusal> {
         match &keyword.to_ascii_uppercase()[..] {
             b"POINTS" => {
-                let (count, kind) = (self.input.count("points")?, self.scalar()?);
-                self.grid.points = self.values(count, 3, kind)?.as_chunks().0.to_vec();
+                let count = self.input.count("points")?;
+                self.grid.points = self.typed_values(count, 3)?.as_chunks().0.to_vec();
             }
             b"CELLS" => self.cells(None)?,
+            // Polygonal data has no cell types, so each section implies its number in vtkCellType.h.
             b"VERTICES" => self.cells(Some(2.0))?,
             b"LINES" => self.cells(Some(4.0))?,
             b"TRIANGLE_STRIPS" => self.cells(Some(6.0))?,
@@ -119,6 +120,11 @@ impl<'a> Reader<'a> {
         })
     }
 
+    fn typed_values(&mut self, tuples: usize, width: usize) -> Result<Vec<f64>, Refusal> {
+        let kind = self.scalar()?;
+        self.values(tuples, width, kind)
+    }
+
     /// The numbers that follow a header, whose line has been read up to its last word.
     fn values(&mut self, tuples: usize, width: usize, kind: Scalar) -> Result<Vec<f64>, Refusal> {
         let count = i64::try_from(tuples.saturating_mul(width)).unwrap_or(i64::MAX);
@@ -134,7 +140,7 @@ impl<'a> Reader<'a> {
         Ok(values)
     }
 
-    /// It ends with an empty line, but the name of a component may be empty too.
+    /// Metadata ends with an empty line, but the name of a component may be empty too.
     fn skip_metadata(&mut self, components: usize) {
         if !self.input.accept("METADATA") {
             return;
@@ -152,13 +158,12 @@ impl<'a> Reader<'a> {
     }
 
     fn cells(&mut self, kind: Option<f64>) -> Result<(), Refusal> {
-        let (count, size) = (self.input.count("cells")?, self.input.count("indices")?);
+        let count = self.input.count("cells")?;
+        let size = self.input.count("indices")?;
         let (connectivity, ends) = if self.input.accept("OFFSETS") {
-            let kind = self.scalar()?;
-            let offsets = self.values(count, 1, kind)?;
+            let offsets = self.typed_values(count, 1)?;
             self.input.expect("CONNECTIVITY")?;
-            let kind = self.scalar()?;
-            (self.values(size, 1, kind)?, offsets.get(1..).unwrap_or_default().to_vec())
+            (self.typed_values(size, 1)?, offsets.get(1..).unwrap_or_default().to_vec())
         } else {
             let header = self.input.clone();
             without_sizes(&self.values(size, 1, Scalar::INT)?, count)
@@ -250,7 +255,8 @@ fn skip_string(input: &mut Scanner) -> Result<(), Refusal> {
 
 /// Before version 5, each cell starts with its size. Returns the connectivity and the cells' ends.
 fn without_sizes(mut list: &[f64], count: usize) -> Option<(Vec<f64>, Vec<f64>)> {
-    let (mut connectivity, mut ends) = (Vec::with_capacity(list.len()), Vec::new());
+    let mut connectivity = Vec::with_capacity(list.len());
+    let mut ends = Vec::new();
     while let Some(&size) = list.split_off_first() {
         connectivity.extend(list.split_off(..numbers::natural(size)?)?);
         ends.push(connectivity.len() as f64);
@@ -262,9 +268,14 @@ fn without_sizes(mut list: &[f64], count: usize) -> Option<(Vec<f64>, Vec<f64>)>
 fn unescape(mut name: &[u8]) -> String {
     let mut bytes = Vec::new();
     while let Some(&byte) = name.split_off_first() {
-        let digits = name.get(..2).filter(|_| byte == b'%').and_then(|d| str::from_utf8(d).ok());
-        let escaped = digits.and_then(|digits| u8::from_str_radix(digits, 16).ok());
-        bytes.push(escaped.inspect(|_| name = &name[2..]).unwrap_or(byte));
+        let escaped = name.get(..2).and_then(|digits| u8::from_str_radix(str::from_utf8(digits).ok()?, 16).ok());
+        match escaped {
+            Some(code) if byte == b'%' => {
+                bytes.push(code);
+                name = &name[2..];
+            }
+            _ => bytes.push(byte),
+        }
     }
     text::name(&bytes)
 }

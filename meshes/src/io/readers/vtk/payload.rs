@@ -36,7 +36,7 @@ impl<'a> Source<'a> {
             return Ok(bytes);
         };
         let header = self.sizes(3, layout)?;
-        let (blocks, full, last) = (header[0], header[1], header[2]);
+        let [blocks, full, last] = [header[0], header[1], header[2]];
         let mut bytes = Vec::new();
         for (block, length) in self.sizes(blocks, layout)?.into_iter().enumerate() {
             let size = if block + 1 == blocks && last > 0 { last } else { full };

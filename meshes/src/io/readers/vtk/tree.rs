@@ -10,7 +10,7 @@ use crate::io::decode::{Scanner, TRUNCATED, text};
 use crate::repair::Refusal;
 
 /// VTK's own files nest seven deep.
-const DEEPEST: usize = 32;
+const MAX_DEPTH: usize = 32;
 
 #[derive(Default)]
 pub struct Element {
@@ -59,8 +59,8 @@ pub fn parse(bytes: &[u8]) -> Result<Element, Refusal> {
         let end = bytes.len().min(reader.buffer_position() as usize);
         let refuse = |cause: String| Scanner::starting_at(bytes, end).error(cause);
         let closing = match event.map_err(|error| refuse(explain(&error)))? {
-            Event::Start(_) if open.len() == DEEPEST => {
-                return Err(refuse(format!("elements are nested more than {DEEPEST} deep")));
+            Event::Start(_) if open.len() == MAX_DEPTH => {
+                return Err(refuse(format!("elements are nested more than {MAX_DEPTH} deep")));
             }
             Event::Start(tag) => {
                 let mut element = Element::open(&tag, end).map_err(refuse)?;

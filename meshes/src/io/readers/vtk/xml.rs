@@ -27,9 +27,9 @@ pub fn read(bytes: &[u8], labels: Option<&str>) -> Result<Grid, Refusal> {
         let data = bytes[element.text.first()?.clone()].trim_ascii_start().strip_prefix(b"_")?;
         Some((data, element.get("encoding") != Some("raw")))
     });
-    let budget = Budget::for_file(bytes);
-    let mut reader = Reader { bytes, layout: layout(&root)?, appended, budget };
-    let (mut grid, mut cell_data) = (Grid::default(), BTreeMap::new());
+    let mut reader = Reader { bytes, layout: layout(&root)?, appended, budget: Budget::for_file(bytes) };
+    let mut grid = Grid::default();
+    let mut cell_data = BTreeMap::new();
     for piece in content.all("Piece") {
         reader.piece(piece, &mut grid)?;
         for element in piece.arrays("CellData").filter(|element| is_candidate(element, labels)) {
@@ -113,7 +113,8 @@ impl Reader<'_> {
             self.sized(array, length)
         };
         grid.types.extend(list("types", Some(cells))?);
-        let (ends, mut connectivity) = (list("offsets", Some(cells))?, list("connectivity", None)?);
+        let ends = list("offsets", Some(cells))?;
+        let mut connectivity = list("connectivity", None)?;
         if let Some(at) = connectivity.iter().position(|i| !(0.0..points as f64).contains(i)) {
             let cell = grid.ends.len() + ends.iter().take_while(|&&end| end <= at as f64).count();
             return Err(format!(
@@ -128,12 +129,11 @@ impl Reader<'_> {
 
     fn sized(&mut self, element: &Element, length: Option<usize>) -> Result<Vec<f64>, Refusal> {
         let values = self.array(element)?.values;
-        match length.filter(|&length| length != values.len()) {
-            Some(length) => {
-                Err(self.error(element, format!("it holds {} numbers, but its piece declares {length}", values.len())))
-            }
-            None => Ok(values),
+        if let Some(length) = length.filter(|&length| length != values.len()) {
+            let found = values.len();
+            return Err(self.error(element, format!("it holds {found} numbers, but its piece declares {length}")));
         }
+        Ok(values)
     }
 
     fn array(&mut self, element: &Element) -> Result<Array, Refusal> {
