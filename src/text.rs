@@ -1,4 +1,4 @@
-//! The text of a study or of results, however an editor saved it.
+//! Reads text in whatever encoding an editor saved it, and makes it safe to show.
 
 use std::fs::File;
 use std::io::Read;
@@ -41,7 +41,17 @@ pub(crate) fn without_marks(text: &str) -> &str {
     text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}')
 }
 
-/// Also makes line ends and spaces plain.
+/// Drops those marks, and turns all line ends into `\n` and no-break spaces into spaces.
 pub(crate) fn clean(text: &str) -> String {
     without_marks(text).replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ")
+}
+
+/// Replaces what could steer a terminal, or what XML cannot hold, by spaces.
+pub(crate) fn one_line(text: &str) -> String {
+    text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
+}
+
+/// The first `most` characters on one line, with `…` if there are more.
+pub(crate) fn clip(text: &str, most: usize) -> String {
+    one_line(&text.chars().take(most).chain(text.chars().nth(most).map(|_| '…')).collect::<String>())
 }

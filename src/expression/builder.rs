@@ -1,4 +1,4 @@
-//! Collects the operations of a program, folding constants and sharing repeats.
+//! Collects the operations of a program, with constant folding and common subexpression elimination.
 
 use rustc_hash::FxHashMap;
 
@@ -6,15 +6,11 @@ use super::program::{Binary, Op, Program, Slot, Unary};
 
 #[derive(Default)]
 pub(super) struct Builder {
-    ops: Vec<Op>,
+    pub ops: Vec<Op>,
     known: FxHashMap<Op, Slot>,
 }
 
 impl Builder {
-    pub fn len(&self) -> usize {
-        self.ops.len()
-    }
-
     pub fn push(&mut self, op: Op) -> Slot {
         *self.known.entry(op).or_insert_with(|| {
             self.ops.push(op);
@@ -69,9 +65,9 @@ impl Builder {
         }
     }
 
-    /// The operations that the two results need.
+    /// Eliminates dead code: keeps the operations that the two results need.
     pub fn finish(self, re: Slot, im: Option<Slot>) -> Program {
-        let mut needed = vec![false; self.len()];
+        let mut needed = vec![false; self.ops.len()];
         im.into_iter().chain([re]).for_each(|slot| needed[slot] = true);
         for (slot, op) in self.ops.iter().enumerate().rev() {
             op.map_inputs(|input| {
@@ -79,7 +75,8 @@ impl Builder {
                 input
             });
         }
-        let (mut ops, mut moved) = (Vec::new(), vec![0; self.len()]);
+        let mut ops = Vec::new();
+        let mut moved = vec![0; self.ops.len()];
         for (slot, op) in self.ops.iter().enumerate().filter(|(slot, _)| needed[*slot]) {
             moved[slot] = ops.len();
             ops.push(op.map_inputs(|input| moved[input]));

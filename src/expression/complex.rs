@@ -9,61 +9,62 @@ use super::program::{Binary, Slot, Unary};
 /// Whole powers up to this one become products.
 const MOST_FACTORS: f64 = 8.0;
 
+/// A complex value in a program. `im` is `None` where it is known to be zero.
 #[derive(Clone, Copy)]
-pub(super) struct Value {
+pub(super) struct Operand {
     pub re: Slot,
     pub im: Option<Slot>,
 }
 
-impl From<Slot> for Value {
+impl From<Slot> for Operand {
     fn from(re: Slot) -> Self {
         Self { re, im: None }
     }
 }
 
 impl Builder {
-    pub fn number(&mut self, z: impl Into<Complex64>) -> Value {
+    pub fn number(&mut self, z: impl Into<Complex64>) -> Operand {
         let z = z.into();
         let parts = [self.constant(z.re), self.constant(z.im)];
         self.join(parts)
     }
 
-    fn join(&self, [re, im]: [Slot; 2]) -> Value {
-        Value { re, im: (self.value(im) != Some(0.0)).then_some(im) }
+    fn join(&self, [re, im]: [Slot; 2]) -> Operand {
+        Operand { re, im: (self.value(im) != Some(0.0)).then_some(im) }
     }
 
-    fn parts(&mut self, z: Value) -> [Slot; 2] {
+    fn parts(&mut self, z: Operand) -> [Slot; 2] {
         [z.re, z.im.unwrap_or_else(|| self.constant(0.0))]
     }
 
-    fn by_parts(&mut self, a: Value, b: Value, mut f: impl FnMut(&mut Self, Slot, Slot) -> Slot) -> Value {
+    fn partwise(&mut self, a: Operand, b: Operand, mut f: impl FnMut(&mut Self, Slot, Slot) -> Slot) -> Operand {
         let (a, b) = (self.parts(a), self.parts(b));
         let parts = [0, 1].map(|part| f(self, a[part], b[part]));
         self.join(parts)
     }
 
     /// A sum or a difference.
-    pub fn sum(&mut self, sign: Binary, a: Value, b: Value) -> Value {
-        self.by_parts(a, b, |builder, a, b| builder.binary(sign, a, b))
+    pub fn sum(&mut self, sign: Binary, a: Operand, b: Operand) -> Operand {
+        self.partwise(a, b, |builder, a, b| builder.binary(sign, a, b))
     }
 
-    pub fn negative(&mut self, z: Value) -> Value {
+    pub fn negative(&mut self, z: Operand) -> Operand {
         let zero = self.number(0.0);
         self.sum(Sub, zero, z)
     }
 
-    pub fn choose(&mut self, test: Slot, yes: Value, no: Value) -> Value {
-        self.by_parts(yes, no, |builder, yes, no| builder.select(test, yes, no))
+    pub fn choose(&mut self, test: Slot, yes: Operand, no: Operand) -> Operand {
+        self.partwise(yes, no, |builder, yes, no| builder.select(test, yes, no))
     }
 
     /// Both parts times, or over, a real number.
-    fn scale(&mut self, how: Binary, z: Value, by: Slot) -> Value {
+    fn scale(&mut self, how: Binary, z: Operand, by: Slot) -> Operand {
         let re = self.binary(how, z.re, by);
         let im = z.im.map(|im| self.binary(how, im, by));
         im.map_or(re.into(), |im| self.join([re, im]))
     }
 
-    pub fn product(&mut self, z: Value, w: Value) -> Value {
+    pub fn product(&mut self, z: Operand, w: Operand) -> Operand {
         match (z.im, w.im) {
             (_, None) => self.scale(Mul, z, w.re),
             (None, _) => self.scale(Mul, w, z.re),
@@ -76,11 +77,12 @@ impl Builder {
         }
     }
 
-    pub fn quotient(&mut self, z: Value, w: Value) -> Value {
+    pub fn quotient(&mut self, z: Operand, w: Operand) -> Operand {
         let Some(im) = w.im else { return self.scale(Div, z, w.re) };
-        let conjugate = Value { re: w.re, im: Some(self.negative(im.into()).re) };
-        let (above, below) = (self.product(z, conjugate), self.squared_modulus([w.re, im]));
-        self.scale(Div, above, below)
+        let conjugate = Operand { re: w.re, im: Some(self.negative(im.into()).re) };
+        let numerator = self.product(z, conjugate);
+        let denominator = self.squared_modulus([w.re, im]);
+        self.scale(Div, numerator, denominator)
     }
 
     fn squared_modulus(&mut self, parts: [Slot; 2]) -> Slot {
@@ -88,13 +90,14 @@ impl Builder {
         self.binary(Add, re, im)
     }
 
-    pub fn power(&mut self, base: Value, exponent: Value) -> Value {
+    pub fn power(&mut self, base: Operand, exponent: Operand) -> Operand {
         let whole = self.value(exponent.re).filter(|n| exponent.im.is_none() && n.fract() == 0.0);
         match whole {
             Some(n) if (0.0..=MOST_FACTORS).contains(&n) => self.repeated_product(base, n as u32),
             Some(n) if (-MOST_FACTORS..0.0).contains(&n) => {
-                let (one, below) = (self.number(1.0), self.repeated_product(base, -n as u32));
-                self.quotient(one, below)
+                let one = self.number(1.0);
+                let denominator = self.repeated_product(base, -n as u32);
+                self.quotient(one, denominator)
             }
             _ if base.im.is_none() && exponent.im.is_none() => self.binary(Pow, base.re, exponent.re).into(),
             _ => {
@@ -106,7 +109,7 @@ impl Builder {
         }
     }
 
-    fn repeated_product(&mut self, z: Value, n: u32) -> Value {
+    fn repeated_product(&mut self, z: Operand, n: u32) -> Operand {
         if n == 0 {
             return self.number(1.0);
         }
@@ -116,19 +119,20 @@ impl Builder {
     }
 
     /// A real argument gives a real result, so `sqrt(-1)` is NaN.
-    pub fn function(&mut self, f: Unary, z: Value) -> Value {
+    pub fn function(&mut self, f: Unary, z: Operand) -> Operand {
         match z.im {
             None => self.unary(f, z.re).into(),
             Some(im) => self.complex_function(f, [z.re, im]),
         }
     }
 
-    fn complex_function(&mut self, f: Unary, z @ [a, b]: [Slot; 2]) -> Value {
+    fn complex_function(&mut self, f: Unary, z @ [a, b]: [Slot; 2]) -> Operand {
         use Unary::{Abs, Cos, Cosh, Exp, Log, Sin, Sinh, Sqrt, Tan, Tanh};
         // f(a + ib) = p(a) q(b) ± i r(a) s(b)
         let mut separated = |[p, q, r, s]: [Unary; 4], sign: Binary| {
             let [p, q, r, s] = [(p, a), (q, b), (r, a), (s, b)].map(|(f, part)| self.unary(f, part));
-            let (zero, im) = (self.constant(0.0), self.binary(Mul, r, s));
+            let zero = self.constant(0.0);
+            let im = self.binary(Mul, r, s);
             let parts = [self.binary(Mul, p, q), self.binary(sign, zero, im)];
             self.join(parts)
         };
@@ -139,9 +143,8 @@ impl Builder {
             Sinh => separated([Sinh, Cos, Cosh, Sin], Add),
             Cosh => separated([Cosh, Cos, Sinh, Sin], Add),
             Tan | Tanh => {
-                let [above, below] =
-                    if f == Tan { [Sin, Cos] } else { [Sinh, Cosh] }.map(|f| self.complex_function(f, z));
-                self.quotient(above, below)
+                let [sin, cos] = if f == Tan { [Sin, Cos] } else { [Sinh, Cosh] }.map(|f| self.complex_function(f, z));
+                self.quotient(sin, cos)
             }
             Abs => {
                 let square = self.squared_modulus(z);
@@ -153,8 +156,8 @@ impl Builder {
                 self.join(parts)
             }
             Sqrt => {
-                let (z, half) = (self.join(z), self.number(0.5));
-                self.power(z, half)
+                let half = self.number(0.5);
+                self.power(self.join(z), half)
             }
         }
     }

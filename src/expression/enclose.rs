@@ -1,38 +1,49 @@
 //! Bounds of a program over a polygon, and of what sampling it at Gauss points may miss.
 //!
-//! Each value is held as an interval and as a plane with an error (affine arithmetic), and
-//! each tightens the other. Planes are bounded at the polygon's own vertices, so slanted sides cost nothing.
+//! Each value is held both as an interval and as an affine form in x and y, and each tightens the other. An affine
+//! form takes its extremes at the polygon's vertices, so the bounds are tighter than those over its bounding box.
 
 use std::f64::consts::PI;
 
 use polymode_meshes::{Point, geometry};
 
-use super::Enclosure;
+use super::Scratch;
 use super::interval::{Interval, times};
 use super::program::{Binary, Op, Program, Unary};
 
-/// The share by which a polygon shrinks, so that what happens on its sides stays outside.
-const HAIR: f64 = 1e-9;
+/// The share by which a polygon shrinks, so that a jump along one of its sides stays outside.
+const INSET: f64 = 1e-9;
 const ROUND_OFF: f64 = 8.0 * f64::EPSILON;
-/// How far the argument of an exponential, and of a wave or a front, may move from one Gauss point to the next.
+/// A Gauss rule resolves `exp` while its argument changes by at most this from one point to the next. A heuristic.
 const GROWTH_PER_POINT: f64 = 2.0;
+/// The same for `sin`, `cos` and `tanh`: about four points to a wavelength.
 const PHASE_PER_POINT: f64 = 1.5;
 
+/// The ranges of an expression on a cell. Near a pole, or where nothing better is known, they are infinite.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Enclosure {
+    pub re: [f64; 2],
+    pub im: [f64; 2],
+    /// The height of the jumps, kinks, spikes and ripples that the cell's Gauss rule may miss.
+    pub unresolved: f64,
+}
+
 #[derive(Clone, Copy)]
-pub(super) struct Form {
+pub(super) struct Affine {
     range: Interval,
     /// The value is within `error` of `centre + gradient · offset`.
     centre: f64,
     gradient: Point,
     error: f64,
-    hidden: f64,
+    /// What becomes [`Enclosure::unresolved`].
+    missed: f64,
 }
 
-impl Form {
-    fn flat(range: Interval, hidden: f64) -> Self {
-        let (centre, error) =
-            if range.magnitude().is_finite() { (range.middle(), range.width() / 2.0) } else { (0.0, f64::INFINITY) };
-        Self { range, centre, gradient: [0.0; 2], error, hidden: hidden.min(range.width()) }
+impl Affine {
+    fn flat(range: Interval, missed: f64) -> Self {
+        let is_bounded = range.magnitude().is_finite();
+        let (centre, error) = if is_bounded { (range.middle(), range.width() / 2.0) } else { (0.0, f64::INFINITY) };
+        Self { range, centre, gradient: [0.0; 2], error, missed: missed.min(range.width()) }
     }
 
     fn constant(value: f64) -> Self {
@@ -44,27 +55,22 @@ impl Form {
     }
 
     /// How far the value may be from `centre`.
-    fn reach(&self) -> f64 {
+    fn radius(&self) -> f64 {
         (self.range + Interval::point(-self.centre)).magnitude()
     }
 }
 
-pub(super) fn enclose(
-    program: &Program,
-    polygon: &[Point],
-    order: usize,
-    offsets: &mut Vec<Point>,
-    forms: &mut Vec<Form>,
-) -> Enclosure {
+pub(super) fn enclose(program: &Program, polygon: &[Point], order: usize, scratch: &mut Scratch) -> Enclosure {
+    let Scratch { offsets, forms, .. } = scratch;
     let centre = shrink(polygon, offsets);
     let cell = Cell { offsets, points: order as f64 + 1.0 };
     forms.clear();
     for &op in &program.ops {
         forms.push(match op {
-            Op::Constant(bits) => Form::constant(f64::from_bits(bits)),
+            Op::Constant(bits) => Affine::constant(f64::from_bits(bits)),
             Op::Coordinate(axis) => {
                 let gradient = [f64::from(axis == 0), f64::from(axis == 1)];
-                cell.tighten(Form { range: Interval::ALL, centre: centre[axis], gradient, error: 0.0, hidden: 0.0 })
+                cell.tighten(Affine { range: Interval::ALL, centre: centre[axis], gradient, error: 0.0, missed: 0.0 })
             }
             Op::Unary(f, a) => cell.unary(f, forms[a]),
             Op::Binary(Binary::Mul, a, b) if a == b => cell.power(forms[a], 2.0),
@@ -72,17 +78,18 @@ pub(super) fn enclose(
             Op::Select(test, yes, no) => cell.select(forms[test], forms[yes], forms[no]),
         });
     }
-    let (re, im) = (forms[program.re], program.im.map_or(Form::constant(0.0), |slot| forms[slot]));
-    let ends = |form: Form| [form.range.low, form.range.high];
-    Enclosure { re: ends(re), im: ends(im), unresolved: re.hidden.hypot(im.hidden) }
+    let re = forms[program.re];
+    let im = program.im.map_or(Affine::constant(0.0), |slot| forms[slot]);
+    let ends = |form: Affine| [form.range.low, form.range.high];
+    Enclosure { re: ends(re), im: ends(im), unresolved: re.missed.hypot(im.missed) }
 }
 
-/// The mean of the vertices, and their offsets from it, each a hair shorter.
+/// Gives the mean of the vertices, and fills in their offsets from it, shortened by [`INSET`] and by their round-off.
 fn shrink(polygon: &[Point], offsets: &mut Vec<Point>) -> Point {
     let mean = |axis: usize| polygon.iter().map(|p| p[axis] - polygon[0][axis]).sum::<f64>() / polygon.len() as f64;
     let centre = [0, 1].map(|axis| polygon[0][axis] + mean(axis));
     let radius = polygon.iter().map(|&p| geometry::distance(p, centre)).fold(0.0, f64::max);
-    let kept = 1.0 - (HAIR + 16.0 * geometry::ulp(centre) / radius).min(0.5);
+    let kept = 1.0 - (INSET + 16.0 * geometry::ulp(centre) / radius).min(0.5);
     offsets.clear();
     offsets.extend(polygon.iter().map(|&p| geometry::sub(p, centre).map(|d| kept * d)));
     centre
@@ -90,80 +97,81 @@ fn shrink(polygon: &[Point], offsets: &mut Vec<Point>) -> Point {
 
 struct Cell<'a> {
     offsets: &'a [Point],
-    /// Of the Gauss rule, each way.
+    /// The Gauss points in each direction.
     points: f64,
 }
 
 impl Cell<'_> {
-    fn tighten(&self, form: Form) -> Form {
+    fn tighten(&self, form: Affine) -> Affine {
         let plane = Interval::around(self.offsets.iter().map(|&offset| form.plane(offset)));
-        let range = form.range.within(plane + Interval::between(-form.error, form.error));
-        let flat = Form::flat(range, form.hidden);
+        let range = form.range.intersection(plane + Interval::between(-form.error, form.error));
+        let flat = Affine::flat(range, form.missed);
         let useful = plane.magnitude().is_finite() && form.error <= flat.error;
-        if useful { Form { range, hidden: flat.hidden, ..form } } else { flat }
+        if useful { Affine { range, missed: flat.missed, ..form } } else { flat }
     }
 
-    fn sum(&self, a: Form, sign: f64, b: Form) -> Form {
-        self.tighten(Form {
+    fn sum(&self, a: Affine, sign: f64, b: Affine) -> Affine {
+        self.tighten(Affine {
             range: a.range + b.range * sign,
             centre: a.centre + sign * b.centre,
             gradient: [0, 1].map(|axis| a.gradient[axis] + sign * b.gradient[axis]),
             error: a.error + b.error,
-            hidden: a.hidden + b.hidden,
+            missed: a.missed + b.missed,
         })
     }
 
-    fn product(&self, a: Form, b: Form) -> Form {
-        self.tighten(Form {
+    fn product(&self, a: Affine, b: Affine) -> Affine {
+        self.tighten(Affine {
             range: a.range * b.range,
             centre: a.centre * b.centre,
             gradient: [0, 1].map(|axis| a.centre * b.gradient[axis] + b.centre * a.gradient[axis]),
-            error: times(a.centre.abs(), b.error) + times(b.centre.abs(), a.error) + times(a.reach(), b.reach()),
-            hidden: times(a.range.magnitude(), b.hidden) + times(b.range.magnitude(), a.hidden),
+            error: times(a.centre.abs(), b.error) + times(b.centre.abs(), a.error) + times(a.radius(), b.radius()),
+            missed: times(a.range.magnitude(), b.missed) + times(b.range.magnitude(), a.missed),
         })
     }
 
-    /// A function of `a` by the mean value theorem, from its values, its slopes, and its value at the middle.
-    fn compose(&self, a: Form, range: Interval, slope: Interval, at_middle: f64, too_fast: bool) -> Form {
-        self.tighten(Form {
+    /// The mean value form f(a) ∈ f(m) + f′·(a − m), with m the middle of `a`, and the ranges of f and f′.
+    fn compose(&self, a: Affine, range: Interval, slope: Interval, at_middle: f64, is_sharp: bool) -> Affine {
+        self.tighten(Affine {
             range,
             centre: at_middle + slope.middle() * (a.centre - a.range.middle()),
             gradient: a.gradient.map(|part| slope.middle() * part),
             error: slope.middle().abs() * a.error + slope.width() * a.range.width() / 4.0,
-            hidden: if too_fast { f64::INFINITY } else { times(slope.magnitude(), a.hidden) },
+            missed: if is_sharp { f64::INFINITY } else { times(slope.magnitude(), a.missed) },
         })
     }
 
-    /// Whether `a` comes so near to zero that a pole or a root there is sharp on this cell.
-    fn nears_zero(&self, a: Form) -> bool {
+    /// Whether `a` comes too near to zero for n Gauss points to resolve a pole or a root there: they are 1/n² apart
+    /// at the ends of an interval.
+    fn nears_zero(&self, a: Affine) -> bool {
         a.range.ratio() > self.points * self.points
     }
 
-    fn unary(&self, f: Unary, a: Form) -> Form {
+    fn unary(&self, f: Unary, a: Affine) -> Affine {
         let per_point = a.range.width() / self.points;
-        let too_fast = match f {
+        let is_sharp = match f {
             Unary::Abs => false,
             Unary::Sqrt | Unary::Log => self.nears_zero(a),
             Unary::Exp | Unary::Sinh | Unary::Cosh => per_point > GROWTH_PER_POINT,
             Unary::Sin | Unary::Cos | Unary::Tanh => per_point > PHASE_PER_POINT,
             Unary::Tan => self.nears_zero(self.unary(Unary::Cos, a)),
         };
-        let mut form = self.compose(a, a.range.map(f), a.range.slope(f), f.apply(a.range.middle()), too_fast);
+        let mut form = self.compose(a, a.range.map(f), a.range.derivative(f), f.apply(a.range.middle()), is_sharp);
         if f == Unary::Abs {
-            form.hidden += 2.0 * overlap(a.range);
+            form.missed += 2.0 * overlap(a.range);
         }
         form
     }
 
-    fn power(&self, a: Form, exponent: f64) -> Form {
+    fn power(&self, a: Affine, exponent: f64) -> Affine {
         let polynomial = exponent >= 0.0 && exponent.fract() == 0.0;
         let steep = exponent != 2.0 && exponent.abs() * a.range.ratio().ln() > GROWTH_PER_POINT * self.points;
-        let too_fast = steep || (!polynomial && self.nears_zero(a));
+        let is_sharp = steep || (!polynomial && self.nears_zero(a));
         let slope = a.range.power(exponent - 1.0) * exponent;
-        self.compose(a, a.range.power(exponent), slope, a.range.middle().powf(exponent), too_fast)
+        self.compose(a, a.range.power(exponent), slope, a.range.middle().powf(exponent), is_sharp)
     }
 
-    fn binary(&self, f: Binary, a: Form, b: Form) -> Form {
+    fn binary(&self, f: Binary, a: Affine, b: Affine) -> Affine {
         match f {
             Binary::Add => self.sum(a, 1.0, b),
             Binary::Sub => self.sum(a, -1.0, b),
@@ -171,65 +179,65 @@ impl Cell<'_> {
             Binary::Div => self.product(a, self.power(b, -1.0)),
             Binary::Pow if b.range.width() == 0.0 => self.power(a, b.range.low),
             Binary::Pow => self.unary(Unary::Exp, self.product(b, self.unary(Unary::Log, a))),
-            Binary::Atan2 => self.angle(a, b),
-            Binary::Min | Binary::Max => self.extreme(f, a, b),
+            Binary::Atan2 => self.atan2(a, b),
+            Binary::Min | Binary::Max => self.min_or_max(f, a, b),
             Binary::Less | Binary::Equal => self.compare(f, a, b),
         }
     }
 
-    fn extreme(&self, f: Binary, a: Form, b: Form) -> Form {
+    fn min_or_max(&self, f: Binary, a: Affine, b: Affine) -> Affine {
         let gap = self.sum(a, -1.0, b).range;
         if !gap.straddles_zero() {
             return if (gap.high > 0.0) == (f == Binary::Max) { a } else { b };
         }
         let range = Interval::between(f.apply(a.range.low, b.range.low), f.apply(a.range.high, b.range.high));
-        Form::flat(range, overlap(gap) + a.hidden.max(b.hidden))
+        Affine::flat(range, overlap(gap) + a.missed.max(b.missed))
     }
 
-    fn compare(&self, f: Binary, a: Form, b: Form) -> Form {
+    fn compare(&self, f: Binary, a: Affine, b: Affine) -> Affine {
         let gap = self.sum(a, -1.0, b).range;
         let noise = ROUND_OFF * a.range.abs().low.max(b.range.abs().low);
         // Smooth functions touch only along a curve, which has no area. Kinked ones may agree on a patch.
-        let may_agree = a.hidden + b.hidden > 0.0 && gap.abs().low == 0.0;
+        let may_agree = a.missed + b.missed > 0.0 && gap.abs().low == 0.0;
         let switches = match f {
             Binary::Less => gap.low < -noise && (gap.high > noise || may_agree),
             _ => may_agree,
         };
         match f {
-            _ if switches => Form::flat(Interval::between(0.0, 1.0), 1.0),
-            Binary::Less => Form::constant(f64::from(gap.low + gap.high < 0.0)),
-            _ => Form::constant(f64::from(gap.magnitude() == 0.0)),
+            _ if switches => Affine::flat(Interval::between(0.0, 1.0), 1.0),
+            Binary::Less => Affine::constant(f64::from(gap.low + gap.high < 0.0)),
+            _ => Affine::constant(f64::from(gap.magnitude() == 0.0)),
         }
     }
 
-    fn select(&self, test: Form, yes: Form, no: Form) -> Form {
+    fn select(&self, test: Affine, yes: Affine, no: Affine) -> Affine {
         if test.range.magnitude() == 0.0 {
             return no;
         }
-        if test.range.abs().low > 0.0 || test.hidden == 0.0 {
+        if test.range.abs().low > 0.0 || test.missed == 0.0 {
             return yes;
         }
         let jump = self.sum(yes, -1.0, no).range.magnitude();
-        Form::flat(yes.range.hull(no.range), jump + yes.hidden.max(no.hidden))
+        Affine::flat(yes.range.hull(no.range), jump + yes.missed.max(no.missed))
     }
 
     /// A convex set that avoids the origin and the cut has its extreme angles at its vertices.
-    fn angle(&self, y: Form, x: Form) -> Form {
+    fn atan2(&self, y: Affine, x: Affine) -> Affine {
         let corners = self.offsets.iter().flat_map(|&offset| {
-            let near = |form: Form, side: f64| form.plane(offset) + side * form.error;
+            let near = |form: Affine, side: f64| form.plane(offset) + side * form.error;
             [(1.0, 1.0), (1.0, -1.0), (-1.0, 1.0), (-1.0, -1.0)].map(|(up, right)| near(y, up).atan2(near(x, right)))
         });
         let range = Interval::around(corners);
         if range.width() >= PI {
-            return Form::flat(Interval::between(-PI, PI), f64::INFINITY);
+            return Affine::flat(Interval::between(-PI, PI), f64::INFINITY);
         }
         let radius = self.unary(Unary::Sqrt, self.sum(self.power(x, 2.0), 1.0, self.power(y, 2.0)));
-        let inherited = times(x.hidden + y.hidden, radius.range.low.recip());
-        Form::flat(range, if self.nears_zero(radius) { f64::INFINITY } else { inherited })
+        let inherited = times(x.missed + y.missed, radius.range.low.recip());
+        Affine::flat(range, if self.nears_zero(radius) { f64::INFINITY } else { inherited })
     }
 }
 
-/// How far an interval reaches on the shorter side of zero.
+/// How far an interval reaches on the shorter side of zero, which measures a kink there.
 fn overlap(range: Interval) -> f64 {
     range.high.min(-range.low).max(0.0)
 }

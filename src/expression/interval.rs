@@ -1,4 +1,4 @@
-//! Interval arithmetic, up to round-off.
+//! Interval arithmetic, without outward rounding.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::ops::{Add, Mul};
@@ -35,8 +35,8 @@ impl Interval {
         Self { low: self.low.min(other.low), high: self.high.max(other.high) }
     }
 
-    /// The part inside `other`. If round-off has parted the two, the nearest end of this one.
-    pub fn within(self, other: Self) -> Self {
+    /// If round-off has made the two disjoint, this is the end of `self` that is nearest to `other`.
+    pub fn intersection(self, other: Self) -> Self {
         Self { low: other.low.clamp(self.low, self.high), high: other.high.clamp(self.low, self.high) }
     }
 
@@ -80,29 +80,29 @@ impl Interval {
     }
 
     /// Whether `phase` plus a multiple of `period` lies inside.
-    fn meets(self, phase: f64, period: f64) -> bool {
+    fn contains_periodic(self, phase: f64, period: f64) -> bool {
         self.width() >= period || ((self.low - phase) / period).ceil() * period + phase <= self.high
     }
 
-    /// The values of a function where it has any.
+    /// The range of `f` over the part of the interval on which it is defined.
     pub fn map(self, f: Unary) -> Self {
         let ends = |interval: Self| interval.monotone(|x| f.apply(x));
         match f {
             Unary::Exp | Unary::Sinh | Unary::Tanh => ends(self),
             Unary::Abs | Unary::Cosh => ends(self.abs()),
             Unary::Sqrt | Unary::Log => ends(self.monotone(|x| x.max(0.0))),
-            Unary::Tan if self.meets(FRAC_PI_2, PI) => Self::ALL,
+            Unary::Tan if self.contains_periodic(FRAC_PI_2, PI) => Self::ALL,
             Unary::Tan => ends(self),
             Unary::Sin | Unary::Cos => {
-                let (crest, ends) = (if f == Unary::Sin { FRAC_PI_2 } else { 0.0 }, ends(self));
-                let low = if self.meets(crest + PI, TAU) { -1.0 } else { ends.low };
-                Self::between(low, if self.meets(crest, TAU) { 1.0 } else { ends.high })
+                let crest = if f == Unary::Sin { FRAC_PI_2 } else { 0.0 };
+                let low = if self.contains_periodic(crest + PI, TAU) { -1.0 } else { ends(self).low };
+                Self::between(low, if self.contains_periodic(crest, TAU) { 1.0 } else { ends(self).high })
             }
         }
     }
 
-    /// The values of a function's derivative.
-    pub fn slope(self, f: Unary) -> Self {
+    /// The range of f′.
+    pub fn derivative(self, f: Unary) -> Self {
         match f {
             Unary::Abs => self.monotone(f64::signum),
             Unary::Sqrt => self.power(-0.5) * 0.5,

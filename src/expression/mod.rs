@@ -18,11 +18,12 @@ use std::sync::Arc;
 use num_complex::Complex64;
 use polymode_meshes::Point;
 
+pub(crate) use enclose::Enclosure;
 pub(crate) use parameters::Parameters;
 
 use crate::error::{Error, Place};
 use builder::Builder;
-use complex::Value;
+use complex::Operand;
 use program::Program;
 
 /// A real or complex function of x and y. Cheap to clone.
@@ -36,45 +37,31 @@ pub(crate) struct Expression {
 #[derive(Default)]
 pub(crate) struct Scratch {
     registers: Vec<f64>,
-    forms: Vec<enclose::Form>,
+    forms: Vec<enclose::Affine>,
     offsets: Vec<Point>,
-}
-
-/// What an expression can do on a cell. Near a pole, or where nothing better is known, the numbers are infinite.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Enclosure {
-    pub re: [f64; 2],
-    pub im: [f64; 2],
-    /// The height of the jumps, kinks, spikes and ripples that the cell's Gauss rule may miss.
-    pub unresolved: f64,
 }
 
 impl Expression {
     pub fn parse(text: &str, parameters: &Parameters, place: &Place) -> Result<Self, Error> {
-        let expression = Self { program: Arc::new(parse::compile(text, parameters, place)?), place: place.clone() };
-        if expression.constant().is_some_and(|value| !value.is_finite()) {
-            return Err(Error::input(place, format!("`{}` is not a finite number", tokens::excerpt(text))));
-        }
-        Ok(expression)
+        Ok(Self { program: Arc::new(parse::compile(text, &parameters.entries, place)?), place: place.clone() })
     }
 
     pub fn from_constant(value: Complex64) -> Self {
         let mut builder = Builder::default();
-        let Value { re, im } = builder.number(value);
+        let Operand { re, im } = builder.number(value);
         Self { program: Arc::new(builder.finish(re, im)), place: Place::default() }
     }
 
     /// The value, if it depends on neither x nor y.
     pub fn constant(&self) -> Option<Complex64> {
-        let part = |slot: usize| self.program.ops[slot].constant();
-        Some(Complex64::new(part(self.program.re)?, self.program.im.map_or(Some(0.0), part)?))
+        self.program.constant()
     }
 
     pub fn is_complex(&self) -> bool {
         self.program.im.is_some()
     }
 
-    /// Where the study has it.
+    /// Where it is written in the study.
     pub fn place(&self) -> &Place {
         &self.place
     }
@@ -88,7 +75,7 @@ impl Expression {
     ///
     /// A jump along a side of the polygon is not inside it.
     pub fn enclose(&self, polygon: &[Point], order: usize, scratch: &mut Scratch) -> Enclosure {
-        enclose::enclose(&self.program, polygon, order, &mut scratch.offsets, &mut scratch.forms)
+        enclose::enclose(&self.program, polygon, order, scratch)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use super::parse::{self, VARIABLES};
+use super::parse::{self, Parameter, VARIABLES};
 use super::tokens::{self, Token};
 use crate::error::{Error, Place};
 
@@ -12,13 +12,6 @@ const MAX_PARAMETERS: usize = 1000;
 #[derive(Default)]
 pub(crate) struct Parameters {
     pub(super) entries: Vec<Parameter>,
-}
-
-pub(super) struct Parameter {
-    pub name: String,
-    pub formula: String,
-    pub place: Place,
-    pub used: Cell<bool>,
 }
 
 impl Parameters {
@@ -37,12 +30,12 @@ impl Parameters {
             }
             Ok(Parameter { name, formula, place, used: Cell::new(false) })
         });
-        let parameters = Self { entries: entries.collect::<Result<_, _>>()? };
-        for entry in &parameters.entries {
-            super::Expression::parse(&entry.formula, &parameters, &entry.place)?;
+        let entries: Vec<_> = entries.collect::<Result<_, _>>()?;
+        for entry in &entries {
+            parse::compile(&entry.formula, &entries, &entry.place)?;
         }
-        parameters.entries.iter().for_each(|entry| entry.used.set(false));
-        Ok(parameters)
+        entries.iter().for_each(|entry| entry.used.set(false));
+        Ok(Self { entries })
     }
 
     /// Those that no expression has used so far.

@@ -1,18 +1,21 @@
-//! The grammar of formulas. From loose to tight: `or`, `and`, `not`, comparisons, `+ -`, `* /`, signs, `^`.
+//! A recursive-descent parser of formulas. Loosest first: `or`, `and`, `not`, comparisons, `+ -`, `* /`, signs, `^`.
 
+use std::cell::Cell;
 use std::fmt::Display;
 
 use num_complex::Complex64;
 
-use super::Parameters;
 use super::builder::Builder;
-use super::complex::Value;
+use super::complex::Operand;
 use super::program::{Binary, Op, Program, Slot, Unary};
 use super::tokens::{self, Token};
 use crate::error::{Error, Place, unknown};
+use crate::text::clip;
 
 const MAX_DEPTH: usize = 100;
 const MAX_OPERATIONS: usize = 20_000;
+/// The characters of a formula that a message quotes.
+const QUOTED: usize = 80;
 
 pub(super) const VARIABLES: [&str; 5] = ["x", "y", "pi", "i", "π"];
 
@@ -41,23 +44,30 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
     ("if", Function::If),
 ];
 
-pub(super) fn compile(text: &str, parameters: &Parameters, place: &Place) -> Result<Program, Error> {
-    let mut parser = Parser {
-        builder: Builder::default(),
-        parameters,
-        expansions: vec![Expansion::Waiting; parameters.entries.len()],
-        cursor: Cursor { text, at: 0, place },
-        depth: 0,
-    };
-    let Value { re, im } = parser.whole()?;
-    Ok(parser.builder.finish(re, im))
+pub(super) struct Parameter {
+    pub name: String,
+    pub formula: String,
+    pub place: Place,
+    pub used: Cell<bool>,
+}
+
+pub(super) fn compile(text: &str, parameters: &[Parameter], place: &Place) -> Result<Program, Error> {
+    let cursor = Cursor { text, at: 0, place };
+    let expansions = vec![Expansion::Waiting; parameters.len()];
+    let mut parser = Parser { builder: Builder::default(), parameters, expansions, cursor, depth: 0 };
+    let Operand { re, im } = parser.formula()?;
+    let program = parser.builder.finish(re, im);
+    if program.constant().is_some_and(|value| !value.is_finite()) {
+        return Err(Error::input(place, format!("`{}` is not a finite number", clip(text, QUOTED))));
+    }
+    Ok(program)
 }
 
 #[derive(Clone, Copy)]
 enum Expansion {
     Waiting,
     Begun,
-    Done(Value),
+    Done(Operand),
 }
 
 #[derive(Clone, Copy)]
@@ -73,19 +83,19 @@ impl Cursor<'_> {
             0 => "at the end".into(),
             rest => format!("at character {}", self.text[..self.text.len() - rest].chars().count() + 1),
         };
-        Error::input(self.place, format!("{position} of `{}`: {cause}", tokens::excerpt(self.text)))
+        Error::input(self.place, format!("{position} of `{}`: {cause}", clip(self.text, QUOTED)))
     }
 }
 
 struct Parser<'a> {
     builder: Builder,
-    parameters: &'a Parameters,
+    parameters: &'a [Parameter],
     expansions: Vec<Expansion>,
     cursor: Cursor<'a>,
     depth: usize,
 }
 
-type Parsed = Result<Value, Error>;
+type Parsed = Result<Operand, Error>;
 
 impl<'a> Parser<'a> {
     /// The next token, and where it ends.
@@ -113,13 +123,13 @@ impl<'a> Parser<'a> {
         })
     }
 
-    fn real(&self, value: Value) -> Result<Slot, Error> {
+    fn real(&self, value: Operand) -> Result<Slot, Error> {
         let cause = "tests, `min`, `max` and `atan2` need real values, and this one is complex";
         if value.im.is_some() { Err(self.cursor.error(cause)) } else { Ok(value.re) }
     }
 
     fn nested(&mut self, rule: fn(&mut Self) -> Parsed) -> Parsed {
-        if self.depth == MAX_DEPTH || self.builder.len() > MAX_OPERATIONS {
+        if self.depth == MAX_DEPTH || self.builder.ops.len() > MAX_OPERATIONS {
             let limits = format!("{MAX_DEPTH} levels of nesting and {MAX_OPERATIONS} operations");
             return Err(self.cursor.error(format!("an expression may have at most {limits}")));
         }
@@ -129,16 +139,16 @@ impl<'a> Parser<'a> {
         value
     }
 
-    fn whole(&mut self) -> Parsed {
-        let value = self.either()?;
+    fn formula(&mut self) -> Parsed {
+        let value = self.disjunction()?;
         if self.peek().0 == Token::End { Ok(value) } else { Err(self.expected("an operator")) }
     }
 
-    fn either(&mut self) -> Parsed {
-        self.logical("or", Binary::Max, Self::both)
+    fn disjunction(&mut self) -> Parsed {
+        self.logical("or", Binary::Max, Self::conjunction)
     }
 
-    fn both(&mut self) -> Parsed {
+    fn conjunction(&mut self) -> Parsed {
         self.logical("and", Binary::Min, Self::negation)
     }
 
@@ -166,9 +176,10 @@ impl<'a> Parser<'a> {
         Ok(self.truth(self.real(test)?, false).into())
     }
 
-    /// `0 < x < 1` means what it does on paper.
+    /// A chain such as `0 < x < 1` holds where each of its comparisons does.
     fn comparison(&mut self) -> Parsed {
-        let (mut left, mut all) = (self.sum()?, None);
+        let mut left = self.sum()?;
+        let mut all = None;
         while let Some(sign) = self.take(&["<", ">", "<=", ">=", "==", "!="]) {
             let right = self.sum()?;
             let (a, b) = (self.real(left)?, self.real(right)?);
@@ -181,7 +192,7 @@ impl<'a> Parser<'a> {
             all = Some(all.map_or(test, |all| self.builder.binary(Binary::Min, all, test)));
             left = right;
         }
-        Ok(all.map_or(left, Value::from))
+        Ok(all.map_or(left, Operand::from))
     }
 
     fn sum(&mut self) -> Parsed {
@@ -231,15 +242,14 @@ impl<'a> Parser<'a> {
             }
             _ => {
                 self.take(&["("]).ok_or_else(|| self.expected("a number, a name or `(`"))?;
-                let value = self.either()?;
+                let value = self.disjunction()?;
                 self.take(&[")"]).map(|_| value).ok_or_else(|| self.expected("`)`"))
             }
         }
     }
 
     fn variable(&mut self, name: &str, start: Cursor) -> Parsed {
-        let entries = &self.parameters.entries;
-        match (name, entries.iter().position(|entry| entry.name == name)) {
+        match (name, self.parameters.iter().position(|entry| entry.name == name)) {
             ("x" | "y", _) => Ok(self.builder.push(Op::Coordinate((name == "y").into())).into()),
             ("pi" | "π", _) => Ok(self.builder.number(std::f64::consts::PI)),
             ("i", _) => Ok(self.builder.number(Complex64::I)),
@@ -249,14 +259,15 @@ impl<'a> Parser<'a> {
                 Err(start.error(unknown("function", name, &known)))
             }
             _ => {
-                let known = VARIABLES[..4].iter().copied().chain(entries.iter().map(|entry| entry.name.as_str()));
+                let known =
+                    VARIABLES[..4].iter().copied().chain(self.parameters.iter().map(|entry| entry.name.as_str()));
                 Err(start.error(unknown("name", name, &known.collect::<Vec<_>>())))
             }
         }
     }
 
     fn expand(&mut self, index: usize, start: Cursor) -> Parsed {
-        let entry = &self.parameters.entries[index];
+        let entry = &self.parameters[index];
         match self.expansions[index] {
             Expansion::Done(value) => Ok(value),
             Expansion::Begun => Err(start.error(format!("`{}` is defined by itself", entry.name))),
@@ -265,8 +276,9 @@ impl<'a> Parser<'a> {
                 self.expansions[index] = Expansion::Begun;
                 let inner = Cursor { text: &entry.formula, at: 0, place: &entry.place };
                 let outer = std::mem::replace(&mut self.cursor, inner);
-                let value = self.whole()?;
-                (self.cursor, self.expansions[index]) = (outer, Expansion::Done(value));
+                let value = self.formula()?;
+                self.cursor = outer;
+                self.expansions[index] = Expansion::Done(value);
                 Ok(value)
             }
         }
@@ -274,20 +286,17 @@ impl<'a> Parser<'a> {
 
     fn call(&mut self, name: &str, function: Function, start: Cursor) -> Parsed {
         self.take(&["("]).ok_or_else(|| self.cursor.error(format!("expected `(` after `{name}`")))?;
-        let mut arguments = vec![self.either()?];
+        let mut arguments = vec![self.disjunction()?];
         while self.take(&[","]).is_some() {
-            arguments.push(self.either()?);
+            arguments.push(self.disjunction()?);
         }
         self.take(&[")"]).ok_or_else(|| self.expected("`,` or `)`"))?;
         let wanted = match (function, &arguments[..]) {
             (Function::One(f), &[z]) => return Ok(self.builder.function(f, z)),
             (Function::If, &[test, yes, no]) => return Ok(self.builder.choose(self.real(test)?, yes, no)),
             (Function::Two(f), [first, rest @ ..]) if rest.len() == 1 || (f != Binary::Atan2 && !rest.is_empty()) => {
-                let first = self.real(*first)?;
-                return rest
-                    .iter()
-                    .try_fold(first, |a, &b| Ok(self.builder.binary(f, a, self.real(b)?)))
-                    .map(Value::from);
+                let combine = |a, &b| Ok(self.builder.binary(f, self.real(a)?, self.real(b)?).into());
+                return rest.iter().try_fold(*first, combine);
             }
             (Function::One(_), _) => "one argument",
             (Function::Two(_), _) => "two arguments",

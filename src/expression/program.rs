@@ -1,9 +1,11 @@
 //! Straight-line programs over real numbers.
 
+use num_complex::Complex64;
+
 /// The points that go through a program together: few enough to stay in the cache.
 const BATCH: usize = 128;
 
-/// The position of an operation, which names its result.
+/// The index of an operation, by which later ones refer to its result.
 pub(super) type Slot = usize;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -72,7 +74,7 @@ impl Binary {
             Self::Sub => a - b,
             Self::Mul => a * b,
             Self::Div => a / b,
-            // The rest would hide a NaN, and with it a mistake in the study.
+            // The operations below can turn a NaN into a number, which would hide a mistake in the study.
             _ if a.is_nan() || b.is_nan() => f64::NAN,
             Self::Pow => a.powf(b),
             Self::Atan2 => a.atan2(b),
@@ -81,14 +83,6 @@ impl Binary {
             Self::Less => f64::from(a < b),
             Self::Equal => f64::from(a == b),
         }
-    }
-}
-
-fn select(test: f64, yes: f64, no: f64) -> f64 {
-    match test {
-        0.0 => no,
-        _ if test.is_nan() => test,
-        _ => yes,
     }
 }
 
@@ -112,13 +106,18 @@ impl Op {
 
 #[derive(Debug, PartialEq)]
 pub(super) struct Program {
-    /// Each reads only earlier ones.
+    /// In the order of evaluation: each reads only earlier ones.
     pub ops: Vec<Op>,
     pub re: Slot,
     pub im: Option<Slot>,
 }
 
 impl Program {
+    pub fn constant(&self) -> Option<Complex64> {
+        let part = |slot: Slot| self.ops[slot].constant();
+        Some(Complex64::new(part(self.re)?, self.im.map_or(Some(0.0), part)?))
+    }
+
     pub fn evaluate(&self, points: [&[f64]; 2], [re, im]: [&mut [f64]; 2], registers: &mut Vec<f64>) {
         let count = points[0].len();
         for start in (0..count).step_by(BATCH) {
@@ -157,7 +156,8 @@ fn run(op: Op, points: [&[f64]; 2], earlier: &[f64], out: &mut [f64]) {
         Op::Binary(f, a, b) => combine(out, input(a), input(b), f),
         Op::Select(test, yes, no) => {
             let (test, yes, no) = (input(test), input(yes), input(no));
-            out.iter_mut().enumerate().for_each(|(i, out)| *out = select(test[i], yes[i], no[i]));
+            let branch = |i: usize| if test[i] == 0.0 { no[i] } else { yes[i] };
+            (0..n).for_each(|i| out[i] = if test[i].is_nan() { f64::NAN } else { branch(i) });
         }
     }
 }

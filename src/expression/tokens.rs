@@ -10,7 +10,7 @@ pub(crate) enum Token<'a> {
     End,
 }
 
-/// Spellings and what they mean, the longer first. Formulas are pasted from papers and from other languages.
+/// Other spellings of signs, as papers and programming languages have them. These are tried before `PLAIN_SIGNS`.
 const SIGNS: &[(&str, &str)] = &[
     ("**", "^"),
     ("<=", "<="),
@@ -56,11 +56,4 @@ fn number_length(text: &str) -> usize {
         Some(rest) if digits(rest) > 0 => text.len() - rest.len() + digits(rest),
         _ => end,
     }
-}
-
-/// The start of a formula, on one line, for a message.
-pub(super) fn excerpt(text: &str) -> String {
-    const SHOWN: usize = 80;
-    let plain = text.chars().map(|c| if c.is_control() { ' ' } else { c });
-    plain.take(SHOWN).chain(text.chars().nth(SHOWN).map(|_| '…')).collect()
 }

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-/// Less than this is not worth asking about.
+/// Smaller requests are granted unchecked, so that small steps read no system files.
 const NEGLIGIBLE: usize = 32 << 20;
 
 /// The bytes that are free, if they are fewer than `needed`.
