@@ -4,10 +4,8 @@ use std::fs;
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
-use crate::Error;
-use crate::error::unknown;
-
-use super::{print, tell};
+use super::console::{print, tell};
+use crate::error::{Error, unknown};
 
 macro_rules! examples {
     ($($name:literal),+) => { &[$(($name, include_str!(concat!("../../examples/", $name, ".toml")))),+] };

@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
-use crate::Error;
-use crate::domain::load_mesh;
-use crate::output::{is_same_file, mesh_format, save_mesh};
 use polymode_meshes::io::Loaded;
 use polymode_meshes::{MOST_CELLS, Summary, natural_order, refine};
 
-use super::{plain, print, tell};
+use super::console::{print, tell};
+use crate::Error;
+use crate::domain::load_mesh;
+use crate::output::{digits, is_same_file, mesh_format, save_mesh};
+use crate::text::one_line;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -72,7 +73,7 @@ fn split(loaded: &mut Loaded, times: u8) -> Result<(), Error> {
 impl Description<'_> {
     fn text(&self) -> String {
         let Summary { vertices, edges, cells, area, boundary_length, worst_shape, nonconvex, .. } = self.summary;
-        let figure = |x: f64| crate::output::digits::significant(x, 12);
+        let figure = |x: f64| digits::significant(x, 12);
         let mut lines = vec![
             format!("{cells} cells ({nonconvex} not convex), {edges} edges, {vertices} vertices"),
             format!("area {}, boundary length {}", figure(area), figure(boundary_length)),
@@ -85,6 +86,6 @@ impl Description<'_> {
             lines.extend(names.into_iter().map(|name| format!("{what} {name}: {measure} {}", figure(sizes[name]))));
         }
         lines.extend(self.repairs.iter().map(|repair| format!("repaired: {repair}")));
-        lines.iter().map(|line| plain(line)).collect::<Vec<_>>().join("\n")
+        lines.iter().map(|line| one_line(line)).collect::<Vec<_>>().join("\n")
     }
 }

@@ -1,21 +1,19 @@
-//! Arguments, the two output streams, and exit codes.
+//! The command line.
 
-mod describe;
+mod console;
 mod init;
-mod leftovers;
 mod mesh;
 mod report;
 mod run;
 mod signals;
-mod tables;
 mod threads;
 
 use std::ffi::OsString;
-use std::fmt::Display;
-use std::io::{self, Write};
+
+use clap::{CommandFactory, Parser};
 
 use crate::Error;
-use clap::Parser;
+use console::{Exit, print, tell};
 
 /// Adaptive eigenvalues of PDEs on polygon meshes, with error bars
 #[derive(Parser)]
@@ -40,7 +38,7 @@ enum Command {
     #[command(after_help = "Examples:
   polymode schema study > study.schema.json
 Editors complete a study whose first line is `#:schema ./study.schema.json`.")]
-    Schema { document: describe::Document },
+    Schema { document: Schema },
     /// Print the script with which a shell completes this command
     #[command(after_help = "Examples:
   source <(polymode completions bash)
@@ -49,26 +47,15 @@ Editors complete a study whose first line is `#:schema ./study.schema.json`.")]
     Completions { shell: clap_complete::Shell },
 }
 
-#[derive(Clone, Copy)]
-enum Exit {
-    Done = 0,
-    Failed = 1,
-    BadInput = 2,
-    MissedTolerance = 3,
-    Interrupted = 130,
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Schema {
+    Study,
+    Results,
 }
 
 /// Carries out a command line, the program's name first, and gives the exit code.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let outcome = match Command::parse_from(arguments) {
-        Command::Run(arguments) => run::run(&arguments),
-        Command::Init(arguments) => init::init(&arguments).map(|()| Exit::Done),
-        Command::Mesh(arguments) => mesh::mesh(&arguments).map(|()| Exit::Done),
-        Command::Report(arguments) => report::report(&arguments).map(|()| Exit::Done),
-        Command::Schema { document } => describe::schema(document).map(|()| Exit::Done),
-        Command::Completions { shell } => describe::completions(shell).map(|()| Exit::Done),
-    };
-    let exit = outcome.unwrap_or_else(|error| {
+    let exit = execute(Command::parse_from(arguments)).unwrap_or_else(|error| {
         tell("error", &error);
         match error {
             Error::Input(_) => Exit::BadInput,
@@ -79,31 +66,19 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     exit as u8
 }
 
-/// Writes to standard output. A reader that has left, as `head` does, is no fault.
-fn print(text: &str) -> Result<(), Error> {
-    let mut out = io::stdout().lock();
-    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Error::Failed(format!("cannot write to standard output: {error}")))
+fn execute(command: Command) -> Result<Exit, Error> {
+    match command {
+        Command::Run(arguments) => return run::run(&arguments),
+        Command::Init(arguments) => init::init(&arguments)?,
+        Command::Mesh(arguments) => mesh::mesh(&arguments)?,
+        Command::Report(arguments) => report::report(&arguments)?,
+        Command::Schema { document: Schema::Study } => print(include_str!("../../schemas/study.schema.json"))?,
+        Command::Schema { document: Schema::Results } => print(include_str!("../../schemas/results.schema.json"))?,
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "polymode", &mut script);
+            print(&String::from_utf8_lossy(&script))?;
         }
-        _ => Ok(()),
     }
-}
-
-/// Writes a line to standard error. If that fails, there is nowhere left to say so.
-fn tell(kind: &str, message: impl Display) {
-    _ = writeln!(io::stderr(), "{kind}: {}", plain(&message.to_string()));
-}
-
-/// Keeps text from a file from steering the terminal.
-fn plain(text: &str) -> String {
-    text.replace(char::is_control, " ")
-}
-
-fn abridged(names: &[&str]) -> String {
-    const MOST_NAMES: usize = 6;
-    match names.split_at_checked(MOST_NAMES) {
-        Some((first, rest @ [_, ..])) => format!("{} and {} more", first.join(", "), rest.len()),
-        _ => names.join(", "),
-    }
+    Ok(Exit::Done)
 }

@@ -1,17 +1,20 @@
 //! `polymode run`.
 
+use std::collections::BTreeSet;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use crate::driver::{Kept, run_and_keep};
-use crate::results::{Run, Stopped};
-use crate::{Error, Options, Results, Study};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::leftovers::Leftovers;
-use super::{Exit, abridged, plain, print, signals, tables, tell};
+use super::console::{Exit, print, tell};
+use super::signals;
+use crate::driver::{Kept, run_and_keep};
+use crate::output::{digits, terminal};
+use crate::results::{Run, Stopped};
+use crate::text::one_line;
+use crate::{Error, Options, Results, Study};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -51,10 +54,11 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
     let study = Study::read(&arguments.study, &arguments.set)?;
-    let out = arguments.out.clone().unwrap_or_else(|| default_directory(&arguments.study));
+    let stem = Path::new(arguments.study.file_stem().unwrap_or_default());
+    let out = arguments.out.clone().unwrap_or_else(|| stem.with_added_extension("out"));
     super::threads::start(arguments.threads)?;
     let interrupted = signals::catch(out.clone(), arguments.json);
-    let leftovers = Leftovers::note(&out);
+    let earlier_files = Results::read(&out).map(|results| listed_files(&results)).unwrap_or_default();
 
     let progress = (!arguments.quiet && io::stderr().is_terminal()).then(progress_bar);
     let mut observer = |run: &Run, done| progress.iter().for_each(|bar| show_progress(bar, run, done));
@@ -73,19 +77,13 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
         if arguments.json {
             print(&results.to_json())?;
         } else if !arguments.quiet {
-            print(&tables::report(&results, &out))?;
+            print(&terminal::summary(&results, &out))?;
         }
-        leftovers.warn(&results);
+        warn_of_stale_files(&out, &earlier_files, &results);
         warn(&results);
         Ok(exit(&results, interrupted.load(Ordering::Relaxed), has_bad_input))
     };
-    signals::conclude(show).unwrap_or(Ok(Exit::Interrupted))
-}
-
-fn default_directory(study: &Path) -> PathBuf {
-    let mut name = study.file_stem().unwrap_or_default().to_owned();
-    name.push(".out");
-    name.into()
+    signals::print_outcome(show).unwrap_or(Ok(Exit::Interrupted))
 }
 
 fn progress_bar() -> ProgressBar {
@@ -98,15 +96,40 @@ fn progress_bar() -> ProgressBar {
 
 fn show_progress(bar: &ProgressBar, run: &Run, progress: f64) {
     let Some(step) = run.steps.last() else { return };
-    let doubt = step.modes.first().and_then(|mode| mode.error_bar.or(mode.estimate));
-    let value =
-        step.modes.first().map_or(String::new(), |mode| format!(", λ1 ≈ {}", crate::output::digits::plain(mode, 9)));
-    let doubt = doubt.map_or(String::new(), |doubt| format!(" (within {doubt:.0e})"));
+    let mut message = format!("{}: step {}, {} unknowns", run.label(), run.steps.len(), step.dofs);
+    if let Some(mode) = step.modes.first() {
+        message += &format!(", λ1 ≈ {}", digits::plain(mode, 9));
+        message.extend(mode.error_bar.or(mode.estimate).map(|error| format!(" (within {error:.0e})")));
+    }
     bar.set_position((100.0 * progress) as u64);
-    bar.set_message(plain(&format!("{}: step {}, {} unknowns{value}{doubt}", run.label(), run.steps.len(), step.dofs)));
+    bar.set_message(one_line(&message));
 }
 
-/// Each warning once, with the runs that it is about unless that is all of them.
+fn listed_files(results: &Results) -> BTreeSet<String> {
+    let names = results.runs.iter().flat_map(|run| run.files.names()).chain(&results.files).cloned();
+    names.chain(results.has_steps().then(|| "results.json".into())).collect()
+}
+
+/// A run removes no file of an earlier study, so those that it did not replace could be taken for its own.
+fn warn_of_stale_files(folder: &Path, earlier: &BTreeSet<String>, results: &Results) {
+    let own = listed_files(results);
+    let stale: Vec<_> =
+        earlier.difference(&own).map(String::as_str).filter(|name| folder.join(name).exists()).collect();
+    if !stale.is_empty() {
+        let cause = "also has files of an earlier run, which do not show this one";
+        tell("warning", format!("{} {cause}: {}", folder.display(), abridged(&stale)));
+    }
+}
+
+fn abridged(names: &[&str]) -> String {
+    const MOST_NAMES: usize = 6;
+    match names.split_at_checked(MOST_NAMES) {
+        Some((first, rest @ [_, ..])) => format!("{} and {} more", first.join(", "), rest.len()),
+        _ => names.join(", "),
+    }
+}
+
+/// Prints each warning once, with the runs that it is about unless that is all of them.
 fn warn(results: &Results) {
     let mut told = Vec::new();
     for warning in results.runs.iter().flat_map(|run| &run.warnings) {
@@ -123,7 +146,7 @@ fn warn(results: &Results) {
 
 fn exit(results: &Results, is_interrupted: bool, has_bad_input: bool) -> Exit {
     if is_interrupted {
-        signals::say_so();
+        signals::tell_interrupted();
         Exit::Interrupted
     } else if has_bad_input {
         Exit::BadInput

@@ -8,14 +8,15 @@ use std::time::Duration;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
-use super::{Exit, print, tell};
+use super::console::{Exit, print, tell};
 use crate::output::abandon;
 
 const POLL: Duration = Duration::from_millis(50);
 /// How long a run has to stop by itself and write its files. A large factorization cannot stop that soon.
 const GRACE: Duration = Duration::from_millis(1500);
 
-static TOLD: Once = Once::new();
+/// The outcome is printed once: by the run, or by the thread that gives up waiting for it.
+static OUTCOME: Once = Once::new();
 
 /// Gives the flag that a signal sets.
 pub fn catch(out: PathBuf, json: bool) -> Arc<AtomicBool> {
@@ -27,9 +28,11 @@ pub fn catch(out: PathBuf, json: bool) -> Arc<AtomicBool> {
         }
         std::thread::sleep(GRACE);
         let results = abandon(&out);
-        TOLD.call_once(|| {
-            _ = results.iter().filter(|_| json).try_for_each(|results| print(&results.to_json()));
-            say_so();
+        OUTCOME.call_once(|| {
+            if json && let Some(results) = results {
+                _ = print(&results.to_json());
+            }
+            tell_interrupted();
         });
         std::process::exit(Exit::Interrupted as i32);
     };
@@ -43,12 +46,12 @@ pub fn catch(out: PathBuf, json: bool) -> Arc<AtomicBool> {
 }
 
 /// Prints the outcome of a run, unless a signal is ending the process with its own.
-pub fn conclude<T>(show: impl FnOnce() -> T) -> Option<T> {
+pub fn print_outcome<T>(show: impl FnOnce() -> T) -> Option<T> {
     let mut shown = None;
-    TOLD.call_once(|| shown = Some(show()));
+    OUTCOME.call_once(|| shown = Some(show()));
     shown
 }
 
-pub fn say_so() {
+pub fn tell_interrupted() {
     tell("interrupted", "the finished steps are written, and --resume goes on from them");
 }

@@ -6,7 +6,7 @@ use crate::Error;
 use nalgebra::DMatrix;
 use polymode_pencils::dense::{Product, product};
 
-/// Waking a worker takes as long as a task of a small step, so at first a few stay awake.
+/// Waking a worker takes as long as a task of a small step, so a few workers spin for this long after the start.
 const AWAKE: Duration = Duration::from_millis(200);
 const MOST_AWAKE: usize = 3;
 
@@ -17,7 +17,7 @@ pub fn start(count: Option<u16>) -> Result<(), Error> {
     let clock = Instant::now();
     rayon::spawn_broadcast(move |worker| {
         if worker.index() == 1 {
-            // The first large product spends a millisecond on asking for the cache sizes.
+            // The first large product spends a millisecond on querying the cache sizes. Get that done here.
             let matrix = DMatrix::zeros(32, 32);
             product(matrix.as_view(), matrix.as_view(), Product::AB);
         }

@@ -12,48 +12,49 @@ use crate::results::{Mode, Results, Run, Step};
 /// Titles and labels are cut to this many characters.
 const LONGEST: usize = 300;
 
-pub(crate) struct Collection<'a> {
+pub(super) struct Collection<'a> {
     /// Empty if there is none.
-    pub(super) title: String,
-    pub(super) sources: Vec<Source<'a>>,
-    pub(super) entries: Vec<Entry<'a>>,
+    pub title: String,
+    pub sources: Vec<ResultsFile<'a>>,
+    pub entries: Vec<Entry<'a>>,
 }
 
-pub(super) struct Source<'a> {
-    /// What tells it from the others; empty if it is alone.
+pub(super) struct ResultsFile<'a> {
+    /// Tells it from the other files. Empty if there is only one.
     pub name: String,
     pub results: &'a Results,
 }
 
-/// A run, with what is known of it from outside.
+/// A run, with its study and its label in the report.
 pub(super) struct Entry<'a> {
     pub run: &'a Run,
     pub label: String,
     pub study: &'a Value,
-    /// Of its `results.json`.
+    /// The path of its `results.json`.
     pub file: &'a Path,
 }
 
 impl<'a> Collection<'a> {
     /// Each document comes with the path of its file.
     pub fn new(documents: &[(&'a Results, &'a Path)]) -> Self {
-        let (mut sources, mut entries) = (Vec::new(), Vec::new());
+        let mut sources = Vec::new();
+        let mut entries = Vec::new();
         for (&(results, file), name) in documents.iter().zip(names(documents)) {
             let entry = |run| Entry { run, label: qualified(&name, &run.label()), study: &results.study, file };
             entries.extend(results.runs.iter().map(entry));
-            sources.push(Source { name, results });
+            sources.push(ResultsFile { name, results });
         }
         let titles: HashSet<_> = documents.iter().map(|(results, _)| title(&results.study)).collect();
         let title = if titles.len() == 1 { titles.into_iter().collect() } else { "Comparison".into() };
         Self { title, sources, entries }
     }
 
-    pub(super) fn with_steps(&self, least: usize) -> Vec<&Entry<'a>> {
+    pub fn with_steps(&self, least: usize) -> Vec<&Entry<'a>> {
         self.entries.iter().filter(|entry| entry.run.steps.len() >= least).collect()
     }
 }
 
-/// The first that differ of the titles, the folders, and the paths.
+/// Names the files by their studies' titles if those all differ, or else by their folders, or else by their paths.
 fn names(documents: &[(&Results, &Path)]) -> Vec<String> {
     if documents.len() == 1 {
         return vec![String::new()];
@@ -99,27 +100,25 @@ pub(super) fn regions(study: &Value) -> String {
     clip(&selections.flat_map(items).map(text).collect::<Vec<_>>().join(", "), LONGEST)
 }
 
-/// Against the reference value, or else the extrapolated limit.
+/// The distance to the reference value, or else to the extrapolated limit.
 pub(super) fn observed_error(run: &Run, step: &Step, mode: &Mode) -> Option<f64> {
     mode.error.or_else(|| Some(distances(run, step, mode)?[0]))
 }
 
-/// The steps that lead to a mode of the last one. The lowest values are told by their number. Values enter and leave
-/// the range of `near` or `between`, so there each is traced back by overlap.
-pub(crate) fn lineage<'a>(run: &'a Run, study: &Value, place: usize) -> Vec<(&'a Step, &'a Mode)> {
-    let is_window = ["near", "between"].iter().any(|key| !study["eigen"][key].is_null());
-    let mut place = Some(place);
-    let trace = |step: &'a Step| {
-        let mode = step.modes.get(place?)?;
-        place = if is_window { mode.follows.and_then(|index| index.checked_sub(1)) } else { place };
-        Some((step, mode))
-    };
-    let mut lineage: Vec<_> = run.steps.iter().rev().map_while(trace).collect();
-    lineage.reverse();
-    lineage
-}
-
 impl Entry<'_> {
+    /// For each step, the mode that leads to `last_modes()[position]`, as far back as there is one. The lowest values
+    /// keep their numbers. Values enter and leave the range of `near` or `between`, so those are traced by overlap.
+    pub fn mode_history(&self, position: usize) -> Vec<Option<&Mode>> {
+        let is_window = ["near", "between"].iter().any(|key| !self.study["eigen"][key].is_null());
+        let mut history = vec![None; self.run.steps.len()];
+        let mut position = Some(position);
+        for (step, mode) in self.run.steps.iter().zip(&mut history).rev() {
+            *mode = position.and_then(|position| step.modes.get(position));
+            position = mode.and_then(|mode| if is_window { mode.follows?.checked_sub(1) } else { position });
+        }
+        history
+    }
+
     pub fn last_modes(&self) -> &[Mode] {
         self.run.steps.last().map_or(&[], |step| &step.modes)
     }

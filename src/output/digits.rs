@@ -15,22 +15,21 @@ pub fn line(mode: &Mode) -> String {
 
 /// `11.8897238 ± 4e-7`, or the value alone.
 pub(super) fn value(mode: &Mode) -> String {
-    match (mode.error_bar, mode.bar_status) {
-        (Some(bar), BarStatus::Estimated) if bar.is_finite() => with_bar([mode.re, mode.im], bar),
-        (_, BarStatus::Skipped) => plain(mode, 12),
-        _ => plain(mode, 6),
-    }
+    let digits = if mode.bar_status == BarStatus::Skipped { 12 } else { 6 };
+    trusted_bar(mode).map_or_else(|| plain(mode, digits), |bar| with_bar([mode.re, mode.im], bar))
+}
+
+fn trusted_bar(mode: &Mode) -> Option<f64> {
+    mode.error_bar.filter(|bar| bar.is_finite() && mode.bar_status == BarStatus::Estimated)
 }
 
 /// Why a mode has no bar, in a word.
 pub(super) fn caveat(mode: &Mode) -> Option<&'static str> {
-    match (mode.error_bar, mode.bar_status) {
-        (Some(bar), BarStatus::Estimated) if bar.is_finite() => None,
-        (_, BarStatus::Skipped) => Some("no bar"),
-        _ => Some("untrusted"),
-    }
+    let word = if mode.bar_status == BarStatus::Skipped { "no bar" } else { "untrusted" };
+    trusted_bar(mode).is_none().then_some(word)
 }
 
+/// √λ / 2π, with the bar that follows from that of λ.
 pub(super) fn frequency(mode: &Mode) -> Option<String> {
     let frequency = mode.frequency?;
     let off = |end: f64| (end.max(0.0).sqrt() / std::f64::consts::TAU - frequency).abs();

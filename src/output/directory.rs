@@ -11,10 +11,10 @@ use super::atomic::{remove_partial_files, replace};
 use crate::error::Error;
 use crate::results::Results;
 
-/// A run that is younger loses little in a power cut, and would spend much of its time waiting for the disk.
+/// Results are synced only after this time. A shorter run loses little in a power cut, and syncing would dominate it.
 const WORTH_SYNCING: Duration = Duration::from_secs(2);
 
-/// Whether this process has written results. It is held while it does, so that [`abandon`] has the last word.
+/// Whether this process has written results. Writers hold the lock, so that none can follow [`abandon`].
 static HAS_WRITTEN: Mutex<bool> = Mutex::new(false);
 
 /// A folder that no other run writes to.
@@ -22,7 +22,7 @@ pub(crate) struct Directory<'a> {
     pub(super) path: &'a Path,
     is_new: bool,
     opened: Instant,
-    /// The system releases it when the process ends, however it does.
+    /// The system releases it even if the process is killed.
     lock: Option<File>,
 }
 
@@ -52,8 +52,9 @@ impl<'a> Directory<'a> {
         fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<Option<String>, Error> {
         let path = self.path.join(&name);
-        let folder = path.parent().filter(|_| name.contains('/'));
-        folder.map_or(Ok(()), fs::create_dir_all).map_err(|error| Error::unwritable(&path, error))?;
+        if let Some((folder, _)) = name.rsplit_once('/') {
+            fs::create_dir_all(self.path.join(folder)).map_err(|error| Error::unwritable(&path, error))?;
+        }
         replace(self.path, &path, false, fill).map(|()| Some(name))
     }
 
@@ -65,7 +66,7 @@ impl<'a> Directory<'a> {
 
 impl Drop for Directory<'_> {
     fn drop(&mut self) {
-        // A process that was forked meanwhile would hold the lock on.
+        // Closing the file is not enough: a process that was forked meanwhile shares the lock.
         self.lock.iter().for_each(|file| _ = file.unlock());
         // Bad input leaves no empty folder behind.
         if self.is_new {
@@ -90,7 +91,7 @@ fn lock(path: &Path) -> Result<Option<File>, Error> {
     Ok(None)
 }
 
-/// For a process that is about to exit in the middle of a step: marks its runs as interrupted, for good.
+/// For a process that is about to exit in the middle of a step: marks its runs as interrupted, and blocks later writes.
 pub(crate) fn abandon(folder: &Path) -> Option<Results> {
     let has_written = ManuallyDrop::new(HAS_WRITTEN.lock().ok()?);
     has_written.then(|| remove_partial_files(folder))?;

@@ -14,17 +14,17 @@ use rayon::prelude::*;
 
 use crate::step::SolvedStep;
 
-/// Up to this many unknowns' worth of pieces, cells are cut twice as finely as their order needs.
-const SMALL_PICTURE: usize = 20_000;
+/// While Σ k² over the cells' orders k is at most this, cells are cut twice as finely as their order needs.
+const SMALL_MESH: usize = 20_000;
 /// The cells that are sampled at once, which bounds the memory beside the file's own arrays.
 const CELLS_AT_ONCE: usize = 4096;
 
 /// The points and cells of the file.
 #[derive(Default)]
-struct Picture {
+struct Subdivision {
     points: Vec<Point>,
     pieces: CellList,
-    /// Per piece.
+    /// The cell of the mesh that each piece lies in.
     owners: Vec<CellId>,
     /// Per cell of the mesh, the points at which it is sampled.
     samples: CellList,
@@ -32,57 +32,59 @@ struct Picture {
 
 pub(super) fn write(out: &mut dyn Write, solved: &SolvedStep) -> io::Result<()> {
     let orders = solved.orders();
-    let picture = Picture::new(solved.mesh(), &orders);
-    let mut modes = picture.modes(solved, false);
+    let grid = Subdivision::new(solved.mesh(), &orders);
+    let mut modes = grid.modes(solved, false);
     if solved.has_dual() {
-        modes.extend(picture.modes(solved, true));
+        modes.extend(grid.modes(solved, true));
     }
     let mut indicators = Vec::new();
     if let Some(cells) = solved.indicators() {
         let named =
             [("indicator", &cells.weight), ("indicator_primal", &cells.primal), ("indicator_dual", &cells.dual)];
-        indicators.extend(named.map(|(name, values)| (name.to_owned(), picture.per_piece(|cell| values[cell]))));
+        indicators.extend(named.map(|(name, values)| (name.to_owned(), grid.per_piece(|cell| values[cell]))));
     }
-    let owners = picture.per_piece(|cell| cell as i32);
-    let orders = picture.per_piece(|cell| i32::from(orders[cell]));
+    let owners = grid.per_piece(|cell| cell as i32);
+    let orders = grid.per_piece(|cell| i32::from(orders[cell]));
     let integers = [("cell", &owners), ("order", &orders)];
-    let mut cell_data = reals(&indicators, picture.owners.len());
+    let mut cell_data = real_arrays(&indicators, grid.owners.len());
     cell_data.extend(integers.map(|(name, values)| VtuArray { name, components: 1, values: Values::Integer(values) }));
-    write_vtu(out, &picture.points, &picture.pieces, &reals(&modes, picture.points.len()), &cell_data)
+    write_vtu(out, &grid.points, &grid.pieces, &real_arrays(&modes, grid.points.len()), &cell_data)
 }
 
-fn reals(arrays: &[(String, Vec<f64>)], places: usize) -> Vec<VtuArray<'_>> {
+fn real_arrays(arrays: &[(String, Vec<f64>)], count: usize) -> Vec<VtuArray<'_>> {
     arrays
         .iter()
-        .map(|(name, values)| VtuArray { name, components: values.len() / places, values: Values::Real(values) })
+        .map(|(name, all)| VtuArray { name, components: all.len() / count, values: Values::Real(all) })
         .collect()
 }
 
-impl Picture {
+impl Subdivision {
     fn new(mesh: &Mesh, orders: &[u8]) -> Self {
         if orders.iter().all(|&order| order <= 1) {
-            let (points, cells) = (mesh.points().to_vec(), mesh.cell_list());
-            return Self { points, pieces: cells.clone(), owners: mesh.cells().collect(), samples: cells.clone() };
+            let [pieces, samples] = [mesh.cell_list(); 2].map(CellList::clone);
+            return Self { points: mesh.points().to_vec(), pieces, owners: mesh.cells().collect(), samples };
         }
         let size: usize = orders.iter().map(|&order| usize::from(order).pow(2)).sum();
-        let fineness = if size <= SMALL_PICTURE { 2 } else { 1 };
-        let mut picture = Self::default();
+        let fineness = if size <= SMALL_MESH { 2 } else { 1 };
+        let mut grid = Self::default();
         for cell in mesh.cells() {
-            let (first, cuts) = (picture.points.len(), fineness * usize::from(orders[cell.index()].max(1)));
+            let first = grid.points.len();
+            let cuts = fineness * usize::from(orders[cell.index()].max(1));
             let vertices = mesh.cell_points(cell).zip(mesh.cell_corners(cell));
             let corners: Vec<_> = vertices.filter_map(|(point, &corner)| corner.then_some(point)).collect();
             match corners[..] {
-                [a, b, c, d] if mesh.is_convex(cell) => picture.cut_quadrilateral([a, b, c, d], cuts),
-                _ => triangulate(&corners).iter().for_each(|t| picture.cut_triangle(t.map(|i| corners[i]), cuts)),
+                [a, b, c, d] if mesh.is_convex(cell) => grid.cut_quadrilateral([a, b, c, d], cuts),
+                _ => triangulate(&corners).iter().for_each(|t| grid.cut_triangle(t.map(|i| corners[i]), cuts)),
             }
-            picture.owners.resize(picture.pieces.len(), cell);
-            picture.samples.push((first..picture.points.len()).map(VertexId::new));
+            grid.owners.resize(grid.pieces.len(), cell);
+            grid.samples.push((first..grid.points.len()).map(VertexId::new));
         }
-        picture
+        grid
     }
 
     fn cut_quadrilateral(&mut self, [a, b, c, d]: [Point; 4], cuts: usize) {
-        let (first, share) = (self.points.len(), |i: usize| i as f64 / cuts as f64);
+        let first = self.points.len();
+        let share = |i: usize| i as f64 / cuts as f64;
         for row in 0..=cuts {
             let (left, right) = (lerp(a, d, share(row)), lerp(b, c, share(row)));
             self.points.extend((0..=cuts).map(|column| lerp(left, right, share(column))));
@@ -113,15 +115,13 @@ impl Picture {
 
     /// The named real and imaginary parts of each mode, without imaginary parts that vanish.
     fn modes(&self, solved: &SolvedStep, dual: bool) -> Vec<(String, Vec<f64>)> {
-        let (values, mut arrays) = (self.sample(solved, dual), Vec::new());
+        let values = self.sample(solved, dual);
         let components = solved.components();
+        // A vector has three components in VTK.
+        let padded = if components == 1 { 1 } else { 3 };
+        let mut arrays = Vec::new();
         for (number, first) in (1..).zip((0..values.nrows()).step_by(components)) {
-            // A vector has three components in VTK.
-            let mode = values.rows(first, components).resize(
-                if components == 1 { 1 } else { 3 },
-                values.ncols(),
-                Complex64::ZERO,
-            );
+            let mode = values.rows(first, components).resize_vertically(padded, Complex64::ZERO);
             let name = format!("{}{number}", if dual { "dual" } else { "mode" });
             arrays.push((format!("{name}_re"), mode.iter().map(|z| z.re).collect()));
             if mode.iter().any(|z| z.im != 0.0) {

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use polymode_meshes::io::{Format, Loaded, WriteError, write};
 
-use super::write_atomically;
+use super::atomic::write_atomically;
 use crate::error::Error;
 
 pub(crate) fn mesh_format(path: &Path) -> Result<Format, Error> {
@@ -14,7 +14,9 @@ pub(crate) fn mesh_format(path: &Path) -> Result<Format, Error> {
 
 /// The extension decides the format.
 pub fn save_mesh(loaded: &Loaded, path: &Path) -> Result<(), Error> {
-    let (format, mut refused) = (mesh_format(path)?, None);
+    let format = mesh_format(path)?;
+    // A mesh that the format cannot hold is bad input, and not a failed write.
+    let mut refused = None;
     let written = write_atomically(path, |out| {
         write(out, format, &loaded.mesh, loaded.orders.as_deref()).map_err(|error| match error {
             WriteError::Io(error) => error,

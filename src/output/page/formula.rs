@@ -16,13 +16,10 @@ const GREEK: &str = "αalpha βbeta γgamma δdelta εepsilon ηeta θtheta κka
 pub(super) fn value(value: &Value) -> Markup {
     let scalar = |value: &Value| formula(&text(value));
     match value.as_array().map(Vec::as_slice) {
-        Some(rows @ [Value::Array(_), Value::Array(_)]) => fenced(
-            "(",
-            ")",
-            html! {
-                mtable { @for row in rows { mtr { @for column in 0..2 { mtd { (scalar(&row[column])) } } } } }
-            },
-        ),
+        Some(rows @ [Value::Array(_), Value::Array(_)]) => {
+            let row = |row: &Value| html! { mtr { mtd { (scalar(&row[0])) } mtd { (scalar(&row[1])) } } };
+            fenced("(", ")", html! { mtable { (row(&rows[0])) (row(&rows[1])) } })
+        }
         Some([x, y]) => fenced("(", ")", html! { (scalar(x)) mo { "," } (scalar(y)) }),
         _ => scalar(value),
     }
@@ -34,28 +31,32 @@ pub(super) fn fenced(open: &str, close: &str, content: Markup) -> Markup {
 }
 
 pub(super) fn formula(text: &str) -> Markup {
-    let (mut tokens, mut rest) = (Vec::new(), text.trim_start());
+    let mut tokens = Vec::new();
+    let mut rest = text.trim_start();
     while !rest.is_empty() && text.len() <= LONGEST {
         let (token, length) = tokens::first(rest);
         tokens.push((token, &rest[..length]));
         rest = rest[length..].trim_start();
     }
     tokens.reverse();
-    let mut setter = Setter(tokens);
-    let set = setter.sequence().filter(|_| setter.0.is_empty());
-    html! { mrow { (set.unwrap_or_else(|| html! { mtext { (clip(text, LONGEST)) } })) } }
+    let mut typesetter = Typesetter(tokens);
+    match typesetter.sequence() {
+        Some(markup) if typesetter.0.is_empty() => html! { mrow { (markup) } },
+        _ => html! { mrow { mtext { (clip(text, LONGEST)) } } },
+    }
 }
 
-/// The tokens that are left, last first, with their spelling. Only powers and calls need more than their order.
-struct Setter<'a>(Vec<(Token<'a>, &'a str)>);
+/// The tokens that are left, last first, with their spelling. Only powers and calls are parsed as a tree.
+struct Typesetter<'a>(Vec<(Token<'a>, &'a str)>);
 
-impl Setter<'_> {
+impl Typesetter<'_> {
     fn take(&mut self, sign: &'static str) -> bool {
         self.0.pop_if(|(token, _)| *token == Token::Sign(sign)).is_some()
     }
 
     fn sequence(&mut self) -> Option<Markup> {
-        let (mut parts, mut follows_sign) = (String::new(), true);
+        let mut parts = String::new();
+        let mut follows_sign = true;
         while let Some(&(token, _)) = self.0.last().filter(|next| !matches!(next.0, Token::Sign(")" | ","))) {
             let is_sign = matches!(token, Token::Sign(sign) if sign != "(");
             parts += &match token {
@@ -101,7 +102,7 @@ impl Setter<'_> {
 }
 
 pub(super) fn listed(items: &[Markup]) -> Markup {
-    html! { @for (place, item) in items.iter().enumerate() { @if place > 0 { mo { "," } } (item) } }
+    html! { @for (index, item) in items.iter().enumerate() { @if index > 0 { mo { "," } } (item) } }
 }
 
 fn operator(sign: &str, is_prefix: bool) -> Markup {
@@ -113,15 +114,15 @@ fn operator(sign: &str, is_prefix: bool) -> Markup {
 
 fn number(x: f64, spelling: &str) -> Markup {
     let scientific = format!("{x:e}");
-    match scientific.split_once('e').filter(|_| x != 0.0 && !(1e-4..1e6).contains(&x)) {
-        None if x == std::f64::consts::PI => html! { mi { "π" } },
-        None => html! { mn { (spelling.strip_suffix(".0").unwrap_or(spelling)) } },
-        Some((digits, exponent)) => html! {
+    match scientific.split_once('e') {
+        Some((digits, exponent)) if x != 0.0 && !(1e-4..1e6).contains(&x) => html! {
             mrow {
                 @if digits != "1" { mn { (digits) } mo { "×" } }
                 msup { mn { "10" } mn { (exponent.replace('-', "−")) } }
             }
         },
+        _ if x == std::f64::consts::PI => html! { mi { "π" } },
+        _ => html! { mn { (spelling.strip_suffix(".0").unwrap_or(spelling)) } },
     }
 }
 
@@ -129,16 +130,11 @@ fn call(name: &str, arguments: &[Markup]) -> Markup {
     match (name, arguments) {
         ("sqrt", [x]) => html! { msqrt { (x) } },
         ("abs", [x]) => fenced("|", "|", x.clone()),
-        ("if", [test, yes, no]) => fenced(
-            "{",
-            "",
-            html! {
-                mtable.cases {
-                    mtr { mtd { (yes) } mtd { mtext { "if\u{a0}" } (test) } }
-                    mtr { mtd { (no) } mtd { mtext { "otherwise" } } }
-                }
-            },
-        ),
+        ("if", [test, yes, no]) => {
+            let first = html! { mtr { mtd { (yes) } mtd { mtext { "if\u{a0}" } (test) } } };
+            let second = html! { mtr { mtd { (no) } mtd { mtext { "otherwise" } } } };
+            fenced("{", "", html! { mtable.cases { (first) (second) } })
+        }
         _ => html! { mrow { mi { (name) } (fenced("(", ")", listed(arguments))) } },
     }
 }

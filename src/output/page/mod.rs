@@ -30,21 +30,19 @@ const SCRIPT: &str = concat!(
 pub(super) fn compose(collection: &Collection, figures: &[Figure]) -> String {
     let title = if collection.title.is_empty() { "Eigenvalue study" } else { &collection.title };
     let mut figures: Vec<_> = figures.iter().collect();
-    // A sweep is what its study is about; after it, single panels go side by side.
+    // The spectrum of a sweep comes first, and then the figures of one panel, which share rows.
     figures.sort_by_key(|figure| (figure.name != "spectrum", figure.is_wide()));
     let figures = html! { .figures { @for figure in figures { (figure.to_html()) } } };
-    let (problem, values) = (problem::problems(collection), runs::eigenvalues(collection));
-    let (tables, endings) = (runs::histories(collection), runs::endings(collection));
-    let used: usize = [&figures, &problem, &values, &tables, &endings].iter().map(|part| part.0.len()).sum();
-    let pictures = viewer::viewer(collection, MOST_BYTES.saturating_sub(used + STYLE.len() + SCRIPT.len()));
-    let sections = [
-        ("problem", "Problem", problem),
-        ("eigenvalues", "Eigenvalues", values),
-        ("pictures", "Mesh and modes", pictures),
+    let mut sections = vec![
+        ("problem", "Problem", problem::problems(collection)),
+        ("eigenvalues", "Eigenvalues", runs::eigenvalues(collection)),
         ("figures", "Figures", figures),
-        ("tables", "Tables", tables),
-        ("endings", "Endings and warnings", endings),
+        ("tables", "Tables", runs::histories(collection)),
+        ("endings", "Endings and warnings", runs::stop_reasons(collection)),
     ];
+    // The pictures get the room that all else leaves.
+    let used = STYLE.len() + SCRIPT.len() + sections.iter().map(|(.., content)| content.0.len()).sum::<usize>();
+    sections.insert(2, ("pictures", "Mesh and modes", viewer::viewer(collection, MOST_BYTES.saturating_sub(used))));
     let page = html! {
         (DOCTYPE)
         html lang="en" {

@@ -7,7 +7,7 @@ use maud::{Markup, html};
 use crate::output::Collection;
 use crate::output::collection::Entry;
 use crate::output::digits::significant;
-use crate::output::excerpt::{clip, first_note, grouped, spread, spread_note};
+use crate::output::excerpt::{clip, first_note, grouped, subsample, subsample_note};
 use crate::output::table::layout::{self, Table};
 use crate::results::{Source, Stopped};
 
@@ -43,9 +43,10 @@ fn table(table: &Table) -> Markup {
     }
 }
 
-fn ending(stopped: Stopped) -> Markup {
+fn badge(stopped: Stopped) -> Markup {
+    let (label, _) = stopped.in_words();
     let is_bad = matches!(stopped, Stopped::Failed | Stopped::Interrupted | Stopped::Running);
-    html! { span.badge.good[matches!(stopped, Stopped::Tolerance | Stopped::Done)].bad[is_bad] { (stopped.ending()) } }
+    html! { span.badge.good[matches!(stopped, Stopped::Tolerance | Stopped::Done)].bad[is_bad] { (label) } }
 }
 
 pub(super) fn eigenvalues(collection: &Collection) -> Markup {
@@ -74,7 +75,7 @@ fn card(entry: &Entry) -> Markup {
     });
     html! {
         article {
-            h3 { (entry.label) " " (ending(run.stopped)) }
+            h3 { (entry.label) " " (badge(run.stopped)) }
             @if let Some(step) = run.steps.last() {
                 @if step.modes.is_empty() { p { "No eigenvalue lies in the range." } }
                 @else { (table(&layout::eigenvalues(entry, MOST_CARD_ROWS))) }
@@ -91,14 +92,14 @@ fn card(entry: &Entry) -> Markup {
 
 pub(super) fn histories(collection: &Collection) -> Markup {
     let all = collection.with_steps(1);
-    let entries = spread(&all, MOST_HISTORIES);
+    let entries = subsample(&all, MOST_HISTORIES);
     let rows = MOST_HISTORY_ROWS / entries.len().max(1);
     html! {
         @if all.is_empty() { p { "No step was finished." } }
-        @if let Some(note) = spread_note(all.len(), MOST_HISTORIES, "runs") { p.note { (note) } }
-        @for (place, entry) in entries.enumerate() {
+        @if let Some(note) = subsample_note(all.len(), MOST_HISTORIES, "runs") { p.note { (note) } }
+        @for (index, entry) in entries.enumerate() {
             @let most = (rows / (2 * entry.run.steps.len())).clamp(1, MOST_HISTORY_MODES);
-            details open[place == 0] {
+            details open[index == 0] {
                 summary { (entry.label) }
                 @if collection.entries.len() > MOST_CARDS { (table(&layout::eigenvalues(entry, rows))) }
                 @if let Some(note) = first_note(entry.last_modes().len(), most, "eigenvalues") { p.note { (note) } }
@@ -114,15 +115,16 @@ pub(super) fn histories(collection: &Collection) -> Markup {
 }
 
 /// Runs that ended alike share a line, and so do those with the same warning.
-pub(super) fn endings(collection: &Collection) -> Markup {
-    let (mut endings, mut warnings) = (BTreeMap::<_, (_, Vec<_>)>::new(), BTreeMap::<_, Vec<_>>::new());
+pub(super) fn stop_reasons(collection: &Collection) -> Markup {
+    let mut reasons = BTreeMap::<_, (_, Vec<_>)>::new();
+    let mut warnings = BTreeMap::<_, Vec<_>>::new();
     for Entry { run, label, .. } in &collection.entries {
-        endings.entry(run.stopped as u8).or_insert((run.stopped, Vec::new())).1.push(&label[..]);
+        reasons.entry(run.stopped as u8).or_insert((run.stopped, Vec::new())).1.push(&label[..]);
         for warning in &run.warnings {
             warnings.entry((&warning.code, &warning.message)).or_default().push(&label[..]);
         }
     }
-    // Every code gets its turn before any has a second one.
+    // The first warning of every code comes before the second of any, so that a list that is cut shows each code.
     let mut turns = BTreeMap::new();
     let mut warnings: Vec<_> = warnings.into_iter().collect();
     warnings.sort_by_cached_key(|((code, _), _)| *turns.entry(*code).and_modify(|turn| *turn += 1).or_insert(0_usize));
@@ -132,8 +134,8 @@ pub(super) fn endings(collection: &Collection) -> Markup {
     };
     html! {
         ul.remarks {
-            @for (stopped, labels) in endings.values() {
-                li { (ending(*stopped)) " " (stopped.explanation()) (runs(labels)) }
+            @for (stopped, labels) in reasons.values() {
+                li { (badge(*stopped)) " " (stopped.in_words().1) (runs(labels)) }
             }
             @for ((code, message), labels) in warnings.iter().take(MOST_WARNINGS) {
                 li { span.badge.warning { (clip(code, 40)) } " " (clip(message, 1000)) (runs(labels)) }

@@ -3,11 +3,11 @@
 use maud::{Markup, PreEscaped, html};
 use serde_json::json;
 
-use super::gallery::{self, Album};
+use super::gallery::{self, RunPictures};
 use crate::output::Collection;
-use crate::output::artifacts::DETAILED_POINTS;
 use crate::output::colours::{DIVERGING, SEQUENTIAL};
-use crate::output::excerpt::{grouped, spread};
+use crate::output::excerpt::{grouped, subsample};
+use crate::output::picture::store::DETAILED_POINTS;
 
 const MOST_RUNS: usize = 48;
 const COLOURINGS: [(&str, &str); 4] =
@@ -18,7 +18,7 @@ pub(super) fn viewer(collection: &Collection, room: usize) -> Markup {
     let mut entries = collection.with_steps(1);
     let all = entries.len();
     entries.retain(|entry| entry.run.steps.iter().any(|step| step.mesh_picture.is_some()));
-    let mut albums = gallery::albums(&spread(&entries, MOST_RUNS).copied().collect::<Vec<_>>(), room);
+    let mut albums = gallery::albums(&subsample(&entries, MOST_RUNS).copied().collect::<Vec<_>>(), room);
     let is_crowded = entries.len() > MOST_RUNS || albums.iter().any(|album| album.is_empty() && album.is_thinned);
     albums.retain(|album| !album.is_empty());
     html! {
@@ -57,7 +57,7 @@ fn pane(name: &str, description: &str, controls: Markup) -> Markup {
     }
 }
 
-fn controls(albums: &[Album]) -> Markup {
+fn controls(albums: &[RunPictures]) -> Markup {
     let data = json!({"albums": albums, "sequential": SEQUENTIAL.palette(), "diverging": DIVERGING.palette()});
     let first = albums.iter().position(|album| album.is_graded).unwrap_or(0);
     html! {
@@ -66,8 +66,8 @@ fn controls(albums: &[Album]) -> Markup {
             .controls {
                 label hidden[albums.len() == 1] {
                     "Run"
-                    select #run { @for (place, album) in albums.iter().enumerate() {
-                        option value=(place) selected[place == first] { (album.label) }
+                    select #run { @for (index, album) in albums.iter().enumerate() {
+                        option value=(index) selected[index == first] { (album.label) }
                     } }
                 }
                 .buttons role="group" aria-label="Zoom" {

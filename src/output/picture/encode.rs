@@ -8,8 +8,8 @@ use polymode_meshes::geometry::{distance, sides};
 use polymode_meshes::{Point, VertexId};
 use rayon::prelude::*;
 
-use super::{Modes, Patches};
-use crate::output::packing::zlib;
+use super::{Patches, SampledModes};
+use crate::output::compression::zlib;
 
 /// A vertex is rounded to about this share of its shortest edge, however small that is.
 const PRECISION: f64 = 1.0 / 16384.0;
@@ -20,51 +20,50 @@ struct Chunk(Vec<u8>);
 
 impl Chunk {
     fn array<T: Pod>(&mut self, numbers: impl IntoIterator<Item = T>) {
-        let (numbers, size) = (numbers.into_iter().collect::<Vec<_>>(), size_of::<T>());
+        let numbers: Vec<_> = numbers.into_iter().collect();
+        let size = size_of::<T>();
         self.0.extend((numbers.len() as u32).to_le_bytes());
         for byte in (0..size).map(|byte| if cfg!(target_endian = "big") { size - 1 - byte } else { byte }) {
             self.0.extend(numbers.iter().map(|number| bytemuck::bytes_of(number)[byte]));
         }
     }
 
-    /// Each as the step from the one before.
+    /// Delta coding: each index as its difference from the one before.
     fn indices<'a>(&mut self, indices: impl IntoIterator<Item = &'a VertexId>) {
         let indices = indices.into_iter().map(|index| index.index() as i32);
         self.array(indices.scan(0, |last, index| Some(index - std::mem::replace(last, index))));
     }
 
     fn patches(patches: &Patches) -> Self {
-        let (mut chunk, points) = (Self::default(), rounded(patches));
+        let mut chunk = Self::default();
+        let points = rounded(patches);
         let logarithm =
             |value: f64| if value > 0.0 { (STEPS_PER_DECADE * value.log10()).round() as i16 } else { i16::MIN };
-        chunk.array([patches.block_count() as u32]);
-        chunk.array(patches.bounds.into_iter().flatten());
-        chunk.array(patches.foci.iter().flat_map(|focus| [focus.at[0], focus.at[1], focus.width]));
-        chunk.array(patches.outline.iter().map(|ring| ring.len() as u32));
-        (0..2).for_each(|axis| chunk.array(patches.outline.iter().flatten().map(|point| point[axis])));
+        chunk.array([patches.blocks.len() as u32]);
+        chunk.array(patches.scene.bounds.into_iter().flatten());
+        chunk.array(patches.scene.foci.iter().flat_map(|focus| [focus.at[0], focus.at[1], focus.width]));
+        chunk.array(patches.scene.outline.iter().map(|ring| ring.len() as u32));
+        (0..2).for_each(|axis| chunk.array(patches.scene.outline.iter().flatten().map(|point| point[axis])));
         (0..2).for_each(|axis| chunk.array(points.iter().map(|point| point[axis])));
         chunk.array(patches.polygons.iter().map(|polygon| polygon.len() as u32));
         chunk.indices(patches.polygons.entries());
-        chunk.array(patches.traits.iter().map(|traits| logarithm(traits.indicator)));
-        chunk.array(patches.traits.iter().map(|traits| logarithm(traits.width)));
-        chunk.array(patches.traits.iter().map(|traits| traits.order));
+        chunk.array(patches.data.iter().map(|data| logarithm(data.indicator)));
+        chunk.array(patches.data.iter().map(|data| logarithm(data.width)));
+        chunk.array(patches.data.iter().map(|data| data.order));
         chunk
     }
 
-    /// The largest size, then eighth roots of the shares of it, which keep the digits of tiny values near a corner.
+    /// Stores m = max |v|, and then ±|v/m|^(1/8) in 16 bits. The root keeps the digits of tiny values near a corner.
     fn field(&mut self, values: impl Iterator<Item = f64> + Clone) {
         let largest = values.clone().map(f64::abs).fold(0.0, f64::max);
         let root =
             |value: f64| ((value / largest).abs().sqrt().sqrt().sqrt() * f64::from(i16::MAX) + 0.5).copysign(value);
         self.array([largest]);
-        self.array(values.take_while(|_| largest > 0.0).map(|value| root(value) as i16));
-    }
-
-    fn finish(self) -> Vec<u8> {
-        zlib(&self.0)
+        self.array((largest > 0.0).then_some(values).into_iter().flatten().map(|value| root(value) as i16));
     }
 }
 
+/// Rounds to multiples of powers of two, whose zero bits compress well.
 fn rounded(patches: &Patches) -> Vec<Point> {
     let mut shortest = vec![f64::INFINITY; patches.points.len()];
     for ends in patches.polygons.iter().flat_map(sides).map(|ends| ends.map(VertexId::index)) {
@@ -78,16 +77,16 @@ fn rounded(patches: &Patches) -> Vec<Point> {
     patches.points.iter().zip(shortest).map(round).collect()
 }
 
-pub(super) fn mesh(patches: &Patches) -> Vec<Vec<u8>> {
-    vec![Chunk::patches(patches).finish()]
+pub fn mesh(patches: &Patches) -> Vec<Vec<u8>> {
+    vec![zlib(&Chunk::patches(patches).0)]
 }
 
 /// The triangles, then a chunk for each mode, so that a page may stop after any.
-pub(super) fn modes(modes: &Modes) -> Vec<Vec<u8>> {
+pub fn modes(modes: &SampledModes) -> Vec<Vec<u8>> {
     let mut first = Chunk::patches(&modes.patches);
     first.indices(modes.triangles.iter().flat_map(|triangle| &triangle.corners));
     first.array(modes.triangles.iter().map(|triangle| triangle.degree));
-    let in_blocks = modes.triangles.partition_point(|triangle| triangle.patch < modes.patches.block_count());
+    let in_blocks = modes.triangles.partition_point(|triangle| triangle.patch < modes.patches.blocks.len());
     first.array([in_blocks, modes.sides.len(), modes.components].map(|count| count as u32));
     let of_mode = |mode: usize| {
         let mut chunk = Chunk::default();
@@ -97,9 +96,9 @@ pub(super) fn modes(modes: &Modes) -> Vec<Vec<u8>> {
                 chunk.field(values.iter().map(|z| z.im));
             }
         }
-        chunk.finish()
+        zlib(&chunk.0)
     };
-    let mut chunks = vec![first.finish()];
+    let mut chunks = vec![zlib(&first.0)];
     chunks.par_extend((0..modes.count).into_par_iter().map(of_mode));
     chunks
 }

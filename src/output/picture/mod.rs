@@ -1,13 +1,13 @@
 //! Meshes and modes, cut down to what a picture can hold, and stored for the page.
 
-mod encode;
-mod modes;
+pub mod encode;
 mod outline;
 mod patches;
-pub(super) mod store;
-mod survey;
+mod samples;
+mod scene;
+pub mod store;
 mod thinning;
 
-pub(super) use modes::{Modes, Triangle, interpolate};
-pub(super) use patches::Patches;
-pub(super) use survey::Survey;
+pub use patches::Patches;
+pub use samples::{SampledModes, Triangle, interpolate, largest_parts};
+pub use scene::Scene;

@@ -3,35 +3,36 @@
 use polymode_meshes::{CellId, CellList, Point, VertexId};
 use rustc_hash::FxHashMap;
 
-use super::survey::{Focus, Survey, width};
-use super::thinning::{Block, thin};
+use super::scene::{Scene, width};
+use super::thinning::{CellBlock, thin};
 
-pub(in crate::output) struct Patches {
+pub struct Patches<'a> {
+    pub scene: &'a Scene<'a>,
     pub points: Vec<Point>,
     pub polygons: CellList,
     /// One for each polygon.
-    pub traits: Vec<Traits>,
-    /// Blocks reach beyond it.
-    pub outline: Vec<Vec<Point>>,
-    pub bounds: [Point; 2],
-    pub(super) blocks: Vec<Block>,
-    pub(super) cells: Vec<u32>,
-    pub(super) foci: Vec<Focus>,
+    pub data: Vec<PatchData>,
+    /// The first polygons.
+    pub blocks: Vec<CellBlock>,
+    /// The cells of the mesh that the other polygons are.
+    pub cells: Vec<u32>,
 }
 
-/// Of a cell. A block has its cells' mean indicator and width, and their highest order.
+/// What a cell is coloured by. A block has its cells' mean indicator and width, and their highest order.
 #[derive(Clone, Copy)]
-pub(in crate::output) struct Traits {
+pub struct PatchData {
     /// Zero if unknown.
     pub indicator: f64,
     pub order: u8,
     pub width: f64,
 }
 
-impl Patches {
-    pub fn new(survey: &Survey, budget: usize) -> Self {
-        let (blocks, cells) = thin(survey, budget);
-        let (mut points, mut polygons, mut numbers) = (Vec::new(), CellList::new(), FxHashMap::default());
+impl<'a> Patches<'a> {
+    pub fn new(scene: &'a Scene, budget: usize) -> Self {
+        let (blocks, cells) = thin(scene, budget);
+        let mut points = Vec::new();
+        let mut polygons = CellList::new();
+        let mut numbers = FxHashMap::default();
         let mut number = |point: Point| {
             *numbers.entry(point.map(|x| x.to_bits().swap_bytes())).or_insert_with(|| {
                 points.push(point);
@@ -40,16 +41,11 @@ impl Patches {
         };
         blocks.iter().for_each(|block| polygons.push(block.corners().map(&mut number)));
         for &cell in &cells {
-            polygons.push(survey.mesh.cell_points(CellId::new(cell as usize)).map(&mut number));
+            polygons.push(scene.mesh.cell_points(CellId::new(cell as usize)).map(&mut number));
         }
         let members = blocks.iter().map(|block| &block.cells[..]).chain(cells.chunks(1));
-        let traits = members.map(|cells| Traits::of(survey, cells)).collect();
-        let (outline, bounds, foci) = (survey.outline.clone(), survey.bounds, survey.foci.clone());
-        Self { points, polygons, traits, outline, bounds, blocks, cells, foci }
-    }
-
-    pub fn block_count(&self) -> usize {
-        self.blocks.len()
+        let data = members.map(|cells| PatchData::of(scene, cells)).collect();
+        Self { scene, points, polygons, data, blocks, cells }
     }
 
     pub fn polygon(&self, patch: usize) -> Vec<Point> {
@@ -57,14 +53,14 @@ impl Patches {
     }
 }
 
-impl Traits {
-    fn of(survey: &Survey, cells: &[u32]) -> Self {
+impl PatchData {
+    fn of(scene: &Scene, cells: &[u32]) -> Self {
         let cells = cells.iter().map(|&cell| cell as usize);
         let mean = |of: &dyn Fn(usize) -> f64| cells.clone().map(of).sum::<f64>() / cells.len() as f64;
         Self {
-            indicator: mean(&|cell| survey.indicator(cell)),
-            order: cells.clone().map(|cell| survey.orders[cell]).max().unwrap_or(0),
-            width: mean(&|cell| width(survey.boxes[cell])),
+            indicator: mean(&|cell| scene.indicator(cell)),
+            order: cells.clone().map(|cell| scene.orders[cell]).max().unwrap_or(0),
+            width: mean(&|cell| width(scene.boxes[cell])),
         }
     }
 }

@@ -5,11 +5,11 @@ const LINEAR_LABELS: f64 = 7.0;
 /// Differences of values up to this size do not overflow.
 const HUGE: f64 = 1e300;
 
-pub(super) struct Axis {
-    low: f64,
-    high: f64,
+pub(super) struct PlotAxis {
+    pub low: f64,
+    pub high: f64,
     pub pixels: [f64; 2],
-    is_logarithmic: bool,
+    pub is_logarithmic: bool,
 }
 
 /// A position, with the markup of its label.
@@ -19,7 +19,7 @@ fn range(values: impl Iterator<Item = f64>) -> (f64, f64) {
     values.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0.0, 1.0))
 }
 
-impl Axis {
+impl PlotAxis {
     /// Holds the values with a margin, and spans two labels at least.
     pub fn logarithmic(logs: impl Iterator<Item = f64>, pixels: [f64; 2]) -> Self {
         let (low, high) = range(logs);
@@ -36,11 +36,6 @@ impl Axis {
         let margin = (0.04 * high - 0.04 * low).max(1e-5 * low.abs().max(high.abs()));
         let margin = if margin > 1e-200 { margin } else { 1.0 };
         Self { low: low - margin, high: high + margin, pixels, is_logarithmic: false }
-    }
-
-    /// Exactly this range, as for a colour bar.
-    pub fn spanning([low, high]: [f64; 2], pixels: [f64; 2], is_logarithmic: bool) -> Self {
-        Self { low, high, pixels, is_logarithmic }
     }
 
     pub fn position(&self, value: f64) -> f64 {
@@ -74,16 +69,15 @@ impl Axis {
         let least = (self.high - self.low) / LINEAR_LABELS;
         let decade = 10_f64.powf(least.log10().floor());
         let spacing = decade * [1.0, 2.0, 5.0].into_iter().find(|digit| digit * decade >= least).unwrap_or(10.0);
-        let (first, decimals) = ((self.low / spacing).ceil(), (-spacing.log10() - 1e-9).ceil().max(0.0) as usize);
-        let label = |value: f64| match value == 0.0 || (1e-5..1e6).contains(&spacing) {
-            _ if value == 0.0 && decimals > 5 => "0".into(),
-            true => format!("{value:.decimals$}"),
-            false => format!("{:e}", format!("{value:.6e}").parse().unwrap_or(value)),
+        let decimals = (-spacing.log10() - 1e-9).ceil().max(0.0) as usize;
+        let label = |value: f64| match value {
+            0.0 if decimals > 5 => "0".into(),
+            _ if value == 0.0 || (1e-5..1e6).contains(&spacing) => format!("{value:.decimals$}"),
+            _ => format!("{:e}", format!("{value:.6e}").parse().unwrap_or(value)),
         };
-        let values = (0..=LINEAR_LABELS as u8).map(|i| (first + f64::from(i)) * spacing);
-        values
-            .filter(|&value| self.holds(value))
-            .map(|v| (self.position(v), Some(label(v + 0.0).replace('-', "−"))))
-            .collect()
+        // Adding zero turns −0 into 0.
+        let tick = |value: f64| (self.position(value), Some(label(value + 0.0).replace('-', "−")));
+        let values = (0..=LINEAR_LABELS as u8).map(|i| ((self.low / spacing).ceil() + f64::from(i)) * spacing);
+        values.filter(|&value| self.holds(value)).map(tick).collect()
     }
 }

@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
-use super::axis::Axis;
-use crate::output::excerpt::{clip, spread};
+use super::axis::PlotAxis;
+use crate::text::{clip, one_line};
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart. The markers differ too, for print.
 pub(super) const COLOURS: [&str; 7] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
@@ -20,9 +20,7 @@ pub(super) const TILE: [f64; 2] = [480.0, 400.0];
 /// The pixels of a panel's two axes.
 pub(super) const ACROSS: [f64; 2] = [84.0, TILE[0] - 16.0];
 pub(super) const UP: [f64; 2] = [TILE[1] - 58.0, 32.0];
-/// More would hide their line.
-const MOST_MARKS: usize = 40;
-/// The usual room of a letter, as a share of the font's size.
+/// The average width of a letter, as a share of the font's size.
 pub(super) const LETTER: f64 = 0.56;
 
 /// SVG elements.
@@ -30,8 +28,8 @@ pub(super) const LETTER: f64 = 0.56;
 pub(super) struct Canvas(pub String);
 
 pub(super) struct Panel {
-    pub x: Axis,
-    pub y: Axis,
+    pub x: PlotAxis,
+    pub y: PlotAxis,
 }
 
 #[derive(Clone, Copy)]
@@ -66,12 +64,6 @@ impl Pen {
 }
 
 impl Panel {
-    /// Holds these pairs of logarithms.
-    pub fn logarithmic<'a>(points: impl Iterator<Item = &'a [f64; 2]> + Clone) -> Self {
-        let x = Axis::logarithmic(points.clone().map(|point| point[0]), ACROSS);
-        Self { x, y: Axis::logarithmic(points.map(|point| point[1]), UP) }
-    }
-
     pub fn at(&self, [x, y]: [f64; 2]) -> [f64; 2] {
         [self.x.position(x), self.y.position(y)]
     }
@@ -79,8 +71,10 @@ impl Panel {
 
 impl Canvas {
     pub fn framed(panel: &Panel, [x_label, y_label]: [&str; 2]) -> Self {
-        let ([left, right], [bottom, top]) = (panel.x.pixels, panel.y.pixels);
-        let (mut canvas, mut grid, mut ticks) = (Self::default(), String::new(), String::new());
+        let [left, right] = panel.x.pixels;
+        let [bottom, top] = panel.y.pixels;
+        let mut canvas = Self::default();
+        let [mut grid, mut ticks] = [String::new(), String::new()];
         for (x, label) in panel.x.ticks() {
             ticks += &format!("M{x:.1} {bottom}v-{}", if label.is_some() { 6 } else { 3 });
             if let Some(label) = label {
@@ -123,11 +117,6 @@ impl Canvas {
         self.text([centre, UP[1] - 10.0], "middle", &format!(r#"font-size="{size:.1}""#), &escape(&text));
     }
 
-    pub fn curve(&mut self, panel: &Panel, pen: Pen, points: &[[f64; 2]]) {
-        let points: Vec<_> = points.iter().map(|&point| panel.at(point)).collect();
-        self.stroke(pen, &points, &spread(&points, MOST_MARKS).copied().collect::<Vec<_>>());
-    }
-
     pub fn stroke(&mut self, Pen { colour, width, dashes, marker, fill }: Pen, line: &[[f64; 2]], marks: &[[f64; 2]]) {
         let line: Vec<_> = line.iter().map(|[x, y]| format!("{x:.1},{y:.1}")).collect();
         let marks: String = marks.iter().map(|[x, y]| format!("M{x:.1} {y:.1}{marker}")).collect();
@@ -140,5 +129,5 @@ impl Canvas {
 }
 
 pub(super) fn escape(text: &str) -> String {
-    clip(text, usize::MAX).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+    one_line(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

@@ -13,7 +13,7 @@ const ROW: f64 = 21.0;
 const KEY: f64 = 40.0;
 
 #[derive(Default)]
-pub(in crate::output) struct Figure {
+pub struct Figure {
     /// The stem of its file.
     pub name: &'static str,
     pub heading: &'static str,
@@ -35,7 +35,8 @@ fn key(pen: Pen, [x, y]: [f64; 2]) -> String {
 
 /// Lines of this width in type of this size, broken at spaces where there are any.
 fn wrap(text: &str, width: f64, size: f64) -> Vec<String> {
-    let (most, mut lines) = ((width / (LETTER * size)) as usize, Vec::new());
+    let most = (width / (LETTER * size)) as usize;
+    let mut lines = Vec::new();
     let mut rest = text;
     while let Some((end, _)) = rest.char_indices().nth(most) {
         let (line, after) = rest.split_at(rest[..end].rfind(' ').map_or(end, |space| space + 1));
@@ -51,7 +52,8 @@ impl Figure {
         let title = if title.is_empty() { self.heading } else { title };
         let columns = if self.is_paired || self.panels.len() == 4 { 2 } else { self.panels.len().clamp(1, 3) };
         let width = TILE[0] * columns as f64;
-        let (mut canvas, mut y) = (Canvas::default(), 4.0);
+        let mut canvas = Canvas::default();
+        let mut y = 4.0;
         for line in wrap(title, width - MARGIN, 16.0) {
             y += ROW;
             canvas.text([width / 2.0, y], "middle", r#"font-size="16""#, &line);

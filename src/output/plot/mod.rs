@@ -4,25 +4,22 @@ mod axis;
 mod canvas;
 mod convergence;
 mod curves;
-mod errors;
+mod domain;
+pub mod errors;
 mod figure;
 mod indicators;
-mod map;
-mod mesh;
-mod modes;
+pub mod mesh;
+pub mod modes;
 mod plane;
 mod raster;
 mod spectrum;
 
-pub(super) use errors::draw as errors;
-pub(super) use figure::Figure;
-pub(super) use mesh::draw as mesh;
-pub(super) use modes::draw as modes;
+pub use figure::Figure;
 
 use super::Collection;
 
-/// All that the results alone can give.
+/// The figures that need only the results, and no mesh.
 pub(super) fn figures(collection: &Collection) -> Vec<Figure> {
     let optional = [convergence::draw, indicators::effectivity, indicators::parts, plane::draw, spectrum::draw];
-    std::iter::once(errors(collection)).chain(optional.iter().filter_map(|draw| draw(collection))).collect()
+    std::iter::once(errors::draw(collection)).chain(optional.iter().filter_map(|draw| draw(collection))).collect()
 }

@@ -5,51 +5,52 @@ use base64::prelude::BASE64_STANDARD;
 use polymode_meshes::Point;
 use polymode_meshes::geometry::{bounds, cross, sub};
 
-use super::map::{CORNER, Map, SIDE};
+use super::domain::{CORNER, SIDE, to_pixels};
 use crate::output::colours::ColourMap;
-use crate::output::packing::{crc32, zlib};
-use crate::output::picture::{Modes, Triangle, interpolate};
+use crate::output::compression::{crc32, zlib};
+use crate::output::picture::{SampledModes, Triangle, interpolate};
 
-/// A side. Viewers interpolate between pixels, and the boundary is a vector path, so few are enough.
+/// On each side. Few are enough: viewers interpolate between pixels, and the boundary is a vector path.
 pub(super) const PIXELS: usize = 200;
 const PIXEL: f64 = SIDE / PIXELS as f64;
 /// The pixels that are evaluated at once, in vector registers.
 const LANES: usize = 8;
+/// In barycentric coordinates, so that round-off drops no pixel on an edge.
+const SLACK: f64 = 1e-9;
 
 pub(super) struct Raster<'a> {
-    batches: Vec<Batch<'a>>,
+    batches: Vec<PixelBatch<'a>>,
 }
 
 /// Pixels of one triangle, with their barycentric coordinates.
-struct Batch<'a> {
+struct PixelBatch<'a> {
     triangle: &'a Triangle,
-    count: usize,
     pixels: [usize; LANES],
     shares: [[f64; LANES]; 3],
 }
 
 impl<'a> Raster<'a> {
-    pub fn new(map: &Map, modes: &'a Modes) -> Self {
-        let mut batches: Vec<Batch> = Vec::new();
-        let in_pixels = |point: Point| sub(map.at(point), CORNER).map(|x| x / PIXEL - 0.5);
+    pub fn new(modes: &'a SampledModes) -> Self {
+        let mut batches = Vec::new();
+        let in_pixels = |point: Point| sub(to_pixels(modes.patches.scene, point), CORNER).map(|x| x / PIXEL - 0.5);
         for triangle in &modes.triangles {
             let [a, b, c] = triangle.corners.map(|corner| in_pixels(modes.patches.points[corner.index()]));
-            let ([low, high], inverse) = (bounds(&[a, b, c]), cross(sub(b, a), sub(c, a)).recip());
+            let [low, high] = bounds(&[a, b, c]);
+            let inverse = cross(sub(b, a), sub(c, a)).recip();
             let [columns, rows] = [0, 1].map(|i| low[i].ceil() as usize..((high[i] + 1.0) as usize).min(PIXELS));
-            let mut lane = 0;
+            let mut inside = Vec::new();
             for (row, column) in rows.flat_map(|row| columns.clone().map(move |column| (row, column))) {
                 let offset = sub([column as f64, row as f64], a);
                 let (s, t) = (cross(offset, sub(c, a)) * inverse, cross(sub(b, a), offset) * inverse);
-                if !(s > -1e-9 && t > -1e-9 && s + t < 1.0 + 1e-9) {
-                    continue;
+                if s > -SLACK && t > -SLACK && s + t < 1.0 + SLACK {
+                    inside.push((row * PIXELS + column, [1.0 - s - t, s, t]));
                 }
-                if lane == 0 {
-                    batches.push(Batch { triangle, count: 0, pixels: [0; LANES], shares: [[0.0; LANES]; 3] });
-                }
-                let Batch { count, pixels, shares, .. } = batches.last_mut().expect("the first lane opens a batch");
-                (pixels[lane], *count) = (row * PIXELS + column, lane + 1);
-                (shares[0][lane], shares[1][lane], shares[2][lane]) = (1.0 - s - t, s, t);
-                lane = (lane + 1) % LANES;
+            }
+            for chunk in inside.chunks(LANES) {
+                // Spare lanes repeat the last pixel.
+                let lanes: [_; LANES] = std::array::from_fn(|lane| chunk[lane.min(chunk.len() - 1)]);
+                let shares = [0, 1, 2].map(|corner| lanes.map(|(_, shares)| shares[corner]));
+                batches.push(PixelBatch { triangle, pixels: lanes.map(|(pixel, _)| pixel), shares });
             }
         }
         Self { batches }
@@ -59,12 +60,12 @@ impl<'a> Raster<'a> {
         [CORNER[0] + PIXEL * ((pixel % PIXELS) as f64 + 0.5), CORNER[1] + PIXEL * ((pixel / PIXELS) as f64 + 0.5)]
     }
 
-    /// From values at the nodes. NaN outside.
+    /// Interpolates the values at the nodes to every pixel. NaN outside the domain.
     pub fn evaluate(&self, nodes: &[f64]) -> Vec<f64> {
         let mut values = vec![f64::NAN; PIXELS * PIXELS];
-        for Batch { triangle, count, pixels, shares } in &self.batches {
+        for PixelBatch { triangle, pixels, shares } in &self.batches {
             let found = interpolate(triangle.degree, &nodes[triangle.first_node..], shares);
-            pixels[..*count].iter().zip(found).for_each(|(&pixel, value)| values[pixel] = value);
+            pixels.iter().zip(found).for_each(|(&pixel, value)| values[pixel] = value);
         }
         values
     }
@@ -76,7 +77,7 @@ impl<'a> Raster<'a> {
         for (along, across) in [(1, PIXELS), (PIXELS, 1)].repeat(2) {
             for start in (0..PIXELS).map(|line| line * across) {
                 let mut before = shades[start];
-                for pixel in (1..PIXELS).map(|place| start + place * along) {
+                for pixel in (1..PIXELS).map(|index| start + index * along) {
                     let own = shades[pixel];
                     (shades[pixel], shades[pixel - along]) = (own.or(before), shades[pixel - along].or(own));
                     before = own;
@@ -84,7 +85,8 @@ impl<'a> Raster<'a> {
             }
         }
         let shades: Vec<_> = shades.into_iter().map(|shade| shade.unwrap_or(128)).collect();
-        let ([x, y], data) = (CORNER, BASE64_STANDARD.encode(png(&colours.palette(), &shades)));
+        let [x, y] = CORNER;
+        let data = BASE64_STANDARD.encode(png(&colours.palette(), &shades));
         format!(
             "<image x=\"{x}\" y=\"{y}\" width=\"{SIDE}\" height=\"{SIDE}\" xlink:href=\"data:image/png;base64,{data}\"/>\n"
         )

@@ -6,9 +6,9 @@ use crate::output::Collection;
 use crate::output::collection::{Entry, regions, text, title};
 use crate::results::{Mode, Run, Step};
 
-type Column = (&'static str, fn(&Step, &Mode) -> Option<f64>);
+type Measure = (&'static str, fn(&Step, &Mode) -> Option<f64>);
 
-const MEASURES: &[Column] = &[
+const MEASURES: &[Measure] = &[
     ("h", |step, _| Some(step.h)),
     ("re", |_, mode| Some(mode.re)),
     ("im", |_, mode| Some(mode.im)),
@@ -33,45 +33,37 @@ const MEASURES: &[Column] = &[
     ("seconds", |step, _| Some(step.seconds.total)),
 ];
 
-pub(in crate::output) fn write(out: &mut dyn Write, steps: &[Step]) -> io::Result<()> {
+pub fn write_steps(out: &mut dyn Write, steps: &[Step]) -> io::Result<()> {
     writeln!(out, "step,{}", header())?;
-    for (number, step) in (1..).zip(steps) {
-        step.modes.iter().try_for_each(|mode| writeln!(out, "{number},{}", row(step, mode)))?;
-    }
-    Ok(())
+    write_rows(out, "", steps, usize::MAX)
 }
 
 /// The last step of every run, after its sweep values.
-pub(in crate::output) fn write_sweep(out: &mut dyn Write, runs: &[Run]) -> io::Result<()> {
+pub fn write_sweep(out: &mut dyn Write, runs: &[Run]) -> io::Result<()> {
     let keys: String = runs.iter().take(1).flat_map(|run| run.parameters.keys()).map(|key| quoted(key) + ",").collect();
     writeln!(out, "run,{keys}branch,{}", header())?;
     for (run, step) in runs.iter().filter_map(|run| Some((run, run.steps.last()?))) {
         let cell = |value: &serde_json::Value| if value.is_number() { text(value) } else { quoted(&text(value)) };
         let values: String = run.parameters.values().map(|value| cell(value) + ",").collect();
         for mode in &step.modes {
-            writeln!(out, "{},{values}{},{}", run.name, whole(mode.branch), row(step, mode))?;
+            writeln!(out, "{},{values}{},{}", run.name, integer(mode.branch), row(step, mode))?;
         }
     }
     Ok(())
 }
 
-/// Every step of every run, after the run's description.
-pub(in crate::output) fn write_all(out: &mut dyn Write, collection: &Collection) -> io::Result<()> {
-    write_described(out, collection, |_| 0)
-}
-
-/// The same for the last steps.
-pub(in crate::output) fn write_last(out: &mut dyn Write, collection: &Collection) -> io::Result<()> {
-    write_described(out, collection, |run| run.steps.len().saturating_sub(1))
-}
-
-fn write_described(out: &mut dyn Write, collection: &Collection, skipped: fn(&Run) -> usize) -> io::Result<()> {
+/// The `last` steps of every run, after the run's description.
+pub fn write_runs(out: &mut dyn Write, collection: &Collection, last: usize) -> io::Result<()> {
     writeln!(out, "title,regions,run,label,step,{}", header())?;
-    for Entry { run, label, study, .. } in &collection.entries {
-        let description = [&title(study), &regions(study), &run.name, label].map(|text| quoted(text)).join(",");
-        for (number, step) in (1..).zip(&run.steps).skip(skipped(run)) {
-            step.modes.iter().try_for_each(|mode| writeln!(out, "{description},{number},{}", row(step, mode)))?;
-        }
+    collection.entries.iter().try_for_each(|Entry { run, label, study, .. }| {
+        let description = [&title(study), &regions(study), &run.name, label].map(|text| quoted(text) + ",").concat();
+        write_rows(out, &description, &run.steps, last)
+    })
+}
+
+fn write_rows(out: &mut dyn Write, prefix: &str, steps: &[Step], last: usize) -> io::Result<()> {
+    for (number, step) in (1..).zip(steps).skip(steps.len().saturating_sub(last)) {
+        step.modes.iter().try_for_each(|mode| writeln!(out, "{prefix}{number},{}", row(step, mode)))?;
     }
     Ok(())
 }
@@ -84,12 +76,12 @@ fn header() -> String {
 fn row(step: &Step, mode: &Mode) -> String {
     let measures = MEASURES.iter().map(|(_, measure)| measure(step, mode).filter(|value| value.is_finite()));
     let kernels = step.kernels.unwrap_or_default();
-    let cells = [mode.index, step.cells, step.dofs, step.max_order].map(Some).map(whole).into_iter();
+    let cells = [mode.index, step.cells, step.dofs, step.max_order].map(Some).map(integer).into_iter();
     let cells = cells.chain(measures.map(|value| value.map_or(String::new(), |value| format!("{value:?}"))));
-    cells.chain([kernels.stiffness, kernels.mass].map(whole)).collect::<Vec<_>>().join(",")
+    cells.chain([kernels.stiffness, kernels.mass].map(integer)).collect::<Vec<_>>().join(",")
 }
 
-fn whole(count: Option<usize>) -> String {
+fn integer(count: Option<usize>) -> String {
     count.map_or(String::new(), |count| count.to_string())
 }
 

@@ -6,7 +6,7 @@ use super::layout::{self, Column, Table};
 use super::tex_text::escape;
 use crate::output::Collection;
 use crate::output::collection::{Entry, qualified, regions};
-use crate::output::excerpt::{first_note, spread, spread_note};
+use crate::output::excerpt::{first_note, subsample, subsample_note};
 
 /// `\@nodocument` is `\relax` once a document has begun. The text font has no `_`, and its `$` is a bitmap.
 const OPENING: &str = r"% Tables from polymode. Compile this file with pdflatex, or \input it where booktabs is loaded.
@@ -35,53 +35,49 @@ const WIDEST_UPRIGHT: usize = 120;
 /// Longer text is set as a paragraph.
 const LONGEST_CELL: usize = 40;
 
-pub(in crate::output) fn write_run(out: &mut dyn Write, collection: &Collection, entry: &Entry) -> io::Result<()> {
+pub fn write_run(out: &mut dyn Write, collection: &Collection, entry: &Entry) -> io::Result<()> {
     write(out, &entry.run.name, &of_run(collection, entry))
 }
 
-pub(in crate::output) fn write_overview(out: &mut dyn Write, collection: &Collection) -> io::Result<()> {
+pub fn write_overview(out: &mut dyn Write, collection: &Collection) -> io::Result<()> {
     write(out, "eigenvalues", &[overview(collection, None)])
 }
 
-pub(in crate::output) fn write_all(out: &mut dyn Write, collection: &Collection) -> io::Result<()> {
-    let note = spread_note(collection.entries.len(), MOST_RUNS, "runs in the tables that follow");
-    let runs = spread(&collection.entries, MOST_RUNS).flat_map(|entry| of_run(collection, entry));
+pub fn write_all(out: &mut dyn Write, collection: &Collection) -> io::Result<()> {
+    let note = subsample_note(collection.entries.len(), MOST_RUNS, "runs in the tables that follow");
+    let runs = subsample(&collection.entries, MOST_RUNS).flat_map(|entry| of_run(collection, entry));
     write(out, "report", &std::iter::once(overview(collection, note)).chain(runs).collect::<Vec<_>>())
 }
 
 fn overview(collection: &Collection, note: Option<String>) -> Table {
     let table = layout::overview(&collection.entries, MOST_ROWS);
-    Table { caption: sentences(&collection.title, [Some(table.caption), note]), ..table }
+    Table::new([sentence(&collection.title), Some(table.caption), note], table.columns)
 }
 
 fn of_run(collection: &Collection, entry: &Entry) -> Vec<Table> {
-    let (name, values) = (qualified(&collection.title, &entry.label), layout::eigenvalues(entry, MOST_ROWS));
+    let name = sentence(&qualified(&collection.title, &entry.label));
+    let values = layout::eigenvalues(entry, MOST_ROWS);
     // One step would give a table of a single row for every mode.
     let most = if entry.run.steps.len() > 1 { MOST_MODES } else { 1 };
     let facts = [
+        name.clone(),
         entry.run.steps.last().map(|step| format!("The eigenvalues with {} unknowns.", step.dofs)),
         Some(regions(entry.study)).filter(|names| !names.is_empty()).map(|names| format!("Regions: {names}.")),
         Some(values.caption),
         first_note(entry.last_modes().len(), most, "eigenvalues in the tables of convergence"),
     ];
-    let histories =
-        layout::histories(entry, most).map(|table| Table { caption: sentences(&name, [Some(table.caption)]), ..table });
-    std::iter::once(Table { caption: sentences(&name, facts), ..values }).chain(histories).collect()
+    let named = |table: Table| Table::new([name.clone(), Some(table.caption)], table.columns);
+    std::iter::once(Table::new(facts, values.columns)).chain(layout::histories(entry, most).map(named)).collect()
 }
 
-fn sentences(name: &str, rest: impl IntoIterator<Item = Option<String>>) -> String {
-    let all = (!name.is_empty()).then(|| format!("{name}.")).into_iter().chain(rest.into_iter().flatten());
-    all.filter(|sentence| !sentence.is_empty()).collect::<Vec<_>>().join(" ")
-}
-
-fn length(column: &Column) -> usize {
-    column.cells.iter().flatten().chain([&column.heading]).map(|cell| cell.chars().count()).max().unwrap_or(0)
+fn sentence(name: &str) -> Option<String> {
+    (!name.is_empty()).then(|| format!("{name}."))
 }
 
 /// The tables get the labels `tab:NAME:1`, `tab:NAME:2`, …
 fn write(out: &mut dyn Write, name: &str, tables: &[Table]) -> io::Result<()> {
     let name: String = name.chars().filter(|&letter| letter.is_ascii_alphanumeric() || letter == '-').collect();
-    let across = |table: &Table| table.columns.iter().map(|column| length(column).min(LONGEST_CELL) + 2).sum::<usize>();
+    let across = |table: &Table| table.columns.iter().map(|column| column.width().min(LONGEST_CELL) + 2).sum::<usize>();
     let is_wide = tables.iter().any(|table| across(table) > WIDEST_UPRIGHT);
     write!(out, "{}", OPENING.replace("LAYOUT", if is_wide { "landscape" } else { "portrait" }))?;
     let mut floats = 0;
@@ -90,7 +86,7 @@ fn write(out: &mut dyn Write, name: &str, tables: &[Table]) -> io::Result<()> {
             writeln!(out, "\n{} There is no eigenvalue.", escape(&table.caption))?;
         }
         let text = table.columns.iter().filter(|column| column.is_text);
-        let lines = text.map(|column| length(column).div_ceil(LONGEST_CELL)).max().unwrap_or(1);
+        let lines = text.map(|column| column.width().div_ceil(LONGEST_CELL)).max().unwrap_or(1);
         let per_page = ((if is_wide { 40 } else { 60 }) / lines.max(1)).max(1);
         for first in (0..table.row_count()).step_by(per_page) {
             write_float(out, table, &format!("tab:{name}:{number}"), first..table.row_count().min(first + per_page))?;
@@ -106,7 +102,7 @@ fn write(out: &mut dyn Write, name: &str, tables: &[Table]) -> io::Result<()> {
 fn write_float(out: &mut dyn Write, table: &Table, label: &str, rows: std::ops::Range<usize>) -> io::Result<()> {
     let line = |cell: &dyn Fn(&Column) -> String| table.columns.iter().map(cell).collect::<Vec<_>>().join(" & ");
     let alignment = |column: &Column| match column.is_text {
-        true if length(column) > LONGEST_CELL => "p{60mm}",
+        true if column.width() > LONGEST_CELL => "p{60mm}",
         true => "l",
         false => "r",
     };
@@ -116,11 +112,8 @@ fn write_float(out: &mut dyn Write, table: &Table, label: &str, rows: std::ops::
         writeln!(out, r"  \label{{{label}}}")?;
     }
     writeln!(out, r"  \smallskip\footnotesize\setlength{{\tabcolsep}}{{4pt}}")?;
-    writeln!(
-        out,
-        r"  \begin{{lrbox}}{{0}}\begin{{tabular}}{{{}}}",
-        table.columns.iter().map(alignment).collect::<String>()
-    )?;
+    let alignments: String = table.columns.iter().map(alignment).collect();
+    writeln!(out, r"  \begin{{lrbox}}{{0}}\begin{{tabular}}{{{alignments}}}")?;
     writeln!(out, "    \\toprule\n    {} \\\\\n    \\midrule", line(&|column| escape(&column.heading)))?;
     for row in rows {
         let cell = |column: &Column| match &column.cells[row] {

@@ -2,24 +2,26 @@
 
 use std::ptr;
 
-use crate::output::collection::{Entry, lineage, observed_error, text};
+use crate::output::collection::{Entry, observed_error, text};
 use crate::output::digits::{self, lambda};
-use crate::output::excerpt::{clip, first_note, spread, spread_note};
+use crate::output::excerpt::{clip, first_note, subsample, subsample_note};
 use crate::results::{Mode, Parts, Step};
 
 const DIGITS: i32 = 11;
 const MOST_STEPS: usize = 200;
-/// Of each run in an overview.
+/// The eigenvalues of each run in an overview.
 const LEADING_VALUES: usize = 4;
 const MOST_KEYS: usize = 4;
 const LONGEST_VALUE: usize = 120;
+/// A smaller condition number prints as 1.00.
+const LEAST_CONDITION: f64 = 1.005;
 
-pub(in crate::output) struct Table {
+pub struct Table {
     pub caption: String,
     pub columns: Vec<Column>,
 }
 
-pub(in crate::output) struct Column {
+pub struct Column {
     /// Plain text, in which `λₕ` and `η²` stand for themselves.
     pub heading: String,
     pub is_text: bool,
@@ -28,9 +30,10 @@ pub(in crate::output) struct Column {
 
 impl Table {
     /// A column that no row fills is left out.
-    fn new(sentences: impl IntoIterator<Item = Option<String>>, mut columns: Vec<Column>) -> Self {
+    pub fn new(sentences: impl IntoIterator<Item = Option<String>>, mut columns: Vec<Column>) -> Self {
         columns.retain(|column| column.cells.iter().any(Option::is_some));
-        Self { caption: sentences.into_iter().flatten().collect::<Vec<_>>().join(" "), columns }
+        let sentences: Vec<_> = sentences.into_iter().flatten().filter(|sentence| !sentence.is_empty()).collect();
+        Self { caption: sentences.join(" "), columns }
     }
 
     pub fn row_count(&self) -> usize {
@@ -38,7 +41,14 @@ impl Table {
     }
 }
 
-fn numbers<T>(heading: &str, rows: &[T], cell: impl Fn(&T) -> Option<String>) -> Column {
+impl Column {
+    /// The characters of its longest cell or its heading.
+    pub fn width(&self) -> usize {
+        self.cells.iter().flatten().chain([&self.heading]).map(|cell| cell.chars().count()).max().unwrap_or(0)
+    }
+}
+
+pub fn numbers<T>(heading: &str, rows: &[T], cell: impl Fn(&T) -> Option<String>) -> Column {
     Column { heading: heading.into(), is_text: false, cells: rows.iter().map(cell).collect() }
 }
 
@@ -67,51 +77,49 @@ fn ratio(x: f64) -> String {
 }
 
 /// The eigenvalues of a run's last step.
-pub(in crate::output) fn eigenvalues(entry: &Entry, most: usize) -> Table {
+pub fn eigenvalues(entry: &Entry, most: usize) -> Table {
     let all = entry.last_modes();
     let modes = &all[..all.len().min(most)];
-    let fit = |mode: &Mode| entry.run.fits.get(mode.index - 1);
+    let fitted_order = |mode: &Mode| entry.run.fits.get(mode.index - 1)?.order.map(decimal);
     let remark = |mode: &Mode| {
         let remarks: Vec<_> =
             digits::caveat(mode).into_iter().chain(mode.is_spurious().then_some("spurious")).collect();
         Some(remarks.join(", ")).filter(|remark| !remark.is_empty())
     };
-    let is_sensitive = modes.iter().any(|mode| mode.condition.is_some_and(|condition| condition > 1.005));
-    let columns = vec![
+    let is_sensitive = modes.iter().any(|mode| mode.condition.is_some_and(|condition| condition > LEAST_CONDITION));
+    let mut columns = vec![
         numbers("mode", modes, |mode| Some(mode.index.to_string())),
         numbers("λ", modes, |mode| Some(digits::value(mode))),
         numbers("frequency", modes, digits::frequency),
         numbers("error", modes, |mode| mode.error.map(scientific)),
-        numbers("fitted order", modes, |mode| {
-            Some(decimal(fit(mode)?.order.filter(|_| entry.run.strategy.has_rate())?))
-        }),
-        numbers("condition", modes, |mode| Some(decimal(mode.condition.filter(|_| is_sensitive)?))),
-        words("remark", modes, remark),
     ];
+    columns.extend(entry.run.strategy.has_rate().then(|| numbers("fitted order", modes, fitted_order)));
+    columns.extend(is_sensitive.then(|| numbers("condition", modes, |mode| mode.condition.map(decimal))));
+    columns.push(words("remark", modes, remark));
     Table::new([first_note(all.len(), most, "eigenvalues")], columns)
 }
 
 /// A row for each run, with its first eigenvalues.
-pub(in crate::output) fn overview(entries: &[Entry], most: usize) -> Table {
-    let rows: Vec<_> = spread(entries, most).collect();
-    let mut columns = identities(&rows);
+pub fn overview(entries: &[Entry], most: usize) -> Table {
+    let rows: Vec<_> = subsample(entries, most).collect();
+    let mut columns = identifying_columns(&rows);
     columns.push(numbers("unknowns", &rows, |entry| Some(entry.run.steps.last()?.dofs.to_string())));
-    let value = |entry: &Entry, place| entry.last_modes().get(place).map(digits::value);
-    columns.extend((0..LEADING_VALUES).map(|place| numbers(&lambda(place + 1), &rows, |entry| value(entry, place))));
-    columns.push(words("ending", &rows, |entry| Some(entry.run.stopped.ending().into())));
+    let value = |entry: &Entry, index| entry.last_modes().get(index).map(digits::value);
+    columns.extend((0..LEADING_VALUES).map(|index| numbers(&lambda(index + 1), &rows, |entry| value(entry, index))));
+    columns.push(words("ending", &rows, |entry| Some(entry.run.stopped.in_words().0.into())));
     let count = entries.iter().map(|entry| entry.last_modes().len()).max().unwrap_or(0);
     let lacks_bars = rows.iter().flat_map(|entry| entry.last_modes()).any(|mode| digits::caveat(mode).is_some());
     let sentences = [
         Some("The last step of each run.".into()),
         lacks_bars.then(|| "A value without ± has no trusted error bar.".into()),
-        spread_note(entries.len(), most, "runs"),
+        subsample_note(entries.len(), most, "runs"),
         first_note(count, LEADING_VALUES, "eigenvalues"),
     ];
     Table::new(sentences, columns)
 }
 
-/// What tells the runs apart: in one sweep a column for each key, and else their labels.
-fn identities(rows: &[&Entry]) -> Vec<Column> {
+/// A column for each swept key if the runs are of one sweep, or else one of the runs' labels.
+fn identifying_columns(rows: &[&Entry]) -> Vec<Column> {
     let is_one_sweep = |first: &&&Entry| {
         (1..=MOST_KEYS).contains(&first.run.parameters.len()) && rows.iter().all(|row| ptr::eq(row.study, first.study))
     };
@@ -126,26 +134,26 @@ fn identities(rows: &[&Entry]) -> Vec<Column> {
 }
 
 /// How the first eigenvalues converged: a table for each, and one for its dual indicators where they differ.
-pub(in crate::output) fn histories(entry: &Entry, most: usize) -> impl Iterator<Item = Table> {
+pub fn histories(entry: &Entry, most: usize) -> impl Iterator<Item = Table> {
     entry.last_modes().iter().take(most).flat_map(move |mode| {
         let differs = mode.primal.zip(mode.dual).is_some_and(|(primal, dual)| primal.total != dual.total);
         [false, true].into_iter().take(1 + usize::from(differs)).map(move |dual| history(entry, mode.index, dual))
     })
 }
 
-fn history(&Entry { run, study, .. }: &Entry, index: usize, dual: bool) -> Table {
+fn history(entry: &Entry, index: usize, dual: bool) -> Table {
     type Row<'a> = (&'a Step, &'a Mode);
-    let lineage = lineage(run, study, index - 1);
-    let rows: Vec<Row> = spread(&lineage, MOST_STEPS).copied().collect();
-    let error = |&(step, mode): &Row| observed_error(run, step, mode);
+    let steps = entry.run.steps.iter().zip(entry.mode_history(index - 1));
+    let all: Vec<Row> = steps.filter_map(|(step, mode)| Some((step, mode?))).collect();
+    let rows: Vec<Row> = subsample(&all, MOST_STEPS).copied().collect();
+    let value = |mode: &Mode| digits::plain(mode, if mode.im == 0.0 { DIGITS } else { DIGITS - 3 });
+    let error = |&(step, mode): &Row| observed_error(entry.run, step, mode);
     let parts = |(_, mode): &Row| if dual { mode.dual } else { mode.primal };
     let part = |heading, of: fn(Parts) -> f64| numbers(heading, &rows, |row| parts(row).map(of).map(scientific));
     let effectivity = |row: &Row| Some(error(row)? / parts(row)?.total).filter(|ratio| ratio.is_finite());
     let columns = vec![
         numbers("unknowns", &rows, |(step, _)| Some(step.dofs.to_string())),
-        numbers("λₕ", &rows, |(_, mode)| {
-            Some(digits::plain(mode, if mode.im == 0.0 { DIGITS } else { DIGITS - 3 }))
-        }),
+        numbers("λₕ", &rows, |(_, mode)| Some(value(mode))),
         numbers("error", &rows, |row| error(row).map(scientific)),
         numbers("order", &rows, |(_, mode)| Some(decimal(mode.observed_order?))),
         part("residual", |parts| parts.residual),
@@ -159,7 +167,7 @@ fn history(&Entry { run, study, .. }: &Entry, index: usize, dual: bool) -> Table
         Some(format!("Convergence of {}{}.", lambda(index), if dual { ", with the dual indicators" } else { "" })),
         is_extrapolated.then(|| "Errors are against the extrapolated limit.".into()),
         rows.iter().find_map(effectivity).map(|_| "The effectivity is error / η².".into()),
-        spread_note(lineage.len(), MOST_STEPS, "steps"),
+        subsample_note(all.len(), MOST_STEPS, "steps"),
     ];
     Table::new(sentences, columns)
 }

@@ -1,6 +1,7 @@
-//! Tables: CSV with every number, and the layout of papers for LaTeX and the page.
+//! Tables: CSV with every number, and columns of text for LaTeX, the page and the terminal.
 
-pub(super) mod csv;
-pub(super) mod latex;
-pub(super) mod layout;
+pub mod csv;
+pub mod latex;
+pub mod layout;
+pub mod terminal;
 mod tex_text;

@@ -9,8 +9,8 @@ const SYMBOLS: &str = r"α\alpha β\beta γ\gamma δ\delta ε\varepsilon ζ\zeta
     ≈\approx ∞\infty ∂\partial ∇\nabla ∈\in →\to √\surd °^\circ ¹^1 ²^2 ³^3 ₕ_h ₀_0 ₁_1 ₂_2 ₃_3 ₄_4 ₅_5 ₆_6 ₇_7 ₈_8 ₉_9";
 
 pub(super) fn escape(text: &str) -> String {
-    let symbol = |c: char| SYMBOLS.split_whitespace().filter(|_| !c.is_ascii()).find_map(|entry| entry.strip_prefix(c));
-    let chars: Vec<_> = text.chars().map(|c| (c, symbol(c))).collect();
+    let symbol = |c: char| SYMBOLS.split_whitespace().find_map(|entry| entry.strip_prefix(c));
+    let chars: Vec<_> = text.chars().map(|c| (c, if c.is_ascii() { None } else { symbol(c) })).collect();
     let stretch = |chars: &[(char, Option<&str>)]| match chars[0].1 {
         Some(_) => mathematics(chars.iter().filter_map(|c| c.1)),
         // A pair of these would become a dash or a quotation mark.
@@ -21,8 +21,10 @@ pub(super) fn escape(text: &str) -> String {
     chars.chunk_by(|a, b| a.1.is_some() == b.1.is_some()).map(stretch).collect()
 }
 
+/// Joins neighbouring subscripts, or superscripts, into one group, since TeX refuses two in a row.
 fn mathematics<'a>(commands: impl Iterator<Item = &'a str>) -> String {
-    let (mut formula, mut open) = (String::new(), None);
+    let mut formula = String::new();
+    let mut open = None;
     for command in commands {
         let script = command.chars().next().filter(|c| matches!(c, '_' | '^'));
         let piece = match script {

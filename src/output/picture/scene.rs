@@ -1,4 +1,4 @@
-//! What every picture of one step starts from.
+//! What all pictures of one step share: its cells' boxes, its outline, and the places where its mesh is finest.
 
 use polymode_meshes::geometry::{bounds_of, distance, midpoint};
 use polymode_meshes::{Mesh, Point};
@@ -9,52 +9,55 @@ use crate::step::SolvedStep;
 const MOST_FOCI: usize = 4;
 /// Foci are sought in a grid of this many bins a side, and lie at least two bins apart.
 const BINS: usize = 16;
+/// Keeps the widths of halved cells away from powers of two, where round-off would decide their octave.
+const OCTAVE_OFFSET: f64 = 1.2;
 
-pub(in crate::output) struct Survey<'a> {
-    pub(super) solved: &'a SolvedStep,
-    pub(super) mesh: &'a Mesh,
-    pub(super) orders: Vec<u8>,
+pub struct Scene<'a> {
+    pub solved: &'a SolvedStep,
+    pub mesh: &'a Mesh,
+    pub orders: Vec<u8>,
     /// Each cell's bounding box.
-    pub(super) boxes: Vec<[Point; 2]>,
-    pub(super) bounds: [Point; 2],
-    pub(super) outline: Vec<Vec<Point>>,
+    pub boxes: Vec<[Point; 2]>,
+    pub bounds: [Point; 2],
+    pub outline: Vec<Vec<Point>>,
     /// The finest first.
-    pub(super) foci: Vec<Focus>,
+    pub foci: Vec<Focus>,
 }
 
 /// A place where the mesh is finest.
 #[derive(Clone, Copy)]
-pub(super) struct Focus {
+pub struct Focus {
     pub at: Point,
     pub width: f64,
 }
 
 /// The longer side of a box.
-pub(super) fn width([low, high]: [Point; 2]) -> f64 {
+pub fn width([low, high]: [Point; 2]) -> f64 {
     (high[0] - low[0]).max(high[1] - low[1])
 }
 
-impl<'a> Survey<'a> {
+impl<'a> Scene<'a> {
     pub fn new(solved: &'a SolvedStep) -> Self {
         let mesh = solved.mesh();
         let boxes = mesh.cells().map(|cell| bounds_of(mesh.cell_points(cell))).collect();
-        let (orders, bounds, outline) = (solved.orders(), mesh.bounds(), outline::rings(mesh));
-        let survey = Self { solved, mesh, orders, boxes, bounds, outline, foci: Vec::new() };
-        Self { foci: survey.find_foci(), ..survey }
+        let outline = outline::rings(mesh);
+        let orders = solved.orders();
+        let scene = Self { solved, mesh, orders, boxes, bounds: mesh.bounds(), outline, foci: Vec::new() };
+        Self { foci: scene.find_foci(), ..scene }
     }
 
-    pub(super) fn indicator(&self, cell: usize) -> f64 {
+    pub fn indicator(&self, cell: usize) -> f64 {
         self.solved.indicators().map_or(0.0, |cells| cells.weight[cell])
     }
 
-    /// Among cells of about one size, the largest indicator marks the corner.
+    /// Ranks cells by the octave of their width, and within an octave by their indicator, which is largest at a corner.
     fn find_foci(&self) -> Vec<Focus> {
         let bin_width = width(self.bounds) / BINS as f64;
         let focus = |cell: usize| {
             let [low, high] = self.boxes[cell];
             Focus { at: midpoint(low, high), width: width([low, high]) }
         };
-        let octave = |cell: usize| ((1.2 * width(self.boxes[cell]) / bin_width).to_bits() >> 52) as i64;
+        let octave = |cell: usize| ((OCTAVE_OFFSET * width(self.boxes[cell]) / bin_width).to_bits() >> 52) as i64;
         let rank = |cell: usize| (octave(cell), std::cmp::Reverse(self.indicator(cell).to_bits()), cell);
         let mut bins = [None; BINS * BINS];
         for cell in 0..self.boxes.len() {

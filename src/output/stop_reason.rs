@@ -3,15 +3,8 @@
 use crate::results::Stopped;
 
 impl Stopped {
-    pub(crate) fn ending(self) -> &'static str {
-        self.words().0
-    }
-
-    pub(super) fn explanation(self) -> &'static str {
-        self.words().1
-    }
-
-    fn words(self) -> (&'static str, &'static str) {
+    /// A label, and a sentence that explains it.
+    pub(super) fn in_words(self) -> (&'static str, &'static str) {
         match self {
             Self::Done => ("done", "The strategy has no further step."),
             Self::Tolerance => ("reached the tolerance", "Every tracked eigenvalue meets refine.tolerance."),

@@ -6,38 +6,41 @@ use polymode_meshes::{CellId, Point, VertexId, triangulate};
 use rayon::prelude::*;
 
 use super::Patches;
-use super::survey::{Survey, width};
-use super::thinning::Block;
-use crate::output::excerpt::spread;
+use super::scene::{Scene, width};
+use super::thinning::CellBlock;
+use crate::output::excerpt::subsample;
 use crate::results::Mode;
 
 /// The real numbers that all modes of a run may take, which a page can just hold.
 const MOST_VALUES: usize = 2_400_000;
 const MOST_PATCHES: usize = 16_000;
-/// Rather than fewer patches, there are fewer modes.
+/// If the modes do not fit on so many patches, the last modes are left out.
 const LEAST_PATCHES: usize = 2_000;
-/// Even nodes interpolate badly beyond this.
+/// Beyond this, interpolation at evenly spaced nodes suffers from Runge's phenomenon.
 const HIGHEST_DEGREE: u8 = 10;
 /// For cells below [`SMALL`] of the domain's width, on which no mode oscillates.
 const SMALL_DEGREE: u8 = 4;
 const SMALL: f64 = 1.0 / 64.0;
+/// An imaginary part below this share of the real one is round-off, which a colour scale would magnify.
 const ROUNDOFF: f64 = 1e-9;
 const BLOCK_DEGREE: u8 = 2;
 /// A block's polynomial is fitted to this many of its cells.
 const FITTED_CELLS: usize = 16;
+/// A Tikhonov penalty on 1, x, y, x², xy and y², which keeps the fit regular when its points lie on a line.
+const PENALTY: [f64; 6] = [0.0, 1e-5, 1e-5, 1e-3, 1e-3, 1e-3];
 
-pub(in crate::output) struct Modes {
-    pub patches: Patches,
-    /// Patch by patch.
+pub struct SampledModes<'a> {
+    pub patches: Patches<'a>,
+    /// In the order of their patches.
     pub triangles: Vec<Triangle>,
-    /// The first so many are held.
+    /// How many of the first modes are held.
     pub count: usize,
     pub components: usize,
     /// Primal, and dual if it differs: a row for each component of each mode, and a column for each node.
     pub sides: Vec<DMatrix<Complex64>>,
 }
 
-pub(in crate::output) struct Triangle {
+pub struct Triangle {
     pub corners: [VertexId; 3],
     pub degree: u8,
     pub first_node: usize,
@@ -49,8 +52,8 @@ fn lattice(degree: u8) -> impl Iterator<Item = [u8; 3]> {
     (0..=degree).flat_map(move |k| (0..=degree - k).map(move |j| [degree - j - k, j, k]))
 }
 
-/// The polynomial with these values at the nodes, at several points that `shares` gives the barycentric coordinates of.
-pub(in crate::output) fn interpolate<const N: usize>(degree: u8, values: &[f64], shares: &[[f64; N]; 3]) -> [f64; N] {
+/// Lagrange interpolation of the values at the nodes, at `N` points with the barycentric coordinates `shares`.
+pub fn interpolate<const N: usize>(degree: u8, values: &[f64], shares: &[[f64; N]; 3]) -> [f64; N] {
     let degree = usize::from(degree);
     let mut factors = [[[1.0; N]; HIGHEST_DEGREE as usize + 1]; 3];
     for (factors, shares) in factors.iter_mut().zip(shares) {
@@ -59,29 +62,30 @@ pub(in crate::output) fn interpolate<const N: usize>(degree: u8, values: &[f64],
             (0..N).for_each(|point| factors[i + 1][point] = factors[i][point] * (slope * shares[point] - offset));
         }
     }
-    let (mut sums, mut node) = ([0.0; N], 0);
+    let mut sums = [0.0; N];
+    let mut values = values.iter();
     for k in 0..=degree {
-        for j in 0..=degree - k {
-            let (value, a, b, c) = (values[node], &factors[0][degree - j - k], &factors[1][j], &factors[2][k]);
+        for (j, value) in (0..=degree - k).zip(&mut values) {
+            let [a, b, c] = [&factors[0][degree - j - k], &factors[1][j], &factors[2][k]];
             (0..N).for_each(|point| sums[point] += value * a[point] * b[point] * c[point]);
-            node += 1;
         }
     }
     sums
 }
 
-impl Modes {
+impl<'a> SampledModes<'a> {
     /// `None` without a mode.
-    pub fn new(survey: &Survey, wanted: &[Mode]) -> Option<Self> {
-        let (solved, components) = (survey.solved, survey.solved.components());
+    pub fn new(scene: &'a Scene, wanted: &[Mode]) -> Option<Self> {
+        let solved = scene.solved;
+        let components = solved.components();
         let duals = &[false, true][..1 + usize::from(solved.has_dual())];
         let per_node = components * duals.len() * (1 + usize::from(wanted.iter().any(|mode| mode.im != 0.0)));
-        let nodes: usize = (0..survey.orders.len()).map(|cell| 2 * lattice(degree(survey, cell)).count()).sum();
-        let affordable = MOST_VALUES.checked_div(wanted.len() * per_node * nodes.div_ceil(survey.orders.len()))?;
+        let nodes: usize = (0..scene.orders.len()).map(|cell| 2 * lattice(degree(scene, cell)).count()).sum();
+        let affordable = MOST_VALUES.checked_div(wanted.len() * per_node * nodes.div_ceil(scene.orders.len()))?;
         // A block has about twice the nodes of a cell, so slight thinning would save nothing.
-        let least = if survey.orders.len() <= 2 * LEAST_PATCHES { 2 * LEAST_PATCHES } else { LEAST_PATCHES };
-        let patches = Patches::new(survey, affordable.clamp(least, MOST_PATCHES));
-        let (triangles, nodes) = cut(survey, &patches);
+        let least = if scene.orders.len() <= 2 * LEAST_PATCHES { 2 * LEAST_PATCHES } else { LEAST_PATCHES };
+        let patches = Patches::new(scene, affordable.clamp(least, MOST_PATCHES));
+        let (triangles, nodes) = triangulate_patches(&patches);
         let count = (MOST_VALUES / (per_node * nodes.max(1))).clamp(1, wanted.len());
 
         let by_patch: Vec<_> = triangles.chunk_by(|a, b| a.patch == b.patch).collect();
@@ -92,15 +96,20 @@ impl Modes {
             let of_patch = |triangles: &&[Triangle]| {
                 let nodes: Vec<_> = triangles.iter().flat_map(|triangle| triangle.nodes(&patches)).collect();
                 match triangles[0].patch.checked_sub(patches.blocks.len()) {
-                    Some(place) => sample(patches.cells[place], &nodes),
-                    None => fit(survey, &patches.blocks[triangles[0].patch], &nodes, sample),
+                    Some(index) => sample(patches.cells[index], &nodes),
+                    None => fit(scene, &patches.blocks[triangles[0].patch], &nodes, sample),
                 }
             };
-            // The first call settles the phases, which other threads would only wait for.
-            sample(0, &[survey.boxes[0][0]]);
+            // The first call computes the modes' phases. Making it here keeps the threads from waiting on each other.
+            sample(0, &[scene.boxes[0][0]]);
             let values: Vec<_> = by_patch.par_iter().with_min_len(64).map(of_patch).collect();
             let mut values = DMatrix::from_iterator(count * components, nodes, values.iter().flatten().copied());
-            drop_roundoff(&mut values, components);
+            for first in (0..count).map(|mode| mode * components) {
+                let [re, im] = largest_parts(values.rows(first, components));
+                if im > 0.0 && im < ROUNDOFF * re {
+                    values.rows_mut(first, components).apply(|z| z.im = 0.0);
+                }
+            }
             values
         };
         let sides = duals.iter().map(side).collect();
@@ -108,27 +117,21 @@ impl Modes {
     }
 }
 
-/// A real mode among complex ones has an imaginary part of round-off, which a colour scale would magnify.
-fn drop_roundoff(values: &mut DMatrix<Complex64>, components: usize) {
-    let mut largest = vec![[0.0_f64; 2]; values.nrows() / components];
-    for (row, z) in values.column_iter().flat_map(|column| column.into_iter().enumerate()) {
-        let [re, im] = &mut largest[row / components];
-        (*re, *im) = (re.max(z.re.abs()), im.max(z.im.abs()));
-    }
-    for (mode, _) in largest.iter().enumerate().filter(|&(_, &[re, im])| im > 0.0 && im < ROUNDOFF * re) {
-        values.rows_mut(mode * components, components).apply(|z| z.im = 0.0);
-    }
+/// max |Re z| and max |Im z|.
+pub fn largest_parts<'z>(values: impl IntoIterator<Item = &'z Complex64>) -> [f64; 2] {
+    values.into_iter().fold([0.0; 2], |[re, im], z| [re.max(z.re.abs()), im.max(z.im.abs())])
 }
 
-fn degree(survey: &Survey, cell: usize) -> u8 {
-    let is_small = width(survey.boxes[cell]) < SMALL * width(survey.bounds);
-    survey.orders[cell].clamp(1, if is_small { SMALL_DEGREE } else { HIGHEST_DEGREE })
+fn degree(scene: &Scene, cell: usize) -> u8 {
+    let is_small = width(scene.boxes[cell]) < SMALL * width(scene.bounds);
+    scene.orders[cell].clamp(1, if is_small { SMALL_DEGREE } else { HIGHEST_DEGREE })
 }
 
-/// Also counts the nodes.
-fn cut(survey: &Survey, patches: &Patches) -> (Vec<Triangle>, usize) {
-    let (mut triangles, mut first_node) = (Vec::new(), 0);
-    let of_cells = patches.cells.iter().map(|&cell| degree(survey, cell as usize));
+/// The triangles of all patches, and the number of their nodes.
+fn triangulate_patches(patches: &Patches) -> (Vec<Triangle>, usize) {
+    let mut triangles = Vec::new();
+    let mut first_node = 0;
+    let of_cells = patches.cells.iter().map(|&cell| degree(patches.scene, cell as usize));
     for (patch, degree) in patches.blocks.iter().map(|_| BLOCK_DEGREE).chain(of_cells).enumerate() {
         for corners in triangulate(&patches.polygon(patch)) {
             let corners = corners.map(|corner| patches.polygons.get(patch)[corner]);
@@ -149,10 +152,10 @@ impl Triangle {
     }
 }
 
-/// At `nodes`, the quadratics that best fit the modes at the vertices of some of the block's cells.
+/// At `nodes`, the least-squares quadratics through the modes at the vertices of some of the block's cells.
 fn fit(
-    survey: &Survey,
-    block: &Block,
+    scene: &Scene,
+    block: &CellBlock,
     nodes: &[Point],
     sample: impl Fn(u32, &[Point]) -> DMatrix<Complex64>,
 ) -> DMatrix<Complex64> {
@@ -161,12 +164,11 @@ fn fit(
         Vector6::new(1.0, x, y, x * x, x * y, y * y)
     };
     let of_cell = |&cell: &u32| {
-        let points: Vec<_> = survey.mesh.cell_points(CellId::new(cell as usize)).collect();
+        let points: Vec<_> = scene.mesh.cell_points(CellId::new(cell as usize)).collect();
         (points.iter().map(powers).collect::<Vec<_>>(), sample(cell, &points))
     };
-    let samples: Vec<_> = spread(&block.cells, FITTED_CELLS).map(of_cell).collect();
-    // The small penalty settles what points along one line leave open.
-    let mut normal = Matrix6::from_diagonal(&Vector6::new(0.0, 1e-5, 1e-5, 1e-3, 1e-3, 1e-3));
+    let samples: Vec<_> = subsample(&block.cells, FITTED_CELLS).map(of_cell).collect();
+    let mut normal = Matrix6::from_diagonal(&PENALTY.into());
     let mut moments = DMatrix::<Complex64>::zeros(samples[0].1.nrows(), 6);
     for (powers, values) in samples.iter().flat_map(|(powers, values)| powers.iter().zip(values.column_iter())) {
         normal += powers * powers.transpose();

@@ -6,7 +6,7 @@ use flate2::write::ZlibEncoder;
 use flate2::{Compression, Crc};
 
 pub(super) fn zlib(bytes: &[u8]) -> Vec<u8> {
-    // The best ratios take several times longer, for a few per cent.
+    // Higher levels take several times longer, and save only a few per cent.
     let mut encoder = ZlibEncoder::new(Vec::new(), Compression::new(2));
     encoder.write_all(bytes).and_then(|()| encoder.finish()).expect("memory takes all writes")
 }
