@@ -6,12 +6,13 @@
 array([9.639724])
 """
 
+from ._arrays import History
 from ._mesh import Mesh
 from ._native import VERSION, InputError, SolveError
-from ._notices import PolymodeWarning
-from ._results import History, Results, Run, run
+from ._results import Results, Run, run
 from ._solution import Mode, Solution, solve
 from ._study import Study, StudyLike
+from ._warnings import PolymodeWarning
 
 __version__ = VERSION
 __all__ = [

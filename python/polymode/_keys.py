@@ -1,4 +1,4 @@
-"""Python values as those of a study."""
+"""Turns Python values into the values of a study's keys."""
 
 import json
 import math
@@ -11,11 +11,11 @@ import numpy as np
 from ._native import InputError
 
 MOST_DEPTH = 32
-#: Their complex numbers are pairs. All others are formulas.
+#: These keys take a complex number as [re, im]. All others take it as a formula.
 PAIRED = ("eigen.near", "reference.values")
 
 
-def plain(value: Any, key: str = "", depth: int = 0) -> Any:
+def to_plain(value: Any, key: str = "", depth: int = 0) -> Any:
     """A value that JSON can hold."""
     if depth > MOST_DEPTH:
         raise InputError(f"study: {key[:80]}: nested more than {MOST_DEPTH} deep")
@@ -23,9 +23,9 @@ def plain(value: Any, key: str = "", depth: int = 0) -> Any:
         value = value.tolist()
     if isinstance(value, Mapping):
         given = ((str(name), item) for name, item in value.items() if item is not None)
-        return {name: plain(item, f"{key}.{name}" if key else name, depth + 1) for name, item in given}
+        return {name: to_plain(item, f"{key}.{name}" if key else name, depth + 1) for name, item in given}
     if isinstance(value, list | tuple | range):
-        return [plain(item, key, depth + 1) for item in value]
+        return [to_plain(item, key, depth + 1) for item in value]
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if isinstance(value, float | complex) and not (math.isfinite(value.real) and math.isfinite(value.imag)):
@@ -52,4 +52,4 @@ def overrides(values: Mapping[str, Any] | None) -> list[str]:
     """As the command's `--set` takes them."""
     if not isinstance(values, Mapping | None):
         raise TypeError('`set` is a dictionary, such as {"method.order": 3}')
-    return [f"{key}={toml(plain(value, key))}" for key, value in (values or {}).items() if value is not None]
+    return [f"{key}={toml(to_plain(value, key))}" for key, value in (values or {}).items() if value is not None]

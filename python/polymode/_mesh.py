@@ -5,14 +5,16 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Iterable, Mapping
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _keys, _meshio, _native
-from ._arrays import Cells, Indices, Reals, selection, whole
-from ._notices import warn
+from ._arrays import Cells, Indices, Reals, cell_mask, indices, integers
+from ._native import InputError
+from ._warnings import warn
 
 if TYPE_CHECKING:
     import meshio
@@ -20,8 +22,8 @@ if TYPE_CHECKING:
 
 #: What a study calls a mesh that it was given as an object.
 FILE_NAME = "mesh.json"
-#: A `Mesh` has been welded already, so the seams that it has are meant.
-AS_IT_IS = "never"
+#: A `Mesh` has been welded already, so vertices that still coincide, as along a slit, must stay apart.
+NO_WELDING = "never"
 
 
 class Mesh:
@@ -54,16 +56,15 @@ class Mesh:
     ) -> None:
         points = np.asarray(vertices, np.float64)
         if points.ndim != 2 or points.shape[1] not in (2, 3) or not np.isfinite(points).all():
-            raise _native.InputError("vertices must be rows [x, y] of finite numbers")
-        is_table = isinstance(cells, np.ndarray) and cells.dtype != object
-        rows = whole(np.asarray(cells), "cells").tolist() if is_table else [whole(c, "cells").tolist() for c in cells]
+            raise InputError("vertices must be rows [x, y] of finite numbers")
+        if isinstance(cells, np.ndarray) and cells.dtype != object:
+            rows = integers(cells, "cells").tolist()
+        else:
+            rows = [integers(cell, "cells").tolist() for cell in cells]
         if any(np.ndim(row) != 1 for row in rows[:1]) or any(min(row, default=0) < 0 for row in rows):
-            raise _native.InputError(
-                "cells must be rows of vertex numbers from 0; give rows of unequal length as lists"
-            )
-        members = {
-            name: np.flatnonzero(selection(own, len(rows), f"region {name}")) for name, own in (regions or {}).items()
-        }
+            raise InputError("cells must be rows of vertex numbers from 0; give rows of unequal length as lists")
+        masks = {name: cell_mask(own, len(rows), f"region {name}") for name, own in (regions or {}).items()}
+        members = {name: np.flatnonzero(mask) for name, mask in masks.items()}
         self._fill(*_study_of(_document(points, rows, boundaries or {}, members, orders), weld).mesh())
 
     @classmethod
@@ -79,11 +80,11 @@ class Mesh:
 
     def to_meshio(self) -> meshio.Mesh:
         """The cells keep their order. Named edges follow them as lines, and names are cell sets."""
-        return _meshio.from_arrays(self)
+        return _meshio.from_arrays(self.vertices, self.connectivity, self.offsets, self.boundaries, self.regions)
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """As `.json`, `.vtu`, `.off`, `.msh` or an `.svg` picture."""
-        _study_of(self._to_json(), AS_IT_IS).write_mesh(path)
+        _study_of(self._to_json(), NO_WELDING).write_mesh(path)
 
     @property
     def cells(self) -> list[Indices]:
@@ -104,13 +105,20 @@ class Mesh:
         """Draws the cells, coloured by a value for each if there are any."""
         from ._plots import plot_mesh
 
-        return plot_mesh(self, values, ax, log)
+        return plot_mesh(np.split(self.vertices[self.connectivity], self.offsets[1:-1]), values, ax, log)
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
 
     def __repr__(self) -> str:
         return f"<Mesh of {len(self)} cells and {len(self.vertices)} vertices>"
+
+    def _outline(self) -> Reals:
+        """The ends of the edges that only one cell has."""
+        following = np.roll(self.connectivity, -1)
+        following[self.offsets[1:] - 1] = self.connectivity[self.offsets[:-1]]
+        edges, counts = np.unique(np.sort(np.column_stack([self.connectivity, following])), axis=0, return_counts=True)
+        return np.asarray(self.vertices[edges[counts == 1]])
 
     def _triangles(self) -> tuple[Reals, Reals]:
         """The signed areas and the centres of a fan from each cell's first vertex."""
@@ -127,9 +135,6 @@ class Mesh:
         return mesh
 
     def _fill(self, arrays: Mapping[str, Any], notes: Iterable[str]) -> None:
-        def indices(buffer: bytes) -> Indices:
-            return np.frombuffer(buffer, np.int64).copy()
-
         self.vertices = np.frombuffer(arrays["vertices"]).reshape(-1, 2).copy()
         self.connectivity = indices(arrays["connectivity"])
         self.offsets = np.concatenate([[0], np.cumsum(indices(arrays["sizes"]))])
@@ -141,8 +146,8 @@ class Mesh:
 
     def _to_json(self) -> bytes:
         def rows(entries: Indices, offsets: Indices) -> list[list[int]]:
-            flat, bounds = entries.tolist(), offsets.tolist()
-            return [flat[start:end] for start, end in zip(bounds, bounds[1:], strict=False)]
+            flat = entries.tolist()
+            return [flat[start:end] for start, end in pairwise(offsets.tolist())]
 
         corner_offsets = np.concatenate([[0], np.cumsum(self._corners)])[self.offsets]
         corners = None if self._corners.all() else rows(self.connectivity[self._corners], corner_offsets)
@@ -163,9 +168,9 @@ def _document(
     document = {
         "vertices": vertices.tolist(),
         "cells": cells,
-        "boundaries": {str(name): whole(ends, f"boundary {name}").tolist() for name, ends in boundaries.items()},
-        "regions": {str(name): whole(members, f"region {name}").tolist() for name, members in regions.items()},
-        "orders": None if orders is None else whole(orders, "orders").tolist(),
+        "boundaries": {str(name): integers(ends, f"boundary {name}").tolist() for name, ends in boundaries.items()},
+        "regions": {str(name): integers(members, f"region {name}").tolist() for name, members in regions.items()},
+        "orders": None if orders is None else integers(orders, "orders").tolist(),
         "corners": corners,
     }
     return json.dumps({key: value for key, value in document.items() if value is not None}).encode()

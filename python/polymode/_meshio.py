@@ -3,32 +3,31 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ._arrays import Indices, Reals
 from ._native import InputError
-from ._notices import warn
+from ._warnings import warn
 
 if TYPE_CHECKING:
     import meshio
 
-    from ._mesh import Mesh
-
+#: The edges or the cells of each name.
+Names = dict[str, Any]
 #: How many of a cell's nodes are its corners, by how its type starts. A polygon has only corners.
 CORNERS = {"line": 2, "triangle": 3, "quad": 4, "polygon": None}
 #: The label that means no name, in the arrays that have one.
 UNNAMED = {"gmsh:physical": 0, "medit:ref": 0, "triangle:ref": 0, "obj:group_ids": -1}
 
 
-def to_arrays(
-    mesh: meshio.Mesh, labels: str | None
-) -> tuple[Reals, list[Indices], dict[str, list[Any]], dict[str, list[Any]]]:
+def to_arrays(mesh: meshio.Mesh, labels: str | None) -> tuple[Reals, list[Indices], Names, Names]:
     key = _choose_labels(mesh, labels)
     cells: list[Indices] = []
-    boundaries: dict[str, list[Any]] = defaultdict(list)
-    regions: dict[str, list[Any]] = defaultdict(list)
+    boundaries: Names = defaultdict(list)
+    regions: Names = defaultdict(list)
     for number, block in enumerate(mesh.cells):
         family = block.type.rstrip("0123456789")
         if family == "vertex":
@@ -77,24 +76,21 @@ def _names(mesh: meshio.Mesh, key: str | None, block: int, dimension: int) -> di
     return names
 
 
-def from_arrays(mesh: Mesh) -> meshio.Mesh:
+def from_arrays(
+    vertices: Reals, connectivity: Indices, offsets: Indices, boundaries: Names, regions: Names
+) -> meshio.Mesh:
     import meshio
 
     # A block has cells of one size.
-    sizes = np.diff(mesh.offsets)
-    bounds = [0, *(np.flatnonzero(np.diff(sizes)) + 1), len(mesh)]
-    spans = list(zip(bounds, bounds[1:], strict=False))
-    blocks = []
-    for start, end in spans:
-        rows = mesh.connectivity[mesh.offsets[start] : mesh.offsets[end]].reshape(end - start, -1)
-        blocks.append(({3: "triangle", 4: "quad"}.get(rows.shape[1], "polygon"), rows))
-    lines, places = np.unique(np.concatenate(list(mesh.boundaries.values())), axis=0, return_inverse=True)
-    none = np.zeros(0, np.int64)
-    sets = {name: [none] * (len(blocks) + 1) for name in [*mesh.regions, *mesh.boundaries]}
-    for name, cells in mesh.regions.items():
+    bounds = [0, *(np.flatnonzero(np.diff(offsets, 2)) + 1), len(offsets) - 1]
+    tables = [connectivity[offsets[start] : offsets[end]].reshape(end - start, -1) for start, end in pairwise(bounds)]
+    blocks = [({3: "triangle", 4: "quad"}.get(rows.shape[1], "polygon"), rows) for rows in tables]
+    lines, places = np.unique(np.concatenate(list(boundaries.values())), axis=0, return_inverse=True)
+    sets = {name: [np.zeros(0, np.int64)] * (len(blocks) + 1) for name in [*regions, *boundaries]}
+    for name, cells in regions.items():
         parts = np.split(cells, np.searchsorted(cells, bounds[1:-1]))
         sets[name][:-1] = [part - start for part, start in zip(parts, bounds, strict=False)]
-    ends = np.cumsum([len(edges) for edges in mesh.boundaries.values()])
-    for name, members in zip(mesh.boundaries, np.split(places.ravel(), ends[:-1]), strict=True):
+    ends = np.cumsum([len(edges) for edges in boundaries.values()])
+    for name, members in zip(boundaries, np.split(places.ravel(), ends[:-1]), strict=True):
         sets[name][-1] = members
-    return meshio.Mesh(np.pad(mesh.vertices, ((0, 0), (0, 1))), [*blocks, ("line", lines)], cell_sets=sets)
+    return meshio.Mesh(np.pad(vertices, ((0, 0), (0, 1))), [*blocks, ("line", lines)], cell_sets=sets)

@@ -1,9 +1,6 @@
 """Matplotlib figures. Colour maps are perceptually uniform."""
 
-from __future__ import annotations
-
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,13 +8,8 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import LogNorm
 from numpy.typing import ArrayLike
 
-from ._arrays import Reals
+from ._arrays import History, Numbers, Reals, Record, eigenvalues, label, last_modes
 from ._native import InputError
-
-if TYPE_CHECKING:
-    from ._mesh import Mesh
-    from ._results import Run
-    from ._solution import Mode
 
 PIXELS = 500
 ARROWS = 20
@@ -37,10 +29,10 @@ def _text(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def plot_errors(runs: Sequence[Run], mode: int, ax: Axes | None) -> Axes:
+def plot_errors(runs: Sequence[Record], mode: int, ax: Axes | None) -> Axes:
     ax = _axes(ax)
     for number, run in enumerate(runs):
-        history, colour, marker = run.history, f"C{number}", MARKERS[number % len(MARKERS)]
+        history = History._of(run["steps"])
         if mode >= history.errors.shape[1]:
             continue
         is_measured = np.isfinite(history.errors[:, mode]).any()
@@ -48,9 +40,9 @@ def plot_errors(runs: Sequence[Run], mode: int, ax: Axes | None) -> Axes:
         for name, values, line in [first, ("estimate", history.estimates, "--")]:
             known = values[:, mode] > 0
             if known.any():
-                style = {"color": colour, "marker": marker, "mfc": "white" if name == "estimate" else colour}
-                label = _text(f"{run.label}: {name}")
-                ax.plot(history.dofs[known], values[known, mode], line, markersize=4, label=label)[0].set(**style)
+                face = "white" if name == "estimate" else f"C{number}"
+                (curve,) = ax.plot(history.dofs[known], values[known, mode], line, label=_text(f"{label(run)}: {name}"))
+                curve.set(color=f"C{number}", marker=MARKERS[number % len(MARKERS)], markersize=4, mfc=face)
     ax.set(xlabel="unknowns", ylabel=rf"error in $\lambda_{{{mode + 1}}}$")
     if ax.lines:
         ax.set(xscale="log", yscale="log")
@@ -58,23 +50,22 @@ def plot_errors(runs: Sequence[Run], mode: int, ax: Axes | None) -> Axes:
     return ax
 
 
-def plot_spectrum(runs: Sequence[Run], ax: Axes | None) -> Axes:
+def plot_spectrum(runs: Sequence[Record], ax: Axes | None) -> Axes:
     ax = _axes(ax)
     for number, run in enumerate(runs):
-        values, marker = run.eigenvalues, MARKERS[number % len(MARKERS)]
-        ax.plot(values.real, values.imag, marker, fillstyle="none", label=_text(run.label))
+        values = eigenvalues(last_modes(run))
+        ax.plot(values.real, values.imag, MARKERS[number % len(MARKERS)], fillstyle="none", label=_text(label(run)))
     ax.set(xlabel=r"Re $\lambda$", ylabel=r"Im $\lambda$")
     if len(runs) > 1:
         ax.legend(fontsize="small")
     return ax
 
 
-def plot_mesh(mesh: Mesh, values: ArrayLike | None, ax: Axes | None, log: bool) -> Axes:
-    if values is not None and np.shape(values) != (len(mesh),):
-        raise InputError(f"the mesh needs one value for each of its {len(mesh)} cells")
+def plot_mesh(outlines: list[Reals], values: ArrayLike | None, ax: Axes | None, log: bool) -> Axes:
+    if values is not None and np.shape(values) != (len(outlines),):
+        raise InputError(f"the mesh needs one value for each of its {len(outlines)} cells")
     ax = _axes(ax)
-    outlines = np.split(mesh.vertices[mesh.connectivity], mesh.offsets[1:-1])
-    cells = PolyCollection(outlines, edgecolors="0.15", linewidths=min(0.6, 12 / len(mesh) ** 0.5))
+    cells = PolyCollection(outlines, edgecolors="0.15", linewidths=min(0.6, 12 / len(outlines) ** 0.5))
     if values is None:
         cells.set_facecolor("none")
     else:
@@ -84,13 +75,14 @@ def plot_mesh(mesh: Mesh, values: ArrayLike | None, ax: Axes | None, log: bool) 
     return _frame(ax)
 
 
-def plot_mode(mode: Mode, mesh: Mesh, part: str, ax: Axes | None) -> Axes:
+def plot_mode(mode: Callable[..., Numbers], value: complex, outline: Reals, part: str, ax: Axes | None) -> Axes:
     if part not in ("real", "imag", "abs"):
         raise InputError(f"unknown part `{part}`. Choose from: real, imag, abs")
     ax = _axes(ax)
-    low, high = mesh.vertices.min(axis=0), mesh.vertices.max(axis=0)
+    low, high = outline.min(axis=(0, 1)), outline.max(axis=(0, 1))
     x, y = np.meshgrid(*(low + (high - low) * (np.arange(PIXELS)[:, None] + 0.5) / PIXELS).T)
     values = mode(x, y)
+    # The second term keeps the NaN of points outside the domain, which `imag` would turn into 0.
     parts = getattr(np, part)(values) + 0 * values.real
     is_vector = parts.ndim == 3
     shown = np.linalg.norm(parts, axis=-1) if is_vector else parts
@@ -102,18 +94,9 @@ def plot_mode(mode: Mode, mesh: Mesh, part: str, ax: Axes | None) -> Axes:
     if is_vector and part != "abs":
         some = (slice(PIXELS // ARROWS // 2, None, PIXELS // ARROWS),) * 2
         ax.quiver(x[some], y[some], parts[some][..., 0], parts[some][..., 1], color="white", pivot="middle")
-    ax.add_collection(LineCollection(list(_outline(mesh)), colors="0.15", linewidths=0.8, clip_on=False))
-    ax.set_title(rf"$\lambda$ = {mode.eigenvalue:.8g}".replace("j", "i"))
+    ax.add_collection(LineCollection(list(outline), colors="0.15", linewidths=0.8, clip_on=False))
+    ax.set_title(rf"$\lambda$ = {value:.8g}".replace("j", "i"))
     return _frame(ax)
-
-
-def _outline(mesh: Mesh) -> Reals:
-    """The ends of the edges that only one cell has."""
-    following = np.roll(mesh.connectivity, -1)
-    following[mesh.offsets[1:] - 1] = mesh.connectivity[mesh.offsets[:-1]]
-    edges, counts = np.unique(np.sort(np.column_stack([mesh.connectivity, following])), axis=0, return_counts=True)
-    ends: Reals = mesh.vertices[edges[counts == 1]]
-    return ends
 
 
 def _frame(ax: Axes) -> Axes:

@@ -5,18 +5,18 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from . import _native, _views
-from ._arrays import Indices, Numbers, Reals, Record, column, eigenvalues, real_if_possible
+from ._arrays import History, Numbers, Reals, Record, column, eigenvalues, label, last_modes
 from ._mesh import Mesh
-from ._notices import warn
 from ._solution import Mode, Origin, Solution, restore
 from ._study import Machine, StudyLike, as_study
+from ._warnings import warn
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,75 +40,41 @@ def run(
     """
     origin = Origin(as_study(study, set), Machine(threads, ranks, launcher), None)
     results = Results(*origin.study._native.run(out, resume, origin.machine), origin)
-    notes = [warning for own in results.runs for warning in own.warnings]
+    notes = [(own.label, warning) for own in results.runs for warning in own.warnings]
+    failures = [(name, note["message"]) for name, note in notes if note["code"] == "failed"]
     if all(own.stopped == "failed" for own in results.runs):
-        raise _native.SolveError(next(note["message"] for note in notes if note["code"] == "failed"))
+        raise _native.SolveError(failures[0][1])
+    others = [note["message"] for _, note in notes if note["code"] != "failed"]
     missed = ["refine.tolerance was not reached by the last step"] * results.missed_tolerance
-    named = [
-        f"{own.label}: {note['message']}" for own in results.runs for note in own.warnings if note["code"] == "failed"
-    ]
-    warn(named + [note["message"] for note in notes if note["code"] != "failed"] + missed)
+    warn([f"{name}: {message}" for name, message in failures] + others + missed)
     return results
-
-
-@dataclass(frozen=True)
-class History:
-    """A run's steps: an entry for each, or a row with a column for each mode. What is unknown is NaN."""
-
-    cells: Indices
-    dofs: Indices
-    h: Reals
-    seconds: Reals
-    eigenvalues: Numbers
-    errors: Reals
-    error_bars: Reals
-    estimates: Reals
-    effectivities: Reals
-
-    @classmethod
-    def _of(cls, steps: Sequence[Record]) -> History:
-        # Under `eigen.between`, steps may have different numbers of modes.
-        width = max((len(step["modes"]) for step in steps), default=0)
-
-        def table(key: str) -> Reals:
-            rows = [[mode[key] for mode in step["modes"]] + [None] * (width - len(step["modes"])) for step in steps]
-            return np.array(rows, np.float64).reshape(len(steps), width)
-
-        return cls(
-            column(steps, "cells").astype(np.int64),
-            column(steps, "dofs").astype(np.int64),
-            column(steps, "h"),
-            column([step["seconds"] for step in steps], "total"),
-            real_if_possible(table("re") + 1j * np.nan_to_num(table("im"))),
-            *map(table, ["error", "error_bar", "estimate", "effectivity"]),
-        )
 
 
 class _LastStep:
     """What a run and a study's results both offer."""
 
     @property
-    def _main(self) -> Run:
+    def _best_run(self) -> Run:
         raise NotImplementedError
 
     @property
     def eigenvalues(self) -> Numbers:
         """At the last step."""
-        return eigenvalues(self._main._modes)
+        return eigenvalues(last_modes(self._best_run._record))
 
     @property
     def error_bars(self) -> Reals:
         """The true eigenvalues are claimed to be at most this far. NaN where a bar is skipped or untrusted."""
-        return column(self._main._modes, "error_bar")
+        return column(last_modes(self._best_run._record), "error_bar")
 
     @property
     def history(self) -> History:
-        return History._of(self._main.steps)
+        return History._of(self._best_run.steps)
 
     @property
     def solution(self) -> Solution:
         """The last step, which can be refined further."""
-        return self._main._solution
+        return self._best_run._solution
 
     @property
     def mesh(self) -> Mesh:
@@ -138,26 +104,19 @@ class Run(_LastStep):
         self.warnings: list[dict[str, str]] = record["warnings"]
         self.steps: list[dict[str, Any]] = record["steps"]
         self.fits: list[dict[str, Any]] = record["fits"]
-        self._checkpoint, self._origin = checkpoint, origin
+        #: The strategy and the sweep values.
+        self.label = label(record)
+        self._record, self._checkpoint, self._origin = record, checkpoint, origin
 
     @property
-    def label(self) -> str:
-        """The strategy and the sweep values."""
-        return ", ".join([self.strategy, *(f"{key} = {value}" for key, value in self.parameters.items())])
-
-    @property
-    def _main(self) -> Run:
+    def _best_run(self) -> Run:
         return self
 
     @property
-    def _modes(self) -> list[Record]:
-        return self.steps[-1]["modes"] if self.steps else []
-
-    @property
-    def _doubt(self) -> tuple[float, ...]:
+    def _uncertainty(self) -> tuple[float, ...]:
         """The widest bar, and then the largest estimate. One that is unknown counts as infinite."""
-        columns = (np.nan_to_num(column(self._modes, key), nan=np.inf) for key in ("error_bar", "estimate"))
-        return tuple(max(values, default=np.inf) for values in columns)
+        columns = (column(last_modes(self._record), key) for key in ("error_bar", "estimate"))
+        return tuple(max(np.nan_to_num(values, nan=np.inf), default=np.inf) for values in columns)
 
     @cached_property
     def _solution(self) -> Solution:
@@ -171,7 +130,7 @@ class Run(_LastStep):
         return {key: value for key, value in vars(self).items() if key != "_solution"}
 
     def __repr__(self) -> str:
-        return _views.text([self])
+        return _views.text([self._record])
 
 
 class Results(_LastStep):
@@ -187,10 +146,8 @@ class Results(_LastStep):
         #: Every key of the study, with the defaults filled in.
         self.study: dict[str, Any] = content["study"]
         self.missed_tolerance: bool = content["missed_tolerance"]
-        self.runs = [
-            Run(record, checkpoints[index] if checkpoints else b"", origin)
-            for index, record in enumerate(content["runs"])
-        ]
+        self._records: list[Record] = content["runs"]
+        self.runs = [Run(own, checkpoints[i] if checkpoints else b"", origin) for i, own in enumerate(self._records)]
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> Results:
@@ -208,27 +165,27 @@ class Results(_LastStep):
         """Draws each run's error and estimate against its unknowns, for the mode with this index."""
         from ._plots import plot_errors
 
-        if not any(0 <= mode < len(own._modes) for own in self.runs):
+        if not any(0 <= mode < len(last_modes(own)) for own in self._records):
             raise IndexError(f"no run has a mode {mode}; they count from 0")
-        return plot_errors(self.runs, mode, ax)
+        return plot_errors(self._records, mode, ax)
 
     def plot_spectrum(self, *, ax: Axes | None = None) -> Axes:
         """Draws each run's eigenvalues in the complex plane."""
         from ._plots import plot_spectrum
 
-        return plot_spectrum(self.runs, ax)
+        return plot_spectrum(self._records, ax)
 
     @property
-    def _main(self) -> Run:
+    def _best_run(self) -> Run:
         if not self.runs or any(own.parameters != self.runs[0].parameters for own in self.runs):
             raise ValueError(f"these results have {len(self.runs)} runs of a sweep: pick one from `runs`")
-        return min(reversed(self.runs), key=lambda own: own._doubt)
+        return min(reversed(self.runs), key=lambda own: own._uncertainty)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Results, self._state
 
     def __repr__(self) -> str:
-        return _views.text(self.runs)
+        return _views.text(self._records)
 
     def _repr_html_(self) -> str:
-        return _views.html(self)
+        return _views.html(self.study.get("title", ""), self._records)

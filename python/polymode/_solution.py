@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Cells, Numbers, Reals, Record, column, eigenvalues, numbers, selection, whole
+from ._arrays import Cells, Numbers, Reals, Record, cell_mask, column, eigenvalues, indices, integers, numbers
 from ._mesh import Mesh
-from ._notices import warn
 from ._study import Machine, Study, StudyLike, as_study
+from ._warnings import warn
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,17 +40,18 @@ class Origin:
 
     study: Study
     machine: Machine
-    #: The name of the run that the first of them ended.
+    #: The name of the run whose last step they start from, if any.
     run: str | None
 
 
 class Solution:
     """The modes and indicators on one mesh. It never changes. Only `solve`, `refine` and runs make one."""
 
-    def __init__(self, origin: Origin, stage: _native.Stage, told: list[Record] | None) -> None:
+    def __init__(self, origin: Origin, stage: _native.Stage, known_warnings: list[Record] | None) -> None:
         self._origin, self._stage = origin, stage
         self._step, self._warnings = json.loads(stage.step(False))
-        warn(warning["message"] for warning in self._warnings if told is not None and warning not in told)
+        if known_warnings is not None:
+            warn(warning["message"] for warning in self._warnings if warning not in known_warnings)
 
     @property
     def eigenvalues(self) -> Numbers:
@@ -98,14 +99,11 @@ class Solution:
         """The stiffness A and the mass M of A x = λ M x, assembled anew. For `transmission`, λ is k²."""
         from scipy.sparse import csr_matrix
 
-        stiffness, mass = (
-            csr_matrix(
-                (numbers(entries), np.frombuffer(columns, np.int64).copy(), np.frombuffer(starts, np.int64).copy()),
-                shape=(self.dofs, self.dofs),
-            )
-            for entries, columns, starts in self._stage.pencil()
-        )
-        return stiffness, mass
+        def matrix(entries: bytes, columns: bytes, starts: bytes) -> csr_matrix:
+            return csr_matrix((numbers(entries), indices(columns), indices(starts)), shape=(self.dofs, self.dofs))
+
+        stiffness, mass = self._stage.pencil()
+        return matrix(*stiffness), matrix(*mass)
 
     @property
     def modes(self) -> list[Mode]:
@@ -117,10 +115,10 @@ class Solution:
         `orders` is a new polynomial order for all cells, or for each; children inherit it.
         """
         count = self._step["cells"]
-        mask = selection(marked, count, "marked")
+        mask = cell_mask(marked, count, "marked")
         new_orders = None
         if orders is not None:
-            given = whole(orders, "orders")
+            given = integers(orders, "orders")
             if given.shape not in ((), (count,)) or given.min() < 0 or given.max() > 255:
                 raise _native.InputError(f"orders must be one small number, or one for each of the {count} cells")
             new_orders = np.broadcast_to(given, count).astype(np.uint8).tobytes()
@@ -134,10 +132,9 @@ class Solution:
 
 
 def restore(origin: Origin, checkpoint: bytes, step: Record) -> Solution:
-    """Pickles name this function."""
-    solution = Solution(
-        origin, _native.Stage.restore(origin.study._native, origin.run, checkpoint, origin.machine), None
-    )
+    """Rebuilds a solution from a run's last step, or from a pickle."""
+    stage = _native.Stage.restore(origin.study._native, origin.run, checkpoint, origin.machine)
+    solution = Solution(origin, stage, None)
     solution._step = step
     return solution
 
@@ -180,7 +177,7 @@ class Mode:
         """Draws the `real` or `imag` part, or the `abs`. A vector mode is drawn as its length, with arrows."""
         from ._plots import plot_mode
 
-        return plot_mode(self, self._solution.mesh, part, ax)
+        return plot_mode(self, self.eigenvalue, self._solution.mesh._outline(), part, ax)
 
     def __repr__(self) -> str:
         return f"<{'dual mode' if self._is_dual else 'mode'} {self._index + 1} of λ = {self.eigenvalue:.10g}>"

@@ -10,7 +10,7 @@ from numbers import Integral
 from typing import Any
 
 from . import _keys, _native
-from ._mesh import AS_IT_IS, FILE_NAME, Mesh
+from ._mesh import FILE_NAME, NO_WELDING, Mesh
 
 
 class Study:
@@ -32,9 +32,9 @@ class Study:
             if hasattr(domain, "cell_sets"):
                 domain = Mesh.from_meshio(domain)
             if isinstance(domain, Mesh):
-                source = {**source, "domain": {"file": FILE_NAME, "weld": AS_IT_IS}}
+                source = {**source, "domain": {"file": FILE_NAME, "weld": NO_WELDING}}
                 files = {FILE_NAME: domain._to_json()}
-            text, is_json, name = json.dumps(_keys.plain(source)), True, "study"
+            text, is_json, name = json.dumps(_keys.to_plain(source)), True, "study"
         elif isinstance(source, str | os.PathLike):
             text, is_json, name = _native.read_text(source), False, os.fspath(source)
         else:

@@ -1,6 +1,7 @@
 //! The extension module of the Python package. Arrays cross as bytes, and records as JSON.
 
 mod arrays;
+mod errors;
 mod stage;
 mod study;
 mod work;
@@ -9,28 +10,14 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use polymode::results::Step;
-use polymode::{Error, Results, internal};
-use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyValueError};
+use polymode::{Results, internal};
 use pyo3::prelude::*;
+
+use errors::{InputError, SolveError, exception, malformed};
 
 /// As in the command, page faults are otherwise a quarter of a short run.
 #[global_allocator]
 static ALLOCATOR: polymode_pencils::HugePages = polymode_pencils::HugePages;
-
-pyo3::create_exception!(polymode, InputError, PyValueError, "The study, a mesh or an argument is at fault.");
-pyo3::create_exception!(polymode, SolveError, PyRuntimeError, "A computation or a write failed.");
-
-fn exception(error: Error) -> PyErr {
-    match error {
-        Error::Input(message) => InputError::new_err(message),
-        Error::Interrupted => PyKeyboardInterrupt::new_err(()),
-        other => SolveError::new_err(other.to_string()),
-    }
-}
-
-fn malformed(error: serde_json::Error) -> PyErr {
-    InputError::new_err(error.to_string())
-}
 
 /// The command line.
 #[pyfunction]
@@ -52,11 +39,9 @@ fn lines(step: &str) -> PyResult<Vec<String>> {
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::stage::Stage;
+    use super::study::{PyStudy, read_mesh, read_text};
     #[pymodule_export]
-    use super::study::{Study, read_mesh, read_text};
-    #[pymodule_export]
-    use super::{InputError, SolveError, lines, main, read_results};
+    use super::{InputError, SolveError, lines, main, read_results, stage::PyStage};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

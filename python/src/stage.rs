@@ -2,49 +2,49 @@
 
 use std::sync::Arc;
 
-use polymode::internal;
+use polymode::internal::Stage;
 use polymode_pencils::Matrix;
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 
 use crate::arrays::{Bytes, MeshArrays, bytes, indices};
-use crate::malformed;
-use crate::study::Study;
+use crate::errors::malformed;
+use crate::study::PyStudy;
 use crate::work::{Machine, compute};
 
-/// Fewer points are evaluated before anyone could press Ctrl-C.
+/// Fewer points are evaluated so quickly that the call need not be interruptible.
 const WORTH_A_THREAD: usize = 10_000;
 
-#[pyclass(frozen, module = "polymode._native")]
-pub struct Stage {
-    stage: Arc<internal::Stage>,
+#[pyclass(frozen, name = "Stage", module = "polymode._native")]
+pub struct PyStage {
+    stage: Arc<Stage>,
     threads: Option<usize>,
 }
 
 #[pymethods]
-impl Stage {
+impl PyStage {
     #[staticmethod]
-    fn start(py: Python, study: &Study, machine: Machine) -> PyResult<Self> {
-        let (study, threads) = (Arc::clone(&study.study), machine.threads);
+    fn start(py: Python, study: &PyStudy, machine: Machine) -> PyResult<Self> {
+        let study = Arc::clone(&study.study);
+        let threads = machine.threads;
+        let stage = compute(py, threads, move |interrupt| Stage::start(&study, machine.options(), interrupt))?;
+        Ok(Self { stage: Arc::new(stage), threads })
+    }
+
+    #[staticmethod]
+    fn restore(py: Python, study: &PyStudy, run: Option<String>, saved: Vec<u8>, machine: Machine) -> PyResult<Self> {
+        let study = Arc::clone(&study.study);
+        let threads = machine.threads;
         let stage =
-            compute(py, threads, move |interrupt| internal::Stage::start(&study, machine.options(), interrupt))?;
+            compute(py, threads, move |stop| Stage::restore(&study, run.as_deref(), &saved, machine.options(), stop))?;
         Ok(Self { stage: Arc::new(stage), threads })
     }
 
-    #[staticmethod]
-    fn restore(py: Python, study: &Study, run: Option<String>, checkpoint: &[u8], machine: Machine) -> PyResult<Self> {
-        let (study, checkpoint, threads) = (Arc::clone(&study.study), checkpoint.to_vec(), machine.threads);
-        let stage = compute(py, threads, move |interrupt| {
-            internal::Stage::restore(&study, run.as_deref(), &checkpoint, machine.options(), interrupt)
-        })?;
-        Ok(Self { stage: Arc::new(stage), threads })
-    }
-
-    fn refine(&self, py: Python, marked: &[u8], orders: Option<&[u8]>) -> PyResult<Self> {
-        let (marked, orders) = (marked.iter().map(|&mark| mark != 0).collect(), orders.map(<[_]>::to_vec));
+    fn refine(&self, py: Python, marked: &[u8], orders: Option<Vec<u8>>) -> PyResult<Self> {
+        let marked = marked.iter().map(|&mark| mark != 0).collect();
         let stage = Arc::clone(&self.stage);
         let stage = compute(py, self.threads, move |interrupt| stage.refine(marked, orders.as_deref(), interrupt))?;
-        Ok(Self { stage: Arc::new(stage), threads: self.threads })
+        Ok(Self { stage: Arc::new(stage), ..*self })
     }
 
     fn checkpoint<'py>(&self, py: Python<'py>) -> Bytes<'py> {

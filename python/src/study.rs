@@ -9,20 +9,20 @@ use polymode_meshes::io::Loaded;
 use pyo3::prelude::*;
 
 use crate::arrays::{Bytes, MeshArrays, bytes};
+use crate::errors::{exception, malformed};
 use crate::work::{Machine, compute};
-use crate::{exception, malformed};
 
 /// The arrays, and the sentences on repairs and oddities.
 type ReadMesh<'py> = (MeshArrays<'py>, Vec<String>);
 
-#[pyclass(frozen, module = "polymode._native")]
-pub struct Study {
+#[pyclass(frozen, name = "Study", module = "polymode._native")]
+pub struct PyStudy {
     pub study: Arc<polymode::Study>,
     files: Arc<MeshFiles>,
 }
 
 #[pymethods]
-impl Study {
+impl PyStudy {
     /// `text` is TOML, or JSON. Mesh files that `files` lacks are read now.
     #[new]
     fn new(

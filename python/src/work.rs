@@ -1,4 +1,4 @@
-//! Long computations, without the GIL and with an ear for Ctrl-C.
+//! Long computations, which release the GIL and can be interrupted by Ctrl-C.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -8,10 +8,10 @@ use std::time::Duration;
 use polymode::{Error, Options};
 use pyo3::prelude::*;
 
-use crate::{SolveError, exception};
+use crate::errors::{SolveError, exception};
 
 const POLL: Duration = Duration::from_millis(50);
-/// A large factorization cannot stop this soon. It is then left to end by itself.
+/// How long an interrupted computation is waited for. A large factorization takes longer, and ends in the background.
 const GRACE: Duration = Duration::from_millis(1500);
 
 /// Where to compute.
@@ -37,7 +37,8 @@ pub fn compute<T: Send + 'static>(
 ) -> PyResult<T> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).panic_handler(drop).build();
     let pool = pool.map_err(|error| SolveError::new_err(format!("cannot start the threads: {error}")))?;
-    let (interrupt, (sender, receiver)) = (Arc::new(AtomicBool::new(false)), mpsc::channel());
+    let interrupt = Arc::new(AtomicBool::new(false));
+    let (sender, receiver) = mpsc::channel();
     let flag = Arc::clone(&interrupt);
     pool.spawn(move || _ = sender.send(work(&flag)));
     py.detach(move || {
