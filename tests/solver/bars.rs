@@ -2,14 +2,15 @@
 
 use super::*;
 
-fn six_or_so() -> impl Iterator<Item = (String, Case)> {
+/// The convection–diffusion cases that ask for few values.
+fn small_scalar_cases() -> impl Iterator<Item = (String, Case)> {
     Case::all().into_iter().filter(|(_, case)| case.values.len() < 20 && !case.study.contains("kind"))
 }
 
 #[test]
 fn every_reference_case_reaches_its_tolerance_within_a_sharp_bar() {
     let mut overshoots = Vec::new();
-    for (name, case) in six_or_so() {
+    for (name, case) in small_scalar_cases() {
         for tolerance in [1e-3, 1e-7] {
             let run = solve(&case.study, &format!("refine.tolerance={tolerance:e}"));
             assert_eq!(run.stopped, Stopped::Tolerance, "{name}: {:?}", run.warnings);
@@ -22,7 +23,7 @@ fn every_reference_case_reaches_its_tolerance_within_a_sharp_bar() {
 
 #[test]
 fn low_orders_are_covered_at_their_last_step() {
-    for (_, case) in six_or_so() {
+    for (_, case) in small_scalar_cases() {
         for (strategy, order) in [("uniform", 1), ("adaptive", 2)] {
             let settings = format!("refine.strategy={strategy}; method.order={order}; refine.max_dofs=5000");
             assert_covered(&solve(&case.study, &settings), &case.exact(), case.digits);
@@ -36,14 +37,13 @@ fn strong_convection_converges_and_hopeless_convection_says_so() {
     assert!(run.stopped == Stopped::Tolerance && warns(&run, "ill-conditioned"));
     assert_covered(&run, &real(&[L_SHAPE_LAPLACE + 100.0]), 14);
     let run = solve(CONVECTED, "equation.convection=[200, 0]; refine.max_dofs=20000");
-    assert_honest(&run, (L_SHAPE_LAPLACE + 1e4).into(), 14);
+    assert_untrusted(&run, "roundoff");
 }
 
 #[test]
 fn a_mesh_that_misses_the_layer_is_not_trusted() {
     let run = solve(CONVECTED, "equation.convection=[40, 0]; refine.strategy=none");
-    assert_eq!(last(&run).modes[0].bar_status, BarStatus::Untrusted);
-    assert!(warns(&run, "peclet"));
+    assert_untrusted(&run, "peclet");
 }
 
 #[test]
@@ -52,7 +52,7 @@ fn a_well_between_the_quadrature_points_is_found() {
     let exact = values(&solve(study, "refine.tolerance=1e-8; domain.size=0.02"))[0];
     assert!(exact.re < 0.0, "the well binds a mode, but the first value is {exact}");
     assert_covered(&solve(study, "refine.tolerance=1e-3"), &[exact], 8);
-    assert_honest(&solve(study, "refine.strategy=none; method.order=3"), exact, 8);
+    assert_untrusted(&solve(study, "refine.strategy=none; method.order=3"), "unresolved");
 }
 
 #[test]
@@ -61,7 +61,7 @@ fn a_jump_that_the_mesh_does_not_follow_is_covered() {
     let study = "domain.shape = 'square'\nequation.diffusion = 'if(x < 0.3, 10, 1)'";
     let exact = values(&solve(study, "domain.size=0.1; refine.tolerance=1e-9"))[0];
     for settings in ["refine.tolerance=1e-1", "refine.strategy=none; method.order=4", "refine.strategy=uniform"] {
-        assert_honest(&solve(study, &format!("domain.size=0.25; refine.max_dofs=20000; {settings}")), exact, 9);
+        assert_covered(&solve(study, &format!("domain.size=0.25; refine.max_dofs=20000; {settings}")), &[exact], 9);
     }
 }
 
@@ -90,23 +90,24 @@ fn a_mode_that_a_tiny_hole_pins_on_the_first_mesh_is_not_lost() {
 }
 
 #[test]
-fn features_that_hide_a_mode_give_no_small_bar() {
-    let cases = [
-        // A disc of radius 1e-3 in which K is 1e-8 has j₀,₁² · 1e-2.
-        (
-            "parameters.k = 'if((x - 0.52)^2 + (y - 0.47)^2 < 1e-6, 1e-8, 1)'\nequation.diffusion = [['k', 0], [0, '1.0001*k']]",
-            0.0578,
-        ),
-        // K vanishes on a side: the value is j₀,₁² / 4.
-        ("equation.diffusion = 'x'\nboundary = [{ on = ['top', 'bottom'], condition = 'neumann' }]", 1.4458),
-    ];
-    for (rest, exact) in cases {
-        assert_honest(
-            &solve(&format!("domain.shape = 'square'\n{rest}"), "refine.tolerance=1e-3; refine.max_dofs=4000"),
-            exact.into(),
-            3,
-        );
-    }
+fn a_tiny_soft_inclusion_that_binds_the_lowest_mode_is_covered() {
+    // A disc of radius 1e-3 in which K is 1e-8 has the value j₀,₁² · 1e-2.
+    let study = "domain.shape = 'square'
+        parameters.k = 'if((x - 0.52)^2 + (y - 0.47)^2 < 1e-6, 1e-8, 1)'
+        equation.diffusion = [['k', 0], [0, '1.0001*k']]";
+    assert_covered(&solve(study, "refine.tolerance=1e-3; refine.max_dofs=4000"), &real(&[0.0578]), 3);
+}
+
+#[test]
+fn a_diffusion_that_vanishes_on_a_side_is_untrusted() {
+    let study = "domain.shape = 'square'
+        equation.diffusion = 'x'
+        boundary = [{ on = ['top', 'bottom'], condition = 'neumann' }]";
+    assert_untrusted(&solve(study, "refine.tolerance=1e-3; refine.max_dofs=4000"), "unresolved");
+}
+
+#[test]
+fn a_narrow_robin_well_is_found() {
     let well = "domain.shape = 'square'\nboundary = [{ on = 'bottom', condition = 'robin', coefficient = 'if(abs(x - 0.33) < 0.001, -3000, 0)' }]";
     let run = solve(well, "refine.tolerance=1e-2; refine.max_dofs=4000");
     assert!(values(&run)[0].re < -1e6, "{:?}", values(&run));
@@ -124,7 +125,7 @@ fn a_weak_direction_of_the_diffusion_is_covered() {
 #[test]
 fn an_unsettled_tie_for_the_nearest_value_is_covered() {
     let run = solve("domain = { shape = 'square', size = 0.1 }", "eigen.near=34.6; refine.strategy=none");
-    assert_honest(&run, square_spectrum()[1].into(), 14);
+    assert_covered(&run, &real(&square_spectrum()[1..2]), 14);
 }
 
 #[test]

@@ -95,7 +95,7 @@ fn each_element_regains_its_rate_within_its_bar() {
         let run = solve(CONVECTED, &format!("{settings}; refine.tolerance=0; refine.max_dofs=15000"));
         let rate = run.fits[0].estimate_rate.unwrap();
         assert!(rate > 0.85 * f64::from(order), "{settings}: {rate}");
-        assert!(run.steps.iter().all(|step| step.modes[0].error < step.modes[0].estimate), "{settings}");
+        assert_estimate_exceeds_error(&run);
         assert_covered(&run, &real(&[L_SHAPE_LAPLACE + speed * speed / 4.0]), 14);
     }
 }

@@ -61,12 +61,20 @@ fn assert_covered(run: &Run, exact: &[Complex64], digits: i32) -> Vec<f64> {
     last(run).modes.iter().zip(exact).map(overshoot).collect()
 }
 
-/// The first value is within its bar, or has none and says why.
+/// The first value has no bar, the run claims no success, and the warning with this code says why.
 #[track_caller]
-fn assert_honest(run: &Run, exact: Complex64, digits: i32) {
-    match last(run).modes[0].bar_status {
-        BarStatus::Untrusted => assert!(!run.warnings.is_empty() && run.stopped != Stopped::Tolerance),
-        _ => drop(assert_covered(run, &[exact], digits)),
+fn assert_untrusted(run: &Run, code: &str) {
+    let mode = &last(run).modes[0];
+    assert_eq!((mode.bar_status, mode.error_bar), (BarStatus::Untrusted, None), "{}", mode.value());
+    assert!(warns(run, code) && run.stopped != Stopped::Tolerance, "{:?}, {:?}", run.stopped, run.warnings);
+}
+
+/// At every step the first value has an error and an estimate, and the error is the smaller.
+#[track_caller]
+fn assert_estimate_exceeds_error(run: &Run) {
+    for Step { modes, dofs, .. } in &run.steps {
+        let [error, estimate] = [modes[0].error, modes[0].estimate].map(Option::unwrap);
+        assert!(error < estimate, "{}, {dofs} unknowns: {error:e} against {estimate:e}", run.label());
     }
 }
 

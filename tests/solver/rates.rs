@@ -40,7 +40,7 @@ fn adaptive_refinement_regains_the_order() {
         );
         let rate = run.fits[0].estimate_rate.unwrap();
         assert!(rate >= 0.85 * f64::from(order) && error(&run) < most, "order {order}: {rate}, {}", error(&run));
-        assert!(run.steps.iter().all(|step| step.modes[0].error < step.modes[0].estimate));
+        assert_estimate_exceeds_error(&run);
     }
 }
 
@@ -56,7 +56,8 @@ fn the_product_of_the_indicators_tames_strong_convection() {
 
 #[test]
 fn ten_digits_take_few_unknowns() {
-    for (cells, most) in [("quads", 15_000), ("voronoi", 40_000)] {
+    // The README promises the first.
+    for (cells, most) in [("quads", 4_000), ("voronoi", 5_500)] {
         let run = solve(CONVECTED, &format!("refine.tolerance=1e-10; domain.cells={cells}"));
         assert_eq!(run.stopped, Stopped::Tolerance);
         assert!(
