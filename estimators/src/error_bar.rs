@@ -156,10 +156,10 @@ fn pair(coarse: &[Approximation], fine: &[Approximation], is_borderline: &[bool]
             .filter(is_complete)
             .min_by(|a, b| total(a).total_cmp(&total(b)));
     }
-    let all = wanted.iter().flat_map(|&mode| offered.iter().map(move |&other| (mode, other)));
-    let partners =
-        matching::largest_overlaps(coarse.len(), all.map(|pair| (pair.0, pair.1, -distance(&pair))).collect());
-    Some(wanted.iter().filter_map(|&mode| Some((mode, partners[mode]?))).collect()).filter(is_complete)
+    let values = |of: &[Approximation], modes: &[usize]| modes.iter().map(|&mode| of[mode].value).collect::<Vec<_>>();
+    let partners = matching::nearest_values(&values(coarse, &wanted), &values(fine, &offered));
+    Some(wanted.iter().zip(partners).filter_map(|(&mode, place)| Some((mode, offered[place?]))).collect())
+        .filter(is_complete)
 }
 
 /// How far the true value with the number of `own` may be from it. A neighbour with a larger radius may pass it, and

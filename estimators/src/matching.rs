@@ -1,44 +1,46 @@
-//! Matching the eigenvalues or the modes of two solves.
+//! Matching the eigenvalues or the modes of two solves, always as one assignment problem of least total cost.
+
+use std::collections::BTreeMap;
 
 use num_complex::Complex64;
 
-/// For each of `count` modes, its partner among `candidates` (mode, partner, overlap). The largest overlaps choose first.
-pub fn largest_overlaps(count: usize, mut candidates: Vec<(usize, usize, f64)>) -> Vec<Option<usize>> {
-    candidates.sort_by(|a, b| b.2.total_cmp(&a.2));
-    let mut partners = vec![None; count];
-    let mut taken = std::collections::HashSet::new();
-    for (mode, other, _) in candidates {
-        if partners[mode].is_none() && taken.insert(other) {
-            partners[mode] = Some(other);
-        }
-    }
-    partners
+/// For each of `count` modes, its partner among `candidates` (mode, partner, overlap), so that the squared overlaps
+/// have the largest sum.
+pub fn largest_overlaps(count: usize, candidates: impl Iterator<Item = (usize, usize, f64)>) -> Vec<Option<usize>> {
+    let squares: BTreeMap<_, _> = candidates.map(|(mode, other, overlap)| ((mode, other), overlap * overlap)).collect();
+    let others = squares.keys().map(|&(_, other)| other + 1).max().unwrap_or(0);
+    let partners = least_cost(count, others, |mode, other| squares.get(&(mode, other)).map_or(0.0, |square| -square));
+    (0..count).map(|mode| partners[mode].filter(|&other| squares.contains_key(&(mode, other)))).collect()
 }
 
-/// For each of `values`, the index of its partner, so that the total distance is least. Some of the longer list get none.
+/// For each of `values`, the index of its partner, so that the total distance is least.
 pub fn nearest_values(values: &[Complex64], others: &[Complex64]) -> Vec<Option<usize>> {
-    if others.len() <= values.len() {
-        return assign(others, values);
+    let scale = values.iter().chain(others).map(|z| z.norm()).fold(f64::MIN_POSITIVE, f64::max);
+    // On a line many pairings tie. A slightly convex cost picks the one that keeps the order.
+    least_cost(values.len(), others.len(), |own, other| {
+        let distance = ((values[own] - others[other]) / scale).norm_sqr().sqrt().min(2.0);
+        distance * (1.0 + 1e-6 * distance.sqrt())
+    })
+}
+
+/// For each of `count` items, its partner among `others`. Some of the longer list get none.
+fn least_cost(count: usize, others: usize, cost: impl Fn(usize, usize) -> f64) -> Vec<Option<usize>> {
+    if others <= count {
+        return assign(others, count, |other, own| cost(own, other));
     }
-    let mut partners = vec![None; values.len()];
-    for (other, value) in assign(values, others).into_iter().enumerate() {
-        value.into_iter().for_each(|value| partners[value] = Some(other));
+    let mut partners = vec![None; count];
+    for (other, own) in assign(count, others, cost).into_iter().enumerate() {
+        own.into_iter().for_each(|own| partners[own] = Some(other));
     }
     partners
 }
 
-/// The Hungarian method, by shortest augmenting paths: the row of each column, for no more rows than columns.
-fn assign(rows: &[Complex64], columns: &[Complex64]) -> Vec<Option<usize>> {
-    let scale = rows.iter().chain(columns).map(|z| z.norm()).fold(f64::MIN_POSITIVE, f64::max);
-    // On a line many pairings tie. A slightly convex cost picks the one that keeps the order.
-    let cost = |row: usize, column: usize| {
-        let distance = ((rows[row] - columns[column]) / scale).norm_sqr().sqrt().min(2.0);
-        distance * (1.0 + 1e-6 * distance.sqrt())
-    };
-    let n = columns.len();
-    let (mut row_price, mut column_price) = (vec![0.0; rows.len()], vec![0.0; n]);
+/// The Hungarian method, by shortest augmenting paths: the row of each of `n` columns, for no more rows than columns.
+fn assign(rows: usize, n: usize, cost: impl Fn(usize, usize) -> f64) -> Vec<Option<usize>> {
+    let mut row_price = vec![0.0; rows];
+    let mut column_price = vec![0.0; n];
     let mut owner: Vec<Option<usize>> = vec![None; n];
-    for new_row in 0..rows.len() {
+    for new_row in 0..rows {
         let (mut slack, mut before, mut reached) = (vec![f64::INFINITY; n], vec![None; n], vec![false; n]);
         let (mut next_row, mut last) = (Some(new_row), None);
         while let Some(row) = next_row {
@@ -54,12 +56,12 @@ fn assign(rows: &[Complex64], columns: &[Complex64]) -> Vec<Option<usize>> {
             }
             row_price[new_row] += nearest.1;
             for column in 0..n {
-                match owner[column].filter(|_| reached[column]) {
-                    Some(row) => {
+                match owner[column] {
+                    Some(row) if reached[column] => {
                         row_price[row] += nearest.1;
                         column_price[column] -= nearest.1;
                     }
-                    None => slack[column] -= nearest.1,
+                    _ => slack[column] -= nearest.1,
                 }
             }
             reached[nearest.0] = true;
@@ -99,6 +101,12 @@ mod tests {
             let least = if a.len() < b.len() { least_by_trial(&a, &b) } else { least_by_trial(&b, &a) };
             prop_assert!((total - least).abs() <= 1e-5 * least);
         }
+    }
+
+    #[test]
+    fn the_largest_overlap_does_not_leave_a_mode_without_its_only_partner() {
+        let candidates = [(0, 0, 0.72), (0, 1, 0.69), (1, 0, 0.68), (3, 2, 0.5)];
+        assert_eq!(largest_overlaps(4, candidates.into_iter()), [Some(1), Some(0), None, Some(2)]);
     }
 
     #[test]

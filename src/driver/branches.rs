@@ -76,7 +76,7 @@ impl ModeSamples {
             (mode, other, f64::from(product.norm()) * (new.tilt - old.tilt).cos())
         };
         let pairs = (0..self.0.len()).flat_map(|mode| (0..earlier.0.len()).map(move |other| (mode, other)));
-        matching::largest_overlaps(self.0.len(), pairs.map(overlap).filter(|pair| pair.2 >= LEAST_OVERLAP).collect())
+        matching::largest_overlaps(self.0.len(), pairs.map(overlap).filter(|pair| pair.2 >= LEAST_OVERLAP))
     }
 }
 

@@ -160,7 +160,7 @@ impl Modes {
             (mode, other, overlap.norm() * self.cluster(mode).condition)
         };
         let candidates = pairs.iter().zip(overlaps).map(cosine).filter(|pair| pair.2 > LEAST_OVERLAP);
-        matching::largest_overlaps(self.follows.len(), candidates.collect())
+        matching::largest_overlaps(self.follows.len(), candidates)
     }
 }
 
