@@ -3,7 +3,6 @@
 use std::sync::OnceLock;
 use std::time::Instant;
 
-use polymode_estimators::effectivity;
 use polymode_estimators::error_bar::CLUSTER_GAP;
 use polymode_pencils::{SolveError, Wanted};
 use serde::{Deserialize, Serialize};
@@ -89,8 +88,7 @@ impl<'a> AdaptiveLoop<'a> {
 
     /// What the next bar is expected to be, over its estimate.
     pub(super) fn bar_to_estimate(&self, solved: &SolvedStep) -> f64 {
-        let is_hybrid = solved.solution.problem.method.family.is_hybrid();
-        self.state.bar_to_estimate.unwrap_or(effectivity::typical(solved.solution.space.mesh.max_order(), is_hybrid))
+        self.state.bar_to_estimate.unwrap_or(solved.typical_effectivity)
     }
 
     pub(super) fn solve_options(&self, previous: Option<&SolvedStep>) -> SolveOptions<'a> {

@@ -1,6 +1,7 @@
 //! Reference values from a run that is far more accurate than the study's own.
 
 use num_complex::Complex64;
+use polymode_estimators::effectivity;
 
 use crate::adapt::{self, Next};
 use crate::domain::Domain;
@@ -13,8 +14,6 @@ use crate::study::Study;
 const GAIN: f64 = 1e-3;
 /// With less, the errors of the last steps are mostly those of the reference.
 const LEAST_GAIN: f64 = 0.1;
-/// The error's usual share of an estimate.
-const EFFECTIVITY: f64 = 0.01;
 
 /// `finest` is the most accurate step that the values will be compared with.
 pub(super) fn compute(
@@ -23,7 +22,9 @@ pub(super) fn compute(
     finest: &Step,
     runtime: Runtime,
 ) -> Result<(Vec<Complex64>, Vec<Warning>), Error> {
-    let error = |mode: &Mode| mode.error_bar.or(mode.estimate.map(|estimate| EFFECTIVITY * estimate));
+    let error = |mode: &Mode| {
+        mode.error_bar.or(mode.estimate.map(|estimate| effectivity::typical(finest.max_order, false) * estimate))
+    };
     let largest = finest.modes.iter().map(|mode| mode.value().norm()).fold(0.0, f64::max);
     let relative = finest
         .modes

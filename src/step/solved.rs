@@ -3,14 +3,13 @@
 use std::sync::OnceLock;
 
 use num_complex::Complex64;
+use polymode_estimators::effectivity;
 use polymode_meshes::Mesh;
 use polymode_pencils::{Pencil, Spectrum};
 
 use crate::estimate::{Bars, CellIndicators, ClusterEstimate, Estimate};
 use crate::solve::Solution;
 
-/// An error is rarely a larger share of its estimate than this.
-const USUAL_EFFECTIVITY: f64 = 0.05;
 /// A run aims this far below the estimate at which round-off takes over, so that one step gets there.
 const ROUNDOFF_MARGIN: f64 = 0.2;
 
@@ -19,6 +18,8 @@ pub(crate) struct SolvedStep {
     pub estimate: Option<Estimate>,
     /// Only if they were due at this step.
     pub bars: Option<Bars>,
+    /// What errors are expected to be, over their estimates.
+    pub typical_effectivity: f64,
     /// For each value, what its error is relative to.
     pub error_scales: Vec<f64>,
     /// For the primal and the dual modes, the factors that fix their phase.
@@ -27,9 +28,11 @@ pub(crate) struct SolvedStep {
 
 impl SolvedStep {
     pub fn new(solution: Solution, estimate: Option<Estimate>) -> Self {
-        let error = |mode| estimate.as_ref().map_or(0.0, |all| USUAL_EFFECTIVITY * all.of(&solution, mode).estimate);
+        let typical_effectivity =
+            effectivity::typical(solution.space.mesh.max_order(), solution.problem.method.family.is_hybrid());
+        let error = |mode| estimate.as_ref().map_or(0.0, |all| typical_effectivity * all.of(&solution, mode).estimate);
         let error_scales = solution.modes.error_scales(solution.problem.gap(), error);
-        Self { solution, estimate, bars: None, error_scales, phases: Default::default() }
+        Self { solution, estimate, bars: None, typical_effectivity, error_scales, phases: Default::default() }
     }
 
     pub fn spectrum(&self) -> &Spectrum {
@@ -57,7 +60,7 @@ impl SolvedStep {
     /// Whether round-off and the eigensolver are most of a mode's error.
     pub fn is_roundoff_limited(&self, mode: usize) -> bool {
         self.estimate_of(mode)
-            .is_some_and(|own| USUAL_EFFECTIVITY * own.safeguarded_estimate <= self.spectrum().errors[mode])
+            .is_some_and(|own| self.typical_effectivity * own.safeguarded_estimate <= self.spectrum().errors[mode])
     }
 
     /// A relative estimate at which all modes that drive refinement would be limited by round-off.
@@ -65,7 +68,7 @@ impl SolvedStep {
         let open = self.driving().filter(|&(mode, _)| !self.is_roundoff_limited(mode));
         let errors =
             open.map(|(mode, own)| self.relative_algebraic_error(mode) / (own.safeguarded_estimate / own.estimate));
-        errors.reduce(f64::min).map_or(0.0, |least| ROUNDOFF_MARGIN * least / USUAL_EFFECTIVITY)
+        errors.reduce(f64::min).map_or(0.0, |least| ROUNDOFF_MARGIN * least / self.typical_effectivity)
     }
 
     fn driving(&self) -> impl Iterator<Item = (usize, &ClusterEstimate)> {
