@@ -6,7 +6,7 @@ use polymode_meshes::Summary;
 use polymode_meshes::io::{self, ReadOptions};
 
 use crate::samples::sample;
-use crate::{assert_says, read};
+use crate::{assert_refused, assert_says, read};
 
 fn summary(name: &str, text: &str) -> Summary {
     read(name, text).unwrap().mesh.summary()
@@ -96,6 +96,52 @@ fn medit_quadrilaterals_as_gmsh_writes_them_at_second_order() {
     let text =
         format!("MeshVersionFormatted 2 Dimension 2 Vertices 8\n{vertices}\nQuadrilaterals 1\n1 2 3 4 5 6 7 8 3");
     assert_eq!(summary("a.mesh", &text).regions["3"], 4.0);
+}
+
+#[test]
+fn medit_files_of_gmsh_above_second_order() {
+    let files = [
+        include_str!("medit/cubic.mesh"),
+        include_str!("medit/quartic-serendipity.mesh"),
+        include_str!("medit/quintic.mesh"),
+    ];
+    for text in files {
+        let loaded = read("a.mesh", text).unwrap();
+        let found = loaded.mesh.summary();
+        assert_eq!((found.cells, found.regions["1"], found.boundaries["1"]), (4, 2.0, 2.0));
+        assert_says(&loaded.repairs, "corners of 4 cells");
+        assert_refused(read("a.mesh", &text[..text.len() - 20]), "truncated");
+    }
+}
+
+#[test]
+fn medit_elements_may_share_a_line() {
+    // Sixteen numbers on a line would also fit one triangle of order 4.
+    let vertices = "0 0 0 2 0 0 2 2 0 0 2 0 1 1 0";
+    let text = format!(
+        "MeshVersionFormatted 2 Dimension 2 Vertices 5 {vertices} Triangles 4\n1 2 5 3 2 3 5 3 3 4 5 3 4 1 5 3\nEnd"
+    );
+    assert_eq!(summary("a.mesh", &text).regions["3"], 4.0);
+}
+
+#[test]
+fn a_linear_vtk_cell_has_more_nodes_only_if_they_lie_on_its_sides() {
+    assert_eq!(summary("a.vtk", &legacy("0 1 3 2 4 5 6 7", 9, "")).area, 1.0);
+    assert_refused(read("a.vtk", legacy("0 4 1 5 3 6 2 7", 9, "")), "cell 0: VTK type 9 with 8 nodes");
+}
+
+#[test]
+fn binary_vtk_bits_may_fill_every_component() {
+    let data = b"CELL_DATA 5\nFIELD more 1\nflags 9 5 bit\n\xaa\n\xaa\xaa\xaa\xa8\nPOINT_DATA 6\n";
+    let bytes = [&sample("vtk-51-binary.vtk")[..], data].concat();
+    assert_eq!(read("a.vtk", &bytes).unwrap().mesh.regions().len(), 2);
+    assert_refused(read("a.vtk", &bytes[..bytes.len() - 16]), "truncated");
+}
+
+#[test]
+fn a_vtk_variant_array_must_hold_its_count() {
+    let text = legacy("0 1 3 2", 9, "FIELD data 1\nnotes 1 2 variant\n6 3\nCELL_DATA 1\n");
+    assert_refused(read("a.vtk", text), r#"line 14: expected a whole number, found "CELL_DATA""#);
 }
 
 /// A big-endian MATLAB variable of doubles, from its columns or from its rows.

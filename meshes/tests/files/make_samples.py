@@ -49,9 +49,29 @@ def with_gmsh() -> None:
     save("gmsh-41.msh", Binary=0)
     gmsh.model.mesh.setOrder(3)
     save("gmsh-41-cubic.msh", SaveParametric=1)
+    save("gmsh-cubic.vtk")
+    gmsh.model.mesh.setOrder(1)
+    gmsh.option.setNumber("Mesh.SecondOrderIncomplete", 1)
+    gmsh.model.mesh.setOrder(5)
+    save("gmsh-quintic-serendipity.vtk", Binary=1)
     gmsh.model.mesh.setOrder(1)
     gmsh.model.mesh.partition(2)
-    save("gmsh-41-partitioned.msh", SaveParametric=0)
+    save("gmsh-41-partitioned.msh", SaveParametric=0, Binary=0)
+
+
+def medit_with_gmsh() -> None:
+    """Gmsh crashes on writing the model above at higher order, so these files go to medit/ without its names."""
+    gmsh.clear()
+    gmsh.model.occ.addRectangle(0, 0, 0, 2, 1)
+    gmsh.model.occ.synchronize()
+    for key in "MeshSizeMin", "MeshSizeMax", "RecombineAll":
+        gmsh.option.setNumber(f"Mesh.{key}", 1)
+    gmsh.model.mesh.generate(2)
+    for name, order, incomplete in ("cubic", 3, 0), ("quartic-serendipity", 4, 1), ("quintic", 5, 0):
+        gmsh.model.mesh.setOrder(1)
+        gmsh.option.setNumber("Mesh.SecondOrderIncomplete", incomplete)
+        gmsh.model.mesh.setOrder(order)
+        gmsh.write(f"../medit/{name}.mesh")
 
 
 def with_vtk() -> None:
@@ -88,6 +108,33 @@ def with_vtk() -> None:
     save("vtk-42-binary.vtk", legacy(), grid, FileVersion=42, FileType=2)
     save("vtk-51-binary.vtk", legacy(), grid, FileType=2)
     save("vtk-51-polydata.vtk", vtk.vtkPolyDataWriter(), surface)
+
+    add_bits_and_variants(grid)
+    save("vtk-bits-variants.vtk", legacy(), grid)
+    save("vtk-bits-variants-binary.vtk", legacy(), grid, FileType=2)
+
+
+def add_bits_and_variants(grid: vtk.vtkUnstructuredGrid) -> None:
+    def bits(name: str, tuples: int, components: int) -> vtk.vtkBitArray:
+        array = vtk.vtkBitArray()
+        array.SetName(name)
+        array.SetNumberOfComponents(components)
+        for i in range(tuples * components):
+            array.InsertNextValue(i % 2)
+        return array
+
+    def variants(name: str) -> vtk.vtkVariantArray:
+        array = vtk.vtkVariantArray()
+        array.SetName(name)
+        for value in ["a b#c", 3, "", 2.5, "POINTS"]:
+            array.InsertNextValue(vtk.vtkVariant(value))
+        return array
+
+    grid.GetCellData().SetScalars(bits("odd", 5, 1))
+    grid.GetCellData().AddArray(bits("flags", 5, 9))
+    grid.GetCellData().SetPedigreeIds(variants("origin"))
+    grid.GetPointData().SetVectors(bits("fixed", 6, 3))
+    grid.GetFieldData().AddArray(variants("notes"))
 
 
 def with_meshio() -> None:
@@ -133,5 +180,5 @@ def binary_off() -> None:
 
 
 os.chdir(Path(__file__).parent / "samples")
-for write in with_gmsh, with_vtk, with_meshio, with_scipy, with_triangle, binary_off:
+for write in with_gmsh, medit_with_gmsh, with_vtk, with_meshio, with_scipy, with_triangle, binary_off:
     write()

@@ -53,7 +53,7 @@ fn every_sample_is_the_same_rectangle() {
             assert_eq!(regions, [("1", 0.5), ("2", 1.5)], "{name}");
             assert_eq!(found.boundaries.get("7"), Some(&2.0), "{name}");
         }
-        assert_eq!(loaded.warnings.len(), usize::from(name.contains("cubic")), "{name}");
+        assert_eq!(loaded.warnings.len(), usize::from(name.contains("cubic") || name.contains("quintic")), "{name}");
     }
 }
 
@@ -120,6 +120,15 @@ fn a_damaged_byte_gives_a_refusal_or_a_valid_mesh() {
                 assert_eq!(loaded.mesh.validate(), Ok(()), "{name}, byte {at}");
             }
         }
+    }
+}
+
+#[test]
+fn bits_name_cells_only_when_they_are_picked() {
+    let options = ReadOptions { labels: Some("odd".into()), ..ReadOptions::default() };
+    for name in ["vtk-bits-variants.vtk", "vtk-bits-variants-binary.vtk"] {
+        let regions = read_as(name, &sample(name), &options).unwrap().mesh.summary().regions;
+        assert_eq!((regions["0"], regions["1"]), (1.25, 0.75), "{name}");
     }
 }
 

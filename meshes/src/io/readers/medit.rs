@@ -1,11 +1,15 @@
 //! Medit text files. References name edges and cells.
 
+use super::high_order::{MAX_ORDER, is_node_count, lagrange_nodes};
 use super::volume_mesh;
 use crate::VertexId;
 use crate::io::decode::{Scanner, numbers, text};
 use crate::repair::{RawMesh, Refusal};
 
 const VOLUMES: [&str; 4] = ["tetrahedra", "hexahedra", "prisms", "pyramids"];
+/// The keywords of linear elements, the letter before a higher order (as in `TrianglesP2`), and their corners.
+const ELEMENTS: [(&str, char, usize); 4] =
+    [("edges", 'p', 2), ("triangles", 'p', 3), ("quadrilaterals", 'q', 4), ("quadrangles", 'q', 4)];
 
 pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
     let mut input = Scanner::new(bytes);
@@ -17,40 +21,50 @@ pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
     let mut mesh = RawMesh::counted_from_one();
     let mut dimension = None;
     while let Some(word) = input.word() {
-        match text::name(word).to_ascii_lowercase().as_str() {
+        let keyword = text::name(word).to_ascii_lowercase();
+        if let Some([corners, nodes]) = element_type(&keyword) {
+            elements(&mut input, corners, nodes, &mut mesh)?;
+            continue;
+        }
+        match keyword.as_str() {
             "end" => break,
             "dimension" => dimension = Some(input.integer()?),
             "vertices" => vertices(&mut input, dimension, &mut mesh)?,
-            "edges" => elements(&mut input, [2, 2], &mut mesh)?,
-            "edgesp2" => elements(&mut input, [2, 3], &mut mesh)?,
-            "triangles" => elements(&mut input, [3, 3], &mut mesh)?,
-            "trianglesp2" => elements(&mut input, [3, 6], &mut mesh)?,
-            "quadrilaterals" | "quadrangles" => elements(&mut input, [4, 4], &mut mesh)?,
-            "quadrilateralsq2" => elements(&mut input, [4, 9], &mut mesh)?,
             name if VOLUMES.iter().any(|kind| name.starts_with(kind)) => {
                 if input.integer()? != 0 {
                     return Err(input.error(volume_mesh(name.into())));
                 }
             }
-            "trianglesp3" | "trianglesp4" | "quadrilateralsq3" | "quadrilateralsq4" => {
-                return Err(input.error("cells above second order cannot be read from Medit files"));
-            }
-            _ if word[0].is_ascii_alphabetic() => skip_section(&mut input),
+            _ if word[0].is_ascii_alphabetic() => drop(skip_section(&mut input)),
             _ => return Err(input.unexpected("a keyword (is the last count too low?)", Some(word))),
         }
     }
     Ok(mesh)
 }
 
-fn skip_section(input: &mut Scanner) {
+/// The corners and the nodes of the elements under a keyword.
+fn element_type(keyword: &str) -> Option<[usize; 2]> {
+    ELEMENTS.into_iter().find_map(|(name, letter, corners)| {
+        let order = match keyword.strip_prefix(name)? {
+            "" => 1,
+            suffix => suffix.strip_prefix(letter)?.parse().ok().filter(|k| (1..=MAX_ORDER).contains(k))?,
+        };
+        Some([corners, lagrange_nodes(corners, order)])
+    })
+}
+
+/// Moves to the next keyword, and returns how many numbers and strings came before it.
+fn skip_section(input: &mut Scanner) -> usize {
+    let mut count = 0;
     loop {
         let mut ahead = input.clone();
         match ahead.word() {
             Some([b'"', ..]) => drop(ahead.rest_of_line()),
             Some(word) if numbers::parse(word).is_some() => {}
-            _ => return,
+            _ => return count,
         }
         *input = ahead;
+        count += 1;
     }
 }
 
@@ -65,14 +79,24 @@ fn vertices(input: &mut Scanner, dimension: Option<i64>, mesh: &mut RawMesh) -> 
     Ok(())
 }
 
-fn elements(input: &mut Scanner, [corners, nodes]: [usize; 2], mesh: &mut RawMesh) -> Result<(), Refusal> {
-    let mut ring = [VertexId::default(); 9];
+/// Gmsh writes more nodes than a keyword implies, or fewer for serendipity elements, with one element on each line.
+/// The format itself ignores line ends, so the keyword holds if the section has just the numbers that it implies.
+fn nodes_per_element(input: &Scanner, count: usize, corners: usize, implied: usize) -> usize {
+    let words = input.clone().line().map_or(0, |mut line| std::iter::from_fn(|| line.word()).count());
+    let on_line = words.saturating_sub(1);
+    let differs = on_line != implied && is_node_count(corners, on_line);
+    if differs && skip_section(&mut input.clone()) != count * (implied + 1) { on_line } else { implied }
+}
+
+fn elements(input: &mut Scanner, corners: usize, implied_nodes: usize, mesh: &mut RawMesh) -> Result<(), Refusal> {
     let count = input.count("elements")?;
-    // Gmsh writes second-order elements under the keywords of plain ones.
-    let words = input.clone().line().map_or(0, |mut line| std::iter::from_fn(|| line.word()).take(11).count());
-    let nodes = if matches!((nodes, words), (2, 4) | (3, 7) | (4, 9 | 10)) { words - 1 } else { nodes };
+    if count == 0 {
+        return Ok(());
+    }
+    let nodes = nodes_per_element(input, count, corners, implied_nodes);
+    let mut ring = vec![VertexId::default(); nodes];
     for _ in 0..count {
-        for node in &mut ring[..nodes] {
+        for node in &mut ring {
             *node = input.vertex(1)?;
         }
         let reference = input.integer()?;

@@ -1,6 +1,7 @@
 //! Readers of mesh files.
 
 mod gmsh;
+mod high_order;
 mod json;
 mod mat;
 mod medit;

@@ -2,11 +2,14 @@
 
 use super::{Grid, find, labels};
 use crate::VertexId;
-use crate::io::{decode::numbers, readers::volume_mesh};
+use crate::io::decode::numbers;
+use crate::io::readers::{high_order::is_high_order, volume_mesh};
 use crate::repair::{RawMesh, Refusal};
 
 /// The flags of `vtkGhostType` for a cell that another piece owns, or that is hidden.
 const NOT_OWNED: u8 = 1 | 32;
+const LAGRANGE_TRIANGLE: f64 = 69.0;
+const LAGRANGE_QUADRILATERAL: f64 = 70.0;
 
 pub fn build(mut grid: Grid, choice: Option<&str>) -> Result<RawMesh, Refusal> {
     let count = grid.ends.len();
@@ -45,6 +48,12 @@ pub fn build(mut grid: Grid, choice: Option<&str>) -> Result<RawMesh, Refusal> {
 }
 
 fn add(mesh: &mut RawMesh, number: i64, kind: f64, nodes: &[VertexId], name: Option<&str>) -> Result<(), String> {
+    // Gmsh writes some cells of higher order under the type of the linear triangle or quadrilateral.
+    let kind = match kind {
+        5.0 if is_high_order(3, nodes, &mesh.points) => LAGRANGE_TRIANGLE,
+        9.0 if is_high_order(4, nodes, &mesh.points) => LAGRANGE_QUADRILATERAL,
+        _ => kind,
+    };
     let mut polygon = |corners: &[VertexId], is_high_order: bool| {
         mesh.high_order_cells += usize::from(is_high_order);
         let cell = mesh.add_cell(number, corners.iter().copied());
@@ -54,7 +63,8 @@ fn add(mesh: &mut RawMesh, number: i64, kind: f64, nodes: &[VertexId], name: Opt
     match (numbers::whole(kind).unwrap_or(-1), nodes) {
         (0..=2, _) => {}
         (3 | 4, _) | (21 | 35 | 68 | 75, [_, _, ..]) => {
-            let line = if kind > 4.0 { &nodes[..2] } else { nodes };
+            // Only a polyline runs through its nodes in order. The others list their two ends first.
+            let line = if kind == 4.0 { nodes } else { &nodes[..nodes.len().min(2)] };
             if let Some(name) = name {
                 mesh.name_path(name, line);
             }

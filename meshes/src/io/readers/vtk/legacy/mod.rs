@@ -1,10 +1,11 @@
 //! Legacy VTK, from version 1 to 5.1, in text and in big-endian binary.
 
-use super::{Array, Grid};
-use crate::io::decode::{Endian, Scalar, Scanner, numbers, text};
-use crate::repair::Refusal;
+mod array;
 
-const BYTE: Scalar = Scalar::Unsigned(1);
+use super::{Array, Grid};
+use crate::io::decode::{Endian, Scanner, numbers, text};
+use crate::repair::Refusal;
+use array::DataType;
 
 /// What the arrays that follow belong to.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -62,7 +63,7 @@ impl<'a> Reader<'a> {
         match &keyword.to_ascii_uppercase()[..] {
             b"POINTS" => {
                 let count = self.input.count("points")?;
-                self.grid.points = self.typed_values(count, 3)?.as_chunks().0.to_vec();
+                self.grid.points = self.numbers(count, 3)?.as_chunks().0.to_vec();
             }
             b"CELLS" => self.cells(None)?,
             // Polygonal data has no cell types, so each section implies its number in vtkCellType.h.
@@ -72,7 +73,7 @@ impl<'a> Reader<'a> {
             b"POLYGONS" => self.cells(Some(7.0))?,
             b"CELL_TYPES" => {
                 let count = self.input.count("cell types")?;
-                self.grid.types = self.values(count, 1, Scalar::INT)?;
+                self.grid.types = DataType::INT.read(&mut self.input, count, 1)?;
             }
             b"POINT_DATA" => (self.owner, self.tuples) = (Owner::Points, self.size()?),
             b"CELL_DATA" => (self.owner, self.tuples) = (Owner::Cells, self.size()?),
@@ -87,7 +88,7 @@ impl<'a> Reader<'a> {
                 self.input.word();
                 let others = if name == b"LOOKUP_TABLE" { 4 } else { self.tuples };
                 let size = self.size()?;
-                self.values(size, others, BYTE)?;
+                DataType::BYTE.read(&mut self.input, size, others)?;
             }
             _ => {
                 return Err(self.input.unexpected("a keyword (is a count too low?)", Some(keyword)));
@@ -101,72 +102,21 @@ impl<'a> Reader<'a> {
         usize::try_from(size).map_err(|_| self.input.error("a count cannot be negative"))
     }
 
-    fn scalar(&mut self) -> Result<Scalar, Refusal> {
-        let word = self.input.word();
-        let name = text::name(word.unwrap_or_default()).to_ascii_lowercase();
-        let (integer, base): (fn(usize) -> Scalar, _) =
-            match name.strip_prefix("unsigned_").or(name.strip_prefix("vtktypeu")) {
-                Some(base) => (Scalar::Unsigned, base),
-                None => (Scalar::Signed, name.trim_start_matches("vtktype")),
-            };
-        Ok(match base {
-            "char" | "signed_char" | "int8" => integer(1),
-            "short" | "int16" => integer(2),
-            "int" | "int32" | "vtkidtype" => integer(4),
-            "long" | "int64" => integer(8),
-            "float" | "float32" => Scalar::Single,
-            "double" | "float64" => Scalar::Double,
-            _ => return Err(self.input.unexpected("a number type", word)),
-        })
-    }
-
-    fn typed_values(&mut self, tuples: usize, width: usize) -> Result<Vec<f64>, Refusal> {
-        let kind = self.scalar()?;
-        self.values(tuples, width, kind)
-    }
-
-    /// The numbers that follow a header, whose line has been read up to its last word.
-    fn values(&mut self, tuples: usize, width: usize, kind: Scalar) -> Result<Vec<f64>, Refusal> {
-        let count = i64::try_from(tuples.saturating_mul(width)).unwrap_or(i64::MAX);
-        let count = self.input.bounded(count, "values")?;
-        let values = match self.input.binary {
-            Some(endian) => {
-                self.input.rest_of_line();
-                kind.decode_all(self.input.take(count * kind.width())?, endian)
-            }
-            None => (0..count).map(|_| self.input.real()).collect::<Result<_, _>>()?,
-        };
-        self.skip_metadata(width);
-        Ok(values)
-    }
-
-    /// Metadata ends with an empty line, but the name of a component may be empty too.
-    fn skip_metadata(&mut self, components: usize) {
-        if !self.input.accept("METADATA") {
-            return;
-        }
-        self.input.rest_of_line();
-        if self.input.accept("COMPONENT_NAMES") {
-            for _ in 0..=components.min(self.input.remaining()) {
-                self.input.rest_of_line();
-            }
-        }
-        while ["INFORMATION", "NAME", "DATA"].iter().any(|keyword| self.input.accept(keyword)) {
-            self.input.rest_of_line();
-            while !self.input.rest_of_line().is_empty() {}
-        }
+    /// The name of a number type, and the numbers after it.
+    fn numbers(&mut self, tuples: usize, width: usize) -> Result<Vec<f64>, Refusal> {
+        DataType::parse_number(&mut self.input)?.read(&mut self.input, tuples, width)
     }
 
     fn cells(&mut self, kind: Option<f64>) -> Result<(), Refusal> {
         let count = self.input.count("cells")?;
         let size = self.input.count("indices")?;
         let (connectivity, ends) = if self.input.accept("OFFSETS") {
-            let offsets = self.typed_values(count, 1)?;
+            let offsets = self.numbers(count, 1)?;
             self.input.expect("CONNECTIVITY")?;
-            (self.typed_values(size, 1)?, offsets.get(1..).unwrap_or_default().to_vec())
+            (self.numbers(size, 1)?, offsets.get(1..).unwrap_or_default().to_vec())
         } else {
             let header = self.input.clone();
-            without_sizes(&self.values(size, 1, Scalar::INT)?, count)
+            without_sizes(&DataType::INT.read(&mut self.input, size, 1)?, count)
                 .ok_or_else(|| header.error(format!("the {size} numbers do not make {count} cells")))?
         };
         self.grid.add_cells(connectivity, &ends);
@@ -180,9 +130,8 @@ impl<'a> Reader<'a> {
             let name = self.name()?;
             if name != b"NULL_ARRAY" {
                 let (width, tuples) = (self.size()?, self.size()?);
-                if let Some(kind) = self.scalar_or_skip(tuples, width)? {
-                    self.keep(name, tuples, width, kind)?;
-                }
+                let kind = DataType::parse(&mut self.input)?;
+                self.keep(name, tuples, width, kind)?;
             }
         }
         Ok(())
@@ -194,7 +143,7 @@ impl<'a> Reader<'a> {
 
     fn scalars(&mut self) -> Result<(), Refusal> {
         let name = self.name()?;
-        let kind = if self.input.binary.is_none() && self.input.accept("bit") { BYTE } else { self.scalar()? };
+        let kind = DataType::parse(&mut self.input)?;
         let has_width = Scanner::new(self.input.clone().rest_of_line()).has_more();
         let width = if has_width { self.size()? } else { 1 };
         if self.input.accept("LOOKUP_TABLE") {
@@ -203,8 +152,8 @@ impl<'a> Reader<'a> {
         self.keep(name, self.tuples, width, kind)
     }
 
-    fn keep(&mut self, name: &[u8], tuples: usize, width: usize, kind: Scalar) -> Result<(), Refusal> {
-        let values = self.values(tuples, width, kind)?;
+    fn keep(&mut self, name: &[u8], tuples: usize, width: usize, kind: DataType) -> Result<(), Refusal> {
+        let values = kind.read(&mut self.input, tuples, width)?;
         let array = Array { name: unescape(name), is_integer: kind.is_integer(), values };
         match self.owner {
             Owner::File => self.grid.fields.push(array),
@@ -217,40 +166,8 @@ impl<'a> Reader<'a> {
     fn skip_attribute(&mut self, width: Option<usize>) -> Result<(), Refusal> {
         self.name()?;
         let width = width.map_or_else(|| self.size(), Ok)?;
-        if let Some(kind) = self.scalar_or_skip(self.tuples, width)? {
-            self.values(self.tuples, width, kind)?;
-        }
-        Ok(())
+        DataType::parse(&mut self.input)?.read(&mut self.input, self.tuples, width).map(drop)
     }
-
-    /// The type of an array of numbers. Arrays of bits and strings are skipped.
-    fn scalar_or_skip(&mut self, tuples: usize, width: usize) -> Result<Option<Scalar>, Refusal> {
-        let count = tuples.saturating_mul(width);
-        if self.input.accept("bit") {
-            let bytes = if self.input.binary.is_some() { count.div_ceil(8) } else { count };
-            self.values(bytes, 1, BYTE)?;
-        } else if self.input.accept("string") || self.input.accept("utf8_string") {
-            self.input.rest_of_line();
-            let count = self.input.bounded(count.try_into().unwrap_or(i64::MAX), "strings")?;
-            (0..count).try_for_each(|_| skip_string(&mut self.input))?;
-            self.skip_metadata(width);
-        } else {
-            return self.scalar().map(Some);
-        }
-        Ok(None)
-    }
-}
-
-/// In binary, the first two bits of a string's length say how many bytes that length has.
-fn skip_string(input: &mut Scanner) -> Result<(), Refusal> {
-    if input.binary.is_none() {
-        input.rest_of_line();
-        return Ok(());
-    }
-    let first = input.take(1)?[0];
-    let rest = input.take([7, 3, 1, 0][usize::from(first >> 6)])?;
-    let length = rest.iter().fold(usize::from(first & 0x3f), |sum, &b| sum << 8 | usize::from(b));
-    input.take(length).map(drop)
 }
 
 /// Before version 5, each cell starts with its size. Returns the connectivity and the cells' ends.
