@@ -38,8 +38,7 @@ type Open<'a> = &'a dyn Fn(&Path) -> io::Result<Vec<u8>>;
 
 /// As [`read`], but `open` supplies the bytes of the file and of its companions.
 pub fn read_with(path: &Path, options: &ReadOptions, open: Open) -> Result<Loaded, ReadError> {
-    let raw = readers::read(path, options.labels.as_deref(), open)?;
-    crate::repair::repair(raw, options.weld).map_err(|cause| ReadError { path: path.to_owned(), cause })
+    readers::read(path, options, open)
 }
 
 /// Refuses a pipe or a device, which might never end.

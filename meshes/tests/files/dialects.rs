@@ -143,28 +143,3 @@ fn a_vtk_variant_array_must_hold_its_count() {
     let text = legacy("0 1 3 2", 9, "FIELD data 1\nnotes 1 2 variant\n6 3\nCELL_DATA 1\n");
     assert_refused(read("a.vtk", text), r#"line 14: expected a whole number, found "CELL_DATA""#);
 }
-
-/// A big-endian MATLAB variable of doubles, from its columns or from its rows.
-fn matrix(name: &str, lines: &[Vec<u32>], are_columns: bool) -> Vec<u8> {
-    let words = |words: &[u32]| Vec::from_iter(words.iter().flat_map(|word| word.to_be_bytes()));
-    let (length, count) = (lines[0].len(), lines.len());
-    let transposed = (0..length).flat_map(|i| lines.iter().map(move |line| line[i])).collect();
-    let (rows, columns, values) =
-        if are_columns { (length, count, lines.concat()) } else { (count, length, transposed) };
-    let head = words(&[6, 8, 6, 0, 5, 8, rows as u32, columns as u32, 1, name.len() as u32]);
-    let data = words(&[&[6, 4 * values.len() as u32], &values[..]].concat());
-    let content = [head, format!("{name:\0<8}").into(), data].concat();
-    [words(&[14, content.len() as u32]), content].concat()
-}
-
-#[test]
-fn matlab_tables_run_either_way_and_count_from_0_or_1() {
-    let nodes = Vec::from_iter((0..42).map(|i| vec![i / 2, i % 2]));
-    for case in 0..8 {
-        let corners = (0..20).map(|i| 2 * i + case / 4);
-        let cells = Vec::from_iter(corners.map(|i| vec![i, i + 2, i + 3, i + 1]));
-        let header = format!("{:124}\x01\0MI", "MATLAB 5.0").into();
-        let bytes = [header, matrix("node", &nodes, case & 1 == 0), matrix("elem", &cells, case & 2 == 0)].concat();
-        assert_eq!(read("a.mat", bytes).unwrap().mesh.area(), 20.0, "case {case}");
-    }
-}

@@ -1,6 +1,7 @@
 //! Mesh files, through the public reader and writers.
 
 mod dialects;
+mod matlab;
 mod refusals;
 mod repairs;
 mod round_trip;

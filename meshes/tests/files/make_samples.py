@@ -152,6 +152,8 @@ def with_scipy() -> None:
     scipy.io.savemat("polymesher.mat", {"Node": nodes, "Element": lists, "note": "text"})
     scipy.io.savemat("compressed.mat", {"node": nodes, "elem": lists}, do_compression=True)
     scipy.io.savemat("structure.mat", {"mesh": {"node": nodes, "elem": padded}})
+    unrelated = {"t": np.arange(1, 7), "T": np.array(["a", "b"], object), "p": np.cos(nodes * 7)}
+    scipy.io.savemat("workspace.mat", {**unrelated, "V": nodes, "F": padded})
 
 
 def with_triangle() -> None:

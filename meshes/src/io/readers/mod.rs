@@ -12,16 +12,17 @@ mod vtk;
 
 use std::path::Path;
 
-use super::{Open, ReadError, decode::text};
-use crate::repair::{RawMesh, Refusal};
+use super::{Open, ReadError, ReadOptions, decode::text};
+use crate::repair::{Loaded, Refusal, repair};
 
 /// A message lists no more names than this.
 const MAX_LISTED: usize = 20;
 /// An element is stored once for each of its groups, so their number needs a limit.
 const MAX_GROUPS: usize = 256;
 
-pub fn read(path: &Path, labels: Option<&str>, open: Open) -> Result<RawMesh, ReadError> {
+pub fn read(path: &Path, options: &ReadOptions, open: Open) -> Result<Loaded, ReadError> {
     let refuse = |cause| ReadError { path: path.to_owned(), cause };
+    let labels = options.labels.as_deref();
     let load = || load(path, open);
     let mesh = match super::extension(path).as_str() {
         "vtu" => vtk::read_xml(&load()?, labels),
@@ -31,12 +32,12 @@ pub fn read(path: &Path, labels: Option<&str>, open: Open) -> Result<RawMesh, Re
         "msh" => gmsh::read(&load()?),
         "off" => off::read(&load()?),
         "obj" => obj::read(&load()?),
-        "mat" => mat::read(&load()?),
+        "mat" => return mat::read(&load()?, options.weld).map_err(refuse),
         "mesh" => medit::read(&load()?),
-        "node" | "ele" => return triangle::read(path, open),
+        "node" | "ele" => Ok(triangle::read(path, open)?),
         _ => Err("a mesh file must end in .json, .vtu, .vtk, .msh, .off, .obj, .mat, .node, .ele or .mesh".into()),
     };
-    mesh.map_err(refuse)
+    mesh.and_then(|raw| repair(raw, options.weld)).map_err(refuse)
 }
 
 fn load(path: &Path, open: Open) -> Result<Vec<u8>, ReadError> {

@@ -1,164 +1,106 @@
-//! MATLAB files as PolyMesher, mVEM and similar codes save them: a matrix of nodes and a list of elements.
+//! MATLAB files as PolyMesher, mVEM and the PDE Toolbox save them: a matrix of nodes and a list of cells.
+//!
+//! Such a file does not say which variables hold the mesh, or how. So every reading is repaired and checked, and the
+//! valid one that leaves the fewest vertices unused is taken.
 
+mod layout;
 mod level5;
+mod variables;
 
-use level5::{Array, Class};
+use std::borrow::Cow;
 
-use super::MAX_LISTED;
-use crate::geometry::{distance, midpoint};
 use crate::io::decode::numbers;
-use crate::repair::{Numbering, RawMesh, Refusal};
-use crate::{CellList, VertexId};
+use crate::repair::{Loaded, Refusal, Weld, repair};
+use layout::Layout;
+use variables::{Cells, Matrix, Variable, Variables};
 
-/// Names of variables, in any case. Earlier ones win.
-const NODES: [&str; 9] = ["node", "nodes", "vertices", "vertex", "coordinates", "coords", "points", "p", "v"];
-const ELEMENTS: [&str; 9] = ["elem", "element", "elements", "elems", "cells", "faces", "triangles", "t", "f"];
-/// How far a mid-side node may lie from the middle of its chord, relative to the chord: ¼ is an arc of 106°.
-const MAX_BULGE: f64 = 0.25;
+/// Two readings are the same mesh if they have as many cells, and their areas agree to this fraction, as sums in a
+/// different order do.
+const SAME_AREA: f64 = 1e-9;
+/// The most numbers that a table of triangles has for each cell: six nodes and a label.
+const MAX_TRIANGLE_WIDTH: usize = 7;
 
-/// Stored column by column.
-struct Matrix {
-    rows: usize,
-    columns: usize,
-    values: Vec<f64>,
+/// A valid mesh, and how it was read.
+struct Reading {
+    loaded: Loaded,
+    description: String,
+    /// The unused vertices, and the ranks of the names of the cells and the nodes. Lower is better.
+    score: [usize; 3],
 }
 
-impl Matrix {
-    fn of(array: &Array) -> Result<Self, Refusal> {
-        Ok(Self { rows: array.rows, columns: array.columns, values: array.numbers()? })
-    }
-
-    /// A long, narrow table holds many small cells. Any other is taken to run the same way as the nodes.
-    fn has_cells_in_columns(&self) -> Option<bool> {
-        let (short, long) = (self.rows.min(self.columns), self.rows.max(self.columns));
-        (matches!(short, 3 | 4) && long > 16).then_some(self.rows == short)
-    }
-
-    fn lines(&self, by_column: bool) -> impl Iterator<Item = Vec<f64>> {
-        let Self { rows, columns, .. } = *self;
-        let (count, length, start, step) = if by_column { (columns, rows, rows, 1) } else { (rows, columns, 1, rows) };
-        (0..count).map(move |i| (0..length).map(|k| self.values[i * start + k * step]).collect())
+impl Reading {
+    fn differs_from(&self, other: &Self) -> bool {
+        let [a, b] = [self, other].map(|reading| &reading.loaded.mesh);
+        a.cell_count() != b.cell_count() || (a.area() - b.area()).abs() > SAME_AREA * a.area()
     }
 }
 
-enum Elements {
-    Lists(Vec<Vec<f64>>),
-    Table(Matrix),
-}
-
-/// The variable with the best name so far, and that name's rank.
-type Best<T> = Option<(usize, T)>;
-
-pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
-    let (mut nodes, mut elements) = (None, None);
-    let mut names = Vec::new();
-    level5::for_each_variable(bytes, &mut |name, array| {
-        names.extend((!name.is_empty() && names.len() < MAX_LISTED).then(|| name.to_owned()));
-        let (short, long) = (array.rows.min(array.columns), array.rows.max(array.columns));
-        if array.class == Class::Real && matches!(short, 2 | 3) {
-            offer(&mut nodes, &NODES, name, || Matrix::of(array))?;
-        }
-        match array.class {
-            Class::Cell => offer(&mut elements, &ELEMENTS, name, || lists(array)),
-            Class::Real if short > 0 && long > 2 => {
-                offer(&mut elements, &ELEMENTS, name, || Matrix::of(array).map(Elements::Table))
+pub fn read(bytes: &[u8], weld: Weld) -> Result<Loaded, Refusal> {
+    let variables = Variables::read(bytes)?;
+    let mut valid = Vec::new();
+    let mut refusals = Vec::new();
+    for cells in &variables.cells {
+        for nodes in &variables.nodes {
+            for by_column in directions(&cells.value, &nodes.value) {
+                match best_layout(cells, nodes, by_column, weld) {
+                    Ok(reading) => valid.push(reading),
+                    Err(cause) => refusals.push(cause),
+                }
             }
-            _ => Ok(()),
         }
-    })?;
-    let (Some((_, nodes)), Some((rank, elements))) = (nodes, elements) else {
+    }
+    valid.sort_by_key(|reading| reading.score);
+    let mut valid = valid.into_iter();
+    let Some(mut best) = valid.next() else { return Err(refusals.swap_remove(0)) };
+    if let Some(rival) = valid.find(|rival| rival.score == best.score && rival.differs_from(&best)) {
+        let [first, second] = [best.description, rival.description];
         return Err(format!(
-            "expected a matrix `node` of coordinates and a cell array or matrix `elem`, but the file has {names:?}; it may be truncated"
+            "the file holds two different valid meshes: {first}, and {second}; save one mesh on its own, with its cells in a cell array"
         ));
-    };
-    let by_column = nodes.columns > 3 || nodes.rows == 2;
-    let mut mesh = RawMesh::counted_from_one();
-    mesh.points.extend(nodes.lines(by_column).map(|p| numbers::point(&p)));
-    let mut rings = match elements {
-        Elements::Lists(rings) => rings,
-        Elements::Table(table) => table.lines(table.has_cells_in_columns().unwrap_or(by_column)).collect(),
-    };
-    // The PDE Toolbox puts the subdomain under each triangle.
-    let has_subdomains = by_column && ELEMENTS[rank] == "t" && rings.iter().all(|r| r.len() == 4);
-    let subdomains: Vec<f64> = rings.iter_mut().filter_map(|r| r.pop_if(|_| has_subdomains)).collect();
-    add_cells(&rings, &subdomains, &mut mesh)?;
-    keep_corners(&mut mesh);
-    Ok(mesh)
-}
-
-/// Triangles of second order list their corners, and then the middles of their sides. As polygons they would cross.
-fn keep_corners(mesh: &mut RawMesh) {
-    let point = |vertex: &VertexId| mesh.points.get(vertex.index()).map(|&[x, y, _]| [x, y]);
-    let is_second_order = |ring: &[VertexId]| {
-        let Some(&[a, b, c, d, e, f]) = ring.iter().map(point).collect::<Option<Vec<_>>>().as_deref() else {
-            return false;
-        };
-        [[a, b], [b, c], [c, a]].into_iter().all(|[from, to]| {
-            let is_middle = |&node| distance(node, midpoint(from, to)) < MAX_BULGE * distance(from, to);
-            [d, e, f].iter().any(is_middle)
-        })
-    };
-    if mesh.cells.iter().all(is_second_order) {
-        let mut corners = CellList::default();
-        mesh.cells.iter().for_each(|ring| corners.push(ring[..3].iter().copied()));
-        (mesh.high_order_cells, mesh.cells) = (corners.len(), corners);
     }
+    if variables.cells.iter().filter(|cells| cells.value.is_index_table()).count() > 1 {
+        best.loaded.warnings.push(format!("Several variables may hold cells. Used {}.", best.description));
+    }
+    Ok(best.loaded)
 }
 
-fn offer<T>(
-    best: &mut Best<T>,
-    known: &[&str],
-    name: &str,
-    decode: impl FnOnce() -> Result<T, Refusal>,
-) -> Result<(), Refusal> {
-    let Some(rank) = known.iter().position(|known| known.eq_ignore_ascii_case(name)) else {
-        return Ok(());
+/// Whether the cells may be columns or rows, the more likely first. There is at least one.
+fn directions(cells: &Cells, nodes: &Matrix) -> Vec<bool> {
+    let Cells::Table(table) = cells else { return vec![false] };
+    let is_narrow = table.rows.min(table.columns) <= MAX_TRIANGLE_WIDTH;
+    let is_long = table.rows.max(table.columns) > MAX_TRIANGLE_WIDTH;
+    let likely = if is_narrow && is_long { table.rows < table.columns } else { nodes.has_points_in_columns() };
+    let width = |by_column| if by_column { table.rows } else { table.columns };
+    [likely, !likely].into_iter().filter(|&by_column| width(by_column) >= 3).collect()
+}
+
+/// The best valid reading of two variables in one direction, or else the error of the most likely reading.
+fn best_layout(
+    cells: &Variable<Cells>,
+    nodes: &Variable<Matrix>,
+    by_column: bool,
+    weld: Weld,
+) -> Result<Reading, Refusal> {
+    let points: Vec<_> = nodes.value.lines(nodes.value.has_points_in_columns()).map(|p| numbers::point(&p)).collect();
+    let (lines, unit) = match &cells.value {
+        Cells::Lists(lists) => (Cow::Borrowed(&lists[..]), "entry"),
+        Cells::Table(table) => (table.lines(by_column).collect(), if by_column { "column" } else { "row" }),
     };
-    match best {
-        Some((other, _)) if *other == rank => return Err(format!("there is a second `{name}`")),
-        Some((other, _)) if *other < rank => {}
-        _ => *best = Some((rank, decode().map_err(|cause| format!("`{name}`: {cause}"))?)),
-    }
-    Ok(())
-}
-
-fn lists(array: &Array) -> Result<Elements, Refusal> {
-    let rings = array.entries().zip(1..).map(|(entry, number)| {
-        entry.and_then(|entry| entry.numbers()).map_err(|cause| format!("cell {number}: {cause}"))
-    });
-    rings.collect::<Result<_, _>>().map(Elements::Lists)
-}
-
-fn add_cells(rings: &[Vec<f64>], subdomains: &[f64], mesh: &mut RawMesh) -> Result<(), Refusal> {
-    // Files saved from Python may count from 0. Otherwise zeros and NaNs only pad short rows.
-    let from_zero = rings.iter().any(|ring| ring.iter().take(3).any(|&number| number == 0.0))
-        && !rings.iter().flatten().any(|&number| number >= mesh.points.len() as f64);
-    let first = i64::from(!from_zero);
-    mesh.vertex_numbers = Numbering::starting_at(first);
-    for (index, ring) in rings.iter().enumerate() {
-        let is_padding = |x: &&f64| x.is_nan() || **x == first as f64 - 1.0;
-        let padding = ring.iter().skip(3).rev().take_while(is_padding).count();
-        let vertices = ring[..ring.len() - padding].iter().map(|&x| numbers::vertex(x, first));
-        let vertices: Result<Vec<_>, _> = vertices.collect();
-        let number = index as i64 + 1;
-        let cell = mesh.add_cell(number, vertices.map_err(|why| format!("cell {number}: {why}"))?);
-        mesh.mark_cell(subdomains.get(index).map_or(0, |&number| number as i64), cell);
-    }
-    Ok(())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn six_nodes_are_a_triangle_only_if_the_corners_come_first() {
-        for (ring, corners) in [([0, 1, 2, 3, 4, 5], 3), ([0, 1, 2, 4, 5, 3], 3), ([0, 3, 1, 4, 2, 5], 6)] {
-            let points = [[0, 0], [2, 0], [0, 2], [1, 0], [1, 1], [0, 1]].map(|[x, y]| [x, y, 0].map(f64::from));
-            let mut mesh = RawMesh { points: points.into(), ..RawMesh::default() };
-            mesh.add_cell(1, ring.map(VertexId::new));
-            keep_corners(&mut mesh);
-            assert_eq!(mesh.cells.get(0).len(), corners);
-        }
-    }
+    let attempt = |layout: Layout| {
+        let labels = if layout.has_labels { " and its label" } else { "" };
+        let description = format!("`{}` with a cell{labels} in each {unit} of `{}`", nodes.name, cells.name);
+        let explain = |cause| format!("{cause} (reading {description})");
+        let (raw, unused) = layout.read(&lines, &points).map_err(explain)?;
+        let loaded = repair(raw, weld).map_err(explain)?;
+        Ok(Reading { loaded, description, score: [unused, cells.rank, nodes.rank] })
+    };
+    // Of two layouts that use as many vertices, the one with less area has cut vertices off the cells.
+    let cost = |attempt: &Result<Reading, Refusal>| match attempt {
+        Ok(reading) => (reading.score[0], -reading.loaded.mesh.area()),
+        Err(_) => (usize::MAX, 0.0),
+    };
+    let layouts = Layout::candidates(&lines, &points, matches!(cells.value, Cells::Table(_)));
+    let best =
+        layouts.into_iter().map(attempt).reduce(|best, next| if cost(&next) < cost(&best) { next } else { best });
+    best.expect("cells without labels can be counted from 0 or from 1")
 }
