@@ -2,20 +2,67 @@
 
 use rustc_hash::FxHashMap;
 
+use super::interval::Interval;
 use super::program::{Binary, Op, Program, Slot, Unary};
 
 #[derive(Default)]
 pub(super) struct Builder {
     pub ops: Vec<Op>,
     known: FxHashMap<Op, Slot>,
+    /// For each operation, a bound of its values over the whole plane, wherever it has one.
+    ranges: Vec<Interval>,
+    /// For each operation, whether it is known to have a value at every point.
+    is_total: Vec<bool>,
 }
 
 impl Builder {
     pub fn push(&mut self, op: Op) -> Slot {
-        *self.known.entry(op).or_insert_with(|| {
-            self.ops.push(op);
-            self.ops.len() - 1
-        })
+        if let Some(&slot) = self.known.get(&op) {
+            return slot;
+        }
+        let mut is_total = self.is_in_domain(op);
+        op.map_inputs(|input| {
+            is_total &= self.is_total[input];
+            input
+        });
+        self.is_total.push(is_total);
+        self.ranges.push(self.range(op));
+        self.known.insert(op, self.ops.len());
+        self.ops.push(op);
+        self.ops.len() - 1
+    }
+
+    fn range(&self, op: Op) -> Interval {
+        let ranges = &self.ranges;
+        match op {
+            Op::Constant(bits) => Interval::point(f64::from_bits(bits)),
+            Op::Unary(f, a) => ranges[a].map(f),
+            Op::Binary(Binary::Add, a, b) => ranges[a] + ranges[b],
+            Op::Binary(Binary::Sub, a, b) => ranges[a] + ranges[b] * -1.0,
+            Op::Binary(Binary::Mul, a, b) if a == b => ranges[a].power(2.0),
+            Op::Binary(Binary::Mul, a, b) => ranges[a] * ranges[b],
+            Op::Binary(Binary::Div, a, b) => ranges[a] * ranges[b].power(-1.0),
+            Op::Binary(Binary::Min | Binary::Max, a, b) | Op::Select(_, a, b) => ranges[a].hull(ranges[b]),
+            Op::Coordinate(_) | Op::Binary(..) => Interval::ALL,
+        }
+    }
+
+    /// Whether the ranges of its inputs show that the operation is defined for all their values.
+    fn is_in_domain(&self, op: Op) -> bool {
+        let ranges = &self.ranges;
+        match op {
+            Op::Constant(bits) => f64::from_bits(bits).is_finite(),
+            Op::Unary(Unary::Sqrt, a) => ranges[a].low >= 0.0,
+            Op::Unary(Unary::Log, a) => ranges[a].low > 0.0,
+            Op::Binary(Binary::Div, _, b) => ranges[b].abs().low > 0.0,
+            Op::Binary(Binary::Pow, a, b) => ranges[a].low > 0.0 || ranges[a].low.min(ranges[b].low) >= 0.0,
+            _ => true,
+        }
+    }
+
+    /// Whether it is zero wherever it has a value, as `0 * sqrt(x)` is.
+    pub fn vanishes(&self, slot: Slot) -> bool {
+        self.ranges[slot].magnitude() == 0.0
     }
 
     /// Copies a program, and gives its real result.
@@ -48,8 +95,10 @@ impl Builder {
         use Binary::{Add, Div, Mul, Pow, Sub};
         match (f, self.value(a), self.value(b)) {
             (_, Some(a), Some(b)) => self.constant(f.apply(a, b)),
-            (Add | Sub, _, Some(0.0)) | (Mul | Div | Pow, _, Some(1.0)) | (Mul, Some(0.0), _) => a,
-            (Add, Some(0.0), _) | (Mul, Some(1.0), _) | (Mul, _, Some(0.0)) => b,
+            (Add | Sub, _, Some(0.0)) | (Mul | Div | Pow, _, Some(1.0)) => a,
+            (Add, Some(0.0), _) | (Mul, Some(1.0), _) => b,
+            // 0 · NaN is NaN, so only a factor that has a value everywhere may be dropped.
+            (Mul, Some(0.0), _) | (Mul, _, Some(0.0)) if self.is_total[a] && self.is_total[b] => self.constant(0.0),
             _ => self.push(Op::Binary(f, a, b)),
         }
     }
@@ -59,8 +108,7 @@ impl Builder {
             Some(0.0) => no,
             Some(value) if value.is_nan() => test,
             Some(_) => yes,
-            // Zero stays zero, so that choosing between real values gives a real one.
-            None if yes == no && self.value(yes) == Some(0.0) => yes,
+            None if self.is_total[test] && yes == no && self.value(yes) == Some(0.0) => yes,
             None => self.push(Op::Select(test, yes, no)),
         }
     }

@@ -29,8 +29,9 @@ impl Builder {
         self.join(parts)
     }
 
-    fn join(&self, [re, im]: [Slot; 2]) -> Operand {
-        Operand { re, im: (self.value(im) != Some(0.0)).then_some(im) }
+    /// An imaginary part that vanishes is added to the real one, which so becomes NaN wherever either is.
+    fn join(&mut self, [re, im]: [Slot; 2]) -> Operand {
+        if self.vanishes(im) { self.binary(Add, re, im).into() } else { Operand { re, im: Some(im) } }
     }
 
     fn parts(&mut self, z: Operand) -> [Slot; 2] {
@@ -38,6 +39,9 @@ impl Builder {
     }
 
     fn partwise(&mut self, a: Operand, b: Operand, mut f: impl FnMut(&mut Self, Slot, Slot) -> Slot) -> Operand {
+        if a.im.is_none() && b.im.is_none() {
+            return f(self, a.re, b.re).into();
+        }
         let (a, b) = (self.parts(a), self.parts(b));
         let parts = [0, 1].map(|part| f(self, a[part], b[part]));
         self.join(parts)
@@ -93,6 +97,12 @@ impl Builder {
     pub fn power(&mut self, base: Operand, exponent: Operand) -> Operand {
         let whole = self.value(exponent.re).filter(|n| exponent.im.is_none() && n.fract() == 0.0);
         match whole {
+            // As 1 + 0 · base, which has no value where the base has none.
+            Some(0.0) => {
+                let zero = self.product(exponent, base);
+                let one = self.number(1.0);
+                self.sum(Add, one, zero)
+            }
             Some(n) if (0.0..=MOST_FACTORS).contains(&n) => self.repeated_product(base, n as u32),
             Some(n) if (-MOST_FACTORS..0.0).contains(&n) => {
                 let one = self.number(1.0);
@@ -156,8 +166,9 @@ impl Builder {
                 self.join(parts)
             }
             Sqrt => {
+                let base = self.join(z);
                 let half = self.number(0.5);
-                self.power(self.join(z), half)
+                self.power(base, half)
             }
         }
     }

@@ -92,6 +92,36 @@ fn a_missing_value_is_not_hidden() {
 }
 
 #[test]
+fn folding_hides_no_missing_value() {
+    let cases = [
+        "sqrt(x)/0*0",
+        "0*log(x)",
+        "0*(1/(x+1))",
+        "0*x^0.5",
+        "x*(1/0)*0",
+        "sqrt(x)^0",
+        "if(sqrt(x) > 1, 0, 0)",
+        "0*(1 + i*sqrt(x))",
+    ];
+    for text in cases {
+        let expression = compiled(text);
+        assert!(value(&expression, [-1.0, 0.0]).is_nan() && expression.constant().is_none(), "{text}");
+    }
+    assert_eq!(value(&compiled("if(x > 0, 0*sqrt(x), 3)"), [-1.0, 0.0]), 3.0.into());
+}
+
+#[test]
+fn zero_times_a_formula_is_real_and_is_constant_if_that_has_a_value_everywhere() {
+    for text in ["0*sqrt(x^2 + y^2)", "0*(y/(1 + x^2))", "log(2 + sin(x))*0", "0*abs(x)^0.3", "if(x > 1, 0, 0)"] {
+        assert_eq!(compiled(text).constant(), Some(0.0.into()), "{text}");
+    }
+    for (text, expected) in [("i*sqrt(x)*i", -2.0), ("1 + 0*sqrt(x)*i", 1.0), ("if(log(x) > 0, 1, 2)", 1.0)] {
+        assert!(!compiled(text).is_complex(), "{text}");
+        assert_eq!(value(&compiled(text), [4.0, 0.0]), expected.into(), "{text}");
+    }
+}
+
+#[test]
 fn batches_of_any_length_agree() {
     let x: Vec<_> = (0..300).map(f64::from).collect();
     let (mut re, mut im) = (vec![0.0; 300], vec![0.0; 300]);

@@ -10,6 +10,7 @@ fn bad_input_exits_with_2_and_names_the_place_and_the_cause() {
         ("[equation]\nconvektion = [1, 0]", "s.toml:3:1", "did you mean `convection`"),
         ("[equation]\nreaction = '2*(x'", "s.toml:3:1: equation.reaction", "expected `)`"),
         ("[equation]\nreaction = 'sqrt(x - 0.5)'", "s.toml:3:1: equation.reaction", "NaN"),
+        ("[equation]\nreaction = 'sqrt(x)/0*0'", "s.toml:3:1: equation.reaction", "NaN"),
         ("[equation]\ndiffusion = 'x - 0.5'", "s.toml:3:1: equation.diffusion", "elliptic"),
         ("[equation]\ndiffusion = [[1, 2], [2, 1]]", "equation.diffusion", "elliptic"),
         ("[eigen]\ncount = 500\n[refine]\nmax_dofs = 100", "s.toml:3:1: eigen.count", "unknowns"),
