@@ -54,6 +54,7 @@ impl Builder {
             Op::Constant(bits) => f64::from_bits(bits).is_finite(),
             Op::Unary(Unary::Sqrt, a) => ranges[a].low >= 0.0,
             Op::Unary(Unary::Log, a) => ranges[a].low > 0.0,
+            Op::Unary(Unary::Asin | Unary::Acos, a) => ranges[a].magnitude() <= 1.0,
             Op::Binary(Binary::Div, _, b) => ranges[b].abs().low > 0.0,
             Op::Binary(Binary::Pow, a, b) => ranges[a].low > 0.0 || ranges[a].low.min(ranges[b].low) >= 0.0,
             _ => true,

@@ -1,5 +1,7 @@
 //! Complex arithmetic, spelled out in real operations.
 
+use std::f64::consts::E;
+
 use num_complex::Complex64;
 
 use super::builder::Builder;
@@ -97,6 +99,7 @@ impl Builder {
     pub fn power(&mut self, base: Operand, exponent: Operand) -> Operand {
         let whole = self.value(exponent.re).filter(|n| exponent.im.is_none() && n.fract() == 0.0);
         match whole {
+            _ if base.im.is_none() && self.value(base.re) == Some(E) => self.function(Unary::Exp, exponent),
             // As 1 + 0 · base, which has no value where the base has none.
             Some(0.0) => {
                 let zero = self.product(exponent, base);
@@ -169,6 +172,9 @@ impl Builder {
                 let base = self.join(z);
                 let half = self.number(0.5);
                 self.power(base, half)
+            }
+            Unary::Asin | Unary::Acos | Unary::Atan | Unary::Erf => {
+                unreachable!("the parser takes only real arguments")
             }
         }
     }

@@ -16,7 +16,7 @@ const INSET: f64 = 1e-9;
 const ROUND_OFF: f64 = 8.0 * f64::EPSILON;
 /// A Gauss rule resolves `exp` while its argument changes by at most this from one point to the next. A heuristic.
 const GROWTH_PER_POINT: f64 = 2.0;
-/// The same for `sin`, `cos` and `tanh`: about four points to a wavelength.
+/// The same for `sin`, `cos`, `tanh` and `erf`: about four points to a wavelength.
 const PHASE_PER_POINT: f64 = 1.5;
 
 /// The ranges of an expression on a cell. Near a pole, or where nothing better is known, they are infinite.
@@ -153,7 +153,13 @@ impl Cell<'_> {
             Unary::Abs => false,
             Unary::Sqrt | Unary::Log => self.nears_zero(a),
             Unary::Exp | Unary::Sinh | Unary::Cosh => per_point > GROWTH_PER_POINT,
-            Unary::Sin | Unary::Cos | Unary::Tanh => per_point > PHASE_PER_POINT,
+            Unary::Sin | Unary::Cos | Unary::Tanh | Unary::Erf => per_point > PHASE_PER_POINT,
+            // It varies on the scale of the distance to its branch points ±i.
+            Unary::Atan => per_point > PHASE_PER_POINT * a.range.abs().low.hypot(1.0),
+            // They behave like square roots at ±1.
+            Unary::Asin | Unary::Acos => {
+                [1.0, -1.0].iter().any(|&sign| self.nears_zero(self.sum(Affine::constant(1.0), sign, a)))
+            }
             Unary::Tan => self.nears_zero(self.unary(Unary::Cos, a)),
         };
         let mut form = self.compose(a, a.range.map(f), a.range.derivative(f), f.apply(a.range.middle()), is_sharp);

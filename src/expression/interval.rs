@@ -1,6 +1,6 @@
 //! Interval arithmetic, without outward rounding.
 
-use std::f64::consts::{FRAC_PI_2, PI, TAU};
+use std::f64::consts::{FRAC_2_SQRT_PI, FRAC_PI_2, PI, TAU};
 use std::ops::{Add, Mul};
 
 use super::program::Unary;
@@ -88,7 +88,8 @@ impl Interval {
     pub fn map(self, f: Unary) -> Self {
         let ends = |interval: Self| interval.monotone(|x| f.apply(x));
         match f {
-            Unary::Exp | Unary::Sinh | Unary::Tanh => ends(self),
+            Unary::Exp | Unary::Sinh | Unary::Tanh | Unary::Atan | Unary::Erf => ends(self),
+            Unary::Asin | Unary::Acos => ends(self.monotone(|x| x.clamp(-1.0, 1.0))),
             Unary::Abs | Unary::Cosh => ends(self.abs()),
             Unary::Sqrt | Unary::Log => ends(self.monotone(|x| x.max(0.0))),
             Unary::Tan if self.contains_periodic(FRAC_PI_2, PI) => Self::ALL,
@@ -114,6 +115,10 @@ impl Interval {
             Unary::Sinh => self.map(Unary::Cosh),
             Unary::Cosh => self.map(Unary::Sinh),
             Unary::Tanh => self.map(Unary::Cosh).power(-2.0),
+            Unary::Asin => self.abs().monotone(|x| ((1.0 - x) * (1.0 + x)).max(0.0).sqrt().recip()),
+            Unary::Acos => self.derivative(Unary::Asin) * -1.0,
+            Unary::Atan => self.abs().monotone(|x| (1.0 + x * x).recip()),
+            Unary::Erf => self.abs().monotone(|x| FRAC_2_SQRT_PI * (-x * x).exp()),
         }
     }
 }

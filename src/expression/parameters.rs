@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use super::parse::{self, Parameter, VARIABLES};
+use super::parse::{self, Parameter, RESERVED};
 use super::tokens::{self, Token};
 use crate::error::{Error, Place};
 
@@ -21,7 +21,7 @@ impl Parameters {
             return Err(Error::input(place, format!("a study may have at most {MAX_PARAMETERS} parameters")));
         }
         let entries = entries.into_iter().map(|(name, formula, place)| {
-            if VARIABLES.contains(&name.as_str()) || parse::FUNCTIONS.iter().any(|function| function.0 == name) {
+            if RESERVED.split(' ').any(|reserved| reserved == name) {
                 return Err(Error::input(&place, format!("`{name}` already has a meaning in expressions")));
             }
             if tokens::first(&name).0 != Token::Name(&name) {

@@ -17,17 +17,22 @@ const MAX_OPERATIONS: usize = 20_000;
 /// The characters of a formula that a message quotes.
 const QUOTED: usize = 80;
 
-pub(super) const VARIABLES: [&str; 5] = ["x", "y", "pi", "i", "π"];
+const VARIABLES: [&str; 5] = ["x", "y", "pi", "i", "e"];
+/// No parameter may have these names. One that has the name of another function, or `e`, takes its place.
+pub(super) const RESERVED: &str = "x y pi i π sin cos tan tanh sinh cosh exp log sqrt abs atan2 min max if";
 
 #[derive(Clone, Copy)]
-pub(super) enum Function {
+enum Function {
     One(Unary),
+    /// Of one real argument.
+    Real(Unary),
     /// Of two real arguments; `min` and `max` take more too.
     Two(Binary),
+    Power,
     If,
 }
 
-pub(super) const FUNCTIONS: &[(&str, Function)] = &[
+const FUNCTIONS: &[(&str, Function)] = &[
     ("sin", Function::One(Unary::Sin)),
     ("cos", Function::One(Unary::Cos)),
     ("tan", Function::One(Unary::Tan)),
@@ -36,8 +41,14 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
     ("cosh", Function::One(Unary::Cosh)),
     ("exp", Function::One(Unary::Exp)),
     ("log", Function::One(Unary::Log)),
+    ("ln", Function::One(Unary::Log)),
     ("sqrt", Function::One(Unary::Sqrt)),
     ("abs", Function::One(Unary::Abs)),
+    ("asin", Function::Real(Unary::Asin)),
+    ("acos", Function::Real(Unary::Acos)),
+    ("atan", Function::Real(Unary::Atan)),
+    ("erf", Function::Real(Unary::Erf)),
+    ("pow", Function::Power),
     ("atan2", Function::Two(Binary::Atan2)),
     ("min", Function::Two(Binary::Min)),
     ("max", Function::Two(Binary::Max)),
@@ -124,7 +135,7 @@ impl<'a> Parser<'a> {
     }
 
     fn real(&self, value: Operand) -> Result<Slot, Error> {
-        let cause = "tests, `min`, `max` and `atan2` need real values, and this one is complex";
+        let cause = "tests and `min max asin acos atan atan2 erf` need real values, and this one is complex";
         if value.im.is_some() { Err(self.cursor.error(cause)) } else { Ok(value.re) }
     }
 
@@ -235,6 +246,9 @@ impl<'a> Parser<'a> {
             }
             (Token::Name(name), end) => {
                 self.cursor.at = end;
+                if let Some(index) = self.parameters.iter().position(|entry| entry.name == name) {
+                    return self.expand(index, start);
+                }
                 match FUNCTIONS.iter().find(|function| function.0 == name) {
                     Some(&(_, function)) => self.call(name, function, start),
                     None => self.variable(name, start),
@@ -249,18 +263,17 @@ impl<'a> Parser<'a> {
     }
 
     fn variable(&mut self, name: &str, start: Cursor) -> Parsed {
-        match (name, self.parameters.iter().position(|entry| entry.name == name)) {
-            ("x" | "y", _) => Ok(self.builder.push(Op::Coordinate((name == "y").into())).into()),
-            ("pi" | "π", _) => Ok(self.builder.number(std::f64::consts::PI)),
-            ("i", _) => Ok(self.builder.number(Complex64::I)),
-            (_, Some(index)) => self.expand(index, start),
+        match name {
+            "x" | "y" => Ok(self.builder.push(Op::Coordinate((name == "y").into())).into()),
+            "pi" | "π" => Ok(self.builder.number(std::f64::consts::PI)),
+            "e" => Ok(self.builder.number(std::f64::consts::E)),
+            "i" => Ok(self.builder.number(Complex64::I)),
             _ if self.peek().0 == Token::Sign("(") => {
                 let known: Vec<_> = FUNCTIONS.iter().map(|function| function.0).collect();
                 Err(start.error(unknown("function", name, &known)))
             }
             _ => {
-                let known =
-                    VARIABLES[..4].iter().copied().chain(self.parameters.iter().map(|entry| entry.name.as_str()));
+                let known = VARIABLES.into_iter().chain(self.parameters.iter().map(|entry| entry.name.as_str()));
                 Err(start.error(unknown("name", name, &known.collect::<Vec<_>>())))
             }
         }
@@ -293,13 +306,15 @@ impl<'a> Parser<'a> {
         self.take(&[")"]).ok_or_else(|| self.expected("`,` or `)`"))?;
         let wanted = match (function, &arguments[..]) {
             (Function::One(f), &[z]) => return Ok(self.builder.function(f, z)),
+            (Function::Real(f), &[a]) => return Ok(self.builder.unary(f, self.real(a)?).into()),
+            (Function::Power, &[base, exponent]) => return Ok(self.builder.power(base, exponent)),
             (Function::If, &[test, yes, no]) => return Ok(self.builder.choose(self.real(test)?, yes, no)),
             (Function::Two(f), [first, rest @ ..]) if rest.len() == 1 || (f != Binary::Atan2 && !rest.is_empty()) => {
                 let combine = |a, &b| Ok(self.builder.binary(f, self.real(a)?, self.real(b)?).into());
                 return rest.iter().try_fold(*first, combine);
             }
-            (Function::One(_), _) => "one argument",
-            (Function::Two(_), _) => "two arguments",
+            (Function::One(_) | Function::Real(_), _) => "one argument",
+            (Function::Two(_) | Function::Power, _) => "two arguments",
             (Function::If, _) => "three arguments",
         };
         Err(start.error(format!("`{name}` takes {wanted}, not {}", arguments.len())))

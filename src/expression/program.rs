@@ -1,5 +1,7 @@
 //! Straight-line programs over real numbers.
 
+use std::f64::consts::FRAC_2_SQRT_PI;
+
 use num_complex::Complex64;
 
 /// The points that go through a program together: few enough to stay in the cache.
@@ -32,6 +34,10 @@ pub(super) enum Unary {
     Sinh,
     Cosh,
     Tanh,
+    Asin,
+    Acos,
+    Atan,
+    Erf,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -62,7 +68,25 @@ impl Unary {
             Self::Sinh => a.sinh(),
             Self::Cosh => a.cosh(),
             Self::Tanh => a.tanh(),
+            Self::Asin => a.asin(),
+            Self::Acos => a.acos(),
+            Self::Atan => a.atan(),
+            Self::Erf => erf(a),
         }
+    }
+}
+
+fn erf(x: f64) -> f64 {
+    /// At |x| = 2, where both expansions converge most slowly, this many terms reach round-off.
+    const TERMS: u8 = 60;
+    let terms = (1..=TERMS).rev().map(f64::from);
+    let slope = FRAC_2_SQRT_PI * (-x * x).exp();
+    if x.abs() < 2.0 {
+        // erf x = erf′ x · Σ 2ⁿ x²ⁿ⁺¹ / (2n + 1)!!, by Horner's rule.
+        slope * x * terms.fold(1.0, |sum, n| 1.0 + sum * x * x / (n + 0.5))
+    } else {
+        // Laplace's continued fraction: erfc x = ½ erf′ x / (x + ½ / (x + 1 / (x + …))).
+        (1.0 - 0.5 * slope / terms.fold(x.abs(), |tail, n| x.abs() + 0.5 * n / tail)).copysign(x)
     }
 }
 

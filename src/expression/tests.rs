@@ -53,6 +53,48 @@ fn operators_bind_as_on_paper() {
 }
 
 #[test]
+fn the_spellings_of_other_languages_give_the_same_values() {
+    for (text, same) in
+        [("ln(x)", "log(x)"), ("pow(x, y + 1)", "x^(y + 1)"), ("e^-x", "exp(-x)"), ("e^(i*x)", "exp(i*x)")]
+    {
+        assert_eq!(value(&compiled(text), [3.7, 0.4]), value(&compiled(same), [3.7, 0.4]), "{text}");
+    }
+}
+
+#[test]
+fn inverse_functions_and_erf_have_their_values() {
+    // Those of erf are from Python's `math.erf`.
+    let cases = [
+        ("asin(x)", 0.5, PI / 6.0),
+        ("acos(x)", -0.5, 2.0 * PI / 3.0),
+        ("atan(x)", 1.0, PI / 4.0),
+        ("erf(x)", 1e-09, 1.1283791670955127e-09),
+        ("erf(x)", 0.5, 0.5204998778130465),
+        ("erf(x)", -1.999, -0.9953015566513705),
+        ("erf(x)", 2.0, 0.9953222650189527),
+        ("erf(x)", -3.5, -0.9999992569016276),
+        ("erf(x)", 1e+200, 1.0),
+    ];
+    for (text, x, expected) in cases {
+        let found = value(&compiled(text), [x, 0.0]).re;
+        assert!((found / expected - 1.0).abs() < 1e-15, "{text} at {x}: {found}");
+    }
+    assert!(
+        ["asin(x)", "acos(x)", "0*asin(x)", "erf(sqrt(-x))"]
+            .iter()
+            .all(|text| value(&compiled(text), [1.5, 0.0]).is_nan())
+    );
+}
+
+#[test]
+fn a_parameter_takes_the_place_of_a_name_that_is_not_reserved() {
+    for name in ["e", "ln", "pow", "atan", "asin", "acos", "erf"] {
+        assert_eq!(with(&[(name, "3")], &format!("{name}^2")).unwrap().constant(), Some(9.0.into()), "{name}");
+    }
+    assert!(with(&[("sin", "3")], "1").unwrap_err().to_string().contains("already has a meaning"));
+}
+
+#[test]
 fn complex_functions_agree_with_num_complex() {
     let z = Complex64::new(-0.7, 0.4);
     let cases = [
@@ -142,6 +184,8 @@ fn mistakes_are_named() {
         ("x = 1", "`==`"),
         ("atan2(x)", "two arguments"),
         ("i*x < 1", "complex"),
+        ("erf(i*x)", "complex"),
+        ("pow(x)", "two arguments"),
         ("1/0", "not a finite"),
         ("sqrt(-1)", "not a finite"),
         ("", "expected a number"),
@@ -158,7 +202,17 @@ fn mistakes_are_named() {
 #[test]
 fn what_a_cell_resolves_is_not_reported() {
     let triangle = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
-    for text in ["1 + x^2*y^3", "exp(x)*sin(y)", "1/(2+x)", "if(x < 0, 1, 9)", "if(x*y > 0, 0.1, 1)", "abs(x)"] {
+    for text in [
+        "1 + x^2*y^3",
+        "exp(x)*sin(y)",
+        "1/(2+x)",
+        "if(x < 0, 1, 9)",
+        "if(x*y > 0, 0.1, 1)",
+        "abs(x)",
+        "atan(x)",
+        "erf(x)",
+        "asin(x/2)",
+    ] {
         assert_eq!(unresolved(text, &SQUARE), 0.0, "{text}");
     }
     assert_eq!(unresolved("if(x + y < 1, 1, 9)", &triangle), 0.0);
@@ -176,6 +230,9 @@ fn features_between_gauss_points_are_reported_at_their_height() {
         ("3*i*sin(200*x)", 6.0),
         ("1/(1 + 1e6*(x-0.3)^2)", 1.0),
         ("tanh(1000*(x-0.01))", 2.0),
+        ("erf(1000*(x-0.01))", 2.0),
+        ("atan(1e6*(x-0.01))", PI),
+        ("acos(x)", PI / 2.0),
     ];
     for (text, height) in cases {
         let found = unresolved(text, &SQUARE);
@@ -205,6 +262,12 @@ fn formulas() -> impl Strategy<Value = String> {
         "tanh(A)",
         "sinh(A)",
         "cosh(A)",
+        "asin(A)",
+        "acos(A)",
+        "atan(A)",
+        "erf(A)",
+        "e^(A)",
+        "(0*A)",
         "min(A,B)",
         "max(A,B)",
         "atan2(A,B)",
@@ -220,7 +283,7 @@ fn formulas() -> impl Strategy<Value = String> {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 5000, rng_seed: prop::test_runner::RngSeed::Fixed(1), ..Default::default()
+        cases: 8000, rng_seed: prop::test_runner::RngSeed::Fixed(1), ..Default::default()
     })]
 
     #[test]
