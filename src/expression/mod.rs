@@ -5,6 +5,7 @@ mod builder;
 mod complex;
 mod conjugate;
 mod enclose;
+mod hints;
 mod interval;
 mod parameters;
 mod parse;

@@ -7,6 +7,7 @@ use num_complex::Complex64;
 
 use super::builder::Builder;
 use super::complex::Operand;
+use super::hints;
 use super::program::{Binary, Op, Program, Slot, Unary};
 use super::tokens::{self, Token};
 use crate::error::{Error, Place, unknown};
@@ -126,7 +127,10 @@ impl<'a> Parser<'a> {
 
     fn expected(&self, what: &str) -> Error {
         self.cursor.error(match self.peek().0 {
-            Token::Stray('=') => "write `==` to compare".into(),
+            Token::Stray(c) if let Some(hint) = hints::for_character(c) => hint.into(),
+            Token::Sign(",") if hints::is_decimal_comma(self.cursor.text, self.cursor.at) => {
+                hints::DECIMAL_POINT.into()
+            }
             Token::Stray(c) => format!("expected {what}, found `{}`", c.escape_debug()),
             Token::Number(_) | Token::Name(_) | Token::Sign("(") => format!("expected {what}; a product needs `*`"),
             Token::Sign(sign) => format!("expected {what}, found `{sign}`"),
@@ -268,14 +272,18 @@ impl<'a> Parser<'a> {
             "pi" | "π" => Ok(self.builder.number(std::f64::consts::PI)),
             "e" => Ok(self.builder.number(std::f64::consts::E)),
             "i" => Ok(self.builder.number(Complex64::I)),
-            _ if self.peek().0 == Token::Sign("(") => {
-                let known: Vec<_> = FUNCTIONS.iter().map(|function| function.0).collect();
-                Err(start.error(unknown("function", name, &known)))
-            }
-            _ => {
-                let known = VARIABLES.into_iter().chain(self.parameters.iter().map(|entry| entry.name.as_str()));
-                Err(start.error(unknown("name", name, &known.collect::<Vec<_>>())))
-            }
+            _ => Err(start.error(self.unknown_name(name))),
+        }
+    }
+
+    fn unknown_name(&self, name: &str) -> String {
+        let names: Vec<_> = VARIABLES.into_iter().chain(self.parameters.iter().map(|entry| &entry.name[..])).collect();
+        if let Some(hint) = hints::for_name(name, &names) {
+            format!("unknown name `{}`; {hint}", clip(name, QUOTED))
+        } else if self.peek().0 == Token::Sign("(") {
+            unknown("function", name, &FUNCTIONS.iter().map(|function| function.0).collect::<Vec<_>>())
+        } else {
+            unknown("name", name, &names)
         }
     }
 
@@ -317,6 +325,10 @@ impl<'a> Parser<'a> {
             (Function::Two(_) | Function::Power, _) => "two arguments",
             (Function::If, _) => "three arguments",
         };
-        Err(start.error(format!("`{name}` takes {wanted}, not {}", arguments.len())))
+        let mut cause = format!("`{name}` takes {wanted}, not {}", arguments.len());
+        if arguments.len() > 1 && (start.at..self.cursor.at).any(|at| hints::is_decimal_comma(start.text, at)) {
+            cause = format!("{cause}; {}", hints::DECIMAL_POINT);
+        }
+        Err(start.error(cause))
     }
 }

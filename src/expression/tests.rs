@@ -200,6 +200,32 @@ fn mistakes_are_named() {
 }
 
 #[test]
+fn habits_from_paper_get_the_apt_hint() {
+    let cases = [
+        ("0,5*x", "decimals with a point"),
+        ("2*(x + 1,5)", "decimals with a point"),
+        ("sin(0,5*x)", "not 2; write decimals with a point"),
+        ("“x”", "remove this quote"),
+        ("x + 1’", "remove this quote"),
+        ("1 – x", "write the minus as `-`"),
+        ("x²", "as in `x^2`"),
+        ("(1 + x)³", "as in `x^2`"),
+        ("sin²(x)", "as in `x^2`"),
+        ("x⁻¹", "as in `x^2`"),
+        ("xy", "as in `x*y`"),
+        ("sin(pix)", "as in `pi*x`"),
+        ("speedy", "as in `speed*y`"),
+        ("sped", "did you mean `speed`"),
+    ];
+    for (text, expected) in cases {
+        let message = with(&[("speed", "2")], text).unwrap_err().to_string();
+        assert!(message.contains(expected), "{message}");
+    }
+    assert!(with(&[], "x, y").unwrap_err().to_string().ends_with("found `,`"));
+    assert_eq!(compiled("max(0,5) − 1").constant(), Some(4.0.into()));
+}
+
+#[test]
 fn what_a_cell_resolves_is_not_reported() {
     let triangle = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
     for text in [
@@ -304,7 +330,7 @@ proptest! {
     }
 
     #[test]
-    fn any_text_is_compiled_or_refused(text in "[xyi0-9e.,()^*/<=π−√ +-]{0,12}") {
+    fn any_text_is_compiled_or_refused(text in "[xyi0-9e.,()^*/<=π−√²“ +-]{0,12}") {
         prop_assert!(matches!(with(&[], &text), Ok(_) | Err(Error::Input(_))));
     }
 }
