@@ -55,6 +55,7 @@ enum Schema {
 
 /// Carries out a command line, the program's name first, and gives the exit code.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    signals::survive_file_size_limit();
     let exit = execute(Command::parse_from(arguments)).unwrap_or_else(|error| {
         tell("error", &error);
         match error {

@@ -1,4 +1,4 @@
-//! Ctrl-C and SIGTERM. A hangup keeps the meaning that the caller gave it, as `nohup` needs.
+//! Ctrl-C, SIGTERM and SIGXFSZ. A hangup keeps the meaning that the caller gave it, as `nohup` needs.
 
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -17,6 +17,12 @@ const GRACE: Duration = Duration::from_millis(1500);
 
 /// The outcome is printed once: by the run, or by the thread that gives up waiting for it.
 static OUTCOME: Once = Once::new();
+
+/// A write beyond `ulimit -f` kills a process unless it handles SIGXFSZ. With a handler it fails, as on a full disk.
+pub fn survive_file_size_limit() {
+    #[cfg(unix)]
+    flag::register(signal_hook::consts::SIGXFSZ, Arc::default()).ok();
+}
 
 /// Gives the flag that a signal sets.
 pub fn catch(out: PathBuf, json: bool) -> Arc<AtomicBool> {

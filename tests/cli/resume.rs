@@ -195,7 +195,7 @@ fn a_signal_exits_with_130_and_keeps_the_finished_steps() {
 #[test]
 fn a_write_that_does_not_fit_leaves_the_last_good_results() {
     let folder = Folder::with(ENDLESS);
-    let script = "trap '' XFSZ; ulimit -f 40; exec \"$0\" run s.toml";
+    let script = "ulimit -f 40; exec \"$0\" run s.toml";
     let mut shell = Command::new("sh");
     let output = shell.args(["-c", script, env!("CARGO_BIN_EXE_polymode")]).current_dir(&folder.0).output().unwrap();
     assert!(output.status.code() == Some(1) && output.stderr.starts_with(b"error: cannot write s.out/"), "{output:?}");
@@ -203,6 +203,20 @@ fn a_write_that_does_not_fit_leaves_the_last_good_results() {
     let steps = items(&folder.results()["runs"][0]["steps"]).len();
     folder.resume(0, &[&format!("refine.max_steps={}", steps + 1)]);
     assert!(steps > 1 && items(&folder.results()["runs"][0]["steps"]).len() == steps + 1);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_mesh_beyond_the_file_size_limit_leaves_no_partial_file() {
+    let folder = Folder::with(L_SHAPE);
+    let script = "ulimit -f 1; exec \"$0\" mesh s.toml --refine 3 --out fine.json";
+    let mut shell = Command::new("sh");
+    let output = shell.args(["-c", script, env!("CARGO_BIN_EXE_polymode")]).current_dir(&folder.0).output().unwrap();
+    assert!(
+        output.status.code() == Some(1) && output.stderr.starts_with(b"error: cannot write fine.json"),
+        "{output:?}"
+    );
+    assert_eq!(folder.list("."), ["s.toml"]);
 }
 
 #[cfg(unix)]
