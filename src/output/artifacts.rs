@@ -129,6 +129,7 @@ impl Directory<'_> {
 
     /// Writes the tables, the plots and the page. They come last, because a computed reference changes every error.
     pub fn write_summaries(&self, study: &Study, results: &mut Results) -> Result<(), Error> {
+        self.warn_if_unlocked(results);
         let writes = |artifact| study.output.writes(artifact);
         let file = self.results_path();
         let collection = Collection::new(&[(results, &file)]);

@@ -1,6 +1,6 @@
 //! The output folder, which one run holds at a time.
 
-use std::fs::{self, File, TryLockError};
+use std::fs;
 use std::io::{self, Write};
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
@@ -8,6 +8,7 @@ use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::atomic::{remove_partial_files, replace};
+use super::lock::Lock;
 use crate::error::Error;
 use crate::results::Results;
 
@@ -22,19 +23,26 @@ pub(crate) struct Directory<'a> {
     pub(super) path: &'a Path,
     is_new: bool,
     opened: Instant,
-    /// The system releases it even if the process is killed.
-    lock: Option<File>,
+    /// `None` only while the folder is being dropped.
+    lock: Option<Lock>,
 }
 
 impl<'a> Directory<'a> {
     pub fn open(path: &'a Path) -> Result<Self, Error> {
         let is_new = !path.exists();
         fs::create_dir_all(path).map_err(|error| Error::unwritable(path, error))?;
-        let lock = lock(path)?;
-        if lock.is_some() && !is_new {
+        let lock = Lock::acquire(path)?;
+        if lock.warning.is_none() && !is_new {
             remove_partial_files(path);
         }
-        Ok(Self { path, is_new, opened: Instant::now(), lock })
+        Ok(Self { path, is_new, opened: Instant::now(), lock: Some(lock) })
+    }
+
+    pub(super) fn warn_if_unlocked(&self, results: &mut Results) {
+        if let Some(Lock { warning: Some(warning), .. }) = &self.lock {
+            let unwarned = results.runs.iter_mut().filter(|run| !run.warnings.contains(warning));
+            unwarned.for_each(|run| run.warnings.push(warning.clone()));
+        }
     }
 
     pub fn results_path(&self) -> PathBuf {
@@ -66,29 +74,12 @@ impl<'a> Directory<'a> {
 
 impl Drop for Directory<'_> {
     fn drop(&mut self) {
-        // Closing the file is not enough: a process that was forked meanwhile shares the lock.
-        self.lock.iter().for_each(|file| _ = file.unlock());
+        self.lock = None;
         // Bad input leaves no empty folder behind.
         if self.is_new {
             _ = fs::remove_dir(self.path);
         }
     }
-}
-
-/// Where a folder cannot be locked itself, a file in it is. `None` on a file system without locks.
-fn lock(path: &Path) -> Result<Option<File>, Error> {
-    let ways: [&dyn Fn() -> io::Result<File>; 2] =
-        [&|| File::open(path), &|| File::options().append(true).create(true).open(path.join(".lock"))];
-    for file in ways.into_iter().filter_map(|open| open().ok()) {
-        match file.try_lock() {
-            Ok(()) => return Ok(Some(file)),
-            Err(TryLockError::WouldBlock) => {
-                return Err(Error::unwritable(path, "another run is using this folder; wait, or choose another"));
-            }
-            Err(TryLockError::Error(_)) => {}
-        }
-    }
-    Ok(None)
 }
 
 /// For a process that is about to exit in the middle of a step: marks its runs as interrupted, and blocks later writes.

@@ -10,6 +10,7 @@ pub(crate) mod digits;
 mod directory;
 mod excerpt;
 mod fields;
+mod lock;
 mod mesh;
 mod page;
 mod picture;
