@@ -1,4 +1,6 @@
 //! The extension module of the Python package. Arrays cross as bytes, and records as JSON.
+//!
+//! Unlike the command it has no `HugePages` allocator, whose `mallopt` calls would retune the whole host process.
 
 mod arrays;
 mod errors;
@@ -14,10 +16,6 @@ use polymode::{Results, internal};
 use pyo3::prelude::*;
 
 use errors::{InputError, SolveError, exception, malformed};
-
-/// As in the command, page faults are otherwise a quarter of a short run.
-#[global_allocator]
-static ALLOCATOR: polymode_pencils::HugePages = polymode_pencils::HugePages;
 
 /// The command line.
 #[pyfunction]

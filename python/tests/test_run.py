@@ -3,7 +3,10 @@
 import _thread
 import json
 import pickle
+import platform
 import signal
+import subprocess
+import sys
 import threading
 
 import numpy as np
@@ -149,3 +152,21 @@ def test_a_bad_point_of_a_sweep_fails_alone():
 def test_several_strategies_answer_with_the_most_accurate():
     results = polymode.run({**L_SHAPE, "refine": {"strategy": ["hp", "none"]}})
     assert results.eigenvalues == pytest.approx([L_SHAPE_FIRST], rel=1e-6)
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="the allocator is tuned only on glibc")
+def test_the_hosts_allocator_keeps_its_settings():
+    program = """if True:
+        import ctypes, polymode
+        polymode.run({"domain": {"shape": "square"}})
+        libc = ctypes.CDLL(None)
+        libc.sbrk.restype = ctypes.c_size_t
+        start = libc.sbrk(0)
+        for _ in range(10_000):
+            if libc.sbrk(0) == start:
+                libc.malloc(1 << 16)
+        print(libc.sbrk(0) - start)
+    """
+    growth = int(subprocess.run([sys.executable, "-c", program], capture_output=True, check=True).stdout)
+    # By default the heap grows by 128 kB more than is asked for. The command's allocator makes that 32 MB.
+    assert 0 < growth < 4 << 20
