@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 
 use crate::arrays::{Bytes, MeshArrays, bytes};
 use crate::errors::{exception, malformed};
-use crate::work::{Machine, compute};
+use crate::work::{Machine, compute, compute_into};
 
 /// The arrays, and the sentences on repairs and oddities.
 type ReadMesh<'py> = (MeshArrays<'py>, Vec<String>);
@@ -72,7 +72,7 @@ impl PyStudy {
         machine: Machine,
     ) -> PyResult<(String, Vec<Bytes<'py>>)> {
         let study = Arc::clone(&self.study);
-        let (document, steps) = compute(py, machine.threads, move |interrupt| {
+        let (document, steps) = compute_into(py, machine.threads, out.clone(), move |interrupt| {
             let options = machine.options().interrupt(interrupt).resume(resume);
             let options = out.as_deref().into_iter().fold(options, polymode::Options::out);
             internal::run_and_keep(&study, options).map(|(results, steps)| (results.to_json(), steps))

@@ -1,11 +1,12 @@
 //! Long computations, which release the GIL and can be interrupted by Ctrl-C.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-use polymode::{Error, Options};
+use polymode::{Error, Options, Results};
 use pyo3::prelude::*;
 
 use crate::errors::{SolveError, exception};
@@ -29,10 +30,20 @@ impl Machine {
     }
 }
 
-/// Each call has its own threads, since a pool that outlived it would hang in a forked process.
 pub fn compute<T: Send + 'static>(
     py: Python,
     threads: Option<usize>,
+    work: impl FnOnce(&AtomicBool) -> Result<T, Error> + Send + 'static,
+) -> PyResult<T> {
+    compute_into(py, threads, None, work)
+}
+
+/// `out` is the folder that the work writes results to.
+/// Each call has its own threads, since a pool that outlived it would hang in a forked process.
+pub fn compute_into<T: Send + 'static>(
+    py: Python,
+    threads: Option<usize>,
+    out: Option<PathBuf>,
     work: impl FnOnce(&AtomicBool) -> Result<T, Error> + Send + 'static,
 ) -> PyResult<T> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).panic_handler(drop).build();
@@ -50,7 +61,11 @@ pub fn compute<T: Send + 'static>(
             }
             if let Some(Err(signal)) = Python::try_attach(|py| py.check_signals()) {
                 interrupt.store(true, Ordering::Relaxed);
-                _ = receiver.recv_timeout(GRACE);
+                if receiver.recv_timeout(GRACE).is_err()
+                    && let Some(out) = out
+                {
+                    Results::abandon(&out);
+                }
                 return Err(signal);
             }
         }

@@ -1,10 +1,12 @@
 //! The output folder, which one run holds at a time.
 
+use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::fs;
 use std::io::{self, Write};
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::atomic::{remove_partial_files, replace};
@@ -15,8 +17,19 @@ use crate::results::Results;
 /// Results are synced only after this time. A shorter run loses little in a power cut, and syncing would dominate it.
 const WORTH_SYNCING: Duration = Duration::from_secs(2);
 
-/// Whether this process has written results. Writers hold the lock, so that none can follow [`abandon`].
-static HAS_WRITTEN: Mutex<bool> = Mutex::new(false);
+/// The folders that this process has open. Whoever writes a `results.json` holds the mutex meanwhile.
+static OPEN: Mutex<BTreeMap<PathBuf, FolderState>> = Mutex::new(BTreeMap::new());
+
+#[derive(Default)]
+struct FolderState {
+    has_results: bool,
+    /// Nobody waits for the run any more, so the process may end before it does.
+    is_abandoned: bool,
+}
+
+fn open_folders() -> MutexGuard<'static, BTreeMap<PathBuf, FolderState>> {
+    OPEN.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// A folder that no other run writes to.
 pub(crate) struct Directory<'a> {
@@ -35,6 +48,7 @@ impl<'a> Directory<'a> {
         if lock.warning.is_none() && !is_new {
             remove_partial_files(path);
         }
+        open_folders().insert(path.into(), FolderState::default());
         Ok(Self { path, is_new, opened: Instant::now(), lock: Some(lock) })
     }
 
@@ -67,13 +81,19 @@ impl<'a> Directory<'a> {
     }
 
     pub fn write_results(&self, results: &Results) -> Result<(), Error> {
-        let mut has_written = HAS_WRITTEN.lock().unwrap_or_else(PoisonError::into_inner);
-        write_results(self.path, results, self.opened.elapsed() > WORTH_SYNCING).map(|()| *has_written = true)
+        let mut folders = open_folders();
+        let state = folders.entry(self.path.into()).or_default();
+        let mut results = Cow::Borrowed(results);
+        if state.is_abandoned {
+            results.to_mut().mark_interrupted();
+        }
+        write_results(self.path, &results, self.opened.elapsed() > WORTH_SYNCING).map(|()| state.has_results = true)
     }
 }
 
 impl Drop for Directory<'_> {
     fn drop(&mut self) {
+        open_folders().remove(self.path);
         self.lock = None;
         // Bad input leaves no empty folder behind.
         if self.is_new {
@@ -82,10 +102,29 @@ impl Drop for Directory<'_> {
     }
 }
 
-/// For a process that is about to exit in the middle of a step: marks its runs as interrupted, and blocks later writes.
+impl Results {
+    /// For the Python package, when it stops waiting for the run into `folder`: marks the results there as interrupted,
+    /// and also those that the run still writes.
+    #[doc(hidden)]
+    pub fn abandon(folder: &Path) {
+        open_folders().get_mut(folder).and_then(|state| mark_abandoned(folder, state));
+    }
+}
+
+/// The same for a process that is about to exit in the middle of a step. No results can be written afterwards.
 pub(crate) fn abandon(folder: &Path) -> Option<Results> {
-    let has_written = ManuallyDrop::new(HAS_WRITTEN.lock().ok()?);
-    has_written.then(|| remove_partial_files(folder))?;
+    let mut folders = ManuallyDrop::new(open_folders());
+    let state = folders.get_mut(folder)?;
+    remove_partial_files(folder);
+    mark_abandoned(folder, state)
+}
+
+fn mark_abandoned(folder: &Path, state: &mut FolderState) -> Option<Results> {
+    state.is_abandoned = true;
+    // Those of an earlier run are left as they are.
+    if !state.has_results {
+        return None;
+    }
     let mut results = Results::read(folder).ok()?;
     results.mark_interrupted();
     write_results(folder, &results, false).ok().map(|()| results)
@@ -93,4 +132,27 @@ pub(crate) fn abandon(folder: &Path) -> Option<Results> {
 
 fn write_results(folder: &Path, results: &Results, sync: bool) -> Result<(), Error> {
     replace(folder, &Results::file(folder), sync, |out| out.write_all(results.to_json().as_bytes()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::results::{FORMAT, Run, Stopped};
+
+    #[test]
+    fn an_abandoned_run_never_leaves_its_results_running() {
+        let folder = tempfile::tempdir().unwrap();
+        let running = Results { format: FORMAT, runs: vec![Run::default()], ..Results::default() };
+        let stopped = || Results::read(folder.path()).unwrap().runs[0].stopped;
+        for _ in 0..2 {
+            let directory = Directory::open(folder.path()).unwrap();
+            directory.write_results(&running).unwrap();
+            assert_eq!(stopped(), Stopped::Running);
+            Results::abandon(folder.path());
+            assert_eq!(stopped(), Stopped::Interrupted);
+            // The factorization ends in the background, and its step is recorded.
+            directory.write_results(&running).unwrap();
+            assert_eq!(stopped(), Stopped::Interrupted);
+        }
+    }
 }
