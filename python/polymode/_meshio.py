@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 Names = dict[str, Any]
 #: How many of a cell's nodes are its corners, by how its type starts. A polygon has only corners.
 CORNERS = {"line": 2, "triangle": 3, "quad": 4, "polygon": None}
+#: VTK's cells of any order also list their corners first.
+LAGRANGE = {"VTK_LAGRANGE_CURVE": "line", "VTK_LAGRANGE_TRIANGLE": "triangle", "VTK_LAGRANGE_QUADRILATERAL": "quad"}
 #: The label that means no name, in the arrays that have one.
 UNNAMED = {"gmsh:physical": 0, "medit:ref": 0, "triangle:ref": 0, "obj:group_ids": -1}
 
@@ -26,10 +28,11 @@ UNNAMED = {"gmsh:physical": 0, "medit:ref": 0, "triangle:ref": 0, "obj:group_ids
 def to_arrays(mesh: meshio.Mesh, labels: str | None) -> tuple[Reals, list[Indices], Names, Names]:
     key = _choose_labels(mesh, labels)
     cells: list[Indices] = []
+    groups: list[int] = []
     boundaries: Names = defaultdict(list)
     regions: Names = defaultdict(list)
     for number, block in enumerate(mesh.cells):
-        family = block.type.rstrip("0123456789")
+        family = LAGRANGE.get(block.type, block.type.rstrip("0123456789"))
         if family == "vertex":
             continue
         if family not in CORNERS:
@@ -45,7 +48,25 @@ def to_arrays(mesh: meshio.Mesh, labels: str | None) -> tuple[Reals, list[Indice
                 regions[name].extend(len(cells) + members)
         if family != "line":
             cells.extend(corners)
+            groups.extend(np.ravel(mesh.cell_data[key][number]).tolist() if key else [])
+    if len(set(groups)) > 1:
+        cells, regions = _merge_copies(cells, groups, regions)
     return mesh.points, cells, boundaries, regions
+
+
+def _merge_copies(cells: list[Indices], groups: list[int], regions: Names) -> tuple[list[Indices], Names]:
+    """Gmsh 2.2 lists a cell once for each of its groups. Twice in one group it is an overlap, which is refused."""
+    kept: list[Indices] = []
+    known: dict[tuple[int, ...], tuple[int, set[int]]] = {}
+    numbers = np.zeros(len(cells), np.int64)
+    for index, (cell, group) in enumerate(zip(cells, groups, strict=True)):
+        number, seen = known.setdefault(tuple(cell.tolist()), (len(kept), set()))
+        if not seen or group in seen:
+            number = len(kept)
+            kept.append(cell)
+        seen.add(group)
+        numbers[index] = number
+    return kept, {name: np.unique(numbers[members]) for name, members in regions.items()}
 
 
 def _choose_labels(mesh: meshio.Mesh, labels: str | None) -> str | None:
@@ -73,6 +94,9 @@ def _names(mesh: meshio.Mesh, key: str | None, block: int, dimension: int) -> di
     for name, blocks in mesh.cell_sets.items():
         if not name.startswith("gmsh:") and blocks[block] is not None and len(blocks[block]):
             names[name] = np.asarray(blocks[block], np.int64)
+            # From Gmsh 4, meshio's labels have only a cell's first group, but its sets have them all.
+            if key == "gmsh:physical" and np.shape(mesh.field_data.get(name)) == (2,):
+                names[str(mesh.field_data[name][0])] = names[name]
     return names
 
 

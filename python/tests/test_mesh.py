@@ -46,6 +46,36 @@ def test_a_file_reads_the_same_through_meshio(name):
     assert names(polymode.Mesh.from_meshio(meshio.read(SAMPLES / name))) == names(polymode.Mesh.read(SAMPLES / name))
 
 
+def test_lagrange_cells_give_their_corners():
+    points = [*VERTICES, [0.5, 0], [1, 0.5], [0.5, 1], [0, 0.5], [0.5, 0.5], [1.5, 0], [2, 0.5], [1.5, 0.5], [1.5, 1]]
+    blocks = [
+        ("VTK_LAGRANGE_QUADRILATERAL", [[0, 1, 4, 5, 6, 7, 8, 9, 10]]),
+        ("VTK_LAGRANGE_TRIANGLE", [[1, 2, 3, 11, 12, 13], [1, 3, 4, 13, 14, 7]]),
+        ("VTK_LAGRANGE_CURVE", [[2, 3, 12]]),
+    ]
+    with pytest.warns(polymode.PolymodeWarning) as caught:
+        mesh = polymode.Mesh.from_meshio(meshio.Mesh(points, blocks, cell_sets={"end": [[], [], [0]]}))
+    assert "only the corners" in str(caught[0].message)
+    assert mesh.areas == pytest.approx([1, 0.5, 0.5])
+    assert names(mesh)[0]["end"] == [[[2, 0], [2, 1]]]
+
+
+def test_a_cell_in_two_groups_reads_the_same_through_meshio(tmp_path):
+    polymode.Mesh(VERTICES, CELLS, regions={"west": [0, 2], "east": [1, 2]}).write(tmp_path / "two.msh")
+    listed = meshio.read(tmp_path / "two.msh")
+    assert sum(len(block) for block in listed.cells if block.type != "line") == 4
+    mesh = polymode.Mesh.from_meshio(listed)
+    assert len(mesh) == 3
+    regions = names(mesh)[1]
+    assert {name: regions[name] for name in ["west", "east"]} == names(polymode.Mesh.read(tmp_path / "two.msh"))[1]
+
+
+def test_a_cell_twice_in_one_group_is_refused():
+    twice = meshio.Mesh(VERTICES, [("triangle", [*CELLS[1:], CELLS[2]])], cell_data={"mat": [[1, 2, 2]]})
+    with pytest.raises(polymode.InputError, match="has three cells"):
+        polymode.Mesh.from_meshio(twice)
+
+
 def test_repairs_warn_and_faults_raise():
     with pytest.warns(polymode.PolymodeWarning, match="clockwise"):
         polymode.Mesh(VERTICES, [cell[::-1] for cell in CELLS])
