@@ -184,6 +184,11 @@ impl Cell<'_> {
             Binary::Mul => self.product(a, b),
             Binary::Div => self.product(a, self.power(b, -1.0)),
             Binary::Pow if b.range.width() == 0.0 => self.power(a, b.range.low),
+            // A negative base has powers of either sign, where the exponent is whole.
+            Binary::Pow if a.range.low < 0.0 && b.range.low.ceil() <= b.range.high => {
+                let largest = self.binary(f, self.unary(Unary::Abs, a), b).range.high;
+                Affine::flat(Interval::between(-largest, largest), f64::INFINITY)
+            }
             Binary::Pow => self.unary(Unary::Exp, self.product(b, self.unary(Unary::Log, a))),
             Binary::Atan2 => self.atan2(a, b),
             Binary::Min | Binary::Max => self.min_or_max(f, a, b),

@@ -267,6 +267,12 @@ fn features_between_gauss_points_are_reported_at_their_height() {
     assert!(unresolved(cases[0].0, &SQUARE.map(|[x, y]| [x + 1.0, y])) < 1e-100);
 }
 
+#[test]
+fn a_negative_base_under_a_varying_whole_exponent_is_enclosed() {
+    let [low, high] = compiled("(x - 2)^if(y < 0.5, 2, 3)").enclose(&SQUARE, 2, &mut Scratch::default()).re;
+    assert!(low < -7.99 && high > 3.99, "[{low}, {high}]");
+}
+
 fn formulas() -> impl Strategy<Value = String> {
     let leaf = prop::sample::select(&["x", "y", "0.3", "2", "(x-y)"][..]).prop_map(String::from);
     let forms = &[
