@@ -1,0 +1,1 @@
+"""Eigenvalues that are found without polymode, each with its own uncertainty."""
