@@ -1,0 +1,32 @@
+"""The families of problems, and how often each is drawn."""
+
+from collections.abc import Callable
+
+from ..dice import Dice
+from ..sketch import Sketch
+from . import layers, scalar, solids, wells
+
+FAMILIES: dict[str, tuple[Callable[[Dice], Sketch], int]] = {
+    "rectangle": (scalar.rectangle, 14),
+    "triangle": (scalar.triangle, 7),
+    "steklov": (scalar.steklov, 5),
+    "separable": (scalar.separable, 6),
+    "manufactured": (scalar.manufactured, 5),
+    "smooth": (scalar.smooth, 5),
+    "anisotropic": (scalar.anisotropic, 3),
+    "strip": (scalar.strip, 3),
+    "shallow-tank": (scalar.shallow_tank, 3),
+    "layers": (layers.layers, 5),
+    "thin-layer": (layers.thin_layer, 3),
+    "inclusion": (wells.inclusion, 2),
+    "oscillator": (wells.oscillator, 5),
+    "double-well": (wells.double_well, 3),
+    "coulomb": (wells.coulomb, 1),
+    "acoustic": (layers.acoustic, 7),
+    "elasticity": (solids.elasticity, 5),
+    "slender-beam": (solids.slender_beam, 2),
+    "plate": (solids.plate, 6),
+    "slender-plate": (solids.slender_plate, 2),
+    "buckling": (solids.buckling, 5),
+    "transmission": (solids.transmission, 3),
+}
