@@ -1,0 +1,107 @@
+"""Draws an element, an order, a strategy, and a tolerance that they can reach in a short time."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from product import Json
+
+from .dice import Dice
+from .placement import Problem
+from .selection import Selection
+
+# The unknowns that the a priori estimate may ask for.
+BUDGET = 2500
+LOOSEST = 0.1
+
+# λ converges like h^2p, where p is the order plus this.
+RATES = {"acoustic": 1, "plate": -1, "buckling": -1, "transmission": -1}
+
+
+@dataclass(frozen=True)
+class Method:
+    """The tables `[method]` and `[refine]`, and whether the run should reach its tolerance."""
+
+    method: Json
+    refine: Json
+    must_reach: bool
+
+
+def attainable(rate: int, waves: float, fields: int) -> float:
+    """The relative error with BUDGET unknowns, for a mode with κ²·area = `waves`.
+
+    On a line it is (κh)^2p (p!/(2p)!)²/(2p + 1). A cell's diameter is √2 times its width.
+    """
+    cells = BUDGET / (fields * (2 * rate - 1 + rate * (rate - 1) / 2))
+    return float((2 * waves / cells) ** rate / math.perm(2 * rate, rate) ** 2 / (2 * rate + 1))
+
+
+def options(dice: Dice, problem: Problem, element: str, strategy: str) -> tuple[Json, Json]:
+    """Now and then, other recipes and markings than the default ones."""
+    method: Json = {}
+    refine: Json = {}
+    if problem.kind == "convection-diffusion" and element in ("conforming", "nonconforming") and dice.chance(0.15):
+        method = dice.choice(
+            [
+                {"stabilization": dice.choice(["mean", "identity"])},
+                {"alpha": dice.scale(0.3, 3)},
+                {"mass_stabilization": dice.choice(["mean", "boundary"])},
+            ]
+        )
+    if strategy in ("adaptive", "hp") and dice.chance(0.15):
+        refine = dice.choice([{"indicator": "sum"}, {"marking": "maximum"}, {"fraction": dice.number(0.5, 0.9)}])
+    return method, refine
+
+
+def choose(dice: Dice, problem: Problem, selection: Selection) -> Method:
+    spectrum, demands = problem.spectrum, problem.demands
+    top = selection.top(spectrum)
+    # The next value decides the selection too, so it counts as well.
+    below = int(np.sum(spectrum.ranks <= top)) + 1
+    sizes = spectrum.sizes[:below]
+    # The error follows a mode's kinetic energy, which may be far above |λ| if the reaction is negative.
+    heights = spectrum.ranks[:below] - spectrum.ranks[0] + np.ptp(spectrum.ranks[:3]) / 2
+    cancellation = max(1.0, float((heights / sizes).max())) if spectrum.ranks[0] < -spectrum.errors[0] else 1.0
+    finest = max(demands.finest * cancellation, 100 * float((spectrum.errors[:below] / sizes).max()))
+    # Every value that ties with a selected one must be known.
+    loosest = LOOSEST if selection.is_lowest and spectrum.is_real else (spectrum.limit - top) / float(2 * sizes[-1])
+    loosest = max(finest, min(LOOSEST, loosest))
+
+    is_scalar = problem.kind == "convection-diffusion"
+    elements = {"conforming": 4, "nonconforming": 2, "stabilization-free": 2, "mixed": 3 * problem.is_symmetric}
+    strategies = {"hp": 4, "adaptive": 2.5, "uniform": 2, "remesh": 0 if problem.mesh else 1, "p": 1, "none": 0.7}
+    while True:
+        strategy = dice.pick(strategies)
+        element = dice.pick(elements) if is_scalar and strategy != "hp" else "conforming"
+        rate = 1 if element == "stabilization-free" else dice.pick({1: 3, 2: 3, 3: 2, 4: 1, 5: 0.5, 6: 0.3})
+        if (element, strategy) == ("stabilization-free", "p"):
+            continue
+        is_graded = strategy in ("hp", "adaptive")
+        waves = 4 * math.pi * (below + 1) * demands.effort * (1 if is_graded else demands.spread)
+        if RATES.get(problem.kind) == -1 and rate == 1:
+            # The lowest plate element has a constant Hessian, and its stabilization makes it far too stiff.
+            waves *= 8
+        fields = 1 if is_scalar else 4 if problem.kind == "transmission" else 2
+        reach = cancellation * attainable({"hp": 8, "p": 6}.get(strategy, rate), waves, fields)
+        if strategy == "hp":
+            # This one goes to the limits of precision, in a time that grows only with the logarithm.
+            reach = min(reach, 1e-6, loosest)
+        least = max(finest, reach, demands.rough ** (2 if strategy == "adaptive" else 1) * (strategy != "hp"))
+        if least <= loosest and (strategy == "hp" or waves < BUDGET):
+            break
+
+    if selection.between and dice.chance(0.7):
+        # Only a tolerance below the distance to the window's ends settles what lies inside.
+        margin = float((np.abs(selection.scores(spectrum)) / spectrum.sizes).min())
+        loosest = min(loosest, max(least, margin / 2))
+    # Many runs have a loose tolerance, where the mesh is coarse and the bar is at its weakest.
+    tolerance = dice.scale(min(max(least, 1e-3), loosest) if dice.chance(0.4) else least, loosest)
+    method, refine = options(dice, problem, element, strategy)
+    if is_scalar:
+        method["element"] = element
+    if element != "stabilization-free" and (strategy != "hp" or dice.chance(0.2)):
+        method["order"] = rate - RATES.get(problem.kind, 0)
+    # Orders alone reach a tolerance only if the default mesh, of a few cells, suits the modes.
+    suits = waves < 400 and not demands.rough and "size" not in problem.tables["domain"]
+    must_reach = strategy != "none" and (strategy != "p" or suits)
+    return Method(method, {"strategy": strategy, "tolerance": tolerance} | refine, must_reach)
