@@ -5,7 +5,14 @@
 pub const BOUND: f64 = 0.25;
 
 /// The weight in an indicator of a change that moves the eigenvalue in full, so that [`BOUND`] leaves all of it.
+///
+/// The eigenvalue's error is a(e, e*) − λ m(e, e*) + (a_h − a)(u_h, u*_h). Only the first part has an interpolation
+/// constant. In the last, the stabilization S stands for an energy that is of its size, so they differ by at most S.
 pub const FIRST_ORDER_WEIGHT: f64 = 1.0 / BOUND;
+
+/// The weight of the oscillation of the flux, the part of K·Π∇u that the projection drops. It enters the error twice:
+/// as a part of the gradient's error, and in the product with ∇u − Π∇u that a_h leaves out.
+pub const OSCILLATION_WEIGHT: f64 = 2.0 / BOUND;
 
 /// Two solves give an effectivity only to the extent that the estimate fell, so a smaller fall counts as this share.
 const LEAST_DECREASE: f64 = 0.2;

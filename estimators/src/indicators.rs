@@ -53,31 +53,46 @@ impl Totals {
     }
 }
 
+/// η_E² of one group, and the same with each part weighted by its own share in the error.
+#[derive(Clone, Copy, Default)]
+pub struct Squares {
+    pub plain: f64,
+    pub safeguarded: f64,
+}
+
 /// What is the same for all columns on a cell.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct CellFacts {
     /// The diameter over the order.
     pub spacing: f64,
     pub stiffness: f64,
-    /// The stiffness over that of the weakest direction.
-    pub anisotropy: f64,
+    /// The largest stiffness over the least, in any direction and at any point.
+    pub contrast: f64,
     pub decay: Decay,
 }
 
 /// Where [`Defects::measure`] puts what it finds on one cell.
 pub struct Report<'a, 'task> {
     groups: &'a [usize],
-    squares: &'a mut [f64],
+    squares: &'a mut [Squares],
     totals: &'a mut [Totals],
     fluxes: &'task mut [f64],
     pub facts: &'a mut CellFacts,
 }
 
 impl<'task> Report<'_, 'task> {
+    /// The indicators divide by the largest K, and the error by the least, so the safeguard is their contrast.
     #[inline]
-    pub fn add(&mut self, part: Part, column: usize, weighted_square: f64) {
-        self.squares[self.groups[column]] += weighted_square;
-        self.totals(column).parts[part as usize] += weighted_square;
+    pub fn add(&mut self, part: Part, column: usize, square: f64) {
+        self.add_weighted(part, column, square, self.facts.contrast);
+    }
+
+    #[inline]
+    pub fn add_weighted(&mut self, part: Part, column: usize, square: f64, safeguard: f64) {
+        let squares = &mut self.squares[self.groups[column]];
+        squares.plain += square;
+        squares.safeguarded += safeguard * square;
+        self.totals(column).parts[part as usize] += square;
     }
 
     #[inline]
@@ -95,7 +110,7 @@ impl<'task> Report<'_, 'task> {
 
 /// Squared indicators for each cell and group.
 pub struct Indicators {
-    squares: Vec<f64>,
+    squares: Vec<Squares>,
     pub totals: Vec<Totals>,
     pub facts: Vec<CellFacts>,
 }
@@ -107,7 +122,7 @@ impl Indicators {
         let count = groups.last().map_or(1, |last| last + 1);
         let layout = FluxLayout::new(mesh, defects);
         let mut fluxes = vec![0.0; layout.task_lengths.iter().sum::<usize>() * groups.len()];
-        let mut squares = vec![0.0; mesh.cell_count() * count];
+        let mut squares = vec![Squares::default(); mesh.cell_count() * count];
         let mut facts = vec![CellFacts::default(); mesh.cell_count()];
         let mut totals = vec![Totals::default(); layout.task_lengths.len() * count];
 
@@ -143,17 +158,17 @@ impl Indicators {
         Ok(Self { squares, totals, facts })
     }
 
-    pub fn square(&self, cell: usize, group: usize) -> f64 {
+    pub fn square(&self, cell: usize, group: usize) -> Squares {
         self.squares[cell * self.totals.len() + group]
     }
 
     /// η_E² of one group, for each cell.
     pub fn squares(&self, group: usize) -> impl Iterator<Item = f64> {
-        self.squares[group..].iter().step_by(self.totals.len()).copied()
+        self.squares[group..].iter().step_by(self.totals.len()).map(|squares| squares.plain)
     }
 }
 
-type Task<'a> = (&'a mut [f64], &'a mut [f64], &'a mut [CellFacts], &'a mut [Totals]);
+type Task<'a> = (&'a mut [f64], &'a mut [Squares], &'a mut [CellFacts], &'a mut [Totals]);
 
 /// Where the two fluxes of each inner edge are kept, counted in points.
 struct FluxLayout {

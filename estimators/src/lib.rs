@@ -14,4 +14,4 @@ pub mod rates;
 pub mod regularity;
 
 pub use decay::Decay;
-pub use indicators::{CellFacts, Defects, Indicators, Part, Report, Totals};
+pub use indicators::{CellFacts, Defects, Indicators, Part, Report, Squares, Totals};

@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 use polymode_estimators::regularity::SingularVertex;
-use polymode_estimators::{Decay, Indicators, Totals, effectivity};
+use polymode_estimators::{Decay, Indicators, Squares, Totals, effectivity};
 
 use super::batch;
 use super::resolution::Resolution;
@@ -109,16 +109,16 @@ impl Estimate {
 impl ClusterEstimate {
     /// `groups` are the cluster's primal and dual group in `found`.
     fn new(found: &Indicators, groups: [usize; 2], cluster: &Cluster, singular: &[SingularVertex]) -> Self {
-        let product = |cell: usize| found.square(cell, groups[0]).sqrt() * found.square(cell, groups[1]).sqrt();
-        let (mut sum, mut safeguarded) = (0.0, 0.0);
-        for (cell, facts) in found.facts.iter().enumerate() {
-            sum += product(cell);
-            // The indicators divide by ‖K‖, and the error by K's least eigenvalue.
-            safeguarded += product(cell) * facts.anisotropy;
-        }
+        let product = |cell: usize, of: fn(Squares) -> f64| {
+            groups.map(|group| of(found.square(cell, group)).sqrt()).iter().product::<f64>()
+        };
+        let sum: f64 = (0..found.facts.len()).map(|cell| product(cell, |squares| squares.plain)).sum();
+        let mut safeguarded: f64 =
+            (0..found.facts.len()).map(|cell| product(cell, |squares| squares.safeguarded)).sum();
         // At an exponent α below ½, the energy that a vertex's cells miss exceeds their residual by about 1/(2α).
         for own in singular.iter().filter(|own| own.exponent < 0.5) {
-            safeguarded += (0.5 / own.exponent - 1.0) * own.cells.iter().map(|cell| product(cell.index())).sum::<f64>();
+            let at_vertex: f64 = own.cells.iter().map(|cell| product(cell.index(), |squares| squares.plain)).sum();
+            safeguarded += (0.5 / own.exponent - 1.0) * at_vertex;
         }
         Self {
             estimate: cluster.sensitivity * sum,

@@ -54,8 +54,6 @@ pub(crate) struct Bounds {
     pub least_stiffness: f64,
     /// The largest norm of K's skew-Hermitian part.
     pub skew: f64,
-    /// The largest ratio of ‖K‖ to that least eigenvalue, at one point.
-    pub anisotropy: f64,
     /// The largest |b|.
     pub speed: f64,
     pub reaction: Range,
@@ -73,7 +71,6 @@ impl Bounds {
             stiffness: stiffness.largest(),
             least_stiffness: stiffness.re[0],
             skew: stiffness.largest_imaginary(),
-            anisotropy: (1.0 + (stiffness.largest_imaginary() / stiffness.re[0]).powi(2)).sqrt(),
             speed: (bx * bx + by * by).sqrt(),
             reaction: roles.reaction.map_or(Range::default(), &range),
             density: range(roles.density).largest(),
@@ -83,7 +80,7 @@ impl Bounds {
 
     /// Replaces the bounds of K by those of some matrices, given by rows.
     pub(super) fn set_tensors(&mut self, tensors: impl Iterator<Item = [Complex64; 4]>) {
-        (self.stiffness, self.least_stiffness, self.skew, self.anisotropy) = (0.0, f64::INFINITY, 0.0, 1.0);
+        (self.stiffness, self.least_stiffness, self.skew) = (0.0, f64::INFINITY, 0.0);
         let eigenvalues = |a: f64, d: f64, off: Complex64| {
             let radius = ((a - d).powi(2) / 4.0 + off.norm_sqr()).sqrt();
             [(a + d) / 2.0 - radius, (a + d) / 2.0 + radius]
@@ -92,7 +89,7 @@ impl Bounds {
             let hermitian = eigenvalues(xx.re, yy.re, (xy + yx.conj()) / 2.0);
             let skew = largest(eigenvalues(xx.im, yy.im, (xy - yx.conj()) / 2.0));
             let norm = (hermitian[1].powi(2) + skew * skew).sqrt();
-            (self.stiffness, self.anisotropy) = (self.stiffness.max(norm), self.anisotropy.max(norm / hermitian[0]));
+            self.stiffness = self.stiffness.max(norm);
             self.least_stiffness = self.least_stiffness.min(hermitian[0]);
             self.skew = self.skew.max(skew);
         }

@@ -1,6 +1,6 @@
 //! The residual and the consistency indicator of a cell.
 
-use polymode_estimators::effectivity::FIRST_ORDER_WEIGHT;
+use polymode_estimators::effectivity::{FIRST_ORDER_WEIGHT, OSCILLATION_WEIGHT};
 use polymode_estimators::{Defects, Part, Report};
 use polymode_meshes::{CellId, EdgeId};
 use polymode_pencils::Matrix;
@@ -71,7 +71,7 @@ impl Defects for Residuals<'_> {
         let cell = Cell { id, space, scale: space.frame(id).scale, terms: &material.terms, batch };
         report.facts.spacing = cell.scale * cell.projectors(0).polynomials.spacing();
         report.facts.stiffness = samples.bounds.stiffness;
-        report.facts.anisotropy = samples.bounds.anisotropy;
+        report.facts.contrast = samples.bounds.stiffness / samples.bounds.least_stiffness;
 
         form.start(&cell);
         form.add(&cell, samples, true);
@@ -100,7 +100,8 @@ fn add_residual(cell: &Cell, field: usize, form: &mut StrongForm, report: &mut R
     for (column, [source, flux, moment]) in equation.oscillation.iter().enumerate() {
         let residual = source + sum_of_squares(equation.polynomial[0].column(column));
         report.add(Part::Residual, column, weight * for_source * residual);
-        report.add(Part::Consistency, column, weight * (for_flux * flux + for_moment * moment));
+        let oscillation = weight * (for_flux * flux + for_moment * moment);
+        report.add_weighted(Part::Consistency, column, oscillation, OSCILLATION_WEIGHT * report.facts.contrast);
     }
 }
 
@@ -134,7 +135,8 @@ fn add_energies(cell: &Cell, field: usize, samples: &Samples, form: &StrongForm,
         totals.remainder_energy += energy;
         totals.stabilized_mass += beta * mass;
         // A small α or β hides a remainder from the discrete form, but not from the error.
-        report.add(Part::Consistency, column, alpha.max(1.0) * energy + batch.moduli[column] * beta.max(1.0) * mass);
+        let remainder = alpha.max(1.0) * energy + batch.moduli[column] * beta.max(1.0) * mass;
+        report.add_weighted(Part::Consistency, column, remainder, FIRST_ORDER_WEIGHT.max(report.facts.contrast));
     }
 }
 
