@@ -15,6 +15,11 @@ impl Stop {
     pub fn roundoff(reason: impl std::fmt::Display) -> Self {
         Self::Ended(Stopped::Roundoff, Some(Warning::new("roundoff", format!("more unknowns cannot help: {reason}"))))
     }
+
+    /// Refinement cannot help, and round-off is not the reason.
+    pub fn no_progress(code: &str, reason: impl std::fmt::Display) -> Self {
+        Self::Ended(Stopped::NoProgress, Some(Warning::new(code, format!("more unknowns cannot help: {reason}"))))
+    }
 }
 
 impl From<Stopped> for Stop {

@@ -124,6 +124,9 @@ impl AdaptiveLoop<'_> {
         let state = &mut self.state;
         state.stalled_steps = if solved.solution.modes.is_stalled() { state.stalled_steps + 1 } else { 0 };
         state.is_verified = solved.is_resolved() && (state.is_verified || solved.spectrum().complete);
+        if std::mem::replace(&mut state.listed, solved.spectrum().wanted.len()) != state.listed {
+            state.listed_since = state.history.len();
+        }
         // JSON has no infinity.
         state.history.push((solved.solution.space.unknowns(), solved.worst_estimate().min(f64::MAX)));
         self.follow_replay(&mut solved);

@@ -43,6 +43,10 @@ pub(crate) struct AdaptiveLoop<'a> {
 pub(crate) struct LoopState {
     /// For each step: its unknowns, and the worst relative estimate.
     pub history: Vec<(usize, f64)>,
+    /// How many values the last step listed, and the first step, from 0, since which they have been as many. Only
+    /// the estimates of those steps measure the same thing.
+    pub listed: usize,
+    pub listed_since: usize,
     /// Of the last error bar.
     #[serde(rename = "sharpness")]
     pub bar_to_estimate: Option<f64>,

@@ -1,6 +1,7 @@
 //! When a run ends, and how far it still has to go.
 
 use polymode_estimators::error_bar::MOST_ALGEBRAIC_ERROR;
+use polymode_pencils::Wanted;
 
 use super::state::AdaptiveLoop;
 use crate::results::{Stopped, Strategy};
@@ -79,8 +80,13 @@ impl AdaptiveLoop<'_> {
             )));
         }
         if self.state.failed_searches >= 2 {
-            return Err(Stop::roundoff(
-                "the check that no eigenvalue is missing keeps failing; `eigen.near` needs a smaller search",
+            let advice = match self.study.eigen.wanted {
+                Wanted::Near { .. } => "",
+                _ => "; asking for the values `near` a point needs a smaller search",
+            };
+            return Err(Stop::no_progress(
+                "incomplete",
+                format!("the check that no eigenvalue is missing keeps failing{advice}"),
             ));
         }
         // A bar holds the algebraic error of two solves.
@@ -92,11 +98,18 @@ impl AdaptiveLoop<'_> {
             )));
         }
         let &(unknowns, estimate) = self.state.history.last().expect("a step has been taken");
-        let earlier = self.state.history.iter().rev().skip(2).find(|(fewer, _)| 2 * fewer <= unknowns);
+        // A step in which no value drives refinement has no estimate, and records zero.
+        let comparable = self.state.history.iter().skip(self.state.listed_since).rev().skip(2);
+        let earlier = comparable.filter(|(_, before)| *before > 0.0).find(|(fewer, _)| 2 * fewer <= unknowns);
         let is_graded_c1 = self.strategy == Strategy::Hp && solved.solution.problem.method.family == Family::C1;
         let near = if is_graded_c1 { NEAR_C1_ROUNDOFF } else { NEAR_ROUNDOFF };
         if earlier.is_some_and(|&(_, before)| estimate.min(before) < near && estimate > STAGNATION * before) {
-            return Err(Stop::roundoff(format!("the relative estimate has stopped falling, at {estimate:.0e}")));
+            let reason = format!("the relative estimate has stopped falling, at {estimate:.0e}");
+            return Err(if estimate < NEAR_ROUNDOFF {
+                Stop::roundoff(reason)
+            } else {
+                Stop::no_progress("stagnation", reason)
+            });
         }
         Ok(())
     }

@@ -70,8 +70,8 @@ pub(super) fn read(directory: &Directory, points: &[&Study]) -> Result<Vec<Earli
 }
 
 fn has_ended(run: &Run) -> bool {
-    use Stopped::{Done, MaxDofs, MaxSteps, Roundoff, Tolerance};
-    matches!(run.stopped, Done | Tolerance | MaxDofs | MaxSteps | Roundoff) && !run.steps.is_empty()
+    use Stopped::{Done, MaxDofs, MaxSteps, NoProgress, Roundoff, Tolerance};
+    matches!(run.stopped, Done | Tolerance | MaxDofs | MaxSteps | Roundoff | NoProgress) && !run.steps.is_empty()
 }
 
 /// The first difference, in words.

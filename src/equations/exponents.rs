@@ -24,9 +24,12 @@ pub(super) fn scalar(fan: &Fan) -> Exponent {
 pub(super) fn elastic(fan: &Fan, ends: Ends) -> Exponent {
     let value = exponent(fan.wedges, ends);
     // A jump of the mass alone leaves a mode smooth enough.
-    let is_one_stiffness = fan.wedges.iter().all(|wedge| !tensors_differ(wedge.diffusion, fan.wedges[0].diffusion));
-    match ends == Ends::Joined && is_one_stiffness {
+    match ends == Ends::Joined && has_one_stiffness(fan) {
         true => Exponent { value, is_exact: true },
         false => Exponent { value: ELASTIC_SHARE * value, is_exact: false },
     }
+}
+
+pub(super) fn has_one_stiffness(fan: &Fan) -> bool {
+    fan.wedges.iter().all(|wedge| !tensors_differ(wedge.diffusion, fan.wedges[0].diffusion))
 }

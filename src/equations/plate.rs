@@ -1,6 +1,6 @@
 //! The vibration of a Kirchhoff plate, with a(u, v) = ∫ D ((1 − ν) D²u : D²v + ν Δu Δv) and m(u, v) = ∫ ρuv.
 
-use polymode_estimators::regularity::{Ends, exponent};
+use polymode_estimators::regularity::{Ends, Wedge, exponent};
 
 use super::definition::{Condition, Equation, Setting};
 use super::exponents;
@@ -69,7 +69,13 @@ fn singular_exponent(fan: &Fan) -> Exponent {
     if [one, other] != [&Supported; 2] {
         return exponents::elastic(fan, Ends::Boundary([true, one == other]));
     }
-    let first = exponent(fan.wedges, Ends::Boundary([true; 2]));
+    // The angle alone decides those powers. An interface that ends at the vertex may add a stronger one.
+    let uniform: Vec<_> = fan.wedges.iter().map(|&wedge| Wedge { diffusion: [1.0, 0.0, 1.0], ..wedge }).collect();
+    let first = exponent(&uniform, Ends::Boundary([true; 2]));
     let positive = [first - 1.0, 2.0 * first - 1.0, 1.0 - first].into_iter().filter(|&exponent| exponent > 1e-9);
-    Exponent { value: positive.fold(f64::INFINITY, f64::min), is_exact: true }
+    let value = positive.fold(f64::INFINITY, f64::min);
+    if exponents::has_one_stiffness(fan) {
+        return Exponent { value, is_exact: true };
+    }
+    Exponent { value: value.min(exponents::elastic(fan, Ends::Boundary([true; 2])).value), is_exact: false }
 }

@@ -45,7 +45,7 @@ impl Bars {
             return untrusted("untrusted", "some cells are singular");
         }
         if !estimate.resolution.is_resolved() {
-            return untrusted("unresolved", &estimate.resolution.complaint());
+            return untrusted("unresolved", &estimate.resolution.complaint(solution.problem.method.family));
         }
         if solution.modes.is_stalled() {
             return untrusted("untrusted", "the eigensolver stalled");

@@ -8,3 +8,4 @@ mod resolution;
 
 pub(crate) use bars::{Bars, CLUSTER_CUT, name_modes};
 pub(crate) use indicators::{CellIndicators, ClusterEstimate, Estimate, Indicator};
+pub(crate) use resolution::resolution_advice;

@@ -13,9 +13,11 @@ use rayon::prelude::*;
 
 use super::features::Features;
 use crate::error::Error;
+use crate::results::Strategy;
 use crate::solve::Solution;
 use crate::threads;
 use crate::vem::edge::Edge;
+use crate::vem::element::Family;
 use crate::vem::form::{CellEnclosure, Coefficient, MOST_PECLET, Samples, SpectralTransform};
 use crate::vem::quadrature::edge_rule;
 
@@ -98,7 +100,7 @@ impl Resolution {
     }
 
     /// Why the mesh is not resolved, for people.
-    pub fn complaint(&self) -> String {
+    pub fn complaint(&self, family: Family) -> String {
         let any = |part: fn(&ResolutionRatios) -> f32| self.ratios.iter().any(|ratios| part(ratios) > 1.0);
         let causes = [
             (any(|ratios| ratios.wave), "the shortest waves and the jumps of the coefficients"),
@@ -108,9 +110,10 @@ impl Resolution {
         let causes: Vec<_> = causes.into_iter().filter_map(|(holds, cause)| holds.then_some(cause)).collect();
         let coarse = self.ratios.iter().filter(|ratios| !ratios.is_resolved()).count();
         format!(
-            "{coarse} of {} cells are too coarse for {}; refine, or raise the order",
+            "{coarse} of {} cells are too coarse for {}; {}",
             self.ratios.len(),
-            causes.join(" and for ")
+            causes.join(" and for "),
+            resolution_advice(family)
         )
     }
 
@@ -118,6 +121,11 @@ impl Resolution {
     pub fn is_rough(&self, cell: CellId) -> bool {
         self.hidden.get(cell.index()).is_some_and(|hidden| !hidden.is_empty())
     }
+}
+
+/// What resolves a mesh that is too coarse.
+pub(crate) fn resolution_advice(family: Family) -> &'static str {
+    if family.supports(Strategy::P) { "refine, or raise the order" } else { "refine" }
 }
 
 /// Reused from cell to cell.

@@ -13,6 +13,7 @@ impl Stopped {
             Self::MaxSeconds => ("stopped at max_seconds", "The run used up its time."),
             Self::Memory => ("stopped before memory ran out", "The next step would not fit."),
             Self::Roundoff => ("stopped at round-off", "More unknowns cannot make the values more accurate."),
+            Self::NoProgress => ("stopped, as refining cannot help", "A warning says why."),
             Self::Interrupted => ("interrupted", "Its finished steps are kept."),
             Self::Failed => ("failed", "A warning says why."),
             Self::Running => ("unfinished", "It was killed, or was still going when its results were read."),

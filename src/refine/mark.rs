@@ -78,8 +78,11 @@ pub(crate) fn mark(solved: &SolvedStep, options: &RefineOptions, target_reductio
         (Strategy::Uniform, _) => Ok(Marks::SplitAll),
         (Strategy::Remesh, _) => Ok(Marks::Remesh),
         (Strategy::P, _) if space.mesh.orders.iter().all(|&order| order >= max_order) => {
+            let family = solved.solution.problem.method.family;
+            let onward = if family.supports(Strategy::Hp) { "hp" } else { "adaptive" };
             let cause = format!(
-                "every cell has the highest order, {max_order}; method.max_order sets it, and `hp` goes on by splitting"
+                "every cell has the highest order, {}; method.max_order sets it, and `{onward}` goes on by splitting",
+                family.shown_order(max_order)
             );
             Err(Stop::Ended(Stopped::Done, Some(Warning::new("max-order", cause))))
         }
@@ -107,9 +110,10 @@ fn by_indicators(
     if let Some(own) = estimate.singular.iter().find(|own| is_unresolvable(solution, estimate, own)) {
         let [x, y] = mesh.point(own.vertex);
         let exponent = own.exponent;
-        return Err(Stop::roundoff(format!(
-            "the singularity at ({x}, {y}) has the exponent {exponent:.3}, which no cell size can resolve"
-        )));
+        return Err(Stop::no_progress(
+            "singularity",
+            format!("the singularity at ({x}, {y}) has the exponent {exponent:.3}, which no cell size can resolve"),
+        ));
     }
     let is_predictive = options.is_predictive();
     if is_predictive && options.room(solution) < LEAST_GROWTH {

@@ -163,8 +163,10 @@ pub enum Stopped {
     MaxSeconds,
     /// The next step would not fit in memory.
     Memory,
-    /// More unknowns cannot make the values more accurate.
+    /// Round-off keeps more unknowns from making the values more accurate.
     Roundoff,
+    /// More unknowns cannot help for another reason, which a warning gives.
+    NoProgress,
     Interrupted,
     /// A warning with the code `failed` says why.
     Failed,

@@ -3,9 +3,10 @@
 use polymode_pencils::Wanted;
 
 use super::solved::SolvedStep;
-use crate::estimate::{CLUSTER_CUT, name_modes};
+use crate::estimate::{CLUSTER_CUT, name_modes, resolution_advice};
 use crate::results::Warning;
 use crate::solve::EigenOptions;
+use crate::vem::element::{Family, MassStabilization, Method};
 use crate::vem::form::MOST_PECLET;
 
 /// From here on, an eigenvalue has lost a noticeable part of its digits.
@@ -28,7 +29,9 @@ impl SolvedStep {
         note("ill-conditioned", &|mode| modes.cluster(mode).condition > ILL_CONDITIONED, &message);
         let message = "nearly defective: the modes are almost parallel, and the mean of the values is more accurate than each; the bar covers the cluster";
         note("nearly-defective", &|mode| modes.is_nearly_defective(mode), message);
-        let message = "most of the mode's energy is stabilization, so it may be spurious: refine, raise method.alpha or lower method.beta";
+        let method = &self.solution.problem.method;
+        let message =
+            &format!("most of the mode's energy is stabilization, so it may be spurious: {}", spurious_advice(method));
         note("spurious", &|mode| self.is_spurious(mode), message);
         let is_cut = |mode: usize| modes.cluster(mode).members.iter().any(|member| !spectrum.wanted.contains(member));
         note("cluster-cut", &is_cut, CLUSTER_CUT);
@@ -51,7 +54,7 @@ impl SolvedStep {
             "the last mesh has no eigenvalue in eigen.between",
         );
         let singular = self.solution.space.classes.singular_cells();
-        let cure = if self.solution.problem.method.projection_degree.is_some() {
+        let cure = if method.projection_degree.is_some() {
             "raise method.projection_degree, or set it to \"auto\""
         } else {
             "they have too many vertices, or tiny edges; use another element"
@@ -62,9 +65,21 @@ impl SolvedStep {
         add("singular-cells", singular > 0, &message);
         let peclet = self.solution.peclet;
         let message = format!(
-            "a cell's Péclet number |b|h/(2Kk) is {peclet:.1}: above {MOST_PECLET}, modes oscillate and their values mean little; refine, or raise the order"
+            "a cell's Péclet number |b|h/(2Kk) is {peclet:.1}: above {MOST_PECLET}, modes oscillate and their values mean little; {}",
+            resolution_advice(method.family)
         );
         add("peclet", peclet > MOST_PECLET, &message);
         warnings
+    }
+}
+
+/// It names only keys that the element takes.
+fn spurious_advice(method: &Method) -> &'static str {
+    match method.family {
+        Family::StabilizationFree => "refine",
+        Family::RotationFree => "refine, or lower method.beta",
+        Family::Mixed => "refine, or lower method.alpha",
+        _ if method.mass_stabilization == MassStabilization::None => "refine, or raise method.alpha",
+        _ => "refine, raise method.alpha or lower method.beta",
     }
 }
