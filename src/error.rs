@@ -61,6 +61,10 @@ impl Place {
         Self { offset, ..self.clone() }
     }
 
+    pub(crate) fn key(&self) -> &str {
+        &self.key
+    }
+
     /// A key inside this one.
     pub(crate) fn child(&self, key: &str) -> Self {
         let dot = if self.key.is_empty() { "" } else { "." };

@@ -36,8 +36,15 @@ fn solve(study: &Study, change: impl FnOnce(&mut Problem)) -> Solution {
     change(&mut problem);
     domain.mesh.orders.fill(4);
     let runtime = Runtime { interrupted: &|| false, mpi: &Mpi::default() };
-    let options =
-        SolveOptions { eigen: &study.eigen, tolerance: 1e-12, margin: 0.0, search: true, keep_pencil: true, runtime };
+    let options = SolveOptions {
+        eigen: &study.eigen,
+        tolerance: 1e-12,
+        margin: 0.0,
+        search: true,
+        is_earlier_resolved: false,
+        keep_pencil: true,
+        runtime,
+    };
     Solution::find(&Arc::new(problem), domain.mesh.into(), None, &options).unwrap()
 }
 

@@ -61,13 +61,22 @@ pub struct Selection {
     pub gap: f64,
 }
 
+impl Selection {
+    /// The radius within which a value ties with the last wanted one, or with the end of an interval. However loose
+    /// the tolerance, only a value that is practically on an end may be left undecided.
+    pub fn tie(&self, own: &Approximation) -> f64 {
+        let share = if self.is_interval { self.tolerance.min(CLUSTER_GAP) } else { self.tolerance };
+        share * own.value.norm().max(self.gap)
+    }
+}
+
 #[derive(Debug)]
 pub struct ErrorBars {
     /// For each value of the coarse solve; `None` if it is not wanted, or is swamped by algebraic error.
     pub radii: Vec<Option<f64>>,
     /// No other value can belong among the wanted ones, unless it ties within the tolerance.
     pub is_settled: bool,
-    /// Values of the finer solve that are not wanted, but cannot be told from wanted ones.
+    /// Values of the finer solve that are not listed, but cannot be told from wanted ones.
     pub rivals: Vec<usize>,
     /// The coarse values whose place those may take.
     pub contested: Vec<usize>,
@@ -100,8 +109,11 @@ pub fn error_bars(
 
     let is_rival = |other: &usize| is_borderline[*other] && pairs.iter().all(|pair| pair.1 != *other);
     let rivals: Vec<_> = (0..fine.len()).filter(is_rival).collect();
-    let is_tie = |&other: &usize| radii[other] <= selection.tolerance * fine[other].value.norm().max(selection.gap);
-    let is_settled = !selection.must_be_settled || rivals.iter().all(is_tie);
+    let is_tie = |other: usize| radii[other] <= selection.tie(&fine[other]);
+    // In an interval, a listed value that may lie outside leaves the answer as open as a rival does.
+    let mut undecided =
+        (0..fine.len()).filter(|other| if selection.is_interval { is_borderline[*other] } else { is_rival(other) });
+    let is_settled = !selection.must_be_settled || undecided.all(is_tie);
     let contested: Vec<_> = pairs.iter().filter(|pair| is_borderline[pair.1] && !rivals.is_empty()).collect();
     if !is_settled && !selection.is_interval {
         for &&(mode, partner) in &contested {
@@ -122,18 +134,15 @@ fn allowed_effectivity(coarse: &Approximation, fine: &Approximation) -> f64 {
 
 /// For each value, whether its radius leaves open on which side of the last wanted rank it lies.
 fn borderline(values: &[Approximation], radii: &[f64], selection: &Selection) -> Vec<bool> {
-    let wanted = || values.iter().zip(radii).filter(|(own, _)| own.is_wanted);
-    let cut =
-        if selection.is_interval { 0.0 } else { wanted().map(|(own, _)| own.rank).fold(f64::NEG_INFINITY, f64::max) };
+    let all = values.iter().zip(radii);
+    if selection.is_interval {
+        return all.map(|(own, radius)| own.rank.abs() <= radius + selection.tie(own)).collect();
+    }
+    let wanted = all.clone().filter(|(own, _)| own.is_wanted);
+    let cut = wanted.clone().map(|(own, _)| own.rank).fold(f64::NEG_INFINITY, f64::max);
     // The cut is as uncertain as the wanted values that reach it.
-    let blur =
-        wanted().filter(|(own, radius)| own.rank + **radius >= cut).map(|(_, &radius)| radius).fold(0.0, f64::max);
-    // A value may lie on the end of an interval, where no accuracy decides its side.
-    let tie = if selection.is_interval { selection.tolerance } else { 0.0 };
-    let is_open = |(own, radius): (&Approximation, &f64)| {
-        (own.rank - cut).abs() <= radius + blur + tie * own.value.norm().max(selection.gap)
-    };
-    values.iter().zip(radii).map(is_open).collect()
+    let blur = wanted.filter(|(own, radius)| own.rank + **radius >= cut).map(|(_, &radius)| radius).fold(0.0, f64::max);
+    all.map(|(own, radius)| (own.rank - cut).abs() <= radius + blur).collect()
 }
 
 /// A fine value for each wanted coarse one, ascending in the coarse. `None` if the two solves select differently,

@@ -28,6 +28,8 @@ def to_plain(value: Any, key: str = "", depth: int = 0) -> Any:
         return [to_plain(item, key, depth + 1) for item in value]
     if isinstance(value, os.PathLike):
         return os.fspath(value)
+    if isinstance(value, float) and math.isinf(value) and key.endswith("eigen.between"):
+        return str(value)
     if isinstance(value, float | complex) and not (math.isfinite(value.real) and math.isfinite(value.imag)):
         raise InputError(f"study: {key}: {value} is not a finite number")
     if isinstance(value, complex):

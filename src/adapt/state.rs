@@ -103,6 +103,7 @@ impl<'a> AdaptiveLoop<'a> {
             tolerance: self.study.eigen.tolerance.unwrap_or((ALGEBRAIC_SHARE * estimate).clamp(least, most)),
             margin: if self.has_bars() { self.guard_margin(previous) } else { 2.0 * CLUSTER_GAP },
             search: !self.state.is_verified,
+            is_earlier_resolved: previous.is_some_and(SolvedStep::is_resolved),
             keep_pencil: self.study.output.writes(Artifact::Matrices),
             runtime: self.runtime,
         }

@@ -4,6 +4,7 @@ use polymode_estimators::error_bar::MOST_ALGEBRAIC_ERROR;
 use polymode_pencils::Wanted;
 
 use super::state::AdaptiveLoop;
+use crate::estimate::is_window_clear;
 use crate::results::{Stopped, Strategy};
 use crate::step::SolvedStep;
 use crate::stop::Stop;
@@ -45,9 +46,14 @@ impl AdaptiveLoop<'_> {
     }
 
     pub(super) fn is_reached(&self, solved: &SolvedStep) -> bool {
-        let is_settled = match &solved.bars {
-            Some(bars) => bars.is_settled,
-            None => !self.has_bars() && solved.is_resolved() && solved.spectrum().converged && self.state.is_verified,
+        let is_settled = match (&solved.bars, &solved.estimate) {
+            (Some(bars), _) => bars.is_settled,
+            (None, Some(estimate)) if !self.has_bars() => {
+                let is_clear =
+                    is_window_clear(&solved.solution, estimate, self.study.eigen.wanted, self.keys().tolerance);
+                is_clear && solved.is_resolved() && solved.spectrum().converged && self.state.is_verified
+            }
+            _ => false,
         };
         let mut tracked = self.study.eigen.tracked(&solved.spectrum().wanted).into_iter();
         self.keys().tolerance > 0.0 && is_settled && tracked.all(|mode| self.is_within(solved, mode, 1.0))

@@ -66,6 +66,12 @@ impl Bars {
         if options.search && !fine.modes.spectrum.complete {
             return untrusted("incomplete", "the search could not rule out that an eigenvalue is missing");
         }
+        if !has_neighbour(&fine, options.eigen.wanted) {
+            return untrusted(
+                "unresolved",
+                "no value was found beyond eigen.between, whose error would show that it stays outside",
+            );
+        }
         let fine_estimate = Estimate::new(&fine, options.eigen, Indicator::Product, options.runtime.interrupted)?;
         Ok(Self::compare(
             solution,
@@ -92,7 +98,7 @@ impl Bars {
         let cause = "the finer solve behind the error bars does not fit in memory, so they are the estimates, which are far wider";
         Self {
             radii: approximations(solution, estimate, wanted).into_iter().zip(scales).map(radius).collect(),
-            is_settled: true,
+            is_settled: is_window_clear(solution, estimate, wanted, 0.0),
             bar_to_estimate: Some(1.0),
             warnings: vec![Warning::new("wide-bar", cause)],
         }
@@ -151,6 +157,19 @@ impl Bars {
         let bar_to_estimate = (ratio > 0.0).then_some(ratio.max(LEAST_BAR_TO_ESTIMATE));
         Self { radii: bars.radii, is_settled: bars.is_settled, bar_to_estimate, warnings }
     }
+}
+
+fn has_neighbour(solution: &Solution, wanted: Wanted) -> bool {
+    let Wanted::Between { to, .. } = wanted else { return true };
+    solution.modes.values().last().is_some_and(|value| value.re > to)
+}
+
+/// Without a finer solve: whether the estimates keep each value on its side of a window's ends, or tie it with them.
+pub(crate) fn is_window_clear(solution: &Solution, estimate: &Estimate, wanted: Wanted, tolerance: f64) -> bool {
+    let selection = Selection { is_interval: true, tolerance, gap: solution.problem.gap(), ..Selection::default() };
+    let is_decided = |own: &Approximation| own.radius(1.0) <= own.rank.abs().max(selection.tie(own));
+    !matches!(wanted, Wanted::Between { .. })
+        || has_neighbour(solution, wanted) && approximations(solution, estimate, wanted).iter().all(is_decided)
 }
 
 /// A solution's values, with all that is known of their errors.

@@ -6,6 +6,6 @@ mod features;
 mod indicators;
 mod resolution;
 
-pub(crate) use bars::{Bars, CLUSTER_CUT, name_modes};
+pub(crate) use bars::{Bars, CLUSTER_CUT, is_window_clear, name_modes};
 pub(crate) use indicators::{CellIndicators, ClusterEstimate, Estimate, Indicator};
 pub(crate) use resolution::resolution_advice;

@@ -49,7 +49,11 @@ impl Reach {
     fn new(Solution { problem, modes, .. }: &Solution, wanted: Wanted) -> Self {
         let asked = match wanted {
             Wanted::Lowest { .. } => None,
-            Wanted::Near { point, .. } => Some(point),
+            // A missing value could lie anywhere in the disc that the wanted ones fill.
+            Wanted::Near { point, .. } => {
+                let radius = wanted.cutoff(modes.spectrum.wanted.iter().map(|&mode| modes.values()[mode]));
+                Some(point + radius)
+            }
             Wanted::Between { to, .. } => Some(to.into()),
         };
         let mut reach = Self { real: f64::NEG_INFINITY, imaginary: 0.0 };

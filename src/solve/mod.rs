@@ -10,6 +10,7 @@ mod products;
 mod restore;
 mod solution;
 mod transform;
+mod window;
 
 pub(crate) use failure::Failure;
 pub(crate) use modes::Cluster;

@@ -44,6 +44,8 @@ pub(crate) struct SolveOptions<'a> {
     pub margin: f64,
     /// Whether to make sure that none is missing, and not just follow the earlier modes.
     pub search: bool,
+    /// Whether the earlier mesh resolved the problem, so that its values show where those of this one are.
+    pub is_earlier_resolved: bool,
     pub keep_pencil: bool,
     pub runtime: Runtime<'a>,
 }

@@ -65,8 +65,13 @@ impl Solution {
         let carried = start.as_ref().filter(|start| start.right.nrows() > 1).map(|start| start.right.clone());
         let enclosure = |limit: f64| bounds.enclosure(&problem.scales, limit);
         let request = options.request(problem, &bounds, &enclosure, start)?;
-        let mut solve =
-            |request: Request<'_>| transform::solve(problem.transform, &mut pencil, request, options.eigen.wanted);
+        let expected = match earlier {
+            Some(earlier) if options.is_earlier_resolved => earlier.modes.values(),
+            _ => &[],
+        };
+        let mut solve = |request: Request<'_>| {
+            transform::solve(problem.transform, &mut pencil, request, options.eigen.wanted, expected)
+        };
         let spectrum = if is_distributed {
             let Runtime { mpi, interrupted } = options.runtime;
             mpi.with_ranks(interrupted, |ranks| solve(Request { distributed: Some(ranks), ..request }))?

@@ -1,8 +1,9 @@
 //! From the eigenvalues of a pencil to those of a problem that has only some of them, or their square roots.
 
 use num_complex::Complex64;
-use polymode_pencils::{Pencil, Request, SolveError, Spectrum, Start, Wanted, eigensolve};
+use polymode_pencils::{Pencil, Request, SolveError, Spectrum, Start, Wanted};
 
+use super::window;
 use crate::vem::form::SpectralTransform::{self, Identity, Positive, SquareRoot, WithoutZeros};
 
 /// A value that may be a dropped zero is below this share of the typical gap. Hybrid elements leave that much of it.
@@ -36,22 +37,24 @@ struct Transformed {
     error: f64,
 }
 
-/// `request` is in the problem's terms. Its range may be a little wider than what is `wanted`.
+/// `request` is in the problem's terms. Its range may be a little wider than what is `wanted`. `expected` are values
+/// of a coarser mesh that resolves the problem, if there is one.
 pub(super) fn solve(
     transform: SpectralTransform,
     pencil: &mut Pencil,
     request: Request,
     wanted: Wanted,
+    expected: &[Complex64],
 ) -> Result<Spectrum, SolveError> {
     let negate = |values: &mut Vec<f64>| values.iter_mut().for_each(|entry| *entry = -*entry);
     match transform {
-        Identity => eigensolve(pencil, request),
-        WithoutZeros(_) | SquareRoot => take_smallest(transform, pencil, request, wanted),
+        Identity => window::solve(pencil, request, expected),
+        WithoutZeros(_) | SquareRoot => take_smallest(transform, pencil, request, wanted, expected),
         Positive => {
             // The least positive λ is the lowest μ = −1/λ of −Mx = μAx, whose right side is definite.
             negate(&mut pencil.mass.re);
             std::mem::swap(&mut pencil.stiffness, &mut pencil.mass);
-            let spectrum = take_smallest(transform, pencil, request, wanted);
+            let spectrum = take_smallest(transform, pencil, request, wanted, expected);
             std::mem::swap(&mut pencil.stiffness, &mut pencil.mass);
             negate(&mut pencil.mass.re);
             spectrum
@@ -65,6 +68,7 @@ fn take_smallest(
     pencil: &Pencil,
     mut request: Request,
     wanted: Wanted,
+    expected: &[Complex64],
 ) -> Result<Spectrum, SolveError> {
     let Request { scale: gap, relative_margin: margin, .. } = request;
     let least = wanted.count();
@@ -89,7 +93,8 @@ fn take_smallest(
             }
             (_, same) => (same, gap, 0.0),
         };
-        let found = eigensolve(pencil, Request { wanted: asked, scale, floor, start: start.take(), ..request })?;
+        let found =
+            window::solve(pencil, Request { wanted: asked, scale, floor, start: start.take(), ..request }, expected)?;
         let values = transformed(transform, &found, gap);
         if values.len() < least {
             return Err(SolveError::TooFew { finite: values.len() });
@@ -134,7 +139,7 @@ fn transformed(transform: SpectralTransform, found: &Spectrum, gap: f64) -> Vec<
     values
 }
 
-/// The wanted values, and as guards those within the margin.
+/// The wanted values, and as guards those within the margin, or within that of a window's neighbours.
 fn select(found: Spectrum, mut values: Vec<Transformed>, wanted: Wanted, margin: f64) -> Spectrum {
     let pick = |values: &[Transformed]| match wanted {
         // They are in order already, with conjugates side by side.
@@ -142,7 +147,14 @@ fn select(found: Spectrum, mut values: Vec<Transformed>, wanted: Wanted, margin:
         _ => wanted.pick(&values.iter().map(|own| own.value).collect::<Vec<_>>()),
     };
     let cut = wanted.cutoff(pick(&values).into_iter().map(|i| values[i].value));
-    values.retain(|own| wanted.key(own.value) <= cut + 2.0 * margin * own.value.norm());
+    let kept = match wanted {
+        Wanted::Between { from, to } => Wanted::Between {
+            from: values.iter().map(|own| own.value.re).rfind(|&value| value < from).unwrap_or(from),
+            to: values.iter().map(|own| own.value.re).find(|&value| value > to).unwrap_or(to),
+        },
+        other => other,
+    };
+    values.retain(|own| kept.key(own.value) <= cut + 2.0 * margin * own.value.norm());
     let places: Vec<_> = values.iter().map(|own| own.place).collect();
     Spectrum {
         values: values.iter().map(|own| own.value).collect(),

@@ -48,7 +48,13 @@ pub(super) fn read(node: &mut Node, equation: &Equation) -> Result<EigenOptions,
 fn wanted(section: &mut Section) -> Result<Wanted, Error> {
     if let Some(node) = section.get("between") {
         section.forbid(&["count", "near"], "`between` takes all eigenvalues in its range: drop this key")?;
-        let [from, to] = node.array("a range [a, b]", Node::number)?;
+        let [from, to] = node.array("a range [a, b]", |end| match end {
+            _ if end.is_word("-inf") => Ok(f64::NEG_INFINITY),
+            _ if end.is_word("inf") => {
+                Err(end.error("the eigenvalues have no upper bound, so the range needs a finite one"))
+            }
+            _ => end.number(),
+        })?;
         if from >= to {
             return Err(node.error(format!("the range is empty: {from} is not below {to}")));
         }

@@ -98,6 +98,20 @@ fn solves_that_select_differently_give_no_bars() {
 }
 
 #[test]
+fn a_window_is_settled_only_when_its_neighbours_stay_outside() {
+    let beside = |value: f64, estimate| {
+        let mut values = lowest(0, &[(value, estimate)]);
+        values[0].rank = value - 101.0;
+        values
+    };
+    let loose = Selection { is_interval: true, starts_at_first: false, tolerance: 0.1, ..LOWEST };
+    assert!(!bars(&beside(104.0, 40.0), &beside(103.0, 12.0), &loose).is_settled);
+    assert!(bars(&beside(104.0, 40.0), &beside(103.0, 4.0), &loose).is_settled);
+    // No accuracy decides the side of a value that lies on the end.
+    assert!(bars(&beside(101.0001, 0.01), &beside(101.00001, 0.001), &loose).is_settled);
+}
+
+#[test]
 fn a_value_that_round_off_swamps_has_no_bar() {
     let mut values = lowest(1, &[(10.0, 0.0)]);
     values[0].algebraic_error = 0.1;
