@@ -37,11 +37,13 @@ pub struct ResolutionRatios {
     pub peclet: f32,
     /// The energy or the size of a cell at a singular vertex.
     pub vertex: f32,
+    /// The size of a cell at a small inclusion or at a pole, for which no order makes up.
+    pub feature: f32,
 }
 
 impl ResolutionRatios {
     pub fn is_resolved(&self) -> bool {
-        self.resolves_waves() && self.vertex <= 1.0
+        self.resolves_waves() && self.vertex.max(self.feature) <= 1.0
     }
 
     fn resolves_waves(&self) -> bool {
@@ -100,6 +102,9 @@ impl Limits {
     pub fn choose(&self, cell: &Cell, is_graded: bool) -> Choice {
         let Cell { order, excess, resolution, .. } = *cell;
         let capped = |order: u32| order.min(self.max_order.into()).max(1) as u8;
+        if resolution.feature > 1.0 {
+            return Choice { split: true, order: if cell.is_rough { order.min(ROUGH_ORDER) } else { order } };
+        }
         let is_fine = resolution.resolves_waves() && (excess < 1.0 || is_graded);
         if is_fine {
             return Choice { split: false, order };
@@ -198,6 +203,8 @@ mod tests {
         let with = |wave| Cell { resolution: ResolutionRatios { wave, ..Default::default() }, ..cell(3, 0.0, 0.1) };
         assert_eq!(LIMITS.choose(&with(1.2), false), Choice { split: false, order: 6 });
         assert!(LIMITS.choose(&with(3.0), false).split);
+        let beside_inclusion = ResolutionRatios { feature: 1.2, ..Default::default() };
+        assert!(LIMITS.choose(&Cell { resolution: beside_inclusion, ..cell(3, 0.0, 0.1) }, false).split);
     }
 
     #[test]

@@ -16,6 +16,8 @@ const NEAR_ROUNDOFF: f64 = 1e-9;
 const NEAR_C1_ROUNDOFF: f64 = 1e-3;
 /// An estimate has stopped falling if twice the unknowns leave more than this share of it.
 const STAGNATION: f64 = 0.7;
+/// A degenerate problem is refined to about this many unknowns, which takes a moment and often gives many digits.
+const DEGENERATE_UNKNOWNS: usize = 2000;
 /// From this condition number on, it is named as the cause of lost digits.
 const NOTABLE_CONDITION: f64 = 1e3;
 /// A step aims at this share of the tolerance: with a bar, which is costly to try again, and without one.
@@ -41,7 +43,22 @@ impl AdaptiveLoop<'_> {
                 Err(Stop::roundoff("the eigensolver cannot tell the eigenvalues apart in double precision"))
             }
             None if solved.is_resolved() => self.check_roundoff(solved),
-            None => Ok(()),
+            None => self.check_degeneracy(solved),
+        }
+    }
+
+    /// No mesh gives a degenerate problem a bar, so a run that waits for one stops once its values are roughly right.
+    fn check_degeneracy(&self, solved: &SolvedStep) -> Result<(), Stop> {
+        let tolerance = self.keys().tolerance;
+        let is_enough = solved.solution.space.unknowns() >= DEGENERATE_UNKNOWNS || solved.worst_estimate() <= tolerance;
+        match solved.estimate.as_ref().and_then(|estimate| estimate.resolution.degeneracy.as_ref()) {
+            Some(cause) if tolerance > 0.0 && is_enough => Err(Stop::no_progress(
+                "degenerate",
+                format!(
+                    "{cause}, so no error bar can be trusted. Keep the domain a little away from there, or add a small constant to the formula or its denominator; refine.tolerance = 0 refines all the same"
+                ),
+            )),
+            _ => Ok(()),
         }
     }
 

@@ -42,6 +42,8 @@ pub(crate) struct Equation {
     /// What the study's selection of eigenvalues means for this equation, or why it means nothing.
     pub wanted: fn(Wanted) -> Result<Wanted, &'static str>,
     pub singular_exponent: fn(&Fan) -> Exponent,
+    /// Whether a thin part of the domain bends like a beam, with shorter waves than those in the bulk.
+    pub bends_when_thin: bool,
     pub mode: ModeQuantity,
     /// Whether an eigenvalue is the square of an angular frequency.
     pub has_frequency: bool,
@@ -108,6 +110,7 @@ impl Equation {
         transform: |_, _| Ok(SpectralTransform::Identity),
         wanted: Ok,
         singular_exponent: exponents::scalar,
+        bends_when_thin: false,
         mode: ModeQuantity::Fields(1),
         has_frequency: false,
         known_values: |_, _, _| None,
@@ -142,6 +145,7 @@ impl Equation {
             turns: BoundaryTurns::new(mesh),
             symmetry,
             singular_exponent: self.singular_exponent,
+            bends_when_thin: self.bends_when_thin,
             mode: self.mode,
             has_frequency: self.has_frequency,
             standard: if standard.method == method { None } else { Some(Arc::new(self.problem(&standard)?)) },

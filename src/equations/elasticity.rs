@@ -40,6 +40,7 @@ pub(super) const EQUATION: Equation = Equation {
             fan.ends.map_or(Ends::Joined, |ends| Ends::Boundary(ends.map(|end| end[0] == Dirichlet))),
         )
     },
+    bends_when_thin: true,
     mode: ModeQuantity::Fields(2),
     has_frequency: true,
     title: "Linear elasticity",

@@ -10,9 +10,14 @@ use rustc_hash::FxHashMap;
 use crate::vem::form::{BoundaryCondition, Problem};
 use crate::vem::hp_mesh::HpMesh;
 
+/// A straight run of the boundary with one condition, and with the domain on its left.
+pub(super) struct Side {
+    pub ends: [Point; 2],
+    pub is_fixed: bool,
+}
+
 pub(super) struct Features {
-    /// The straight runs of the boundary, with the domain on their left.
-    sides: Vec<[Point; 2]>,
+    pub sides: Vec<Side>,
     /// For each vertex of a run of edges with the same conditions, other than natural ones, the extent of that run.
     extents: FxHashMap<VertexId, f64>,
 }
@@ -35,9 +40,14 @@ impl Features {
                 let [low, high] = geometry::bounds_of(vertices.clone().map(|vertex| mesh.point(vertex)));
                 extents.extend(vertices.map(|vertex| (vertex, geometry::distance(low, high))));
             }
-            let ends: Vec<_> = ring.iter().map(|&edge| mesh.edge_points(edge)).collect();
-            let straight = ends.chunk_by(|[a, b], [_, c]| geometry::is_straight(*a, *b, *c));
-            sides.extend(straight.map(|run| [run[0][0], run[run.len() - 1][1]]));
+            let is_straight = |a: &EdgeId, b: &EdgeId| {
+                let [from, at] = mesh.edge_points(*a);
+                is_alike(a, b) && geometry::is_straight(from, at, mesh.edge_points(*b)[1])
+            };
+            sides.extend(ring.chunk_by(is_straight).map(|run| Side {
+                ends: [mesh.edge_points(run[0])[0], mesh.edge_points(run[run.len() - 1])[1]],
+                is_fixed: problem.conditions(mesh, run[0]).iter().all(|own| *own == BoundaryCondition::Dirichlet),
+            }));
         }
         Self { sides, extents }
     }
@@ -45,7 +55,7 @@ impl Features {
     /// The extent of the run that a vertex lies on, or its distance to a side that faces it, if either is below `most`.
     pub fn size(&self, vertex: VertexId, at: Point, most: f64) -> f64 {
         let held = self.extents.get(&vertex).map_or(most, |extent| extent.min(most));
-        self.sides.iter().fold(held, |least, &[from, to]| {
+        self.sides.iter().fold(held, |least, &Side { ends: [from, to], .. }| {
             let is_far = (0..2)
                 .any(|axis| from[axis].min(to[axis]) > at[axis] + least || from[axis].max(to[axis]) < at[axis] - least);
             let height = || geometry::orient(from, to, at) / geometry::distance(from, to);

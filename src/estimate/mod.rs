@@ -3,8 +3,11 @@
 mod bars;
 mod batch;
 mod features;
+mod friedrichs;
+mod inclusions;
 mod indicators;
 mod resolution;
+mod wavelength;
 
 pub(crate) use bars::{Bars, CLUSTER_CUT, is_window_clear, name_modes};
 pub(crate) use indicators::{CellIndicators, ClusterEstimate, Estimate, Indicator};

@@ -26,6 +26,12 @@ impl Range {
         self.re[0] == self.re[1] && self.im[0] == self.im[1]
     }
 
+    /// How far it reaches beyond another range.
+    pub(super) fn excess_over(&self, inner: &Self) -> f64 {
+        let excess = |outer: [f64; 2], inner: [f64; 2]| (inner[0] - outer[0]).max(outer[1] - inner[1]).max(0.0);
+        excess(self.re, inner.re).hypot(excess(self.im, inner.im))
+    }
+
     pub fn largest_imaginary(&self) -> f64 {
         largest(self.im)
     }

@@ -4,53 +4,89 @@ use polymode_meshes::Point;
 
 use super::bounds::{Bounds, Range};
 use super::material::{Material, Stiffness};
+use super::poles::{Search, largest_modulus};
 use super::samples::Samples;
 
 /// Stands for infinity, so that sums stay finite where a coefficient has no bound.
 pub(crate) const UNBOUNDED: f64 = 1e100;
 /// A K that may reach zero in a cell counts as this share of its least sample, which makes the cell unresolved.
 const VANISHING: f64 = 1e-6;
+/// A bound this many times beyond all samples has the cell searched for a pole or a zero.
+const SUSPECT: f64 = 100.0;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct CellEnclosure {
     pub bounds: Bounds,
     /// For each coefficient, the height of a jump or a peak that the quadrature may miss. Empty if there is none.
     pub hidden: Vec<f64>,
+    /// A coefficient has an integrable pole, and its mean modulus stands for its height.
+    pub has_pole: bool,
+    /// What no cell size can resolve, in words: a K that vanishes, or a pole that is not integrable. The bounds of
+    /// such a coefficient are those of its samples.
+    pub degeneracy: Option<String>,
 }
 
 impl CellEnclosure {
     /// `samples` holds the material on this polygon.
     pub fn new(material: &Material, samples: &mut Samples, polygon: &[Point], order: usize) -> Self {
-        let mut ranges = samples.ranges();
-        let mut hidden = vec![0.0; ranges.len()];
-        let mut may_vanish = false;
-        let first = material.roles.stiffness.entries()[0].0;
-        let clamped = |ends: [f64; 2]| [ends[0].max(-UNBOUNDED), ends[1].min(UNBOUNDED)];
-        for (index, formula) in material.coefficients.iter().enumerate() {
-            if formula.constant().is_none() {
-                let enclosure = formula.enclose(polygon, order, &mut samples.scratch);
-                may_vanish |= index == first && enclosure.re[0] < VANISHING * samples.bounds.least_stiffness;
-                if enclosure.unresolved != 0.0 {
-                    hidden[index] = enclosure.unresolved.min(UNBOUNDED);
-                    ranges[index] = Range { re: clamped(enclosure.re), im: clamped(enclosure.im) };
-                }
+        let sampled = samples.ranges();
+        let mut ranges = sampled.clone();
+        let mut own = Self { hidden: vec![0.0; ranges.len()], ..Self::default() };
+        let entries = material.roles.stiffness.entries();
+        let is_diagonal = |index: usize| index == entries[0].0 || index == entries[entries.len() - 1].0;
+        for (index, formula) in
+            material.coefficients.iter().enumerate().filter(|(_, formula)| formula.constant().is_none())
+        {
+            let enclosure = formula.enclose(polygon, order, &mut samples.scratch);
+            let largest = sampled[index].largest();
+            let mut search = Search { formula, polygon, sampled: largest, scratch: &mut samples.scratch };
+            let mut degenerate = |what: &str, [x, y]: Point| {
+                let [x, y] = [x, y].map(|coordinate| format!("{coordinate:.4}"));
+                own.degeneracy = Some(format!("{} {what} near ({x}, {y})", formula.place()));
+            };
+            if is_diagonal(index)
+                && enclosure.re[0] < sampled[index].re[0] / SUSPECT
+                && let Some(point) = search.zero()
+            {
+                degenerate("makes the stiffness vanish", point);
+                continue;
             }
+            let bound = largest_modulus(&enclosure);
+            let pole = if bound > SUSPECT * largest { search.pole() } else { None };
+            let mean = if pole.is_some() || bound.is_infinite() { search.mean_modulus() } else { None };
+            if let (Some((point, nearby)), None) = (pole, mean)
+                && nearby > SUSPECT * largest
+            {
+                degenerate("has a pole that is not integrable", point);
+                continue;
+            }
+            own.has_pole |= mean.is_some();
+            // A quadrature point may lie close to the pole.
+            let height = mean.map_or(UNBOUNDED, |mean| mean + largest);
+            let clamped = |ends: [f64; 2]| ends.map(|end| end.clamp(-height, height));
+            ranges[index] = Range { re: clamped(enclosure.re), im: clamped(enclosure.im) };
+            own.hidden[index] = enclosure.unresolved.min(height);
         }
-        let sampled = samples.bounds;
-        let mut bounds = Bounds::of(&material.roles, |coefficient| ranges[coefficient.0]);
+        own.bounds = Bounds::of(&material.roles, |coefficient| ranges[coefficient.0]);
         if let Stiffness::Tensor(entries) = material.roles.stiffness {
-            // The better of Weyl's bound and Gershgorin's.
-            let perturbation: f64 = entries.iter().map(|entry| hidden[entry.0]).sum();
+            // The better of Gershgorin's bound, and Weyl's for what the entries can do beyond their samples.
             let [xx, xy, yx, yy] = entries.map(|entry| ranges[entry.0]);
             let by_rows = xx.re[0].min(yy.re[0]) - (xy.largest() + yx.largest()) / 2.0;
-            bounds.least_stiffness = (sampled.least_stiffness - perturbation).max(by_rows);
+            let beyond: f64 = entries
+                .iter()
+                .map(|entry| ranges[entry.0].excess_over(&sampled[entry.0]).max(own.hidden[entry.0]))
+                .sum();
+            own.bounds.least_stiffness = (samples.bounds.least_stiffness - beyond).max(by_rows);
         }
         // If the interval only overshoots, smaller cells will tell.
-        if bounds.least_stiffness <= 0.0 || (may_vanish && hidden[first] == 0.0) {
-            bounds.least_stiffness = VANISHING * sampled.least_stiffness;
+        if own.bounds.least_stiffness <= 0.0 {
+            own.bounds.least_stiffness = VANISHING * samples.bounds.least_stiffness;
         }
-        bounds.stiffness = sampled.stiffness;
-        bounds.skew = sampled.skew;
-        Self { bounds, hidden: if hidden.iter().any(|&height| height != 0.0) { hidden } else { Vec::new() } }
+        own.bounds.stiffness = samples.bounds.stiffness;
+        own.bounds.skew = samples.bounds.skew;
+        if own.hidden.iter().all(|&height| height == 0.0) {
+            own.hidden = Vec::new();
+        }
+        own
     }
 }

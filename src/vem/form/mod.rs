@@ -5,6 +5,7 @@ mod cell_enclosure;
 mod condition;
 mod material;
 mod numerical_range;
+mod poles;
 mod problem;
 mod samples;
 mod scales;

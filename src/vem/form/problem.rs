@@ -27,6 +27,8 @@ pub(crate) struct Problem {
     pub scales: Scales,
     pub transform: SpectralTransform,
     pub singular_exponent: fn(&Fan) -> Exponent,
+    /// Whether a thin part of the domain bends like a beam, with shorter waves than those in the bulk.
+    pub bends_when_thin: bool,
     pub mode: ModeQuantity,
     /// Whether an eigenvalue is the square of an angular frequency.
     pub has_frequency: bool,

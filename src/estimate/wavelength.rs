@@ -1,0 +1,172 @@
+//! The tests of resolution on one cell: whether it can hold the shortest waves and the thinnest layers of the modes.
+
+use std::f64::consts::PI;
+
+use polymode_estimators::hp::ResolutionRatios;
+use polymode_meshes::{CellId, Point};
+use polymode_pencils::{Matrix, Wanted};
+
+use super::friedrichs::FriedrichsBound;
+use super::inclusions::WEAK;
+use crate::error::Error;
+use crate::solve::Solution;
+use crate::vem::edge::Edge;
+use crate::vem::form::{CellEnclosure, Coefficient, MOST_PECLET, Samples, SpectralTransform};
+use crate::vem::quadrature::edge_rule;
+
+/// The largest wavenumber × diameter / (k + 1): about four unknowns across a wave.
+const MOST_WAVE: f64 = 1.6;
+
+/// The largest real part, and the largest imaginary part, of the pencil's eigenvalues that matter.
+#[derive(Clone, Copy)]
+pub(super) struct Reach {
+    real: f64,
+    imaginary: f64,
+}
+
+impl Reach {
+    pub fn new(Solution { problem, modes, .. }: &Solution, wanted: Wanted) -> Self {
+        let asked = match wanted {
+            Wanted::Lowest { .. } => None,
+            // A missing value could lie anywhere in the disc that the wanted ones fill.
+            Wanted::Near { point, .. } => {
+                let radius = wanted.cutoff(modes.spectrum.wanted.iter().map(|&mode| modes.values()[mode]));
+                Some(point + radius)
+            }
+            Wanted::Between { to, .. } => Some(to.into()),
+        };
+        let mut reach = Self { real: f64::NEG_INFINITY, imaginary: 0.0 };
+        for value in modes.spectrum.wanted.iter().map(|&mode| modes.values()[mode]).chain(asked) {
+            let value =
+                if problem.transform == SpectralTransform::SquareRoot { value.norm_sqr().into() } else { value };
+            reach = Self { real: reach.real.max(value.re), imaginary: reach.imaginary.max(value.im.abs()) };
+        }
+        reach
+    }
+}
+
+/// What the tests find on one cell.
+pub(super) struct CellVerdict {
+    pub ratios: ResolutionRatios,
+    /// The largest |λρ − c| / K.
+    pub strength: f64,
+    pub hidden: Vec<f64>,
+    pub degeneracy: Option<String>,
+}
+
+pub(super) struct CellTests<'a> {
+    solution: &'a Solution,
+    reach: Reach,
+    friedrichs: Option<FriedrichsBound>,
+    samples: Samples,
+    polygon: Vec<Point>,
+    /// Of the material that `samples` holds.
+    enclosure: CellEnclosure,
+}
+
+impl<'a> CellTests<'a> {
+    pub fn new(solution: &'a Solution, reach: Reach, friedrichs: Option<FriedrichsBound>) -> Self {
+        Self {
+            solution,
+            reach,
+            friedrichs,
+            samples: Samples::default(),
+            polygon: Vec::new(),
+            enclosure: CellEnclosure::default(),
+        }
+    }
+
+    pub fn run(&mut self, cell: CellId) -> Result<CellVerdict, Error> {
+        let Solution { problem, space, .. } = self.solution;
+        let order = space.mesh.order(cell);
+        let material = problem.material(&space.mesh, cell);
+        if self.samples.load_unless_held(space.mesh.material[cell.index()], material, space.points(cell))? {
+            self.polygon.clear();
+            self.polygon.extend(space.mesh.cell_points(cell));
+            self.enclosure = CellEnclosure::new(material, &mut self.samples, &self.polygon, order);
+        }
+        let CellEnclosure { bounds, mut hidden, has_pole, degeneracy } = self.enclosure.clone();
+        let diameter = space.diameter(cell);
+        let area = space.frame(cell).scale.powi(2) * space.projectors(cell, 0).polynomials.rule.area;
+        let wavenumber = self.wavenumber(cell, diameter, area)?;
+        let [least_energy, most_energy] = self.kinetic_energy();
+        let strength = most_energy.max(-least_energy) / bounds.least_stiffness;
+
+        // A thin barrier that the points hit acts as if it filled the cell, and may raise a value past the computed
+        // ones. Where c − λρ is as high everywhere in the cell, the cell is a wall with or without it.
+        let height = |coefficient: Coefficient| hidden.get(coefficient.0).copied().unwrap_or(0.0);
+        let barrier = material.roles.reaction.map_or(0.0, height) + most_energy.min(0.0);
+        let slowest = wavenumber.max(PI / problem.scales.diameter);
+        let barrier_ratio = barrier * diameter / (MOST_WAVE * slowest * bounds.least_stiffness);
+        let ratios = ResolutionRatios {
+            wave: (wavenumber * diameter / (order + 1) as f64 / MOST_WAVE).max(barrier_ratio) as f32,
+            peclet: (bounds.speed * diameter / (2.0 * bounds.least_stiffness * order as f64) / MOST_PECLET) as f32,
+            // A pole is an inclusion of no width.
+            feature: if has_pole { (strength * area / WEAK) as f32 } else { 0.0 },
+            vertex: 0.0,
+        };
+        // Where K drops far, the true gradient is larger than the computed one by as much.
+        let entries = material.roles.stiffness.entries();
+        let drop: f64 = entries.iter().copied().map(height).sum();
+        if drop > 0.0 {
+            let growth = (drop / (4.0 * bounds.least_stiffness)).clamp(1.0, 1e12);
+            entries.iter().for_each(|entry| hidden[entry.0] *= growth);
+        }
+        Ok(CellVerdict { ratios, strength, hidden, degeneracy })
+    }
+
+    /// The least and the largest λρ − c on the cell.
+    fn kinetic_energy(&self) -> [f64; 2] {
+        let Reach { real, .. } = self.reach;
+        let bounds = &self.enclosure.bounds;
+        let [least, most] = match bounds.density_range.angle() == 0.0 {
+            true if real < 0.0 => [real * bounds.density, real * bounds.density_range.re[0]],
+            true => [real * bounds.density_range.re[0], real * bounds.density],
+            false => [-real.abs() * bounds.density, real.abs() * bounds.density],
+        };
+        [least - bounds.reaction.re[1], most - bounds.reaction.re[0]]
+    }
+
+    /// The largest κ of a wave on the cell. Convection raises the spectrum by |b|²/4K without shortening a wave.
+    fn wavenumber(&mut self, cell: CellId, diameter: f64, area: f64) -> Result<f64, Error> {
+        let problem = &self.solution.problem;
+        let bounds = self.enclosure.bounds;
+        let (on_edges, in_all) = if problem.has_edge_terms() { self.edge_loads(cell)? } else { (0.0, 0.0) };
+        // In the bulk, Kκ^p = λρ − c. On a thin cell the edges' terms act like a density, as in shallow water.
+        let energy = (self.kinetic_energy()[1] + in_all / area).max(0.0).max(self.reach.imaginary * bounds.density);
+        let power = self
+            .friedrichs
+            .map_or(f64::INFINITY, |bound| bound.squared_wavenumber(energy))
+            .min(energy / bounds.least_stiffness);
+        let mut wavenumber = if problem.scales.wave_power == 4 { power.sqrt().sqrt() } else { power.sqrt() };
+        if problem.bends_when_thin {
+            // A beam of thickness t has Et²κ⁴/12 = λρ, with E about twice the shear modulus. It is at least as thick as
+            // its cells.
+            wavenumber = wavenumber.max((6.0 * power * (diameter / area).powi(2)).sqrt().sqrt());
+        }
+        // Waves along a Steklov edge have Kκ = λγ, and the modes that a negative Robin coefficient binds have Kκ = −γ.
+        Ok(wavenumber.max(on_edges / bounds.least_stiffness))
+    }
+
+    /// The largest λγ or −γ on the cell's edges, and a bound of its integral over them.
+    fn edge_loads(&mut self, cell: CellId) -> Result<(f64, f64), Error> {
+        let Solution { problem, space, .. } = self.solution;
+        let order = space.mesh.order(cell);
+        let (mut largest, mut integral) = (0.0_f64, 0.0);
+        for &id in space.mesh.cell_edges(cell) {
+            for (_, matrix, gamma) in problem.edge_terms(&space.mesh, id) {
+                let edge = Edge::of(&space.mesh, id);
+                let (_, mut range) = self.samples.evaluate(gamma, edge.points(edge_rule(order)))?;
+                let enclosure = gamma.enclose(edge.hull(), order, &mut self.samples.scratch);
+                (range.re, range.im) = (enclosure.re, enclosure.im);
+                let load = match matrix {
+                    Matrix::Mass => self.reach.real.hypot(self.reach.imaginary) * range.largest().min(1e30),
+                    Matrix::Stiffness => (-range.re[0]).clamp(0.0, 1e30),
+                };
+                largest = largest.max(load);
+                integral += load * edge.length();
+            }
+        }
+        Ok((largest, integral))
+    }
+}

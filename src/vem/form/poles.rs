@@ -1,0 +1,128 @@
+//! Poles and zeros of a coefficient inside a cell, found by enclosing it on ever smaller boxes.
+
+use polymode_meshes::geometry::{self, Point};
+
+use crate::expression::{Enclosure, Expression, Scratch};
+
+/// A search halves its box this often. What stays sharp on a millionth of a cell is taken for a pole or a zero.
+const SEARCH_DEPTH: usize = 20;
+/// An integral takes twice this many levels of boxes. The second half over the first shows how the sum converges.
+const INTEGRAL_LEVELS: usize = 4;
+/// That ratio is 1 for 1/r² and for 1/x, which are not integrable, and at most ¼ for r^(−3/2) and for x^(−1/2).
+const MOST_RATIO: f64 = 0.6;
+/// A box is split again while its bound is more than this many times the value at its centre.
+const SHARP: f64 = 8.0;
+/// A pole along a line doubles the boxes at each level. With more than these, the enclosure only overshoots.
+const MOST_BOXES: usize = 4096;
+
+/// A coefficient on one cell.
+pub(super) struct Search<'a> {
+    pub formula: &'a Expression,
+    pub polygon: &'a [Point],
+    /// The largest modulus at the quadrature points.
+    pub sampled: f64,
+    pub scratch: &'a mut Scratch,
+}
+
+pub(super) fn largest_modulus(enclosure: &Enclosure) -> f64 {
+    [enclosure.re, enclosure.im].as_flattened().iter().fold(0.0, |most, end| most.max(end.abs()))
+}
+
+impl Search<'_> {
+    /// A point near which the coefficient has no bound, and its modulus close to that point.
+    pub fn pole(&mut self) -> Option<(Point, f64)> {
+        let whole = largest_modulus(&self.enclose(self.polygon));
+        let (piece, enclosure) =
+            self.descend(largest_modulus, |search, piece, bound| bound > SHARP * search.at_centre(piece))?;
+        // A jump stays as sharp as a pole, but its bound does not grow.
+        (largest_modulus(&enclosure) >= SHARP * whole).then(|| (centre(&piece), self.at_centre(&piece)))
+    }
+
+    /// A point at which a positive coefficient tends to zero.
+    pub fn zero(&mut self) -> Option<Point> {
+        let is_sharp = |search: &mut Self, piece: &[Point], negated: f64| -negated < search.at_centre(piece) / SHARP;
+        let (piece, enclosure) = self.descend(|enclosure| -enclosure.re[0], is_sharp)?;
+        // Beside a jump to a small value, the largest value does not fall.
+        (enclosure.re[1] < self.sampled / (SHARP * SHARP)).then(|| centre(&piece))
+    }
+
+    /// A bound of the mean of the modulus over the cell, unless that is infinite or cannot be found.
+    pub fn mean_modulus(&mut self) -> Option<f64> {
+        let mut sums = [0.0; 2];
+        let mut open = vec![self.polygon.to_vec()];
+        for level in 0..2 * INTEGRAL_LEVELS {
+            for piece in std::mem::take(&mut open).iter().flat_map(|piece| quarters(piece)) {
+                let bound = largest_modulus(&self.enclose(&piece));
+                if bound.is_finite() && bound <= SHARP * self.at_centre(&piece).max(self.sampled) {
+                    sums[level / INTEGRAL_LEVELS] += bound * geometry::area(&piece);
+                } else {
+                    open.push(piece);
+                }
+            }
+            if open.len() > MOST_BOXES {
+                return None;
+            }
+        }
+        // The boxes that are still open hold the rest of a geometric series.
+        let ratio = if open.is_empty() { 0.0 } else { sums[1] / sums[0] };
+        (ratio < MOST_RATIO).then(|| (sums[0] + sums[1] / (1.0 - ratio)) / geometry::area(self.polygon))
+    }
+
+    /// Follows the quarter with the largest `score`, as long as that `is_sharp`.
+    fn descend(
+        &mut self,
+        score: impl Fn(&Enclosure) -> f64,
+        is_sharp: impl Fn(&mut Self, &[Point], f64) -> bool,
+    ) -> Option<(Vec<Point>, Enclosure)> {
+        let mut best = (self.polygon.to_vec(), self.enclose(self.polygon));
+        for _ in 0..SEARCH_DEPTH {
+            let enclosed = quarters(&best.0).into_iter().map(|piece| (self.enclose(&piece), piece));
+            let (enclosure, piece) = enclosed.max_by(|a, b| score(&a.0).total_cmp(&score(&b.0)))?;
+            if !is_sharp(self, &piece, score(&enclosure)) {
+                return None;
+            }
+            best = (piece, enclosure);
+        }
+        Some(best)
+    }
+
+    fn enclose(&mut self, piece: &[Point]) -> Enclosure {
+        self.formula.enclose(piece, 1, self.scratch)
+    }
+
+    /// The modulus. It is zero where the formula has no finite value, so that any bound is sharp there.
+    fn at_centre(&mut self, piece: &[Point]) -> f64 {
+        let [x, y] = centre(piece);
+        let [mut re, mut im] = [[0.0]; 2];
+        self.formula.evaluate(&[x], &[y], &mut re, &mut im, self.scratch);
+        Some(re[0].hypot(im[0])).filter(|modulus| modulus.is_finite()).unwrap_or(0.0)
+    }
+}
+
+fn centre(piece: &[Point]) -> Point {
+    geometry::centroid(piece)
+}
+
+/// The parts of a polygon in the four quarters of its bounding box.
+fn quarters(polygon: &[Point]) -> Vec<Vec<Point>> {
+    let [low, high] = geometry::bounds_of(polygon.iter().copied());
+    let middle = geometry::midpoint(low, high);
+    let halves =
+        |piece: &[Point], axis: usize| [1.0, -1.0].map(|sign| clip(piece, |point| sign * (point[axis] - middle[axis])));
+    let all = halves(polygon, 0).into_iter().flat_map(|half| halves(&half, 1));
+    all.filter(|piece| piece.len() >= 3 && geometry::area(piece) > 0.0).collect()
+}
+
+/// The part of a polygon where an affine `height` is not negative (Sutherland and Hodgman).
+fn clip(polygon: &[Point], height: impl Fn(Point) -> f64) -> Vec<Point> {
+    let mut kept = Vec::new();
+    for [from, to] in geometry::sides(polygon) {
+        let [start, end] = [from, to].map(&height);
+        kept.extend((start >= 0.0).then_some(from));
+        kept.extend(
+            (start.signum() != end.signum() && start != 0.0 && end != 0.0)
+                .then(|| geometry::lerp(from, to, start / (start - end))),
+        );
+    }
+    kept
+}
