@@ -41,6 +41,7 @@ fn solve(study: &Study, change: impl FnOnce(&mut Problem)) -> Solution {
         tolerance: 1e-12,
         margin: 0.0,
         search: true,
+        negligible_roundoff: 0.0,
         is_earlier_resolved: false,
         keep_pencil: true,
         runtime,

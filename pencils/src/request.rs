@@ -126,6 +126,8 @@ pub struct Spectrum {
     pub residuals: Vec<f64>,
     /// Absolute bounds on the algebraic error of the values, round-off in the entries included.
     pub errors: Vec<f64>,
+    /// The share of each of those that is the bound of that round-off.
+    pub rounding_shares: Vec<f64>,
     pub converged: bool,
     /// An inertia count, or a search of the whole enclosure, found none missing.
     pub complete: bool,

@@ -19,6 +19,9 @@ use crate::study::{Artifact, Refine, Study};
 /// shows in the indicators, some hundred times larger than in its value.
 const ALGEBRAIC_SHARE: f64 = 1e-6;
 const ALGEBRAIC_LIMITS: [f64; 2] = [1e-14, 1e-12];
+/// A bar holds the round-off of a finer solve, which may be ten times that of the step. So a step's bound of its
+/// round-off matters from this share of the tolerance on.
+const ROUNDOFF_SHARE: f64 = 0.02;
 /// Guards reach two values further, within these shares of the last wanted value.
 const GUARD_LIMITS: [f64; 2] = [0.01, 0.1];
 /// By Weyl's law, a square has π/8 eigenvalues in each typical gap.
@@ -101,6 +104,10 @@ impl<'a> AdaptiveLoop<'a> {
         SolveOptions {
             eigen: &self.study.eigen,
             tolerance: self.study.eigen.tolerance.unwrap_or((ALGEBRAIC_SHARE * estimate).clamp(least, most)),
+            negligible_roundoff: match self.keys().tolerance {
+                tolerance if tolerance > 0.0 && self.has_indicators() => (ROUNDOFF_SHARE * tolerance).max(most),
+                _ => f64::INFINITY,
+            },
             margin: if self.has_bars() { self.guard_margin(previous) } else { 2.0 * CLUSTER_GAP },
             search: !self.state.is_verified,
             is_earlier_resolved: previous.is_some_and(SolvedStep::is_resolved),

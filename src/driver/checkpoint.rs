@@ -174,6 +174,7 @@ impl Reader<'_> {
             left: if left.is_empty() { None } else { Some(vectors(left)?) },
             residuals,
             errors,
+            rounding_shares: vec![0.0; count],
             converged: header.converged,
             complete: header.complete,
             factor_nonzeros: header.factor_nonzeros,

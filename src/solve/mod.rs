@@ -8,6 +8,7 @@ mod mpi;
 mod options;
 mod products;
 mod restore;
+mod roundoff;
 mod solution;
 mod transform;
 mod window;

@@ -40,6 +40,8 @@ pub(crate) struct SolveOptions<'a> {
     pub eigen: &'a EigenOptions,
     /// The relative accuracy of the discrete values.
     pub tolerance: f64,
+    /// A relative bound of the round-off that is not worth measuring.
+    pub negligible_roundoff: f64,
     /// Values within this share beyond the wanted ones are found too, as guards.
     pub margin: f64,
     /// Whether to make sure that none is missing, and not just follow the earlier modes.

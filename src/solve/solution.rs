@@ -10,7 +10,7 @@ use super::failure::Failure;
 use super::modes::Modes;
 use super::options::{Runtime, SolveOptions, Solver};
 use super::products::InnerProduct;
-use super::{memory, transform};
+use super::{memory, roundoff, transform};
 use crate::error::Error;
 use crate::results::Seconds;
 use crate::vem::assemble::{Integrand, assemble, assemble_pencil};
@@ -80,7 +80,9 @@ impl Solution {
         };
         let factor = spectrum.factor_seconds;
         let earlier = earlier.map(|earlier| (&earlier.modes.spectrum, carried.as_ref()));
-        let solution = Self::new(problem, space, (pencil, bounds), spectrum, earlier, options)?;
+        let mut solution = Self::new(problem, space, (pencil, bounds), spectrum, earlier, options)?;
+        roundoff::measure(&mut solution.modes, problem, &solution.space, options.negligible_roundoff)?;
+        roundoff::add_that_of_coordinates(&mut solution.modes, problem, &solution.space);
         let iterate = clock.elapsed().as_secs_f64() - assemble - factor;
         Ok(Self { seconds: Seconds { assemble, factor, iterate, ..Seconds::default() }, ..solution })
     }

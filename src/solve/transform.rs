@@ -163,6 +163,7 @@ fn select(found: Spectrum, mut values: Vec<Transformed>, wanted: Wanted, margin:
         left: found.left.as_ref().map(|left| left.select_rows(&places)),
         residuals: places.iter().map(|&place| found.residuals[place]).collect(),
         errors: values.iter().map(|own| own.error).collect(),
+        rounding_shares: places.iter().map(|&place| found.rounding_shares[place]).collect(),
         ..found
     }
 }

@@ -34,6 +34,7 @@ pub fn from_pairs(pencil: &Pencil, wanted: Wanted, pairs: Eigenpairs) -> Spectru
         left,
         residuals: sorted().map(|measure| measure.residual).collect(),
         errors: sorted().map(error).collect(),
+        rounding_shares: sorted().map(|measure| (measure.rounding_error / error(measure)).min(1.0)).collect(),
         converged: false,
         complete: false,
         factor_nonzeros: pencil.symbolic.factor_entries(pencil.hermitian),

@@ -4,6 +4,7 @@
 //! sums do not depend on the number of threads.
 
 mod cell;
+mod evaluate;
 mod integrate;
 
 use std::ops::Range;
@@ -18,6 +19,7 @@ use crate::vem::dofs::{ELIMINATED, Space};
 use crate::vem::form::{NumericalRangeBounds, Problem};
 use cell::CellMatrices;
 pub(crate) use cell::Integrand;
+pub(crate) use evaluate::evaluate_forms;
 
 /// The pencil, and the extremes of the coefficients that went into it.
 pub(crate) fn assemble_pencil(problem: &Problem, space: &Space) -> Result<(Pencil, NumericalRangeBounds), Error> {
