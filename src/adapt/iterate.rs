@@ -211,7 +211,7 @@ impl AdaptiveLoop<'_> {
     fn refine(&self, solved: &SolvedStep, marks: Marks) -> Result<Refinement, Stop> {
         let clock = Instant::now();
         let (problem, (mesh, marked)) = if let Marks::Remesh = marks {
-            let (problem, mesh) = self.discretize(Domain::build(self.study, self.state.halvings + 1)?)?;
+            let (problem, mesh) = self.starting_mesh(Domain::build(self.study, self.state.halvings + 1)?)?;
             (problem, (mesh.into(), solved.mesh().cell_count()))
         } else {
             (Arc::clone(&solved.solution.problem), refine::next_mesh(solved, marks, &self.refine_options())?)

@@ -16,8 +16,6 @@ use crate::vem::element::MAX_ORDER;
 use crate::vem::form::Problem;
 use crate::vem::hp_mesh::{HpMesh, RefinedMesh};
 
-/// The lowest order at which the decay of the coefficients can be told.
-const HP_FIRST_ORDER: u8 = 3;
 /// Only a mesh with fewer unknowns can have too few eigenvalues, and only such a mesh is cheap to copy.
 const SMALL_MESH: usize = 100_000;
 
@@ -56,33 +54,34 @@ impl Next {
 
 impl AdaptiveLoop<'_> {
     /// The problem on a domain, and the domain's mesh with its first orders.
-    pub(super) fn discretize(&self, domain: Domain) -> Result<(Arc<Problem>, HpMesh), Error> {
+    fn discretize(&self, domain: Domain) -> Result<(Arc<Problem>, HpMesh), Error> {
         let equation = self.study.equation.definition;
         let own = &self.study.discretization;
         let problem = equation.problem(&domain.setting(self.study))?;
-        let usual = match self.strategy {
-            Strategy::Hp => HP_FIRST_ORDER.min(own.max_order.unwrap_or(MAX_ORDER)),
-            _ => equation.default_order,
-        };
         let orders = match domain.orders {
             Some(orders) if !own.order_written => {
                 orders.into_iter().map(|k| own.method.family.inner_order(k.min(MAX_ORDER))).collect()
             }
-            _ => vec![own.order.unwrap_or(usual); domain.mesh.cell_count()],
+            _ => vec![own.first_order(self.strategy, equation); domain.mesh.cell_count()],
         };
         Ok((Arc::new(problem), HpMesh { orders, ..domain.mesh }))
     }
 
-    /// The starting mesh is split until it has as many eigenvalues as are wanted.
-    pub(super) fn solve_first(&mut self, domain: Domain) -> Result<Solution, Stop> {
+    /// The same, with the cells split that are too coarse for the layer of a negative Robin coefficient.
+    pub(super) fn starting_mesh(&self, domain: Domain) -> Result<(Arc<Problem>, HpMesh), Error> {
         let (problem, mut mesh) = self.discretize(domain)?;
-        let cells = mesh.cell_count();
-        let max_dofs = self.keys().max_dofs;
-        while let Some(finer) =
-            split_robin_layers(&problem, &mesh).filter(|finer| DofMap::count(&problem, finer) <= max_dofs)
-        {
+        let fits = |finer: &HpMesh| DofMap::count(&problem, finer) <= self.keys().max_dofs;
+        while let Some(finer) = split_robin_layers(&problem, &mesh).filter(fits) {
             mesh = finer;
         }
+        Ok((problem, mesh))
+    }
+
+    /// The starting mesh is split, or under `remesh` generated again, until it has as many eigenvalues as are wanted.
+    pub(super) fn solve_first(&mut self, domain: Domain) -> Result<Solution, Stop> {
+        let cells = domain.mesh.cell_count();
+        let (mut problem, mut mesh) = self.starting_mesh(domain)?;
+        let max_dofs = self.keys().max_dofs;
         let note = "the starting mesh was too coarse for a negative Robin coefficient, and was split along its edges";
         self.state.warnings.extend((mesh.cell_count() > cells).then(|| Warning::new("start-refined", note)));
         let count = self.study.eigen.least_count();
@@ -109,12 +108,17 @@ impl AdaptiveLoop<'_> {
                     }
                 }
             }
+            splits += 1;
+            if self.strategy == Strategy::Remesh {
+                self.state.halvings += 1;
+                (problem, mesh) = self.starting_mesh(Domain::build(self.study, self.state.halvings)?)?;
+                continue;
+            }
             let finer = mesh.split_all().mesh;
             if finer.cell_count() == mesh.cell_count() {
                 return Err(Error::failed("the mesh has too few unknowns, and its cells are too small to split").into());
             }
             mesh = finer;
-            splits += 1;
         }
     }
 

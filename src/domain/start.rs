@@ -4,13 +4,13 @@ use std::cell::RefCell;
 use std::path::Path;
 
 use polymode_meshes::io::{self, Loaded};
-use polymode_meshes::{Resolution, cell_size, estimate_cells, generate};
+use polymode_meshes::{Family, Resolution, cell_size, estimate_cells, generate};
 
 use crate::error::Error;
 use crate::study::{Geometry, MeshFiles, Source, Study};
 
-/// No element has fewer unknowns than one for this many cells, once a mesh has some size.
-const CELLS_PER_UNKNOWN: f64 = 4.0;
+/// The boundary of a large mesh takes less than this share of its unknowns.
+const BOUNDARY_SHARE: f64 = 0.25;
 const SMALL_MESH: f64 = 1e4;
 
 /// The mesh in a file, or that of the study in a `.toml` file. Overrides apply to either.
@@ -70,8 +70,23 @@ pub(super) fn load(geometry: &Geometry, halvings: u32) -> Result<Loaded, Error> 
 /// Refuses a starting mesh that is far beyond `max_dofs`, without the time and memory of making it.
 pub(super) fn check_size(study: &Study) -> Result<(), Error> {
     let Source::Shape { shape, family, resolution, .. } = &study.domain.source else { return Ok(()) };
-    let (cells, most) = (estimate_cells(shape, *family, *resolution).unwrap_or(0.0), study.refine.max_dofs);
-    if cells > SMALL_MESH.max(CELLS_PER_UNKNOWN * most as f64) {
+    let cells = estimate_cells(shape, *family, *resolution).unwrap_or(0.0);
+    let most = study.refine.max_dofs;
+    let orders = study
+        .refine
+        .strategies
+        .iter()
+        .map(|&strategy| study.discretization.first_order(strategy, study.equation.definition));
+    let order = f64::from(orders.min().unwrap_or(1));
+    // By Euler's formula, a mesh with v vertices for each cell has v + 1 edges for each. No element has fewer unknowns
+    // than the conforming one.
+    let vertices = match family {
+        Family::Triangles => 0.5,
+        Family::Quads => 1.0,
+        _ => 2.0,
+    };
+    let per_cell = vertices + (vertices + 1.0) * (order - 1.0) + order * (order - 1.0) / 2.0;
+    if cells > SMALL_MESH && (1.0 - BOUNDARY_SHARE) * per_cell * cells > most as f64 {
         let cause = format!("the mesh would have about {cells:.1e} cells, too many for refine.max_dofs = {most}");
         return Err(Error::input(&study.domain.place, cause));
     }

@@ -5,6 +5,7 @@ use super::tables::METHOD;
 use super::tree::Node;
 use crate::equations::Equation;
 use crate::error::{Error, Place};
+use crate::results::Strategy;
 use crate::vem::element::{
     Consistency, Family, MAX_ORDER, MAX_PROJECTION_DEGREE, MassStabilization, Method, Stabilization,
 };
@@ -34,7 +35,18 @@ pub(super) fn family(node: &mut Node, equation: &Equation) -> Result<Family, Err
     })
 }
 
+/// The lowest order at which the decay of the coefficients can be told.
+const HP_FIRST_ORDER: u8 = 3;
+
 impl Discretization {
+    /// The order of a starting mesh that brings no orders of its own.
+    pub fn first_order(&self, strategy: Strategy, equation: &Equation) -> u8 {
+        self.order.unwrap_or(match strategy {
+            Strategy::Hp => HP_FIRST_ORDER.min(self.max_order.unwrap_or(MAX_ORDER)),
+            _ => equation.default_order,
+        })
+    }
+
     pub(super) fn read(node: &mut Node, equation: &Equation, uses_hp: bool) -> Result<Self, Error> {
         let family = family(node, equation)?;
         let mut section = Section::open(node, METHOD)?;
