@@ -10,6 +10,7 @@ use crate::vem::form::{Field, Form, Material, Roles, Stiffness};
 
 pub(super) const EQUATION: Equation = Equation {
     name: "convection-diffusion",
+    aliases: &["laplace", "laplacian"],
     keys: &[
         Key { kind: ValueKind::Tensor, ..Key::scalar("diffusion", "K", "the diffusion", "1") },
         Key { kind: ValueKind::Pair, ..Key::scalar("convection", "b", "a vector [bx, by]", "[0, 0]") },

@@ -20,8 +20,9 @@ use crate::vem::hp_mesh::HpMesh;
 
 #[derive(Debug)]
 pub(crate) struct Equation {
-    /// The value of `equation.kind`.
+    /// The value of `equation.kind`, and others that mean the same.
     pub name: &'static str,
+    pub aliases: &'static [&'static str],
     pub keys: &'static [Key],
     pub allows_complex: bool,
     /// The first is the default. If it is the only one, a study has nothing to choose.
@@ -98,6 +99,7 @@ impl Equation {
     /// One real conforming field and a problem of second order. An equation states what differs from that.
     pub(super) const SECOND_ORDER: Self = Self {
         name: "",
+        aliases: &[],
         keys: &[],
         allows_complex: false,
         conditions: &[],

@@ -36,7 +36,7 @@ fn the_published_schema_has_the_registrys_equations() {
     let mut schema: Value = serde_json::from_str(&published).unwrap();
     let equations: Vec<_> =
         REGISTRY.iter().filter(|equation| equation.name != coupled_membranes::EQUATION.name).collect();
-    let names: Vec<_> = equations.iter().map(|equation| equation.name).collect();
+    let names: Vec<_> = equations.iter().flat_map(|equation| [&[equation.name], equation.aliases].concat()).collect();
     let mut in_equation = json!({"kind": {"description": "The problem", "enum": names, "default": names[0]}});
     let selectors = &schema["definitions"]["boundary"]["properties"];
     let mut in_region = json!({"on": selectors["on"], "where": selectors["where"]});

@@ -48,7 +48,12 @@ pub(super) fn parameters(node: &mut Node) -> Result<Parameters, Error> {
 
 /// Comes before the keys and conditions that depend on it.
 pub(super) fn definition(node: &mut Node) -> Result<&'static Equation, Error> {
-    Section::open_any(node)?.or("kind", REGISTRY[0].name).among(REGISTRY, |equation| equation.name)
+    let mut section = Section::open_any(node)?;
+    let kind = section.or("kind", REGISTRY[0].name);
+    if let Some(equation) = REGISTRY.iter().find(|equation| equation.aliases.iter().any(|alias| kind.is_word(alias))) {
+        kind.value = Value::Text(equation.name.into());
+    }
+    kind.among(REGISTRY, |equation| equation.name)
 }
 
 fn coefficient_names(equation: &Equation) -> Vec<&'static str> {

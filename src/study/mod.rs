@@ -3,6 +3,7 @@
 mod eigen;
 mod equation;
 mod geometry;
+mod idle;
 mod method;
 mod output;
 mod read;
@@ -139,6 +140,7 @@ impl Study {
 
     /// `varied` are the keys that an argument or the sweep sets.
     fn check(mut tree: Node, directory: &Path, varied: &[Vec<String>]) -> Result<Self, Error> {
+        let written = tree.clone();
         let mut root = Section::open(&mut tree, tables::ROOT)?;
         root.forbid(&["sweep"], "a sweep cannot vary itself")?;
         let format = root.or("format", 1);
@@ -157,7 +159,7 @@ impl Study {
         let regions = root.tables("region").iter_mut().map(|node| Region::read(node, &equation, &parameters));
         let regions = regions.collect::<Result<_, _>>()?;
         let warnings = parameters.unused().map(|(name, place)| unused_parameter(name, place, varied));
-        let warnings = warnings.collect::<Result<_, _>>()?;
+        let mut warnings = warnings.collect::<Result<Vec<_>, _>>()?;
 
         let element = method::family(root.table("method"), definition)?;
         let refine = Refine::read(root.table("refine"), element)?;
@@ -165,17 +167,16 @@ impl Study {
             let cause = "`remesh` needs a `shape` to mesh again; `uniform` refines a mesh from a file";
             return Err(Error::input(&refine.strategy_place, cause));
         }
+        let discretization =
+            Discretization::read(root.table("method"), definition, refine.strategies.contains(&Strategy::Hp))?;
+        warnings.extend(idle::warnings(&written, &domain, &discretization, &refine));
         Ok(Self {
             title,
             domain,
             equation,
             boundaries,
             regions,
-            discretization: Discretization::read(
-                root.table("method"),
-                definition,
-                refine.strategies.contains(&Strategy::Hp),
-            )?,
+            discretization,
             eigen: eigen::read(root.table("eigen"), definition)?,
             refine,
             reference: Reference::read(root.table("reference"))?,

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use num_complex::Complex64;
 use serde_json::Value as Json;
 
-use super::tree::{Node, Value};
+use super::tree::{Node, Value, hint};
 use crate::choice::Choice;
 use crate::error::{Error, Place, unknown};
 use crate::expression::{Expression, Parameters};
@@ -104,7 +104,16 @@ impl Node {
             Value::Table(_) => "a table".into(),
             _ => self.to_json().to_string().chars().take(80).collect(),
         };
-        self.error(format!("expected {what}, found {found}"))
+        let hint = match &self.value {
+            Value::Text(text)
+                if text.trim().parse::<f64>().is_ok_and(f64::is_finite) || text == "true" || text == "false" =>
+            {
+                "; write it without quotes"
+            }
+            Value::Text(text) => hint(text),
+            _ => "",
+        };
+        self.error(format!("expected {what}, found {found}{hint}"))
     }
 
     pub fn is_word(&self, word: &str) -> bool {

@@ -22,6 +22,12 @@ fn complaints_name_the_place_and_the_cause() {
         ("size = -1", "s.toml:3:1: domain.size: expected a number above 0, found -1"),
         ("size = nan", "not a finite number"),
         ("size = ", "s.toml:3:"),
+        ("size = 0,5", "write a decimal point"),
+        ("cells = “quads”", "write straight quotes"),
+        ("[equation]\nreaction = −3", "write the minus sign as a hyphen"),
+        ("[equation]\nreaction = x^2", "a formula needs quotes"),
+        ("[eigen]\ncount = '5'", "found \"5\"; write it without quotes"),
+        ("[eigen]\nbetween = [0, inf]", "needs a finite one"),
         ("count = 9", "only `voronoi`"),
         ("file = 'a.msh'", "domain.shape"),
         ("[method]\norder = 17", "from 1 to 16"),
@@ -37,6 +43,40 @@ fn complaints_name_the_place_and_the_cause() {
         let message = study(rest, &[]).unwrap_err().to_string();
         assert!(message.contains(expected), "{message}");
     }
+}
+
+#[test]
+fn a_key_without_effect_is_a_warning() {
+    let cases = [
+        ("[method]\nbeta = 1", "unused-key"),
+        ("seed = 3", "unused-key"),
+        ("[refine]\nstrategy = 'uniform'\nmarking = 'maximum'", "unused-key"),
+        ("[refine]\nfraction = 0.7", "fixed-fraction"),
+    ];
+    for (rest, code) in cases {
+        assert_eq!(
+            study(rest, &[]).unwrap().warnings.iter().map(|warning| &warning.code).collect::<Vec<_>>(),
+            [code],
+            "{rest}"
+        );
+    }
+    for rest in [
+        "[method]\nbeta = 2\nmass_stabilization = 'mean'",
+        "[refine]\nstrategy = 'adaptive'\nfraction = 0.7",
+        "[refine]\nstrategy = 'none'",
+    ] {
+        let first = study(rest, &[]).unwrap();
+        let filled = Study::from_json(first.filled(), "study", &[]).unwrap();
+        assert_eq!([first.warnings, filled.warnings], [[], []], "{rest}");
+    }
+}
+
+#[test]
+fn laplace_and_an_open_range_are_stored_so_that_they_read_again() {
+    let first = study("[equation]\nkind = 'laplace'\n[eigen]\nbetween = [-inf, 10]", &[]).unwrap();
+    let again = Study::from_json(first.filled(), "study", &[]).unwrap();
+    assert_eq!(again.eigen.wanted, Wanted::Between { from: f64::NEG_INFINITY, to: 10.0 });
+    assert_eq!(again.filled["equation"]["kind"], "convection-diffusion");
 }
 
 #[test]

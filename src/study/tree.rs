@@ -35,7 +35,10 @@ impl Node {
             let rest = text.get(span.start..).and_then(|rest| rest.lines().next()).unwrap_or("");
             let excerpt: String = line.chars().chain(rest.chars()).take(100).collect();
             let excerpt = excerpt.replace(char::is_control, " ");
-            Error::input(&place.at(span.start), format!("{}, in `{}`", error.message(), excerpt.trim()))
+            Error::input(
+                &place.at(span.start),
+                format!("{}, in `{}`{}", error.message(), excerpt.trim(), hint(&excerpt)),
+            )
         })?;
         Ok(Self { value: table_of(table.get_ref(), &place)?, place })
     }
@@ -81,6 +84,12 @@ impl Node {
         }
     }
 
+    /// An entry of a table.
+    pub fn get(&self, key: &str) -> Option<&Node> {
+        let Value::Table(entries) = &self.value else { return None };
+        entries.iter().find(|entry| entry.0 == key).map(|entry| &entry.1)
+    }
+
     /// Takes an entry out of a table.
     pub fn remove(&mut self, key: &str) -> Option<Node> {
         let Value::Table(entries) = &mut self.value else { return None };
@@ -116,6 +125,24 @@ impl Node {
         }
         *target = node;
         Ok(())
+    }
+}
+
+/// What a word processor, a habit or a formula without quotes may have done to a line.
+pub(super) fn hint(line: &str) -> &'static str {
+    let value = line.split_once('=').map_or(line, |(_, value)| value).split('#').next().unwrap_or("").trim();
+    let is_digits = |part: &str| part.starts_with(|c: char| c.is_ascii_digit()) && part.parse::<f64>().is_ok();
+    match value.trim_start_matches('-').split_once(',') {
+        _ if line.contains(['“', '”', '„', '‘', '’', '«', '»']) => "; write straight quotes, \" or '",
+        _ if value.contains(['−', '–']) => "; write the minus sign as a hyphen, -",
+        Some((whole, fraction)) if is_digits(whole) && is_digits(fraction) => "; write a decimal point, not a comma",
+        _ if line.contains('=')
+            && !value.contains(['"', '\'', '[', '{'])
+            && value.contains(|c: char| c.is_alphabetic() || "*/^".contains(c)) =>
+        {
+            "; a word or a formula needs quotes"
+        }
+        _ => "",
     }
 }
 
