@@ -13,7 +13,7 @@ pub use crate::cli::main;
 pub use crate::domain::load_mesh;
 use crate::driver::ManualStep;
 pub use crate::output::digits::line;
-pub use crate::output::save_mesh;
+pub use crate::output::{abandon, save_mesh};
 use crate::results::{Step, Warning};
 use crate::solve::{Mpi, Runtime};
 pub use crate::study::MeshFiles;

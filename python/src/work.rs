@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-use polymode::{Error, Options, Results};
+use polymode::{Error, Options, internal};
 use pyo3::prelude::*;
 
 use crate::errors::{SolveError, exception};
@@ -64,7 +64,7 @@ pub fn compute_into<T: Send + 'static>(
                 if receiver.recv_timeout(GRACE).is_err()
                     && let Some(out) = out
                 {
-                    Results::abandon(&out);
+                    internal::abandon(&out);
                 }
                 return Err(signal);
             }

@@ -9,7 +9,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
 use super::console::{Exit, print, tell};
-use crate::output::abandon;
+use crate::output::abandon_before_exit;
 
 const POLL: Duration = Duration::from_millis(50);
 /// How long a run has to stop by itself and write its files. A large factorization cannot stop that soon.
@@ -33,7 +33,7 @@ pub fn catch(out: PathBuf, json: bool) -> Arc<AtomicBool> {
             std::thread::sleep(POLL);
         }
         std::thread::sleep(GRACE);
-        let results = abandon(&out);
+        let results = abandon_before_exit(&out);
         OUTCOME.call_once(|| {
             if json && let Some(results) = results {
                 _ = print(&results.to_json());

@@ -102,17 +102,14 @@ impl Drop for Directory<'_> {
     }
 }
 
-impl Results {
-    /// For the Python package, when it stops waiting for the run into `folder`: marks the results there as interrupted,
-    /// and also those that the run still writes.
-    #[doc(hidden)]
-    pub fn abandon(folder: &Path) {
-        open_folders().get_mut(folder).and_then(|state| mark_abandoned(folder, state));
-    }
+/// For the Python package, when it stops waiting for the run into `folder`: marks the results there as interrupted,
+/// and also those that the run still writes.
+pub fn abandon(folder: &Path) {
+    open_folders().get_mut(folder).and_then(|state| mark_abandoned(folder, state));
 }
 
 /// The same for a process that is about to exit in the middle of a step. No results can be written afterwards.
-pub(crate) fn abandon(folder: &Path) -> Option<Results> {
+pub(crate) fn abandon_before_exit(folder: &Path) -> Option<Results> {
     let mut folders = ManuallyDrop::new(open_folders());
     let state = folders.get_mut(folder)?;
     remove_partial_files(folder);
@@ -148,7 +145,7 @@ mod tests {
             let directory = Directory::open(folder.path()).unwrap();
             directory.write_results(&running).unwrap();
             assert_eq!(stopped(), Stopped::Running);
-            Results::abandon(folder.path());
+            abandon(folder.path());
             assert_eq!(stopped(), Stopped::Interrupted);
             // The factorization ends in the background, and its step is recorded.
             directory.write_results(&running).unwrap();

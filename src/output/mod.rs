@@ -21,7 +21,8 @@ mod table;
 
 pub(crate) use atomic::is_same_file;
 use collection::Collection;
-pub(crate) use directory::{Directory, abandon};
+pub use directory::abandon;
+pub(crate) use directory::{Directory, abandon_before_exit};
 pub(crate) use mesh::mesh_format;
 pub use mesh::save_mesh;
 pub(crate) use report::write_report;
