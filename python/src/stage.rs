@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use polymode::internal::Stage;
+use polymode::internal::ManualStep;
 use polymode_pencils::Matrix;
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
@@ -17,7 +17,7 @@ const WORTH_A_THREAD: usize = 10_000;
 
 #[pyclass(frozen, name = "Stage", module = "polymode._native")]
 pub struct PyStage {
-    stage: Arc<Stage>,
+    stage: Arc<ManualStep>,
     threads: Option<usize>,
 }
 
@@ -27,7 +27,7 @@ impl PyStage {
     fn start(py: Python, study: &PyStudy, machine: Machine) -> PyResult<Self> {
         let study = Arc::clone(&study.study);
         let threads = machine.threads;
-        let stage = compute(py, threads, move |interrupt| Stage::start(&study, machine.options(), interrupt))?;
+        let stage = compute(py, threads, move |interrupt| ManualStep::start(&study, machine.options(), interrupt))?;
         Ok(Self { stage: Arc::new(stage), threads })
     }
 
@@ -35,8 +35,9 @@ impl PyStage {
     fn restore(py: Python, study: &PyStudy, run: Option<String>, saved: Vec<u8>, machine: Machine) -> PyResult<Self> {
         let study = Arc::clone(&study.study);
         let threads = machine.threads;
-        let stage =
-            compute(py, threads, move |stop| Stage::restore(&study, run.as_deref(), &saved, machine.options(), stop))?;
+        let stage = compute(py, threads, move |stop| {
+            ManualStep::restore(&study, run.as_deref(), &saved, machine.options(), stop)
+        })?;
         Ok(Self { stage: Arc::new(stage), threads })
     }
 

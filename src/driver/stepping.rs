@@ -1,5 +1,6 @@
 //! The loop with the caller's own marking: one step at a time.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
@@ -7,12 +8,13 @@ use num_complex::Complex64;
 use polymode_meshes::{Locator, Mesh, Point, balance};
 use polymode_pencils::{Pencil, Vectors};
 
+use super::options::Options;
 use crate::adapt::{AdaptiveLoop, LoopState, Next, Refinement, StoredStep};
 use crate::domain::Domain;
 use crate::error::Error;
 use crate::refine::MOST_HANGING;
 use crate::results::{Step, Strategy, Warning};
-use crate::solve::{Runtime, Solution};
+use crate::solve::{Mpi, Runtime, Solution};
 use crate::step::SolvedStep;
 use crate::study::Study;
 use crate::vem::assemble::assemble_pencil;
@@ -20,44 +22,63 @@ use crate::vem::dofs::DofMap;
 use crate::vem::element::MAX_ORDER;
 use crate::vem::hp_mesh::{HpMesh, inherited};
 
-/// It has indicators whatever the study says, and starts at the element's usual order.
+/// Under this strategy a step has indicators whatever the study says, and starts at the equation's default order.
 const STRATEGY: Strategy = Strategy::Adaptive;
 
-/// A step that stays as it is when the next is made from it.
-pub(crate) struct ManualStep {
+/// One solve, for a caller that drives the loop. Refining gives a new step, and leaves this one unchanged.
+pub struct ManualStep {
     study: Arc<Study>,
+    /// Shared by all steps of a loop.
+    mpi: Arc<Mpi>,
     state: LoopState,
-    pub solved: SolvedStep,
+    solved: SolvedStep,
     with_bars: OnceLock<(Step, Vec<Warning>)>,
-    /// Kept, since a quadrature asks for one point at a time.
+    /// Cached, since a caller's quadrature may evaluate a mode at one point at a time.
     locator: OnceLock<Locator<Mesh>>,
 }
 
 impl ManualStep {
     fn solve(
         study: Arc<Study>,
+        mpi: Arc<Mpi>,
         state: LoopState,
         next: Next,
         previous: Option<&SolvedStep>,
-        runtime: Runtime,
+        interrupt: &AtomicBool,
     ) -> Result<Self, Error> {
+        let runtime = Runtime { interrupted: &|| interrupt.load(Ordering::Relaxed), mpi: &mpi };
         let mut adaptive = AdaptiveLoop { state, ..AdaptiveLoop::new(&study, STRATEGY, runtime) };
         let solution = adaptive.solve(next, previous)?;
         let solved = adaptive.estimate(solution)?;
         let state = adaptive.state;
-        Ok(Self { study, state, solved, with_bars: OnceLock::new(), locator: OnceLock::new() })
+        Ok(Self { study, mpi, state, solved, with_bars: OnceLock::new(), locator: OnceLock::new() })
     }
 
-    pub fn start(study: Arc<Study>, runtime: Runtime) -> Result<Self, Error> {
-        let domain = Domain::build(&study, 0)?;
+    /// Solves on the starting mesh. Only the MPI settings of `options` are used.
+    pub fn start(study: &Study, options: Options, interrupt: &AtomicBool) -> Result<Self, Error> {
+        if study.points().nth(1).is_some() {
+            return Err(Error::Input("a single solve takes no [sweep]".into()));
+        }
+        let domain = Domain::build(study, 0)?;
         let state = LoopState { warnings: [&study.warnings[..], &domain.warnings].concat(), ..LoopState::default() };
-        Self::solve(study, state, Next::Start(domain), None, runtime)
+        Self::solve(Arc::new(study.clone()), Arc::new(options.mpi), state, Next::Start(domain), None, interrupt)
     }
 
-    pub fn restore(study: Arc<Study>, bytes: &[u8], runtime: Runtime) -> Result<Self, Error> {
+    /// Reads a checkpoint. If it is that of a run, `run` is the run's name, which selects the sweep point.
+    pub fn restore(
+        study: &Study,
+        run: Option<&str>,
+        bytes: &[u8],
+        options: Options,
+        interrupt: &AtomicBool,
+    ) -> Result<Self, Error> {
+        let has_run = |(index, point): &(usize, &Study)| {
+            point.refine.strategies.iter().any(|&strategy| Some(point.run_name(strategy, *index).as_str()) == run)
+        };
+        let study = study.points().enumerate().find(has_run).map_or(study, |(_, point)| point).alone();
         let stored = StoredStep::read(bytes).ok_or_else(|| Error::Input("the stored step is damaged".into()))?;
         let next = Next::Stored(Domain::build(&study, 0)?, Box::new(stored));
-        Self::solve(study, LoopState::default(), next, None, runtime)
+        Self::solve(Arc::new(study), Arc::new(options.mpi), LoopState::default(), next, None, interrupt)
     }
 
     pub fn checkpoint(&self) -> Vec<u8> {
@@ -65,7 +86,7 @@ impl ManualStep {
     }
 
     /// Splits the marked cells, and gives the cells, or their children, these orders.
-    pub fn refine(&self, mut marked: Vec<bool>, orders: Option<&[u8]>, runtime: Runtime) -> Result<Self, Error> {
+    pub fn refine(&self, mut marked: Vec<bool>, orders: Option<&[u8]>, interrupt: &AtomicBool) -> Result<Self, Error> {
         let clock = Instant::now();
         let Solution { problem, space, .. } = &self.solved.solution;
         let mesh = &space.mesh;
@@ -73,7 +94,7 @@ impl ManualStep {
         if marked.len() != cells || orders.is_some_and(|orders| orders.len() != cells) {
             return Err(Error::Input(format!("refine needs one mark and one order for each of the {cells} cells")));
         }
-        let orders = orders.map(|orders| self.own_orders(orders, mesh)).transpose()?;
+        let orders = orders.map(|orders| self.inner_orders(orders, mesh)).transpose()?;
         balance(mesh, &mut marked, MOST_HANGING);
         let mut refined = mesh.split(&marked);
         refined.mesh.orders = inherited(orders.as_ref().unwrap_or(&mesh.orders), &refined.parents);
@@ -88,16 +109,13 @@ impl ManualStep {
             let cause = format!("the next mesh has {unknowns} unknowns, and the limit is {}", limit.max_dofs);
             return Err(Error::input(&limit.max_dofs_place, cause));
         }
-        let next = Refinement {
-            problem: Arc::clone(problem),
-            mesh: refined,
-            marked: 0,
-            seconds: clock.elapsed().as_secs_f64(),
-        };
-        Self::solve(Arc::clone(&self.study), self.state.clone(), Next::Refined(next), Some(&self.solved), runtime)
+        let seconds = clock.elapsed().as_secs_f64();
+        let next = Next::Refined(Refinement { problem: Arc::clone(problem), mesh: refined, marked: 0, seconds });
+        Self::solve(self.study.clone(), self.mpi.clone(), self.state.clone(), next, Some(&self.solved), interrupt)
     }
 
-    fn own_orders(&self, orders: &[u8], mesh: &HpMesh) -> Result<Vec<u8>, Error> {
+    /// Checks the orders k that the caller gave, and counts them from 1 at the element's lowest.
+    fn inner_orders(&self, orders: &[u8], mesh: &HpMesh) -> Result<Vec<u8>, Error> {
         let family = self.study.discretization.method.family;
         let lowest = family.lowest_order();
         if let Some(order) = orders.iter().find(|order| !(lowest..=MAX_ORDER).contains(order)) {
@@ -120,14 +138,29 @@ impl ManualStep {
     }
 
     /// The warnings are those about the bars alone.
-    pub fn step_with_bars(&self, runtime: Runtime) -> Result<&(Step, Vec<Warning>), Error> {
+    pub fn step_with_bars(&self, interrupt: &AtomicBool) -> Result<(Step, Vec<Warning>), Error> {
         if let Some(known) = self.with_bars.get() {
-            return Ok(known);
+            return Ok(known.clone());
         }
+        let runtime = Runtime { interrupted: &|| interrupt.load(Ordering::Relaxed), mpi: &self.mpi };
         let adaptive = AdaptiveLoop { state: self.state.clone(), ..AdaptiveLoop::new(&self.study, STRATEGY, runtime) };
         let bars = adaptive.error_bars(&self.solved)?;
         let step = self.solved.record(bars.as_ref());
-        Ok(self.with_bars.get_or_init(|| (step, bars.map_or(Vec::new(), |bars| bars.warnings))))
+        Ok(self.with_bars.get_or_init(|| (step, bars.map_or(Vec::new(), |bars| bars.warnings))).clone())
+    }
+
+    /// The mesh, and each cell's order k.
+    pub fn mesh(&self) -> (&Mesh, Vec<u8>) {
+        (self.solved.mesh(), self.solved.orders())
+    }
+
+    /// For each cell: its weight in marking, η² and η*².
+    pub fn indicators(&self) -> [&[f64]; 3] {
+        self.solved.indicators().map_or([&[]; 3], |cells| [&cells.weight, &cells.primal, &cells.dual])
+    }
+
+    pub fn components(&self) -> usize {
+        self.solved.components()
     }
 
     pub fn pencil(&self) -> Result<Pencil, Error> {
