@@ -36,14 +36,14 @@ impl Error {
 /// Where a key was written: in a study file, or in an argument. Cheap to clone.
 #[derive(Clone, Default)]
 pub(crate) struct Place {
-    source: Arc<Source>,
+    source: Arc<InputText>,
     /// Bytes into the text. Arguments and defaults have none.
     offset: Option<usize>,
     key: Arc<str>,
 }
 
 #[derive(Default)]
-struct Source {
+struct InputText {
     name: String,
     text: String,
 }
@@ -51,7 +51,7 @@ struct Source {
 impl Place {
     /// A whole file with its text, or an argument with no text.
     pub(crate) fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        let source = Arc::new(Source { name: name.into(), text: text.into() });
+        let source = Arc::new(InputText { name: name.into(), text: text.into() });
         Self { source, ..Self::default() }
     }
 
@@ -84,7 +84,7 @@ impl Place {
 
 impl Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Source { name, text } = &*self.source;
+        let InputText { name, text } = &*self.source;
         f.write_str(name)?;
         if let Some(offset) = self.offset {
             let before = &text[..text.floor_char_boundary(offset)];
@@ -107,14 +107,17 @@ impl fmt::Debug for Place {
 
 /// The known word that `word` is most likely a misspelling of.
 pub(crate) fn nearest<'a>(word: &str, known: &[&'a str]) -> Option<&'a str> {
+    // Likeness is 1 less the relative Damerau–Levenshtein distance, plus a bonus if the word is part of the other.
+    const ABBREVIATION_BONUS: f64 = 0.3;
+    const LEAST_LIKENESS: f64 = 0.4;
     let word: String = word.to_lowercase().chars().take(64).collect();
     let likeness = |other: &str| {
         let other = other.to_lowercase();
         let abbreviates = word.len() > 2 && other.contains(&word);
-        strsim::normalized_damerau_levenshtein(&word, &other) + if abbreviates { 0.3 } else { 0.0 }
+        strsim::normalized_damerau_levenshtein(&word, &other) + if abbreviates { ABBREVIATION_BONUS } else { 0.0 }
     };
     let scored = known.iter().rev().map(|&other| (likeness(other), other));
-    scored.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 >= 0.4).map(|best| best.1)
+    scored.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 >= LEAST_LIKENESS).map(|best| best.1)
 }
 
 /// The complaint about a `word` that is none of the `known` ones.

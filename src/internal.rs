@@ -34,5 +34,5 @@ pub fn starting_mesh(study: &Study) -> Result<Loaded, Error> {
 
 /// Also gives each run's last step, for [`ManualStep::restore`].
 pub fn run_and_keep(study: &Study, options: Options) -> Result<(Results, Vec<Vec<u8>>), Error> {
-    driver::run_and_keep(study, options, true).map(|kept| (kept.results, kept.checkpoints))
+    driver::run_and_keep(study, options, true).map(|outcome| (outcome.results, outcome.checkpoints))
 }

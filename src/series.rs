@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use crate::results::Run;
 
 pub(crate) struct Sweep {
-    /// Of the keys whose values are all numbers, the last that has the most.
+    /// The numeric key with the most distinct values; of several such keys, the last.
     pub key: String,
     pub series: Vec<Series>,
 }
@@ -14,7 +14,7 @@ pub(crate) struct Sweep {
 pub(crate) struct Series {
     /// The strategy and the other keys' values.
     pub label: String,
-    /// Those that have a step, by rising value.
+    /// The runs that have a step, by rising value of the key.
     pub members: Vec<Member>,
 }
 
@@ -36,7 +36,8 @@ impl Sweep {
         let keys = runs.first()?.parameters.keys().filter_map(|key| Some((key, values(key)?)));
         let (key, values) = keys.max_by_key(|(_, values)| distinct(values)).filter(|best| distinct(&best.1) > 1)?;
 
-        let (mut series, mut places) = (Vec::new(), HashMap::new());
+        let mut series = Vec::new();
+        let mut places = HashMap::new();
         for (run, value) in values.into_iter().enumerate().filter(|&(run, _)| !runs[run].steps.is_empty()) {
             let place = *places.entry(runs[run].label_without(key)).or_insert_with_key(|label| {
                 series.push(Series { label: label.clone(), members: Vec::new() });

@@ -43,7 +43,9 @@ struct Description<'a> {
 
 pub fn mesh(arguments: &Arguments) -> Result<(), Error> {
     arguments.out.as_deref().map(mesh_format).transpose()?;
-    if let Some(out) = arguments.out.as_ref().filter(|out| is_same_file(&arguments.input, out)) {
+    if let Some(out) = &arguments.out
+        && is_same_file(&arguments.input, out)
+    {
         return Err(Error::Input(format!("{}: --out would replace the input", out.display())));
     }
     let mut loaded = load_mesh(&arguments.input, &arguments.set)?;

@@ -10,7 +10,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::console::{Exit, print, tell};
 use super::signals;
-use crate::driver::{Kept, run_and_keep};
+use crate::driver::{StudyOutcome, run_and_keep};
 use crate::output::{digits, terminal};
 use crate::results::{Run, Stopped};
 use crate::text::one_line;
@@ -72,7 +72,7 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
     }
     let outcome = run_and_keep(&study, options, false);
     progress.iter().for_each(ProgressBar::finish_and_clear);
-    let Kept { results, has_bad_input, .. } = outcome?;
+    let StudyOutcome { results, has_bad_input, .. } = outcome?;
     let show = || {
         if arguments.json {
             print(&results.to_json())?;

@@ -1,4 +1,4 @@
-//! Ctrl-C, SIGTERM and SIGXFSZ. A hangup keeps the meaning that the caller gave it, as `nohup` needs.
+//! Ctrl-C, SIGTERM and SIGXFSZ. SIGHUP gets no handler, so that `nohup` works.
 
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -24,7 +24,7 @@ pub fn survive_file_size_limit() {
     flag::register(signal_hook::consts::SIGXFSZ, Arc::default()).ok();
 }
 
-/// Gives the flag that a signal sets.
+/// Returns the flag that a signal sets. If the run has not ended [`GRACE`] later, a watcher thread ends the process.
 pub fn catch(out: PathBuf, json: bool) -> Arc<AtomicBool> {
     let interrupted = Arc::new(AtomicBool::new(false));
     let seen = Arc::clone(&interrupted);

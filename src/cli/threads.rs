@@ -2,13 +2,14 @@
 
 use std::time::{Duration, Instant};
 
-use crate::Error;
 use nalgebra::DMatrix;
 use polymode_pencils::dense::{Product, product};
 
+use crate::Error;
+
 /// Waking a worker takes as long as a task of a small step, so a few workers spin for this long after the start.
-const AWAKE: Duration = Duration::from_millis(200);
-const MOST_AWAKE: usize = 3;
+const SPIN_TIME: Duration = Duration::from_millis(200);
+const MOST_SPINNING: usize = 3;
 
 /// The main thread is one of the workers, so that short parallel loops wait for no other to wake.
 pub fn start(count: Option<u16>) -> Result<(), Error> {
@@ -21,7 +22,7 @@ pub fn start(count: Option<u16>) -> Result<(), Error> {
             let matrix = DMatrix::zeros(32, 32);
             product(matrix.as_view(), matrix.as_view(), Product::AB);
         }
-        while (1..=MOST_AWAKE).contains(&worker.index()) && clock.elapsed() < AWAKE {
+        while (1..=MOST_SPINNING).contains(&worker.index()) && clock.elapsed() < SPIN_TIME {
             if rayon::yield_now() == Some(rayon::Yield::Idle) {
                 // Any other job that wants this core gets it.
                 std::thread::yield_now();

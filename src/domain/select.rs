@@ -13,7 +13,7 @@ use crate::study::Selection;
 
 /// A test that changes its answer within this share of an edge's end, or of a cell's side, does not cut it.
 const MARGIN: f64 = 0.01;
-/// The same next to a corner of the boundary, where `y > 0.999` cannot help but nick the adjoining side.
+/// The same next to a corner of the boundary, where a test such as `y > 0.999` also holds on the end of the next side.
 const CORNER_MARGIN: f64 = 0.2;
 
 pub(super) fn edges(
@@ -27,17 +27,17 @@ pub(super) fn edges(
         Selection::Where(test) => test,
     };
     let ends = || boundary.iter().map(|&edge| mesh.edge_vertices(edge));
-    let onward: FxHashMap<_, _> = ends().map(|[from, to]| (from, mesh.point(to))).collect();
-    let back: FxHashMap<_, _> = ends().map(|[from, to]| (to, mesh.point(from))).collect();
+    let next_point: FxHashMap<_, _> = ends().map(|[from, to]| (from, mesh.point(to))).collect();
+    let previous_point: FxHashMap<_, _> = ends().map(|[from, to]| (to, mesh.point(from))).collect();
     let samples = |edge, points: &mut Vec<Point>| {
         let [a, b] = mesh.edge_points(edge);
         let [start, end] = mesh.edge_vertices(edge).map(|vertex| {
-            let straight = geometry::is_straight(back[&vertex], mesh.point(vertex), onward[&vertex]);
+            let straight = geometry::is_straight(previous_point[&vertex], mesh.point(vertex), next_point[&vertex]);
             if straight { MARGIN } else { CORNER_MARGIN }
         });
         points.extend([0.5, start, 0.25, 0.75, 1.0 - end].map(|t| lerp(a, b, t)));
     };
-    tested(test, boundary, "boundary edge", "midpoint", samples, warnings)
+    passing(test, boundary, "boundary edge", "midpoint", samples, warnings)
 }
 
 pub(super) fn cells(selection: &Selection, mesh: &Mesh, warnings: &mut Vec<Warning>) -> Result<Vec<CellId>, Error> {
@@ -51,11 +51,11 @@ pub(super) fn cells(selection: &Selection, mesh: &Mesh, warnings: &mut Vec<Warni
         polygon.clear();
         polygon.extend(mesh.cell_points(cell));
         let centroid = geometry::centroid(&polygon);
-        let rim = geometry::sides(&polygon).flat_map(|[a, b]| [a, geometry::midpoint(a, b)]);
+        let outline = geometry::sides(&polygon).flat_map(|[a, b]| [a, geometry::midpoint(a, b)]);
         points.push(centroid);
-        points.extend(rim.map(|p| lerp(p, centroid, MARGIN)).filter(|&p| geometry::contains(&polygon, p)));
+        points.extend(outline.map(|p| lerp(p, centroid, MARGIN)).filter(|&p| geometry::contains(&polygon, p)));
     };
-    tested(test, &all, "cell", "centroid", samples, warnings)
+    passing(test, &all, "cell", "centroid", samples, warnings)
 }
 
 /// Those of the sorted `candidates` that have one of the names.
@@ -88,7 +88,7 @@ fn named<T: Copy + Ord>(
 }
 
 /// The candidates whose first sample passes the test. The other samples tell whether the test cuts through them.
-fn tested<T: Copy>(
+fn passing<T: Copy>(
     test: &Expression,
     candidates: &[T],
     what: &str,
@@ -96,8 +96,11 @@ fn tested<T: Copy>(
     mut samples: impl FnMut(T, &mut Vec<Point>),
     warnings: &mut Vec<Warning>,
 ) -> Result<Vec<T>, Error> {
-    let (mut chosen, mut cut, mut points) = (Vec::new(), Vec::new(), Vec::new());
-    let (mut buffers, mut scratch): ([Vec<f64>; 4], _) = (Default::default(), Scratch::default());
+    let mut chosen = Vec::new();
+    let mut cut = Vec::new();
+    let mut points = Vec::new();
+    let mut buffers: [Vec<f64>; 4] = Default::default();
+    let mut scratch = Scratch::default();
     for &candidate in candidates {
         points.clear();
         samples(candidate, &mut points);
@@ -105,8 +108,8 @@ fn tested<T: Copy>(
             buffer.clear();
             buffer.extend(points.iter().map(|point| point[axis % 2]));
         }
-        let [x, y, answers, unused] = &mut buffers;
-        test.evaluate(x, y, answers, unused, &mut scratch);
+        let [x, y, answers, imaginary_parts] = &mut buffers;
+        test.evaluate(x, y, answers, imaginary_parts, &mut scratch);
         if answers[0].is_nan() {
             return Err(Error::input(test.place(), format!("the test has no value at ({}, {})", x[0], y[0])));
         }
@@ -119,7 +122,8 @@ fn tested<T: Copy>(
         return Err(Error::input(test.place(), cause));
     }
     if let Some([x, y]) = cut.first() {
-        let (place, count) = (test.place(), cut.len());
+        let place = test.place();
+        let count = cut.len();
         let plural = if count == 1 { "" } else { "s" };
         let message = format!(
             "{place}: the test cuts through {count} {what}{plural} of the starting mesh, as at ({x:.6}, {y:.6}). \

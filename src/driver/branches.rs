@@ -12,11 +12,12 @@ use crate::study::Study;
 
 /// Later modes are not followed: each is compared with every one of the next run.
 const MOST_MODES: usize = 200;
-/// The samples of one mode, over all sweep points.
+/// The budget of samples for one mode, over all sweep points.
 const ALL_SAMPLES: usize = 1 << 20;
-/// The least cosine between two modes of a branch. It lets the basis of a multiple eigenvalue turn.
+/// The least cosine between successive modes of a branch. It is low because the basis of a multiple eigenvalue may
+/// rotate from one point to the next.
 const LEAST_OVERLAP: f64 = 0.4;
-/// The steps of Roberts's sequence, whose points fill a square evenly and line up with no grid.
+/// The increments of Roberts's low-discrepancy sequence R₂, whose points fill a square evenly and line up with no grid.
 const STRIDES: [f64; 2] = [0.754_877_666_246_692_7, 0.569_840_290_998_053_2];
 
 /// The modes of a run's last step.
@@ -26,8 +27,9 @@ pub(super) struct ModeSamples(Vec<SampledMode>);
 struct SampledMode {
     /// At points of the bounding box, scaled to unit length.
     values: Vec<Complex32>,
-    /// The values show only a mode's projection. What that misses turns the mode by this angle.
-    tilt: f64,
+    /// The angle between the mode and its polynomial projection, which is all that the values show. Its squared sine
+    /// is taken to be the stabilization's share of the energy.
+    projection_angle: f64,
 }
 
 /// How many points each mode is sampled at.
@@ -40,7 +42,8 @@ impl ModeSamples {
         if samples == 0 {
             return Self::default();
         }
-        let (locator, [low, high]) = (Locator::new(solved.mesh()), solved.mesh().bounds());
+        let locator = Locator::new(solved.mesh());
+        let [low, high] = solved.mesh().bounds();
         let place = |sample: usize| {
             [0, 1].map(|axis| low[axis] + (high[axis] - low[axis]) * (0.5 + sample as f64 * STRIDES[axis]).fract())
         };
@@ -62,7 +65,7 @@ impl ModeSamples {
             let length = mode.iter().map(Complex64::norm_sqr).sum::<f64>().sqrt().max(f64::MIN_POSITIVE);
             SampledMode {
                 values: mode.iter().map(|z| Complex32::new((z.re / length) as f32, (z.im / length) as f32)).collect(),
-                tilt: found.stabilization_share.unwrap_or(0.0).clamp(0.0, 1.0).sqrt().asin(),
+                projection_angle: found.stabilization_share.unwrap_or(0.0).clamp(0.0, 1.0).sqrt().asin(),
             }
         };
         Self(modes.into_iter().zip(found).map(sampled).collect())
@@ -73,7 +76,7 @@ impl ModeSamples {
         let overlap = |(mode, other): (usize, usize)| {
             let (new, old) = (&self.0[mode], &earlier.0[other]);
             let product: Complex32 = new.values.iter().zip(&old.values).map(|(a, b)| a.conj() * b).sum();
-            (mode, other, f64::from(product.norm()) * (new.tilt - old.tilt).cos())
+            (mode, other, f64::from(product.norm()) * (new.projection_angle - old.projection_angle).cos())
         };
         let pairs = (0..self.0.len()).flat_map(|mode| (0..earlier.0.len()).map(move |other| (mode, other)));
         matching::largest_overlaps(self.0.len(), pairs.map(overlap).filter(|pair| pair.2 >= LEAST_OVERLAP))
@@ -83,14 +86,16 @@ impl ModeSamples {
 /// Numbers the branches in the last steps of the runs. `samples` has an entry for each run.
 pub(super) fn follow(runs: &mut [Run], samples: &[&ModeSamples]) {
     for series in Sweep::of(runs).into_iter().flat_map(|sweep| sweep.series) {
-        let (none, members) = (ModeSamples::default(), &series.members);
+        let none = ModeSamples::default();
+        let members = &series.members;
         let link = |place: usize| {
             samples[members[place].run].partners(place.checked_sub(1).map_or(&none, |p| samples[members[p].run]))
         };
         let links: Vec<_> = (0..members.len()).into_par_iter().map(link).collect();
-        let (mut earlier, mut fresh) = (Vec::new(), 1..);
+        let mut earlier = Vec::new();
+        let mut new_branches = 1..;
         for (member, partners) in members.iter().zip(links) {
-            let branch = |partner: Option<usize>| partner.map_or_else(|| fresh.next(), |other| earlier[other]);
+            let branch = |partner: Option<usize>| partner.map_or_else(|| new_branches.next(), |other| earlier[other]);
             earlier = partners.into_iter().map(branch).collect();
             let modes = runs[member.run].steps.last_mut().into_iter().flat_map(|step| &mut step.modes);
             modes.zip(&earlier).for_each(|(mode, &branch)| mode.branch = branch);

@@ -11,9 +11,14 @@ use crate::solve::Runtime;
 use crate::study::Study;
 
 /// The reference aims at this share of the least error of the study's runs.
-const GAIN: f64 = 1e-3;
-/// With less, the errors of the last steps are mostly those of the reference.
-const LEAST_GAIN: f64 = 0.1;
+const ERROR_SHARE: f64 = 1e-3;
+/// A reference whose bar is above this share of the error that it measures gets a warning.
+const MOST_BAR_TO_ERROR: f64 = 0.1;
+/// The reference's relative tolerance stays within these limits.
+const TOLERANCE_LIMITS: [f64; 2] = [1e-11, 1e-8];
+/// As shares of the largest value: a smaller value counts as zero, and a smaller bar gets no warning.
+const ZERO: f64 = 1e-6;
+const NEGLIGIBLE_BAR: f64 = 1e-10;
 
 /// `finest` is the most accurate step that the values will be compared with.
 pub(super) fn compute(
@@ -29,14 +34,12 @@ pub(super) fn compute(
     let relative = finest
         .modes
         .iter()
-        .filter(|mode| mode.value().norm() > 1e-6 * largest)
+        .filter(|mode| mode.value().norm() > ZERO * largest)
         .map(|mode| error(mode).unwrap_or(0.0) / mode.value().norm());
-    let tolerance = (GAIN * relative.fold(1.0, f64::min)).clamp(1e-11, 1e-8);
+    let tolerance = (ERROR_SHARE * relative.fold(1.0, f64::min)).clamp(TOLERANCE_LIMITS[0], TOLERANCE_LIMITS[1]);
     let precise = study.for_reference(tolerance, (4 * finest.dofs).max(200_000));
-    let outcome =
-        adapt::run(&precise, Strategy::Hp, runtime, Next::Start(Domain { orders: None, ..domain }), None, &mut |_| {
-            Ok(())
-        })?;
+    let start = Next::Start(Domain { orders: None, ..domain });
+    let outcome = adapt::run(&precise, Strategy::Hp, runtime, start, None, &mut |_| Ok(()))?;
     let step = match (outcome.stopped, outcome.last.map(|solved| solved.record(solved.bars.as_ref()))) {
         (Stopped::Interrupted, _) => return Err(Error::Interrupted),
         (_, Some(step)) if step.modes.iter().all(|mode| mode.error_bar.is_some()) => step,
@@ -47,7 +50,9 @@ pub(super) fn compute(
         }
     };
     let is_too_wide = |(mode, own): &(&Mode, &Mode)| {
-        mode.error_bar.is_some_and(|bar| bar > (LEAST_GAIN * (mode.value() - own.value()).norm()).max(1e-10 * largest))
+        mode.error_bar.is_some_and(|bar| {
+            bar > (MOST_BAR_TO_ERROR * (mode.value() - own.value()).norm()).max(NEGLIGIBLE_BAR * largest)
+        })
     };
     let widest = step
         .modes

@@ -1,8 +1,9 @@
-//! A whole study: every strategy at every sweep point, measured and written as it goes.
+//! A whole study: every strategy at every sweep point, compared with its reference and written after each step.
 
 mod branches;
 mod checkpoint;
 mod computed_reference;
+mod memory_lock;
 mod options;
 mod peak;
 mod point;
@@ -11,7 +12,6 @@ mod resume;
 mod scheduler;
 mod stepping;
 mod sweep;
-mod turn;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -22,9 +22,9 @@ use crate::solve::Runtime;
 use crate::study::Study;
 pub use options::Options;
 use point::{PointResults, Shared};
-use resume::Earlier;
+use resume::StoredPoint;
 pub use stepping::ManualStep;
-pub(crate) use sweep::Kept;
+pub(crate) use sweep::StudyOutcome;
 use sweep::SweepResults;
 
 /// Runs a study, on the current rayon thread pool, or for a sweep on one of the same size.
@@ -36,10 +36,10 @@ use sweep::SweepResults;
 /// Failed writes, and bad input that the mesh or a solve reveals if every run fails; otherwise only its own run has
 /// failed. Finished steps are written all the same.
 pub fn run(study: &Study, options: Options) -> Result<Results, Error> {
-    run_and_keep(study, options, false).map(|kept| kept.results)
+    run_and_keep(study, options, false).map(|outcome| outcome.results)
 }
 
-pub(crate) fn run_and_keep(study: &Study, options: Options, keeps_last_steps: bool) -> Result<Kept, Error> {
+pub(crate) fn run_and_keep(study: &Study, options: Options, keeps_last_steps: bool) -> Result<StudyOutcome, Error> {
     let directory = options.out.map(Directory::open).transpose()?;
     let points: Vec<_> = study.points().collect();
     let halted = AtomicBool::new(false);
@@ -50,7 +50,7 @@ pub(crate) fn run_and_keep(study: &Study, options: Options, keeps_last_steps: bo
         (None, true) => return Err(Error::Input("there is nothing to resume without an output folder".into())),
         (_, false) => Vec::new(),
     };
-    let runs_of = |point| earlier.get(point).map_or(Vec::new(), |earlier: &Earlier| earlier.runs.clone());
+    let runs_of = |point| earlier.get(point).map_or(Vec::new(), |earlier: &StoredPoint| earlier.runs.clone());
     let results =
         (0..points.len()).map(|point| PointResults { runs: runs_of(point), ..PointResults::default() }).collect();
     let shared = Shared {

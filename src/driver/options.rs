@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
 
-use super::sweep::Observer;
+use super::sweep::RunObserver;
 use crate::solve::Mpi;
 
 /// How to [`run`](crate::run) a study. By default nothing is written.
@@ -24,7 +24,7 @@ use crate::solve::Mpi;
 pub struct Options<'a> {
     pub(super) out: Option<&'a Path>,
     pub(super) interrupt: Option<&'a AtomicBool>,
-    pub(super) observer: Option<Observer<'a>>,
+    pub(super) observer: Option<RunObserver<'a>>,
     pub(super) mpi: Mpi,
     pub(super) resume: bool,
 }
@@ -60,7 +60,7 @@ impl<'a> Options<'a> {
 
     /// Shows a run to `observer`, on the calling thread, after each of its steps, with a guess at the share of the
     /// study that is done. The runs of a sweep come interleaved.
-    pub fn observe(self, observer: Observer<'a>) -> Self {
+    pub fn observe(self, observer: RunObserver<'a>) -> Self {
         Self { observer: Some(observer), ..self }
     }
 }

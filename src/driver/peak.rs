@@ -1,6 +1,6 @@
-//! The memory that the process has held.
+//! The peak resident memory of the process.
 
-/// The most so far, in units of 2²⁰ bytes, where the system tells.
+/// In units of 2²⁰ bytes; `None` on a system without `/proc`.
 pub(super) fn megabytes() -> Option<f64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
     let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.split_whitespace().next()?;

@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 use polymode_meshes::estimate_cells;
 
 use super::branches::ModeSamples;
-use super::resume::Earlier;
-use super::turn::Turn;
+use super::memory_lock::MemoryLock;
+use super::resume::StoredPoint;
 use super::{computed_reference, peak, probes};
 use crate::adapt::{self, Next, Progress, Replay, StoredStep};
 use crate::domain::Domain;
@@ -18,22 +18,23 @@ use crate::solve::{Runtime, Solver};
 use crate::step::SolvedStep;
 use crate::study::{Reference, Refine, Source, Study};
 
-/// A point is large from about this many unknowns. Its next step and the bar's solve may have several times more.
-const LARGE: f64 = 20_000.0;
+/// From about this many unknowns on, a point needs the [`MemoryLock`]. The limit is low because the next step, and the
+/// finer solve for the error bar, may have several times more.
+const LARGE_UNKNOWNS: f64 = 20_000.0;
 /// This many modes take as much memory as the matrices and their factors.
 const MODES_LIKE_MATRICES: f64 = 16.0;
 
-/// A run that wants no files and is younger than this is sooner solved again than saved.
-const WORTH_A_CHECKPOINT: Duration = Duration::from_millis(100);
+/// A study that writes no other files gets no checkpoint before this time, since solving again would be quicker.
+const LEAST_CHECKPOINT_AGE: Duration = Duration::from_millis(100);
 
 /// What all points share.
 pub(super) struct Shared<'a> {
     pub directory: Option<Directory<'a>>,
     pub runtime: Runtime<'a>,
-    /// The points in a [`ModeSamples`]; none if no modes are to be followed.
+    /// How many points each mode is sampled at; 0 if no modes are followed through a sweep.
     pub samples: usize,
     /// For each point, if the study is resumed.
-    pub earlier: Vec<Earlier>,
+    pub earlier: Vec<StoredPoint>,
     /// Whether the caller wants each run's last step, as a checkpoint.
     pub keeps_last_steps: bool,
 }
@@ -56,23 +57,30 @@ pub(super) struct LastStep {
     pub checkpoint: Vec<u8>,
 }
 
-/// Sees the runs after each step, and which of them took it.
-type Report<'a> = &'a mut dyn FnMut(&[Run], usize);
+/// Called after each step with the runs, and the index of the one that took the step.
+type OnStep<'a> = &'a mut dyn FnMut(&[Run], usize);
 
-pub(super) fn solve(shared: &Shared, study: &Study, index: usize, turn: Turn, report: Report) -> PointResults {
+pub(super) fn solve(
+    shared: &Shared,
+    study: &Study,
+    index: usize,
+    memory_lock: MemoryLock,
+    on_step: OnStep,
+) -> PointResults {
     let earlier = shared.earlier.get(index);
     let results =
         PointResults { runs: earlier.map_or(Vec::new(), |earlier| earlier.runs.clone()), ..PointResults::default() };
-    let mut point = Point { shared, study, earlier, turn, results, place: 0 };
-    for (place, &strategy) in study.refine.strategies.iter().enumerate() {
-        point.place = place;
+    let mut point = PointSolver { shared, study, earlier, memory_lock, results, run_index: 0 };
+    for (run_index, &strategy) in study.refine.strategies.iter().enumerate() {
+        point.run_index = run_index;
         point.results.last_steps.push(LastStep::default());
-        if place == point.results.runs.len() {
+        if run_index == point.results.runs.len() {
             let name = study.run_name(strategy, index);
             point.results.runs.push(Run { name, strategy, parameters: study.swept.clone(), ..Run::default() });
         }
-        let outcome = if point.current().stopped == Stopped::Running { point.run(report) } else { point.revisit() };
-        outcome.unwrap_or_else(|error| point.give_up(error));
+        let outcome =
+            if point.current().stopped == Stopped::Running { point.run(on_step) } else { point.reuse_finished_run() };
+        outcome.unwrap_or_else(|error| point.record_error(error));
         if point.current().stopped == Stopped::Interrupted {
             return point.results;
         }
@@ -89,22 +97,22 @@ pub(super) fn solve(shared: &Shared, study: &Study, index: usize, turn: Turn, re
     PointResults { missed_tolerance, is_finished: true, ..point.results }
 }
 
-struct Point<'a, 't> {
+struct PointSolver<'a, 't> {
     shared: &'a Shared<'a>,
     study: &'a Study,
-    earlier: Option<&'a Earlier>,
-    turn: Turn<'t>,
+    earlier: Option<&'a StoredPoint>,
+    memory_lock: MemoryLock<'t>,
     results: PointResults,
-    /// Of the current run.
-    place: usize,
+    /// The index of the current run.
+    run_index: usize,
 }
 
-impl<'a> Point<'a, '_> {
+impl<'a> PointSolver<'a, '_> {
     fn current(&mut self) -> &mut Run {
-        &mut self.results.runs[self.place]
+        &mut self.results.runs[self.run_index]
     }
 
-    fn give_up(&mut self, error: Error) {
+    fn record_error(&mut self, error: Error) {
         if error == Error::Interrupted {
             self.current().stopped = Stopped::Interrupted;
             return;
@@ -116,12 +124,12 @@ impl<'a> Point<'a, '_> {
 
     /// Where the loop begins, and the steps that it replays: those of an earlier run, from its latest checkpoint on.
     fn resume(&mut self, domain: Domain) -> (Next, Option<Replay<'a>>) {
-        let earlier = self.earlier.and_then(|earlier| Some((earlier.runs.get(self.place)?, &earlier.refine)));
+        let earlier = self.earlier.and_then(|earlier| Some((earlier.runs.get(self.run_index)?, &earlier.refine)));
         let (Some((run @ Run { steps, .. }, refine)), Some(directory)) = (earlier, &self.shared.directory) else {
             return (Next::Start(domain), None);
         };
         if steps.iter().any(|step| is_large(step.dofs as f64, step.modes.len())) {
-            self.turn.take();
+            self.memory_lock.acquire();
         }
         let stored = directory.read_checkpoints(run).filter_map(|bytes| StoredStep::read(&bytes));
         let next = match stored.filter(|stored| stored.is_among(steps)).max_by_key(StoredStep::number) {
@@ -132,12 +140,14 @@ impl<'a> Point<'a, '_> {
     }
 
     /// Carries out the current run, or what is left of it.
-    fn run(&mut self, report: Report) -> Result<(), Error> {
+    fn run(&mut self, on_step: OnStep) -> Result<(), Error> {
         let Self { study, shared: Shared { directory, runtime, samples, .. }, .. } = *self;
         let clock = Instant::now();
         let run = self.current();
-        (run.warnings, run.files, run.reached_tolerance) = (study.warnings.clone(), Default::default(), false);
-        let domain = self.start()?;
+        run.warnings = study.warnings.clone();
+        run.files = Default::default();
+        run.reached_tolerance = false;
+        let domain = self.build_domain()?;
         probes::check(study, &domain.mesh)?;
         let run = self.current();
         run.mesh_digest = domain.digest(study);
@@ -156,10 +166,10 @@ impl<'a> Point<'a, '_> {
             let kernels = study.output.kernels.then(|| progress.solved.solution.kernels()).transpose()?;
             self.add_step(progress.number, Step { kernels, ..progress.step.clone() }, progress.solved);
             directory.iter().try_for_each(|directory| directory.write_step(study, progress.solved, self.current()))?;
-            report(&self.results.runs, self.place);
-            self.save(progress, clock)?;
+            on_step(&self.results.runs, self.run_index);
+            self.save_checkpoint(progress, clock)?;
             if is_large(progress.step.dofs as f64, progress.step.modes.len()) {
-                self.turn.take();
+                self.memory_lock.acquire();
             }
             Ok(())
         };
@@ -170,8 +180,9 @@ impl<'a> Point<'a, '_> {
         add_warnings(run, outcome.warnings);
         let Some(solved) = outcome.last else { return Ok(()) };
         let step = solved.record(solved.bars.as_ref());
-        let (number, kernels) = (run.steps.len(), run.steps.last().and_then(|step| step.kernels));
-        self.results.last_steps[self.place].samples = ModeSamples::new(&solved, &step.modes, *samples);
+        let number = run.steps.len();
+        let kernels = run.steps.last().and_then(|step| step.kernels);
+        self.results.last_steps[self.run_index].samples = ModeSamples::new(&solved, &step.modes, *samples);
         self.add_step(number, Step { kernels, ..step }, &solved);
         let run = self.current();
         run.warnings.extend(uncounted_kernels(run));
@@ -179,9 +190,9 @@ impl<'a> Point<'a, '_> {
     }
 
     /// A run that has ended keeps its steps. It may have a new reference, and its modes may have to be followed.
-    fn revisit(&mut self) -> Result<(), Error> {
+    fn reuse_finished_run(&mut self) -> Result<(), Error> {
         let Self { study, shared: Shared { runtime, samples, keeps_last_steps, .. }, .. } = *self;
-        let domain = self.start()?;
+        let domain = self.build_domain()?;
         let run = self.current();
         if study.reference != Reference::Compute {
             forget_reference(run);
@@ -198,7 +209,7 @@ impl<'a> Point<'a, '_> {
         let mut keep = |&Progress { solved, state, .. }: &Progress| {
             if solved.repeats(last) {
                 let checkpoint = if *keeps_last_steps { StoredStep::bytes(solved, state) } else { Vec::new() };
-                self.results.last_steps[self.place] =
+                self.results.last_steps[self.run_index] =
                     LastStep { samples: ModeSamples::new(solved, &last.modes, *samples), checkpoint };
             }
             Ok(())
@@ -207,14 +218,14 @@ impl<'a> Point<'a, '_> {
         Ok(())
     }
 
-    /// `began` is when the run did.
-    fn save(&mut self, progress: &Progress, began: Instant) -> Result<(), Error> {
+    /// Keeps or writes the step's checkpoint, where one is needed. The run started at `began`.
+    fn save_checkpoint(&mut self, progress: &Progress, began: Instant) -> Result<(), Error> {
         let Self { study, shared, .. } = *self;
         if shared.keeps_last_steps {
-            self.results.last_steps[self.place].checkpoint = StoredStep::bytes(progress.solved, progress.state);
+            self.results.last_steps[self.run_index].checkpoint = StoredStep::bytes(progress.solved, progress.state);
         }
         let is_interim = study.output.artifacts().is_empty();
-        let is_needless = began.elapsed() < WORTH_A_CHECKPOINT || (progress.is_last && shared.samples == 0);
+        let is_needless = began.elapsed() < LEAST_CHECKPOINT_AGE || (progress.is_last && shared.samples == 0);
         match &shared.directory {
             Some(directory) if !(is_interim && is_needless) => {
                 directory.write_checkpoint(self.current(), is_interim, |out| {
@@ -225,29 +236,31 @@ impl<'a> Point<'a, '_> {
         }
     }
 
-    /// A mesh file counts as large until it has been read.
-    fn start(&mut self) -> Result<Domain, Error> {
+    /// Holds the memory lock if the starting mesh is large. A mesh file counts as large until it has been read.
+    fn build_domain(&mut self) -> Result<Domain, Error> {
         let Study { domain, discretization, eigen, .. } = self.study;
         let modes = eigen.least_count();
         let order = f64::from(discretization.order.unwrap_or(3));
+        // On quadrilaterals there are about k(k + 3)/2 unknowns for each cell.
         let starts_large = |cells: f64| is_large(cells * order * (order + 3.0) / 2.0, modes);
         let expected = match &domain.source {
             Source::Shape { shape, family, resolution, .. } => estimate_cells(shape, *family, *resolution).ok(),
             Source::File { .. } => None,
         };
         if expected.is_none_or(starts_large) {
-            self.turn.take();
+            self.memory_lock.acquire();
         }
         let domain = Domain::build(self.study, 0)?;
         if !starts_large(domain.mesh.cell_count() as f64) {
-            self.turn.give_back();
+            self.memory_lock.release();
         }
         Ok(domain)
     }
 
-    /// Takes the place of the steps from this number on. Bars that one of them had are not lost.
+    /// Replaces the recorded steps from `number` on. A step that is solved again without bars keeps its earlier record.
     fn add_step(&mut self, number: usize, mut step: Step, solved: &SolvedStep) {
-        let (study, run) = (self.study, self.current());
+        let study = self.study;
+        let run = self.current();
         let again = run.steps.drain(number - 1..).next().filter(|old| (old.cells, old.dofs) == (step.cells, step.dofs));
         match again {
             Some(old) if step.modes.iter().all(|mode| mode.bar_status == BarStatus::Skipped) => {
@@ -265,14 +278,15 @@ impl<'a> Point<'a, '_> {
 
     /// Measures the runs against one that is much finer than the best of them.
     fn compute_reference(&mut self) {
-        let (study, runtime, runs) = (self.study, self.shared.runtime, &mut self.results.runs);
+        let Self { study, shared: &Shared { runtime, .. }, .. } = *self;
+        let runs = &mut self.results.runs;
         let last_steps = runs.iter().filter_map(|run| run.steps.last());
         let Some(finest) =
             last_steps.min_by(|a, b| largest_error(a).total_cmp(&largest_error(b)).then(b.dofs.cmp(&a.dofs)))
         else {
             return;
         };
-        self.turn.take();
+        self.memory_lock.acquire();
         let computed =
             Domain::build(study, 0).and_then(|domain| computed_reference::compute(study, domain, finest, runtime));
         if matches!(computed, Err(Error::Interrupted)) {
@@ -291,7 +305,7 @@ impl<'a> Point<'a, '_> {
     }
 }
 
-/// The most that a step's values may be off, by its own account.
+/// The largest error bar of a step's values, with the estimate in place of a missing bar.
 pub(super) fn largest_error(step: &Step) -> f64 {
     step.modes.iter().map(|mode| mode.error_bar.or(mode.estimate).unwrap_or(f64::INFINITY)).fold(0.0, f64::max)
 }
@@ -301,7 +315,7 @@ fn forget_reference(run: &mut Run) {
 }
 
 fn is_large(unknowns: f64, modes: usize) -> bool {
-    unknowns * (1.0 + modes as f64 / MODES_LIKE_MATRICES) > LARGE
+    unknowns * (1.0 + modes as f64 / MODES_LIKE_MATRICES) > LARGE_UNKNOWNS
 }
 
 fn uncounted_kernels(run: &Run) -> Option<Warning> {

@@ -8,21 +8,21 @@ use crate::output::Directory;
 use crate::results::{Results, Run, Stopped};
 use crate::study::{Refine, Source, Study};
 
-/// They decide where a run ends.
-const LIMITS: [&str; 4] = ["refine.tolerance", "refine.max_dofs", "refine.max_steps", "refine.max_seconds"];
-/// They change no step. A mesh file is known by its content.
-const FREE: [&str; 6] = ["title", "reference", "output.write", "eigen.solver", "domain.file", "sweep"];
+/// Keys that only decide where a run ends, so that a resumed study may change them.
+const STOPPING_KEYS: [&str; 4] = ["refine.tolerance", "refine.max_dofs", "refine.max_steps", "refine.max_seconds"];
+/// Keys that change no step, or are compared separately: the sweep by its axes, and a mesh file by its digest.
+const IGNORED_KEYS: [&str; 6] = ["title", "reference", "output.write", "eigen.solver", "domain.file", "sweep"];
 
-/// One sweep point.
+/// What the output folder holds of one sweep point.
 #[derive(Clone)]
-pub(super) struct Earlier {
-    /// For the first of its strategies. Those that have more to do are `Running`.
+pub(super) struct StoredPoint {
+    /// The runs that were begun, in the order of the strategies. Those that have more to do are `Running`.
     pub runs: Vec<Run>,
     pub refine: Refine,
 }
 
 /// One for each point, or none at all if the folder has no results.
-pub(super) fn read(directory: &Directory, points: &[&Study]) -> Result<Vec<Earlier>, Error> {
+pub(super) fn read(directory: &Directory, points: &[&Study]) -> Result<Vec<StoredPoint>, Error> {
     let path = directory.results_path();
     if !path.exists() {
         return Ok(Vec::new());
@@ -42,15 +42,15 @@ pub(super) fn read(directory: &Directory, points: &[&Study]) -> Result<Vec<Earli
     if let Some(change) = change("sweep", sweeps[0], sweeps[1], &[]) {
         return Err(refuse(change));
     }
-    let mut digests = Digests::default();
+    let mut digests = DigestCache::default();
     let point = |(index, (before, &now)): (usize, (&Study, &&Study))| {
-        if let Some(change) = change("", before.filled(), now.filled(), &[&FREE[..], &LIMITS].concat()) {
+        if let Some(change) = change("", before.filled(), now.filled(), &[&IGNORED_KEYS[..], &STOPPING_KEYS].concat()) {
             return Err(refuse(change));
         }
         let mut take = |name: String| Some(runs.remove(runs.iter().position(|run| run.name == name)?));
         let names = now.refine.strategies.iter().map(|&strategy| now.run_name(strategy, index));
         let mut runs: Vec<_> = names.map_while(&mut take).collect();
-        let is_as_before = change("", before.filled(), now.filled(), &FREE).is_none()
+        let is_as_before = change("", before.filled(), now.filled(), &IGNORED_KEYS).is_none()
             && before.title == now.title
             && before.output.artifacts() == now.output.artifacts();
         for run in runs.iter_mut() {
@@ -64,7 +64,7 @@ pub(super) fn read(directory: &Directory, points: &[&Study]) -> Result<Vec<Earli
                 run.stopped = Stopped::Running;
             }
         }
-        Ok(Earlier { runs, refine: before.refine.clone() })
+        Ok(StoredPoint { runs, refine: before.refine.clone() })
     };
     before.points().zip(points).enumerate().map(point).collect()
 }
@@ -95,11 +95,11 @@ fn change(key: &str, before: &Value, now: &Value, ignored: &[&str]) -> Option<St
     }
 }
 
-/// The points of a sweep mostly share their file.
+/// The last `[domain]` and the digest of its mesh file. Sweep points mostly share one file, which is then read once.
 #[derive(Default)]
-struct Digests(Option<(Value, Option<String>)>);
+struct DigestCache(Option<(Value, Option<String>)>);
 
-impl Digests {
+impl DigestCache {
     fn of(&mut self, study: &Study) -> Result<Option<String>, Error> {
         let keys = &study.filled()["domain"];
         if matches!(study.domain.source, Source::File { .. }) && self.0.as_ref().is_none_or(|last| last.0 != *keys) {

@@ -1,18 +1,18 @@
-//! Sweep points side by side: each thread takes the next point, and helps the others when it has none.
+//! Solves sweep points in parallel. Each thread takes the next point; once none is left, it steals work from the others.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, Receiver};
 use std::sync::{Barrier, Mutex};
 use std::time::Instant;
 
+use super::memory_lock::MemoryLock;
 use super::point::{self, PointResults, Shared};
 use super::sweep::SweepResults;
-use super::turn::Turn;
 use crate::error::Error;
 use crate::results::Run;
 
-/// After `results.json` is written, it rests for this many times as long as that took.
-const REST: u32 = 10;
+/// The pause between two writes of `results.json`, as a multiple of the time that the last write took.
+const PAUSE_PER_WRITE: u32 = 10;
 
 enum Message {
     Step(Vec<Run>, usize),
@@ -23,11 +23,11 @@ pub(super) fn solve(shared: &Shared, sweep: &mut SweepResults) -> Result<(), Err
     let points = sweep.points;
     let lock = &Mutex::new(());
     if let [study] = points {
-        let mut report = |runs: &[Run], place| {
-            sweep.note(0, runs.to_vec(), place);
+        let mut on_step = |runs: &[Run], run_index| {
+            sweep.record_step(0, runs.to_vec(), run_index);
             sweep.save();
         };
-        sweep.results[0] = point::solve(shared, study, 0, Turn::new(lock), &mut report);
+        sweep.results[0] = point::solve(shared, study, 0, MemoryLock::new(lock), &mut on_step);
         return Ok(());
     }
     let threads = rayon::current_num_threads();
@@ -38,7 +38,7 @@ pub(super) fn solve(shared: &Shared, sweep: &mut SweepResults) -> Result<(), Err
     let (sender, receiver) = mpsc::channel();
     pool.in_place_scope(|scope| {
         // A broadcast job cannot be stolen, and after the barrier none is left to start: so no thread ever begins a
-        // point, and waits for a turn, in the middle of another point's task.
+        // point, and waits for the lock, in the middle of another point's task.
         scope.spawn_broadcast(move |_, _| {
             start.wait();
             loop {
@@ -46,29 +46,30 @@ pub(super) fn solve(shared: &Shared, sweep: &mut SweepResults) -> Result<(), Err
                 if index >= points.len() || (index > 0 && (shared.runtime.interrupted)()) {
                     break;
                 }
-                let mut report = |runs: &[Run], place| _ = sender.send((index, Message::Step(runs.to_vec(), place)));
-                let results = point::solve(shared, points[index], index, Turn::new(lock), &mut report);
+                let mut on_step =
+                    |runs: &[Run], run_index| _ = sender.send((index, Message::Step(runs.to_vec(), run_index)));
+                let results = point::solve(shared, points[index], index, MemoryLock::new(lock), &mut on_step);
                 _ = sender.send((index, Message::Finished(results)));
             }
         });
-        listen(&receiver, sweep);
+        collect_results(&receiver, sweep);
     });
     Ok(())
 }
 
 /// A long sweep has a long document, so steps that come in quick succession share one write.
-fn listen(receiver: &Receiver<(usize, Message)>, sweep: &mut SweepResults) {
+fn collect_results(receiver: &Receiver<(usize, Message)>, sweep: &mut SweepResults) {
     let mut due = Instant::now();
     while let Ok(first) = receiver.recv() {
         let more = std::iter::from_fn(|| receiver.recv_timeout(due.checked_duration_since(Instant::now())?).ok());
         for (point, message) in std::iter::once(first).chain(more) {
             match message {
-                Message::Step(runs, place) => sweep.note(point, runs, place),
+                Message::Step(runs, run_index) => sweep.record_step(point, runs, run_index),
                 Message::Finished(results) => sweep.results[point] = results,
             }
         }
         let clock = Instant::now();
         sweep.save();
-        due = Instant::now() + REST * clock.elapsed();
+        due = Instant::now() + PAUSE_PER_WRITE * clock.elapsed();
     }
 }

@@ -9,9 +9,9 @@ use crate::output::Directory;
 use crate::results::{FORMAT, Results, Run, Step, Stopped};
 use crate::study::Study;
 
-pub(super) type Observer<'a> = &'a mut dyn FnMut(&Run, f64);
+pub(super) type RunObserver<'a> = &'a mut dyn FnMut(&Run, f64);
 
-pub(crate) struct Kept {
+pub(crate) struct StudyOutcome {
     pub results: Results,
     /// If they were asked for: each run's last step, or nothing if it has none.
     pub checkpoints: Vec<Vec<u8>>,
@@ -23,7 +23,7 @@ pub(crate) struct Kept {
 pub(super) struct SweepResults<'a, 'o> {
     pub points: &'a [&'a Study],
     pub results: Vec<PointResults>,
-    pub observer: Option<Observer<'o>>,
+    pub observer: Option<RunObserver<'o>>,
     pub directory: Option<&'a Directory<'a>>,
     /// Set when `results.json` cannot be written: further work would be lost.
     pub halted: &'a AtomicBool,
@@ -31,11 +31,11 @@ pub(super) struct SweepResults<'a, 'o> {
 }
 
 impl SweepResults<'_, '_> {
-    /// The run at `place` has a new step.
-    pub fn note(&mut self, point: usize, runs: Vec<Run>, place: usize) {
-        if let (Some(observer), Some(run)) = (&mut self.observer, runs.get(place)) {
+    /// The run at `run_index` has a new step.
+    pub fn record_step(&mut self, point: usize, runs: Vec<Run>, run_index: usize) {
+        if let (Some(observer), Some(run)) = (&mut self.observer, runs.get(run_index)) {
             let study = self.points[point];
-            let own = (place as f64 + progress(study, &run.steps)) / study.refine.strategies.len() as f64;
+            let own = (run_index as f64 + progress(study, &run.steps)) / study.refine.strategies.len() as f64;
             let finished = self.results.iter().filter(|point| point.is_finished).count();
             observer(run, (finished as f64 + own) / self.points.len() as f64);
         }
@@ -69,8 +69,9 @@ impl SweepResults<'_, '_> {
     }
 
     /// A study that took no step at all leaves earlier results on disk alone.
-    pub fn close(mut self) -> Result<Kept, Error> {
+    pub fn close(mut self) -> Result<StudyOutcome, Error> {
         let faults = self.fault.iter().chain(self.results.iter().filter_map(|point| point.fault.as_ref()));
+        // A failed computation or write takes precedence over bad input.
         let fault = faults.min_by_key(|fault| matches!(fault, Error::Input(_))).cloned();
         if let Some(fault) = &fault
             && !self.has_steps()
@@ -82,7 +83,8 @@ impl SweepResults<'_, '_> {
         self.results.iter_mut().for_each(|point| point.last_steps.resize_with(point.runs.len(), LastStep::default));
         let last_steps: Vec<_> = self.results.into_iter().flat_map(|point| point.last_steps).collect();
         branches::follow(&mut results.runs, &last_steps.iter().map(|last| &last.samples).collect::<Vec<_>>());
-        if let Some(directory) = self.directory.filter(|folder| results.has_steps() || !folder.results_path().exists())
+        if let Some(directory) = self.directory
+            && (results.has_steps() || !directory.results_path().exists())
         {
             let summaries = directory.write_summaries(self.points[0], &mut results);
             directory.write_results(&results).and(summaries)?;
@@ -90,12 +92,12 @@ impl SweepResults<'_, '_> {
                 directory.remove_interim_checkpoints(&results.runs);
             }
         }
-        let has_survivors = results.runs.iter().any(|run| run.stopped != Stopped::Failed);
-        let has_bad_input = has_survivors && matches!(fault, Some(Error::Input(_)));
+        let has_unfailed_run = results.runs.iter().any(|run| run.stopped != Stopped::Failed);
+        let has_bad_input = has_unfailed_run && matches!(fault, Some(Error::Input(_)));
         let checkpoints = last_steps.into_iter().map(|last| last.checkpoint).collect();
         match fault {
             Some(fault) if !has_bad_input => Err(fault),
-            _ => Ok(Kept { results, checkpoints, has_bad_input }),
+            _ => Ok(StudyOutcome { results, checkpoints, has_bad_input }),
         }
     }
 }

@@ -9,10 +9,12 @@ use crate::results::{Fit, Mode, Run, Step, Strategy};
 const NOISE: f64 = 2e-14;
 /// A value below this share of the step's largest is zero, and its error is round-off.
 const ZERO: f64 = 1e-9;
-/// A value that refinement moves by less than this share was exact from the start, as that of a constant is.
+/// A value that refinement moves by less than this share was exact from the start, as when its mode is constant.
 const UNMOVED: f64 = 1e-10;
-/// A limit that the values approach much faster than the estimate falls must be at least this share of the bar away.
-const HASTY_SHARE: f64 = 1.0 / 3.0;
+/// An extrapolated limit is suspect if the distance to it falls to less than this share of what the estimate predicts.
+const SUSPECT_FALL: f64 = 0.5;
+/// A suspect limit is kept only if it lies at least this share of the error bar away from the last value.
+const LEAST_SUSPECT_DISTANCE: f64 = 1.0 / 3.0;
 
 /// Fills in the fits, and each step's observed orders.
 pub(crate) fn observe_convergence(run: &mut Run) {
@@ -29,9 +31,9 @@ pub(crate) fn observe_convergence(run: &mut Run) {
 pub(crate) fn distances(run: &Run, step: &Step, mode: &Mode) -> Option<[f64; 2]> {
     let distances = match mode.error {
         Some(error) => [error, mode.relative_error?],
+        None if run.fits.len() != step.modes.len() => return None,
         None => {
-            let fit = run.fits.get(mode.index - 1).filter(|_| run.fits.len() == step.modes.len())?;
-            let limit = Complex64::from(fit.extrapolated?);
+            let limit = Complex64::from(run.fits.get(mode.index - 1)?.extrapolated?);
             [1.0, limit.norm()].map(|size| (mode.value() - limit).norm() / size)
         }
     };
@@ -47,13 +49,13 @@ pub(crate) fn has_limit(run: &Run, mode: &Mode) -> bool {
 fn is_exact(run: &Run, place: usize) -> bool {
     let [first, .., last] = &run.steps[..] else { return false };
     let (Some(start), Some(mode)) = (first.modes.get(place), last.modes.get(place)) else { return false };
-    // Values come sorted by real part, so the largest is at about an end.
+    // Values come sorted by real part, so the first or the last has about the largest modulus.
     let largest = last.modes[0].value().norm().max(last.modes[last.modes.len() - 1].value().norm());
     mode.value().norm() < ZERO * largest || (mode.value() - start.value()).norm() < UNMOVED * mode.value().norm()
 }
 
-/// What stands for 1/h². On even meshes the error follows the cell count more closely than the unknowns, which leave
-/// out the boundary, and than the largest diameter, which is a matter of chance on random ones.
+/// The measure of 1/h² for observed orders. On quasi-uniform meshes it is the cell count: the unknowns leave out the
+/// boundary, and the largest diameter of a random mesh is erratic. On other meshes it is the number of unknowns.
 fn fineness(step: &Step, strategy: Strategy) -> f64 {
     (if matches!(strategy, Strategy::Uniform | Strategy::Remesh) { step.cells } else { step.dofs }) as f64
 }
@@ -61,8 +63,10 @@ fn fineness(step: &Step, strategy: Strategy) -> f64 {
 fn observed_order(run: &Run, number: usize, place: usize) -> Option<f64> {
     let (before, now) = (&run.steps[number.checked_sub(1)?], &run.steps[number]);
     let sample = |step| Some((fineness(step, run.strategy), distances(run, step, step.modes.get(place)?)?[0]));
-    let rate = rates::rate([sample(before)?, sample(now)?]).filter(|_| before.modes.len() == now.modes.len());
-    rate.map(|rate| 2.0 * rate)
+    if before.modes.len() != now.modes.len() {
+        return None;
+    }
+    rates::rate([sample(before)?, sample(now)?]).map(|rate| 2.0 * rate)
 }
 
 fn fits(run: &Run) -> Vec<Fit> {
@@ -95,15 +99,18 @@ fn fit(history: &[(&Step, &Mode)], strategy: Strategy) -> Fit {
     }
 }
 
+/// The extrapolated eigenvalue, if it lies within the last error bar.
 fn limit(history: &[(&Step, &Mode)], strategy: Strategy) -> Option<Complex64> {
     let sample = |(step, mode): &(&Step, &Mode)| (fineness(step, strategy), [mode.re, mode.im]);
     let used = if strategy == Strategy::Uniform { &history[history.len().saturating_sub(3)..] } else { history };
     let [re, im] = rates::extrapolate(&used.iter().map(sample).collect::<Vec<_>>())?;
-    let (limit, last) = (Complex64::new(re, im), history.last()?.1);
-    let (distance, first) = ((limit - last.value()).norm(), history[0].1);
+    let limit = Complex64::new(re, im);
+    let (first, last) = (history[0].1, history.last()?.1);
+    let distance = (limit - last.value()).norm();
     // The first steps of an adaptive run can look settled by chance. The bar and the estimate then both disagree.
     let estimate_fall = last.estimate.zip(first.estimate).map_or(0.0, |(last, first)| last / first);
-    let is_hasty = strategy == Strategy::Adaptive && distance < 0.5 * estimate_fall * (limit - first.value()).norm();
-    let nearest = if is_hasty { HASTY_SHARE } else { 0.0 };
+    let is_suspect =
+        strategy == Strategy::Adaptive && distance < SUSPECT_FALL * estimate_fall * (limit - first.value()).norm();
+    let nearest = if is_suspect { LEAST_SUSPECT_DISTANCE } else { 0.0 };
     last.error_bar.is_none_or(|bar| (nearest * bar..=bar).contains(&distance)).then_some(limit)
 }

@@ -28,7 +28,7 @@ pub(crate) fn listed(source: Source, values: &[Complex64]) -> results::Reference
     results::Reference { source, values: values.iter().map(|&value| value.into()).collect() }
 }
 
-/// Gives a run its reference, and measures the steps that it has anew.
+/// Gives a run its reference, and recomputes the errors of its steps.
 pub(crate) fn assign(run: &mut Run, reference: Option<results::Reference>, wanted: Wanted) {
     let none = listed(Source::Given, &[]);
     run.steps.iter_mut().for_each(|step| measure(step, reference.as_ref().unwrap_or(&none), wanted));
