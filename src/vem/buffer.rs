@@ -12,7 +12,7 @@ pub(crate) struct Buffer {
 }
 
 impl Buffer {
-    /// The entries are left over from earlier use.
+    /// Does not clear the entries, which keep whatever an earlier use left.
     #[inline]
     pub fn reshape(&mut self, rows: usize, columns: usize) -> DMatrixViewMut<'_, f64> {
         if self.entries.len() < rows * columns {

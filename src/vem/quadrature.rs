@@ -7,7 +7,7 @@ use gauss_quad::{FiniteAboveNegOneF64, GaussJacobi, GaussLegendre};
 use polymode_meshes::geometry::{cross, is_convex, lerp, sub};
 use polymode_meshes::{Point, triangulate};
 
-/// More points than the highest order of a study, of its error bar and of its reference needs.
+/// The size of the tables of rules. It exceeds what a study, its error bar and its reference need at the highest order.
 pub(crate) const MOST_POINTS: usize = 32;
 
 /// Nodes in ascending order on [0, 1], with weights that sum to one.
@@ -48,6 +48,7 @@ pub(crate) fn lobatto(order: usize) -> &'static LineRule {
     })
 }
 
+/// The Legendre polynomial on [−1, 1], by Bonnet's recurrence.
 fn legendre(degree: usize, x: f64) -> f64 {
     let step = |(before, last): (f64, f64), n: usize| {
         let n = n as f64;
@@ -98,7 +99,8 @@ impl CellRule {
         self.x.len()
     }
 
-    /// A convex quadrilateral, or a triangle with its last corner repeated.
+    /// Adds the tensor Gauss rule under the bilinear map onto a convex quadrilateral. With the last corner repeated,
+    /// that is Duffy's rule on a triangle.
     fn add_patch(&mut self, [a, b, c, d]: [Point; 4], line: &LineRule) {
         for list in [&mut self.x, &mut self.y, &mut self.root_weights] {
             list.reserve(line.nodes.len().pow(2));

@@ -18,7 +18,7 @@ pub(crate) const fn count_below(degree: usize) -> usize {
     degree * (degree + 1) / 2
 }
 
-/// The places of the polynomials of one degree, in a list that starts at `first`.
+/// The indices of the polynomials of one degree, in a list that starts at `first`.
 pub(crate) fn degree_range(first: usize, degree: usize) -> Range<usize> {
     first + count_below(degree)..first + count_below(degree + 1)
 }
@@ -29,7 +29,7 @@ pub(crate) fn degree_of(index: usize) -> usize {
 
 /// The recurrence of a basis, sorted by degree. The first polynomial is 1.
 pub(crate) struct Basis {
-    /// For each later polynomial: its overlaps with each group of earlier ones, then 1 / its norm.
+    /// For each later polynomial: its inner products with each group of earlier ones, then 1 / its norm.
     recurrence: Vec<[f64; GROUP]>,
 }
 
@@ -67,14 +67,15 @@ impl Basis {
     }
 }
 
-/// Runs the recurrence, asking `factor` for the overlaps with each group, and with `None` for each scaling.
+/// Runs the recurrence, asking `factor` for the inner products with each group, and with `None` for 1 / the norm.
 fn recur(
     values: &mut [f64],
     x: &[f64],
     y: &[f64],
     mut factor: impl FnMut(&[f64], Option<[&[f64]; GROUP]>) -> [f64; GROUP],
 ) {
-    let (points, count) = (x.len(), values.len() / x.len());
+    let points = x.len();
+    let count = values.len() / points;
     dispatch(
         #[inline(always)]
         || {
@@ -92,14 +93,14 @@ fn recur(
                 for (((new, old), x), y) in new.iter_mut().zip(column(source)).zip(x).zip(y) {
                     *new = old * (c + cx * x + cy * y);
                 }
-                // Lower degrees are orthogonal already, as in every three-term recurrence.
+                // Degrees below `degree − 2` are orthogonal already, as in the three-term recurrence in one variable.
                 for first in (count_below(degree.saturating_sub(2))..index).step_by(GROUP) {
                     // The last group repeats its last polynomial, with no weight.
                     let member = |i: usize| column((first + i).min(index - 1));
                     let group @ [a, b, c, d] = [member(0), member(1), member(2), member(3)];
-                    let mut overlaps = factor(new, Some(group));
-                    overlaps.iter_mut().skip(index - first).for_each(|overlap| *overlap = 0.0);
-                    let [p, q, r, s] = overlaps;
+                    let mut products = factor(new, Some(group));
+                    products.iter_mut().skip(index - first).for_each(|product| *product = 0.0);
+                    let [p, q, r, s] = products;
                     for ((((new, a), b), c), d) in new.iter_mut().zip(a).zip(b).zip(c).zip(d) {
                         *new -= (p * a + q * b) + (r * c + s * d);
                     }
@@ -123,7 +124,8 @@ fn recur(
 #[inline(always)]
 fn dots<const N: usize>(a: &[f64], others: [&[f64]; N]) -> [f64; N] {
     const LANES: usize = 4;
-    let (chunks, mut sums) = (a.as_chunks::<LANES>().0, [[0.0; LANES]; N]);
+    let chunks = a.as_chunks::<LANES>().0;
+    let mut sums = [[0.0; LANES]; N];
     let mut other_chunks = [chunks; N];
     for i in 0..N {
         other_chunks[i] = &others[i].as_chunks().0[..chunks.len()];
@@ -133,8 +135,9 @@ fn dots<const N: usize>(a: &[f64], others: [&[f64]; N]) -> [f64; N] {
             (0..LANES).for_each(|lane| sums[i][lane] += chunk[lane] * other_chunks[i][place][lane]);
         }
     }
-    // Opaque, or the compiler vectorizes across the products and shuffles in the loop.
-    let (sums, mut products) = (std::hint::black_box(sums), [0.0; N]);
+    // Without `black_box` the compiler vectorizes across the N products, which costs shuffles in the loop above.
+    let sums = std::hint::black_box(sums);
+    let mut products = [0.0; N];
     for i in 0..N {
         products[i] = (sums[i][0] + sums[i][2]) + (sums[i][1] + sums[i][3]);
         (LANES * chunks.len()..a.len()).for_each(|point| products[i] += a[point] * others[i][point]);

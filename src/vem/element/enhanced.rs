@@ -46,7 +46,7 @@ impl Element for Enhanced {
         let remainder =
             stabilization::weighted(remainder, self.stabilization, consistent, &degrees, polynomials.rule.area.recip());
 
-        // The enhancement: moments that are no unknowns are those of the elliptic projection.
+        // The enhancement: the moments of degree k − 1 and k, which are not unknowns, equal those of Π∇u.
         let mut value = elliptic;
         value.columns_mut(0, moments).fill(0.0);
         (0..moments).for_each(|moment| value[(nodes + moment, moment)] = 1.0);

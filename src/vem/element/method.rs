@@ -52,7 +52,8 @@ impl Family {
         matches!(self, Self::Mixed | Self::RotationFree)
     }
 
-    /// The k for which eigenvalues converge like h². Inside the program every order counts from 1 there.
+    /// The lowest k, at which eigenvalues converge like h². The program works with an *inner order*, which is 1 at
+    /// this k, so that eigenvalues converge like h^(2·order) in every family.
     pub fn lowest_order(self) -> u8 {
         match self {
             Self::RotationFree => 0,
@@ -61,12 +62,12 @@ impl Family {
         }
     }
 
-    /// The k by which users know an inner order.
+    /// The k that studies and results show for an inner order.
     pub fn shown_order(self, inner: u8) -> u8 {
         inner - 1 + self.lowest_order()
     }
 
-    /// A k below the element's lowest counts as the lowest.
+    /// The inverse of [`Self::shown_order`]. A k below the element's lowest counts as the lowest.
     pub fn inner_order(self, k: u8) -> u8 {
         k.saturating_sub(self.lowest_order()) + 1
     }

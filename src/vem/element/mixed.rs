@@ -20,11 +20,11 @@ use super::trace::Trace;
 use crate::vem::edge::Edge;
 
 /// λ‖Πu − u‖² equals the eigenvalue's leading error. The indicator takes 2² times that, to stay above the error.
-const MISSED_MASS: f64 = 2.0;
+const MASS_REMAINDER_FACTOR: f64 = 2.0;
 
 pub(crate) struct Mixed {
     pub is_rot_free: bool,
-    /// For the flux's mass.
+    /// The stabilization of the flux's mass matrix.
     pub recipe: MassStabilization,
 }
 
@@ -47,22 +47,31 @@ impl Element for Mixed {
         } else {
             gradient
         };
-        let mass_remainder = Some(elliptic.remove_columns(0, moments) * MISSED_MASS);
+        let mass_remainder = Some(elliptic.remove_columns(0, moments) * MASS_REMAINDER_FACTOR);
         let value = DMatrix::identity(moments, moments).insert_rows(0, nodes, 0.0);
-        let rest = self.rest_of_flux(&polynomials, cell, &value)?;
+        let remainder = self.flux_remainder(&polynomials, cell, &value)?;
         Some(LocalProjectors::new(
             polynomials,
             moments,
-            Images { mass_remainder, ..Images::new(value, gradient, rest) },
+            Images { mass_remainder, ..Images::new(value, gradient, remainder) },
         ))
     }
 }
 
 impl Mixed {
-    /// A flux without a projection is a normal trace that is orthogonal to the polynomials above the degree of u.
-    /// It is driven by the multiplier less u.
-    fn rest_of_flux(&self, polynomials: &Polynomials, cell: &ScaledCell, value: &DMatrix<f64>) -> Option<DMatrix<f64>> {
-        let (moments, area) = (value.ncols(), polynomials.rule.area);
+    /// The part of the eliminated flux σ that its projection misses, weighted like a stabilization.
+    ///
+    /// That part is determined by its normal trace, which is orthogonal to the polynomials above the degree of u. Its
+    /// load is ∮ (μ − u) σ·n, with μ the multiplier. So the jump μ − u is divided by the roots of the stabilization's
+    /// weights, and projected onto the traces that satisfy those constraints.
+    fn flux_remainder(
+        &self,
+        polynomials: &Polynomials,
+        cell: &ScaledCell,
+        value: &DMatrix<f64>,
+    ) -> Option<DMatrix<f64>> {
+        let moments = value.ncols();
+        let area = polynomials.rule.area;
         // A normal unknown is a value times the root of its Gauss weight.
         let sides = polynomials.edges().zip(cell.edges());
         let nodes_of = |((_, order), edge): ((usize, usize), Edge)| {
@@ -70,10 +79,11 @@ impl Mixed {
             rule.nodes.iter().zip(&rule.weights).map(move |(&t, weight)| (weight.sqrt(), edge.speed(t) / area))
         };
         let nodes: Vec<_> = sides.flat_map(nodes_of).collect();
-        let (mut drive, mut loads) = (projections::remainder(value, polynomials, 0), polynomials.traces().transpose());
+        let mut jump = projections::remainder(value, polynomials, 0);
+        let mut loads = polynomials.traces().transpose();
         loads.rows_mut(0, moments).fill(0.0);
         for (node, length) in nodes.iter().map(|(root, length)| root * length).enumerate() {
-            drive.column_mut(node).scale_mut(length);
+            jump.column_mut(node).scale_mut(length);
             loads.column_mut(node).scale_mut(length);
         }
         let mut loads = loads.remove_row(0);
@@ -84,17 +94,19 @@ impl Mixed {
         weights.resize(nodes.len() + moments - 1 + if self.is_rot_free { 0 } else { moments }, 1.0);
         let (recipe, unit) =
             stabilization::diagonal_mass(self.recipe, polynomials).unwrap_or((Stabilization::Mean, 1.0));
-        stabilization::weigh(recipe, &mut weights, unit);
+        stabilization::apply_recipe(recipe, &mut weights, unit);
         if self.recipe == MassStabilization::Boundary {
             weights =
                 nodes.iter().map(|(_, length)| length * polynomials.spacing() / polynomials.order as f64).collect();
         }
         for (node, weight) in weights.into_iter().take(nodes.len()).enumerate() {
-            drive.column_mut(node).unscale_mut(weight.sqrt());
+            jump.column_mut(node).unscale_mut(weight.sqrt());
             loads.column_mut(node).unscale_mut(weight.sqrt());
         }
         let constraints = loads.remove_rows(0, moments - 1);
-        let (mut gram, mut shares) = (&constraints * constraints.transpose(), &constraints * drive.transpose());
-        solve_positive(gram.as_view_mut(), shares.as_view_mut()).then(|| drive - shares.transpose() * constraints)
+        let mut gram = &constraints * constraints.transpose();
+        let mut components = &constraints * jump.transpose();
+        solve_positive(gram.as_view_mut(), components.as_view_mut())
+            .then(|| jump - components.transpose() * constraints)
     }
 }

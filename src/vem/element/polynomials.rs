@@ -11,7 +11,7 @@ use crate::vem::quadrature::CellRule;
 
 /// An orthonormal basis on a scaled cell, tabulated.
 pub(crate) struct Polynomials {
-    /// From 1 at the element's lowest.
+    /// The inner order, which is 1 at the element's lowest k.
     pub order: usize,
     /// The highest degree of the basis.
     pub degree: usize,
@@ -27,8 +27,8 @@ pub(crate) struct Polynomials {
 }
 
 impl Polynomials {
-    /// Also gives, for each boundary node (row), its share of ∮ p n / |E| for each `p` below the
-    /// degree and each axis (columns as in `derivatives`).
+    /// Also gives the matrix that takes the values of u at the boundary nodes (rows) to ∮ u p n / |E|, for each
+    /// component of n and each `p` below the degree (columns as in `derivatives`).
     pub fn new(cell: &ScaledCell, trace: Trace, degree: usize) -> (Self, DMatrix<f64>) {
         let order = cell.order;
         let flagged = cell.vertices.iter().zip(&cell.corners);
@@ -41,19 +41,19 @@ impl Polynomials {
         let (basis, values) = Basis::new(&rule, &coordinate(&rule.x, 0), &coordinate(&rule.y, 1), degree);
 
         let traces = values.rows_range(rule.len()..);
-        let slopes = count_below(degree);
-        let mut fluxes = DMatrix::zeros(nodes.len(), 2 * slopes);
+        let per_axis = count_below(degree);
+        let mut fluxes = DMatrix::zeros(nodes.len(), 2 * per_axis);
         for (column, flux) in fluxes.as_mut_slice().chunks_exact_mut(nodes.len()).enumerate() {
-            let (axis, trace) = (column / slopes, traces.column(column % slopes));
+            let (axis, trace) = (column / per_axis, traces.column(column % per_axis));
             for ((flux, normal), value) in flux.iter_mut().zip(&normals).zip(trace.as_slice()) {
                 *flux = normal[axis] * value / rule.area;
             }
         }
         // By parts, the mean of q ∂p is a boundary integral whenever q has the lower degree.
-        let mut derivatives = DMatrix::zeros(values.ncols(), 2 * slopes);
+        let mut derivatives = DMatrix::zeros(values.ncols(), 2 * per_axis);
         multiply(derivatives.as_view_mut(), traces, fluxes.as_view(), Product::AtB, 1.0, false);
         for (index, mut column) in derivatives.column_iter_mut().enumerate() {
-            column.as_mut_slice()[..count_below(degree_of(index % slopes) + 1)].fill(0.0);
+            column.as_mut_slice()[..count_below(degree_of(index % per_axis) + 1)].fill(0.0);
         }
         let diameter = geometry::diameter(&corners);
         let edge_orders = cell.edge_orders.clone();
@@ -66,7 +66,7 @@ impl Polynomials {
         Self { order: 1, edge_orders: vec![1; self.edge_orders.len()], values: self.values.select_rows(&rows), ..self }
     }
 
-    /// The diameter over the degree that the element reproduces.
+    /// h/k, where k is the degree that the element reproduces.
     pub fn spacing(&self) -> f64 {
         self.diameter / (self.order + usize::from(self.trace == Trace::C1)) as f64
     }
@@ -96,7 +96,8 @@ impl Polynomials {
 /// The nodes, and for each the outward normal times its weight in a boundary integral.
 fn boundary_nodes(cell: &ScaledCell, trace: Trace) -> (Vec<Point>, Vec<Point>) {
     let count = cell.edge_orders.iter().map(|&order| trace.nodes(order)).sum();
-    let (mut nodes, mut normals) = (Vec::with_capacity(count), vec![[0.0; 2]; count]);
+    let mut nodes = Vec::with_capacity(count);
+    let mut normals = vec![[0.0; 2]; count];
     for (edge, &order) in cell.edges().zip(&cell.edge_orders) {
         let rule = trace.rule(order);
         for (i, (&t, weight)) in rule.nodes.iter().zip(&rule.weights).enumerate() {

@@ -11,11 +11,11 @@ use super::trace::Trace;
 pub(super) fn gradient(polynomials: &Polynomials, fluxes: DMatrix<f64>, moments: usize) -> DMatrix<f64> {
     let (nodes, width) = fluxes.shape();
     let mut gradient = fluxes.resize_vertically(nodes + moments, 0.0);
-    let slopes = width / 2;
+    let per_axis = width / 2;
     for column in 0..width {
-        let (axis, polynomial) = (column / slopes, column % slopes);
+        let (axis, polynomial) = (column / per_axis, column % per_axis);
         for moment in 0..moments {
-            gradient[(nodes + moment, column)] = -polynomials.derivatives[(polynomial, axis * slopes + moment)];
+            gradient[(nodes + moment, column)] = -polynomials.derivatives[(polynomial, axis * per_axis + moment)];
         }
     }
     gradient
@@ -31,12 +31,13 @@ pub(super) fn solve_neumann(polynomials: &Polynomials, loads: &mut DMatrix<f64>)
 
 /// The elliptic projection Π∇u: the polynomial whose gradient is nearest to the projected gradient.
 pub(super) fn elliptic(polynomials: &Polynomials, gradient: &DMatrix<f64>, cell: &ScaledCell) -> Option<DMatrix<f64>> {
-    let (unknowns, varying) = (gradient.nrows(), polynomials.len() - 1);
-    let mut solution = DMatrix::zeros(varying, unknowns);
+    let unknowns = gradient.nrows();
+    let nonconstant = polynomials.len() - 1;
+    let mut solution = DMatrix::zeros(nonconstant, unknowns);
     let derivatives = polynomials.derivatives.rows_range(1..);
     multiply(solution.as_view_mut(), derivatives, gradient.as_view(), Product::ABt, 1.0, false);
     solve_neumann(polynomials, &mut solution)?;
-    let mut elliptic = DMatrix::zeros(unknowns, varying + 1);
+    let mut elliptic = DMatrix::zeros(unknowns, nonconstant + 1);
     solution.transpose_to(&mut elliptic.columns_range_mut(1..));
     match polynomials.traces().nrows() {
         nodes if nodes < unknowns => elliptic[(nodes, 0)] = 1.0,
@@ -45,9 +46,10 @@ pub(super) fn elliptic(polynomials: &Polynomials, gradient: &DMatrix<f64>, cell:
     Some(elliptic)
 }
 
-/// Fixes the constant of Π∇u where the cell mean is no unknown: by the mean over the vertices, or else over the boundary.
+/// Fixes the constant of Π∇u where the cell mean is not an unknown: by the mean over the vertices for a conforming
+/// element, and by the mean over the boundary for the others.
 pub(super) fn fix_constant(linear: &mut DMatrix<f64>, polynomials: &Polynomials, cell: &ScaledCell) {
-    let (traces, trace) = (polynomials.traces(), polynomials.trace);
+    let trace = polynomials.trace;
     let perimeter: f64 = cell.edges().map(|edge| edge.length()).sum();
     for ((first, order), edge) in polynomials.edges().zip(cell.edges()) {
         if trace == Trace::Conforming {
@@ -56,16 +58,17 @@ pub(super) fn fix_constant(linear: &mut DMatrix<f64>, polynomials: &Polynomials,
             (first..).zip(edge.weights(trace.rule(order))).for_each(|(node, ds)| linear[(node, 0)] = ds / perimeter);
         }
     }
-    let means = [1, 2].map(|polynomial| linear.column(0).dot(&traces.column(polynomial)));
+    let means = [1, 2].map(|polynomial| linear.column(0).dot(&polynomials.traces().column(polynomial)));
     for mut row in linear.row_iter_mut() {
         row[0] -= means[0] * row[1] + means[1] * row[2];
     }
 }
 
-/// The boundary unknowns and the first `moments` moments of a function less its projection.
+/// The boundary unknowns and the first `moments` moments of u − Πu, for a `projection` Π.
 pub(super) fn remainder(projection: &DMatrix<f64>, polynomials: &Polynomials, moments: usize) -> DMatrix<f64> {
     let traces = polynomials.traces();
-    let (nodes, traces) = (traces.nrows(), traces.columns(0, projection.ncols()));
+    let traces = traces.columns(0, projection.ncols());
+    let nodes = traces.nrows();
     let mut remainder = DMatrix::identity(projection.nrows(), nodes + moments);
     multiply(remainder.columns_mut(0, nodes), projection.as_view(), traces, Product::ABt, -1.0, true);
     let mut interior = remainder.columns_mut(nodes, moments);

@@ -51,7 +51,7 @@ impl Operator {
         }
     }
 
-    /// The power of length that the image divides by.
+    /// The order of differentiation: on a cell scaled by h, the image is divided by h to this power.
     pub fn derivatives(self) -> i32 {
         match self {
             Self::Value | Self::MassRemainder => 0,
@@ -72,7 +72,7 @@ pub(crate) struct LocalProjectors {
     /// image in the orthonormal polynomials. The dot product of two images is the mean of their product.
     pub images: DMatrix<f64>,
     pub(super) block_starts: [usize; Operator::COUNT + 1],
-    /// They are the last unknowns.
+    /// How many unknowns are interior moments. They come last.
     pub interior_unknowns: usize,
     /// Some function other than a constant has no energy.
     pub is_singular: bool,

@@ -1,4 +1,4 @@
-//! The recipes that weight what a projection misses (Boffi, Gardini and Gastaldi, §5).
+//! The stabilizations S(u − Πu, v − Πv) (Boffi, Gardini and Gastaldi, §5).
 //!
 //! A weight here is √(S_ii / |E|), so that a weighted remainder is an image like any other.
 
@@ -33,7 +33,7 @@ impl From<Stabilization> for MassStabilization {
 }
 
 /// Turns the diagonal of a consistency matrix into that of its stabilization.
-pub(super) fn weigh(recipe: Stabilization, diagonal: &mut [f64], unit: f64) {
+pub(super) fn apply_recipe(recipe: Stabilization, diagonal: &mut [f64], unit: f64) {
     match recipe {
         Stabilization::Identity => diagonal.fill(unit),
         Stabilization::Mean => average(diagonal),
@@ -41,23 +41,23 @@ pub(super) fn weigh(recipe: Stabilization, diagonal: &mut [f64], unit: f64) {
     }
 }
 
-/// Weights the columns of a remainder by a recipe on the images of the consistent part. Unknowns that are `alike`
-/// share a weight, since only their sum is the same in every basis.
+/// Scales each column of a remainder by √S_ii, which the recipe takes from the diagonal of the consistency matrix. That
+/// diagonal is averaged over each of the `groups` of unknowns, since only its sum there is independent of the basis.
 pub(super) fn weighted(
     mut remainder: DMatrix<f64>,
     recipe: Stabilization,
     consistent: &DMatrix<f64>,
-    alike: &[Range<usize>],
+    groups: &[Range<usize>],
     unit: f64,
 ) -> DMatrix<f64> {
     let mut diagonal = squared_rows(consistent);
-    alike.iter().for_each(|unknowns| average(&mut diagonal[unknowns.clone()]));
-    weigh(recipe, &mut diagonal, unit);
+    groups.iter().for_each(|unknowns| average(&mut diagonal[unknowns.clone()]));
+    apply_recipe(recipe, &mut diagonal, unit);
     remainder.column_iter_mut().zip(diagonal).for_each(|(mut column, entry)| column *= entry.sqrt());
     remainder
 }
 
-/// A diagonal recipe for the mass is that of the same name for the stiffness, with another unit.
+/// The stiffness recipe and the `unit` that give a diagonal recipe for the mass; `None` for the other recipes.
 pub(super) fn diagonal_mass(recipe: MassStabilization, polynomials: &Polynomials) -> Option<(Stabilization, f64)> {
     match recipe {
         MassStabilization::None | MassStabilization::Boundary => None,
@@ -69,36 +69,37 @@ pub(super) fn diagonal_mass(recipe: MassStabilization, polynomials: &Polynomials
     }
 }
 
-/// What the L² projection `value` misses at the boundary nodes, weighted; it misses no moment.
+/// The weighted remainder u − Π⁰u at the boundary nodes, where `value` is Π⁰. Its moments vanish.
 pub(super) fn mass(
     recipe: MassStabilization,
     value: &DMatrix<f64>,
     polynomials: &Polynomials,
     cell: &ScaledCell,
 ) -> Option<DMatrix<f64>> {
-    let missed = || projections::remainder(value, polynomials, 0);
+    let remainder = || projections::remainder(value, polynomials, 0);
     match diagonal_mass(recipe, polynomials) {
-        Some((recipe, unit)) => Some(weighted(missed(), recipe, value, &[], unit)),
-        None => (recipe == MassStabilization::Boundary).then(|| along_boundary(&missed(), polynomials, cell)),
+        Some((recipe, unit)) => Some(weighted(remainder(), recipe, value, &[], unit)),
+        None => (recipe == MassStabilization::Boundary).then(|| along_boundary(&remainder(), polynomials, cell)),
     }
 }
 
-/// The root of (h/k²) ∮ u v, by Gauss points.
-fn along_boundary(missed: &DMatrix<f64>, polynomials: &Polynomials, cell: &ScaledCell) -> DMatrix<f64> {
+/// The remainder at the Gauss points of the edges, weighted so that dot products give (h/k²) ∮ u v / |E|.
+fn along_boundary(remainder: &DMatrix<f64>, polynomials: &Polynomials, cell: &ScaledCell) -> DMatrix<f64> {
     let Polynomials { diameter, rule, order, trace, .. } = polynomials;
     let factor = diameter / (order * order) as f64 / rule.area;
     let points = polynomials.edges().map(|(_, order)| edge_rule(order).nodes.len()).sum();
-    let (mut to_points, mut point) = (DMatrix::zeros(missed.ncols(), points), 0);
+    let mut to_points = DMatrix::zeros(remainder.ncols(), points);
+    let mut point = 0;
     for ((first, order), edge) in polynomials.edges().zip(cell.edges()) {
         for (values, ds) in trace.interpolation(order).column_iter().zip(edge.weights(edge_rule(order))) {
             let root = (factor * ds).sqrt();
             (first..)
                 .zip(values.iter())
-                .for_each(|(node, value)| to_points[(node % missed.ncols(), point)] = value * root);
+                .for_each(|(node, value)| to_points[(node % remainder.ncols(), point)] = value * root);
             point += 1;
         }
     }
-    missed * to_points
+    remainder * to_points
 }
 
 fn squared_rows(matrix: &DMatrix<f64>) -> Vec<f64> {

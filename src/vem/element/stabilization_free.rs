@@ -18,7 +18,7 @@ const COERCIVE_SHARE: f64 = 0.02;
 const SINGULAR_SHARE: f64 = 1e-7;
 
 pub(crate) struct StabilizationFree {
-    /// `None` is the least that works.
+    /// `None` takes, in each cell, the least degree that is coercive.
     pub degree: Option<usize>,
 }
 
@@ -32,7 +32,7 @@ impl Element for StabilizationFree {
     }
 
     fn projectors(&self, cell: &ScaledCell) -> Option<LocalProjectors> {
-        // Counting the gradient's coefficients gives a necessary degree, which symmetries make insufficient.
+        // Counting the gradient's coefficients gives a lower bound for the degree. Symmetric cells need more.
         let counted = (0..MAX_PROJECTION_DEGREE).find(|degree| (degree + 1) * (degree + 2) + 1 >= cell.vertices.len());
         let (mut degree, most) = match self.degree {
             Some(degree) => (degree, degree),
@@ -54,10 +54,12 @@ impl Element for StabilizationFree {
 /// The space lies in the conforming one of order ℓ + 1: its traces are linear, and its moments are those of its
 /// elliptic projection.
 fn of_degree(cell: &ScaledCell, degree: usize) -> Option<LocalProjectors> {
-    let (vertices, order) = (cell.vertices.len(), degree + 1);
+    let vertices = cell.vertices.len();
+    let order = degree + 1;
     let higher = ScaledCell { order, edge_orders: vec![order; vertices], ..cell.clone() };
     let (polynomials, fluxes) = Polynomials::new(&higher, Trace::Conforming, order);
-    let (nodes, moments, slopes) = (fluxes.nrows(), count_below(degree), count_below(order));
+    let nodes = fluxes.nrows();
+    let [moments, per_axis] = [degree, order].map(count_below);
     let gradient = projections::gradient(&polynomials, fluxes, moments);
     let polynomials = polynomials.at_vertices();
 
@@ -67,8 +69,9 @@ fn of_degree(cell: &ScaledCell, degree: usize) -> Option<LocalProjectors> {
         embedding[(edge, edge * order + node)] = 1.0 - share;
         embedding[((edge + 1) % vertices, edge * order + node)] = share;
     }
-    let mean_gradient = &embedding * gradient.select_columns(&[0, slopes]);
-    let linear_slopes = polynomials.derivatives.select_columns(&[0, slopes]).fixed_view::<2, 2>(1, 0).try_inverse()?;
+    let mean_gradient = &embedding * gradient.select_columns(&[0, per_axis]);
+    let linear_slopes =
+        polynomials.derivatives.select_columns(&[0, per_axis]).fixed_view::<2, 2>(1, 0).try_inverse()?;
     let mut value = DMatrix::zeros(vertices, 3);
     value.columns_mut(1, 2).copy_from(&(mean_gradient * linear_slopes));
     projections::fix_constant(&mut value, &polynomials, cell);
@@ -85,5 +88,6 @@ fn is_coercive(projectors: &LocalProjectors, share: f64) -> bool {
         projectors.image(operator) * projectors.image(operator).transpose() * projectors.polynomials.rule.area
     };
     let excess = energy(Operator::Gradient(0)) + energy(Operator::Gradient(1)) - energy(Operator::Remainder) * share;
+    // Adding the matrix of ones gives constants an energy. Cholesky's method then succeeds only if the rest is definite.
     solve_positive(excess.add_scalar(1.0).as_view_mut(), DMatrix::zeros(projectors.unknowns(), 1).as_view_mut())
 }

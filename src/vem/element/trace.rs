@@ -32,7 +32,7 @@ impl Trace {
         }
     }
 
-    /// How many nodes an edge adds to those before it.
+    /// The number of nodes of an edge. An end that it shares with the next edge counts for that one.
     pub fn nodes(self, order: usize) -> usize {
         match self {
             Self::Conforming | Self::Nonconforming => order,
@@ -71,7 +71,7 @@ impl Trace {
         self.edge_unknowns(order).iter().sum()
     }
 
-    /// The slopes of the Lagrange polynomials of the nodes (columns) at the nodes (rows), on an edge of length 1.
+    /// The derivatives of the Lagrange polynomials of the nodes (columns) at the nodes (rows), on an edge of length 1.
     pub fn differentiation(self, order: usize) -> &'static DMatrix<f64> {
         static TABLES: Tables = [const { [const { OnceLock::new() }; MOST_POINTS] }; 4];
         TABLES[self as usize][order].get_or_init(|| {

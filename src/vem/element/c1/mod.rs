@@ -16,7 +16,7 @@ use super::polynomials::Polynomials;
 use super::projectors::{Element, Images, LocalProjectors};
 use super::stabilization::{self, MassStabilization, Stabilization};
 use super::trace::Trace;
-use boundary::{Boundary, VALUE};
+use boundary::{BoundaryValues, VALUE};
 
 pub(crate) struct C1 {
     pub stabilization: Stabilization,
@@ -34,44 +34,49 @@ impl Element for C1 {
 
     fn projectors(&self, cell: &ScaledCell) -> Option<LocalProjectors> {
         let (polynomials, fluxes) = Polynomials::new(cell, Trace::C1, cell.order + 1);
-        let (order, moments) = (cell.order, self.cell_unknowns(cell.order));
-        let Boundary { at_nodes: [on_edges, slopes @ ..], samples, vertices } =
-            Boundary::new(&polynomials, cell, moments);
-        let (unknowns, width) = (samples.nrows(), fluxes.ncols() / 2);
+        let order = cell.order;
+        let moments = self.cell_unknowns(order);
+        let BoundaryValues { at_nodes: [on_edges, slopes @ ..], polynomial_unknowns, vertices } =
+            BoundaryValues::new(&polynomials, cell, moments);
+        let unknowns = polynomial_unknowns.nrows();
+        let width = fluxes.ncols() / 2;
         // The first `count` moments of a derivative, from a function's trace and its lower moments.
         let by_parts = |trace: &DMatrix<f64>, inside: DMatrixView<f64>, axis: usize, count: usize| {
             let derivatives = polynomials.derivatives.view((0, axis * width), (count, inside.ncols()));
             product(trace.as_view(), fluxes.columns(axis * width, count), Product::AB)
                 - product(inside, derivatives, Product::ABt)
         };
-        let known = DMatrix::identity(moments, moments).insert_rows(0, unknowns - moments, 0.0);
-        let low = [0, 1].map(|axis| by_parts(&on_edges, known.as_view(), axis, count_below(order - 1).max(1)));
-        let hessian = AXES.map(|[a, b]| by_parts(&slopes[a], low[a].as_view(), b, count_below(order)));
+        let interior_moments = DMatrix::identity(moments, moments).insert_rows(0, unknowns - moments, 0.0);
+        let gradient_moments =
+            [0, 1].map(|axis| by_parts(&on_edges, interior_moments.as_view(), axis, count_below(order - 1).max(1)));
+        let hessian = AXES.map(|[a, b]| by_parts(&slopes[a], gradient_moments[a].as_view(), b, count_below(order)));
 
-        let mut elliptic = project(&polynomials, &hessian, &low)?;
+        let mut elliptic = elliptic_projection(&polynomials, &hessian, &gradient_moments)?;
         if moments > 0 {
-            elliptic.set_column(0, &known.column(0));
+            elliptic.set_column(0, &interior_moments.column(0));
         } else {
             let mut mean = DVector::zeros(unknowns);
             vertices.iter().for_each(|&first| mean[first + VALUE] = 1.0 / vertices.len() as f64);
-            let constant = &mean - &elliptic * samples.tr_mul(&mean);
+            let constant = &mean - &elliptic * polynomial_unknowns.tr_mul(&mean);
             elliptic.set_column(0, &constant);
         }
-        let missed = |projection: &DMatrix<f64>| {
-            DMatrix::identity(unknowns, unknowns) - product(projection.as_view(), samples.as_view(), Product::ABt)
+        let remainder_of = |projection: &DMatrix<f64>| {
+            DMatrix::identity(unknowns, unknowns)
+                - product(projection.as_view(), polynomial_unknowns.as_view(), Product::ABt)
         };
         // The two slopes of a vertex, and the moments of a degree, share a weight, so that no direction is preferred.
         let degrees = (0..order.saturating_sub(2)).map(|degree| degree_range(unknowns - moments, degree));
-        let alike: Vec<_> = vertices.iter().map(|&first| first..first + VALUE).chain(degrees).collect();
+        let groups: Vec<_> = vertices.iter().map(|&first| first..first + VALUE).chain(degrees).collect();
         let consistent = side_by_side(&[hessian[0].clone(), &hessian[1] * 2_f64.sqrt(), hessian[2].clone()]);
         let unit = 1.0 / (polynomials.rule.area * polynomials.diameter.powi(2));
-        let remainder = stabilization::weighted(missed(&elliptic), self.stabilization, &consistent, &alike, unit);
+        let remainder =
+            stabilization::weighted(remainder_of(&elliptic), self.stabilization, &consistent, &groups, unit);
 
         let mut value = elliptic;
-        value.columns_mut(0, moments).copy_from(&known);
+        value.columns_mut(0, moments).copy_from(&interior_moments);
         let gradient = side_by_side(&[0, 1].map(|axis| by_parts(&on_edges, value.columns(0, width), axis, width)));
         let mass_remainder = stabilization::diagonal_mass(self.mass_stabilization, &polynomials)
-            .map(|(recipe, unit)| stabilization::weighted(missed(&value), recipe, &value, &alike, unit));
+            .map(|(recipe, unit)| stabilization::weighted(remainder_of(&value), recipe, &value, &groups, unit));
         let hessian = Some(side_by_side(&hessian));
         let planes = planes(&polynomials, cell, moments);
         let images = Images { hessian, mass_remainder, ..Images::new(value, gradient, remainder) };
@@ -82,17 +87,21 @@ impl Element for C1 {
 /// The axes of the three second derivatives.
 const AXES: [[usize; 2]; 3] = [[0, 0], [0, 1], [1, 1]];
 
-/// The polynomial, less its mean, whose Hessian is nearest to the projected one, and that has the same mean gradient.
-fn project(
+/// The H² elliptic projection, up to its constant: the polynomial whose Hessian is nearest to the projected Hessian
+/// of u, and whose mean gradient is that of u.
+fn elliptic_projection(
     polynomials: &Polynomials,
     hessian: &[DMatrix<f64>; 3],
     gradient: &[DMatrix<f64>; 2],
 ) -> Option<DMatrix<f64>> {
-    let (first, curved) = (&polynomials.derivatives, polynomials.len() - 3);
-    let (width, count, unknowns) = (first.ncols() / 2, hessian[0].ncols(), hessian[0].nrows());
-    let (mut gram, mut solution) = (DMatrix::zeros(curved, curved), DMatrix::zeros(curved, unknowns));
+    let first = &polynomials.derivatives;
+    let nonlinear = polynomials.len() - 3;
+    let width = first.ncols() / 2;
+    let (unknowns, count) = hessian[0].shape();
+    let mut gram = DMatrix::zeros(nonlinear, nonlinear);
+    let mut solution = DMatrix::zeros(nonlinear, unknowns);
     for ([a, b], part) in AXES.into_iter().zip(hessian) {
-        let along_a = first.view((3, a * width), (curved, width));
+        let along_a = first.view((3, a * width), (nonlinear, width));
         let second = product(along_a, first.view((0, b * width), (width, count)), Product::AB);
         let weighted = &second * if a == b { 1.0 } else { 2.0 };
         gram += product(weighted.as_view(), second.as_view(), Product::ABt);
@@ -101,14 +110,15 @@ fn project(
     solve_positive(gram.as_view_mut(), solution.as_view_mut()).then_some(())?;
     let mut elliptic = solution.transpose().insert_columns(0, 3, 0.0);
     let means = first.select_columns(&[0, width]);
-    let lacking = side_by_side(&gradient.each_ref().map(|axis| axis.columns(0, 1).into_owned())) - &elliptic * &means;
-    elliptic.columns_mut(1, 2).copy_from(&(lacking * means.fixed_view::<2, 2>(1, 0).try_inverse()?));
+    let defect = side_by_side(&gradient.each_ref().map(|axis| axis.columns(0, 1).into_owned())) - &elliptic * &means;
+    elliptic.columns_mut(1, 2).copy_from(&(defect * means.fixed_view::<2, 2>(1, 0).try_inverse()?));
     Some(elliptic)
 }
 
 /// Each unknown's value for the functions 1, x and y.
 fn planes(polynomials: &Polynomials, cell: &ScaledCell, moments: usize) -> Vec<[f64; 3]> {
-    let (rule, inside) = (&polynomials.rule, polynomials.inside(moments));
+    let rule = &polynomials.rule;
+    let inside = polynomials.inside(moments);
     let outer =
         functionals(cell, polynomials.spacing()).into_iter().map(|([x, y], [a, b, c])| [a, a * x + b, a * y + c]);
     let mean = |moment: usize, of: &[f64]| {
