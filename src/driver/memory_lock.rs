@@ -16,7 +16,7 @@ impl<'a> MemoryLock<'a> {
         Self { lock, held: None }
     }
 
-    /// Waits for the lock, and meanwhile runs parallel tasks of the point that holds it. Does nothing if it is held.
+    /// Waits for the lock, unless this point has it, and meanwhile runs parallel tasks of the point that does.
     pub fn acquire(&mut self) {
         while self.held.is_none() {
             match self.lock.try_lock() {

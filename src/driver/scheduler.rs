@@ -1,4 +1,4 @@
-//! Solves sweep points in parallel. Each thread takes the next point; once none is left, it steals work from the others.
+//! Solves sweep points in parallel. Each thread takes the next point, or steals work once none is left.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, Receiver};

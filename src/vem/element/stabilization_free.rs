@@ -88,6 +88,6 @@ fn is_coercive(projectors: &LocalProjectors, share: f64) -> bool {
         projectors.image(operator) * projectors.image(operator).transpose() * projectors.polynomials.rule.area
     };
     let excess = energy(Operator::Gradient(0)) + energy(Operator::Gradient(1)) - energy(Operator::Remainder) * share;
-    // Adding the matrix of ones gives constants an energy. Cholesky's method then succeeds only if the rest is definite.
+    // The matrix of ones gives constants an energy. Cholesky's method then succeeds only if the rest is definite.
     solve_positive(excess.add_scalar(1.0).as_view_mut(), DMatrix::zeros(projectors.unknowns(), 1).as_view_mut())
 }
