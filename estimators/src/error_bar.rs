@@ -91,7 +91,7 @@ pub fn error_bars(
 ) -> Option<ErrorBars> {
     let mut radii: Vec<_> = fine.iter().map(|own| own.radius(effectivity::BOUND)).collect();
     let is_borderline = borderline(fine, &radii, selection);
-    let pairs = pair(coarse, fine, &is_borderline)?;
+    let pairs = pair(coarse, fine, &is_borderline, selection.starts_at_first)?;
     for &(mode, partner) in &pairs {
         radii[partner] = fine[partner].radius(allowed_effectivity(&coarse[mode], &fine[partner]));
     }
@@ -147,7 +147,12 @@ fn borderline(values: &[Approximation], radii: &[f64], selection: &Selection) ->
 
 /// A fine value for each wanted coarse one, ascending in the coarse. `None` if the two solves select differently,
 /// beyond the borderline values.
-fn pair(coarse: &[Approximation], fine: &[Approximation], is_borderline: &[bool]) -> Option<Vec<(usize, usize)>> {
+fn pair(
+    coarse: &[Approximation],
+    fine: &[Approximation],
+    is_borderline: &[bool],
+    starts_at_first: bool,
+) -> Option<Vec<(usize, usize)>> {
     let wanted: Vec<_> = (0..coarse.len()).filter(|&mode| coarse[mode].is_wanted).collect();
     let offered: Vec<_> = (0..fine.len()).filter(|&mode| fine[mode].is_wanted || is_borderline[mode]).collect();
     let is_complete = |pairs: &Vec<(usize, usize)>| {
@@ -156,11 +161,13 @@ fn pair(coarse: &[Approximation], fine: &[Approximation], is_borderline: &[bool]
     };
     let distance = |&(mode, partner): &(usize, usize)| (coarse[mode].value - fine[partner].value).norm();
     if !wanted.is_empty() && coarse.iter().chain(fine).all(|own| own.value.im == 0.0) {
-        // On the real line the values keep their order, and only the first one's partner is open.
+        // On the real line the values keep their order, and only the first one's partner is open, unless it is the
+        // first of the spectrum.
         let in_order = |window: &[usize]| wanted.iter().copied().zip(window.iter().copied()).collect::<Vec<_>>();
         let total = |pairs: &Vec<_>| pairs.iter().map(distance).sum::<f64>();
         return offered
             .windows(wanted.len())
+            .take(if starts_at_first { 1 } else { usize::MAX })
             .map(in_order)
             .filter(is_complete)
             .min_by(|a, b| total(a).total_cmp(&total(b)));

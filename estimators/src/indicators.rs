@@ -68,7 +68,18 @@ pub struct CellFacts {
     pub stiffness: f64,
     /// The largest stiffness over the least, in any direction and at any point.
     pub contrast: f64,
+    /// The diameter over the area, h/|E|.
+    pub diameter_over_area: f64,
     pub decay: Decay,
+}
+
+impl CellFacts {
+    /// The safeguard of a jump on an edge of this length. The constant of the trace inequality grows like |e|h/|E|,
+    /// which is at most 4 for a well-shaped cell, half a square included, and large on the long side of a thin one.
+    #[inline]
+    pub fn jump_safeguard(&self, length: f64) -> f64 {
+        self.contrast * (length * self.diameter_over_area / 4.0).max(1.0)
+    }
 }
 
 /// Where [`Defects::measure`] puts what it finds on one cell.
@@ -208,6 +219,7 @@ impl FluxLayout {
             let Some(other) = mesh.neighbour(cell, edge) else { continue };
             let mut starts = self.edges[edge.index()].map(|number| number as usize);
             let stiffnesses = [report.facts.stiffness, facts[other.index()].stiffness];
+            let safeguard = report.facts.jump_safeguard(mesh.edge_length(edge));
             for kind in 0..defects.jump_kinds() {
                 let points = defects.jump_points(kind, edge);
                 // Each cell takes half of the jump.
@@ -216,7 +228,7 @@ impl FluxLayout {
                     let [one, two] = starts.map(|start| &fluxes[start * columns + column * points..][..points]);
                     // The two cells run along the edge in opposite directions, with opposite normals.
                     let square: f64 = one.iter().zip(two.iter().rev()).map(|(a, b)| (a + b).powi(2)).sum();
-                    report.add(Part::Jump, column, weight * square);
+                    report.add_weighted(Part::Jump, column, weight * square, safeguard);
                 }
                 starts = starts.map(|start| start + points);
             }

@@ -129,6 +129,7 @@ impl AdaptiveLoop<'_> {
         }
         // JSON has no infinity.
         state.history.push((solved.solution.space.unknowns(), solved.worst_estimate().min(f64::MAX)));
+        self.narrow_margin(&solved);
         self.follow_replay(&mut solved);
         self.seconds += solved.solution.seconds.total;
         if let (None, Some(deadline), Some(seconds @ ..1e9)) = (self.replay, self.deadline, self.keys().max_seconds) {

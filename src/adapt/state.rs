@@ -24,6 +24,8 @@ const ALGEBRAIC_LIMITS: [f64; 2] = [1e-14, 1e-12];
 const ROUNDOFF_SHARE: f64 = 0.02;
 /// Guards reach two values further, within these shares of the last wanted value.
 const GUARD_LIMITS: [f64; 2] = [0.01, 0.1];
+/// Where the spectrum is much denser than Weyl's law says, the margin shrinks to hold this many guards.
+const ENOUGH_GUARDS: usize = 6;
 /// By Weyl's law, a square has π/8 eigenvalues in each typical gap.
 const VALUES_PER_GAP: f64 = 0.4;
 
@@ -61,6 +63,8 @@ pub(crate) struct LoopState {
     pub stalled_steps: usize,
     /// How often `remesh` has halved the size of the starting mesh.
     pub halvings: u32,
+    /// The share of the usual margin in which guards are sought, once the spectrum has proved dense.
+    pub margin_share: Option<f64>,
     pub warnings: Vec<Warning>,
 }
 
@@ -124,7 +128,20 @@ impl<'a> AdaptiveLoop<'a> {
             Wanted::Near { point, .. } => below(point.norm()),
             Wanted::Between { to, .. } => below(to.abs()),
         };
-        (2.0 / values_below).clamp(GUARD_LIMITS[0], GUARD_LIMITS[1])
+        (2.0 / values_below).clamp(GUARD_LIMITS[0], GUARD_LIMITS[1]) * self.state.margin_share.unwrap_or(1.0)
+    }
+
+    /// Each guard costs as much as a wanted value, and the mesh must resolve it too.
+    pub(super) fn narrow_margin(&mut self, solved: &SolvedStep) {
+        let (wanted, spectrum) = (self.study.eigen.wanted, solved.spectrum());
+        let last_wanted = wanted.cutoff(spectrum.wanted.iter().map(|&mode| spectrum.values[mode]));
+        let mut beyond: Vec<_> = spectrum.values.iter().map(|&value| wanted.key(value) - last_wanted).collect();
+        beyond.retain(|&distance| distance > 0.0);
+        beyond.sort_by(f64::total_cmp);
+        if solved.is_resolved() && beyond.len() > 2 * ENOUGH_GUARDS {
+            let share = beyond[ENOUGH_GUARDS - 1] / beyond[beyond.len() - 1];
+            self.state.margin_share = Some(share * self.state.margin_share.unwrap_or(1.0));
+        }
     }
 
     pub(super) fn refine_options(&self) -> RefineOptions {

@@ -10,6 +10,7 @@ use super::failure::Failure;
 use super::modes::Modes;
 use super::options::{Runtime, SolveOptions, Solver};
 use super::products::InnerProduct;
+use super::window::Neighbours;
 use super::{memory, roundoff, transform};
 use crate::error::Error;
 use crate::results::Seconds;
@@ -65,12 +66,13 @@ impl Solution {
         let carried = start.as_ref().filter(|start| start.right.nrows() > 1).map(|start| start.right.clone());
         let enclosure = |limit: f64| bounds.enclosure(&problem.scales, limit);
         let request = options.request(problem, &bounds, &enclosure, start)?;
-        let expected = match earlier {
-            Some(earlier) if options.is_earlier_resolved => earlier.modes.values(),
-            _ => &[],
+        let neighbours = match earlier {
+            Some(earlier) if options.is_earlier_resolved => Neighbours::Expected(earlier.modes.values()),
+            Some(_) => Neighbours::NotNeeded,
+            None => Neighbours::Expected(&[]),
         };
         let mut solve = |request: Request<'_>| {
-            transform::solve(problem.transform, &mut pencil, request, options.eigen.wanted, expected)
+            transform::solve(problem.transform, &mut pencil, request, options.eigen.wanted, neighbours)
         };
         let spectrum = if is_distributed {
             let Runtime { mpi, interrupted } = options.runtime;

@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 use polymode_pencils::{Pencil, Request, SolveError, Spectrum, Start, Wanted};
 
-use super::window;
+use super::window::{self, Neighbours};
 use crate::vem::form::SpectralTransform::{self, Identity, Positive, SquareRoot, WithoutZeros};
 
 /// A value that may be a dropped zero is below this share of the typical gap. Hybrid elements leave that much of it.
@@ -37,24 +37,23 @@ struct Transformed {
     error: f64,
 }
 
-/// `request` is in the problem's terms. Its range may be a little wider than what is `wanted`. `expected` are values
-/// of a coarser mesh that resolves the problem, if there is one.
+/// `request` is in the problem's terms. Its range may be a little wider than what is `wanted`.
 pub(super) fn solve(
     transform: SpectralTransform,
     pencil: &mut Pencil,
     request: Request,
     wanted: Wanted,
-    expected: &[Complex64],
+    neighbours: Neighbours,
 ) -> Result<Spectrum, SolveError> {
     let negate = |values: &mut Vec<f64>| values.iter_mut().for_each(|entry| *entry = -*entry);
     match transform {
-        Identity => window::solve(pencil, request, expected),
-        WithoutZeros(_) | SquareRoot => take_smallest(transform, pencil, request, wanted, expected),
+        Identity => window::solve(pencil, request, neighbours),
+        WithoutZeros(_) | SquareRoot => take_smallest(transform, pencil, request, wanted, neighbours),
         Positive => {
             // The least positive λ is the lowest μ = −1/λ of −Mx = μAx, whose right side is definite.
             negate(&mut pencil.mass.re);
             std::mem::swap(&mut pencil.stiffness, &mut pencil.mass);
-            let spectrum = take_smallest(transform, pencil, request, wanted, expected);
+            let spectrum = take_smallest(transform, pencil, request, wanted, neighbours);
             std::mem::swap(&mut pencil.stiffness, &mut pencil.mass);
             negate(&mut pencil.mass.re);
             spectrum
@@ -68,7 +67,7 @@ fn take_smallest(
     pencil: &Pencil,
     mut request: Request,
     wanted: Wanted,
-    expected: &[Complex64],
+    neighbours: Neighbours,
 ) -> Result<Spectrum, SolveError> {
     let Request { scale: gap, relative_margin: margin, .. } = request;
     let least = wanted.count();
@@ -94,7 +93,7 @@ fn take_smallest(
             (_, same) => (same, gap, 0.0),
         };
         let found =
-            window::solve(pencil, Request { wanted: asked, scale, floor, start: start.take(), ..request }, expected)?;
+            window::solve(pencil, Request { wanted: asked, scale, floor, start: start.take(), ..request }, neighbours)?;
         let values = transformed(transform, &found, gap);
         if values.len() < least {
             return Err(SolveError::TooFew { finite: values.len() });

@@ -69,8 +69,10 @@ impl Defects for Residuals<'_> {
         let material = problem.material(&space.mesh, id);
         samples.load_unless_held(space.mesh.material[id.index()], material, space.points(id))?;
         let cell = Cell { id, space, scale: space.frame(id).scale, terms: &material.terms, batch };
-        report.facts.spacing = cell.scale * cell.projectors(0).polynomials.spacing();
+        let polynomials = &cell.projectors(0).polynomials;
+        report.facts.spacing = cell.scale * polynomials.spacing();
         report.facts.stiffness = samples.bounds.stiffness;
+        report.facts.diameter_over_area = polynomials.diameter / (cell.scale * polynomials.rule.area);
         report.facts.contrast = samples.bounds.stiffness / samples.bounds.least_stiffness;
 
         form.start(&cell);

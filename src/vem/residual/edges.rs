@@ -188,8 +188,11 @@ impl EdgeResiduals {
                             self.add_edge_term(cell, &edge, term, samples, report)?;
                         }
                         let weight = jump.weight(report.facts.spacing, [report.facts.stiffness; 2]);
-                        (0..width)
-                            .for_each(|i| report.add(Part::Jump, i, weight * sum_of_squares(self.defect.column(i))));
+                        let safeguard = report.facts.jump_safeguard(geometry.length());
+                        for column in 0..width {
+                            let square = weight * sum_of_squares(self.defect.column(column));
+                            report.add_weighted(Part::Jump, column, square, safeguard);
+                        }
                     }
                     Some(_) => {}
                 }
