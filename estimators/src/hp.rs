@@ -26,7 +26,8 @@ const ROUGH_ORDER: u8 = 2;
 /// An unresolved cell gets a quarter more order than just resolves it, since the values are not yet to be trusted.
 const RESOLVING_MARGIN: f32 = 1.25;
 /// Forecasts fail further out, so a step adds at most so many orders: without a split, and with one.
-const MOST_RAISES: [u32; 2] = [5, 2];
+const MOST_RAISES: u32 = 5;
+const MOST_RAISES_WITH_SPLIT: u32 = 2;
 /// The children of an unresolved cell start with at most this order.
 const MOST_CHILD_ORDER: u32 = 6;
 
@@ -122,14 +123,14 @@ impl Limits {
             };
         }
         let decay = cell.decay.max(cell.singular_decay.min(SLOWEST_DECAY));
-        let raised = u32::from(order) + self.steps(excess, decay.min(SLOWEST_DECAY)).min(MOST_RAISES[0]);
+        let raised = u32::from(order) + self.steps(excess, decay.min(SLOWEST_DECAY)).min(MOST_RAISES);
         let is_slow = order >= TELLING_ORDER && decay > SLOWEST_DECAY;
         if !is_slow && order < self.max_order && raised <= u32::from(self.max_order) + 1 {
             return Choice { split: false, order: capped(raised) };
         }
         // Halving a cell gains a factor of 4 for each degree, and makes each further degree about 3 times as effective.
         let gain = if is_slow { SLOW_SPLIT_GAIN } else { 0.25_f64.powi(order.into()) };
-        let raises = self.steps(excess * gain, decay.min(SLOWEST_DECAY) / 3.0).min(MOST_RAISES[1]);
+        let raises = self.steps(excess * gain, decay.min(SLOWEST_DECAY) / 3.0).min(MOST_RAISES_WITH_SPLIT);
         Choice { split: true, order: capped(u32::from(order) + raises) }
     }
 

@@ -21,12 +21,14 @@ const DEGENERATE_UNKNOWNS: usize = 2000;
 /// From this condition number on, it is named as the cause of lost digits.
 const NOTABLE_CONDITION: f64 = 1e3;
 /// A step aims at this share of the tolerance: with a bar, which is costly to try again, and without one.
-const SHARE_OF_TOLERANCE: [f64; 2] = [0.5, 0.7];
+const SHARE_WITH_BAR: f64 = 0.5;
+const SHARE_WITHOUT_BAR: f64 = 0.7;
 /// It aims to shrink the estimate by at least this factor: after a bar that was too wide, and otherwise.
-const LEAST_REDUCTION: [f64; 2] = [0.3, 0.5];
+const LEAST_REDUCTION_AFTER_BAR: f64 = 0.3;
+const LEAST_REDUCTION: f64 = 0.5;
 
 impl AdaptiveLoop<'_> {
-    /// Fails if this step is the last. A replayed step was not.
+    /// Gives the reason to stop after this step, as an error. A resumed run does not stop at a step that it replays.
     pub(super) fn check(&self, solved: &SolvedStep) -> Result<(), Stop> {
         let keys = self.keys();
         let reasons = [
@@ -139,9 +141,9 @@ impl AdaptiveLoop<'_> {
 
     /// The factor by which the estimate must still fall.
     pub(super) fn target_reduction(&self, solved: &SolvedStep) -> f64 {
-        let share =
-            if self.has_bars() { SHARE_OF_TOLERANCE[0] / self.bar_to_estimate(solved) } else { SHARE_OF_TOLERANCE[1] };
+        let share = if self.has_bars() { SHARE_WITH_BAR / self.bar_to_estimate(solved) } else { SHARE_WITHOUT_BAR };
         let target = (share * self.keys().tolerance).max(solved.roundoff_estimate());
-        (target / solved.worst_estimate()).min(LEAST_REDUCTION[usize::from(solved.bars.is_none())])
+        let least = if solved.bars.is_some() { LEAST_REDUCTION_AFTER_BAR } else { LEAST_REDUCTION };
+        (target / solved.worst_estimate()).min(least)
     }
 }

@@ -11,7 +11,10 @@ pub(super) const EQUATION: Equation = Equation {
     name: "acoustic",
     keys: &[DENSITY, Key::scalar("sound_speed", "s", "the speed of sound", "1")],
     // A rigid wall leaves the pressure free.
-    conditions: &[Condition("rigid", "w ⋅ n = 0", &[Natural]), Condition("open", "div w = 0", &[Dirichlet])],
+    conditions: &[
+        Condition { name: "rigid", formula: "w ⋅ n = 0", fields: &[Natural] },
+        Condition { name: "open", formula: "div w = 0", fields: &[Dirichlet] },
+    ],
     families: &[Family::RotationFree],
     form,
     transform: |setting, _| Ok(SpectralTransform::WithoutZeros(closed_cavities(setting))),

@@ -10,8 +10,8 @@ pub(super) const EQUATION: Equation = Equation {
     name: "coupled-membranes",
     keys: &[Key::scalar("spring", "s", "the stiffness of the springs", "1")],
     conditions: &[
-        Condition("both-fixed", "u = v = 0", &[Dirichlet, Dirichlet]),
-        Condition("one-fixed", "u = ∂_n v = 0", &[Dirichlet, Natural]),
+        Condition { name: "both-fixed", formula: "u = v = 0", fields: &[Dirichlet, Dirichlet] },
+        Condition { name: "one-fixed", formula: "u = ∂_n v = 0", fields: &[Dirichlet, Natural] },
     ],
     fields: |method| vec![method.element(); 2],
     form,

@@ -57,17 +57,23 @@ pub(crate) struct Equation {
     pub remark: &'static str,
 }
 
-/// A value of `boundary.condition`: its name, its formula for the report, and what it means for each field.
+/// A value of `boundary.condition`.
 #[derive(Debug)]
-pub(crate) struct Condition(pub &'static str, pub &'static str, pub &'static [BoundaryCondition<()>]);
+pub(crate) struct Condition {
+    pub name: &'static str,
+    /// For the report.
+    pub formula: &'static str,
+    /// What it means for each field.
+    pub fields: &'static [BoundaryCondition<()>],
+}
 
 impl Condition {
     pub fn has_coefficient(&self) -> bool {
-        self.2.iter().any(|condition| condition.edge_term().is_some())
+        self.fields.iter().any(|condition| condition.edge_term().is_some())
     }
 
     pub fn with_coefficient(&self, gamma: &Expression) -> Conditions {
-        self.2.iter().map(|condition| condition.with_coefficient(gamma)).collect()
+        self.fields.iter().map(|condition| condition.with_coefficient(gamma)).collect()
     }
 }
 

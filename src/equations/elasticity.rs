@@ -27,8 +27,8 @@ pub(super) const EQUATION: Equation = Equation {
         Key { kind: ValueKind::Word(&["strain", "stress"]), ..Key::scalar("plane", "", "plane strain or stress", "") },
     ],
     conditions: &[
-        Condition("clamped", "w = 0", &[Dirichlet, Dirichlet]),
-        Condition("free", "σ ( w ) n = 0", &[Natural, Natural]),
+        Condition { name: "clamped", formula: "w = 0", fields: &[Dirichlet, Dirichlet] },
+        Condition { name: "free", formula: "σ ( w ) n = 0", fields: &[Natural, Natural] },
     ],
     // The first order locks.
     default_order: 2,

@@ -18,9 +18,9 @@ pub(super) const EQUATION: Equation = Equation {
     name: "plate",
     keys: &[RIGIDITY, POISSON, DENSITY],
     conditions: &[
-        Condition("clamped", "u = ∂_n u = 0", &[Dirichlet]),
-        Condition("simply-supported", "u = M_nn = 0", &[Supported]),
-        Condition("free", "M_nn = V_n = 0", &[Natural]),
+        Condition { name: "clamped", formula: "u = ∂_n u = 0", fields: &[Dirichlet] },
+        Condition { name: "simply-supported", formula: "u = M_nn = 0", fields: &[Supported] },
+        Condition { name: "free", formula: "M_nn = V_n = 0", fields: &[Natural] },
     ],
     families: &[Family::C1],
     form,

@@ -50,7 +50,7 @@ fn the_published_schema_has_the_registrys_equations() {
     for condition in
         equations.iter().filter(|equation| equation.conditions.len() > 1).flat_map(|equation| equation.conditions)
     {
-        conditions.extend((!conditions.contains(&condition.0)).then_some(condition.0));
+        conditions.extend((!conditions.contains(&condition.name)).then_some(condition.name));
     }
     schema["properties"]["equation"]["properties"] = in_equation;
     schema["definitions"]["region"]["properties"] = in_region;

@@ -19,7 +19,11 @@ use crate::vem::form::{Field, Form, Material, Roles, Samples, SpectralTransform,
 pub(super) const EQUATION: Equation = Equation {
     name: "transmission",
     keys: &[Key { default: Preset::Required, ..Key::scalar("refraction", "n", "the index n", "") }],
-    conditions: &[Condition("equal Cauchy data", "w − v = ∂_ν ( w − v ) = 0", &[Dirichlet, Dirichlet])],
+    conditions: &[Condition {
+        name: "equal Cauchy data",
+        formula: "w − v = ∂_ν ( w − v ) = 0",
+        fields: &[Dirichlet, Dirichlet],
+    }],
     families: &[Family::C1],
     allows_mass_stabilization: false,
     fields: |method| vec![method.element(); 2],

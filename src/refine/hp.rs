@@ -1,6 +1,7 @@
 //! Carries out the h-or-p choice on a mesh: splits, rings round singular vertices, and new orders.
 
 use polymode_estimators::hp::{ASSUMED_DECAY, Cell, FASTEST_DECAY, Limits, RING_RATIO};
+use polymode_estimators::marking;
 use polymode_estimators::regularity::SingularVertex;
 use polymode_meshes::{CellId, balance, geometry, grade};
 
@@ -13,6 +14,9 @@ use crate::vem::hp_mesh::{HpMesh, RefinedMesh, inherited};
 const MOST_REDUCTION: f64 = 1e-4;
 /// The mean weight of the new cells, over the threshold that each stays under.
 const MEAN_OVER_THRESHOLD: f64 = 0.3;
+/// The marked cells hold at least this share of the weight. Where all cells weigh about the same, the forecast alone
+/// would mark almost none.
+const LEAST_MARKED: f64 = 0.5;
 /// A split only halves what a jump inside a cell costs, so a step aims no lower than this share of such cells' weight.
 const ROUGH_REDUCTION: f64 = 0.1;
 /// Hanging nodes cost more at high order than at a fixed low one.
@@ -31,7 +35,7 @@ pub(super) fn threshold(mesh: &HpMesh, estimate: &Estimate, target_reduction: f6
     let limits = Limits { max_order: u8::MAX, most_levels: u32::MAX };
     let added =
         estimate.singular.iter().filter_map(|own| Some(2 * own.cells.len() * rings(own, &cells, limits)? as usize));
-    share_of(weights.len() + added.sum::<usize>())
+    share_of(weights.len() + added.sum::<usize>()).min(marking::bulk(weights, LEAST_MARKED))
 }
 
 fn describe(mesh: &HpMesh, estimate: &Estimate, threshold: f64) -> Vec<Cell> {

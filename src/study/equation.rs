@@ -170,12 +170,13 @@ impl Boundary {
             return Err(node.error(format!("`{}` has no boundary conditions to choose", equation.name)));
         }
         let mut section = Section::open(node, &["on", "where", "condition", "coefficient"])?;
-        let condition =
-            section.or("condition", equation.conditions[0].0).among(equation.conditions, |condition| condition.0)?;
+        let condition = section
+            .or("condition", equation.conditions[0].name)
+            .among(equation.conditions, |condition| condition.name)?;
         let gamma = if condition.has_coefficient() {
             section.or("coefficient", 1).expression(parameters)?
         } else {
-            section.forbid(&["coefficient"], "only `robin` and `steklov` conditions have a coefficient")?;
+            section.forbid(&["coefficient"], &format!("the condition `{}` has no coefficient", condition.name))?;
             Expression::from(0.0)
         };
         Ok(Self { selection: Selection::read(&section, parameters)?, conditions: condition.with_coefficient(&gamma) })

@@ -148,8 +148,8 @@ fn selection(entry: &Value, preposition: &str) -> Markup {
 fn boundary(equation: &Equation, entries: &[Value]) -> Markup {
     let is_everywhere = |entry: &Value| items(&entry["on"]).iter().any(|name| name == "all");
     let line = |entry: &Value, place: Markup| {
-        let named = equation.conditions.iter().find(|condition| entry["condition"] == condition.0);
-        let Condition(name, condition, _) = named.unwrap_or(&equation.conditions[0]);
+        let named = equation.conditions.iter().find(|condition| entry["condition"] == condition.name);
+        let Condition { name, formula: condition, .. } = named.unwrap_or(&equation.conditions[0]);
         html! { dd {
             (math(symbols(condition)))
             @if !entry["coefficient"].is_null() { (setting(symbols("γ"), &entry["coefficient"], None)) }

@@ -82,7 +82,10 @@ impl Material {
             };
             (a.matrix, a.factor, a.trial, a.test) == (b.matrix, b.factor, b.test, b.trial) && is_conjugate
         };
-        if !self.terms.iter().all(|a| self.terms.iter().any(|b| is_adjoint(a, b))) {
+        // A term may be written twice. It has as many copies as its adjoint has adjoints.
+        let adjoints = |a: &Term| self.terms.iter().filter(|b| is_adjoint(a, b)).count();
+        let is_balanced = |a: &Term| self.terms.iter().any(|b| is_adjoint(a, b) && adjoints(a) == adjoints(b));
+        if !self.terms.iter().all(is_balanced) {
             return Symmetry::General;
         }
         if self.coefficients.iter().any(Expression::is_complex) { Symmetry::Hermitian } else { Symmetry::Symmetric }

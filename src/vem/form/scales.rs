@@ -58,7 +58,9 @@ impl Scales {
             let share = stride as f64 * geometry::area(&polygon);
             area += share;
             mass += share * samples.bounds.density;
-            compliance += share / samples.bounds.stiffness;
+            // The values lie closest in the soft direction of a tensor. A varying K may be tiny at a few points only.
+            let bounds = &samples.bounds;
+            compliance += share / if materials[index].is_constant { bounds.least_stiffness } else { bounds.stiffness };
             divergence = divergence.max(largest_divergence(&materials[index], &polygon, &points, &mut samples));
         }
         let mut perimeter = 0.0;
