@@ -2,6 +2,7 @@
 
 mod bars;
 mod elements;
+mod faults;
 mod invariance;
 mod kinds;
 mod papers;

@@ -1,0 +1,111 @@
+//! The studies in tests/faults: ordinary inputs on which a bar can fail, a value can go missing, or a run can give up.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use polymode::Error;
+
+use super::*;
+
+#[derive(serde::Deserialize)]
+struct Truth {
+    digits: i32,
+    values: Vec<[f64; 2]>,
+}
+
+fn outcome(name: &str, settings: &[&str]) -> Result<Run, Error> {
+    let path: PathBuf = [env!("CARGO_MANIFEST_DIR"), "tests", "faults", &format!("{name}.toml")].iter().collect();
+    let settings: Vec<_> = settings.iter().map(|&setting| setting.to_owned()).collect();
+    Ok(polymode::run(&Study::read(path, &settings)?, Options::default())?.runs.remove(0))
+}
+
+/// The study reaches its tolerance, and lists just the right values, each within its bar.
+#[track_caller]
+fn assert_reaches(name: &str) -> Run {
+    let truths: BTreeMap<String, Truth> = toml::from_str(include_str!("../faults/values.toml")).unwrap();
+    let exact: Vec<_> = truths[name].values.iter().map(|&[re, im]| Complex64::new(re, im)).collect();
+    let run = outcome(name, &[]).unwrap();
+    assert_eq!(run.stopped, Stopped::Tolerance, "{name}: {:?}", run.warnings);
+    assert_covered(&run, &exact, truths[name].digits);
+    run
+}
+
+#[test]
+fn the_bar_holds_where_the_stiffness_varies() {
+    assert_reaches("smooth-diffusion");
+    assert_reaches("smooth-plate");
+}
+
+#[test]
+fn a_window_is_claimed_only_with_its_neighbours() {
+    for name in ["oscillator-between", "between-narrow", "between-high"] {
+        assert_reaches(name);
+    }
+}
+
+#[test]
+fn a_tiny_region_binds_its_mode() {
+    assert_reaches("small-well");
+}
+
+#[test]
+fn thin_domains_have_short_waves() {
+    assert_reaches("shallow-tank");
+    assert_reaches("slender-beam");
+}
+
+#[test]
+fn a_slender_cantilever_is_not_stopped_by_a_bound_of_its_round_off() {
+    assert_reaches("cantilever");
+}
+
+#[test]
+fn matlab_meshes_are_read_whole() {
+    assert_reaches("quads-p-t");
+    assert_reaches("toolbox-quadratic");
+}
+
+#[test]
+fn a_pole_may_lie_anywhere() {
+    assert_reaches("coulomb-off-grid");
+}
+
+#[test]
+fn deep_wells_need_few_unknowns() {
+    assert!(last(&assert_reaches("deep-double-well")).dofs <= 20_000);
+}
+
+#[test]
+fn remeshing_goes_on_from_a_mesh_that_was_split() {
+    let run = outcome("remesh-after-split", &[]).unwrap();
+    assert_eq!(run.stopped, Stopped::Tolerance);
+    assert_covered(&run, &real(&square_spectrum()[..100]), 13);
+}
+
+#[test]
+fn a_degenerate_problem_stops_early_and_says_why() {
+    for name in ["cylinder-cavity", "inverse-weight", "weight-without-bar"] {
+        let run = outcome(name, &[]).unwrap();
+        assert_eq!(run.stopped, Stopped::NoProgress, "{name}");
+        assert!(warns(&run, "degenerate") && last(&run).dofs < 15_000, "{name}: {:?}", run.warnings);
+    }
+}
+
+#[test]
+fn the_remedies_for_a_degenerate_problem_work() {
+    // The first mode of a closed can of height 2 that is not constant has λ = (π/2)², whatever its cross-section.
+    let axial = std::f64::consts::FRAC_PI_2.powi(2);
+    for remedy in ["domain.bounds=[1e-3, 0, 1, 2]", "equation={diffusion = 'x + 1e-3', density = 'x + 1e-3'}"] {
+        let run = outcome("cylinder-cavity", &[remedy, "eigen.count=2"]).unwrap();
+        assert_eq!(run.stopped, Stopped::Tolerance, "{remedy}");
+        assert_covered(&run, &real(&[0.0, axial]), 13);
+    }
+}
+
+#[test]
+fn hopeless_studies_are_refused_with_their_cause() {
+    for (name, cause) in [("voronoi-past-budget", "refine.max_dofs"), ("folded-nan", "not a number")] {
+        let refusal = outcome(name, &[]).err();
+        assert!(matches!(&refusal, Some(Error::Input(message)) if message.contains(cause)), "{name}: {refusal:?}");
+    }
+}
