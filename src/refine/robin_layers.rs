@@ -12,6 +12,8 @@ use crate::vem::hp_mesh::HpMesh;
 
 /// The largest −γ h / K: a cell may be two decay lengths of the layer wide.
 const MOST_BINDING: f64 = 2.0;
+/// The layer must be resolved across the cell too, so on a short edge h is the cell's diameter over this.
+const MOST_ELONGATION: f64 = 2.0;
 /// Beyond it the splitting is left to the loop, which minds the budget.
 const MOST_CELLS: usize = 20_000;
 
@@ -27,7 +29,8 @@ pub(crate) fn split_robin_layers(problem: &Problem, mesh: &HpMesh) -> Option<HpM
             let binding = -gamma.enclose(edge.hull(), 1, &mut samples.scratch).re[0];
             binding > 0.0
                 && samples.load(problem.material(mesh, cell), [mesh.cell_centroid(cell)].into_iter()).is_ok()
-                && binding * edge.length() > MOST_BINDING * samples.bounds.least_stiffness
+                && binding * edge.length().max(mesh.cell_diameter(cell) / MOST_ELONGATION)
+                    > MOST_BINDING * samples.bounds.least_stiffness
         })
     };
     let marked: Vec<_> =
