@@ -28,10 +28,11 @@ pub(crate) struct NumericalRangeBounds {
     cell_drift: f64,
     /// Of c / ρ.
     least_reaction: f64,
-    imaginary_reaction: f64,
+    /// How far the imaginary part reaches below zero, and above it.
+    imaginary_reaction: [f64; 2],
     /// Of the coefficients on Robin edges.
     negative_robin: f64,
-    imaginary_robin: f64,
+    imaginary_robin: [f64; 2],
     /// The largest angle of ρ or a Steklov coefficient to the positive axis.
     pub mass_angle: f64,
 }
@@ -44,9 +45,9 @@ impl NumericalRangeBounds {
         drift_squared: 0.0,
         cell_drift: 0.0,
         least_reaction: f64::INFINITY,
-        imaginary_reaction: 0.0,
+        imaginary_reaction: [0.0; 2],
         negative_robin: 0.0,
-        imaginary_robin: 0.0,
+        imaginary_robin: [0.0; 2],
         mass_angle: 0.0,
     };
 
@@ -62,7 +63,7 @@ impl NumericalRangeBounds {
             drift_squared: speed * speed / (least_stiffness * lightest),
             cell_drift: speed * spacing / least_stiffness,
             least_reaction: reaction.re[0] / if reaction.re[0] < 0.0 { lightest } else { heaviest },
-            imaginary_reaction: reaction.largest_imaginary() / lightest,
+            imaginary_reaction: off_axis(&reaction).map(|reach| reach / lightest),
             mass_angle: bounds.density_range.angle(),
             ..Self::EMPTY
         });
@@ -75,7 +76,7 @@ impl NumericalRangeBounds {
         match matrix {
             Matrix::Stiffness => {
                 self.negative_robin = self.negative_robin.max(-range.re[0]);
-                self.imaginary_robin = self.imaginary_robin.max(range.largest_imaginary());
+                self.imaginary_robin = larger(self.imaginary_robin, off_axis(range));
             }
             Matrix::Mass => {
                 self.mass_angle = self.mass_angle.max(range.angle());
@@ -92,9 +93,9 @@ impl NumericalRangeBounds {
             drift_squared: self.drift_squared.max(other.drift_squared),
             cell_drift: self.cell_drift.max(other.cell_drift),
             least_reaction: self.least_reaction.min(other.least_reaction),
-            imaginary_reaction: self.imaginary_reaction.max(other.imaginary_reaction),
+            imaginary_reaction: larger(self.imaginary_reaction, other.imaginary_reaction),
             negative_robin: self.negative_robin.max(other.negative_robin),
-            imaginary_robin: self.imaginary_robin.max(other.imaginary_robin),
+            imaginary_robin: larger(self.imaginary_robin, other.imaginary_robin),
             mass_angle: self.mass_angle.max(other.mass_angle),
         }
     }
@@ -122,14 +123,16 @@ impl NumericalRangeBounds {
         let (sine, cosine) = self.mass_angle.sin_cos();
         let reach = limit.max(limit * cosine) - c;
         let t = (b + (b * b + 4.0 * a * reach).max(0.0).sqrt()) / (2.0 * a);
-        let [skew, linear_part, imaginary] = self.imaginary_part(scales);
-        let stiffness = skew * t * t + linear_part * t + imaginary;
-        let mut height = (stiffness / cosine + floor.abs().max(limit.abs()) * sine) / cosine;
-        if scales.has_potential {
-            // The true spectrum is real, and the discrete one leaves the axis only on coarse cells.
-            height *= self.cell_drift.min(1.0);
-        }
-        [(floor, -height), (limit, -height), (limit, height), (floor, height)]
+        // The true spectrum is real if there is a potential, and the discrete one leaves the axis only on coarse cells.
+        let share = if scales.has_potential { self.cell_drift.min(1.0) } else { 1.0 };
+        let [depth, height] = [0, 1].map(|side| {
+            // A complex mass turns the values, so that either side of a(u, u) can end up on this one.
+            let of_side = |reach: [f64; 2]| if self.mass_angle == 0.0 { reach[side] } else { either(reach) };
+            let [skew, linear_part, imaginary] = self.imaginary_part(scales, of_side);
+            let stiffness = skew * t * t + linear_part * t + imaginary;
+            (stiffness / cosine + floor.abs().max(limit.abs()) * sine) / cosine * share
+        });
+        [(floor, -depth), (limit, -depth), (limit, height), (floor, height)]
             .map(|(re, im)| Complex64::new(re, im))
             .into()
     }
@@ -143,16 +146,16 @@ impl NumericalRangeBounds {
             Some(divergence) if self.cell_drift <= 2.0 => least -= divergence / (2.0 * self.least_density),
             _ => drift += self.drift_squared.sqrt(),
         }
-        let [skew, linear_part, imaginary] = self.imaginary_part(scales);
+        let [skew, linear_part, imaginary] = self.imaginary_part(scales, either);
         let (sine, cosine) = self.mass_angle.sin_cos();
         let least = if least > 0.0 { least * cosine } else { least };
         [cosine - skew * sine, drift + linear_part * sine, least - imaginary * sine]
     }
 
-    /// `[a, b, c]` such that a·t² + b·t + c bounds |Im a(u, u)|.
-    fn imaginary_part(&self, scales: &Scales) -> [f64; 3] {
-        let [linear, constant] = self.trace_bound(self.imaginary_robin, scales);
-        [self.skew, self.drift_squared.sqrt() + linear, self.imaginary_reaction + constant]
+    /// `[a, b, c]` such that a·t² + b·t + c bounds how far Im a(u, u) reaches to the `side` that is chosen.
+    fn imaginary_part(&self, scales: &Scales, side: impl Fn([f64; 2]) -> f64) -> [f64; 3] {
+        let [linear, constant] = self.trace_bound(side(self.imaginary_robin), scales);
+        [self.skew, self.drift_squared.sqrt() + linear, side(self.imaginary_reaction) + constant]
     }
 
     /// A boundary term of this size is at most `linear·t + constant`, by the trace inequality.
@@ -160,4 +163,17 @@ impl NumericalRangeBounds {
         let linear = TRACE * size / (self.least_stiffness * self.least_density).sqrt();
         [linear, 2.0 * size * scales.perimeter_over_area / self.least_density]
     }
+}
+
+/// How far a range reaches below the real axis, and above it.
+fn off_axis(range: &Range) -> [f64; 2] {
+    [(-range.im[0]).max(0.0), range.im[1].max(0.0)]
+}
+
+fn larger(a: [f64; 2], b: [f64; 2]) -> [f64; 2] {
+    [a[0].max(b[0]), a[1].max(b[1])]
+}
+
+fn either([below, above]: [f64; 2]) -> f64 {
+    below.max(above)
 }
