@@ -17,7 +17,7 @@ mod request;
 
 pub use allocator::HugePages;
 pub use distributed::{Distributed, Findings, RealMatrix, Round};
-pub use eigen::eigensolve;
+pub use eigen::{MAX_VALUES, eigensolve};
 pub use factor::nullity;
 pub use kernels::{dense, dispatch};
 pub use ordering::{Cliques, SymbolicFactorization};

@@ -11,7 +11,7 @@ pub enum Wanted {
     Lowest { count: usize },
     /// Those nearest to a point.
     Near { point: Complex64, count: usize },
-    /// All whose real part lies in the interval.
+    /// All whose real part lies in the interval, which may begin at −∞.
     Between { from: f64, to: f64 },
 }
 
@@ -75,6 +75,8 @@ pub struct Start {
 /// The input of [`eigensolve`](crate::eigensolve).
 pub struct Request<'a> {
     pub wanted: Wanted,
+    /// A request for more values than this is refused. Guards do not count.
+    pub most_values: usize,
     /// Relative accuracy of the eigenvalues; near zero, relative to `scale`.
     pub tolerance: f64,
     /// A typical gap at the bottom of the spectrum.

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-/// The most eigenvalues of one request.
+/// The usual limit on the wanted eigenvalues of one request.
 pub const MAX_VALUES: usize = 1000;
 /// The work after which the enclosure is no longer searched, counted in fillings of the largest space. Heuristic.
 const SEARCH_BUDGET: f64 = 6.0;

@@ -57,8 +57,10 @@ impl<T: Scalar> RitzVectors<'_, T> {
 type LeftPairs<'a, T> = (&'a dyn SearchSpace<T>, RitzPairs, Vec<usize>);
 
 /// Forms and measures the eigenpairs. Unless Hermitian, `solve_left` gets the right vectors and values by cluster.
+/// `scale` is the request's.
 pub fn extract<'a, T: Scalar>(
     operator: ShiftInvert<T>,
+    scale: f64,
     right: RitzVectors<T>,
     solve_left: impl FnOnce(RitzVectors<T>, &[Complex64]) -> Result<LeftPairs<'a, T>, SolveError>,
 ) -> Result<Eigenpairs, SolveError> {
@@ -83,13 +85,28 @@ pub fn extract<'a, T: Scalar>(
         check.amplifications.extend(group.iter().map(|&index| SAFETY * ritz.inverse_gap(index, group)));
     }
     let is_real = |&index: &usize| ritz.values[index].im.abs() < NEARLY_REAL * ritz.distance(index);
+    let (mut bases, mut values, defective);
     if T::IS_REAL && (hermitian || (groups.len() == chosen.len() && chosen.iter().all(is_real))) {
         let vectors =
             |side: RitzVectors<T>| bytemuck::cast_vec(side.space.vectors(side.weights(&check.clusters).as_ref()));
-        let mut bases = Bases { right: vectors(right), left: left.map(vectors) };
-        return Ok(Eigenpairs { values: check.measure(&mut bases), vectors: Eigenvectors::Real(bases) });
+        let mut real: Bases<f64> = Bases { right: vectors(right), left: left.map(vectors) };
+        values = check.measure(&mut real);
+        defective = if hermitian { Vec::new() } else { check.defective_clusters(&real.right, &values, scale) };
+        if defective.is_empty() {
+            return Ok(Eigenpairs { values, vectors: Eigenvectors::Real(real) });
+        }
+        let widen = |block: Vec<f64>| block.into_iter().map(Complex64::from).collect();
+        bases = Bases { right: widen(real.right), left: real.left.map(widen) };
+    } else {
+        let vectors = |side: RitzVectors<T>| side.space.complex_vectors(side.weights(&check.clusters).as_ref());
+        bases = Bases { right: vectors(right), left: left.map(vectors) };
+        values = check.measure(&mut bases);
+        defective = if hermitian { Vec::new() } else { check.defective_clusters(&bases.right, &values, scale) };
     }
-    let vectors = |side: RitzVectors<T>| side.space.complex_vectors(side.weights(&check.clusters).as_ref());
-    let mut bases = Bases { right: vectors(right), left: left.map(vectors) };
-    Ok(Eigenpairs { values: check.measure(&mut bases), vectors: Eigenvectors::Complex(bases) })
+    for cluster in defective {
+        let group: Vec<usize> = cluster.iter().map(|&place| right.chosen[place]).collect();
+        let inverse_gap = group.iter().map(|&index| ritz.inverse_gap(index, &group)).fold(1.0, f64::max);
+        check.measure_cluster(&mut bases, &mut values, &cluster, SAFETY * inverse_gap);
+    }
+    Ok(Eigenpairs { values, vectors: Eigenvectors::Complex(bases) })
 }

@@ -2,9 +2,12 @@
 
 mod budget;
 mod completeness;
+mod defective;
 mod distributed;
 mod eigenpairs;
+mod islands;
 mod krylov;
+mod lower_end;
 mod operator;
 mod outcome;
 mod polygon;
@@ -13,13 +16,15 @@ mod residual_check;
 mod ritz;
 mod selection;
 mod shift;
+mod slices;
 mod solver;
 mod spectrum;
 
 use num_complex::Complex64;
 
 use crate::{Pencil, Request, SolveError, Spectrum, SymbolicFactorization, Wanted};
-use budget::{MAX_VALUES, capacity};
+pub use budget::MAX_VALUES;
+use budget::capacity;
 use eigenpairs::Eigenpairs;
 use solver::Eigensolver;
 
@@ -46,6 +51,9 @@ pub fn eigensolve(pencil: &Pencil, mut request: Request) -> Result<Spectrum, Sol
     if request.wanted.count() > unknowns {
         return Err(SolveError::TooFew { finite: unknowns });
     }
+    if let Wanted::Between { from, to } = request.wanted {
+        request.wanted = Wanted::Between { from: lower_end::raised(pencil, &request, from, to)?, to };
+    }
     let mut real = pencil.is_real();
     if let Wanted::Near { point, .. } = &mut request.wanted {
         point.im = if pencil.hermitian { 0.0 } else { point.im };
@@ -59,6 +67,7 @@ fn is_finite(pencil: &Pencil, request: &Request) -> bool {
     let location = match request.wanted {
         Wanted::Lowest { .. } => [0.0; 2],
         Wanted::Near { point, .. } => [point.re, point.im],
+        Wanted::Between { from: f64::NEG_INFINITY, to } => [0.0, to],
         Wanted::Between { from, to } => [from, to],
     };
     let Request { tolerance, scale, floor, margin, relative_margin, .. } = *request;

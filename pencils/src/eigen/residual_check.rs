@@ -8,7 +8,7 @@ use super::operator::ShiftInvert;
 use crate::kernels::{Scalar, Side, block, small, sum_pairs, vectorized};
 
 /// The relative error `ε` assumed in each entry of the matrices, all with the worst sign. A convention.
-const ENTRY_ERROR: f64 = 2.0 * f64::EPSILON;
+pub const ENTRY_ERROR: f64 = 2.0 * f64::EPSILON;
 /// Eigenpairs measured in one pass over the matrices.
 const BATCH: usize = 4;
 /// With more unknowns the batches are halved, because they add to the peak of memory.
@@ -24,6 +24,13 @@ pub struct MeasuredValue {
     pub iteration_error: f64,
     /// `ε |y|ᵀ (|A| + |λ| |M|) |x| / |yᴴ M x|`.
     pub rounding_error: f64,
+}
+
+impl MeasuredValue {
+    pub fn error(&self) -> f64 {
+        // `min` also turns NaN into the largest number.
+        (self.iteration_error + self.rounding_error).min(f64::MAX)
+    }
 }
 
 /// Right and left vectors, each as a block of columns.
@@ -51,11 +58,13 @@ impl<T: Scalar> ResidualCheck<'_, T> {
         let batch = if n > HUGE { BATCH / 2 } else { BATCH };
         let mut lefts = bases.left.iter_mut().flat_map(|left| left.chunks_mut(batch * n));
         let batches = bases.right.chunks_mut(batch * n).zip(self.amplifications.chunks(batch));
-        batches.flat_map(|(right, amplifications)| self.measure_batch(right, lefts.next(), amplifications)).collect()
+        batches
+            .flat_map(|(right, amplifications)| self.measure_batch(right, lefts.next(), amplifications, None))
+            .collect()
     }
 
     /// `[A X, M X]`, or on the left side the same with the adjoints.
-    fn images<U: Scalar>(&self, side: Side, vectors: &[U]) -> [Vec<U>; 2] {
+    pub fn images<U: Scalar>(&self, side: Side, vectors: &[U]) -> [Vec<U>; 2] {
         let pencil = self.operator.pencil;
         [&pencil.stiffness, &pencil.mass].map(|matrix| {
             let mut images = block::zeros(vectors.len());
@@ -79,11 +88,13 @@ impl<T: Scalar> ResidualCheck<'_, T> {
         }
     }
 
-    fn measure_batch<U: Scalar>(
+    /// The values are the Rayleigh quotients, unless they are `known`.
+    pub fn measure_batch<U: Scalar>(
         &self,
         right: &mut [U],
         mut left: Option<&mut [U]>,
         amplifications: &[f64],
+        known: Option<&[U]>,
     ) -> Vec<MeasuredValue> {
         let n = self.operator.unknowns();
         let tests = left.as_deref().unwrap_or(right);
@@ -94,7 +105,8 @@ impl<T: Scalar> ResidualCheck<'_, T> {
             let value = energy.widen().fdiv(overlap.widen());
             U::narrow(if left.is_none() { value.re.into() } else { value })
         };
-        let values: Vec<U> = dots(tests, &stiffness).into_iter().zip(&overlaps).map(quotient).collect();
+        let quotients = || dots(tests, &stiffness).into_iter().zip(&overlaps).map(quotient).collect();
+        let values: Vec<U> = known.map_or_else(quotients, <[U]>::to_vec);
         let primal = self.residual_norms(Side::Right, [stiffness, mass], &values);
         let dual = left.as_deref().map(|left| self.residual_norms(Side::Left, self.images(Side::Left, left), &values));
         let dual = dual.as_ref().unwrap_or(&primal);
@@ -141,18 +153,28 @@ impl<T: Scalar> ResidualCheck<'_, T> {
             block::add_multiple(residual, -if side == Side::Left { value.conjugated() } else { value }, mass);
         }
         let euclidean: Vec<f64> = residuals.chunks_exact(n).map(block::norm).collect();
+        self.make_dual(side, &mut residuals);
+        let weighted = residuals.chunks_exact(n).map(block::norm);
+        euclidean.into_iter().zip(weighted).map(|(euclidean, weighted)| Norms { euclidean, weighted }).collect()
+    }
+
+    /// Overwrites each residual with a vector whose Euclidean norm is about its dual energy norm.
+    pub fn make_dual<U: Scalar>(&self, side: Side, residuals: &mut [U]) {
+        Self::in_factor_arithmetic(residuals, |block| self.operator.factor.to_dual_norm(side, block));
+    }
+
+    /// Applies a linear map of the factor's to each column.
+    pub fn in_factor_arithmetic<U: Scalar>(columns: &mut [U], map: impl Fn(&mut [T])) {
         if T::PARTS == U::PARTS {
-            self.operator.factor.to_dual_norm(side, bytemuck::cast_slice_mut(&mut residuals));
+            map(bytemuck::cast_slice_mut(columns));
         } else {
             // A real factor takes the real and the imaginary parts as separate columns.
             let mut parts: Vec<f64> =
-                residuals.iter().map(|z| z.widen().re).chain(residuals.iter().map(|z| z.widen().im)).collect();
-            self.operator.factor.to_dual_norm(side, bytemuck::cast_slice_mut(&mut parts));
-            let (re, im) = parts.split_at(residuals.len());
-            residuals.iter_mut().enumerate().for_each(|(i, z)| *z = U::narrow(Complex64::new(re[i], im[i])));
+                columns.iter().map(|z| z.widen().re).chain(columns.iter().map(|z| z.widen().im)).collect();
+            map(bytemuck::cast_slice_mut(&mut parts));
+            let (re, im) = parts.split_at(columns.len());
+            columns.iter_mut().enumerate().for_each(|(i, z)| *z = U::narrow(Complex64::new(re[i], im[i])));
         }
-        let weighted = residuals.chunks_exact(n).map(block::norm);
-        euclidean.into_iter().zip(weighted).map(|(euclidean, weighted)| Norms { euclidean, weighted }).collect()
     }
 }
 

@@ -2,7 +2,8 @@
 
 use num_complex::Complex64;
 
-use super::budget::{MAX_VALUES, WorkBudget};
+use super::budget::WorkBudget;
+use super::islands;
 use super::polygon::{clip, ordered};
 use super::residual_check::MeasuredValue;
 use super::ritz::{CLOSE, CREDIBLE_RESIDUAL, LOCATED, RitzPairs};
@@ -11,7 +12,7 @@ use crate::{Request, SolveError, Wanted};
 /// A main disc that would hold more unwanted values costs more than covering the enclosure with several.
 const SPARE_VALUES: usize = 30;
 /// The most guards beyond the lowest values. On a thin domain, or from a poor start, the margin could hold hundreds.
-const MAX_GUARDS: usize = 20;
+pub const MAX_GUARDS: usize = 20;
 /// The disc reaches this far relative to a value that is known from before, which may have moved. Heuristic.
 const KNOWN_REACH: f64 = 1.05;
 /// A value has not converged if round-off leaves it fewer than three digits. A convention.
@@ -52,6 +53,10 @@ pub struct SearchTarget<'a> {
     pub request: &'a Request<'a>,
     pub hermitian: bool,
     pub search: bool,
+    /// Whether the start's vectors are used even in a search, since inertia counts check the result twice.
+    pub is_slice: bool,
+    /// Whether values far from the shift are left to shifts of their own.
+    pub has_islands: bool,
     /// About how many values will be chosen.
     pub expected: usize,
     pub budget: WorkBudget,
@@ -73,10 +78,10 @@ impl SearchTarget<'_> {
             let inside = ritz.within(radius);
             let (chosen, cutoff) = self.choose(ritz, inside);
             let (reach, covers) = self.reach(ritz, cutoff, &chosen);
-            radius = radius.max(reach).max(self.outlier_reach(ritz, inside, cutoff));
+            radius = radius.max(reach).max(self.outlier_reach(ritz, inside, cutoff, radius.max(reach)));
             if ritz.within(radius) == inside {
-                return match chosen.len() > 2 * MAX_VALUES {
-                    true => Err(SolveError::TooMany { limit: MAX_VALUES }),
+                return match chosen.len() > 2 * self.request.most_values {
+                    true => Err(SolveError::TooMany { limit: self.request.most_values }),
                     false => Ok(Some(RitzSelection { chosen, cutoff, inside, radius, covers })),
                 };
             }
@@ -84,10 +89,14 @@ impl SearchTarget<'_> {
     }
 
     /// The distance of the furthest credible Ritz value that is within the cutoff but outside the disc.
-    fn outlier_reach(&self, ritz: &RitzPairs, inside: usize, cutoff: f64) -> f64 {
+    fn outlier_reach(&self, ritz: &RitzPairs, inside: usize, cutoff: f64, radius: f64) -> f64 {
         let wanted = self.request.wanted;
         let is_outlier = |&i: &usize| ritz.residuals[i] < CREDIBLE_RESIDUAL && wanted.key(ritz.values[i]) <= cutoff;
-        (inside..ritz.values.len()).rfind(is_outlier).map_or(0.0, |index| ritz.distance(index))
+        // A dense solve has no residuals, and reaches every value at no cost.
+        let is_island = |&i: &usize| {
+            self.has_islands && ritz.residuals[i] > 0.0 && islands::is_far(self.request, ritz.distance(i), radius)
+        };
+        (inside..ritz.values.len()).rfind(|i| is_outlier(i) && !is_island(i)).map_or(0.0, |index| ritz.distance(index))
     }
 
     /// The radius that takes in the complex values known from before, which may lie further out than unwanted ones.

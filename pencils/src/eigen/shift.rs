@@ -45,30 +45,40 @@ pub fn initial(target: &SearchTarget) -> Complex64 {
     Complex64::new(re, if target.hermitian { 0.0 } else { imaginary_centre(target.request, low, high) })
 }
 
-/// The imaginary part around which the values with real parts from `low` to `high` lie.
+/// An imaginary part near which values with real parts from `low` to `high` lie.
 fn imaginary_centre(request: &Request, low: f64, high: f64) -> f64 {
     let (bottom, top) = match (request.start_values(), request.enclosure) {
         ([], Some(enclosure)) => extent(&clip(&ordered(enclosure(high)), low, high), |corner| corner.im),
         (values, _) => extent(values, |value| value.im),
     };
-    let middle = 0.5 * (bottom + top);
-    if middle.is_finite() { middle } else { 0.0 }
+    // Only one end of an enclosure may hold low values, and the end nearer to the real axis is the likelier.
+    let middle = if request.start_values().is_empty() { bottom.max(0.0).min(top) } else { 0.5 * (bottom + top) };
+    if middle.is_finite() && bottom <= top { middle } else { 0.0 }
 }
 
 /// A shift that is worth a new factorization. `restarts` counts the restarts so far, if another one is due.
-pub fn improved(wanted: Wanted, ritz: &RitzPairs, chosen: &[usize], restarts: Option<usize>) -> Option<Complex64> {
+pub fn improved(
+    target: &SearchTarget,
+    ritz: &RitzPairs,
+    chosen: &[usize],
+    restarts: Option<usize>,
+) -> Option<Complex64> {
     let last = *chosen.iter().max()?;
     if ritz.distance(last) > MAX_DISTANCE_RATIO * ritz.distance(0) && ritz.residuals[last] < CREDIBLE_RESIDUAL {
         // This leaves the ratio at a hundredth of its limit.
         return Some(ritz.shift - 100.0 / MAX_DISTANCE_RATIO * ritz.distance(last));
     }
-    let Wanted::Lowest { count } = wanted else { return None };
+    let Wanted::Lowest { count } = target.request.wanted else { return None };
     let lowest = ritz.values[chosen[0]];
     let beyond = ritz.values.get(ritz.cluster_end(count + 1)).or(ritz.values.last())?;
     // Stay below the lowest value by half the spread of the wanted ones, and by twice its own uncertainty.
     let uncertainty = ritz.residuals[chosen[0]] * ritz.distance(chosen[0]);
     let step = (0.5 * (beyond - lowest).norm()).max(2.0 * uncertainty);
-    (lowest.re - ritz.shift.re > MIN_GAINS[usize::from(restarts? >= 2)] * step).then(|| lowest - step)
+    let gain = MIN_GAINS[usize::from(restarts? >= 2)];
+    // The values of a complex pencil may also lie far above or below the shift, all on one side of it.
+    let spread = chosen.iter().map(|&index| (ritz.values[index] - lowest).norm()).fold(step, f64::max);
+    let is_off_level = target.has_islands && (lowest.im - ritz.shift.im).abs() > gain * spread;
+    (lowest.re - ritz.shift.re > gain * step || is_off_level).then(|| lowest - step)
 }
 
 /// A shift further from the nearest value, if that may be what keeps the furthest from converging.

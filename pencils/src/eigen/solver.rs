@@ -4,14 +4,15 @@ use std::time::Instant;
 
 use num_complex::Complex64;
 
-use super::budget::{MAX_VALUES, WorkBudget};
-use super::completeness::{Coverage, InertiaCounts, cover_enclosure};
+use super::budget::WorkBudget;
+use super::completeness::{Coverage, Covering, Disc, InertiaCounts};
 use super::distributed::DistributedSolve;
+use super::islands::{self, Island};
 use super::krylov::KrylovSolve;
 use super::operator::ShiftInvert;
 use super::outcome::{ShiftOutcome, SolveResult};
 use super::selection::SearchTarget;
-use super::{probe, shift, spectrum};
+use super::{shift, slices, spectrum};
 use crate::factor::{Factor, Multifrontal, PivotedLu, RemoteFactor, ShiftedMatrix};
 use crate::kernels::{Scalar, Side};
 use crate::{Pencil, Request, SolveError, Spectrum, Wanted};
@@ -45,7 +46,54 @@ impl<'a, T: Scalar> Eigensolver<'a, T> {
     pub fn solve(pencil: &'a Pencil, request: &'a Request<'a>) -> Result<Spectrum, SolveError> {
         crate::allocator::trim(pencil.symbolic.unknowns());
         let mut solver = Self::new(pencil, request)?;
-        let SolveResult { pairs, converged, complete, .. } = solver.solve_and_cover()?;
+        let may_slice = pencil.hermitian && request.distributed.is_none();
+        let is_many = solver.target.expected > slices::MOST_UNSLICED;
+        let joined = match solver.target.has_islands {
+            true => islands::follow(pencil, request)?,
+            false if may_slice && is_many => solver.solve_in_slices()?,
+            false => None,
+        };
+        if let Some(joined) = joined {
+            return Ok(joined);
+        }
+        let single = solver.solve_and_cover();
+        let has_failed = single.as_ref().map_or_else(|error| *error == SolveError::Stalled, |found| !found.converged);
+        if may_slice
+            && !is_many
+            && has_failed
+            && slices::has_deep_value(request, &mut solver.inertia) == Ok(true)
+            && let Some(sliced) = solver.solve_in_slices()?.filter(|sliced| sliced.converged)
+        {
+            return Ok(sliced);
+        }
+        single
+    }
+
+    fn solve_in_slices(&mut self) -> Result<Option<Spectrum>, SolveError> {
+        let solve_slice = |slice: &Request| {
+            let mut solver = Eigensolver::<T>::new(self.pencil, slice)?;
+            solver.target.is_slice = true;
+            solver.solve_and_cover()
+        };
+        match slices::solve(self.target.request, &mut self.inertia, solve_slice) {
+            Err(SolveError::Singular | SolveError::Stalled) => Ok(None),
+            other => other,
+        }
+    }
+
+    /// Solves near the values of the start, and searches only the disc there. `None` if that does not converge.
+    pub fn island(pencil: &'a Pencil, request: &'a Request<'a>) -> Result<Option<Island>, SolveError> {
+        let mut solver = Self::new(pencil, request)?;
+        solver.target.outliers = request.start_values().to_vec();
+        let result = solver.solve_near_shift()?;
+        let everywhere = (Disc { centre: solver.shift.widen(), radius: f64::MAX }, f64::MAX);
+        let searched = if result.complete { Some(everywhere) } else { result.partial };
+        let Some((disc, cutoff)) = searched else { return Ok(None) };
+        Ok(Some(Island { spectrum: solver.spectrum(result)?, disc, cutoff }))
+    }
+
+    fn spectrum(&self, SolveResult { pairs, converged, complete, .. }: SolveResult) -> Result<Spectrum, SolveError> {
+        let (pencil, request) = (self.pencil, self.target.request);
         if pairs.values.iter().any(|measured| !measured.value.is_finite()) {
             return Err(SolveError::Stalled);
         }
@@ -53,8 +101,8 @@ impl<'a, T: Scalar> Eigensolver<'a, T> {
         // `LU` takes twice the operations of `L D Lᴴ`, and complex arithmetic four times those of real.
         let multiple = T::PARTS.pow(2) * if pencil.hermitian { 1 } else { 2 };
         let flops = pencil.symbolic.root.subtree.flops * multiple as f64;
-        let factor_flops = flops * (1 + solver.moves + solver.inertia.factorizations()) as f64;
-        let factor_seconds = solver.factor_seconds + solver.inertia.seconds;
+        let factor_flops = flops * (1 + self.moves + self.inertia.factorizations()) as f64;
+        let factor_seconds = self.factor_seconds + self.inertia.seconds;
         Ok(Spectrum { converged, complete, factor_flops, factor_seconds, ..spectrum })
     }
 
@@ -64,15 +112,18 @@ impl<'a, T: Scalar> Eigensolver<'a, T> {
         let known = request.start_values().len();
         let search = request.search || known < count.max(1);
         let mut inertia = InertiaCounts::new(pencil, request);
-        let expected = match request.wanted {
-            Wanted::Between { from, to } if hermitian && search => inertia.between(from, to)?,
-            _ => count.max(known),
+        // The start also holds guards, which do not count towards the limit.
+        let (asked, expected) = match request.wanted {
+            Wanted::Between { from, to } if hermitian && search => inertia.between(from, to).map(|n| (n, n))?,
+            wanted => (count.max(wanted.pick(request.start_values()).len()), count.max(known)),
         };
-        if expected > MAX_VALUES {
-            return Err(SolveError::TooMany { limit: MAX_VALUES });
+        if asked > request.most_values {
+            return Err(SolveError::TooMany { limit: request.most_values });
         }
+        let has_islands = islands::are_allowed(pencil, request);
+        let (budget, outliers) = Default::default();
         let target =
-            SearchTarget { request, hermitian, search, expected, budget: WorkBudget::default(), outliers: Vec::new() };
+            SearchTarget { request, hermitian, search, is_slice: false, has_islands, expected, budget, outliers };
         let shift = T::narrow(shift::initial(&target));
         // Other processes exchange rows from the start.
         let pivoted = request.distributed.is_some();
@@ -99,26 +150,36 @@ impl<'a, T: Scalar> Eigensolver<'a, T> {
     }
 
     /// Solves, covers the rest of the enclosure with discs, and solves again if one of them finds a wanted value.
-    fn solve_and_cover(&mut self) -> Result<SolveResult, SolveError> {
-        let request = self.target.request;
+    fn solve_and_cover(&mut self) -> Result<Spectrum, SolveError> {
+        let SearchTarget { request, has_islands, .. } = self.target;
         let mut result = self.solve_near_shift()?;
-        while let Some(searched) = result.partial {
-            let probe = |centre, piece: &[Complex64]| probe::probe(self.pencil, request.distributed, centre, piece);
-            match cover_enclosure(self.pencil, request, searched, probe)? {
-                Coverage::Complete => return Ok(SolveResult { complete: true, ..result }),
-                Coverage::Missed(value) if self.target.outliers.len() < MAX_OUTLIERS => {
-                    self.target.outliers.push(value)
+        let mut covering = Covering::default();
+        while let Some((disc, cutoff)) = result.partial {
+            let missed = match covering.search(self.pencil, request, &[disc], cutoff)? {
+                Coverage::Complete => return self.spectrum(SolveResult { complete: true, ..result }),
+                Coverage::Missed(value) => value,
+                Coverage::Unknown => break,
+            };
+            let is_island = has_islands && islands::is_far(request, (missed - disc.centre).norm(), disc.radius);
+            if !is_island && self.target.outliers.len() < MAX_OUTLIERS {
+                self.target.outliers.push(missed);
+                self.target.budget = WorkBudget::default();
+                match self.solve_near_shift() {
+                    Ok(wider) if wider.converged => {
+                        result = wider;
+                        continue;
+                    }
+                    Err(SolveError::Interrupted) => return Err(SolveError::Interrupted),
+                    _ => {}
                 }
-                _ => break,
             }
-            self.target.budget = WorkBudget::default();
-            match self.solve_near_shift() {
-                Ok(wider) if wider.converged => result = wider,
-                Err(SolveError::Interrupted) => return Err(SolveError::Interrupted),
-                _ => break,
+            if !has_islands {
+                break;
             }
+            let main = Island { spectrum: self.spectrum(result)?, disc, cutoff };
+            return islands::complete(self.pencil, request, vec![main], covering)?.ok_or(SolveError::Stalled);
         }
-        Ok(result)
+        self.spectrum(result)
     }
 
     fn solve_near_shift(&mut self) -> Result<SolveResult, SolveError> {
@@ -138,7 +199,9 @@ impl<'a, T: Scalar> Eigensolver<'a, T> {
             } else {
                 match outcome? {
                     ShiftOutcome::Done(result) => {
-                        if self.target.search || self.target.budget.is_spent() || self.matches_start(&result) {
+                        let values = result.pairs.values.iter().map(|measured| measured.value).collect();
+                        let is_followed = || result.converged && matches_start(self.target.request, values);
+                        if self.target.search || self.target.budget.is_spent() || is_followed() {
                             return Ok(result);
                         }
                         self.target.search = true;
@@ -167,19 +230,6 @@ impl<'a, T: Scalar> Eigensolver<'a, T> {
             Some(ranks) => DistributedSolve { target, ranks, operator, may_move }.run(&mut self.inertia),
             None => KrylovSolve { target, operator, width: self.width, may_move }.run(&mut self.inertia),
         }
-    }
-
-    /// Whether the values of the start were found again, so that no search is needed.
-    fn matches_start(&self, result: &SolveResult) -> bool {
-        let request = self.target.request;
-        let mut values: Vec<Complex64> = result.pairs.values.iter().map(|measured| measured.value).collect();
-        values.sort_by(|a, b| a.re.total_cmp(&b.re));
-        let (before, now) = (request.wanted.pick(request.start_values()), request.wanted.pick(&values));
-        let is_near = |(&before, &now): (&usize, &usize)| {
-            let (before, now) = (request.start_values()[before], values[now]);
-            (before.re - now.re).hypot(before.im.abs() - now.im.abs()) <= MAX_DRIFT * now.norm().max(request.scale)
-        };
-        result.converged && before.len() == now.len() && before.iter().zip(&now).all(is_near)
     }
 
     fn matrix(&self) -> ShiftedMatrix<'a, T> {
@@ -224,4 +274,15 @@ impl<'a, T: Scalar> Eigensolver<'a, T> {
         }
         Err(SolveError::Singular)
     }
+}
+
+/// Whether the values of the start were found again, so that no search is needed.
+pub fn matches_start(request: &Request, mut values: Vec<Complex64>) -> bool {
+    values.sort_by(|a, b| a.re.total_cmp(&b.re));
+    let (before, now) = (request.wanted.pick(request.start_values()), request.wanted.pick(&values));
+    let is_near = |(&before, &now): (&usize, &usize)| {
+        let (before, now) = (request.start_values()[before], values[now]);
+        (before.re - now.re).hypot(before.im.abs() - now.im.abs()) <= MAX_DRIFT * now.norm().max(request.scale)
+    };
+    before.len() == now.len() && before.iter().zip(&now).all(is_near)
 }

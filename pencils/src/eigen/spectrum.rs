@@ -33,8 +33,8 @@ pub fn from_pairs(pencil: &Pencil, wanted: Wanted, pairs: Eigenpairs) -> Spectru
         right,
         left,
         residuals: sorted().map(|measure| measure.residual).collect(),
-        errors: sorted().map(error).collect(),
-        rounding_shares: sorted().map(|measure| (measure.rounding_error / error(measure)).min(1.0)).collect(),
+        errors: sorted().map(MeasuredValue::error).collect(),
+        rounding_shares: sorted().map(|measure| (measure.rounding_error / measure.error()).min(1.0)).collect(),
         converged: false,
         complete: false,
         factor_nonzeros: pencil.symbolic.factor_entries(pencil.hermitian),
@@ -43,9 +43,39 @@ pub fn from_pairs(pencil: &Pencil, wanted: Wanted, pairs: Eigenpairs) -> Spectru
     }
 }
 
-fn error(measure: &MeasuredValue) -> f64 {
-    // `min` also turns NaN into the largest number.
-    (measure.iteration_error + measure.rounding_error).min(f64::MAX)
+/// The answer near one shift, and the indices of the values that are taken from it.
+pub struct Part {
+    pub spectrum: Spectrum,
+    pub kept: Vec<usize>,
+}
+
+/// One answer from those of several shifts; `None` without any. The caller still has to set `complete`.
+pub fn join(wanted: Wanted, parts: &[Part]) -> Option<Spectrum> {
+    let spectra = || parts.iter().map(|part| &part.spectrum);
+    let first = spectra().next()?;
+    let mut order: Vec<_> = parts.iter().flat_map(|part| part.kept.iter().map(|&i| (&part.spectrum, i))).collect();
+    order.sort_by(|a, b| {
+        let (a, b) = (a.0.values[a.1], b.0.values[b.1]);
+        a.re.total_cmp(&b.re).then(a.im.total_cmp(&b.im))
+    });
+    let gather = |side: fn(&Spectrum) -> Option<&Vectors>| {
+        let rows: Vec<_> = order.iter().map(|&(spectrum, i)| Some((side(spectrum)?, i))).collect::<Option<_>>()?;
+        Some(Vectors::from_fn(rows.len(), side(first)?.ncols(), |mode, unknown| rows[mode].0[(rows[mode].1, unknown)]))
+    };
+    let values: Vec<_> = order.iter().map(|&(spectrum, i)| spectrum.values[i]).collect();
+    Some(Spectrum {
+        wanted: wanted.pick(&values),
+        values,
+        right: gather(|spectrum| Some(&spectrum.right))?,
+        left: gather(|spectrum| spectrum.left.as_ref()),
+        residuals: order.iter().map(|&(spectrum, i)| spectrum.residuals[i]).collect(),
+        errors: order.iter().map(|&(spectrum, i)| spectrum.errors[i]).collect(),
+        converged: spectra().all(|spectrum| spectrum.converged),
+        complete: false,
+        factor_nonzeros: first.factor_nonzeros,
+        factor_flops: spectra().map(|spectrum| spectrum.factor_flops).sum(),
+        factor_seconds: spectra().map(|spectrum| spectrum.factor_seconds).sum(),
+    })
 }
 
 /// Makes the values of a real pencil exactly real, or exactly conjugate, where they are so within their errors.
@@ -53,14 +83,14 @@ fn enforce_conjugate_symmetry(measures: &mut [MeasuredValue]) {
     let mut free: Vec<usize> = (0..measures.len()).collect();
     while let Some(index) = free.pop() {
         let own = measures[index];
-        if own.value.im.abs() <= error(&own) {
+        if own.value.im.abs() <= own.error() {
             measures[index].value.im = 0.0;
             measures[index].rounding_error += own.value.im.abs();
             continue;
         }
         let gap = |place: usize| (measures[free[place]].value - own.value.conj()).norm();
         let nearest = (0..free.len()).min_by(|&a, &b| gap(a).total_cmp(&gap(b)));
-        if let Some(place) = nearest.filter(|&p| gap(p) <= error(&own) + error(&measures[free[p]])) {
+        if let Some(place) = nearest.filter(|&p| gap(p) <= own.error() + measures[free[p]].error()) {
             let other = &mut measures[free.remove(place)];
             *other = MeasuredValue { value: own.value.conj(), residual: other.residual, ..own };
         }

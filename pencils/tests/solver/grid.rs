@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 use num_complex::Complex64;
-use polymode_pencils::{Cliques, Pencil, Request, SymbolicFactorization, Values, Wanted};
+use polymode_pencils::{Cliques, MAX_VALUES, Pencil, Request, SymbolicFactorization, Values, Wanted};
 
 /// `−Δu + b·∇u + c u = λ u` on `copies` unit squares.
 #[derive(Clone, Copy, Debug)]
@@ -107,6 +107,7 @@ impl Grid {
 pub fn request<'a>(wanted: Wanted) -> Request<'a> {
     Request {
         wanted,
+        most_values: MAX_VALUES,
         tolerance: 1e-11,
         scale: 10.0,
         floor: 0.0,

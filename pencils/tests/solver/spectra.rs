@@ -1,5 +1,7 @@
 //! Every kind of request on every kind of pencil.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use num_complex::Complex64;
 use polymode_pencils::{Matrix, Pencil, Request, Spectrum, Start, Wanted, eigensolve};
 
@@ -87,6 +89,58 @@ fn tiny_pencils_give_their_whole_spectrum() {
 fn a_hundred_values() {
     check(Grid::new(50), Wanted::Lowest { count: 120 });
     check(Grid::new(30).with_flow(2.0, 1.0), Wanted::Lowest { count: 100 });
+}
+
+#[test]
+fn hundreds_of_values_are_joined_from_slices() {
+    let [plain, free, _, magnetic, _] = kinds(24);
+    for grid in [plain, free, magnetic, Grid { copies: 5, ..Grid::new(12) }] {
+        let values = grid.values();
+        check(grid, Wanted::Lowest { count: 230 });
+        check(grid, Wanted::Near { point: values[300], count: 230 });
+        check(grid, Wanted::Between { from: values[50].re + 0.01, to: values[300].re + 0.01 });
+    }
+}
+
+#[test]
+fn guards_do_not_count_towards_the_limit() {
+    let grid = Grid::new(20);
+    let values = grid.values();
+    let between = Wanted::Between { from: 0.0, to: values[9].re + 1.0 };
+    for wanted in [Wanted::Lowest { count: 10 }, Wanted::Near { point: values[30], count: 10 }, between] {
+        let limited = || Request { most_values: 10, margin: 40.0, ..request(wanted) };
+        let Spectrum { values, right, left, .. } = check_with(grid, limited());
+        assert!(values.len() > 10, "{wanted:?} has no guard");
+        check_with(grid, Request { search: false, start: Some(Start { values, right, left }), ..limited() });
+    }
+}
+
+#[test]
+fn an_interval_may_begin_far_below_the_spectrum() {
+    for grid in kinds(24).into_iter().chain([Grid { reaction: (-500.0).into(), ..Grid::new(24) }]) {
+        let floors = if grid.pencil().hermitian { vec![-1e8, 0.0, 1e4] } else { vec![-1e8, 0.0] };
+        for (floor, from) in floors.into_iter().flat_map(|floor| [-1e6, -1e20, f64::NEG_INFINITY].map(|x| (floor, x))) {
+            let wanted = Wanted::Between { from, to: grid.reaction.re + 120.0 };
+            assert!(check_with(grid, Request { floor, ..request(wanted) }).complete, "{grid:?} {wanted:?}");
+        }
+    }
+}
+
+/// Each step of the iteration polls for an interrupt, so the polls measure the work.
+#[test]
+fn the_empty_part_of_an_interval_costs_nothing() {
+    for grid in [Grid::new(40), Grid::new(40).with_flow(3.0, 0.0)] {
+        let work = |from| {
+            let polls = AtomicUsize::new(0);
+            let interrupted = &|| polls.fetch_add(1, Ordering::Relaxed) == usize::MAX;
+            check_with(grid, Request { floor: -1e5, interrupted, ..request(Wanted::Between { from, to: 120.0 }) });
+            polls.into_inner()
+        };
+        let near = work(0.0);
+        for from in [-1e4, -1e20, f64::NEG_INFINITY] {
+            assert!(4 * work(from) <= 5 * near, "{grid:?} from {from}: {} steps, not {near}", work(from));
+        }
+    }
 }
 
 #[test]
@@ -208,7 +262,7 @@ fn a_tall_enclosure_is_covered_by_several_discs() {
 fn a_low_value_far_from_the_others_is_found() {
     let (cells, wanted) = (24, Wanted::Lowest { count: 2 });
     let grid = Grid { copies: 2, ..Grid::new(cells) };
-    for height in [700.0, -1000.0] {
+    for height in [700.0, -1000.0, 1900.0, 3e4] {
         let (mut pencil, offset) = (grid.pencil(), Complex64::new(-3.0, height));
         let mut im = vec![0.0; pencil.mass.re.len()];
         let (mut reached, mut queue) = (vec![false; pencil.symbolic.unknowns()], vec![0]);
@@ -223,12 +277,16 @@ fn a_low_value_far_from_the_others_is_found() {
             }
         }
         (pencil.stiffness.im, pencil.hermitian) = (Some(im), false);
+        let top = height.max(1.9e3) + 100.0;
         let strip =
-            |limit| [(0.0, -2e3), (limit, -2e3), (limit, 2e3), (0.0, 2e3)].map(|(x, y)| Complex64::new(x, y)).to_vec();
+            |limit| [(0.0, -2e3), (limit, -2e3), (limit, top), (0.0, top)].map(|(x, y)| Complex64::new(x, y)).to_vec();
         let spectrum = eigensolve(&pencil, Request { enclosure: Some(&strip), ..request(wanted) }).unwrap();
         let lowest = Grid::new(cells).values()[0];
         compare(&pencil, &spectrum, vec![lowest + offset, lowest], wanted);
         assert!(spectrum.complete);
+        let start = Some(Start { values: spectrum.values, right: spectrum.right, left: spectrum.left });
+        let followed = eigensolve(&pencil, Request { search: false, start, ..request(wanted) }).unwrap();
+        compare(&pencil, &followed, vec![lowest + offset, lowest], wanted);
     }
 }
 

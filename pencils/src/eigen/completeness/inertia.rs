@@ -51,6 +51,11 @@ impl<'a> InertiaCounts<'a> {
         self.known.len()
     }
 
+    /// The number of eigenvalues below a point, plus a constant.
+    pub fn below(&mut self, point: f64) -> Result<usize, SolveError> {
+        self.at(point, END_LEEWAY * self.request.scale.max(point.abs()))
+    }
+
     pub fn between(&mut self, from: f64, to: f64) -> Result<usize, SolveError> {
         let leeway = END_LEEWAY * self.request.scale.max(to.abs());
         Ok(self.at(to, leeway)?.saturating_sub(self.at(from, -leeway)?))

@@ -4,5 +4,6 @@ mod covering;
 mod inertia;
 mod numerical_range;
 
-pub use covering::{Coverage, Disc, cover_enclosure};
+pub use covering::{Coverage, Covering, Disc};
 pub use inertia::InertiaCounts;
+pub use numerical_range::left_of_numerical_range;

@@ -13,6 +13,8 @@ use crate::{Distributed, Pencil, Values};
 const SLACK: f64 = 1.6;
 /// The bisection starts no lower than this share of the region's extent, which limits its steps. Heuristic.
 const MIN_EXTENT: f64 = 1e-9;
+/// The growth of the steps down to a point left of the range. Heuristic: longer ones overshoot.
+const STEP_GROWTH: f64 = 3.0;
 /// The asymmetry of the mass, relative to its largest entry, that is put down to round-off. A convention.
 const SYMMETRY_TOLERANCE: f64 = 1e-12;
 
@@ -47,6 +49,20 @@ pub fn trim(
         tighten(up, &|height| (edge + up * height, (height - 2.0 * width * up) / height.hypot(2.0 * width)));
     }
     region
+}
+
+/// A real part that all eigenvalues exceed: `guess`, or a point some growing steps below it, or at last `least`.
+pub fn left_of_numerical_range(
+    pencil: &Pencil,
+    distributed: Option<&dyn Distributed>,
+    guess: f64,
+    step: f64,
+    least: f64,
+) -> f64 {
+    let Some(mut half_plane) = HalfPlaneTest::new(pencil, distributed) else { return least };
+    let trials = (0..).map(|steps| guess - step * (STEP_GROWTH.powi(steps) - 1.0));
+    let mut above = trials.take_while(|&point| point > least);
+    above.find(|point| half_plane.contains_spectrum(point.into(), Complex64::ONE)).unwrap_or(least)
 }
 
 struct HalfPlaneTest<'a> {

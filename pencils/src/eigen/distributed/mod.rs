@@ -80,7 +80,7 @@ impl<T: Scalar> DistributedSolve<'_, T> {
                 continue;
             };
             let restarts = (round.keep && gained < round.count).then_some(2 * failures);
-            if may_move && let Some(shift) = shift::improved(wanted, &result.ritz, &selection.chosen, restarts) {
+            if may_move && let Some(shift) = shift::improved(self.target, &result.ritz, &selection.chosen, restarts) {
                 return Ok(ShiftOutcome::MoveShift(shift));
             }
             // For a highly non-normal pencil, a disc can fill with spurious values that round-off has put there.
@@ -152,12 +152,17 @@ impl<T: Scalar> DistributedSolve<'_, T> {
         let ritz = &result.ritz;
         let right = LockedSubspace { ranks: self.ranks, operator: self.operator };
         let left = LockedSubspace { operator: self.operator.adjoint(), ..right };
-        let pairs = eigenpairs::extract(self.operator, RitzVectors { space: &right, ritz, chosen }, |_, values| {
-            let radius = (1.0 + LOCATED) * chosen.iter().map(|&index| ritz.distance(index)).fold(0.0, f64::max);
-            let pairs = Self::fill(&left, radius, result.locked(ritz.within(radius))).ok_or(SolveError::Stalled)?;
-            let partners = pairs.match_conjugates(values).ok_or(SolveError::Stalled)?;
-            Ok((&left, pairs, partners))
-        })?;
+        let pairs = eigenpairs::extract(
+            self.operator,
+            self.target.request.scale,
+            RitzVectors { space: &right, ritz, chosen },
+            |_, values| {
+                let radius = (1.0 + LOCATED) * chosen.iter().map(|&index| ritz.distance(index)).fold(0.0, f64::max);
+                let pairs = Self::fill(&left, radius, result.locked(ritz.within(radius))).ok_or(SolveError::Stalled)?;
+                let partners = pairs.match_conjugates(values).ok_or(SolveError::Stalled)?;
+                Ok((&left, pairs, partners))
+            },
+        )?;
         let converged = self.target.accepts(&pairs.values);
         if !converged
             && self.may_move

@@ -45,8 +45,7 @@ pub struct Iteration<'a> {
 
 impl Iteration<'_> {
     pub fn right<T: Scalar>(&self, space: &mut Arnoldi<T>) -> Result<IterationEnd, SolveError> {
-        let wanted = self.target.request.wanted;
-        let count = wanted.count();
+        let count = self.target.request.wanted.count();
         let mut restarts = 0;
         let mut finite = usize::MAX;
         loop {
@@ -67,7 +66,7 @@ impl Iteration<'_> {
             let spent = self.target.budget.is_spent();
             if self.may_move
                 && !spent
-                && let Some(shift) = shift::improved(wanted, &ritz, &selection.chosen, stuck.then_some(restarts))
+                && let Some(shift) = shift::improved(self.target, &ritz, &selection.chosen, stuck.then_some(restarts))
             {
                 return Ok(IterationEnd::MoveShift(shift));
             }

@@ -64,7 +64,7 @@ impl<'a, T: Scalar> KrylovSolve<'a, T> {
             }
             let vectors = RitzVectors { space: &right, ritz, chosen: &selection.chosen };
             let left = &mut left;
-            let pairs = eigenpairs::extract(self.operator, vectors, |right, values| {
+            let pairs = eigenpairs::extract(self.operator, request.scale, vectors, |right, values| {
                 let space = Option::get_or_insert_with(left, || self.left_space(right, &selection.chosen));
                 let (ritz, chosen) = iteration.left(space, values)?;
                 Ok((&*space, ritz, chosen))
@@ -114,10 +114,10 @@ impl<'a, T: Scalar> KrylovSolve<'a, T> {
         self.start_space(operator, start, right.chosen.len() + 1)
     }
 
-    /// Starts from the block `start`. Outside a search, the request's modes are added and dominate it.
+    /// Starts from the block `start`. Outside a search, or in a slice, the request's modes are added and dominate it.
     fn start_space(&self, operator: ShiftInvert<'a, T>, mut start: Vec<T>, values: usize) -> Arnoldi<'a, T> {
         let width = start.len() / operator.unknowns();
-        if !self.target.search
+        if (!self.target.search || self.target.is_slice)
             && let Some(known) = &self.target.request.start
             && let Some(modes) = if operator.side == Side::Left { known.left.as_ref() } else { Some(&known.right) }
             && let Some(known) = self.mixtures(modes, width)
