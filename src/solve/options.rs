@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 use polymode_estimators::error_bar::CLUSTER_GAP;
-use polymode_pencils::{Request, Start, Wanted};
+use polymode_pencils::{MAX_VALUES, Request, Start, Wanted};
 
 use super::modes::ZERO;
 use super::mpi::Mpi;
@@ -100,6 +100,7 @@ impl<'a> SolveOptions<'a> {
         };
         Ok(Request {
             wanted,
+            most_values: MAX_VALUES,
             tolerance: self.tolerance,
             scale: scales.gap,
             floor,

@@ -10,6 +10,8 @@ use crate::vem::form::SpectralTransform::{self, Identity, Positive, SquareRoot, 
 const DROPPED_ZERO: f64 = 1e-4;
 /// The moduli of a conjugate pair agree to this share, which is a little above the eigensolver's tolerance.
 const SAME_MODULUS: f64 = 1e-9;
+/// The pencil may be asked for this many values for each one that the limit allows.
+const VALUES_PER_WANTED: usize = 3;
 
 impl SpectralTransform {
     /// The λ of a(u, v) = λ m(u, v) that one of the problem's values stands for.
@@ -92,13 +94,21 @@ fn take_smallest(
             }
             (_, same) => (same, gap, 0.0),
         };
-        let found =
-            window::solve(pencil, Request { wanted: asked, scale, floor, start: start.take(), ..request }, neighbours)?;
+        // The limit is on the problem's values, and a count also takes in the pencil's others.
+        let most_values = request.most_values.max(asked.count().min(VALUES_PER_WANTED * request.most_values));
+        let asked = Request { wanted: asked, most_values, scale, floor, start: start.take(), ..request };
+        let found = window::solve(pencil, asked, neighbours).map_err(|error| match error {
+            SolveError::TooMany { .. } => SolveError::TooMany { limit: request.most_values },
+            other => other,
+        })?;
         let values = transformed(transform, &found, gap);
         if values.len() < least {
             return Err(SolveError::TooFew { finite: values.len() });
         }
         let mut ranks: Vec<_> = values.iter().map(|own| wanted.key(own.value)).collect();
+        if ranks.iter().filter(|&&rank| rank < 0.0).count() > request.most_values {
+            return Err(SolveError::TooMany { limit: request.most_values });
+        }
         ranks.sort_by(f64::total_cmp);
         let largest_wanted = match wanted {
             Wanted::Near { point, .. } if count > least => point.norm() + ranks[least - 1],
