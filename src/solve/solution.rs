@@ -105,8 +105,9 @@ impl Solution {
             Some([absolute]) => absolute,
             None => &pencil.mass,
         };
-        let [mass, norm] = [&pencil.mass, norm].map(|values| InnerProduct { symbolic: &pencil.symbolic, values });
-        let mut modes = Modes::new(spectrum, mass, norm, problem);
+        let product = |values| InnerProduct { symbolic: &pencil.symbolic, values };
+        let norm = product(norm);
+        let mut modes = Modes::new(spectrum, [&pencil.stiffness, &pencil.mass].map(product), norm, problem);
         if let Some((earlier, carried)) = earlier {
             modes.follow(earlier, carried, norm);
         }
