@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 use num_complex::Complex64;
-use polymode_estimators::error_bar::CLUSTER_GAP;
+use polymode_estimators::error_bar::{CLUSTER_GAP, MOST_ALGEBRAIC_ERROR};
 use polymode_estimators::matching;
 use polymode_pencils::dense::singular_values;
 use polymode_pencils::{Spectrum, Vectors};
@@ -57,9 +57,11 @@ pub(crate) struct ClusterBasis {
 }
 
 impl Modes {
-    /// `norm` is the inner product that modes have unit length in.
-    pub(super) fn new(mut spectrum: Spectrum, mass: InnerProduct, norm: InnerProduct, problem: &Problem) -> Self {
-        let groups = group(&spectrum.values, problem.gap());
+    /// `forms` are the stiffness and the mass. `norm` is the inner product that modes have unit length in.
+    pub(super) fn new(mut spectrum: Spectrum, forms: [InnerProduct; 2], norm: InnerProduct, problem: &Problem) -> Self {
+        let mass = forms[1];
+        let is_parallel = find_parallel(&spectrum, norm, problem.gap());
+        let groups = group(&spectrum, &is_parallel, problem.gap());
         let transform = problem.transform;
         let square = |members: &Vec<usize>| -> Vec<[usize; 2]> {
             members.iter().flat_map(|&j| members.iter().map(move |&i| [i, j])).collect()
@@ -78,9 +80,14 @@ impl Modes {
                 let values = members.iter().map(|&member| transform.pencil_value(spectrum.values[member]));
                 ClusterBasis::new(&block(gram), values.map(|value| if side == 0 { value } else { value.conj() }))
             };
-            let bases: Vec<_> = grams.iter().enumerate().map(basis).collect();
-            let least = crossed.as_ref().map_or(1.0, |crossed| {
-                singular_values(&(bases[1].shares.adjoint() * block(crossed) * &bases[0].shares))[size - 1]
+            let is_defective = size > 1 && members.iter().any(|&member| is_parallel[member]);
+            let projected = if is_defective { defective_bases(&spectrum, &members, forms, norm) } else { None };
+            let (bases, least) = projected.unwrap_or_else(|| {
+                let bases: Vec<_> = grams.iter().enumerate().map(basis).collect();
+                let least = crossed.as_ref().map_or(1.0, |crossed| {
+                    singular_values(&(bases[1].shares.adjoint() * block(crossed) * &bases[0].shares))[size - 1]
+                });
+                (bases, least)
             });
             members.iter().for_each(|&member| cluster_of[member] = clusters.len());
             let value = spectrum.values[members[0]];
@@ -93,13 +100,7 @@ impl Modes {
             clusters.push(Cluster { members, bases, condition, sensitivity, departure });
             start += size * size;
         }
-        Self {
-            follows: vec![None; cluster_of.len()],
-            is_parallel: find_parallel(&spectrum, norm),
-            spectrum,
-            clusters,
-            cluster_of,
-        }
+        Self { follows: vec![None; cluster_of.len()], is_parallel, spectrum, clusters, cluster_of }
     }
 
     pub fn values(&self) -> &[Complex64] {
@@ -189,6 +190,50 @@ impl ClusterBasis {
     }
 }
 
+/// The two bases of a nearly defective cluster, and σ_min of their mass products.
+///
+/// Its modes differ by little more than round-off, which their Gram matrix squares, and its values are only known to
+/// the root of round-off. So the bases come from the modes themselves, and the action from the pencil.
+fn defective_bases(
+    spectrum: &Spectrum,
+    members: &[usize],
+    forms: [InnerProduct; 2],
+    norm: InnerProduct,
+) -> Option<(Vec<ClusterBasis>, f64)> {
+    let size = members.len();
+    let [(right, right_shares), (left, left_shares)] =
+        [&spectrum.right, spectrum.left.as_ref()?].map(|modes| orthonormalize(modes.select_rows(members), norm));
+    let pairs: Vec<_> = (0..size).flat_map(|j| (0..size).map(move |i| [i, j])).collect();
+    let [stiffness, mass] = forms.map(|form| DMatrix::from_vec(size, size, form.products(&left, &right, &pairs)));
+    let inverse = mass.clone().try_inverse()?;
+    // The first basis functions span eigenvectors, so that only round-off lies below the diagonal.
+    let actions = [&inverse * &stiffness, (stiffness * inverse).adjoint()].map(|action| action.upper_triangle());
+    let is_finite = actions.iter().flatten().all(|entry| entry.is_finite());
+    let bases = [right_shares, left_shares].into_iter().zip(actions);
+    let bases = bases.map(|(shares, action)| ClusterBasis { shares, action });
+    is_finite.then(|| (bases.collect(), singular_values(&mass)[size - 1]))
+}
+
+/// Gram–Schmidt, run twice: an orthonormal basis, and a column for each of its functions with its shares of the modes.
+fn orthonormalize(mut modes: Vectors, norm: InnerProduct) -> (Vectors, DMatrix<Complex64>) {
+    let size = modes.nrows();
+    let mut shares = DMatrix::<Complex64>::identity(size, size);
+    for j in 0..size {
+        let mut own = modes.select_rows(&[j]);
+        let earlier: Vec<_> = (0..j).map(|i| [i, 0]).collect();
+        for _ in 0..2 {
+            for (i, product) in norm.products(&modes, &own, &earlier).into_iter().enumerate() {
+                own.iter_mut().zip(modes.row(i).iter()).for_each(|(entry, other)| *entry -= product * other);
+                (0..=i).for_each(|k| shares[(k, j)] = shares[(k, j)] - product * shares[(k, i)]);
+            }
+        }
+        let length = norm.products(&own, &own, &[[0, 0]])[0].re.sqrt();
+        modes.row_mut(j).iter_mut().zip(own.iter()).for_each(|(entry, own)| *entry = own / length);
+        (0..=j).for_each(|k| shares[(k, j)] /= length);
+    }
+    (modes, shares)
+}
+
 /// Scales each mode to unit length, and gives the products of the pairs afterwards.
 fn normalize(vectors: &mut Vectors, norm: InnerProduct, pairs: &[[usize; 2]]) -> Vec<Complex64> {
     let products = norm.products(vectors, vectors, pairs);
@@ -202,28 +247,34 @@ fn normalize(vectors: &mut Vectors, norm: InnerProduct, pairs: &[[usize; 2]]) ->
     pairs.iter().zip(products).map(|(&[i, j], product)| product * factors[i] * factors[j]).collect()
 }
 
-fn find_parallel(Spectrum { values, right, left, .. }: &Spectrum, norm: InnerProduct) -> Vec<bool> {
+fn find_parallel(Spectrum { values, right, left, .. }: &Spectrum, norm: InnerProduct, gap: f64) -> Vec<bool> {
     let mut is_parallel = vec![false; values.len()];
-    let is_close = |&[i, j]: &[usize; 2]| (values[i] - values[j]).norm() < DEFECTIVE_GAP * values[i].norm();
+    let is_close = |&[i, j]: &[usize; 2]| (values[i] - values[j]).norm() < DEFECTIVE_GAP * values[i].norm().max(gap);
     let neighbours = (0..values.len()).flat_map(|j| (j.saturating_sub(NEIGHBOURS)..j).map(move |i| [i, j]));
     let pairs: Vec<_> = neighbours.filter(is_close).collect();
     if left.is_some() && !pairs.is_empty() {
-        for (&[i, j], _) in
-            pairs.iter().zip(norm.products(right, right, &pairs)).filter(|(_, cosine)| cosine.norm() > DEFECTIVE_COSINE)
-        {
-            (is_parallel[i], is_parallel[j]) = (true, true);
+        let with_squares: Vec<_> = pairs.iter().flat_map(|&[i, j]| [[i, j], [i, i], [j, j]]).collect();
+        for (&[i, j], products) in pairs.iter().zip(norm.products(right, right, &with_squares).chunks_exact(3)) {
+            if products[0].norm() > DEFECTIVE_COSINE * (products[1].re * products[2].re).sqrt() {
+                (is_parallel[i], is_parallel[j]) = (true, true);
+            }
         }
     }
     is_parallel
 }
 
-/// Sorts values, which come by rising real part, into clusters.
-fn group(values: &[Complex64], gap: f64) -> Vec<Vec<usize>> {
+/// Sorts values, which come by rising real part, into clusters. Nearly defective values that the eigensolver cannot
+/// tell apart are one cluster too: a Jordan block of size p spreads by the p-th root of round-off.
+fn group(Spectrum { values, errors, .. }: &Spectrum, is_parallel: &[bool], gap: f64) -> Vec<Vec<usize>> {
+    let blur = |mode: usize| match is_parallel[mode] {
+        true => 2.0 * errors[mode].min(MOST_ALGEBRAIC_ERROR * values[mode].norm().max(gap)),
+        false => 0.0,
+    };
     let mut groups: Vec<Vec<usize>> = Vec::new();
     for (mode, value) in values.iter().enumerate() {
-        let reach = (CLUSTER_GAP * value.norm()).max(ZERO * gap);
-        let is_near = |group: &&mut Vec<usize>| group.iter().any(|&other| (values[other] - value).norm() <= reach);
-        match groups.iter_mut().rev().take(64).find(is_near) {
+        let reach = (CLUSTER_GAP * value.norm()).max(ZERO * gap).max(blur(mode));
+        let is_close = |&other: &usize| (values[other] - value).norm() <= reach.max(blur(other));
+        match groups.iter_mut().rev().take(64).find(|group| group.iter().any(is_close)) {
             Some(group) => group.push(mode),
             None => groups.push(vec![mode]),
         }
