@@ -3,6 +3,7 @@
 mod bars;
 mod elements;
 mod faults;
+mod hard_spectra;
 mod invariance;
 mod kinds;
 mod papers;
