@@ -13,6 +13,11 @@ pub(crate) const REENTRANT_TURN: f64 = 0.45;
 pub(crate) const PARALLEL: f64 = 1e-9;
 
 #[inline]
+pub fn add(a: Point, b: Point) -> Point {
+    [a[0] + b[0], a[1] + b[1]]
+}
+
+#[inline]
 pub fn sub(a: Point, b: Point) -> Point {
     [a[0] - b[0], a[1] - b[1]]
 }
@@ -228,9 +233,14 @@ pub(crate) fn padded_box(points: &[Point], padding: f64) -> AABB<Point> {
 /// Whether the path `a`, `b`, `c` goes straight on at `b`, as far as the coordinates can tell.
 #[inline]
 pub fn is_straight(a: Point, b: Point, c: Point) -> bool {
-    let (into, out) = (sub(b, a), sub(c, b));
+    continues(sub(b, a), sub(c, b), ulp(b) * distance(a, c))
+}
+
+/// Whether one step goes on in the direction of another. `noise` is the round-off of their points times their span.
+#[inline]
+pub(crate) fn continues(into: Point, out: Point, noise: f64) -> bool {
     let ahead = dot(into, out);
-    ahead > 0.0 && cross(into, out).abs() <= PARALLEL * ahead + 2.0 * ulp(b) * distance(a, c)
+    ahead > 0.0 && cross(into, out).abs() <= PARALLEL * ahead + 2.0 * noise
 }
 
 /// Whether a path turns at its middle point.

@@ -22,7 +22,7 @@ impl<M: Borrow<Mesh>> Locator<M> {
         let mesh = held.borrow();
         let envelope = |cell| {
             let bounds = geometry::bounds_of(mesh.cell_points(cell));
-            GeomWithData::new(Rectangle::from_aabb(geometry::padded_box(&bounds, slack(&bounds))), cell)
+            GeomWithData::new(Rectangle::from_aabb(geometry::padded_box(&bounds, slack(bounds))), cell)
         };
         let envelopes = RTree::bulk_load(mesh.cells().map(envelope).collect());
         Self { mesh: held, envelopes }
@@ -31,20 +31,21 @@ impl<M: Borrow<Mesh>> Locator<M> {
     /// A cell that holds the point, inside or on its boundary.
     pub fn locate(&self, point: Point) -> Option<CellId> {
         let gap = |cell: CellId| {
-            let polygon: Vec<Point> = self.mesh.borrow().cell_points(cell).collect();
-            if geometry::contains(&polygon, point) {
+            let mesh = self.mesh.borrow();
+            let offsets = mesh.cell_vertices(cell).iter().map(|&vertex| mesh.offset_from_point(point, vertex));
+            let polygon: Vec<Point> = offsets.collect();
+            if geometry::contains(&polygon, [0.0; 2]) {
                 return Some((0.0, cell));
             }
-            let gaps = sides(&polygon).map(|[a, b]| geometry::segment_distance(point, a, b));
+            let gaps = sides(&polygon).map(|[a, b]| geometry::segment_distance([0.0; 2], a, b));
             let gap = gaps.fold(f64::INFINITY, f64::min);
-            (gap <= slack(&polygon)).then_some((gap, cell))
+            (gap <= slack(geometry::bounds_of(mesh.cell_points(cell)))).then_some((gap, cell))
         };
         let near = self.envelopes.locate_all_at_point(&point).filter_map(|envelope| gap(envelope.data));
         near.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))).map(|(_, cell)| cell)
     }
 }
 
-fn slack(polygon: &[Point]) -> f64 {
-    let [low, high] = geometry::bounds(polygon);
+fn slack([low, high]: [Point; 2]) -> f64 {
     NEAR * geometry::distance(low, high) + geometry::round_off([low, high])
 }

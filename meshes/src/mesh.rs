@@ -4,12 +4,17 @@ use std::collections::BTreeMap;
 
 use crate::connect::Edges;
 use crate::geometry::{self, Point};
+use crate::position::Positions;
+use crate::stand_in::Anchors;
 use crate::{CellId, CellList, EdgeId, MeshError, VertexId};
 
 /// Counter-clockwise polygons that meet edge to edge. A hanging node is a plain vertex of both its cells.
+///
+/// Points are rounded to double precision. Offsets, lengths and areas keep their digits in cells of any size.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Mesh {
-    points: Vec<Point>,
+    pub(crate) positions: Positions,
+    pub(crate) anchors: Anchors,
     cells: CellList,
     corners: Vec<bool>,
     edges: Edges,
@@ -41,18 +46,29 @@ impl Mesh {
 
     pub(crate) fn connect(points: Vec<Point>, cells: CellList, corners: Vec<bool>) -> Result<Self, MeshError> {
         let edges = Edges::connect(&cells, points.len())?;
-        Ok(Self { points, cells, corners, edges, boundaries: BTreeMap::new(), regions: BTreeMap::new() })
+        let (positions, anchors) = (Positions::new(points), Anchors::default());
+        Ok(Self { positions, anchors, cells, corners, edges, boundaries: BTreeMap::new(), regions: BTreeMap::new() })
+    }
+
+    /// Replaces the [`Self::tails`], and keeps the corner flags.
+    ///
+    /// # Panics
+    /// If there are some, but not one for each vertex.
+    pub fn with_tails(mut self, tails: Vec<Point>) -> Self {
+        assert!(tails.is_empty() || tails.len() == self.vertex_count(), "one tail for each vertex");
+        self.positions.tails = if tails.iter().all(|&tail| tail == [0.0; 2]) { Vec::new() } else { tails };
+        Self { anchors: Anchors::default(), ..self }
     }
 
     /// Moves the vertices, and finds the corners anew.
     pub(crate) fn set_points(&mut self, points: Vec<Point>) {
         self.corners = find_corners(&points, &self.cells);
-        self.points = points;
+        (self.positions, self.anchors) = (Positions::new(points), Anchors::default());
     }
 
     #[inline]
     pub fn vertex_count(&self) -> usize {
-        self.points.len()
+        self.positions.points.len()
     }
 
     #[inline]
@@ -90,12 +106,39 @@ impl Mesh {
 
     #[inline]
     pub fn points(&self) -> &[Point] {
-        &self.points
+        &self.positions.points
     }
 
     #[inline]
     pub fn point(&self, vertex: VertexId) -> Point {
-        self.points[vertex.index()]
+        self.positions.points[vertex.index()]
+    }
+
+    /// For each vertex, its position less its point. Empty if all are zero, as in any mesh of ordinary cells.
+    pub fn tails(&self) -> &[Point] {
+        &self.positions.tails
+    }
+
+    #[inline]
+    pub fn tail(&self, vertex: VertexId) -> Point {
+        self.positions.tail(vertex)
+    }
+
+    /// The vector from one vertex to another.
+    #[inline]
+    pub fn offset(&self, from: VertexId, to: VertexId) -> Point {
+        self.positions.offset(from, to)
+    }
+
+    /// The vector from a point to a vertex.
+    #[inline]
+    pub fn offset_from_point(&self, from: Point, to: VertexId) -> Point {
+        geometry::add(geometry::sub(self.point(to), from), self.tail(to))
+    }
+
+    /// Whether a path goes straight on at its middle vertex, as far as the positions can tell.
+    pub fn is_straight(&self, path: [VertexId; 3]) -> bool {
+        self.positions.is_straight(path)
     }
 
     pub fn cell_list(&self) -> &CellList {
@@ -110,6 +153,18 @@ impl Mesh {
     #[inline]
     pub fn cell_points(&self, cell: CellId) -> impl ExactSizeIterator<Item = Point> + Clone {
         self.cell_vertices(cell).iter().map(|&vertex| self.point(vertex))
+    }
+
+    /// The vertices of a cell, relative to its first.
+    #[inline]
+    pub fn cell_offsets(&self, cell: CellId) -> impl ExactSizeIterator<Item = Point> + Clone {
+        self.cell_offsets_from(self.cell_vertices(cell)[0], cell)
+    }
+
+    /// The vertices of a cell, relative to any vertex.
+    #[inline]
+    pub fn cell_offsets_from(&self, from: VertexId, cell: CellId) -> impl ExactSizeIterator<Item = Point> + Clone {
+        self.cell_vertices(cell).iter().map(move |&vertex| self.offset(from, vertex))
     }
 
     /// Edge `i` runs from vertex `i` of the cell to the next.
@@ -156,8 +211,13 @@ impl Mesh {
 
     #[inline]
     pub fn edge_length(&self, edge: EdgeId) -> f64 {
-        let [a, b] = self.edge_points(edge);
-        geometry::distance(a, b)
+        geometry::norm(self.edge_vector(edge))
+    }
+
+    #[inline]
+    pub fn edge_vector(&self, edge: EdgeId) -> Point {
+        let [from, to] = self.edge_vertices(edge);
+        self.offset(from, to)
     }
 
     #[inline]
@@ -168,17 +228,32 @@ impl Mesh {
 
     #[inline]
     pub fn cell_area(&self, cell: CellId) -> f64 {
-        geometry::area_and_centroid(self.cell_points(cell)).0
+        geometry::area_and_centroid(self.cell_offsets(cell)).0
     }
 
     #[inline]
     pub fn cell_centroid(&self, cell: CellId) -> Point {
-        geometry::area_and_centroid(self.cell_points(cell)).1
+        let centre = geometry::area_and_centroid(self.cell_offsets(cell)).1;
+        let first = self.cell_vertices(cell)[0];
+        geometry::add(self.point(first), geometry::add(centre, self.tail(first)))
     }
 
     #[inline]
     pub fn cell_diameter(&self, cell: CellId) -> f64 {
-        geometry::diameter_of(self.cell_points(cell))
+        geometry::diameter_of(self.cell_offsets(cell))
+    }
+
+    /// How far a cell reaches from its first vertex: at least half its diameter, in linear time.
+    #[inline]
+    pub(crate) fn cell_reach(&self, cell: CellId) -> f64 {
+        self.cell_offsets(cell).map(|p| geometry::dot(p, p)).fold(0.0, f64::max).sqrt()
+    }
+
+    /// How far rounding may have moved the vertices of a cell.
+    #[inline]
+    pub(crate) fn cell_ulp(&self, cell: CellId) -> f64 {
+        let reach = self.cell_reach(cell);
+        self.cell_vertices(cell).iter().map(|&vertex| self.positions.ulp(vertex, reach)).fold(0.0, f64::max)
     }
 
     /// Diameter²/area: 2 for a square, and large for a sliver.
@@ -188,10 +263,12 @@ impl Mesh {
 
     /// Whether the cell turns left at each of its corners.
     pub fn is_convex(&self, cell: CellId) -> bool {
-        let flagged = self.cell_points(cell).zip(self.cell_corners(cell));
-        let corners = flagged.filter(|(_, corner)| **corner).map(|(point, _)| point);
+        let flagged = self.cell_vertices(cell).iter().zip(self.cell_corners(cell));
+        let corners = flagged.filter(|(_, corner)| **corner).map(|(&vertex, _)| vertex);
         let onward = |steps| corners.clone().cycle().skip(steps);
-        !corners.clone().zip(onward(1)).zip(onward(2)).any(|((a, b), c)| geometry::is_reflex([a, b, c]))
+        let turns_left = |a, b, c| geometry::cross(self.offset(b, c), self.offset(b, a)) > 0.0;
+        let mut paths = corners.clone().zip(onward(1)).zip(onward(2));
+        paths.all(|((a, b), c)| turns_left(a, b, c) || self.is_straight([a, b, c]))
     }
 
     /// The largest diameter²/area of a cell.
@@ -201,7 +278,7 @@ impl Mesh {
 
     /// The lower left and upper right corners of the bounding box.
     pub fn bounds(&self) -> [Point; 2] {
-        geometry::bounds(&self.points)
+        geometry::bounds(self.points())
     }
 
     /// Checks that every vertex is finite and used, and that every cell is a simple counter-clockwise polygon.
@@ -217,7 +294,10 @@ impl Mesh {
         }
         let mut polygon = Vec::new();
         for cell in self.cells() {
-            geometry::refill(&mut polygon, self.cell_points(cell));
+            match self.tails() {
+                [] => geometry::refill(&mut polygon, self.cell_points(cell)),
+                _ => geometry::refill(&mut polygon, self.cell_offsets(cell)),
+            }
             if let Some(i) = geometry::sides(&polygon).position(|[a, b]| a == b) {
                 return Err(MeshError::ZeroEdge { cell, vertex: self.cell_vertices(cell)[i] });
             }

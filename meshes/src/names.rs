@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::geometry::{self, Point};
+use crate::geometry;
 use crate::{CellId, EdgeId, Mesh, VertexId};
 
 const BOX_NAMES: [&str; 5] = ["left", "right", "bottom", "top", "inner"];
@@ -79,8 +79,9 @@ impl Mesh {
     pub fn add_builtin_names(&mut self) {
         let [low, high] = self.bounds();
         let lines = [(0, low[0]), (0, high[0]), (1, low[1]), (1, high[1])];
-        let lies_on = |[a, b]: [Point; 2], (axis, level): (usize, f64)| {
-            let [rise, run] = [axis, 1 - axis].map(|k| (a[k] - b[k]).abs());
+        let lies_on = |edge: EdgeId, (axis, level): (usize, f64)| {
+            let [a, b] = self.edge_points(edge);
+            let [rise, run] = [axis, 1 - axis].map(|k| self.edge_vector(edge)[k].abs());
             let fraction = if rise <= PARALLEL_SLOPE * run { PARALLEL_ON_BOX } else { ON_BOX };
             let tolerance = fraction * (high[axis] - low[axis]) + geometry::round_off([low, high]);
             // A tiny edge in a corner of the box is near two of its sides, but runs along only one.
@@ -88,7 +89,7 @@ impl Mesh {
         };
         let mut groups: [Vec<EdgeId>; 5] = Default::default();
         for edge in self.boundary_edges() {
-            let side = lines.iter().position(|&line| lies_on(self.edge_points(edge), line));
+            let side = lines.iter().position(|&line| lies_on(edge, line));
             groups[side.unwrap_or(lines.len())].push(edge);
         }
         for (name, edges) in BOX_NAMES.into_iter().zip(groups) {

@@ -37,8 +37,7 @@ impl EdgePoint {
 
 #[derive(Default)]
 pub struct CellBoundary {
-    pub origin: Point,
-    /// The vertices, relative to `origin`.
+    /// The vertices, relative to the first.
     pub points: Vec<Point>,
     /// Which vertices are corners, in ascending order.
     pub corners: Vec<usize>,
@@ -50,9 +49,8 @@ pub struct CellBoundary {
 
 impl CellBoundary {
     pub fn load(&mut self, mesh: &Mesh, cell: CellId) {
-        self.origin = mesh.point(mesh.cell_vertices(cell)[0]);
-        refill(&mut self.points, mesh.cell_points(cell).map(|p| geometry::sub(p, self.origin)));
-        self.round_off = ROUND_OFF_ULPS * geometry::largest_ulp(mesh.cell_points(cell));
+        refill(&mut self.points, mesh.cell_offsets(cell));
+        self.round_off = ROUND_OFF_ULPS * mesh.cell_ulp(cell);
         let flags = mesh.cell_corners(cell);
         refill(&mut self.corners, (0..flags.len()).filter(|&i| flags[i]));
         refill(&mut self.reflex, flags.iter().map(|_| false));

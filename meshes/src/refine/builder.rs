@@ -2,7 +2,8 @@
 
 use super::Refined;
 use crate::geometry::{self, Point, after, before};
-use crate::{CellId, CellList, EdgeId, Mesh, VertexId, connect::push_vertex};
+use crate::position::{Position, Positions};
+use crate::{CellId, CellList, EdgeId, Mesh, VertexId};
 
 /// Children start at their lowest corner in this direction, so that scaled copies list their vertices alike.
 /// It is normal to no edge of a regular tiling, so no two corners tie.
@@ -23,7 +24,7 @@ fn no_edge() -> EdgeId {
 
 pub struct MeshBuilder<'a> {
     old: &'a Mesh,
-    points: Vec<Point>,
+    vertices: Positions,
     /// The first new vertex on each old edge, and how many there are.
     divisions: Vec<(u32, u32)>,
     cells: CellList,
@@ -49,7 +50,7 @@ impl<'a> MeshBuilder<'a> {
         points.extend_from_slice(old.points());
         Self {
             old,
-            points,
+            vertices: Positions { points, tails: old.tails().to_vec() },
             divisions: vec![(0, 0); old.edge_count()],
             cells: CellList::with_capacity(cells, entries),
             corners: Vec::with_capacity(entries),
@@ -64,14 +65,16 @@ impl<'a> MeshBuilder<'a> {
     }
 
     /// Puts points on an old edge, in its direction. All edges are divided before any cell is opened.
-    pub fn divide(&mut self, edge: EdgeId, points: impl IntoIterator<Item = Point>) {
-        let first = self.points.len();
-        self.points.extend(points);
-        self.divisions[edge.index()] = (first as u32, (self.points.len() - first) as u32);
+    pub fn divide(&mut self, edge: EdgeId, points: impl IntoIterator<Item = Position>) {
+        let first = self.vertices.points.len();
+        for point in points {
+            self.vertices.push(point);
+        }
+        self.divisions[edge.index()] = (first as u32, (self.vertices.points.len() - first) as u32);
     }
 
-    pub fn add_point(&mut self, point: Point) -> VertexId {
-        push_vertex(&mut self.points, point)
+    pub fn add_point(&mut self, point: Position) -> VertexId {
+        self.vertices.push(point)
     }
 
     /// Leaves a cell whole, and returns its new number.
@@ -84,6 +87,11 @@ impl<'a> MeshBuilder<'a> {
     pub fn open(&mut self, cell: CellId) {
         self.keep_until(cell.index());
         self.load_next();
+    }
+
+    /// Adds a point inside the open cell, at an offset from its first vertex.
+    pub fn add_offset(&mut self, offset: Point) -> VertexId {
+        self.add_point(self.vertices.moved(self.ring[0].vertex, offset))
     }
 
     /// The position of a node of the open cell in `ring`.
@@ -120,8 +128,8 @@ impl<'a> MeshBuilder<'a> {
     pub fn close_child(&mut self) {
         let n = self.child.len();
         for &i in &self.cut_ends {
-            let at = |i: usize| self.points[self.child[i].vertex.index()];
-            self.child[i].corner = !geometry::is_straight(at(before(i, n)), at(i), at(after(i, n)));
+            let path = [before(i, n), i, after(i, n)].map(|i| self.child[i].vertex);
+            self.child[i].corner = !self.vertices.is_straight(path);
         }
         if self.child.iter().filter(|entry| entry.corner).count() < 3 {
             self.cut_ends.iter().for_each(|&i| self.child[i].corner = true);
@@ -137,9 +145,9 @@ impl<'a> MeshBuilder<'a> {
     }
 
     fn lowest_corner(&self) -> usize {
-        let point = |i: usize| self.points[self.child[i].vertex.index()];
+        let offset = |i: usize| self.vertices.offset(self.child[0].vertex, self.child[i].vertex);
         let corners = (0..self.child.len()).filter(|&i| self.child[i].corner);
-        let heights = corners.map(|i| (i, geometry::dot(geometry::sub(point(i), point(0)), UPWARD)));
+        let heights = corners.map(|i| (i, geometry::dot(offset(i), UPWARD)));
         heights.fold((0, f64::INFINITY), |lowest, next| if next.1 < lowest.1 { next } else { lowest }).0
     }
 
@@ -176,7 +184,9 @@ impl<'a> MeshBuilder<'a> {
         let old = self.old;
         self.keep_until(old.cell_count());
         drop(self.divisions);
-        let mut mesh = Mesh::connect(self.points, self.cells, self.corners).expect("children tile their parents");
+        let Positions { points, tails } = self.vertices;
+        let mut mesh =
+            Mesh::connect(points, self.cells, self.corners).expect("children tile their parents").with_tails(tails);
         let mut edge_parent = vec![None; mesh.edge_count()];
         for cell in mesh.cells() {
             let parents = &self.along[mesh.cell_list().range(cell.index())];

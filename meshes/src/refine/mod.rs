@@ -11,7 +11,7 @@ mod split;
 pub use balance::balance;
 pub use bisect::{CutPolicy, bisect};
 pub use grade::grade;
-pub use quality::{aspect_ratio, can_split};
+pub use quality::{aspect_ratio, can_split, rounded_halvings};
 
 use crate::{CellId, EdgeId, Mesh};
 use split::split;

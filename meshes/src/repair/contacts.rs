@@ -56,7 +56,11 @@ pub struct Contact {
 impl BoundaryEdges {
     /// `rounding_error` is how far apart two copies of a point may be, if the cells are large enough.
     pub fn of(mesh: &Mesh, rounding_error: f64) -> Self {
-        let edges: Vec<EdgeId> = mesh.boundary_edges().collect();
+        Self::among(mesh, &mesh.boundary_edges().collect::<Vec<_>>(), rounding_error)
+    }
+
+    /// The same for only some of the boundary edges, in ascending order.
+    pub fn among(mesh: &Mesh, edges: &[EdgeId], rounding_error: f64) -> Self {
         let mut sides = Vec::with_capacity(edges.len());
         for run in edges.chunk_by(|&a, &b| mesh.edge_cells(a) == mesh.edge_cells(b)) {
             let cell = mesh.edge_cells(run[0]).0;

@@ -13,7 +13,7 @@ mod seams;
 pub use raw::{Numbering, RawMesh};
 use report::Report;
 
-use crate::{CellId, CellList, Mesh, MeshError, geometry};
+use crate::{CellId, CellList, Mesh, MeshError, Point, geometry};
 
 /// The place and the cause of an error in a file.
 pub type Refusal = String;
@@ -47,6 +47,9 @@ pub fn repair(mut raw: RawMesh, weld: Weld) -> Result<Loaded, Refusal> {
     cells::check_indices(&raw, &report)?;
     let used = raw.cells.used_vertices(raw.points.len());
     let (points, rounding_error) = plane::flatten(std::mem::take(&mut raw.points), &used, &mut report)?;
+    if let Some(tails) = raw.tails.take() {
+        return with_tails(raw, [points, tails], rounding_error, report);
+    }
     let unused = used.iter().filter(|&&used| !used).count();
     report.repair_some(unused, "vertex", |vertices| format!("Removed {vertices} that no cell uses."));
     let cells = cells::normalize(&mut raw, &points, &mut report)?;
@@ -69,6 +72,33 @@ pub fn repair(mut raw: RawMesh, weld: Weld) -> Result<Loaded, Refusal> {
     check_cells(&mesh).map_err(|error| report.explain(&error))?;
     overlap::check(&mesh, &boundary, &report)?;
 
+    names::apply(&mut mesh, names, raw.regions, &mut report);
+    Ok(Loaded { mesh, orders: raw.orders, repairs: report.repairs, warnings: report.warnings })
+}
+
+/// A mesh with tails is checked, but not repaired: repairs compare points, and those of its smallest cells coincide.
+fn with_tails(
+    mut raw: RawMesh,
+    [points, tails]: [Vec<Point>; 2],
+    rounding_error: f64,
+    mut report: Report,
+) -> Result<Loaded, Refusal> {
+    if tails.len() != points.len() {
+        return Err(format!("`tails` has {} entries for {} vertices", tails.len(), points.len()));
+    }
+    let is_too_long = |(&point, tail): (&Point, &Point)| tail.iter().any(|x| x.abs() > geometry::ulp(point));
+    if let Some(vertex) = points.iter().zip(&tails).position(is_too_long) {
+        return Err(format!("the tail of vertex {vertex} is more than the rounding of its coordinates"));
+    }
+    let cells = std::mem::take(&mut raw.cells);
+    let flags = corner_flags(&cells, raw.corners.as_ref().unwrap_or(&cells), points.len())?;
+    let mut mesh = Mesh::with_corners(points, cells, flags).map_err(|error| report.explain(&error))?.with_tails(tails);
+    mesh.validate().map_err(|error| report.explain(&error))?;
+    let shown: Vec<_> =
+        mesh.boundary_edges().filter(|&edge| mesh.stand_in(mesh.edge_cells(edge).0).is_none()).collect();
+    let boundary = contacts::BoundaryEdges::among(&mesh, &shown, rounding_error);
+    overlap::check(&mesh, &boundary, &report)?;
+    let names = names::find(&raw, &mesh, &boundary, &mut report)?;
     names::apply(&mut mesh, names, raw.regions, &mut report);
     Ok(Loaded { mesh, orders: raw.orders, repairs: report.repairs, warnings: report.warnings })
 }

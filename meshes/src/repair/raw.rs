@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::{CellId, CellList, VertexId};
+use crate::{CellId, CellList, Point, VertexId};
 
 /// The numbers that a file gives to its cells or to its vertices.
 #[derive(Clone, Debug, Default)]
@@ -36,6 +36,8 @@ impl Numbering {
 #[derive(Clone, Debug, Default)]
 pub struct RawMesh {
     pub points: Vec<[f64; 3]>,
+    /// What each point lacks of the position of its vertex.
+    pub tails: Option<Vec<Point>>,
     pub cells: CellList,
     pub vertex_numbers: Numbering,
     pub cell_numbers: Numbering,

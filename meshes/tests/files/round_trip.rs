@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use polymode_meshes::io::{self, Format, Loaded, WriteError};
-use polymode_meshes::{Family, Mesh, Point, Resolution, Shape, generate, geometry, grade, refine};
+use polymode_meshes::{Family, Mesh, Point, Resolution, Shape, generate, grade, refine};
 
-use crate::read;
+use crate::{assert_refused, read};
 
 pub fn split_some(mesh: &Mesh, stride: usize) -> Mesh {
     refine(mesh, &Vec::from_iter((0..mesh.cell_count()).map(|cell| cell % stride == 0))).mesh
@@ -26,10 +26,18 @@ fn again(name: &str, mesh: &Mesh, orders: Option<&[u8]>, case: &str) -> Loaded {
 
 fn assert_round_trips(mesh: &Mesh, case: &str) {
     let orders = Vec::from_iter((0..mesh.cell_count()).map(|cell| 1 + (cell % 7) as u8));
-    for name in ["a.json", "a.vtu"] {
+    let assert_reads_as = |name, expected: &Mesh| {
         let loaded = again(name, mesh, Some(&orders), case);
-        assert!(loaded.mesh == *mesh && loaded.orders.as_ref() == Some(&orders), "{case}, {name}");
+        assert!(loaded.mesh == *expected && loaded.orders.as_ref() == Some(&orders), "{case}, {name}");
+    };
+    assert_reads_as("a.json", mesh);
+    if mesh.has_cells_below_precision() {
+        for name in ["a.vtu", "a.off", "a.msh"] {
+            assert!(matches!(written(name, mesh, None), Err(WriteError::BelowPrecision)), "{case}, {name}");
+        }
+        return;
     }
+    assert_reads_as("a.vtu", &mesh.clone().with_tails(Vec::new()));
     let plain = again("a.off", mesh, None, case).mesh;
     assert!(plain.points() == mesh.points() && plain.cell_list() == mesh.cell_list(), "{case}");
 }
@@ -81,12 +89,28 @@ fn meshes_graded_as_far_as_their_digits_go() {
 #[test]
 fn meshes_split_towards_a_corner() {
     for_each_start(|mut mesh, corner, case| {
-        for _ in 0..50 {
-            let touches = |cell| mesh.cell_points(cell).any(|p| geometry::distance(p, corner) == 0.0);
+        let tip = mesh.vertices().find(|&vertex| mesh.point(vertex) == corner).unwrap();
+        for round in 1..=70 {
+            let touches = |cell| mesh.cell_vertices(cell).contains(&tip);
             mesh = refine(&mesh, &Vec::from_iter(mesh.cells().map(touches))).mesh;
+            if [25, 40, 50, 70].contains(&round) {
+                assert_round_trips(&mesh, case);
+            }
         }
-        assert_round_trips(&mesh, case);
     });
+}
+
+#[test]
+fn a_mesh_with_tails_is_checked() {
+    let file = |tails: &str, cells: &str| {
+        let vertices = "[1, 1], [3, 1], [1, 3], [1.5, 1.5], [4, 2], [2, 4]";
+        read("a.json", format!(r#"{{"vertices": [{vertices}], "tails": [{tails}], "cells": [{cells}]}}"#))
+    };
+    let tails = |first: &str| format!("[{first}, 0]{}", ", [0, 0]".repeat(5));
+    assert_refused(file("[0, 0]", "[0, 1, 2], [3, 4, 5]"), "1 entries for 6 vertices");
+    assert_refused(file(&tails("1e-9"), "[0, 1, 2], [3, 4, 5]"), "the tail of vertex 0");
+    assert_refused(file(&tails("1e-17"), "[0, 1, 2], [3, 4, 5]"), "overlap");
+    assert_refused(file(&tails("1e-17"), "[0, 2, 1], [3, 4, 5]"), "area");
 }
 
 #[test]

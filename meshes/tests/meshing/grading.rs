@@ -7,8 +7,7 @@ use crate::domains::*;
 /// How far the cells at a vertex reach from it.
 fn reach(mesh: &Mesh, tip: VertexId) -> f64 {
     let cells = mesh.cells().filter(|&cell| mesh.cell_vertices(cell).contains(&tip));
-    let points = cells.flat_map(|cell| mesh.cell_points(cell));
-    points.map(|p| geometry::distance(p, mesh.point(tip))).fold(0.0, f64::max)
+    cells.flat_map(|cell| mesh.cell_offsets_from(tip, cell)).map(geometry::norm).fold(0.0, f64::max)
 }
 
 #[test]
@@ -75,7 +74,7 @@ fn layers_stop_where_the_digits_end() {
         let tip = vertex_at(&old, [0.5, 1.25]);
         let graded = grade(&old, &[(tip, u32::MAX)], 0.2);
         assert_refines(&old, &graded);
-        assert!(reach(&graded.mesh, tip) < 1e-11);
+        assert!(reach(&graded.mesh, tip) < 1e-58);
     }
 }
 

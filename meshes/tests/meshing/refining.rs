@@ -201,13 +201,13 @@ fn splitting_stops_where_the_digits_end() {
     for family in Family::ALL {
         let mut mesh = coarse(&Shape::Rectangle { bounds: [1e6, 1e6, 1e6 + 1.0, 1e6 + 1.0] }, family);
         let tip = vertex_at(&mesh, [1e6; 2]);
-        for _ in 0..60 {
+        for _ in 0..220 {
             mesh = refine(&mesh, &cells_at(&mesh, tip)).mesh;
         }
         mesh.validate().unwrap();
         let at_tip = cells_at(&mesh, tip);
         for cell in mesh.cells().filter(|cell| at_tip[cell.index()]) {
-            assert!(!can_split(&mesh, cell) && mesh.cell_diameter(cell) < 1e-6);
+            assert!(!can_split(&mesh, cell) && mesh.cell_diameter(cell) < 1e-58);
         }
         assert!(mesh.worst_shape() < 12.0);
     }

@@ -15,6 +15,7 @@ struct Document {
     #[serde(default, rename = "format")]
     _format: Option<Version>,
     vertices: Vec<Coordinates>,
+    tails: Option<Vec<[f64; 2]>>,
     cells: Lists,
     boundaries: Option<BTreeMap<String, Vec<[Index; 2]>>>,
     regions: Option<BTreeMap<String, Vec<Index>>>,
@@ -41,6 +42,7 @@ pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
     let orders = document.orders.map(|orders| orders.into_iter().enumerate().map(order).collect()).transpose()?;
     Ok(RawMesh {
         points: document.vertices.into_iter().map(|point| point.0).collect(),
+        tails: document.tails,
         cells,
         segments: groups(document.boundaries, |ends| ends.map(|end| VertexId::new(end.0))),
         segments_must_fit: true,

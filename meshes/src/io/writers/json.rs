@@ -9,6 +9,10 @@ use crate::{Mesh, VertexId};
 pub fn write(text: &mut Text, mesh: &Mesh, orders: Option<&[u8]>) -> io::Result<()> {
     text.put("{\n\"format\": 1,\n\"vertices\": [\n[")?;
     text.joined(mesh.points(), "],\n[", |text, &point| text.point(point, ","))?;
+    if mesh.needs_tails() {
+        text.put("]\n],\n\"tails\": [\n[")?;
+        text.joined(mesh.vertices(), "],\n[", |text, vertex| text.point(mesh.tail(vertex), ","))?;
+    }
     text.put("]\n],\n\"cells\": [\n")?;
     text.joined(mesh.cell_list().iter(), ",\n", |text, cell| list(text, cell.iter().copied()))?;
     text.put("\n],\n\"boundaries\": ")?;

@@ -36,6 +36,8 @@ pub enum WriteError {
     GmshCell { cell: CellId, vertices: usize },
     #[error("Gmsh files cannot hold the name {0:?}; write .vtu or .json instead")]
     GmshName(String),
+    #[error("the mesh has cells too small for double-precision coordinates; write .json instead")]
+    BelowPrecision,
     #[error(transparent)]
     Io(#[from] io::Error),
 }
@@ -58,6 +60,9 @@ impl Format {
 ///
 /// A mesh that the format cannot hold is refused before a byte is written.
 pub fn write(out: &mut dyn Write, format: Format, mesh: &Mesh, orders: Option<&[u8]>) -> Result<(), WriteError> {
+    if !matches!(format, Format::Json | Format::Svg) && mesh.has_cells_below_precision() {
+        return Err(WriteError::BelowPrecision);
+    }
     let mut text = Text(BufWriter::with_capacity(1 << 16, out));
     match format {
         Format::Json => json::write(&mut text, mesh, orders)?,

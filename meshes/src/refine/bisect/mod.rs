@@ -99,8 +99,8 @@ fn apply_cuts(mesh: &Mesh, cuts: &[(CellId, [EdgePoint; 2])]) -> Refined {
     for (&edge, fractions) in &mut divisions {
         fractions.sort_by(f64::total_cmp);
         fractions.dedup();
-        let [a, b] = mesh.edge_points(edge);
-        builder.divide(edge, fractions.iter().map(|&fraction| geometry::lerp(a, b, fraction)));
+        let (start, along) = (mesh.edge_vertices(edge)[0], mesh.edge_vector(edge));
+        builder.divide(edge, fractions.iter().map(|t| mesh.positions.moved(start, along.map(|x| t * x))));
     }
     for &(cell, ends) in cuts {
         builder.open(cell);

@@ -20,7 +20,7 @@ const MAX_PRESPLITS: usize = 60;
 
 /// Cuts rings off the cells round each tip, each ring `ratio` times as large as the last.
 ///
-/// A tip comes with its number of rings, and gets fewer if its coordinates cannot resolve them.
+/// A tip comes with its number of rings, and gets fewer if its position cannot resolve them.
 /// Cells that are not convex, hold two tips or have another vertex close to one are split first.
 ///
 /// # Panics

@@ -3,15 +3,14 @@
 use std::collections::BTreeMap;
 
 use super::sector::Sector;
-use crate::geometry::{self, Point, before};
+use crate::geometry::{Point, before};
 use crate::refine::{Refined, boundary::CellBoundary, builder::MeshBuilder};
 use crate::{Mesh, VertexId};
 
 pub fn cut_rings(mesh: &Mesh, sectors: &[Sector], layers: &[u32], ratio: f64) -> Refined {
     let along = |tip: VertexId, offset: Point| {
-        let origin = mesh.point(tip);
         let scales = std::iter::successors(Some(ratio), move |scale| Some(scale * ratio));
-        let points = scales.map(move |s| [origin[0] + s * offset[0], origin[1] + s * offset[1]]);
+        let points = scales.map(move |s| mesh.positions.moved(tip, offset.map(|x| s * x)));
         points.take(layers[tip.index()] as usize)
     };
     let mut boundary = CellBoundary::default();
@@ -22,15 +21,15 @@ pub fn cut_rings(mesh: &Mesh, sectors: &[Sector], layers: &[u32], ratio: f64) ->
         let edges = mesh.cell_edges(sector.cell);
         for edge in [sector.position, before(sector.position, edges.len())].map(|i| edges[i]) {
             let [start, end] = mesh.edge_vertices(edge);
-            let far = mesh.point(if start == sector.tip { end } else { start });
-            let mut points: Vec<Point> = along(sector.tip, geometry::sub(far, mesh.point(sector.tip))).collect();
+            let far = if start == sector.tip { end } else { start };
+            let mut points: Vec<_> = along(sector.tip, mesh.offset(sector.tip, far)).collect();
             if start == sector.tip {
                 points.reverse();
             }
             divisions.insert(edge, points);
         }
         for edge in rays.iter().filter(|ray| ray.0 % 2 == 1).map(|ray| edges[ray.0 / 2]) {
-            divisions.insert(edge, vec![mesh.edge_midpoint(edge)]);
+            divisions.insert(edge, vec![mesh.positions.midpoint(mesh.edge_vertices(edge))]);
         }
     }
 

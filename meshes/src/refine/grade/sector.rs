@@ -2,6 +2,7 @@
 
 use super::rays::{CandidateRay, choose_rays};
 use crate::geometry::{self, Point, after, before};
+use crate::position::ROUNDING_SHARE;
 use crate::refine::boundary::CellBoundary;
 use crate::refine::quality::{can_split, shrink_limit};
 use crate::{CellId, Mesh, VertexId};
@@ -50,7 +51,7 @@ pub fn mark_presplits(mesh: &Mesh, sectors: &[Sector], min_free: f64) -> Option<
 impl Sector {
     fn needs_split(&self, mesh: &Mesh, min_free: f64) -> bool {
         let thickness = mesh.cell_area(self.cell) / mesh.cell_diameter(self.cell);
-        let path = geometry::around(mesh.cell_vertices(self.cell), self.position).map(|vertex| mesh.point(vertex));
+        let path = geometry::around(mesh.cell_vertices(self.cell), self.position).map(|v| mesh.offset(self.tip, v));
         let is_flat = geometry::turn(path) < FLAT_TURN;
         let shortest = thickness * if is_flat { MIN_FLAT_SIDE } else { MIN_SIDE };
         let is_short = |&[free, side]: &[f64; 2]| free < min_free * side || side < shortest;
@@ -60,7 +61,7 @@ impl Sector {
     /// For the sides that leave and reach the tip: the length that is free of hanging nodes, and the whole length.
     fn side_lengths(&self, mesh: &Mesh) -> [[f64; 2]; 2] {
         let vertices = mesh.cell_vertices(self.cell);
-        let away = |i: usize| geometry::distance(mesh.point(self.tip), mesh.point(vertices[i]));
+        let away = |i: usize| geometry::norm(mesh.offset(self.tip, vertices[i]));
         [after, before].map(|step| {
             let next = step(self.position, vertices.len());
             let mut end = next;
@@ -76,7 +77,10 @@ impl Sector {
             return 0;
         }
         let [leaving, reaching] = self.side_lengths(mesh).map(|[free, side]| free / side);
-        let limit = shrink_limit(mesh, self.cell, geometry::ulp(mesh.point(self.tip)));
+        // The rings of a cell that is too thin for the rounding of their first vertices end where plain points do.
+        let is_thin = shrink_limit(mesh, self.cell, ROUNDING_SHARE * mesh.cell_reach(self.cell)) <= 1.0;
+        let last_digits = if is_thin { mesh.point(self.tip) } else { mesh.tail(self.tip) };
+        let limit = shrink_limit(mesh, self.cell, geometry::ulp(last_digits));
         ((limit * leaving.min(reaching)).ln() / -ratio.ln()) as u32
     }
 

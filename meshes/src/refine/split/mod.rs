@@ -39,7 +39,7 @@ pub fn split(mesh: &Mesh, marked: &[bool]) -> (Refined, Vec<CellId>) {
     }
     let mut builder = MeshBuilder::new(mesh, children);
     for edge in mesh.edges().filter(|edge| halved[edge.index()]) {
-        builder.divide(edge, [mesh.edge_midpoint(edge)]);
+        builder.divide(edge, [mesh.positions.midpoint(mesh.edge_vertices(edge))]);
     }
     let mut postponed = Vec::new();
     for (cell, kind, nodes) in plans {
@@ -63,7 +63,7 @@ struct Plans {
 
 fn add_children(builder: &mut MeshBuilder, kind: SplitKind, nodes: &[usize]) {
     let centre = match kind {
-        SplitKind::Star(point) => Some(builder.add_point(point)),
+        SplitKind::Star(offset) => Some(builder.add_offset(offset)),
         SplitKind::Chords | SplitKind::Postponed => None,
     };
     for [from, to] in sides(nodes) {

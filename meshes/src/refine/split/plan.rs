@@ -16,7 +16,7 @@ const MAX_SPOKES: usize = 24;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum SplitKind {
-    /// Each node is joined to this point by a spoke.
+    /// Each node is joined by a spoke to the point at this offset from the first vertex.
     Star(Point),
     /// Each node is joined to the next.
     #[default]
@@ -175,8 +175,7 @@ impl Planner {
         if worst > ACCEPTABLE_ASPECT && self.trial.iter().any(|&node| self.boundary.nearly_touches(node, centre)) {
             return;
         }
-        let origin = self.boundary.origin;
-        self.offer(SplitKind::Star([origin[0] + centre[0], origin[1] + centre[1]]), worst);
+        self.offer(SplitKind::Star(centre), worst);
     }
 
     /// Only for convex cells, in which every chord lies inside.

@@ -6,17 +6,16 @@ use crate::{CellId, Mesh};
 
 const MAX_CORNERS: usize = 8;
 
-/// The centroid, if the planner would accept a spoke from it to the midpoint of each edge.
+/// The centroid relative to the first vertex, if the planner would accept a spoke from it to the midpoint of each edge.
 pub fn regular_centre(mesh: &Mesh, cell: CellId) -> Option<Point> {
     let vertices = mesh.cell_vertices(cell);
     let n = vertices.len();
     if n > MAX_CORNERS || mesh.cell_corners(cell).contains(&false) {
         return None;
     }
-    let origin = mesh.point(vertices[0]);
     let mut points = [[0.0; 2]; MAX_CORNERS];
     for (point, &vertex) in points.iter_mut().zip(vertices) {
-        *point = geometry::sub(mesh.point(vertex), origin);
+        *point = mesh.offset(vertices[0], vertex);
     }
     let points = &points[..n];
     let centre = geometry::centroid(points);
@@ -38,5 +37,5 @@ pub fn regular_centre(mesh: &Mesh, cell: CellId) -> Option<Point> {
         let length = geometry::dot(on, on);
         (shortest, longest) = (length.min(shortest), length.max(longest));
     }
-    (shortest >= min_fraction * min_fraction * longest).then_some([origin[0] + centre[0], origin[1] + centre[1]])
+    (shortest >= min_fraction * min_fraction * longest).then_some(centre)
 }
