@@ -10,6 +10,7 @@ use crate::error::{Error, Place, unknown};
 use crate::expression::{Expression, Scratch};
 use crate::results::Warning;
 use crate::study::Selection;
+use crate::vem::edge::Edge;
 
 /// A test that changes its answer within this share of an edge's end, or of a cell's side, does not cut it.
 const MARGIN: f64 = 0.01;
@@ -27,15 +28,15 @@ pub(super) fn edges(
         Selection::Where(test) => test,
     };
     let ends = || boundary.iter().map(|&edge| mesh.edge_vertices(edge));
-    let next_point: FxHashMap<_, _> = ends().map(|[from, to]| (from, mesh.point(to))).collect();
-    let previous_point: FxHashMap<_, _> = ends().map(|[from, to]| (to, mesh.point(from))).collect();
+    let next_vertex: FxHashMap<_, _> = ends().map(<(_, _)>::from).collect();
+    let previous_vertex: FxHashMap<_, _> = ends().map(|[from, to]| (to, from)).collect();
     let samples = |edge, points: &mut Vec<Point>| {
-        let [a, b] = mesh.edge_points(edge);
+        let curve = Edge::of(mesh, edge);
         let [start, end] = mesh.edge_vertices(edge).map(|vertex| {
-            let straight = geometry::is_straight(previous_point[&vertex], mesh.point(vertex), next_point[&vertex]);
+            let straight = mesh.is_straight([previous_vertex[&vertex], vertex, next_vertex[&vertex]]);
             if straight { MARGIN } else { CORNER_MARGIN }
         });
-        points.extend([0.5, start, 0.25, 0.75, 1.0 - end].map(|t| lerp(a, b, t)));
+        points.extend([0.5, start, 0.25, 0.75, 1.0 - end].map(|t| curve.point(t)));
     };
     passing(test, boundary, "boundary edge", "midpoint", samples, warnings)
 }
@@ -49,7 +50,7 @@ pub(super) fn cells(selection: &Selection, mesh: &Mesh, warnings: &mut Vec<Warni
     let mut polygon = Vec::new();
     let samples = |cell, points: &mut Vec<Point>| {
         polygon.clear();
-        polygon.extend(mesh.cell_points(cell));
+        polygon.extend(mesh.stand_in_points(cell));
         let centroid = geometry::centroid(&polygon);
         let outline = geometry::sides(&polygon).flat_map(|[a, b]| [a, geometry::midpoint(a, b)]);
         points.push(centroid);

@@ -18,6 +18,8 @@ use crate::step::SolvedStep;
 use crate::vem::hp_mesh::HpMesh;
 
 const FORMAT: u32 = 1;
+/// The same, with the tails of the vertices after their points. Only a mesh that has tails is written so.
+const FORMAT_WITH_TAILS: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 struct Header {
@@ -40,7 +42,7 @@ impl StoredStep {
         let mesh = &solved.solution.space.mesh;
         let spectrum = solved.spectrum();
         let header = Header {
-            format: FORMAT,
+            format: if mesh.tails().is_empty() { FORMAT } else { FORMAT_WITH_TAILS },
             little_endian: cfg!(target_endian = "little"),
             state: state.clone(),
             boundaries: mesh.boundaries().keys().cloned().collect(),
@@ -54,6 +56,9 @@ impl StoredStep {
         let mut out = Writer(CrcWriter::new(out));
         out.0.write_all((serde_json::to_string(&header)? + "\n").as_bytes())?;
         out.array(mesh.points())?;
+        if header.format == FORMAT_WITH_TAILS {
+            out.array(mesh.tails())?;
+        }
         out.indices(mesh.cell_list().iter().map(<[_]>::len))?;
         out.indices(mesh.cell_list().entries().iter().map(|vertex| vertex.index()))?;
         out.array(&mesh.cells().flat_map(|cell| mesh.cell_corners(cell)).map(|&is| u8::from(is)).collect::<Vec<_>>())?;
@@ -84,7 +89,8 @@ impl StoredStep {
         crc.update(body);
         let (line, arrays) = body.split_at(body.iter().position(|&byte| byte == b'\n')? + 1);
         let header: Header = serde_json::from_slice(line).ok()?;
-        let is_ours = header.format == FORMAT && header.little_endian == cfg!(target_endian = "little");
+        let is_ours = matches!(header.format, FORMAT | FORMAT_WITH_TAILS)
+            && header.little_endian == cfg!(target_endian = "little");
         if !is_ours || crc.sum().to_le_bytes() != *sum || header.state.history.is_empty() {
             return None;
         }
@@ -142,11 +148,13 @@ impl Reader<'_> {
     }
 
     fn mesh(&mut self, header: &Header) -> Option<HpMesh> {
-        let (points, sizes, vertices) = (self.array()?, self.array::<u32>()?, self.array::<u32>()?);
+        let points = self.array()?;
+        let tails = if header.format == FORMAT_WITH_TAILS { self.exactly(points.len())? } else { Vec::new() };
+        let (sizes, vertices) = (self.array::<u32>()?, self.array::<u32>()?);
         let (mut cells, mut vertices) = (CellList::new(), vertices.into_iter().map(|i| VertexId::new(i as usize)));
         sizes.into_iter().for_each(|size| cells.push(vertices.by_ref().take(size as usize)));
         let corners = self.array::<u8>()?.into_iter().map(|is| is != 0).collect();
-        let mut mesh = Mesh::with_corners(points, cells, corners).ok()?;
+        let mut mesh = Mesh::with_corners(points, cells, corners).ok()?.with_tails(tails);
         for (name, edges) in self.names(&header.boundaries, mesh.edge_count())? {
             mesh.name_edges(name, edges.into_iter().map(EdgeId::new));
         }

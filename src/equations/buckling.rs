@@ -71,10 +71,10 @@ fn transform(setting: &Setting, materials: &[Material]) -> Result<SpectralTransf
     let mut samples = Samples::default();
     for cell in mesh.cells() {
         let index = mesh.material[cell.index()] as usize;
-        let polygon: Vec<_> = mesh.cell_points(cell).collect();
+        let polygon: Vec<_> = mesh.stand_in_points(cell).collect();
         let mut points = sample_points(mesh, &polygon, &materials[index]);
         // A stress that varies linearly has its extremes at the vertices.
-        points.extend(polygon.iter().map(|&point| geometry::lerp(point, mesh.cell_centroid(cell), 0.1)));
+        points.extend(polygon.iter().map(|&point| geometry::lerp(point, geometry::centroid(&polygon), 0.1)));
         let mut entries = Vec::new();
         for formula in stress(&setting.materials[index]) {
             let (values, _) = samples.evaluate(&formula, points.iter().copied())?;

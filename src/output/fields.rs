@@ -70,11 +70,11 @@ impl Subdivision {
         for cell in mesh.cells() {
             let first = grid.points.len();
             let cuts = fineness * usize::from(orders[cell.index()].max(1));
-            let vertices = mesh.cell_points(cell).zip(mesh.cell_corners(cell));
-            let corners: Vec<_> = vertices.filter_map(|(point, &corner)| corner.then_some(point)).collect();
+            let vertices = mesh.cell_points(cell).zip(mesh.cell_offsets(cell)).zip(mesh.cell_corners(cell));
+            let (corners, offsets): (Vec<_>, Vec<_>) = vertices.filter_map(|(own, &is)| is.then_some(own)).unzip();
             match corners[..] {
                 [a, b, c, d] if mesh.is_convex(cell) => grid.cut_quadrilateral([a, b, c, d], cuts),
-                _ => triangulate(&corners).iter().for_each(|t| grid.cut_triangle(t.map(|i| corners[i]), cuts)),
+                _ => triangulate(&offsets).iter().for_each(|t| grid.cut_triangle(t.map(|i| corners[i]), cuts)),
             }
             grid.owners.resize(grid.pieces.len(), cell);
             grid.samples.push((first..grid.points.len()).map(VertexId::new));

@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 use num_complex::Complex64;
-use polymode_meshes::{CellId, Point};
+use polymode_meshes::{CellId, Mesh, Point, VertexId, geometry};
 use polymode_pencils::Vectors;
 
 use super::solved::SolvedStep;
@@ -33,15 +33,17 @@ impl SolvedStep {
         let phases = self.phases[usize::from(dual)].get_or_init(|| self.phases_of(vectors));
         let mut projection = Projection::default();
         let mut sampled = DMatrix::zeros(components * wanted.len(), points.len());
+        let (offsets, vertices): (Vec<_>, Vec<_>) =
+            points.iter().map(|&point| place_in_cell(self.mesh(), cell, point)).unzip();
         for component in 0..components {
             let factor = self.project(&mut projection, vectors, cell, component, usize::from(u8::MAX));
-            let mut values = projection.at(space, points).into_owned();
+            let mut values = projection.at(space, &offsets).into_owned();
             if self.solution.problem.mode != ModeQuantity::Flux
                 && let polynomials = &space.projectors(cell, component).polynomials
                 && polynomials.trace == Trace::Conforming
             {
-                for (vertex, (node, _)) in self.mesh().cell_points(cell).zip(polynomials.edges()) {
-                    if let Some(row) = points.iter().position(|&point| point == vertex) {
+                for (&vertex, (node, _)) in self.mesh().cell_vertices(cell).iter().zip(polynomials.edges()) {
+                    for row in (0..points.len()).filter(|&row| vertices[row] == Some(vertex)) {
                         values.row_mut(row).copy_from(&projection.local.view().row(node));
                     }
                 }
@@ -113,4 +115,17 @@ impl SolvedStep {
             .map(|(phase, value)| phase.unwrap_or(Complex64::ONE) / norm(value))
             .collect()
     }
+}
+
+/// A point's offset from the first vertex of its cell, and the vertex that it is, if any. Rounding may leave a point
+/// far outside a cell that is below double precision, so there it counts as the nearest vertex.
+fn place_in_cell(mesh: &Mesh, cell: CellId, point: Point) -> (Point, Option<VertexId>) {
+    let vertices = mesh.cell_vertices(cell);
+    if mesh.is_below_precision(cell) {
+        let distance = |&vertex: &VertexId| geometry::norm(mesh.offset_from_point(point, vertex));
+        let nearest = vertices.iter().copied().min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        return (mesh.offset(vertices[0], nearest.unwrap_or(vertices[0])), nearest);
+    }
+    let offset = mesh.offset_from_point(point, vertices[0]).map(|x| -x);
+    (offset, vertices.iter().copied().find(|&vertex| mesh.point(vertex) == point))
 }

@@ -7,31 +7,38 @@ use super::quadrature::LineRule;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Edge {
+    /// Where formulas are evaluated. They are rounded, so their difference is not the `vector`.
     ends: [Point; 2],
+    vector: Point,
     length: f64,
 }
 
 impl Edge {
     #[inline]
-    fn between(ends: [Point; 2]) -> Self {
-        Self { ends, length: geometry::distance(ends[0], ends[1]) }
+    fn between(ends: [Point; 2], vector: Point) -> Self {
+        Self { ends, vector, length: geometry::norm(vector) }
     }
 
     /// An edge of a mesh, with its first cell on the left.
     pub fn of(mesh: &Mesh, edge: EdgeId) -> Self {
-        Self::between(mesh.edge_points(edge))
+        Self::of_cell(mesh, mesh.edge_cells(edge).0, edge)
     }
 
     /// The same edge, running counter-clockwise round one of its cells.
     #[inline]
     pub fn of_cell(mesh: &Mesh, cell: CellId, edge: EdgeId) -> Self {
-        let [from, to] = mesh.edge_points(edge);
-        Self::between(if mesh.edge_cells(edge).0 == cell { [from, to] } else { [to, from] })
+        let [start, end] = mesh.edge_vertices(edge);
+        let [from, to] = if mesh.edge_cells(edge).0 == cell { [start, end] } else { [end, start] };
+        let ends = match mesh.stand_in(cell).filter(|_| mesh.is_below_precision(cell)) {
+            None => [mesh.point(from), mesh.point(to)],
+            Some(stand_in) => [from, to].map(|vertex| stand_in.point(mesh.offset(mesh.cell_vertices(cell)[0], vertex))),
+        };
+        Self::between(ends, mesh.offset(from, to))
     }
 
     /// The edges of a polygon, in turn.
     pub fn around(vertices: &[Point]) -> impl Iterator<Item = Self> {
-        geometry::sides(vertices).map(Self::between)
+        geometry::sides(vertices).map(|[from, to]| Self::between([from, to], geometry::sub(to, from)))
     }
 
     pub fn length(&self) -> f64 {
@@ -49,7 +56,7 @@ impl Edge {
 
     /// x′(t).
     pub fn velocity(&self, _t: f64) -> Point {
-        geometry::sub(self.ends[1], self.ends[0])
+        self.vector
     }
 
     /// |x′(t)|.

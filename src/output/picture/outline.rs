@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use polymode_meshes::geometry::{after, before, is_straight};
+use polymode_meshes::geometry::around;
 use polymode_meshes::{Mesh, Point, VertexId};
 
 use crate::output::excerpt::subsample;
@@ -15,16 +15,16 @@ pub(super) fn rings(mesh: &Mesh) -> Vec<Vec<Point>> {
         mesh.boundary_edges().map(|edge| mesh.edge_vertices(edge).map(VertexId::index)).collect();
     let mut rings: Vec<Vec<_>> = Vec::new();
     while let Some([start, mut end]) = open.pop_first() {
-        let mut ring = vec![mesh.points()[start]];
+        let mut ring = vec![VertexId::new(start)];
         while end != start
             && let Some(&edge) = open.range([end, 0]..[end + 1, 0]).next()
         {
             open.remove(&edge);
-            ring.push(mesh.points()[end]);
+            ring.push(VertexId::new(end));
             end = edge[1];
         }
-        let turns = |&i: &usize| !is_straight(ring[before(i, ring.len())], ring[i], ring[after(i, ring.len())]);
-        rings.push((0..ring.len()).filter(turns).map(|i| ring[i]).collect());
+        let turns = |&i: &usize| !mesh.is_straight(around(&ring, i));
+        rings.push((0..ring.len()).filter(turns).map(|i| mesh.point(ring[i])).collect());
     }
     let stride = rings.iter().map(Vec::len).sum::<usize>().div_ceil(MOST_POINTS).max(1);
     rings.iter().map(|ring| subsample(ring, (ring.len() / stride).max(4)).copied().collect()).collect()

@@ -16,7 +16,7 @@ pub struct Scene<'a> {
     pub solved: &'a SolvedStep,
     pub mesh: &'a Mesh,
     pub orders: Vec<u8>,
-    /// Each cell's bounding box.
+    /// The bounding box of each cell, or of its stand-in, so that none is empty.
     pub boxes: Vec<[Point; 2]>,
     pub bounds: [Point; 2],
     pub outline: Vec<Vec<Point>>,
@@ -39,7 +39,7 @@ pub fn width([low, high]: [Point; 2]) -> f64 {
 impl<'a> Scene<'a> {
     pub fn new(solved: &'a SolvedStep) -> Self {
         let mesh = solved.mesh();
-        let boxes = mesh.cells().map(|cell| bounds_of(mesh.cell_points(cell))).collect();
+        let boxes = mesh.cells().map(|cell| bounds_of(mesh.stand_in_points(cell))).collect();
         let outline = outline::rings(mesh);
         let orders = solved.orders();
         let scene = Self { solved, mesh, orders, boxes, bounds: mesh.bounds(), outline, foci: Vec::new() };

@@ -30,7 +30,7 @@ impl<'a> C1Unknowns<'a> {
         let mut lengths = vec![0.0_f64; mesh.vertex_count()];
         for edge in mesh.edges() {
             for vertex in mesh.edge_vertices(edge) {
-                lengths[vertex.index()] = lengths[vertex.index()].max(Edge::of(mesh, edge).length());
+                lengths[vertex.index()] = lengths[vertex.index()].max(mesh.edge_length(edge));
             }
         }
         let mut axes: Vec<_> = lengths.iter().map(|length| Complex64::from(length.recip())).collect();
@@ -70,7 +70,7 @@ impl<'a> C1Unknowns<'a> {
                 // A vertex lies on its own tangent plane.
                 row.clear();
             }
-            let at = frame.to_local(mesh.point(origin));
+            let at = mesh.offset(mesh.cell_vertices(cell)[0], origin).map(|x| x / frame.scale);
             let [x, y] = [0, 1].map(|axis| frame.scale * (along[axis] - one * at[axis]) / self.diameter);
             row.extend(plane_of(origin.index()).into_iter().zip([x, y, *one]));
         }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use polymode_meshes::{CellId, geometry};
+use polymode_meshes::{CellId, Point, geometry};
 use polymode_pencils::{Cliques, SymbolicFactorization};
 
 use super::nodes::{cell_node, edge_node, free_unknowns};
@@ -63,6 +63,9 @@ impl DofMap {
             let [low, high] = geometry::bounds_of(mesh.cell_points(cell));
             centres.push(geometry::midpoint(low, high));
         }
+        if mesh.has_cells_below_precision() {
+            rank_centres(mesh, &mut centres);
+        }
         let cliques = Cliques { starts: &starts, nodes: &nodes, centres: &centres, sizes: &sizes };
         let (symbolic, first) = SymbolicFactorization::dissect(&cliques);
         Self { symbolic: Arc::new(symbolic), first, free, planes }
@@ -100,5 +103,24 @@ impl DofMap {
             }
         }
         list.extend(numbers(cell_node(mesh, cell), end - list.len()));
+    }
+}
+
+/// Replaces each coordinate by its rank among the exact ones. That allows the same cuts, also between cells whose
+/// rounded centres coincide, which would otherwise form one dense front.
+fn rank_centres(mesh: &HpMesh, centres: &mut [Point]) {
+    for axis in 0..2 {
+        let exact = |cell: CellId| {
+            let first = mesh.cell_vertices(cell)[0];
+            let [low, high] = geometry::bounds_of(mesh.cell_offsets(cell));
+            let (start, rest) = (mesh.point(first)[axis], mesh.tail(first)[axis] + low[axis].midpoint(high[axis]));
+            let rounded = start + rest;
+            [rounded, rest - (rounded - start)]
+        };
+        let mut sorted: Vec<_> = mesh.cells().map(|cell| (exact(cell), cell)).collect();
+        sorted.sort_unstable_by(|(a, _), (b, _)| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
+        for (rank, equals) in sorted.chunk_by(|a, b| a.0 == b.0).enumerate() {
+            equals.iter().for_each(|(_, cell)| centres[cell.index()][axis] = rank as f64);
+        }
     }
 }

@@ -33,11 +33,11 @@ impl Projection {
         multiply(coefficients, images.columns(0, count), self.local.view(), Product::AtB, 1.0, false);
     }
 
-    /// A row for each point of the plane, and a column for each function.
-    pub fn at(&mut self, space: &Space, points: &[Point]) -> DMatrixView<'_, f64> {
+    /// A row for each offset from the cell's first vertex, and a column for each function.
+    pub fn at(&mut self, space: &Space, offsets: &[Point]) -> DMatrixView<'_, f64> {
         let (count, width) = self.coefficients.view().shape();
-        space.tabulate(self.cell, points, count, &mut self.basis);
-        let values = self.values.reshape(points.len(), width);
+        space.tabulate(self.cell, offsets, count, &mut self.basis);
+        let values = self.values.reshape(offsets.len(), width);
         multiply(values, self.basis.view(), self.coefficients.view(), Product::AB, 1.0, false);
         self.values.view()
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use polymode_meshes::{CellId, Mesh, Point, geometry};
+use polymode_meshes::{CellId, geometry};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -16,21 +16,10 @@ const AGREEING_BITS: i32 = 43;
 /// A thin cell needs more bits of its size, as far as they fit into 64.
 const MOST_EXTRA_BITS: i32 = 18;
 
-/// How a scaled cell is placed in the plane.
+/// How a scaled cell is placed in the plane: the origin is its first vertex.
 #[derive(Clone, Copy)]
 pub(crate) struct Frame {
-    origin: Point,
     pub scale: f64,
-}
-
-impl Frame {
-    pub fn to_global(self, [x, y]: Point) -> Point {
-        [self.origin[0] + self.scale * x, self.origin[1] + self.scale * y]
-    }
-
-    pub fn to_local(self, point: Point) -> Point {
-        geometry::sub(point, self.origin).map(|offset| offset / self.scale)
-    }
 }
 
 #[derive(Default)]
@@ -133,8 +122,8 @@ impl SimilarityClasses {
         self.sizes[self.class(cell)] as usize
     }
 
-    pub fn frame(&self, mesh: &Mesh, cell: CellId) -> Frame {
-        Frame { origin: mesh.point(mesh.cell_vertices(cell)[0]), scale: self.scales[cell.index()] }
+    pub fn frame(&self, cell: CellId) -> Frame {
+        Frame { scale: self.scales[cell.index()] }
     }
 
     /// In how many cells a function other than a constant has no energy.
@@ -157,9 +146,8 @@ impl SimilarityClasses {
 
 /// Fills `scaled` with a cell, and returns its scale.
 fn scale_cell(mesh: &HpMesh, cell: CellId, scaled: &mut ScaledCell) -> f64 {
-    let origin = mesh.point(mesh.cell_vertices(cell)[0]);
     scaled.vertices.clear();
-    scaled.vertices.extend(mesh.cell_points(cell).map(|point| geometry::sub(point, origin)));
+    scaled.vertices.extend(mesh.cell_offsets(cell));
     let scale = scaled.vertices.as_flattened().iter().fold(0.0, |most: f64, x| most.max(x.abs()));
     scaled.vertices.as_flattened_mut().iter_mut().for_each(|x| *x /= scale);
     scaled.corners.clear();

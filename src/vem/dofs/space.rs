@@ -1,7 +1,7 @@
 //! The fields of a problem on a mesh.
 
 use num_complex::Complex64;
-use polymode_meshes::{CellId, Point};
+use polymode_meshes::{CellId, Point, geometry};
 use polymode_pencils::Vectors;
 
 use super::c1::C1Unknowns;
@@ -89,25 +89,31 @@ impl Space {
     }
 
     pub fn frame(&self, cell: CellId) -> Frame {
-        self.classes.frame(&self.mesh, cell)
+        self.classes.frame(cell)
     }
 
     pub fn diameter(&self, cell: CellId) -> f64 {
         self.frame(cell).scale * self.projectors(cell, 0).polynomials.diameter
     }
 
-    /// The cell's quadrature points.
+    /// The cell's quadrature points, as formulas are to be evaluated at them.
     pub fn points(&self, cell: CellId) -> impl Iterator<Item = Point> {
-        let frame = self.frame(cell);
-        let rule = &self.projectors(cell, 0).polynomials.rule;
-        rule.x.iter().zip(&rule.y).map(move |(&x, &y)| frame.to_global([x, y]))
+        let (first, stand_in) = (self.mesh.point(self.mesh.cell_vertices(cell)[0]), self.mesh.stand_in(cell));
+        self.offsets(cell).map(move |offset| stand_in.map_or(geometry::add(first, offset), |own| own.point(offset)))
     }
 
-    /// Fills `values` with the cell's first `count` polynomials (columns) at some points of the plane (rows).
-    pub fn tabulate(&self, cell: CellId, points: &[Point], count: usize, values: &mut Buffer) {
-        let frame = self.frame(cell);
-        let (x, y): (Vec<_>, Vec<_>) = points.iter().map(|&point| frame.to_local(point).into()).unzip();
-        values.reshape(points.len(), count);
+    /// The cell's quadrature points, relative to its first vertex.
+    pub fn offsets(&self, cell: CellId) -> impl Iterator<Item = Point> {
+        let scale = self.frame(cell).scale;
+        let rule = &self.projectors(cell, 0).polynomials.rule;
+        rule.x.iter().zip(&rule.y).map(move |(&x, &y)| [scale * x, scale * y])
+    }
+
+    /// Fills `values` with the cell's first `count` polynomials (columns) at some offsets from its first vertex (rows).
+    pub fn tabulate(&self, cell: CellId, offsets: &[Point], count: usize, values: &mut Buffer) {
+        let scale = self.frame(cell).scale;
+        let (x, y): (Vec<_>, Vec<_>) = offsets.iter().map(|[x, y]| (x / scale, y / scale)).unzip();
+        values.reshape(offsets.len(), count);
         self.projectors(cell, 0).polynomials.basis.evaluate(&x, &y, values.columns_mut(0..count));
     }
 

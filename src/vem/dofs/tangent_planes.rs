@@ -34,7 +34,8 @@ impl TangentPlanes {
         let nearest = |vertex: VertexId| {
             // Across a slit two origins may coincide, and each must be its own.
             let distances = graded.iter().map(|&origin| {
-                (geometry::distance_squared(mesh.point(origin), mesh.point(vertex)), origin != vertex, origin)
+                let offset = mesh.offset(origin, vertex);
+                (geometry::dot(offset, offset), origin != vertex, origin)
             });
             let (square, _, origin) = distances.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))?;
             ([vertex, origin].iter().all(is_free) && square < (RADIUS * diameter).powi(2)).then_some(origin)

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use nalgebra::DMatrixView;
 use nalgebra_sparse::CsrMatrix;
-use polymode_meshes::{CellId, Point};
+use polymode_meshes::{CellId, Point, geometry};
 use polymode_pencils::Vectors;
 use polymode_pencils::dense::{Product, multiply};
 
@@ -115,7 +115,9 @@ impl<'a> Interpolation<'a> {
     /// Adds the rows of some children of one parent, whose polynomials have these `columns`.
     fn add(&mut self, parent: CellId, children: Range<usize>, columns: Range<usize>, is_unsplit: bool) {
         let Self { coarse, fine, field, .. } = *self;
-        let mut points: Vec<Point> = Vec::new();
+        // Points are relative to the first vertex of the parent, which keeps its number.
+        let origin = coarse.mesh.cell_vertices(parent)[0];
+        let (mut points, mut polygon): (Vec<Point>, _) = (Vec::new(), Vec::new());
         let mut nodal = Vec::new();
         let mut interiors = Vec::new();
         for cell in children.map(CellId::new) {
@@ -123,7 +125,9 @@ impl<'a> Interpolation<'a> {
             fine.list_unknowns(cell, field, &mut self.numbers);
             let polynomials = &fine.projectors(cell, field).polynomials;
             let (on_boundary, inside) = self.numbers.split_at(polynomials.traces().nrows());
-            let edges = fine.mesh.cell_edges(cell).iter().map(|&edge| Edge::of_cell(&fine.mesh, cell, edge));
+            polygon.clear();
+            polygon.extend(fine.mesh.cell_offsets_from(origin, cell));
+            let edges = Edge::around(&polygon);
             let nodes =
                 edges.zip(&polynomials.edge_orders).flat_map(|(edge, &order)| polynomials.trace.points(order, edge));
             for (node, &unknown) in nodes.zip(on_boundary) {
@@ -140,7 +144,10 @@ impl<'a> Interpolation<'a> {
                 interiors.push((cell, inside.to_vec()));
             }
         }
-        points.extend(interiors.iter().flat_map(|(cell, _)| fine.points(*cell)));
+        for &(cell, _) in &interiors {
+            let first = fine.mesh.offset(origin, fine.mesh.cell_vertices(cell)[0]);
+            points.extend(fine.offsets(cell).map(|offset| geometry::add(first, offset)));
+        }
         if points.is_empty() {
             return;
         }

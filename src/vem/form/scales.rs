@@ -52,7 +52,7 @@ impl Scales {
             if std::mem::replace(&mut seen[index], true) && cell.index() % stride != 0 {
                 continue;
             }
-            let polygon: Vec<_> = mesh.cell_points(cell).collect();
+            let polygon: Vec<_> = mesh.stand_in_points(cell).collect();
             let points = sample_points(mesh, &polygon, &materials[index]);
             samples.load(&materials[index], points.iter().copied())?;
             let share = stride as f64 * geometry::area(&polygon);

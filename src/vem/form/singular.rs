@@ -39,7 +39,7 @@ pub(crate) fn singular_vertices(problem: &Problem, mesh: &HpMesh) -> Vec<Singula
             if is_candidate[vertex.index()] {
                 let rays = rays(mesh, cell, place);
                 let material = problem.material(mesh, cell);
-                let diffusion = match samples.load(material, [just_inside(mesh.point(vertex), rays)].into_iter()) {
+                let diffusion = match samples.load(material, [just_inside(mesh, cell, place)].into_iter()) {
                     Ok(()) => symmetric_tensor(&samples, material, 0),
                     Err(_) => [1.0, 0.0, 1.0],
                 };
@@ -78,7 +78,7 @@ fn candidates(problem: &Problem, mesh: &HpMesh, samples: &mut Samples) -> Vec<bo
         for cell in mesh.cells() {
             let vertices = mesh.cell_vertices(cell);
             let material = problem.material(mesh, cell);
-            let inside = |place: usize| just_inside(mesh.point(vertices[place]), rays(mesh, cell, place));
+            let inside = |place: usize| just_inside(mesh, cell, place);
             if samples.load(material, (0..vertices.len()).map(inside)).is_ok() {
                 for (place, vertex) in vertices.iter().enumerate() {
                     let here = symmetric_tensor(samples, material, place);
@@ -129,7 +129,12 @@ fn rays(mesh: &Mesh, cell: CellId, place: usize) -> [Point; 2] {
 }
 
 /// A point on the bisector: near the vertex, but not so near that it rounds onto a side.
-fn just_inside(vertex: Point, rays: [Point; 2]) -> Point {
+fn just_inside(mesh: &Mesh, cell: CellId, place: usize) -> Point {
+    let vertices = mesh.cell_vertices(cell);
+    let (vertex, rays) = (mesh.point(vertices[place]), rays(mesh, cell, place));
+    if let Some(stand_in) = mesh.stand_in(cell) {
+        return stand_in.point(mesh.offset(vertices[0], vertices[place]));
+    }
     let lengths = rays.map(geometry::norm);
     let [a, b] = [0, 1].map(|i| rays[i].map(|x| x / lengths[i]));
     let across = geometry::sub(b, a);

@@ -23,9 +23,13 @@ impl BoundaryTurns {
             // The boundary passes twice where two pieces touch.
             turns.extend(leaving.insert(start, end).map(|_| (start, Turn::Corner)));
         }
-        for [start, end] in mesh.boundary_edges().map(|edge| mesh.edge_vertices(edge)) {
-            let [from, at, to] = [start, end, leaving[&end]].map(|vertex| mesh.point(vertex));
-            if !geometry::is_straight(from, at, to) {
+        for edge in mesh.boundary_edges() {
+            let [start, end] = mesh.edge_vertices(edge);
+            let path = [start, end, leaving[&end]];
+            if !mesh.is_straight(path) {
+                // Rounded points also tell how precise they are, but only while they differ.
+                let is_tiny = mesh.stand_in(mesh.edge_cells(edge).0).is_some();
+                let [from, at, to] = path.map(|v| if is_tiny { mesh.offset(end, v) } else { mesh.point(v) });
                 let turns_back = geometry::is_straight(from, at, geometry::lerp(to, at, 2.0));
                 turns.entry(end).or_insert(if turns_back { Turn::Back } else { Turn::Corner });
             }
