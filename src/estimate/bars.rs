@@ -195,7 +195,8 @@ fn finer_mesh(solution: &Solution, estimate: &Estimate) -> RefinedMesh {
         own.needs_grading && own.cells.iter().map(|cell| weights[cell.index()]).sum::<f64>() >= noticeable
     });
     let rings = |exponent: f64| (SHARE_LEFT.ln() / (2.0 * exponent * RING_RATIO.ln())).round().clamp(1.0, 30.0) as u32;
-    let graded: Vec<_> = graded.map(|own| (own.vertex, rings(own.exponent))).collect();
+    let graded: Vec<_> =
+        graded.map(|own| (own.vertex, rings(own.exponent).min(estimate.resolution.halvings_left(mesh, own)))).collect();
     let mut finer = if graded.is_empty() { mesh.unchanged() } else { mesh.inherit(grade(mesh, &graded, RING_RATIO)) };
     finer.mesh.orders.iter_mut().for_each(|order| *order += 1);
     finer

@@ -41,8 +41,8 @@ impl Features {
                 extents.extend(vertices.map(|vertex| (vertex, geometry::distance(low, high))));
             }
             let is_straight = |a: &EdgeId, b: &EdgeId| {
-                let [from, at] = mesh.edge_points(*a);
-                is_alike(a, b) && geometry::is_straight(from, at, mesh.edge_points(*b)[1])
+                let [from, at] = mesh.edge_vertices(*a);
+                is_alike(a, b) && mesh.is_straight([from, at, mesh.edge_vertices(*b)[1]])
             };
             sides.extend(ring.chunk_by(is_straight).map(|run| Side {
                 ends: [mesh.edge_points(run[0])[0], mesh.edge_points(run[run.len() - 1])[1]],

@@ -6,6 +6,7 @@ mod features;
 mod friedrichs;
 mod inclusions;
 mod indicators;
+mod precision;
 mod resolution;
 mod wavelength;
 

@@ -8,11 +8,13 @@ use polymode_estimators::regularity::SingularVertex;
 use polymode_meshes::CellId;
 use polymode_pencils::Wanted;
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use super::features::Features;
 use super::friedrichs::FriedrichsBound;
 use super::inclusions;
 use super::wavelength::{CellTests, Reach};
+use super::precision::rough_edged;
 use crate::error::Error;
 use crate::results::Strategy;
 use crate::solve::Solution;
@@ -35,6 +37,7 @@ pub(crate) struct Resolution {
     pub hidden: Vec<Vec<f64>>,
     /// What is wrong with a coefficient, if no mesh can resolve it.
     pub degeneracy: Option<String>,
+    pub(super) rough_edged: FxHashSet<CellId>,
 }
 
 impl Resolution {
@@ -81,7 +84,7 @@ impl Resolution {
                 *ratio = ratio.max(strong.max(energy(MOST_OVER_FEATURE * feature)) as f32);
             }
         }
-        Ok(Self { ratios, hidden, degeneracy })
+        Ok(Self { ratios, hidden, degeneracy, rough_edged: rough_edged(solution) })
     }
 
     pub fn is_resolved(&self) -> bool {

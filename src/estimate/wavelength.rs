@@ -17,11 +17,11 @@ use crate::vem::quadrature::edge_rule;
 /// The largest wavenumber × diameter / (k + 1): about four unknowns across a wave.
 const MOST_WAVE: f64 = 1.6;
 
-/// The largest real part, and the largest imaginary part, of the pencil's eigenvalues that matter.
+/// The largest real part, and the range of the imaginary parts, of the pencil's eigenvalues that matter.
 #[derive(Clone, Copy)]
 pub(super) struct Reach {
     real: f64,
-    imaginary: f64,
+    imaginary: [f64; 2],
 }
 
 impl Reach {
@@ -35,13 +35,18 @@ impl Reach {
             }
             Wanted::Between { to, .. } => Some(to.into()),
         };
-        let mut reach = Self { real: f64::NEG_INFINITY, imaginary: 0.0 };
+        let mut reach = Self { real: f64::NEG_INFINITY, imaginary: [f64::INFINITY, f64::NEG_INFINITY] };
         for value in modes.spectrum.wanted.iter().map(|&mode| modes.values()[mode]).chain(asked) {
             let value =
                 if problem.transform == SpectralTransform::SquareRoot { value.norm_sqr().into() } else { value };
-            reach = Self { real: reach.real.max(value.re), imaginary: reach.imaginary.max(value.im.abs()) };
+            let [least, most] = reach.imaginary;
+            reach = Self { real: reach.real.max(value.re), imaginary: [least.min(value.im), most.max(value.im)] };
         }
         reach
+    }
+
+    fn largest_imaginary(&self) -> f64 {
+        self.imaginary[1].max(-self.imaginary[0]).max(0.0)
     }
 }
 
@@ -82,7 +87,7 @@ impl<'a> CellTests<'a> {
         let material = problem.material(&space.mesh, cell);
         if self.samples.load_unless_held(space.mesh.material[cell.index()], material, space.points(cell))? {
             self.polygon.clear();
-            self.polygon.extend(space.mesh.cell_points(cell));
+            self.polygon.extend(space.mesh.stand_in_points(cell));
             self.enclosure = CellEnclosure::new(material, &mut self.samples, &self.polygon, order);
         }
         let CellEnclosure { bounds, mut hidden, has_pole, degeneracy } = self.enclosure.clone();
@@ -127,13 +132,24 @@ impl<'a> CellTests<'a> {
         [least - bounds.reaction.re[1], most - bounds.reaction.re[0]]
     }
 
+    /// The largest |Im(λρ − c)| on the cell. Where Im c is far larger than Im λρ, a mode has died away.
+    fn imaginary_energy(&self) -> f64 {
+        let bounds = &self.enclosure.bounds;
+        let most = self.reach.largest_imaginary() * bounds.density;
+        if bounds.density_range.angle() != 0.0 {
+            return most;
+        }
+        let products = self.reach.imaginary.into_iter().flat_map(|im| bounds.density_range.re.map(|rho| im * rho));
+        products.flat_map(|product| bounds.reaction.im.map(|c| (product - c).abs())).fold(0.0, f64::max).min(most)
+    }
+
     /// The largest κ of a wave on the cell. Convection raises the spectrum by |b|²/4K without shortening a wave.
     fn wavenumber(&mut self, cell: CellId, diameter: f64, area: f64) -> Result<f64, Error> {
         let problem = &self.solution.problem;
         let bounds = self.enclosure.bounds;
         let (on_edges, in_all) = if problem.has_edge_terms() { self.edge_loads(cell)? } else { (0.0, 0.0) };
         // In the bulk, Kκ^p = λρ − c. On a thin cell the edges' terms act like a density, as in shallow water.
-        let energy = (self.kinetic_energy()[1] + in_all / area).max(0.0).max(self.reach.imaginary * bounds.density);
+        let energy = (self.kinetic_energy()[1] + in_all / area).max(0.0).max(self.imaginary_energy());
         let power = self
             .friedrichs
             .map_or(f64::INFINITY, |bound| bound.squared_wavenumber(energy))
@@ -160,7 +176,7 @@ impl<'a> CellTests<'a> {
                 let enclosure = gamma.enclose(edge.hull(), order, &mut self.samples.scratch);
                 (range.re, range.im) = (enclosure.re, enclosure.im);
                 let load = match matrix {
-                    Matrix::Mass => self.reach.real.hypot(self.reach.imaginary) * range.largest().min(1e30),
+                    Matrix::Mass => self.reach.real.hypot(self.reach.largest_imaginary()) * range.largest().min(1e30),
                     Matrix::Stiffness => (-range.re[0]).clamp(0.0, 1e30),
                 };
                 largest = largest.max(load);

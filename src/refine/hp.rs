@@ -65,14 +65,18 @@ pub(super) fn refine(mesh: &HpMesh, estimate: &Estimate, threshold: f64, limits:
 
     let choices = cells.iter().zip(&vertices_of).map(|(cell, vertices)| limits.choose(cell, !vertices.is_empty()));
     let (mut split, orders): (Vec<_>, Vec<_>) = choices.map(|choice| (choice.split, choice.order)).unzip();
+    mesh.cells().for_each(|cell| split[cell.index()] &= !estimate.resolution.is_at_limit(mesh, cell, cell));
     let mut next = if split.contains(&true) {
         balance(mesh, &mut split, MOST_HANGING);
         mesh.split(&split)
     } else {
         mesh.unchanged()
     };
-    let rings: Vec<_> =
-        graded.iter().filter(|(_, rings)| *rings > 0).map(|(own, rings)| (own.vertex, *rings)).collect();
+    let rings: Vec<_> = graded
+        .iter()
+        .map(|&(own, rings)| (own.vertex, rings.min(estimate.resolution.halvings_left(mesh, own))))
+        .filter(|(_, rings)| *rings > 0)
+        .collect();
     if !rings.is_empty() {
         next = next.then(next.mesh.inherit(grade(&next.mesh, &rings, RING_RATIO)));
     }
@@ -105,9 +109,8 @@ fn ring_order(
         return limits.vertex_order(own.exponent);
     }
     let order = |own: &&SingularVertex| {
-        let at = fine.point(own.vertex);
-        let reach =
-            |mesh: &HpMesh, cell| mesh.cell_points(cell).map(|point| geometry::distance(point, at)).fold(0.0, f64::max);
+        let at = own.vertex;
+        let reach = |mesh: &HpMesh, cell| mesh.cell_offsets_from(at, cell).map(geometry::norm).fold(0.0, f64::max);
         let size = reach(fine, child) / reach(coarse, parent);
         limits.ring_order(described, own.exponent, size, singular_decay::of_cell(fine, child, at))
     };

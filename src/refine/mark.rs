@@ -18,7 +18,7 @@ const MAXIMUM_FRACTION: f64 = 0.5;
 pub(super) const LEAST_GROWTH: f64 = 1.15;
 /// From about this many unknowns on, splitting all cells is sure to triple them, and the mesh need not be made to tell.
 const ASYMPTOTIC_UNKNOWNS: usize = 1000;
-/// As shares of the domain: a cell this small has been graded deeply, and coordinates end at this size.
+/// As shares of the domain: a cell this small has been graded deeply, and a vertex must be resolved by this size.
 const DEEPLY_GRADED: f64 = 1e-6;
 const SMALLEST_CELL: f64 = 1e-12;
 
@@ -103,7 +103,8 @@ fn by_indicators(
     let mesh = &solution.space.mesh;
     let weights = &estimate.cells.weight;
     let total: f64 = weights.iter().sum();
-    let unsplittable = estimate.singular.iter().flat_map(|own| &own.cells).filter(|&&cell| !can_split(mesh, cell));
+    let is_final = |cell| !can_split(mesh, cell) || estimate.resolution.is_at_limit(mesh, cell, cell);
+    let unsplittable = estimate.singular.iter().flat_map(|own| &own.cells).filter(|&&cell| is_final(cell));
     if unsplittable.map(|cell| weights[cell.index()]).sum::<f64>() > 0.5 * total {
         return Err(cells_too_small());
     }
@@ -129,7 +130,7 @@ fn by_indicators(
     }))
 }
 
-/// Whether a vertex that has been graded deeply is still unresolved, and will be at the last digit of the coordinates.
+/// Whether a vertex that has been graded deeply is still unresolved, and will be at the smallest size.
 fn is_unresolvable(solution: &Solution, estimate: &Estimate, own: &SingularVertex) -> bool {
     own.cells.iter().any(|&cell| {
         let size = solution.space.diameter(cell) / solution.problem.scales.diameter;

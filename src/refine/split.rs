@@ -103,6 +103,10 @@ pub(super) fn refine(mesh: &HpMesh, estimate: &Estimate, threshold: f64, most_le
     for left in (1..=rounds).rev() {
         let current = done.as_ref().map_or(mesh, |done| &done.mesh);
         let mut marked: Vec<_> = depths.iter().map(|&depth| depth >= left).collect();
+        for cell in current.cells() {
+            let tested = done.as_ref().map_or(cell, |done| done.parents[cell.index()]);
+            marked[cell.index()] &= !estimate.resolution.is_at_limit(current, cell, tested);
+        }
         balance(current, &mut marked, MOST_HANGING);
         let next = current.split(&marked);
         if left > 1 {
