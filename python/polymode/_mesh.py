@@ -43,6 +43,8 @@ class Mesh:
     #: Each cell's polynomial order, if the mesh has them.
     orders: Indices | None
     _corners: NDArray[np.bool_]
+    #: What rounding has taken from each vertex, if the mesh is refined so deeply that this matters.
+    _tails: Reals | None
 
     def __init__(
         self,
@@ -122,8 +124,11 @@ class Mesh:
 
     def _triangles(self) -> tuple[Reals, Reals]:
         """The signed areas and the centres of a fan from each cell's first vertex."""
-        first = self.vertices[np.repeat(self.connectivity[self.offsets[:-1]], np.diff(self.offsets))]
+        hubs = np.repeat(self.connectivity[self.offsets[:-1]], np.diff(self.offsets))
+        first = self.vertices[hubs]
         start = self.vertices[self.connectivity] - first
+        if self._tails is not None:
+            start += self._tails[self.connectivity] - self._tails[hubs]
         # After a cell's last vertex comes the next cell's first, whose offset is zero too.
         end = np.roll(start, -1, axis=0)
         return (start[:, 0] * end[:, 1] - start[:, 1] * end[:, 0]) / 2, first + (start + end) / 3
@@ -136,6 +141,7 @@ class Mesh:
 
     def _fill(self, arrays: Mapping[str, Any], notes: Iterable[str]) -> None:
         self.vertices = np.frombuffer(arrays["vertices"]).reshape(-1, 2).copy()
+        self._tails = None if arrays["tails"] is None else np.frombuffer(arrays["tails"]).reshape(-1, 2)
         self.connectivity = indices(arrays["connectivity"])
         self.offsets = np.concatenate([[0], np.cumsum(indices(arrays["sizes"]))])
         self.boundaries = {name: indices(ends).reshape(-1, 2) for name, ends in arrays["boundaries"].items()}
@@ -154,7 +160,7 @@ class Mesh:
         # A mesh file has no order 0, which only `acoustic` starts from.
         orders = self.orders if self.orders is not None and self.orders.all() else None
         cells = rows(self.connectivity, self.offsets)
-        return _document(self.vertices, cells, self.boundaries, self.regions, orders, corners)
+        return _document(self.vertices, cells, self.boundaries, self.regions, orders, corners, self._tails)
 
 
 def _document(
@@ -164,9 +170,11 @@ def _document(
     regions: Mapping[str, ArrayLike],
     orders: ArrayLike | None,
     corners: list[list[int]] | None = None,
+    tails: Reals | None = None,
 ) -> bytes:
     document = {
         "vertices": vertices.tolist(),
+        "tails": None if tails is None else tails.tolist(),
         "cells": cells,
         "boundaries": {str(name): integers(ends, f"boundary {name}").tolist() for name, ends in boundaries.items()},
         "regions": {str(name): integers(members, f"region {name}").tolist() for name, members in regions.items()},

@@ -20,6 +20,7 @@ pub fn indices<'py>(py: Python<'py>, indices: impl Iterator<Item = usize>) -> By
 #[derive(IntoPyObject)]
 pub struct MeshArrays<'py> {
     vertices: Bytes<'py>,
+    tails: Option<Bytes<'py>>,
     sizes: Bytes<'py>,
     connectivity: Bytes<'py>,
     corners: Bytes<'py>,
@@ -40,6 +41,7 @@ impl<'py> MeshArrays<'py> {
             .map(|(name, cells)| (name.clone(), indices(py, cells.iter().map(|cell| cell.index()))));
         Self {
             vertices: bytes(py, mesh.points()),
+            tails: mesh.needs_tails().then(|| bytes(py, &mesh.vertices().map(|v| mesh.tail(v)).collect::<Vec<_>>())),
             sizes: indices(py, mesh.cell_list().iter().map(<[_]>::len)),
             connectivity: indices(py, mesh.cell_list().entries().iter().map(|vertex| vertex.index())),
             corners: bytes(py, &corners),
