@@ -256,3 +256,26 @@ fn resuming_restores_lost_files_and_drops_outdated_warnings() {
     assert_eq!(folder.resume(0, &[]).1, "");
     assert_eq!(folder.results()["runs"][0]["reference"]["source"], "computed");
 }
+
+#[test]
+fn a_mesh_below_double_precision_is_resumed_and_read_back() {
+    let boundary = "boundary = [{ on = 'side1', condition = 'neumann' }]\nrefine.tolerance = 1e-9\n";
+    let vertices = "[[0.3, 0.1], [1.3, 0.1], [1.3, 1.1], [-0.7, 1.1], [-0.7, -0.9], [0.3, -0.9]]";
+    let study = format!("{boundary}domain = {{ shape = 'polygon', vertices = {vertices} }}");
+    let (unbroken, broken) = (Folder::with(&study), Folder::with(&study));
+    unbroken.run(0, &[]);
+    let results = unbroken.results();
+    let steps = items(&results["runs"][0]["steps"]).len();
+    broken.run(3, &[&format!("refine.max_steps={}", steps - 1)]);
+    assert!(broken.read("s.out/hp.mesh.json").contains("tails"));
+    broken.resume(0, &[]);
+    assert_same_steps(&broken.results(), &results);
+
+    let again = Folder::with(&format!("{boundary}domain.file = 'fine.json'"));
+    again.write("fine.json", &unbroken.read("s.out/hp.mesh.json"));
+    again.run(0, &[]);
+    let first = |results: &Value| number(&last_step(&results["runs"][0])["modes"][0]["re"]);
+    assert_eq!(items(&again.results()["runs"][0]["steps"]).len(), 1);
+    assert!((first(&again.results()) - first(&results)).abs() < 1e-10);
+    assert!(again.expect(2, &["mesh", "fine.json", "--out", "fine.vtu"]).1.contains("write .json"));
+}

@@ -2,6 +2,7 @@
 
 mod bars;
 mod elements;
+mod far_vertices;
 mod faults;
 mod hard_spectra;
 mod invariance;
