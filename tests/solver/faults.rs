@@ -38,7 +38,7 @@ fn the_bar_holds_where_the_stiffness_varies() {
 
 #[test]
 fn a_window_is_claimed_only_with_its_neighbours() {
-    for name in ["oscillator-between", "between-narrow", "between-high"] {
+    for name in ["oscillator-between", "between-narrow", "between-high", "below-ten"] {
         assert_reaches(name);
     }
 }
@@ -73,6 +73,17 @@ fn a_pole_may_lie_anywhere() {
 #[test]
 fn deep_wells_need_few_unknowns() {
     assert!(last(&assert_reaches("deep-double-well")).dofs <= 20_000);
+}
+
+#[test]
+fn complex_and_defective_values_have_bars() {
+    assert_reaches("complex-oscillator");
+    assert_reaches("exceptional-point");
+}
+
+#[test]
+fn a_strong_robin_window_binds_its_mode() {
+    assert_reaches("robin-window");
 }
 
 #[test]

@@ -70,6 +70,7 @@ pub fn join(wanted: Wanted, parts: &[Part]) -> Option<Spectrum> {
         left: gather(|spectrum| spectrum.left.as_ref()),
         residuals: order.iter().map(|&(spectrum, i)| spectrum.residuals[i]).collect(),
         errors: order.iter().map(|&(spectrum, i)| spectrum.errors[i]).collect(),
+        rounding_shares: order.iter().map(|&(spectrum, i)| spectrum.rounding_shares[i]).collect(),
         converged: spectra().all(|spectrum| spectrum.converged),
         complete: false,
         factor_nonzeros: first.factor_nonzeros,
