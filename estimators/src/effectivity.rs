@@ -7,7 +7,8 @@ pub const BOUND: f64 = 0.25;
 /// The weight in an indicator of a change that moves the eigenvalue in full, so that [`BOUND`] leaves all of it.
 ///
 /// The eigenvalue's error is a(e, e*) − λ m(e, e*) + (a_h − a)(u_h, u*_h). Only the first part has an interpolation
-/// constant. In the last, the stabilization S stands for an energy that is of its size, so they differ by at most S.
+/// constant. In the last, the stabilization S replaces the true energy of u − Πu. Both are of about the same size, so
+/// they differ by at most about S.
 pub const FIRST_ORDER_WEIGHT: f64 = 1.0 / BOUND;
 
 /// The weight of the oscillation of the flux, the part of K·Π∇u that the projection drops. It enters the error twice:

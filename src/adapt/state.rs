@@ -22,7 +22,8 @@ const ALGEBRAIC_LIMITS: [f64; 2] = [1e-14, 1e-12];
 /// A bar holds the round-off of a finer solve, which may be ten times that of the step. So a step's bound of its
 /// round-off matters from this share of the tolerance on.
 const ROUNDOFF_SHARE: f64 = 0.02;
-/// Guards reach two values further, within these shares of the last wanted value.
+/// Guards are the values that are computed beyond the wanted ones. They reach about two values further, within these
+/// shares of the last wanted value.
 const GUARD_LIMITS: [f64; 2] = [0.01, 0.1];
 /// Where the spectrum is much denser than Weyl's law says, the margin shrinks to hold this many guards.
 const ENOUGH_GUARDS: usize = 6;
@@ -48,8 +49,8 @@ pub(crate) struct AdaptiveLoop<'a> {
 pub(crate) struct LoopState {
     /// For each step: its unknowns, and the worst relative estimate.
     pub history: Vec<(usize, f64)>,
-    /// How many values the last step listed, and the first step, from 0, since which they have been as many. Only
-    /// the estimates of those steps measure the same thing.
+    /// The number of listed values, and the step, from 0, at which it last changed. Only the estimates since then
+    /// measure the same thing.
     pub listed: usize,
     pub listed_since: usize,
     /// Of the last error bar.

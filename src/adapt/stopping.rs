@@ -1,5 +1,6 @@
 //! When a run ends, and how far it still has to go.
 
+use polymode_estimators::effectivity;
 use polymode_estimators::error_bar::MOST_ALGEBRAIC_ERROR;
 use polymode_pencils::Wanted;
 
@@ -44,7 +45,7 @@ impl AdaptiveLoop<'_> {
             None if self.state.stalled_steps >= 2 => {
                 Err(Stop::roundoff("the eigensolver cannot tell the eigenvalues apart in double precision"))
             }
-            None if solved.is_resolved() => self.check_roundoff(solved),
+            None if solved.is_resolved() => self.check_progress(solved),
             None => self.check_degeneracy(solved),
         }
     }
@@ -57,7 +58,7 @@ impl AdaptiveLoop<'_> {
             Some(cause) if tolerance > 0.0 && is_enough => Err(Stop::no_progress(
                 "degenerate",
                 format!(
-                    "{cause}, so no error bar can be trusted. Keep the domain a little away from there, or add a small constant to the formula or its denominator; refine.tolerance = 0 refines all the same"
+                    "{cause}, so no error bar can be trusted. Keep the domain away from there by a thousandth of its size, or add a thousandth of its usual value to the formula or to its denominator; refine.tolerance = 0 refines all the same"
                 ),
             )),
             _ => Ok(()),
@@ -82,14 +83,15 @@ impl AdaptiveLoop<'_> {
     fn is_within(&self, solved: &SolvedStep, mode: usize, algebraic_factor: f64) -> bool {
         let error = match &solved.bars {
             Some(bars) => bars.radii[mode],
-            None => {
-                solved.estimate_of(mode).map(|own| own.estimate + algebraic_factor * solved.spectrum().errors[mode])
-            }
+            None => solved.estimate_of(mode).map(|own| {
+                let discretization = own.estimate.max(effectivity::BOUND * own.safeguarded_estimate);
+                discretization + algebraic_factor * solved.spectrum().errors[mode]
+            }),
         };
         error.is_some_and(|error| error <= self.keys().tolerance * solved.error_scales[mode])
     }
 
-    fn check_roundoff(&self, solved: &SolvedStep) -> Result<(), Stop> {
+    fn check_progress(&self, solved: &SolvedStep) -> Result<(), Stop> {
         let tracked = self.study.eigen.tracked(&solved.spectrum().wanted);
         if let Some(&mode) = tracked.iter().find(|&&mode| solved.relative_algebraic_error(mode) > MOST_ALGEBRAIC_ERROR)
         {

@@ -14,7 +14,7 @@ use crate::solve::{Failure, Solution, SolveOptions};
 use crate::vem::form::SpectralTransform;
 use crate::vem::hp_mesh::RefinedMesh;
 
-pub(crate) const CLUSTER_CUT: &str = "the selection cuts a cluster: the next eigenvalue cannot be told from this one. The whole cluster was computed and drove the refinement";
+pub(crate) const CLUSTER_CUT: &str = "the selection cuts a cluster: the next eigenvalue is within 1e-5 of this one, relatively, or within its bar. The whole cluster was computed and drove the refinement";
 /// The finer solve grades a singular vertex if its cells hold this share of one cluster's weight,
 const NOTICEABLE_SHARE: f64 = 0.01;
 /// and so far that this share of their error is left, which is about what one more order leaves elsewhere.
@@ -137,8 +137,7 @@ impl Bars {
             warnings.extend(subject.map(|subject| Warning::new(code, format!("{subject}: {message}"))));
         };
         if selection.is_interval {
-            let message =
-                "this value is not listed, but lies so near an end of eigen.between that it may belong inside";
+            let message = "a finer solve has this value, which is not listed but may belong inside eigen.between";
             warn("borderline", bars.rivals.first().map(|&mode| format!("{:.6e}", fine[mode].value.re)), message);
         } else {
             warn(

@@ -8,7 +8,8 @@ use polymode_meshes::geometry;
 
 use crate::solve::Solution;
 
-/// Below this strength, the profile changes a mode by less than a half over twelve decades of r, and binds none.
+/// Below this strength, the profile changes a mode by less than a half over twelve decades of r, and binds no mode
+/// that double precision can hold.
 pub(super) const WEAK: f64 = 0.1;
 /// Neighbouring cells of one material belong to one inclusion while their |λρ − c| / K is within this factor.
 const ALIKE: f64 = 4.0;

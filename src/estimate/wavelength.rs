@@ -16,6 +16,8 @@ use crate::vem::quadrature::edge_rule;
 
 /// The largest wavenumber × diameter / (k + 1): about four unknowns across a wave.
 const MOST_WAVE: f64 = 1.6;
+/// A peak of up to this many times the least height on a cell is a slope of that wall, as on the flank of a pole.
+const WALL_RATIO: f64 = 8.0;
 
 /// The largest real part, and the range of the imaginary parts, of the pencil's eigenvalues that matter.
 #[derive(Clone, Copy)]
@@ -98,9 +100,11 @@ impl<'a> CellTests<'a> {
         let strength = most_energy.max(-least_energy) / bounds.least_stiffness;
 
         // A thin barrier that the points hit acts as if it filled the cell, and may raise a value past the computed
-        // ones. Where c − λρ is as high everywhere in the cell, the cell is a wall with or without it.
+        // ones. Where c − λρ is about as high everywhere in the cell, the cell is a wall with or without it.
         let height = |coefficient: Coefficient| hidden.get(coefficient.0).copied().unwrap_or(0.0);
-        let barrier = material.roles.reaction.map_or(0.0, height) + most_energy.min(0.0);
+        let barrier = material.roles.reaction.map_or(0.0, height) + WALL_RATIO * most_energy.min(0.0);
+        // A pole's height grows as the cell shrinks, and it is tested as an inclusion.
+        let barrier = if has_pole { 0.0 } else { barrier };
         let slowest = wavenumber.max(PI / problem.scales.diameter);
         let barrier_ratio = barrier * diameter / (MOST_WAVE * slowest * bounds.least_stiffness);
         let ratios = ResolutionRatios {

@@ -92,6 +92,15 @@ pub struct Run {
 }
 
 impl Run {
+    /// What a last step without values shows.
+    pub(crate) fn empty_range(&self) -> &'static str {
+        if self.reached_tolerance {
+            "No eigenvalue lies in the range"
+        } else {
+            "The last mesh has no value in the range, but the run has not ruled one out"
+        }
+    }
+
     /// The strategy and the sweep values, for people: `adaptive, method.order = 2`.
     pub fn label(&self) -> String {
         self.label_without("")

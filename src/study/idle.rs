@@ -26,7 +26,7 @@ pub(super) fn warnings(
     let has_mass_recipe = discretization.method.mass_stabilization != MassStabilization::None;
     let unmarked = "only `adaptive` and `hp` mark cells";
     // The table, the key, its default, whether it has an effect, and why not.
-    let keys: [(&str, &str, Json, bool, &str); 8] = [
+    let keys: [(&str, &str, Json, bool, &str); 9] = [
         ("domain", "seed", json!(1), is_random, "only `voronoi` and `distorted-hexagons` cells are random"),
         ("method", "beta", json!(1), has_mass_recipe, "method.mass_stabilization is `none`"),
         ("method", "max_order", Json::Null, has(&[Strategy::P, Strategy::Hp]), "only `p` and `hp` raise the order"),
@@ -39,6 +39,13 @@ pub(super) fn warnings(
             json!(true),
             !only_marks || refine.indicators,
             "`adaptive` and `hp` need the indicators",
+        ),
+        (
+            "refine",
+            "error_bar",
+            json!(true),
+            marks || refine.indicators || !refine.error_bar,
+            "a bar needs the indicators",
         ),
         ("refine", "max_steps", json!(200), refine.strategies != [Strategy::None], "`none` takes one step"),
     ];

@@ -135,7 +135,9 @@ pub(super) fn hint(line: &str) -> &'static str {
     match value.trim_start_matches('-').split_once(',') {
         _ if line.contains(['“', '”', '„', '‘', '’', '«', '»']) => "; write straight quotes, \" or '",
         _ if value.contains(['−', '–']) => "; write the minus sign as a hyphen, -",
-        Some((whole, fraction)) if is_digits(whole) && is_digits(fraction) => "; write a decimal point, not a comma",
+        Some((whole, fraction)) if is_digits(whole) && is_digits(fraction) => {
+            "; write a decimal point, not a comma, and no separator of thousands"
+        }
         _ if line.contains('=')
             && !value.contains(['"', '\'', '[', '{'])
             && value.contains(|c: char| c.is_alphabetic() || "*/^".contains(c)) =>

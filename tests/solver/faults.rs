@@ -71,6 +71,34 @@ fn a_pole_may_lie_anywhere() {
 }
 
 #[test]
+fn a_repulsive_pole_gets_a_bar() {
+    // Mirror images have the same eigenvalue, and the default mesh has a vertex at neither pole.
+    let [one, other] = ["(x-0.3)^2 + (y-0.4)^2", "(x-0.6)^2 + (y-0.7)^2"].map(|square| {
+        let run =
+            solve("domain.shape = 'square'", &format!("equation.reaction='10/sqrt({square})'; refine.tolerance=1e-5"));
+        assert_eq!(run.stopped, Stopped::Tolerance, "{:?}", run.warnings);
+        last(&run).modes[0].clone()
+    });
+    assert!((one.value() - other.value()).norm() <= one.error_bar.unwrap() + other.error_bar.unwrap());
+}
+
+#[test]
+fn a_formula_without_a_bound_stops_the_run_early() {
+    let run = solve("domain.shape = 'square'", "equation.reaction='sin(x-0.3)/(x-0.3)'");
+    assert!(run.stopped == Stopped::NoProgress && warns(&run, "degenerate"), "{:?}", run.warnings);
+}
+
+#[test]
+fn without_a_bar_the_tolerance_allows_for_anisotropy() {
+    let study = "domain.shape = 'square'\nequation.diffusion = [[1, 0], [0, 1e-3]]
+        boundary = [{ on = ['left', 'right'], condition = 'neumann' }]";
+    let run = solve(study, "refine.error_bar=false");
+    assert_eq!(run.stopped, Stopped::Tolerance);
+    let exact = 1e-3 * std::f64::consts::PI.powi(2);
+    assert!((values(&run)[0].re - exact).abs() <= 1e-6 * exact);
+}
+
+#[test]
 fn deep_wells_need_few_unknowns() {
     assert!(last(&assert_reaches("deep-double-well")).dofs <= 20_000);
 }

@@ -77,7 +77,7 @@ fn card(entry: &Entry) -> Markup {
         article {
             h3 { (entry.label) " " (badge(run.stopped)) }
             @if let Some(step) = run.steps.last() {
-                @if step.modes.is_empty() { p { "No eigenvalue lies in the range." } }
+                @if step.modes.is_empty() { p { (run.empty_range()) "." } }
                 @else { (table(&layout::eigenvalues(entry, MOST_CARD_ROWS))) }
                 p.note {
                     "Step " (run.steps.len()) ": " (grouped(step.dofs)) " unknowns on " (grouped(step.cells))

@@ -27,7 +27,7 @@ pub fn summary(results: &Results, folder: &Path) -> String {
         }
         lines.push(String::new());
         lines.extend(last.modes.iter().map(digits::line));
-        lines.extend(last.modes.is_empty().then(|| "No eigenvalue lies in the range".into()));
+        lines.extend(last.modes.is_empty().then(|| run.empty_range().into()));
     }
     lines.join("\n") + "\n"
 }

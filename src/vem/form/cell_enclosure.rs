@@ -21,7 +21,7 @@ pub(crate) struct CellEnclosure {
     pub hidden: Vec<f64>,
     /// A coefficient has an integrable pole, and its mean modulus stands for its height.
     pub has_pole: bool,
-    /// What no cell size can resolve, in words: a K that vanishes, or a pole that is not integrable. The bounds of
+    /// What no cell size can resolve, in words: a K that vanishes, or a formula without a bound of its mean. The bounds of
     /// such a coefficient are those of its samples.
     pub degeneracy: Option<String>,
 }
@@ -54,11 +54,15 @@ impl CellEnclosure {
             let bound = largest_modulus(&enclosure);
             let pole = if bound > SUSPECT * largest { search.pole() } else { None };
             let mean = if pole.is_some() || bound.is_infinite() { search.mean_modulus() } else { None };
-            if let (Some((point, nearby)), None) = (pole, mean)
-                && nearby > SUSPECT * largest
-            {
-                degenerate("has a pole that is not integrable", point);
-                continue;
+            if let (Some((point, nearby)), None) = (pole, mean) {
+                if nearby > SUSPECT * largest {
+                    degenerate("has a pole too strong to bound, about 1/x or 1/r² or worse,", point);
+                    continue;
+                }
+                if bound.is_infinite() {
+                    degenerate("divides by zero along a line, and cannot be bounded", point);
+                    continue;
+                }
             }
             own.has_pole |= mean.is_some();
             // A quadrature point may lie close to the pole.

@@ -6,13 +6,15 @@ use crate::expression::{Enclosure, Expression, Scratch};
 
 /// A search halves its box this often. What stays sharp on a millionth of a cell is taken for a pole or a zero.
 const SEARCH_DEPTH: usize = 20;
+/// It ends at a box of this share of its coordinates, a few thousand ulps, below which rounding blunts any pole.
+const SMALLEST_BOX: f64 = 1e-12;
 /// An integral takes twice this many levels of boxes. The second half over the first shows how the sum converges.
 const INTEGRAL_LEVELS: usize = 4;
 /// That ratio is 1 for 1/r² and for 1/x, which are not integrable, and at most ¼ for r^(−3/2) and for x^(−1/2).
 const MOST_RATIO: f64 = 0.6;
 /// A box is split again while its bound is more than this many times the value at its centre.
 const SHARP: f64 = 8.0;
-/// A pole along a line doubles the boxes at each level. With more than these, the enclosure only overshoots.
+/// A pole along a line doubles the boxes at each level. Beyond this many, the enclosure is too loose to integrate.
 const MOST_BOXES: usize = 4096;
 
 /// A coefficient on one cell.
@@ -34,8 +36,11 @@ impl Search<'_> {
         let whole = largest_modulus(&self.enclose(self.polygon));
         let (piece, enclosure) =
             self.descend(largest_modulus, |search, piece, bound| bound > SHARP * search.at_centre(piece))?;
-        // A jump stays as sharp as a pole, but its bound does not grow.
-        (largest_modulus(&enclosure) >= SHARP * whole).then(|| (centre(&piece), self.at_centre(&piece)))
+        // A jump stays as sharp as a pole, but neither its bound nor its value grows. The bound of a pole at a vertex
+        // grows only until the coordinates run out of digits.
+        let nearby = self.at_centre(&piece);
+        (largest_modulus(&enclosure) >= SHARP * whole || nearby > SHARP * SHARP * self.sampled)
+            .then(|| (centre(&piece), nearby))
     }
 
     /// A point at which a positive coefficient tends to zero.
@@ -81,7 +86,11 @@ impl Search<'_> {
             if !is_sharp(self, &piece, score(&enclosure)) {
                 return None;
             }
+            let is_last = geometry::diameter(&piece) < SMALLEST_BOX * geometry::norm(piece[0]);
             best = (piece, enclosure);
+            if is_last {
+                break;
+            }
         }
         Some(best)
     }
