@@ -83,12 +83,6 @@ fn a_repulsive_pole_gets_a_bar() {
 }
 
 #[test]
-fn a_formula_without_a_bound_stops_the_run_early() {
-    let run = solve("domain.shape = 'square'", "equation.reaction='sin(x-0.3)/(x-0.3)'");
-    assert!(run.stopped == Stopped::NoProgress && warns(&run, "degenerate"), "{:?}", run.warnings);
-}
-
-#[test]
 fn without_a_bar_the_tolerance_allows_for_anisotropy() {
     let study = "domain.shape = 'square'\nequation.diffusion = [[1, 0], [0, 1e-3]]
         boundary = [{ on = ['left', 'right'], condition = 'neumann' }]";

@@ -86,3 +86,10 @@ pub fn away_from_nearest(ritz: &RitzPairs, chosen: &[usize]) -> Option<Complex64
     let furthest = ritz.distance(*chosen.iter().max()?);
     (furthest > FAILED_DISTANCE_RATIO * ritz.distance(0)).then(|| ritz.shift - RETREAT * furthest)
 }
+
+/// Another shift, after these `values` have failed the residual check. Round-off that has entered a Krylov space stays
+/// in it, so only a new space can help.
+pub fn second_attempt(shift: Complex64, values: impl Iterator<Item = Complex64>) -> Option<Complex64> {
+    let furthest = values.map(|value| (value - shift).norm()).reduce(f64::max)?;
+    Some(shift - RETREAT * furthest)
+}

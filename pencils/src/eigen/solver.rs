@@ -24,6 +24,8 @@ const MAX_OUTLIERS: usize = 6;
 const CACHED_ENTRIES: usize = 500_000;
 /// A residual above this and the tolerance has the factor tested for stability. Heuristic: the test costs a solve.
 const SUSPECT_RESIDUAL: f64 = 1e-10;
+/// An answer within this factor of the tolerance is tried once more. Heuristic: a worse one has a cause that stays.
+const NEAR_MISS: f64 = 1e4;
 /// Arbitrary steps away from a shift at which a pivot vanishes, in typical gaps: before and after pivoting is tried.
 const NUDGES: [f64; 2] = [0.013, 0.29];
 /// The least relative gap assumed between distinct values, for block widths and nudges. Heuristic: more is slower.
@@ -184,6 +186,7 @@ impl<'a, T: Scalar> Eigensolver<'a, T> {
 
     fn solve_near_shift(&mut self) -> Result<SolveResult, SolveError> {
         let mut factor = self.factor()?;
+        let mut has_retried = false;
         loop {
             let outcome = self.iterate(&*factor);
             let limit = self.target.request.tolerance.max(SUSPECT_RESIDUAL);
@@ -198,6 +201,12 @@ impl<'a, T: Scalar> Eigensolver<'a, T> {
                 self.target.budget = WorkBudget::default();
             } else {
                 match outcome? {
+                    ShiftOutcome::Done(result)
+                        if !has_retried && let Some(shift) = self.shift_for_second_attempt(&result) =>
+                    {
+                        has_retried = true;
+                        self.shift = T::narrow(shift);
+                    }
                     ShiftOutcome::Done(result) => {
                         let values = result.pairs.values.iter().map(|measured| measured.value).collect();
                         let is_followed = || result.converged && matches_start(self.target.request, values);
@@ -220,6 +229,16 @@ impl<'a, T: Scalar> Eigensolver<'a, T> {
             drop(factor);
             factor = self.factor()?;
         }
+    }
+
+    /// `None` unless the iteration has left an error that is small, but above both the tolerance and round-off.
+    fn shift_for_second_attempt(&self, result: &SolveResult) -> Option<Complex64> {
+        let measured = &result.pairs.values;
+        let is_near_miss = measured.iter().all(|own| own.error() < NEAR_MISS * self.target.allowed_error(own.value));
+        if result.converged || !is_near_miss || self.target.budget.is_spent() {
+            return None;
+        }
+        shift::second_attempt(self.shift.widen(), measured.iter().map(|own| own.value))
     }
 
     fn iterate(&mut self, factor: &dyn Factor<T>) -> Result<ShiftOutcome, SolveError> {

@@ -54,15 +54,11 @@ impl CellEnclosure {
             let bound = largest_modulus(&enclosure);
             let pole = if bound > SUSPECT * largest { search.pole() } else { None };
             let mean = if pole.is_some() || bound.is_infinite() { search.mean_modulus() } else { None };
-            if let (Some((point, nearby)), None) = (pole, mean) {
-                if nearby > SUSPECT * largest {
-                    degenerate("has a pole too strong to bound, about 1/x or 1/r² or worse,", point);
-                    continue;
-                }
-                if bound.is_infinite() {
-                    degenerate("divides by zero along a line, and cannot be bounded", point);
-                    continue;
-                }
+            if let (Some((point, nearby)), None) = (pole, mean)
+                && nearby > SUSPECT * largest
+            {
+                degenerate("has a pole too strong to bound, about 1/x or 1/r² or worse,", point);
+                continue;
             }
             own.has_pole |= mean.is_some();
             // A quadrature point may lie close to the pole.
