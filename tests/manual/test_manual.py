@@ -101,7 +101,9 @@ def test_modules_use_only_those_above_them_in_the_architecture():
 
 
 def test_only_the_equations_know_an_equation():
-    names = re.findall(r"^    name: (\".*\"),$", "".join(map(Path.read_text, ROOT.glob("src/equations/*.rs"))), re.MULTILINE)
+    names = re.findall(
+        r"^    name: (\".*\"),$", "".join(map(Path.read_text, ROOT.glob("src/equations/*.rs"))), re.MULTILINE
+    )
     names = [name for name in names if name != '""']
     assert '"plate"' in names
     for path in ROOT.glob("src/**/*.rs"):

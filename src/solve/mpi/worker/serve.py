@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 from factor import Factor, receive_matrix
-from wire import Wire
-
 from space import Space
+from wire import Wire
 
 
 class Server:
