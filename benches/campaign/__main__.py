@@ -28,7 +28,7 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("--first", type=int, default=0, help="the number of the first run")
     parser.add_argument("--family", choices=FAMILIES, action="append", help="skips the runs of other families")
     parser.add_argument("--jobs", type=int, default=2, help="processes, each with one thread")
-    parser.add_argument("--timeout", type=int, default=10, help="processor seconds after which a run is unfinished")
+    parser.add_argument("--timeout", type=int, default=5, help="processor seconds after which a run is unfinished")
     log = ROOT / "target" / "campaign" / "log.jsonl"
     parser.add_argument("--log", type=Path, default=log, help="gets a line for each wrong or unfinished run")
     parser.add_argument("--show", type=int, metavar="N", help="prints the study of run N and its true values")
