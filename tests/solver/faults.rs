@@ -19,55 +19,54 @@ fn outcome(name: &str, settings: &[&str]) -> Result<Run, Error> {
     Ok(polymode::run(&Study::read(path, &settings)?, Options::default())?.runs.remove(0))
 }
 
-/// The study reaches its tolerance, and lists just the right values, each within its bar.
+/// The study of this name reaches its tolerance with the values that values.toml gives.
 #[track_caller]
-fn assert_reaches(name: &str) -> Run {
+fn assert_solved(name: &str) -> Run {
     let truths: BTreeMap<String, Truth> = toml::from_str(include_str!("../faults/values.toml")).unwrap();
     let exact: Vec<_> = truths[name].values.iter().map(|&[re, im]| Complex64::new(re, im)).collect();
     let run = outcome(name, &[]).unwrap();
-    assert_eq!(run.stopped, Stopped::Tolerance, "{name}: {:?}", run.warnings);
-    assert_covered(&run, &exact, truths[name].digits);
+    assert_reaches(&run, &exact, truths[name].digits);
     run
 }
 
 #[test]
 fn the_bar_holds_where_the_stiffness_varies() {
-    assert_reaches("smooth-diffusion");
-    assert_reaches("smooth-plate");
+    assert_solved("smooth-diffusion");
+    assert_solved("smooth-plate");
 }
 
 #[test]
 fn a_window_is_claimed_only_with_its_neighbours() {
     for name in ["oscillator-between", "between-narrow", "between-high", "below-ten"] {
-        assert_reaches(name);
+        assert_solved(name);
     }
 }
 
 #[test]
 fn a_tiny_region_binds_its_mode() {
-    assert_reaches("small-well");
+    assert_solved("small-well");
 }
 
 #[test]
 fn thin_domains_have_short_waves() {
-    assert_reaches("shallow-tank");
-    assert_reaches("slender-beam");
+    assert_solved("shallow-tank");
+    assert_solved("slender-beam");
 }
 
 #[test]
 fn a_slender_cantilever_is_not_stopped_by_a_bound_of_its_round_off() {
-    assert_reaches("cantilever");
+    assert_solved("cantilever");
 }
 
 #[test]
 fn matlab_meshes_are_read_whole() {
-    assert_reaches("quads-p-t");
-    assert_reaches("toolbox-quadratic");
+    assert_solved("quads-p-t");
+    assert_solved("toolbox-quadratic");
 }
 
 #[test]
 fn a_pole_may_lie_anywhere() {
-    assert_reaches("coulomb-off-grid");
+    assert_solved("coulomb-off-grid");
 }
 
 #[test]
@@ -94,25 +93,24 @@ fn without_a_bar_the_tolerance_allows_for_anisotropy() {
 
 #[test]
 fn deep_wells_need_few_unknowns() {
-    assert!(last(&assert_reaches("deep-double-well")).dofs <= 20_000);
+    assert!(last(&assert_solved("deep-double-well")).dofs <= 20_000);
 }
 
 #[test]
 fn complex_and_defective_values_have_bars() {
-    assert_reaches("complex-oscillator");
-    assert_reaches("exceptional-point");
+    assert_solved("complex-oscillator");
+    assert_solved("exceptional-point");
 }
 
 #[test]
 fn a_strong_robin_window_binds_its_mode() {
-    assert_reaches("robin-window");
+    assert_solved("robin-window");
 }
 
 #[test]
 fn remeshing_goes_on_from_a_mesh_that_was_split() {
     let run = outcome("remesh-after-split", &[]).unwrap();
-    assert_eq!(run.stopped, Stopped::Tolerance);
-    assert_covered(&run, &real(&square_spectrum()[..100]), 13);
+    assert_reaches(&run, &real(&square_spectrum()[..100]), 13);
 }
 
 #[test]

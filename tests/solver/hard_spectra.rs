@@ -3,15 +3,9 @@
 use std::f64::consts::PI;
 
 use num_complex::Complex64;
-use polymode::results::{Run, Stopped};
+use polymode::results::Stopped;
 
-use crate::{assert_covered, assert_near, real, solve, values};
-
-#[track_caller]
-fn assert_reaches(run: &Run, exact: &[Complex64], digits: i32) {
-    assert_eq!(run.stopped, Stopped::Tolerance, "{:?}", run.warnings);
-    assert_covered(run, exact, digits);
-}
+use crate::{assert_covered, assert_near, assert_reaches, real, solve, values};
 
 /// The oscillator with the potential c r² has the values (2n + 2) √c. The sides are too far away to matter.
 #[test]

@@ -64,6 +64,13 @@ fn assert_covered(run: &Run, exact: &[Complex64], digits: i32) -> Vec<f64> {
     last(run).modes.iter().zip(exact).map(overshoot).collect()
 }
 
+/// The run reaches its tolerance, and lists just these values, each within its bar.
+#[track_caller]
+fn assert_reaches(run: &Run, exact: &[Complex64], digits: i32) {
+    assert_eq!(run.stopped, Stopped::Tolerance, "{:?}", run.warnings);
+    assert_covered(run, exact, digits);
+}
+
 /// The first value has no bar, the run claims no success, and the warning with this code says why.
 #[track_caller]
 fn assert_untrusted(run: &Run, code: &str) {
