@@ -30,6 +30,10 @@ pub enum Part {
     Jump,
 }
 
+impl Part {
+    pub const NAMES: [&str; 3] = ["residual", "consistency", "jump"];
+}
+
 /// Sums over all cells, for one group.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Totals {
@@ -53,11 +57,20 @@ impl Totals {
     }
 }
 
-/// η_E² of one group, and the same with each part weighted by its own share in the error.
+/// The squared indicators of one group on one cell.
 #[derive(Clone, Copy, Default)]
 pub struct Squares {
-    pub plain: f64,
+    /// In the order of [`Part`].
+    pub parts: [f64; 3],
+    /// Their sum with each part weighted by its own share in the error.
     pub safeguarded: f64,
+}
+
+impl Squares {
+    /// η_E².
+    pub fn plain(self) -> f64 {
+        self.parts.iter().sum()
+    }
 }
 
 /// What is the same for all columns on a cell.
@@ -101,7 +114,7 @@ impl<'task> Report<'_, 'task> {
     #[inline]
     pub fn add_weighted(&mut self, part: Part, column: usize, square: f64, safeguard: f64) {
         let squares = &mut self.squares[self.groups[column]];
-        squares.plain += square;
+        squares.parts[part as usize] += square;
         squares.safeguarded += safeguard * square;
         self.totals(column).parts[part as usize] += square;
     }
@@ -173,9 +186,9 @@ impl Indicators {
         self.squares[cell * self.totals.len() + group]
     }
 
-    /// η_E² of one group, for each cell.
-    pub fn squares(&self, group: usize) -> impl Iterator<Item = f64> {
-        self.squares[group..].iter().step_by(self.totals.len()).map(|squares| squares.plain)
+    /// Those of one group, for each cell.
+    pub fn squares(&self, group: usize) -> impl Iterator<Item = Squares> {
+        self.squares[group..].iter().step_by(self.totals.len()).copied()
     }
 }
 

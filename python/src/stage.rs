@@ -68,7 +68,7 @@ impl PyStage {
     }
 
     fn indicators<'py>(&self, py: Python<'py>) -> [Bytes<'py>; 3] {
-        self.stage.indicators().map(|values| bytes(py, values))
+        self.stage.indicators().map(|values| bytes(py, &values))
     }
 
     /// The stiffness and the mass, each as complex entries, their columns, and where the rows start.

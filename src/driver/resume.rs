@@ -11,7 +11,17 @@ use crate::study::{Refine, Source, Study};
 /// Keys that only decide where a run ends, so that a resumed study may change them.
 const STOPPING_KEYS: [&str; 4] = ["refine.tolerance", "refine.max_dofs", "refine.max_steps", "refine.max_seconds"];
 /// Keys that change no step, or are compared separately: the sweep by its axes, and a mesh file by its digest.
-const IGNORED_KEYS: [&str; 6] = ["title", "reference", "output.write", "eigen.solver", "domain.file", "sweep"];
+const IGNORED_KEYS: [&str; 9] = [
+    "title",
+    "reference",
+    "output.write",
+    "output.modes",
+    "output.mesh_steps",
+    "output.titles",
+    "eigen.solver",
+    "domain.file",
+    "sweep",
+];
 
 /// What the output folder holds of one sweep point.
 #[derive(Clone)]
@@ -52,7 +62,7 @@ pub(super) fn read(directory: &Directory, points: &[&Study]) -> Result<Vec<Store
         let mut runs: Vec<_> = names.map_while(&mut take).collect();
         let is_as_before = change("", before.filled(), now.filled(), &IGNORED_KEYS).is_none()
             && before.title == now.title
-            && before.output.artifacts() == now.output.artifacts();
+            && before.output.has_same_files(&now.output);
         for run in runs.iter_mut() {
             if !run.steps.is_empty() && run.mesh_digest != digests.of(now)? {
                 return Err(refuse("the mesh in domain.file has changed".into()));

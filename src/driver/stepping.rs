@@ -12,6 +12,7 @@ use super::options::Options;
 use crate::adapt::{AdaptiveLoop, LoopState, Next, Refinement, StoredStep};
 use crate::domain::Domain;
 use crate::error::Error;
+use crate::estimate::CellIndicators;
 use crate::refine::MOST_HANGING;
 use crate::results::{Step, Strategy, Warning};
 use crate::solve::{Mpi, Runtime, Solution};
@@ -155,8 +156,9 @@ impl ManualStep {
     }
 
     /// For each cell: its weight in marking, η² and η*².
-    pub fn indicators(&self) -> [&[f64]; 3] {
-        self.solved.indicators().map_or([&[]; 3], |cells| [&cells.weight, &cells.primal, &cells.dual])
+    pub fn indicators(&self) -> [Vec<f64>; 3] {
+        let of_cells = |cells: &CellIndicators| [cells.weight.clone(), cells.totals(false), cells.totals(true)];
+        self.solved.indicators().map(of_cells).unwrap_or_default()
     }
 
     pub fn components(&self) -> usize {

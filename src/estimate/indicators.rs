@@ -42,11 +42,13 @@ pub(crate) struct ClusterEstimate {
     pub drives_refinement: bool,
 }
 
+/// For each cell, the squared residual, consistency and jump indicator.
+pub(crate) type CellParts = Vec<[f64; 3]>;
+
 /// Summed over the clusters that drive refinement.
 pub(crate) struct CellIndicators {
-    /// η_E² and η*_E².
-    pub primal: Vec<f64>,
-    pub dual: Vec<f64>,
+    /// The parts of η_E², and those of η*_E².
+    pub parts: [CellParts; 2],
     /// What marking goes by: each cluster's share is relative to its eigenvalue.
     pub weight: Vec<f64>,
 }
@@ -61,10 +63,9 @@ impl Estimate {
         let Solution { problem, space, modes, .. } = solution;
         let singular = singular_vertices(problem, &space.mesh);
         let resolution = Resolution::check(solution, eigen.wanted, &singular)?;
-        let [primal, dual, weight] = [(); 3].map(|()| vec![0.0; space.mesh.cell_count()]);
-        let decay = vec![Decay::default(); space.mesh.cell_count()];
-        let mut all =
-            Self { clusters: Vec::new(), cells: CellIndicators { primal, dual, weight }, decay, resolution, singular };
+        let count = space.mesh.cell_count();
+        let cells = CellIndicators { parts: [(); 2].map(|()| vec![[0.0; 3]; count]), weight: vec![0.0; count] };
+        let mut all = Self { clusters: Vec::new(), cells, decay: vec![Decay::default(); count], resolution, singular };
 
         let scales = modes.error_scales(problem.gap(), |_| 0.0);
         let tracked = eigen.tracked(&modes.spectrum.wanted);
@@ -104,6 +105,15 @@ impl Estimate {
     pub fn of<'a>(&'a self, solution: &Solution, mode: usize) -> &'a ClusterEstimate {
         &self.clusters[solution.modes.cluster_of[mode]]
     }
+
+    /// The primal and the dual indicators of one mode's cluster, cell by cell. They are computed again, since keeping
+    /// them for every mode would take more memory than the modes do.
+    pub fn parts_of(&self, solution: &Solution, mode: usize) -> Result<[CellParts; 2], Error> {
+        let Solution { problem, space, modes, .. } = solution;
+        let batch = batch::of_clusters(solution, std::slice::from_ref(modes.cluster(mode)), &[1.0]);
+        let found = Indicators::measure(&space.mesh, &Residuals::new(problem, space, &batch, &self.resolution.hidden))?;
+        Ok([0, batch.sides.len() - 1].map(|group| found.squares(group).map(|squares| squares.parts).collect()))
+    }
 }
 
 impl ClusterEstimate {
@@ -112,12 +122,12 @@ impl ClusterEstimate {
         let product = |cell: usize, of: fn(Squares) -> f64| {
             groups.map(|group| of(found.square(cell, group)).sqrt()).iter().product::<f64>()
         };
-        let sum: f64 = (0..found.facts.len()).map(|cell| product(cell, |squares| squares.plain)).sum();
+        let sum: f64 = (0..found.facts.len()).map(|cell| product(cell, Squares::plain)).sum();
         let mut safeguarded: f64 =
             (0..found.facts.len()).map(|cell| product(cell, |squares| squares.safeguarded)).sum();
         // At an exponent α below ½, the energy that a vertex's cells miss exceeds their residual by about 1/(2α).
         for own in singular.iter().filter(|own| own.exponent < 0.5) {
-            let at_vertex: f64 = own.cells.iter().map(|cell| product(cell.index(), |squares| squares.plain)).sum();
+            let at_vertex: f64 = own.cells.iter().map(|cell| product(cell.index(), Squares::plain)).sum();
             safeguarded += (0.5 / own.exponent - 1.0) * at_vertex;
         }
         Self {
@@ -130,10 +140,17 @@ impl ClusterEstimate {
 }
 
 impl CellIndicators {
+    /// η_E² for each cell, or η*_E².
+    pub fn totals(&self, dual: bool) -> Vec<f64> {
+        self.parts[usize::from(dual)].iter().map(|parts| parts.iter().sum()).collect()
+    }
+
     fn add(&mut self, found: &Indicators, groups: [usize; 2], indicator: Indicator, factor: f64) {
         for (cell, (primal, dual)) in found.squares(groups[0]).zip(found.squares(groups[1])).enumerate() {
-            self.primal[cell] += primal;
-            self.dual[cell] += dual;
+            for (sums, squares) in self.parts.iter_mut().zip([primal, dual]) {
+                sums[cell].iter_mut().zip(squares.parts).for_each(|(sum, part)| *sum += part);
+            }
+            let [primal, dual] = [primal, dual].map(Squares::plain);
             self.weight[cell] += factor
                 * match indicator {
                     Indicator::Product => primal.sqrt() * dual.sqrt(),

@@ -11,5 +11,5 @@ mod resolution;
 mod wavelength;
 
 pub(crate) use bars::{Bars, CLUSTER_CUT, is_window_clear, name_modes};
-pub(crate) use indicators::{CellIndicators, ClusterEstimate, Estimate, Indicator};
+pub(crate) use indicators::{CellIndicators, CellParts, ClusterEstimate, Estimate, Indicator};
 pub(crate) use resolution::resolution_advice;

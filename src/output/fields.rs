@@ -7,6 +7,7 @@ use std::io::{self, Write};
 
 use nalgebra::DMatrix;
 use num_complex::Complex64;
+use polymode_estimators::Part;
 use polymode_meshes::geometry::lerp;
 use polymode_meshes::io::{Values, VtuArray, write_vtu};
 use polymode_meshes::{CellId, CellList, Mesh, Point, VertexId, triangulate};
@@ -39,9 +40,13 @@ pub(super) fn write(out: &mut dyn Write, solved: &SolvedStep) -> io::Result<()> 
     }
     let mut indicators = Vec::new();
     if let Some(cells) = solved.indicators() {
-        let named =
-            [("indicator", &cells.weight), ("indicator_primal", &cells.primal), ("indicator_dual", &cells.dual)];
-        indicators.extend(named.map(|(name, values)| (name.to_owned(), grid.per_piece(|cell| values[cell]))));
+        indicators.push(("indicator".to_owned(), grid.per_piece(|cell| cells.weight[cell])));
+        for (side, parts) in ["primal", "dual"].into_iter().zip(&cells.parts) {
+            indicators.push((format!("indicator_{side}"), grid.per_piece(|cell| parts[cell].iter().sum())));
+            for (part, name) in Part::NAMES.into_iter().enumerate() {
+                indicators.push((format!("{name}_{side}"), grid.per_piece(|cell| parts[cell][part])));
+            }
+        }
     }
     let owners = grid.per_piece(|cell| cell as i32);
     let orders = grid.per_piece(|cell| i32::from(orders[cell]));

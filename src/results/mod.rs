@@ -5,6 +5,7 @@ mod read;
 mod schema;
 mod strategy;
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use num_complex::Complex64;
@@ -304,6 +305,9 @@ pub struct Mode {
     pub im: f64,
     /// √λ / 2π, for the kinds that vibrate.
     pub frequency: Option<f64>,
+    /// The distance to the true frequency is claimed to be at most this.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub frequency_error_bar: Option<f64>,
     /// The distance to the reference value.
     pub error: Option<f64>,
     /// `error` over the reference value's modulus.
@@ -327,6 +331,32 @@ pub struct Mode {
     pub dual: Option<Parts>,
     /// Per probe point, per component.
     pub probes: Vec<Vec<Number>>,
+    /// The formulas of `output.derived`, by name.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub derived: BTreeMap<String, Derived>,
+    /// Only if the true mode is known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mode_errors: Option<ModeErrors>,
+}
+
+/// A function of the eigenvalue. Where it is not finite, all is `None`.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[non_exhaustive]
+pub struct Derived {
+    pub re: Option<f64>,
+    pub im: Option<f64>,
+    /// How far the function can move while the eigenvalue stays within its bar.
+    pub error_bar: Option<f64>,
+}
+
+/// The distance of a true mode of unit mass from the span of the computed modes that approximate its eigenvalue.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[non_exhaustive]
+pub struct ModeErrors {
+    pub l2: f64,
+    pub energy: f64,
 }
 
 impl Mode {

@@ -46,7 +46,7 @@ pub(super) const REFINE: &[&str] = &[
     "indicators",
 ];
 pub(super) const REFERENCE: &[&str] = &["values", "compute"];
-pub(super) const OUTPUT: &[&str] = &["write", "probes", "kernels"];
+pub(super) const OUTPUT: &[&str] = &["write", "probes", "kernels", "modes", "mesh_steps", "titles"];
 
 pub(super) fn all() -> [(&'static str, Vec<&'static str>); 7] {
     [
