@@ -44,6 +44,10 @@ impl Output {
         Ok(Self { write, probes, kernels, modes, mesh_steps, titles })
     }
 
+    pub fn artifacts(&self) -> &[Artifact] {
+        &self.write
+    }
+
     /// Whether the two ask for the same files, with the same in them.
     pub fn has_same_files(&self, other: &Self) -> bool {
         (&self.write, &self.modes, &self.mesh_steps, self.titles)
