@@ -1,7 +1,7 @@
 //! The modes and indicators of a step as a VTU file.
 //!
 //! At order 1 the file has the mesh's own cells. At higher orders each cell is cut into small pieces with points of
-//! their own, and the cell array `cell` tells where a piece came from.
+//! their own, which hold the cell's projection. The cell array `cell` tells where a piece came from.
 
 use std::io::{self, Write};
 
@@ -29,6 +29,8 @@ struct Subdivision {
     owners: Vec<CellId>,
     /// Per cell of the mesh, the points at which it is sampled.
     samples: CellList,
+    /// Whether the points are the mesh's vertices, which cells share.
+    is_nodal: bool,
 }
 
 pub(super) fn write(out: &mut dyn Write, solved: &SolvedStep) -> io::Result<()> {
@@ -67,7 +69,8 @@ impl Subdivision {
     fn new(mesh: &Mesh, orders: &[u8]) -> Self {
         if orders.iter().all(|&order| order <= 1) {
             let [pieces, samples] = [mesh.cell_list(); 2].map(CellList::clone);
-            return Self { points: mesh.points().to_vec(), pieces, owners: mesh.cells().collect(), samples };
+            let owners = mesh.cells().collect();
+            return Self { points: mesh.points().to_vec(), pieces, owners, samples, is_nodal: true };
         }
         let size: usize = orders.iter().map(|&order| usize::from(order).pow(2)).sum();
         let fineness = if size <= SMALL_MESH { 2 } else { 1 };
@@ -140,7 +143,8 @@ impl Subdivision {
     fn sample(&self, solved: &SolvedStep, dual: bool) -> DMatrix<Complex64> {
         let of_cell = |cell: usize| {
             let points: Vec<_> = self.samples.get(cell).iter().map(|point| self.points[point.index()]).collect();
-            solved.sample(CellId::new(cell), &points, dual)
+            let sample = if self.is_nodal { SolvedStep::sample } else { SolvedStep::sample_projection };
+            sample(solved, CellId::new(cell), &points, dual)
         };
         let mut sums = DMatrix::zeros(of_cell(0).nrows(), self.points.len());
         let mut counts = vec![0.0; self.points.len()];

@@ -26,6 +26,16 @@ impl SolvedStep {
     /// A row for each component of each wanted mode, and a column for each point of the cell: the mode's value at
     /// a vertex where that is an unknown, and elsewhere that of its projection.
     pub fn sample(&self, cell: CellId, points: &[Point], dual: bool) -> DMatrix<Complex64> {
+        self.evaluate(cell, points, dual, true)
+    }
+
+    /// The same, but the projection at the vertices too. Whatever interpolates between the points needs this, since
+    /// the unknowns at the vertices do not lie on the cell's polynomial.
+    pub fn sample_projection(&self, cell: CellId, points: &[Point], dual: bool) -> DMatrix<Complex64> {
+        self.evaluate(cell, points, dual, false)
+    }
+
+    fn evaluate(&self, cell: CellId, points: &[Point], dual: bool, is_nodal: bool) -> DMatrix<Complex64> {
         let space = &self.solution.space;
         let wanted = &self.spectrum().wanted;
         let components = self.components();
@@ -38,7 +48,8 @@ impl SolvedStep {
         for component in 0..components {
             let factor = self.project(&mut projection, vectors, cell, component, usize::from(u8::MAX));
             let mut values = projection.at(space, &offsets).into_owned();
-            if self.solution.problem.mode != ModeQuantity::Flux
+            if is_nodal
+                && self.solution.problem.mode != ModeQuantity::Flux
                 && let polynomials = &space.projectors(cell, component).polynomials
                 && polynomials.trace == Trace::Conforming
             {

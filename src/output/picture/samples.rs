@@ -91,7 +91,8 @@ impl<'a> SampledModes<'a> {
         let by_patch: Vec<_> = triangles.chunk_by(|a, b| a.patch == b.patch).collect();
         let side = |&dual: &bool| {
             let sample = |cell: u32, points: &[Point]| {
-                solved.sample(CellId::new(cell as usize), points, dual).rows(0, count * components).into_owned()
+                let all = solved.sample_projection(CellId::new(cell as usize), points, dual);
+                all.rows(0, count * components).into_owned()
             };
             let of_patch = |triangles: &&[Triangle]| {
                 let nodes: Vec<_> = triangles.iter().flat_map(|triangle| triangle.nodes(&patches)).collect();
