@@ -1,6 +1,13 @@
 //! Eigenvalues as text, with no more digits than their bars support.
 
+use std::ops::RangeInclusive;
+
 use crate::results::{BarStatus, Mode};
+
+/// polymode knows no units: a frequency is in Hz if the study's numbers are in SI units.
+pub(super) const FREQUENCY_UNIT: &str = "Hz in SI units";
+/// A bar whose digit stands for one of these powers of ten is written out, as 0.0004 or 4000.
+const PLAIN_PLACES: RangeInclusive<i32> = -4..=3;
 
 /// `λ1 = 11.8897238 ± 4e-7`, or the value and why it has no bar.
 pub fn line(mode: &Mode) -> String {
@@ -9,8 +16,14 @@ pub fn line(mode: &Mode) -> String {
         (_, BarStatus::Skipped) => " (on the last mesh; error bar skipped)",
         _ => " (untrusted: no error bar holds; see the warnings)",
     };
-    let frequency = frequency(mode).map(|frequency| format!("   frequency {frequency}"));
+    let frequency = frequency(mode).map(|frequency| format!("   frequency {frequency} ({FREQUENCY_UNIT})"));
     format!("λ{} = {}{remark}{}", mode.index, value(mode), frequency.unwrap_or_default())
+}
+
+/// For menus and captions: `λ₁ = 2268700 ± 600, frequency 239.72 ± 0.04 (Hz in SI units)`.
+pub(super) fn label(mode: &Mode) -> String {
+    let frequency = frequency(mode).map(|frequency| format!(", frequency {frequency} ({FREQUENCY_UNIT})"));
+    format!("{} = {}{}", lambda(mode.index), value(mode), frequency.unwrap_or_default())
 }
 
 /// `11.8897238 ± 4e-7`, or the value alone.
@@ -60,7 +73,10 @@ fn with_bar(value: [f64; 2], bar: f64) -> String {
     let bar = bar.max(4.0 * f64::EPSILON * value[0].hypot(value[1])).max(1e-300);
     let place = exponent(bar);
     let (text, rounding) = round(value, place);
-    let decimal = |digit: u8, place: i32| format!("{digit}e{place}");
+    let decimal = |digit: u8, own: i32| match PLAIN_PLACES.contains(&place) {
+        true => format!("{:.*}", (-own).max(0) as usize, f64::from(digit) * 10_f64.powi(own)),
+        false => format!("{digit}e{own}"),
+    };
     let mut bars = (1..=9).map(|digit| decimal(digit, place)).chain((1..=2).map(|digit| decimal(digit, place + 1)));
     let covering = bars.find(|text| text.parse().is_ok_and(|printed: f64| printed >= bar + rounding));
     format!("{text} ± {}", covering.unwrap_or_else(|| decimal(1, place + 2)))
@@ -87,8 +103,10 @@ fn round_part(x: f64, place: i32) -> String {
     let first = exponent(x);
     if x.abs() < 0.5 * 10_f64.powi(place) {
         "0".into()
-    } else if place <= 0 && first >= -4 {
+    } else if place <= 0 && first.max(place) >= *PLAIN_PLACES.start() {
         format!("{x:.*}", -place as usize)
+    } else if PLAIN_PLACES.contains(&place) {
+        format!("{:.0}{}", x / 10_f64.powi(place), "0".repeat(place as usize))
     } else {
         format!("{x:.*e}", (first - place).max(0) as usize)
     }
@@ -103,11 +121,20 @@ mod tests {
     #[test]
     fn digits_end_at_the_bar() {
         assert_eq!(with_bar([11.8897238440219, 0.0], 3.1e-7), "11.8897238 ± 4e-7");
-        assert_eq!(with_bar([12.69645992, -9.93086129], 1.2e-3), "12.696 - 9.931i ± 2e-3");
+        assert_eq!(with_bar([12.69645992, -9.93086129], 1.2e-3), "12.696 - 9.931i ± 0.002");
         assert_eq!(with_bar([9.6397238e12, 1e-3], 3e7), "9.63972e12 ± 4e7");
         assert_eq!(with_bar([9.6397238e-12, 0.0], 3e-17), "9.63972e-12 ± 4e-17");
         assert_eq!(with_bar([-3e-15, 0.0], 1.5e-11), "0 ± 2e-11");
-        assert_eq!(with_bar([2.54, 0.0], 0.99), "2.5 ± 2e0");
+        assert_eq!(with_bar([2.54, 0.0], 0.99), "2.5 ± 2");
+    }
+
+    #[test]
+    fn a_bar_of_everyday_size_has_no_exponent() {
+        assert_eq!(with_bar([239.7213, 0.0], 0.031), "239.72 ± 0.04");
+        assert_eq!(with_bar([462_580.2, 0.0], 3.3), "462580 ± 4");
+        assert_eq!(with_bar([2_268_712.0, -1260.0], 520.0), "2268700 - 1300i ± 600");
+        assert_eq!(with_bar([7e-5, 0.0], 3e-4), "0.0001 ± 0.0004");
+        assert_eq!(with_bar([28.685_401, 0.0], 2.5e-5), "28.68540 ± 3e-5");
     }
 
     proptest! {

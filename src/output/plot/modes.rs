@@ -9,7 +9,7 @@ use super::domain::{self, BAR, BAR_LEFT, MIDDLE, colour_bar};
 use super::figure::Figure;
 use super::raster::{PIXELS, Raster};
 use crate::output::colours::{DIVERGING, SEQUENTIAL};
-use crate::output::digits::{lambda, value};
+use crate::output::digits::label;
 use crate::output::excerpt::first_note;
 use crate::output::picture::{Patches, SampledModes, Scene, largest_parts};
 use crate::results::Mode;
@@ -44,7 +44,7 @@ pub fn draw(modes: &SampledModes, values: &[Mode]) -> Figure {
         let mut canvas = paint(modes.patches.scene, &raster, &components, &format!("mode{number}"));
         let part = is_imaginary.map_or("", |is_imaginary| if is_imaginary { "Im " } else { "Re " });
         let name = format!("{part}{}{}", ["u", "w"][modes.components - 1], ["", "*"][side]);
-        canvas.caption_at(MIDDLE, &format!("{name}, {} = {}", lambda(index + 1), value(&values[index])));
+        canvas.caption_at(MIDDLE, &format!("{name}, {}", label(&values[index])));
         canvas
     };
     let mut panels: Vec<_> = views(modes, count).par_iter().enumerate().map(draw_panel).collect();
