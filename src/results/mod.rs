@@ -200,7 +200,7 @@ impl Warning {
     }
 }
 
-/// The files of a run's last step, relative to the output directory.
+/// The files of a run, relative to the output directory.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
@@ -228,12 +228,18 @@ pub struct Files {
     /// The folder from which a report draws meshes and modes.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub pictures: Option<String>,
+    /// The meshes of the steps that `output.mesh_steps` chooses, as SVG, in the order of the steps.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub step_meshes: Vec<String>,
 }
 
 impl Files {
     pub(crate) fn names(&self) -> impl Iterator<Item = &String> {
-        let Self { mesh, fields, stiffness, mass, table, latex, mesh_plot, modes_plot, pictures } = self;
-        [mesh, fields, stiffness, mass, table, latex, mesh_plot, modes_plot, pictures].into_iter().flatten()
+        let Self { mesh, fields, stiffness, mass, table, latex, mesh_plot, modes_plot, pictures, step_meshes } = self;
+        [mesh, fields, stiffness, mass, table, latex, mesh_plot, modes_plot, pictures]
+            .into_iter()
+            .flatten()
+            .chain(step_meshes)
     }
 }
 
