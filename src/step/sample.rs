@@ -78,7 +78,7 @@ impl SolvedStep {
     }
 
     /// Loads one component of all modes up to a degree, and gives a factor on it.
-    fn project(
+    pub(super) fn project(
         &self,
         projection: &mut Projection,
         vectors: &Vectors,
@@ -98,7 +98,7 @@ impl SolvedStep {
     }
 
     /// The factors that make the first of each mode's nearly largest cell means real and positive.
-    fn phases_of(&self, vectors: &Vectors) -> Vec<Complex64> {
+    pub(super) fn phases_of(&self, vectors: &Vectors) -> Vec<Complex64> {
         let mut projection = Projection::default();
         let mut largest = vec![0.0_f64; vectors.nrows()];
         let mut phases = vec![None; vectors.nrows()];
@@ -130,7 +130,7 @@ impl SolvedStep {
 
 /// A point's offset from the first vertex of its cell, and the vertex that it is, if any. Rounding may leave a point
 /// far outside a cell that is below double precision, so there it counts as the nearest vertex.
-fn place_in_cell(mesh: &Mesh, cell: CellId, point: Point) -> (Point, Option<VertexId>) {
+pub(super) fn place_in_cell(mesh: &Mesh, cell: CellId, point: Point) -> (Point, Option<VertexId>) {
     let vertices = mesh.cell_vertices(cell);
     if mesh.is_below_precision(cell) {
         let distance = |&vertex: &VertexId| geometry::norm(mesh.offset_from_point(point, vertex));

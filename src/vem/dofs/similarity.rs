@@ -145,7 +145,7 @@ impl SimilarityClasses {
 }
 
 /// Fills `scaled` with a cell, and returns its scale.
-fn scale_cell(mesh: &HpMesh, cell: CellId, scaled: &mut ScaledCell) -> f64 {
+pub(super) fn scale_cell(mesh: &HpMesh, cell: CellId, scaled: &mut ScaledCell) -> f64 {
     scaled.vertices.clear();
     scaled.vertices.extend(mesh.cell_offsets(cell));
     let scale = scaled.vertices.as_flattened().iter().fold(0.0, |most: f64, x| most.max(x.abs()));
