@@ -56,7 +56,7 @@ fn is_exact(run: &Run, place: usize) -> bool {
 
 /// The measure of 1/h² for observed orders. On quasi-uniform meshes it is the cell count: the unknowns leave out the
 /// boundary, and the largest diameter of a random mesh is erratic. On other meshes it is the number of unknowns.
-fn fineness(step: &Step, strategy: Strategy) -> f64 {
+pub(crate) fn fineness(step: &Step, strategy: Strategy) -> f64 {
     (if matches!(strategy, Strategy::Uniform | Strategy::Remesh) { step.cells } else { step.dofs }) as f64
 }
 

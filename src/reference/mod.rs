@@ -6,7 +6,7 @@ use num_complex::Complex64;
 use polymode_estimators::matching;
 use polymode_pencils::Wanted;
 
-pub(crate) use fits::{distances, has_limit, observe_convergence};
+pub(crate) use fits::{distances, fineness, has_limit, observe_convergence};
 
 use crate::domain::Domain;
 use crate::results::{self, Mode, Run, Source, Step};
