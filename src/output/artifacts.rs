@@ -64,7 +64,7 @@ impl Directory<'_> {
         if !keeps_pictures(study, run) {
             return Ok(());
         }
-        let chunks = encode::mesh(&Patches::new(&Scene::new(solved), STEP_PATCHES));
+        let chunks = encode::mesh(&Patches::new(&Scene::new(solved), STEP_PATCHES), study);
         self.store_picture(run, PictureFile::Mesh(run.steps.len()), &chunks)
     }
 
@@ -94,9 +94,9 @@ impl Directory<'_> {
         let plots = study.output.writes(Artifact::Plots) && sweep_point(run) <= PLOTTED_POINTS;
         let (Some(step), true) = (run.steps.last().cloned(), keeps || plots) else { return Ok(()) };
         let scene = Scene::new(solved);
-        let modes = SampledModes::new(&scene, &step.modes);
+        let modes = SampledModes::new(&scene, &step.modes, study.output.modes.as_deref());
         if keeps {
-            let chunks = encode::mesh(&Patches::new(&scene, LAST_PATCHES));
+            let chunks = encode::mesh(&Patches::new(&scene, LAST_PATCHES), study);
             self.store_picture(run, PictureFile::Mesh(run.steps.len()), &chunks)?;
             modes.iter().try_for_each(|modes| self.store_picture(run, PictureFile::Modes, &encode::modes(modes)))?;
         }

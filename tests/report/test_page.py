@@ -170,7 +170,7 @@ def test_a_large_mesh_is_thinned_and_says_so(solve, visit):
     page.click("#zoom-finest")
     settle(page)
     page.mouse.move(*middle(page, "mesh"))
-    assert "): order 1, size 0.004" in page.inner_text("#mesh-pane .readout")
+    assert "): degree 1, size 0.004" in page.inner_text("#mesh-pane .readout")
 
 
 def test_a_phone_needs_no_sideways_scrolling_and_can_pinch(solve, visit):

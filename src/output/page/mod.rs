@@ -4,6 +4,7 @@ mod formula;
 mod gallery;
 mod notation;
 mod problem;
+mod run_names;
 mod runs;
 mod viewer;
 
@@ -15,15 +16,25 @@ use super::plot::Figure;
 /// The whole page stays below this.
 const MOST_BYTES: usize = 9_500_000;
 
-const STYLE: &str =
-    concat!(include_str!("assets/text.css"), include_str!("assets/viewer.css"), include_str!("assets/layout.css"));
+const STYLE: &str = concat!(
+    include_str!("assets/text.css"),
+    include_str!("assets/viewer.css"),
+    include_str!("assets/layout.css"),
+    include_str!("assets/print.css"),
+);
 const SCRIPT: &str = concat!(
+    include_str!("assets/print.js"),
     include_str!("assets/decode.js"),
     include_str!("assets/raster.js"),
     include_str!("assets/scale.js"),
+    include_str!("assets/boundary.js"),
     include_str!("assets/mesh.js"),
+    include_str!("assets/deform.js"),
     include_str!("assets/mode.js"),
     include_str!("assets/view.js"),
+    include_str!("assets/pane.js"),
+    include_str!("assets/notes.js"),
+    include_str!("assets/controls.js"),
     include_str!("assets/viewer.js"),
 );
 

@@ -1,15 +1,21 @@
 //! Pictures as chunks, which `page/assets/decode.js` reads.
 //!
 //! A chunk is a zlib stream of arrays. An array is its length as a `u32`, then the lowest bytes of all its numbers,
-//! then their next bytes, and so on, which compresses far better than number after number.
+//! then their next bytes, and so on, which compresses far better than number after number. A later format
+//! only adds arrays at the end of a chunk, so one reader serves all formats.
 
 use bytemuck::Pod;
+use polymode_estimators::Part;
 use polymode_meshes::geometry::{distance, sides};
 use polymode_meshes::{Point, VertexId};
 use rayon::prelude::*;
 
+use super::outline::NamedCondition;
+use super::overview::Overview;
+use super::store::{ModeSet, StoredMesh};
 use super::{Patches, SampledModes};
 use crate::output::compression::zlib;
+use crate::study::Study;
 
 /// A vertex is rounded to about this share of its shortest edge, however small that is.
 const PRECISION: f64 = 1.0 / 16384.0;
@@ -34,11 +40,14 @@ impl Chunk {
         self.array(indices.scan(0, |last, index| Some(index - std::mem::replace(last, index))));
     }
 
+    fn logarithms(&mut self, values: impl Iterator<Item = f64>) {
+        let steps = |value: f64| if value > 0.0 { (STEPS_PER_DECADE * value.log10()).round() as i16 } else { i16::MIN };
+        self.array(values.map(steps));
+    }
+
     fn patches(patches: &Patches) -> Self {
         let mut chunk = Self::default();
         let points = rounded(patches);
-        let logarithm =
-            |value: f64| if value > 0.0 { (STEPS_PER_DECADE * value.log10()).round() as i16 } else { i16::MIN };
         chunk.array([patches.blocks.len() as u32]);
         chunk.array(patches.scene.bounds.into_iter().flatten());
         chunk.array(patches.scene.foci.iter().flat_map(|focus| [focus.at[0], focus.at[1], focus.width]));
@@ -47,8 +56,8 @@ impl Chunk {
         (0..2).for_each(|axis| chunk.array(points.iter().map(|point| point[axis])));
         chunk.array(patches.polygons.iter().map(|polygon| polygon.len() as u32));
         chunk.indices(patches.polygons.entries());
-        chunk.array(patches.data.iter().map(|data| logarithm(data.indicator)));
-        chunk.array(patches.data.iter().map(|data| logarithm(data.width)));
+        chunk.logarithms(patches.data.iter().map(|data| data.indicator));
+        chunk.logarithms(patches.data.iter().map(|data| data.width));
         chunk.array(patches.data.iter().map(|data| data.order));
         chunk
     }
@@ -77,18 +86,42 @@ fn rounded(patches: &Patches) -> Vec<Point> {
     patches.points.iter().zip(shortest).map(round).collect()
 }
 
-pub fn mesh(patches: &Patches) -> Vec<Vec<u8>> {
-    vec![zlib(&Chunk::patches(patches).0)]
+pub fn mesh(patches: &Patches, study: &Study) -> Vec<Vec<u8>> {
+    let scene = patches.scene;
+    let conditions = scene.solved.solution.problem.conditions.iter();
+    let named: Vec<_> = conditions.map(|conditions| NamedCondition::new(conditions, study)).collect();
+    let mut cells = Chunk::patches(patches);
+    cells.array(scene.conditions.iter().copied());
+    cells.array(serde_json::to_vec(&named).expect("names and numbers are JSON"));
+    let parts = scene.solved.indicators().map(|indicators| {
+        let [primal, dual] = &indicators.parts;
+        let mut chunk = Chunk::default();
+        for side in std::iter::once(primal).chain((dual != primal).then_some(dual)) {
+            (0..Part::NAMES.len()).for_each(|part| chunk.logarithms(patches.means(|cell| side[cell][part])));
+        }
+        zlib(&chunk.0)
+    });
+    StoredMesh { cells: zlib(&cells.0), parts }.into_chunks()
 }
 
-/// The triangles, then a chunk for each mode, so that a page may stop after any.
-pub fn modes(modes: &SampledModes) -> Vec<Vec<u8>> {
-    let mut first = Chunk::patches(&modes.patches);
-    first.indices(modes.triangles.iter().flat_map(|triangle| &triangle.corners));
-    first.array(modes.triangles.iter().map(|triangle| triangle.degree));
+/// The modes cell by cell, and then their overview if they need one.
+pub fn modes(detail: &SampledModes) -> Vec<Vec<u8>> {
+    let mut chunks = mode_set(detail, (0..detail.count).map(|mode| (mode, None)).collect()).into_chunks();
+    if let Some(overview) = Overview::new(detail) {
+        let shown = overview.shown().map(|mode| (mode, Some(overview.misfits[mode])));
+        chunks.extend(mode_set(&overview.modes, shown.collect()).into_chunks());
+    }
+    chunks
+}
+
+/// `shown` are places in `modes`, with their misfits if they have any.
+fn mode_set(modes: &SampledModes, shown: Vec<(usize, Option<f64>)>) -> ModeSet {
+    let mut triangles = Chunk::patches(&modes.patches);
+    triangles.indices(modes.triangles.iter().flat_map(|triangle| &triangle.corners));
+    triangles.array(modes.triangles.iter().map(|triangle| triangle.degree));
     let in_blocks = modes.triangles.partition_point(|triangle| triangle.patch < modes.patches.blocks.len());
-    first.array([in_blocks, modes.sides.len(), modes.components].map(|count| count as u32));
-    let of_mode = |mode: usize| {
+    triangles.array([in_blocks, modes.sides.len(), modes.components].map(|count| count as u32));
+    let of_mode = |(mode, misfit): (usize, Option<f64>)| {
         let mut chunk = Chunk::default();
         for side in &modes.sides {
             for values in side.rows(mode * modes.components, modes.components).row_iter() {
@@ -96,9 +129,8 @@ pub fn modes(modes: &SampledModes) -> Vec<Vec<u8>> {
                 chunk.field(values.iter().map(|z| z.im));
             }
         }
-        zlib(&chunk.0)
+        chunk.array(misfit);
+        (modes.chosen[mode], zlib(&chunk.0))
     };
-    let mut chunks = vec![zlib(&first.0)];
-    chunks.par_extend((0..modes.count).into_par_iter().map(of_mode));
-    chunks
+    ModeSet { triangles: zlib(&triangles.0), modes: shown.into_par_iter().map(of_mode).collect() }
 }

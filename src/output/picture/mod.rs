@@ -1,7 +1,9 @@
 //! Meshes and modes, cut down to what a picture can hold, and stored for the page.
 
 pub mod encode;
+mod fit;
 mod outline;
+mod overview;
 mod patches;
 mod samples;
 mod scene;

@@ -1,31 +1,65 @@
-//! The boundary of a mesh as closed rings.
+//! The boundary of a mesh as closed rings, with the condition on each side.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
-use polymode_meshes::geometry::around;
-use polymode_meshes::{Mesh, Point, VertexId};
+use polymode_meshes::geometry::{around, before};
+use polymode_meshes::{Point, VertexId};
+use serde::Serialize;
 
-use crate::output::excerpt::subsample;
+use crate::output::collection::text;
+use crate::output::excerpt::{clip, subsample};
+use crate::study::Study;
+use crate::vem::form::Conditions;
+use crate::vem::hp_mesh::HpMesh;
 
 const MOST_POINTS: usize = 20_000;
+/// Of a coefficient's formula.
+const MOST_LETTERS: usize = 80;
 
-/// Only corners are kept. Beyond [`MOST_POINTS`] of them, an evenly spread subset is.
-pub(super) fn rings(mesh: &Mesh) -> Vec<Vec<Point>> {
-    let mut open: BTreeSet<_> =
-        mesh.boundary_edges().map(|edge| mesh.edge_vertices(edge).map(VertexId::index)).collect();
+/// Each point comes with the side that starts at it, as an index into the problem's conditions. The domain lies to the
+/// left. Only corners and changes of the condition are kept; beyond [`MOST_POINTS`], an evenly spread subset of them.
+pub(super) fn rings(mesh: &HpMesh) -> Vec<Vec<(Point, u32)>> {
+    let edges = mesh.boundary_edges();
+    let mut open: BTreeMap<_, _> =
+        edges.map(|edge| (mesh.edge_vertices(edge).map(VertexId::index), mesh.condition[edge.index()])).collect();
     let mut rings: Vec<Vec<_>> = Vec::new();
-    while let Some([start, mut end]) = open.pop_first() {
+    while let Some(([start, mut end], condition)) = open.pop_first() {
         let mut ring = vec![VertexId::new(start)];
+        let mut conditions = vec![condition];
         while end != start
-            && let Some(&edge) = open.range([end, 0]..[end + 1, 0]).next()
+            && let Some((&edge, &condition)) = open.range([end, 0]..[end + 1, 0]).next()
         {
             open.remove(&edge);
             ring.push(VertexId::new(end));
+            conditions.push(condition);
             end = edge[1];
         }
-        let turns = |&i: &usize| !mesh.is_straight(around(&ring, i));
-        rings.push((0..ring.len()).filter(turns).map(|i| mesh.point(ring[i])).collect());
+        let is_kept =
+            |&i: &usize| !mesh.is_straight(around(&ring, i)) || conditions[i] != conditions[before(i, ring.len())];
+        rings.push((0..ring.len()).filter(is_kept).map(|i| (mesh.point(ring[i]), conditions[i])).collect());
     }
     let stride = rings.iter().map(Vec::len).sum::<usize>().div_ceil(MOST_POINTS).max(1);
     rings.iter().map(|ring| subsample(ring, (ring.len() / stride).max(4)).copied().collect()).collect()
+}
+
+/// A boundary condition as the study names it.
+#[derive(Serialize)]
+pub(super) struct NamedCondition {
+    name: &'static str,
+    /// Its place among the equation's conditions, so that it is drawn alike in every run.
+    style: usize,
+    coefficient: Option<String>,
+}
+
+impl NamedCondition {
+    pub fn new(conditions: &Conditions, study: &Study) -> Self {
+        let known = study.equation.definition.conditions;
+        let gamma = conditions.iter().find_map(|condition| Some(condition.edge_term()?.1));
+        let any_gamma = gamma.cloned().unwrap_or_else(|| 1.0.into());
+        let style = known.iter().position(|own| own.with_coefficient(&any_gamma) == *conditions).unwrap_or(0);
+        let entry = study.boundaries.iter().rposition(|entry| entry.conditions == *conditions);
+        let written = entry.map(|entry| &study.filled()["boundary"][entry]["coefficient"]);
+        let coefficient = written.filter(|value| !value.is_null()).map(|value| clip(&text(value), MOST_LETTERS));
+        Self { name: known[style].name, style, coefficient: gamma.and(coefficient) }
+    }
 }

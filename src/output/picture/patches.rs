@@ -30,6 +30,10 @@ pub struct PatchData {
 impl<'a> Patches<'a> {
     pub fn new(scene: &'a Scene, budget: usize) -> Self {
         let (blocks, cells) = thin(scene, budget);
+        Self::of(scene, blocks, cells)
+    }
+
+    pub(super) fn of(scene: &'a Scene, blocks: Vec<CellBlock>, cells: Vec<u32>) -> Self {
         let mut points = Vec::new();
         let mut polygons = CellList::new();
         let mut numbers = FxHashMap::default();
@@ -43,9 +47,18 @@ impl<'a> Patches<'a> {
         for &cell in &cells {
             polygons.push(scene.mesh.cell_points(CellId::new(cell as usize)).map(&mut number));
         }
-        let members = blocks.iter().map(|block| &block.cells[..]).chain(cells.chunks(1));
-        let data = members.map(|cells| PatchData::of(scene, cells)).collect();
-        Self { scene, points, polygons, data, blocks, cells }
+        let patches = Self { scene, points, polygons, data: Vec::new(), blocks, cells };
+        Self { data: patches.members().map(|cells| PatchData::of(scene, cells)).collect(), ..patches }
+    }
+
+    /// For each polygon, the cells that it stands for.
+    fn members(&self) -> impl Iterator<Item = &[u32]> {
+        self.blocks.iter().map(|block| &block.cells[..]).chain(self.cells.chunks(1))
+    }
+
+    /// For each polygon, the mean of a number over its cells.
+    pub fn means(&self, of_cell: impl Fn(usize) -> f64) -> impl Iterator<Item = f64> {
+        self.members().map(move |cells| mean(cells, &of_cell))
     }
 
     pub fn polygon(&self, patch: usize) -> Vec<Point> {
@@ -55,12 +68,14 @@ impl<'a> Patches<'a> {
 
 impl PatchData {
     fn of(scene: &Scene, cells: &[u32]) -> Self {
-        let cells = cells.iter().map(|&cell| cell as usize);
-        let mean = |of: &dyn Fn(usize) -> f64| cells.clone().map(of).sum::<f64>() / cells.len() as f64;
         Self {
-            indicator: mean(&|cell| scene.indicator(cell)),
-            order: cells.clone().map(|cell| scene.orders[cell]).max().unwrap_or(0),
-            width: mean(&|cell| width(scene.boxes[cell])),
+            indicator: mean(cells, |cell| scene.indicator(cell)),
+            order: cells.iter().map(|&cell| scene.orders[cell as usize]).max().unwrap_or(0),
+            width: mean(cells, |cell| width(scene.boxes[cell])),
         }
     }
+}
+
+fn mean(cells: &[u32], of_cell: impl Fn(usize) -> f64) -> f64 {
+    cells.iter().map(|&cell| of_cell(cell as usize)).sum::<f64>() / cells.len() as f64
 }

@@ -20,6 +20,8 @@ pub struct Scene<'a> {
     pub boxes: Vec<[Point; 2]>,
     pub bounds: [Point; 2],
     pub outline: Vec<Vec<Point>>,
+    /// For the side that starts at each point of the outline, an index into the problem's conditions.
+    pub conditions: Vec<u32>,
     /// The finest first.
     pub foci: Vec<Focus>,
 }
@@ -40,9 +42,11 @@ impl<'a> Scene<'a> {
     pub fn new(solved: &'a SolvedStep) -> Self {
         let mesh = solved.mesh();
         let boxes = mesh.cells().map(|cell| bounds_of(mesh.stand_in_points(cell))).collect();
-        let outline = outline::rings(mesh);
+        let rings = outline::rings(&solved.solution.space.mesh);
+        let outline = rings.iter().map(|ring| ring.iter().map(|&(point, _)| point).collect()).collect();
+        let conditions = rings.iter().flatten().map(|&(_, condition)| condition).collect();
         let orders = solved.orders();
-        let scene = Self { solved, mesh, orders, boxes, bounds: mesh.bounds(), outline, foci: Vec::new() };
+        let scene = Self { solved, mesh, orders, boxes, bounds: mesh.bounds(), outline, conditions, foci: Vec::new() };
         Self { foci: scene.find_foci(), ..scene }
     }
 

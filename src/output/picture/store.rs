@@ -1,16 +1,22 @@
 //! The files in a run's folder of pictures.
 //!
-//! A file is [`HEADER`], then chunks, each after its length as a little-endian `u32`. The results hold its checksum,
+//! A file is a header, then chunks, each after its length as a little-endian `u32`. The results hold its checksum,
 //! so a file that another run has left under the same name is never taken for this one's.
+//!
+//! | file | chunks in format 1 | in format 2 |
+//! |---|---|---|
+//! | `step-N.bin` | the cells | the cells, with the boundary conditions; the indicators' parts, if there are any |
+//! | `modes.bin` | the triangles; each of the first modes | for each [`ModeSet`]: its modes' places, as `u32`; its triangles; each mode |
 
+use std::collections::BTreeMap;
 use std::fs;
 
 use crate::output::collection::Entry;
 use crate::output::compression::crc32;
 use crate::results::Run;
 
-/// Ends in the version of the format.
-const HEADER: &[u8] = b"polymode picture 1\n";
+/// The header of each format, from 1. The last is written.
+const HEADERS: [&[u8]; 2] = [b"polymode picture 1\n", b"polymode picture 2\n"];
 /// No run stores a larger file, so one is not even read.
 const MOST_BYTES: u64 = 32 << 20;
 /// Only so many of the first points of a sweep keep pictures for the page, and have LaTeX files of their own.
@@ -35,8 +41,8 @@ impl PictureFile {
         }
     }
 
-    /// The chunks, if the file is there and is this run's.
-    pub fn read(self, entry: &Entry) -> Option<Vec<Vec<u8>>> {
+    /// The format and the chunks, if the file is there and is this run's.
+    fn read(self, entry: &Entry) -> Option<(usize, Vec<Vec<u8>>)> {
         let expected = match self {
             Self::Mesh(number) => entry.run.steps[number - 1].mesh_picture,
             Self::Modes => entry.run.steps.last()?.modes_picture,
@@ -45,19 +51,67 @@ impl PictureFile {
         let path = is_plain.then(|| entry.file.with_file_name(self.name(entry.run)))?;
         path.metadata().ok().filter(|file| file.is_file() && file.len() <= MOST_BYTES)?;
         let bytes = fs::read(path).ok().filter(|bytes| crc32(bytes) == expected)?;
-        let mut rest = bytes.strip_prefix(HEADER)?;
+        let (format, mut rest) =
+            (1..).zip(HEADERS).find_map(|(format, header)| Some((format, bytes.strip_prefix(header)?)))?;
         let mut chunks = Vec::new();
         while let Some((length, after)) = rest.split_first_chunk() {
             let (chunk, after) = after.split_at_checked(u32::from_le_bytes(*length) as usize)?;
             chunks.push(chunk.to_vec());
             rest = after;
         }
-        Some(chunks).filter(|chunks| !chunks.is_empty())
+        Some((format, chunks))
+    }
+}
+
+pub struct StoredMesh {
+    pub cells: Vec<u8>,
+    /// The residual, consistency and jump indicators: primal, and dual if they differ.
+    pub parts: Option<Vec<u8>>,
+}
+
+impl StoredMesh {
+    /// Of the step with this number, from 1.
+    pub fn read(entry: &Entry, number: usize) -> Option<Self> {
+        let mut chunks = PictureFile::Mesh(number).read(entry)?.1.into_iter();
+        Some(Self { cells: chunks.next()?, parts: chunks.next() })
+    }
+
+    pub(super) fn into_chunks(self) -> Vec<Vec<u8>> {
+        std::iter::once(self.cells).chain(self.parts).collect()
+    }
+}
+
+/// Some modes on the same triangles.
+pub struct ModeSet {
+    pub triangles: Vec<u8>,
+    /// By their places among the step's modes, from 0.
+    pub modes: BTreeMap<usize, Vec<u8>>,
+}
+
+impl ModeSet {
+    /// The finest set first.
+    pub fn read_all(entry: &Entry) -> Option<Vec<Self>> {
+        let (format, chunks) = PictureFile::Modes.read(entry)?;
+        let mut chunks = chunks.into_iter();
+        if format == 1 {
+            return Some(vec![Self { triangles: chunks.next()?, modes: chunks.enumerate().collect() }]);
+        }
+        let mut sets = Vec::new();
+        while let Some(places) = chunks.next() {
+            let places = places.as_chunks().0.iter().map(|&place| u32::from_le_bytes(place) as usize);
+            sets.push(Self { triangles: chunks.next()?, modes: places.zip(&mut chunks).collect() });
+        }
+        Some(sets)
+    }
+
+    pub(super) fn into_chunks(self) -> Vec<Vec<u8>> {
+        let places = self.modes.keys().flat_map(|&place| (place as u32).to_le_bytes()).collect();
+        [places, self.triangles].into_iter().chain(self.modes.into_values()).collect()
     }
 }
 
 pub fn join(chunks: &[Vec<u8>]) -> Vec<u8> {
-    let mut bytes = HEADER.to_vec();
+    let mut bytes = HEADERS[HEADERS.len() - 1].to_vec();
     for chunk in chunks {
         bytes.extend((chunk.len() as u32).to_le_bytes());
         bytes.extend(chunk);

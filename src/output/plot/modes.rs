@@ -44,13 +44,13 @@ pub fn draw(modes: &SampledModes, values: &[Mode]) -> Figure {
         let mut canvas = paint(modes.patches.scene, &raster, &components, &format!("mode{number}"));
         let part = is_imaginary.map_or("", |is_imaginary| if is_imaginary { "Im " } else { "Re " });
         let name = format!("{part}{}{}", ["u", "w"][modes.components - 1], ["", "*"][side]);
-        canvas.caption_at(MIDDLE, &format!("{name}, {}", label(&values[index])));
+        canvas.caption_at(MIDDLE, &format!("{name}, {}", label(&values[modes.chosen[index]])));
         canvas
     };
     let mut panels: Vec<_> = views(modes, count).par_iter().enumerate().map(draw_panel).collect();
     panels[0].0.insert_str(0, &edges(&modes.patches));
     let notes = [
-        first_note(values.len(), count, "modes"),
+        first_note(modes.chosen.len(), count, "modes"),
         (modes.sides.len() > 1).then(|| "A star marks the dual mode.".into()),
         (modes.components > 1).then(|| "The colour is the length of the vector.".into()),
     ];

@@ -2,8 +2,9 @@
 
 const STEPS_PER_DECADE = 64;
 const NO_LOGARITHM = -32768;
+const PARTS = ["residual", "consistency", "jump"];
 
-/** Gives a function that reads the chunk's next array, as the given type. */
+/** Gives a function that reads the chunk's next array, as the given type. Those that an older format lacks are empty. */
 async function openChunk(base64) {
   const text = atob(base64);
   const packed = new Uint8Array(text.length);
@@ -12,6 +13,7 @@ async function openChunk(base64) {
   const bytes = new Uint8Array(await new Response(reader).arrayBuffer());
   let at = 0;
   return (Type) => {
+    if (at >= bytes.length) return new Type(0);
     const length = new DataView(bytes.buffer).getUint32(at, true);
     const size = Type.BYTES_PER_ELEMENT;
     const numbers = new Uint8Array(length * size);
@@ -50,7 +52,26 @@ function readPatches(next) {
   return { blocks, bounds, foci, outline, x, y, starts, indices, indicator, width, order };
 }
 
-const readMesh = async (chunk) => readPatches(await openChunk(chunk));
+/** `boundary.sides[i]` is the condition on the side that starts at the outline's point i. Format 1 has no `boundary`. */
+async function readMesh(chunk) {
+  const next = await openChunk(chunk);
+  const patches = readPatches(next);
+  const [sides, names] = [next(Uint32Array), new TextDecoder().decode(next(Uint8Array))];
+  return { ...patches, boundary: names ? { outline: patches.outline, sides, conditions: JSON.parse(names) } : null };
+}
+
+/** The logarithms of the indicators and their parts, under their names in the fields file. */
+async function readParts(chunk) {
+  const next = await openChunk(chunk);
+  const [primal, dual] = [0, 1].map(() => PARTS.map(() => readLogarithms(next)));
+  const all = { isSymmetric: dual[0].length === 0 };
+  for (const [side, parts] of Object.entries({ primal, dual: all.isSymmetric ? primal : dual })) {
+    PARTS.forEach((name, i) => (all[`${name}_${side}`] = parts[i]));
+    const total = (_, patch) => Math.log10(parts.reduce((sum, part) => sum + 10 ** part[patch], 0));
+    all[`indicator_${side}`] = parts[0].map(total);
+  }
+  return all;
+}
 
 async function readTriangles(chunk) {
   const next = await openChunk(chunk);
@@ -63,7 +84,10 @@ async function readTriangles(chunk) {
   return { patches, blocks, outline, x, y, starts, indices, degrees, firstNodes, sides, components };
 }
 
-/** By side and component, `{ real, imaginary }` at the nodes. A part that vanishes is null. */
+/**
+ * `fields` has, by side and component, `{ real, imaginary }` at the nodes. A part that vanishes is null.
+ * A mode of an overview has a `misfit`.
+ */
 async function readMode(chunk, { sides, components }) {
   const next = await openChunk(chunk);
   const field = () => {
@@ -73,5 +97,6 @@ async function readMode(chunk, { sides, components }) {
     return roots.length ? values : null;
   };
   const component = () => ({ real: field(), imaginary: field() });
-  return Array.from({ length: sides }, () => Array.from({ length: components }, component));
+  const fields = Array.from({ length: sides }, () => Array.from({ length: components }, component));
+  return { fields, misfit: next(Float64Array)[0] };
 }

@@ -5,42 +5,63 @@ const DECADES = 8;
 const PLAIN_CELL = 0xfffaf7f5;
 const PLAIN_BLOCK = 0xffc8c8c8;
 
-function meshScale(patches, colour, owners, palette) {
-  const values = patches[colour];
+/** The least and the greatest value of some patches, without the logarithms of zero. */
+function rangeOf(values, isCounted) {
   let [low, high] = [Infinity, -Infinity];
-  for (let i = 0; i < (owners ?? values).length; i++) {
-    const value = owners ? (owners[i] < 0 ? NaN : values[owners[i]]) : values[i];
-    if (value > high) high = value;
-    if (value < low && value > -Infinity) low = value;
+  for (let patch = 0; patch < values.length; patch++) {
+    if (values[patch] === -Infinity || !isCounted(patch)) continue;
+    low = Math.min(low, values[patch]);
+    high = Math.max(high, values[patch]);
   }
-  if (!(low <= high)) return owners ? meshScale(patches, colour, null, palette) : null;
-  if (colour === "order") return Scale.banded(palette, low, high);
-  const margin = Math.max(0, 0.5 - (high - low)) / 2;
-  return Scale.logarithmic(
-    palette,
-    Math.max(low - margin, colour === "indicator" ? high - DECADES : -Infinity),
-    high + margin,
-  );
+  return [low, high];
 }
 
-/** Gives the scale, if any, and a function that describes a pixel. */
-function paintMesh(raster, patches, { colour, isFitted, palettes }) {
+/** The scale of some logarithms, and a sentence on cells that lie beyond it. Fitted, it spans the cells with a pixel. */
+function logarithmicScale(raster, patches, logs, owners, { colour, isFitted, palettes }) {
+  const hasPixel = new Uint8Array(logs.length);
+  for (const patch of owners) if (patch >= 0) hasPixel[patch] = 1;
+  let [low, high] = rangeOf(logs, (patch) => !isFitted || hasPixel[patch]);
+  if (low > high) [low, high] = rangeOf(logs, () => true);
+  if (low > high) return { remark: "It is zero on every cell." };
+  const margin = Math.max(0, 0.5 - (high - low)) / 2;
+  [low, high] = [Math.max(low - margin, colour === "width" ? -Infinity : high - DECADES), high + margin];
+
+  const { x, y } = raster.project(patches);
+  const isInView = (patch) => {
+    const point = patches.indices[patches.starts[patch]];
+    return hasPixel[patch] || (x[point] >= 0 && x[point] < raster.width && y[point] >= 0 && y[point] < raster.height);
+  };
+  const [least, greatest] = rangeOf(logs, isInView);
+  const isCut = [least < low, greatest > high];
+  const [isHidden, extreme] = colour === "width" ? [isCut[0], least] : [isCut[1], greatest];
+  const remark = isHidden ? `Cells too small to see reach ${short(10 ** extreme, 2)}, beyond the scale.` : "";
+  return { scale: Scale.logarithmic(palettes.sequential, low, high, isCut), remark };
+}
+
+/** Gives the scale, if any, a function that describes a pixel, and a sentence. `parts` is null if the page has none. */
+function paintMesh(raster, patches, parts, choice) {
+  const { colour } = choice;
   const owners = raster.locate(patches);
-  const seen = isFitted && colour !== "order" ? owners : null;
-  const scale = colour === "none" ? null : meshScale(patches, colour, seen, palettes.sequential);
+  const values = patches[colour] ?? parts?.[colour];
+  const degrees = () => ({ scale: Scale.banded(choice.palettes.sequential, ...rangeOf(values, () => true)) });
+  const coloured = () => (colour === "order" ? degrees() : logarithmicScale(raster, patches, values, owners, choice));
+  const { scale, remark } = values ? coloured() : {};
   const plain = (patch) => (patch < patches.blocks ? PLAIN_BLOCK : PLAIN_CELL);
-  const colours = Uint32Array.from(patches.order, (_, patch) =>
-    scale ? scale.colour(patches[colour][patch]) : plain(patch),
-  );
+  const colours = Uint32Array.from(patches.order, (_, patch) => (scale ? scale.colour(values[patch]) : plain(patch)));
   for (let pixel = 0; pixel < owners.length; pixel++)
     if (owners[pixel] >= 0) raster.pixels[pixel] = colours[owners[pixel]];
   raster.drawEdges(patches, 0.7);
   const describe = (pixel) => {
     const patch = owners[pixel];
     if (patch < 0) return "";
-    const facts = [`order ${patches.order[patch]}`, `size ${short(10 ** patches.width[patch], 2)}`];
-    if (patches.indicator[patch] > -Infinity) facts.push(`indicator ${short(10 ** patches.indicator[patch], 2)}`);
+    const number = (logs) => short(10 ** logs[patch], 2);
+    const facts = [`degree ${patches.order[patch]}`, `size ${number(patches.width)}`];
+    if (parts?.[colour]) {
+      const side = colour.split("_")[1];
+      facts.push(`${side === "dual" ? "η*²" : "η²"} ${number(parts[`indicator_${side}`])}`);
+      facts.push(...PARTS.map((part) => `${part} ${number(parts[`${part}_${side}`])}`));
+    } else if (patches.indicator[patch] > -Infinity) facts.push(`indicator ${number(patches.indicator)}`);
     return (patch < patches.blocks ? "block: " : "") + facts.join(", ");
   };
-  return { scale, describe };
+  return { scale, describe, remark };
 }

@@ -2,6 +2,7 @@
 
 /** In pixels of the page. */
 const ARROW_SPACING = 26;
+const REST_INK = 140;
 
 /** A field's value at each pixel, from Lagrange's basis on evenly spaced nodes. NaN outside. */
 function evaluate(raster, triangles, owners, nodes) {
@@ -55,9 +56,9 @@ function reachOf(values) {
 }
 
 /** What the controls pick, at each pixel; `vector` has its two components if it has a direction. */
-function sampleMode(raster, triangles, mode, { side, part, component }) {
+function sampleMode(raster, triangles, { fields: sides }, { side, part, component }) {
   const owners = raster.locate(triangles);
-  const components = component === "both" ? mode[side] : [mode[side][component]];
+  const components = component in sides[side] ? [sides[side][component]] : sides[side];
   const pick = (one) =>
     part === "modulus" && one.imaginary ? [one.real, one.imaginary] : [one[part === "imaginary" ? part : "real"]];
   const fields = components.flatMap(pick).map((nodes) => evaluate(raster, triangles, owners, nodes));
@@ -69,45 +70,78 @@ function sampleMode(raster, triangles, mode, { side, part, component }) {
   return { values, isSigned, vector: part === "modulus" ? null : fields };
 }
 
-/** Gives the scale, a function that describes a pixel, and one that draws over the pixels. */
+/** Gives the scale, a function that describes a pixel, one that draws over the pixels, and a sentence. */
 function paintMode(raster, triangles, mode, choice) {
-  const { values, isSigned, vector } = sampleMode(raster, triangles, mode, choice);
+  const isDeformed = choice.component === "deformed" && choice.part !== "modulus";
+  const rest = isDeformed ? Deformation.restFor(raster, choice.isZoomed) : raster;
+  const { values, isSigned, vector } = sampleMode(rest, triangles, mode, choice);
   const reach = reachOf(choice.isFitted ? values : sampleMode(choice.overview(), triangles, mode, choice).values);
   const high = reach.high || 1;
   const palette = isSigned ? choice.palettes.diverging : choice.palettes.sequential;
   const scale = Scale.linear(palette, isSigned ? -high : 0, high, reach.isCut);
-  for (let pixel = 0; pixel < values.length; pixel++) {
-    if (!Number.isNaN(values[pixel])) raster.pixels[pixel] = scale.colour(values[pixel]);
+  if (isDeformed) {
+    raster.drawOutline(triangles.outline, 1, 0.8, REST_INK);
+    raster.deformation = new Deformation(raster, rest, triangles.outline, vector, high, choice.amplitude);
   }
-  raster.drawEdges(triangles.patches, choice.hasEdges ? 0.35 : 0);
+  const sources = raster.deformation?.sources;
+  for (let pixel = 0; pixel < raster.pixels.length; pixel++) {
+    const value = sources ? (sources[pixel] < 0 ? NaN : values[sources[pixel]]) : values[pixel];
+    if (!Number.isNaN(value)) raster.pixels[pixel] = scale.colour(value);
+  }
+  raster.drawEdges(choice.cells, choice.hasEdges ? 0.35 : 0);
   const describe = (pixel) => {
-    if (Number.isNaN(values[pixel])) return "";
-    return (
-      "value " + (vector ? `(${vector.map((field) => short(field[pixel], 4)).join(", ")})` : short(values[pixel], 4))
-    );
+    const at = sources ? sources[pixel] : pixel;
+    if (at < 0 || Number.isNaN(values[at])) return "";
+    return "value " + (vector ? `(${vector.map((field) => short(field[at], 4)).join(", ")})` : short(values[at], 4));
   };
-  return { scale, describe, overlay: vector && ((context) => drawArrows(context, raster, vector, high)) };
+  const overlay = vector && !isDeformed ? (context) => drawArrows(context, raster, vector, high) : null;
+  const remarks = [
+    !reach.high && choice.part === "imaginary" && "The mode is real.",
+    isDeformed && "The grey outline is the shape at rest, and the colour the length of the displacement.",
+    reach.isCut && "The scale cuts off a peak.",
+  ];
+  return { scale, describe, overlay, remark: remarks.filter(Boolean).join(" ") };
 }
 
-function drawArrows(context, { width, height, thickness }, [xs, ys], high) {
+/** In each square of a grid, the pixel of the domain that is nearest to its middle, so that thin parts get arrows. */
+function arrowPlaces({ width }, values, spacing) {
+  const across = Math.ceil(width / spacing);
+  const [places, gaps] = [[], []];
+  for (let pixel = 0; pixel < values.length; pixel++) {
+    if (Number.isNaN(values[pixel])) continue;
+    const x = pixel % width,
+      y = Math.floor(pixel / width);
+    const square = Math.floor(y / spacing) * across + Math.floor(x / spacing);
+    const gap = ((x % spacing) - (spacing >> 1)) ** 2 + ((y % spacing) - (spacing >> 1)) ** 2;
+    if (!(gaps[square] <= gap)) [places[square], gaps[square]] = [[x, y], gap];
+  }
+  // An arrow that is off its middle gives way to a better placed one nearby.
+  const squares = Object.keys(places).sort((a, b) => gaps[a] - gaps[b]);
+  const kept = [];
+  for (const [x, y] of squares.map((square) => places[square])) {
+    if (kept.every((other) => Math.hypot(other[0] - x, other[1] - y) > 0.9 * spacing)) kept.push([x, y]);
+  }
+  return kept;
+}
+
+function drawArrows(context, raster, [xs, ys], high) {
+  const { width, thickness } = raster;
   const spacing = Math.round(ARROW_SPACING * thickness);
   context.beginPath();
-  for (let y = spacing >> 1; y < height; y += spacing) {
-    for (let x = spacing >> 1; x < width; x += spacing) {
-      const pixel = y * width + x;
-      const size = Math.hypot(xs[pixel], ys[pixel]);
-      if (!(size > 0.04 * high)) continue;
-      const [u, v] = [xs[pixel], -ys[pixel]].map((part) => (0.45 * spacing * part) / Math.max(high, size));
-      context.moveTo(x - u, y - v);
-      context.lineTo(x + u, y + v);
-      context.moveTo(x + 0.4 * u - 0.3 * v, y + 0.4 * v + 0.3 * u);
-      context.lineTo(x + u, y + v);
-      context.lineTo(x + 0.4 * u + 0.3 * v, y + 0.4 * v - 0.3 * u);
-    }
+  for (const [x, y] of arrowPlaces(raster, xs, spacing)) {
+    const pixel = y * width + x;
+    const size = Math.hypot(xs[pixel], ys[pixel]);
+    if (!(size > 0.04 * high)) continue;
+    const [u, v] = [xs[pixel], -ys[pixel]].map((part) => (0.45 * spacing * part) / Math.max(high, size));
+    context.moveTo(x - u, y - v);
+    context.lineTo(x + u, y + v);
+    context.moveTo(x + 0.4 * u - 0.3 * v, y + 0.4 * v + 0.3 * u);
+    context.lineTo(x + u, y + v);
+    context.lineTo(x + 0.4 * u + 0.3 * v, y + 0.4 * v - 0.3 * u);
   }
   context.lineCap = context.lineJoin = "round";
   for (const [colour, weight] of [
-    ["#0006", 2.6],
+    ["#000a", 2.8],
     ["#fff", 1.2],
   ]) {
     Object.assign(context, { strokeStyle: colour, lineWidth: weight * thickness });

@@ -1,16 +1,31 @@
 // Polygons to pixels. A canvas's own paths are single precision, which cannot zoom far into a corner.
 
-const WHITE = 0xffffffff;
 /** Of red and twice green. */
 const DARK = 190;
 const LIGHT_INK = 190;
+/** A displaced edge is drawn in pieces of so many pixels. */
+const PIECE = 3;
 
 class Raster {
   /** `thickness` is the pixels in a pixel of the page. */
   constructor(view, width, height, thickness) {
     Object.assign(this, { width, height, thickness, centre: [view.x, view.y], scale: width / view.width });
     this.image = new ImageData(width, height);
-    this.pixels = new Uint32Array(this.image.data.buffer).fill(WHITE);
+    this.pixels = new Uint32Array(this.image.data.buffer);
+    /** If it is set, it moves everything that is drawn as a line. */
+    this.deformation = null;
+  }
+
+  /** The same view at the same scale, with so many pixels on a side. */
+  resized(side) {
+    const [x, y] = this.centre;
+    return new Raster({ x, y, width: side / this.scale }, side, side, this.thickness);
+  }
+
+  /** Whether the domain has been painted at a point. All else is transparent. */
+  isCovered(x, y) {
+    const [column, row] = [Math.round(x), Math.round(y)];
+    return column >= 0 && column < this.width && this.pixels[row * this.width + column] >>> 24 === 255;
   }
 
   /** The points, in coordinates that are whole at the centres of pixels. */
@@ -78,13 +93,20 @@ class Raster {
 
   /** Draws the true cells' edges, fading where cells are too small to tell apart, and then the outline. */
   drawEdges(patches, opacity) {
-    const ink = new Float32Array(this.pixels.length);
     const size = (cell) => (10 ** patches.width[cell] * this.scale) / this.thickness;
     const strength = (cell) => opacity * Math.min(1, (size(cell) - 1.5) / 10);
-    if (opacity) this.trace(ink, patches, patches.blocks, 0.9, strength);
-    this.blend(ink, this.isDark() ? LIGHT_INK : 0);
-    this.trace(ink.fill(0), patches.outline, 0, 1.4, () => 0.9);
-    this.blend(ink, 0);
+    if (opacity) {
+      const ink = new Float32Array(this.pixels.length);
+      this.trace(ink, patches, patches.blocks, 0.9, strength);
+      this.blend(ink, this.isDark() ? LIGHT_INK : 0);
+    }
+    this.drawOutline(patches.outline, 1.4, 0.9, 0);
+  }
+
+  drawOutline(outline, weight, opacity, grey) {
+    const ink = new Float32Array(this.pixels.length);
+    this.trace(ink, outline, 0, weight, () => opacity);
+    this.blend(ink, grey);
   }
 
   /** Whether most of the domain has the darkest colours, on which black would vanish. */
@@ -92,7 +114,7 @@ class Raster {
     const { data } = this.image;
     let balance = 0;
     for (let pixel = 0; pixel < this.pixels.length; pixel += 7) {
-      if (this.pixels[pixel] !== WHITE) balance += data[4 * pixel] + 2 * data[4 * pixel + 1] < DARK ? 1 : -1;
+      if (this.pixels[pixel]) balance += data[4 * pixel] + 2 * data[4 * pixel + 1] < DARK ? 1 : -1;
     }
     return balance > 0;
   }
@@ -100,8 +122,31 @@ class Raster {
   blend(ink, grey) {
     const { data } = this.image;
     for (let pixel = 0; pixel < ink.length; pixel++) {
-      if (ink[pixel]) for (let i = 4 * pixel; i < 4 * pixel + 3; i++) data[i] += ink[pixel] * (grey - data[i]);
+      if (!ink[pixel]) continue;
+      const alpha = ink[pixel] + ((1 - ink[pixel]) * data[4 * pixel + 3]) / 255;
+      for (let i = 4 * pixel; i < 4 * pixel + 3; i++) data[i] += (ink[pixel] / alpha) * (grey - data[i]);
+      data[4 * pixel + 3] = 255 * alpha;
     }
+  }
+
+  /** The part of an edge that is near the picture, as the points that it is drawn through. Its cell lies to its left. */
+  polyline(x0, y0, x1, y1) {
+    const [dx, dy, margin] = [x1 - x0, y1 - y0, this.deformation?.offset ?? 0];
+    let [first, last] = [0, 1];
+    for (const [start, change, count] of [
+      [x0, dx, this.width],
+      [y0, dy, this.height],
+    ]) {
+      const ends = [-margin - PIECE, count + margin + PIECE].map((limit) => (limit - start) / change);
+      [first, last] = [Math.max(first, Math.min(...ends)), Math.min(last, Math.max(...ends))];
+    }
+    const length = Math.hypot(dx, dy);
+    if (!(first < last && length > 0)) return [];
+    const pieces = this.deformation ? Math.ceil(((last - first) * length) / PIECE) : 1;
+    const shares = Array.from({ length: pieces + 1 }, (_, i) => first + ((last - first) * i) / pieces);
+    const points = shares.map((share) => [x0 + share * dx, y0 + share * dy]);
+    if (!this.deformation) return points;
+    return points.map((point) => this.deformation.move(point, [dy / length, -dx / length])).filter(Boolean);
   }
 
   trace(ink, shapes, from, weight, strengthOf) {
@@ -122,14 +167,21 @@ class Raster {
         }
       }
     };
+    const segment = (x0, y0, x1, y1, strength) => {
+      if (Math.abs(x1 - x0) > Math.abs(y1 - y0)) line(x0, y0, x1, y1, width, height, 1, width, strength);
+      else line(y0, x0, y1, x1, height, width, width, 1, strength);
+    };
     for (let ring = from; ring < starts.length - 1; ring++) {
       const strength = strengthOf(ring);
       if (strength <= 0) continue;
       for (let i = starts[ring], a = indices[starts[ring + 1] - 1]; i < starts[ring + 1]; a = indices[i++]) {
         const b = indices[i];
-        if (Math.abs(x[b] - x[a]) > Math.abs(y[b] - y[a]))
-          line(x[a], y[a], x[b], y[b], width, height, 1, width, strength);
-        else line(y[a], x[a], y[b], x[b], height, width, width, 1, strength);
+        if (!this.deformation) {
+          segment(x[a], y[a], x[b], y[b], strength);
+          continue;
+        }
+        const points = this.polyline(x[a], y[a], x[b], y[b]);
+        for (let j = 1; j < points.length; j++) segment(...points[j - 1], ...points[j], strength);
       }
     }
   }

@@ -2,6 +2,8 @@
 
 /** Pictures are made pixel by pixel, so a graphics card would only add copies. */
 const IN_MEMORY = { willReadFrequently: true };
+/** As a share of the bar. */
+const LABEL_WIDTH = 0.22;
 
 const grouped = (count) => count.toLocaleString("en-US");
 
@@ -33,13 +35,18 @@ class Scale {
     );
   }
 
-  static logarithmic(palette, low, high) {
+  /** `isCut` tells for each end whether there are values beyond it. Its label then says so. */
+  static logarithmic(palette, low, high, isCut) {
     const stride = Math.ceil((high - low) / 5);
-    const ticks = [];
-    for (let decade = Math.floor(high); decade >= low; decade -= stride)
-      ticks.push([decade, `1e${decade}`.replace("-", "−")]);
-    const ends = [low, high].map((log) => [log, short(10 ** log, 2)]);
-    return new Scale(palette, low, high, ticks.length > 1 ? ticks : ends);
+    const ends = [low, high].map((log, end) => [log, (isCut[end] ? "≤≥"[end] : "") + short(10 ** log, 2)]);
+    const cuts = ends.filter((_, end) => isCut[end]);
+    const decades = [];
+    for (let decade = Math.floor(high); decade >= low; decade -= stride) {
+      const hasRoom = cuts.every(([log]) => Math.abs(decade - log) > LABEL_WIDTH * (high - low));
+      if (hasRoom) decades.unshift([decade, `1e${decade}`.replace("-", "−")]);
+    }
+    const ticks = [...cuts, ...decades].sort(([a], [b]) => a - b);
+    return new Scale(palette, low, high, decades.length > 1 ? ticks : ends);
   }
 
   /** A band for each whole number. */

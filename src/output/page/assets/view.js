@@ -1,6 +1,8 @@
 // The square of the plane that the pictures show, and the gestures that move it.
 
 const MARGIN = 1.06;
+/** Leaves room for the largest displacement on every side. */
+const DEFORMED_MARGIN = 1.03 / (1 - 2 * LARGEST_DISPLACEMENT);
 /** A jump to a focus shows this many of its cells across. */
 const CELLS_ACROSS = 16;
 
@@ -11,11 +13,10 @@ class View {
   }
 
   /** Keeps the view if the domain is the same as before. */
-  setDomain(bounds) {
-    if (String(bounds) === String(this.bounds)) return;
-    const [left, bottom, right, top] = (this.bounds = bounds);
-    this.whole = { x: (left + right) / 2, y: (bottom + top) / 2, width: MARGIN * Math.max(right - left, top - bottom) };
-    Object.assign(this, this.whole);
+  setDomain([left, bottom, right, top], isDeformed) {
+    const width = Math.max(right - left, top - bottom) * (isDeformed ? DEFORMED_MARGIN : MARGIN);
+    const whole = { x: (left + right) / 2, y: (bottom + top) / 2, width };
+    if (JSON.stringify(whole) !== JSON.stringify(this.whole)) Object.assign(this, whole, { whole });
   }
 
   get zoom() {
@@ -104,10 +105,26 @@ function listenForGestures(canvas, view, foci) {
     const shift = { ArrowLeft: [-0.15, 0], ArrowRight: [0.15, 0], ArrowUp: [0, 0.15], ArrowDown: [0, -0.15] }[
       event.key
     ];
-    const factor = { "+": 2, "=": 2, "-": 0.5 }[event.key];
-    if (event.ctrlKey || event.metaKey || event.altKey || !(shift || factor || event.key === "0")) return;
+    if (!shift || isShortcut(event)) return;
     event.preventDefault();
-    if (event.key === "0") view.reset();
-    else view.zoomBy(factor ?? 1, shift, [0, 0]);
+    view.zoomBy(1, shift, [0, 0]);
   };
+}
+
+const isShortcut = (event) => event.ctrlKey || event.metaKey || event.altKey;
+
+/** The buttons, and their keys, which work wherever the focus is unless a number is being typed. */
+function listenForZoom(view, foci) {
+  // Zooming heads for the finest cells while they are in view.
+  const anchor = () => view.snapped([0, 0], foci(), 0.5);
+  byId("zoom-in").onclick = () => view.zoomBy(2, anchor());
+  byId("zoom-out").onclick = () => view.zoomBy(0.5, anchor());
+  byId("zoom-reset").onclick = () => view.reset();
+  byId("zoom-finest").onclick = () => view.jump(foci());
+  addEventListener("keydown", (event) => {
+    const button = { "+": "zoom-in", "=": "zoom-in", "-": "zoom-out", "−": "zoom-out", 0: "zoom-reset" }[event.key];
+    if (!button || isShortcut(event) || event.target.type === "number") return;
+    event.preventDefault();
+    byId(button).click();
+  });
 }
