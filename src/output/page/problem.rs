@@ -199,9 +199,9 @@ fn domain(study: &Value) -> Markup {
 fn method(study: &Value) -> Markup {
     let rows = [
         ("Mesh", "domain", "cells size count"),
-        ("Wanted", "eigen", "count near between track"),
+        ("Wanted", "eigen", "count near near_frequency between between_frequencies track"),
         ("Method", "method", "element order max_order consistency stabilization mass_stabilization alpha beta"),
-        ("Refinement", "refine", "strategy indicator marking fraction tolerance max_dofs"),
+        ("Refinement", "refine", "strategy indicator marking fraction split tolerance max_dofs"),
     ];
     let pair = |key: &str, value: &Value| html! { span { span.note { (clip(key, 100)) } " " (names(value)) } };
     let sweep = study["sweep"].as_object().filter(|sweep| !sweep.is_empty());

@@ -2,7 +2,7 @@
 
 /** In pixels of the page. */
 const ARROW_SPACING = 26;
-const REST_INK = 140;
+const REST_INK = 150;
 
 /** A field's value at each pixel, from Lagrange's basis on evenly spaced nodes. NaN outside. */
 function evaluate(raster, triangles, owners, nodes) {
@@ -79,14 +79,15 @@ function paintMode(raster, triangles, mode, choice) {
   const high = reach.high || 1;
   const palette = isSigned ? choice.palettes.diverging : choice.palettes.sequential;
   const scale = Scale.linear(palette, isSigned ? -high : 0, high, reach.isCut);
-  if (isDeformed) {
-    raster.drawOutline(triangles.outline, 1, 0.8, REST_INK);
-    raster.deformation = new Deformation(raster, rest, triangles.outline, vector, high, choice.amplitude);
-  }
-  const sources = raster.deformation?.sources;
+  const deformation = isDeformed ? new Deformation(raster, rest, triangles.outline, vector, high, choice.amplitude) : null;
+  const sources = deformation?.sources;
   for (let pixel = 0; pixel < raster.pixels.length; pixel++) {
     const value = sources ? (sources[pixel] < 0 ? NaN : values[sources[pixel]]) : values[pixel];
     if (!Number.isNaN(value)) raster.pixels[pixel] = scale.colour(value);
+  }
+  if (deformation) {
+    raster.drawOutline(triangles.outline, 1, 0.7, REST_INK);
+    raster.deformation = deformation;
   }
   raster.drawEdges(choice.cells, choice.hasEdges ? 0.35 : 0);
   const describe = (pixel) => {

@@ -46,7 +46,7 @@ class Scale {
       if (hasRoom) decades.unshift([decade, `1e${decade}`.replace("-", "−")]);
     }
     const ticks = [...cuts, ...decades].sort(([a], [b]) => a - b);
-    return new Scale(palette, low, high, decades.length > 1 ? ticks : ends);
+    return new Scale(palette, low, high, decades.length > 1 || ticks.length > 2 ? ticks : ends);
   }
 
   /** A band for each whole number. */
