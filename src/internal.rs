@@ -7,7 +7,9 @@ use polymode_meshes::io::Loaded;
 
 pub use crate::cli::main;
 pub use crate::domain::load_mesh;
-pub use crate::driver::ManualStep;
+pub use crate::driver::stepping::{
+    CellBasis, CellProjectors, ManualStep, Marks, Quadrature, StepFunction, Support, Trail, Unknown,
+};
 pub use crate::output::digits::line;
 pub use crate::output::{abandon, save_mesh};
 pub use crate::study::MeshFiles;

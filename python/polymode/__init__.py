@@ -6,27 +6,37 @@
 array([9.639724])
 """
 
-from ._arrays import History
+from ._arrays import History, IndicatorParts, ModeErrors
+from ._function import Function, Mode
 from ._mesh import Mesh
 from ._native import VERSION, InputError, SolveError
+from ._polynomial import Polynomial
 from ._results import Results, Run, run
-from ._solution import Mode, Solution, solve
+from ._solution import Solution, solve
+from ._space import Projectors, Quadrature, Unknowns
 from ._study import Study, StudyLike
 from ._warnings import PolymodeWarning
 
 __version__ = VERSION
 __all__ = [
+    "Function",
     "History",
+    "IndicatorParts",
     "InputError",
     "Mesh",
     "Mode",
+    "ModeErrors",
     "PolymodeWarning",
+    "Polynomial",
+    "Projectors",
+    "Quadrature",
     "Results",
     "Run",
     "Solution",
     "SolveError",
     "Study",
     "StudyLike",
+    "Unknowns",
     "run",
     "solve",
 ]

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
-from typing import Any
+from numbers import Integral
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -44,7 +45,34 @@ def eigenvalues(modes: Sequence[Record]) -> Numbers:
 
 def column(records: Sequence[Record], key: str) -> Reals:
     """What is unknown is NaN."""
-    return np.array([record[key] for record in records], np.float64)
+    return np.array([record.get(key) for record in records], np.float64)
+
+
+def derived(modes: Sequence[Record]) -> dict[str, tuple[Numbers, Reals]]:
+    """For each formula of `output.derived`: its values, and their error bars."""
+
+    def of_name(name: str) -> tuple[Numbers, Reals]:
+        own = [mode["derived"][name] for mode in modes]
+        return real_if_possible(column(own, "re") + 1j * np.nan_to_num(column(own, "im"))), column(own, "error_bar")
+
+    return {name: of_name(name) for mode in modes[:1] for name in mode.get("derived", {})}
+
+
+def as_points(x: ArrayLike, y: ArrayLike | None) -> Reals:
+    """Rows [x, y], from such rows or from arrays of x and of y."""
+    try:
+        points = np.asarray(x if y is None else np.stack(np.broadcast_arrays(x, y), axis=-1), np.float64)
+    except ValueError as error:
+        raise InputError(f"points are arrays of x and y, or rows [x, y]: {error}") from None
+    if points.shape[-1:] != (2,):
+        raise InputError(f"points are rows [x, y], and not an array of shape {points.shape}")
+    return points
+
+
+def natural(value: object, what: str) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not 0 <= int(value) < 2**32:
+        raise InputError(f"{what} must be a whole number from 0, and not {value!r}")
+    return int(value)
 
 
 def integers(values: ArrayLike, what: str) -> Indices:
@@ -71,6 +99,29 @@ def cell_mask(cells: Cells, count: int, what: str) -> NDArray[np.bool_]:
     return np.isin(np.arange(count), chosen)
 
 
+class IndicatorParts(NamedTuple):
+    """The three squared parts of an indicator, each with an entry for each cell. Their `sum` is the indicator."""
+
+    residual: Reals
+    consistency: Reals
+    jump: Reals
+
+    @classmethod
+    def _of(cls, buffer: bytes) -> "IndicatorParts":
+        return cls(*np.frombuffer(buffer).reshape(-1, 3).T.copy())
+
+
+class ModeErrors(NamedTuple):
+    """How far each true mode is from the computed ones, in two norms. NaN where the true mode is not known."""
+
+    l2: Reals
+    energy: Reals
+
+    @classmethod
+    def _of(cls, modes: Sequence[Record]) -> "ModeErrors":
+        return cls(*(column([mode.get("mode_errors", {}) for mode in modes], norm) for norm in cls._fields))
+
+
 @dataclass(frozen=True)
 class History:
     """A run's steps: an entry for each, or a row with a column for each mode. What is unknown is NaN."""
@@ -84,15 +135,17 @@ class History:
     error_bars: Reals
     estimates: Reals
     effectivities: Reals
+    frequencies: Reals
+    mode_errors: ModeErrors
 
     @classmethod
     def _of(cls, steps: Sequence[Record]) -> "History":
         # Under `eigen.between`, steps may have different numbers of modes.
         width = max((len(step["modes"]) for step in steps), default=0)
+        modes: list[Record] = [mode for step in steps for mode in (step["modes"] + [{}] * width)[:width]]
 
         def table(key: str) -> Reals:
-            rows = [[mode[key] for mode in step["modes"]] + [None] * (width - len(step["modes"])) for step in steps]
-            return np.array(rows, np.float64).reshape(len(steps), width)
+            return column(modes, key).reshape(len(steps), width)
 
         return cls(
             column(steps, "cells").astype(np.int64),
@@ -100,5 +153,10 @@ class History:
             column(steps, "h"),
             column([step["seconds"] for step in steps], "total"),
             real_if_possible(table("re") + 1j * np.nan_to_num(table("im"))),
-            *map(table, ["error", "error_bar", "estimate", "effectivity"]),
+            table("error"),
+            table("error_bar"),
+            table("estimate"),
+            table("effectivity"),
+            table("frequency"),
+            ModeErrors(*(errors.reshape(len(steps), width) for errors in ModeErrors._of(modes))),
         )

@@ -1,5 +1,6 @@
 """Turns Python values into the values of a study's keys."""
 
+import cmath
 import json
 import math
 import os
@@ -28,9 +29,9 @@ def to_plain(value: Any, key: str = "", depth: int = 0) -> Any:
         return [to_plain(item, key, depth + 1) for item in value]
     if isinstance(value, os.PathLike):
         return os.fspath(value)
-    if isinstance(value, float) and math.isinf(value) and key.endswith("eigen.between"):
+    if isinstance(value, float) and math.isinf(value) and key.endswith(("eigen.between", "eigen.between_frequencies")):
         return str(value)
-    if isinstance(value, float | complex) and not (math.isfinite(value.real) and math.isfinite(value.imag)):
+    if isinstance(value, float | complex) and not cmath.isfinite(value):
         raise InputError(f"study: {key}: {value} is not a finite number")
     if isinstance(value, complex):
         return [value.real, value.imag] if key.endswith(PAIRED) else f"{value.real!r} + ({value.imag!r})*i"
@@ -40,6 +41,17 @@ def to_plain(value: Any, key: str = "", depth: int = 0) -> Any:
     if type(value).__name__ == "Mesh":
         hint = '; give the mesh as the domain itself: {"domain": mesh}'
     raise InputError(f"study: {key}: no key takes a {type(value).__name__}{hint}")
+
+
+def formula(value: Any, what: str) -> str:
+    """The text of a formula, which may be given as a number."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, bool) or not isinstance(value, str | int | float | complex):
+        raise InputError(f'{what} is a number or a formula, such as "1 + x^2", and not a {type(value).__name__}')
+    if isinstance(value, float | complex) and not cmath.isfinite(value):
+        raise InputError(f"{what}: {value} is not a finite number")
+    return str(to_plain(value))
 
 
 def toml(value: Any) -> str:

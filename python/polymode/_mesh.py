@@ -38,11 +38,16 @@ class Mesh:
     #: Cell i has the vertices `connectivity[offsets[i]:offsets[i + 1]]`, counter-clockwise.
     connectivity: Indices
     offsets: Indices
+    #: One row for each edge: its two vertices, and the cells on its left and right. Outside the domain is −1.
+    edges: Indices
+    edge_cells: Indices
+    diameters: Reals
     boundaries: dict[str, Indices]
     regions: dict[str, Indices]
     #: Each cell's polynomial order, if the mesh has them.
     orders: Indices | None
     _corners: NDArray[np.bool_]
+    _cell_edges: Indices
     #: What rounding has taken from each vertex, if the mesh is refined so deeply that this matters.
     _tails: Reals | None
 
@@ -94,6 +99,11 @@ class Mesh:
         return np.split(self.connectivity, self.offsets[1:-1])
 
     @property
+    def cell_edges(self) -> list[Indices]:
+        """Each cell's edge numbers. The i-th edge starts at its i-th vertex."""
+        return np.split(self._cell_edges, self.offsets[1:-1])
+
+    @property
     def areas(self) -> Reals:
         return np.add.reduceat(self._triangles()[0], self.offsets[:-1])
 
@@ -117,10 +127,7 @@ class Mesh:
 
     def _outline(self) -> Reals:
         """The ends of the edges that only one cell has."""
-        following = np.roll(self.connectivity, -1)
-        following[self.offsets[1:] - 1] = self.connectivity[self.offsets[:-1]]
-        edges, counts = np.unique(np.sort(np.column_stack([self.connectivity, following])), axis=0, return_counts=True)
-        return np.asarray(self.vertices[edges[counts == 1]])
+        return np.asarray(self.vertices[self.edges[self.edge_cells[:, 1] < 0]])
 
     def _triangles(self) -> tuple[Reals, Reals]:
         """The signed areas and the centres of a fan from each cell's first vertex."""
@@ -144,6 +151,10 @@ class Mesh:
         self._tails = None if arrays["tails"] is None else np.frombuffer(arrays["tails"]).reshape(-1, 2)
         self.connectivity = indices(arrays["connectivity"])
         self.offsets = np.concatenate([[0], np.cumsum(indices(arrays["sizes"]))])
+        self.edges = indices(arrays["edges"]).reshape(-1, 2)
+        self.edge_cells = indices(arrays["edge_cells"]).reshape(-1, 2)
+        self._cell_edges = indices(arrays["cell_edges"])
+        self.diameters = np.frombuffer(arrays["diameters"]).copy()
         self.boundaries = {name: indices(ends).reshape(-1, 2) for name, ends in arrays["boundaries"].items()}
         self.regions = {name: indices(cells) for name, cells in arrays["regions"].items()}
         self.orders = None if arrays["orders"] is None else indices(arrays["orders"])

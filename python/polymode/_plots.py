@@ -75,13 +75,13 @@ def plot_mesh(outlines: list[Reals], values: ArrayLike | None, ax: Axes | None, 
     return _frame(ax)
 
 
-def plot_mode(mode: Callable[..., Numbers], value: complex, outline: Reals, part: str, ax: Axes | None) -> Axes:
+def plot_function(function: Callable[..., Numbers], title: str, outline: Reals, part: str, ax: Axes | None) -> Axes:
     if part not in ("real", "imag", "abs"):
         raise InputError(f"unknown part `{part}`. Choose from: real, imag, abs")
     ax = _axes(ax)
     low, high = outline.min(axis=(0, 1)), outline.max(axis=(0, 1))
     x, y = np.meshgrid(*(low + (high - low) * (np.arange(PIXELS)[:, None] + 0.5) / PIXELS).T)
-    values = mode(x, y)
+    values = function(x, y)
     # The second term keeps the NaN of points outside the domain, which `imag` would turn into 0.
     parts = getattr(np, part)(values) + 0 * values.real
     is_vector = parts.ndim == 3
@@ -95,7 +95,7 @@ def plot_mode(mode: Callable[..., Numbers], value: complex, outline: Reals, part
         some = (slice(PIXELS // ARROWS // 2, None, PIXELS // ARROWS),) * 2
         ax.quiver(x[some], y[some], parts[some][..., 0], parts[some][..., 1], color="white", pivot="middle")
     ax.add_collection(LineCollection(list(outline), colors="0.15", linewidths=0.8, clip_on=False))
-    ax.set_title(rf"$\lambda$ = {value:.8g}".replace("j", "i"))
+    ax.set_title(title)
     return _frame(ax)
 
 

@@ -12,10 +12,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _native, _views
-from ._arrays import History, Numbers, Reals, Record, column, eigenvalues, label, last_modes
+from ._arrays import History, ModeErrors, Numbers, Reals, Record, column, derived, eigenvalues, label, last_modes
+from ._function import Mode
 from ._mesh import Mesh
-from ._solution import Mode, Origin, Solution, restore
+from ._solution import Origin, Solution, restore
 from ._study import Machine, StudyLike, as_study
+from ._trail import Trail
 from ._warnings import warn
 
 if TYPE_CHECKING:
@@ -66,6 +68,33 @@ class _LastStep:
     def error_bars(self) -> Reals:
         """The true eigenvalues are claimed to be at most this far. NaN where a bar is skipped or untrusted."""
         return column(last_modes(self._best_run._record), "error_bar")
+
+    @property
+    def errors(self) -> Reals:
+        """The distances to the reference values. NaN where there is none."""
+        return column(last_modes(self._best_run._record), "error")
+
+    @property
+    def mode_errors(self) -> ModeErrors:
+        return ModeErrors._of(last_modes(self._best_run._record))
+
+    @property
+    def frequencies(self) -> Reals:
+        """√λ/2π. NaN unless the equation is one of vibration."""
+        return column(last_modes(self._best_run._record), "frequency")
+
+    @property
+    def frequency_error_bars(self) -> Reals:
+        return column(last_modes(self._best_run._record), "frequency_error_bar")
+
+    @property
+    def derived(self) -> dict[str, Numbers]:
+        """The formulas of `output.derived`, by name."""
+        return {name: values for name, (values, _) in derived(last_modes(self._best_run._record)).items()}
+
+    @property
+    def derived_error_bars(self) -> dict[str, Reals]:
+        return {name: bars for name, (_, bars) in derived(last_modes(self._best_run._record)).items()}
 
     @property
     def history(self) -> History:
@@ -124,7 +153,9 @@ class Run(_LastStep):
             raise ValueError("results from a file have only their numbers; run(study, out=…, resume=True) has all")
         if not self._checkpoint:
             raise ValueError(f"the run {self.name} has no solution: it is {self.stopped}")
-        return restore(replace(self._origin, run=self.name), self._checkpoint, self.steps[-1])
+        return restore(
+            replace(self._origin, run=self.name), self._checkpoint, Trail.of_run(self._record, self._checkpoint)
+        )
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key != "_solution"}

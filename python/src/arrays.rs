@@ -17,6 +17,16 @@ pub fn indices<'py>(py: Python<'py>, indices: impl Iterator<Item = usize>) -> By
     bytes(py, &indices.map(|index| index as i64).collect::<Vec<_>>())
 }
 
+/// What is missing is −1.
+pub fn optional_indices<'py>(py: Python<'py>, indices: impl Iterator<Item = Option<usize>>) -> Bytes<'py> {
+    bytes(py, &indices.map(|index| index.map_or(-1, |index| index as i64)).collect::<Vec<_>>())
+}
+
+/// The items of a buffer, which need not be aligned.
+pub fn items<T: Pod>(buffer: &[u8]) -> Vec<T> {
+    buffer.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned).collect()
+}
+
 #[derive(IntoPyObject)]
 pub struct MeshArrays<'py> {
     vertices: Bytes<'py>,
@@ -24,6 +34,10 @@ pub struct MeshArrays<'py> {
     sizes: Bytes<'py>,
     connectivity: Bytes<'py>,
     corners: Bytes<'py>,
+    edges: Bytes<'py>,
+    edge_cells: Bytes<'py>,
+    cell_edges: Bytes<'py>,
+    diameters: Bytes<'py>,
     orders: Option<Bytes<'py>>,
     boundaries: BTreeMap<String, Bytes<'py>>,
     regions: BTreeMap<String, Bytes<'py>>,
@@ -39,12 +53,17 @@ impl<'py> MeshArrays<'py> {
             .regions()
             .iter()
             .map(|(name, cells)| (name.clone(), indices(py, cells.iter().map(|cell| cell.index()))));
+        let edge_cells = mesh.edges().map(|edge| mesh.edge_cells(edge)).flat_map(|(left, right)| [Some(left), right]);
         Self {
             vertices: bytes(py, mesh.points()),
             tails: mesh.needs_tails().then(|| bytes(py, &mesh.vertices().map(|v| mesh.tail(v)).collect::<Vec<_>>())),
             sizes: indices(py, mesh.cell_list().iter().map(<[_]>::len)),
             connectivity: indices(py, mesh.cell_list().entries().iter().map(|vertex| vertex.index())),
             corners: bytes(py, &corners),
+            edges: indices(py, mesh.edges().flat_map(|edge| mesh.edge_vertices(edge)).map(|end| end.index())),
+            edge_cells: optional_indices(py, edge_cells.map(|cell| cell.map(|cell| cell.index()))),
+            cell_edges: indices(py, mesh.cells().flat_map(|cell| mesh.cell_edges(cell)).map(|edge| edge.index())),
+            diameters: bytes(py, &mesh.cells().map(|cell| mesh.cell_diameter(cell)).collect::<Vec<_>>()),
             orders: orders.map(|orders| indices(py, orders.iter().map(|&order| order.into()))),
             boundaries: boundaries.collect(),
             regions: regions.collect(),

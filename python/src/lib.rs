@@ -4,6 +4,8 @@
 
 mod arrays;
 mod errors;
+mod function;
+mod space;
 mod stage;
 mod study;
 mod work;
@@ -39,7 +41,7 @@ mod _native {
     #[pymodule_export]
     use super::study::{PyStudy, read_mesh, read_text};
     #[pymodule_export]
-    use super::{InputError, SolveError, lines, main, read_results, stage::PyStage};
+    use super::{InputError, SolveError, function::PyFunction, lines, main, read_results, stage::PyStage};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

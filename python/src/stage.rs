@@ -1,19 +1,18 @@
 //! One solve on one mesh.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use polymode::internal::ManualStep;
+use polymode::internal::{ManualStep, Marks, StepFunction, Trail};
 use polymode_pencils::Matrix;
-use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 
-use crate::arrays::{Bytes, MeshArrays, bytes, indices};
-use crate::errors::malformed;
+use crate::arrays::{Bytes, MeshArrays, bytes, indices, items};
+use crate::errors::{exception, malformed};
+use crate::function::PyFunction;
+use crate::space::{BasisArrays, ProjectorArrays, PySupport, QuadratureArrays, UnknownArrays};
 use crate::study::PyStudy;
 use crate::work::{Machine, compute};
-
-/// Fewer points are evaluated so quickly that the call need not be interruptible.
-const WORTH_A_THREAD: usize = 10_000;
 
 #[pyclass(frozen, name = "Stage", module = "polymode._native")]
 pub struct PyStage {
@@ -42,7 +41,7 @@ impl PyStage {
     }
 
     fn refine(&self, py: Python, marked: &[u8], orders: Option<Vec<u8>>) -> PyResult<Self> {
-        let marked = marked.iter().map(|&mark| mark != 0).collect();
+        let marked = mask(marked);
         let stage = Arc::clone(&self.stage);
         let stage = compute(py, self.threads, move |interrupt| stage.refine(marked, orders.as_deref(), interrupt))?;
         Ok(Self { stage: Arc::new(stage), ..*self })
@@ -55,11 +54,18 @@ impl PyStage {
     /// The step and its warnings, as JSON.
     fn step(&self, py: Python, with_bars: bool) -> PyResult<String> {
         let stage = Arc::clone(&self.stage);
-        let step = match with_bars {
-            true => compute(py, self.threads, move |interrupt| stage.step_with_bars(interrupt))?,
-            false => stage.step(),
-        };
+        let step =
+            compute(py, self.threads, move |stop| if with_bars { stage.step_with_bars(stop) } else { stage.step() })?;
         serde_json::to_string(&step).map_err(malformed)
+    }
+
+    /// Those warnings alone.
+    fn warnings(&self) -> PyResult<String> {
+        serde_json::to_string(&self.stage.warnings()).map_err(malformed)
+    }
+
+    fn element(&self) -> String {
+        self.stage.element()
     }
 
     fn mesh<'py>(&self, py: Python<'py>) -> MeshArrays<'py> {
@@ -81,23 +87,77 @@ impl PyStage {
         }))
     }
 
-    fn vectors<'py>(&self, py: Python<'py>, dual: bool) -> Bytes<'py> {
-        bytes(py, self.stage.vectors(dual).as_slice())
-    }
-
-    fn components(&self) -> usize {
-        self.stage.components()
-    }
-
-    fn evaluate<'py>(&self, py: Python<'py>, mode: usize, dual: bool, points: &[u8]) -> PyResult<Bytes<'py>> {
-        if mode >= self.stage.modes() {
-            return Err(PyIndexError::new_err(format!("there is no mode {mode}")));
-        }
-        let points: Vec<[f64; 2]> = points.chunks_exact(16).map(bytemuck::pod_read_unaligned).collect();
-        if points.len() < WORTH_A_THREAD {
-            return Ok(bytes(py, &py.detach(|| self.stage.evaluate(mode, dual, &points))));
-        }
+    /// The parts of η², then of η*²: those of a mode, or the sums over the tracked ones.
+    fn parts<'py>(&self, py: Python<'py>, mode: Option<usize>) -> PyResult<[Bytes<'py>; 2]> {
         let stage = Arc::clone(&self.stage);
-        Ok(bytes(py, &compute(py, Some(1), move |_| Ok(stage.evaluate(mode, dual, &points)))?))
+        Ok(compute(py, self.threads, move |_| stage.indicator_parts(mode))?.map(|parts| bytes(py, &parts)))
     }
+
+    fn mode(&self, py: Python, mode: usize, dual: bool) -> PyResult<PyFunction> {
+        let stage = Arc::clone(&self.stage);
+        compute(py, Some(1), move |_| StepFunction::mode(stage, mode, dual)).map(PyFunction::new)
+    }
+
+    fn function(&self, vector: &[u8], field: Option<usize>) -> PyResult<PyFunction> {
+        StepFunction::new(Arc::clone(&self.stage), items(vector), field).map(PyFunction::new).map_err(exception)
+    }
+
+    fn unknowns<'py>(&self, py: Python<'py>) -> PyResult<UnknownArrays<'py>> {
+        let stage = Arc::clone(&self.stage);
+        Ok(UnknownArrays::new(py, &compute(py, Some(1), move |_| Ok(stage.unknowns()))?))
+    }
+
+    fn basis<'py>(&self, py: Python<'py>, cell: usize) -> PyResult<BasisArrays<'py>> {
+        Ok(BasisArrays::new(py, self.stage.basis(cell).map_err(exception)?))
+    }
+
+    fn tabulate<'py>(&self, py: Python<'py>, cell: usize, points: &[u8]) -> PyResult<Bytes<'py>> {
+        Ok(bytes(py, &self.stage.tabulate(cell, &items(points)).map_err(exception)?))
+    }
+
+    fn projectors<'py>(&self, py: Python<'py>, cell: usize, field: usize) -> PyResult<ProjectorArrays<'py>> {
+        Ok(ProjectorArrays::new(py, self.stage.projectors(cell, field).map_err(exception)?))
+    }
+
+    fn quadrature<'py>(
+        &self,
+        py: Python<'py>,
+        support: PySupport,
+        degree: Option<usize>,
+    ) -> PyResult<QuadratureArrays<'py>> {
+        let rule = py.detach(|| self.stage.quadrature(&support.into(), degree));
+        Ok(QuadratureArrays::new(py, rule.map_err(exception)?))
+    }
+
+    fn load<'py>(&self, py: Python<'py>, formulas: Vec<String>, support: PySupport) -> PyResult<Bytes<'py>> {
+        let stage = Arc::clone(&self.stage);
+        Ok(bytes(py, &compute(py, Some(1), move |_| stage.load(&formulas, &support.into()))?))
+    }
+
+    /// The steps of a trail as a run of `results.json`, with their errors.
+    fn measure(&self, py: Python, trail: &str) -> PyResult<String> {
+        let trail: Trail = serde_json::from_str(trail).map_err(malformed)?;
+        let stage = Arc::clone(&self.stage);
+        let run = compute(py, self.threads, move |interrupt| stage.measure(trail, interrupt))?;
+        serde_json::to_string(&run).map_err(malformed)
+    }
+
+    /// `run` is what `measure` gave, and `marks` are the arguments of each `refine` since the checkpoint or the start.
+    fn write(
+        &self,
+        py: Python,
+        out: PathBuf,
+        run: &str,
+        checkpoint: Option<Vec<u8>>,
+        marks: Vec<(Vec<u8>, Option<Vec<u8>>)>,
+    ) -> PyResult<()> {
+        let run = serde_json::from_str(run).map_err(malformed)?;
+        let marks = marks.into_iter().map(|(marked, orders)| Marks { split: mask(&marked), orders }).collect();
+        let stage = Arc::clone(&self.stage);
+        compute(py, self.threads, move |interrupt| stage.write(&out, run, checkpoint.as_deref(), marks, interrupt))
+    }
+}
+
+fn mask(marked: &[u8]) -> Vec<bool> {
+    marked.iter().map(|&mark| mark != 0).collect()
 }

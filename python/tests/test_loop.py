@@ -30,6 +30,17 @@ def test_a_short_loop_with_its_own_rule_beats_uniform_refinement():
     assert error <= solution.error_bars[0] < uniform_error / 10
 
 
+def test_an_estimator_of_ones_own_gives_the_optimal_rate(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert len((EXAMPLES / "own_estimator.py").read_text().splitlines()) < 40
+    example = runpy.run_path(EXAMPLES / "own_estimator.py")
+    history = polymode.Results.read("own_estimator.out").history
+    errors, is_fine = abs(history.eigenvalues[:, 0] - L_SHAPE_FIRST), history.dofs > 200
+    # The error falls like 1/N at best, and like N^(−2/3) under uniform refinement.
+    assert np.polyfit(np.log(history.dofs[is_fine]), np.log(errors[is_fine]), 1)[0] == pytest.approx(-1, abs=0.1)
+    assert 0.2 < errors[-1] / example["indicators"](example["solution"]).sum() < 2
+
+
 def test_a_sweep_spreads_over_a_local_dask_cluster():
     example = runpy.run_path(EXAMPLES / "dask_sweep.py")
     with Client(n_workers=2, threads_per_worker=1, processes=True, host="127.0.0.1", dashboard_address=None) as client:

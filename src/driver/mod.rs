@@ -10,7 +10,7 @@ mod point;
 mod probes;
 mod resume;
 mod scheduler;
-mod stepping;
+pub(crate) mod stepping;
 mod sweep;
 
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -23,7 +23,6 @@ use crate::study::Study;
 pub use options::Options;
 use point::{PointResults, Shared};
 use resume::StoredPoint;
-pub use stepping::ManualStep;
 pub(crate) use sweep::StudyOutcome;
 use sweep::SweepResults;
 

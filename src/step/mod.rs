@@ -1,8 +1,10 @@
 //! One step of a run, and what users see of it: its record, its warnings, and its modes at points.
 
+mod function;
 mod record;
 mod sample;
 mod solved;
 mod warnings;
 
+pub(crate) use function::{DiscreteFunction, Quantity};
 pub(crate) use solved::SolvedStep;

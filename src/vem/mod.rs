@@ -7,5 +7,6 @@ pub(crate) mod edge;
 pub(crate) mod element;
 pub(crate) mod form;
 pub(crate) mod hp_mesh;
+pub(crate) mod integrals;
 pub(crate) mod quadrature;
 pub(crate) mod residual;

@@ -3,6 +3,7 @@
 mod c1;
 mod constraints;
 mod dof_map;
+mod locations;
 mod nodes;
 mod projection;
 mod similarity;
@@ -12,6 +13,7 @@ mod transfer;
 
 pub(crate) use constraints::Constraints;
 pub(crate) use dof_map::{DofMap, ELIMINATED};
+pub(crate) use locations::Node;
 pub(crate) use projection::Projection;
 pub(crate) use similarity::SimilarityClasses;
 pub(crate) use space::{Columns, Space};

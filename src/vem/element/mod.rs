@@ -4,6 +4,7 @@ mod basis;
 mod c1;
 mod cell;
 mod enhanced;
+mod inspect;
 mod method;
 mod mixed;
 mod polynomials;

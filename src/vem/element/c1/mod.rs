@@ -4,6 +4,7 @@
 //! moments up to degree k − 4. Slopes are multiplied by the cell's [`Polynomials::spacing`].
 
 mod boundary;
+pub(super) mod inspect;
 
 use nalgebra::{DMatrix, DMatrixView, DVector};
 use polymode_pencils::dense::{Product, product, solve_positive};

@@ -1,20 +1,26 @@
 //! The loop with the caller's own marking: one step at a time.
 
+mod arguments;
+mod function;
+mod operators;
+mod trail;
+
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
-use num_complex::Complex64;
-use polymode_meshes::{Locator, Mesh, Point, balance};
-use polymode_pencils::{Pencil, Vectors};
+use polymode_meshes::{Locator, Mesh, balance};
+use polymode_pencils::Pencil;
 
 use super::options::Options;
+use super::{peak, probes};
 use crate::adapt::{AdaptiveLoop, LoopState, Next, Refinement, StoredStep};
 use crate::domain::Domain;
 use crate::error::Error;
-use crate::estimate::CellIndicators;
+use crate::estimate::{Bars, CellIndicators, CellParts};
+use crate::reference;
 use crate::refine::MOST_HANGING;
-use crate::results::{Step, Strategy, Warning};
+use crate::results::{Reference, Step, Strategy, Warning};
 use crate::solve::{Mpi, Runtime, Solution};
 use crate::step::SolvedStep;
 use crate::study::Study;
@@ -22,37 +28,61 @@ use crate::vem::assemble::assemble_pencil;
 use crate::vem::dofs::DofMap;
 use crate::vem::element::MAX_ORDER;
 use crate::vem::hp_mesh::{HpMesh, inherited};
+pub use arguments::Support;
+pub use function::StepFunction;
+pub use operators::{CellBasis, CellProjectors, Quadrature, Unknown};
+pub use trail::{Marks, Trail};
 
 /// Under this strategy a step has indicators whatever the study says, and starts at the equation's default order.
 const STRATEGY: Strategy = Strategy::Adaptive;
 
 /// One solve, for a caller that drives the loop. Refining gives a new step, and leaves this one unchanged.
 pub struct ManualStep {
-    study: Arc<Study>,
-    /// Shared by all steps of a loop.
-    mpi: Arc<Mpi>,
+    shared: Arc<Shared>,
     state: LoopState,
     solved: SolvedStep,
     with_bars: OnceLock<(Step, Vec<Warning>)>,
+    /// Under `reference.compute`, the values of a run that is much finer than this step, and the warnings about them.
+    computed_reference: OnceLock<(Option<Reference>, Vec<Warning>)>,
     /// Cached, since a caller's quadrature may evaluate a mode at one point at a time.
     locator: OnceLock<Locator<Mesh>>,
 }
 
+/// What all steps of a loop share.
+struct Shared {
+    study: Study,
+    mpi: Mpi,
+    /// The values that the study gives, or that are known.
+    reference: Option<Reference>,
+}
+
+impl Shared {
+    fn new(study: Study, domain: &Domain, options: Options) -> Arc<Self> {
+        Arc::new(Self { reference: reference::given_or_known(&study, domain), study, mpi: options.mpi })
+    }
+}
+
 impl ManualStep {
     fn solve(
-        study: Arc<Study>,
-        mpi: Arc<Mpi>,
+        shared: Arc<Shared>,
         state: LoopState,
         next: Next,
         previous: Option<&SolvedStep>,
         interrupt: &AtomicBool,
     ) -> Result<Self, Error> {
-        let runtime = Runtime { interrupted: &|| interrupt.load(Ordering::Relaxed), mpi: &mpi };
-        let mut adaptive = AdaptiveLoop { state, ..AdaptiveLoop::new(&study, STRATEGY, runtime) };
+        let runtime = Runtime { interrupted: &|| interrupt.load(Ordering::Relaxed), mpi: &shared.mpi };
+        let mut adaptive = AdaptiveLoop { state, ..AdaptiveLoop::new(&shared.study, STRATEGY, runtime) };
         let solution = adaptive.solve(next, previous)?;
         let solved = adaptive.estimate(solution)?;
         let state = adaptive.state;
-        Ok(Self { study, mpi, state, solved, with_bars: OnceLock::new(), locator: OnceLock::new() })
+        Ok(Self {
+            shared,
+            state,
+            solved,
+            with_bars: OnceLock::new(),
+            computed_reference: OnceLock::new(),
+            locator: OnceLock::new(),
+        })
     }
 
     /// Solves on the starting mesh. Only the MPI settings of `options` are used.
@@ -61,8 +91,8 @@ impl ManualStep {
             return Err(Error::Input("a single solve takes no [sweep]".into()));
         }
         let domain = Domain::build(study, 0)?;
-        let state = LoopState { warnings: [&study.warnings[..], &domain.warnings].concat(), ..LoopState::default() };
-        Self::solve(Arc::new(study.clone()), Arc::new(options.mpi), state, Next::Start(domain), None, interrupt)
+        probes::check(study, &domain.mesh)?;
+        Self::first(Shared::new(study.clone(), &domain, options), domain, None, interrupt)
     }
 
     /// Reads a checkpoint. If it is that of a run, `run` is the run's name, which selects the sweep point.
@@ -77,9 +107,28 @@ impl ManualStep {
             point.refine.strategies.iter().any(|&strategy| Some(point.run_name(strategy, *index).as_str()) == run)
         };
         let study = study.points().enumerate().find(has_run).map_or(study, |(_, point)| point).alone();
-        let stored = StoredStep::read(bytes).ok_or_else(|| Error::Input("the stored step is damaged".into()))?;
-        let next = Next::Stored(Domain::build(&study, 0)?, Box::new(stored));
-        Self::solve(Arc::new(study), Arc::new(options.mpi), LoopState::default(), next, None, interrupt)
+        let domain = Domain::build(&study, 0)?;
+        Self::first(Shared::new(study, &domain, options), domain, Some(bytes), interrupt)
+    }
+
+    /// The step on the starting mesh, or that of a checkpoint.
+    fn first(
+        shared: Arc<Shared>,
+        domain: Domain,
+        checkpoint: Option<&[u8]>,
+        interrupt: &AtomicBool,
+    ) -> Result<Self, Error> {
+        let warnings = [&shared.study.warnings[..], &domain.warnings].concat();
+        let next = match checkpoint.map(StoredStep::read) {
+            None => Next::Start(domain),
+            Some(Some(stored)) => Next::Stored(domain, Box::new(stored)),
+            Some(None) => return Err(Error::Input("the stored step is damaged".into())),
+        };
+        Self::solve(shared, LoopState { warnings, ..LoopState::default() }, next, None, interrupt)
+    }
+
+    fn study(&self) -> &Study {
+        &self.shared.study
     }
 
     pub fn checkpoint(&self) -> Vec<u8> {
@@ -105,19 +154,19 @@ impl ManualStep {
             return Err(Error::Input(format!("refine changes nothing: {cause}")));
         }
         let unknowns = DofMap::count(problem, &refined.mesh);
-        let limit = &self.study.refine;
+        let limit = &self.study().refine;
         if unknowns > limit.max_dofs {
             let cause = format!("the next mesh has {unknowns} unknowns, and the limit is {}", limit.max_dofs);
             return Err(Error::input(&limit.max_dofs_place, cause));
         }
         let seconds = clock.elapsed().as_secs_f64();
         let next = Next::Refined(Refinement { problem: Arc::clone(problem), mesh: refined, marked: 0, seconds });
-        Self::solve(self.study.clone(), self.mpi.clone(), self.state.clone(), next, Some(&self.solved), interrupt)
+        Self::solve(Arc::clone(&self.shared), self.state.clone(), next, Some(&self.solved), interrupt)
     }
 
     /// Checks the orders k that the caller gave, and counts them from 1 at the element's lowest.
     fn inner_orders(&self, orders: &[u8], mesh: &HpMesh) -> Result<Vec<u8>, Error> {
-        let family = self.study.discretization.method.family;
+        let family = self.study().discretization.method.family;
         let lowest = family.lowest_order();
         if let Some(order) = orders.iter().find(|order| !(lowest..=MAX_ORDER).contains(order)) {
             return Err(Error::Input(format!("an order is from {lowest} to {MAX_ORDER}, and not {order}")));
@@ -133,9 +182,20 @@ impl ManualStep {
         Ok(orders)
     }
 
-    pub fn step(&self) -> (Step, Vec<Warning>) {
-        let warnings = [self.state.warnings.clone(), self.solved.warnings(&self.study.eigen)].concat();
-        (self.solved.record(None), warnings)
+    /// The step as a run records it, but for its errors against reference values.
+    pub fn step(&self) -> Result<(Step, Vec<Warning>), Error> {
+        Ok((self.record(None)?, self.warnings()))
+    }
+
+    pub fn warnings(&self) -> Vec<Warning> {
+        [self.state.warnings.clone(), self.solved.warnings(&self.study().eigen)].concat()
+    }
+
+    fn record(&self, bars: Option<&Bars>) -> Result<Step, Error> {
+        let kernels = self.study().output.kernels.then(|| self.solved.solution.kernels()).transpose()?;
+        let mut step = Step { kernels, peak_mb: peak::megabytes(), ..self.solved.record(bars) };
+        probes::sample(self.study(), &self.solved, &mut step.modes);
+        Ok(step)
     }
 
     /// The warnings are those about the bars alone.
@@ -143,10 +203,10 @@ impl ManualStep {
         if let Some(known) = self.with_bars.get() {
             return Ok(known.clone());
         }
-        let runtime = Runtime { interrupted: &|| interrupt.load(Ordering::Relaxed), mpi: &self.mpi };
-        let adaptive = AdaptiveLoop { state: self.state.clone(), ..AdaptiveLoop::new(&self.study, STRATEGY, runtime) };
+        let runtime = Runtime { interrupted: &|| interrupt.load(Ordering::Relaxed), mpi: &self.shared.mpi };
+        let adaptive = AdaptiveLoop { state: self.state.clone(), ..AdaptiveLoop::new(self.study(), STRATEGY, runtime) };
         let bars = adaptive.error_bars(&self.solved)?;
-        let step = self.solved.record(bars.as_ref());
+        let step = self.record(bars.as_ref())?;
         Ok(self.with_bars.get_or_init(|| (step, bars.map_or(Vec::new(), |bars| bars.warnings))).clone())
     }
 
@@ -161,39 +221,16 @@ impl ManualStep {
         self.solved.indicators().map(of_cells).unwrap_or_default()
     }
 
-    pub fn components(&self) -> usize {
-        self.solved.components()
+    /// The parts of η² and of η*² in each cell: those of a wanted mode's cluster, or the sums over the tracked modes.
+    pub fn indicator_parts(&self, mode: Option<usize>) -> Result<[CellParts; 2], Error> {
+        let estimate = self.solved.estimate.as_ref().expect("the strategy has indicators");
+        match mode {
+            Some(mode) => estimate.parts_of(&self.solved.solution, self.wanted(mode)?),
+            None => Ok(estimate.cells.parts.clone()),
+        }
     }
 
     pub fn pencil(&self) -> Result<Pencil, Error> {
         Ok(assemble_pencil(&self.solved.solution.problem, &self.solved.solution.space)?.0)
-    }
-
-    pub fn modes(&self) -> usize {
-        self.solved.spectrum().wanted.len()
-    }
-
-    /// A row for each wanted mode.
-    pub fn vectors(&self, dual: bool) -> Vectors {
-        self.solved.vectors(dual).select_rows(&self.solved.spectrum().wanted)
-    }
-
-    /// The components of a wanted mode at each point; NaN outside the domain.
-    pub fn evaluate(&self, mode: usize, dual: bool, points: &[Point]) -> Vec<Complex64> {
-        let locator = self.locator.get_or_init(|| Locator::new(self.solved.mesh().clone()));
-        let components = self.solved.components();
-        let finite = points.iter().enumerate().filter(|(_, point)| point.iter().all(|x| x.is_finite()));
-        let mut located: Vec<_> = finite.filter_map(|(i, &point)| Some((locator.locate(point)?, i))).collect();
-        located.sort_unstable();
-        let mut values = vec![Complex64::new(f64::NAN, 0.0); components * points.len()];
-        for in_cell in located.chunk_by(|a, b| a.0 == b.0) {
-            let inside: Vec<_> = in_cell.iter().map(|&(_, i)| points[i]).collect();
-            let sampled = self.solved.sample(in_cell[0].0, &inside, dual);
-            for (&(_, i), all) in in_cell.iter().zip(sampled.column_iter()) {
-                values[components * i..][..components]
-                    .copy_from_slice(&all.as_slice()[components * mode..][..components]);
-            }
-        }
-        values
     }
 }

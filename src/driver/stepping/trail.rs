@@ -1,0 +1,132 @@
+//! The steps that led to a step, as a run: measured against the reference, and written to a folder.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use serde::Deserialize;
+
+use super::ManualStep;
+use crate::domain::Domain;
+use crate::driver::computed_reference;
+use crate::error::Error;
+use crate::output::{Directory, is_same_file};
+use crate::reference;
+use crate::results::{self, FORMAT, Reference, Results, Run, Step, Stopped, Strategy, Warning};
+use crate::solve::Runtime;
+use crate::study::{self, Artifact, Source};
+
+/// No strategy has this name, so `--resume` never takes the run for one of the study's own.
+const RUN_NAME: &str = "manual";
+
+/// What the caller has kept of the steps so far. The last of them is the step at hand.
+#[derive(Deserialize)]
+pub struct Trail {
+    /// The one that the refinements were most like. It decides how rates are fitted.
+    strategy: Strategy,
+    steps: Vec<Step>,
+    warnings: Vec<Warning>,
+    /// That of a run which ended at this step.
+    reference: Option<Reference>,
+}
+
+/// The arguments of one [`ManualStep::refine`].
+pub struct Marks {
+    pub split: Vec<bool>,
+    pub orders: Option<Vec<u8>>,
+}
+
+impl ManualStep {
+    /// The steps with their errors and rates, and the warnings with those about the reference.
+    pub fn measure(&self, trail: Trail, interrupt: &AtomicBool) -> Result<Run, Error> {
+        let Trail { strategy, steps, mut warnings, reference } = trail;
+        let study = self.study();
+        let mut reference = reference.or_else(|| self.shared.reference.clone());
+        if let (None, study::Reference::Compute, Some(last)) = (&reference, &study.reference, steps.last()) {
+            let (computed, doubts) = self.compute_reference(last, interrupt)?;
+            reference.clone_from(computed);
+            warnings.extend_from_slice(doubts);
+        }
+        let name = RUN_NAME.into();
+        let parameters = study.swept.clone();
+        let mut run = Run { name, strategy, parameters, stopped: Stopped::Done, warnings, steps, ..Run::default() };
+        reference::assign(&mut run, reference, study.eigen.wanted);
+        Ok(run)
+    }
+
+    fn compute_reference(
+        &self,
+        last: &Step,
+        interrupt: &AtomicBool,
+    ) -> Result<&(Option<Reference>, Vec<Warning>), Error> {
+        if let Some(known) = self.computed_reference.get() {
+            return Ok(known);
+        }
+        let runtime = Runtime { interrupted: &|| interrupt.load(Ordering::Relaxed), mpi: &self.shared.mpi };
+        let computed = match computed_reference::compute(self.study(), Domain::build(self.study(), 0)?, last, runtime) {
+            Ok((values, warnings)) => (Some(reference::listed(results::Source::Computed, &values)), warnings),
+            Err(Error::Interrupted) => return Err(Error::Interrupted),
+            Err(error) => {
+                (None, vec![Warning::new("no-reference", format!("the reference was not computed: {error}"))])
+            }
+        };
+        Ok(self.computed_reference.get_or_init(|| computed))
+    }
+
+    /// Writes the folder that a run with these steps would leave. `marks` led here, from the starting mesh or from a
+    /// run's `checkpoint`. Pictures of earlier steps need those steps, which are solved again: keeping them would
+    /// cost every loop the memory of all its meshes.
+    pub fn write(
+        &self,
+        out: &Path,
+        mut run: Run,
+        checkpoint: Option<&[u8]>,
+        marks: Vec<Marks>,
+        interrupt: &AtomicBool,
+    ) -> Result<(), Error> {
+        let study = self.study();
+        self.spare_mesh_file(out)?;
+        let directory = Directory::open(out)?;
+        // Pictures of a run's steps lie in that run's folder.
+        let steps = std::mem::take(&mut run.steps);
+        let mut steps = steps.into_iter().map(|step| Step { mesh_picture: None, modes_picture: None, ..step });
+        if !marks.is_empty() && [Artifact::Report, Artifact::Plots].into_iter().any(|own| study.output.writes(own)) {
+            let before = steps.len().saturating_sub(marks.len() + 1);
+            run.steps.extend(steps.by_ref().take(before));
+            let mut earlier = Self::first(Arc::clone(&self.shared), Domain::build(study, 0)?, checkpoint, interrupt)?;
+            for Marks { split, orders } in marks {
+                run.steps.extend(steps.next());
+                directory.write_step(study, &earlier.solved, &mut run)?;
+                if steps.len() > 1 {
+                    earlier = earlier.refine(split, orders.as_deref(), interrupt)?;
+                }
+            }
+        }
+        run.steps.extend(steps);
+        directory.write_step(study, &self.solved, &mut run)?;
+        directory.write_last_step(study, &self.solved, &mut run)?;
+        let mut results = Results {
+            format: FORMAT,
+            version: env!("CARGO_PKG_VERSION").into(),
+            study: study.filled().clone(),
+            runs: vec![run],
+            ..Results::default()
+        };
+        let summaries = directory.write_summaries(study, &mut results);
+        directory.write_results(&results).and(summaries)
+    }
+
+    /// Refuses to write where the study's mesh file may be one of the run's files.
+    fn spare_mesh_file(&self, out: &Path) -> Result<(), Error> {
+        let domain = &self.study().domain;
+        if let Source::File { path, .. } = &domain.source
+            && let Some(name) = path.file_name().filter(|name| name.to_string_lossy().starts_with(RUN_NAME))
+            && out.join(name).exists()
+            && is_same_file(path, &out.join(name))
+        {
+            let cause = format!("writing may overwrite {}; choose another output folder", path.display());
+            return Err(Error::input(&domain.place, cause));
+        }
+        Ok(())
+    }
+}
