@@ -12,7 +12,6 @@ use super::solved::SolvedStep;
 use crate::error::Error;
 use crate::expression::Expression;
 use crate::vem::dofs::{Columns, Projection};
-use crate::vem::element::Trace;
 use crate::vem::form::{Field, ModeQuantity, Samples};
 use crate::vem::integrals::Piece;
 
@@ -75,15 +74,8 @@ impl SolvedStep {
             points.iter().map(|&point| place_in_cell(self.mesh(), cell, point)).unzip();
         self.by_component(function, cell, |component, projection| {
             let mut values = projection.at(space, &offsets).into_owned();
-            if let Quantity::Fields(_) = function.quantity
-                && let polynomials = &space.projectors(cell, component).polynomials
-                && polynomials.trace == Trace::Conforming
-            {
-                for (&vertex, (node, _)) in self.mesh().cell_vertices(cell).iter().zip(polynomials.edges()) {
-                    for row in (0..points.len()).filter(|&row| vertices[row] == Some(vertex)) {
-                        values.row_mut(row).copy_from(&projection.local.view().row(node));
-                    }
-                }
+            if let Quantity::Fields(_) = function.quantity {
+                self.set_vertex_values(&mut values, projection, cell, component, &vertices);
             }
             values
         })

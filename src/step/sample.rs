@@ -48,16 +48,8 @@ impl SolvedStep {
         for component in 0..components {
             let factor = self.project(&mut projection, vectors, cell, component, usize::from(u8::MAX));
             let mut values = projection.at(space, &offsets).into_owned();
-            if is_nodal
-                && self.solution.problem.mode != ModeQuantity::Flux
-                && let polynomials = &space.projectors(cell, component).polynomials
-                && polynomials.trace == Trace::Conforming
-            {
-                for (&vertex, (node, _)) in self.mesh().cell_vertices(cell).iter().zip(polynomials.edges()) {
-                    for row in (0..points.len()).filter(|&row| vertices[row] == Some(vertex)) {
-                        values.row_mut(row).copy_from(&projection.local.view().row(node));
-                    }
-                }
+            if is_nodal && self.solution.problem.mode != ModeQuantity::Flux {
+                self.set_vertex_values(&mut values, &projection, cell, component, &vertices);
             }
             for (place, &mode) in wanted.iter().enumerate() {
                 for (point, row) in values.row_iter().enumerate() {
@@ -67,6 +59,26 @@ impl SolvedStep {
             }
         }
         sampled
+    }
+
+    /// Overwrites the rows of the points that are `vertices` with the unknowns there, if the field has such unknowns.
+    pub(super) fn set_vertex_values(
+        &self,
+        values: &mut DMatrix<f64>,
+        projection: &Projection,
+        cell: CellId,
+        field: usize,
+        vertices: &[Option<VertexId>],
+    ) {
+        let polynomials = &self.solution.space.projectors(cell, field).polynomials;
+        if polynomials.trace != Trace::Conforming {
+            return;
+        }
+        for (&vertex, (node, _)) in self.mesh().cell_vertices(cell).iter().zip(polynomials.edges()) {
+            for row in (0..vertices.len()).filter(|&row| vertices[row] == Some(vertex)) {
+                values.row_mut(row).copy_from(&projection.local.view().row(node));
+            }
+        }
     }
 
     /// The vectors of the primal or of the dual modes, guards included.
