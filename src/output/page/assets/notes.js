@@ -38,11 +38,11 @@ function meshNote(album, step, patches) {
 
 const flaggedLabel = ({ label, caveat }) => (caveat ? `${caveat}: ${label}` : label);
 
-function modeCaption({ label, caveat }, { side, part, component }) {
+function modeCaption(picked, { side, part, component }) {
   const shown = [side === "1" && "dual mode", { 0: "x component", 1: "y component" }[component]];
   shown.push({ imaginary: "imaginary part", modulus: "modulus" }[part]);
-  const clauses = [caveat ? `${label} (${caveat})` : label, shown.filter(Boolean).join(", ")];
-  return `${clauses.filter(Boolean).join(": ")}.`;
+  const clauses = [picked.label, picked.caveat, shown.filter(Boolean).join(", ")];
+  return `${clauses.filter(Boolean).join("; ")}.`;
 }
 
 /** `1–3, 7`. */

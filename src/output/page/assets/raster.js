@@ -146,7 +146,10 @@ class Raster {
     const shares = Array.from({ length: pieces + 1 }, (_, i) => first + ((last - first) * i) / pieces);
     const points = shares.map((share) => [x0 + share * dx, y0 + share * dy]);
     if (!this.deformation) return points;
-    return points.map((point) => this.deformation.move(point, [dy / length, -dx / length])).filter(Boolean);
+    // An end looks along its edge too, or at the mouth of a crack it might follow the other face.
+    const along = (i) => (i === 0 ? 1 : i === pieces ? -1 : 0) * Math.min(1.5, length / 2);
+    const inward = (i) => [(dy + along(i) * dx) / length, (along(i) * dy - dx) / length];
+    return points.map((point, i) => this.deformation.move(point, inward(i))).filter(Boolean);
   }
 
   trace(ink, shapes, from, weight, strengthOf) {
