@@ -2,10 +2,10 @@
 
 import cmath
 import math
-import re
 import shutil
 
 import pytest
+from viewer import middle, picture, settle, zoom
 
 GRADED = """
 domain.shape = "slit"
@@ -31,27 +31,6 @@ domain = { shape = "square", size = 0.004 }
 refine = { strategy = "none", indicators = false }
 output.write = ["report"]
 """
-
-
-def settle(page):
-    page.wait_for_selector("#viewer[aria-busy=false]")
-
-
-def picture(page, name):
-    settle(page)
-    return page.evaluate("id => document.getElementById(id).toDataURL()", f"{name}-canvas")
-
-
-def zoom(page):
-    settle(page)
-    return float(re.match(r"Zoom (\S+)×", page.inner_text("#zoom"))[1])
-
-
-def middle(page, name):
-    canvas = page.locator(f"#{name}-canvas")
-    canvas.scroll_into_view_if_needed()
-    box = canvas.bounding_box()
-    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
 def drawn(page, offsets):
