@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde::Deserialize;
+use serde_json::Value;
 
 use super::ManualStep;
 use crate::domain::Domain;
@@ -14,10 +15,14 @@ use crate::output::{Directory, is_same_file};
 use crate::reference;
 use crate::results::{self, FORMAT, Reference, Results, Run, Step, Stopped, Strategy, Warning};
 use crate::solve::Runtime;
-use crate::study::{self, Artifact, Source};
+use crate::study::{self, Artifact, Source, Study};
 
 /// No strategy has this name, so `--resume` never takes the run for one of the study's own.
 const RUN_NAME: &str = "manual";
+
+/// The keys of `[refine]` whose work the caller has done.
+const REPLACED_KEYS: [&str; 7] =
+    ["indicator", "marking", "fraction", "levels", "tolerance", "max_steps", "max_seconds"];
 
 /// What the caller has kept of the steps so far. The last of them is the step at hand.
 #[derive(Deserialize)]
@@ -108,7 +113,7 @@ impl ManualStep {
         let mut results = Results {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").into(),
-            study: study.filled().clone(),
+            study: keys_of(study, run.strategy),
             runs: vec![run],
             ..Results::default()
         };
@@ -129,4 +134,14 @@ impl ManualStep {
         }
         Ok(())
     }
+}
+
+/// The study as the results show it: without a marking or a stopping rule that the steps did not follow.
+fn keys_of(study: &Study, strategy: Strategy) -> Value {
+    let mut keys = study.filled().clone();
+    if let Some(refine) = keys["refine"].as_object_mut() {
+        refine.retain(|key, _| !REPLACED_KEYS.contains(&key.as_str()));
+        refine.insert("strategy".into(), strategy.to_string().into());
+    }
+    keys
 }
