@@ -12,8 +12,6 @@ pub(crate) struct Sweep {
 
 /// Runs that differ only in the key.
 pub(crate) struct Series {
-    /// The strategy and the other keys' values.
-    pub label: String,
     /// The runs that have a step, by rising value of the key.
     pub members: Vec<Member>,
 }
@@ -39,8 +37,8 @@ impl Sweep {
         let mut series = Vec::new();
         let mut places = HashMap::new();
         for (run, value) in values.into_iter().enumerate().filter(|&(run, _)| !runs[run].steps.is_empty()) {
-            let place = *places.entry(runs[run].label_without(key)).or_insert_with_key(|label| {
-                series.push(Series { label: label.clone(), members: Vec::new() });
+            let place = *places.entry(runs[run].label_without(key)).or_insert_with(|| {
+                series.push(Series { members: Vec::new() });
                 series.len() - 1
             });
             series[place].members.push(Member { value, run });

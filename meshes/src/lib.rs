@@ -30,7 +30,7 @@ pub use ids::{CellId, EdgeId, VertexId};
 pub use locate::Locator;
 pub use mesh::Mesh;
 pub use names::natural_order;
-pub use refine::{Refined, balance, can_split, grade, refine, rounded_halvings};
+pub use refine::{NotStarShaped, Refined, balance, can_split, grade, refine, refine_barycentric, rounded_halvings};
 pub use stand_in::StandIn;
 pub use summary::Summary;
 pub use triangulate::triangulate;

@@ -9,13 +9,17 @@ use crate::{Distributed, Vectors};
 pub enum Wanted {
     /// Those of least real part.
     Lowest { count: usize },
-    /// Those nearest to a point.
-    Near { point: Complex64, count: usize },
+    /// Those nearest to a point. With `by_root`, the values are real, and their square roots are compared.
+    Near { point: Complex64, count: usize, by_root: bool },
     /// All whose real part lies in the interval, which may begin at −∞.
     Between { from: f64, to: f64 },
 }
 
 impl Wanted {
+    pub fn near(point: Complex64, count: usize) -> Self {
+        Self::Near { point, count, by_root: false }
+    }
+
     /// The least number of values in an answer.
     pub fn count(self) -> usize {
         match self {
@@ -28,6 +32,8 @@ impl Wanted {
     pub fn key(self, value: Complex64) -> f64 {
         match self {
             Wanted::Lowest { .. } => value.re,
+            // A value below the point counts like the one above it whose root is as far away.
+            Wanted::Near { point, by_root: true, .. } if value.re < point.re => mirror(value.re, point.re) - point.re,
             Wanted::Near { point, .. } => (value - point).norm(),
             Wanted::Between { from, to } => (from - value.re).max(value.re - to),
         }
@@ -45,6 +51,9 @@ impl Wanted {
     pub(crate) fn interval(self, cutoff: f64) -> (f64, f64) {
         match self {
             Wanted::Lowest { .. } => (f64::NEG_INFINITY, cutoff),
+            Wanted::Near { point, by_root: true, .. } if cutoff < 3.0 * point.re => {
+                (mirror(point.re + cutoff, point.re), point.re + cutoff)
+            }
             Wanted::Near { point, .. } => (point.re - cutoff, point.re + cutoff),
             Wanted::Between { from, to } => (from - cutoff, to + cutoff),
         }
@@ -62,6 +71,11 @@ impl Wanted {
         }
         order
     }
+}
+
+/// The number whose root is that of `value`, reflected in the root of `point`.
+fn mirror(value: f64, point: f64) -> f64 {
+    (2.0 * point.sqrt() - value.max(0.0).sqrt()).powi(2)
 }
 
 /// Approximate eigenpairs, usually from a coarser mesh. They may be fewer than wanted, and may lack vectors.

@@ -71,7 +71,7 @@ impl AdaptiveLoop<'_> {
     pub(super) fn starting_mesh(&self, domain: Domain) -> Result<(Arc<Problem>, HpMesh), Error> {
         let (problem, mut mesh) = self.discretize(domain)?;
         let fits = |finer: &HpMesh| DofMap::count(&problem, finer) <= self.keys().max_dofs;
-        while let Some(finer) = split_robin_layers(&problem, &mesh).filter(fits) {
+        while let Some(finer) = split_robin_layers(&problem, &mesh, &self.keys().split)?.filter(fits) {
             mesh = finer;
         }
         Ok((problem, mesh))
@@ -114,7 +114,7 @@ impl AdaptiveLoop<'_> {
                 (problem, mesh) = self.starting_mesh(Domain::build(self.study, self.state.halvings)?)?;
                 continue;
             }
-            let finer = mesh.split_all().mesh;
+            let finer = self.keys().split.split_all(&mesh)?.mesh;
             if finer.cell_count() == mesh.cell_count() {
                 return Err(Error::failed("the mesh has too few unknowns, and its cells are too small to split").into());
             }

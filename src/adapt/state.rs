@@ -145,12 +145,20 @@ impl<'a> AdaptiveLoop<'a> {
         }
     }
 
-    pub(super) fn refine_options(&self) -> RefineOptions {
+    pub(super) fn refine_options(&self) -> RefineOptions<'a> {
         let Refine { marking, fraction, levels, max_dofs, .. } = *self.keys();
         let discretization = &self.study.discretization;
         let levels = levels.unwrap_or(if self.strategy == Strategy::Hp { Levels::Auto } else { Levels::Fixed(1) });
         let max_order = discretization.max_order.unwrap_or(discretization.method.family.default_max_order());
-        RefineOptions { strategy: self.strategy, marking, fraction, levels, max_order, max_dofs }
+        RefineOptions {
+            strategy: self.strategy,
+            marking,
+            fraction,
+            levels,
+            rule: &self.keys().split,
+            max_order,
+            max_dofs,
+        }
     }
 
     /// Puts a failed solve down to the key that caused it, if one did.

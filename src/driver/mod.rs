@@ -3,6 +3,7 @@
 mod branches;
 mod checkpoint;
 mod computed_reference;
+mod derived;
 mod memory_lock;
 mod options;
 mod peak;

@@ -7,13 +7,13 @@ use polymode_meshes::estimate_cells;
 use super::branches::ModeSamples;
 use super::memory_lock::MemoryLock;
 use super::resume::StoredPoint;
-use super::{computed_reference, peak, probes};
+use super::{computed_reference, derived, peak, probes};
 use crate::adapt::{self, Next, Progress, Replay, StoredStep};
 use crate::domain::Domain;
 use crate::error::Error;
-use crate::output::Directory;
-use crate::reference;
-use crate::results::{self, BarStatus, Run, Step, Stopped, Warning};
+use crate::output::{Directory, undrawn_meshes};
+use crate::reference::{self, TrueModes};
+use crate::results::{self, BarStatus, Files, Run, Step, Stopped, Warning};
 use crate::solve::{Runtime, Solver};
 use crate::step::SolvedStep;
 use crate::study::{Reference, Refine, Source, Study};
@@ -78,6 +78,7 @@ pub(super) fn solve(
             let name = study.run_name(strategy, index);
             point.results.runs.push(Run { name, strategy, parameters: study.swept.clone(), ..Run::default() });
         }
+        point.current().steps.iter_mut().for_each(|step| derived::evaluate(study, &mut step.modes));
         let outcome =
             if point.current().stopped == Stopped::Running { point.run(on_step) } else { point.reuse_finished_run() };
         outcome.unwrap_or_else(|error| point.record_error(error));
@@ -145,7 +146,8 @@ impl<'a> PointSolver<'a, '_> {
         let clock = Instant::now();
         let run = self.current();
         run.warnings = study.warnings.clone();
-        run.files = Default::default();
+        // Only the meshes of earlier steps are not written again.
+        run.files = Files { step_meshes: std::mem::take(&mut run.files.step_meshes), ..Files::default() };
         run.reached_tolerance = false;
         let domain = self.build_domain()?;
         probes::check(study, &domain.mesh)?;
@@ -153,6 +155,8 @@ impl<'a> PointSolver<'a, '_> {
         run.mesh_digest = domain.digest(study);
         run.warnings.extend_from_slice(&domain.warnings);
         reference::assign(run, reference::given_or_known(study, &domain), study.eigen.wanted);
+        let (true_modes, warning) = TrueModes::new(study, &domain);
+        run.warnings.extend(warning);
         if runtime.mpi.is_requested() && study.eigen.solver != Solver::Slepc {
             // A job that has reserved many nodes should not use one of them in silence.
             let message =
@@ -164,7 +168,7 @@ impl<'a> PointSolver<'a, '_> {
         let (first, replay) = self.resume(domain);
         let mut observer = |progress: &Progress| {
             let kernels = study.output.kernels.then(|| progress.solved.solution.kernels()).transpose()?;
-            self.add_step(progress.number, Step { kernels, ..progress.step.clone() }, progress.solved);
+            self.add_step(progress.number, Step { kernels, ..progress.step.clone() }, progress.solved, &true_modes)?;
             directory.iter().try_for_each(|directory| directory.write_step(study, progress.solved, self.current()))?;
             on_step(&self.results.runs, self.run_index);
             self.save_checkpoint(progress, clock)?;
@@ -183,10 +187,41 @@ impl<'a> PointSolver<'a, '_> {
         let number = run.steps.len();
         let kernels = run.steps.last().and_then(|step| step.kernels);
         self.results.last_steps[self.run_index].samples = ModeSamples::new(&solved, &step.modes, *samples);
-        self.add_step(number, Step { kernels, ..step }, &solved);
+        self.add_step(number, Step { kernels, ..step }, &solved, &true_modes)?;
         let run = self.current();
         run.warnings.extend(uncounted_kernels(run));
-        directory.iter().try_for_each(|directory| directory.write_last_step(study, &solved, run))
+        let Some(directory) = directory else { return Ok(()) };
+        directory.write_last_step(study, &solved, run)?;
+        drop(solved);
+        self.draw_earlier_meshes(directory)
+    }
+
+    /// A resumed study may ask for the meshes of steps that lie behind it. Each is reached by solving again up to it.
+    fn draw_earlier_meshes(&mut self, directory: &Directory) -> Result<(), Error> {
+        let Self { study, earlier, shared: &Shared { runtime, .. }, .. } = *self;
+        let run = self.current();
+        let missing = directory.list_step_meshes(study, run);
+        let recorded = run.steps.clone();
+        for number in missing.into_iter().take_while(|_| !(runtime.interrupted)()) {
+            let refine = earlier.map_or(&study.refine, |earlier| &earlier.refine);
+            let replay = Replay { steps: &recorded[..number], refine };
+            let strategy = run.strategy;
+            let mut draw = |progress: &Progress| {
+                if progress.number == number && progress.solved.repeats(&recorded[number - 1]) {
+                    directory.write_step_mesh(study, progress.solved, run, number)?;
+                }
+                Ok(())
+            };
+            let first = Next::Start(Domain::build(study, 0)?);
+            adapt::run(&halted(study), strategy, runtime, first, Some(replay), &mut draw)?;
+        }
+        if (runtime.interrupted)() && !directory.list_step_meshes(study, run).is_empty() {
+            return Err(Error::Interrupted);
+        }
+        if run.stopped != Stopped::Interrupted {
+            run.warnings.extend(undrawn_meshes(study, run));
+        }
+        Ok(())
     }
 
     /// A run that has ended keeps its steps. It may have a new reference, and its modes may have to be followed.
@@ -203,9 +238,6 @@ impl<'a> PointSolver<'a, '_> {
             return Ok(());
         }
         let (first, replay @ Some(Replay { steps: [.., last], .. })) = self.resume(domain) else { return Ok(()) };
-        // The loop stops as soon as it has replayed the last step.
-        let mut halted = study.alone();
-        halted.refine = Refine { max_steps: 1, error_bar: false, ..halted.refine };
         let mut keep = |&Progress { solved, state, .. }: &Progress| {
             if solved.repeats(last) {
                 let checkpoint = if *keeps_last_steps { StoredStep::bytes(solved, state) } else { Vec::new() };
@@ -214,7 +246,7 @@ impl<'a> PointSolver<'a, '_> {
             }
             Ok(())
         };
-        _ = adapt::run(&halted, strategy, *runtime, first, replay, &mut keep);
+        _ = adapt::run(&halted(study), strategy, *runtime, first, replay, &mut keep);
         Ok(())
     }
 
@@ -258,7 +290,13 @@ impl<'a> PointSolver<'a, '_> {
     }
 
     /// Replaces the recorded steps from `number` on. A step that is solved again without bars keeps its earlier record.
-    fn add_step(&mut self, number: usize, mut step: Step, solved: &SolvedStep) {
+    fn add_step(
+        &mut self,
+        number: usize,
+        mut step: Step,
+        solved: &SolvedStep,
+        true_modes: &TrueModes,
+    ) -> Result<(), Error> {
         let study = self.study;
         let run = self.current();
         let again = run.steps.drain(number - 1..).next().filter(|old| (old.cells, old.dofs) == (step.cells, step.dofs));
@@ -267,6 +305,13 @@ impl<'a> PointSolver<'a, '_> {
                 step = Step { marked: step.marked, modes_picture: None, ..old }
             }
             _ => {
+                match again {
+                    Some(old) => {
+                        step.modes.iter_mut().zip(old.modes).for_each(|(new, old)| new.mode_errors = old.mode_errors)
+                    }
+                    None => true_modes.measure(solved, &mut step.modes)?,
+                }
+                derived::evaluate(study, &mut step.modes);
                 step.peak_mb = peak::megabytes();
                 run.reference.iter().for_each(|values| reference::measure(&mut step, values, study.eigen.wanted));
                 probes::sample(study, solved, &mut step.modes);
@@ -274,6 +319,7 @@ impl<'a> PointSolver<'a, '_> {
         }
         run.steps.push(step);
         reference::observe_convergence(run);
+        Ok(())
     }
 
     /// Measures the runs against one that is much finer than the best of them.
@@ -303,6 +349,13 @@ impl<'a> PointSolver<'a, '_> {
             reference::assign(run, values, study.eigen.wanted);
         }
     }
+}
+
+/// The study whose loop stops as soon as it has replayed the steps that it is given.
+fn halted(study: &Study) -> Study {
+    let mut halted = study.alone();
+    halted.refine = Refine { max_steps: 1, error_bar: false, ..halted.refine };
+    halted
 }
 
 /// The largest error bar of a step's values, with the estimate in place of a missing bar.

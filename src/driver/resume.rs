@@ -11,9 +11,11 @@ use crate::study::{Refine, Source, Study};
 /// Keys that only decide where a run ends, so that a resumed study may change them.
 const STOPPING_KEYS: [&str; 4] = ["refine.tolerance", "refine.max_dofs", "refine.max_steps", "refine.max_seconds"];
 /// Keys that change no step, or are compared separately: the sweep by its axes, and a mesh file by its digest.
-const IGNORED_KEYS: [&str; 9] = [
+const IGNORED_KEYS: [&str; 11] = [
     "title",
-    "reference",
+    "reference.values",
+    "reference.compute",
+    "output.derived",
     "output.write",
     "output.modes",
     "output.mesh_steps",
@@ -72,6 +74,9 @@ pub(super) fn read(directory: &Directory, points: &[&Study]) -> Result<Vec<Store
             }
             if !(is_as_before && has_ended(run) && run.files.names().all(|name| directory.has(name))) {
                 run.stopped = Stopped::Running;
+            }
+            if (&before.title, before.output.titles) != (&now.title, now.output.titles) {
+                run.files.step_meshes.clear();
             }
         }
         Ok(StoredPoint { runs, refine: before.refine.clone() })

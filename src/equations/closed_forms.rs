@@ -1,4 +1,4 @@
-//! Known eigenvalues of convection–diffusion: a rectangle's closed form, and the L-shape's published first one.
+//! What is known of convection–diffusion: a rectangle's eigenpairs, and the L-shape's published first eigenvalue.
 
 use std::f64::consts::PI;
 
@@ -6,9 +6,9 @@ use num_complex::Complex64;
 use polymode_meshes::Shape;
 use polymode_pencils::Wanted;
 
-use super::definition::Setting;
+use super::definition::{KnownMode, Setting};
 use super::keys::Coefficients;
-use crate::expression::Expression;
+use crate::expression::{Expression, Parameters};
 use crate::vem::form::BoundaryCondition;
 
 /// Of the Laplacian with Dirichlet edges, after Betcke and Trefethen.
@@ -21,7 +21,10 @@ pub(super) fn eigenvalues(setting: &Setting, shape: &Shape, wanted: Wanted) -> O
     let constants = Constants::of(material)?;
     let [kx, ky] = constants.diffusion;
     match (shape, wanted) {
-        (Shape::Square | Shape::Rectangle { .. }, wanted) => rectangle(setting, &constants, wanted),
+        (Shape::Square | Shape::Rectangle { .. }, wanted) => {
+            let sides = Interval::both(setting, &constants)?;
+            Some(rectangle(&sides, &constants, wanted)?.into_iter().map(|(value, _)| value).collect())
+        }
         (Shape::LShape, Wanted::Lowest { .. })
             if kx == ky && setting.conditions == [[BoundaryCondition::Dirichlet]] =>
         {
@@ -29,6 +32,17 @@ pub(super) fn eigenvalues(setting: &Setting, shape: &Shape, wanted: Wanted) -> O
         }
         _ => None,
     }
+}
+
+pub(super) fn modes(setting: &Setting, shape: &Shape, wanted: Wanted, most: usize) -> Option<Vec<KnownMode>> {
+    let ([material], Shape::Square | Shape::Rectangle { .. }) = (setting.materials, shape) else { return None };
+    let constants = Constants::of(material)?;
+    let sides = Interval::both(setting, &constants)?;
+    let mode = |(value, [m, n]): (Complex64, [u32; 2])| {
+        let formula = format!("{} * {}", sides[0].mode("x", m), sides[1].mode("y", n));
+        Some((value, vec![Expression::parse(&formula, &Parameters::default(), setting.place).ok()?]))
+    };
+    rectangle(&sides, &constants, wanted)?.into_iter().take(most).map(mode).collect()
 }
 
 /// Constant coefficients, with a diagonal K.
@@ -64,38 +78,62 @@ impl Constants {
 struct Interval {
     spacing: f64,
     offset: f64,
+    ends: [f64; 2],
+    is_fixed_at_start: bool,
+    /// b/2k, the rate at which convection makes the modes grow.
+    growth: f64,
 }
 
 impl Interval {
+    fn both(setting: &Setting, constants: &Constants) -> Option<[Self; 2]> {
+        Some([Self::of(setting, constants, 0)?, Self::of(setting, constants, 1)?])
+    }
+
     fn of(setting: &Setting, constants: &Constants, axis: usize) -> Option<Self> {
-        let mut offset = 0.0;
+        let mut offsets = Vec::new();
         for name in [["left", "right"], ["bottom", "top"]][axis] {
             let mut sides =
                 setting.mesh.boundaries().get(name)?.iter().map(|edge| setting.mesh.condition[edge.index()]);
             let side = sides.next().filter(|&first| sides.all(|side| side == first))?;
-            offset += match setting.conditions[side as usize][0] {
+            offsets.push(match setting.conditions[side as usize][0] {
                 BoundaryCondition::Dirichlet => 0.5,
                 BoundaryCondition::Natural if constants.convection[axis] == 0.0 => 0.0,
                 _ => return None,
-            };
+            });
         }
         let [low, high] = setting.mesh.bounds();
-        Some(Self { spacing: PI * constants.diffusion[axis].sqrt() / (high[axis] - low[axis]), offset })
+        Some(Self {
+            spacing: PI * constants.diffusion[axis].sqrt() / (high[axis] - low[axis]),
+            offset: offsets.iter().sum(),
+            ends: [low[axis], high[axis]],
+            is_fixed_at_start: offsets[0] > 0.0,
+            growth: constants.convection[axis] / (2.0 * constants.diffusion[axis]),
+        })
     }
 
-    fn values(&self) -> impl Iterator<Item = f64> {
-        (0_u32..).map(|n| (self.spacing * (f64::from(n) + self.offset)).powi(2))
+    fn values(&self) -> impl Iterator<Item = (f64, u32)> {
+        (0_u32..).map(|n| ((self.spacing * (f64::from(n) + self.offset)).powi(2), n))
+    }
+
+    /// The formula of mode `n`. Its exponential is 1 at the downstream end, so that it cannot overflow.
+    fn mode(&self, variable: &str, n: u32) -> String {
+        let Self { ends: [start, end], growth, .. } = *self;
+        let wavenumber = PI * (f64::from(n) + self.offset) / (end - start);
+        let wave = if self.is_fixed_at_start { "sin" } else { "cos" };
+        let downstream = if growth > 0.0 { end } else { start };
+        format!("{wave}({wavenumber:e} * ({variable} - {start:e})) * exp({growth:e} * ({variable} - {downstream:e}))")
     }
 }
 
-fn rectangle(setting: &Setting, constants: &Constants, wanted: Wanted) -> Option<Vec<Complex64>> {
-    let [x, y] = [Interval::of(setting, constants, 0)?, Interval::of(setting, constants, 1)?];
+/// The wanted eigenvalues in ascending order, each with the numbers of its two factors.
+fn rectangle([x, y]: &[Interval; 2], constants: &Constants, wanted: Wanted) -> Option<Vec<(Complex64, [u32; 2])>> {
     let up_to = |limit: f64| {
         let most = (1.0 + limit.sqrt() / x.spacing) * (1.0 + limit.sqrt() / y.spacing);
         (limit > 0.0 && most <= MOST_LISTED).then(|| {
-            let row = |a: f64| y.values().map(move |b| a + b).take_while(|&sum| sum <= limit);
-            let sums = x.values().take_while(|&a| a <= limit).flat_map(row);
-            sums.map(|sum| constants.eigenvalue(sum)).collect::<Vec<_>>()
+            let row =
+                |(a, m): (f64, u32)| y.values().map(move |(b, n)| (a + b, [m, n])).take_while(|sum| sum.0 <= limit);
+            let sums = x.values().take_while(|&(a, _)| a <= limit).flat_map(row);
+            sums.map(|(sum, numbers)| (constants.eigenvalue(sum), numbers)).collect::<Vec<_>>()
         })
     };
     let diffusive = |re: f64| (re - constants.eigenvalue(0.0).re) * constants.density;
@@ -105,7 +143,7 @@ fn rectangle(setting: &Setting, constants: &Constants, wanted: Wanted) -> Option
         loop {
             let mut values = up_to(limit)?;
             if values.len() >= count {
-                values.sort_by(|a, b| (a.re - centre).abs().total_cmp(&(b.re - centre).abs()));
+                values.sort_by(|a, b| (a.0.re - centre).abs().total_cmp(&(b.0.re - centre).abs()));
                 return Some(values[..count].to_vec());
             }
             limit *= 2.0;
@@ -113,11 +151,11 @@ fn rectangle(setting: &Setting, constants: &Constants, wanted: Wanted) -> Option
     };
     let mut values = match wanted {
         Wanted::Lowest { count } => nearest(count, constants.eigenvalue(0.0).re)?,
-        Wanted::Near { count, point } => nearest(count, point.re)?,
+        Wanted::Near { count, point, .. } => nearest(count, point.re)?,
         Wanted::Between { from: low, to: high } => {
-            up_to(2.0 * diffusive(high))?.into_iter().filter(|value| (low..=high).contains(&value.re)).collect()
+            up_to(2.0 * diffusive(high))?.into_iter().filter(|(value, _)| (low..=high).contains(&value.re)).collect()
         }
     };
-    values.sort_by(|a, b| a.re.total_cmp(&b.re));
+    values.sort_by(|a, b| a.0.re.total_cmp(&b.0.re));
     (!values.is_empty()).then_some(values)
 }

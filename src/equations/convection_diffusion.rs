@@ -27,6 +27,7 @@ pub(super) const EQUATION: Equation = Equation {
     families: &[Family::Conforming, Family::Nonconforming, Family::StabilizationFree, Family::Mixed],
     form,
     known_values: closed_forms::eigenvalues,
+    known_modes: closed_forms::modes,
     title: "Convection and diffusion",
     formulas: &["− div ( K ∇ u ) + b ⋅ ∇ u + c u = λ ρ u"],
     ..Equation::SECOND_ORDER

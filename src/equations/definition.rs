@@ -50,12 +50,16 @@ pub(crate) struct Equation {
     pub has_frequency: bool,
     /// Eigenvalues that are known on a built-in shape. They measure errors, and never steer a solve.
     pub known_values: fn(&Setting, &Shape, Wanted) -> Option<Vec<Complex64>>,
+    /// The same for at most this many of the wanted modes: their eigenvalues, and a formula for each field.
+    pub known_modes: fn(&Setting, &Shape, Wanted, usize) -> Option<Vec<KnownMode>>,
     /// For the report: a heading, the equation and the definitions of its terms, and a remark. Formulas have spaces
     /// between their symbols, and `_` and `^` attach a script.
     pub title: &'static str,
     pub formulas: &'static [&'static str],
     pub remark: &'static str,
 }
+
+pub(crate) type KnownMode = (Complex64, Vec<Expression>);
 
 /// A value of `boundary.condition`.
 #[derive(Debug)]
@@ -122,6 +126,7 @@ impl Equation {
         mode: ModeQuantity::Fields(1),
         has_frequency: false,
         known_values: |_, _, _| None,
+        known_modes: |_, _, _, _| None,
         title: "",
         formulas: &[],
         remark: "",

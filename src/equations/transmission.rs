@@ -30,7 +30,7 @@ pub(super) const EQUATION: Equation = Equation {
     form,
     transform: |_, _| Ok(SpectralTransform::SquareRoot),
     wanted: |wanted| match wanted {
-        Wanted::Lowest { count } => Ok(Wanted::Near { point: Complex64::ZERO, count }),
+        Wanted::Lowest { count } => Ok(Wanted::near(Complex64::ZERO, count)),
         Wanted::Near { .. } => Ok(wanted),
         Wanted::Between { .. } => {
             Err("nothing bounds the imaginary parts of transmission eigenvalues: use `count`, or `near`")

@@ -4,6 +4,8 @@ mod arithmetic;
 mod builder;
 mod complex;
 mod conjugate;
+mod derivative;
+mod eigenvalue_function;
 mod enclose;
 mod hints;
 mod interval;
@@ -19,12 +21,14 @@ use std::sync::Arc;
 use num_complex::Complex64;
 use polymode_meshes::Point;
 
+pub(crate) use eigenvalue_function::EigenvalueFunction;
 pub(crate) use enclose::Enclosure;
 pub(crate) use parameters::Parameters;
 
 use crate::error::{Error, Place};
 use builder::Builder;
 use complex::Operand;
+use parse::Variables;
 use program::Program;
 
 /// A real or complex function of x and y. Cheap to clone.
@@ -44,7 +48,14 @@ pub(crate) struct Scratch {
 
 impl Expression {
     pub fn parse(text: &str, parameters: &Parameters, place: &Place) -> Result<Self, Error> {
-        Ok(Self { program: Arc::new(parse::compile(text, &parameters.entries, place)?), place: place.clone() })
+        Self::parse_in(Variables::Coordinates, text, parameters, place)
+    }
+
+    fn parse_in(variables: Variables, text: &str, parameters: &Parameters, place: &Place) -> Result<Self, Error> {
+        Ok(Self {
+            program: Arc::new(parse::compile(text, variables, &parameters.entries, place)?),
+            place: place.clone(),
+        })
     }
 
     pub fn from_constant(value: Complex64) -> Self {
@@ -70,6 +81,12 @@ impl Expression {
     /// The values at the points (`x[i]`, `y[i]`). They are NaN where the formula has none.
     pub fn evaluate(&self, x: &[f64], y: &[f64], re: &mut [f64], im: &mut [f64], scratch: &mut Scratch) {
         self.program.evaluate([x, y], [re, im], &mut scratch.registers);
+    }
+
+    pub fn at(&self, [x, y]: Point) -> Complex64 {
+        let (mut re, mut im) = ([0.0], [0.0]);
+        self.evaluate(&[x], &[y], &mut re, &mut im, &mut Scratch::default());
+        Complex64::new(re[0], im[0])
     }
 
     /// Bounds inside a polygon or an edge, whose Gauss rule has `order + 1` points each way.

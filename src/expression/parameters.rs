@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use super::parse::{self, Parameter, RESERVED};
+use super::parse::{self, Parameter, RESERVED, Variables};
 use super::tokens::{self, Token};
 use crate::error::{Error, Place};
 
@@ -32,10 +32,15 @@ impl Parameters {
         });
         let entries: Vec<_> = entries.collect::<Result<_, _>>()?;
         for entry in &entries {
-            parse::compile(&entry.formula, &entries, &entry.place)?;
+            parse::compile(&entry.formula, Variables::Coordinates, &entries, &entry.place)?;
         }
         entries.iter().for_each(|entry| entry.used.set(false));
         Ok(Self { entries })
+    }
+
+    /// Where a parameter is defined.
+    pub fn place_of(&self, name: &str) -> Option<&Place> {
+        self.entries.iter().find(|entry| entry.name == name).map(|entry| &entry.place)
     }
 
     /// Those that no expression has used so far.

@@ -18,7 +18,7 @@ const MAX_OPERATIONS: usize = 20_000;
 /// The characters of a formula that a message quotes.
 const QUOTED: usize = 80;
 
-const VARIABLES: [&str; 5] = ["x", "y", "pi", "i", "e"];
+const CONSTANTS: [&str; 3] = ["pi", "i", "e"];
 /// No parameter may have these names. One that has the name of another function, or `e`, takes its place.
 pub(super) const RESERVED: &str = "x y pi i π sin cos tan tanh sinh cosh exp log sqrt abs atan2 min max if";
 
@@ -63,10 +63,26 @@ pub(super) struct Parameter {
     pub used: Cell<bool>,
 }
 
-pub(super) fn compile(text: &str, parameters: &[Parameter], place: &Place) -> Result<Program, Error> {
+/// What the two inputs of a program are called.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Variables {
+    /// `x` and `y`.
+    Coordinates,
+    /// The first has this name, and the second has none.
+    Real(&'static str),
+    /// They are the real and the imaginary part of what has this name.
+    Complex(&'static str),
+}
+
+pub(super) fn compile(
+    text: &str,
+    variables: Variables,
+    parameters: &[Parameter],
+    place: &Place,
+) -> Result<Program, Error> {
     let cursor = Cursor { text, at: 0, place };
     let expansions = vec![Expansion::Waiting; parameters.len()];
-    let mut parser = Parser { builder: Builder::default(), parameters, expansions, cursor, depth: 0 };
+    let mut parser = Parser { builder: Builder::default(), variables, parameters, expansions, cursor, depth: 0 };
     let Operand { re, im } = parser.formula()?;
     let program = parser.builder.finish(re, im);
     if program.constant().is_some_and(|value| !value.is_finite()) {
@@ -101,6 +117,7 @@ impl Cursor<'_> {
 
 struct Parser<'a> {
     builder: Builder,
+    variables: Variables,
     parameters: &'a [Parameter],
     expansions: Vec<Expansion>,
     cursor: Cursor<'a>,
@@ -250,6 +267,9 @@ impl<'a> Parser<'a> {
             }
             (Token::Name(name), end) => {
                 self.cursor.at = end;
+                if let Some(value) = self.own_variable(name) {
+                    return Ok(value);
+                }
                 if let Some(index) = self.parameters.iter().position(|entry| entry.name == name) {
                     return self.expand(index, start);
                 }
@@ -266,8 +286,22 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// It hides a parameter of its name, but not inside the formula of another parameter.
+    fn own_variable(&mut self, name: &str) -> Option<Operand> {
+        let (Variables::Real(own) | Variables::Complex(own)) = self.variables else { return None };
+        if name != own || self.expansions.iter().any(|expansion| matches!(expansion, Expansion::Begun)) {
+            return None;
+        }
+        let re = self.builder.push(Op::Coordinate(0));
+        let im = (self.variables == Variables::Complex(own)).then(|| self.builder.push(Op::Coordinate(1)));
+        Some(Operand { re, im })
+    }
+
     fn variable(&mut self, name: &str, start: Cursor) -> Parsed {
         match name {
+            "x" | "y" if let Variables::Real(own) | Variables::Complex(own) = self.variables => {
+                Err(start.error(format!("this is a formula in `{own}`, so it cannot depend on {name}")))
+            }
             "x" | "y" => Ok(self.builder.push(Op::Coordinate((name == "y").into())).into()),
             "pi" | "π" => Ok(self.builder.number(std::f64::consts::PI)),
             "e" => Ok(self.builder.number(std::f64::consts::E)),
@@ -277,7 +311,12 @@ impl<'a> Parser<'a> {
     }
 
     fn unknown_name(&self, name: &str) -> String {
-        let names: Vec<_> = VARIABLES.into_iter().chain(self.parameters.iter().map(|entry| &entry.name[..])).collect();
+        let own = match self.variables {
+            Variables::Coordinates => vec!["x", "y"],
+            Variables::Real(own) | Variables::Complex(own) => vec![own],
+        };
+        let names: Vec<_> =
+            own.into_iter().chain(CONSTANTS).chain(self.parameters.iter().map(|entry| &entry.name[..])).collect();
         if let Some(hint) = hints::for_name(name, &names) {
             format!("unknown name `{}`; {hint}", clip(name, QUOTED))
         } else if self.peek().0 == Token::Sign("(") {

@@ -26,6 +26,21 @@ fn unresolved(text: &str, polygon: &[Point]) -> f64 {
 }
 
 #[test]
+fn derivatives_are_those_of_central_differences() {
+    let formulas = "sin(x*y)/(2 + cos(x)); tan(x)*tanh(y) + sinh(x)*cosh(y); asin(x*y) + 2*acos(x) + atan(y/x); \
+        erf(x - y)*exp(x)*log(y); sqrt(x + y)*abs(x - y); x^y + (x - y)^13 + y^2.5; atan2(y, x - 1); \
+        min(x, y) + 3*max(x^2, y); if(x < y, x^3, y); (x + i*y)^(2/3); exp(i*x*y)/(x + i); sqrt(x - 1 + i*y)";
+    let (point, step) = ([0.3, 0.7], 1e-6);
+    for (text, axis) in formulas.split(';').flat_map(|text| [(text, 0), (text, 1)]) {
+        for formula in [compiled(text), compiled(text).derivative(0)] {
+            let moved = |by: f64| formula.at([0, 1].map(|own| point[own] + if own == axis { by } else { 0.0 }));
+            let difference = (moved(step) - moved(-step)) / (2.0 * step);
+            assert!((formula.derivative(axis).at(point) - difference).norm() < 1e-7, "{text}, axis {axis}");
+        }
+    }
+}
+
+#[test]
 fn operators_bind_as_on_paper() {
     let cases = [
         ("-x^2", -9.0),

@@ -7,7 +7,8 @@ use polymode_pencils::Matrix;
 
 use super::picture::store::{self, DETAILED_POINTS, PictureFile};
 use super::picture::{Patches, SampledModes, Scene, encode};
-use super::table::{csv, latex};
+use super::table::latex::Latex;
+use super::table::{csv, effectivity};
 use super::{Collection, Directory, collection, compression, fields, is_same_file, page, plot};
 use crate::error::Error;
 use crate::results::{Results, Run};
@@ -59,8 +60,9 @@ impl Directory<'_> {
         Ok(())
     }
 
-    /// The solved is that of the run's last step so far.
+    /// `solved` is the run's last step so far.
     pub fn write_step(&self, study: &Study, solved: &SolvedStep, run: &mut Run) -> Result<(), Error> {
+        self.write_step_mesh(study, solved, run, run.steps.len())?;
         if !keeps_pictures(study, run) {
             return Ok(());
         }
@@ -101,11 +103,14 @@ impl Directory<'_> {
             modes.iter().try_for_each(|modes| self.store_picture(run, PictureFile::Modes, &encode::modes(modes)))?;
         }
         if plots {
-            let title = collection::qualified(&study.title, &run.label());
+            let title = collection::qualified(&study.title, &collection::label_without(run, ""));
+            let title = study.output.titles.then_some(&title[..]);
             let mesh = plot::mesh::draw(&Patches::new(&scene, PLOTTED_PATCHES), &step, study.filled());
-            run.files.mesh_plot = self.write_text(format!("{}.mesh.svg", run.name), &mesh.to_svg(&title))?;
-            if let Some(figure) = modes.map(|modes| plot::modes::draw(&modes, &step.modes)) {
-                run.files.modes_plot = self.write_text(format!("{}.modes.svg", run.name), &figure.to_svg(&title))?;
+            run.files.mesh_plot = self.write_text(format!("{}.mesh.svg", run.name), &mesh.to_svg(title))?;
+            if let Some(figure) =
+                modes.map(|modes| plot::modes::draw(&modes, &step.modes, study.output.modes.is_some()))
+            {
+                run.files.modes_plot = self.write_text(format!("{}.modes.svg", run.name), &figure.to_svg(title))?;
             }
         }
         Ok(())
@@ -123,7 +128,7 @@ impl Directory<'_> {
         Ok(())
     }
 
-    fn write_text(&self, name: String, text: &str) -> Result<Option<String>, Error> {
+    pub(super) fn write_text(&self, name: String, text: &str) -> Result<Option<String>, Error> {
         self.write(name, |out| out.write_all(text.as_bytes()))
     }
 
@@ -136,16 +141,22 @@ impl Directory<'_> {
         let mut files = Vec::new();
         let mut run_files: Vec<_> = results.runs.iter().map(|run| run.files.clone()).collect();
         if writes(Artifact::Tables) {
+            let folder = std::path::absolute(&file).ok().and_then(|file| collection::folder_name(&file));
+            let latex = Latex::new(&collection, &folder.unwrap_or_default());
             let entries = collection.entries.iter().zip(&mut run_files);
             for (entry, own) in entries.filter(|(entry, _)| !entry.run.steps.is_empty()) {
-                let Run { name, steps, .. } = entry.run;
-                own.table = self.write(format!("{name}.csv"), |out| csv::write_steps(out, steps))?;
+                let name = &entry.run.name;
+                own.table = self.write(format!("{name}.csv"), |out| csv::write_steps(out, entry.run))?;
                 if sweep_point(entry.run) <= DETAILED_POINTS {
-                    own.latex = self.write(format!("{name}.tex"), |out| latex::write_run(out, &collection, entry))?;
+                    own.latex = self.write(format!("{name}.tex"), |out| latex.write_run(out, entry))?;
                 }
             }
             files.extend(self.write("eigenvalues.csv".into(), |out| csv::write_runs(out, &collection, 1))?);
-            files.extend(self.write("eigenvalues.tex".into(), |out| latex::write_overview(out, &collection))?);
+            files.extend(self.write("eigenvalues.tex".into(), |out| latex.write_overview(out))?);
+            files.extend(self.write("effectivity.json".into(), |out| effectivity::write(out, &collection))?);
+            if collection.with_steps(1).len() > 1 {
+                files.extend(self.write("comparison.tex".into(), |out| latex.write_comparison(out))?);
+            }
             if !study.swept.is_empty() {
                 files.extend(self.write("sweep.csv".into(), |out| csv::write_sweep(out, &results.runs))?);
             }
@@ -153,8 +164,9 @@ impl Directory<'_> {
         let needs_figures = writes(Artifact::Plots) || writes(Artifact::Report);
         let figures = if needs_figures { plot::figures(&collection) } else { Vec::new() };
         if writes(Artifact::Plots) {
+            let title = study.output.titles.then_some(&collection.title[..]);
             for figure in &figures {
-                files.extend(self.write_text(format!("{}.svg", figure.name), &figure.to_svg(&collection.title))?);
+                files.extend(self.write_text(format!("{}.svg", figure.name), &figure.to_svg(title))?);
             }
         }
         if writes(Artifact::Report) {

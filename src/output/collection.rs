@@ -3,14 +3,18 @@
 use std::collections::HashSet;
 use std::path::Path;
 
+use polymode_estimators::rates;
 use serde_json::Value;
 
 use super::excerpt::clip;
-use crate::reference::distances;
-use crate::results::{Mode, Results, Run, Step};
+use crate::reference::{distances, fineness, has_limit};
+use crate::results::{Mode, ModeErrors, Results, Run, Step};
 
 /// Titles and labels are cut to this many characters.
 const LONGEST: usize = 300;
+/// In a label that is too long, each swept value is cut to this many characters.
+const LONGEST_VALUE: usize = 40;
+pub(super) const STRATEGY: &str = "strategy";
 
 pub(super) struct Collection<'a> {
     /// Empty if there is none.
@@ -32,6 +36,16 @@ pub(super) struct Entry<'a> {
     pub study: &'a Value,
     /// The path of its `results.json`.
     pub file: &'a Path,
+    /// The name of that file among several, or else empty.
+    pub source: String,
+}
+
+/// One mode of one run, which a row or a mark stands for.
+#[derive(Clone)]
+pub(super) struct ModeId {
+    pub run: String,
+    /// From 1.
+    pub index: usize,
 }
 
 impl<'a> Collection<'a> {
@@ -40,13 +54,17 @@ impl<'a> Collection<'a> {
         let mut sources = Vec::new();
         let mut entries = Vec::new();
         for (&(results, file), name) in documents.iter().zip(names(documents)) {
-            let entry = |run| Entry { run, label: qualified(&name, &run.label()), study: &results.study, file };
-            entries.extend(results.runs.iter().map(entry));
+            entries.extend(results.runs.iter().map(|run| Entry::new(run, &results.study, file, &name)));
             sources.push(ResultsFile { name, results });
         }
         let titles: HashSet<_> = documents.iter().map(|(results, _)| title(&results.study)).collect();
         let title = if titles.len() == 1 { titles.into_iter().collect() } else { "Comparison".into() };
         Self { title, sources, entries }
+    }
+
+    /// False if every study has `output.titles = false`.
+    pub fn has_titles(&self) -> bool {
+        self.sources.iter().any(|source| source.results.study["output"]["titles"] != false)
     }
 
     pub fn with_steps(&self, least: usize) -> Vec<&Entry<'a>> {
@@ -59,16 +77,32 @@ fn names(documents: &[(&Results, &Path)]) -> Vec<String> {
     if documents.len() == 1 {
         return vec![String::new()];
     }
-    let folder = |file: &Path| Some(file.parent()?.file_name()?.to_string_lossy().trim_end_matches(".out").to_owned());
     let choices: [Vec<String>; 3] = [
         documents.iter().map(|(results, _)| title(&results.study)).collect(),
-        documents.iter().map(|(_, file)| folder(file).unwrap_or_default()).collect(),
+        documents.iter().map(|(_, file)| folder_name(file).unwrap_or_default()).collect(),
         documents.iter().map(|(_, file)| file.display().to_string()).collect(),
     ];
     let differ = |names: &Vec<String>| {
         names.iter().filter(|name| !name.is_empty()).collect::<HashSet<_>>().len() == documents.len()
     };
     choices.into_iter().find(differ).unwrap_or_else(|| (1..=documents.len()).map(|n| format!("file {n}")).collect())
+}
+
+/// `l-shape` for `l-shape.out/results.json`.
+pub(super) fn folder_name(file: &Path) -> Option<String> {
+    Some(file.parent()?.file_name()?.to_string_lossy().trim_end_matches(".out").to_owned())
+}
+
+/// The strategy and the sweep values, but for one key. A long label keeps all its keys, with their values cut, and
+/// the run's name then tells it from the others.
+pub(super) fn label_without(run: &Run, omitted: &str) -> String {
+    let whole = run.label_without(omitted);
+    if whole.chars().count() <= LONGEST {
+        return whole;
+    }
+    let swept = run.parameters.iter().filter(|(key, _)| *key != omitted);
+    let swept = swept.map(|(key, value)| format!("{key} = {}", clip(&value.to_string(), LONGEST_VALUE)));
+    std::iter::once(run.name.clone()).chain(swept).collect::<Vec<_>>().join(", ")
 }
 
 pub(super) fn qualified(source: &str, label: &str) -> String {
@@ -105,11 +139,41 @@ pub(super) fn observed_error(run: &Run, step: &Step, mode: &Mode) -> Option<f64>
     mode.error.or_else(|| Some(distances(run, step, mode)?[0]))
 }
 
-impl Entry<'_> {
+/// A norm of the eigenfunction's error.
+pub(super) type Norm = fn(ModeErrors) -> f64;
+
+/// The p for which the error of a mode of `run.steps[step]` fell like h^p from the step before.
+pub(super) fn eigenfunction_rate(run: &Run, step: usize, mode: &Mode, norm: Norm) -> Option<f64> {
+    let sample = |step: &Step| Some((fineness(step, run.strategy), norm(step.modes.get(mode.index - 1)?.mode_errors?)));
+    rates::rate([sample(&run.steps[step.checked_sub(1)?])?, sample(&run.steps[step])?]).map(|rate| 2.0 * rate)
+}
+
+impl<'a> Entry<'a> {
+    pub fn new(run: &'a Run, study: &'a Value, file: &'a Path, source: &str) -> Self {
+        Self { run, label: qualified(source, &label_without(run, "")), study, file, source: source.into() }
+    }
+
+    /// The run's name. Among several files it comes after that of its file, as in `first: adaptive`.
+    pub fn name(&self) -> String {
+        qualified(&self.source, &self.run.name)
+    }
+
+    pub fn mode_id(&self, index: usize) -> ModeId {
+        ModeId { run: self.name(), index }
+    }
+
+    /// What tells the run from others, as keys with their values: its file, its strategy and its sweep values.
+    pub fn coordinates(&self) -> Vec<(&'a str, String)> {
+        let swept = self.run.parameters.iter().filter(|(key, _)| *key != "refine.strategy");
+        let own = [("study", self.source.clone()), (STRATEGY, self.run.strategy.to_string())];
+        own.into_iter().chain(swept.map(|(key, value)| (key.as_str(), text(value)))).collect()
+    }
+
     /// For each step, the mode that leads to `last_modes()[position]`, as far back as there is one. The lowest values
     /// keep their numbers. Values enter and leave the range of `near` or `between`, so those are traced by overlap.
     pub fn mode_history(&self, position: usize) -> Vec<Option<&Mode>> {
-        let is_window = ["near", "between"].iter().any(|key| !self.study["eigen"][key].is_null());
+        let keys = ["near", "between", "near_frequency", "between_frequencies"];
+        let is_window = keys.iter().any(|key| !self.study["eigen"][key].is_null());
         let mut history = vec![None; self.run.steps.len()];
         let mut position = Some(position);
         for (step, mode) in self.run.steps.iter().zip(&mut history).rev() {
@@ -127,5 +191,24 @@ impl Entry<'_> {
     pub fn tracked<'s>(&'s self, step: &'s Step) -> Vec<&'s Mode> {
         let track: HashSet<_> = items(&self.study["eigen"]["track"]).iter().filter_map(Value::as_u64).collect();
         step.modes.iter().filter(|mode| track.is_empty() || track.contains(&(mode.index as u64))).collect()
+    }
+
+    /// The tracked modes that have an error, or all tracked ones if none has. Whatever shows the error of a whole
+    /// run is about these.
+    pub fn measured<'s>(&'s self, step: &'s Step) -> Vec<&'s Mode> {
+        let mut modes = self.tracked(step);
+        let has_errors = modes.iter().any(|mode| mode.error.is_some());
+        modes.retain(|mode| mode.error.is_some() == has_errors);
+        modes
+    }
+
+    /// Their numbers at the last step.
+    pub fn measured_indices(&self) -> Vec<usize> {
+        self.run.steps.last().into_iter().flat_map(|step| self.measured(step)).map(|mode| mode.index).collect()
+    }
+
+    /// Whether each of them has a limit. The largest distance among only some would understate the error.
+    pub fn has_limits(&self) -> bool {
+        self.run.steps.last().is_some_and(|step| self.measured(step).iter().all(|mode| has_limit(self.run, mode)))
     }
 }

@@ -2,12 +2,15 @@
 
 use std::ops::RangeInclusive;
 
-use crate::results::{BarStatus, Mode};
+use crate::results::{BarStatus, Derived, Mode};
+use crate::text::one_line;
 
 /// polymode knows no units: a frequency is in Hz if the study's numbers are in SI units.
 pub(super) const FREQUENCY_UNIT: &str = "Hz in SI units";
 /// A bar whose digit stands for one of these powers of ten is written out, as 0.0004 or 4000.
 const PLAIN_PLACES: RangeInclusive<i32> = -4..=3;
+/// The significant digits of a value that has no bar to tell how many hold.
+pub(super) const FEW_DIGITS: i32 = 6;
 
 /// `λ1 = 11.8897238 ± 4e-7`, or the value and why it has no bar.
 pub fn line(mode: &Mode) -> String {
@@ -17,7 +20,12 @@ pub fn line(mode: &Mode) -> String {
         _ => " (untrusted: no error bar holds; see the warnings)",
     };
     let frequency = frequency(mode).map(|frequency| format!("   frequency {frequency} ({FREQUENCY_UNIT})"));
-    format!("λ{} = {}{remark}{}", mode.index, value(mode), frequency.unwrap_or_default())
+    let named = |(name, value)| Some(format!("   {} = {}", one_line(name), derived(value, FEW_DIGITS)?));
+    let others: String = frequency
+        .into_iter()
+        .chain(mode.derived.iter().map(|(name, value)| (&name[..], value)).filter_map(named))
+        .collect();
+    format!("λ{} = {}{remark}{others}", mode.index, value(mode))
 }
 
 /// For menus and captions: `λ₁ = 2268700 ± 600, frequency 239.72 ± 0.04 (Hz in SI units)`.
@@ -28,7 +36,7 @@ pub(super) fn label(mode: &Mode) -> String {
 
 /// `11.8897238 ± 4e-7`, or the value alone.
 pub(super) fn value(mode: &Mode) -> String {
-    let digits = if mode.bar_status == BarStatus::Skipped { 12 } else { 6 };
+    let digits = if mode.bar_status == BarStatus::Skipped { 12 } else { FEW_DIGITS };
     trusted_bar(mode).map_or_else(|| plain(mode, digits), |bar| with_bar([mode.re, mode.im], bar))
 }
 
@@ -42,20 +50,44 @@ pub(super) fn caveat(mode: &Mode) -> Option<&'static str> {
     trusted_bar(mode).is_none().then_some(word)
 }
 
-/// √λ / 2π, with the bar that follows from that of λ.
+/// √λ / 2π: `239.72 ± 0.04`.
 pub(super) fn frequency(mode: &Mode) -> Option<String> {
-    let frequency = mode.frequency?;
-    let off = |end: f64| (end.max(0.0).sqrt() / std::f64::consts::TAU - frequency).abs();
-    Some(match mode.error_bar.filter(|bar| bar.is_finite()) {
-        Some(bar) => with_bar([frequency, 0.0], off(mode.re - bar).max(off(mode.re + bar))),
-        None => significant(frequency, 6),
-    })
+    frequency_to(mode, FEW_DIGITS)
+}
+
+/// The same, with so many significant digits if it has no bar.
+pub(super) fn frequency_to(mode: &Mode, digits: i32) -> Option<String> {
+    Some(with_bar_or_digits([mode.frequency?, 0.0], mode.frequency_bar(), digits))
+}
+
+/// A value of `output.derived` with its bar, or else to so many significant digits.
+pub(super) fn derived(value: &Derived, digits: i32) -> Option<String> {
+    Some(with_bar_or_digits([value.re?, value.im.unwrap_or(0.0)], value.error_bar, digits))
+}
+
+fn with_bar_or_digits(value: [f64; 2], bar: Option<f64>, digits: i32) -> String {
+    match bar.filter(|bar| bar.is_finite()) {
+        Some(bar) => with_bar(value, bar),
+        None => round(value, exponent(value[0].hypot(value[1])) + 1 - digits).0,
+    }
 }
 
 /// `λ₁₂`.
 pub(super) fn lambda(index: usize) -> String {
     let lowered = |digit: char| char::from_u32('₀' as u32 + digit.to_digit(10)?);
     std::iter::once('λ').chain(index.to_string().chars().filter_map(lowered)).collect()
+}
+
+/// Rising numbers of eigenvalues, as `λ₁ to λ₄`, `λ₁, λ₃` or, if that would be long, `12 eigenvalues`.
+pub(super) fn lambdas(indices: &[usize]) -> String {
+    const MOST_NAMES: usize = 10;
+    match *indices {
+        [first, _, .., last] if last - first + 1 == indices.len() => format!("{} to {}", lambda(first), lambda(last)),
+        _ if (1..=MOST_NAMES).contains(&indices.len()) => {
+            indices.iter().copied().map(lambda).collect::<Vec<_>>().join(", ")
+        }
+        _ => format!("{} eigenvalues", indices.len()),
+    }
 }
 
 /// The value to so many significant digits.
@@ -135,6 +167,22 @@ mod tests {
         assert_eq!(with_bar([2_268_712.0, -1260.0], 520.0), "2268700 - 1300i ± 600");
         assert_eq!(with_bar([7e-5, 0.0], 3e-4), "0.0001 ± 0.0004");
         assert_eq!(with_bar([28.685_401, 0.0], 2.5e-5), "28.68540 ± 3e-5");
+    }
+
+    #[test]
+    fn a_line_has_the_frequency_and_the_derived_values() {
+        let derived = Derived { re: Some(1506.21), im: Some(0.0), error_bar: Some(0.17) };
+        let mode = Mode {
+            index: 2,
+            re: 2_268_670.0,
+            error_bar: Some(520.0),
+            bar_status: BarStatus::Estimated,
+            frequency: Some(239.7209),
+            derived: [("omega".into(), derived), ("pole".into(), Derived::default())].into(),
+            ..Mode::default()
+        };
+        assert_eq!(line(&mode), "λ2 = 2268700 ± 600   frequency 239.72 ± 0.03 (Hz in SI units)   omega = 1506.2 ± 0.2");
+        assert_eq!(label(&mode), "λ₂ = 2268700 ± 600, frequency 239.72 ± 0.03 (Hz in SI units)");
     }
 
     proptest! {

@@ -16,6 +16,8 @@ mod page;
 mod picture;
 mod plot;
 mod report;
+mod spread;
+mod step_meshes;
 mod stop_reason;
 mod table;
 
@@ -26,4 +28,5 @@ pub(crate) use directory::{Directory, abandon_before_exit};
 pub(crate) use mesh::mesh_format;
 pub use mesh::save_mesh;
 pub(crate) use report::write_report;
+pub(crate) use step_meshes::undrawn_meshes;
 pub(crate) use table::terminal;

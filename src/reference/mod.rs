@@ -1,12 +1,14 @@
 //! Measuring a run against reference values, after the fact: nothing here steers a solve.
 
 mod fits;
+mod modes;
 
 use num_complex::Complex64;
 use polymode_estimators::matching;
 use polymode_pencils::Wanted;
 
 pub(crate) use fits::{distances, fineness, has_limit, observe_convergence};
+pub(crate) use modes::TrueModes;
 
 use crate::domain::Domain;
 use crate::results::{self, Mode, Run, Source, Step};

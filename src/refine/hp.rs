@@ -5,7 +5,8 @@ use polymode_estimators::marking;
 use polymode_estimators::regularity::SingularVertex;
 use polymode_meshes::{CellId, balance, geometry, grade};
 
-use super::singular_decay;
+use super::{SplitRule, singular_decay};
+use crate::error::Error;
 use crate::estimate::Estimate;
 use crate::vem::hp_mesh::{HpMesh, RefinedMesh, inherited};
 
@@ -55,7 +56,13 @@ fn rings(own: &SingularVertex, cells: &[Cell], limits: Limits) -> Option<u32> {
 }
 
 /// Also gives the number of cells that changed.
-pub(super) fn refine(mesh: &HpMesh, estimate: &Estimate, threshold: f64, limits: Limits) -> (RefinedMesh, usize) {
+pub(super) fn refine(
+    mesh: &HpMesh,
+    estimate: &Estimate,
+    threshold: f64,
+    limits: Limits,
+    rule: &SplitRule,
+) -> Result<(RefinedMesh, usize), Error> {
     let mut cells = describe(mesh, estimate, threshold);
     let decays = singular_decay::of_cells(mesh, &estimate.singular, FASTEST_DECAY);
     cells.iter_mut().zip(decays).for_each(|(cell, decay)| cell.singular_decay = decay);
@@ -68,7 +75,7 @@ pub(super) fn refine(mesh: &HpMesh, estimate: &Estimate, threshold: f64, limits:
     mesh.cells().for_each(|cell| split[cell.index()] &= !estimate.resolution.is_at_limit(mesh, cell, cell));
     let mut next = if split.contains(&true) {
         balance(mesh, &mut split, MOST_HANGING);
-        mesh.split(&split)
+        rule.split(mesh, &split)?
     } else {
         mesh.unchanged()
     };
@@ -94,7 +101,7 @@ pub(super) fn refine(mesh: &HpMesh, estimate: &Estimate, threshold: f64, limits:
         changed += usize::from(children.len() > 1 || next.mesh.orders[first] != mesh.orders[parent.index()]);
         first += children.len();
     }
-    (next, changed)
+    Ok((next, changed))
 }
 
 /// The order of a child of a cell that was graded towards these vertices.

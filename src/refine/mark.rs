@@ -4,7 +4,7 @@ use polymode_estimators::marking;
 use polymode_estimators::regularity::SingularVertex;
 use polymode_meshes::can_split;
 
-use super::{hp, split};
+use super::{SplitRule, hp, split};
 use crate::choice::choices;
 use crate::estimate::Estimate;
 use crate::results::{Stopped, Strategy, Warning};
@@ -34,11 +34,12 @@ pub(crate) enum Levels {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct RefineOptions {
+pub(crate) struct RefineOptions<'a> {
     pub strategy: Strategy,
     pub marking: Marking,
     pub fraction: Option<f64>,
     pub levels: Levels,
+    pub rule: &'a SplitRule,
     pub max_order: u8,
     pub max_dofs: usize,
 }
@@ -53,7 +54,7 @@ pub(crate) enum Marks {
     Above(f64),
 }
 
-impl RefineOptions {
+impl RefineOptions<'_> {
     /// Whether the threshold comes from a forecast of the next estimate, and not from a fixed fraction.
     pub(super) fn is_predictive(&self) -> bool {
         self.levels == Levels::Auto && self.fraction.is_none() && self.marking == Marking::Bulk

@@ -32,7 +32,7 @@ pub(crate) fn next_mesh(
             raised.mesh.orders.iter_mut().for_each(|order| *order += u8::from(*order < options.max_order));
             (raised, mesh.cell_count())
         }
-        _ => (mesh.split_all(), mesh.cell_count()),
+        _ => (options.rule.split_all(mesh)?, mesh.cell_count()),
     };
     if refined.mesh.cell_count() == mesh.cell_count() && refined.mesh.orders == mesh.orders {
         return Err(cells_too_small());
@@ -50,11 +50,13 @@ fn within_budget(
     let mesh = &solution.space.mesh;
     let most_levels = if let Levels::Fixed(levels) = options.levels { levels } else { UNLIMITED_LEVELS };
     let refine = |threshold: f64| match options.strategy {
-        Strategy::Hp => hp::refine(mesh, estimate, threshold, Limits { max_order: options.max_order, most_levels }),
-        _ => split::refine(mesh, estimate, threshold, most_levels),
+        Strategy::Hp => {
+            hp::refine(mesh, estimate, threshold, Limits { max_order: options.max_order, most_levels }, options.rule)
+        }
+        _ => split::refine(mesh, estimate, threshold, most_levels, options.rule),
     };
     if !options.is_predictive() {
-        return Ok(refine(threshold));
+        return Ok(refine(threshold)?);
     }
     let weights = &estimate.cells.weight;
     let heaviest = weights.iter().copied().fold(0.0, f64::max);
@@ -62,7 +64,7 @@ fn within_budget(
     let mut is_first = true;
     loop {
         let (refined, marked) =
-            refine(if heaviest > 0.0 { marking::between_ties(weights, threshold.min(heaviest)) } else { threshold });
+            refine(if heaviest > 0.0 { marking::between_ties(weights, threshold.min(heaviest)) } else { threshold })?;
         let growth = DofMap::count(&solution.problem, &refined.mesh) as f64 / solution.space.unknowns() as f64;
         if growth <= room && (is_first || growth >= LEAST_GROWTH) {
             return Ok((refined, marked));

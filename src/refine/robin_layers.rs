@@ -6,6 +6,8 @@
 use polymode_meshes::{CellId, EdgeId};
 use polymode_pencils::Matrix;
 
+use super::SplitRule;
+use crate::error::Error;
 use crate::vem::edge::Edge;
 use crate::vem::form::{Problem, Samples};
 use crate::vem::hp_mesh::HpMesh;
@@ -18,10 +20,10 @@ const MOST_ELONGATION: f64 = 2.0;
 const MOST_CELLS: usize = 20_000;
 
 /// The mesh with the cells split that are too coarse for a layer, if there are any.
-pub(crate) fn split_robin_layers(problem: &Problem, mesh: &HpMesh) -> Option<HpMesh> {
+pub(crate) fn split_robin_layers(problem: &Problem, mesh: &HpMesh, rule: &SplitRule) -> Result<Option<HpMesh>, Error> {
     let mut samples = Samples::default();
     if !problem.has_edge_terms() || mesh.cell_count() > MOST_CELLS {
-        return None;
+        return Ok(None);
     }
     let mut is_coarse = |cell: CellId, id: EdgeId| {
         problem.edge_terms(mesh, id).filter(|term| term.1 == Matrix::Stiffness).any(|(_, _, gamma)| {
@@ -36,8 +38,8 @@ pub(crate) fn split_robin_layers(problem: &Problem, mesh: &HpMesh) -> Option<HpM
     let marked: Vec<_> =
         mesh.cells().map(|cell| mesh.cell_edges(cell).iter().any(|&edge| is_coarse(cell, edge))).collect();
     if !marked.contains(&true) {
-        return None;
+        return Ok(None);
     }
-    let finer = mesh.split(&marked).mesh;
-    (finer.cell_count() > mesh.cell_count()).then_some(finer)
+    let finer = rule.split(mesh, &marked)?.mesh;
+    Ok((finer.cell_count() > mesh.cell_count()).then_some(finer))
 }

@@ -2,6 +2,8 @@
 
 use polymode_meshes::{CellId, balance};
 
+use super::SplitRule;
+use crate::error::Error;
 use crate::estimate::Estimate;
 use crate::vem::hp_mesh::{HpMesh, RefinedMesh};
 
@@ -83,7 +85,13 @@ pub(super) fn threshold(mesh: &HpMesh, estimate: &Estimate, target_reduction: f6
 }
 
 /// Splits the cells above the threshold, and the unresolved ones. Also gives the number of cells that were split.
-pub(super) fn refine(mesh: &HpMesh, estimate: &Estimate, threshold: f64, most_levels: u32) -> (RefinedMesh, usize) {
+pub(super) fn refine(
+    mesh: &HpMesh,
+    estimate: &Estimate,
+    threshold: f64,
+    most_levels: u32,
+    rule: &SplitRule,
+) -> Result<(RefinedMesh, usize), Error> {
     let forecast = Forecast::new(mesh, estimate);
     let mut weights = estimate.cells.weight.clone();
     for (weight, _) in weights.iter_mut().zip(&estimate.resolution.ratios).filter(|(_, ratios)| !ratios.is_resolved()) {
@@ -108,7 +116,7 @@ pub(super) fn refine(mesh: &HpMesh, estimate: &Estimate, threshold: f64, most_le
             marked[cell.index()] &= !estimate.resolution.is_at_limit(current, cell, tested);
         }
         balance(current, &mut marked, MOST_HANGING);
-        let next = current.split(&marked);
+        let next = rule.split(current, &marked)?;
         if left > 1 {
             let weigh = |(child, &parent): (CellId, &CellId)| match marked[parent.index()] {
                 true => weights[parent.index()] * forecast.child_share(current, parent, &next.mesh, child),
@@ -124,5 +132,5 @@ pub(super) fn refine(mesh: &HpMesh, estimate: &Estimate, threshold: f64, most_le
     }
     let done = done.expect("there is a round");
     let marked = done.parents.chunk_by(|a, b| a == b).filter(|children| children.len() > 1).count();
-    (done, marked)
+    Ok((done, marked))
 }

@@ -371,6 +371,14 @@ impl Mode {
         Complex64::new(self.re, self.im)
     }
 
+    /// How far √λ / 2π can move while λ stays within its bar. Results of an earlier version do not list it.
+    pub(crate) fn frequency_bar(&self) -> Option<f64> {
+        let (value, bar) = (self.re.max(0.0), self.frequency.and(self.error_bar)?);
+        // √a − √b = (a − b)/(√a + √b) does not cancel.
+        let distance = |step: f64| step.abs() / (value.sqrt() + (value + step).sqrt()).max(f64::MIN_POSITIVE);
+        Some(distance(bar).max(distance(-bar.min(value))) / std::f64::consts::TAU)
+    }
+
     /// Whether most of the mode's stiffness or mass is stabilization, as far as is known.
     pub fn is_spurious(&self) -> bool {
         self.stabilization_share.is_some_and(|share| share > SPURIOUS)

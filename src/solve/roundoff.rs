@@ -3,6 +3,7 @@
 use polymode_meshes::geometry;
 
 use super::modes::Modes;
+use super::options::SolveOptions;
 use crate::error::Error;
 use crate::vem::assemble::evaluate_forms;
 use crate::vem::dofs::Space;
@@ -10,8 +11,6 @@ use crate::vem::form::{Problem, SpectralTransform};
 
 /// So many clusters share a pass over the mesh. The work grows with the square of their number.
 const BATCH: usize = 8;
-/// The values beyond those that were computed are taken to be this share away, the least margin of the guards.
-const LEAST_GAP: f64 = 0.01;
 /// A round-off bound above this share of the gap to the next value is too large for perturbation theory.
 const MOST_OVER_GAP: f64 = 0.1;
 /// The factor on what was measured, and on the estimates of what was not.
@@ -31,9 +30,14 @@ pub(super) fn add_that_of_coordinates(modes: &mut Modes, problem: &Problem, spac
 }
 
 /// The eigensolver bounds the round-off B of a value as if every entry of the matrices erred with the worst sign.
-/// Where that is more than the share `negligible` of the value, and the pencil is Hermitian, the Rayleigh quotient is
+/// Where that is more than a negligible share of the value, and the pencil is Hermitian, the Rayleigh quotient is
 /// taken again without the matrices. Its error is of second order, B²/gap, besides its own round-off √(εB|λ|).
-pub(super) fn measure(modes: &mut Modes, problem: &Problem, space: &Space, negligible: f64) -> Result<(), Error> {
+pub(super) fn measure(
+    modes: &mut Modes,
+    problem: &Problem,
+    space: &Space,
+    options: &SolveOptions,
+) -> Result<(), Error> {
     if modes.spectrum.left.is_some() || problem.transform == SpectralTransform::SquareRoot {
         return Ok(());
     }
@@ -44,7 +48,7 @@ pub(super) fn measure(modes: &mut Modes, problem: &Problem, space: &Space, negli
     let open: Vec<_> = modes
         .clusters
         .iter()
-        .filter(|own| own.members.iter().any(|&mode| bounds[mode] > negligible * scales[mode]))
+        .filter(|own| own.members.iter().any(|&mode| bounds[mode] > options.negligible_roundoff * scales[mode]))
         .collect();
     for clusters in open.chunks(BATCH) {
         let members: Vec<_> = clusters.iter().flat_map(|own| own.members.iter().copied()).collect();
@@ -65,7 +69,8 @@ pub(super) fn measure(modes: &mut Modes, problem: &Problem, space: &Space, negli
             for &mode in &cluster.members {
                 let others = (0..scales.len()).filter(|other| !cluster.members.contains(other));
                 let distances = others.map(|other| (spectrum.values[other] - spectrum.values[mode]).norm());
-                let gap = distances.fold(LEAST_GAP * scales[mode], f64::min);
+                // The values that were not computed lie beyond the margin of the guards.
+                let gap = distances.fold(options.margin * scales[mode], f64::min);
                 let bound = bounds[mode];
                 let rounding = MARGIN * (measured + bound * bound / gap + (f64::EPSILON * bound * scales[mode]).sqrt());
                 if rounding < bound && bound < MOST_OVER_GAP * gap {

@@ -83,7 +83,7 @@ impl Solution {
         let factor = spectrum.factor_seconds;
         let earlier = earlier.map(|earlier| (&earlier.modes.spectrum, carried.as_ref()));
         let mut solution = Self::new(problem, space, (pencil, bounds), spectrum, earlier, options)?;
-        roundoff::measure(&mut solution.modes, problem, &solution.space, options.negligible_roundoff)?;
+        roundoff::measure(&mut solution.modes, problem, &solution.space, options)?;
         roundoff::add_that_of_coordinates(&mut solution.modes, problem, &solution.space);
         let iterate = clock.elapsed().as_secs_f64() - assemble - factor;
         Ok(Self { seconds: Seconds { assemble, factor, iterate, ..Seconds::default() }, ..solution })

@@ -23,11 +23,6 @@ impl SpectralTransform {
     pub(super) fn derivative(self, value: Complex64) -> Complex64 {
         if self == SquareRoot { 2.0 * value } else { Complex64::ONE }
     }
-
-    /// Whether the mass is no norm, so that modes have unit energy.
-    pub(super) fn has_energy_norm(self) -> bool {
-        matches!(self, Positive | SquareRoot)
-    }
 }
 
 /// One of the problem's values.
@@ -86,11 +81,11 @@ fn take_smallest(
     let mut start = if count == least { start } else { None };
     loop {
         let (asked, scale, floor) = match (transform, request.wanted) {
-            (SquareRoot, _) => (Wanted::Near { point: Complex64::ZERO, count }, gap, 0.0),
+            (SquareRoot, _) => (Wanted::near(Complex64::ZERO, count), gap, 0.0),
             (Positive, _) => (Wanted::Lowest { count }, 1e-3 / gap, -1.0 / gap),
             (WithoutZeros(zeros), Wanted::Lowest { count }) => (Wanted::Lowest { count: count + zeros }, gap, 0.0),
-            (WithoutZeros(zeros), Wanted::Near { point, count }) => {
-                (Wanted::Near { point, count: count + zeros }, gap, 0.0)
+            (WithoutZeros(zeros), Wanted::Near { point, count, by_root }) => {
+                (Wanted::Near { point, count: count + zeros, by_root }, gap, 0.0)
             }
             (_, same) => (same, gap, 0.0),
         };
@@ -152,7 +147,7 @@ fn transformed(transform: SpectralTransform, found: &Spectrum, gap: f64) -> Vec<
 fn select(found: Spectrum, mut values: Vec<Transformed>, wanted: Wanted, margin: f64) -> Spectrum {
     let pick = |values: &[Transformed]| match wanted {
         // They are in order already, with conjugates side by side.
-        Wanted::Lowest { count } | Wanted::Near { point: Complex64::ZERO, count } => (0..count).collect(),
+        Wanted::Lowest { count } | Wanted::Near { point: Complex64::ZERO, count, .. } => (0..count).collect(),
         _ => wanted.pick(&values.iter().map(|own| own.value).collect::<Vec<_>>()),
     };
     let cut = wanted.cutoff(pick(&values).into_iter().map(|i| values[i].value));

@@ -37,7 +37,7 @@ impl SolvedStep {
     fn record_mode(&self, bars: Option<&Bars>, mode: usize) -> Mode {
         let value = self.spectrum().values[mode];
         let estimate = self.estimate_of(mode);
-        Mode {
+        let record = Mode {
             follows: self.solution.modes.follows[mode].map(|place| place + 1),
             re: value.re,
             im: value.im,
@@ -55,7 +55,8 @@ impl SolvedStep {
             primal: estimate.map(|own| parts(&own.totals[0])),
             dual: estimate.map(|own| parts(&own.totals[1])),
             ..Mode::default()
-        }
+        };
+        Mode { frequency_error_bar: record.frequency_bar(), ..record }
     }
 
     fn stabilization_share(&self, mode: usize) -> Option<f64> {
@@ -65,11 +66,14 @@ impl SolvedStep {
         Some((totals.stabilized_energy / energy).max(totals.stabilized_mass / mass).min(1.0))
     }
 
-    /// The remainder's energy counts with α = 1 too, since a small α would hide it from the stabilization's share.
-    pub(super) fn is_spurious(&self, mode: usize) -> bool {
+    pub(super) fn is_mostly_stabilization(&self, mode: usize) -> bool {
+        self.stabilization_share(mode).is_some_and(|share| share > SPURIOUS)
+    }
+
+    /// Whether u − Πu has more energy than Πu. A small α hides that from the stabilization's share.
+    pub(super) fn is_far_from_polynomial(&self, mode: usize) -> bool {
         let Some([totals, _]) = self.estimate_of(mode).map(|own| own.totals) else { return false };
         totals.remainder_energy > totals.energy + self.least_energy(mode)
-            || self.stabilization_share(mode).is_some_and(|share| share > SPURIOUS)
     }
 
     fn least_energy(&self, mode: usize) -> f64 {

@@ -30,9 +30,14 @@ impl SolvedStep {
         let message = "nearly defective: the modes are almost parallel, and the mean of the values is more accurate than each; the bar covers the cluster";
         note("nearly-defective", &|mode| modes.is_nearly_defective(mode), message);
         let method = &self.solution.problem.method;
-        let message =
-            &format!("most of the mode's energy is stabilization, so it may be spurious: {}", spurious_advice(method));
-        note("spurious", &|mode| self.is_spurious(mode), message);
+        let advice = spurious_advice(method);
+        let message = format!("most of the mode's energy or mass is stabilization, so it may be spurious: {advice}");
+        note("spurious", &|mode| self.is_mostly_stabilization(mode), &message);
+        let message = format!(
+            "the mode is far from a polynomial in its cells: with method.alpha = 1, most of its energy would be \
+             stabilization. It may be spurious: {advice}"
+        );
+        note("spurious", &|mode| self.is_far_from_polynomial(mode) && !self.is_mostly_stabilization(mode), &message);
         let is_cut = |mode: usize| modes.cluster(mode).members.iter().any(|member| !spectrum.wanted.contains(member));
         note("cluster-cut", &is_cut, CLUSTER_CUT);
 
@@ -51,7 +56,7 @@ impl SolvedStep {
         add(
             "none-found",
             spectrum.wanted.is_empty() && matches!(eigen.wanted, Wanted::Between { .. }),
-            "the last mesh has no eigenvalue in eigen.between",
+            "the last mesh has no eigenvalue in the range",
         );
         let singular = self.solution.space.classes.singular_cells();
         let cure = if method.projection_degree.is_some() {

@@ -1,32 +1,31 @@
-//! `[eigen]` and `[reference]`.
+//! `[eigen]`.
+
+use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 use polymode_pencils::Wanted;
 
 use super::read::Section;
-use super::tables::{EIGEN, REFERENCE};
-use super::tree::Node;
+use super::tables::EIGEN;
+use super::tree::{Node, Value};
 use crate::equations::Equation;
 use crate::error::Error;
+use crate::expression::Parameters;
 use crate::solve::EigenOptions;
 
-const MAX_COUNT: u64 = 1000;
+pub(super) const MAX_COUNT: u64 = 1000;
 
-/// Where the values that errors are measured against come from.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Reference {
-    /// A closed form or a published value, if there is one.
-    Known,
-    Given(Vec<Complex64>),
-    Compute,
-}
-
-pub(super) fn read(node: &mut Node, equation: &Equation) -> Result<EigenOptions, Error> {
+pub(super) fn read(node: &mut Node, equation: &Equation, parameters: &Parameters) -> Result<EigenOptions, Error> {
     let mut section = Section::open(node, EIGEN)?;
-    let wanted = wanted(&mut section)?;
+    if !equation.has_frequency {
+        let cause = format!("the eigenvalues of `{}` are no frequencies: use `near` or `between`", equation.name);
+        section.forbid(&["near_frequency", "between_frequencies"], &cause)?;
+    }
+    let wanted = wanted(&mut section, parameters)?;
     let (count_key, most) = match wanted {
         Wanted::Lowest { count } | Wanted::Near { count, .. } => ("count", count as u64),
-        Wanted::Between { .. } => ("between", MAX_COUNT),
+        Wanted::Between { .. } if section.get("between").is_some() => ("between", MAX_COUNT),
+        Wanted::Between { .. } => ("between_frequencies", MAX_COUNT),
     };
     let wanted = (equation.wanted)(wanted).map_err(|cause| Error::input(&section.place_of(count_key), cause))?;
     let track = match section.or("track", "all") {
@@ -45,38 +44,51 @@ pub(super) fn read(node: &mut Node, equation: &Equation) -> Result<EigenOptions,
     })
 }
 
-fn wanted(section: &mut Section) -> Result<Wanted, Error> {
+fn wanted(section: &mut Section, parameters: &Parameters) -> Result<Wanted, Error> {
+    let all_in_range = |key| format!("`{key}` takes all eigenvalues in its range: drop this key");
     if let Some(node) = section.get("between") {
-        section.forbid(&["count", "near"], "`between` takes all eigenvalues in its range: drop this key")?;
-        let [from, to] = node.array("a range [a, b]", |end| match end {
-            _ if end.is_word("-inf") => Ok(f64::NEG_INFINITY),
-            _ if end.is_word("inf") => {
-                Err(end.error("the eigenvalues have no upper bound, so the range needs a finite one"))
-            }
-            _ => end.number(),
-        })?;
-        if from >= to {
-            return Err(node.error(format!("the range is empty: {from} is not below {to}")));
-        }
+        section.forbid(&["count", "near", "near_frequency", "between_frequencies"], &all_in_range("between"))?;
+        let [from, to] = range(node, |end| end.real_constant(parameters))?;
         return Ok(Wanted::Between { from, to });
     }
+    if let Some(node) = section.get("between_frequencies") {
+        section.forbid(&["count", "near", "near_frequency"], &all_in_range("between_frequencies"))?;
+        let [from, to] = range(node, |end| frequency(end, parameters))?;
+        // Round-off may leave the eigenvalue of a rigid motion below zero.
+        let from = if from > 0.0 { eigenvalue_of(from) } else { f64::NEG_INFINITY };
+        return Ok(Wanted::Between { from, to: eigenvalue_of(to) });
+    }
     let count = section.or("count", 1).whole(1..=MAX_COUNT)?;
-    Ok(section.read("near", Node::complex)?.map_or(Wanted::Lowest { count }, |point| Wanted::Near { point, count }))
+    if let Some(node) = section.get("near_frequency") {
+        section.forbid(&["near"], "give `near` or `near_frequency`, not both")?;
+        return Ok(Wanted::Near { point: eigenvalue_of(frequency(node, parameters)?).into(), count, by_root: true });
+    }
+    let point = |node: &Node| match node.value {
+        Value::List(_) => {
+            let [re, im] = node.array("a number or [re, im]", |part| part.real_constant(parameters))?;
+            Ok(Complex64::new(re, im))
+        }
+        _ => node.constant(parameters),
+    };
+    Ok(section.read("near", point)?.map_or(Wanted::Lowest { count }, |point| Wanted::near(point, count)))
 }
 
-impl Reference {
-    pub(super) fn read(node: &mut Node) -> Result<Self, Error> {
-        let mut section = Section::open(node, REFERENCE)?;
-        let values = section.read("values", |node| match node.one_or_many() {
-            values if values.len() as u64 > MAX_COUNT => Err(node.expected(format!("at most {MAX_COUNT} values"))),
-            values => values.iter().map(Node::complex).collect::<Result<Vec<_>, _>>(),
-        })?;
-        let compute = section.or("compute", false);
-        match (values.filter(|values| !values.is_empty()), compute.boolean()?) {
-            (Some(_), true) => Err(compute.error("give `values` or `compute = true`, not both")),
-            (Some(values), false) => Ok(Self::Given(values)),
-            (None, true) => Ok(Self::Compute),
-            (None, false) => Ok(Self::Known),
+fn range(node: &Node, read: impl Fn(&Node) -> Result<f64, Error>) -> Result<[f64; 2], Error> {
+    let [from, to] = node.array("a range [a, b]", |end| match end {
+        _ if end.is_word("-inf") => Ok(f64::NEG_INFINITY),
+        _ if end.is_word("inf") => {
+            Err(end.error("the eigenvalues have no upper bound, so the range needs a finite one"))
         }
-    }
+        _ => read(end),
+    })?;
+    if from < to { Ok([from, to]) } else { Err(node.error(format!("the range is empty: {from} is not below {to}"))) }
+}
+
+fn frequency(node: &Node, parameters: &Parameters) -> Result<f64, Error> {
+    let value = node.real_constant(parameters)?;
+    if (0.0..=1e45).contains(&value) { Ok(value) } else { Err(node.expected("a frequency from 0 to 1e45")) }
+}
+
+fn eigenvalue_of(frequency: f64) -> f64 {
+    (TAU * frequency).powi(2)
 }

@@ -7,6 +7,7 @@ mod idle;
 mod method;
 mod output;
 mod read;
+mod reference;
 mod refine;
 mod sweep;
 mod tables;
@@ -19,12 +20,12 @@ use std::sync::Arc;
 
 use serde_json::{Map, Value as Json};
 
-pub(crate) use eigen::Reference;
 pub(crate) use equation::{Boundary, EquationKeys, Region, Selection, has_steklov};
 pub use geometry::MeshFiles;
 pub(crate) use geometry::{Geometry, Source};
 pub(crate) use method::Discretization;
 pub(crate) use output::{Artifact, Output};
+pub(crate) use reference::{Reference, ReferenceModes};
 pub(crate) use refine::Refine;
 
 use crate::error::{Error, Place};
@@ -49,6 +50,7 @@ pub struct Study {
     pub(crate) eigen: EigenOptions,
     pub(crate) refine: Refine,
     pub(crate) reference: Reference,
+    pub(crate) reference_modes: ReferenceModes,
     pub(crate) output: Output,
     pub(crate) warnings: Vec<Warning>,
     /// The values of the swept keys in this study.
@@ -158,8 +160,6 @@ impl Study {
         let equation = EquationKeys::read(root.table("equation"), definition, &boundaries, &parameters)?;
         let regions = root.tables("region").iter_mut().map(|node| Region::read(node, &equation, &parameters));
         let regions = regions.collect::<Result<_, _>>()?;
-        let warnings = parameters.unused().map(|(name, place)| unused_parameter(name, place, varied));
-        let mut warnings = warnings.collect::<Result<Vec<_>, _>>()?;
 
         let element = method::family(root.table("method"), definition)?;
         let refine = Refine::read(root.table("refine"), element)?;
@@ -169,6 +169,17 @@ impl Study {
         }
         let discretization =
             Discretization::read(root.table("method"), definition, refine.strategies.contains(&Strategy::Hp))?;
+        let eigen = eigen::read(root.table("eigen"), definition, &parameters)?;
+        let (reference, reference_modes) =
+            reference::read(root.table("reference"), definition, &discretization.method, &parameters)?;
+        let output = Output::read(root.table("output"), &parameters)?;
+
+        let warnings = parameters.unused().map(|(name, place)| unused_parameter(name, place, varied));
+        let mut warnings = warnings.collect::<Result<Vec<_>, _>>()?;
+        if let (Some(place), false) = (parameters.place_of("lambda"), output.derived.is_empty()) {
+            let cause = "in output.derived, `lambda` is the eigenvalue and not this parameter";
+            warnings.push(Warning::new("shadowed-name", format!("{place}: {cause}")));
+        }
         warnings.extend(idle::warnings(&written, &domain, &discretization, &refine));
         Ok(Self {
             title,
@@ -177,10 +188,11 @@ impl Study {
             boundaries,
             regions,
             discretization,
-            eigen: eigen::read(root.table("eigen"), definition)?,
+            eigen,
             refine,
-            reference: Reference::read(root.table("reference"))?,
-            output: Output::read(root.table("output"))?,
+            reference,
+            reference_modes,
+            output,
             warnings,
             swept: Map::new(),
             further: Arc::default(),

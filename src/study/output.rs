@@ -4,15 +4,20 @@ use serde_json::json;
 
 use super::read::Section;
 use super::tables::OUTPUT;
-use super::tree::Node;
+use super::tree::{Node, Value};
 use crate::choice::choices;
 use crate::error::{Error, Place};
+use crate::expression::{EigenvalueFunction, Parameters};
+
+const MAX_DERIVED: usize = 100;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Output {
     write: Vec<Artifact>,
     pub probes: Vec<([f64; 2], Place)>,
     pub kernels: bool,
+    /// Functions of the eigenvalue, with their names.
+    pub derived: Vec<(String, EigenvalueFunction)>,
     /// The modes that are drawn, from 0. `None` draws the first ones, as many as fit.
     pub modes: Option<Vec<usize>>,
     /// The steps whose meshes are written as SVG, from 0.
@@ -29,11 +34,12 @@ choices! {
 }
 
 impl Output {
-    pub(super) fn read(node: &mut Node) -> Result<Self, Error> {
+    pub(super) fn read(node: &mut Node, parameters: &Parameters) -> Result<Self, Error> {
         let mut section = Section::open(node, OUTPUT)?;
         let write = section.or("write", json!(["report", "tables", "plots", "fields", "mesh"]));
         let write = write.distinct(Node::choice)?;
         let kernels = section.or("kernels", false).boolean()?;
+        let derived = section.read("derived", |node| derived(node, parameters))?.unwrap_or_default();
         let numbers = |node: &Node| node.distinct(|number| Ok(number.whole(1..=1_000_000)? - 1));
         let modes = section.read("modes", numbers)?;
         let mesh_steps = section.read("mesh_steps", numbers)?.unwrap_or_default();
@@ -41,7 +47,7 @@ impl Output {
         let probes = section.or("probes", json!([]));
         let places = probes.one_or_many().iter().map(|probe| probe.place.clone());
         let probes = probes.points()?.into_iter().zip(places).collect();
-        Ok(Self { write, probes, kernels, modes, mesh_steps, titles })
+        Ok(Self { write, probes, kernels, derived, modes, mesh_steps, titles })
     }
 
     pub fn artifacts(&self) -> &[Artifact] {
@@ -50,11 +56,24 @@ impl Output {
 
     /// Whether the two ask for the same files, with the same in them.
     pub fn has_same_files(&self, other: &Self) -> bool {
-        (&self.write, &self.modes, &self.mesh_steps, self.titles)
-            == (&other.write, &other.modes, &other.mesh_steps, other.titles)
+        (&self.write, &self.derived, &self.modes, &self.mesh_steps, self.titles)
+            == (&other.write, &other.derived, &other.modes, &other.mesh_steps, other.titles)
     }
 
     pub fn writes(&self, artifact: Artifact) -> bool {
         self.write.contains(&artifact)
     }
+}
+
+fn derived(node: &Node, parameters: &Parameters) -> Result<Vec<(String, EigenvalueFunction)>, Error> {
+    let Value::Table(entries) = &node.value else {
+        return Err(node.expected("a table of formulas in `lambda`, such as { omega = \"sqrt(lambda)\" }"));
+    };
+    if entries.len() > MAX_DERIVED {
+        return Err(node.error(format!("a study may have at most {MAX_DERIVED} derived values")));
+    }
+    let entry = |(name, formula): &(String, Node)| {
+        Ok((name.clone(), EigenvalueFunction::parse(&formula.formula()?, parameters, &formula.place)?))
+    };
+    entries.iter().map(entry).collect()
 }

@@ -239,6 +239,18 @@ impl Node {
         }
     }
 
+    /// A number, or a formula in the parameters.
+    pub fn constant(&self, parameters: &Parameters) -> Result<Complex64, Error> {
+        let value = self.expression(parameters)?.constant();
+        let value = value.ok_or_else(|| self.error("this must be one number, so it cannot depend on x or y"))?;
+        if value.norm() <= 1e100 { Ok(value) } else { Err(self.expected("a number of size at most 1e100")) }
+    }
+
+    pub fn real_constant(&self, parameters: &Parameters) -> Result<f64, Error> {
+        let value = self.constant(parameters)?;
+        if value.im == 0.0 { Ok(value.re) } else { Err(self.expected("a real number")) }
+    }
+
     pub fn expression(&self, parameters: &Parameters) -> Result<Expression, Error> {
         Expression::parse(&self.formula()?, parameters, &self.place)
     }

@@ -6,7 +6,7 @@ use super::tree::Node;
 use crate::choice::Choice;
 use crate::error::{Error, Place};
 use crate::estimate::Indicator;
-use crate::refine::{Levels, Marking};
+use crate::refine::{Levels, Marking, SplitRule};
 use crate::results::Strategy;
 use crate::vem::element::Family;
 
@@ -18,6 +18,7 @@ pub(crate) struct Refine {
     pub fraction: Option<f64>,
     /// `None` is each strategy's own default.
     pub levels: Option<Levels>,
+    pub split: SplitRule,
     /// 0 never stops a run.
     pub tolerance: f64,
     pub tolerance_written: bool,
@@ -61,6 +62,7 @@ impl Refine {
             marking: section.or("marking", "bulk").choice()?,
             fraction: section.read("fraction", fraction)?,
             levels: section.read("levels", levels)?,
+            split: split_rule(section.or("split", "guarded"))?,
             tolerance: section
                 .or("tolerance", 1e-6)
                 .number_that("a number from 0 to 1", |x| (0.0..=1.0).contains(&x))?,
@@ -74,6 +76,11 @@ impl Refine {
             max_dofs_place: section.place_of("max_dofs"),
         })
     }
+}
+
+fn split_rule(node: &Node) -> Result<SplitRule, Error> {
+    let rules = [("guarded", SplitRule::Guarded), ("barycentric", SplitRule::Barycentric(node.place.clone()))];
+    Ok(node.among(&rules, |rule| rule.0)?.1.clone())
 }
 
 fn levels(node: &Node) -> Result<Levels, Error> {

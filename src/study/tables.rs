@@ -31,13 +31,15 @@ pub(super) const METHOD: &[&str] = &[
     "beta",
     "projection_degree",
 ];
-pub(super) const EIGEN: &[&str] = &["count", "near", "between", "tolerance", "track", "solver"];
+pub(super) const EIGEN: &[&str] =
+    &["count", "near", "between", "near_frequency", "between_frequencies", "tolerance", "track", "solver"];
 pub(super) const REFINE: &[&str] = &[
     "strategy",
     "indicator",
     "marking",
     "fraction",
     "levels",
+    "split",
     "tolerance",
     "max_dofs",
     "max_steps",
@@ -45,8 +47,8 @@ pub(super) const REFINE: &[&str] = &[
     "error_bar",
     "indicators",
 ];
-pub(super) const REFERENCE: &[&str] = &["values", "compute"];
-pub(super) const OUTPUT: &[&str] = &["write", "probes", "kernels", "modes", "mesh_steps", "titles"];
+pub(super) const REFERENCE: &[&str] = &["values", "compute", "modes"];
+pub(super) const OUTPUT: &[&str] = &["write", "probes", "kernels", "derived", "modes", "mesh_steps", "titles"];
 
 pub(super) fn all() -> [(&'static str, Vec<&'static str>); 7] {
     [

@@ -15,6 +15,28 @@ fn study(rest: &str, overrides: &[&str]) -> Result<Study, Error> {
 }
 
 #[test]
+fn ranges_in_a_sweep_have_the_values_that_one_would_type() {
+    let cases = [
+        ("from = 0, to = 0.4, points = 5", json!([0.0, 0.1, 0.2, 0.3, 0.4])),
+        ("from = 0.1, to = -0.2, points = 4", json!([0.1, 0.0, -0.1, -0.2])),
+        ("from = 1, to = 7, points = 3", json!([1, 4, 7])),
+        ("from = 1e-3, to = 10, points = 5, log = true", json!([0.001, 0.01, 0.1, 1.0, 10.0])),
+    ];
+    for (range, values) in cases {
+        let text = format!("[parameters]\nto = 1\n[equation]\nreaction = 'to'\n[sweep]\nparameters.to = {{ {range} }}");
+        assert_eq!(study(&text, &[]).unwrap().filled()["sweep"]["parameters.to"], values);
+    }
+}
+
+#[test]
+fn lambda_hides_a_parameter_only_in_the_text_of_a_derived_value() {
+    let text = "[parameters]\nlambda = 3\ntwice = '2*lambda'\n[output]\nderived.a = 'lambda + twice'";
+    let study = study(text, &[]).unwrap();
+    assert_eq!(study.output.derived[0].1.at(100.0.into()), Some(106.0.into()));
+    assert_eq!(study.warnings.iter().map(|warning| &warning.code[..]).collect::<Vec<_>>(), ["shadowed-name"]);
+}
+
+#[test]
 fn complaints_name_the_place_and_the_cause() {
     let cases = [
         ("sise = 0.1", "s.toml:3:1: domain.sise: unknown key `sise`; did you mean `size`?"),
@@ -28,6 +50,16 @@ fn complaints_name_the_place_and_the_cause() {
         ("[equation]\nreaction = x^2", "a formula needs quotes"),
         ("[eigen]\ncount = '5'", "found \"5\"; write it without quotes"),
         ("[eigen]\nbetween = [0, inf]", "needs a finite one"),
+        ("[eigen]\nnear_frequency = 3", "are no frequencies"),
+        ("[equation]\nkind = 'plate'\n[eigen]\nbetween_frequencies = [-1, 3]", "a frequency from 0"),
+        ("[eigen]\nnear = 'x'", "cannot depend on x or y"),
+        ("[output]\nderived.a = 'lambda * x'", "s.toml:4:9: output.derived.a: at character 10"),
+        ("[output]\nderived.a = 'lamda'", "did you mean `lambda`"),
+        ("[equation]\nkind = 'elasticity'\n[reference]\nmodes = ['x']", "a list of 2 formulas"),
+        ("[equation]\nkind = 'transmission'\nrefraction = 4\n[reference]\nmodes = ['x']", "no norm"),
+        ("[sweep]\n'method.alpha' = { from = 1, to = 2 }", "`points` is missing"),
+        ("[sweep]\n'method.alpha' = { from = 0, to = 2, points = 3, log = true }", "not be 0"),
+        ("[sweep]\n'method.alpha' = { from = 1, to = 2, step = 3 }", "unknown key `step`"),
         ("count = 9", "only `voronoi`"),
         ("file = 'a.msh'", "domain.shape"),
         ("[method]\norder = 17", "from 1 to 16"),
@@ -85,7 +117,7 @@ fn arguments_override_the_file() {
     let study = study("[[boundary]]\non = 'top'\n[method]\norder = 1", &overrides).unwrap();
     assert_eq!((study.discretization.order, &study.refine.strategies[..]), (Some(3), &[Strategy::Uniform][..]));
     assert_eq!(study.boundaries[0].conditions, [BoundaryCondition::Natural]);
-    assert_eq!(study.eigen.wanted, Wanted::Near { count: 1, point: num_complex::Complex64::new(1.0, 2.0) });
+    assert_eq!(study.eigen.wanted, Wanted::near(num_complex::Complex64::new(1.0, 2.0), 1));
 }
 
 #[test]

@@ -184,7 +184,7 @@ fn node_of(value: &Spanned<DeValue>, place: Place) -> Result<Node, Error> {
         DeValue::Float(x) => match x.as_str().parse::<f64>() {
             Ok(x) if x.is_finite() => Value::Float(x),
             // Results store the study as JSON, which has no infinity.
-            Ok(x) if x.is_infinite() && place.key().ends_with("between") => Value::Text(x.to_string()),
+            Ok(x) if x.is_infinite() && place.key().contains("between") => Value::Text(x.to_string()),
             _ => return Err(Error::input(&place, format!("{} is not a finite number", x.as_str()))),
         },
         DeValue::Datetime(_) => return Err(Error::input(&place, "no key takes a date or a time")),

@@ -67,10 +67,6 @@ impl HpMesh {
         self.inherit(polymode_meshes::refine(self, marked))
     }
 
-    pub fn split_all(&self) -> RefinedMesh {
-        self.split(&vec![true; self.cell_count()])
-    }
-
     /// The boundary edges of each connected component, where cells are connected through edges.
     pub fn components(&self) -> Vec<Vec<EdgeId>> {
         let mut components = Vec::new();

@@ -2,6 +2,7 @@
 
 pub(crate) mod assemble;
 mod buffer;
+pub(crate) mod distance;
 pub(crate) mod dofs;
 pub(crate) mod edge;
 pub(crate) mod element;

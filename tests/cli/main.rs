@@ -4,11 +4,13 @@
 mod cluster;
 mod commands;
 mod exits;
+mod figures;
 mod report;
 mod results;
 mod resume;
 mod stored;
 mod sweeps;
+mod tables;
 
 use std::fs;
 use std::process::{Command, Output};

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::*;
 
-fn solved() -> Folder {
+pub(super) fn solved() -> Folder {
     let folder = Folder::with(L_SHAPE);
     folder.run(0, &[]);
     folder
@@ -17,7 +17,7 @@ fn albums(page: &str) -> Vec<Value> {
     items(&data["albums"]).to_vec()
 }
 
-fn report(folder: &Folder, results: &Value, out: &str) -> String {
+pub(super) fn report(folder: &Folder, results: &Value, out: &str) -> String {
     folder.write("s.out/edited.json", &results.to_string());
     folder.expect(0, &["report", "s.out/edited.json", "--out", out]);
     folder.read(out)
@@ -44,23 +44,6 @@ fn the_command_makes_the_files_of_the_run_again() {
         assert!(folder.read(name) == folder.read(&format!("s.out/{name}")), "{name}");
     }
     assert_eq!(items(&albums(&folder.read("report.html"))[0]["steps"]).len(), 3);
-}
-
-#[test]
-fn a_table_has_the_columns_of_a_paper() {
-    let folder = solved();
-    let (table, results) = (folder.read("s.out/adaptive.tex"), folder.results());
-    let heading =
-        r"unknowns & $\lambda _{h}$ & error & order & residual & consistency & jump & $\eta ^{2}$ & effectivity";
-    let row = table.split_once(heading).unwrap().1.lines().nth(4).unwrap();
-    let plain = row.replace(r"\mathrm", "").replace(['$', '{', '}', '\\', ' '], "");
-    let (step, mode) = (last_step(&results["runs"][0]), &last_step(&results["runs"][0])["modes"][0]);
-    let parts = ["residual", "consistency", "jump", "total", "effectivity"].map(|key| &mode["primal"][key]);
-    let expected = [&step["dofs"], &mode["re"], &mode["error"], &mode["observed_order"]].into_iter().chain(parts);
-    assert_eq!(plain.split('&').count(), 9);
-    for (cell, expected) in plain.split('&').zip(expected) {
-        assert!((cell.parse::<f64>().unwrap() / number(expected) - 1.0).abs() < 0.01, "{cell} in {row}");
-    }
 }
 
 #[test]
@@ -101,7 +84,9 @@ fn bad_arguments_are_refused() {
     folder.write("kept.csv", &results);
     for (arguments, complaint) in [
         (["kept.csv", "--out", "./kept.csv"], "overwritten"),
-        (["s.out", "--out", "s.out/results.json"], "must end in"),
+        (["s.out", "--out", "s.out/results.json"], "overwritten"),
+        (["kept.csv", "--out", "s.out/results.json"], "holds the results"),
+        (["s.out", "--out", "a.pdf"], "must end in"),
         (["s.toml", "--out", "a.html"], "no results file"),
         (["missing", "--out", "a.html"], "cannot read"),
     ] {

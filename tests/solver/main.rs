@@ -7,9 +7,11 @@ mod faults;
 mod hard_spectra;
 mod invariance;
 mod kinds;
+mod mode_errors;
 mod papers;
 mod rates;
 mod selection;
+mod users_terms;
 mod values;
 
 use num_complex::Complex64;

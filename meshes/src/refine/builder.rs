@@ -41,6 +41,18 @@ pub struct MeshBuilder<'a> {
     cut_ends: Vec<usize>,
 }
 
+impl Mesh {
+    /// The position at a fraction of the way along an edge.
+    pub(super) fn position_on(&self, edge: EdgeId, fraction: f64) -> Position {
+        let ends = self.edge_vertices(edge);
+        if fraction == 0.5 {
+            self.positions.midpoint(ends)
+        } else {
+            self.positions.moved(ends[0], self.edge_vector(edge).map(|x| fraction * x))
+        }
+    }
+}
+
 impl<'a> MeshBuilder<'a> {
     /// `children` is about how many cells will be added.
     pub fn new(old: &'a Mesh, children: usize) -> Self {

@@ -1,6 +1,7 @@
 //! Refinement. The neighbours of a split cell only gain hanging nodes, so the result is a mesh like any other.
 
 mod balance;
+mod barycentric;
 mod bisect;
 mod boundary;
 mod builder;
@@ -9,6 +10,7 @@ mod quality;
 mod split;
 
 pub use balance::balance;
+pub use barycentric::{NotStarShaped, refine_barycentric};
 pub use bisect::{CutPolicy, bisect};
 pub use grade::grade;
 pub use quality::{aspect_ratio, can_split, rounded_halvings};

@@ -1,5 +1,6 @@
 //! Generating, refining and grading, through the public interface.
 
+mod barycentric;
 mod domains;
 mod far_vertices;
 mod generating;

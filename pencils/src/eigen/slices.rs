@@ -97,8 +97,11 @@ fn range(request: &Request, inertia: &mut InertiaCounts) -> Result<Option<(f64, 
             }
             Some(wanted.interval(margin + beyond(to.abs().max(from.max(floor).abs()))))
         }
-        Wanted::Near { point, count } => {
-            let within = |radius: f64| inertia.between(point.re - radius, point.re + radius);
+        Wanted::Near { point, count, .. } => {
+            let within = |radius: f64| {
+                let (low, high) = wanted.interval(radius);
+                inertia.between(low, high)
+            };
             let radius = width_holding(count, count as f64 * scale, within)?;
             radius.map(|radius| wanted.interval(radius + margin + beyond(point.re.abs() + radius)))
         }

@@ -87,7 +87,7 @@ fn a_scale_that_is_far_off_only_costs_time() {
 fn tiny_pivots_do_not_spoil_the_values() {
     let grid = Grid::new(24);
     let (pencil, centre) = (grid.pencil(), 6.0 * 24.0 * 24.0);
-    let wanted = Wanted::Near { point: centre.into(), count: 4 };
+    let wanted = Wanted::near(centre.into(), 4);
     for hermitian in [true, false] {
         let pencil = Pencil { hermitian, ..pencil.clone() };
         let found = eigensolve(&pencil, Request { scale: 1e-9, ..request(wanted) }).unwrap();

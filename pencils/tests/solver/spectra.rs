@@ -11,7 +11,7 @@ fn expected(mut values: Vec<Complex64>, wanted: Wanted) -> Vec<Complex64> {
     match wanted {
         Wanted::Lowest { count } => values.truncate(count),
         Wanted::Between { from, to } => values.retain(|value| (from..=to).contains(&value.re)),
-        Wanted::Near { point, count } => {
+        Wanted::Near { point, count, .. } => {
             values.sort_by(|a, b| (a - point).norm().total_cmp(&(b - point).norm()));
             values.truncate(count);
         }
@@ -97,7 +97,7 @@ fn hundreds_of_values_are_joined_from_slices() {
     for grid in [plain, free, magnetic, Grid { copies: 5, ..Grid::new(12) }] {
         let values = grid.values();
         check(grid, Wanted::Lowest { count: 230 });
-        check(grid, Wanted::Near { point: values[300], count: 230 });
+        check(grid, Wanted::near(values[300], 230));
         check(grid, Wanted::Between { from: values[50].re + 0.01, to: values[300].re + 0.01 });
     }
 }
@@ -107,7 +107,7 @@ fn guards_do_not_count_towards_the_limit() {
     let grid = Grid::new(20);
     let values = grid.values();
     let between = Wanted::Between { from: 0.0, to: values[9].re + 1.0 };
-    for wanted in [Wanted::Lowest { count: 10 }, Wanted::Near { point: values[30], count: 10 }, between] {
+    for wanted in [Wanted::Lowest { count: 10 }, Wanted::near(values[30], 10), between] {
         let limited = || Request { most_values: 10, margin: 40.0, ..request(wanted) };
         let Spectrum { values, right, left, .. } = check_with(grid, limited());
         assert!(values.len() > 10, "{wanted:?} has no guard");
@@ -147,7 +147,7 @@ fn the_empty_part_of_an_interval_costs_nothing() {
 fn values_near_a_point_even_if_it_is_one() {
     for grid in kinds(30) {
         for point in [5000.0.into(), 0.0.into(), grid.values()[7], Complex64::new(200.0, 30.0)] {
-            check(grid, Wanted::Near { point, count: 5 });
+            check(grid, Wanted::near(point, 5));
         }
     }
 }
@@ -306,7 +306,7 @@ fn a_complex_hermitian_pencil_has_real_values_and_an_inertia_count() {
         }
     }
     let one_triangle = check(Grid::new(20), Wanted::Lowest { count: 1 }).factor_nonzeros;
-    let near = Wanted::Near { point: Complex64::new(200.0, 30.0), count: 5 };
+    let near = Wanted::near(Complex64::new(200.0, 30.0), 5);
     for wanted in [Wanted::Lowest { count: 6 }, near, Wanted::Between { from: 60.0, to: 300.0 }] {
         let spectrum = eigensolve(&pencil, request(wanted)).unwrap();
         compare(&pencil, &spectrum, grid.values(), wanted);

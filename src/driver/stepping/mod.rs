@@ -146,7 +146,7 @@ impl ManualStep {
         }
         let orders = orders.map(|orders| self.inner_orders(orders, mesh)).transpose()?;
         balance(mesh, &mut marked, MOST_HANGING);
-        let mut refined = mesh.split(&marked);
+        let mut refined = self.study().refine.split.split(mesh, &marked)?;
         refined.mesh.orders = inherited(orders.as_ref().unwrap_or(&mesh.orders), &refined.parents);
         if refined.mesh.cell_count() == cells && refined.mesh.orders == mesh.orders {
             let cause =

@@ -5,10 +5,13 @@ use std::collections::BTreeMap;
 use maud::{Markup, html};
 
 use crate::output::Collection;
-use crate::output::collection::Entry;
+use crate::output::collection::{Entry, ModeId};
 use crate::output::digits::significant;
-use crate::output::excerpt::{clip, first_note, grouped, subsample, subsample_note};
-use crate::output::table::layout::{self, Table};
+use crate::output::excerpt::{clip, first_note, grouped, subsample_note};
+use crate::output::spread::spread;
+use crate::output::table::columns::{Column, Table};
+use crate::output::table::glossary::{self, Term};
+use crate::output::table::{comparison, history, last_step};
 use crate::results::{Source, Stopped};
 
 /// More runs share one table.
@@ -18,25 +21,59 @@ const MOST_OVERVIEW_ROWS: usize = 1000;
 const MOST_HISTORIES: usize = 12;
 const MOST_HISTORY_ROWS: usize = 4000;
 const MOST_HISTORY_MODES: usize = 10;
+const MOST_COMPARISON_ROWS: usize = 500;
 const MOST_WARNINGS: usize = 100;
 const MOST_LABELS: usize = 4;
 
-fn table(table: &Table) -> Markup {
-    let heading = |text: &str| html! { @if text == "λₕ" { "λ" sub { "h" } } @else { (text) } };
-    html! {
-        @if !table.caption.is_empty() { p.note { (table.caption) } }
-        .scroll tabindex="0" {
-            table {
-                thead { tr {
-                    @for column in &table.columns { th.text[column.is_text] { (heading(&column.heading)) } }
-                } }
-                tbody {
-                    @for row in 0..table.row_count() {
-                        tr { @for column in &table.columns {
-                            @let cell = column.cells[row].as_deref().unwrap_or("–");
-                            @if column.is_text { td.text { (cell) } } @else { td { (cell) } }
-                        } }
+/// Renders the tables of a section, and then the definitions of the headings that they had.
+#[derive(Default)]
+struct Tables {
+    terms: Vec<Term>,
+}
+
+impl Tables {
+    fn render(&mut self, table: &Table) -> Markup {
+        self.terms.extend(table.terms());
+        let heading = |Column { heading, group, .. }: &Column| {
+            html! {
+                @if !group.is_empty() { span.note { (group) } br; }
+                @if heading == "λₕ" { "λ" sub { "h" } } @else { (heading) }
+            }
+        };
+        let run = |mode: Option<&ModeId>| mode.map(|mode| mode.run.clone());
+        let index = |mode: Option<&ModeId>| mode.map(|mode| mode.index);
+        html! {
+            @if !table.caption.is_empty() { p.note { (table.caption) } }
+            .scroll tabindex="0" {
+                table {
+                    thead { tr {
+                        @for column in &table.columns {
+                            th.text[column.is_text] title=[column.term.map(Term::sentence)] { (heading(column)) }
+                        }
+                    } }
+                    tbody {
+                        @for row in 0..table.row_count() {
+                            @let mode = table.modes.get(row);
+                            tr data-run=[run(mode)] data-mode=[index(mode)] {
+                                @for column in &table.columns {
+                                    @let cell = column.cells[row].as_deref().unwrap_or("–");
+                                    @let mode = column.modes.get(row).and_then(Option::as_ref);
+                                    @if column.is_text { td.text { (cell) } }
+                                    @else { td data-run=[run(mode)] data-mode=[index(mode)] { (cell) } }
+                                }
+                            }
+                        }
                     }
+                }
+            }
+        }
+    }
+
+    fn definitions(self) -> Markup {
+        html! {
+            @if !self.terms.is_empty() {
+                dl.note.definitions {
+                    @for term in glossary::distinct(self.terms) { dt { (term.heading) } dd { (term.definition) } }
                 }
             }
         }
@@ -51,21 +88,23 @@ fn badge(stopped: Stopped) -> Markup {
 
 pub(super) fn eigenvalues(collection: &Collection) -> Markup {
     let entries = &collection.entries;
+    let mut tables = Tables::default();
     html! {
         @if entries.is_empty() { p { "The results hold no run." } }
         @if collection.sources.iter().any(|source| source.results.missed_tolerance) {
             p.alert { "The tolerance that the study asks for was not reached." }
         }
         @if entries.len() > MOST_CARDS {
-            (table(&layout::overview(entries, MOST_OVERVIEW_ROWS)))
+            (tables.render(&last_step::overview(entries, MOST_OVERVIEW_ROWS)))
         } @else {
-            .cards { @for entry in entries { (card(entry)) } }
+            .cards { @for entry in entries { (card(entry, &mut tables)) } }
         }
         p.note { "After ± stands the error bar: the true eigenvalue on this polygon is estimated to lie within it." }
+        (tables.definitions())
     }
 }
 
-fn card(entry: &Entry) -> Markup {
+fn card(entry: &Entry, tables: &mut Tables) -> Markup {
     let run = entry.run;
     let seconds: f64 = run.steps.iter().map(|step| step.seconds.total).sum();
     let reference = run.reference.as_ref().map(|reference| match reference.source {
@@ -78,10 +117,10 @@ fn card(entry: &Entry) -> Markup {
             h3 { (entry.label) " " (badge(run.stopped)) }
             @if let Some(step) = run.steps.last() {
                 @if step.modes.is_empty() { p { (run.empty_range()) "." } }
-                @else { (table(&layout::eigenvalues(entry, MOST_CARD_ROWS))) }
+                @else { (tables.render(&last_step::eigenvalues(entry, MOST_CARD_ROWS))) }
                 p.note {
                     "Step " (run.steps.len()) ": " (grouped(step.dofs)) " unknowns on " (grouped(step.cells))
-                    " cells of order up to " (step.max_order) ", after " (significant(seconds, 2)) "\u{a0}s."
+                    " cells of degree up to " (step.max_order) ", after " (significant(seconds, 2)) "\u{a0}s."
                     @if let Some(reference) = reference { " Errors are against " (reference) "." }
                     @if !run.warnings.is_empty() { " " a href="#endings" { "It has warnings." } }
                 }
@@ -92,25 +131,31 @@ fn card(entry: &Entry) -> Markup {
 
 pub(super) fn histories(collection: &Collection) -> Markup {
     let all = collection.with_steps(1);
-    let entries = subsample(&all, MOST_HISTORIES);
+    let entries = spread(&all, MOST_HISTORIES);
+    let mut tables = Tables::default();
     let rows = MOST_HISTORY_ROWS / entries.len().max(1);
     html! {
         @if all.is_empty() { p { "No step was finished." } }
-        @if let Some(note) = subsample_note(all.len(), MOST_HISTORIES, "runs") { p.note { (note) } }
-        @for (index, entry) in entries.enumerate() {
+        @if let Some(note) = subsample_note(all.len(), entries.len(), "runs") { p.note { (note) } }
+        @for (index, entry) in entries.iter().enumerate() {
             @let most = (rows / (2 * entry.run.steps.len())).clamp(1, MOST_HISTORY_MODES);
             details open[index == 0] {
                 summary { (entry.label) }
-                @if collection.entries.len() > MOST_CARDS { (table(&layout::eigenvalues(entry, rows))) }
+                @if collection.entries.len() > MOST_CARDS { (tables.render(&last_step::eigenvalues(entry, rows))) }
                 @if let Some(note) = first_note(entry.last_modes().len(), most, "eigenvalues") { p.note { (note) } }
-                @for (number, history) in layout::histories(entry, most).enumerate() {
-                    @if number == 0 { (table(&history)) } @else {
+                @let histories = history::eigenvalues(entry, most).into_iter().chain(history::eigenfunctions(entry, most));
+                @for (number, history) in histories.enumerate() {
+                    @if number == 0 { (tables.render(&history)) } @else {
                         @let (heading, rest) = history.caption.split_once('.').unwrap_or_default();
-                        details { summary { (heading) } (table(&Table { caption: rest.into(), ..history })) }
+                        details { summary { (heading) } (tables.render(&Table { caption: rest.into(), ..history })) }
                     }
                 }
             }
         }
+        @if let Some(table) = comparison::table(collection, MOST_COMPARISON_ROWS) {
+            details #comparison { summary { "Side by side" } (tables.render(&table)) }
+        }
+        (tables.definitions())
     }
 }
 

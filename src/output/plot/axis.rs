@@ -9,7 +9,15 @@ pub(super) struct PlotAxis {
     pub low: f64,
     pub high: f64,
     pub pixels: [f64; 2],
-    pub is_logarithmic: bool,
+    pub scale: Scale,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Scale {
+    Linear,
+    /// Linear, with ticks only at whole numbers.
+    Whole,
+    Logarithmic,
 }
 
 /// A position, with the markup of its label.
@@ -25,9 +33,14 @@ impl PlotAxis {
         let (low, high) = range(logs);
         let margin = 0.05 * (high - low).max(1.0);
         if high - low < 2.0 && (low - margin).ceil() >= (high + margin).floor() {
-            return Self { low: (low - margin).floor(), high: (high + margin).ceil(), pixels, is_logarithmic: true };
+            return Self {
+                low: (low - margin).floor(),
+                high: (high + margin).ceil(),
+                pixels,
+                scale: Scale::Logarithmic,
+            };
         }
-        Self { low: low - margin, high: high + margin, pixels, is_logarithmic: true }
+        Self { low: low - margin, high: high + margin, pixels, scale: Scale::Logarithmic }
     }
 
     /// Holds the values with a margin. Differences of round-off are not magnified.
@@ -35,7 +48,13 @@ impl PlotAxis {
         let (low, high) = range(values.map(|value| value.clamp(-HUGE, HUGE)));
         let margin = (0.04 * high - 0.04 * low).max(1e-5 * low.abs().max(high.abs()));
         let margin = if margin > 1e-200 { margin } else { 1.0 };
-        Self { low: low - margin, high: high + margin, pixels, is_logarithmic: false }
+        Self { low: low - margin, high: high + margin, pixels, scale: Scale::Linear }
+    }
+
+    /// The same, with whole numbers for ticks if all the values are whole.
+    pub fn counting(values: impl Iterator<Item = f64> + Clone, pixels: [f64; 2]) -> Self {
+        let is_whole = values.clone().all(|value| value.fract() == 0.0);
+        Self { scale: if is_whole { Scale::Whole } else { Scale::Linear }, ..Self::linear(values, pixels) }
     }
 
     pub fn position(&self, value: f64) -> f64 {
@@ -48,7 +67,7 @@ impl PlotAxis {
     }
 
     pub fn ticks(&self) -> Vec<Tick> {
-        if self.is_logarithmic { self.decades() } else { self.round_numbers() }
+        if self.scale == Scale::Logarithmic { self.decades() } else { self.round_numbers() }
     }
 
     fn decades(&self) -> Vec<Tick> {
@@ -66,7 +85,7 @@ impl PlotAxis {
     }
 
     fn round_numbers(&self) -> Vec<Tick> {
-        let least = (self.high - self.low) / LINEAR_LABELS;
+        let least = ((self.high - self.low) / LINEAR_LABELS).max(if self.scale == Scale::Whole { 1.0 } else { 0.0 });
         let decade = 10_f64.powf(least.log10().floor());
         let spacing = decade * [1.0, 2.0, 5.0].into_iter().find(|digit| digit * decade >= least).unwrap_or(10.0);
         let decimals = (-spacing.log10() - 1e-9).ceil().max(0.0) as usize;

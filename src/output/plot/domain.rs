@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use polymode_meshes::Point;
 
-use super::axis::PlotAxis;
+use super::axis::{PlotAxis, Scale};
 use super::canvas::{Canvas, TILE, UP};
 use crate::output::colours::ColourMap;
 use crate::output::picture::Scene;
@@ -46,12 +46,12 @@ pub(super) fn clipped(scene: &Scene, name: &str, content: &str) -> Canvas {
     let outline: String = scene.outline.iter().map(|ring| path_data(scene, ring)).collect();
     let mask = format!("<clipPath id=\"{name}\">{}</clipPath>", path(&outline, ""));
     let boundary = path(&outline, r##"fill="none" stroke="#222" stroke-width="100" stroke-linejoin="round""##);
-    Canvas(format!("{mask}\n<g clip-path=\"url(#{name})\">\n{content}</g>\n{boundary}"))
+    Canvas { markup: format!("{mask}\n<g clip-path=\"url(#{name})\">\n{content}</g>\n{boundary}"), headroom: 0.0 }
 }
 
-pub(super) fn colour_bar(canvas: &mut Canvas, colours: &ColourMap, [low, high]: [f64; 2], is_logarithmic: bool) {
+pub(super) fn colour_bar(canvas: &mut Canvas, colours: &ColourMap, [low, high]: [f64; 2], scale: Scale) {
     let shades = (0..BAR_STEPS).map(|step| colours.hex((f64::from(step) + 0.5) / f64::from(BAR_STEPS)));
-    banded_bar(canvas, &shades.collect::<Vec<_>>(), PlotAxis { low, high, pixels: BAR, is_logarithmic }.ticks());
+    banded_bar(canvas, &shades.collect::<Vec<_>>(), PlotAxis { low, high, pixels: BAR, scale }.ticks());
 }
 
 /// The bands run from the bottom up.
@@ -61,7 +61,7 @@ pub(super) fn banded_bar(canvas: &mut Canvas, bands: &[String], ticks: Vec<(f64,
     for (band, colour) in bands.iter().enumerate() {
         // Each reaches to the top, under the next, so that no seam shows.
         let start = bottom + (top - bottom) * band as f64 / bands.len() as f64;
-        _ = write!(canvas.0, r#"<path d="M{BAR_LEFT} {start:.1}H{right}V{top}H{BAR_LEFT}z" fill="{colour}"/>"#);
+        _ = write!(canvas.markup, r#"<path d="M{BAR_LEFT} {start:.1}H{right}V{top}H{BAR_LEFT}z" fill="{colour}"/>"#);
     }
     let mut lines = format!("M{BAR_LEFT} {bottom}H{right}V{top}H{BAR_LEFT}z");
     for (y, label) in ticks.into_iter().filter_map(|(y, label)| Some((y, label?))) {

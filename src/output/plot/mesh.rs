@@ -1,12 +1,12 @@
-//! `NAME.mesh.svg`: the last mesh, plain and coloured by indicator and by order.
+//! `NAME.mesh.svg`, the last mesh, plain and coloured by indicator and by degree; and the plain mesh of any step.
 
 use std::collections::BTreeMap;
 
 use serde_json::Value;
 
-use super::axis::PlotAxis;
+use super::axis::{PlotAxis, Scale};
 use super::canvas::Canvas;
-use super::domain::{self, BAR, MIDDLE, banded_bar, colour_bar};
+use super::domain::{self, BAR, BAR_LEFT, MIDDLE, banded_bar, colour_bar};
 use super::figure::Figure;
 use crate::output::collection::regions;
 use crate::output::colours::SEQUENTIAL;
@@ -20,18 +20,42 @@ const SHADES: f64 = 63.0;
 const DECADES: f64 = 8.0;
 
 pub fn draw(patches: &Patches, step: &Step, study: &Value) -> Figure {
-    let path_data = |patch| domain::path_data(patches.scene, &patches.polygon(patch));
-    let paths: Vec<_> = (0..patches.data.len()).map(path_data).collect();
-    let mut panels: Vec<_> = [indicators(patches, &paths), orders(patches, &paths)].into_iter().flatten().collect();
+    let paths = paths(patches);
+    let (indicators, cut) = indicators(patches, &paths).unzip();
+    let mut panels: Vec<_> = [indicators, degrees(patches, &paths)].into_iter().flatten().collect();
     if patches.blocks.is_empty() || panels.is_empty() {
-        panels.insert(0, shaded(patches, &paths, "mesh", |_| None));
+        panels.insert(0, captioned(patches, &paths, "mesh", |_| None));
     }
-    let notes = [
-        Some(format!("{} cells, {} unknowns.", grouped(step.cells), grouped(step.dofs))),
-        (!patches.blocks.is_empty()).then(|| "Where no edges are drawn, square blocks stand for many cells.".into()),
-        Some(regions(study)).filter(|names| !names.is_empty()).map(|names| format!("Regions: {names}")),
-    ];
-    Figure { heading: "Mesh", notes: notes.into_iter().flatten().collect(), panels, ..Figure::default() }
+    let regions = Some(regions(study)).filter(|names| !names.is_empty()).map(|names| format!("Regions: {names}"));
+    let notes = notes(patches, step).chain(cut.flatten()).chain(regions).collect();
+    Figure { heading: "Mesh", notes, panels, ..Figure::default() }
+}
+
+/// Only the edges, as a paper shows them.
+pub fn plain(patches: &Patches, step: &Step) -> Figure {
+    Figure {
+        heading: "Mesh",
+        notes: notes(patches, step).collect(),
+        panels: vec![shaded(patches, &paths(patches), "mesh", |_| None)],
+        panel_width: Some(2.0 * MIDDLE),
+        ..Figure::default()
+    }
+}
+
+fn paths(patches: &Patches) -> Vec<String> {
+    (0..patches.data.len()).map(|patch| domain::path_data(patches.scene, &patches.polygon(patch))).collect()
+}
+
+fn notes(patches: &Patches, step: &Step) -> impl Iterator<Item = String> {
+    let blocks =
+        (!patches.blocks.is_empty()).then(|| "Where no edges are drawn, square blocks stand for many cells.".into());
+    std::iter::once(format!("{} cells, {} unknowns.", grouped(step.cells), grouped(step.dofs))).chain(blocks)
+}
+
+fn captioned(patches: &Patches, paths: &[String], name: &str, share: impl Fn(usize) -> Option<f64>) -> Canvas {
+    let mut canvas = shaded(patches, paths, name, share);
+    canvas.caption_at(MIDDLE, name);
+    canvas
 }
 
 /// `share` places a patch on the colour map.
@@ -52,27 +76,33 @@ fn shaded(patches: &Patches, paths: &[String], name: &str, share: impl Fn(usize)
         let style = format!(r#"fill="{fill}" stroke="{stroke}" stroke-width="{width:.0}" stroke-linejoin="round""#);
         domain::path(path, &style)
     };
-    let mut canvas = domain::clipped(patches.scene, name, &groups.iter().map(element).collect::<String>());
-    canvas.caption_at(MIDDLE, name);
-    canvas
+    domain::clipped(patches.scene, name, &groups.iter().map(element).collect::<String>())
 }
 
-fn indicators(patches: &Patches, paths: &[String]) -> Option<Canvas> {
+/// The panel, and a note if its scale is cut off. The scale ends at the largest indicator of any cell, drawn or not.
+fn indicators(patches: &Patches, paths: &[String]) -> Option<(Canvas, Option<String>)> {
+    let scene = patches.scene;
+    let of_cells = (0..scene.mesh.cell_count()).map(|cell| scene.indicator(cell).log10());
+    let high = of_cells.filter(|log| log.is_finite()).reduce(f64::max)?;
     let logs: Vec<_> = patches.data.iter().map(|data| data.indicator.log10()).collect();
-    let high = logs.iter().copied().filter(|log| log.is_finite()).reduce(f64::max)?;
-    let low = logs.iter().copied().fold(high - 1.0, f64::min).max(high - DECADES);
-    let mut canvas = shaded(patches, paths, "indicator", |patch| Some((logs[patch] - low) / (high - low)));
-    colour_bar(&mut canvas, &SEQUENTIAL, [low, high], true);
-    Some(canvas)
+    let least = logs.iter().copied().fold(high - 1.0, f64::min);
+    let low = least.max(high - DECADES);
+    let mut canvas = captioned(patches, paths, "indicator", |patch| Some((logs[patch] - low) / (high - low)));
+    colour_bar(&mut canvas, &SEQUENTIAL, [low, high], Scale::Logarithmic);
+    let note = (least < low).then(|| {
+        canvas.text([BAR_LEFT, BAR[0] + 18.0], "start", r#"font-size="12""#, "cut off below");
+        format!("The indicator's scale is cut off at {:.0e}: smaller values have its lowest colour.", 10_f64.powf(low))
+    });
+    Some((canvas, note))
 }
 
-/// `None` if all cells have the same order.
-fn orders(patches: &Patches, paths: &[String]) -> Option<Canvas> {
+/// `None` if all cells have the same polynomial degree.
+fn degrees(patches: &Patches, paths: &[String]) -> Option<Canvas> {
     let orders = patches.data.iter().map(|data| data.order);
     let (low, high) = orders.clone().min().zip(orders.max()).filter(|(low, high)| low < high)?;
     let share = |order: u8| f64::from(order - low) / f64::from(high - low);
-    let mut canvas = shaded(patches, paths, "order", |patch| Some(share(patches.data[patch].order)));
-    let axis = PlotAxis { low: f64::from(low) - 0.5, high: f64::from(high) + 0.5, pixels: BAR, is_logarithmic: false };
+    let mut canvas = captioned(patches, paths, "degree", |patch| Some(share(patches.data[patch].order)));
+    let axis = PlotAxis { low: f64::from(low) - 0.5, high: f64::from(high) + 0.5, pixels: BAR, scale: Scale::Whole };
     let ticks = (low..=high).map(|order| (axis.position(order.into()), Some(order.to_string())));
     let bands: Vec<_> = (low..=high).map(|order| SEQUENTIAL.hex(share(order))).collect();
     banded_bar(&mut canvas, &bands, ticks.collect());

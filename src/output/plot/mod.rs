@@ -5,21 +5,33 @@ mod canvas;
 mod convergence;
 mod curves;
 mod domain;
-pub mod errors;
+mod effectivity;
+mod eigenfunctions;
+mod errors;
 mod figure;
 mod indicators;
 pub mod mesh;
 pub mod modes;
+mod ordinate;
+mod pens;
 mod plane;
 mod raster;
+mod slope;
 mod spectrum;
 
 pub use figure::Figure;
 
 use super::Collection;
+use pens::Pens;
 
 /// The figures that need only the results, and no mesh.
 pub(super) fn figures(collection: &Collection) -> Vec<Figure> {
-    let optional = [convergence::draw, indicators::effectivity, indicators::parts, plane::draw, spectrum::draw];
-    std::iter::once(errors::draw(collection)).chain(optional.iter().filter_map(|draw| draw(collection))).collect()
+    let pens = Pens::new(collection);
+    let optional = [convergence::draw, eigenfunctions::draw, effectivity::draw, indicators::draw, plane::draw];
+    let optional = optional.iter().filter_map(|draw| draw(&pens)).chain(spectrum::draw(collection));
+    std::iter::once(errors::draw(&pens)).chain(optional).collect()
+}
+
+pub(super) fn error_curves(collection: &Collection) -> Figure {
+    errors::draw(&Pens::new(collection))
 }

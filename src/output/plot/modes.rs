@@ -1,9 +1,10 @@
-//! `NAME.modes.svg`: the first modes of the last step.
+//! `NAME.modes.svg`: the first modes of the last step, or those that `output.modes` chooses.
 
 use num_complex::Complex64;
 use polymode_meshes::geometry::norm;
 use rayon::prelude::*;
 
+use super::axis::Scale;
 use super::canvas::Canvas;
 use super::domain::{self, BAR, BAR_LEFT, MIDDLE, colour_bar};
 use super::figure::Figure;
@@ -14,7 +15,9 @@ use crate::output::excerpt::first_note;
 use crate::output::picture::{Patches, SampledModes, Scene, largest_parts};
 use crate::results::Mode;
 
+/// How many modes are drawn at most, unless the study chooses them, and if it does.
 const MOST_MODES: usize = 6;
+const MOST_CHOSEN_MODES: usize = 48;
 /// The edges of more cells would hide the mode.
 const MOST_CELLS: usize = 4000;
 /// An imaginary part below this share of the real one is the eigensolver's error.
@@ -33,8 +36,8 @@ struct View {
     is_imaginary: Option<bool>,
 }
 
-pub fn draw(modes: &SampledModes, values: &[Mode]) -> Figure {
-    let count = modes.count.min(MOST_MODES);
+pub fn draw(modes: &SampledModes, values: &[Mode], are_chosen: bool) -> Figure {
+    let count = modes.count.min(if are_chosen { MOST_CHOSEN_MODES } else { MOST_MODES });
     let raster = Raster::new(modes);
     let draw_panel = |(number, &View { index, side, is_imaginary }): (usize, &View)| {
         let rows = modes.sides[side].rows(index * modes.components, modes.components);
@@ -48,9 +51,9 @@ pub fn draw(modes: &SampledModes, values: &[Mode]) -> Figure {
         canvas
     };
     let mut panels: Vec<_> = views(modes, count).par_iter().enumerate().map(draw_panel).collect();
-    panels[0].0.insert_str(0, &edges(&modes.patches));
+    panels[0].markup.insert_str(0, &edges(&modes.patches));
     let notes = [
-        first_note(modes.chosen.len(), count, "modes"),
+        first_note(modes.chosen.len(), count, if are_chosen { "chosen modes" } else { "modes" }),
         (modes.sides.len() > 1).then(|| "A star marks the dual mode.".into()),
         (modes.components > 1).then(|| "The colour is the length of the vector.".into()),
     ];
@@ -94,7 +97,7 @@ fn paint(scene: &Scene, raster: &Raster, components: &[Vec<f64>], name: &str) ->
         content += &arrows(raster, |pixel| [x[pixel], -y[pixel]].map(|part| part / high.max(lengths[pixel])));
     }
     let mut canvas = domain::clipped(scene, name, &content);
-    colour_bar(&mut canvas, colours, [low, high], false);
+    colour_bar(&mut canvas, colours, [low, high], Scale::Linear);
     if is_cut {
         canvas.text([BAR_LEFT, BAR[1] - 8.0], "start", r#"font-size="12""#, "peaks cut");
     }

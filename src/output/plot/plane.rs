@@ -1,56 +1,126 @@
-//! `plane.svg`: the eigenvalues of each run's last step in the complex plane.
+//! `plane.svg`: the eigenvalues of each run's last step, in the complex plane or, if all are real, by their numbers.
+
+use num_complex::Complex64;
 
 use super::axis::PlotAxis;
 use super::canvas::{ACROSS, Canvas, PENS, Panel, Pen, UP};
 use super::figure::Figure;
-use crate::output::Collection;
-use crate::output::excerpt::{first_note, subsample, subsample_note};
+use super::ordinate::{self, Ordinate};
+use super::pens::Pens;
+use crate::output::collection::Entry;
+use crate::output::excerpt::first_note;
+use crate::results::Mode;
 
-const MOST_POINTS: usize = 8000;
-/// Imaginary parts below this share of the largest |λ| are round-off, and are not magnified.
+const MOST_POINTS: usize = 4000;
+/// Imaginary parts below this share of the largest |λ| are round-off.
 const ROUNDOFF: f64 = 1e-9;
+/// The share of the gap between two numbers that the runs of one mode take.
+const RUNS_WIDTH: f64 = 0.5;
 const REFERENCE: Pen = Pen { width: 0.0, marker: "m-7 0h14m-7 -7v14", fill: "none", ..Pen::GREY };
 
+struct Mark<'a> {
+    pen: Pen,
+    entry: &'a Entry<'a>,
+    mode: &'a Mode,
+    /// Its place on the axis of the modes' numbers, where the runs stand side by side.
+    number: f64,
+}
+
+/// A panel, and whether it has reference values and error bars.
+type Drawn = (Canvas, [bool; 2]);
+
 /// `None` without an eigenvalue.
-pub(super) fn draw(collection: &Collection) -> Option<Figure> {
-    let mut all = collection.with_steps(1);
-    all.retain(|entry| !entry.last_modes().is_empty());
-    let entries = subsample(&all, PENS);
-    let count = entries.clone().map(|entry| entry.last_modes().len()).max()?;
-    let most = MOST_POINTS / entries.len();
-    let modes = entries.clone().flat_map(|entry| entry.last_modes().iter().take(most));
-    let references =
-        entries.clone().flat_map(|entry| entry.run.reference.iter().flat_map(|r| r.values.iter().take(most)));
-    let largest_im = modes.clone().map(|mode| mode.im.abs()).fold(0.0, f64::max);
+pub(super) fn draw(pens: &Pens) -> Option<Figure> {
+    let shown = pens.pick(PENS, |entry| !entry.last_modes().is_empty());
+    let count = shown.runs.iter().map(|(_, entry)| entry.last_modes().len()).max()?;
+    let most = MOST_POINTS / shown.runs.len();
+    let modes = shown.runs.iter().flat_map(|(_, entry)| entry.last_modes().iter().take(most));
     let size = modes.clone().map(|mode| mode.value().norm()).fold(0.0, f64::max);
-    // Both axes include the origin.
-    let span = if largest_im > ROUNDOFF * size { [0.0; 2] } else { [-0.4 * size, 0.4 * size] };
-    let heights = modes.clone().map(|mode| mode.im).chain(span);
-    let x = PlotAxis::linear(modes.map(|mode| mode.re).chain([0.0]), ACROSS);
-    let panel = Panel { x, y: PlotAxis::linear(heights, UP) };
-    let mut canvas = Canvas::framed(&panel, ["Re λ", "Im λ"]);
-    let references = references.filter(|z| panel.x.holds(z.re) && panel.y.holds(z.im));
-    let mut crosses: Vec<_> = references.map(|z| panel.at([z.re, z.im])).collect();
-    crosses.dedup();
-    canvas.stroke(REFERENCE, &[], &crosses);
+    let is_real = modes.clone().all(|mode| mode.im.abs() <= ROUNDOFF * size);
+    let mut marks = Vec::new();
     let mut legend = Vec::new();
-    for (number, entry) in entries.enumerate() {
-        // Later runs often land on the first, which shows through them.
-        let solid = Pen { width: 0.0, ..Pen::numbered(number) };
-        let pen = if number == 0 { solid } else { Pen { fill: "none", ..solid } };
-        let marks: Vec<_> = entry.last_modes().iter().take(most).map(|mode| panel.at([mode.re, mode.im])).collect();
-        canvas.stroke(pen, &[], &marks);
+    for (place, &(pen, entry)) in shown.runs.iter().enumerate() {
+        // In the plane, later runs often land on the first, which shows through them.
+        let pen = Pen { width: 0.0, fill: if is_real || place == 0 { pen.fill } else { "none" }, ..pen };
+        let offset = RUNS_WIDTH * ((place as f64 + 0.5) / shown.runs.len() as f64 - 0.5);
+        let own = entry.last_modes().iter().take(most);
+        marks.extend(own.map(|mode| Mark { pen, entry, mode, number: mode.index as f64 + offset }));
         legend.push((pen, entry.label.clone()));
     }
-    legend.extend((!crosses.is_empty()).then(|| (REFERENCE, "reference".into())));
-    let notes = [subsample_note(all.len(), PENS, "runs"), first_note(count, most, "eigenvalues")];
+    let drawn = match is_real {
+        true => Ordinate::of(modes.clone()).iter().map(|&ordinate| by_number(&marks, ordinate)).collect(),
+        false => vec![in_plane(&marks)],
+    };
+    let [has_reference, has_bars] = [0, 1].map(|extra| drawn.iter().any(|(_, extras)| extras[extra]));
+    legend.extend(has_reference.then(|| (REFERENCE, "reference".into())));
+    legend.extend(has_bars.then(|| (ordinate::BAR, "error bar".into())));
+    let bar_note = if is_real { ordinate::bar_note(modes, has_bars) } else { None };
     Some(Figure {
         name: "plane",
-        heading: "Spectrum in the complex plane",
-        explanation: "The eigenvalues of each run's last step.",
-        notes: notes.into_iter().flatten().collect(),
+        heading: if is_real { "Spectrum" } else { "Spectrum in the complex plane" },
+        explanation: format!("The eigenvalues of each run's last step.{}", if is_real { " All are real." } else { "" }),
+        notes: [bar_note, shown.note, first_note(count, most, "eigenvalues")].into_iter().flatten().collect(),
         legend,
-        panels: vec![canvas],
-        is_paired: false,
+        panels: drawn.into_iter().map(|(canvas, _)| canvas).collect(),
+        is_trivial: is_real && count == 1,
+        ..Figure::default()
     })
+}
+
+/// Both axes include the origin.
+fn in_plane(marks: &[Mark]) -> Drawn {
+    let axis = |part: fn(&Mode) -> f64, pixels| {
+        PlotAxis::linear(marks.iter().map(|mark| part(mark.mode)).chain([0.0]), pixels)
+    };
+    let panel = Panel { x: axis(|mode| mode.re, ACROSS), y: axis(|mode| mode.im, UP) };
+    let mut canvas = Canvas::framed(&panel, ["Re λ", "Im λ"]);
+    let has_reference = draw_references(&mut canvas, &panel, marks.iter().filter_map(reference).map(|z| [z.re, z.im]));
+    marks.iter().for_each(|mark| mark.draw(&mut canvas, panel.at([mark.mode.re, mark.mode.im])));
+    (canvas, [has_reference, false])
+}
+
+fn by_number(marks: &[Mark], ordinate: Ordinate) -> Drawn {
+    let points: Vec<_> =
+        marks.iter().filter_map(|mark| Some(([mark.number, ordinate.value(mark.mode)?], mark))).collect();
+    let last = marks.iter().map(|mark| mark.number.round()).fold(1.0, f64::max);
+    let x = PlotAxis { low: 0.5, high: last + 0.5, ..PlotAxis::counting([1.0, last].into_iter(), ACROSS) };
+    // One eigenvalue is magnified until its bars fill the panel. Several are seen from zero.
+    let ends = |&([_, y], mark): &([f64; 2], &Mark)| {
+        let bar = ordinate.bar(mark.mode).unwrap_or(0.0);
+        if last > 1.0 { [0.0, y] } else { [y - bar, y + bar] }
+    };
+    let panel = Panel { x, y: PlotAxis::linear(points.iter().flat_map(ends), UP) };
+    let mut canvas = Canvas::framed(&panel, ["mode", ordinate.label(std::iter::empty())]);
+    let references = marks.iter().filter_map(|mark| Some([mark.number, ordinate.at(reference(mark)?.re)]));
+    let has_reference = draw_references(&mut canvas, &panel, references);
+    let has_bars = ordinate.draw_bars(&mut canvas, &panel, points.iter().map(|&(at, mark)| (at, mark.mode)));
+    points.iter().for_each(|&(at, mark)| mark.draw(&mut canvas, panel.at(at)));
+    (canvas, [has_reference, has_bars])
+}
+
+/// The reference value that a mode's error is measured against.
+fn reference(Mark { entry, mode, .. }: &Mark) -> Option<Complex64> {
+    let error = mode.error?;
+    let mismatch = |value: &Complex64| ((mode.value() - value).norm() - error).abs();
+    let values = entry.run.reference.as_ref()?.values.iter().map(|&value| value.into());
+    values.min_by(|a, b| mismatch(a).total_cmp(&mismatch(b)))
+}
+
+/// Tells whether any lies in the panel.
+fn draw_references(canvas: &mut Canvas, panel: &Panel, points: impl Iterator<Item = [f64; 2]>) -> bool {
+    let crosses: Vec<_> =
+        points.filter(|&[x, y]| panel.x.holds(x) && panel.y.holds(y)).map(|at| panel.at(at)).collect();
+    canvas.stroke(REFERENCE, &[], &crosses);
+    !crosses.is_empty()
+}
+
+impl Mark<'_> {
+    fn draw(&self, canvas: &mut Canvas, at: [f64; 2]) {
+        canvas.mode_mark(
+            self.pen,
+            at,
+            &self.entry.mode_id(self.mode.index),
+            &ordinate::describe(self.entry, self.mode),
+        );
+    }
 }

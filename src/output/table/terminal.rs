@@ -2,49 +2,74 @@
 
 use std::path::Path;
 
-use super::layout::{Column, Table, numbers};
-use crate::output::collection::Entry;
-use crate::output::digits;
+use super::columns::{Column, NORMS, Table, defined, functions_of_lambda, kernels, numbers};
+use super::glossary::{self, DUAL_EFFECTIVITY, EFFECTIVITY, PRIMAL_EFFECTIVITY, RATE, SLOPE, Term};
+use super::history::PART_DIGITS;
+use crate::output::collection::{Entry, eigenfunction_rate};
+use crate::output::digits::{self, FREQUENCY_UNIT};
 use crate::results::{Mode, Number, Results, Run, Step, Strategy};
 use crate::text::one_line;
 
 const DIGITS: i32 = 12;
 
+/// A mode, with the index of its step.
+type Row<'a> = (usize, Option<&'a Mode>);
+
 pub fn summary(results: &Results, folder: &Path) -> String {
-    let title = results.study["title"].as_str().filter(|title| !title.is_empty());
-    let mut lines: Vec<_> = title.map(one_line).into_iter().collect();
-    lines.push(format!("Results are in {}", folder.display()));
+    let mut lines = Vec::new();
+    let mut terms = Vec::new();
     for run in &results.runs {
-        let entry = Entry { run, label: run.label(), study: &results.study, file: folder };
-        lines.extend([String::new(), one_line(&format!("{}: {}", entry.label, run.stopped.in_words().0))]);
+        let entry = Entry::new(run, &results.study, folder, "");
+        lines.extend([String::new(), one_line(&format!("{}: {}", run.label(), run.stopped.in_words().0))]);
         let Some(last) = run.steps.last() else { continue };
-        lines.extend(align(steps(&entry)));
-        if last.modes.len() > 1 {
+        let mut tables = vec![Table::new([], steps(&entry))];
+        tables.extend((last.modes.len() > 1).then(|| Table::new([], modes(&last.modes, run))));
+        for table in &tables {
+            terms.extend(table.terms());
+            lines.extend(align(table));
             lines.push(String::new());
-            lines.extend(align(modes(&last.modes, run)));
-        } else if let Some(rate) = run.fits.first().and_then(|fit| fit.rate) {
-            lines.push(format!("Over the later steps the error goes like dofs^({:.2})", -rate));
         }
-        lines.push(String::new());
+        if let ([_], Some(rate)) = (&last.modes[..], run.fits.first().and_then(|fit| fit.rate)) {
+            lines.insert(lines.len() - 1, format!("Over the later steps the error goes like dofs^({:.2})", -rate));
+        }
         lines.extend(last.modes.iter().map(digits::line));
         lines.extend(last.modes.is_empty().then(|| run.empty_range().into()));
     }
-    lines.join("\n") + "\n"
+    let title = results.study["title"].as_str().filter(|title| !title.is_empty());
+    let mut opening: Vec<_> = title.map(one_line).into_iter().collect();
+    opening.push(format!("Results are in {}", folder.display()));
+    opening.extend(legend(results, terms));
+    [opening, lines].concat().join("\n") + "\n"
+}
+
+/// Defines the headings that could be mistaken for each other.
+fn legend(results: &Results, terms: Vec<Term>) -> Vec<String> {
+    let terms = glossary::distinct(terms);
+    let effectivities = [EFFECTIVITY, PRIMAL_EFFECTIVITY, DUAL_EFFECTIVITY]
+        .map(|term| terms.contains(&term).then(|| format!("{} = {}", term.heading, term.definition)));
+    let mut modes = results.runs.iter().flat_map(|run| &run.steps).flat_map(|step| &step.modes);
+    let others = [
+        terms.contains(&RATE).then(|| "rate: observed in h, since the step before".into()),
+        terms.contains(&SLOPE).then(|| "slope: fitted against dofs".into()),
+        modes.any(|mode| mode.frequency.is_some()).then(|| format!("frequency: {FREQUENCY_UNIT}")),
+    ];
+    let line = |parts: [Option<String>; 3]| parts.into_iter().flatten().collect::<Vec<_>>().join("; ");
+    [effectivities, others].map(line).into_iter().filter(|line| !line.is_empty()).collect()
 }
 
 /// The first eigenvalue, step by step.
 fn steps(entry: &Entry) -> Vec<Column> {
     let steps = &entry.run.steps;
-    let count = |heading, of: fn(&Step) -> Option<usize>| numbers(heading, steps, |step| Some(of(step)?.to_string()));
+    let count = |heading, of: fn(&Step) -> usize| numbers(heading, steps, |step| Some(of(step).to_string()));
+    let rows: Vec<_> = entry.mode_history(0).into_iter().enumerate().collect();
     let mut columns = vec![
-        numbers("step", &Vec::from_iter(1..=steps.len()), |number| Some(number.to_string())),
-        count("cells", |step| Some(step.cells)),
-        count("dofs", |step| Some(step.dofs)),
-        count("order", |step| Some(step.max_order)),
+        numbers("step", &rows, |(index, _)| Some((index + 1).to_string())),
+        count("cells", |step| step.cells),
+        count("dofs", |step| step.dofs),
+        count("degree", |step| step.max_order),
     ];
-    columns.extend(accuracy("λ1", &entry.mode_history(0)));
-    columns.push(count("ker A", |step| step.kernels?.stiffness));
-    columns.push(count("ker M", |step| step.kernels?.mass));
+    columns.extend(accuracy("λ1", entry.run, &rows));
+    columns.extend(kernels(&steps.iter().map(Some).collect::<Vec<_>>()));
     columns.push(numbers("seconds", steps, |step| Some(format!("{:.3}", step.seconds.total))));
     columns
 }
@@ -53,9 +78,9 @@ fn steps(entry: &Entry) -> Vec<Column> {
 fn modes(modes: &[Mode], run: &Run) -> Vec<Column> {
     let fit = |mode: &Mode| run.fits.get(mode.index - 1);
     let mut columns = vec![numbers("mode", modes, |mode| Some(mode.index.to_string()))];
-    columns.extend(accuracy("λ", &modes.iter().map(Some).collect::<Vec<_>>()));
+    columns.extend(accuracy("λ", run, &modes.iter().map(|mode| (run.steps.len() - 1, Some(mode))).collect::<Vec<_>>()));
     columns.push(numbers("condition", modes, |mode| mode.condition.map(short)));
-    columns.push(numbers("rate", modes, |mode| fit(mode)?.rate.map(decimal)));
+    columns.push(defined(SLOPE, modes, |mode| Some(decimal(-fit(mode)?.rate?))));
     // Under the other strategies, extrapolation is no more accurate than the error bar.
     if matches!(run.strategy, Strategy::Uniform | Strategy::Remesh) {
         let limit = |Number { re, im }| digits::plain(&Mode { re, im, ..Mode::default() }, DIGITS);
@@ -67,18 +92,26 @@ fn modes(modes: &[Mode], run: &Run) -> Vec<Column> {
 }
 
 /// The columns that both tables have.
-fn accuracy(heading: &str, modes: &[Option<&Mode>]) -> [Column; 8] {
-    let column = |heading, cell: fn(&Mode) -> Option<String>| numbers(heading, modes, |mode| mode.and_then(cell));
-    [
-        column(heading, |mode| Some(digits::plain(mode, DIGITS))),
+fn accuracy(heading: &str, run: &Run, rows: &[Row]) -> Vec<Column> {
+    let modes: Vec<_> = rows.iter().map(|row| row.1).collect();
+    let column = |heading, cell: fn(&Mode) -> Option<String>| numbers(heading, &modes, |mode| mode.and_then(cell));
+    let abridged = |term, heading, cell| Column { term: Some(term), ..column(heading, cell) };
+    let mut columns = vec![column(heading, |mode| Some(digits::plain(mode, DIGITS)))];
+    columns.extend(functions_of_lambda(&modes, PART_DIGITS));
+    columns.extend([
         column("error", |mode| mode.error.map(short)),
-        column("observed", |mode| mode.observed_order.map(decimal)),
+        defined(RATE, &modes, |&mode| mode?.observed_order.map(decimal)),
         column("bar", |mode| mode.error_bar.map(short)),
         column("estimate", |mode| mode.estimate.map(short)),
-        column("effectivity", |mode| mode.effectivity.map(ratio)),
-        column("primal", |mode| mode.primal?.effectivity.map(ratio)),
-        column("dual", |mode| mode.dual?.effectivity.map(ratio)),
-    ]
+        defined(EFFECTIVITY, &modes, |&mode| mode?.effectivity.map(ratio)),
+        abridged(PRIMAL_EFFECTIVITY, "primal eff.", |mode| mode.primal?.effectivity.map(ratio)),
+        abridged(DUAL_EFFECTIVITY, "dual eff.", |mode| mode.dual?.effectivity.map(ratio)),
+    ]);
+    for (term, norm) in NORMS {
+        columns.push(defined(term, &modes, |&mode| mode?.mode_errors.map(norm).map(short)));
+        columns.push(defined(RATE, rows, |&(step, mode)| eigenfunction_rate(run, step, mode?, norm).map(decimal)));
+    }
+    columns
 }
 
 fn short(x: f64) -> String {
@@ -93,8 +126,7 @@ fn ratio(x: f64) -> String {
     if (1e-3..100.0).contains(&x) { format!("{x:.4}") } else { short(x) }
 }
 
-fn align(columns: Vec<Column>) -> Vec<String> {
-    let table = Table::new([], columns);
+fn align(table: &Table) -> Vec<String> {
     let mut lines = vec![String::new(); table.row_count() + 1];
     for column in &table.columns {
         let cells = column.cells.iter().map(|cell| cell.as_deref().unwrap_or("-"));

@@ -6,10 +6,13 @@ const LATIN: &str = "ĀāĂăĆćĈĉĊċČčĎďĒēĖėĚěĞğĠġĪīİıĹ�
 const SYMBOLS: &str = r"α\alpha β\beta γ\gamma δ\delta ε\varepsilon ζ\zeta η\eta θ\theta ι\iota κ\kappa λ\lambda μ\mu
     µ\mu ν\nu ξ\xi οo π\pi ρ\rho ς\varsigma σ\sigma τ\tau υ\upsilon φ\varphi χ\chi ψ\psi ω\omega Γ\Gamma Δ\Delta
     Θ\Theta Λ\Lambda Ξ\Xi Π\Pi Σ\Sigma Υ\Upsilon Φ\Phi Ψ\Psi Ω\Omega ±\pm ×\times ÷\div ·\cdot −- ≤\leq ≥\geq ≠\neq
-    ≈\approx ∞\infty ∂\partial ∇\nabla ∈\in →\to √\surd °^\circ ¹^1 ²^2 ³^3 ₕ_h ₀_0 ₁_1 ₂_2 ₃_3 ₄_4 ₅_5 ₆_6 ₇_7 ₈_8 ₉_9";
+    ≈\approx ∞\infty ∂\partial ∇\nabla ∈\in →\to √\surd °^\circ ¹^1 ²^2 ³^3 ᵖ^p ∗^*
+    ₕ_h ₀_0 ₁_1 ₂_2 ₃_3 ₄_4 ₅_5 ₆_6 ₇_7 ₈_8 ₉_9";
 
 pub(super) fn escape(text: &str) -> String {
     let symbol = |c: char| SYMBOLS.split_whitespace().find_map(|entry| entry.strip_prefix(c));
+    // The star of a dual quantity is a superscript.
+    let text = text.replace("η*", "η∗").replace("u*)", "u∗)");
     let chars: Vec<_> = text.chars().map(|c| (c, if c.is_ascii() { None } else { symbol(c) })).collect();
     let stretch = |chars: &[(char, Option<&str>)]| match chars[0].1 {
         Some(_) => mathematics(chars.iter().filter_map(|c| c.1)),

@@ -98,8 +98,13 @@ impl Space {
 
     /// The cell's quadrature points, as formulas are to be evaluated at them.
     pub fn points(&self, cell: CellId) -> impl Iterator<Item = Point> {
+        self.points_at(cell, self.offsets(cell))
+    }
+
+    /// The same for any offsets from the cell's first vertex.
+    pub fn points_at(&self, cell: CellId, offsets: impl Iterator<Item = Point>) -> impl Iterator<Item = Point> {
         let (first, stand_in) = (self.mesh.point(self.mesh.cell_vertices(cell)[0]), self.mesh.stand_in(cell));
-        self.offsets(cell).map(move |offset| stand_in.map_or(geometry::add(first, offset), |own| own.point(offset)))
+        offsets.map(move |offset| stand_in.map_or(geometry::add(first, offset), |own| own.point(offset)))
     }
 
     /// The cell's quadrature points, relative to its first vertex.

@@ -87,12 +87,15 @@ impl Trace {
     /// The Lagrange polynomials of the nodes (rows) at the points of [`edge_rule`] (columns).
     pub fn interpolation(self, order: usize) -> &'static DMatrix<f64> {
         static TABLES: Tables = [const { [const { OnceLock::new() }; MOST_POINTS] }; 4];
-        TABLES[self as usize][order].get_or_init(|| {
-            let (nodes, points) = (&self.rule(order).nodes, &edge_rule(order).nodes);
-            DMatrix::from_fn(nodes.len(), points.len(), |i, q| {
-                let others = (0..nodes.len()).filter(|&j| j != i);
-                others.map(|j| (points[q] - nodes[j]) / (nodes[i] - nodes[j])).product()
-            })
+        TABLES[self as usize][order].get_or_init(|| self.lagrange(order, &edge_rule(order).nodes))
+    }
+
+    /// The Lagrange polynomials of the nodes (rows) at some parameters of the edge (columns).
+    pub fn lagrange(self, order: usize, points: &[f64]) -> DMatrix<f64> {
+        let nodes = &self.rule(order).nodes;
+        DMatrix::from_fn(nodes.len(), points.len(), |i, q| {
+            let others = (0..nodes.len()).filter(|&j| j != i);
+            others.map(|j| (points[q] - nodes[j]) / (nodes[i] - nodes[j])).product()
         })
     }
 }

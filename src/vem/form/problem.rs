@@ -48,6 +48,13 @@ pub(crate) enum SpectralTransform {
     SquareRoot,
 }
 
+impl SpectralTransform {
+    /// Whether the mass is no norm, so that modes have unit energy.
+    pub fn has_energy_norm(self) -> bool {
+        matches!(self, Self::Positive | Self::SquareRoot)
+    }
+}
+
 /// What users see of a mode.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ModeQuantity {

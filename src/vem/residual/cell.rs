@@ -6,7 +6,8 @@ use polymode_meshes::{CellId, EdgeId};
 use polymode_pencils::Matrix;
 
 use super::batch::Batch;
-use super::edges::{EdgeResiduals, Jump};
+use super::edges::EdgeResiduals;
+use super::jump::Jump;
 use super::strong_form::{Cell, StrongForm, TESTS, principal_quantities};
 use crate::error::Error;
 use crate::vem::buffer::sum_of_squares;
@@ -33,7 +34,7 @@ pub(crate) struct Scratch {
 
 impl<'a> Residuals<'a> {
     pub fn new(problem: &'a Problem, space: &'a Space, batch: &'a Batch, hidden: &'a [Vec<f64>]) -> Self {
-        Self { problem, space, batch, hidden, jumps: Jump::all(problem) }
+        Self { problem, space, batch, hidden, jumps: Jump::all(problem, space) }
     }
 }
 
@@ -51,7 +52,8 @@ impl Defects for Residuals<'_> {
 
     #[inline]
     fn jump_points(&self, kind: usize, edge: EdgeId) -> usize {
-        self.jumps[kind].trace.rule(self.space.mesh.edge_order(edge)).nodes.len()
+        let nodes = self.jumps[kind].nodes;
+        nodes.trace.rule(nodes.order(self.space.mesh.edge_order(edge))).nodes.len()
     }
 
     #[inline]

@@ -1,70 +1,21 @@
 //! The jump indicator: what modes fail to match across an edge, or in their boundary conditions.
 
+use nalgebra::DMatrix;
 use num_complex::Complex64;
 use polymode_estimators::effectivity::FIRST_ORDER_WEIGHT;
 use polymode_estimators::{Part, Report};
 use polymode_pencils::Matrix;
 use polymode_pencils::dense::{Product, multiply};
 
+use super::jump::{FluxNodes, Jump, Quantity};
 use super::strong_form::{Cell, StrongForm, principal_quantities};
 use crate::error::Error;
 use crate::expression::Expression;
 use crate::vem::buffer::{Buffer, add_scaled, sum_of_squares};
 use crate::vem::edge::Edge;
 use crate::vem::element::{Operator, Trace};
-use crate::vem::form::{BoundaryCondition, Problem, Samples, UNBOUNDED};
+use crate::vem::form::{Problem, Samples, UNBOUNDED};
 use crate::vem::quadrature::edge_rule;
-
-/// A quantity of one field that is continuous for a true mode.
-#[derive(Clone, Copy)]
-pub(super) struct Jump {
-    field: usize,
-    pub trace: Trace,
-    quantity: Quantity,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Quantity {
-    /// The normal flux or traction; for a C¹ field, Kirchhoff's shear force.
-    Flux,
-    TangentialDerivative,
-    /// The bending moment about the edge.
-    Moment,
-}
-
-impl Jump {
-    pub fn all(problem: &Problem) -> Vec<Self> {
-        let of_field = |(field, trace): (usize, Trace)| {
-            let quantities = match trace {
-                Trace::Conforming => &[Quantity::Flux][..],
-                Trace::Nonconforming | Trace::Multiplier => &[Quantity::Flux, Quantity::TangentialDerivative],
-                Trace::C1 => &[Quantity::Flux, Quantity::Moment],
-            };
-            quantities.iter().map(move |&quantity| Self { field, trace, quantity })
-        };
-        problem.fields.iter().map(|element| element.trace()).enumerate().flat_map(of_field).collect()
-    }
-
-    /// The weight of the squared jump, for a cell of this spacing h/k, between cells of these stiffnesses.
-    #[inline]
-    pub fn weight(self, spacing: f64, [own, other]: [f64; 2]) -> f64 {
-        match self.quantity {
-            Quantity::TangentialDerivative => spacing * own.min(other),
-            Quantity::Flux if self.trace == Trace::C1 => spacing.powi(3) / own.max(other),
-            Quantity::Flux | Quantity::Moment => spacing / own.max(other),
-        }
-    }
-
-    /// Whether a boundary condition says what this quantity is.
-    fn is_prescribed_by(self, condition: &BoundaryCondition) -> bool {
-        match condition {
-            BoundaryCondition::Dirichlet => self.quantity == Quantity::TangentialDerivative,
-            BoundaryCondition::Supported => self.quantity == Quantity::Moment,
-            BoundaryCondition::Natural => self.quantity != Quantity::TangentialDerivative,
-            BoundaryCondition::Robin(_) | BoundaryCondition::Steklov(_) => self.quantity == Quantity::Flux,
-        }
-    }
-}
 
 /// One edge, as one field of a cell sees it.
 struct LocalEdge {
@@ -116,9 +67,14 @@ impl LocalEdge {
         }
     }
 
-    /// From the edge's nodes to its Gauss points, times the roots of their weights.
-    fn interpolate(&self, width: usize, at_node: impl Fn(usize, usize) -> f64, target: &mut Buffer) {
-        let table = self.trace.interpolation(self.order);
+    /// From nodes to the edge's Gauss points, times the roots of their weights. `table` has the Lagrange polynomials.
+    fn interpolate(
+        &self,
+        table: &DMatrix<f64>,
+        width: usize,
+        at_node: impl Fn(usize, usize) -> f64,
+        target: &mut Buffer,
+    ) {
         target.zero(table.ncols(), width);
         for (point, ds) in self.geometry.weights(edge_rule(self.order)).enumerate() {
             for column in 0..width {
@@ -134,6 +90,8 @@ impl LocalEdge {
 pub(super) struct EdgeResiduals {
     /// For each field, at its boundary nodes: the flux along x and y; then the moment, or a broken element's gradient.
     traces: Vec<[Buffer; 5]>,
+    /// The cell's polynomials at those nodes, where they are not the element's own.
+    basis: Buffer,
     /// For each kind of jump, the first node of the edge at hand.
     first_nodes: Vec<usize>,
     /// On one boundary edge: the defect of its condition, and two intermediate results.
@@ -155,14 +113,16 @@ impl EdgeResiduals {
     ) -> Result<(), Error> {
         let mesh = &cell.space.mesh;
         let width = cell.batch.width();
-        self.take_traces(cell, form);
+        self.take_traces(cell, jumps, form);
         self.first_nodes.clear();
         self.first_nodes.resize(jumps.len(), 0);
-        for (&id, &order) in mesh.cell_edges(cell.id).iter().zip(&cell.projectors(0).polynomials.edge_orders) {
+        let edge_orders = &cell.projectors(0).polynomials.edge_orders;
+        for (place, (&id, &edge_order)) in mesh.cell_edges(cell.id).iter().zip(edge_orders).enumerate() {
             let geometry = Edge::of_cell(mesh, cell.id, id);
             let sign = if mesh.edge_cells(id).0 == cell.id { 1.0 } else { -1.0 };
-            for (kind, &jump @ Jump { field, trace, quantity }) in jumps.iter().enumerate() {
-                let cell_nodes = cell.projectors(field).polynomials.traces().nrows();
+            for (kind, &jump @ Jump { field, quantity, nodes }) in jumps.iter().enumerate() {
+                let (trace, order) = (nodes.trace, nodes.order(edge_order));
+                let cell_nodes = self.traces[field][0].view().nrows();
                 let edge = LocalEdge { geometry, sign, trace, order, first_node: self.first_nodes[kind], cell_nodes };
                 self.first_nodes[kind] += trace.nodes(order);
                 let rule = trace.rule(order);
@@ -173,18 +133,20 @@ impl EdgeResiduals {
                         for (i, root) in geometry.weights(rule).map(f64::sqrt).enumerate() {
                             values[i..].iter_mut().step_by(rule.nodes.len()).for_each(|value| *value *= root);
                         }
+                        values.chunks_exact_mut(rule.nodes.len()).for_each(|column| nodes.make_norm_exact(column));
                     }
                     Some(condition) if jump.is_prescribed_by(condition) => {
                         self.values.reshape(rule.nodes.len(), width);
                         edge.evaluate(quantity, &self.traces[field], self.values.columns_mut(0..width));
-                        edge.interpolate(width, |column, i| self.values.column(column)[i], &mut self.defect);
+                        let at_node = |column, i: usize| self.values.column(column)[i];
+                        edge.interpolate(trace.interpolation(order), width, at_node, &mut self.defect);
                         if let Some(term) = condition.edge_term() {
                             let unknowns = &form.functions[field].unknowns;
-                            edge.interpolate(
-                                width,
-                                |column, i| unknowns.column(column)[edge.node(i)],
-                                &mut self.values,
-                            );
+                            let own = &cell.projectors(field).polynomials;
+                            let (first, _) = own.edges().nth(place).expect("the cell has this edge");
+                            let table = own.trace.lagrange(edge_order, &edge_rule(order).nodes);
+                            let at_node = |column, i| unknowns.column(column)[(first + i) % own.traces().nrows()];
+                            edge.interpolate(&table, width, at_node, &mut self.values);
                             self.add_edge_term(cell, &edge, term, samples, report)?;
                         }
                         let weight = jump.weight(report.facts.spacing, [report.facts.stiffness; 2]);
@@ -201,11 +163,16 @@ impl EdgeResiduals {
         Ok(())
     }
 
-    fn take_traces(&mut self, cell: &Cell, form: &StrongForm) {
+    fn take_traces(&mut self, cell: &Cell, jumps: &[Jump], form: &StrongForm) {
         self.traces.resize_with(form.equations.len(), Default::default);
-        for (field, traces) in self.traces.iter_mut().enumerate() {
-            let local = cell.projectors(field);
-            let at_nodes = local.polynomials.traces();
+        for &Jump { field, nodes, .. } in jumps.iter().filter(|jump| jump.quantity == Quantity::Flux) {
+            let (local, traces) = (cell.projectors(field), &mut self.traces[field]);
+            let at_nodes = if nodes.are_own {
+                local.polynomials.traces()
+            } else {
+                tabulate(cell, field, nodes, &mut self.basis);
+                self.basis.view()
+            };
             let quantities = &form.equations[field].polynomial[1..principal_quantities(local).end];
             for (trace, quantity) in traces.iter_mut().zip(quantities) {
                 let trace = trace.reshape(at_nodes.nrows(), cell.batch.width());
@@ -260,4 +227,13 @@ impl EdgeResiduals {
         }
         Ok(())
     }
+}
+
+/// A field's polynomials at these nodes, going round the cell from its first vertex.
+fn tabulate(cell: &Cell, field: usize, nodes: FluxNodes, basis: &mut Buffer) {
+    let polynomials = &cell.projectors(field).polynomials;
+    let vertices: Vec<_> = cell.space.mesh.cell_offsets(cell.id).collect();
+    let edges = Edge::around(&vertices).zip(&polynomials.edge_orders);
+    let points: Vec<_> = edges.flat_map(|(edge, &order)| nodes.trace.points(nodes.order(order), edge)).collect();
+    cell.space.tabulate(cell.id, &points, polynomials.len(), basis);
 }

@@ -3,6 +3,7 @@
 mod batch;
 mod cell;
 mod edges;
+mod jump;
 mod strong_form;
 
 pub(crate) use batch::Batch;
