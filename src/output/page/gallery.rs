@@ -22,7 +22,7 @@ pub(super) struct Album<'a> {
     #[serde(skip)]
     pub entry: &'a Entry<'a>,
     /// What `data-run` calls it.
-    name: &'a str,
+    name: String,
     step_count: usize,
     mode_count: usize,
     steps: Vec<StepPicture>,
@@ -129,7 +129,7 @@ impl<'a> Filling<'a> {
         let equation = kind.as_str().and_then(equations::named);
         let album = Album {
             entry,
-            name: &run.name,
+            name: entry.name(),
             step_count: run.steps.len(),
             mode_count,
             steps: Vec::new(),
