@@ -187,14 +187,15 @@ pub(super) fn escape(text: &str) -> String {
     one_line(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
-/// The markup of lines of this width in type of this size. They break after a comma in their second half, or else at
-/// a space where there is one.
+/// The markup of lines of this width in type of this size. They break after a comma that is in their second half or
+/// leaves one more line, or else at a space where there is one.
 pub(super) fn wrap(text: &str, width: f64, size: f64) -> Vec<String> {
     let most = (width / (LETTER * size)) as usize;
     let mut lines = Vec::new();
     let mut rest = text;
     while let Some((end, _)) = rest.char_indices().nth(most) {
-        let comma = rest[..end].rfind(", ").filter(|comma| 2 * comma > end).map(|comma| comma + 1);
+        let is_good = |&comma: &usize| 2 * comma > end || rest[comma + 2..].chars().count() <= most;
+        let comma = rest[..end].rfind(", ").filter(is_good).map(|comma| comma + 1);
         let (line, after) = rest.split_at(comma.or(rest[..end].rfind(' ')).map_or(end, |space| space + 1));
         lines.push(escape(line));
         rest = after;
