@@ -121,7 +121,7 @@ fn the_effectivities_are_a_flat_list_of_what_the_results_hold() {
 #[test]
 fn uniform_stands_beside_adaptive_at_every_sweep_point() {
     let folder = Folder::with(L_SHAPE);
-    folder.run(0, &[BOTH, "refine.max_dofs=800", "sweep.method.order=[1, 2]"]);
+    folder.run(0, &[BOTH, "refine.max_dofs=600", "sweep.method.order=[1, 2]"]);
     let (file, results) = (folder.read("s.out/comparison.tex"), folder.results());
     assert!(file.contains(r"\multicolumn{4}{c}{uniform} & \multicolumn{4}{c}{adaptive}"), "{file}");
     let rows = latex_rows(&file, 1);
@@ -148,7 +148,7 @@ fn uniform_stands_beside_adaptive_at_every_sweep_point() {
 #[test]
 fn frequencies_and_derived_values_have_their_bars_in_every_table() {
     let folder = Folder::with(DUCT);
-    let (printed, _) = folder.run(0, &["sweep.method.alpha=[0.5, 1]"]);
+    let (printed, _) = folder.run(0, &["sweep.method.beta=[0.5, 1]"]);
     let exact = 343.0 / 4.0;
     for (name, table, row) in [("uniform-1", 1, 0), ("uniform-1", 2, 1), ("eigenvalues", 1, 0), ("comparison", 1, 1)] {
         let file = folder.read(&format!("s.out/{name}.tex"));
@@ -191,7 +191,7 @@ fn the_name_of_a_derived_value_stays_text() {
 
 #[test]
 fn eigenfunction_errors_come_with_their_rates() {
-    let folder = Folder::with("domain = { shape = 'square', size = 0.25 }\nmethod.order = 1");
+    let folder = Folder::with("domain = { shape = 'square', size = 0.125 }\nmethod.order = 1");
     let (printed, _) = folder.run(0, &["refine={ strategy = 'uniform', max_steps = 3, error_bar = false }"]);
     let results = folder.results();
     let mode = &last_step(&results["runs"][0])["modes"][0];

@@ -1,4 +1,4 @@
-"""The six parts of the indicator against the formulas of docs/estimator.md, computed here without the product's code."""
+"""The six parts of the indicator against the formulas of docs/estimator.md, computed without the product's code."""
 
 import json
 import os

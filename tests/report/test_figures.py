@@ -48,7 +48,8 @@ CROSSINGS = """() => {
         for (const line of label.closest("svg").querySelectorAll("polyline, path.slope")) {
             for (let length = 0; length < line.getTotalLength(); length += 2) {
                 const at = line.getPointAtLength(length);
-                if (at.x > x && at.x < x + width && at.y > y + 2 && at.y < y + height - 2) crossed.push(label.textContent);
+                const isInside = at.x > x && at.x < x + width && at.y > y + 2 && at.y < y + height - 2;
+                if (isInside) crossed.push(label.textContent);
             }
         }
     }
@@ -73,7 +74,7 @@ def test_long_captions_stay_inside_their_panels(solve, visit):
     domain = { shape = "square", size = 0.5 }
     parameters.a_parameter_with_a_long_name = 0
     equation.reaction = "a_parameter_with_a_long_name"
-    refine = { strategy = "uniform", max_steps = 2, error_bar = false }
+    refine = { strategy = "uniform", tolerance = 0, max_steps = 2, error_bar = false }
     [sweep]
     "method.stabilization" = ["diagonal", "mean"]
     "domain.cells" = ["triangles", "nonconvex"]
@@ -101,7 +102,7 @@ def test_rows_and_marks_name_their_modes(solve, visit):
     runs = json.loads((folder / "results.json").read_text())["runs"]
     modes = {(run["name"], str(mode["index"])): mode for run in runs for mode in run["steps"][-1]["modes"]}
     page = visit(folder / "report.html")
-    script = "all => all.map(element => [element.dataset.run, element.dataset.mode, element.innerText ?? element.textContent])"
+    script = "all => all.map(one => [one.dataset.run, one.dataset.mode, one.innerText ?? one.textContent])"
     for selector in ["#eigenvalues tr", "#spectrum svg:first-child g", "#plane svg:first-child g"]:
         found = page.eval_on_selector_all(f"{selector}[data-run][data-mode]", script)
         assert sorted((run, index) for run, index, _ in found) == sorted(modes)
@@ -121,7 +122,9 @@ def test_two_studies_share_a_paper(polymode, tmp_path):
     folders = ["first.out", "second.out", "old/first.out"]
     for order, folder in enumerate(folders, 1):
         polymode(tmp_path, "run", "s.toml", "--quiet", "--out", folder, "--set", f"method.order={order}")
-    inputs = "".join(rf"\input{{{folder}/{name}}}\clearpage" for folder in folders for name in ["adaptive", "comparison"])
+    inputs = "".join(
+        rf"\input{{{folder}/{name}}}\clearpage" for folder in folders for name in ["adaptive", "comparison"]
+    )
     [last] = re.findall(r"\\label\{(.*?)\}", (tmp_path / "old/first.out/comparison.tex").read_text())
     labels = ["tab:adaptive:2", "tab:first:adaptive:2", "tab:second:adaptive:2", last]
     body = "See " + ",".join(rf"\ref{{{label}}}" for label in labels) + "." + inputs

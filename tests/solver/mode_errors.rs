@@ -24,8 +24,9 @@ fn on_the_square_they_fall_like_the_best_approximation() {
     for k in 1..=3 {
         // Triangles and Voronoi cells split the double eigenvalue 5π².
         for cells in ["quads", "triangles", "voronoi"] {
-            let run =
-                solve(UNIFORM, &format!("method.order={k}; domain.cells={cells}; domain.size=0.125; eigen.count=3"));
+            // The first split turns those cells into quadrilaterals, and the rates settle two splits later.
+            let keys = format!("method.order={k}; domain.cells={cells}; domain.size=0.125; eigen.count=3");
+            let run = solve(UNIFORM, &format!("{keys}; refine.max_steps=4"));
             (0..3).for_each(|mode| assert_rates(&run, mode, [f64::from(k + 1), f64::from(k)]));
         }
     }
@@ -34,8 +35,8 @@ fn on_the_square_they_fall_like_the_best_approximation() {
 #[test]
 fn for_linear_finite_elements_the_energy_error_is_that_of_the_eigenvalue() {
     // For unit modes, ‖∇(u − u_h)‖² = λ_h − λ + λ‖u − u_h‖². The best multiple of u_h has λ(λ_h − λ)/λ_h + λ²d²/λ_h,
-    // where d is the L² distance.
-    let mode = last(&solve(UNIFORM, "domain.cells=triangles")).modes[0].clone();
+    // where d is the L² distance. Splitting would turn the triangles into quadrilaterals.
+    let mode = last(&solve(UNIFORM, "domain.cells=triangles; domain.size=0.0625; refine.max_steps=1")).modes[0].clone();
     let (exact, errors) = (square_spectrum()[0], mode.mode_errors.unwrap());
     let expected = exact * (mode.re - exact + exact * errors.l2.powi(2)) / mode.re;
     assert!((errors.energy.powi(2) / expected - 1.0).abs() < 1e-8, "{errors:?}");
