@@ -23,6 +23,11 @@ pub fn sub(a: Point, b: Point) -> Point {
 }
 
 #[inline]
+pub fn scale(a: Point, factor: f64) -> Point {
+    [factor * a[0], factor * a[1]]
+}
+
+#[inline]
 pub fn dot(a: Point, b: Point) -> f64 {
     a[0] * b[0] + a[1] * b[1]
 }

@@ -4,8 +4,11 @@
 //! trades off, and `tests/meshing` bounds the aspect ratios that result.
 
 mod connect;
+pub mod curve;
+mod curved;
 mod domain;
 mod error;
+pub mod figure;
 mod generate;
 pub mod geometry;
 mod ids;

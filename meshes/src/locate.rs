@@ -5,7 +5,8 @@ use std::borrow::Borrow;
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
-use crate::geometry::{self, Point, sides};
+use crate::curve::ring;
+use crate::geometry::{self, Point};
 use crate::{CellId, Mesh};
 
 /// A point this near to a cell, relative to the cell's size, is on its boundary: this covers points with ten digits.
@@ -21,7 +22,7 @@ impl<M: Borrow<Mesh>> Locator<M> {
     pub fn new(held: M) -> Self {
         let mesh = held.borrow();
         let envelope = |cell| {
-            let bounds = geometry::bounds_of(mesh.cell_points(cell));
+            let bounds = mesh.cell_bounds(cell);
             GeomWithData::new(Rectangle::from_aabb(geometry::padded_box(&bounds, slack(bounds))), cell)
         };
         let envelopes = RTree::bulk_load(mesh.cells().map(envelope).collect());
@@ -32,14 +33,12 @@ impl<M: Borrow<Mesh>> Locator<M> {
     pub fn locate(&self, point: Point) -> Option<CellId> {
         let gap = |cell: CellId| {
             let mesh = self.mesh.borrow();
-            let offsets = mesh.cell_vertices(cell).iter().map(|&vertex| mesh.offset_from_point(point, vertex));
-            let polygon: Vec<Point> = offsets.collect();
-            if geometry::contains(&polygon, [0.0; 2]) {
+            let sides = mesh.cell_segments_at(cell, |vertex| mesh.offset_from_point(point, vertex));
+            if ring::contains(&sides, [0.0; 2]) {
                 return Some((0.0, cell));
             }
-            let gaps = sides(&polygon).map(|[a, b]| geometry::segment_distance([0.0; 2], a, b));
-            let gap = gaps.fold(f64::INFINITY, f64::min);
-            (gap <= slack(geometry::bounds_of(mesh.cell_points(cell)))).then_some((gap, cell))
+            let gap = sides.iter().map(|side| side.distance([0.0; 2])).fold(f64::INFINITY, f64::min);
+            (gap <= slack(mesh.cell_bounds(cell))).then_some((gap, cell))
         };
         let near = self.envelopes.locate_all_at_point(&point).filter_map(|envelope| gap(envelope.data));
         near.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))).map(|(_, cell)| cell)

@@ -3,18 +3,25 @@
 use std::collections::BTreeMap;
 
 use crate::connect::Edges;
+use crate::curve::ring;
+use crate::curved::Bends;
 use crate::geometry::{self, Point};
 use crate::position::Positions;
 use crate::stand_in::Anchors;
 use crate::{CellId, CellList, EdgeId, MeshError, VertexId};
 
-/// Counter-clockwise polygons that meet edge to edge. A hanging node is a plain vertex of both its cells.
+/// The sides of the inscribed polygon, to a quarter circle, that stands for a curved cell's diameter and crossings.
+const OUTLINE_STEPS: usize = 8;
+
+/// Counter-clockwise polygons that meet edge to edge. A hanging node is a plain vertex of both its cells. An edge may
+/// be curved, and lengths, areas, centroids and bounds are then those of the curve.
 ///
 /// Points are rounded to double precision. Offsets, lengths and areas keep their digits in cells of any size.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Mesh {
     pub(crate) positions: Positions,
     pub(crate) anchors: Anchors,
+    pub(crate) bends: Bends,
     cells: CellList,
     corners: Vec<bool>,
     edges: Edges,
@@ -47,7 +54,8 @@ impl Mesh {
     pub(crate) fn connect(points: Vec<Point>, cells: CellList, corners: Vec<bool>) -> Result<Self, MeshError> {
         let edges = Edges::connect(&cells, points.len())?;
         let (positions, anchors) = (Positions::new(points), Anchors::default());
-        Ok(Self { positions, anchors, cells, corners, edges, boundaries: BTreeMap::new(), regions: BTreeMap::new() })
+        let (bends, boundaries, regions) = Default::default();
+        Ok(Self { positions, anchors, bends, cells, corners, edges, boundaries, regions })
     }
 
     /// Replaces the [`Self::tails`], and keeps the corner flags.
@@ -60,10 +68,20 @@ impl Mesh {
         Self { anchors: Anchors::default(), ..self }
     }
 
-    /// Moves the vertices, and finds the corners anew.
+    /// Moves the vertices, and finds the corners anew. Curved edges keep their bends.
     pub(crate) fn set_points(&mut self, points: Vec<Point>) {
         self.corners = find_corners(&points, &self.cells);
         (self.positions, self.anchors) = (Positions::new(points), Anchors::default());
+        let curved: Vec<_> = self.bends().iter().map(|(edge, _)| *edge).collect();
+        curved.into_iter().for_each(|edge| self.make_ends_corners(edge));
+    }
+
+    pub(crate) fn make_ends_corners(&mut self, edge: EdgeId) {
+        for cell in self.edges.cells[edge.index()] {
+            for entry in self.cells.range(cell.index()) {
+                self.corners[entry] |= self.edges.ends[edge.index()].contains(&self.cells.entries()[entry]);
+            }
+        }
     }
 
     #[inline]
@@ -211,9 +229,13 @@ impl Mesh {
 
     #[inline]
     pub fn edge_length(&self, edge: EdgeId) -> f64 {
-        geometry::norm(self.edge_vector(edge))
+        match self.bend(edge) {
+            None => geometry::norm(self.edge_vector(edge)),
+            Some(_) => self.segment_from(self.edge_vertices(edge)[0], edge).length(),
+        }
     }
 
+    /// The chord.
     #[inline]
     pub fn edge_vector(&self, edge: EdgeId) -> Point {
         let [from, to] = self.edge_vertices(edge);
@@ -223,24 +245,54 @@ impl Mesh {
     #[inline]
     pub fn edge_midpoint(&self, edge: EdgeId) -> Point {
         let [a, b] = self.edge_points(edge);
-        geometry::midpoint(a, b)
+        let middle = geometry::midpoint(a, b);
+        self.bend(edge).map_or(middle, |bend| geometry::add(middle, bend.sag(0.5)))
     }
 
     #[inline]
     pub fn cell_area(&self, cell: CellId) -> f64 {
-        geometry::area_and_centroid(self.cell_offsets(cell)).0
+        self.cell_area_and_centroid(cell).0
+    }
+
+    /// The centroid is relative to the cell's first vertex.
+    #[inline]
+    pub fn cell_area_and_centroid(&self, cell: CellId) -> (f64, Point) {
+        if self.is_cell_curved(cell) {
+            ring::area_and_centroid(&self.cell_segments(cell))
+        } else {
+            geometry::area_and_centroid(self.cell_offsets(cell))
+        }
     }
 
     #[inline]
     pub fn cell_centroid(&self, cell: CellId) -> Point {
-        let centre = geometry::area_and_centroid(self.cell_offsets(cell)).1;
+        let centre = self.cell_area_and_centroid(cell).1;
         let first = self.cell_vertices(cell)[0];
         geometry::add(self.point(first), geometry::add(centre, self.tail(first)))
     }
 
     #[inline]
     pub fn cell_diameter(&self, cell: CellId) -> f64 {
-        geometry::diameter_of(self.cell_offsets(cell))
+        if self.is_cell_curved(cell) {
+            geometry::diameter(&self.cell_outline(cell))
+        } else {
+            geometry::diameter_of(self.cell_offsets(cell))
+        }
+    }
+
+    /// The vertices of a cell and some points of its curved edges, relative to its first vertex.
+    pub fn cell_outline(&self, cell: CellId) -> Vec<Point> {
+        ring::polygon(&self.cell_segments(cell), OUTLINE_STEPS)
+    }
+
+    /// The lower left and upper right corners of a cell's bounding box.
+    #[inline]
+    pub fn cell_bounds(&self, cell: CellId) -> [Point; 2] {
+        if self.is_cell_curved(cell) {
+            ring::bounds(&self.cell_segments_at(cell, |vertex| self.point(vertex)))
+        } else {
+            geometry::bounds_of(self.cell_points(cell))
+        }
     }
 
     /// How far a cell reaches from its first vertex: at least half its diameter, in linear time.
@@ -261,8 +313,11 @@ impl Mesh {
         self.cell_diameter(cell).powi(2) / self.cell_area(cell)
     }
 
-    /// Whether the cell turns left at each of its corners.
+    /// Whether the cell turns left at each of its corners, and along its curved edges.
     pub fn is_convex(&self, cell: CellId) -> bool {
+        if self.is_cell_curved(cell) {
+            return geometry::is_convex(&self.cell_outline(cell));
+        }
         let flagged = self.cell_vertices(cell).iter().zip(self.cell_corners(cell));
         let corners = flagged.filter(|(_, corner)| **corner).map(|(&vertex, _)| vertex);
         let onward = |steps| corners.clone().cycle().skip(steps);
@@ -278,7 +333,8 @@ impl Mesh {
 
     /// The lower left and upper right corners of the bounding box.
     pub fn bounds(&self) -> [Point; 2] {
-        geometry::bounds(self.points())
+        let curves = self.bends().iter().flat_map(|&(edge, _)| self.edge_segment(edge).bounds());
+        geometry::bounds_of(self.points().iter().copied().chain(curves))
     }
 
     /// Checks that every vertex is finite and used, and that every cell is a simple counter-clockwise polygon.
@@ -301,10 +357,14 @@ impl Mesh {
             if let Some(i) = geometry::sides(&polygon).position(|[a, b]| a == b) {
                 return Err(MeshError::ZeroEdge { cell, vertex: self.cell_vertices(cell)[i] });
             }
-            if geometry::self_intersection(&polygon).is_some() {
+            let (is_crossed, area) = if self.is_cell_curved(cell) {
+                (ring::crosses_itself(&self.cell_segments(cell)), self.cell_area(cell))
+            } else {
+                (geometry::self_intersection(&polygon).is_some(), geometry::area(&polygon))
+            };
+            if is_crossed {
                 return Err(MeshError::SelfIntersecting { cell });
             }
-            let area = geometry::area(&polygon);
             if !(area.is_finite() && area > 0.0) {
                 return Err(MeshError::NoArea { cell });
             }

@@ -74,7 +74,7 @@ impl Mesh {
         pairs.iter().map(|&pair| known.get(&key(pair)).copied()).collect()
     }
 
-    /// Names the boundary `left`, `right`, `bottom`, `top` (on the bounding box) and `inner` (the rest),
+    /// Names the boundary `left`, `right`, `bottom`, `top` (straight edges on the bounding box) and `inner` (the rest),
     /// leaving alone those of these names that are in use.
     pub fn add_builtin_names(&mut self) {
         let [low, high] = self.bounds();
@@ -89,7 +89,7 @@ impl Mesh {
         };
         let mut groups: [Vec<EdgeId>; 5] = Default::default();
         for edge in self.boundary_edges() {
-            let side = lines.iter().position(|&line| lies_on(edge, line));
+            let side = lines.iter().position(|&line| self.bend(edge).is_none() && lies_on(edge, line));
             groups[side.unwrap_or(lines.len())].push(edge);
         }
         for (name, edges) in BOX_NAMES.into_iter().zip(groups) {
