@@ -62,8 +62,11 @@ impl Geometry {
         let mut section = Section::open(node, DOMAIN)?;
         let Some(file) = section.read("file", Node::text)? else { return Self::generated(section) };
         section.forbid(SHAPE_KEYS, "this key describes a `shape`, but the mesh comes from a `file`")?;
-        let options =
-            ReadOptions { labels: section.read("labels", Node::text)?, weld: section.or("weld", "auto").choice()? };
+        let options = ReadOptions {
+            labels: section.read("labels", Node::text)?,
+            weld: section.or("weld", "auto").choice()?,
+            ..ReadOptions::default()
+        };
         Ok(Self {
             source: Source::File { path: directory.join(file), options },
             files: Arc::default(),

@@ -13,11 +13,21 @@ pub use writers::{Format, Values, VtuArray, WriteError, write, write_vtu};
 
 pub use crate::repair::{Loaded, Weld};
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct ReadOptions {
     /// The cell array of a VTK file that names regions and boundaries.
     pub labels: Option<String>,
     pub weld: Weld,
+    /// Whether cells of second or higher order keep their curved sides. If not, only their corners are used.
+    pub curved: bool,
+    /// A positive factor for all coordinates.
+    pub scale: f64,
+}
+
+impl Default for ReadOptions {
+    fn default() -> Self {
+        Self { labels: None, weld: Weld::default(), curved: true, scale: 1.0 }
+    }
 }
 
 /// Why a file was refused. Cells and vertices are numbered as in the file.
