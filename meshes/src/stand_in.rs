@@ -6,6 +6,7 @@
 
 use std::sync::OnceLock;
 
+use crate::curve::ring;
 use crate::geometry::{self, Point};
 use crate::position::THINNEST_ULPS;
 use crate::sets::DisjointSets;
@@ -17,6 +18,9 @@ const LARGE_ULPS: f64 = (1 << 20) as f64;
 const INSET_ULPS: f64 = 8.0;
 /// Touching cells thinner than this share an anchor. That joins all that are magnified round one vertex.
 const CLUSTER_ULPS: f64 = 4096.0;
+
+/// With this many parts to a quarter circle, an enclosing polygon is 0.5% of the radius wider than its cell.
+const ENCLOSING_STEPS: usize = 8;
 
 /// The map from offsets from a cell's first vertex to points of the plane.
 #[derive(Clone, Copy)]
@@ -82,6 +86,16 @@ impl Mesh {
         let vertices = self.cell_vertices(cell);
         let stand_in = self.stand_in(cell).filter(|_| self.is_below_precision(cell));
         vertices.iter().map(move |&v| stand_in.map_or(self.point(v), |own| own.point(self.offset(vertices[0], v))))
+    }
+
+    /// Fills in a polygon that holds the cell, or its stand-in. It is the cell itself unless that is curved.
+    pub fn enclosing_polygon(&self, cell: CellId, polygon: &mut Vec<Point>) {
+        if self.is_cell_curved(cell) && self.stand_in(cell).is_none() {
+            *polygon =
+                ring::enclosing_polygon(&self.cell_segments_at(cell, |vertex| self.point(vertex)), ENCLOSING_STEPS);
+        } else {
+            geometry::refill(polygon, self.stand_in_points(cell));
+        }
     }
 
     /// Infinite for a cell with a vertex far from its first, which is quick to tell.

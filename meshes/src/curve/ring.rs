@@ -101,3 +101,22 @@ pub fn turn(into: &Segment, out: &Segment) -> f64 {
     let is_left = geometry::cross(long.tangent(t), sub(p, long.point(t))) > 0.0;
     if is_left == is_swapped { -PI } else { PI }
 }
+
+/// A polygon round a counter-clockwise ring. Where the ring bulges outwards, it gains the points at which the tangents
+/// of `steps` parts to each quarter of an ellipse meet, with a margin.
+pub fn enclosing_polygon(ring: &[Segment], steps: usize) -> Vec<Point> {
+    /// For a parabola those tangents meet at twice the sag.
+    const SAGS: f64 = 2.1;
+    let mut points = Vec::new();
+    for segment in ring {
+        let parameters: Vec<f64> = segment.parameters(steps).collect();
+        for part in parameters.windows(2) {
+            let [from, middle, to] = [part[0], part[0].midpoint(part[1]), part[1]].map(|t| segment.point(t));
+            points.push(from);
+            if segment.bend.is_some() && geometry::orient(from, to, middle) < 0.0 {
+                points.push(geometry::lerp(geometry::midpoint(from, to), middle, SAGS));
+            }
+        }
+    }
+    points
+}

@@ -10,7 +10,7 @@ pub const SMOOTH_TURN: f64 = 1e-9;
 /// The samples on each simple part, between which a search for a root or a nearest point starts.
 const SAMPLES: usize = 16;
 /// A curve stands still where its speed is below this share of its chord, as a Bézier curve does at a repeated point.
-const STANDSTILL: f64 = 1e-10;
+const STANDSTILL: f64 = 1e-7;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Segment {

@@ -1,5 +1,6 @@
 //! Limits the number of hanging nodes on a side, as the 2:1 balance of a quadtree does.
 
+use super::curved;
 use super::split::plan::{Planner, halved_edges};
 use crate::geometry::after;
 use crate::{CellId, Mesh};
@@ -33,11 +34,11 @@ pub fn balance(mesh: &Mesh, marked: &mut [bool], most_hanging_per_side: usize) {
 }
 
 fn exceeds_hanging_limit(mesh: &Mesh, cell: CellId, halved: &[bool], limit: usize) -> bool {
-    let corners = mesh.cell_corners(cell);
+    let starts_side = |place: usize| curved::starts_side(mesh, cell, place);
     let edges = mesh.cell_edges(cell);
     let n = edges.len();
-    (0..n).filter(|&i| corners[i]).any(|start| {
-        let side = std::iter::successors(Some(start), |&i| Some(after(i, n)).filter(|&i| !corners[i]));
+    (0..n).filter(|&i| starts_side(i)).any(|start| {
+        let side = std::iter::successors(Some(start), |&i| Some(after(i, n)).filter(|&i| !starts_side(i)));
         let gained = side.clone().filter(|&i| halved[edges[i].index()]).count();
         gained > 0 && side.count() - 1 + gained > limit
     })

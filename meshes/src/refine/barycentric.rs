@@ -1,6 +1,7 @@
 //! The plain split into quadrilaterals: a cell's barycentre is joined to the midpoint of each side.
 //!
-//! A side runs from corner to corner, so a hanging node starts no new one, and is reused if it is the midpoint.
+//! A side runs from corner to corner, so a hanging node starts no new one, and is reused if it is the midpoint. Each
+//! curved edge is a side of its own.
 
 use rustc_hash::FxHashMap;
 
@@ -14,6 +15,9 @@ use crate::{CellId, EdgeId, Mesh};
 const SAME_POINT: f64 = 1e-6;
 /// The barycentre must be this share of a side's length inside that side.
 const LEAST_CLEARANCE: f64 = 1e-9;
+
+/// The points, to a quarter circle, at which a curve must face the barycentre.
+const CURVE_SAMPLES: usize = 16;
 
 /// A cell that is not star-shaped about its barycentre, so that its children would overlap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,7 +61,7 @@ pub fn refine_barycentric(mesh: &Mesh, marked: &[bool]) -> Result<Refined, NotSt
     }
     let mut builder = MeshBuilder::new(mesh, plans.iter().map(|plan| plan.midpoints.len()).sum());
     for (edge, fractions) in mesh.edges().filter_map(|edge| Some((edge, divisions.get(&edge)?))) {
-        builder.divide(edge, fractions.iter().map(|&fraction| mesh.position_on(edge, fraction)));
+        builder.divide_at(edge, fractions);
     }
     for &Plan { cell, barycentre, ref midpoints } in &plans {
         builder.open(cell);
@@ -84,8 +88,15 @@ pub fn refine_barycentric(mesh: &Mesh, marked: &[bool]) -> Result<Refined, NotSt
 fn plan(mesh: &Mesh, cell: CellId) -> Result<Plan, NotStarShaped> {
     let points: Vec<Point> = mesh.cell_offsets(cell).collect();
     let corners: Vec<usize> = (0..points.len()).filter(|&i| mesh.cell_corners(cell)[i]).collect();
-    let barycentre = geometry::centroid(&points);
+    let barycentre = mesh.cell_area_and_centroid(cell).1;
     let midpoint = |[from, to]: [usize; 2]| {
+        let curve = mesh.segment_from(mesh.cell_vertices(cell)[from], mesh.cell_edges(cell)[from]);
+        if curve.bend.is_some() {
+            let centre = geometry::sub(barycentre, points[from]);
+            let faces = |t: f64| geometry::cross(curve.tangent(t), geometry::sub(centre, curve.offset(t))) > 0.0;
+            let midpoint = Midpoint { place: from, fraction: Some(0.5) };
+            return if curve.parameters(CURVE_SAMPLES).all(faces) { Ok(midpoint) } else { Err(NotStarShaped(cell)) };
+        }
         let side = geometry::sub(points[to], points[from]);
         let square = geometry::dot(side, side);
         if geometry::cross(side, geometry::sub(barycentre, points[from])) <= LEAST_CLEARANCE * square {

@@ -1,6 +1,7 @@
 //! Builds a refined mesh: first the points on old edges, then the cells in order.
 
 use super::Refined;
+use crate::curve::Bend;
 use crate::geometry::{self, Point, after, before};
 use crate::position::{Position, Positions};
 use crate::{CellId, CellList, EdgeId, Mesh, VertexId};
@@ -27,6 +28,8 @@ pub struct MeshBuilder<'a> {
     vertices: Positions,
     /// The first new vertex on each old edge, and how many there are.
     divisions: Vec<(u32, u32)>,
+    /// The parts of the curved edges that have been divided.
+    bends: Vec<([VertexId; 2], Bend)>,
     cells: CellList,
     corners: Vec<bool>,
     along: Vec<EdgeId>,
@@ -41,18 +44,6 @@ pub struct MeshBuilder<'a> {
     cut_ends: Vec<usize>,
 }
 
-impl Mesh {
-    /// The position at a fraction of the way along an edge.
-    pub(super) fn position_on(&self, edge: EdgeId, fraction: f64) -> Position {
-        let ends = self.edge_vertices(edge);
-        if fraction == 0.5 {
-            self.positions.midpoint(ends)
-        } else {
-            self.positions.moved(ends[0], self.edge_vector(edge).map(|x| fraction * x))
-        }
-    }
-}
-
 impl<'a> MeshBuilder<'a> {
     /// `children` is about how many cells will be added.
     pub fn new(old: &'a Mesh, children: usize) -> Self {
@@ -64,6 +55,7 @@ impl<'a> MeshBuilder<'a> {
             old,
             vertices: Positions { points, tails: old.tails().to_vec() },
             divisions: vec![(0, 0); old.edge_count()],
+            bends: Vec::new(),
             cells: CellList::with_capacity(cells, entries),
             corners: Vec::with_capacity(entries),
             along: Vec::with_capacity(entries),
@@ -76,13 +68,51 @@ impl<'a> MeshBuilder<'a> {
         }
     }
 
-    /// Puts points on an old edge, in its direction. All edges are divided before any cell is opened.
+    /// Puts points on a straight old edge, in its direction. All edges are divided before any cell is opened.
     pub fn divide(&mut self, edge: EdgeId, points: impl IntoIterator<Item = Position>) {
         let first = self.vertices.points.len();
         for point in points {
             self.vertices.push(point);
         }
         self.divisions[edge.index()] = (first as u32, (self.vertices.points.len() - first) as u32);
+    }
+
+    #[inline]
+    pub fn halve(&mut self, edge: EdgeId) {
+        self.divide_at(edge, &[0.5]);
+    }
+
+    /// Divides any old edge at ascending parameters.
+    #[inline]
+    pub fn divide_at(&mut self, edge: EdgeId, parameters: &[f64]) {
+        let (old, ends) = (self.old, self.old.edge_vertices(edge));
+        let position = |&t: &f64| match t {
+            0.5 => old.positions.midpoint(ends),
+            _ => old.positions.moved(ends[0], geometry::scale(old.edge_vector(edge), t)),
+        };
+        match old.bend(edge) {
+            None => self.divide(edge, parameters.iter().map(position)),
+            Some(_) => self.divide_curve(edge, ends[0], parameters),
+        }
+    }
+
+    /// Divides a curved edge at parameters that ascend from one of its ends. Near that end they keep their digits.
+    pub fn divide_curve(&mut self, edge: EdgeId, from: VertexId, parameters: &[f64]) {
+        let (old, [start, end]) = (self.old, self.old.edge_vertices(edge));
+        let segment = old.segment_from(from, edge);
+        let mut points: Vec<_> = parameters.iter().map(|&t| old.positions.moved(from, segment.offset(t))).collect();
+        let mut stops: Vec<f64> = [0.0].iter().chain(parameters).chain(&[1.0]).copied().collect();
+        if from != start {
+            points.reverse();
+            stops.reverse();
+        }
+        let first = self.vertices.points.len();
+        self.divide(edge, points);
+        let new = (first..self.vertices.points.len()).map(VertexId::new);
+        let path: Vec<_> = [start].into_iter().chain(new).chain([end]).collect();
+        let bend = segment.bend.expect("the edge is curved");
+        let parts = path.windows(2).zip(stops.windows(2));
+        self.bends.extend(parts.map(|(ends, stops)| ([ends[0], ends[1]], bend.part(stops[0], stops[1]))));
     }
 
     pub fn add_point(&mut self, point: Position) -> VertexId {
@@ -195,10 +225,12 @@ impl<'a> MeshBuilder<'a> {
     pub fn finish(mut self) -> Refined {
         let old = self.old;
         self.keep_until(old.cell_count());
+        let whole = old.bends().iter().filter(|(edge, _)| self.divisions[edge.index()].1 == 0);
+        self.bends.extend(whole.map(|(edge, bend)| (old.edge_vertices(*edge), bend.clone())));
         drop(self.divisions);
         let Positions { points, tails } = self.vertices;
-        let mut mesh =
-            Mesh::connect(points, self.cells, self.corners).expect("children tile their parents").with_tails(tails);
+        let mesh = Mesh::connect(points, self.cells, self.corners).expect("children tile their parents");
+        let mut mesh = mesh.with_tails(tails).with_bends(self.bends);
         let mut edge_parent = vec![None; mesh.edge_count()];
         for cell in mesh.cells() {
             let parents = &self.along[mesh.cell_list().range(cell.index())];

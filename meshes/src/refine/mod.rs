@@ -5,6 +5,7 @@ mod barycentric;
 mod bisect;
 mod boundary;
 mod builder;
+mod curved;
 mod grade;
 mod quality;
 mod split;
@@ -48,6 +49,14 @@ impl Refined {
         }
         next
     }
+
+    /// `next`, as a refinement of the mesh that `first` refines if there is one.
+    pub(crate) fn after(first: Option<Self>, next: Self) -> Self {
+        match first {
+            Some(first) => first.then(next),
+            None => next,
+        }
+    }
 }
 
 /// Splits the marked cells, except those that [`can_split`] refuses.
@@ -58,8 +67,9 @@ impl Refined {
 /// If there is not one mark for each cell.
 pub fn refine(mesh: &Mesh, marked: &[bool]) -> Refined {
     assert_eq!(marked.len(), mesh.cell_count(), "one mark for each cell");
-    let (refined, postponed) = split(mesh, marked);
-    if postponed.is_empty() { refined } else { decompose_nonconvex(refined, postponed) }
+    let prepared = if mesh.is_curved() { curved::prepare_hollow_cells(mesh, marked) } else { None };
+    let (refined, postponed) = split(prepared.as_ref().map_or(mesh, |prepared| &prepared.mesh), marked);
+    Refined::after(prepared, if postponed.is_empty() { refined } else { decompose_nonconvex(refined, postponed) })
 }
 
 /// Cuts non-convex cells into pieces that can be split, and splits those.

@@ -31,14 +31,14 @@ pub enum CutPolicy {
     IfBetter,
 }
 
-/// Cuts each cell in two. The cells must be in ascending order. Returns `None` if none was cut.
+/// Cuts each cell in two, unless it is curved. The cells must be in ascending order. Returns `None` if none was cut.
 pub fn bisect(mesh: &Mesh, cells: impl IntoIterator<Item = (CellId, CutPolicy)>) -> Option<Refined> {
     let mut boundary = CellBoundary::default();
     let plan = |(cell, policy)| {
         boundary.load(mesh, cell);
         Some((cell, choose(&boundary, policy)?))
     };
-    let cells = cells.into_iter().filter(|&(cell, _)| can_split(mesh, cell));
+    let cells = cells.into_iter().filter(|&(cell, _)| !mesh.is_cell_curved(cell) && can_split(mesh, cell));
     let cuts: Vec<_> = cells.filter_map(plan).collect();
     (!cuts.is_empty()).then(|| apply_cuts(mesh, &cuts))
 }

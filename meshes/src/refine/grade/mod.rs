@@ -1,5 +1,6 @@
 //! Geometric grading: rings of cells that shrink by a fixed ratio towards a singular vertex (a *tip*), for hp.
 
+mod curved;
 mod rays;
 mod rings;
 mod sector;
@@ -31,10 +32,6 @@ pub fn grade(mesh: &Mesh, tips: &[(VertexId, u32)], ratio: f64) -> Refined {
     tips.iter().for_each(|&(tip, count)| layers[tip.index()] = layers[tip.index()].max(count));
 
     let mut prepared: Option<Refined> = None;
-    let follow = |first: Option<Refined>, next| match first {
-        Some(first) => first.then(next),
-        None => next,
-    };
     let mut sectors = find_sectors(mesh, &layers);
     let mut strict_rounds = 0;
     for _ in 0..MAX_PRESPLITS {
@@ -44,7 +41,7 @@ pub fn grade(mesh: &Mesh, tips: &[(VertexId, u32)], ratio: f64) -> Refined {
         let Some(marked) = mark_presplits(current, &sectors, min_free) else { break };
         let next = refine(current, &marked);
         sectors = find_sectors(&next.mesh, &layers);
-        prepared = Some(follow(prepared, next));
+        prepared = Some(Refined::after(prepared, next));
     }
     let current = prepared.as_ref().map_or(mesh, |refined| &refined.mesh);
     for sector in &sectors {
@@ -53,5 +50,5 @@ pub fn grade(mesh: &Mesh, tips: &[(VertexId, u32)], ratio: f64) -> Refined {
     }
     sectors.retain(|sector| layers[sector.tip.index()] > 0);
     let graded = cut_rings(current, &sectors, &layers, ratio);
-    follow(prepared, graded)
+    Refined::after(prepared, graded)
 }

@@ -2,39 +2,50 @@
 
 use std::collections::BTreeMap;
 
+use super::curved::parameter_at;
 use super::sector::Sector;
-use crate::geometry::{Point, before};
+use crate::geometry::{self, Point, before};
 use crate::refine::{Refined, boundary::CellBoundary, builder::MeshBuilder};
 use crate::{Mesh, VertexId};
 
 pub fn cut_rings(mesh: &Mesh, sectors: &[Sector], layers: &[u32], ratio: f64) -> Refined {
+    let sizes = |tip: VertexId| {
+        std::iter::successors(Some(ratio), move |size| Some(size * ratio)).take(layers[tip.index()] as usize)
+    };
     let along = |tip: VertexId, offset: Point| {
-        let scales = std::iter::successors(Some(ratio), move |scale| Some(scale * ratio));
-        let points = scales.map(move |s| mesh.positions.moved(tip, offset.map(|x| s * x)));
-        points.take(layers[tip.index()] as usize)
+        sizes(tip).map(move |size| mesh.positions.moved(tip, geometry::scale(offset, size)))
     };
     let mut boundary = CellBoundary::default();
     let rays: Vec<_> = sectors.iter().map(|sector| sector.rays(mesh, &mut boundary)).collect();
 
+    // Each edge that is divided, with its tip, or with none if it is only halved.
     let mut divisions = BTreeMap::new();
     for (sector, rays) in sectors.iter().zip(&rays) {
         let edges = mesh.cell_edges(sector.cell);
-        for edge in [sector.position, before(sector.position, edges.len())].map(|i| edges[i]) {
-            let [start, end] = mesh.edge_vertices(edge);
-            let far = if start == sector.tip { end } else { start };
-            let mut points: Vec<_> = along(sector.tip, mesh.offset(sector.tip, far)).collect();
-            if start == sector.tip {
-                points.reverse();
-            }
-            divisions.insert(edge, points);
-        }
-        for edge in rays.iter().filter(|ray| ray.0 % 2 == 1).map(|ray| edges[ray.0 / 2]) {
-            divisions.insert(edge, vec![mesh.positions.midpoint(mesh.edge_vertices(edge))]);
-        }
+        divisions.extend([sector.position, before(sector.position, edges.len())].map(|i| (edges[i], Some(sector.tip))));
+        divisions.extend(rays.iter().filter(|ray| ray.0 % 2 == 1).map(|ray| (edges[ray.0 / 2], None)));
     }
 
-    let mut builder = MeshBuilder::new(mesh, 2 * divisions.values().map(Vec::len).sum::<usize>());
-    divisions.into_iter().for_each(|(edge, points)| builder.divide(edge, points));
+    let new_vertices: usize = divisions.values().map(|tip| tip.map_or(1, |tip| layers[tip.index()] as usize)).sum();
+    let mut builder = MeshBuilder::new(mesh, 2 * new_vertices);
+    for (edge, tip) in divisions {
+        let Some(tip) = tip else {
+            builder.halve(edge);
+            continue;
+        };
+        let segment = mesh.segment_from(tip, edge);
+        if segment.bend.is_some() {
+            let mut parameters: Vec<f64> = sizes(tip).map(|size| parameter_at(&segment, size)).collect();
+            parameters.reverse();
+            builder.divide_curve(edge, tip, &parameters);
+        } else {
+            let mut points: Vec<_> = along(tip, segment.to).collect();
+            if mesh.edge_vertices(edge)[0] == tip {
+                points.reverse();
+            }
+            builder.divide(edge, points);
+        }
+    }
     for (sector, rays) in sectors.iter().zip(rays) {
         builder.open(sector.cell);
         let add_ray = |(node, offset)| Ray {

@@ -1,9 +1,12 @@
 //! The cells at a singular vertex, and whether rings can be cut from them.
 
+use super::curved;
 use super::rays::{CandidateRay, choose_rays};
+use crate::curve::ring;
 use crate::geometry::{self, Point, after, before};
 use crate::position::ROUNDING_SHARE;
 use crate::refine::boundary::CellBoundary;
+use crate::refine::curved::{CurvedOutline, starts_side};
 use crate::refine::quality::{can_split, shrink_limit};
 use crate::{CellId, Mesh, VertexId};
 
@@ -21,8 +24,9 @@ pub struct Sector {
     pub tip: VertexId,
     /// Where the tip is in the cell's list.
     pub position: usize,
-    /// Whether the cell is convex and holds no other tip.
+    /// Whether the cell holds no other tip, and is convex or has `curved_rays`.
     is_ready: bool,
+    curved_rays: Option<Vec<(usize, Point)>>,
 }
 
 pub fn find_sectors(mesh: &Mesh, layers: &[u32]) -> Vec<Sector> {
@@ -32,9 +36,16 @@ pub fn find_sectors(mesh: &Mesh, layers: &[u32]) -> Vec<Sector> {
     for cell in mesh.cells() {
         let tips = mesh.cell_vertices(cell).iter().enumerate().filter(|(_, v)| is_tip(**v));
         for (position, &tip) in tips.clone() {
-            boundary.load(mesh, cell);
-            let is_ready = boundary.is_convex() && tips.clone().count() == 1;
-            sectors.push(Sector { cell, tip, position, is_ready });
+            let mut sector = Sector { cell, tip, position, is_ready: tips.clone().count() == 1, curved_rays: None };
+            if mesh.is_cell_curved(cell) {
+                let (outline, edges) = (CurvedOutline::new(mesh, cell), mesh.cell_segments(cell));
+                sector.curved_rays = curved::rays(&outline, &edges, position, sector.free_shares(mesh));
+                sector.is_ready &= sector.curved_rays.is_some();
+            } else {
+                boundary.load(mesh, cell);
+                sector.is_ready &= boundary.is_convex();
+            }
+            sectors.push(sector);
         }
     }
     sectors
@@ -65,18 +76,35 @@ impl Sector {
         [after, before].map(|step| {
             let next = step(self.position, vertices.len());
             let mut end = next;
-            while !mesh.cell_corners(self.cell)[end] {
+            while end != self.position && !starts_side(mesh, self.cell, end) {
                 end = step(end, vertices.len());
             }
-            [away(next), away(end)]
+            [away(next), away(end).max(away(next))]
         })
+    }
+
+    fn free_shares(&self, mesh: &Mesh) -> [f64; 2] {
+        self.side_lengths(mesh).map(|[free, side]| free / side)
+    }
+
+    fn is_cusp(&self, mesh: &Mesh) -> bool {
+        let edges = mesh.cell_edges(self.cell);
+        let tangent = |i: usize| mesh.segment_from(self.tip, edges[i]).tangent(0.0);
+        mesh.is_cell_curved(self.cell)
+            && geometry::angle(tangent(self.position), tangent(before(self.position, edges.len()))).abs()
+                < ring::CUSP_ANGLE
     }
 
     pub fn max_layers(&self, mesh: &Mesh, ratio: f64) -> u32 {
         if !(self.is_ready && can_split(mesh, self.cell)) {
             return 0;
         }
-        let [leaving, reaching] = self.side_lengths(mesh).map(|[free, side]| free / side);
+        let [leaving, reaching] = self.free_shares(mesh);
+        if self.is_cusp(mesh) {
+            // Its width falls like the square of the distance, and has only the digits of plain points.
+            let ulp = geometry::ulp(mesh.point(self.tip)).max(f64::EPSILON * mesh.cell_reach(self.cell));
+            return (0.5 * shrink_limit(mesh, self.cell, ulp).ln() / -ratio.ln()) as u32;
+        }
         // The rings of a cell that is too thin for the rounding of their first vertices end where plain points do.
         let is_thin = shrink_limit(mesh, self.cell, ROUNDING_SHARE * mesh.cell_reach(self.cell)) <= 1.0;
         let last_digits = if is_thin { mesh.point(self.tip) } else { mesh.tail(self.tip) };
@@ -86,6 +114,9 @@ impl Sector {
 
     /// The rays that cut the rings: each one's node, and the point that is scaled along it.
     pub fn rays(&self, mesh: &Mesh, boundary: &mut CellBoundary) -> Vec<(usize, Point)> {
+        if let Some(rays) = &self.curved_rays {
+            return rays.clone();
+        }
         boundary.load(mesh, self.cell);
         let n = boundary.points.len();
         let offset = |node: usize| geometry::sub(boundary.node(node), boundary.points[self.position]);
@@ -100,7 +131,7 @@ impl Sector {
         let nodes = (0..=2 * (n - 2)).map(|k| (first + k) % (2 * n));
         let candidates: Vec<CandidateRay> = nodes.filter(usable).map(candidate).collect();
 
-        let [leaving, reaching] = self.side_lengths(mesh).map(|[free, side]| free / side);
+        let [leaving, reaching] = self.free_shares(mesh);
         let whole = candidates[candidates.len() - 1].angle;
         let ray = |k: usize| {
             let CandidateRay { node, angle, .. } = candidates[k];

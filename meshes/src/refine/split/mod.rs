@@ -39,7 +39,7 @@ pub fn split(mesh: &Mesh, marked: &[bool]) -> (Refined, Vec<CellId>) {
     }
     let mut builder = MeshBuilder::new(mesh, children);
     for edge in mesh.edges().filter(|edge| halved[edge.index()]) {
-        builder.divide(edge, [mesh.positions.midpoint(mesh.edge_vertices(edge))]);
+        builder.halve(edge);
     }
     let mut postponed = Vec::new();
     for (cell, kind, nodes) in plans {

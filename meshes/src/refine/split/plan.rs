@@ -8,7 +8,7 @@ use crate::geometry::{self, Point, REENTRANT_TURN, refill, sides};
 use crate::refine::quality::{
     ACCEPTABLE_ASPECT, GOOD_ASPECT, SIDE_RULES, TIE_MARGIN, aspect_ratio, can_split, wedge_aspect_ratio,
 };
-use crate::refine::{bisect::chord::best_chord, boundary::CellBoundary};
+use crate::refine::{bisect::chord::best_chord, boundary::CellBoundary, curved};
 use crate::{CellId, EdgeId, Mesh};
 
 /// With more spokes than this, every child is a sliver.
@@ -52,6 +52,10 @@ impl Planner {
     pub fn plan(&mut self, mesh: &Mesh, cell: CellId) -> Option<&Plan> {
         if !can_split(mesh, cell) {
             return None;
+        }
+        if mesh.is_cell_curved(cell) {
+            self.best = curved::plan(mesh, cell)?;
+            return Some(&self.best);
         }
         if let Some(centre) = regular_centre(mesh, cell) {
             self.best.kind = SplitKind::Star(centre);
