@@ -72,9 +72,11 @@ fn transform(setting: &Setting, materials: &[Material]) -> Result<SpectralTransf
     for cell in mesh.cells() {
         let index = mesh.material[cell.index()] as usize;
         let polygon: Vec<_> = mesh.stand_in_points(cell).collect();
-        let mut points = sample_points(mesh, &polygon, &materials[index]);
+        let mut points = sample_points(mesh, cell, &materials[index]);
         // A stress that varies linearly has its extremes at the vertices.
-        points.extend(polygon.iter().map(|&point| geometry::lerp(point, geometry::centroid(&polygon), 0.1)));
+        if !mesh.is_cell_curved(cell) {
+            points.extend(polygon.iter().map(|&point| geometry::lerp(point, geometry::centroid(&polygon), 0.1)));
+        }
         let mut entries = Vec::new();
         for formula in stress(&setting.materials[index]) {
             let (values, _) = samples.evaluate(&formula, points.iter().copied())?;
@@ -92,8 +94,8 @@ fn transform(setting: &Setting, materials: &[Material]) -> Result<SpectralTransf
 /// Whether no piece of the plate can move as a rigid body.
 fn is_held(setting: &Setting) -> bool {
     setting.mesh.components().iter().all(|edges| {
-        let supports: Vec<_> =
-            setting.edges_with(edges, Supported).flat_map(|edge| setting.mesh.edge_points(edge)).collect();
+        let points = |edge| setting.mesh.edge_points(edge).into_iter().chain([setting.mesh.edge_midpoint(edge)]);
+        let supports: Vec<_> = setting.edges_with(edges, Supported).flat_map(points).collect();
         let is_off_line = |&point| {
             let [along, towards] = [supports[1], point].map(|end| geometry::sub(end, supports[0]));
             geometry::cross(along, towards).abs() > IN_LINE * geometry::norm(along) * geometry::norm(towards)

@@ -3,6 +3,7 @@
 //! A large cell at a narrow neck, or at a tiny fixed hole or window, constrains modes far more than the domain
 //! does. It can raise an eigenvalue past the computed ones, whose indicators do not show that.
 
+use polymode_meshes::curve::Segment;
 use polymode_meshes::geometry::{self, Point};
 use polymode_meshes::{EdgeId, VertexId};
 use rustc_hash::FxHashMap;
@@ -10,10 +11,17 @@ use rustc_hash::FxHashMap;
 use crate::vem::form::{BoundaryCondition, Problem};
 use crate::vem::hp_mesh::HpMesh;
 
+/// The chords that stand for a quarter circle.
+const CURVE_STEPS: usize = 4;
+/// A curve faces its own points. It forms a neck only where it is seen from an angle with at least this sine.
+const FACING_SINE: f64 = 0.5;
+
 /// A straight run of the boundary with one condition, and with the domain on its left.
 pub(super) struct Side {
     pub ends: [Point; 2],
     pub is_fixed: bool,
+    /// It is only the chord of a part of a curve.
+    pub is_curved: bool,
 }
 
 pub(super) struct Features {
@@ -42,12 +50,18 @@ impl Features {
             }
             let is_straight = |a: &EdgeId, b: &EdgeId| {
                 let [from, at] = mesh.edge_vertices(*a);
-                is_alike(a, b) && mesh.is_straight([from, at, mesh.edge_vertices(*b)[1]])
+                is_alike(a, b)
+                    && mesh.bend(*a).or(mesh.bend(*b)).is_none()
+                    && mesh.is_straight([from, at, mesh.edge_vertices(*b)[1]])
             };
-            sides.extend(ring.chunk_by(is_straight).map(|run| Side {
-                ends: [mesh.edge_points(run[0])[0], mesh.edge_points(run[run.len() - 1])[1]],
-                is_fixed: problem.conditions(mesh, run[0]).iter().all(|own| *own == BoundaryCondition::Dirichlet),
-            }));
+            for run in ring.chunk_by(is_straight) {
+                let is_fixed = problem.conditions(mesh, run[0]).iter().all(|own| *own == BoundaryCondition::Dirichlet);
+                let side = Segment { to: mesh.edge_points(run[run.len() - 1])[1], ..mesh.edge_segment(run[0]) };
+                let points: Vec<Point> = side.parameters(CURVE_STEPS).map(|t| side.point(t)).collect();
+                let chord =
+                    |ends: &[Point]| Side { ends: [ends[0], ends[1]], is_fixed, is_curved: side.bend.is_some() };
+                sides.extend(points.windows(2).map(chord));
+            }
         }
         Self { sides, extents }
     }
@@ -55,12 +69,13 @@ impl Features {
     /// The extent of the run that a vertex lies on, or its distance to a side that faces it, if either is below `most`.
     pub fn size(&self, vertex: VertexId, at: Point, most: f64) -> f64 {
         let held = self.extents.get(&vertex).map_or(most, |extent| extent.min(most));
-        self.sides.iter().fold(held, |least, &Side { ends: [from, to], .. }| {
+        self.sides.iter().fold(held, |least, &Side { ends: [from, to], is_curved, .. }| {
             let is_far = (0..2)
                 .any(|axis| from[axis].min(to[axis]) > at[axis] + least || from[axis].max(to[axis]) < at[axis] - least);
             let height = || geometry::orient(from, to, at) / geometry::distance(from, to);
+            let sine = if is_curved { FACING_SINE } else { 1e-9 };
             let is_facing =
-                !is_far && height() > 1e-9 * geometry::distance(from, at) + 16.0 * geometry::largest_ulp([at, to]);
+                !is_far && height() > sine * geometry::distance(from, at) + 16.0 * geometry::largest_ulp([at, to]);
             if is_facing { least.min(geometry::segment_distance(at, from, to)) } else { least }
         })
     }

@@ -25,11 +25,15 @@ pub(super) struct FriedrichsBound {
 }
 
 impl FriedrichsBound {
-    /// The best over the directions of the sides and the stiffest one. It needs constant coefficients.
+    /// The best over the directions of the sides and the stiffest one. It needs constant coefficients and straight sides.
     pub fn new(problem: &Problem, sides: &[Side]) -> Option<Self> {
         let [material] = &problem.materials[..] else { return None };
         let Stiffness::Tensor(entries) = material.roles.stiffness else { return None };
-        if !material.is_constant || problem.has_edge_terms() || sides.len() > MOST_SIDES {
+        if !material.is_constant
+            || problem.has_edge_terms()
+            || sides.len() > MOST_SIDES
+            || sides.iter().any(|side| side.is_curved)
+        {
             return None;
         }
         let [xx, xy, yx, yy] = entries.map(|entry| material.formula(entry).constant().unwrap_or_default());

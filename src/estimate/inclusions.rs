@@ -46,14 +46,14 @@ pub(super) fn coarse_neighbours(
         // The inclusion grows from the seed, until it is whole or no longer small.
         let mut members = vec![seed];
         seed_of[seed.index()] = Some(seed);
-        let mut bounds = geometry::bounds_of(mesh.cell_points(seed));
+        let mut bounds = mesh.cell_bounds(seed);
         let mut next = 0;
         while let Some(&cell) = members.get(next)
             && geometry::distance(bounds[0], bounds[1]) < most
         {
             for other in mesh.cell_edges(cell).iter().filter_map(|&edge| mesh.neighbour(cell, edge)) {
                 if is_alike(cell, other) && seed_of[other.index()].replace(seed) != Some(seed) {
-                    bounds = geometry::bounds_of(mesh.cell_points(other).chain(bounds));
+                    bounds = geometry::bounds_of(mesh.cell_bounds(other).into_iter().chain(bounds));
                     members.push(other);
                 }
             }

@@ -34,7 +34,7 @@ pub(super) fn rough_edged(Solution { problem, space, .. }: &Solution) -> FxHashS
     let (mesh, mut samples) = (&space.mesh, Samples::default());
     let rough = mesh.boundary_edges().filter(|&id| {
         problem.edge_terms(mesh, id).any(|(_, _, gamma)| {
-            gamma.enclose(Edge::of(mesh, id).hull(), mesh.edge_order(id), &mut samples.scratch).unresolved != 0.0
+            gamma.enclose(&Edge::of(mesh, id).hull(), mesh.edge_order(id), &mut samples.scratch).unresolved != 0.0
         })
     });
     rough.map(|id| mesh.edge_cells(id).0).collect()

@@ -88,8 +88,7 @@ impl<'a> CellTests<'a> {
         let order = space.mesh.order(cell);
         let material = problem.material(&space.mesh, cell);
         if self.samples.load_unless_held(space.mesh.material[cell.index()], material, space.points(cell))? {
-            self.polygon.clear();
-            self.polygon.extend(space.mesh.stand_in_points(cell));
+            space.mesh.enclosing_polygon(cell, &mut self.polygon);
             self.enclosure = CellEnclosure::new(material, &mut self.samples, &self.polygon, order);
         }
         let CellEnclosure { bounds, mut hidden, has_pole, degeneracy } = self.enclosure.clone();
@@ -177,7 +176,7 @@ impl<'a> CellTests<'a> {
             for (_, matrix, gamma) in problem.edge_terms(&space.mesh, id) {
                 let edge = Edge::of(&space.mesh, id);
                 let (_, mut range) = self.samples.evaluate(gamma, edge.points(edge_rule(order)))?;
-                let enclosure = gamma.enclose(edge.hull(), order, &mut self.samples.scratch);
+                let enclosure = gamma.enclose(&edge.hull(), order, &mut self.samples.scratch);
                 (range.re, range.im) = (enclosure.re, enclosure.im);
                 let load = match matrix {
                     Matrix::Mass => self.reach.real.hypot(self.reach.largest_imaginary()) * range.largest().min(1e30),

@@ -28,7 +28,7 @@ pub(crate) fn split_robin_layers(problem: &Problem, mesh: &HpMesh, rule: &SplitR
     let mut is_coarse = |cell: CellId, id: EdgeId| {
         problem.edge_terms(mesh, id).filter(|term| term.1 == Matrix::Stiffness).any(|(_, _, gamma)| {
             let edge = Edge::of(mesh, id);
-            let binding = -gamma.enclose(edge.hull(), 1, &mut samples.scratch).re[0];
+            let binding = -gamma.enclose(&edge.hull(), 1, &mut samples.scratch).re[0];
             binding > 0.0
                 && samples.load(problem.material(mesh, cell), [mesh.cell_centroid(cell)].into_iter()).is_ok()
                 && binding * edge.length().max(mesh.cell_diameter(cell) / MOST_ELONGATION)

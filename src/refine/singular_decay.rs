@@ -5,11 +5,16 @@ use std::collections::BinaryHeap;
 
 use polymode_estimators::hp::singular_decay;
 use polymode_estimators::regularity::SingularVertex;
+use polymode_meshes::curve::ring;
 use polymode_meshes::{CellId, Mesh, VertexId, geometry};
 
 /// The factor by which each order shrinks the error on a cell, of a function that is singular `at` a vertex.
 pub(super) fn of_cell(mesh: &Mesh, cell: CellId, at: VertexId) -> f64 {
-    let points: Vec<_> = mesh.cell_offsets_from(at, cell).collect();
+    let points: Vec<_> = if mesh.is_cell_curved(cell) {
+        ring::polygon(&mesh.cell_segments_at(cell, |vertex| mesh.offset(at, vertex)), 2)
+    } else {
+        mesh.cell_offsets_from(at, cell).collect()
+    };
     singular_decay(geometry::diameter(&points), geometry::norm(geometry::centroid(&points)))
 }
 

@@ -14,7 +14,6 @@ use super::dofs::{Columns, Projection, Space};
 use super::edge::Edge;
 use super::element::Operator;
 use super::form::{Field, Operand, Problem, Sampled, Samples, Term};
-use super::quadrature::{CellRule, edge_rule};
 use crate::error::Error;
 use crate::expression::Expression;
 
@@ -115,10 +114,10 @@ impl Tabulated {
 
     /// Its weights sum to one.
     fn of_cell(space: &Space, cell: CellId) -> Self {
-        let vertices = space.mesh.cell_offsets(cell).zip(space.mesh.cell_corners(cell));
-        let corners: Vec<Point> = vertices.filter_map(|(offset, &is)| is.then_some(offset)).collect();
-        let rule = CellRule::new(&corners, space.projectors(cell, 0).polynomials.degree + EXTRA_POINTS);
-        let offsets = rule.x.iter().zip(&rule.y).map(|(&x, &y)| [x, y]).collect();
+        let (rule, _) =
+            space.scaled_cell(cell).rule_and_diameter(space.projectors(cell, 0).polynomials.degree + EXTRA_POINTS);
+        let scale = space.frame(cell).scale;
+        let offsets = rule.x.iter().zip(&rule.y).map(|(&x, &y)| [scale * x, scale * y]).collect();
         Self::new(space, cell, offsets, rule.root_weights.iter().map(|root| root * root).collect())
     }
 }
@@ -186,9 +185,8 @@ impl<'a> Integrator<'a> {
         let Self { problem, space, .. } = *self;
         for (place, &id) in space.mesh.cell_edges(cell).iter().enumerate() {
             for (field, _, gamma) in problem.edge_terms(&space.mesh, id).filter(|term| term.1 == Matrix::Mass) {
-                let vertices: Vec<_> = space.mesh.cell_offsets(cell).collect();
-                let edge = Edge::around(&vertices).nth(place).expect("the cell has this edge");
-                let line = edge_rule(space.projectors(cell, field).polynomials.degree + EXTRA_POINTS);
+                let edge = Edge::around(&space.mesh, cell).nth(place).expect("the cell has this edge");
+                let line = edge.rule(space.projectors(cell, field).polynomials.degree + EXTRA_POINTS);
                 let rule = Tabulated::new(space, cell, edge.points(line).collect(), edge.weights(line).collect());
                 let points = self.points(cell, &rule);
                 let (gamma, _) = self.samples.evaluate(gamma, points.iter().copied())?;

@@ -1,22 +1,36 @@
-//! The geometry of one edge: a curve x(t) for 0 ≤ t ≤ 1. Only this file knows that edges are straight.
+//! The geometry of one edge: a curve x(t) for 0 ≤ t ≤ 1. Traces are polynomials in t.
 
+use std::sync::Arc;
+
+use polymode_meshes::curve::{Bend, Segment, ring};
 use polymode_meshes::geometry::{self, Point};
-use polymode_meshes::{CellId, EdgeId, Mesh};
+use polymode_meshes::{CellId, EdgeId, Mesh, VertexId};
 
-use super::quadrature::LineRule;
+use super::quadrature::{LineRule, edge_rule, gauss, points_for_length};
 
-#[derive(Clone, Copy)]
+/// The parts, to a quarter circle, whose tangents enclose a curved edge.
+const HULL_STEPS: usize = 8;
+
+#[derive(Clone)]
 pub(crate) struct Edge {
-    /// Where formulas are evaluated. They are rounded, so their difference is not the `vector`.
+    /// Where formulas are evaluated. They are rounded, so their difference is not the `chord`.
     ends: [Point; 2],
-    vector: Point,
-    length: f64,
+    chord: Point,
+    chord_length: f64,
+    /// From the origin to the chord. `None` if the edge is straight.
+    curve: Option<Arc<Segment>>,
 }
 
 impl Edge {
     #[inline]
-    fn between(ends: [Point; 2], vector: Point) -> Self {
-        Self { ends, vector, length: geometry::norm(vector) }
+    fn new(ends: [Point; 2], chord: Point, bend: Option<Bend>) -> Self {
+        let curve = bend.map(|bend| Arc::new(Segment { from: [0.0; 2], to: chord, bend: Some(bend) }));
+        Self { ends, chord, chord_length: geometry::norm(chord), curve }
+    }
+
+    #[inline]
+    pub fn between(ends: [Point; 2], bend: Option<Bend>) -> Self {
+        Self::new(ends, geometry::sub(ends[1], ends[0]), bend)
     }
 
     /// An edge of a mesh, with its first cell on the left.
@@ -33,51 +47,82 @@ impl Edge {
             None => [mesh.point(from), mesh.point(to)],
             Some(stand_in) => [from, to].map(|vertex| stand_in.point(mesh.offset(mesh.cell_vertices(cell)[0], vertex))),
         };
-        Self::between(ends, mesh.offset(from, to))
+        Self::new(ends, mesh.offset(from, to), mesh.bend_from(from, edge))
     }
 
-    /// The edges of a polygon, in turn.
-    pub fn around(vertices: &[Point]) -> impl Iterator<Item = Self> {
-        geometry::sides(vertices).map(|[from, to]| Self::between([from, to], geometry::sub(to, from)))
+    /// The edges of a cell in turn, with their points relative to its first vertex.
+    pub fn around(mesh: &Mesh, cell: CellId) -> impl Iterator<Item = Self> {
+        Self::around_from(mesh, cell, mesh.cell_vertices(cell)[0])
     }
 
+    /// The same, relative to any vertex.
+    pub fn around_from(mesh: &Mesh, cell: CellId, origin: VertexId) -> impl Iterator<Item = Self> {
+        let sides = geometry::sides(mesh.cell_vertices(cell)).zip(mesh.cell_edges(cell));
+        sides.map(move |(ends, &edge)| {
+            Self::between(ends.map(|end| mesh.offset(origin, end)), mesh.bend_from(ends[0], edge))
+        })
+    }
+
+    /// A curved edge, moved so that it starts at the origin.
+    #[inline]
+    pub fn curve(&self) -> Option<&Segment> {
+        self.curve.as_deref()
+    }
+
+    #[inline]
     pub fn length(&self) -> f64 {
-        self.length
+        self.curve().map_or(self.chord_length, Segment::length)
     }
 
     /// Points whose convex hull holds the edge.
-    pub fn hull(&self) -> &[Point] {
-        &self.ends
+    pub fn hull(&self) -> Vec<Point> {
+        let Some(curve) = self.curve() else { return self.ends.into() };
+        let offsets = ring::enclosing_polygon(&[curve.clone(), curve.reversed()], HULL_STEPS);
+        offsets.into_iter().map(|offset| geometry::add(self.ends[0], offset)).collect()
     }
 
+    #[inline]
     pub fn point(&self, t: f64) -> Point {
-        geometry::lerp(self.ends[0], self.ends[1], t)
+        let on_chord = geometry::lerp(self.ends[0], self.ends[1], t);
+        match self.curve() {
+            Some(Segment { bend: Some(bend), .. }) => geometry::add(on_chord, bend.sag(t)),
+            _ => on_chord,
+        }
     }
 
     /// x′(t).
-    pub fn velocity(&self, _t: f64) -> Point {
-        self.vector
+    #[inline]
+    pub fn velocity(&self, t: f64) -> Point {
+        self.curve().map_or(self.chord, |curve| curve.velocity(t))
     }
 
     /// |x′(t)|.
-    pub fn speed(&self, _t: f64) -> f64 {
-        self.length
+    #[inline]
+    pub fn speed(&self, t: f64) -> f64 {
+        self.curve().map_or(self.chord_length, |curve| geometry::norm(curve.velocity(t)))
     }
 
     /// The unit tangent. The outward normal of the cell on the left is (t_y, −t_x).
     #[inline]
     pub fn tangent(&self, t: f64) -> Point {
-        self.velocity(t).map(|x| x / self.speed(t))
+        self.curve().map_or_else(|| self.chord.map(|x| x / self.chord_length), |curve| curve.tangent(t))
+    }
+
+    /// The Gauss rule for an integral, by arc length, of two traces of this order and a coefficient.
+    pub fn rule(&self, order: usize) -> &'static LineRule {
+        let straight = edge_rule(order);
+        self.curve().map_or(straight, |curve| gauss(points_for_length(curve, straight.nodes.len())))
     }
 
     /// The points of a rule on this edge.
-    pub fn points(self, rule: &LineRule) -> impl Iterator<Item = Point> {
-        rule.nodes.iter().map(move |&t| self.point(t))
+    pub fn points<'a>(&self, rule: &'a LineRule) -> impl Iterator<Item = Point> + use<'a> {
+        let edge = self.clone();
+        rule.nodes.iter().map(move |&t| edge.point(t))
     }
 
     /// Their weights in an integral by arc length.
     #[inline]
-    pub fn weights(self, rule: &LineRule) -> impl Iterator<Item = f64> {
-        rule.nodes.iter().zip(&rule.weights).map(move |(&t, weight)| weight * self.speed(t))
+    pub fn weights(&self, rule: &LineRule) -> impl Iterator<Item = f64> {
+        rule.pairs().map(move |(t, weight)| weight * self.speed(t))
     }
 }

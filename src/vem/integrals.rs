@@ -6,9 +6,9 @@ use polymode_meshes::{CellId, EdgeId, Point, geometry};
 
 use super::dofs::Space;
 use super::edge::Edge;
-use super::element::{Operator, ScaledCell};
+use super::element::Operator;
 use super::form::Samples;
-use super::quadrature::{CellRule, MOST_POINTS, edge_rule, gauss};
+use super::quadrature::{MOST_POINTS, gauss, points_along, points_for_length};
 use crate::error::Error;
 use crate::expression::Expression;
 
@@ -33,8 +33,12 @@ impl Piece {
     /// The rule that assembly uses, or one that is exact to a degree.
     pub fn rule(self, space: &Space, degree: Option<usize>) -> Rule {
         let Some(edge) = self.edge else { return cell_rule(space, self.cell, degree) };
-        let line = degree.map_or(edge_rule(space.mesh.edge_order(edge)), |degree| gauss(degree / 2 + 1));
         let curve = Edge::of_cell(&space.mesh, self.cell, edge);
+        let of_degree = |degree: usize| match curve.curve() {
+            None => gauss(degree / 2 + 1),
+            Some(own) => gauss(points_for_length(own, points_along(own, degree / 2))),
+        };
+        let line = degree.map_or_else(|| curve.rule(space.mesh.edge_order(edge)), of_degree);
         let normals = line.nodes.iter().map(|&t| curve.tangent(t)).map(|[tx, ty]| [ty, -tx]).collect();
         Rule { points: curve.points(line).collect(), weights: curve.weights(line).collect(), normals }
     }
@@ -42,9 +46,8 @@ impl Piece {
     /// The points of assembly's rule relative to the cell's first vertex, which keeps their digits in a tiny cell.
     pub fn offsets(self, space: &Space) -> Vec<Point> {
         let Some(edge) = self.edge else { return space.offsets(self.cell).collect() };
-        let polygon: Vec<_> = space.mesh.cell_offsets(self.cell).collect();
-        let curve = Edge::around(&polygon).nth(self.place(space, edge)).expect("the cell has this edge");
-        curve.points(edge_rule(space.mesh.edge_order(edge))).collect()
+        let curve = Edge::around(&space.mesh, self.cell).nth(self.place(space, edge)).expect("the cell has this edge");
+        curve.points(curve.rule(space.mesh.edge_order(edge))).collect()
     }
 
     /// A formula at the points of the rule, times their weights.
@@ -76,11 +79,7 @@ impl Piece {
 
 fn cell_rule(space: &Space, cell: CellId, degree: Option<usize>) -> Rule {
     let mesh = &space.mesh;
-    let of_degree = degree.map(|degree| {
-        let ScaledCell { vertices, corners, .. } = space.scaled_cell(cell);
-        let corners: Vec<_> = vertices.into_iter().zip(corners).filter_map(|(at, is)| is.then_some(at)).collect();
-        CellRule::new(&corners, degree.div_ceil(2))
-    });
+    let of_degree = degree.map(|degree| space.scaled_cell(cell).rule_and_diameter(degree.div_ceil(2)).0);
     let rule = of_degree.as_ref().unwrap_or(&space.projectors(cell, 0).polynomials.rule);
     let scale = space.frame(cell).scale;
     let (first, stand_in) = (mesh.point(mesh.cell_vertices(cell)[0]), mesh.stand_in(cell));

@@ -10,7 +10,6 @@ use crate::vem::buffer::Buffer;
 use crate::vem::dofs::{Constraints, Space};
 use crate::vem::edge::Edge;
 use crate::vem::form::{NumericalRangeBounds, Problem, Samples, Term};
-use crate::vem::quadrature::edge_rule;
 
 /// The matrices of this many cells are kept for their copies. It is prime, so that the hash spreads.
 const CACHE_SLOTS: usize = 509;
@@ -172,15 +171,16 @@ impl<'a> CellMatrices<'a> {
                 let (first, order) = polynomials.edges().nth(place).expect("the cell has this edge");
                 let unknown = |node: usize| self.starts[field] + (first + node) % polynomials.traces().nrows();
                 let edge = Edge::of(mesh, id);
-                let (gamma, range) = self.samples.evaluate(gamma, edge.points(edge_rule(order)))?;
+                let rule = edge.rule(order);
+                let table = polynomials.trace.at_rule(order, rule);
+                let (gamma, range) = self.samples.evaluate(gamma, edge.points(rule))?;
                 self.bounds.add_edge(matrix, &range);
                 for (index, target) in self.cache[CACHE_SLOTS].matrices.iter_mut().enumerate() {
                     let integrand = self.integrands[index / self.parts];
                     if integrand.matrix() != matrix {
                         continue;
                     }
-                    let traces = polynomials.trace.interpolation(order).column_iter();
-                    for (point, (values, ds)) in traces.zip(edge.weights(edge_rule(order))).enumerate() {
+                    for (point, (values, ds)) in table.column_iter().zip(edge.weights(rule)).enumerate() {
                         let weight = ds * integrand.part(index % self.parts)(gamma.at(point));
                         for [i, j] in pairs(values.len()) {
                             target.column_mut(unknown(i))[unknown(j)] += weight * (values[i] * values[j]);

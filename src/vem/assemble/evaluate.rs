@@ -14,7 +14,6 @@ use crate::vem::buffer::Buffer;
 use crate::vem::dofs::{Columns, Space};
 use crate::vem::edge::Edge;
 use crate::vem::form::{Problem, Sampled, Samples};
-use crate::vem::quadrature::edge_rule;
 
 /// Sums follow the tasks, so their size must not depend on the threads.
 const CELLS_PER_TASK: usize = 64;
@@ -86,12 +85,13 @@ fn add_cell(
         for (field, matrix, gamma) in problem.edge_terms(mesh, id) {
             let polynomials = &space.projectors(cell, field).polynomials;
             let (first, order) = polynomials.edges().nth(place).expect("the cell has this edge");
-            let table = polynomials.trace.interpolation(order);
+            let edge = Edge::of(mesh, id);
+            let rule = edge.rule(order);
+            let table = polynomials.trace.at_rule(order, rule);
             let nodes: Vec<_> = (0..table.nrows()).map(|node| (first + node) % polynomials.traces().nrows()).collect();
             let values = table.transpose() * unknowns[field].view().select_rows(&nodes);
-            let edge = Edge::of(mesh, id);
-            let weights: Vec<_> = edge.weights(edge_rule(order)).collect();
-            let (gamma, _) = samples.evaluate(gamma, edge.points(edge_rule(order)))?;
+            let weights: Vec<_> = edge.weights(rule).collect();
+            let (gamma, _) = samples.evaluate(gamma, edge.points(rule))?;
             add_products(sums, matrix, &values, &values, |point| weights[point] * gamma.at(point));
         }
     }

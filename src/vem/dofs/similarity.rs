@@ -16,6 +16,9 @@ const AGREEING_BITS: i32 = 43;
 /// A thin cell needs more bits of its size, as far as they fit into 64.
 const MOST_EXTRA_BITS: i32 = 18;
 
+/// Curved edges are the same if they agree at these parameters, which no symmetry of a curve relates.
+const SAG_SAMPLES: [f64; 5] = [0.083, 0.291, 0.562, 0.737, 0.949];
+
 /// How a scaled cell is placed in the plane: the origin is its first vertex.
 #[derive(Clone, Copy)]
 pub(crate) struct Frame {
@@ -152,6 +155,11 @@ pub(super) fn scale_cell(mesh: &HpMesh, cell: CellId, scaled: &mut ScaledCell) -
     scaled.vertices.as_flattened_mut().iter_mut().for_each(|x| *x /= scale);
     scaled.corners.clear();
     scaled.corners.extend_from_slice(mesh.cell_corners(cell));
+    scaled.bends.clear();
+    if mesh.is_cell_curved(cell) {
+        let edges = mesh.cell_vertices(cell).iter().zip(mesh.cell_edges(cell));
+        scaled.bends.extend(edges.map(|(&from, &edge)| Some(mesh.bend_from(from, edge)?.magnified(scale.recip()))));
+    }
     scaled.order = mesh.order(cell);
     scaled.edge_orders.clear();
     scaled.edge_orders.extend(mesh.cell_edges(cell).iter().map(|&edge| mesh.edge_order(edge)));
@@ -166,11 +174,16 @@ fn key(cell: &ScaledCell) -> u128 {
     let exponent = ((0.77 * twice_area).to_bits() >> 52) as i32 - 1023;
     let thinness = (-exponent).clamp(0, MOST_EXTRA_BITS);
     let steps = (1_u64 << (AGREEING_BITS + thinness)) as f64;
+    let rounded = |x: f64| (x * steps + 0.5_f64.copysign(x)) as i64 as u64;
     let mix = |hash: u128, word: u64| (hash.rotate_left(61) ^ u128::from(word)).wrapping_mul(MULTIPLIER);
     let mut hash = mix(MULTIPLIER, (cell.order as u64) << 8 | thinness as u64);
     for ((vertex, &corner), &order) in cell.vertices.iter().zip(&cell.corners).zip(&cell.edge_orders) {
-        let [x, y] = vertex.map(|x| (x * steps + 0.5_f64.copysign(x)) as i64 as u64);
+        let [x, y] = vertex.map(rounded);
         hash = mix(mix(mix(hash, x), y), (order as u64) << 1 | u64::from(corner));
+    }
+    for (place, bend) in cell.bends.iter().enumerate() {
+        let sags = bend.iter().flat_map(|bend| SAG_SAMPLES.map(|t| bend.sag(t))).flatten();
+        hash = sags.map(rounded).fold(mix(hash, place as u64), mix);
     }
     hash
 }

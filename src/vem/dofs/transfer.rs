@@ -117,7 +117,7 @@ impl<'a> Interpolation<'a> {
         let Self { coarse, fine, field, .. } = *self;
         // Points are relative to the first vertex of the parent, which keeps its number.
         let origin = coarse.mesh.cell_vertices(parent)[0];
-        let (mut points, mut polygon): (Vec<Point>, _) = (Vec::new(), Vec::new());
+        let mut points: Vec<Point> = Vec::new();
         let mut nodal = Vec::new();
         let mut interiors = Vec::new();
         for cell in children.map(CellId::new) {
@@ -125,9 +125,7 @@ impl<'a> Interpolation<'a> {
             fine.list_unknowns(cell, field, &mut self.numbers);
             let polynomials = &fine.projectors(cell, field).polynomials;
             let (on_boundary, inside) = self.numbers.split_at(polynomials.traces().nrows());
-            polygon.clear();
-            polygon.extend(fine.mesh.cell_offsets_from(origin, cell));
-            let edges = Edge::around(&polygon);
+            let edges = Edge::around_from(&fine.mesh, cell, origin);
             let nodes =
                 edges.zip(&polynomials.edge_orders).flat_map(|(edge, &order)| polynomials.trace.points(order, edge));
             for (node, &unknown) in nodes.zip(on_boundary) {

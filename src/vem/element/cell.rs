@@ -1,8 +1,13 @@
 //! What an element is told about a cell.
 
-use polymode_meshes::Point;
+use polymode_meshes::curve::{Bend, Segment, ring};
+use polymode_meshes::{Point, geometry};
 
 use crate::vem::edge::Edge;
+use crate::vem::quadrature::CellRule;
+
+/// The points, to a quarter circle, from which a curved cell's diameter is taken.
+const DIAMETER_STEPS: usize = 4;
 
 /// A cell moved to the origin and scaled to about unit size, so that tiny cells keep their digits.
 #[derive(Clone, Default)]
@@ -10,6 +15,8 @@ pub(crate) struct ScaledCell {
     pub vertices: Vec<Point>,
     /// False for a hanging node.
     pub corners: Vec<bool>,
+    /// One for each edge, or none at all if all are straight.
+    pub bends: Vec<Option<Bend>>,
     pub order: usize,
     /// No edge has a lower order than the cell.
     pub edge_orders: Vec<usize>,
@@ -17,6 +24,24 @@ pub(crate) struct ScaledCell {
 
 impl ScaledCell {
     pub fn edges(&self) -> impl Iterator<Item = Edge> {
-        Edge::around(&self.vertices)
+        geometry::sides(&self.vertices).enumerate().map(|(place, ends)| Edge::between(ends, self.bend(place)))
+    }
+
+    /// A rule that is exact to degree `2 * order`, and the diameter.
+    pub fn rule_and_diameter(&self, order: usize) -> (CellRule, f64) {
+        let places = (0..self.vertices.len()).filter(|&place| self.corners[place]);
+        let corners: Vec<Point> = places.clone().map(|place| self.vertices[place]).collect();
+        if self.bends.is_empty() {
+            return (CellRule::new(&corners, order), geometry::diameter(&corners));
+        }
+        // Both ends of a curved edge are corners.
+        let side = |([from, to], place): ([Point; 2], usize)| Segment { from, to, bend: self.bend(place) };
+        let sides: Vec<Segment> = geometry::sides(&corners).zip(places).map(side).collect();
+        (CellRule::curved(&sides, order), geometry::diameter(&ring::polygon(&sides, DIAMETER_STEPS)))
+    }
+
+    #[inline]
+    fn bend(&self, place: usize) -> Option<Bend> {
+        self.bends.get(place).cloned().flatten()
     }
 }

@@ -41,7 +41,7 @@ impl LocalProjectors {
         unknowns
     }
 
-    /// The traces of the basis functions (rows) on the cell's edge at `place`, at the points of its `edge_rule`.
+    /// The traces of the basis functions (rows) on the cell's edge at `place`, at the points of its own rule.
     pub fn edge_values(&self, cell: &ScaledCell, place: usize) -> DMatrix<f64> {
         let trace = self.polynomials.trace;
         let count = self.polynomials.traces().nrows();
@@ -50,9 +50,9 @@ impl LocalProjectors {
             _ => DMatrix::identity(self.unknowns(), count),
         };
         let (first, order) = self.polynomials.edges().nth(place).expect("the cell has this edge");
-        let table = trace.interpolation(order);
+        let table = trace.at_rule(order, cell.edges().nth(place).expect("the cell has this edge").rule(order));
         let nodes: Vec<_> = (first..first + table.nrows()).map(|node| node % count).collect();
-        at_nodes.select_columns(&nodes) * table
+        at_nodes.select_columns(&nodes) * &*table
     }
 
     /// For each unknown on the cell's boundary: its point, and whether it is a derivative there and not a value.

@@ -1,13 +1,14 @@
 //! The polynomials of one cell: their values inside and on the boundary, and their derivatives.
 
 use nalgebra::{DMatrix, DMatrixView};
-use polymode_meshes::{Point, geometry};
+use polymode_meshes::Point;
 use polymode_pencils::dense::{Product, multiply};
 
 use super::basis::{Basis, count_below, degree_of};
 use super::cell::ScaledCell;
 use super::trace::Trace;
-use crate::vem::quadrature::CellRule;
+use crate::vem::edge::Edge;
+use crate::vem::quadrature::{CellRule, gauss, points_along};
 
 /// An orthonormal basis on a scaled cell, tabulated.
 pub(crate) struct Polynomials {
@@ -31,9 +32,7 @@ impl Polynomials {
     /// component of n and each `p` below the degree (columns as in `derivatives`).
     pub fn new(cell: &ScaledCell, trace: Trace, degree: usize) -> (Self, DMatrix<f64>) {
         let order = cell.order;
-        let flagged = cell.vertices.iter().zip(&cell.corners);
-        let corners: Vec<Point> = flagged.filter(|(_, is)| **is).map(|(at, _)| *at).collect();
-        let rule = CellRule::new(&corners, degree);
+        let (rule, diameter) = cell.rule_and_diameter(degree);
         let (nodes, normals) = boundary_nodes(cell, trace);
         let coordinate = |inside: &[f64], axis: usize| -> Vec<f64> {
             inside.iter().copied().chain(nodes.iter().map(|node| node[axis])).collect()
@@ -52,10 +51,27 @@ impl Polynomials {
         // By parts, the mean of q ∂p is a boundary integral whenever q has the lower degree.
         let mut derivatives = DMatrix::zeros(values.ncols(), 2 * per_axis);
         multiply(derivatives.as_view_mut(), traces, fluxes.as_view(), Product::AtB, 1.0, false);
+        let mut first = 0;
+        for (edge, &order) in cell.edges().zip(&cell.edge_orders).take(cell.bends.len()) {
+            if let Some(curve) = CurveIntegrals::new(&edge, &basis, degree.max(order), degree, rule.area) {
+                multiply(
+                    derivatives.as_view_mut(),
+                    curve.values.as_view(),
+                    curve.fluxes.as_view(),
+                    Product::AtB,
+                    1.0,
+                    true,
+                );
+                for (node, row) in (first..).zip((trace.lagrange(order, curve.parameters) * curve.fluxes).row_iter()) {
+                    let mut target = fluxes.row_mut(node % nodes.len());
+                    target += row;
+                }
+            }
+            first += trace.nodes(order);
+        }
         for (index, mut column) in derivatives.column_iter_mut().enumerate() {
             column.as_mut_slice()[..count_below(degree_of(index % per_axis) + 1)].fill(0.0);
         }
-        let diameter = geometry::diameter(&corners);
         let edge_orders = cell.edge_orders.clone();
         (Self { order, degree, trace, edge_orders, diameter, rule, basis, values, derivatives }, fluxes)
     }
@@ -93,14 +109,42 @@ impl Polynomials {
     }
 }
 
-/// The nodes, and for each the outward normal times its weight in a boundary integral.
+/// On a curved edge the nodes are too few for quadrature, since polynomials in x and y are none in its parameter.
+/// These are the integrands at Gauss points (rows) that suffice.
+struct CurveIntegrals {
+    parameters: &'static [f64],
+    /// Each polynomial of the basis.
+    values: DMatrix<f64>,
+    /// p n ds / |E|, with the columns of [`Polynomials::derivatives`].
+    fluxes: DMatrix<f64>,
+}
+
+impl CurveIntegrals {
+    /// `highest` is the degree of the basis or of the trace, whichever is more. `None` for a straight edge.
+    fn new(edge: &Edge, basis: &Basis, highest: usize, degree: usize, area: f64) -> Option<Self> {
+        let rule = gauss(points_along(edge.curve()?, highest));
+        let (x, y): (Vec<_>, Vec<_>) = edge.points(rule).map(<(f64, f64)>::from).unzip();
+        let mut values = DMatrix::zeros(x.len(), count_below(degree + 1));
+        basis.evaluate(&x, &y, values.as_mut_slice());
+        let normal = |(t, weight): (f64, f64)| {
+            let [dx, dy] = edge.velocity(t);
+            [weight * dy / area, -weight * dx / area]
+        };
+        let normals: Vec<Point> = rule.pairs().map(normal).collect();
+        let per_axis = count_below(degree);
+        let flux = |point: usize, column: usize| normals[point][column / per_axis] * values[(point, column % per_axis)];
+        Some(Self { parameters: &rule.nodes, fluxes: DMatrix::from_fn(x.len(), 2 * per_axis, flux), values })
+    }
+}
+
+/// The nodes, and for each the outward normal times its weight in an integral over the straight edges.
 fn boundary_nodes(cell: &ScaledCell, trace: Trace) -> (Vec<Point>, Vec<Point>) {
     let count = cell.edge_orders.iter().map(|&order| trace.nodes(order)).sum();
     let mut nodes = Vec::with_capacity(count);
     let mut normals = vec![[0.0; 2]; count];
     for (edge, &order) in cell.edges().zip(&cell.edge_orders) {
         let rule = trace.rule(order);
-        for (i, (&t, weight)) in rule.nodes.iter().zip(&rule.weights).enumerate() {
+        for (i, (&t, weight)) in rule.nodes.iter().zip(&rule.weights).enumerate().filter(|_| edge.curve().is_none()) {
             let [dx, dy] = edge.velocity(t);
             let normal = &mut normals[(nodes.len() + i) % count];
             *normal = [normal[0] + weight * dy, normal[1] - weight * dx];

@@ -6,6 +6,7 @@ use polymode_pencils::dense::{Product, multiply, solve_positive};
 use super::cell::ScaledCell;
 use super::polynomials::Polynomials;
 use super::trace::Trace;
+use crate::vem::edge::Edge;
 
 /// Π⁰∇u, by parts: the boundary nodes give ∮ u p n, and the moments give ∫ u ∂p.
 pub(super) fn gradient(polynomials: &Polynomials, fluxes: DMatrix<f64>, moments: usize) -> DMatrix<f64> {
@@ -50,7 +51,9 @@ pub(super) fn elliptic(polynomials: &Polynomials, gradient: &DMatrix<f64>, cell:
 /// element, and by the mean over the boundary for the others.
 pub(super) fn fix_constant(linear: &mut DMatrix<f64>, polynomials: &Polynomials, cell: &ScaledCell) {
     let trace = polynomials.trace;
-    let perimeter: f64 = cell.edges().map(|edge| edge.length()).sum();
+    // By the nodes' own rule, so that a constant is its own mean on a curve too.
+    let length = |(edge, &order): (Edge, _)| edge.weights(trace.rule(order)).sum::<f64>();
+    let perimeter: f64 = cell.edges().zip(&polynomials.edge_orders).map(length).sum();
     for ((first, order), edge) in polynomials.edges().zip(cell.edges()) {
         if trace == Trace::Conforming {
             linear[(first, 0)] = 1.0 / cell.vertices.len() as f64;

@@ -1,6 +1,10 @@
 //! What every element must satisfy, at every order and on awkward cells.
 
+use std::f64::consts::FRAC_PI_2;
+use std::sync::Arc;
+
 use nalgebra::{DMatrix, DVector};
+use polymode_meshes::curve::{Curve, Segment};
 use polymode_meshes::{Point, geometry};
 
 use super::{
@@ -51,7 +55,7 @@ fn cell(vertices: Vec<Point>, order: usize) -> ScaledCell {
     let count = vertices.len();
     let corners = (0..count).map(|i| geometry::is_corner(geometry::around(&vertices, i))).collect();
     let edge_orders = (0..count).map(|edge| order + usize::from(edge == 0 && order > 1)).collect();
-    ScaledCell { corners, vertices, order, edge_orders }
+    ScaledCell { corners, vertices, bends: Vec::new(), order, edge_orders }
 }
 
 fn projectors(method: Method, cell: &ScaledCell) -> LocalProjectors {
@@ -218,5 +222,84 @@ fn symmetric_cells_need_a_higher_projection_than_counting_gives() {
         assert_eq!(projectors(FREE, &cell).polynomials.degree, degree + 1, "{vertices}");
         let fixed = |degree| projectors(Method { projection_degree: Some(degree), ..FREE }, &cell);
         assert!(!fixed(degree).is_singular && (degree == 0 || fixed(degree - 1).is_singular), "{vertices}");
+    }
+}
+
+/// A cell from its sides, where a gap to the next side is closed by a straight one.
+fn curved_cell(sides: &[Segment], order: usize) -> ScaledCell {
+    let (mut vertices, mut bends) = (Vec::new(), Vec::new());
+    for (i, side) in sides.iter().enumerate() {
+        vertices.push(side.from);
+        bends.push(side.bend.clone());
+        if geometry::distance(side.to, sides[(i + 1) % sides.len()].from) > 1e-12 {
+            vertices.push(side.to);
+            bends.push(None);
+        }
+    }
+    ScaledCell { corners: vec![true; bends.len()], edge_orders: vec![order; bends.len()], vertices, bends, order }
+}
+
+fn arc(center: Point, radius: f64, angles: [f64; 2]) -> Segment {
+    Segment::along(Arc::new(Curve::circle(center, radius)), angles)
+}
+
+/// A quarter disk, a thin arch that no point sees all of, a cusp, and an S whose tangent takes all directions.
+fn curved_cells(order: usize) -> [ScaledCell; 4] {
+    let line = Segment::straight;
+    let wave = Curve::bezier(&[[1.0, 0.0], [2.0, 1.0], [-1.0, 0.2], [0.0, 1.0]]);
+    [
+        &[arc([0.0; 2], 1.0, [0.0, FRAC_PI_2]), line([0.0, 1.0], [0.0; 2])][..],
+        &[arc([0.0; 2], 1.0, [0.0, FRAC_PI_2]), arc([0.0; 2], 0.85, [FRAC_PI_2, 0.0])],
+        &[line([0.0; 2], [1.0, 0.0]), arc([0.0, 1.0], 1.0, [-0.3, -FRAC_PI_2])],
+        &[Segment::along(Arc::new(wave), [-1.0, 1.0]), line([-1.0, 1.0], [-1.0, 0.0])],
+    ]
+    .map(|sides| curved_cell(sides, order))
+}
+
+#[test]
+fn rules_on_curved_cells_are_positive_and_exact() {
+    for (index, cell) in ORDERS.into_iter().flat_map(|order| curved_cells(order).into_iter().enumerate()) {
+        let power = 2 * cell.order as i32;
+        let (rule, _) = cell.rule_and_diameter(cell.order);
+        assert!(rule.root_weights.iter().all(|&root| root > 0.0));
+        let terms = (0..rule.len()).map(|q| rule.root_weights[q].powi(2) * ridge(power, &[], [rule.x[q], rule.y[q]]));
+        // By Green's theorem, with far more points than needed.
+        let line = crate::vem::quadrature::gauss(80);
+        let along = |edge: crate::vem::edge::Edge| {
+            line.pairs().map(|(t, w)| w * edge.velocity(t)[1] * ridge(power + 1, &[], edge.point(t))).sum::<f64>()
+        };
+        let exact = cell.edges().map(along).sum::<f64>() / (0.7 * f64::from(power + 1));
+        let found = rule.area * terms.sum::<f64>();
+        assert!((found / exact - 1.0).abs() < 1e-12, "cell {index}, order {}: {found} is not {exact}", cell.order);
+    }
+}
+
+/// Polynomials are not in the space of a curved cell, so the patch test holds only in the limit.
+#[test]
+fn curved_cells_reproduce_polynomials_ever_better() {
+    for method in ELEMENTS.into_iter().filter(|method| *method != FREE) {
+        let misses = [3, 6, 11].map(|order| {
+            curved_cells(order).map(|cell| {
+                let projectors = projectors(method, &cell);
+                let gradient = projectors.image(Operator::Gradient(0)).tr_mul(&unknowns_of(&cell, &projectors, 1));
+                (gradient.norm_squared() - 1.4 * gradient[0] + 0.49).abs().sqrt().max((gradient[0] - 0.7).abs())
+            })
+        });
+        for cell in 0..3 {
+            assert!(
+                misses[0][cell] < 0.1 && misses[1][cell] < 1e-3 && misses[2][cell] < 1e-6,
+                "{method:?}: {misses:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn only_constants_have_no_energy_on_curved_cells() {
+    for method in ELEMENTS.into_iter().filter(|method| *method != PLATE) {
+        for cell in ORDERS.into_iter().filter(|&order| order == 1 || method != FREE).flat_map(curved_cells) {
+            let context = format!("{method:?}, order {} on {:?}", cell.order, cell.vertices);
+            assert_kernel(energy(&projectors(method, &cell)), 1, context);
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! What an element knows of a function on the edges of a cell.
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use nalgebra::DMatrix;
@@ -88,6 +89,15 @@ impl Trace {
     pub fn interpolation(self, order: usize) -> &'static DMatrix<f64> {
         static TABLES: Tables = [const { [const { OnceLock::new() }; MOST_POINTS] }; 4];
         TABLES[self as usize][order].get_or_init(|| self.lagrange(order, &edge_rule(order).nodes))
+    }
+
+    /// The same at the points of [`Edge::rule`], of which a curve may have more.
+    pub fn at_rule(self, order: usize, rule: &LineRule) -> Cow<'static, DMatrix<f64>> {
+        if rule.nodes.len() == edge_rule(order).nodes.len() {
+            Cow::Borrowed(self.interpolation(order))
+        } else {
+            Cow::Owned(self.lagrange(order, &rule.nodes))
+        }
     }
 
     /// The Lagrange polynomials of the nodes (rows) at some parameters of the edge (columns).

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use polymode_meshes::geometry::{self, lerp};
-use polymode_meshes::{Mesh, Point, triangulate};
+use polymode_meshes::{CellId, Mesh, Point, triangulate};
 use polymode_pencils::Matrix;
 
 use super::condition::{BoundaryCondition, Conditions};
@@ -12,6 +12,7 @@ use super::samples::Samples;
 use crate::error::Error;
 use crate::vem::edge::Edge;
 use crate::vem::hp_mesh::HpMesh;
+use crate::vem::quadrature::{CellRule, MOST_POINTS};
 
 /// About this many points are sampled in all, in at most about this many cells.
 const POINTS: usize = 4096;
@@ -45,6 +46,7 @@ impl Scales {
         let mut samples = Samples::default();
         // Assembly checks every cell, so a large mesh needs only a selection here.
         let stride = (mesh.cell_count() / POINTS) | 1;
+        let mut polygon = Vec::new();
         let mut seen = vec![false; materials.len()];
         let [mut area, mut mass, mut compliance, mut divergence] = [0.0_f64; 4];
         for cell in mesh.cells() {
@@ -52,8 +54,8 @@ impl Scales {
             if std::mem::replace(&mut seen[index], true) && cell.index() % stride != 0 {
                 continue;
             }
-            let polygon: Vec<_> = mesh.stand_in_points(cell).collect();
-            let points = sample_points(mesh, &polygon, &materials[index]);
+            mesh.enclosing_polygon(cell, &mut polygon);
+            let points = sample_points(mesh, cell, &materials[index]);
             samples.load(&materials[index], points.iter().copied())?;
             let share = stride as f64 * geometry::area(&polygon);
             area += share;
@@ -104,10 +106,16 @@ fn midpoints(count: usize) -> impl Iterator<Item = f64> {
 }
 
 /// Points that fill one cell of the mesh evenly.
-pub(crate) fn sample_points(mesh: &Mesh, polygon: &[Point], material: &Material) -> Vec<Point> {
+pub(crate) fn sample_points(mesh: &Mesh, cell: CellId, material: &Material) -> Vec<Point> {
     let rows = if material.is_constant { 1 } else { rows(mesh) };
+    if mesh.is_cell_curved(cell) && mesh.stand_in(cell).is_none() {
+        let rule = CellRule::curved(&mesh.cell_segments(cell), rows.min(MOST_POINTS - 2));
+        let first = mesh.point(mesh.cell_vertices(cell)[0]);
+        return rule.x.iter().zip(&rule.y).map(|(&x, &y)| geometry::add(first, [x, y])).collect();
+    }
+    let polygon: Vec<_> = mesh.stand_in_points(cell).collect();
     let mut points = Vec::new();
-    for triangle in triangulate(polygon) {
+    for triangle in triangulate(&polygon) {
         let [a, b, c] = triangle.map(|vertex| polygon[vertex]);
         for across in midpoints(rows).map(|t| lerp(b, c, t)) {
             points.extend(midpoints(rows).map(|t| lerp(a, across, t.sqrt())));

@@ -1,24 +1,30 @@
-//! The vertices at which modes may be singular: corners, material junctions and changes of condition.
+//! The vertices at which modes may be singular: corners, material junctions, changes of condition, and jumps of the
+//! curvature.
 
 use std::f64::consts::PI;
 
 use polymode_estimators::regularity::{SingularVertex, Wedge, tensors_differ};
+use polymode_meshes::curve::ring::{self, CUSP_ANGLE};
 use polymode_meshes::geometry::{self, Point, before};
 use polymode_meshes::{CellId, EdgeId, Mesh, VertexId};
 
-use super::condition::BoundaryCondition;
+use super::condition::{BoundaryCondition, Conditions};
 use super::material::Material;
 use super::problem::{Fan, Problem};
 use super::samples::Samples;
-use super::turns::Turn;
-use crate::vem::edge::Edge;
+use super::turns::{Turn, has_curvature_jump};
 use crate::vem::hp_mesh::HpMesh;
 
 /// Pieces that touch in a point share an unknown there, whose effect fades only like 1 / log h. This exponent is
 /// so small that no mesh resolves it.
 const PINCHED_EXPONENT: f64 = 1e-3;
+/// A wedge of fewer radians is narrower than its curves bend within 1e-4 of their length.
+const NARROW_ANGLE: f64 = 1e-3;
 /// An interface whose angle is this near to π is straight.
 const STRAIGHT_ANGLE: f64 = 1e-6;
+
+/// Outlines are stored with few digits. Sides that meet within this many radians of π are graded as a smooth joint is.
+const NEARLY_SMOOTH: f64 = 2e-3;
 
 /// A cell's angle at one of its vertices.
 struct Corner {
@@ -90,7 +96,7 @@ fn candidates(problem: &Problem, mesh: &HpMesh, samples: &mut Samples) -> Vec<bo
     is_candidate
 }
 
-/// `corners` are those of one vertex. `None` if it only lies on a straight interface.
+/// `corners` are those of one vertex. `None` if it only lies on a smooth interface.
 fn classify(problem: &Problem, mesh: &HpMesh, corners: &[Corner]) -> Option<SingularVertex> {
     let cells = corners.iter().map(|corner| corner.cell).collect();
     let first = corners.iter().find(|corner| mesh.is_boundary(corner.edges[0])).unwrap_or(&corners[0]);
@@ -104,28 +110,87 @@ fn classify(problem: &Problem, mesh: &HpMesh, corners: &[Corner]) -> Option<Sing
     let ends = mesh
         .is_boundary(outer[0])
         .then(|| outer.map(|edge| &problem.conditions[mesh.condition[edge.index()] as usize]));
-    if ends.is_none() && is_straight_interface(mesh, &fan) {
+    let vertex = first.vertex;
+    let is_uniform = fan.iter().all(|corner| !differ(mesh, [first, corner]));
+    // The two edges of a boundary, or of an interface, that only passes through the vertex.
+    let passing = match ends {
+        None => lone_interface(mesh, &fan),
+        Some([one, other]) => (one == other && is_uniform).then_some(outer),
+    };
+    let kink = passing.map_or(PI, |edges| {
+        let [a, b] = edges.map(|edge| mesh.segment_from(vertex, edge).tangent(0.0));
+        PI - geometry::angle(a, b).abs()
+    });
+    if let Some(exponent) =
+        passing.filter(|_| kink < NEARLY_SMOOTH).and_then(|edges| joint_exponent(problem, mesh, vertex, edges))
+        && (problem.turns.at(vertex) != Turn::Corner
+            || !ends.is_some_and(|[one, _]| one.contains(&BoundaryCondition::Supported)))
+    {
+        return Some(SingularVertex::new(vertex, cells, exponent, false));
+    }
+    if ends.is_none() && kink < STRAIGHT_ANGLE {
         return None;
+    }
+    if ends.is_some_and(|ends| has_continuous_spectrum(&fan, ends)) {
+        return Some(SingularVertex::new(vertex, cells, PINCHED_EXPONENT, false));
     }
     let wedges: Vec<_> = fan.iter().map(|corner| corner.wedge).collect();
     let exponent = (problem.singular_exponent)(&Fan { wedges: &wedges, ends });
     Some(SingularVertex::new(first.vertex, cells, exponent.value, exponent.is_exact))
 }
 
-fn is_straight_interface(mesh: &HpMesh, fan: &[&Corner]) -> bool {
-    let material = |corner: &Corner| mesh.material[corner.cell.index()];
-    let changes =
-        |[a, b]: &[&Corner; 2]| material(a) != material(b) || tensors_differ(a.wedge.diffusion, b.wedge.diffusion);
+fn differ(mesh: &HpMesh, [a, b]: [&Corner; 2]) -> bool {
+    mesh.material[a.cell.index()] != mesh.material[b.cell.index()]
+        || tensors_differ(a.wedge.diffusion, b.wedge.diffusion)
+}
+
+/// The edges at which the material changes round an inner vertex, if there are just two.
+fn lone_interface(mesh: &HpMesh, fan: &[&Corner]) -> Option<[EdgeId; 2]> {
     let neighbours = (0..fan.len()).map(|i| [fan[before(i, fan.len())], fan[i]]);
-    let interfaces: Vec<_> = neighbours.filter(changes).map(|[_, corner]| corner.wedge.rays[0]).collect();
-    matches!(interfaces[..], [a, b] if (geometry::angle(a, b).abs() - PI).abs() < STRAIGHT_ANGLE)
+    let edges: Vec<_> = neighbours.filter(|&pair| differ(mesh, pair)).map(|[_, corner]| corner.edges[0]).collect();
+    edges.try_into().ok()
+}
+
+/// Where two sides join smoothly but their curvature jumps, they are y = κ±x²/2, and a mode gains r² log r. `None` if
+/// it does not jump.
+fn joint_exponent(problem: &Problem, mesh: &HpMesh, vertex: VertexId, edges: [EdgeId; 2]) -> Option<f64> {
+    let sides = edges.map(|edge| mesh.segment_from(vertex, edge));
+    // A curve that stands still is y = x^(3/2).
+    let power = if sides.iter().any(|side| side.stands_still(0.0)) { 1.5 } else { 2.0 };
+    // On a support the curvature enters the bending moment, which then jumps.
+    let is_supported = problem.conditions(mesh, edges[0]).contains(&BoundaryCondition::Supported);
+    has_curvature_jump(&sides, problem.scales.diameter).then_some(power - f64::from(is_supported))
+}
+
+/// In a cusp between two tangent curves, waves slow down and never reach the tip, if its sides are Steklov edges or
+/// those of a free elastic body. A negative Robin coefficient may bind modes without end there.
+fn has_continuous_spectrum(fan: &[&Corner], ends: [&Conditions; 2]) -> bool {
+    let is_cusp = |corner: &&Corner| {
+        (0.0..2.0 * CUSP_ANGLE).contains(&geometry::angle(corner.wedge.rays[0], corner.wedge.rays[1]))
+    };
+    let traps = |condition: &BoundaryCondition| match condition {
+        BoundaryCondition::Robin(gamma) => gamma.constant().is_none_or(|gamma| gamma.re < 0.0),
+        _ => matches!(condition, BoundaryCondition::Steklov(_)),
+    };
+    fan.iter().all(is_cusp)
+        && !ends.iter().any(|end| end.contains(&BoundaryCondition::Dirichlet))
+        && (ends[0].len() > 1 || ends.iter().copied().flatten().any(traps))
 }
 
 /// The directions of a cell's two edges at a vertex: along the one that leaves, and back along the one that arrives.
 fn rays(mesh: &Mesh, cell: CellId, place: usize) -> [Point; 2] {
     let edges = mesh.cell_edges(cell);
-    let [leaving, arriving] = [place, before(place, edges.len())].map(|i| Edge::of_cell(mesh, cell, edges[i]));
-    [leaving.velocity(0.0), arriving.velocity(1.0).map(|x| -x)]
+    let vertex = mesh.cell_vertices(cell)[place];
+    let [leaving, back] = [place, before(place, edges.len())].map(|i| mesh.segment_from(vertex, edges[i]));
+    if leaving.bend.is_none() && back.bend.is_none() {
+        return [leaving.to, back.to];
+    }
+    let rays = [&leaving, &back].map(|side| geometry::scale(side.tangent(0.0), geometry::norm(side.to)));
+    // Round-off must not decide whether a cusp has the angle 0 or 2π.
+    let turn = ring::turn(&back.reversed(), &leaving);
+    let opening = CUSP_ANGLE.copysign(turn);
+    let [x, y] = rays[0];
+    if turn.abs() == PI { [rays[0], [x - opening * y, y + opening * x]] } else { rays }
 }
 
 /// A point on the bisector: near the vertex, but not so near that it rounds onto a side.
@@ -134,6 +199,13 @@ fn just_inside(mesh: &Mesh, cell: CellId, place: usize) -> Point {
     let (vertex, rays) = (mesh.point(vertices[place]), rays(mesh, cell, place));
     if let Some(stand_in) = mesh.stand_in(cell) {
         return stand_in.point(mesh.offset(vertices[0], vertices[place]));
+    }
+    if mesh.is_cell_curved(cell) && geometry::angle(rays[0], rays[1]).abs() < NARROW_ANGLE {
+        // The bisector of the tangents may leave a narrow wedge between curves.
+        let edges = mesh.cell_edges(cell);
+        let [a, b] = [place, before(place, edges.len())].map(|i| mesh.segment_from(vertices[place], edges[i]));
+        let on_first = a.point(0.01 * (geometry::norm(b.to) / geometry::norm(a.to)).min(1.0));
+        return geometry::add(vertex, geometry::midpoint(on_first, b.point(b.nearest(on_first))));
     }
     let lengths = rays.map(geometry::norm);
     let [a, b] = [0, 1].map(|i| rays[i].map(|x| x / lengths[i]));

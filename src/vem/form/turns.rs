@@ -2,31 +2,45 @@
 //!
 //! It is judged once, on the starting mesh: between tiny edges, round-off would make a slight kink look straight.
 
+use std::f64::consts::PI;
+
+use polymode_meshes::curve::{SMOOTH_TURN, Segment, ring};
 use polymode_meshes::{Mesh, VertexId, geometry};
 use rustc_hash::FxHashMap;
+
+/// A smaller jump of the curvature, times the domain's diameter, leaves too weak a singularity to be worth grading.
+const NOTICEABLE_JUMP: f64 = 0.1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Turn {
     Straight,
-    /// The tip of a slit.
+    /// The tangent goes on, and the curvature jumps.
+    CurvatureJump,
+    /// The tip of a slit or of a cusp.
     Back,
     Corner,
 }
 
-/// Vertices keep their numbers through refinement, and new ones lie on straight edges.
+/// Vertices keep their numbers through refinement, and new ones lie inside smooth edges.
 pub(crate) struct BoundaryTurns(FxHashMap<VertexId, Turn>);
 
 impl BoundaryTurns {
     pub fn new(mesh: &Mesh) -> Self {
         let (mut leaving, mut turns) = (FxHashMap::default(), FxHashMap::default());
-        for [start, end] in mesh.boundary_edges().map(|edge| mesh.edge_vertices(edge)) {
+        for edge in mesh.boundary_edges() {
+            let start = mesh.edge_vertices(edge)[0];
             // The boundary passes twice where two pieces touch.
-            turns.extend(leaving.insert(start, end).map(|_| (start, Turn::Corner)));
+            turns.extend(leaving.insert(start, edge).map(|_| (start, Turn::Corner)));
         }
+        let diameter = mesh.is_curved().then(|| mesh.bounds()).map_or(0.0, |[low, high]| geometry::distance(low, high));
         for edge in mesh.boundary_edges() {
             let [start, end] = mesh.edge_vertices(edge);
-            let path = [start, end, leaving[&end]];
-            if !mesh.is_straight(path) {
+            let next = leaving[&end];
+            let path = [start, end, mesh.edge_vertices(next)[1]];
+            if mesh.bend(edge).or(mesh.bend(next)).is_some() {
+                let sides = [edge, next].map(|edge| mesh.segment_from(end, edge));
+                turns.entry(end).or_insert(between_curves(&sides, geometry::ulp(mesh.point(end)), diameter));
+            } else if !mesh.is_straight(path) {
                 // Rounded points also tell how precise they are, but only while they differ.
                 let is_tiny = mesh.stand_in(mesh.edge_cells(edge).0).is_some();
                 let [from, at, to] = path.map(|v| if is_tiny { mesh.offset(end, v) } else { mesh.point(v) });
@@ -40,4 +54,25 @@ impl BoundaryTurns {
     pub fn at(&self, vertex: VertexId) -> Turn {
         self.0.get(&vertex).copied().unwrap_or(Turn::Straight)
     }
+}
+
+/// The two sides leave one vertex, which has been rounded by `ulp`.
+fn between_curves(sides: &[Segment; 2], ulp: f64, diameter: f64) -> Turn {
+    let turn = geometry::angle(sides[0].tangent(0.0).map(|x| -x), sides[1].tangent(0.0)).abs();
+    let shortest = geometry::norm(sides[0].to).min(geometry::norm(sides[1].to));
+    if PI - turn < ring::CUSP_ANGLE {
+        Turn::Back
+    } else if turn > SMOOTH_TURN + (4.0 * ulp / shortest).min(ring::CUSP_ANGLE) {
+        Turn::Corner
+    } else if has_curvature_jump(sides, diameter) {
+        Turn::CurvatureJump
+    } else {
+        Turn::Straight
+    }
+}
+
+/// For two sides that leave a vertex in opposite directions, in a domain of this diameter.
+pub(super) fn has_curvature_jump(sides: &[Segment; 2], diameter: f64) -> bool {
+    sides.iter().any(|side| side.stands_still(0.0))
+        || (sides[0].curvature(0.0) + sides[1].curvature(0.0)).abs() * diameter > NOTICEABLE_JUMP
 }

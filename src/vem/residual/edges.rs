@@ -18,9 +18,9 @@ use crate::vem::form::{Problem, Samples, UNBOUNDED};
 use crate::vem::quadrature::edge_rule;
 
 /// One edge, as one field of a cell sees it.
-struct LocalEdge {
+struct LocalEdge<'a> {
     /// Counter-clockwise round the cell.
-    geometry: Edge,
+    geometry: &'a Edge,
     /// +1 for the edge's first cell, −1 for its second.
     sign: f64,
     trace: Trace,
@@ -29,7 +29,7 @@ struct LocalEdge {
     cell_nodes: usize,
 }
 
-impl LocalEdge {
+impl LocalEdge<'_> {
     #[inline]
     fn node(&self, i: usize) -> usize {
         if self.first_node + i == self.cell_nodes { 0 } else { self.first_node + i }
@@ -118,7 +118,7 @@ impl EdgeResiduals {
         self.first_nodes.resize(jumps.len(), 0);
         let edge_orders = &cell.projectors(0).polynomials.edge_orders;
         for (place, (&id, &edge_order)) in mesh.cell_edges(cell.id).iter().zip(edge_orders).enumerate() {
-            let geometry = Edge::of_cell(mesh, cell.id, id);
+            let geometry = &Edge::of_cell(mesh, cell.id, id);
             let sign = if mesh.edge_cells(id).0 == cell.id { 1.0 } else { -1.0 };
             for (kind, &jump @ Jump { field, quantity, nodes }) in jumps.iter().enumerate() {
                 let (trace, order) = (nodes.trace, nodes.order(edge_order));
@@ -208,7 +208,7 @@ impl EdgeResiduals {
                 add_scaled(scaled.column_mut(to), factor, values.column(from));
             });
         }
-        let hidden = gamma.enclose(edge.geometry.hull(), edge.order, &mut samples.scratch).unresolved.min(UNBOUNDED);
+        let hidden = gamma.enclose(&edge.geometry.hull(), edge.order, &mut samples.scratch).unresolved.min(UNBOUNDED);
         for column in 0..batch.width() {
             let product = sum_of_squares(scaled.column(column)) * sum_of_squares(values.column(column));
             report.add(Part::Consistency, column, FIRST_ORDER_WEIGHT * hidden * product.sqrt());
@@ -232,8 +232,7 @@ impl EdgeResiduals {
 /// A field's polynomials at these nodes, going round the cell from its first vertex.
 fn tabulate(cell: &Cell, field: usize, nodes: FluxNodes, basis: &mut Buffer) {
     let polynomials = &cell.projectors(field).polynomials;
-    let vertices: Vec<_> = cell.space.mesh.cell_offsets(cell.id).collect();
-    let edges = Edge::around(&vertices).zip(&polynomials.edge_orders);
+    let edges = Edge::around(&cell.space.mesh, cell.id).zip(&polynomials.edge_orders);
     let points: Vec<_> = edges.flat_map(|(edge, &order)| nodes.trace.points(nodes.order(order), edge)).collect();
     cell.space.tabulate(cell.id, &points, polynomials.len(), basis);
 }

@@ -1,14 +1,21 @@
-//! Gauss rules on an edge and on a polygon.
+//! Gauss rules: here on an interval, and in the modules on a cell.
+
+mod cell;
+mod curved;
+mod slabs;
 
 use std::num::NonZeroUsize;
 use std::sync::OnceLock;
 
 use gauss_quad::{FiniteAboveNegOneF64, GaussJacobi, GaussLegendre};
-use polymode_meshes::geometry::{cross, is_convex, lerp, sub};
-use polymode_meshes::{Point, triangulate};
+
+pub(crate) use cell::CellRule;
+pub(crate) use curved::{points_along, points_for_length};
 
 /// The size of the tables of rules. It exceeds what a study, its error bar and its reference need at the highest order.
 pub(crate) const MOST_POINTS: usize = 32;
+/// The same for Gauss rules along a curve, which take spare points.
+const MOST_CURVE_POINTS: usize = 96;
 
 /// Nodes in ascending order on [0, 1], with weights that sum to one.
 pub(crate) struct LineRule {
@@ -24,10 +31,14 @@ impl LineRule {
         let (nodes, weights) = mirrored.map(|(a, b)| (0.5 + (a.0 - b.0) / 4.0, (a.1 + b.1) / 4.0)).unzip();
         Self { nodes, weights }
     }
+
+    pub fn pairs(&self) -> impl Iterator<Item = (f64, f64)> + Clone {
+        self.nodes.iter().copied().zip(self.weights.iter().copied())
+    }
 }
 
 pub(crate) fn gauss(points: usize) -> &'static LineRule {
-    static RULES: [OnceLock<LineRule>; MOST_POINTS] = [const { OnceLock::new() }; MOST_POINTS];
+    static RULES: [OnceLock<LineRule>; MOST_CURVE_POINTS] = [const { OnceLock::new() }; MOST_CURVE_POINTS];
     RULES[points].get_or_init(|| {
         let points = NonZeroUsize::new(points).expect("a rule has a point");
         LineRule::from_symmetric_interval(GaussLegendre::new(points).as_node_weight_pairs().into())
@@ -60,61 +71,4 @@ fn legendre(degree: usize, x: f64) -> f64 {
 /// The Gauss rule for products of two traces of this order and a coefficient.
 pub(crate) fn edge_rule(order: usize) -> &'static LineRule {
     gauss(order + 2)
-}
-
-/// Points inside a polygon with positive weights.
-#[derive(Default)]
-pub(crate) struct CellRule {
-    pub x: Vec<f64>,
-    pub y: Vec<f64>,
-    /// Square roots of the weights; the weights sum to one.
-    pub root_weights: Vec<f64>,
-    pub area: f64,
-}
-
-impl CellRule {
-    /// A rule that is exact to degree `2 * order` on the polygon with these corners.
-    pub fn new(corners: &[Point], order: usize) -> Self {
-        let line = gauss(order + 1);
-        let count = corners.len();
-        let mut rule = Self::default();
-        if is_convex(corners) {
-            for i in (1..count - 1).step_by(2) {
-                let patch = [0, i, i + 1, (i + 2).min(count - 1)];
-                rule.add_patch(patch.map(|corner| corners[corner]), line);
-            }
-        } else {
-            for [a, b, c] in triangulate(corners) {
-                rule.add_patch([a, b, c, c].map(|corner| corners[corner]), line);
-            }
-        }
-        rule.area = rule.root_weights.iter().sum();
-        for weight in &mut rule.root_weights {
-            *weight = (*weight / rule.area).sqrt();
-        }
-        rule
-    }
-
-    pub fn len(&self) -> usize {
-        self.x.len()
-    }
-
-    /// Adds the tensor Gauss rule under the bilinear map onto a convex quadrilateral. With the last corner repeated,
-    /// that is Duffy's rule on a triangle.
-    fn add_patch(&mut self, [a, b, c, d]: [Point; 4], line: &LineRule) {
-        for list in [&mut self.x, &mut self.y, &mut self.root_weights] {
-            list.reserve(line.nodes.len().pow(2));
-        }
-        for (&t, &t_weight) in line.nodes.iter().zip(&line.weights) {
-            let (from, to) = (lerp(a, d, t), lerp(b, c, t));
-            for (&s, &s_weight) in line.nodes.iter().zip(&line.weights) {
-                let (low, high) = (lerp(a, b, s), lerp(d, c, s));
-                let jacobian = cross(sub(to, from), sub(high, low));
-                let [x, y] = lerp(from, to, s);
-                self.x.push(x);
-                self.y.push(y);
-                self.root_weights.push(s_weight * t_weight * jacobian.abs());
-            }
-        }
-    }
 }
