@@ -3,12 +3,14 @@
 //! A reader only copies what a file says into a `RawMesh`; `repair` turns that into a checked mesh.
 
 mod decode;
+mod outlines;
 mod readers;
 mod writers;
 
 use std::io;
 use std::path::{Path, PathBuf};
 
+pub use outlines::{Outlines, is_outline, read_outline};
 pub use writers::{Format, Values, VtuArray, WriteError, write, write_vtu};
 
 pub use crate::repair::{Loaded, Weld};

@@ -12,6 +12,7 @@ mod seams;
 
 pub use raw::{Numbering, RawMesh};
 use report::Report;
+pub use report::{count, place};
 
 use crate::{CellId, CellList, Mesh, MeshError, Point, geometry};
 
