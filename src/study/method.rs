@@ -5,6 +5,7 @@ use super::tables::METHOD;
 use super::tree::Node;
 use crate::equations::Equation;
 use crate::error::{Error, Place};
+use crate::expression::Parameters;
 use crate::results::Strategy;
 use crate::vem::element::{
     Consistency, Family, MAX_ORDER, MAX_PROJECTION_DEGREE, MassStabilization, Method, Stabilization,
@@ -47,7 +48,12 @@ impl Discretization {
         })
     }
 
-    pub(super) fn read(node: &mut Node, equation: &Equation, uses_hp: bool) -> Result<Self, Error> {
+    pub(super) fn read(
+        node: &mut Node,
+        equation: &Equation,
+        parameters: &Parameters,
+        uses_hp: bool,
+    ) -> Result<Self, Error> {
         let family = family(node, equation)?;
         let mut section = Section::open(node, METHOD)?;
         let degree = section.or("projection_degree", "auto");
@@ -67,7 +73,10 @@ impl Discretization {
         };
         let order = section.read("order", order_from(1))?;
         let max_order = section.read("max_order", order_from(order.unwrap_or(1)))?;
-        let factor = |node: &Node| node.number_that("a number from 0 to 1e12", |x| (0.0..=1e12).contains(&x));
+        let factor = |node: &Node| {
+            let value = node.real_constant(parameters)?;
+            if (0.0..=1e12).contains(&value) { Ok(value) } else { Err(node.expected("a number from 0 to 1e12")) }
+        };
         let usual_mass = if family == Family::RotationFree { "mean" } else { "none" };
         let method = Method {
             family,

@@ -167,8 +167,12 @@ impl Study {
             let cause = "`remesh` needs a `shape` to mesh again; `uniform` refines a mesh from a file";
             return Err(Error::input(&refine.strategy_place, cause));
         }
-        let discretization =
-            Discretization::read(root.table("method"), definition, refine.strategies.contains(&Strategy::Hp))?;
+        let discretization = Discretization::read(
+            root.table("method"),
+            definition,
+            &parameters,
+            refine.strategies.contains(&Strategy::Hp),
+        )?;
         let eigen = eigen::read(root.table("eigen"), definition, &parameters)?;
         let (reference, reference_modes) =
             reference::read(root.table("reference"), definition, &discretization.method, &parameters)?;
