@@ -34,8 +34,7 @@ impl SolvedStep {
         let message = format!("most of the mode's energy or mass is stabilization, so it may be spurious: {advice}");
         note("spurious", &|mode| self.is_mostly_stabilization(mode), &message);
         let message = format!(
-            "the mode is far from a polynomial in its cells: with method.alpha = 1, most of its energy would be \
-             stabilization. It may be spurious: {advice}"
+            "the mode has more energy outside its cells' polynomials than in them, so it may be spurious: {advice}"
         );
         note("spurious", &|mode| self.is_far_from_polynomial(mode) && !self.is_mostly_stabilization(mode), &message);
         let is_cut = |mode: usize| modes.cluster(mode).members.iter().any(|member| !spectrum.wanted.contains(member));
