@@ -156,3 +156,17 @@ fn output_modes_chooses_the_plotted_modes() {
     let drawn: Vec<_> = texts(&svg).iter().filter_map(|text| text.strip_prefix("u, λ")?.chars().next()).collect();
     assert_eq!(String::from_iter(drawn), "₂₃₄₅₆₇₈₉");
 }
+
+#[test]
+fn a_thin_beam_has_arrows_along_its_length() {
+    let folder = Folder::with(
+        "domain = { shape = 'rectangle', bounds = [0, 0, 50, 1], size = 1 }
+         equation.kind = 'elasticity'
+         boundary = [{ on = 'all', condition = 'free' }, { on = 'left', condition = 'clamped' }]
+         refine.strategy = 'none'",
+    );
+    folder.run(0, &[]);
+    let figure = folder.read("s.out/none.modes.svg");
+    let arrows = figure.lines().rfind(|line| line.contains("arrows")).unwrap();
+    assert!(arrows.matches('L').count() / 2 >= 10, "{arrows}");
+}

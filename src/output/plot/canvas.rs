@@ -31,6 +31,8 @@ pub(super) const LETTER: f64 = 0.56;
 /// The room of a legend's sample of a line.
 pub(super) const KEY: f64 = 40.0;
 /// The size of a caption's type, and the least to which it shrinks before it takes more lines.
+/// Longer labels of ticks are set in smaller type, or they would reach the title of the vertical axis.
+const TICK_LETTERS: usize = 6;
 const CAPTION_SIZES: [f64; 2] = [14.0, 12.0];
 
 /// SVG elements.
@@ -101,11 +103,17 @@ impl Canvas {
                 canvas.text([x, bottom + 22.0], "middle", "", &label);
             }
         }
-        for (y, label) in panel.y.ticks() {
+        let y_ticks = panel.y.ticks();
+        let plain = y_ticks.iter().filter_map(|(_, label)| label.as_ref()).filter(|label| !label.contains('<'));
+        let style = match plain.map(|label| label.chars().count()).max() {
+            Some(letters) if letters > TICK_LETTERS => format!(r#"font-size="{}""#, 14 * TICK_LETTERS / letters),
+            _ => String::new(),
+        };
+        for (y, label) in y_ticks {
             ticks += &format!("M{left} {y:.1}h{}", if label.is_some() { 6 } else { 3 });
             if let Some(label) = label {
                 grid += &format!("M{left} {y:.1}H{right}");
-                canvas.text([left - 8.0, y + 5.0], "end", "", &label);
+                canvas.text([left - 8.0, y + 5.0], "end", &style, &label);
             }
         }
         canvas.path(&grid, r##"stroke="#e4e4e4""##);

@@ -93,10 +93,10 @@ fn paint(scene: &Scene, raster: &Raster, components: &[Vec<f64>], name: &str) ->
     let (colours, low) = if lengths.is_empty() { (&DIVERGING, -high) } else { (&SEQUENTIAL, 0.0) };
     let mut content = raster.image(colours, values.iter().map(|value| (value - low) / (high - low)));
     content += "<use xlink:href=\"#edges\"/>\n";
-    if let [x, y] = components {
-        content += &arrows(raster, |pixel| [x[pixel], -y[pixel]].map(|part| part / high.max(lengths[pixel])));
-    }
     let mut canvas = domain::clipped(scene, name, &content);
+    if let [x, y] = components {
+        canvas.markup += &arrows(raster, |pixel| [x[pixel], -y[pixel]].map(|part| part / high.max(lengths[pixel])));
+    }
     colour_bar(&mut canvas, colours, [low, high], Scale::Linear);
     if is_cut {
         canvas.text([BAR_LEFT, BAR[1] - 8.0], "start", r#"font-size="12""#, "peaks cut");
@@ -117,9 +117,10 @@ fn colour_limit(values: &[f64]) -> (f64, bool) {
     }
 }
 
+/// Their grid passes through the middle, where a thin domain lies. A dark edge shows them where they reach out of it.
 fn arrows(raster: &Raster, vector: impl Fn(usize) -> [f64; 2]) -> String {
     let mut path = String::new();
-    let places = (ARROW_SPACING / 2..PIXELS).step_by(ARROW_SPACING);
+    let places = (PIXELS / 2 % ARROW_SPACING..PIXELS).step_by(ARROW_SPACING);
     for pixel in places.clone().flat_map(|row| places.clone().map(move |column| row * PIXELS + column)) {
         let [x, y] = raster.centre(pixel);
         let [u, v] = vector(pixel).map(|part| 0.5 * ARROW_SPACING as f64 * part);
@@ -130,5 +131,8 @@ fn arrows(raster: &Raster, vector: impl Fn(usize) -> [f64; 2]) -> String {
             path += &format!("M{tail}l{shaft}M{left}L{tip}L{right}");
         }
     }
-    format!("<path d=\"{path}\" fill=\"none\" stroke=\"#fff\" stroke-width=\"0.9\"/>\n")
+    let stroke = |(colour, width)| {
+        format!("<path class=\"arrows\" d=\"{path}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width}\"/>\n")
+    };
+    [("#222", 1.7), ("#fff", 0.8)].map(stroke).concat()
 }
