@@ -164,3 +164,9 @@ def test_the_dark_theme_has_light_text_in_tables_and_figures(solve, visit):
         assert darkest < 40 and usual < 110 and lightest > 170, selector
     page.emulate_media(media="print")
     assert lightness(page, "#figures .panels svg")[0] == 255
+
+
+def test_a_table_of_convergence_fits_a_wide_screen(solve, visit):
+    scroll = visit(solve(TWO_RUNS) / "report.html", width=1200).locator("#tables .scroll").first
+    assert scroll.locator("th").last.inner_text() == "effectivity"
+    assert scroll.evaluate("box => box.scrollWidth - box.clientWidth") == 0
