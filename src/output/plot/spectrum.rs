@@ -19,7 +19,7 @@ const MOST_MODES: usize = 100;
 /// In all panels together.
 const MOST_POINTS: usize = 36_000;
 /// Among more, only the marks of runs with pictures name their mode, since a name takes ten times the room of a mark.
-const MOST_NAMED_POINTS: usize = 4000;
+const MOST_NAMED_POINTS: usize = 1000;
 const MOST_VALUES: usize = 400;
 const DOT: &str = "m-1.3 -1.3h2.6v2.6h-2.6z";
 const CROSS: &str = "m-2.5 -2.5l5 5m0 -5l-5 5";
