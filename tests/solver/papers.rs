@@ -89,7 +89,10 @@ fn spurious_branches_fall_with_beta() {
 
 #[test]
 fn sloshing_keeps_its_true_modes_while_the_spurious_ones_follow_alpha() {
-    let runs = runs("boffi-steklov", &["eigen={ count = 17 }"]);
+    let mut runs = runs("boffi-steklov", &[]);
+    // The second half of the sweep enlarges the lowest values.
+    runs.truncate(runs.len() / 2);
+    assert!(runs.iter().all(|run| last(run).modes.len() == 17));
     let (lowest, highest) = (last(&runs[0]), last(&runs[runs.len() - 1]));
     assert!(lowest.modes[1].is_spurious() && lowest.modes[1].re < 0.5 * PI, "{:?}", lowest.modes[1]);
     // The eight midpoints of the top side carry the spurious modes.
@@ -118,4 +121,30 @@ fn the_elliptic_projection_leaves_a_kernel_about_as_large_as_counting_predicts()
     }
     let gradient = runs("boffi-kernels", &["domain.count=200", "method.consistency=gradient"]);
     assert!(gradient.iter().all(|run| kernels(run).stiffness == Some(0)));
+}
+
+#[test]
+fn the_acoustic_sweep_follows_the_closed_form_on_squares() {
+    let runs = runs("boffi-acoustic", &["domain.size=0.125"]);
+    assert_eq!(runs.len(), 13);
+    for run in &runs {
+        let beta = run.parameters["method.beta"].as_f64().unwrap();
+        let square = (PI / 16.0).sin().powi(2);
+        assert_near(&values(run), &real(&[256.0 * square / (1.0 - square + beta * square / 2.0)]), 1e-9);
+    }
+}
+
+#[test]
+fn plates_and_elastic_bodies_want_a_middling_factor() {
+    for name in ["boffi-plate", "boffi-elasticity"] {
+        let runs = runs(name, &["sweep.parameters.factor=[0.00390625, 4, 256]"]);
+        let (tied, massless) = runs.split_at(3);
+        for runs in [tied, massless] {
+            let errors: Vec<_> = runs.iter().map(|run| last(run).modes[0].relative_error.unwrap()).collect();
+            assert!(errors[1] < 0.02 && errors[0].min(errors[2]) > 0.1, "{name}: {errors:?}");
+            assert!(warns(&runs[0], "spurious") && !warns(&runs[1], "spurious"), "{name}");
+        }
+        // A mass stabilization can only lower the values.
+        assert!(tied.iter().zip(massless).all(|(tied, massless)| last(tied).modes[5].re < last(massless).modes[5].re));
+    }
 }
