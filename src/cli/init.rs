@@ -15,6 +15,8 @@ macro_rules! examples {
 const EXAMPLES: &[(&str, &str)] = examples![
     "l-shape",
     "h-shape",
+    "l-families",
+    "h-families",
     "rotating",
     "ten-digits",
     "hole",

@@ -13,7 +13,7 @@ import jsonschema
 import pytest
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "results/README.md", *sorted(ROOT.glob("docs/*.md"))]
 SCHEMAS = {name: json.loads((ROOT / f"schemas/{name}.schema.json").read_text()) for name in ["study", "results"]}
 #: These install or build, or need the checkout. The checks do that their own way.
 ELSEWHERE = re.compile(r"\s*(cargo|pip|micromamba|sudo|python3? (benches|python/examples)/)")
@@ -81,6 +81,16 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_the_kept_results_have_every_file_that_they_list():
+    kept = list(ROOT.glob("results/**/results.json"))
+    assert kept
+    for path in kept:
+        results = json.loads(path.read_text())
+        listed = [results["files"], *(names for run in results["runs"] for names in run["files"].values() if names)]
+        for names in listed:
+            assert all((path.parent / name).exists() for name in ([names] if isinstance(names, str) else names)), names
 
 
 def test_the_study_schema_takes_every_example_and_no_typo():
