@@ -39,4 +39,6 @@ pub enum MeshError {
     TooManyCells { estimate: u64, limit: usize },
     #[error("the cells or the details of the domain are too small for the digits of its coordinates")]
     TooFine,
+    #[error("the domain cannot be meshed near {place}: its sides come too close to each other there")]
+    TooNarrow { place: String },
 }

@@ -27,7 +27,10 @@ mod triangulate;
 pub use connect::CellList;
 pub use domain::{Ring, Shape, ShapeError};
 pub use error::MeshError;
-pub use generate::{Family, MOST_CELLS, Resolution, cell_size, estimate_cells, generate};
+pub use generate::{
+    Family, MOST_CELLS, Resolution, cell_size, curved_cell_size, estimate_cells, estimate_curved_cells, generate,
+    generate_curved,
+};
 pub use geometry::Point;
 pub use ids::{CellId, EdgeId, VertexId};
 pub use locate::Locator;

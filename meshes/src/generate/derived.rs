@@ -2,7 +2,7 @@
 
 use super::random::Random;
 use crate::geometry::{self, Point, sides};
-use crate::{CellId, CellList, Mesh, MeshError, connect::push_vertex};
+use crate::{CellId, CellList, EdgeId, Mesh, MeshError, connect::push_vertex};
 
 /// How far a vertex moves, as a fraction of its distance from the nearest edge. Below ½ no edges can cross.
 const JITTER: f64 = 0.3;
@@ -13,7 +13,7 @@ const BEND_TOWARDS: Point = [1.0, 0.77];
 /// A cell stays straight if bending would leave an angle with a smaller tangent (24°), or a smaller fraction of its
 /// area. Stricter values give better shapes, but fewer non-convex cells along the boundary.
 const MIN_ANGLE_TANGENT: f64 = 0.45;
-const MIN_AREA_FRACTION: f64 = 0.62;
+pub const MIN_AREA_FRACTION: f64 = 0.62;
 
 /// Moves each inner vertex at random.
 pub fn distort(mut mesh: Mesh, seed: u64) -> Mesh {
@@ -46,7 +46,19 @@ pub fn add_midpoints(mesh: &Mesh) -> Result<Mesh, MeshError> {
 
 /// Bends each inner edge upwards or to the right, which makes the cell on that side non-convex.
 pub fn bend_edges(mesh: &Mesh) -> Result<Mesh, MeshError> {
+    with_middles(mesh, bent_middles(mesh, |_| false, |_, _| true))
+}
+
+/// The middle of each edge that is bent. A curved cell is judged by `accepts`, which is given all the middles.
+pub fn bent_middles(
+    mesh: &Mesh,
+    is_fixed: impl Fn(EdgeId) -> bool,
+    accepts: impl Fn(CellId, &[Option<Point>]) -> bool,
+) -> Vec<Option<Point>> {
     let bent = |edge| {
+        if is_fixed(edge) {
+            return None;
+        }
         let (first, Some(second)) = mesh.edge_cells(edge) else { return None };
         let [a, b] = mesh.edge_points(edge);
         let left = [a[1] - b[1], b[0] - a[0]];
@@ -65,12 +77,17 @@ pub fn bend_edges(mesh: &Mesh) -> Result<Mesh, MeshError> {
         for (point, edge) in mesh.cell_points(cell).zip(edges) {
             polygon.extend([point].into_iter().chain(middles[edge.index()]));
         }
-        if !is_well_shaped(&polygon, mesh.cell_area(cell)) {
+        let is_sound = if mesh.is_cell_curved(cell) {
+            accepts(cell, &middles)
+        } else {
+            is_well_shaped(&polygon, mesh.cell_area(cell))
+        };
+        if !is_sound {
             let straightened = edges.iter().filter(|edge| middles[edge.index()].take().is_some());
             pending.extend(straightened.filter_map(|&edge| mesh.neighbour(cell, edge)));
         }
     }
-    with_middles(mesh, middles)
+    middles
 }
 
 /// Whether a bent cell is simple, has kept most of its area, and has no spike.
@@ -85,7 +102,8 @@ fn is_well_shaped(polygon: &[Point], old_area: f64) -> bool {
         && geometry::is_simple(polygon)
 }
 
-fn with_middles(mesh: &Mesh, middles: Vec<Option<Point>>) -> Result<Mesh, MeshError> {
+/// Makes a vertex of the middle of each edge that has one. They are numbered after the others, in order.
+pub fn with_middles(mesh: &Mesh, middles: Vec<Option<Point>>) -> Result<Mesh, MeshError> {
     let mut points = mesh.points().to_vec();
     let middles: Vec<_> = middles.into_iter().map(|middle| Some(push_vertex(&mut points, middle?))).collect();
     let mut cells = CellList::with_capacity(mesh.cell_count(), 2 * mesh.cell_list().entries().len());

@@ -1,6 +1,7 @@
 //! Meshes of every family on every shape.
 
 mod clip;
+mod curved;
 mod delaunay;
 mod derived;
 mod random;
@@ -12,6 +13,7 @@ mod voronoi;
 use crate::domain::{Outline, Shape};
 use crate::{EdgeId, Mesh, MeshError, geometry};
 use clip::subdivide;
+pub use curved::{curved_cell_size, estimate_curved_cells, generate_curved};
 use scaled::ScaledDomain;
 use soup::PolygonSoup;
 use tiling::grid::Grid;

@@ -1,6 +1,8 @@
 //! Generating, refining and grading, through the public interface.
 
+mod arrangements;
 mod barycentric;
+mod curved_generating;
 mod curved_refining;
 mod curves;
 mod domains;
