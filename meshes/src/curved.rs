@@ -32,6 +32,7 @@ impl Mesh {
     pub fn with_edge_bends(mut self, mut list: Vec<(EdgeId, Bend)>) -> Self {
         list.sort_by_key(|(edge, _)| *edge);
         list.dedup_by_key(|(edge, _)| *edge);
+        list.iter_mut().for_each(|(_, bend)| *bend = bend.normalized());
         let mut of_edge = vec![STRAIGHT; if list.is_empty() { 0 } else { self.edge_count() }];
         for (place, &(edge, _)) in (0..).zip(&list) {
             of_edge[edge.index()] = place;

@@ -5,8 +5,10 @@
 
 mod connect;
 pub mod curve;
+mod curve_table;
 mod curved;
 mod domain;
+mod drawing;
 mod error;
 pub mod figure;
 mod generate;
@@ -26,6 +28,7 @@ mod triangulate;
 
 pub use connect::CellList;
 pub use domain::{Ring, Shape, ShapeError};
+pub use drawing::FILE_TURN;
 pub use error::MeshError;
 pub use generate::{
     Family, MOST_CELLS, Resolution, cell_size, curved_cell_size, estimate_cells, estimate_curved_cells, generate,

@@ -76,6 +76,15 @@ impl Bend {
         Self { factor: self.factor * factor, ..self }
     }
 
+    /// The same bend as [`Self::new`] makes it from a curve, a start and a span, which are all that a file holds.
+    pub(crate) fn normalized(&self) -> Self {
+        if self.factor == self.span {
+            return Self::new(Arc::clone(&self.curve), self.start, self.span);
+        }
+        let zoom = self.factor / self.span;
+        Self::new(self.curve.transformed([[zoom, 0.0], [0.0, zoom]], [0.0; 2]).into(), self.start, self.span)
+    }
+
     /// Into how many equal parts it is cut, so that each is no harder to integrate or to draw than a quarter ellipse.
     pub(super) fn simple_parts(&self) -> usize {
         let parts = match &*self.curve {

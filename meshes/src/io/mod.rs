@@ -11,8 +11,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 pub use outlines::{Outlines, is_outline, read_outline};
-pub use writers::{Format, Values, VtuArray, WriteError, write, write_vtu};
+pub use writers::{Format, Values, VtuArray, WriteError, loss, write, write_vtu};
 
+pub use crate::curve_table::CurveTable;
 pub use crate::repair::{Loaded, Weld};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -73,5 +74,14 @@ mod field {
     pub const COUNTS: &str = "polymode:counts";
     /// A flag for each entry of the connectivity.
     pub const CORNERS: &str = "polymode:corners";
+    /// The number of the mesh's vertices, and then its curves. Later points only draw those.
+    pub const CURVES: &str = "polymode:curves";
     pub const ORDER: &str = "order";
+}
+
+/// Gmsh's numbers for the Lagrange elements of order 1 to 10.
+mod gmsh_types {
+    pub const LINES: [i64; 10] = [1, 8, 26, 27, 28, 62, 63, 64, 65, 66];
+    pub const TRIANGLES: [i64; 10] = [2, 9, 21, 23, 25, 42, 43, 44, 45, 46];
+    pub const QUADS: [i64; 10] = [3, 10, 36, 37, 38, 47, 48, 49, 50, 51];
 }

@@ -1,7 +1,9 @@
 //! Repairs that look at one cell at a time.
 
 use super::report::{Report, count};
+use super::sides::{self, CurvedSide};
 use super::{RawMesh, Refusal};
+use crate::curve::ring::{area_and_centroid, crosses_itself};
 use crate::geometry::{self, Point};
 use crate::sets::DisjointSets;
 use crate::{CellId, CellList, MeshError, VertexId};
@@ -37,12 +39,21 @@ pub fn check_indices(raw: &RawMesh, report: &Report) -> Result<(), Refusal> {
     Ok(())
 }
 
-/// Makes each cell a simple counter-clockwise ring. Named segments follow the vertices that are merged.
-pub fn normalize(raw: &mut RawMesh, points: &[Point], report: &mut Report) -> Result<CellList, Refusal> {
+/// Makes each cell a simple counter-clockwise ring. Named segments and curved sides follow the vertices that are merged.
+/// Unless it `keeps_curves`, a cell is judged by its chords.
+pub fn normalize(
+    raw: &mut RawMesh,
+    points: &[Point],
+    curved: &mut [CurvedSide],
+    keeps_curves: bool,
+    report: &mut Report,
+) -> Result<CellList, Refusal> {
     let cells = &std::mem::take(&mut raw.cells);
     let mut merged = merge_empty_edges(cells, points, report);
     let mut survivor = |vertex: &VertexId| VertexId::new(merged.root(vertex.index()));
     raw.segments.values_mut().flatten().flatten().for_each(|vertex| *vertex = survivor(vertex));
+    curved.iter_mut().flat_map(|side| &mut side.ends).for_each(|vertex| *vertex = survivor(vertex));
+    let mut by_cell = curved.chunk_by(|a, b| a.cell == b.cell).filter(|_| keeps_curves).peekable();
     let mut normalized = CellList::with_capacity(cells.len(), cells.entries().len());
     let mut ring = Vec::new();
     let mut polygon = Vec::new();
@@ -55,11 +66,18 @@ pub fn normalize(raw: &mut RawMesh, points: &[Point], report: &mut Report) -> Re
         let cell = CellId::new(index);
         if ring.len() < 3 {
             return Err(report.explain(&MeshError::TooFewVertices { cell }));
-        } else if geometry::self_intersection(&polygon).is_some() {
-            return Err(report.explain(&MeshError::SelfIntersecting { cell }));
         }
-        let area = geometry::area(&polygon);
-        if area == 0.0 {
+        let (is_crossed, area) = match by_cell.next_if(|own| own[0].cell == cell) {
+            Some(own) => {
+                let segments = sides::ring(&ring, own, points);
+                let has_loop = own.iter().any(|side| side.ends[0] == side.ends[1]);
+                (has_loop || crosses_itself(&segments), area_and_centroid(&segments).0)
+            }
+            None => (geometry::self_intersection(&polygon).is_some(), geometry::area(&polygon)),
+        };
+        if is_crossed {
+            return Err(report.explain(&MeshError::SelfIntersecting { cell }));
+        } else if area == 0.0 {
             return Err(report.explain(&MeshError::NoArea { cell }));
         } else if area < 0.0 {
             ring[1..].reverse();

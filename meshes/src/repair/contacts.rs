@@ -5,18 +5,20 @@
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
+use crate::curve::Segment;
 use crate::geometry::{self, Point, cross, dot, sub};
 use crate::{CellId, EdgeId, Mesh, VertexId};
 
 /// The widest gap, relative to the local size, that counts as rounding: more welds coarser files, and real gaps too.
 const TOUCHING: f64 = 1e-3;
 /// A gap up to this relative width gets a warning, since it may be unintended. A wider one is part of the domain.
-const NARROW: f64 = 1e-2;
+pub const NARROW: f64 = 1e-2;
 /// No tolerance exceeds this fraction of a local length. It is below ½, so welding never collapses a tiny edge.
 const MAX_TOLERANCE: f64 = 0.25;
+/// The steps to a quarter circle of the polygonal line that stands for a curved edge in a first test.
+const STEPS: usize = 8;
 
 /// A boundary edge. Its cell is on its left.
-#[derive(Clone, Copy)]
 pub struct BoundaryEdge {
     pub edge: EdgeId,
     pub cell: CellId,
@@ -25,6 +27,8 @@ pub struct BoundaryEdge {
     pub length: f64,
     /// The lesser of its length and its cell's thickness.
     size: f64,
+    /// If it is curved: its curve, and points along that, with both ends.
+    curve: Option<Box<(Segment, Vec<Point>)>>,
 }
 
 /// The boundary edges, with a search tree.
@@ -69,10 +73,19 @@ impl BoundaryEdges {
             sides.extend(run.iter().map(|&edge| {
                 let ends = mesh.edge_vertices(edge);
                 let length = mesh.edge_length(edge);
-                BoundaryEdge { edge, cell, ends, points: mesh.edge_points(edge), length, size: length.min(thickness) }
+                let curve = mesh.bend(edge).map(|_| {
+                    let segment = mesh.edge_segment(edge);
+                    let path = segment.parameters(STEPS).map(|t| segment.point(t)).collect();
+                    Box::new((segment, path))
+                });
+                let (points, size) = (mesh.edge_points(edge), length.min(thickness));
+                BoundaryEdge { edge, cell, ends, points, length, size, curve }
             }));
         }
-        let envelope = |side: &BoundaryEdge| Rectangle::from_aabb(geometry::padded_box(&side.points, side.reach()));
+        let envelope = |side: &BoundaryEdge| {
+            let corners = side.curve.as_ref().map_or(side.points, |curve| curve.0.bounds());
+            Rectangle::from_aabb(geometry::padded_box(&corners, side.reach()))
+        };
         let tree = RTree::bulk_load(sides.iter().zip(0..).map(|(s, i)| GeomWithData::new(envelope(s), i)).collect());
         Self { sides, tree, rounding_error }
     }
@@ -117,11 +130,20 @@ impl BoundaryEdges {
         let narrow = long.reach().min(short.reach()).max(rounding);
         let rise = last_height - first_height;
         // Edges that barely overlap along their length, or that cross at an angle, do not lie against each other.
-        if common[1] - common[0] <= touching || rise.abs() > 4.0 * narrow {
+        let is_straight = long.curve.is_none() && short.curve.is_none();
+        if common[1] - common[0] <= touching || (is_straight && rise.abs() > 4.0 * narrow) {
             return None;
         }
-        let [start, end] = common.map(|at| (first_height + rise * (at - from) / (to - from)).abs());
-        let gap = Some(start.max(end)).filter(|&gap| gap > touching);
+        let widest = if is_straight {
+            let [start, end] = common.map(|at| (first_height + rise * (at - from) / (to - from)).abs());
+            start.max(end)
+        } else {
+            let [long_curve, short_curve] = [long, short].map(BoundaryEdge::segment);
+            let at = |share: f64| long_curve.point((common[0] + share * (common[1] - common[0])) / long.length);
+            let mut gaps = [0.5, 0.0, 1.0, 0.2, 0.8].into_iter().map(|share| short_curve.distance(at(share)));
+            gaps.try_fold(0.0, |widest, gap| (gap <= narrow).then_some(gap.max(widest)))?
+        };
+        let gap = Some(widest).filter(|&gap| gap > touching);
         if gap.is_some_and(|gap| gap > narrow || common[1] - common[0] <= narrow) {
             return None;
         }
@@ -144,8 +166,24 @@ impl BoundaryEdges {
 }
 
 impl BoundaryEdge {
-    /// How far a point is along the edge, and how far to its left.
+    pub fn segment(&self) -> Segment {
+        self.curve.as_ref().map_or(Segment::straight(self.points[0], self.points[1]), |curve| curve.0.clone())
+    }
+
+    /// Its ends, and some points between them if it is curved.
+    pub fn path(&self) -> &[Point] {
+        self.curve.as_ref().map_or(&self.points, |curve| &curve.1)
+    }
+
+    /// How far a point is along the edge, and how far to its left. A curved edge is measured by its parameter times its
+    /// length, and goes on along its tangents.
     pub fn local(&self, point: Point) -> [f64; 2] {
+        if let Some((segment, _)) = self.curve.as_deref() {
+            let end = self.points.iter().position(|&end| end == point);
+            let t = end.map_or_else(|| segment.nearest(point), |end| end as f64);
+            let (tangent, to) = (segment.tangent(t), sub(point, segment.point(t)));
+            return [t * self.length + dot(tangent, to), cross(tangent, to)];
+        }
         let (along, to) = (sub(self.points[1], self.points[0]), sub(point, self.points[0]));
         [dot(along, to) / self.length, cross(along, to) / self.length]
     }

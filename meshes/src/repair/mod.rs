@@ -3,18 +3,26 @@
 mod cells;
 mod contacts;
 mod names;
+mod nodes;
 mod overlap;
 mod plane;
 mod raw;
 mod rebuild;
 mod report;
 mod seams;
+mod sides;
+mod stored;
 
+pub use nodes::NodeOrder;
 pub use raw::{Numbering, RawMesh};
 use report::Report;
 pub use report::{count, place};
 
-use crate::{CellId, CellList, Mesh, MeshError, Point, geometry};
+use crate::io::ReadOptions;
+use crate::{CellId, CellList, Mesh, MeshError, geometry};
+
+/// Two cells may differ on their common side by this many times the rounding error of a point.
+const SIDE_ROUNDINGS: f64 = 4.0;
 
 /// The place and the cause of an error in a file.
 pub type Refusal = String;
@@ -43,17 +51,30 @@ pub struct Loaded {
     pub warnings: Vec<String>,
 }
 
-pub fn repair(mut raw: RawMesh, weld: Weld) -> Result<Loaded, Refusal> {
+pub fn repair(mut raw: RawMesh, options: &ReadOptions) -> Result<Loaded, Refusal> {
     let mut report = Report::take_from(&mut raw);
     cells::check_indices(&raw, &report)?;
-    let used = raw.cells.used_vertices(raw.points.len());
-    let (points, rounding_error) = plane::flatten(std::mem::take(&mut raw.points), &used, &mut report)?;
-    if let Some(tails) = raw.tails.take() {
-        return with_tails(raw, [points, tails], rounding_error, report);
+    let side_nodes = sides::find(&raw, options.curved, &report)?;
+    let mut used = raw.cells.used_vertices(raw.points.len());
+    let has_spare_points = used.contains(&false);
+    side_nodes.iter().filter(|_| options.curved).flat_map(|side| &side.nodes).for_each(|v| used[v.index()] = true);
+    let (mut points, rounding_error) = plane::flatten(std::mem::take(&mut raw.points), &used, &mut report)?;
+    plane::scale(&mut points, raw.tails.as_mut(), options.scale)?;
+    let rounding_error = rounding_error * options.scale;
+    let mut bends = raw.curves.to_bends(options.scale)?;
+    if raw.tails.is_some() || (options.curved && !bends.is_empty()) {
+        if !raw.high_order.cells.is_empty() {
+            return Err("a mesh with `tails` or `bends` cannot have `nodes`".into());
+        }
+        let kept = if options.curved { std::mem::take(&mut bends) } else { Vec::new() };
+        let mut loaded = stored::check(raw, points, kept, rounding_error, report)?;
+        loaded.warnings.extend((!bends.is_empty()).then(|| sides::loss(&loaded.mesh, bends)));
+        return Ok(loaded);
     }
-    let unused = used.iter().filter(|&&used| !used).count();
-    report.repair_some(unused, "vertex", |vertices| format!("Removed {vertices} that no cell uses."));
-    let cells = cells::normalize(&mut raw, &points, &mut report)?;
+    describe_nodes(&raw, used, !side_nodes.is_empty(), options.curved, &mut report);
+
+    let mut curved: Vec<_> = side_nodes.iter().map(|side| side.in_plane(&points)).collect();
+    let cells = cells::normalize(&mut raw, &points, &mut curved, options.curved, &mut report)?;
     let mesh = match raw.corners.take() {
         Some(corners) if report.repairs.is_empty() => {
             let flags = corner_flags(&cells, &corners, points.len())?;
@@ -62,11 +83,17 @@ pub fn repair(mut raw: RawMesh, weld: Weld) -> Result<Loaded, Refusal> {
         _ => Mesh::new(points, cells),
     };
     let mut mesh = mesh.map_err(|error| report.explain(&error))?;
+    if options.curved {
+        mesh = sides::attach(mesh, &curved, |_| SIDE_ROUNDINGS * rounding_error, &report)?;
+    } else if !(curved.is_empty() && bends.is_empty()) {
+        bends.extend(sides::bends(&curved));
+        report.warnings.push(sides::loss(&mesh, bends));
+    }
 
     let mut boundary = contacts::BoundaryEdges::of(&mesh, rounding_error);
     let mut names = names::find(&raw, &mesh, &boundary, &mut report)?;
-    let ends_to_close = seams::ends_to_close(&mesh, &boundary.contacts(&mesh), weld, &mut report);
-    if !report.repairs.is_empty() || !ends_to_close.is_empty() {
+    let ends_to_close = seams::ends_to_close(&mesh, &boundary.contacts(&mesh), options.weld, &mut report);
+    if has_spare_points || !report.repairs.is_empty() || !ends_to_close.is_empty() {
         mesh = rebuild::rebuild(&mesh, &ends_to_close, &mut names, &mut report)?;
         boundary = contacts::BoundaryEdges::of(&mesh, rounding_error);
     }
@@ -77,31 +104,22 @@ pub fn repair(mut raw: RawMesh, weld: Weld) -> Result<Loaded, Refusal> {
     Ok(Loaded { mesh, orders: raw.orders, repairs: report.repairs, warnings: report.warnings })
 }
 
-/// A mesh with tails is checked, but not repaired: repairs compare points, and those of its smallest cells coincide.
-fn with_tails(
-    mut raw: RawMesh,
-    [points, tails]: [Vec<Point>; 2],
-    rounding_error: f64,
-    mut report: Report,
-) -> Result<Loaded, Refusal> {
-    if tails.len() != points.len() {
-        return Err(format!("`tails` has {} entries for {} vertices", tails.len(), points.len()));
+/// Says what becomes of the points that are no corners.
+fn describe_nodes(raw: &RawMesh, mut used: Vec<bool>, has_curves: bool, keeps_curves: bool, report: &mut Report) {
+    let cells = count(raw.high_order.cells.len(), "cell");
+    if has_curves && keeps_curves {
+        report.repairs.push(format!(
+            "Kept the curved sides of a mesh with {cells} of second or higher order. Error bars are about this mesh's \
+             own boundary, not about a shape that it approximates."
+        ));
+    } else if !has_curves && !raw.high_order.cells.is_empty() {
+        report.repairs.push(format!("Used only the corners of {cells} of second or higher order: no side is curved."));
     }
-    let is_too_long = |(&point, tail): (&Point, &Point)| tail.iter().any(|x| x.abs() > geometry::ulp(point));
-    if let Some(vertex) = points.iter().zip(&tails).position(is_too_long) {
-        return Err(format!("the tail of vertex {vertex} is more than the rounding of its coordinates"));
+    for node in raw.high_order.nodes.entries() {
+        used.get_mut(node.index()).into_iter().for_each(|used| *used = true);
     }
-    let cells = std::mem::take(&mut raw.cells);
-    let flags = corner_flags(&cells, raw.corners.as_ref().unwrap_or(&cells), points.len())?;
-    let mut mesh = Mesh::with_corners(points, cells, flags).map_err(|error| report.explain(&error))?.with_tails(tails);
-    mesh.validate().map_err(|error| report.explain(&error))?;
-    let shown: Vec<_> =
-        mesh.boundary_edges().filter(|&edge| mesh.stand_in(mesh.edge_cells(edge).0).is_none()).collect();
-    let boundary = contacts::BoundaryEdges::among(&mesh, &shown, rounding_error);
-    overlap::check(&mesh, &boundary, &report)?;
-    let names = names::find(&raw, &mesh, &boundary, &mut report)?;
-    names::apply(&mut mesh, names, raw.regions, &mut report);
-    Ok(Loaded { mesh, orders: raw.orders, repairs: report.repairs, warnings: report.warnings })
+    let unused = used.iter().filter(|&&used| !used).count();
+    report.repair_some(unused, "vertex", |vertices| format!("Removed {vertices} that no cell uses."));
 }
 
 fn corner_flags(cells: &CellList, corners: &CellList, vertex_count: usize) -> Result<Vec<bool>, Refusal> {

@@ -10,6 +10,7 @@ use rstar::{AABB, RTree};
 use super::Refusal;
 use super::contacts::{BoundaryEdge, BoundaryEdges};
 use super::report::{Report, place};
+use crate::curve::ring;
 use crate::geometry::{self, Point};
 use crate::{CellId, Mesh};
 
@@ -23,36 +24,40 @@ pub fn check(mesh: &Mesh, boundary: &BoundaryEdges, report: &Report) -> Result<(
 fn crossing(boundary: &BoundaryEdges) -> Option<([CellId; 2], Point)> {
     boundary.pairs().find_map(|[long, short]| {
         let tolerance = boundary.tolerance(long).max(boundary.tolerance(short));
-        // Where `other` passes from one side of `side` to the other.
-        let passage = |side: &BoundaryEdge, other: &BoundaryEdge| {
-            let [from, to] = other.points.map(|point| side.local(point)[1]);
+        // Where a piece of the other edge passes from one side of `side` to the other.
+        let passage = |side: &BoundaryEdge, piece: [Point; 2]| {
+            let [from, to] = piece.map(|point| side.local(point)[1]);
             (from.min(to) < -tolerance && from.max(to) > tolerance).then(|| from / (from - to))
         };
-        let fraction = passage(short, long).and(passage(long, short))?;
-        Some(([long.cell, short.cell], geometry::lerp(short.points[0], short.points[1], fraction)))
+        let cross = |own: [Point; 2], other: [Point; 2]| {
+            let has_common_end = own.iter().any(|end| other.contains(end));
+            if has_common_end || !geometry::segments_meet(own, other) {
+                return None;
+            }
+            let fraction = passage(short, own).and(passage(long, other))?;
+            Some(([long.cell, short.cell], geometry::lerp(other[0], other[1], fraction)))
+        };
+        long.path().array_windows().find_map(|&own| short.path().array_windows().find_map(|&other| cross(own, other)))
     })
 }
 
 /// Tests a point just inside each boundary edge against all other cells.
 fn covered_edge(mesh: &Mesh, boundary: &BoundaryEdges) -> Option<([CellId; 2], Point)> {
     let probes = boundary.sides.iter().map(|side| {
-        let [a, b] = side.points;
-        let middle = geometry::midpoint(a, b);
+        let (middle, [dx, dy]) = (mesh.edge_midpoint(side.edge), side.segment().velocity(0.5));
         let depth = 2.0 * boundary.tolerance(side) / side.length;
-        let probe = [middle[0] - depth * (b[1] - a[1]), middle[1] + depth * (b[0] - a[0])];
+        let probe = [middle[0] - depth * dy, middle[1] + depth * dx];
         GeomWithData::new(probe, side.cell)
     });
     let probes = RTree::bulk_load(probes.collect());
-    let mut polygon = Vec::new();
+    let holds =
+        |cell: CellId, point: Point| ring::contains(&mesh.cell_segments_at(cell, |vertex| mesh.point(vertex)), point);
     mesh.cells().find_map(|cell| {
-        geometry::refill(&mut polygon, mesh.cell_points(cell));
-        let [low, high] = geometry::bounds(&polygon);
+        let [low, high] = mesh.cell_bounds(cell);
         let mut nearby = probes.locate_in_envelope(&AABB::from_corners(low, high));
-        let covered = nearby.find(|probe| {
-            let holds = |polygon: &[Point]| geometry::contains(polygon, *probe.geom());
-            // Beside a tiny edge in a sharp corner, a probe may have left its own cell.
-            probe.data != cell && holds(&polygon) && holds(&mesh.cell_points(probe.data).collect::<Vec<_>>())
-        });
+        // Beside a tiny edge in a sharp corner, a probe may have left its own cell.
+        let covered =
+            nearby.find(|probe| probe.data != cell && holds(cell, *probe.geom()) && holds(probe.data, *probe.geom()));
         covered.map(|probe| ([cell, probe.data], *probe.geom()))
     })
 }

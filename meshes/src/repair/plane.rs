@@ -3,7 +3,7 @@
 use super::Refusal;
 use super::report::{Report, rounded};
 use crate::VertexId;
-use crate::geometry::Point;
+use crate::geometry::{self, Point};
 
 /// The greatest thickness of a plane mesh, relative to its width: more would flatten gently curved surfaces.
 const MAX_THICKNESS: f64 = 1e-3;
@@ -49,6 +49,32 @@ pub fn flatten(points: Vec<Vector>, used: &[bool], report: &mut Report) -> Resul
     Ok((points.iter().map(|p| [p[i], p[j]]).collect(), rounding_error))
 }
 
+/// Multiplies the coordinates. Any tails take up what the products round off.
+pub fn scale(points: &mut [Point], tails: Option<&mut Vec<Point>>, factor: f64) -> Result<(), Refusal> {
+    if factor == 1.0 {
+        return Ok(());
+    }
+    for (tail, x) in tails.into_iter().flatten().flatten().zip(points.as_flattened()) {
+        *tail = *tail * factor + x.mul_add(factor, -(x * factor));
+    }
+    points.as_flattened_mut().iter_mut().for_each(|x| *x *= factor);
+    if factor > 0.0 && points.iter().flatten().all(|x| x.abs() <= LARGEST) && geometry::extent(points) >= SMALLEST {
+        return Ok(());
+    }
+    Err(format!("domain.scale is {factor:?}, but must leave the mesh between {SMALLEST:e} and {LARGEST:e} in size"))
+}
+
+/// The length of a path's chord, and how far its other points are from that.
+pub fn departure_from_chord(path: &[Vector]) -> (f64, f64) {
+    let chord = sub(path[path.len() - 1], path[0]);
+    let distance = |&point: &Vector| {
+        let offset = sub(point, path[0]);
+        let share = (dot(offset, chord) / dot(chord, chord).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+        norm(sub(offset, chord.map(|x| share * x)))
+    };
+    (norm(chord), path[1..path.len() - 1].iter().map(distance).fold(0.0, f64::max))
+}
+
 fn check_finite(points: &[Vector], report: &Report) -> Result<(), Refusal> {
     let values = points.as_flattened();
     let Some(at) = values.iter().position(|x| x.is_nan() || x.abs() > LARGEST) else { return Ok(()) };
@@ -59,7 +85,7 @@ fn check_finite(points: &[Vector], report: &Report) -> Result<(), Refusal> {
 }
 
 /// The relative spacing of the numbers that the file could have held: few digits, or single precision.
-fn relative_rounding(sample: &[f64]) -> f64 {
+pub fn relative_rounding(sample: &[f64]) -> f64 {
     let digits = |x: &f64| format!("{:e}", x.abs()).find('e').unwrap_or(0).saturating_sub(1);
     // No program writes fewer than six digits; shorter numbers are exact.
     let decimal = 10f64.powi(1 - sample.iter().map(digits).fold(6, usize::max) as i32);

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use super::nodes::{HighOrderCell, HighOrderCells, NodeOrder};
+use crate::curve_table::CurveTable;
 use crate::{CellId, CellList, Point, VertexId};
 
 /// The numbers that a file gives to its cells or to its vertices.
@@ -51,8 +53,12 @@ pub struct RawMesh {
     pub orders: Option<Vec<u8>>,
     /// For each cell, those of its vertices that are corners.
     pub corners: Option<CellList>,
-    /// How many cells had more nodes than their corners.
-    pub high_order_cells: usize,
+    /// The cells that have more nodes than their corners.
+    pub high_order: HighOrderCells,
+    /// Whether the control points of Bézier cells have weights.
+    pub has_rational_weights: bool,
+    /// The exact curves of one of our own files.
+    pub curves: CurveTable,
     pub warnings: Vec<String>,
 }
 
@@ -68,6 +74,15 @@ impl RawMesh {
         self.cell_numbers.record(index, number);
         self.cells.push(vertices);
         CellId::new(index)
+    }
+
+    /// Gives a cell all its nodes, of which its vertices are the first. Cells come in ascending order.
+    pub fn add_nodes(&mut self, cell: CellId, nodes: &[VertexId], order: NodeOrder, is_bezier: bool) {
+        let corners = self.cells.get(cell.index()).len();
+        if nodes.len() > corners {
+            self.high_order.cells.push(HighOrderCell { cell, corners, order, is_bezier });
+            self.high_order.nodes.push(nodes.iter().copied());
+        }
     }
 
     pub fn name_cell(&mut self, name: &str, cell: CellId) {

@@ -1,8 +1,9 @@
 //! Builds the mesh again, with its seams closed and without unused vertices.
 
-use super::contacts::ContactEnd;
+use super::contacts::{ContactEnd, NARROW};
 use super::names::EdgeNames;
 use super::report::Report;
+use super::sides::{self, CurvedSide};
 use super::{Numbering, Refusal};
 use crate::sets::DisjointSets;
 use crate::{CellList, EdgeId, Mesh, VertexId, connect::push_vertex, geometry};
@@ -22,21 +23,31 @@ pub fn rebuild(
     // For each old edge, the entries of the new cell list at which its parts start.
     let mut parts = vec![0..0u32; old.edge_count()];
     let mut ring = Vec::new();
+    let mut curved = Vec::new();
     for cell in old.cells() {
         ring.clear();
         for (&vertex, &edge) in old.cell_vertices(cell).iter().zip(old.cell_edges(cell)) {
             let start = cells.entries().len() + ring.len();
             ring.push(new_ids[vertex.index()]);
-            if old.is_boundary(edge) {
-                let later = &hanging[hanging.partition_point(|node| node.0 < edge)..];
-                let inside = later.iter().take_while(|node| node.0 == edge);
-                ring.extend(inside.map(|node| new_ids[node.1.index()]));
+            let later =
+                if old.is_boundary(edge) { &hanging[hanging.partition_point(|node| node.0 < edge)..] } else { &[] };
+            let inside = later.iter().take_while(|node| node.0 == edge).map(|node| (node.1, new_ids[node.2.index()]));
+            ring.extend(inside.clone().map(|(_, node)| node));
+            if let Some(bend) = old.bend_from(vertex, edge) {
+                let [a, b] = old.edge_vertices(edge);
+                let [first, last] = if a == vertex { [a, b] } else { [b, a] }.map(|end| new_ids[end.index()]);
+                let stops: Vec<_> = [(0.0, first)].into_iter().chain(inside).chain([(1.0, last)]).collect();
+                let part =
+                    |&[(from, a), (to, b)]: &[_; 2]| CurvedSide { cell, ends: [a, b], bend: bend.part(from, to) };
+                curved.extend(stops.array_windows().map(part));
             }
             parts[edge.index()] = start as u32..(cells.entries().len() + ring.len()) as u32;
         }
         cells.push(ring.iter().copied());
     }
     let mesh = Mesh::new(points, cells).map_err(|error| report.explain(&error))?;
+    // The widest gap that is closed is a narrow one, at each end of an edge and along it.
+    let mesh = sides::attach(mesh, &curved, |chord| 2.0 * NARROW * chord, report)?;
     let edge_at: Vec<EdgeId> = mesh.cells().flat_map(|cell| mesh.cell_edges(cell)).copied().collect();
     for edges in names.values_mut() {
         let entries = edges.iter().flat_map(|edge| parts[edge.index()].clone());
@@ -58,20 +69,19 @@ fn weld(old: &Mesh, ends_to_close: &[ContactEnd], report: &mut Report) -> Disjoi
     welded
 }
 
-/// The vertices to put into edges, sorted by edge and then along it.
+/// The vertices to put into edges, with their parameters there, sorted by edge and then along it.
 fn hanging_nodes(
     old: &Mesh,
     ends_to_close: &[ContactEnd],
     welded: &mut DisjointSets,
     report: &mut Report,
-) -> Vec<(EdgeId, VertexId)> {
+) -> Vec<(EdgeId, f64, VertexId)> {
     let mut nodes = Vec::new();
     for &end in ends_to_close {
         if let ContactEnd::Hanging(vertex, edge) = end {
             let vertex = VertexId::new(welded.root(vertex.index()));
-            let [a, b] = old.edge_points(edge);
             if old.edge_vertices(edge).iter().all(|v| welded.root(v.index()) != vertex.index()) {
-                nodes.push((edge, geometry::nearest_fraction(old.point(vertex), a, b), vertex));
+                nodes.push((edge, old.edge_segment(edge).nearest(old.point(vertex)), vertex));
             }
         }
     }
@@ -86,7 +96,7 @@ fn hanging_nodes(
     });
     let method = "each hanging vertex was added to the cell on whose edge it lies";
     report.repair_some(nodes.len(), "T-junction", |junctions| format!("Closed {junctions}: {method}."));
-    nodes.into_iter().map(|(edge, _, vertex)| (edge, vertex)).collect()
+    nodes
 }
 
 /// The points that remain, in their order, and the new number of each old vertex.

@@ -15,18 +15,12 @@ pub struct Report {
 
 impl Report {
     pub fn take_from(raw: &mut RawMesh) -> Self {
-        let mut report = Self {
+        Self {
             vertex_numbers: take(&mut raw.vertex_numbers),
             cell_numbers: take(&mut raw.cell_numbers),
             repairs: Vec::new(),
             warnings: take(&mut raw.warnings),
-        };
-        if raw.high_order_cells > 0 {
-            let cells = count(raw.high_order_cells, "cell");
-            report.repairs.push(format!("Used only the corners of {cells} of second or higher order."));
-            report.warnings.push("Cells of second or higher order lose any curvature of their sides.".into());
         }
-        report
     }
 
     /// Reports a repair of `number` things, unless there are none. `sentence` gets them as "2 cells".

@@ -27,7 +27,7 @@ fn vtk_pixels_strips_and_quadratic_cells() {
     for (cell, kind, cells) in [("0 1 2 3", 8, 1), ("0 1 2 3", 6, 2), ("0 1 3 2 4 5 6 7", 23, 1)] {
         let loaded = read("a.vtk", legacy(cell, kind, "")).unwrap();
         assert_eq!((loaded.mesh.cell_count(), loaded.mesh.area()), (cells, 1.0));
-        assert_eq!(loaded.warnings.len(), usize::from(kind == 23));
+        assert_eq!(loaded.repairs.iter().filter(|own| own.contains("higher order")).count(), usize::from(kind == 23));
     }
 }
 

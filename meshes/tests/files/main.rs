@@ -1,5 +1,6 @@
 //! Mesh files, through the public reader and writers.
 
+mod curved;
 mod dialects;
 mod matlab;
 mod refusals;

@@ -77,7 +77,7 @@ fn files_of_scikit_fem_and_the_pde_toolbox() {
     let quadratic = read("a.mat", include_bytes!("matlab/toolbox-quadratic.mat")).unwrap();
     assert_eq!(quadratic.mesh.cell_count(), 132);
     assert_near(quadratic.mesh.summary().regions["1"], 2.0);
-    assert_says(&quadratic.warnings, "second or higher order");
+    assert_says(&quadratic.repairs, "no side is curved");
 }
 
 /// Quadrilaterals whose first three vertices alone use every node.

@@ -54,7 +54,7 @@ fn json_fields() {
     let refuses = |from, to, words| refuses_edited("typed.json", from, to, words);
     refuses("[2, 1]]}", "[0, 3]]}", r#"the boundary "7" lists [0, 3], which is not an edge"#);
     refuses("[1, 2]}", "[3]}", r#"the region "2" lists cell 3"#);
-    refuses(r#""format": 1"#, r#""format": 2"#, "not format 2");
+    refuses(r#""format": 1"#, r#""format": 3"#, "not format 3");
     refuses("regions", "region", "unknown field `region`");
     refuses("3.0", "256", "cell 2 has order 256");
     refuses(", 3.0", "", "`orders` has 2 entries for 3 cells");

@@ -11,7 +11,7 @@ pub fn split_some(mesh: &Mesh, stride: usize) -> Mesh {
     refine(mesh, &Vec::from_iter((0..mesh.cell_count()).map(|cell| cell % stride == 0))).mesh
 }
 
-fn written(name: &str, mesh: &Mesh, orders: Option<&[u8]>) -> Result<Vec<u8>, WriteError> {
+pub fn written(name: &str, mesh: &Mesh, orders: Option<&[u8]>) -> Result<Vec<u8>, WriteError> {
     let mut bytes = Vec::new();
     io::write(&mut bytes, Format::of(Path::new(name))?, mesh, orders).map(|()| bytes)
 }

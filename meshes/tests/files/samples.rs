@@ -53,7 +53,7 @@ fn every_sample_is_the_same_rectangle() {
             assert_eq!(regions, [("1", 0.5), ("2", 1.5)], "{name}");
             assert_eq!(found.boundaries.get("7"), Some(&2.0), "{name}");
         }
-        assert_eq!(loaded.warnings.len(), usize::from(name.contains("cubic") || name.contains("quintic")), "{name}");
+        assert!(loaded.warnings.is_empty() && !loaded.mesh.is_curved(), "{name}");
     }
 }
 

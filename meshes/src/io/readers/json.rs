@@ -6,7 +6,8 @@ use std::fmt;
 use serde::Deserialize;
 use serde::de::{Deserializer, Error, SeqAccess, Unexpected, Visitor};
 
-use crate::repair::{RawMesh, Refusal};
+use crate::curve_table::{CurveTable, StoredBend, StoredCurve};
+use crate::repair::{NodeOrder, RawMesh, Refusal};
 use crate::{CellId, CellList, VertexId};
 
 #[derive(Deserialize)]
@@ -21,6 +22,9 @@ struct Document {
     regions: Option<BTreeMap<String, Vec<Index>>>,
     orders: Option<Vec<Index>>,
     corners: Option<Lists>,
+    nodes: Option<Lists>,
+    curves: Option<Vec<StoredCurve>>,
+    bends: Option<Vec<StoredBend>>,
 }
 
 pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
@@ -29,8 +33,10 @@ pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
         .map_err(|error| explain(&error, bytes))?;
     let cells = document.cells.0;
     let corners = document.corners.map(|lists| lists.0);
-    let lengths = [document.orders.as_ref().map(Vec::len), corners.as_ref().map(CellList::len)];
-    for (key, length) in ["orders", "corners"].into_iter().zip(lengths) {
+    let nodes = document.nodes.map(|lists| lists.0);
+    let [corner_lists, node_lists] = [&corners, &nodes].map(|lists| lists.as_ref().map(CellList::len));
+    let lengths = [document.orders.as_ref().map(Vec::len), corner_lists, node_lists];
+    for (key, length) in ["orders", "corners", "nodes"].into_iter().zip(lengths) {
         if let Some(length) = length.filter(|&length| length != cells.len()) {
             return Err(format!("`{key}` has {length} entries for {} cells", cells.len()));
         }
@@ -40,7 +46,7 @@ pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
         valid.ok_or_else(|| format!("cell {cell} has order {k}; orders run from 1 to 255"))
     };
     let orders = document.orders.map(|orders| orders.into_iter().enumerate().map(order).collect()).transpose()?;
-    Ok(RawMesh {
+    let mut mesh = RawMesh {
         points: document.vertices.into_iter().map(|point| point.0).collect(),
         tails: document.tails,
         cells,
@@ -49,8 +55,16 @@ pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
         regions: groups(document.regions, |cell| CellId::new(cell.0)),
         orders,
         corners,
+        curves: CurveTable { curves: document.curves.unwrap_or_default(), bends: document.bends.unwrap_or_default() },
         ..RawMesh::default()
-    })
+    };
+    for (cell, more) in nodes.iter().flat_map(CellList::iter).enumerate() {
+        let vertices = mesh.cells.get(cell);
+        let is_quadratic = (vertices.len()..=vertices.len() + 1).contains(&more.len());
+        let order = if is_quadratic { NodeOrder::Cyclic(2) } else { NodeOrder::Unstated };
+        mesh.add_nodes(CellId::new(cell), &[vertices, more].concat(), order, false);
+    }
+    Ok(mesh)
 }
 
 fn explain(error: &serde_json::Error, bytes: &[u8]) -> Refusal {
@@ -113,8 +127,8 @@ struct Version;
 impl<'de> Deserialize<'de> for Version {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
         match Index::deserialize(input)?.0 {
-            1 => Ok(Self),
-            other => Err(Error::custom(format!("this version reads format 1, not format {other}"))),
+            1 | 2 => Ok(Self),
+            other => Err(Error::custom(format!("this version reads formats 1 and 2, not format {other}"))),
         }
     }
 }

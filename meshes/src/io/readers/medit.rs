@@ -4,7 +4,7 @@ use super::high_order::{MAX_ORDER, is_node_count, lagrange_nodes};
 use super::volume_mesh;
 use crate::VertexId;
 use crate::io::decode::{Scanner, numbers, text};
-use crate::repair::{RawMesh, Refusal};
+use crate::repair::{NodeOrder, RawMesh, Refusal};
 
 const VOLUMES: [&str; 4] = ["tetrahedra", "hexahedra", "prisms", "pyramids"];
 /// The keywords of linear elements, the letter before a higher order (as in `TrianglesP2`), and their corners.
@@ -20,12 +20,14 @@ pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
     input.integer()?;
     let mut mesh = RawMesh::counted_from_one();
     let mut dimension = None;
+    let mut has_own_ordering = false;
     while let Some(word) = input.word() {
         let keyword = text::name(word).to_ascii_lowercase();
         if let Some([corners, nodes]) = element_type(&keyword) {
             elements(&mut input, corners, nodes, &mut mesh)?;
             continue;
         }
+        has_own_ordering |= keyword.ends_with("ordering");
         match keyword.as_str() {
             "end" => break,
             "dimension" => dimension = Some(input.integer()?),
@@ -38,6 +40,9 @@ pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
             _ if word[0].is_ascii_alphabetic() => drop(skip_section(&mut input)),
             _ => return Err(input.unexpected("a keyword (is the last count too low?)", Some(word))),
         }
+    }
+    if has_own_ordering {
+        mesh.high_order.cells.iter_mut().for_each(|cell| cell.order = NodeOrder::Unstated);
     }
     Ok(mesh)
 }
@@ -94,6 +99,7 @@ fn elements(input: &mut Scanner, corners: usize, implied_nodes: usize, mesh: &mu
         return Ok(());
     }
     let nodes = nodes_per_element(input, count, corners, implied_nodes);
+    let order = if nodes <= lagrange_nodes(corners, 2) { NodeOrder::Cyclic(2) } else { NodeOrder::Unstated };
     let mut ring = vec![VertexId::default(); nodes];
     for _ in 0..count {
         for node in &mut ring {
@@ -105,7 +111,7 @@ fn elements(input: &mut Scanner, corners: usize, implied_nodes: usize, mesh: &mu
         } else {
             let cell = mesh.add_cell(mesh.cells.len() as i64 + 1, ring[..corners].iter().copied());
             mesh.mark_cell(reference, cell);
-            mesh.high_order_cells += usize::from(nodes > corners);
+            mesh.add_nodes(cell, &ring, order, false);
         }
     }
     Ok(())

@@ -32,12 +32,12 @@ pub fn read(path: &Path, options: &ReadOptions, open: Open) -> Result<Loaded, Re
         "msh" => gmsh::read(&load()?),
         "off" => off::read(&load()?),
         "obj" => obj::read(&load()?),
-        "mat" => return mat::read(&load()?, options.weld).map_err(refuse),
+        "mat" => return mat::read(&load()?, options).map_err(refuse),
         "mesh" => medit::read(&load()?),
         "node" | "ele" => Ok(triangle::read(path, open)?),
         _ => Err("a mesh file must end in .json, .vtu, .vtk, .msh, .off, .obj, .mat, .node, .ele or .mesh".into()),
     };
-    mesh.and_then(|raw| repair(raw, options.weld)).map_err(refuse)
+    mesh.and_then(|raw| repair(raw, options)).map_err(refuse)
 }
 
 fn load(path: &Path, open: Open) -> Result<Vec<u8>, ReadError> {

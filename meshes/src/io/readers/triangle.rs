@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Open, load, volume_mesh};
 use crate::io::{ReadError, decode::Scanner};
-use crate::repair::{Numbering, RawMesh, Refusal};
+use crate::repair::{NodeOrder, Numbering, RawMesh, Refusal};
 
 type Part = fn(&mut Scanner, &mut RawMesh) -> Result<(), Refusal>;
 
@@ -87,13 +87,15 @@ fn triangles(input: &mut Scanner, mesh: &mut RawMesh) -> Result<(), Refusal> {
         let number = line.integer()?;
         let corners = [line.vertex(first)?, line.vertex(first)?, line.vertex(first)?];
         let cell = mesh.add_cell(number, corners);
-        (3..nodes).try_for_each(|_| line.vertex(first).map(drop))?;
+        if nodes == 6 {
+            let opposite = [line.vertex(first)?, line.vertex(first)?, line.vertex(first)?];
+            mesh.add_nodes(cell, &[corners, opposite].concat(), NodeOrder::Unstated, false);
+        }
         let region = if attributes > 0 { line.real()? } else { 0.0 };
         if region != 0.0 {
             mesh.name_cell(&region.to_string(), cell);
         }
     }
-    mesh.high_order_cells = if nodes == 6 { count } else { 0 };
     expect_end(input, count, "triangles")
 }
 

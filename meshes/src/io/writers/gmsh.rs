@@ -1,8 +1,11 @@
-//! Gmsh 2.2 text. Unlike 4.1, it keeps the cells in their order, whatever their names.
+//! Gmsh 2.2 text. Unlike 4.1, it keeps the cells in their order, whatever their names. A curved mesh has cells
+//! of higher order.
 
 use std::io;
 
+use super::lagrange::LagrangeMesh;
 use super::{Text, WriteError};
+use crate::io::gmsh_types::{LINES, QUADS, TRIANGLES};
 use crate::{Mesh, VertexId};
 
 pub fn write(text: &mut Text, mesh: &Mesh) -> Result<(), WriteError> {
@@ -19,18 +22,20 @@ pub fn write(text: &mut Text, mesh: &Mesh) -> Result<(), WriteError> {
     for (tag, (dimension, name)) in (1..).zip(&groups) {
         writeln!(text, "{dimension} {tag} \"{name}\"")?;
     }
-    writeln!(text, "$EndPhysicalNames\n$Nodes\n{}", mesh.vertex_count())?;
-    for (number, &point) in (1..).zip(mesh.points()) {
+    let curved = mesh.is_curved().then(|| LagrangeMesh::new(mesh));
+    let points = curved.as_ref().map_or(mesh.points(), |curved| &curved.points);
+    writeln!(text, "$EndPhysicalNames\n$Nodes\n{}", points.len())?;
+    for (number, &point) in (1..).zip(points) {
         write!(text, "{number} ")?;
         text.point(point, " ")?;
         text.put(" 0\n")?;
     }
     text.put("$EndNodes\n")?;
-    Ok(elements(text, mesh)?)
+    Ok(elements(text, mesh, curved.as_ref())?)
 }
 
 /// As Gmsh does, writes an element once for each of its groups.
-fn elements(text: &mut Text, mesh: &Mesh) -> io::Result<()> {
+fn elements(text: &mut Text, mesh: &Mesh, curved: Option<&LagrangeMesh>) -> io::Result<()> {
     let mut first_tag = vec![0; mesh.cell_count()];
     let mut repeats = Vec::new();
     for (tag, cells) in (1..).zip(mesh.regions().values()) {
@@ -44,18 +49,22 @@ fn elements(text: &mut Text, mesh: &Mesh) -> io::Result<()> {
     let lines: usize = mesh.boundaries().values().map(Vec::len).sum();
     writeln!(text, "$Elements\n{}", mesh.cell_count() + repeats.len() + lines)?;
     let mut number = 0;
-    let mut element = |tag: usize, vertices: &[VertexId]| {
+    let (order, cells) = curved.map_or((1, mesh.cell_list()), |curved| (curved.order, &curved.cells));
+    let mut element = |tag: usize, corners: usize, vertices: &[VertexId]| {
         number += 1;
-        // Lines, triangles and quadrangles are the types 1, 2 and 3.
-        let head = [number, vertices.len() - 1, 2, tag, tag.max(1)];
+        let kind = [LINES, TRIANGLES, QUADS][corners - 2][order - 1];
+        let head = [number, kind as usize, 2, tag, tag.max(1)];
         text.integers(head.into_iter().chain(vertices.iter().map(|v| v.index() + 1)), " ")?;
         text.put("\n")
     };
     for (cell, tag) in mesh.cells().zip(first_tag).chain(repeats) {
-        element(tag, mesh.cell_vertices(cell))?;
+        element(tag, mesh.cell_vertices(cell).len(), cells.get(cell.index()))?;
     }
     for (tag, edges) in (mesh.regions().len() + 1..).zip(mesh.boundaries().values()) {
-        edges.iter().try_for_each(|&edge| element(tag, &mesh.edge_vertices(edge)))?;
+        edges.iter().try_for_each(|&edge| match curved {
+            Some(curved) => element(tag, 2, &curved.edge_nodes(edge)),
+            None => element(tag, 2, &mesh.edge_vertices(edge)),
+        })?;
     }
     text.put("$EndElements\n")
 }

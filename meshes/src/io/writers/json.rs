@@ -4,10 +4,12 @@ use std::collections::BTreeMap;
 use std::io;
 
 use super::{Text, has_plain_corners};
+use crate::io::CurveTable;
 use crate::{Mesh, VertexId};
 
 pub fn write(text: &mut Text, mesh: &Mesh, orders: Option<&[u8]>) -> io::Result<()> {
-    text.put("{\n\"format\": 1,\n\"vertices\": [\n[")?;
+    // Format 2 has curves. A release that knows none refuses it, and so does not solve a polygon instead.
+    write!(text, "{{\n\"format\": {},\n\"vertices\": [\n[", if mesh.is_curved() { 2 } else { 1 })?;
     text.joined(mesh.points(), "],\n[", |text, &point| text.point(point, ","))?;
     if mesh.needs_tails() {
         text.put("]\n],\n\"tails\": [\n[")?;
@@ -32,7 +34,18 @@ pub fn write(text: &mut Text, mesh: &Mesh, orders: Option<&[u8]>) -> io::Result<
         })?;
         text.put("\n]")?;
     }
+    if mesh.is_curved() {
+        let CurveTable { curves, bends } = CurveTable::of(mesh);
+        rows(text, "curves", &curves)?;
+        rows(text, "bends", &bends)?;
+    }
     text.put("\n}\n")
+}
+
+fn rows(text: &mut Text, key: &str, rows: &[impl serde::Serialize]) -> io::Result<()> {
+    write!(text, ",\n\"{key}\": [\n")?;
+    text.joined(rows, ",\n", |text, row| Ok(serde_json::to_writer(&mut text.0, row)?))?;
+    text.put("\n]")
 }
 
 fn list(text: &mut Text, vertices: impl IntoIterator<Item = VertexId>) -> io::Result<()> {

@@ -2,18 +2,20 @@
 
 mod gmsh;
 mod json;
+mod lagrange;
 mod off;
 mod svg;
 mod text;
 mod vtu;
 
+use std::borrow::Cow;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 pub use vtu::{Values, VtuArray, write_vtu};
 
-use crate::geometry;
-use crate::{CellId, Mesh};
+use crate::geometry::{self, Point};
+use crate::{CellId, CellList, FILE_TURN, Mesh};
 use text::Text;
 
 /// A format that can be written.
@@ -72,6 +74,38 @@ pub fn write(out: &mut dyn Write, format: Format, mesh: &Mesh, orders: Option<&[
         Format::Svg => svg::write(&mut text, mesh, orders)?,
     }
     Ok(text.0.flush()?)
+}
+
+/// A sentence on what a format loses of a mesh's curves, if anything.
+pub fn loss(format: Format, mesh: &Mesh) -> Option<String> {
+    let what = match format {
+        Format::Off if mesh.is_curved() => {
+            let (points, cells) = polygons(mesh);
+            let area = |cell: &[crate::VertexId]| geometry::area_and_centroid(cell.iter().map(|v| points[v.index()])).0;
+            let change = cells.iter().map(area).sum::<f64>() / mesh.area() - 1.0;
+            format!(
+                "OFF files have no curves: short straight edges replace them, and change the area by {change:.1e} of itself"
+            )
+        }
+        Format::Gmsh => {
+            let (order, distance) = lagrange::order_for(mesh);
+            format!(
+                "Gmsh files have only polynomial sides: those of order {order} leave the curves by up to {:.1e}",
+                distance?
+            )
+        }
+        _ => return None,
+    };
+    Some(what + ". A .json or .vtu file keeps them exactly.")
+}
+
+/// The points and cells, with more points along any curved edges.
+fn polygons(mesh: &Mesh) -> (Cow<'_, [Point]>, Cow<'_, CellList>) {
+    if !mesh.is_curved() {
+        return (mesh.points().into(), Cow::Borrowed(mesh.cell_list()));
+    }
+    let (points, cells) = mesh.drawing(FILE_TURN);
+    (points.into(), Cow::Owned(cells))
 }
 
 /// Text as XML content or as an attribute. XML has no way to hold most control characters.

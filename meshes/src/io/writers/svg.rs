@@ -4,9 +4,9 @@ use std::io;
 
 use rustc_hash::FxHashSet;
 
-use super::{Text, escape_xml, region_numbers};
+use super::{Text, escape_xml, polygons, region_numbers};
 use crate::geometry::Point;
-use crate::{EdgeId, Mesh, natural_order};
+use crate::{EdgeId, FILE_TURN, Mesh, natural_order};
 
 /// The longer side of the mesh, and the space around it, in pixels.
 const SIZE: f64 = 800.0;
@@ -95,6 +95,7 @@ fn cells(text: &mut Text, mesh: &Mesh, classes: &[i32], fills: &[String], pixel:
     let class = |cell: &crate::CellId| classes[cell.index()] as usize;
     let mut cells: Vec<_> = mesh.cells().collect();
     cells.sort_by_key(class);
+    let (points, polygons) = polygons(mesh);
     let thickness = (0.05 * SIZE / (cells.len() as f64).sqrt()).clamp(0.05, 0.8);
     // Viewers limit both the number of elements and the length of an attribute.
     for batch in cells.chunk_by(|a, b| class(a) == class(b)).flat_map(|run| run.chunks(500)) {
@@ -102,7 +103,7 @@ fn cells(text: &mut Text, mesh: &Mesh, classes: &[i32], fills: &[String], pixel:
         write!(text, r##"<path fill="{fill}" stroke="#444" stroke-width="{thickness:.2}" d=""##)?;
         for &cell in batch {
             text.put("M")?;
-            text.joined(mesh.cell_points(cell), " ", |text, p| text.point(pixel(p), ","))?;
+            text.joined(polygons.get(cell.index()), " ", |text, v| text.point(pixel(points[v.index()]), ","))?;
             text.put("Z")?;
         }
         text.put("\"/>\n")?;
@@ -115,7 +116,9 @@ fn edges(text: &mut Text, mesh: &Mesh, edges: &[EdgeId], colour: &str, pixel: To
     write!(text, r#"<path fill="none" stroke="{colour}" stroke-width="{thickness}" d=""#)?;
     for &edge in edges {
         text.put("M")?;
-        text.joined(mesh.edge_points(edge), " ", |text, p| text.point(pixel(p), ","))?;
+        let [from, to] = mesh.edge_points(edge);
+        let between = mesh.edge_drawing(mesh.edge_vertices(edge)[0], edge, FILE_TURN);
+        text.joined([from].into_iter().chain(between).chain([to]), " ", |text, p| text.point(pixel(p), ","))?;
     }
     text.put("\"/>\n")
 }

@@ -5,9 +5,9 @@ use std::io::{self, BufWriter, Write};
 use base64::prelude::BASE64_STANDARD;
 use base64::write::EncoderWriter;
 
-use super::{escape_xml, has_plain_corners, region_numbers};
+use super::{escape_xml, has_plain_corners, polygons, region_numbers};
 use crate::geometry::{self, Point};
-use crate::io::field;
+use crate::io::{CurveTable, field};
 use crate::{CellList, Mesh, VertexId};
 
 /// The numbers of an array, tuple after tuple.
@@ -39,7 +39,8 @@ pub fn write_vtu(
 }
 
 pub(super) fn write_mesh(out: &mut dyn Write, mesh: &Mesh, orders: Option<&[u8]>) -> io::Result<()> {
-    let counts = vec![mesh.vertex_count() as i32, mesh.cell_count() as i32];
+    let (points, cells) = polygons(mesh);
+    let counts = vec![points.len() as i32, mesh.cell_count() as i32];
     let mut fields = vec![(field::COUNTS.to_owned(), 1, counts)];
     for (name, edges) in mesh.boundaries() {
         let ends = edges.iter().flat_map(|&edge| mesh.edge_vertices(edge));
@@ -61,7 +62,12 @@ pub(super) fn write_mesh(out: &mut dyn Write, mesh: &Mesh, orders: Option<&[u8]>
     if let Some(orders) = orders {
         on_cells.push((field::ORDER.to_owned(), 1, orders.iter().map(|&k| k.into()).collect()));
     }
-    document(out, mesh.points(), mesh.cell_list(), [&integer_arrays(&fields), &[], &integer_arrays(&on_cells)])
+    let curves = [vec![mesh.vertex_count() as f64], CurveTable::of(mesh).to_numbers()].concat();
+    let mut fields = integer_arrays(&fields);
+    if mesh.is_curved() {
+        fields.push(VtuArray { name: field::CURVES, components: 1, values: Values::Real(&curves) });
+    }
+    document(out, &points, &cells, [&fields, &[], &integer_arrays(&on_cells)])
 }
 
 fn integer_arrays(arrays: &[(String, usize, Vec<i32>)]) -> Vec<VtuArray<'_>> {

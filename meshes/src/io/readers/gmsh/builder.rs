@@ -3,8 +3,9 @@
 use std::collections::{BTreeMap, HashMap};
 
 use crate::io::decode::{Scalar, Scanner};
+use crate::io::gmsh_types::{LINES, QUADS, TRIANGLES};
 use crate::io::readers::volume_mesh;
-use crate::repair::{RawMesh, Refusal};
+use crate::repair::{NodeOrder, RawMesh, Refusal};
 use crate::{CellId, VertexId};
 
 /// An element type. Its corners are its first nodes.
@@ -12,26 +13,24 @@ use crate::{CellId, VertexId};
 pub struct ElementType {
     corners: usize,
     nodes: usize,
+    order: usize,
 }
 
 impl ElementType {
     pub fn of(kind: i64, input: &Scanner) -> Result<Self, Refusal> {
         const POINT: i64 = 15;
         // The types of each family, from order 1 to 10.
-        const LINES: [i64; 10] = [1, 8, 26, 27, 28, 62, 63, 64, 65, 66];
-        const TRIANGLES: [i64; 10] = [2, 9, 21, 23, 25, 42, 43, 44, 45, 46];
         const SERENDIPITY_TRIANGLES: [i64; 10] = [2, 9, 20, 22, 24, 52, 53, 54, 55, 56];
-        const QUADS: [i64; 10] = [3, 10, 36, 37, 38, 47, 48, 49, 50, 51];
         const SERENDIPITY_QUADS: [i64; 10] = [3, 16, 39, 40, 41, 57, 58, 59, 60, 61];
         let order = |kinds: [i64; 10]| kinds.iter().position(|&k| k == kind).map(|i| i + 1);
-        let counts = (order(TRIANGLES).map(|k| (3, (k + 1) * (k + 2) / 2)))
-            .or_else(|| order(QUADS).map(|k| (4, (k + 1) * (k + 1))))
-            .or_else(|| order(LINES).map(|k| (2, k + 1)))
-            .or_else(|| order(SERENDIPITY_TRIANGLES).map(|k| (3, 3 * k)))
-            .or_else(|| order(SERENDIPITY_QUADS).map(|k| (4, 4 * k)));
+        let counts = (order(TRIANGLES).map(|k| (3, (k + 1) * (k + 2) / 2, k)))
+            .or_else(|| order(QUADS).map(|k| (4, (k + 1) * (k + 1), k)))
+            .or_else(|| order(LINES).map(|k| (2, k + 1, k)))
+            .or_else(|| order(SERENDIPITY_TRIANGLES).map(|k| (3, 3 * k, k)))
+            .or_else(|| order(SERENDIPITY_QUADS).map(|k| (4, 4 * k, k)));
         match (counts, kind) {
-            (Some((corners, nodes)), _) => Ok(Self { corners, nodes }),
-            (_, POINT) => Ok(Self { corners: 1, nodes: 1 }),
+            (Some((corners, nodes, order)), _) => Ok(Self { corners, nodes, order }),
+            (_, POINT) => Ok(Self { corners: 1, nodes: 1, order: 1 }),
             (_, 4..=33 | 71..=83 | 90..=132) => Err(input.error(volume_mesh(format!("elements of type {kind}")))),
             _ => Err(input.error(format!("elements of type {kind} cannot be read"))),
         }
@@ -52,6 +51,8 @@ pub struct Element {
     number: i64,
     kind: ElementType,
     corners: [VertexId; 4],
+    /// All its nodes, if it has more than its corners.
+    nodes: Vec<VertexId>,
 }
 
 impl Element {
@@ -100,6 +101,7 @@ impl Builder {
         int: Scalar,
     ) -> Result<Element, Refusal> {
         let mut corners = [VertexId::default(); 4];
+        let mut nodes = Vec::new();
         for i in 0..kind.nodes {
             let node = input.whole(int)?;
             let absent =
@@ -108,8 +110,9 @@ impl Builder {
             if let Some(corner) = corners.get_mut(i) {
                 *corner = vertex;
             }
+            nodes.extend((kind.order > 1).then_some(vertex));
         }
-        Ok(Element { number, kind, corners })
+        Ok(Element { number, kind, corners, nodes })
     }
 
     /// Returns the cell, if the element is one.
@@ -119,7 +122,7 @@ impl Builder {
         }
         element.is_cell().then(|| {
             let cell = self.mesh.add_cell(element.number, element.corners().iter().copied());
-            self.mesh.high_order_cells += usize::from(element.kind.nodes > element.kind.corners);
+            self.mesh.add_nodes(cell, &element.nodes, NodeOrder::Cyclic(element.kind.order), false);
             groups.iter().for_each(|&tag| self.add_to_group(cell, tag));
             cell
         })

@@ -4,8 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::io::decode::numbers;
 use crate::io::readers::high_order::is_high_order;
-use crate::repair::{Numbering, RawMesh, Refusal};
-use crate::{CellList, VertexId, geometry};
+use crate::repair::{NodeOrder, Numbering, RawMesh, Refusal};
+use crate::{CellId, CellList, VertexId, geometry};
 
 /// How many cells are searched for a neighbour, to tell a label from a vertex. Nearly any one cell decides it.
 const SAMPLE: usize = 1000;
@@ -122,15 +122,17 @@ fn high_order_corners(nodes: &[VertexId], points: &[[f64; 3]]) -> Option<usize> 
     [4, 3].into_iter().find(|&corners| is_high_order(corners, nodes, points))
 }
 
-/// If all cells are of higher order, keeps only their corners. Read as polygons, they would cross themselves.
+/// If all cells are of higher order, keeps only their corners as vertices. Read as polygons, they would cross themselves.
 fn keep_corners(mesh: &mut RawMesh) {
     let mut corners = CellList::new();
     for nodes in mesh.cells.iter() {
         let Some(count) = high_order_corners(nodes, &mesh.points) else { return };
         corners.push(nodes[..count].iter().copied());
     }
-    mesh.high_order_cells = corners.len();
-    mesh.cells = corners;
+    let all = std::mem::replace(&mut mesh.cells, corners);
+    for (cell, nodes) in all.iter().enumerate() {
+        mesh.add_nodes(CellId::new(cell), nodes, NodeOrder::Unstated, false);
+    }
 }
 
 #[cfg(test)]

@@ -9,8 +9,9 @@ mod variables;
 
 use std::borrow::Cow;
 
+use crate::io::ReadOptions;
 use crate::io::decode::numbers;
-use crate::repair::{Loaded, Refusal, Weld, repair};
+use crate::repair::{Loaded, Refusal, repair};
 use layout::Layout;
 use variables::{Cells, Matrix, Variable, Variables};
 
@@ -35,14 +36,14 @@ impl Reading {
     }
 }
 
-pub fn read(bytes: &[u8], weld: Weld) -> Result<Loaded, Refusal> {
+pub fn read(bytes: &[u8], options: &ReadOptions) -> Result<Loaded, Refusal> {
     let variables = Variables::read(bytes)?;
     let mut valid = Vec::new();
     let mut refusals = Vec::new();
     for cells in &variables.cells {
         for nodes in &variables.nodes {
             for by_column in directions(&cells.value, &nodes.value) {
-                match best_layout(cells, nodes, by_column, weld) {
+                match best_layout(cells, nodes, by_column, options) {
                     Ok(reading) => valid.push(reading),
                     Err(cause) => refusals.push(cause),
                 }
@@ -79,7 +80,7 @@ fn best_layout(
     cells: &Variable<Cells>,
     nodes: &Variable<Matrix>,
     by_column: bool,
-    weld: Weld,
+    options: &ReadOptions,
 ) -> Result<Reading, Refusal> {
     let points: Vec<_> = nodes.value.lines(nodes.value.has_points_in_columns()).map(|p| numbers::point(&p)).collect();
     let (lines, unit) = match &cells.value {
@@ -91,7 +92,7 @@ fn best_layout(
         let description = format!("`{}` with a cell{labels} in each {unit} of `{}`", nodes.name, cells.name);
         let explain = |cause| format!("{cause} (reading {description})");
         let (raw, unused) = layout.read(&lines, &points).map_err(explain)?;
-        let loaded = repair(raw, weld).map_err(explain)?;
+        let loaded = repair(raw, options).map_err(explain)?;
         Ok(Reading { loaded, description, score: [unused, cells.rank, nodes.rank] })
     };
     // Of two layouts that use as many vertices, the one with less area has cut vertices off the cells.

@@ -4,12 +4,10 @@ use super::{Grid, find, labels};
 use crate::VertexId;
 use crate::io::decode::numbers;
 use crate::io::readers::{high_order::is_high_order, volume_mesh};
-use crate::repair::{RawMesh, Refusal};
+use crate::repair::{NodeOrder, RawMesh, Refusal};
 
 /// The flags of `vtkGhostType` for a cell that another piece owns, or that is hidden.
 const NOT_OWNED: u8 = 1 | 32;
-const LAGRANGE_TRIANGLE: f64 = 69.0;
-const LAGRANGE_QUADRILATERAL: f64 = 70.0;
 
 pub fn build(mut grid: Grid, choice: Option<&str>) -> Result<RawMesh, Refusal> {
     let count = grid.ends.len();
@@ -18,6 +16,7 @@ pub fn build(mut grid: Grid, choice: Option<&str>) -> Result<RawMesh, Refusal> {
         return Err(format!("the file has {types} cell types for {count} cells; it may be truncated"));
     }
     let mut mesh = RawMesh { points: std::mem::take(&mut grid.points), ..RawMesh::default() };
+    mesh.has_rational_weights = grid.has_rational_weights;
     let is_ours = labels::is_ours(&grid, &mesh);
     let labels = match choice {
         Some(name) => Some(labels::chosen(&grid, name)?),
@@ -49,16 +48,14 @@ pub fn build(mut grid: Grid, choice: Option<&str>) -> Result<RawMesh, Refusal> {
 
 fn add(mesh: &mut RawMesh, number: i64, kind: f64, nodes: &[VertexId], name: Option<&str>) -> Result<(), String> {
     // Gmsh writes some cells of higher order under the type of the linear triangle or quadrilateral.
-    let kind = match kind {
-        5.0 if is_high_order(3, nodes, &mesh.points) => LAGRANGE_TRIANGLE,
-        9.0 if is_high_order(4, nodes, &mesh.points) => LAGRANGE_QUADRILATERAL,
-        _ => kind,
-    };
-    let mut polygon = |corners: &[VertexId], is_high_order: bool| {
-        mesh.high_order_cells += usize::from(is_high_order);
+    let is_disguised =
+        (kind == 5.0 || kind == 9.0) && is_high_order(if kind == 5.0 { 3 } else { 4 }, nodes, &mesh.points);
+    let mut polygon = |corners: &[VertexId], order: Option<NodeOrder>| {
         let cell = mesh.add_cell(number, corners.iter().copied());
+        order.inspect(|&order| mesh.add_nodes(cell, nodes, order, kind == 76.0 || kind == 77.0));
         name.inspect(|name| mesh.name_cell(name, cell));
     };
+    let [quadratic, tensor, unstated] = [NodeOrder::Cyclic(2), NodeOrder::Tensor, NodeOrder::Unstated].map(Some);
     // By the numbers of vtkCellType.h: points, lines, plain cells, cells of higher order, and volumes.
     match (numbers::whole(kind).unwrap_or(-1), nodes) {
         (0..=2, _) => {}
@@ -69,15 +66,20 @@ fn add(mesh: &mut RawMesh, number: i64, kind: f64, nodes: &[VertexId], name: Opt
                 mesh.name_path(name, line);
             }
         }
-        (5, [_, _, _]) | (7, _) | (9, [_, _, _, _]) => polygon(nodes, false),
+        (5, [_, _, _]) | (7, _) | (9, [_, _, _, _]) => polygon(nodes, None),
         // A strip turns every other triangle, and may repeat a vertex to jump.
         (6, _) => (nodes.array_windows().enumerate())
             .filter(|(_, [a, b, c])| a != b && b != c && c != a)
-            .for_each(|(i, &[a, b, c])| polygon(&[[a, b, c], [b, a, c]][i % 2], false)),
-        (8, &[a, b, c, d]) => polygon(&[a, b, d, c], false),
-        (22 | 34 | 69 | 76, [_, _, _, more @ ..]) => polygon(&nodes[..3], !more.is_empty()),
-        (23 | 28 | 30 | 70 | 77, [_, _, _, _, more @ ..]) => polygon(&nodes[..4], !more.is_empty()),
-        (36, _) => polygon(&nodes[..nodes.len() / 2], true),
+            .for_each(|(i, &[a, b, c])| polygon(&[[a, b, c], [b, a, c]][i % 2], None)),
+        (8, &[a, b, c, d]) => polygon(&[a, b, d, c], None),
+        (5, _) if is_disguised => polygon(&nodes[..3], unstated),
+        (9, _) if is_disguised => polygon(&nodes[..4], unstated),
+        (22 | 34, [_, _, _, ..]) | (69 | 76, [_, _, _, _, _, _]) => polygon(&nodes[..3], quadratic),
+        // Gmsh writes its serendipity triangles under this type too.
+        (69 | 76, [_, _, _, ..]) => polygon(&nodes[..3], unstated),
+        (23 | 28, [_, _, _, _, ..]) => polygon(&nodes[..4], quadratic),
+        (30 | 70 | 77, [_, _, _, _, ..]) => polygon(&nodes[..4], tensor),
+        (36, _) => polygon(&nodes[..nodes.len() / 2], quadratic),
         (10..=16 | 24..=27 | 29 | 31..=33 | 37 | 41 | 42 | 71..=74 | 78..=81, _) => {
             return Err(volume_mesh(format!("cells of VTK type {kind}")));
         }

@@ -1,7 +1,7 @@
 //! Names in VTK files: numbers from a cell array, or the field arrays of our own files.
 
 use super::{Array, Grid, find};
-use crate::io::{decode::numbers, field, readers::MAX_LISTED};
+use crate::io::{CurveTable, decode::numbers, field, readers::MAX_LISTED};
 use crate::repair::{RawMesh, Refusal};
 use crate::{CellId, CellList};
 
@@ -57,8 +57,11 @@ fn is_index(array: &Array) -> bool {
     sorted.len() > FEW_CELLS && sorted.windows(2).all(|pair| pair[0] != pair[1])
 }
 
-/// Takes the names, orders and corners of one of our own files.
+/// Takes the curves, names, orders and corners of one of our own files.
 pub fn restore(grid: &Grid, with_regions: bool, mesh: &mut RawMesh) -> Result<(), Refusal> {
+    if let Some(numbers) = find(&grid.fields, field::CURVES) {
+        restore_curves(numbers, mesh).ok_or_else(|| format!("the field {:?} is damaged", field::CURVES))?;
+    }
     for Array { name, values, .. } in &grid.fields {
         let indices = || {
             let valid = |&x| numbers::natural(x).filter(|&index| index < u32::MAX as usize);
@@ -79,6 +82,17 @@ pub fn restore(grid: &Grid, with_regions: bool, mesh: &mut RawMesh) -> Result<()
     let order = |&k: &f64| (1.0..256.0).contains(&k).then_some(k as u8);
     mesh.orders = orders.and_then(|orders| orders.iter().map(order).collect());
     Ok(())
+}
+
+/// Removes the points that only draw the curves.
+fn restore_curves(numbers: &[f64], mesh: &mut RawMesh) -> Option<()> {
+    let (&vertices, table) = numbers.split_first()?;
+    let vertices = numbers::natural(vertices)?;
+    mesh.curves = CurveTable::from_numbers(table)?;
+    mesh.points.truncate(vertices);
+    let kept = mesh.cells.iter().map(|cell| cell.iter().map(|vertex| vertex.index()).filter(|&v| v < vertices));
+    mesh.cells = kept.collect();
+    Some(())
 }
 
 fn flagged(cells: &CellList, flags: &[f64]) -> CellList {

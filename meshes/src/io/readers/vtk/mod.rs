@@ -10,11 +10,11 @@ mod xml;
 use crate::repair::{RawMesh, Refusal};
 
 pub fn read_legacy(bytes: &[u8], labels: Option<&str>) -> Result<RawMesh, Refusal> {
-    cells::build(legacy::read(bytes)?, labels)
+    cells::build(legacy::read(bytes)?.with_weights_of(bytes), labels)
 }
 
 pub fn read_xml(bytes: &[u8], labels: Option<&str>) -> Result<RawMesh, Refusal> {
-    cells::build(xml::read(bytes, labels)?, labels)
+    cells::build(xml::read(bytes, labels)?.with_weights_of(bytes), labels)
 }
 
 #[derive(Default)]
@@ -27,6 +27,7 @@ struct Grid {
     /// Cell arrays of one component.
     cell_data: Vec<Array>,
     fields: Vec<Array>,
+    has_rational_weights: bool,
 }
 
 struct Array {
@@ -40,6 +41,13 @@ fn find<'a>(arrays: &'a [Array], name: &str) -> Option<&'a [f64]> {
 }
 
 impl Grid {
+    /// The weights of Bézier cells are point data, which is not read. So their name is looked for.
+    fn with_weights_of(self, bytes: &[u8]) -> Self {
+        const NAME: &[u8] = b"RationalWeights";
+        let has_bezier_cells = self.types.iter().any(|&kind| kind == 76.0 || kind == 77.0);
+        Self { has_rational_weights: has_bezier_cells && bytes.windows(NAME.len()).any(|word| word == NAME), ..self }
+    }
+
     /// Adds cells whose offsets count from the start of their own connectivity.
     fn add_cells(&mut self, connectivity: Vec<f64>, ends: &[f64]) {
         let start = self.connectivity.len() as f64;
