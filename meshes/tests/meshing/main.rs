@@ -7,6 +7,8 @@ mod curved_refining;
 mod curves;
 mod domains;
 mod far_vertices;
+mod figures;
+mod figures_at_random;
 mod generating;
 mod grading;
 mod locating;
