@@ -7,7 +7,7 @@ use polymode_meshes::{MOST_CELLS, Summary, natural_order, refine};
 
 use super::console::{print, tell};
 use crate::Error;
-use crate::domain::load_mesh;
+use crate::domain::load_start;
 use crate::output::{digits, is_same_file, mesh_format, save_mesh};
 use crate::text::one_line;
 
@@ -15,9 +15,10 @@ use crate::text::one_line;
 #[command(after_help = "Examples:
   polymode mesh part.msh              its size, its names, and what had to be repaired
   polymode mesh part.msh --refine 2 --out fine.vtu
+  polymode mesh part.dxf --set domain.size=5 --out part.vtu
   polymode mesh hole.toml --set domain.cells=voronoi --out hole.svg")]
 pub struct Arguments {
-    /// A mesh file, or a study (.toml)
+    /// A mesh file, an outline (.dxf, .svg), or a study (.toml)
     input: PathBuf,
     /// Override one key, as in domain.size=0.1 or domain.weld=never
     #[arg(long, value_name = "KEY=VALUE")]
@@ -37,6 +38,9 @@ pub struct Arguments {
 struct Description<'a> {
     #[serde(flatten)]
     summary: Summary,
+    /// Those that an outline file states. They are not applied.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    units: Option<String>,
     repairs: &'a [String],
     warnings: &'a [String],
 }
@@ -48,12 +52,17 @@ pub fn mesh(arguments: &Arguments) -> Result<(), Error> {
     {
         return Err(Error::Input(format!("{}: --out would replace the input", out.display())));
     }
-    let mut loaded = load_mesh(&arguments.input, &arguments.set)?;
+    let start = load_start(&arguments.input, &arguments.set)?;
+    let mut loaded = start.loaded;
     split(&mut loaded, arguments.refine)?;
     arguments.out.iter().try_for_each(|path| save_mesh(&loaded, path))?;
     loaded.warnings.iter().for_each(|warning| tell("warning", warning));
-    let description =
-        Description { summary: loaded.mesh.summary(), repairs: &loaded.repairs, warnings: &loaded.warnings };
+    let description = Description {
+        summary: loaded.mesh.summary(),
+        units: start.units,
+        repairs: &loaded.repairs,
+        warnings: &loaded.warnings,
+    };
     let json = || serde_json::to_string_pretty(&description).expect("all keys are strings");
     print(&(if arguments.json { json() } else { description.text() } + "\n"))
 }
@@ -87,6 +96,7 @@ impl Description<'_> {
             names.sort_by_key(|name| natural_order(name));
             lines.extend(names.into_iter().map(|name| format!("{what} {name}: {measure} {}", figure(sizes[name]))));
         }
+        lines.extend(self.units.iter().map(|units| format!("units that the file states, not applied: {units}")));
         lines.extend(self.repairs.iter().map(|repair| format!("repaired: {repair}")));
         lines.iter().map(|line| one_line(line)).collect::<Vec<_>>().join("\n")
     }

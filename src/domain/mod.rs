@@ -1,5 +1,7 @@
 //! The starting mesh of a study, with a material on each cell and a condition on each boundary edge.
 
+mod digest;
+mod drawing;
 mod select;
 mod start;
 #[cfg(test)]
@@ -12,12 +14,12 @@ use polymode_meshes::io::Loaded;
 use rustc_hash::FxHashMap;
 
 pub use start::load_mesh;
-pub(crate) use start::{collect_files, starting_mesh};
+pub(crate) use start::{collect_files, expected_cells, load_start, starting_mesh};
 
 use crate::equations::{Coefficients, Preset, Setting};
 use crate::error::Error;
 use crate::results::Warning;
-use crate::study::{Source, Study, has_steklov};
+use crate::study::{Study, has_steklov};
 use crate::vem::form::Conditions;
 use crate::vem::hp_mesh::HpMesh;
 
@@ -33,6 +35,8 @@ pub(crate) struct Domain {
     pub warnings: Vec<Warning>,
     /// How long it took to make.
     pub duration: Duration,
+    /// Of the outlines in a DXF or SVG file.
+    pub outline_digest: Option<u64>,
 }
 
 impl Domain {
@@ -40,13 +44,15 @@ impl Domain {
     pub fn build(study: &Study, halvings: u32) -> Result<Self, Error> {
         let clock = Instant::now();
         start::check_size(study)?;
-        let Loaded { mesh, orders, repairs, warnings } = start::load(&study.domain, halvings)?;
+        let start::Start { loaded, units, outline_digest } = start::load(&study.domain, halvings)?;
+        let Loaded { mesh, orders, repairs, warnings, .. } = loaded;
         let notes = |code, sentences: Vec<String>| sentences.into_iter().map(move |text| Warning::new(code, text));
-        let mut warnings = notes("mesh-repaired", repairs).chain(notes("mesh-doubtful", warnings)).collect();
+        let mut warnings: Vec<_> = notes("mesh-repaired", repairs).chain(notes("mesh-doubtful", warnings)).collect();
+        warnings.extend(units.and_then(|units| drawing::units_warning(&study.domain, &units)));
         let (condition, conditions) = conditions(study, &mesh, &mut warnings)?;
         let (material, materials) = materials(study, &mesh, conditions.iter().any(has_steklov), &mut warnings)?;
         let mesh = HpMesh { orders: vec![1; mesh.cell_count()], polygons: mesh, material, condition };
-        Ok(Self { mesh, orders, materials, conditions, warnings, duration: clock.elapsed() })
+        Ok(Self { mesh, orders, materials, conditions, warnings, duration: clock.elapsed(), outline_digest })
     }
 
     pub fn setting<'a>(&'a self, Study { equation, discretization, .. }: &'a Study) -> Setting<'a> {
@@ -59,21 +65,6 @@ impl Domain {
             place: &equation.place,
             element_place: &discretization.element_place,
         }
-    }
-
-    /// Tells one mesh file from another, by what the study makes of it. Results store it, so it must never change.
-    pub fn digest(&self, study: &Study) -> Option<String> {
-        let (Source::File { .. }, mesh) = (&study.domain.source, &self.mesh) else { return None };
-        let mut hash = 0xcbf2_9ce4_8422_2325_u64;
-        let mut add = |word: u64| hash = (hash ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
-        for cell in mesh.cells() {
-            add(mesh.material[cell.index()].into());
-            add(self.orders.as_ref().map_or(0, |orders| orders[cell.index()].into()));
-            mesh.cell_points(cell).flatten().for_each(|coordinate| add(coordinate.to_bits()));
-            mesh.cell_vertices(cell).iter().for_each(|vertex| add(vertex.index() as u64));
-            mesh.cell_edges(cell).iter().for_each(|edge| add(mesh.condition[edge.index()].into()));
-        }
-        Some(format!("{hash:016x}"))
     }
 }
 

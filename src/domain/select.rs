@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use polymode_meshes::curve::{SMOOTH_TURN, Segment, ring};
 use polymode_meshes::geometry::{self, lerp};
 use polymode_meshes::{CellId, EdgeId, Mesh, Point};
 use rustc_hash::FxHashMap;
@@ -27,16 +28,22 @@ pub(super) fn edges(
         Selection::Named(names) => return named(names, mesh.boundaries(), boundary, "boundary", warnings),
         Selection::Where(test) => test,
     };
-    let ends = || boundary.iter().map(|&edge| mesh.edge_vertices(edge));
-    let next_vertex: FxHashMap<_, _> = ends().map(<(_, _)>::from).collect();
-    let previous_vertex: FxHashMap<_, _> = ends().map(|[from, to]| (to, from)).collect();
+    let [leaving, arriving]: [FxHashMap<_, _>; 2] =
+        [0, 1].map(|end| boundary.iter().map(|&edge| (mesh.edge_vertices(edge)[end], edge)).collect());
+    let is_smooth = |vertex| {
+        let [into, out] = [arriving[&vertex], leaving[&vertex]];
+        if mesh.bend(into).is_none() && mesh.bend(out).is_none() {
+            return mesh.is_straight([mesh.edge_vertices(into)[0], vertex, mesh.edge_vertices(out)[1]]);
+        }
+        ring::turn(&mesh.edge_segment(into), &mesh.edge_segment(out)).abs() <= SMOOTH_TURN
+    };
     let samples = |edge, points: &mut Vec<Point>| {
+        let [start, end] =
+            mesh.edge_vertices(edge).map(|vertex| if is_smooth(vertex) { MARGIN } else { CORNER_MARGIN });
         let curve = Edge::of(mesh, edge);
-        let [start, end] = mesh.edge_vertices(edge).map(|vertex| {
-            let straight = mesh.is_straight([previous_vertex[&vertex], vertex, next_vertex[&vertex]]);
-            if straight { MARGIN } else { CORNER_MARGIN }
-        });
-        points.extend([0.5, start, 0.25, 0.75, 1.0 - end].map(|t| curve.point(t)));
+        let segment = mesh.edge_segment(edge);
+        let point = |t| if segment.bend.is_some() { segment.point(t) } else { curve.point(t) };
+        points.extend([0.5, start, 0.25, 0.75, 1.0 - end].map(point));
     };
     passing(test, boundary, "boundary edge", "midpoint", samples, warnings)
 }
@@ -49,6 +56,9 @@ pub(super) fn cells(selection: &Selection, mesh: &Mesh, warnings: &mut Vec<Warni
     };
     let mut polygon = Vec::new();
     let samples = |cell, points: &mut Vec<Point>| {
+        if mesh.is_cell_curved(cell) && !mesh.is_below_precision(cell) {
+            return curved_samples(&mesh.cell_segments_at(cell, |vertex| mesh.point(vertex)), points);
+        }
         polygon.clear();
         polygon.extend(mesh.stand_in_points(cell));
         let centroid = geometry::centroid(&polygon);
@@ -57,6 +67,30 @@ pub(super) fn cells(selection: &Selection, mesh: &Mesh, warnings: &mut Vec<Warni
         points.extend(outline.map(|p| lerp(p, centroid, MARGIN)).filter(|&p| geometry::contains(&polygon, p)));
     };
     passing(test, &all, "cell", "centroid", samples, warnings)
+}
+
+/// A point well inside a curved cell, and then points just inside its edges.
+fn curved_samples(cell: &[Segment], points: &mut Vec<Point>) {
+    /// The sides to a quarter circle of the polygon on which the cell's width is measured.
+    const STEPS: usize = 64;
+    let centroid = ring::area_and_centroid(cell).1;
+    // The centroid of a thin, bent cell lies outside it. Then take the point halfway across from its longest edge.
+    let across = || {
+        let longest = cell.iter().max_by(|a, b| a.length().total_cmp(&b.length()))?;
+        let (start, tangent) = (longest.point(0.5), longest.tangent(0.5));
+        let crossing = |[a, b]: [Point; 2]| {
+            let [s, t] = [a, b].map(|p| geometry::dot(geometry::sub(p, start), tangent));
+            (s > 0.0 && t <= 0.0).then(|| lerp(a, b, s / (s - t)))
+        };
+        let depth = |p: &Point| geometry::cross(tangent, geometry::sub(*p, start));
+        let outline = ring::polygon(cell, STEPS);
+        let opposite = geometry::sides(&outline).filter_map(crossing).filter(|p| depth(p) > 0.0);
+        opposite.min_by(|p, q| depth(p).total_cmp(&depth(q))).map(|end| geometry::midpoint(start, end))
+    };
+    let middle = if ring::contains(cell, centroid) { centroid } else { across().unwrap_or(centroid) };
+    points.push(middle);
+    let outline = cell.iter().flat_map(|edge| [0.0, 0.25, 0.5, 0.75].map(|t| edge.point(t)));
+    points.extend(outline.map(|p| lerp(p, middle, MARGIN)).filter(|&p| ring::contains(cell, p)));
 }
 
 /// Those of the sorted `candidates` that have one of the names.

@@ -1,31 +1,61 @@
 //! The mesh that `[domain]` describes.
 
 use std::cell::RefCell;
+use std::fmt::Display;
 use std::path::Path;
 
+use polymode_meshes::figure::Arrangement;
 use polymode_meshes::io::{self, Loaded};
-use polymode_meshes::{Family, Resolution, cell_size, estimate_cells, generate};
+use polymode_meshes::{
+    Family, MeshError, Resolution, cell_size, curved_cell_size, estimate_cells, estimate_curved_cells, generate,
+    generate_curved,
+};
 
-use crate::error::Error;
-use crate::study::{Geometry, MeshFiles, Source, Study};
+use super::drawing::{self, Drawn};
+use crate::error::{Error, Place};
+use crate::study::{Drawing, Geometry, Layout, MeshFiles, Source, Study};
 
 /// The boundary of a large mesh takes less than this share of its unknowns.
 const BOUNDARY_SHARE: f64 = 0.25;
 const SMALL_MESH: f64 = 1e4;
 
-/// The mesh in a file, or that of the study in a `.toml` file. Overrides apply to either.
-pub fn load_mesh(path: &Path, overrides: &[String]) -> Result<Loaded, Error> {
-    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
-        return starting_mesh(&Study::read(path, overrides)?);
-    }
-    match Study::parse("domain.file = ''", path, overrides)?.domain.source {
-        Source::File { options, .. } => io::read(path, &options).map_err(|error| Error::Input(error.to_string())),
-        Source::Shape { .. } => Err(Error::Input("a mesh file has no `shape` to set".into())),
+pub(crate) struct Start {
+    pub loaded: Loaded,
+    /// Those that an outline file states.
+    pub units: Option<String>,
+    pub outline_digest: Option<u64>,
+}
+
+impl From<Loaded> for Start {
+    fn from(loaded: Loaded) -> Self {
+        Self { loaded, units: None, outline_digest: None }
     }
 }
 
+/// The mesh in a file, or that of an outline file or of the study in a `.toml` file. Overrides apply to each.
+pub fn load_mesh(path: &Path, overrides: &[String]) -> Result<Loaded, Error> {
+    load_start(path, overrides).map(|start| start.loaded)
+}
+
+pub(crate) fn load_start(path: &Path, overrides: &[String]) -> Result<Start, Error> {
+    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
+        return load(&Study::read(path, overrides)?.domain, 0);
+    }
+    // Only the kind of file matters to the keys.
+    let text = if io::is_outline(path) { "domain.file = 'outline.dxf'" } else { "domain.file = ''" };
+    let mut geometry = Study::parse(text, path, overrides)?.domain;
+    geometry.place = Place::default();
+    match &mut geometry.source {
+        Source::File { path: own, .. } | Source::Figure { layout: Layout::Drawing(Drawing { path: own, .. }), .. } => {
+            *own = path.into();
+        }
+        _ => return Err(Error::Input("a mesh file has no `shape` to set".into())),
+    }
+    load(&geometry, 0)
+}
+
 pub(crate) fn starting_mesh(study: &Study) -> Result<Loaded, Error> {
-    load(&study.domain, 0)
+    load(&study.domain, 0).map(|start| start.loaded)
 }
 
 /// Adds the files that the study's points read, with their companions.
@@ -33,44 +63,100 @@ pub(crate) fn collect_files(study: &Study, files: MeshFiles) -> Result<MeshFiles
     let files = RefCell::new(files);
     let open =
         |path: &Path| io::read_file(path).inspect(|bytes| _ = files.borrow_mut().insert(path.into(), bytes.clone()));
-    for Geometry { source, place, .. } in study.points().map(|point| &point.domain) {
-        if let Source::File { path, options } = source
-            && !files.borrow().contains_key(path)
-        {
-            io::read_with(path, options, &open).map_err(|error| Error::input(place, error))?;
-        }
+    for geometry in study.points().map(|point| &point.domain) {
+        let Some((path, _)) = geometry.source.file().filter(|(path, _)| !files.borrow().contains_key(*path)) else {
+            continue;
+        };
+        let read = match &geometry.source {
+            Source::File { options, .. } => io::read_with(path, options, &open).map(drop),
+            _ => io::read_outline(path, &open).map(drop),
+        };
+        read.map_err(|error| complaint(geometry, error))?;
     }
     Ok(files.into_inner())
 }
 
-pub(super) fn load(geometry: &Geometry, halvings: u32) -> Result<Loaded, Error> {
-    match &geometry.source {
-        Source::File { path, options } => {
-            let open = |path: &Path| geometry.files.get(path).cloned().map_or_else(|| io::read_file(path), Ok);
-            io::read_with(path, options, &open).map_err(|error| Error::input(&geometry.place, error))
+/// A file that no study names has no place but its own.
+pub(super) fn complaint(geometry: &Geometry, cause: impl Display) -> Error {
+    if geometry.place.key().is_empty() { Error::Input(cause.to_string()) } else { Error::input(&geometry.place, cause) }
+}
+
+pub(super) fn open(geometry: &Geometry, path: &Path) -> std::io::Result<Vec<u8>> {
+    geometry.files.get(path).cloned().map_or_else(|| io::read_file(path), Ok)
+}
+
+pub(super) fn load(geometry: &Geometry, halvings: u32) -> Result<Start, Error> {
+    let failure = |error: MeshError| match geometry.source.file() {
+        Some((path, _)) => complaint(geometry, format!("{}: {error}", path.display())),
+        None => complaint(geometry, error),
+    };
+    let loaded = |mesh, repairs, warnings| Loaded { mesh, orders: None, repairs, warnings };
+    match geometry.source {
+        Source::File { ref path, ref options } => {
+            let read = io::read_with(path, options, &|path| open(geometry, path));
+            read.map(Start::from).map_err(|error| complaint(geometry, error))
         }
-        &Source::Shape { ref shape, family, resolution, seed } => {
-            let resolution = match resolution {
-                Resolution::Size(size) => Resolution::Size(size * 0.5_f64.powf(halvings.into())),
-                Resolution::Count(count) => Resolution::Count(count.saturating_mul(4_usize.saturating_pow(halvings))),
-                Resolution::Default if halvings == 0 => resolution,
-                Resolution::Default => {
-                    let size =
-                        cell_size(shape, family, resolution).map_err(|error| Error::input(&geometry.place, error))?;
-                    Resolution::Size(size * 0.5_f64.powf(halvings.into()))
-                }
+        Source::Shape { ref shape, family, resolution, seed } => {
+            let resolution = halved(resolution, halvings, || cell_size(shape, family, resolution)).map_err(failure)?;
+            Ok(loaded(generate(shape, family, resolution, seed).map_err(failure)?, Vec::new(), Vec::new()).into())
+        }
+        Source::Figure { ref layout, family, resolution, seed } => {
+            let mesh = |arrangement: &Arrangement| {
+                halved(resolution, halvings, || curved_cell_size(arrangement, family, resolution))
+                    .and_then(|resolution| generate_curved(arrangement, family, resolution, seed))
+                    .map_err(failure)
             };
-            let mesh =
-                generate(shape, family, resolution, seed).map_err(|error| Error::input(&geometry.place, error))?;
-            Ok(Loaded { mesh, orders: None, repairs: Vec::new(), warnings: Vec::new() })
+            match layout {
+                Layout::Arranged(own) => Ok(loaded(mesh(own)?, geometry.notes.clone(), Vec::new()).into()),
+                Layout::Drawing(own) => {
+                    let Drawn { arrangement, repairs, warnings, units, digest } = drawing::read(geometry, own)?;
+                    let loaded = loaded(mesh(&arrangement)?, repairs, warnings);
+                    Ok(Start { loaded, units, outline_digest: Some(digest) })
+                }
+            }
         }
+    }
+}
+
+/// The resolution at which cells are half as wide, `halvings` times over.
+fn halved(
+    resolution: Resolution,
+    halvings: u32,
+    default_size: impl FnOnce() -> Result<f64, MeshError>,
+) -> Result<Resolution, MeshError> {
+    let factor = 0.5_f64.powf(halvings.into());
+    Ok(match resolution {
+        Resolution::Size(size) => Resolution::Size(size * factor),
+        Resolution::Count(count) => Resolution::Count(count.saturating_mul(4_usize.saturating_pow(halvings))),
+        Resolution::Default if halvings == 0 => resolution,
+        Resolution::Default => Resolution::Size(default_size()? * factor),
+    })
+}
+
+/// About how many cells the starting mesh has, where that is known without reading a file.
+pub(crate) fn expected_cells(geometry: &Geometry) -> Option<f64> {
+    match geometry.source {
+        Source::Shape { ref shape, family, resolution, .. } => estimate_cells(shape, family, resolution).ok(),
+        Source::Figure { layout: Layout::Arranged(ref own), family, resolution, .. } => {
+            estimate_curved_cells(own, family, resolution).ok()
+        }
+        _ => None,
     }
 }
 
 /// Refuses a starting mesh that is far beyond `max_dofs`, without the time and memory of making it.
 pub(super) fn check_size(study: &Study) -> Result<(), Error> {
-    let Source::Shape { shape, family, resolution, .. } = &study.domain.source else { return Ok(()) };
-    let cells = estimate_cells(shape, *family, *resolution).unwrap_or(0.0);
+    let geometry = &study.domain;
+    let (family, cells) = match geometry.source {
+        Source::File { .. } => return Ok(()),
+        Source::Figure { layout: Layout::Drawing(ref own), family, resolution, .. }
+            if resolution != Resolution::Default =>
+        {
+            (family, estimate_curved_cells(&drawing::read(geometry, own)?.arrangement, family, resolution).ok())
+        }
+        Source::Shape { family, .. } | Source::Figure { family, .. } => (family, expected_cells(geometry)),
+    };
+    let cells = cells.unwrap_or(0.0);
     let most = study.refine.max_dofs;
     let orders = study
         .refine

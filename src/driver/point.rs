@@ -2,21 +2,19 @@
 
 use std::time::{Duration, Instant};
 
-use polymode_meshes::estimate_cells;
-
 use super::branches::ModeSamples;
 use super::memory_lock::MemoryLock;
 use super::resume::StoredPoint;
 use super::{computed_reference, derived, peak, probes};
 use crate::adapt::{self, Next, Progress, Replay, StoredStep};
-use crate::domain::Domain;
+use crate::domain::{Domain, expected_cells};
 use crate::error::Error;
 use crate::output::{Directory, undrawn_meshes};
 use crate::reference::{self, TrueModes};
 use crate::results::{self, BarStatus, Files, Run, Step, Stopped, Warning};
 use crate::solve::{Runtime, Solver};
 use crate::step::SolvedStep;
-use crate::study::{Reference, Refine, Source, Study};
+use crate::study::{Reference, Refine, Study};
 
 /// From about this many unknowns on, a point needs the [`MemoryLock`]. The limit is low because the next step, and the
 /// finer solve for the error bar, may have several times more.
@@ -275,11 +273,7 @@ impl<'a> PointSolver<'a, '_> {
         let order = f64::from(discretization.order.unwrap_or(3));
         // On quadrilaterals there are about k(k + 3)/2 unknowns for each cell.
         let starts_large = |cells: f64| is_large(cells * order * (order + 3.0) / 2.0, modes);
-        let expected = match &domain.source {
-            Source::Shape { shape, family, resolution, .. } => estimate_cells(shape, *family, *resolution).ok(),
-            Source::File { .. } => None,
-        };
-        if expected.is_none_or(starts_large) {
+        if expected_cells(domain).is_none_or(starts_large) {
             self.memory_lock.acquire();
         }
         let domain = Domain::build(self.study, 0)?;

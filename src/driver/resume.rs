@@ -6,7 +6,7 @@ use crate::domain::Domain;
 use crate::error::Error;
 use crate::output::Directory;
 use crate::results::{Results, Run, Stopped};
-use crate::study::{Refine, Source, Study};
+use crate::study::{Refine, Study};
 
 /// Keys that only decide where a run ends, so that a resumed study may change them.
 const STOPPING_KEYS: [&str; 4] = ["refine.tolerance", "refine.max_dofs", "refine.max_steps", "refine.max_seconds"];
@@ -116,9 +116,10 @@ struct DigestCache(Option<(Value, Option<String>)>);
 
 impl DigestCache {
     fn of(&mut self, study: &Study) -> Result<Option<String>, Error> {
-        let keys = &study.filled()["domain"];
-        if matches!(study.domain.source, Source::File { .. }) && self.0.as_ref().is_none_or(|last| last.0 != *keys) {
-            self.0 = Some((keys.clone(), Domain::build(study, 0)?.digest(study)));
+        let Some((_, scale)) = study.domain.source.file() else { return Ok(None) };
+        let keys = serde_json::json!([study.filled()["domain"], scale]);
+        if self.0.as_ref().is_none_or(|last| last.0 != keys) {
+            self.0 = Some((keys, Domain::build(study, 0)?.digest(study)));
         }
         Ok(self.0.as_ref().and_then(|last| last.1.clone()))
     }

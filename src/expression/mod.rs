@@ -51,6 +51,11 @@ impl Expression {
         Self::parse_in(Variables::Coordinates, text, parameters, place)
     }
 
+    /// A formula in one real variable, which takes the place of x.
+    pub fn parse_of(variable: &'static str, text: &str, parameters: &Parameters, place: &Place) -> Result<Self, Error> {
+        Self::parse_in(Variables::Real(variable), text, parameters, place)
+    }
+
     fn parse_in(variables: Variables, text: &str, parameters: &Parameters, place: &Place) -> Result<Self, Error> {
         Ok(Self {
             program: Arc::new(parse::compile(text, variables, &parameters.entries, place)?),

@@ -38,7 +38,7 @@ impl TrueModes {
             Source::Shape { shape, .. } => {
                 (study.equation.definition.known_modes)(&domain.setting(study), shape, wanted, most)
             }
-            Source::File { .. } => None,
+            Source::Figure { .. } | Source::File { .. } => None,
         };
         let Some(known) = known else {
             let cause = "reference.modes = true, but this problem has no known modes: give their formulas";

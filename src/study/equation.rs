@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde_json::Value as Json;
 
 use super::read::Section;
+use super::tables::SHAPE;
 use super::tree::{Node, Value};
 use crate::equations::{Coefficients, Equation, Key, Preset, REGISTRY, ValueKind, keys_of};
 use crate::error::{Error, Place};
@@ -184,11 +185,21 @@ impl Boundary {
 }
 
 impl Region {
-    pub(super) fn read(node: &mut Node, outside: &EquationKeys, parameters: &Parameters) -> Result<Self, Error> {
+    /// `shaped` is the name that the mesh gives to the cells of a region with a `shape`.
+    pub(super) fn read(
+        node: &mut Node,
+        shaped: Option<&String>,
+        outside: &EquationKeys,
+        parameters: &Parameters,
+    ) -> Result<Self, Error> {
         let equation = outside.definition;
-        let section = open(node, equation, &["on", "where"])?;
+        let section = open(node, equation, &[&["on", "where"], SHAPE].concat())?;
+        match shaped {
+            Some(_) => section.forbid(&["on", "where"], "give one of `shape`, `on` and `where`")?,
+            None => section.forbid(SHAPE, "only a region with a `shape` has this key")?,
+        }
         let names = coefficient_names(equation);
-        if names.iter().all(|name| section.get(name).is_none()) {
+        if names.iter().chain(&["name"]).all(|name| section.get(name).is_none()) {
             let cause = format!("the region changes nothing: give it one of {}", names.join(", "));
             return Err(Error::input(&section.place, cause));
         }
@@ -198,9 +209,10 @@ impl Region {
                 section.forbid(key.instead_of, &cause)?;
             }
         }
-        Ok(Self {
-            selection: Selection::read(&section, parameters)?,
-            coefficients: coefficients(&section, equation, parameters)?,
-        })
+        let selection = match shaped {
+            Some(name) => Selection::Named(vec![(name.clone(), section.place_of("shape"))]),
+            None => Selection::read(&section, parameters)?,
+        };
+        Ok(Self { selection, coefficients: coefficients(&section, equation, parameters)? })
     }
 }

@@ -1,20 +1,20 @@
-//! `[domain]`.
+//! `[domain]`, with the shapes of `[[region]]`.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use polymode_meshes::io::{ReadOptions, Weld};
+use polymode_meshes::figure::{Arrangement, Region, arrange};
+use polymode_meshes::io::{self, ReadOptions, Weld};
 use polymode_meshes::{Family, MOST_CELLS, MeshError, Resolution, Shape, ShapeError, cell_size};
 
 use super::read::Section;
-use super::tables::DOMAIN;
+use super::shape::{self, FigurePlaces, ShapeName, ShapeReader};
+use super::tables::{self, FILE, MESH_FILE, MESHING, SHAPE};
 use super::tree::Node;
-use crate::choice::{Choice, choices};
+use crate::choice::Choice;
 use crate::error::{Error, Place};
-
-const SHAPE_KEYS: &[&str] = DOMAIN.split_at(8).0;
-const FILE_KEYS: &[&str] = DOMAIN.split_at(8).1;
+use crate::expression::Parameters;
 
 /// The contents of mesh files, by path.
 pub type MeshFiles = BTreeMap<PathBuf, Vec<u8>>;
@@ -26,19 +26,56 @@ pub(crate) struct Geometry {
     pub files: Arc<MeshFiles>,
     /// Of `file`, or of the key that sets the cells' size.
     pub place: Place,
+    /// What had to be adjusted in the shapes.
+    pub notes: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) enum Source {
-    Shape { shape: Shape, family: Family, resolution: Resolution, seed: u64 },
-    File { path: PathBuf, options: ReadOptions },
+    /// A single shape with straight sides.
+    Shape {
+        shape: Shape,
+        family: Family,
+        resolution: Resolution,
+        seed: u64,
+    },
+    /// Any other shape, or the outlines in a file.
+    Figure {
+        layout: Layout,
+        family: Family,
+        resolution: Resolution,
+        seed: u64,
+    },
+    File {
+        path: PathBuf,
+        options: ReadOptions,
+    },
 }
 
-choices! {
-    enum ShapeName {
-        Square = "square", Rectangle = "rectangle", LShape = "l-shape", HShape = "h-shape", Slit = "slit",
-        Polygon = "polygon",
-    }
+#[derive(Clone, Debug)]
+pub(crate) enum Layout {
+    Arranged(Arc<Arrangement>),
+    /// It is arranged when the file is read.
+    Drawing(Drawing),
+}
+
+/// A DXF or SVG file, with the regions on it.
+#[derive(Clone, Debug)]
+pub(crate) struct Drawing {
+    pub path: PathBuf,
+    pub scale: Option<f64>,
+    pub regions: Arc<[Region]>,
+    /// The file has the first.
+    pub places: FigurePlaces,
+}
+
+/// An entry of `[[region]]` that has a `shape`.
+pub(super) struct ShapedRegion {
+    /// Its place among all entries, from 0.
+    pub index: usize,
+    table: Node,
+    /// The last one is its alone, and selects its cells.
+    pub names: Vec<String>,
 }
 
 impl Choice for Family {
@@ -57,73 +94,140 @@ impl Choice for Weld {
     const ALL: &[(&str, Self)] = &[("auto", Self::Auto), ("always", Self::Always), ("never", Self::Never)];
 }
 
-impl Geometry {
-    pub(super) fn read(node: &mut Node, directory: &Path) -> Result<Self, Error> {
-        let mut section = Section::open(node, DOMAIN)?;
-        let Some(file) = section.read("file", Node::text)? else { return Self::generated(section) };
-        section.forbid(SHAPE_KEYS, "this key describes a `shape`, but the mesh comes from a `file`")?;
-        let options = ReadOptions {
-            labels: section.read("labels", Node::text)?,
-            weld: section.or("weld", "auto").choice()?,
-            ..ReadOptions::default()
-        };
-        Ok(Self {
-            source: Source::File { path: directory.join(file), options },
-            files: Arc::default(),
-            place: section.place_of("file"),
-        })
+impl ShapedRegion {
+    /// A region without a `name` is `region1`, … by its place. One that shares its name has both.
+    pub fn all(entries: &[Node]) -> Result<Vec<Self>, Error> {
+        let automatic = |index: usize| format!("region{}", index + 1);
+        let mut regions = Vec::new();
+        let mut uses: BTreeMap<String, usize> = BTreeMap::new();
+        for (index, table) in entries.iter().enumerate().filter(|(_, table)| table.get("shape").is_some()) {
+            let name = shape::own_name(table)?.unwrap_or_else(|| automatic(index));
+            *uses.entry(name.clone()).or_default() += 1;
+            regions.push(Self { index, table: table.clone(), names: vec![name] });
+        }
+        for region in regions.iter_mut().filter(|region| uses[&region.names[0]] > 1) {
+            let name = automatic(region.index);
+            if uses.contains_key(&name) {
+                return Err(region
+                    .table
+                    .error(format!("this is `{name}` by its place, and another region has that name")));
+            }
+            region.names.push(name);
+        }
+        Ok(regions)
     }
 
-    fn generated(mut section: Section) -> Result<Self, Error> {
-        let shape = shape(&section)?;
-        section.forbid(FILE_KEYS, "only a mesh `file` has this key")?;
-        let family = section.or("cells", "quads").choice()?;
-        let seed = section.or("seed", 1).whole(0..=i64::MAX as u64)? as u64;
-        let size = |resolution| cell_size(&shape, family, resolution).map_err(|error| complaint(&section, &error));
-        let default_size = size(Resolution::Default)?;
-        let (key, resolution) = match section.read("count", |node| node.whole(1..=MOST_CELLS as u64))? {
-            Some(_) if family != Family::Voronoi => {
-                return Err(Error::input(
-                    &section.place_of("count"),
-                    "only `voronoi` cells have a count; give a `size`",
-                ));
-            }
-            Some(count) => {
-                section.forbid(&["size"], "give `size` or `count`, not both")?;
-                ("count", Resolution::Count(count))
-            }
-            None => ("size", Resolution::Size(section.or("size", default_size).positive()?)),
+    fn read(regions: &[Self], reader: &mut ShapeReader) -> Result<Vec<Region>, Error> {
+        let read = |own: &Self| {
+            let figure = reader.region(&own.table, &format!("region {}", own.index + 1))?;
+            Ok(Region { figure, names: own.names.clone() })
         };
-        Ok(Self {
-            source: Source::Shape { shape, family, resolution, seed },
-            files: Arc::default(),
-            place: section.place_of(key),
-        })
+        regions.iter().map(read).collect()
     }
 }
 
-fn shape(section: &Section) -> Result<Shape, Error> {
-    let name = section.require("shape", "a domain is a `shape` or a mesh `file`")?.choice()?;
-    if name != ShapeName::Rectangle {
-        section.forbid(&["bounds"], "only a `rectangle` has bounds")?;
-    }
-    if name != ShapeName::Polygon {
-        section.forbid(&["vertices", "holes"], "only a `polygon` has this key")?;
-    }
-    Ok(match name {
-        ShapeName::Square => Shape::Square,
-        ShapeName::LShape => Shape::LShape,
-        ShapeName::HShape => Shape::HShape,
-        ShapeName::Slit => Shape::Slit,
-        ShapeName::Rectangle => {
-            let bounds = section.require("bounds", "a rectangle is given as [x0, y0, x1, y1]")?;
-            Shape::Rectangle { bounds: bounds.array("[x0, y0, x1, y1]", Node::number)? }
+impl Source {
+    /// The file that it reads, and the factor on its coordinates.
+    pub fn file(&self) -> Option<(&Path, f64)> {
+        match self {
+            Self::File { path, options } => Some((path, options.scale)),
+            Self::Figure { layout: Layout::Drawing(own), .. } => Some((&own.path, own.scale.unwrap_or(1.0))),
+            _ => None,
         }
-        ShapeName::Polygon => Shape::Polygon {
-            vertices: section.require("vertices", "a polygon is given as [[x, y], …]")?.points()?,
-            holes: section.read("holes", |node| node.list("a list of polygons", Node::points))?.unwrap_or_default(),
-        },
-    })
+    }
+}
+
+impl Geometry {
+    pub(super) fn read(
+        node: &mut Node,
+        regions: &[ShapedRegion],
+        directory: &Path,
+        reader: &mut ShapeReader,
+    ) -> Result<Self, Error> {
+        let written = node.clone();
+        let mut section = Section::open(node, &tables::domain())?;
+        let (source, key) = match section.read("file", Node::text)? {
+            Some(file) => (from_file(&mut section, directory.join(file), regions, reader)?, "file"),
+            None => {
+                let source = from_shape(&mut section, &written, regions, reader)?;
+                (source, if section.get("count").is_some() { "count" } else { "size" })
+            }
+        };
+        let place = section.get(key).map_or(&section.place, |node| &node.place).clone();
+        Ok(Self { source, files: Arc::default(), place, notes: std::mem::take(&mut reader.notes) })
+    }
+}
+
+fn from_file(
+    section: &mut Section,
+    path: PathBuf,
+    regions: &[ShapedRegion],
+    reader: &mut ShapeReader,
+) -> Result<Source, Error> {
+    let scale = section.read("scale", |node| node.length(reader.parameters))?;
+    if io::is_outline(&path) {
+        section.forbid(SHAPE, "this key describes a `shape`, but the outline comes from a `file`")?;
+        section.forbid(MESH_FILE, "only a mesh `file` has this key, and this file is an outline")?;
+        let (family, resolution, seed) = meshing(section, reader.parameters)?;
+        reader.places.add(&section.place_of("file"), &section.place);
+        let regions = ShapedRegion::read(regions, reader)?.into();
+        let drawing = Drawing { path, scale, regions, places: reader.places.clone() };
+        return Ok(Source::Figure { layout: Layout::Drawing(drawing), family, resolution, seed });
+    }
+    section.forbid(&[SHAPE, MESHING].concat(), "this key describes a `shape`, but the mesh comes from a `file`")?;
+    if let Some(shape) = regions.first().and_then(|region| region.table.get("shape")) {
+        let cause = "a mesh `file` cannot follow a region by `shape`; select its cells with `on` or `where`";
+        return Err(shape.error(cause));
+    }
+    let options = ReadOptions {
+        labels: section.read("labels", Node::text)?,
+        weld: section.or("weld", "auto").choice()?,
+        curved: section.read("curved", Node::boolean)?.unwrap_or(true),
+        scale: scale.unwrap_or(1.0),
+    };
+    Ok(Source::File { path, options })
+}
+
+fn from_shape(
+    section: &mut Section,
+    written: &Node,
+    regions: &[ShapedRegion],
+    reader: &mut ShapeReader,
+) -> Result<Source, Error> {
+    let name = ShapeName::of(written, "a domain is a `shape` or a mesh `file`")?;
+    section.forbid(FILE, "only a `file` has this key")?;
+    section.forbid(MESH_FILE, "only a mesh `file` has this key")?;
+    let (family, mut resolution, seed) = meshing(section, reader.parameters)?;
+    if regions.is_empty() && shape::is_straight(written, name) {
+        let shape = shape::straight(written, name, reader.parameters)?;
+        let size = cell_size(&shape, family, Resolution::Default).map_err(|error| complaint(section, &error))?;
+        if resolution == Resolution::Default {
+            resolution = Resolution::Size(section.or("size", size).positive()?);
+        }
+        return Ok(Source::Shape { shape, family, resolution, seed });
+    }
+    let domain = reader.domain(written)?;
+    let regions = ShapedRegion::read(regions, reader)?;
+    let (arrangement, notes) = arrange(&domain, &regions).map_err(|error| reader.places.error(&error))?;
+    reader.notes.extend(notes);
+    Ok(Source::Figure { layout: Layout::Arranged(arrangement.into()), family, resolution, seed })
+}
+
+/// The family, the resolution and the seed.
+fn meshing(section: &mut Section, parameters: &Parameters) -> Result<(Family, Resolution, u64), Error> {
+    let family = section.or("cells", "quads").choice()?;
+    let seed = section.or("seed", 1).whole(0..=i64::MAX as u64)? as u64;
+    let resolution = match section.read("count", |node| node.whole(1..=MOST_CELLS as u64))? {
+        Some(_) if family != Family::Voronoi => {
+            return Err(Error::input(&section.place_of("count"), "only `voronoi` cells have a count; give a `size`"));
+        }
+        Some(count) => {
+            section.forbid(&["size"], "give `size` or `count`, not both")?;
+            Resolution::Count(count)
+        }
+        None => section.read("size", |node| node.length(parameters))?.map_or(Resolution::Default, Resolution::Size),
+    };
+    Ok((family, resolution, seed))
 }
 
 /// Puts a defect of the shape at the key that holds it.

@@ -22,7 +22,11 @@ pub(super) fn warnings(
     let has = |strategies: &[Strategy]| refine.strategies.iter().any(|strategy| strategies.contains(strategy));
     let marks = has(&[Strategy::Adaptive, Strategy::Hp]);
     let only_marks = refine.strategies.iter().all(|strategy| matches!(strategy, Strategy::Adaptive | Strategy::Hp));
-    let is_random = matches!(domain.source, Source::Shape { family: DistortedHexagons | Voronoi, .. });
+    let is_random = matches!(
+        domain.source,
+        Source::Shape { family: DistortedHexagons | Voronoi, .. }
+            | Source::Figure { family: DistortedHexagons | Voronoi, .. }
+    );
     let has_mass_recipe = discretization.method.mass_stabilization != MassStabilization::None;
     let unmarked = "only `adaptive` and `hp` mark cells";
     // The table, the key, its default, whether it has an effect, and why not.

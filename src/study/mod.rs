@@ -9,6 +9,7 @@ mod output;
 mod read;
 mod reference;
 mod refine;
+mod shape;
 mod sweep;
 mod tables;
 #[cfg(test)]
@@ -22,7 +23,7 @@ use serde_json::{Map, Value as Json};
 
 pub(crate) use equation::{Boundary, EquationKeys, Region, Selection, has_steklov};
 pub use geometry::MeshFiles;
-pub(crate) use geometry::{Geometry, Source};
+pub(crate) use geometry::{Drawing, Geometry, Layout, Source};
 pub(crate) use method::Discretization;
 pub(crate) use output::{Artifact, Output};
 pub(crate) use reference::{Reference, ReferenceModes};
@@ -32,7 +33,9 @@ use crate::error::{Error, Place};
 use crate::results::{Strategy, Warning};
 use crate::solve::EigenOptions;
 use crate::text;
+use geometry::ShapedRegion;
 use read::Section;
+use shape::ShapeReader;
 use sweep::Sweep;
 use tree::{Node, Value};
 
@@ -151,14 +154,19 @@ impl Study {
         }
         let title = root.or("title", "").text()?;
         root.require("domain", "a study needs a [domain] with a `shape` or a `file`")?;
-        let domain = Geometry::read(root.table("domain"), directory)?;
-
         let parameters = equation::parameters(root.table("parameters"))?;
+        let shaped = ShapedRegion::all(root.get("region").map_or(&[], Node::one_or_many))?;
+        let mut shapes = ShapeReader::new(&parameters);
+        let domain = Geometry::read(root.table("domain"), &shaped, directory, &mut shapes)?;
+
         let definition = equation::definition(root.table("equation"))?;
         let boundaries = root.tables("boundary").iter_mut().map(|node| Boundary::read(node, definition, &parameters));
         let boundaries: Vec<_> = boundaries.collect::<Result<_, _>>()?;
         let equation = EquationKeys::read(root.table("equation"), definition, &boundaries, &parameters)?;
-        let regions = root.tables("region").iter_mut().map(|node| Region::read(node, &equation, &parameters));
+        let regions = root.tables("region").iter_mut().enumerate().map(|(index, node)| {
+            let own = shaped.binary_search_by_key(&index, |region| region.index).ok();
+            Region::read(node, own.and_then(|own| shaped[own].names.last()), &equation, &parameters)
+        });
         let regions = regions.collect::<Result<_, _>>()?;
 
         let element = method::family(root.table("method"), definition)?;
@@ -182,6 +190,10 @@ impl Study {
         let mut warnings = warnings.collect::<Result<Vec<_>, _>>()?;
         if let (Some(place), false) = (parameters.place_of("lambda"), output.derived.is_empty()) {
             let cause = "in output.derived, `lambda` is the eigenvalue and not this parameter";
+            warnings.push(Warning::new("shadowed-name", format!("{place}: {cause}")));
+        }
+        if let (Some(place), true) = (parameters.place_of("t"), shapes.has_curve) {
+            let cause = "in the formulas of a `curve`, `t` runs along the curve and is not this parameter";
             warnings.push(Warning::new("shadowed-name", format!("{place}: {cause}")));
         }
         warnings.extend(idle::warnings(&written, &domain, &discretization, &refine));

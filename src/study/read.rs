@@ -251,6 +251,28 @@ impl Node {
         if value.im == 0.0 { Ok(value.re) } else { Err(self.expected("a real number")) }
     }
 
+    /// A number exactly as it is written, or a real formula in the parameters.
+    pub fn real(&self, parameters: &Parameters) -> Result<f64, Error> {
+        if matches!(self.value, Value::Text(_)) { self.real_constant(parameters) } else { self.number() }
+    }
+
+    /// The same, if it passes `test`, which `what` puts in words.
+    pub fn real_that(&self, parameters: &Parameters, what: &str, test: impl Fn(f64) -> bool) -> Result<f64, Error> {
+        if !matches!(self.value, Value::Text(_)) {
+            return self.number_that(what, test);
+        }
+        let value = self.real_constant(parameters)?;
+        if test(value) { Ok(value) } else { Err(self.error(format!("expected {what}, but the formula gives {value}"))) }
+    }
+
+    pub fn length(&self, parameters: &Parameters) -> Result<f64, Error> {
+        self.real_that(parameters, "a number above 0", |x| x > 0.0)
+    }
+
+    pub fn point(&self, parameters: &Parameters) -> Result<[f64; 2], Error> {
+        self.array("a point [x, y]", |coordinate| coordinate.real(parameters))
+    }
+
     pub fn expression(&self, parameters: &Parameters) -> Result<Expression, Error> {
         Expression::parse(&self.formula()?, parameters, &self.place)
     }

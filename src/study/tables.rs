@@ -17,9 +17,16 @@ pub(super) const ROOT: &[&str] = &[
     "sweep",
     "output",
 ];
-/// Those of a shape come first, and those of a file from `file` on.
-pub(super) const DOMAIN: &[&str] =
-    &["shape", "bounds", "vertices", "holes", "cells", "size", "count", "seed", "file", "weld", "labels"];
+/// Those of a shape, wherever it stands.
+pub(super) const SHAPE: &[&str] = &[
+    "shape", "name", "bounds", "vertices", "fillet", "center", "centre", "radius", "radii", "angle", "angles", "x",
+    "y", "range", "holes", "add", "cut",
+];
+/// Those of `[domain]` that say how a shape or an outline is meshed.
+pub(super) const MESHING: &[&str] = &["cells", "size", "count", "seed"];
+/// Those of `[domain]` that any file has, and those that only a mesh file has.
+pub(super) const FILE: &[&str] = &["file", "scale"];
+pub(super) const MESH_FILE: &[&str] = &["weld", "labels", "curved"];
 pub(super) const METHOD: &[&str] = &[
     "element",
     "order",
@@ -50,9 +57,13 @@ pub(super) const REFINE: &[&str] = &[
 pub(super) const REFERENCE: &[&str] = &["values", "compute", "modes"];
 pub(super) const OUTPUT: &[&str] = &["write", "probes", "kernels", "derived", "modes", "mesh_steps", "titles"];
 
+pub(super) fn domain() -> Vec<&'static str> {
+    [SHAPE, MESHING, FILE, MESH_FILE].concat()
+}
+
 pub(super) fn all() -> [(&'static str, Vec<&'static str>); 7] {
     [
-        ("domain", DOMAIN.into()),
+        ("domain", domain()),
         ("equation", keys_of(REGISTRY).iter().map(|key| key.name).chain(["kind"]).collect()),
         ("method", METHOD.into()),
         ("eigen", EIGEN.into()),
@@ -65,5 +76,6 @@ pub(super) fn all() -> [(&'static str, Vec<&'static str>); 7] {
 /// The one table that has `key`, for a key written under another.
 pub(super) fn home_of(key: &str) -> Option<&'static str> {
     let homes: Vec<_> = all().into_iter().filter(|table| table.1.contains(&key)).collect();
-    if let [(home, _)] = homes[..] { Some(home) } else { None }
+    // A stray `name`, `x` or `y` is hardly meant for a shape.
+    if let ([(home, _)], false) = (&homes[..], ["name", "x", "y"].contains(&key)) { Some(home) } else { None }
 }

@@ -43,7 +43,7 @@ pub fn corners(shape: &Shape) -> Result<Vec<Point>, ShapeError> {
 /// The closed, smooth curve that `at` traces over `range`, to the round-off of its coordinates.
 pub fn parametric(at: &mut dyn FnMut(f64) -> Point, range: [f64; 2]) -> Result<Contour, FigureError> {
     let refuse = |cause: String| Err(Culprit::Outline.error(cause));
-    let parameter = |t: f64| shown(t, (range[1] - range[0]).abs());
+    let width = (range[1] - range[0]).abs();
     let mut undefined = None;
     let mut checked = |t: f64| {
         let point = at(t);
@@ -54,10 +54,11 @@ pub fn parametric(at: &mut dyn FnMut(f64) -> Point, range: [f64; 2]) -> Result<C
     };
     let curves = curve::approximate(&mut checked, range);
     let curves = match (undefined, curves) {
-        (Some(t), _) => return refuse(format!("the curve has no finite point at t = {}", parameter(t))),
+        (Some(t), _) => return refuse(format!("the curve has no finite point at t = {}", shown(t, width))),
         (_, Err(NotSmooth(t))) => {
             let size = geometry::extent(&[0.0, 0.3, 0.7].map(|share| at(range[0] + share * (range[1] - range[0]))));
-            let place = format!("t = {}, at {}", parameter(t), shown_point(at(t), size));
+            // The halvings locate it to about three digits.
+            let place = format!("t = {}, at {}", shown(t, 1e4 * width), shown_point(at(t), 1e4 * size));
             return refuse(format!("the curve is not smooth near {place}"));
         }
         (_, Ok(curves)) => curves,

@@ -116,7 +116,7 @@ fn a_repeated_control_point_is_no_cusp() {
         let [a, b, c] = [[0.1, 0.3], [1.1, 0.3], [0.6, 1.3]].map(|p| geometry::add(p, [shift; 2]));
         let entries = [Entry { to: a, via: Via::Control(vec![b, c]) }, Entry { to: b, via: Via::Line }];
         let area = area_where(&arranged(&try_polygon(&entries, &[]).unwrap(), &[]), |_| true);
-        assert!((area - 0.15).abs() < 1e-14 * (1.0 + shift), "{area}");
+        assert!((area - 0.3).abs() < 1e-14 * (1.0 + shift), "{area}");
     }
 }
 
