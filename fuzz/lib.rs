@@ -1,4 +1,4 @@
-//! What every mesh target checks.
+//! What the targets for meshes and drawings check.
 
 use std::path::Path;
 
@@ -17,6 +17,22 @@ pub fn read_mesh<'a>(extension: &str, content: &dyn Fn(&str) -> &'a [u8]) {
             assert!(summary.area > 0.0 && summary.boundary_length.is_finite());
             let orders = loaded.orders.as_deref();
             io::write(&mut std::io::sink(), Format::Json, &loaded.mesh, orders).unwrap();
+        }
+    }
+}
+
+/// A drawing must be refused with a cause, or give loops of finite pieces that are closed exactly.
+pub fn read_outline(extension: &str, bytes: &[u8]) {
+    match io::read_outline(&Path::new("input").with_extension(extension), &|_| Ok(bytes.to_vec())) {
+        Err(error) => assert!(!error.cause.is_empty()),
+        Ok(outlines) => {
+            assert!(!outlines.contours.is_empty());
+            for contour in &outlines.contours {
+                for (piece, next) in contour.iter().zip(contour.iter().cycle().skip(1)) {
+                    assert_eq!(piece.segment.to, next.segment.from);
+                    assert!(piece.segment.point(0.5).iter().all(|x| x.is_finite()));
+                }
+            }
         }
     }
 }

@@ -20,6 +20,8 @@ const CORNER_SINE: f64 = 0.05;
 const NEWTON_STEPS: usize = 5;
 /// An end is simply moved if that turns the piece by less than this.
 const NEGLIGIBLE_TURN: f64 = 0.05 * SMOOTH_TURN;
+/// The parameters at the end of one piece and the start of the next.
+const AS_DRAWN: [f64; 2] = [1.0, 0.0];
 
 /// A sentence about the gaps, if there are any.
 pub fn describe(loops: &[Vec<Piece>], tolerances: &Tolerances) -> Option<String> {
@@ -62,13 +64,11 @@ struct Meeting {
 }
 
 fn meet(a: &Segment, b: &Segment, noise: f64) -> Meeting {
-    const AS_DRAWN: [f64; 2] = [1.0, 0.0];
     if a.to == b.from {
         return Meeting { parameters: AS_DRAWN, point: a.to };
     }
     let is_gap = geometry::distance(a.to, b.from) > noise;
-    let slid = if is_gap { crossing(a, b).or_else(|| smoothest_slide(a, b)) } else { None };
-    let parameters = slid.unwrap_or(AS_DRAWN);
+    let parameters = if is_gap { crossing(a, b).unwrap_or_else(|| smoothest_slide(a, b)) } else { AS_DRAWN };
     let ends = [a.point(parameters[0]), b.point(parameters[1])];
     // A curve gives way before a line, which would have to turn, and a long piece before a short one.
     let readiness = |own: &Segment| {
@@ -97,20 +97,22 @@ fn crossing(a: &Segment, b: &Segment) -> Option<[f64; 2]> {
         let [u, v] = [a.velocity(s), b.velocity(t)];
         [s + cross(gap, v) / cross(u, v), t + cross(gap, u) / cross(u, v)]
     };
-    let [s, t] = (0..NEWTON_STEPS).fold([1.0, 0.0], step);
+    let [s, t] = (0..NEWTON_STEPS).fold(AS_DRAWN, step);
     let has_converged = geometry::distance(a.point(s), b.point(t)) <= 0.5 * geometry::distance(a.to, b.from);
     (has_converged && is_near_ends([s, t])).then_some([s, t])
 }
 
-/// Slides one piece until it ends beside the other's end: the one that leaves the smaller turn at the joint.
-fn smoothest_slide(a: &Segment, b: &Segment) -> Option<[f64; 2]> {
+/// Slides one piece until it ends beside the other's end: the one that leaves the smaller turn at the joint, and
+/// neither if both would add to that turn.
+fn smoothest_slide(a: &Segment, b: &Segment) -> [f64; 2] {
     let foot = |own: &Segment, start: f64, p: Point| {
         let step = |t: f64, _| t + dot(sub(p, own.point(t)), own.velocity(t)) / dot(own.velocity(t), own.velocity(t));
         (0..NEWTON_STEPS).fold(start, step)
     };
     let turn = |&[s, t]: &[f64; 2]| cross(a.tangent(s), b.tangent(t)).abs();
     let slides = [can_slide(a).then(|| [foot(a, 1.0, b.from), 0.0]), can_slide(b).then(|| [1.0, foot(b, 0.0, a.to)])];
-    slides.into_iter().flatten().filter(|&slide| is_near_ends(slide)).min_by(|p, q| turn(p).total_cmp(&turn(q)))
+    let possible = slides.into_iter().flatten().filter(|&slide| is_near_ends(slide));
+    possible.chain([AS_DRAWN]).min_by(|p, q| turn(p).total_cmp(&turn(q))).unwrap_or(AS_DRAWN)
 }
 
 /// Moves the ends of a segment. A curve x(t) becomes x(t) + δ₀ + (δ₁ − δ₀) H(t), where the Hermite polynomial H rises

@@ -13,9 +13,10 @@ use crate::io::outlines::segments;
 use crate::repair::Refusal;
 
 /// A radius that exceeds half the chord by the share ε moves the centre by √(2ε) radii. So rounding would turn half a
-/// circle into another shape, with corners. Up to the first share the arc is taken as a half, which covers Inkscape's
-/// eight digits. Up to the second it is, if rounding to the decimals that are written explains the excess.
-const HALF_TURN_EXCESS: [f64; 2] = [1e-6, 1e-4];
+/// circle into another shape, with corners. It stays a half if the excess is within one of these pairs of a share and
+/// a number of units in the last decimal written. The first is for files with a few decimals. The second is for those
+/// with eight significant digits, whose coordinates have fewer decimals than their radii.
+const ROUNDED_HALVES: [(f64, f64); 2] = [(1e-4, 1.5), (1e-6, 1e3)];
 /// An excess below this share is round-off, and is not reported.
 const ROUND_OFF: f64 = 1e-12;
 
@@ -90,9 +91,11 @@ impl Arc {
         let from_circle = |[x, y]: Point| [cos * rx * x - sin * ry * y, sin * rx * x + cos * ry * y];
         let sine = 0.5 * geometry::norm(to_circle(sub(to, from)));
         let excess = 1.0 - sine;
-        let is_half = excess <= HALF_TURN_EXCESS[0]
-            || (excess <= HALF_TURN_EXCESS[1] && excess * rx.min(ry) <= 1.5 * self.last_decimal());
-        if is_half && excess > ROUND_OFF {
+        let radius = rx.min(ry);
+        let is_exact = excess <= ROUND_OFF + geometry::round_off([from, to]) / radius;
+        let explains = |(share, units): (f64, f64)| excess <= share && excess * radius <= units * self.last_decimal();
+        let is_half = is_exact || ROUNDED_HALVES.into_iter().any(explains);
+        if is_half && !is_exact {
             note(HALVED);
         }
         let small = if is_half { FRAC_PI_2 } else { sine.asin() };
