@@ -61,7 +61,7 @@ fn default_meshes_are_coarse() {
         (filleted(1e-3), 50),
         (holed_disk("crescent", 0.5, 0.5), 40),
         (holed_disk("thin annulus", 0.0, 0.99), 330),
-        (plate(10), 1100),
+        (plate(10), 900),
     ];
     for (case, limit) in limits {
         let count = coarse(&case, Family::Quads).cell_count();

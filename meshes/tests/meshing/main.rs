@@ -2,6 +2,7 @@
 
 mod arrangements;
 mod barycentric;
+mod curved_at_random;
 mod curved_generating;
 mod curved_refining;
 mod curves;

@@ -36,7 +36,9 @@ const DEFAULT_CELLS_ACROSS: f64 = 2.4;
 const MAX_DEFAULT_EDGES: f64 = 512.0;
 /// The default lattice has a point for this many of the edges that the sides need at any size. With fewer points,
 /// halving the size would hardly change a mesh with many holes.
-const EDGES_PER_POINT: f64 = 2.0;
+const EDGES_PER_POINT: f64 = 2.5;
+/// For that, those edges are cut into this many parts at most, on average.
+const MAX_DEFAULT_PARTS: f64 = 4.0;
 /// The inside is meshed anew this often at most. Each time halves the pieces that gave invalid triangles.
 const MAX_ATTEMPTS: usize = 60;
 /// For an exact count the size is this much below the estimate, since it is easier to drop sites than to add them.
@@ -83,8 +85,9 @@ impl<'a> Request<'a> {
             Resolution::Count(n) => (area / family.unit_area() / n as f64).sqrt(),
             // 4 area / perimeter is twice the width of a thin domain.
             Resolution::Default => (area.sqrt() / DEFAULT_CELLS_ACROSS)
-                .min((4.0 * area / perimeter).max(perimeter / MAX_DEFAULT_EDGES))
-                .min((EDGES_PER_POINT * area / least_edges).sqrt().max(perimeter / (4.0 * least_edges))),
+                .min(4.0 * area / perimeter)
+                .max(perimeter / MAX_DEFAULT_EDGES)
+                .min((EDGES_PER_POINT * area / least_edges).sqrt().max(perimeter / (MAX_DEFAULT_PARTS * least_edges))),
         };
         if !(size.is_finite() && size > 0.0) {
             return Err(MeshError::Resolution);

@@ -25,14 +25,26 @@ pub fn diagonals(triangles: &Triangles, may_join: impl Fn(usize) -> bool) -> Vec
     ranked.sort_unstable();
     // For each triangle, its half-edge that is a diagonal.
     let mut joined: Vec<Option<usize>> = vec![None; triangles.count()];
-    for ((_, twin), edge) in ranked {
-        if joined[edge / 3].is_none() && joined[twin / 3].is_none() {
-            [edge, twin].into_iter().for_each(|own| joined[own / 3] = Some(own));
+    let is_free = |joined: &[Option<usize>], halves: &[usize; 2]| halves.iter().all(|own| joined[own / 3].is_none());
+    // A triangle with two equally good partners may lie on an axis of symmetry, so it chooses last.
+    let mut is_tied = vec![false; triangles.count()];
+    let mut last_offer = vec![None; triangles.count()];
+    for equals in ranked.chunk_by(|a, b| a.0.0 == b.0.0) {
+        let offers = equals.iter().map(|&((_, twin), edge)| [edge, twin]);
+        let offers: Vec<[usize; 2]> = offers.filter(|halves| is_free(&joined, halves)).collect();
+        let rank = equals[0].0.0;
+        offers.iter().flatten().for_each(|own| is_tied[own / 3] |= last_offer[own / 3].replace(rank) == Some(rank));
+        let clear = offers.iter().filter(|halves| halves.iter().all(|own| !is_tied[own / 3]));
+        clear.flatten().for_each(|&own| joined[own / 3] = Some(own));
+    }
+    for halves in ranked.into_iter().map(|((_, twin), edge)| [edge, twin]) {
+        if is_free(&joined, &halves) {
+            halves.into_iter().for_each(|own| joined[own / 3] = Some(own));
         }
     }
     // Two single triangles on either side of a pair that is no rectangle take one half of it each.
     for single in 0..triangles.count() {
-        if joined[single].is_some() {
+        if joined[single].is_some() || is_tied[single] {
             continue;
         }
         let exchange = |edge: usize| {
