@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from product import Json, publish, references, solve, table
 
 LOW_ORDER_BUDGET = 30_000
+SOLIDS = ("elasticity", "plate", "buckling", "transmission")
 
 
 @dataclass
@@ -44,6 +45,12 @@ def main() -> int:
     tallies = {label: [measure(case, keys) for case in cases.values()] for label, keys in settings.items()}
     labels = [label for label in tallies if "hp" in label]
     tallies["other kinds, `hp` to 1e-5"] = [measure(case, {"refine.tolerance": 1e-5}) for case in others]
+    curved = references("references-curved").values()
+    for label, digits, is_solid in [("scalar and acoustic", 9, False), ("elastic and of fourth order", 6, True)]:
+        own = [case for case in curved if any(kind in case["study"] for kind in SOLIDS) == is_solid]
+        tallies[f"curved, {label}, `hp` to 1e-{digits}"] = [
+            measure(case, {"refine.tolerance": 10.0**-digits}) for case in own
+        ]
 
     rows = []
     for label, runs in tallies.items():

@@ -46,8 +46,8 @@ def solve(study: str, settings: Json | None = None) -> Outcome:
         return Outcome(json.loads((Path(folder) / "study.out" / "results.json").read_text())["runs"][0], seconds)
 
 
-def references() -> dict[str, Json]:
-    return tomllib.loads((ROOT / "tests" / "references.toml").read_text())
+def references(name: str = "references") -> dict[str, Json]:
+    return tomllib.loads((ROOT / "tests" / f"{name}.toml").read_text())
 
 
 def table(header: list[str], rows: list[list[str]]) -> str:

@@ -35,8 +35,16 @@ class Case:
         for name, content in self.tables.items():
             for table in content if isinstance(content, list) else [content] * bool(content):
                 lines.append(f"[[{name}]]" if isinstance(content, list) else f"[{name}]")
-                lines += [f"{key} = {json.dumps(value, default=written)}" for key, value in table.items()]
+                lines += [f"{key} = {toml(value)}" for key, value in table.items()]
         return "\n".join(lines) + "\n"
+
+
+def toml(value: object) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {toml(own)}" for key, own in value.items()) + " }"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(toml, value)) + "]"
+    return json.dumps(value, default=written)
 
 
 def written(number: complex) -> float | str:

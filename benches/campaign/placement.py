@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from product import Json
 
+from . import outlines
 from .dice import Dice
 from .frame import EPSILON, Frame
 from .grid import grid
-from .sketch import Coefficients, Demands, Sketch, box
+from .sketch import Circles, Coefficients, Demands, Sketch, box
 from .truth.formula import times
 from .truth.spectrum import Array, Spectrum
 
@@ -100,11 +101,22 @@ def outline(dice: Dice, vertices: Array, is_rectangle: bool) -> Json:
         domain: Json = {"shape": "rectangle", "bounds": [*vertices[0].tolist(), *vertices[2].tolist()]}
     else:
         domain = {"shape": "polygon", "vertices": vertices.tolist()}
-    domain |= {"cells": dice.choice([*CELLS, "quads"]), "seed": dice.randrange(1000)}
-    if dice.chance(0.4):
-        longest = np.linalg.norm(vertices - np.roll(vertices, 1, axis=0), axis=1).max()
-        domain["size"] = float(f"{longest * dice.scale(1 / 6, 1):.3g}")
-    return domain
+    return domain | cells(dice, float(np.linalg.norm(vertices - np.roll(vertices, 1, axis=0), axis=1).max()))
+
+
+def cells(dice: Dice, extent: float) -> Json:
+    keys: Json = {"cells": dice.choice([*CELLS, "quads"]), "seed": dice.randrange(1000)}
+    return keys | ({"size": float(f"{extent * dice.scale(1 / 6, 1):.3g}")} if dice.chance(0.4) else {})
+
+
+def round_tables(dice: Dice, placement: Placement, circles: Circles) -> tuple[Json, Json]:
+    """`[domain]`, and the conditions and regions. Only a similarity may map a side that has a coefficient."""
+    frame = placement.frame
+    domain, is_there = outlines.domain(dice, frame, circles)
+    boundary = [entry for entry, is_own in zip(placement.boundary(outlines.NAMES), is_there, strict=False) if is_own]
+    layers = zip(circles.radii[1:], circles.regions, strict=False)
+    regions = [outlines.ellipse(frame, radius) | placement.coefficients(given) for radius, given in layers]
+    return domain | cells(dice, 2 * math.sqrt(frame.area)), {"boundary": boundary, "region": regions[::-1]}
 
 
 def place(dice: Dice, sketch: Sketch) -> Problem:
@@ -116,7 +128,10 @@ def place(dice: Dice, sketch: Sketch) -> Problem:
     placement = Placement(sketch, frame, stiffness, mass)
 
     names = [f"side{n + 1}" for n in range(len(corners))]
-    if mesh:
+    round_parts: Json = {}
+    if sketch.circles:
+        domain, round_parts = round_tables(dice, placement, sketch.circles)
+    elif mesh:
         domain, mesh = {"file": MESH_FILE}, {"vertices": frame.map(points).tolist()} | mesh
     else:
         is_rectangle = frame.is_upright and np.array_equal(corners, box(*np.ptp(corners, axis=0), *corners[0]))
@@ -126,7 +141,7 @@ def place(dice: Dice, sketch: Sketch) -> Problem:
         "equation": placement.equation(),
         "boundary": placement.boundary(names),
         "region": [{"where": where} | placement.coefficients(given) for where, given in sketch.regions],
-    }
+    } | round_parts
     used = {name: value for name, value in frame.coordinates().items() if re.search(rf"\b{name}\b", str(tables))}
 
     # Inner vertices are rounded at the size of their coordinates, which no method can undo.
@@ -136,5 +151,7 @@ def place(dice: Dice, sketch: Sketch) -> Problem:
         effort=sketch.demands.effort * frame.distortion,
         finest=max(sketch.demands.finest, 100 * rounding),
     )
-    spectrum = placement.spectrum().blurred(30 * frame.blur(points))
+    # The rays of a sector are given by rounded points, and the width of an annulus by rounded radii.
+    blur = (EPSILON + rounding) / (1 - sketch.circles.radii[0]) if sketch.circles else frame.blur(points)
+    spectrum = placement.spectrum().blurred(30 * blur)
     return Problem({"domain": domain, "parameters": used} | tables, mesh, spectrum, demands, sketch.is_symmetric)

@@ -31,6 +31,17 @@ class Demands:
 
 
 @dataclass(frozen=True)
+class Circles:
+    """Concentric circles about the origin, from the inner one, which is 0 for a disk, to the unit circle."""
+
+    radii: Sequence[float]
+    angle: float | None
+    """That of a sector, which starts along s."""
+    regions: Sequence[Coefficients] = ()
+    """The coefficients of all layers but the outermost."""
+
+
+@dataclass(frozen=True)
 class Sketch:
     corners: Sequence[Point]
     sides: Sequence[Side]
@@ -45,6 +56,8 @@ class Sketch:
     may_shear: bool = True
     rings: int = 0
     """How many rings are cut off the mesh's cell round the origin, each of which halves it."""
+    circles: Circles | None = None
+    """A round domain. `corners` is then its box, and `sides` are the inner circle, the outer one and the rays."""
 
 
 def box(width: float, height: float, left: float = 0.0, bottom: float = 0.0) -> list[Point]:

@@ -19,12 +19,13 @@ from campaign.case import draw  # noqa: E402
 from campaign.judge import Verdict, judge  # noqa: E402
 from campaign.runner import Answer  # noqa: E402
 from campaign.selection import Selection  # noqa: E402
-from campaign.truth import closed, galerkin  # noqa: E402
+from campaign.truth import bessel, closed, galerkin  # noqa: E402
 from campaign.truth.separable import Axis, Levy, layered  # noqa: E402
 from campaign.truth.spectrum import Spectrum, settled, sums  # noqa: E402
 
 BINARY = Path(os.environ.get("POLYMODE_BINARY", ROOT / "target" / "debug" / "polymode")).resolve()
 REFERENCES = tomllib.loads((ROOT / "tests" / "references.toml").read_text())
+REFERENCES |= tomllib.loads((ROOT / "tests" / "references-curved.toml").read_text())
 
 REAL = Spectrum.exact([2, 5, 5, 8, 10, 13], 17)
 COMPLEX = Spectrum.exact([2, 5 - 1j, 5 + 1j, 5.5 + 4j, 10], 17)
@@ -178,3 +179,15 @@ def test_tension_leaves_some_branches_of_a_plate_without_a_load_factor() -> None
     # The mode sin(mπs) sin(nπt) buckles at π²(m² + n²)²/(n² − 2m²), if that is positive.
     plate = Levy([0, 1], 2 * ["simply-supported"], 1, 0.3)
     agrees(plate.buckling(-2.0, 1.0), np.pi**2 * np.array([25 / 2, 100 / 7, 289 / 14]))
+
+
+def test_bessel_roots_agree_with_the_references() -> None:
+    agrees(bessel.Layers([0, 1], [1], [1], [None, 1.0]).spectrum(None, 0), reference("disk_robin"))
+    agrees(bessel.Layers([0.5, 1], [1], [1], [None, None]).spectrum(None, 0), reference("annulus"))
+    agrees(bessel.Layers([0, 1], [1], [1], [None, None]).spectrum(1.5 * np.pi, 2), reference("sector_270"))
+    agrees(bessel.Layers([0, 0.5, 1], [10, 1], [1, 1], [None, None]).spectrum(None, 0), reference("disk_core"))
+    agrees(bessel.buckling(), reference("disk_buckling"))
+    for condition in ["clamped", "simply-supported", "free"]:
+        agrees(bessel.plate(0, 2 * [condition], 0.3), reference(f"disk_plate_{condition.replace('-', '_')}"))
+    for condition in ["clamped", "free"]:
+        agrees(bessel.body(condition == "free", 0.3), reference(f"disk_elasticity_{condition}"))

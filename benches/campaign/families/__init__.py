@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from ..dice import Dice
 from ..sketch import Sketch
-from . import layers, scalar, solids, wells
+from . import circles, layers, scalar, solids, wells
 
 FAMILIES: dict[str, tuple[Callable[[Dice], Sketch], int]] = {
     "rectangle": (scalar.rectangle, 14),
@@ -29,4 +29,9 @@ FAMILIES: dict[str, tuple[Callable[[Dice], Sketch], int]] = {
     "slender-plate": (solids.slender_plate, 2),
     "buckling": (solids.buckling, 5),
     "transmission": (solids.transmission, 3),
+    "disk": (circles.disk, 7),
+    "layered-disk": (circles.layered_disk, 4),
+    "round-steklov": (circles.steklov, 2),
+    "round-acoustic": (circles.acoustic, 2),
+    "round-solid": (circles.solid, 4),
 }
