@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _keys, _meshio, _native
 from ._arrays import Cells, Indices, Reals, cell_mask, indices, integers
+from ._curves import Curves
 from ._native import InputError
 from ._warnings import warn
 
@@ -31,6 +32,7 @@ class Mesh:
 
     `cells` is an array with a row of vertex numbers for each cell, or a list of rows of any lengths.
     `boundaries` maps a name to pairs of vertices, and `regions` to cell numbers or a mask. `weld` is `domain.weld`.
+    `nodes` has, for each cell of higher order, its further nodes. Its sides are the polynomials through them.
     """
 
     #: One row [x, y] for each vertex.
@@ -50,6 +52,7 @@ class Mesh:
     _cell_edges: Indices
     #: What rounding has taken from each vertex, if the mesh is refined so deeply that this matters.
     _tails: Reals | None
+    _curves: Curves | None
 
     def __init__(
         self,
@@ -60,6 +63,8 @@ class Mesh:
         orders: ArrayLike | None = None,
         *,
         weld: str = "auto",
+        nodes: Iterable[ArrayLike] | None = None,
+        curved: bool = True,
     ) -> None:
         points = np.asarray(vertices, np.float64)
         if points.ndim != 2 or points.shape[1] not in (2, 3) or not np.isfinite(points).all():
@@ -72,26 +77,50 @@ class Mesh:
             raise InputError("cells must be rows of vertex numbers from 0; give rows of unequal length as lists")
         masks = {name: cell_mask(own, len(rows), f"region {name}") for name, own in (regions or {}).items()}
         members = {name: np.flatnonzero(mask) for name, mask in masks.items()}
-        self._fill(*_study_of(_document(points, rows, boundaries or {}, members, orders), weld).mesh())
+        more = {} if nodes is None else {"nodes": [integers(row, "nodes").tolist() for row in nodes]}
+        self._fill(*_study_of(_document(points, rows, boundaries or {}, members, orders, more), weld, curved).mesh())
 
     @classmethod
-    def read(cls, path: str | os.PathLike[str], *, weld: str | None = None, labels: str | None = None) -> Mesh:
+    def read(
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        weld: str | None = None,
+        labels: str | None = None,
+        curved: bool | None = None,
+        scale: float | None = None,
+    ) -> Mesh:
         """Reads any mesh file that a study can, or makes the starting mesh of a `.toml` study."""
-        given = {key: value for key, value in {"domain.weld": weld, "domain.labels": labels}.items() if value}
-        return cls._from_native(*_native.read_mesh(path, _keys.overrides(given)))
+        given = {"weld": weld or None, "labels": labels or None, "curved": curved, "scale": scale}
+        overrides = _keys.overrides({f"domain.{key}": value for key, value in given.items()})
+        return cls._from_native(*_native.read_mesh(path, overrides))
 
     @classmethod
-    def from_meshio(cls, mesh: meshio.Mesh, *, weld: str = "auto", labels: str | None = None) -> Mesh:
+    def from_meshio(
+        cls, mesh: meshio.Mesh, *, weld: str = "auto", labels: str | None = None, curved: bool = True
+    ) -> Mesh:
         """Cell sets become names, and so does an integer cell array: the one that `labels` names, or the usual one."""
-        return cls(*_meshio.to_arrays(mesh, labels), weld=weld)
+        points, cells, nodes, boundaries, regions = _meshio.to_arrays(mesh, labels)
+        return cls(points, cells, boundaries, regions, weld=weld, nodes=nodes, curved=curved)
 
     def to_meshio(self) -> meshio.Mesh:
         """The cells keep their order. Named edges follow them as lines, and names are cell sets."""
-        return _meshio.from_arrays(self.vertices, self.connectivity, self.offsets, self.boundaries, self.regions)
+        if self._curves is None:
+            return _meshio.from_arrays(self.vertices, self.connectivity, self.offsets, self.boundaries, self.regions)
+        warn(["meshio gets short straight edges in place of the curves; a .json or .vtu file keeps them exactly"])
+        points, paths, cells = self._drawing()
+        by_ends = {(path[0], path[-1]): path for path in paths}
+        boundaries = {
+            name: np.array([piece for a, b in ends.tolist() for piece in pairwise(by_ends[a, b])])
+            for name, ends in self.boundaries.items()
+        }
+        offsets = np.cumsum([0, *map(len, cells)])
+        return _meshio.from_arrays(points, np.concatenate(cells), offsets, boundaries, self.regions)
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """As `.json`, `.vtu`, `.off`, `.msh` or an `.svg` picture."""
-        _study_of(self._to_json(), NO_WELDING).write_mesh(path)
+        if loss := _study_of(self._to_json(), NO_WELDING).write_mesh(path):
+            warn([loss])
 
     @property
     def cells(self) -> list[Indices]:
@@ -104,11 +133,31 @@ class Mesh:
         return np.split(self._cell_edges, self.offsets[1:-1])
 
     @property
+    def curved_edges(self) -> Indices:
+        """The numbers of the edges that are not straight."""
+        return np.zeros(0, np.int64) if self._curves is None else self._curves.edges.copy()
+
+    @property
+    def lengths(self) -> Reals:
+        """Of each edge, along its curve if it has one."""
+        chords = np.diff(self.vertices[self.edges], axis=1)
+        if self._tails is not None:
+            chords += np.diff(self._tails[self.edges], axis=1)
+        lengths: Reals = np.hypot(*chords[:, 0].T)
+        if self._curves is not None:
+            lengths[self._curves.edges] = self._curves.lengths
+        return lengths
+
+    @property
     def areas(self) -> Reals:
+        if self._curves is not None:
+            return self._curves.areas.copy()
         return np.add.reduceat(self._triangles()[0], self.offsets[:-1])
 
     @property
     def centroids(self) -> Reals:
+        if self._curves is not None:
+            return self._curves.centroids.copy()
         areas, centres = self._triangles()
         moments: Reals = np.add.reduceat(areas[:, None] * centres, self.offsets[:-1])
         return moments / self.areas[:, None]
@@ -117,7 +166,10 @@ class Mesh:
         """Draws the cells, coloured by a value for each if there are any."""
         from ._plots import plot_mesh
 
-        return plot_mesh(np.split(self.vertices[self.connectivity], self.offsets[1:-1]), values, ax, log)
+        if self._curves is None:
+            return plot_mesh(np.split(self.vertices[self.connectivity], self.offsets[1:-1]), values, ax, log)
+        points, _, cells = self._drawing()
+        return plot_mesh([points[cell] for cell in cells], values, ax, log)
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -126,8 +178,21 @@ class Mesh:
         return f"<Mesh of {len(self)} cells and {len(self.vertices)} vertices>"
 
     def _outline(self) -> Reals:
-        """The ends of the edges that only one cell has."""
-        return np.asarray(self.vertices[self.edges[self.edge_cells[:, 1] < 0]])
+        """The ends of the edges that only one cell has, or of the pieces that draw them."""
+        is_boundary = self.edge_cells[:, 1] < 0
+        if self._curves is None:
+            return np.asarray(self.vertices[self.edges[is_boundary]])
+        points, paths, _ = self._drawing()
+        return points[[piece for edge in np.flatnonzero(is_boundary) for piece in pairwise(paths[edge])]]
+
+    def _drawing(self) -> tuple[Reals, list[list[int]], list[list[int]]]:
+        """The vertices and some points of the curves; and among those, the path of each edge and each cell's ring."""
+        assert self._curves is not None
+        paths = self._curves.paths(self.edges, len(self.vertices))
+        starts = zip(self.connectivity.tolist(), self._cell_edges.tolist(), strict=True)
+        sides = [paths[edge][:-1] if paths[edge][0] == vertex else paths[edge][:0:-1] for vertex, edge in starts]
+        cells = [[point for side in sides[a:b] for point in side] for a, b in pairwise(self.offsets.tolist())]
+        return np.concatenate([self.vertices, self._curves.points]), paths, cells
 
     def _triangles(self) -> tuple[Reals, Reals]:
         """The signed areas and the centres of a fan from each cell's first vertex."""
@@ -149,6 +214,7 @@ class Mesh:
     def _fill(self, arrays: Mapping[str, Any], notes: Iterable[str]) -> None:
         self.vertices = np.frombuffer(arrays["vertices"]).reshape(-1, 2).copy()
         self._tails = None if arrays["tails"] is None else np.frombuffer(arrays["tails"]).reshape(-1, 2)
+        self._curves = None if arrays["curved"] is None else Curves(arrays["curved"])
         self.connectivity = indices(arrays["connectivity"])
         self.offsets = np.concatenate([[0], np.cumsum(indices(arrays["sizes"]))])
         self.edges = indices(arrays["edges"]).reshape(-1, 2)
@@ -171,7 +237,10 @@ class Mesh:
         # A mesh file has no order 0, which only `acoustic` starts from.
         orders = self.orders if self.orders is not None and self.orders.all() else None
         cells = rows(self.connectivity, self.offsets)
-        return _document(self.vertices, cells, self.boundaries, self.regions, orders, corners, self._tails)
+        more: dict[str, Any] = {"corners": corners, "tails": None if self._tails is None else self._tails.tolist()}
+        if self._curves is not None:
+            more |= {"format": 2, **json.loads(self._curves.keys)}
+        return _document(self.vertices, cells, self.boundaries, self.regions, orders, more)
 
 
 def _document(
@@ -180,21 +249,19 @@ def _document(
     boundaries: Mapping[str, ArrayLike],
     regions: Mapping[str, ArrayLike],
     orders: ArrayLike | None,
-    corners: list[list[int]] | None = None,
-    tails: Reals | None = None,
+    more: Mapping[str, Any],
 ) -> bytes:
     document = {
         "vertices": vertices.tolist(),
-        "tails": None if tails is None else tails.tolist(),
         "cells": cells,
         "boundaries": {str(name): integers(ends, f"boundary {name}").tolist() for name, ends in boundaries.items()},
         "regions": {str(name): integers(members, f"region {name}").tolist() for name, members in regions.items()},
         "orders": None if orders is None else integers(orders, "orders").tolist(),
-        "corners": corners,
+        **more,
     }
     return json.dumps({key: value for key, value in document.items() if value is not None}).encode()
 
 
-def _study_of(document: bytes, weld: str) -> _native.Study:
-    keys = {"domain": {"file": FILE_NAME, "weld": weld}}
+def _study_of(document: bytes, weld: str, curved: bool = True) -> _native.Study:
+    keys = {"domain": {"file": FILE_NAME, "weld": weld, "curved": curved}}
     return _native.Study(json.dumps(keys), True, "Mesh", [], {FILE_NAME: document})

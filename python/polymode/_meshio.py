@@ -25,9 +25,11 @@ LAGRANGE = {"VTK_LAGRANGE_CURVE": "line", "VTK_LAGRANGE_TRIANGLE": "triangle", "
 UNNAMED = {"gmsh:physical": 0, "medit:ref": 0, "triangle:ref": 0, "obj:group_ids": -1}
 
 
-def to_arrays(mesh: meshio.Mesh, labels: str | None) -> tuple[Reals, list[Indices], Names, Names]:
+def to_arrays(mesh: meshio.Mesh, labels: str | None) -> tuple[Reals, list[Indices], list[Indices] | None, Names, Names]:
+    """The points, the corners of each cell, its other nodes if any cell has some, the boundaries and the regions."""
     key = _choose_labels(mesh, labels)
     cells: list[Indices] = []
+    more: list[Indices] = []
     groups: list[int] = []
     boundaries: Names = defaultdict(list)
     regions: Names = defaultdict(list)
@@ -39,8 +41,6 @@ def to_arrays(mesh: meshio.Mesh, labels: str | None) -> tuple[Reals, list[Indice
             raise InputError(f"the mesh has {block.type} cells; only plane meshes can be used")
         nodes = np.asarray(block.data)
         corners = nodes[:, : CORNERS[family]]
-        if family != "line" and corners.shape != nodes.shape:
-            warn([f"only the corners of the {block.type} cells are used, so their sides are straight"])
         for name, members in _names(mesh, key, number, 1 if family == "line" else 2).items():
             if family == "line":
                 boundaries[name].extend(corners[members])
@@ -48,22 +48,24 @@ def to_arrays(mesh: meshio.Mesh, labels: str | None) -> tuple[Reals, list[Indice
                 regions[name].extend(len(cells) + members)
         if family != "line":
             cells.extend(corners)
+            more.extend(nodes[:, corners.shape[1] :])
             groups.extend(np.ravel(mesh.cell_data[key][number]).tolist() if key else [])
     if len(set(groups)) > 1:
-        cells, regions = _merge_copies(cells, groups, regions)
-    return mesh.points, cells, boundaries, regions
+        kept, regions = _merge_copies(cells, groups, regions)
+        cells, more = [cells[index] for index in kept], [more[index] for index in kept]
+    return mesh.points, cells, more if any(map(len, more)) else None, boundaries, regions
 
 
-def _merge_copies(cells: list[Indices], groups: list[int], regions: Names) -> tuple[list[Indices], Names]:
+def _merge_copies(cells: list[Indices], groups: list[int], regions: Names) -> tuple[list[int], Names]:
     """Gmsh 2.2 lists a cell once for each of its groups. Twice in one group it is an overlap, which is refused."""
-    kept: list[Indices] = []
+    kept: list[int] = []
     known: dict[tuple[int, ...], tuple[int, set[int]]] = {}
     numbers = np.zeros(len(cells), np.int64)
     for index, (cell, group) in enumerate(zip(cells, groups, strict=True)):
         number, seen = known.setdefault(tuple(cell.tolist()), (len(kept), set()))
         if not seen or group in seen:
             number = len(kept)
-            kept.append(cell)
+            kept.append(index)
         seen.add(group)
         numbers[index] = number
     return kept, {name: np.unique(numbers[members]) for name, members in regions.items()}

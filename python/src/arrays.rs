@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use bytemuck::Pod;
-use polymode_meshes::Mesh;
+use polymode_meshes::io::CurveTable;
+use polymode_meshes::{FILE_TURN, Mesh};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
@@ -38,9 +39,41 @@ pub struct MeshArrays<'py> {
     edge_cells: Bytes<'py>,
     cell_edges: Bytes<'py>,
     diameters: Bytes<'py>,
+    curved: Option<CurvedArrays<'py>>,
     orders: Option<Bytes<'py>>,
     boundaries: BTreeMap<String, Bytes<'py>>,
     regions: BTreeMap<String, Bytes<'py>>,
+}
+
+/// What the vertices do not tell of a mesh with curved edges.
+#[derive(IntoPyObject)]
+struct CurvedArrays<'py> {
+    /// The keys `curves` and `bends` of the JSON mesh.
+    keys: String,
+    areas: Bytes<'py>,
+    centroids: Bytes<'py>,
+    lengths: Bytes<'py>,
+    edges: Bytes<'py>,
+    /// The points that draw those edges between their ends, and how many each has.
+    points: Bytes<'py>,
+    counts: Bytes<'py>,
+}
+
+impl<'py> CurvedArrays<'py> {
+    fn new(py: Python<'py>, mesh: &Mesh) -> Self {
+        let edges = mesh.bends().iter().map(|&(edge, _)| edge);
+        let drawn: Vec<_> =
+            edges.clone().map(|edge| mesh.edge_drawing(mesh.edge_vertices(edge)[0], edge, FILE_TURN)).collect();
+        Self {
+            keys: serde_json::to_string(&CurveTable::of(mesh)).expect("numbers are JSON"),
+            areas: bytes(py, &mesh.cells().map(|cell| mesh.cell_area(cell)).collect::<Vec<_>>()),
+            centroids: bytes(py, &mesh.cells().map(|cell| mesh.cell_centroid(cell)).collect::<Vec<_>>()),
+            lengths: bytes(py, &edges.clone().map(|edge| mesh.edge_length(edge)).collect::<Vec<_>>()),
+            edges: indices(py, edges.map(|edge| edge.index())),
+            points: bytes(py, &drawn.concat()),
+            counts: indices(py, drawn.iter().map(Vec::len)),
+        }
+    }
 }
 
 impl<'py> MeshArrays<'py> {
@@ -64,6 +97,7 @@ impl<'py> MeshArrays<'py> {
             edge_cells: optional_indices(py, edge_cells.map(|cell| cell.map(|cell| cell.index()))),
             cell_edges: indices(py, mesh.cells().flat_map(|cell| mesh.cell_edges(cell)).map(|edge| edge.index())),
             diameters: bytes(py, &mesh.cells().map(|cell| mesh.cell_diameter(cell)).collect::<Vec<_>>()),
+            curved: mesh.is_curved().then(|| CurvedArrays::new(py, mesh)),
             orders: orders.map(|orders| indices(py, orders.iter().map(|&order| order.into()))),
             boundaries: boundaries.collect(),
             regions: regions.collect(),

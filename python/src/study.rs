@@ -58,7 +58,8 @@ impl PyStudy {
         Ok(describe(py, compute(py, None, move |_| internal::starting_mesh(&study))?))
     }
 
-    fn write_mesh(&self, py: Python, path: PathBuf) -> PyResult<()> {
+    /// Gives a sentence on what the format loses, if anything.
+    fn write_mesh(&self, py: Python, path: PathBuf) -> PyResult<Option<String>> {
         let study = Arc::clone(&self.study);
         compute(py, None, move |_| internal::save_mesh(&internal::starting_mesh(&study)?, &path))
     }

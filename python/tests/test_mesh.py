@@ -46,7 +46,7 @@ def test_a_file_reads_the_same_through_meshio(name):
     assert names(polymode.Mesh.from_meshio(meshio.read(SAMPLES / name))) == names(polymode.Mesh.read(SAMPLES / name))
 
 
-def test_lagrange_cells_give_their_corners():
+def test_straight_lagrange_cells_give_their_corners():
     points = [*VERTICES, [0.5, 0], [1, 0.5], [0.5, 1], [0, 0.5], [0.5, 0.5], [1.5, 0], [2, 0.5], [1.5, 0.5], [1.5, 1]]
     blocks = [
         ("VTK_LAGRANGE_QUADRILATERAL", [[0, 1, 4, 5, 6, 7, 8, 9, 10]]),

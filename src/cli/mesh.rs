@@ -55,7 +55,10 @@ pub fn mesh(arguments: &Arguments) -> Result<(), Error> {
     let start = load_start(&arguments.input, &arguments.set)?;
     let mut loaded = start.loaded;
     split(&mut loaded, arguments.refine)?;
-    arguments.out.iter().try_for_each(|path| save_mesh(&loaded, path))?;
+    if let Some(path) = &arguments.out {
+        let loss = save_mesh(&loaded, path)?;
+        loaded.warnings.extend(loss);
+    }
     loaded.warnings.iter().for_each(|warning| tell("warning", warning));
     let description = Description {
         summary: loaded.mesh.summary(),

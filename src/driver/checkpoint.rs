@@ -8,6 +8,7 @@ use std::io::{self, Write};
 use bytemuck::Pod;
 use flate2::{Crc, CrcWriter};
 use num_complex::Complex64;
+use polymode_meshes::io::CurveTable;
 use polymode_meshes::{CellId, CellList, EdgeId, Mesh, VertexId};
 use polymode_pencils::{Spectrum, Vectors};
 use serde::{Deserialize, Serialize};
@@ -20,6 +21,8 @@ use crate::vem::hp_mesh::HpMesh;
 const FORMAT: u32 = 1;
 /// The same, with the tails of the vertices after their points. Only a mesh that has tails is written so.
 const FORMAT_WITH_TAILS: u32 = 2;
+/// The same, with the tails, which may be none, and then the curves. Only a mesh that has curves is written so.
+const FORMAT_WITH_CURVES: u32 = 3;
 
 #[derive(Serialize, Deserialize)]
 struct Header {
@@ -42,7 +45,11 @@ impl StoredStep {
         let mesh = &solved.solution.space.mesh;
         let spectrum = solved.spectrum();
         let header = Header {
-            format: if mesh.tails().is_empty() { FORMAT } else { FORMAT_WITH_TAILS },
+            format: match mesh.tails() {
+                _ if mesh.is_curved() => FORMAT_WITH_CURVES,
+                [] => FORMAT,
+                _ => FORMAT_WITH_TAILS,
+            },
             little_endian: cfg!(target_endian = "little"),
             state: state.clone(),
             boundaries: mesh.boundaries().keys().cloned().collect(),
@@ -56,8 +63,11 @@ impl StoredStep {
         let mut out = Writer(CrcWriter::new(out));
         out.0.write_all((serde_json::to_string(&header)? + "\n").as_bytes())?;
         out.array(mesh.points())?;
-        if header.format == FORMAT_WITH_TAILS {
+        if header.format >= FORMAT_WITH_TAILS {
             out.array(mesh.tails())?;
+        }
+        if header.format == FORMAT_WITH_CURVES {
+            out.array(&CurveTable::of(mesh).to_numbers())?;
         }
         out.indices(mesh.cell_list().iter().map(<[_]>::len))?;
         out.indices(mesh.cell_list().entries().iter().map(|vertex| vertex.index()))?;
@@ -89,7 +99,7 @@ impl StoredStep {
         crc.update(body);
         let (line, arrays) = body.split_at(body.iter().position(|&byte| byte == b'\n')? + 1);
         let header: Header = serde_json::from_slice(line).ok()?;
-        let is_ours = matches!(header.format, FORMAT | FORMAT_WITH_TAILS)
+        let is_ours = matches!(header.format, FORMAT..=FORMAT_WITH_CURVES)
             && header.little_endian == cfg!(target_endian = "little");
         if !is_ours || crc.sum().to_le_bytes() != *sum || header.state.history.is_empty() {
             return None;
@@ -149,12 +159,20 @@ impl Reader<'_> {
 
     fn mesh(&mut self, header: &Header) -> Option<HpMesh> {
         let points = self.array()?;
-        let tails = if header.format == FORMAT_WITH_TAILS { self.exactly(points.len())? } else { Vec::new() };
+        let tails = if header.format >= FORMAT_WITH_TAILS { self.array()? } else { Vec::new() };
+        if !tails.is_empty() && tails.len() != points.len() {
+            return None;
+        }
+        let curves = match header.format {
+            FORMAT_WITH_CURVES => CurveTable::from_numbers(&self.array()?)?,
+            _ => CurveTable::default(),
+        };
         let (sizes, vertices) = (self.array::<u32>()?, self.array::<u32>()?);
         let (mut cells, mut vertices) = (CellList::new(), vertices.into_iter().map(|i| VertexId::new(i as usize)));
         sizes.into_iter().for_each(|size| cells.push(vertices.by_ref().take(size as usize)));
         let corners = self.array::<u8>()?.into_iter().map(|is| is != 0).collect();
-        let mut mesh = Mesh::with_corners(points, cells, corners).ok()?.with_tails(tails);
+        let mut mesh =
+            Mesh::with_corners(points, cells, corners).ok()?.with_tails(tails).with_bends(curves.to_bends(1.0).ok()?);
         for (name, edges) in self.names(&header.boundaries, mesh.edge_count())? {
             mesh.name_edges(name, edges.into_iter().map(EdgeId::new));
         }

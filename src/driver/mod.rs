@@ -12,6 +12,7 @@ mod probes;
 mod resume;
 mod scheduler;
 pub(crate) mod stepping;
+mod straight_sides;
 mod sweep;
 
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -23,7 +24,7 @@ use crate::solve::Runtime;
 use crate::study::Study;
 pub use options::Options;
 use point::{PointResults, Shared};
-use resume::StoredPoint;
+use resume::{StoredPoint, StoredStudy};
 pub(crate) use sweep::StudyOutcome;
 use sweep::SweepResults;
 
@@ -45,11 +46,12 @@ pub(crate) fn run_and_keep(study: &Study, options: Options, keeps_last_steps: bo
     let halted = AtomicBool::new(false);
     let flags = [options.interrupt, Some(&halted)];
     directory.iter().try_for_each(|directory| directory.spare_inputs(&points))?;
-    let earlier = match (&directory, options.resume) {
+    let StoredStudy { points: earlier, straightened } = match (&directory, options.resume) {
         (Some(directory), true) => resume::read(directory, &points)?,
         (None, true) => return Err(Error::Input("there is nothing to resume without an output folder".into())),
-        (_, false) => Vec::new(),
+        (_, false) => StoredStudy::default(),
     };
+    let points = straightened.as_ref().map_or(points, |own| own.iter().collect());
     let runs_of = |point| earlier.get(point).map_or(Vec::new(), |earlier: &StoredPoint| earlier.runs.clone());
     let results =
         (0..points.len()).map(|point| PointResults { runs: runs_of(point), ..PointResults::default() }).collect();

@@ -1,6 +1,6 @@
 //! The values of the modes at `output.probes`.
 
-use polymode_meshes::{CellId, Locator, Mesh, geometry};
+use polymode_meshes::{CellId, Locator, Mesh};
 
 use crate::error::Error;
 use crate::results::Mode;
@@ -27,8 +27,8 @@ pub(super) fn sample(study: &Study, solved: &SolvedStep, modes: &mut [Mode]) {
     for &(point, _) in &study.output.probes {
         // Round-off may leave a point on the boundary just outside the smaller cells of a refined mesh.
         let gap = |cell: &CellId| {
-            let sides = mesh.cell_edges(*cell).iter().map(|&edge| mesh.edge_points(edge));
-            sides.map(|[a, b]| geometry::segment_distance(point, a, b)).fold(f64::INFINITY, f64::min)
+            let gaps = mesh.cell_edges(*cell).iter().map(|&edge| mesh.edge_segment(edge).distance(point));
+            gaps.fold(f64::INFINITY, f64::min)
         };
         let cell = locator.locate(point).or_else(|| mesh.cells().min_by(|a, b| gap(a).total_cmp(&gap(b))));
         let values = solved.sample(cell.expect("a mesh has cells"), &[point], false);

@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use super::straight_sides;
 use crate::domain::Domain;
 use crate::error::Error;
 use crate::output::Directory;
@@ -33,11 +34,19 @@ pub(super) struct StoredPoint {
     pub refine: Refine,
 }
 
-/// One for each point, or none at all if the folder has no results.
-pub(super) fn read(directory: &Directory, points: &[&Study]) -> Result<Vec<StoredPoint>, Error> {
+/// What a resumed study goes on from.
+#[derive(Default)]
+pub(super) struct StoredStudy {
+    /// One for each point, or none at all if the folder has no results.
+    pub points: Vec<StoredPoint>,
+    /// These replace the study's points, if the folder took the curved sides of their mesh as straight.
+    pub straightened: Option<Vec<Study>>,
+}
+
+pub(super) fn read(directory: &Directory, points: &[&Study]) -> Result<StoredStudy, Error> {
     let path = directory.results_path();
     if !path.exists() {
-        return Ok(Vec::new());
+        return Ok(StoredStudy::default());
     }
     let refuse = |cause: String| {
         Error::Input(format!(
@@ -54,15 +63,19 @@ pub(super) fn read(directory: &Directory, points: &[&Study]) -> Result<Vec<Store
     if let Some(change) = change("sweep", sweeps[0], sweeps[1], &[]) {
         return Err(refuse(change));
     }
+    let is_straight = points[0].filled()["domain"]["curved"] != true && straight_sides::were_used(&runs, points);
+    let straightened = is_straight.then(|| Vec::from_iter(points.iter().copied().map(straight_sides::straightened)));
+    let points = straightened.as_ref().map_or(points.to_vec(), |own| own.iter().collect());
+    let ignored = [&IGNORED_KEYS[..], if is_straight { &["domain.curved"] } else { &[] }].concat();
     let mut digests = DigestCache::default();
-    let point = |(index, (before, &now)): (usize, (&Study, &&Study))| {
-        if let Some(change) = change("", before.filled(), now.filled(), &[&IGNORED_KEYS[..], &STOPPING_KEYS].concat()) {
+    let point = |(index, (before, now)): (usize, (&Study, &Study))| {
+        if let Some(change) = change("", before.filled(), now.filled(), &[&ignored[..], &STOPPING_KEYS].concat()) {
             return Err(refuse(change));
         }
         let mut take = |name: String| Some(runs.remove(runs.iter().position(|run| run.name == name)?));
         let names = now.refine.strategies.iter().map(|&strategy| now.run_name(strategy, index));
         let mut runs: Vec<_> = names.map_while(&mut take).collect();
-        let is_as_before = change("", before.filled(), now.filled(), &IGNORED_KEYS).is_none()
+        let is_as_before = change("", before.filled(), now.filled(), &ignored).is_none()
             && before.title == now.title
             && before.output.has_same_files(&now.output);
         for run in runs.iter_mut() {
@@ -75,13 +88,17 @@ pub(super) fn read(directory: &Directory, points: &[&Study]) -> Result<Vec<Store
             if !(is_as_before && has_ended(run) && run.files.names().all(|name| directory.has(name))) {
                 run.stopped = Stopped::Running;
             }
+            if is_straight && !run.warnings.contains(&straight_sides::warning()) {
+                run.warnings.push(straight_sides::warning());
+            }
             if (&before.title, before.output.titles) != (&now.title, now.output.titles) {
                 run.files.step_meshes.clear();
             }
         }
         Ok(StoredPoint { runs, refine: before.refine.clone() })
     };
-    before.points().zip(points).enumerate().map(point).collect()
+    let points = before.points().zip(points).enumerate().map(point).collect::<Result<_, _>>()?;
+    Ok(StoredStudy { points, straightened })
 }
 
 fn has_ended(run: &Run) -> bool {

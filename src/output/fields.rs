@@ -1,7 +1,8 @@
 //! The modes and indicators of a step as a VTU file.
 //!
-//! At order 1 the file has the mesh's own cells. At higher orders each cell is cut into small pieces with points of
-//! their own, which hold the cell's projection. The cell array `cell` tells where a piece came from.
+//! At order 1 the file has the mesh's own cells, with more points along curved edges. At higher orders each cell is cut
+//! into small pieces with points of their own, which hold the cell's projection. The cell array `cell` tells where a
+//! piece came from.
 
 use std::io::{self, Write};
 
@@ -10,7 +11,7 @@ use num_complex::Complex64;
 use polymode_estimators::Part;
 use polymode_meshes::geometry::lerp;
 use polymode_meshes::io::{Values, VtuArray, write_vtu};
-use polymode_meshes::{CellId, CellList, Mesh, Point, VertexId, triangulate};
+use polymode_meshes::{CellId, CellList, FILE_TURN, Mesh, Point, VertexId, triangulate};
 use rayon::prelude::*;
 
 use crate::step::SolvedStep;
@@ -68,9 +69,8 @@ fn real_arrays(arrays: &[(String, Vec<f64>)], count: usize) -> Vec<VtuArray<'_>>
 impl Subdivision {
     fn new(mesh: &Mesh, orders: &[u8]) -> Self {
         if orders.iter().all(|&order| order <= 1) {
-            let [pieces, samples] = [mesh.cell_list(); 2].map(CellList::clone);
-            let owners = mesh.cells().collect();
-            return Self { points: mesh.points().to_vec(), pieces, owners, samples, is_nodal: true };
+            let (points, pieces) = mesh.drawing(FILE_TURN);
+            return Self { points, samples: pieces.clone(), pieces, owners: mesh.cells().collect(), is_nodal: true };
         }
         let size: usize = orders.iter().map(|&order| usize::from(order).pow(2)).sum();
         let fineness = if size <= SMALL_MESH { 2 } else { 1 };
@@ -81,6 +81,11 @@ impl Subdivision {
             let vertices = mesh.cell_points(cell).zip(mesh.cell_offsets(cell)).zip(mesh.cell_corners(cell));
             let (corners, offsets): (Vec<_>, Vec<_>) = vertices.filter_map(|(own, &is)| is.then_some(own)).unzip();
             match corners[..] {
+                _ if mesh.is_cell_curved(cell) && !mesh.is_below_precision(cell) => {
+                    let (points, triangles) = mesh.cell_tiling(cell, cuts, FILE_TURN);
+                    grid.points.extend(points);
+                    triangles.iter().for_each(|t| grid.pieces.push(t.map(|i| VertexId::new(first + i))));
+                }
                 [a, b, c, d] if mesh.is_convex(cell) => grid.cut_quadrilateral([a, b, c, d], cuts),
                 _ => triangulate(&offsets).iter().for_each(|t| grid.cut_triangle(t.map(|i| corners[i]), cuts)),
             }

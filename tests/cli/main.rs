@@ -3,6 +3,7 @@
 #[cfg(unix)]
 mod cluster;
 mod commands;
+mod curved_files;
 mod exits;
 mod figures;
 mod report;

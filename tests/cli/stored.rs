@@ -30,3 +30,24 @@ fn a_folder_of_format_1_is_reported_and_resumed() {
     assert_eq!([&after["steps"][0], &after["steps"][1]["dofs"]], [&before["steps"][0], &before["steps"][1]["dofs"]]);
     assert!((number(&last_step(&after)["modes"][0]["re"]) / L_SHAPE_FIRST - 1.0).abs() < 1e-7);
 }
+
+/// The corners of that mesh of the unit disk form a square of area 2, whose first eigenvalue is π².
+#[test]
+fn a_folder_that_took_curved_sides_as_straight_goes_on_so() {
+    let folder = Folder::with("");
+    copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cli/stored/straight-sides"), folder.0.path());
+    let run = |flags: &[&str]| {
+        let said = folder
+            .expect(0, &[&["run", "study.toml", "--out", "run", "--set", "refine.max_steps=20"], flags].concat())
+            .1;
+        let results: Value = serde_json::from_str(&folder.read("run/results.json")).unwrap();
+        (number(&last_step(&results["runs"][0])["modes"][0]["re"]), said)
+    };
+    for tolerance in ["refine.tolerance=1e-8", "refine.tolerance=1e-8", "refine.tolerance=1e-12"] {
+        let (value, said) = run(&["--resume", "--set", tolerance]);
+        assert!((value - std::f64::consts::PI.powi(2)).abs() < 1e-7, "{value}");
+        assert!(said.contains("resumed with straight sides"), "{said}");
+    }
+    let (value, said) = run(&[]);
+    assert!((5.78..5.9).contains(&value) && said.contains("this mesh's own boundary"), "{value}: {said}");
+}

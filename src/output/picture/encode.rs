@@ -121,6 +121,12 @@ fn mode_set(modes: &SampledModes, shown: Vec<(usize, Option<f64>)>) -> ModeSet {
     triangles.array(modes.triangles.iter().map(|triangle| triangle.degree));
     let in_blocks = modes.triangles.partition_point(|triangle| triangle.patch < modes.patches.blocks.len());
     triangles.array([in_blocks, modes.sides.len(), modes.components].map(|count| count as u32));
+    if !modes.patches.covers.is_empty() {
+        // How many triangles each patch has, so that they can be cut to it.
+        let mut counts = vec![0_u32; modes.patches.data.len()];
+        modes.triangles.iter().for_each(|triangle| counts[triangle.patch] += 1);
+        triangles.array(counts);
+    }
     let of_mode = |(mode, misfit): (usize, Option<f64>)| {
         let mut chunk = Chunk::default();
         for side in &modes.sides {

@@ -1,5 +1,6 @@
 //! Meshes and modes, cut down to what a picture can hold, and stored for the page.
 
+mod cover;
 pub mod encode;
 mod fit;
 mod outline;

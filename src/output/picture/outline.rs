@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use polymode_meshes::geometry::{around, before};
-use polymode_meshes::{Point, VertexId};
+use polymode_meshes::{EdgeId, Point, VertexId};
 use serde::Serialize;
 
 use crate::output::collection::text;
@@ -17,26 +17,35 @@ const MOST_POINTS: usize = 20_000;
 const MOST_LETTERS: usize = 80;
 
 /// Each point comes with the side that starts at it, as an index into the problem's conditions. The domain lies to the
-/// left. Only corners and changes of the condition are kept; beyond [`MOST_POINTS`], an evenly spread subset of them.
-pub(super) fn rings(mesh: &HpMesh) -> Vec<Vec<(Point, u32)>> {
-    let edges = mesh.boundary_edges();
+/// left. Only corners, changes of the condition and the points that draw curves with this `turn` are kept; beyond
+/// [`MOST_POINTS`], an evenly spread subset of them.
+pub(super) fn rings(mesh: &HpMesh, turn: f64) -> Vec<Vec<(Point, u32)>> {
     let mut open: BTreeMap<_, _> =
-        edges.map(|edge| (mesh.edge_vertices(edge).map(VertexId::index), mesh.condition[edge.index()])).collect();
+        mesh.boundary_edges().map(|edge| (mesh.edge_vertices(edge).map(VertexId::index), edge)).collect();
+    let condition = |edge: EdgeId| mesh.condition[edge.index()];
     let mut rings: Vec<Vec<_>> = Vec::new();
-    while let Some(([start, mut end], condition)) = open.pop_first() {
+    while let Some(([start, mut end], edge)) = open.pop_first() {
         let mut ring = vec![VertexId::new(start)];
-        let mut conditions = vec![condition];
+        let mut edges = vec![edge];
         while end != start
-            && let Some((&edge, &condition)) = open.range([end, 0]..[end + 1, 0]).next()
+            && let Some((&ends, &edge)) = open.range([end, 0]..[end + 1, 0]).next()
         {
-            open.remove(&edge);
+            open.remove(&ends);
             ring.push(VertexId::new(end));
-            conditions.push(condition);
-            end = edge[1];
+            edges.push(edge);
+            end = ends[1];
         }
-        let is_kept =
-            |&i: &usize| !mesh.is_straight(around(&ring, i)) || conditions[i] != conditions[before(i, ring.len())];
-        rings.push((0..ring.len()).filter(is_kept).map(|i| (mesh.point(ring[i]), conditions[i])).collect());
+        let is_kept = |&i: &usize| {
+            let [into, out] = [before(i, ring.len()), i].map(|k| edges[k]);
+            let is_on_curve = mesh.bend(into).or(mesh.bend(out)).is_some();
+            is_on_curve || !mesh.is_straight(around(&ring, i)) || condition(into) != condition(out)
+        };
+        let side = |i: usize| {
+            let own = condition(edges[i]);
+            let points = [mesh.point(ring[i])].into_iter().chain(mesh.edge_drawing(ring[i], edges[i], turn));
+            points.map(move |point| (point, own))
+        };
+        rings.push((0..ring.len()).filter(is_kept).flat_map(side).collect());
     }
     let stride = rings.iter().map(Vec::len).sum::<usize>().div_ceil(MOST_POINTS).max(1);
     rings.iter().map(|ring| subsample(ring, (ring.len() / stride).max(4)).copied().collect()).collect()

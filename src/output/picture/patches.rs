@@ -1,8 +1,10 @@
 //! The polygons of a picture: blocks that stand for many cells, then true cells.
 
+use polymode_meshes::geometry::sides;
 use polymode_meshes::{CellId, CellList, Point, VertexId};
 use rustc_hash::FxHashMap;
 
+use super::cover::cover;
 use super::scene::{Scene, width};
 use super::thinning::{CellBlock, thin};
 
@@ -10,6 +12,8 @@ pub struct Patches<'a> {
     pub scene: &'a Scene<'a>,
     pub points: Vec<Point>,
     pub polygons: CellList,
+    /// For each polygon that draws a curved cell, one of few sides that covers it.
+    pub covers: FxHashMap<usize, Vec<VertexId>>,
     /// One for each polygon.
     pub data: Vec<PatchData>,
     /// The first polygons.
@@ -44,10 +48,22 @@ impl<'a> Patches<'a> {
             })
         };
         blocks.iter().for_each(|block| polygons.push(block.corners().map(&mut number)));
-        for &cell in &cells {
-            polygons.push(scene.mesh.cell_points(CellId::new(cell as usize)).map(&mut number));
+        let mesh = scene.mesh;
+        let mut covers = FxHashMap::default();
+        for cell in cells.iter().map(|&cell| CellId::new(cell as usize)) {
+            if !mesh.is_cell_curved(cell) || mesh.is_below_precision(cell) {
+                polygons.push(mesh.cell_points(cell).map(&mut number));
+                continue;
+            }
+            let side = |([from, to], &edge)| {
+                [vec![mesh.point(from)], mesh.edge_drawing(from, edge, scene.turn), vec![mesh.point(to)]].concat()
+            };
+            let drawn: Vec<_> = sides(mesh.cell_vertices(cell)).zip(mesh.cell_edges(cell)).map(side).collect();
+            let thickness = mesh.cell_area(cell) / width(scene.boxes[cell.index()]);
+            covers.insert(polygons.len(), cover(&drawn, thickness).into_iter().map(&mut number).collect());
+            polygons.push(drawn.iter().flat_map(|side| &side[..side.len() - 1]).map(|&point| number(point)));
         }
-        let patches = Self { scene, points, polygons, data: Vec::new(), blocks, cells };
+        let patches = Self { scene, points, polygons, covers, data: Vec::new(), blocks, cells };
         Self { data: patches.members().map(|cells| PatchData::of(scene, cells)).collect(), ..patches }
     }
 

@@ -46,7 +46,8 @@ pub struct Triangle {
     pub corners: [VertexId; 3],
     pub degree: u8,
     pub first_node: usize,
-    pub(super) patch: usize,
+    /// The triangles of a curved cell reach beyond it.
+    pub patch: usize,
 }
 
 /// The barycentric coordinates of the nodes, times the degree.
@@ -165,8 +166,9 @@ pub(super) fn triangulate_patches(patches: &Patches, block_degree: u8) -> Vec<Tr
     let mut first_node = 0;
     let of_cells = patches.cells.iter().map(|&cell| degree(patches.scene, cell as usize));
     for (patch, degree) in patches.blocks.iter().map(|_| block_degree).chain(of_cells).enumerate() {
-        for corners in triangulate(&patches.polygon(patch)) {
-            let corners = corners.map(|corner| patches.polygons.get(patch)[corner]);
+        let polygon = patches.covers.get(&patch).map_or(patches.polygons.get(patch), Vec::as_slice);
+        for corners in triangulate(&polygon.iter().map(|point| patches.points[point.index()]).collect::<Vec<_>>()) {
+            let corners = corners.map(|corner| polygon[corner]);
             triangles.push(Triangle { corners, degree, first_node, patch });
             first_node += lattice(degree).count();
         }

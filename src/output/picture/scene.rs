@@ -11,6 +11,10 @@ const MOST_FOCI: usize = 4;
 const BINS: usize = 16;
 /// Keeps the widths of halved cells away from powers of two, where round-off would decide their octave.
 const OCTAVE_OFFSET: f64 = 1.2;
+/// Curves are drawn in pieces that turn by 0.7°, which shows as no corner at any zoom. Where that would take more than
+/// about [`CURVE_POINTS`], they turn by more, up to 23°.
+const TURNS: [f64; 2] = [0.0125, 0.4];
+const CURVE_POINTS: f64 = 10_000.0;
 
 pub struct Scene<'a> {
     pub solved: &'a SolvedStep,
@@ -19,6 +23,8 @@ pub struct Scene<'a> {
     /// The bounding box of each cell, or of its stand-in, so that none is empty.
     pub boxes: Vec<[Point; 2]>,
     pub bounds: [Point; 2],
+    /// In radians, from one piece of a curved edge to the next.
+    pub turn: f64,
     pub outline: Vec<Vec<Point>>,
     /// For the side that starts at each point of the outline, an index into the problem's conditions.
     pub conditions: Vec<u32>,
@@ -41,12 +47,20 @@ pub fn width([low, high]: [Point; 2]) -> f64 {
 impl<'a> Scene<'a> {
     pub fn new(solved: &'a SolvedStep) -> Self {
         let mesh = solved.mesh();
-        let boxes = mesh.cells().map(|cell| bounds_of(mesh.stand_in_points(cell))).collect();
-        let rings = outline::rings(&solved.solution.space.mesh);
+        let cell_box = |cell| match mesh.is_cell_curved(cell) && !mesh.is_below_precision(cell) {
+            true => mesh.cell_bounds(cell),
+            false => bounds_of(mesh.stand_in_points(cell)),
+        };
+        let boxes = mesh.cells().map(cell_box).collect();
+        let turning =
+            mesh.bends().iter().map(|&(edge, _)| mesh.segment_from(mesh.edge_vertices(edge)[0], edge).turning());
+        let turn = (turning.filter(|own| own.is_finite()).sum::<f64>() / CURVE_POINTS).clamp(TURNS[0], TURNS[1]);
+        let rings = outline::rings(&solved.solution.space.mesh, turn);
         let outline = rings.iter().map(|ring| ring.iter().map(|&(point, _)| point).collect()).collect();
         let conditions = rings.iter().flatten().map(|&(_, condition)| condition).collect();
         let orders = solved.orders();
-        let scene = Self { solved, mesh, orders, boxes, bounds: mesh.bounds(), outline, conditions, foci: Vec::new() };
+        let scene =
+            Self { solved, mesh, orders, boxes, bounds: mesh.bounds(), turn, outline, conditions, foci: Vec::new() };
         Self { foci: scene.find_foci(), ..scene }
     }
 

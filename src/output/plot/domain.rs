@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use polymode_meshes::Point;
+use polymode_meshes::geometry::segment_distance;
 
 use super::axis::{PlotAxis, Scale};
 use super::canvas::{Canvas, TILE, UP};
@@ -17,6 +18,8 @@ pub(super) const BAR_LEFT: f64 = CORNER[0] + SIDE + 16.0;
 const BAR_WIDTH: f64 = 14.0;
 pub(super) const BAR: [f64; 2] = [CORNER[1] + SIDE - 20.0, CORNER[1] + 20.0];
 const BAR_STEPS: u8 = 64;
+/// A curve is drawn to so many pixels, which leaves room to magnify the figure twentyfold.
+const CURVE_TOLERANCE: f64 = 0.02;
 
 pub(super) fn to_pixels(scene: &Scene, [x, y]: Point) -> Point {
     let [low, high] = scene.bounds;
@@ -27,13 +30,28 @@ pub(super) fn to_pixels(scene: &Scene, [x, y]: Point) -> Point {
 
 /// The path data of a closed polygon, in hundredths of a pixel. Empty if it has no extent at that resolution.
 pub(super) fn path_data(scene: &Scene, polygon: &[Point]) -> String {
-    let rounded = |&point: &Point| to_pixels(scene, point).map(|x| (100.0 * x).round() as i64);
-    let mut points: Vec<_> = polygon.iter().map(rounded).collect();
+    let mut pixels: Vec<_> = polygon.iter().map(|&point| to_pixels(scene, point)).collect();
+    if scene.mesh.is_curved() {
+        pixels = simplified(&pixels);
+    }
+    let mut points: Vec<_> = pixels.iter().map(|pixel| pixel.map(|x| (100.0 * x).round() as i64)).collect();
     points.dedup();
     let [[x, y], _, _, ..] = points[..] else { return String::new() };
     let mut data = format!("M{x} {y}l");
     points.array_windows().for_each(|[from, to]| _ = write!(data, " {} {}", to[0] - from[0], to[1] - from[1]));
     data + "z"
+}
+
+/// Without the points that lie within [`CURVE_TOLERANCE`] of the line between those that stay.
+fn simplified(points: &[Point]) -> Vec<Point> {
+    let mut kept = 0;
+    let mut is_needed = |i: usize| {
+        let Some(&next) = points.get(i + 1).filter(|_| i > 0) else { return true };
+        let is_off = points[kept + 1..=i].iter().any(|&p| segment_distance(p, points[kept], next) > CURVE_TOLERANCE);
+        kept = if is_off { i } else { kept };
+        is_off
+    };
+    (0..points.len()).filter(|&i| is_needed(i)).map(|i| points[i]).collect()
 }
 
 /// The element for what [`path_data`] gives.

@@ -3,7 +3,7 @@
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use polymode_meshes::Point;
-use polymode_meshes::geometry::{bounds, cross, sub};
+use polymode_meshes::geometry::{bounds, contains, cross, sub};
 
 use super::domain::{CORNER, SIDE, to_pixels};
 use crate::output::colours::ColourMap;
@@ -38,11 +38,15 @@ impl<'a> Raster<'a> {
             let [low, high] = bounds(&[a, b, c]);
             let inverse = cross(sub(b, a), sub(c, a)).recip();
             let [columns, rows] = [0, 1].map(|i| low[i].ceil() as usize..((high[i] + 1.0) as usize).min(PIXELS));
+            let is_curved = modes.patches.covers.contains_key(&triangle.patch);
+            let cell =
+                is_curved.then(|| Vec::from_iter(modes.patches.polygon(triangle.patch).into_iter().map(in_pixels)));
             let mut inside = Vec::new();
             for (row, column) in rows.flat_map(|row| columns.clone().map(move |column| (row, column))) {
                 let offset = sub([column as f64, row as f64], a);
                 let (s, t) = (cross(offset, sub(c, a)) * inverse, cross(sub(b, a), offset) * inverse);
-                if s > -SLACK && t > -SLACK && s + t < 1.0 + SLACK {
+                let is_in_cell = || cell.as_ref().is_none_or(|cell| contains(cell, [column as f64, row as f64]));
+                if s > -SLACK && t > -SLACK && s + t < 1.0 + SLACK && is_in_cell() {
                     inside.push((row * PIXELS + column, [1.0 - s - t, s, t]));
                 }
             }

@@ -73,15 +73,18 @@ async function readParts(chunk) {
   return all;
 }
 
+/** If some cells are curved, patch p has the triangles from `ofPatch[p]` up to `ofPatch[p + 1]`, which reach beyond it. */
 async function readTriangles(chunk) {
   const next = await openChunk(chunk);
   const patches = readPatches(next);
   const [indices, degrees] = [readIndices(next), next(Uint8Array)];
   const [blocks, sides, components] = next(Uint32Array);
+  const counts = next(Uint32Array);
+  const ofPatch = counts.length ? sums(counts) : null;
   const starts = sums(degrees.map(() => 3));
   const firstNodes = sums(degrees.map((degree) => ((degree + 1) * (degree + 2)) / 2));
   const { x, y, outline } = patches;
-  return { patches, blocks, outline, x, y, starts, indices, degrees, firstNodes, sides, components };
+  return { patches, blocks, outline, x, y, starts, indices, degrees, firstNodes, ofPatch, sides, components };
 }
 
 /**

@@ -52,11 +52,24 @@ class Raster {
       for (let pixel = 0; pixel < owners.length; pixel++) if (!inside[pixel]) owners[pixel] = -1;
     }
     cover(shapes.blocks, shapes.starts.length - 1);
+    if (shapes.ofPatch) this.cutToPatches(owners, shapes, points);
     return owners;
   }
 
-  /** Fills what the rings `from` to `to` enclose an odd number of times. */
-  fill(target, value, { starts, indices }, { x, y }, from, to) {
+  /** Gives each pixel to a triangle of the patch that it lies in. */
+  cutToPatches(owners, triangles, points) {
+    const { patches, ofPatch } = triangles;
+    const patchAt = this.locate(patches);
+    for (let patch = 0; patch + 1 < ofPatch.length; patch++) {
+      const isOwn = (pixel) => patchAt[pixel] === patch;
+      for (let triangle = ofPatch[patch]; triangle < ofPatch[patch + 1]; triangle++)
+        this.fill(owners, triangle, triangles, points, triangle, triangle + 1, isOwn);
+    }
+    for (let pixel = 0; pixel < owners.length; pixel++) if (patchAt[pixel] < 0) owners[pixel] = -1;
+  }
+
+  /** Fills what the rings `from` to `to` enclose an odd number of times, but only pixels that pass any test. */
+  fill(target, value, { starts, indices }, { x, y }, from, to, test = null) {
     const { width, height } = this;
     let [left, right, top, bottom] = [Infinity, -Infinity, Infinity, -Infinity];
     for (let i = starts[from]; i < starts[to]; i++) {
@@ -85,7 +98,7 @@ class Raster {
       for (let i = 0; i < count; i += 2) {
         const end = Math.min(width, crossings[i + 1]);
         for (let column = Math.max(0, Math.ceil(crossings[i])); column < end; column++) {
-          target[row * width + column] = value;
+          if (!test || test(row * width + column)) target[row * width + column] = value;
         }
       }
     }
