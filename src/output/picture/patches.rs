@@ -55,7 +55,7 @@ impl<'a> Patches<'a> {
                 polygons.push(mesh.cell_points(cell).map(&mut number));
                 continue;
             }
-            let side = |([from, to], &edge)| {
+            let side = |([from, to], &edge): ([VertexId; 2], _)| {
                 [vec![mesh.point(from)], mesh.edge_drawing(from, edge, scene.turn), vec![mesh.point(to)]].concat()
             };
             let drawn: Vec<_> = sides(mesh.cell_vertices(cell)).zip(mesh.cell_edges(cell)).map(side).collect();
