@@ -1,6 +1,6 @@
 //! Repairs that look at one cell at a time.
 
-use super::report::{Report, count};
+use super::report::{Report, count, place};
 use super::sides::{self, CurvedSide};
 use super::{RawMesh, Refusal};
 use crate::curve::ring::{area_and_centroid, crosses_itself};
@@ -67,17 +67,25 @@ pub fn normalize(
         if ring.len() < 3 {
             return Err(report.explain(&MeshError::TooFewVertices { cell }));
         }
-        let (is_crossed, area) = match by_cell.next_if(|own| own[0].cell == cell) {
+        let area = match by_cell.next_if(|own| own[0].cell == cell) {
             Some(own) => {
                 let segments = sides::ring(&ring, own, points);
-                let has_loop = own.iter().any(|side| side.ends[0] == side.ends[1]);
-                (has_loop || crosses_itself(&segments), area_and_centroid(&segments).0)
+                if own.iter().any(|side| side.ends[0] == side.ends[1]) || crosses_itself(&segments) {
+                    let (number, at) = (report.cell(cell), place(points[own[0].ends[0].index()]));
+                    return Err(format!(
+                        "cell {number} intersects itself: its curved sides cross, near {at}. Mesh it more finely or \
+                         untangle it (in Gmsh, with Mesh.HighOrderOptimize), or {}",
+                        sides::ADVICE
+                    ));
+                }
+                area_and_centroid(&segments).0
             }
-            None => (geometry::self_intersection(&polygon).is_some(), geometry::area(&polygon)),
+            None if geometry::self_intersection(&polygon).is_some() => {
+                return Err(report.explain(&MeshError::SelfIntersecting { cell }));
+            }
+            None => geometry::area(&polygon),
         };
-        if is_crossed {
-            return Err(report.explain(&MeshError::SelfIntersecting { cell }));
-        } else if area == 0.0 {
+        if area == 0.0 {
             return Err(report.explain(&MeshError::NoArea { cell }));
         } else if area < 0.0 {
             ring[1..].reverse();

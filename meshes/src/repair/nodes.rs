@@ -105,7 +105,8 @@ fn tensor(count: usize) -> impl Iterator<Item = Layout> {
     })
 }
 
-/// The cells may be Lagrange or serendipity elements, or quadratic triangles with a node in the centre.
+/// The cells may be Lagrange or serendipity elements, quadratic triangles with a node in the centre, or VTK's
+/// quadrilaterals of two orders.
 fn unstated(corners: usize, count: usize, sample: &[&[VertexId]], points: &[[f64; 3]]) -> Option<Layout> {
     let lagrange = |k: usize| if corners == 3 { (k + 1) * (k + 2) / 2 } else { (k + 1) * (k + 1) };
     let fits = |&k: &usize| count == lagrange(k) || count == corners * k || (corners, k, count) == (3, 2, 7);
@@ -119,7 +120,8 @@ fn unstated(corners: usize, count: usize, sample: &[&[VertexId]], points: &[[f64
         let layout = move |listed: Vec<usize>| (0..corners).flat_map(|i| sides[i][listed[i]].clone()).collect();
         permutations(corners).into_iter().map(layout)
     };
-    shortest((2..=MAX_ORDER).filter(fits).flat_map(of_order), sample, points)
+    let of_two_orders = tensor(count).filter(|_| corners == 4);
+    shortest((2..=MAX_ORDER).filter(fits).flat_map(of_order).chain(of_two_orders), sample, points)
 }
 
 /// The identity comes first.

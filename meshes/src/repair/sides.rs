@@ -17,7 +17,7 @@ const MESHER_NOISE: f64 = 1e-13;
 const MAX_STRAIGHTENED: f64 = 1e-3;
 /// Rounding a node and the ends of its side moves them apart by up to √2 times the spacing of the numbers.
 const SPACINGS: f64 = 1.5;
-const ADVICE: &str = "set domain.curved = false to take only the corners";
+pub const ADVICE: &str = "set domain.curved = false to take only the corners";
 
 /// The nodes of a curved side, from one corner to the next.
 pub struct SideNodes {

@@ -92,7 +92,9 @@ disk("quad16", 3, 1, 0, ["msh", "vtk", "mesh"])
 disk("quad16-serendipity", 4, 1, 1, ["msh", "vtk"])
 
 mesh = meshio.read("triangle6.msh")
-meshio.Mesh(mesh.points, mesh.cells, cell_data={"gmsh:physical": mesh.cell_data["gmsh:physical"]}).write("triangle6.vtu")
+meshio.Mesh(mesh.points, mesh.cells, cell_data={"gmsh:physical": mesh.cell_data["gmsh:physical"]}).write(
+    "triangle6.vtu"
+)
 table = np.column_stack([mesh.cells_dict["triangle6"] + 1, mesh.cell_data_dict["gmsh:physical"]["triangle6"]])
 # The PDE Toolbox lists the sides from the first corner on, and iFEM each opposite its corner.
 scipy.io.savemat("triangle6.toolbox.mat", {"p": mesh.points[:, :2].T, "t": table.T}, do_compression=True)
