@@ -25,10 +25,14 @@ const EXAMPLES: &[(&str, &str)] = examples![
     "orders",
     "cavity",
     "bracket",
+    "drawing",
     "plate",
     "buckling",
     "transmission"
 ];
+
+/// The files that examples read: the example, the name of the file, and its text.
+const COMPANIONS: &[(&str, &str, &str)] = &[("drawing", "drawing.dxf", include_str!("../../examples/drawing.dxf"))];
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -55,12 +59,19 @@ pub fn init(arguments: &Arguments) -> Result<(), Error> {
         Error::Input(unknown("example", name, &EXAMPLES.iter().map(|example| example.0).collect::<Vec<_>>()))
     })?;
     let file = format!("{name}.toml");
-    // An empty file is what a redirection to the same name leaves.
-    let replaceable = |old: Vec<u8>| old.is_empty() || old == text.as_bytes();
-    if Path::new(&file).exists() && !fs::read(&file).is_ok_and(replaceable) {
-        return Err(Error::Input(format!("{file} exists and differs from the example; move it away first")));
+    let companions = COMPANIONS.iter().filter(|own| own.0 == name).map(|&(_, file, text)| (file, text));
+    let files: Vec<(&str, &str)> = [(file.as_str(), *text)].into_iter().chain(companions).collect();
+    for (file, text) in &files {
+        // An empty file is what a redirection to the same name leaves.
+        let replaceable = |old: Vec<u8>| old.is_empty() || old == text.as_bytes();
+        if Path::new(file).exists() && !fs::read(file).is_ok_and(replaceable) {
+            return Err(Error::Input(format!("{file} exists and differs from the example; move it away first")));
+        }
     }
-    fs::write(&file, text).map_err(|error| Error::Failed(format!("cannot write {file}: {error}")))?;
-    tell(&format!("wrote {file}; next"), format!("polymode run {file}"));
+    for (file, text) in &files {
+        fs::write(file, text).map_err(|error| Error::Failed(format!("cannot write {file}: {error}")))?;
+    }
+    let written: Vec<&str> = files.iter().map(|own| own.0).collect();
+    tell(&format!("wrote {}; next", written.join(" and ")), format!("polymode run {file}"));
     if io::stdout().is_terminal() { Ok(()) } else { print(text) }
 }

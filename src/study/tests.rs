@@ -181,7 +181,7 @@ fn the_schema_has_the_keys_and_the_words_of_the_parser() {
 fn a_filled_study_reads_as_itself() {
     let folders = ["examples", "examples/papers"].map(|folder| Path::new(env!("CARGO_MANIFEST_DIR")).join(folder));
     let paths = folders.iter().flat_map(|folder| folder.read_dir().unwrap()).map(|entry| entry.unwrap().path());
-    let examples = paths.filter(|path| path.is_file()).map(|path| Study::read(path, &[]));
+    let examples = paths.filter(|path| path.extension() == Some("toml".as_ref())).map(|path| Study::read(path, &[]));
     let sweeps = [
         "[sweep]\n'equation.kind' = ['plate', 'acoustic', 'elasticity']\n'refine.strategy' = ['hp', 'uniform']",
         "[sweep]\n'method.element' = ['mixed', 'conforming']\n'domain.shape' = ['slit', 'h-shape']",

@@ -7,7 +7,7 @@ fn every_example_is_listed_and_runs() {
     let folder = Folder::with("");
     let (list, _) = folder.expect(0, &["init", "--list"]);
     let entries = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples")).unwrap().map(Result::unwrap);
-    assert_eq!(list.lines().count(), entries.filter(|entry| entry.path().is_file()).count());
+    assert_eq!(list.lines().count(), entries.filter(|entry| entry.path().extension() == Some("toml".as_ref())).count());
     for name in list.lines().map(|line| line.split(' ').next().unwrap()) {
         folder.expect(0, &["init", name]);
         let brief = ["--set", "refine.max_steps=1", "--set", "refine.tolerance=0", "--set", "reference.compute=false"];

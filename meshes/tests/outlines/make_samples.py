@@ -1,4 +1,4 @@
-"""Writes samples/ with other people's writers.
+"""Writes samples/ and examples/drawing.dxf with other people's writers.
 
 It needs `pip install ezdxf` and `apt install inkscape librecad xvfb xdotool`.
 
@@ -95,6 +95,20 @@ def splines() -> None:
     document.saveas("control-points.dxf")
 
 
+def example() -> None:
+    """An angle bracket with arms 20 wide and round ends."""
+    document = ezdxf.new("R12")
+    model = document.modelspace()
+    for layer in "rim", "bolts", "pin":
+        document.layers.add(layer)
+    outer = [(0, 10, BULGE), (10, 0, 0), (70, 0, 1), (70, 20, 0)]
+    inner = [(28, 20, -BULGE), (20, 28, 0), (20, 60, 1), (0, 60, 0)]
+    model.add_polyline2d(outer + inner, format="xyb", close=True, dxfattribs=RIM)
+    for centre, layer in ((40, 10), "bolts"), ((70, 10), "bolts"), ((10, 60), "pin"):
+        model.add_circle(centre, 4, dxfattribs={"layer": layer})
+    document.saveas("../../../../examples/drawing.dxf")
+
+
 def with_inkscape(home: Path) -> None:
     draft = home / "draft.svg"
     draft.write_text(DRAFT)
@@ -140,6 +154,7 @@ if __name__ == "__main__":
     ezdxf.options.write_fixed_meta_data_for_testing = True
     plates()
     splines()
+    example()
     with tempfile.TemporaryDirectory() as folder:
         with_inkscape(Path(folder))
         with_librecad(Path(folder))
