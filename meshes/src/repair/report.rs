@@ -75,7 +75,11 @@ pub fn count(number: usize, noun: &str) -> String {
 
 /// A number, rounded to nine digits.
 pub fn rounded(value: f64) -> String {
-    let short: f64 = format!("{value:.8e}").parse().unwrap_or(value);
+    significant(value, 9)
+}
+
+pub fn significant(value: f64, digits: usize) -> String {
+    let short: f64 = format!("{value:.0$e}", digits - 1).parse().unwrap_or(value);
     format!("{short:?}").trim_end_matches(".0").to_owned()
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::nodes::{HighOrderCell, Layouts};
-use super::report::{Report, count, rounded};
+use super::report::{Report, count, rounded, significant};
 use super::{RawMesh, Refusal, plane};
 use crate::curve::{Bend, Curve, Segment};
 use crate::geometry::{self, Point};
@@ -137,7 +137,8 @@ pub fn loss(straight: &Mesh, bends: Vec<([VertexId; 2], Bend)>) -> String {
         "leaves the whole area as it is".into()
     } else {
         let verb = if whole > area { "loses" } else { "adds" };
-        format!("{verb} an area of {change:.5e}, which is {:.2e} of the file's {}", change / whole, rounded(whole))
+        let percent = significant(100.0 * change / whole, 2);
+        format!("{verb} an area of {}, which is {percent}% of the file's {}", significant(change, 6), rounded(whole))
     };
     let edges = count(curved.bends().len(), "curved edge");
     format!("Took {edges} as straight, since domain.curved = false. That {effect}; error bars are about the polygon.")

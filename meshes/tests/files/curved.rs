@@ -87,9 +87,9 @@ fn without_curves_one_warning_gives_the_lost_area() {
     assert_near(mesh.area(), 2.0);
     // Archimedes: each parabolic segment is 2/3 of its chord times its height.
     let lost = 4.0 * 2.0 / 3.0 * (2_f64.sqrt() - 1.0);
-    assert_says(&warnings, &format!("loses an area of {lost:.5e}"));
+    assert_says(&warnings, &format!("loses an area of {lost:.5}, which is 36%"));
     let exact = read_as("a.json", &written("a.json", &disk(), None).unwrap(), &straight()).unwrap();
-    assert_says(&exact.warnings, &format!("loses an area of {:.5e}", PI - 2.0));
+    assert_says(&exact.warnings, &format!("loses an area of {:.5},", PI - 2.0));
 }
 
 #[test]
