@@ -110,6 +110,22 @@ fn random_shapes_get_valid_and_exact_meshes() {
 }
 
 #[test]
+fn a_control_point_may_be_at_any_distance_from_its_end() {
+    for (power, degrees) in (2..16).flat_map(|power| [-60.0_f64, 10.0, 120.0].map(|degrees| (power, degrees))) {
+        let (sin, cos) = degrees.to_radians().sin_cos();
+        let near = geometry::add([1.0, 0.5], geometry::scale([-cos, sin], 0.1_f64.powi(power)));
+        let entries =
+            [([0.0, 0.5], Via::Control(vec![near, [0.3, 1.0]])), ([0.0; 2], Via::Line), ([1.0, 0.0], Via::Line)];
+        let mut entries: Vec<Entry> = entries.into_iter().map(|(to, via)| Entry { to, via }).collect();
+        entries.push(Entry { to: [1.0, 0.5], via: Via::Line });
+        let outline = Figure { contours: vec![figure::polygon(&entries, &[]).unwrap().0], ..Figure::default() };
+        let arrangement = arrange(&outline, &[]).unwrap_or_else(|error| panic!("{power}, {degrees}: {error}")).0;
+        let mesh = generate_curved(&arrangement, Family::Quads, Resolution::Default, 0);
+        assert_exact(&mesh.unwrap_or_else(|error| panic!("{power}, {degrees}: {error}")), &arrangement, 0);
+    }
+}
+
+#[test]
 fn they_stay_so_under_random_refinement() {
     meshes(35).for_each(|(seed, arrangement, mesh)| assert_exact(&refined_at_random(mesh, seed), &arrangement, seed));
 }

@@ -9,7 +9,11 @@ use crate::curve::Segment;
 use crate::figure::Arrangement;
 use crate::geometry::{self, Point, sub};
 
-/// Splitting may multiply the pieces by this and add so many more. Only passages far thinner than their length need it.
+/// The work of a round of splits is the number of pieces. In all it may be this many times their first number, and so
+/// much more. Only passages that are far thinner than their length come near that.
+const MAX_ROUNDS: usize = 400;
+const MAX_EXTRA_WORK: usize = 2_000_000;
+/// Splitting may leave this many times the first number of pieces, and so many more.
 const MAX_GROWTH: usize = 64;
 const MAX_EXTRA_PIECES: usize = 100_000;
 /// A piece shorter than this many ulps of its coordinates is not split.
@@ -49,6 +53,7 @@ pub struct Border<'a> {
     pub points: Vec<Point>,
     pub pieces: Vec<Piece>,
     max_pieces: usize,
+    work_left: usize,
 }
 
 impl Piece {
@@ -97,9 +102,10 @@ impl<'a> Border<'a> {
         for (index, side) in arrangement.sides.iter().enumerate() {
             let segment = arrangement.segment(side);
             let mut from = side.ends[0];
-            for range in divide::cuts(side, &segment, size).windows(2) {
+            let cuts = divide::cuts(side, &segment, size);
+            for range in cuts.windows(2) {
                 let mut to = side.ends[1];
-                if range[1] < 1.0 {
+                if range[1] < cuts[cuts.len() - 1] {
                     to = points.len();
                     points.push(segment.point(range[1]));
                 }
@@ -108,11 +114,14 @@ impl<'a> Border<'a> {
                 from = to;
             }
         }
-        Self { arrangement, points, max_pieces: MAX_GROWTH * pieces.len() + MAX_EXTRA_PIECES, pieces }
+        let max_pieces = MAX_GROWTH * pieces.len() + MAX_EXTRA_PIECES;
+        let work_left = MAX_ROUNDS * pieces.len() + MAX_EXTRA_WORK;
+        Self { arrangement, points, max_pieces, work_left, pieces }
     }
 
     /// Makes the first of the cuts that each piece has.
     pub fn split(&mut self, mut cuts: Vec<Cut>) -> Result<(), MeshError> {
+        self.work_left = self.work_left.saturating_sub(self.pieces.len());
         cuts.sort_by_key(|cut| cut.0);
         cuts.dedup_by_key(|cut| cut.0);
         for (index, fraction) in cuts {
@@ -120,7 +129,7 @@ impl<'a> Border<'a> {
             let t = from + fraction * (to - from);
             let point = self.arrangement.segment(&self.arrangement.sides[side]).point(t);
             let is_resolved = length > MIN_LENGTH_ULPS * geometry::ulp(point) && from < t && t < to;
-            if !is_resolved || self.pieces.len() == self.max_pieces {
+            if !is_resolved || self.pieces.len() == self.max_pieces || self.work_left == 0 {
                 return Err(too_narrow(point));
             }
             let middle = self.points.len();

@@ -19,7 +19,11 @@ const MAX_TURNING_RATE: f64 = 1.3;
 /// An edge that turns by fewer radians is as good as straight, whatever its speed.
 const NEGLIGIBLE_TURN: f64 = 0.2;
 /// This ends the halving where a curve has a cusp of its own.
-const MAX_HALVINGS: u32 = 20;
+const MAX_HALVINGS: u32 = 26;
+/// A hook is within this fraction of its side's chord, plus this many ulps, and this much of its parameter range.
+const HOOK_LENGTH: f64 = 5e-13;
+const HOOK_ULPS: f64 = 64.0;
+const MAX_HOOK_RANGE: f64 = 0.01;
 /// The samples on each quarter of an ellipse or its like.
 const SAMPLES: usize = 32;
 
@@ -33,8 +37,27 @@ pub fn least_parts(side: &Side, segment: &Segment) -> f64 {
     (segment.turning() / max_turn(side, segment)).ceil().max(1.0)
 }
 
-/// The parameters of the cuts in ascending order, with 0 and 1.
+/// The parameters of the two ends and the cuts between them, in ascending order.
 pub fn cuts(side: &Side, segment: &Segment, size: f64) -> Vec<f64> {
+    let [from, to] = [hook(segment), 1.0 - hook(&segment.reversed())];
+    let cuts = even_cuts(side, &segment.part(from, to), size);
+    cuts.into_iter().map(|t| (1.0 - t) * from + t * to).collect()
+}
+
+/// The parameter up to which a side is a hook that is too small to mesh, or else 0. The mesh leaves it out.
+///
+/// A Bézier curve whose control point is δ from its end turns there, by any angle, within a length of about δ².
+fn hook(segment: &Segment) -> f64 {
+    if segment.bend.is_none() || segment.stands_still(0.0) {
+        return 0.0;
+    }
+    let negligible = HOOK_LENGTH * geometry::norm(segment.chord()) + HOOK_ULPS * geometry::ulp(segment.from);
+    let mut halves = (1..=MAX_HALVINGS).map(|halvings| 0.5_f64.powi(halvings as i32));
+    let end = halves.find(|&t| geometry::norm(segment.offset(t)) < negligible);
+    end.filter(|&t| t < MAX_HOOK_RANGE && segment.part(0.0, t).turning() > NEGLIGIBLE_TURN).unwrap_or(0.0)
+}
+
+fn even_cuts(side: &Side, segment: &Segment, size: f64) -> Vec<f64> {
     // The cuts equidistribute the measure max(ds / size, |dθ| / largest turn).
     let turn = max_turn(side, segment);
     let samples: Vec<f64> = segment.parameters(SAMPLES).collect();

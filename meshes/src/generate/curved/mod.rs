@@ -62,6 +62,9 @@ struct Request<'a> {
 impl<'a> Request<'a> {
     fn new(arrangement: &'a Arrangement, family: Family, resolution: Resolution) -> Result<Self, MeshError> {
         let sides = || arrangement.sides.iter().map(|side| (side, arrangement.segment(side)));
+        if let Some((_, own)) = sides().find(|(_, own)| own.from == own.to) {
+            return Err(too_narrow(own.from));
+        }
         let boundary: Vec<Segment> = sides().filter(|(side, _)| side.right.is_none()).map(|(_, own)| own).collect();
         let area = ring::area_and_centroid(&boundary).0;
         if !(area.is_finite() && area > 0.0) {

@@ -15,8 +15,9 @@ use crate::generate::delaunay::constrained::spade_point;
 use crate::generate::random::Random;
 use crate::geometry::{self, Point};
 
-/// A triangle is refined if its circumradius is over this many shortest edges, which is an angle below 22°.
-const MAX_RADIUS_RATIO: f64 = 1.33;
+/// A triangle is refined if its circumradius is over this many shortest edges, which is an angle below 23°.
+/// So a small circle, which has eight edges, gets a vertex at its centre.
+const MAX_RADIUS_RATIO: f64 = 1.29;
 /// Or if it is over this many sizes. That of half a square is 0.71.
 const MAX_RADIUS: f64 = 0.91;
 /// The new point is at most this many shortest edges from that edge, and forms an angle of 28° with it.
