@@ -107,7 +107,8 @@ fn halving_the_size_gives_about_four_times_the_cells() {
             assert_eq!(meshes[0], coarse(&case, family));
             let counts = meshes.map(|mesh| mesh.cell_count() as f64);
             let label = format!("{} {family:?}: {counts:?}", case.name);
-            assert!(counts.windows(2).all(|pair| (1.5..7.0).contains(&(pair[1] / pair[0]))), "{label}");
+            // The coarsest meshes have more edges on their curves than the size asks for.
+            assert!(counts.windows(2).all(|pair| (1.3..7.0).contains(&(pair[1] / pair[0]))), "{label}");
             assert!((3.3..4.5).contains(&(counts[3] / counts[2])), "{label}");
             let estimate = estimate_curved_cells(&case.arrangement, family, sizes[3]).unwrap();
             assert!((0.8..1.35).contains(&(counts[3] / estimate)), "{label}, {estimate}");
@@ -132,7 +133,7 @@ fn a_scaled_or_moved_domain_gets_the_same_cells() {
     for case in plain_cases() {
         for family in Family::ALL {
             let mesh = coarse(&case, family);
-            for (factor, shift) in [(1e-9, [0.0; 2]), (3e7, [0.0; 2]), (1.0, [1e3, -2e3])] {
+            for (factor, shift) in [(1e-9, [0.0; 2]), (3e7, [0.0; 2]), (1.0, [1e6, -2e6])] {
                 let image = generate_curved(&case.moved(factor, shift), family, Resolution::Default, 1).unwrap();
                 assert!(image.cell_list() == mesh.cell_list(), "{} {family:?} {factor}", case.name);
             }
