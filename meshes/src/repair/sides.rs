@@ -141,5 +141,5 @@ pub fn loss(straight: &Mesh, bends: Vec<([VertexId; 2], Bend)>) -> String {
         format!("{verb} an area of {}, which is {percent}% of the file's {}", significant(change, 6), rounded(whole))
     };
     let edges = count(curved.bends().len(), "curved edge");
-    format!("Took {edges} as straight, since domain.curved = false. That {effect}; error bars are about the polygon.")
+    format!("Took {edges} as straight (see domain.curved). That {effect}; error bars are about the polygon.")
 }
