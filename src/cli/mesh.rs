@@ -1,6 +1,6 @@
 //! `polymode mesh`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use polymode_meshes::io::Loaded;
 use polymode_meshes::{MOST_CELLS, Summary, natural_order, refine};
@@ -47,12 +47,15 @@ struct Description<'a> {
 
 pub fn mesh(arguments: &Arguments) -> Result<(), Error> {
     arguments.out.as_deref().map(mesh_format).transpose()?;
-    if let Some(out) = &arguments.out
-        && is_same_file(&arguments.input, out)
-    {
-        return Err(Error::Input(format!("{}: --out would replace the input", out.display())));
-    }
+    let spare = |input: &Path| match &arguments.out {
+        Some(out) if is_same_file(input, out) => {
+            Err(Error::Input(format!("{}: --out would replace the input", out.display())))
+        }
+        _ => Ok(()),
+    };
+    spare(&arguments.input)?;
     let start = load_start(&arguments.input, &arguments.set)?;
+    start.outline_path.as_deref().map(spare).transpose()?;
     let mut loaded = start.loaded;
     split(&mut loaded, arguments.refine)?;
     if let Some(path) = &arguments.out {

@@ -27,7 +27,7 @@ pub(super) fn read(geometry: &Geometry, drawing: &Drawing) -> Result<Drawn, Erro
             piece.segment = piece.segment.transformed([[scale, 0.0], [0.0, scale]], [0.0; 2]);
         }
     }
-    let figure = Figure { contours, ..Figure::default() };
+    let figure = Figure { contours, ignores_copies: true, ..Figure::default() };
     let (arrangement, notes) = arrange(&figure, &drawing.regions).map_err(|error| match error.culprit {
         Culprit::Figure(id) if id == figure.id => complaint(geometry, format!("{}: {error}", drawing.path.display())),
         _ => drawing.places.error(&error),

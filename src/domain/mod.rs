@@ -44,7 +44,7 @@ impl Domain {
     pub fn build(study: &Study, halvings: u32) -> Result<Self, Error> {
         let clock = Instant::now();
         start::check_size(study)?;
-        let start::Start { loaded, units, outline_digest } = start::load(&study.domain, halvings)?;
+        let start::Start { loaded, units, outline_digest, .. } = start::load(&study.domain, halvings)?;
         let Loaded { mesh, orders, repairs, warnings, .. } = loaded;
         let notes = |code, sentences: Vec<String>| sentences.into_iter().map(move |text| Warning::new(code, text));
         let mut warnings: Vec<_> = notes("mesh-repaired", repairs).chain(notes("mesh-doubtful", warnings)).collect();

@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 use std::fmt::Display;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use polymode_meshes::figure::Arrangement;
 use polymode_meshes::io::{self, Loaded};
@@ -24,11 +24,12 @@ pub(crate) struct Start {
     /// Those that an outline file states.
     pub units: Option<String>,
     pub outline_digest: Option<u64>,
+    pub outline_path: Option<PathBuf>,
 }
 
 impl From<Loaded> for Start {
     fn from(loaded: Loaded) -> Self {
-        Self { loaded, units: None, outline_digest: None }
+        Self { loaded, units: None, outline_digest: None, outline_path: None }
     }
 }
 
@@ -111,7 +112,7 @@ pub(super) fn load(geometry: &Geometry, halvings: u32) -> Result<Start, Error> {
                 Layout::Drawing(own) => {
                     let Drawn { arrangement, repairs, warnings, units, digest } = drawing::read(geometry, own)?;
                     let loaded = loaded(mesh(&arrangement)?, repairs, warnings);
-                    Ok(Start { loaded, units, outline_digest: Some(digest) })
+                    Ok(Start { loaded, units, outline_digest: Some(digest), outline_path: Some(own.path.clone()) })
                 }
             }
         }

@@ -208,8 +208,7 @@ fn from_shape(
     }
     let domain = reader.domain(written)?;
     let regions = ShapedRegion::read(regions, reader)?;
-    let (arrangement, notes) = arrange(&domain, &regions).map_err(|error| reader.places.error(&error))?;
-    reader.notes.extend(notes);
+    let (arrangement, _) = arrange(&domain, &regions).map_err(|error| reader.places.error(&error))?;
     Ok(Source::Figure { layout: Layout::Arranged(arrangement.into()), family, resolution, seed })
 }
 

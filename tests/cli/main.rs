@@ -9,6 +9,7 @@ mod figures;
 mod report;
 mod results;
 mod resume;
+mod shapes;
 mod stored;
 mod sweeps;
 mod tables;

@@ -105,8 +105,7 @@ fn chains<'a>(scene: &'a Scene) -> (Vec<usize>, Vec<Chain<'a>>) {
     (chain_of, longest.into_iter().map(chain).collect())
 }
 
-/// Refuses loops of one figure that cross. Returns those that repeat another, each with a note: under the even–odd
-/// rule the two would cancel, which no drawing means.
+/// Refuses loops of one figure that cross. Returns the copies that are to be ignored, each with a note.
 fn check_nesting(scene: &Scene, chains: &[Chain]) -> Result<BTreeMap<usize, String>, FigureError> {
     let tree = &scene.tree;
     let mut totals = vec![0; tree.loops.len()];
@@ -132,7 +131,7 @@ fn check_nesting(scene: &Scene, chains: &[Chain]) -> Result<BTreeMap<usize, Stri
             let cause = format!("{} crosses {} at {point}", tree.label(piece), tree.label(other_piece));
             return Err(scene.error(piece, cause));
         }
-        if other < own && along == totals[own] {
+        if other < own && along == totals[own] && tree.figure_of(piece).ignores_copies {
             let [copy, original] = [piece, other_piece].map(|piece| tree.label(piece));
             copies.entry(own).or_insert(format!("the loop with {copy} repeats that with {original}, and counts once"));
         }

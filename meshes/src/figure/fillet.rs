@@ -2,11 +2,13 @@
 
 use super::polygon::{Scales, arc};
 use super::{Contour, Culprit, FigureError, Piece, arcs, bisect, left_of, shown, shown_point};
-use crate::curve::{SMOOTH_TURN, Segment, ring};
+use crate::curve::{Segment, ring};
 use crate::geometry::{self, add, scale, sub};
 
 /// The search for a fillet's centre starts from this many samples on each quarter of an ellipse or its like.
 const SAMPLES: usize = 32;
+/// A joint that turns by fewer radians gets no fillet. The circle would cut the sides by less than their round-off.
+const LEAST_TURN: f64 = 1e-6;
 
 #[derive(Clone, Copy)]
 struct Fillet {
@@ -32,7 +34,7 @@ pub(super) fn round_corners(sides: Contour, radii: &[f64], scales: Scales) -> Re
         let into = &sides[geometry::before(vertex, count)];
         let shortest = into.segment.length().min(out.segment.length());
         let turn = ring::turn(&into.segment, &out.segment);
-        let is_smooth = turn.abs() <= SMOOTH_TURN + scales.tolerance / shortest;
+        let is_smooth = turn.abs() <= LEAST_TURN + scales.tolerance / shortest;
         if is_smooth || radius == 0.0 {
             fillets.push(None);
             continue;
@@ -110,6 +112,10 @@ fn fit(into: &Segment, out: &Segment, radius: f64, turn: f64, tolerance: f64) ->
     let is_tighter = |side: &Segment, t: f64| side.stands_still(t) || signed_radius * side.curvature(t) < 1.0;
     let angle = geometry::angle(into.tangent(leaves), out.tangent(joins));
     // Between sides that curve away from the corner, a fillet may turn by more than half a circle.
-    let angle = if angle * turn < 0.0 { angle + std::f64::consts::TAU.copysign(turn) } else { angle };
+    let angle = if angle * turn < 0.0 && angle.abs() > LEAST_TURN {
+        angle + std::f64::consts::TAU.copysign(turn)
+    } else {
+        angle
+    };
     (is_tangent && is_tighter(&into, leaves) && is_tighter(&out, joins)).then_some(Fillet { leaves, joins, angle })
 }

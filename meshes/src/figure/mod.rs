@@ -44,6 +44,8 @@ pub type Contour = Vec<Piece>;
 pub struct Figure {
     /// They may touch each other, but not cross.
     pub contours: Vec<Contour>,
+    /// Whether a contour that repeats another counts once, as is meant in a drawing. If not, the two cancel.
+    pub ignores_copies: bool,
     pub add: Vec<Figure>,
     /// They lie inside the union, and meet its boundary and each other at single points at most.
     pub holes: Vec<Figure>,

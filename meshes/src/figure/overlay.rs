@@ -13,10 +13,10 @@ use crate::geometry::{self, Point};
 const SAME_POINT: f64 = 2.0;
 /// Both ends of an edge may have moved that far, so edges within this many touching distances are the same curve.
 pub(super) const SAME_CURVE: f64 = 2.0 * SAME_POINT;
-/// These bound the time and the memory that tangled outlines take: the pairs of arcs whose boxes meet, those of them
-/// that come close, and the points where they meet.
+/// These bound the time and the memory that tangled outlines take: the pairs of arcs whose boxes meet, the arcs that
+/// come close to each arc on average, beside one for each contact, and the points where they meet.
 const MAX_PAIRS: usize = 200_000_000;
-const MAX_CLOSE_PAIRS: usize = 2_000_000;
+const CLOSE_PAIRS_PER_ARC: usize = 8;
 pub(super) const MAX_CONTACTS: usize = 200_000;
 
 pub(super) struct Edge {
@@ -121,6 +121,7 @@ fn add_contacts(
     tolerance: f64,
 ) -> Result<(), Tangled> {
     let most_points = vertices.points.len() + MAX_CONTACTS;
+    let most_close_pairs = CLOSE_PAIRS_PER_ARC * arcs.len() + MAX_CONTACTS;
     let mut pairs = 0;
     let mut close_pairs = 0;
     let is_clear = |a: &FlatArc, b: &FlatArc| a.is_clear_of([b.segment.from, b.segment.to], b.thickness + tolerance);
@@ -134,7 +135,7 @@ fn add_contacts(
             .collect();
         close.sort_unstable();
         close_pairs += close.len();
-        if pairs > MAX_PAIRS || close_pairs > MAX_CLOSE_PAIRS || vertices.points.len() > most_points {
+        if pairs > MAX_PAIRS || close_pairs > most_close_pairs || vertices.points.len() > most_points {
             return Err(Tangled(a.segment.from));
         }
         for second in close {

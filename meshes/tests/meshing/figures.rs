@@ -213,7 +213,7 @@ fn a_region_far_larger_than_the_domain_loses_no_digits() {
 fn loops_nest_by_the_even_odd_rule_and_a_copy_counts_once() {
     let circle = |radius: f64| figure::ellipse([0.0; 2], [radius; 2], 10.0 * radius);
     let contours = [2.0, 4.0, 1.0, 3.0, 2.0].map(circle).into();
-    let (rings, notes) = arrange(&Figure { contours, ..Figure::default() }, &[]).unwrap();
+    let (rings, notes) = arrange(&Figure { contours, ignores_copies: true, ..Figure::default() }, &[]).unwrap();
     assert_measures(&rings, 10.0 * PI, 10.0 * TAU, 16);
     assert_eq!(notes.len(), 1);
 }
@@ -238,7 +238,9 @@ fn refusals_name_the_piece_and_the_point() {
     let mut open = rectangle([0.0, 0.0, 1.0, 2.0]);
     open.contours[0].pop();
     let crossing = [unit(), disk([1.0, 0.0], 1.0)].map(|own| own.contours).concat();
+    let too_thin = [unit(), disk([0.0; 2], 1.0 - 1e-14)].map(|own| own.contours).concat();
     let cases = [
+        (refusal(Figure { contours: too_thin, ..unit() }, &[]), "has no area"),
         (refusal(open, &[]), "side 3 of the shape leaves the outline open at (0, 2)"),
         (
             refusal(polygon(&[[0.0, 0.0], [2.0, 2.0], [2.0, 0.0], [0.0, 2.0]]), &[]),

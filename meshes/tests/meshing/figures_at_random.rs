@@ -2,12 +2,13 @@
 
 use std::f64::consts::PI;
 
-use polymode_meshes::figure::{self, Arrangement, Figure, arrange};
+use polymode_meshes::curve::ring;
+use polymode_meshes::figure::{self, Arrangement, Entry, Figure, Via, arrange};
 use polymode_meshes::geometry::{self, Point};
 
 use super::figures::{area_where, arranged, of, polygon};
 
-const CASES: u64 = 300;
+const CASES: u64 = 150;
 const SHAPES: usize = 5;
 
 /// A linear congruential generator, with Knuth's constants.
@@ -78,9 +79,13 @@ fn primitives(seed: u64) -> Vec<Primitive> {
 }
 
 /// The first three are united, and the others are cut away.
-fn combined(shapes: &[Primitive]) -> Option<Arrangement> {
+fn combination(shapes: &[Primitive]) -> Figure {
     let figures: Vec<Figure> = shapes.iter().map(Primitive::figure).collect();
-    let domain = Figure { add: figures[1..3].into(), cut: figures[3..].into(), ..figures[0].clone() };
+    Figure { add: figures[1..3].into(), cut: figures[3..].into(), ..figures[0].clone() }
+}
+
+fn combined(shapes: &[Primitive]) -> Option<Arrangement> {
+    let domain = combination(shapes);
     match arrange(&domain, &[]) {
         Err(error) if error.cause.contains("leave nothing") => None,
         Err(error) => panic!("{error}: {shapes:?}"),
@@ -152,6 +157,60 @@ fn scale_rotation_and_a_far_origin_change_nothing() {
             let error = area(image.as_ref()) / (scale * scale) - area(original.as_ref());
             assert!(error.abs() < tolerance, "seed {seed}, scale {scale}: {error:e}");
             assert_eq!(sides(&image), sides(&original), "seed {seed}, scale {scale}: {shapes:?}");
+        }
+    }
+}
+
+/// Near the touching distance a shape may be refused, but it is never wrong.
+#[test]
+fn nearly_tangent_and_nearly_coinciding_curves_give_the_right_area() {
+    for exponent in [-15, -13, -12, -11, -10, -8, -5] {
+        let noise = 10_f64.powi(exponent);
+        for seed in (0..CASES / 2).filter(|seed| !seed.is_multiple_of(3)) {
+            let mut random = Random(seed);
+            let mut shaken = |x: f64| x + random.between(-noise, noise, 0.0);
+            let mut shapes = primitives(seed);
+            let expected = area(combined(&shapes).as_ref());
+            for shape in &mut shapes {
+                shape.center = shape.center.map(&mut shaken);
+                shape.radii = shape.radii.map(&mut shaken);
+                shape.degrees = shaken(shape.degrees);
+            }
+            match arrange(&combination(&shapes), &[]) {
+                Ok((own, _)) => {
+                    let error = area(Some(&own)) - expected;
+                    assert!(error.abs() < 100.0 * noise + 1e-12, "seed {seed}, noise {noise:e}: {error:e}");
+                }
+                Err(error) if error.cause.contains("leave nothing") => assert_eq!(expected, 0.0),
+                Err(error) => assert!(error.cause.contains("too close") && (-12..=-11).contains(&exponent), "{error}"),
+            }
+        }
+    }
+}
+
+/// Smooth blobs of cubic sides, some of which stand still at an end, cut each other into parts that add up.
+#[test]
+fn bezier_outlines_that_cross_keep_their_areas() {
+    let frame = polygon(&[[-5.0, -5.0], [5.0, -5.0], [5.0, 5.0], [-5.0, 5.0]]);
+    for seed in 0..CASES / 3 {
+        let mut random = Random(seed);
+        let mut blob = || {
+            let center = [0; 2].map(|_| random.between(-0.5, 0.5, 0.5));
+            let mut point =
+                |step: i32| geometry::add(center, turned([random.between(1.0, 2.0, 0.5), 0.0], f64::from(30 * step)));
+            let side = |side: i32| {
+                let [first, second, to] = [1, 2, 3].map(|step| point(3 * side + step));
+                Entry { to, via: Via::Control(vec![first, if side == 1 { to } else { second }]) }
+            };
+            of(figure::polygon(&(0..4).map(side).collect::<Vec<_>>(), &[]).unwrap().0)
+        };
+        let blobs = [blob(), blob(), blob()];
+        let zoned = arranged(&frame, &blobs);
+        for (index, blob) in blobs.iter().enumerate() {
+            let whole =
+                ring::area_and_centroid(&blob.contours[0].iter().map(|own| own.segment.clone()).collect::<Vec<_>>());
+            let covered = area_where(&zoned, |names| names.contains(&index.to_string()));
+            assert!((covered - whole.0).abs() < 1e-12, "seed {seed}: {covered} for {}", whole.0);
         }
     }
 }

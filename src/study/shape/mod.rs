@@ -175,7 +175,7 @@ impl<'a> ShapeReader<'a> {
             (1..).zip(entries).map(child).collect::<Result<Vec<_>, Error>>()
         };
         let [add, holes, cut] = [children("add", "added shape")?, children("holes", "hole")?, children("cut", "cut")?];
-        Ok(Figure { contours, add, holes, cut, label, id })
+        Ok(Figure { contours, ignores_copies: false, add, holes, cut, label, id })
     }
 }
 
