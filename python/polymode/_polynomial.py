@@ -46,8 +46,9 @@ def _degree(count: int) -> int:
 class Polynomial:
     """A polynomial of one cell, or an array of them. It is called with points, which may lie outside the cell.
 
-    `coefficients[i]` belongs to the i-th of 1, x, y, x², xy, y², … after Gram–Schmidt has made those orthonormal in the
-    mean over the cell. So the first is the mean, and their squares add up to the mean square.
+    `coefficients[i]` belongs to the i-th of 1, s, t, s², st, t², … after Gram–Schmidt has made those orthonormal in the
+    mean over the cell. So the first is the mean, and their squares add up to the mean square. The axis s runs along the
+    cell's longest side, and t from there into the cell.
     """
 
     def __init__(self, basis: Basis, coefficients: Numbers) -> None:

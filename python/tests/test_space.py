@@ -47,11 +47,16 @@ def test_projectors_reproduce_polynomials(keys, elliptic_degree, l2_degree):
 
 
 def test_the_basis_is_gram_schmidt_on_the_monomials():
-    element = polymode.solve({"domain": VORONOI, "method": {"order": 3}}).projectors(2)
+    solution = polymode.solve({"domain": VORONOI, "method": {"order": 3}})
+    element = solution.projectors(2)
     rule = element.quadrature
+    corners = solution.mesh.vertices[solution.mesh.cells[2]]
+    dx, dy = max(np.roll(corners, -1, axis=0) - corners, key=np.linalg.norm)
     (x, y), roots = rule.points.T, np.sqrt(rule.weights / rule.weights.sum())[:, None]
-    q, r = np.linalg.qr(roots * np.stack([x ** (d - j) * y**j for d in range(4) for j in range(d + 1)], axis=1))
-    assert element.basis(x, y) == pytest.approx(q * np.sign(np.diag(r)) / roots, abs=1e-8)
+    s, t = (dx * x + dy * y) / np.hypot(dx, dy), (dx * y - dy * x) / np.hypot(dx, dy)
+    q, _ = np.linalg.qr(roots * np.stack([s ** (d - j) * t**j for d in range(4) for j in range(d + 1)], axis=1))
+    # The direction of s changes signs only.
+    assert np.abs(q.T @ (roots * element.basis(x, y))) == pytest.approx(np.eye(10), abs=1e-8)
 
 
 @pytest.mark.parametrize("element", ["conforming", "nonconforming"])

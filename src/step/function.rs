@@ -86,7 +86,7 @@ impl SolvedStep {
     pub fn gradients(&self, function: &DiscreteFunction, cell: CellId, points: &[Point]) -> DMatrix<Complex64> {
         let space = &self.solution.space;
         let offsets = self.offsets(cell, points);
-        let derivatives = &space.projectors(cell, 0).polynomials.derivatives;
+        let derivatives = space.projectors(cell, 0).polynomials.derivatives();
         let per_axis = derivatives.ncols() / 2;
         let along = [0, 1].map(|axis| {
             self.by_component(function, cell, |component, projection| {

@@ -5,11 +5,14 @@ use faer::linalg::cholesky::llt;
 use faer::{Accum, MatMut, MatRef, Par};
 use nalgebra::{DMatrix, DMatrixView, DMatrixViewMut};
 use num_complex::Complex64;
+use pulp::Simd;
 
 /// Up to this size plain loops beat the blocked Cholesky kernels.
 const SMALL: usize = 12;
 /// Up to this many multiplications, choosing a kernel costs more than a plain loop.
 const TINY_PRODUCT: usize = 128;
+/// Up to this many columns of b, aᵀb is quicker by dot products than by transposing a for a blocked kernel.
+const NARROW: usize = 12;
 
 /// Which operand of a product is transposed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +39,9 @@ pub fn multiply(
     if c.len() * a.ncols() <= TINY_PRODUCT {
         return multiply_tiny(view_mut(&mut c), a, b, factor, accumulate);
     }
+    if how == Product::AtB && c.ncols() <= NARROW {
+        return pulp::Arch::new().dispatch(Dots { c: view_mut(&mut c), a: a.transpose(), b, factor, accumulate });
+    }
     let accum = if accumulate { Accum::Add } else { Accum::Replace };
     faer::linalg::matmul::matmul(view_mut(&mut c), accum, a, b, factor, Par::Seq);
 }
@@ -49,6 +55,69 @@ fn multiply_tiny(mut c: MatMut<f64>, a: MatRef<f64>, b: MatRef<f64>, factor: f64
                 sum += a[(i, k)] * b[(k, j)];
             }
             c[(i, j)] = factor * sum + if accumulate { c[(i, j)] } else { 0.0 };
+        }
+    }
+}
+
+/// `c = factor * aᵀ * b`, by dot products of columns.
+struct Dots<'a> {
+    c: MatMut<'a, f64>,
+    a: MatRef<'a, f64>,
+    b: MatRef<'a, f64>,
+    factor: f64,
+    accumulate: bool,
+}
+
+impl pulp::WithSimd for Dots<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        let (rows, columns) = self.c.shape();
+        assert!(
+            (rows, columns, self.a.nrows()) == (self.a.ncols(), self.b.ncols(), self.b.nrows()),
+            "the shapes must agree"
+        );
+        for row in (0..rows).step_by(4) {
+            for column in (0..columns - 1).step_by(2) {
+                self.tile::<S, 2>(simd, row, column);
+            }
+            if columns % 2 == 1 {
+                self.tile::<S, 1>(simd, row, columns - 1);
+            }
+        }
+    }
+}
+
+impl<'a> Dots<'a> {
+    /// Four rows and `N` columns of c, whose sums stay in registers. Past the last row, that one is repeated.
+    #[inline(always)]
+    fn tile<S: Simd, const N: usize>(&mut self, simd: S, row: usize, column: usize) {
+        let split = |matrix: MatRef<'a, f64>, j: usize| {
+            let column = matrix.col(j.min(matrix.ncols() - 1)).try_as_col_major();
+            S::as_simd_f64s(column.expect("a column is contiguous").as_slice())
+        };
+        let a = [split(self.a, row), split(self.a, row + 1), split(self.a, row + 2), split(self.a, row + 3)];
+        let b = [split(self.b, column), split(self.b, column + N - 1)];
+        let mut sums = [[simd.splat_f64s(0.0); 4]; N];
+        let length = a[0].0.len();
+        assert!(a.iter().chain(&b).all(|(vectors, _)| vectors.len() == length));
+        for k in 0..length {
+            for j in 0..N {
+                for i in 0..4 {
+                    sums[j][i] = simd.mul_add_e_f64s(a[i].0[k], b[j].0[k], sums[j][i]);
+                }
+            }
+        }
+        for j in 0..N {
+            let rest = simd.partial_load_f64s(b[j].1);
+            for i in 0..4 {
+                let sum = simd.reduce_sum_f64s(simd.mul_add_e_f64s(simd.partial_load_f64s(a[i].1), rest, sums[j][i]));
+                if row + i < self.c.nrows() {
+                    let entry = &mut self.c[(row + i, column + j)];
+                    *entry = self.factor * sum + if self.accumulate { *entry } else { 0.0 };
+                }
+            }
         }
     }
 }

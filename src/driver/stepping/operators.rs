@@ -83,7 +83,7 @@ impl ManualStep {
             size: polynomials.len(),
             centroid: space.mesh.cell_centroid(cell),
             diameter: space.diameter(cell),
-            derivatives: (&polynomials.derivatives * polynomials.diameter).data.into(),
+            derivatives: (polynomials.derivatives() * polynomials.diameter).data.into(),
         })
     }
 

@@ -1,20 +1,26 @@
 //! The matrices of one cell: a row for each trial function, a column for each test function, field after field.
+//! The functions are those of the cell's prototype, if it is a rotated or mirrored copy.
 
 use num_complex::Complex64;
 use polymode_meshes::CellId;
 use polymode_pencils::Matrix;
 
+use super::constrain::LocalConstraints;
 use super::integrate::Integrator;
 use crate::error::Error;
 use crate::vem::buffer::Buffer;
-use crate::vem::dofs::{Constraints, Space};
+use crate::vem::dofs::Space;
 use crate::vem::edge::Edge;
+use crate::vem::element::LocalProjectors;
 use crate::vem::form::{NumericalRangeBounds, Problem, Samples, Term};
 
-/// The matrices of this many cells are kept for their copies. It is prime, so that the hash spreads.
+/// At order 1, the matrices of this many cells are kept for their copies. It is prime, so that the hash spreads. At
+/// higher orders copies follow each other, and one slot is enough.
 const CACHE_SLOTS: usize = 509;
 /// A class with fewer cells is not worth a slot.
 const LEAST_COPIES: usize = 8;
+/// From this many similar cells on, it pays to compute a matrix for each pair of operators, and to combine those.
+const LEAST_FAMILY: usize = 3;
 
 /// A matrix to assemble.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -63,6 +69,10 @@ pub(super) struct CellMatrices<'a> {
     cache: Vec<Slot>,
     /// The first local unknown of each field, and the number of all.
     starts: Vec<usize>,
+    /// The family whose matrices the integrator holds.
+    family: usize,
+    numbers: Vec<u32>,
+    local_constraints: LocalConstraints,
     constrained: Vec<Buffer>,
     pub bounds: NumericalRangeBounds,
 }
@@ -84,7 +94,10 @@ impl<'a> CellMatrices<'a> {
             has_edge_terms: problem.has_edge_terms(),
             samples: Samples::default(),
             integrator: Integrator::default(),
-            cache: vec![Slot::default(); CACHE_SLOTS + 1],
+            cache: vec![Slot::default(); if space.mesh.max_order() == 1 { CACHE_SLOTS + 1 } else { 2 }],
+            family: 0,
+            numbers: Vec::new(),
+            local_constraints: LocalConstraints::default(),
             starts: vec![0; space.fields() + 1],
             constrained: vec![Buffer::default(); integrands.len() * parts],
             bounds: NumericalRangeBounds::EMPTY,
@@ -92,11 +105,22 @@ impl<'a> CellMatrices<'a> {
     }
 
     /// The global unknown of each row and column of the cell's matrices.
-    pub fn list_unknowns(&self, cell: CellId, unknowns: &mut Vec<u32>) {
+    pub fn list_unknowns(&mut self, cell: CellId, unknowns: &mut Vec<u32>) {
         let fields = 0..self.space.fields();
         unknowns.clear();
         let Some(constraints) = &self.space.constraints else {
-            return fields.for_each(|field| self.space.list_unknowns(cell, field, unknowns));
+            for field in fields {
+                let (local, first) = (self.space.projectors(cell, field), unknowns.len());
+                self.space.list_unknowns(cell, field, unknowns);
+                if local.is_copy() {
+                    self.numbers.clear();
+                    self.numbers.extend_from_slice(&unknowns[first..]);
+                    for (own, &number) in self.numbers.iter().enumerate() {
+                        unknowns[first + local.place_in_prototype(own)] = number;
+                    }
+                }
+            }
+            return;
         };
         let entries = fields.flat_map(|field| constraints.entries(self.space.block(cell, field)));
         unknowns.extend(entries.map(|(_, unknown, _)| unknown as u32));
@@ -111,7 +135,8 @@ impl<'a> CellMatrices<'a> {
         }
         let slot = self.integrate(cell)?;
         let Some(constraints) = &self.space.constraints else { return Ok(&self.cache[slot].matrices) };
-        self.constrain(cell, slot, constraints, unknowns);
+        self.local_constraints.load(self.space, constraints, cell, unknowns);
+        self.constrain(cell, slot, unknowns.len());
         Ok(&self.constrained)
     }
 
@@ -125,14 +150,19 @@ impl<'a> CellMatrices<'a> {
         let has_copies = material.is_constant && !has_edge_terms && space.classes.class_size(cell) >= LEAST_COPIES;
         let key = has_copies.then(|| (space.classes.class(cell), scale.to_bits(), mesh.material[cell.index()]));
         // Any hash will do: cells that share a slot only evict each other.
-        let slot = key.map_or(CACHE_SLOTS, |(class, scale, material)| {
-            (31 * class + (scale % 65_521) as usize + 7 * material as usize) % CACHE_SLOTS
+        let last = self.cache.len() - 1;
+        let slot = key.map_or(last, |(class, scale, material)| {
+            (31 * class + (scale % 65_521) as usize + 7 * material as usize) % CACHE_SLOTS * usize::from(last > 1)
         });
         if key.is_some() && self.cache[slot].key == key {
             return Ok(slot);
         }
 
-        self.samples.load(material, space.points(cell))?;
+        self.samples.load_unless_held(mesh.material[cell.index()], material, space.points(cell))?;
+        let is_shared = space.classes.family_size(cell) >= LEAST_FAMILY;
+        if is_shared && std::mem::replace(&mut self.family, space.classes.family(cell)) != self.family {
+            self.integrator.forget_shared();
+        }
         self.bounds.add_cell(&self.samples.bounds, space.diameter(cell) / mesh.order(cell) as f64, &problem.scales);
         let Slot { key: held, matrices } = &mut self.cache[slot];
         *held = key;
@@ -146,14 +176,13 @@ impl<'a> CellMatrices<'a> {
                 let local = fields.map(|field| space.projectors(cell, field));
                 let corner = (self.starts[trial], self.starts[test]);
                 let block = matrix.view_mut(corner, (local[0].unknowns(), local[1].unknowns()));
-                self.integrator.integrate(
-                    local,
-                    scale,
-                    terms,
-                    &self.samples,
-                    integrand.part(index % self.parts),
-                    block,
-                );
+                self.integrator.load(local, scale, terms, &self.samples, integrand.part(index % self.parts));
+                let prototypes = local.map(LocalProjectors::prototype);
+                if is_shared {
+                    self.integrator.integrate_shared(prototypes, block);
+                } else {
+                    self.integrator.integrate(prototypes, block);
+                }
             }
         }
         if has_edge_terms {
@@ -167,24 +196,29 @@ impl<'a> CellMatrices<'a> {
         let mesh = &self.space.mesh;
         for (place, &id) in mesh.cell_edges(cell).iter().enumerate() {
             for (field, matrix, gamma) in self.problem.edge_terms(mesh, id) {
-                let polynomials = &self.space.projectors(cell, field).polynomials;
+                let local = self.space.projectors(cell, field);
+                let polynomials = &local.polynomials;
                 let (first, order) = polynomials.edges().nth(place).expect("the cell has this edge");
-                let unknown = |node: usize| self.starts[field] + (first + node) % polynomials.traces().nrows();
+                let nodes = polynomials.traces().nrows();
+                let unknown = |node: usize| self.starts[field] + local.place_in_prototype((first + node) % nodes);
                 let edge = Edge::of(mesh, id);
                 let rule = edge.rule(order);
                 let table = polynomials.trace.at_rule(order, rule);
                 let (gamma, range) = self.samples.evaluate(gamma, edge.points(rule))?;
                 self.bounds.add_edge(matrix, &range);
-                for (index, target) in self.cache[CACHE_SLOTS].matrices.iter_mut().enumerate() {
+                let last = self.cache.len() - 1;
+                for (index, target) in self.cache[last].matrices.iter_mut().enumerate() {
                     let integrand = self.integrands[index / self.parts];
                     if integrand.matrix() != matrix {
                         continue;
                     }
-                    for (point, (values, ds)) in table.column_iter().zip(edge.weights(rule)).enumerate() {
-                        let weight = ds * integrand.part(index % self.parts)(gamma.at(point));
-                        for [i, j] in pairs(values.len()) {
-                            target.column_mut(unknown(i))[unknown(j)] += weight * (values[i] * values[j]);
-                        }
+                    let part = integrand.part(index % self.parts);
+                    let weights: Vec<_> =
+                        edge.weights(rule).enumerate().map(|(at, ds)| ds * part(gamma.at(at))).collect();
+                    for [i, j] in pairs(table.nrows()) {
+                        let products =
+                            weights.iter().enumerate().map(|(at, ds)| ds * (table[(i, at)] * table[(j, at)]));
+                        target.column_mut(unknown(i))[unknown(j)] += products.sum::<f64>();
                     }
                 }
             }
@@ -193,32 +227,16 @@ impl<'a> CellMatrices<'a> {
     }
 
     /// Forms Cᴴ A C for each matrix A in the slot, with the cell's rows C of the constraints.
-    fn constrain(&mut self, cell: CellId, slot: usize, constraints: &Constraints, unknowns: &[u32]) {
+    fn constrain(&mut self, cell: CellId, slot: usize, size: usize) {
         let Self { space, parts, .. } = *self;
-        let entries_of = |field: usize| {
-            let block = space.block(cell, field);
-            let entry = |(local, unknown, factor): (usize, usize, Complex64)| {
-                let global = unknowns.partition_point(|&other| (other as usize) < unknown);
-                (self.starts[field] + local, global, factor, constraints.is_affine(block, unknown))
-            };
-            constraints.entries(block).map(entry).collect()
-        };
-        let entries: Vec<Vec<_>> = (0..space.fields()).map(entries_of).collect();
         let terms = &self.problem.material(&space.mesh, cell).terms;
         let matrices = self.cache[slot].matrices.chunks(parts).zip(self.constrained.chunks_mut(parts));
         for (integrand, (local, global)) in self.integrands.iter().zip(matrices) {
-            global.iter_mut().for_each(|part| part.zero(unknowns.len(), unknowns.len()));
+            global.iter_mut().for_each(|part| part.zero(size, size));
             for fields in pairs(space.fields()) {
                 // An affine function has no second derivatives, and must get no energy from round-off.
                 let sees_affine = terms.iter().any(|term| integrand.has(term, fields) && term.derivatives() < 4);
-                let [trials, tests] = fields.map(|field| entries[field].iter().filter(|entry| sees_affine || !entry.3));
-                for &(test, column, test_factor, _) in tests {
-                    for &(trial, row, trial_factor, _) in trials.clone() {
-                        let im = local.get(1).map_or(0.0, |part| part.column(test)[trial]);
-                        let z = Complex64::new(local[0].column(test)[trial], im) * (trial_factor * test_factor.conj());
-                        global.iter_mut().zip([z.re, z.im]).for_each(|(part, x)| part.column_mut(column)[row] += x);
-                    }
-                }
+                self.local_constraints.add(fields, &self.starts, sees_affine, local, global);
             }
         }
     }

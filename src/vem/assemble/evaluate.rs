@@ -65,9 +65,11 @@ fn add_cell(
     let material = problem.material(mesh, cell);
     let mut unknowns = vec![Buffer::default(); space.fields()];
     unknowns.iter_mut().enumerate().for_each(|(field, own)| space.gather(cell, field, columns, &mut Vec::new(), own));
-    let images: Vec<_> = (0..space.fields())
-        .map(|field| space.projectors(cell, field).images.transpose() * unknowns[field].view())
-        .collect();
+    let mut images = vec![Buffer::default(); space.fields()];
+    for (field, own) in images.iter_mut().enumerate() {
+        space.projectors(cell, field).apply(&unknowns[field], &mut Buffer::default(), own);
+    }
+    let images: Vec<_> = images.iter().map(Buffer::view).collect();
     let polynomials = &space.projectors(cell, 0).polynomials;
     samples.load(material, space.points(cell))?;
     for term in &material.terms {

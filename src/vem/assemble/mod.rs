@@ -1,25 +1,31 @@
 //! The one assembly loop.
 //!
-//! Each thread owns a range of rows and adds the cells that touch it in the mesh's order, so the
+//! Each thread owns a range of rows and adds the cells that touch it in a fixed order, so the
 //! sums do not depend on the number of threads.
 
 mod cell;
+mod constrain;
 mod evaluate;
 mod integrate;
+mod scatter;
 
-use std::ops::Range;
 use std::sync::Arc;
 
+use polymode_meshes::CellId;
 use polymode_pencils::{Matrix, Pencil, Values};
 use rayon::prelude::*;
 
 use crate::error::Error;
 use crate::threads;
-use crate::vem::dofs::{ELIMINATED, Space};
+use crate::vem::dofs::Space;
 use crate::vem::form::{NumericalRangeBounds, Problem};
 use cell::CellMatrices;
 pub(crate) use cell::Integrand;
 pub(crate) use evaluate::evaluate_forms;
+use scatter::{Block, Scatter};
+
+/// Within this many consecutive cells, similar ones are added one after the other, while what they share is at hand.
+const SORTED_CELLS: usize = 1024;
 
 /// The pencil, and the extremes of the coefficients that went into it.
 pub(crate) fn assemble_pencil(problem: &Problem, space: &Space) -> Result<(Pencil, NumericalRangeBounds), Error> {
@@ -62,7 +68,7 @@ pub(crate) fn assemble<const N: usize>(
             }
         })
         .collect();
-    let fill = |block: Block| block.fill(space, CellMatrices::new(problem, space, &integrands, parts));
+    let fill = |block: Block| fill(block, space, CellMatrices::new(problem, space, &integrands, parts));
     let filled: Vec<_> = blocks.into_par_iter().map(fill).collect();
     let bounds = filled.into_iter().try_fold(NumericalRangeBounds::EMPTY, |all, own| own.map(|own| all.merge(own)))?;
     let mut arrays = arrays.into_iter();
@@ -74,51 +80,21 @@ pub(crate) fn assemble<const N: usize>(
     Ok((values, bounds))
 }
 
-/// Some consecutive rows of each matrix.
-struct Block<'a> {
-    rows: Range<usize>,
-    first_entry: usize,
-    entries: Vec<&'a mut [f64]>,
-}
-
-impl Block<'_> {
-    fn fill(mut self, space: &Space, mut cells: CellMatrices) -> Result<NumericalRangeBounds, Error> {
-        let symbolic = &space.dofs.symbolic;
-        let (mut unknowns, mut sorted, mut places) = (Vec::new(), Vec::new(), Vec::new());
-        for cell in space.mesh.cells() {
-            cells.list_unknowns(cell, &mut unknowns);
-            if !unknowns.iter().any(|&row| self.rows.contains(&(row as usize))) {
-                continue;
-            }
-            let matrices = cells.compute(cell, &unknowns)?;
-            sorted.clear();
-            let numbered = unknowns.iter().enumerate().filter(|(_, global)| **global != ELIMINATED);
-            sorted.extend(numbered.map(|(local, &global)| (global as usize, local)));
-            sorted.sort_unstable_by_key(|&(global, _)| global);
-            places.resize(sorted.len(), 0);
-            let mut searched: &[u32] = &[];
-            for &(row, test) in sorted.iter().filter(|(row, _)| self.rows.contains(row)) {
-                let (span, columns) = symbolic.row(row);
-                // The rows of one node share their columns.
-                if !std::ptr::eq(searched, columns) {
-                    searched = columns;
-                    let mut at = 0;
-                    for (place, &(column, _)) in places.iter_mut().zip(&sorted) {
-                        while (columns[at] as usize) < column {
-                            at += 1;
-                        }
-                        *place = at;
-                        at += 1;
-                    }
-                }
-                for (entries, matrix) in self.entries.iter_mut().zip(matrices) {
-                    let (local, entries) = (matrix.column(test), &mut entries[span.start - self.first_entry..]);
-                    for (&place, &(_, trial)) in places.iter().zip(&sorted) {
-                        entries[place] += local[trial];
-                    }
-                }
+fn fill(mut block: Block, space: &Space, mut matrices: CellMatrices) -> Result<NumericalRangeBounds, Error> {
+    let (count, has_families) = (space.mesh.cell_count(), space.mesh.max_order() > 1);
+    let (mut cells, mut unknowns, mut scatter) = (Vec::new(), Vec::new(), Scatter::default());
+    for first in (0..count).step_by(SORTED_CELLS) {
+        cells.clear();
+        cells.extend((first..count.min(first + SORTED_CELLS)).map(CellId::new));
+        if has_families {
+            cells.sort_by_key(|&cell| (space.classes.family(cell), space.classes.class(cell)));
+        }
+        for &cell in &cells {
+            matrices.list_unknowns(cell, &mut unknowns);
+            if unknowns.iter().any(|&row| block.rows.contains(&(row as usize))) {
+                scatter.add(&space.dofs.symbolic, &unknowns, matrices.compute(cell, &unknowns)?, &mut block);
             }
         }
-        Ok(cells.bounds)
     }
+    Ok(matrices.bounds)
 }

@@ -27,10 +27,14 @@ impl Projection {
     pub fn load(&mut self, space: &Space, cell: CellId, columns: Columns, operand: Operand, degree: usize) {
         self.cell = cell;
         space.gather(cell, operand.field, columns, &mut self.numbers, &mut self.local);
-        let images = space.projectors(cell, operand.field).image(operand.operator);
-        let count = images.ncols().min(count_below(degree + 1));
-        let coefficients = self.coefficients.reshape(count, columns.width);
-        multiply(coefficients, images.columns(0, count), self.local.view(), Product::AtB, 1.0, false);
+        let local = space.projectors(cell, operand.field);
+        let unknowns = local.unknowns_in_prototype(&self.local, &mut self.values).view();
+        let count = local.block(operand.operator).len().min(count_below(degree + 1));
+        let mut coefficients = self.coefficients.reshape(count, columns.width);
+        for (index, (part, factor)) in local.operator_in_prototype(operand.operator).enumerate() {
+            let images = local.prototype().image(part);
+            multiply(coefficients.as_view_mut(), images.columns(0, count), unknowns, Product::AtB, factor, index > 0);
+        }
     }
 
     /// A row for each offset from the cell's first vertex, and a column for each function.

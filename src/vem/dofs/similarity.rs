@@ -1,4 +1,5 @@
-//! Cells that are translated and scaled copies of each other form a class, and share their projectors.
+//! Cells that are translated and scaled copies of each other form a class, and share their projectors. Classes
+//! that are rotated or mirrored copies of each other form a family, in which one computes them for all.
 
 use std::sync::Arc;
 
@@ -33,6 +34,9 @@ pub(crate) struct SimilarityClasses {
     sizes: Vec<u32>,
     by_key: FxHashMap<u128, u32>,
     of_cell: Vec<u32>,
+    /// For each class, the first class of its family; and for that one, how many cells the family has. Empty at order 1.
+    families: Vec<(u32, u32)>,
+    by_family_key: FxHashMap<u128, u32>,
     scales: Vec<f64>,
     /// For each field and class, once they have been computed.
     projectors: Vec<Vec<Arc<LocalProjectors>>>,
@@ -88,29 +92,78 @@ impl SimilarityClasses {
         mesh: &HpMesh,
         earlier: Option<&Self>,
     ) -> Result<(), Error> {
+        let family_keys = self.find_families(mesh);
         for (field, element) in fields.iter().enumerate() {
             if let Some(same) = fields[..field].iter().position(|other| Arc::ptr_eq(other, element)) {
                 self.projectors.push(self.projectors[same].clone());
                 continue;
             }
-            let compute = |scaled: &mut ScaledCell, &(key, cell): &(u128, CellId)| {
-                if let Some(earlier) = earlier
-                    && let Some(&class) = earlier.by_key.get(&key)
-                {
-                    return Ok(Arc::clone(&earlier.projectors[field][class as usize]));
+            let known = |class: usize| {
+                let earlier = earlier?;
+                Some(&earlier.projectors[field][*earlier.by_key.get(&self.representatives[class].0)? as usize])
+            };
+            let known_relative = |class: usize| {
+                let earlier = earlier?;
+                Some(&earlier.projectors[field][*earlier.by_family_key.get(&(*family_keys.get(class)?)?)? as usize])
+            };
+            let compute = |scaled: &mut ScaledCell, class: usize, relative: Option<&Arc<LocalProjectors>>| {
+                if let Some(known) = known(class) {
+                    return Ok(Arc::clone(known));
                 }
+                let (_, cell) = self.representatives[class];
                 scale_cell(mesh, cell, scaled);
-                element.projectors(scaled).map(Arc::new).ok_or(cell)
+                let copy = relative.map(|relative| LocalProjectors::copy_of(relative, scaled));
+                let local = copy.or_else(|| element.projectors(scaled)).map(Arc::new);
+                local.ok_or_else(|| Error::failed(format!("cell {cell} is too thin to compute with")))
             };
             let least = (threads::LIGHT_ITEMS / 16 / mesh.max_order().pow(3)).max(1);
-            let all = self.representatives.par_iter().with_min_len(least).map_init(ScaledCell::default, compute);
-            let all: Result<_, _> = all.collect::<Vec<_>>().into_iter().collect();
-            self.projectors
-                .push(all.map_err(|cell| Error::failed(format!("cell {cell} is too thin to compute with")))?);
+            let classes = || (0..self.sizes.len()).into_par_iter().with_min_len(least);
+            let first_of_family = |scaled: &mut ScaledCell, class: usize| {
+                (self.family_of(class) == class).then(|| compute(scaled, class, known_relative(class))).transpose()
+            };
+            let firsts: Vec<_> = classes().map_init(ScaledCell::default, first_of_family).collect();
+            let firsts: Vec<_> = firsts.into_iter().collect::<Result<_, _>>()?;
+            let any = |scaled: &mut ScaledCell, class: usize| {
+                firsts[class].clone().map_or_else(|| compute(scaled, class, firsts[self.family_of(class)].as_ref()), Ok)
+            };
+            let all = classes().map_init(ScaledCell::default, any).collect::<Result<_, _>>()?;
+            self.projectors.push(all);
         }
         let degrees = |field: usize| self.projectors[field].iter().map(|local| local.polynomials.degree);
         assert!((1..fields.len()).all(|field| degrees(field).eq(degrees(0))), "the fields of a cell share one basis");
         Ok(())
+    }
+
+    /// Also gives each class's key to its family, if it may have one.
+    fn find_families(&mut self, mesh: &HpMesh) -> Vec<Option<u128>> {
+        if mesh.max_order() == 1 {
+            return Vec::new();
+        }
+        let key_of = |scaled: &mut ScaledCell, &(_, cell): &(u128, CellId)| {
+            scale_cell(mesh, cell, scaled);
+            scaled.in_standard_position().as_ref().map(key)
+        };
+        let all = self.representatives.par_iter().with_min_len(threads::LIGHT_ITEMS / 4);
+        let keys: Vec<_> = all.map_init(ScaledCell::default, key_of).collect();
+        for (class, key) in (0..).zip(&keys) {
+            let first = key.map_or(class, |key| *self.by_family_key.entry(key).or_insert(class));
+            self.families.push((first, 0));
+            self.families[first as usize].1 += self.sizes[class as usize];
+        }
+        keys
+    }
+
+    fn family_of(&self, class: usize) -> usize {
+        self.families.get(class).map_or(class, |&(first, _)| first as usize)
+    }
+
+    pub fn family(&self, cell: CellId) -> usize {
+        self.family_of(self.class(cell))
+    }
+
+    /// How many cells are similar to this one. It is 0 on a mesh of order 1, which has no families.
+    pub fn family_size(&self, cell: CellId) -> usize {
+        self.families.get(self.family(cell)).map_or(0, |&(_, size)| size as usize)
     }
 
     pub fn projectors(&self, cell: CellId, field: usize) -> &LocalProjectors {

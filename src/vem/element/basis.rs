@@ -4,10 +4,13 @@
 //! monomial is formed, so the basis keeps its digits at high order and on thin cells.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use nalgebra::DMatrix;
+use polymode_meshes::Point;
 use polymode_pencils::dispatch;
 
+use super::pose::Similarity;
 use crate::vem::quadrature::CellRule;
 
 /// Gram–Schmidt takes this many earlier polynomials in one pass over a new one, to save memory traffic.
@@ -30,13 +33,16 @@ pub(crate) fn degree_of(index: usize) -> usize {
 /// The recurrence of a basis, sorted by degree. The first polynomial is 1.
 pub(crate) struct Basis {
     /// For each later polynomial: its inner products with each group of earlier ones, then 1 / its norm.
-    recurrence: Vec<[f64; GROUP]>,
+    recurrence: Arc<[[f64; GROUP]]>,
+    /// The two linear functions that it starts from, as [constant, x, y].
+    coordinates: [[f64; 3]; 2],
 }
 
 impl Basis {
     /// The basis up to `order`, and its values: first at the rule's points, times their root
     /// weights, then at the further points that `x` and `y` list after them.
-    pub fn new(rule: &CellRule, x: &[f64], y: &[f64], order: usize) -> (Self, DMatrix<f64>) {
+    pub fn new(rule: &CellRule, x: &[f64], y: &[f64], axes: [Point; 2], order: usize) -> (Self, DMatrix<f64>) {
+        let coordinates = axes.map(|[a, b]| [0.0, a, b]);
         let mut values = DMatrix::zeros(x.len(), count_below(order + 1));
         values.column_mut(0).fill(1.0);
         values.as_mut_slice()[..rule.len()].copy_from_slice(&rule.root_weights);
@@ -46,6 +52,7 @@ impl Basis {
             values.as_mut_slice(),
             x,
             y,
+            coordinates,
             #[inline(always)]
             |new, earlier| {
                 let factors = match earlier {
@@ -56,14 +63,22 @@ impl Basis {
                 factors
             },
         );
-        (Self { recurrence }, values)
+        (Self { recurrence: recurrence.into(), coordinates }, values)
+    }
+
+    /// The basis of a cell that the similarity takes to this one's.
+    pub(super) fn pull_back(&self, similarity: &Similarity) -> Self {
+        Self {
+            recurrence: Arc::clone(&self.recurrence),
+            coordinates: self.coordinates.map(|own| similarity.pull_back(own)),
+        }
     }
 
     /// As many polynomials as `values` has room for, one after the other, at the points.
     pub fn evaluate(&self, x: &[f64], y: &[f64], values: &mut [f64]) {
         values[..x.len()].fill(1.0);
         let mut factors = self.recurrence.iter();
-        recur(values, x, y, |_, _| *factors.next().expect("the basis reaches this degree"));
+        recur(values, x, y, self.coordinates, |_, _| *factors.next().expect("the basis reaches this degree"));
     }
 }
 
@@ -72,6 +87,7 @@ fn recur(
     values: &mut [f64],
     x: &[f64],
     y: &[f64],
+    coordinates: [[f64; 3]; 2],
     mut factor: impl FnMut(&[f64], Option<[&[f64]; GROUP]>) -> [f64; GROUP],
 ) {
     let points = x.len();
@@ -81,7 +97,7 @@ fn recur(
         || {
             // The two linear polynomials as [constant, x, y]. Multiplying by them, and not by x
             // and y, makes the process the same on all affine images of a cell.
-            let mut linear = [[0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+            let mut linear = coordinates;
             for index in 1..count {
                 let degree = degree_of(index);
                 let is_last = index + 1 == count_below(degree + 1);

@@ -3,6 +3,7 @@
 use polymode_meshes::curve::{Bend, Segment, ring};
 use polymode_meshes::{Point, geometry};
 
+use super::pose::Pose;
 use crate::vem::edge::Edge;
 use crate::vem::quadrature::CellRule;
 
@@ -29,11 +30,20 @@ impl ScaledCell {
 
     /// A rule that is exact to degree `2 * order`, and the diameter.
     pub fn rule_and_diameter(&self, order: usize) -> (CellRule, f64) {
-        let places = (0..self.vertices.len()).filter(|&place| self.corners[place]);
-        let corners: Vec<Point> = places.clone().map(|place| self.vertices[place]).collect();
+        self.posed_rule_and_diameter(order, &Pose::of(self))
+    }
+
+    pub(super) fn corner_points(&self) -> Vec<Point> {
+        self.vertices.iter().zip(&self.corners).filter(|(_, corner)| **corner).map(|(&vertex, _)| vertex).collect()
+    }
+
+    pub(super) fn posed_rule_and_diameter(&self, order: usize, pose: &Pose) -> (CellRule, f64) {
+        let corners = self.corner_points();
         if self.bends.is_empty() {
-            return (CellRule::new(&corners, order), geometry::diameter(&corners));
+            let posed = self.posed_corners(&corners, pose).map(|posed| CellRule::convex(&posed, order));
+            return (posed.unwrap_or_else(|| CellRule::new(&corners, order)), geometry::diameter(&corners));
         }
+        let places = (0..self.vertices.len()).filter(|&place| self.corners[place]);
         // Both ends of a curved edge are corners.
         let side = |([from, to], place): ([Point; 2], usize)| Segment { from, to, bend: self.bend(place) };
         let sides: Vec<Segment> = geometry::sides(&corners).zip(places).map(side).collect();

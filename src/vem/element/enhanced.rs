@@ -3,6 +3,8 @@
 //! Their unknowns are the values of a trace at its nodes, and the means against the orthonormal polynomials up to
 //! degree k − 2.
 
+use polymode_pencils::dense::{Product, product};
+
 use super::basis::{count_below, degree_range};
 use super::cell::ScaledCell;
 use super::polynomials::Polynomials;
@@ -37,8 +39,8 @@ impl Element for Enhanced {
         let (nodes, moments) = (fluxes.nrows(), self.cell_unknowns(cell.order));
         let gradient = projections::gradient(&polynomials, fluxes, moments);
         let elliptic = projections::elliptic(&polynomials, &gradient, cell)?;
-        let elliptic_gradient =
-            (self.consistency == Consistency::Elliptic).then(|| &elliptic * &polynomials.derivatives);
+        let elliptic_gradient = (self.consistency == Consistency::Elliptic)
+            .then(|| product(elliptic.as_view(), polynomials.derivatives().as_view(), Product::AB));
 
         let consistent = elliptic_gradient.as_ref().unwrap_or(&gradient);
         let degrees: Vec<_> = (0..cell.order - 1).map(|degree| degree_range(nodes, degree)).collect();

@@ -22,7 +22,7 @@ impl LocalProjectors {
         } else {
             let both_axes = self.block(Operator::Gradient(0)).start..self.block(Operator::Gradient(1)).end;
             let mut loads =
-                self.polynomials.derivatives.rows_range(1..) * self.images.columns_range(both_axes).transpose();
+                self.polynomials.derivatives().rows_range(1..) * self.images().columns_range(both_axes).transpose();
             solve_neumann(&self.polynomials, &mut loads)?;
             loads.transpose().insert_column(0, 0.0)
         };

@@ -43,7 +43,7 @@ impl Element for Mixed {
         let gradient = projections::gradient(&polynomials, fluxes, moments);
         let elliptic = projections::elliptic(&polynomials, &gradient, cell)?;
         let gradient = if self.is_rot_free {
-            product(elliptic.as_view(), polynomials.derivatives.as_view(), Product::AB)
+            product(elliptic.as_view(), polynomials.derivatives().as_view(), Product::AB)
         } else {
             gradient
         };

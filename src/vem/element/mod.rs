@@ -3,11 +3,13 @@
 mod basis;
 mod c1;
 mod cell;
+mod copies;
 mod enhanced;
 mod inspect;
 mod method;
 mod mixed;
 mod polynomials;
+mod pose;
 mod projections;
 mod projectors;
 mod stabilization;

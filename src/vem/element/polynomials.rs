@@ -1,11 +1,14 @@
 //! The polynomials of one cell: their values inside and on the boundary, and their derivatives.
 
+use std::sync::{Arc, OnceLock};
+
 use nalgebra::{DMatrix, DMatrixView};
 use polymode_meshes::Point;
 use polymode_pencils::dense::{Product, multiply};
 
 use super::basis::{Basis, count_below, degree_of};
 use super::cell::ScaledCell;
+use super::pose::{Pose, Similarity};
 use super::trace::Trace;
 use crate::vem::edge::Edge;
 use crate::vem::quadrature::{CellRule, gauss, points_along};
@@ -21,10 +24,23 @@ pub(crate) struct Polynomials {
     pub diameter: f64,
     pub rule: CellRule,
     pub basis: Basis,
+    pub(super) pose: Pose,
+    /// Those of the prototype, if this is a copy.
+    tables: Arc<Tables>,
+    copied: Option<Box<CopiedTables>>,
+}
+
+struct Tables {
     /// A column for each polynomial: weighted values at the rule's points, then the traces.
     values: DMatrix<f64>,
-    /// Coefficients of the derivatives, a row for each polynomial: along x, then along y.
-    pub derivatives: DMatrix<f64>,
+    derivatives: DMatrix<f64>,
+}
+
+/// What differs on a rotated or mirrored copy of a cell.
+struct CopiedTables {
+    similarity: Similarity,
+    traces: DMatrix<f64>,
+    derivatives: OnceLock<DMatrix<f64>>,
 }
 
 impl Polynomials {
@@ -32,12 +48,13 @@ impl Polynomials {
     /// component of n and each `p` below the degree (columns as in `derivatives`).
     pub fn new(cell: &ScaledCell, trace: Trace, degree: usize) -> (Self, DMatrix<f64>) {
         let order = cell.order;
-        let (rule, diameter) = cell.rule_and_diameter(degree);
+        let pose = Pose::of(cell);
+        let (rule, diameter) = cell.posed_rule_and_diameter(degree, &pose);
         let (nodes, normals) = boundary_nodes(cell, trace);
         let coordinate = |inside: &[f64], axis: usize| -> Vec<f64> {
             inside.iter().copied().chain(nodes.iter().map(|node| node[axis])).collect()
         };
-        let (basis, values) = Basis::new(&rule, &coordinate(&rule.x, 0), &coordinate(&rule.y, 1), degree);
+        let (basis, values) = Basis::new(&rule, &coordinate(&rule.x, 0), &coordinate(&rule.y, 1), pose.axes, degree);
 
         let traces = values.rows_range(rule.len()..);
         let per_axis = count_below(degree);
@@ -73,13 +90,55 @@ impl Polynomials {
             column.as_mut_slice()[..count_below(degree_of(index % per_axis) + 1)].fill(0.0);
         }
         let edge_orders = cell.edge_orders.clone();
-        (Self { order, degree, trace, edge_orders, diameter, rule, basis, values, derivatives }, fluxes)
+        let tables = Arc::new(Tables { values, derivatives });
+        (Self { order, degree, trace, edge_orders, diameter, rule, basis, pose, tables, copied: None }, fluxes)
+    }
+
+    /// The same polynomials on a `cell` that the similarity takes to this one.
+    pub(super) fn copy(&self, cell: &ScaledCell, similarity: Similarity) -> Self {
+        let Self { order, degree, trace, .. } = *self;
+        let points = self.rule.x.iter().zip(&self.rule.y).map(|(&x, &y)| similarity.preimage([x, y]));
+        let (x, y) = points.map(<(f64, f64)>::from).unzip();
+        let area = self.rule.area / similarity.ratio.powi(2);
+        let shared = usize::from(trace == Trace::Conforming);
+        let nodes = similarity.places(&self.edge_orders, shared, |order| [trace.nodes(order) - shared, 0]);
+        let mut traces = Vec::with_capacity(nodes.len() * self.len());
+        for column in self.traces().column_iter() {
+            let column = column.as_slice();
+            traces.extend(nodes.iter().map(|&node| column[node]));
+        }
+        let traces = DMatrix::from_vec(nodes.len(), self.len(), traces);
+        Self {
+            order,
+            degree,
+            trace,
+            edge_orders: cell.edge_orders.clone(),
+            diameter: self.diameter / similarity.ratio,
+            rule: CellRule { x, y, root_weights: self.rule.root_weights.clone(), area },
+            basis: self.basis.pull_back(&similarity),
+            pose: similarity.poses[0],
+            tables: Arc::clone(&self.tables),
+            copied: Some(Box::new(CopiedTables { similarity, traces, derivatives: OnceLock::new() })),
+        }
+    }
+
+    /// Coefficients of the derivatives, a row for each polynomial: along x, then along y.
+    pub fn derivatives(&self) -> &DMatrix<f64> {
+        let all = &self.tables.derivatives;
+        let Some(copied) = &self.copied else { return all };
+        let count = all.ncols() / 2;
+        let entry = |row: usize, column: usize| {
+            let [x, y] = copied.similarity.chain_rule(column / count);
+            x * all[(row, column % count)] + y * all[(row, count + column % count)]
+        };
+        copied.derivatives.get_or_init(|| DMatrix::from_fn(all.nrows(), all.ncols(), entry))
     }
 
     /// The same basis for an element of order 1.
     pub(super) fn at_vertices(self) -> Self {
         let rows: Vec<_> = (0..self.rule.len()).chain(self.edges().map(|(first, _)| self.rule.len() + first)).collect();
-        Self { order: 1, edge_orders: vec![1; self.edge_orders.len()], values: self.values.select_rows(&rows), ..self }
+        let tables = Tables { values: self.tables.values.select_rows(&rows), derivatives: self.derivatives().clone() };
+        Self { order: 1, edge_orders: vec![1; self.edge_orders.len()], tables: Arc::new(tables), ..self }
     }
 
     /// h/k, where k is the degree that the element reproduces.
@@ -88,17 +147,20 @@ impl Polynomials {
     }
 
     pub fn len(&self) -> usize {
-        self.values.ncols()
+        self.tables.values.ncols()
     }
 
     /// The first `count` polynomials at the rule's points, times the root weights.
     pub fn inside(&self, count: usize) -> DMatrixView<'_, f64> {
-        self.values.view((0, 0), (self.rule.len(), count))
+        self.tables.values.view((0, 0), (self.rule.len(), count))
     }
 
     /// The polynomials at the nodes of the edges, going round from the first vertex.
     pub fn traces(&self) -> DMatrixView<'_, f64> {
-        self.values.rows_range(self.rule.len()..)
+        match &self.copied {
+            Some(copied) => copied.traces.as_view(),
+            None => self.tables.values.rows_range(self.rule.len()..),
+        }
     }
 
     /// For each edge, its first node and its order.

@@ -11,20 +11,20 @@ use crate::vem::edge::Edge;
 /// Π⁰∇u, by parts: the boundary nodes give ∮ u p n, and the moments give ∫ u ∂p.
 pub(super) fn gradient(polynomials: &Polynomials, fluxes: DMatrix<f64>, moments: usize) -> DMatrix<f64> {
     let (nodes, width) = fluxes.shape();
-    let mut gradient = fluxes.resize_vertically(nodes + moments, 0.0);
-    let per_axis = width / 2;
-    for column in 0..width {
-        let (axis, polynomial) = (column / per_axis, column % per_axis);
-        for moment in 0..moments {
-            gradient[(nodes + moment, column)] = -polynomials.derivatives[(polynomial, axis * per_axis + moment)];
-        }
+    let (per_axis, derivatives) = (width / 2, polynomials.derivatives());
+    let mut entries = Vec::with_capacity((nodes + moments) * width);
+    for (column, fluxes) in fluxes.as_slice().chunks_exact(nodes).enumerate() {
+        let first = column / per_axis * per_axis * derivatives.nrows() + column % per_axis;
+        let row = &derivatives.as_slice()[first..];
+        entries.extend_from_slice(fluxes);
+        entries.extend((0..moments).map(|moment| -row[moment * derivatives.nrows()]));
     }
-    gradient
+    DMatrix::from_vec(nodes + moments, width, entries)
 }
 
 /// Solves ∫ ∇p·∇q = load(q) for a polynomial p of mean zero, in place, for each column of `loads`.
 pub(super) fn solve_neumann(polynomials: &Polynomials, loads: &mut DMatrix<f64>) -> Option<()> {
-    let derivatives = polynomials.derivatives.rows_range(1..);
+    let derivatives = polynomials.derivatives().rows_range(1..);
     let mut gram = DMatrix::zeros(derivatives.nrows(), derivatives.nrows());
     multiply(gram.as_view_mut(), derivatives, derivatives, Product::ABt, 1.0, false);
     solve_positive(gram.as_view_mut(), loads.as_view_mut()).then_some(())
@@ -35,7 +35,7 @@ pub(super) fn elliptic(polynomials: &Polynomials, gradient: &DMatrix<f64>, cell:
     let unknowns = gradient.nrows();
     let nonconstant = polynomials.len() - 1;
     let mut solution = DMatrix::zeros(nonconstant, unknowns);
-    let derivatives = polynomials.derivatives.rows_range(1..);
+    let derivatives = polynomials.derivatives().rows_range(1..);
     multiply(solution.as_view_mut(), derivatives, gradient.as_view(), Product::ABt, 1.0, false);
     solve_neumann(polynomials, &mut solution)?;
     let mut elliptic = DMatrix::zeros(unknowns, nonconstant + 1);

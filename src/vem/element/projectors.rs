@@ -1,10 +1,12 @@
 //! What an element computes on one cell: the matrices of its projections.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use nalgebra::{DMatrix, DMatrixView};
 
 use super::cell::ScaledCell;
+use super::copies::Placement;
 use super::polynomials::Polynomials;
 use super::trace::Trace;
 
@@ -39,6 +41,19 @@ pub(crate) enum Operator {
 
 impl Operator {
     const COUNT: usize = 10;
+    /// One for each block of images.
+    pub(super) const ALL: [Self; Self::COUNT] = [
+        Self::Value,
+        Self::Gradient(0),
+        Self::Gradient(1),
+        Self::EllipticGradient(0),
+        Self::EllipticGradient(1),
+        Self::Hessian(0),
+        Self::Hessian(1),
+        Self::Hessian(2),
+        Self::Remainder,
+        Self::MassRemainder,
+    ];
 
     pub fn position(self) -> usize {
         match self {
@@ -68,9 +83,10 @@ impl Operator {
 /// An element on one cell. Translated and scaled copies of a cell share it.
 pub(crate) struct LocalProjectors {
     pub polynomials: Polynomials,
-    /// A row for each basis function, and a block of columns for each operator: the coefficients of the function's
-    /// image in the orthonormal polynomials. The dot product of two images is the mean of their product.
-    pub images: DMatrix<f64>,
+    /// A rotated or mirrored copy forms them only when it is asked to.
+    pub(super) images: OnceLock<DMatrix<f64>>,
+    pub(super) placement: Option<Box<Placement>>,
+    pub(super) unknowns: usize,
     pub(super) block_starts: [usize; Operator::COUNT + 1],
     /// How many unknowns are interior moments. They come last.
     pub interior_unknowns: usize,
@@ -114,11 +130,28 @@ impl LocalProjectors {
         widths.enumerate().for_each(|(block, width)| block_starts[block + 1] = block_starts[block] + width);
         let entries = parts.map(|(part, _)| part.map_or(&[][..], DMatrix::as_slice)).concat();
         let images = DMatrix::from_vec(value.nrows(), block_starts[Operator::COUNT], entries);
-        Self { polynomials, images, block_starts, interior_unknowns, is_singular: false, planes: Vec::new() }
+        let (unknowns, images) = (images.nrows(), images.into());
+        Self {
+            polynomials,
+            images,
+            placement: None,
+            unknowns,
+            block_starts,
+            interior_unknowns,
+            is_singular: false,
+            planes: Vec::new(),
+        }
     }
 
     pub fn unknowns(&self) -> usize {
-        self.images.nrows()
+        self.unknowns
+    }
+
+    /// A row for each basis function, and a block of columns for each operator: the coefficients of the function's
+    /// image in the orthonormal polynomials. The dot product of two images is the mean of their product.
+    #[inline]
+    pub fn images(&self) -> &DMatrix<f64> {
+        self.images.get_or_init(|| self.copy_images())
     }
 
     pub fn block(&self, operator: Operator) -> Range<usize> {
@@ -126,6 +159,6 @@ impl LocalProjectors {
     }
 
     pub fn image(&self, operator: Operator) -> DMatrixView<'_, f64> {
-        self.images.columns_range(self.block(operator))
+        self.images().columns_range(self.block(operator))
     }
 }

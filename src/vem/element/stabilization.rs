@@ -53,7 +53,10 @@ pub(super) fn weighted(
     let mut diagonal = squared_rows(consistent);
     groups.iter().for_each(|unknowns| average(&mut diagonal[unknowns.clone()]));
     apply_recipe(recipe, &mut diagonal, unit);
-    remainder.column_iter_mut().zip(diagonal).for_each(|(mut column, entry)| column *= entry.sqrt());
+    let rows = remainder.nrows();
+    for (column, root) in remainder.as_mut_slice().chunks_exact_mut(rows).zip(diagonal.into_iter().map(f64::sqrt)) {
+        column.iter_mut().for_each(|entry| *entry *= root);
+    }
     remainder
 }
 

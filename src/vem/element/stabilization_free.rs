@@ -71,7 +71,7 @@ fn of_degree(cell: &ScaledCell, degree: usize) -> Option<LocalProjectors> {
     }
     let mean_gradient = &embedding * gradient.select_columns(&[0, per_axis]);
     let linear_slopes =
-        polynomials.derivatives.select_columns(&[0, per_axis]).fixed_view::<2, 2>(1, 0).try_inverse()?;
+        polynomials.derivatives().select_columns(&[0, per_axis]).fixed_view::<2, 2>(1, 0).try_inverse()?;
     let mut value = DMatrix::zeros(vertices, 3);
     value.columns_mut(1, 2).copy_from(&(mean_gradient * linear_slopes));
     projections::fix_constant(&mut value, &polynomials, cell);

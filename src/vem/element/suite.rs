@@ -303,3 +303,49 @@ fn only_constants_have_no_energy_on_curved_cells() {
         }
     }
 }
+
+#[test]
+fn a_rotated_or_mirrored_copy_has_the_projectors_that_it_would_compute() {
+    // The square takes the axes that are nearest to x and y, so its hanging nodes would not correspond.
+    let shares = |cell: &ScaledCell| cell.corners.iter().all(|&corner| corner) && cell.in_standard_position().is_some();
+    for (method, original) in cases().filter(|(_, cell)| cell.order < 11 && shares(cell)) {
+        let prototype = Arc::new(projectors(method, &original));
+        let count = original.vertices.len();
+        for (angle, is_mirrored) in [(FRAC_PI_2, false), (2.2, false), (0.0, true), (-0.7, true)] {
+            let (sin, cos) = angle.sin_cos();
+            let place = |i: usize| if is_mirrored { (2 * count + 2 - i) % count } else { (i + 2) % count };
+            let moved = |i: usize| {
+                let [x, y] = original.vertices[place(i)];
+                let y = if is_mirrored { -y } else { y };
+                [0.8 * (cos * x - sin * y) + 0.1, 0.8 * (sin * x + cos * y)]
+            };
+            let edge_orders = (0..count).map(|i| original.edge_orders[place(i + usize::from(is_mirrored))]).collect();
+            let moved = ScaledCell { edge_orders, ..cell((0..count).map(moved).collect(), original.order) };
+            let (copy, own) = (LocalProjectors::copy_of(&prototype, &moved), projectors(method, &moved));
+            let assert_same = |a: DMatrix<f64>, b: DMatrix<f64>, what: &str| {
+                // The cell with a tiny edge loses eight digits.
+                let tolerance = if count == 5 { 1e-4 } else { 1e-8 };
+                assert!((&a - &b).norm() <= tolerance * b.norm().max(1.0), "{what}: {method:?}, {:?}", moved.vertices);
+            };
+            for operator in Operator::ALL {
+                // The columns of a remainder come in the prototype's order.
+                let [a, b] = [&copy, &own].map(|local| match operator.is_polynomial() {
+                    true => local.image(operator).into_owned(),
+                    false => products(local, operator, operator),
+                });
+                assert_same(a, b, &format!("{operator:?}"));
+            }
+            let [a, b] = [&copy, &own].map(|local| local.polynomial_unknowns(&moved));
+            assert_same(a, b, "unknowns of the polynomials");
+            let [a, b] = [&copy, &own].map(|local| local.polynomials.derivatives().clone());
+            assert_same(a, b, "derivatives");
+            let [a, b] = [&copy, &own].map(|local| {
+                let mut values = DMatrix::zeros(local.polynomials.rule.len(), local.polynomials.len());
+                let rule = &local.polynomials.rule;
+                local.polynomials.basis.evaluate(&rule.x, &rule.y, values.as_mut_slice());
+                values
+            });
+            assert_same(a, b, "values at the rule's points");
+        }
+    }
+}

@@ -18,18 +18,23 @@ pub(crate) struct CellRule {
 impl CellRule {
     /// A rule that is exact to degree `2 * order` on the polygon with these corners.
     pub fn new(corners: &[Point], order: usize) -> Self {
-        let line = gauss(order + 1);
+        if is_convex(corners) {
+            return Self::convex(corners, order);
+        }
+        let mut rule = Self::default();
+        for [a, b, c] in triangulate(corners) {
+            rule.add_patch([a, b, c, c].map(|corner| corners[corner]), gauss(order + 1));
+        }
+        rule.normalized()
+    }
+
+    /// The same on a convex polygon, whose corners may run either way round.
+    pub fn convex(corners: &[Point], order: usize) -> Self {
         let count = corners.len();
         let mut rule = Self::default();
-        if is_convex(corners) {
-            for i in (1..count - 1).step_by(2) {
-                let patch = [0, i, i + 1, (i + 2).min(count - 1)];
-                rule.add_patch(patch.map(|corner| corners[corner]), line);
-            }
-        } else {
-            for [a, b, c] in triangulate(corners) {
-                rule.add_patch([a, b, c, c].map(|corner| corners[corner]), line);
-            }
+        for i in (1..count - 1).step_by(2) {
+            let patch = [0, i, i + 1, (i + 2).min(count - 1)];
+            rule.add_patch(patch.map(|corner| corners[corner]), gauss(order + 1));
         }
         rule.normalized()
     }

@@ -29,41 +29,61 @@ struct LocalEdge<'a> {
     cell_nodes: usize,
 }
 
+/// What all columns share at one node of an edge.
+struct Node {
+    /// Among the cell's nodes.
+    place: usize,
+    tangent: [f64; 2],
+    speed: f64,
+    root: f64,
+}
+
 impl LocalEdge<'_> {
     #[inline]
     fn node(&self, i: usize) -> usize {
         if self.first_node + i == self.cell_nodes { 0 } else { self.first_node + i }
     }
 
-    /// A quantity at the edge's nodes, column after column. For a true mode the two cells get opposite values.
+    /// A quantity at the edge's nodes, column after column. For a true mode the two cells get opposite values. With
+    /// `is_weighted`, they are multiplied by the roots of the nodes' weights.
     #[inline]
-    fn evaluate(&self, quantity: Quantity, traces: &[Buffer; 5], values: &mut [f64]) {
-        let [x, y, further @ ..] = traces;
-        let nodes = &self.trace.rule(self.order).nodes;
-        let combine = |shares: [f64; 3], column: usize, node: usize| {
-            (0..3).map(|entry| shares[entry] * further[entry].column(column)[node]).sum::<f64>()
+    fn evaluate(
+        &self,
+        quantity: Quantity,
+        traces: &[Buffer; 5],
+        is_weighted: bool,
+        nodes: &mut Vec<Node>,
+        values: &mut [f64],
+    ) {
+        let node = |(i, (t, weight)): (usize, (f64, f64))| {
+            let speed = self.geometry.speed(t);
+            let root = if is_weighted { (weight * speed).sqrt() } else { 1.0 };
+            Node { place: self.node(i), tangent: self.geometry.tangent(t), speed, root }
         };
-        for (i, &t) in nodes.iter().enumerate() {
-            let [tx, ty] = self.geometry.tangent(t);
-            let node = self.node(i);
-            for (column, value) in values[i..].iter_mut().step_by(nodes.len()).enumerate() {
-                let at = |trace: &Buffer| trace.column(column)[node];
+        nodes.clear();
+        nodes.extend(self.trace.rule(self.order).pairs().enumerate().map(node));
+        for (column, values) in values.chunks_exact_mut(nodes.len()).enumerate() {
+            let moment = |shares: [f64; 3], place: usize| {
+                (0..3).map(|entry| shares[entry] * traces[2 + entry].column(column)[place]).sum::<f64>()
+            };
+            let first = if quantity == Quantity::Flux { 0 } else { 2 };
+            let (x, y) = (traces[first].column(column), traces[first + 1].column(column));
+            for (value, &Node { place, tangent: [tx, ty], .. }) in values.iter_mut().zip(&*nodes) {
                 *value = match quantity {
-                    Quantity::Flux => ty * at(x) - tx * at(y),
-                    Quantity::TangentialDerivative => tx * at(&further[0]) + ty * at(&further[1]),
-                    Quantity::Moment => self.sign * combine([ty * ty, -tx * ty, tx * tx], column, node),
+                    Quantity::Flux => ty * x[place] - tx * y[place],
+                    Quantity::TangentialDerivative => tx * x[place] + ty * y[place],
+                    Quantity::Moment => self.sign * moment([ty * ty, -tx * ty, tx * tx], place),
                 };
             }
-        }
-        if quantity == Quantity::Flux && self.trace == Trace::C1 {
-            // Kirchhoff's shear force also has the tangential derivative of the twisting moment.
-            for (i, (slopes, &t)) in self.trace.differentiation(self.order).column_iter().zip(nodes).enumerate() {
-                let [tx, ty] = self.geometry.tangent(t);
-                for (column, values) in values.chunks_exact_mut(nodes.len()).enumerate() {
-                    let twist = combine([tx * ty, (ty * ty - tx * tx) / 2.0, -tx * ty], column, self.node(i));
-                    add_scaled(values, -twist / self.geometry.speed(t), slopes.as_slice());
+            if quantity == Quantity::Flux && self.trace == Trace::C1 {
+                // Kirchhoff's shear force also has the tangential derivative of the twisting moment.
+                let slopes = self.trace.differentiation(self.order).as_slice().chunks_exact(nodes.len());
+                for (slopes, &Node { place, tangent: [tx, ty], speed, .. }) in slopes.zip(&*nodes) {
+                    let twist = moment([tx * ty, (ty * ty - tx * tx) / 2.0, -tx * ty], place);
+                    add_scaled(values, -twist / speed, slopes);
                 }
             }
+            values.iter_mut().zip(&*nodes).for_each(|(value, node)| *value *= node.root);
         }
     }
 
@@ -94,6 +114,7 @@ pub(super) struct EdgeResiduals {
     basis: Buffer,
     /// For each kind of jump, the first node of the edge at hand.
     first_nodes: Vec<usize>,
+    nodes: Vec<Node>,
     /// On one boundary edge: the defect of its condition, and two intermediate results.
     defect: Buffer,
     values: Buffer,
@@ -129,15 +150,13 @@ impl EdgeResiduals {
                 match problem.conditions(mesh, id).get(field) {
                     None => {
                         let values = report.next_jump(rule.nodes.len());
-                        edge.evaluate(quantity, &self.traces[field], values);
-                        for (i, root) in geometry.weights(rule).map(f64::sqrt).enumerate() {
-                            values[i..].iter_mut().step_by(rule.nodes.len()).for_each(|value| *value *= root);
-                        }
+                        edge.evaluate(quantity, &self.traces[field], true, &mut self.nodes, values);
                         values.chunks_exact_mut(rule.nodes.len()).for_each(|column| nodes.make_norm_exact(column));
                     }
                     Some(condition) if jump.is_prescribed_by(condition) => {
                         self.values.reshape(rule.nodes.len(), width);
-                        edge.evaluate(quantity, &self.traces[field], self.values.columns_mut(0..width));
+                        let values = self.values.columns_mut(0..width);
+                        edge.evaluate(quantity, &self.traces[field], false, &mut self.nodes, values);
                         let at_node = |column, i: usize| self.values.column(column)[i];
                         edge.interpolate(trace.interpolation(order), width, at_node, &mut self.defect);
                         if let Some(term) = condition.edge_term() {

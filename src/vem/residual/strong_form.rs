@@ -98,8 +98,7 @@ impl StrongForm {
             let Functions { unknowns, images, times_eigenvalue } = functions;
             let local = cell.projectors(field);
             space.gather(cell.id, field, batch.columns(), &mut self.numbers, unknowns);
-            let target = images.reshape(local.images.ncols(), batch.width());
-            multiply(target, local.images.as_view(), unknowns.view(), Product::AtB, 1.0, false);
+            local.apply(unknowns, &mut self.moments, images);
             let in_mass = cell.terms.iter().filter(|term| term.matrix == Matrix::Mass && !term.is_stabilization());
             let operands = in_mass.flat_map(|term| [term.trial, term.test]).filter(|operand| operand.field == field);
             times_eigenvalue.zero(operands.map(|own| local.block(own.operator).end).max().unwrap_or(0), batch.width());
@@ -205,14 +204,16 @@ impl Quantities {
         /// a factor. The mixed entry of the moment holds both of its halves.
         const DERIVATIVES: [(usize, usize, usize, f64); 6] =
             [(1, 3, 0, 1.0), (1, 4, 1, 0.5), (2, 4, 0, 0.5), (2, 5, 1, 1.0), (0, 1, 0, 1.0), (0, 2, 1, 1.0)];
-        let all = &local.polynomials.derivatives;
+        let all = local.prototype().polynomials.derivatives();
         let count = all.ncols() / 2;
         let used = principal_quantities(local).end;
         for &(target, source, axis, factor) in DERIVATIVES.iter().filter(|entry| entry.1 < used) {
             let (lower, higher) = self.polynomial.split_at_mut(source);
             let mut sum = lower[target].view_mut();
-            let along = all.columns(axis * count, count);
-            multiply(sum.rows_mut(0, count), along, higher[0].view(), Product::AtB, -factor / scale, true);
+            for (gradient, share) in local.operator_in_prototype(Operator::Gradient(axis)) {
+                let along = all.columns((quantity_of(gradient) - 1) * count, count);
+                multiply(sum.rows_mut(0, count), along, higher[0].view(), Product::AtB, -factor * share / scale, true);
+            }
         }
     }
 }

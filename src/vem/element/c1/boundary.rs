@@ -67,9 +67,9 @@ impl BoundaryValues {
         let [x, y] = [0, 1].map(|axis| functionals.iter().map(|(point, _)| point[axis]).collect::<Vec<_>>());
         let mut values = DMatrix::zeros(outer, polynomials.len());
         polynomials.basis.evaluate(&x, &y, values.as_mut_slice());
-        let width = polynomials.derivatives.ncols() / 2;
+        let width = polynomials.derivatives().ncols() / 2;
         let slopes = [0, 1].map(|axis| {
-            product(values.columns(0, width), polynomials.derivatives.columns(axis * width, width), Product::ABt)
+            product(values.columns(0, width), polynomials.derivatives().columns(axis * width, width), Product::ABt)
         });
         let polynomial_unknowns =
             DMatrix::from_fn(outer + moments, polynomials.len(), |row, column| match functionals.get(row) {

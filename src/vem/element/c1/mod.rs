@@ -43,7 +43,7 @@ impl Element for C1 {
         let width = fluxes.ncols() / 2;
         // The first `count` moments of a derivative, from a function's trace and its lower moments.
         let by_parts = |trace: &DMatrix<f64>, inside: DMatrixView<f64>, axis: usize, count: usize| {
-            let derivatives = polynomials.derivatives.view((0, axis * width), (count, inside.ncols()));
+            let derivatives = polynomials.derivatives().view((0, axis * width), (count, inside.ncols()));
             product(trace.as_view(), fluxes.columns(axis * width, count), Product::AB)
                 - product(inside, derivatives, Product::ABt)
         };
@@ -86,7 +86,7 @@ impl Element for C1 {
 }
 
 /// The axes of the three second derivatives.
-const AXES: [[usize; 2]; 3] = [[0, 0], [0, 1], [1, 1]];
+pub(super) const AXES: [[usize; 2]; 3] = [[0, 0], [0, 1], [1, 1]];
 
 /// The H² elliptic projection, up to its constant: the polynomial whose Hessian is nearest to the projected Hessian
 /// of u, and whose mean gradient is that of u.
@@ -95,7 +95,7 @@ fn elliptic_projection(
     hessian: &[DMatrix<f64>; 3],
     gradient: &[DMatrix<f64>; 2],
 ) -> Option<DMatrix<f64>> {
-    let first = &polynomials.derivatives;
+    let first = polynomials.derivatives();
     let nonlinear = polynomials.len() - 3;
     let width = first.ncols() / 2;
     let (unknowns, count) = hessian[0].shape();
@@ -117,13 +117,15 @@ fn elliptic_projection(
 }
 
 /// Each unknown's value for the functions 1, x and y.
-fn planes(polynomials: &Polynomials, cell: &ScaledCell, moments: usize) -> Vec<[f64; 3]> {
+pub(super) fn planes(polynomials: &Polynomials, cell: &ScaledCell, moments: usize) -> Vec<[f64; 3]> {
     let rule = &polynomials.rule;
     let inside = polynomials.inside(moments);
     let outer =
         functionals(cell, polynomials.spacing()).into_iter().map(|([x, y], [a, b, c])| [a, a * x + b, a * y + c]);
     let mean = |moment: usize, of: &[f64]| {
-        (0..rule.len()).map(|point| inside[(point, moment)] * rule.root_weights[point] * of[point]).sum()
+        // A polynomial of higher degree is orthogonal to x and y.
+        let points = if moment < count_below(2) { rule.len() } else { 0 };
+        (0..points).map(|point| inside[(point, moment)] * rule.root_weights[point] * of[point]).sum()
     };
     outer
         .chain((0..moments).map(|moment| [f64::from(moment == 0), mean(moment, &rule.x), mean(moment, &rule.y)]))
@@ -131,6 +133,6 @@ fn planes(polynomials: &Polynomials, cell: &ScaledCell, moments: usize) -> Vec<[
 }
 
 fn side_by_side(parts: &[DMatrix<f64>]) -> DMatrix<f64> {
-    let entries: Vec<_> = parts.iter().flatten().copied().collect();
+    let entries = parts.iter().map(DMatrix::as_slice).collect::<Vec<_>>().concat();
     DMatrix::from_vec(parts[0].nrows(), entries.len() / parts[0].nrows(), entries)
 }
