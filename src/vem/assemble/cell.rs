@@ -69,8 +69,8 @@ pub(super) struct CellMatrices<'a> {
     cache: Vec<Slot>,
     /// The first local unknown of each field, and the number of all.
     starts: Vec<usize>,
-    /// The family whose matrices the integrator holds.
-    family: usize,
+    /// How many similar cells are being computed one after the other.
+    family_size: usize,
     numbers: Vec<u32>,
     local_constraints: LocalConstraints,
     constrained: Vec<Buffer>,
@@ -95,13 +95,21 @@ impl<'a> CellMatrices<'a> {
             samples: Samples::default(),
             integrator: Integrator::default(),
             cache: vec![Slot::default(); if space.mesh.max_order() == 1 { CACHE_SLOTS + 1 } else { 2 }],
-            family: 0,
+            family_size: 1,
             numbers: Vec::new(),
             local_constraints: LocalConstraints::default(),
             starts: vec![0; space.fields() + 1],
             constrained: vec![Buffer::default(); integrands.len() * parts],
             bounds: NumericalRangeBounds::EMPTY,
         }
+    }
+
+    /// The next cells are similar to each other, and there are this many of them, whichever threads compute them.
+    pub fn start_family(&mut self, size: usize) {
+        self.family_size = size;
+        self.integrator.forget_shared();
+        // The size decides how a matrix is rounded.
+        self.cache[0].key = None;
     }
 
     /// The global unknown of each row and column of the cell's matrices.
@@ -159,10 +167,6 @@ impl<'a> CellMatrices<'a> {
         }
 
         self.samples.load_unless_held(mesh.material[cell.index()], material, space.points(cell))?;
-        let is_shared = space.classes.family_size(cell) >= LEAST_FAMILY;
-        if is_shared && std::mem::replace(&mut self.family, space.classes.family(cell)) != self.family {
-            self.integrator.forget_shared();
-        }
         self.bounds.add_cell(&self.samples.bounds, space.diameter(cell) / mesh.order(cell) as f64, &problem.scales);
         let Slot { key: held, matrices } = &mut self.cache[slot];
         *held = key;
@@ -178,8 +182,8 @@ impl<'a> CellMatrices<'a> {
                 let block = matrix.view_mut(corner, (local[0].unknowns(), local[1].unknowns()));
                 self.integrator.load(local, scale, terms, &self.samples, integrand.part(index % self.parts));
                 let prototypes = local.map(LocalProjectors::prototype);
-                if is_shared {
-                    self.integrator.integrate_shared(prototypes, block);
+                if self.family_size >= LEAST_FAMILY {
+                    self.integrator.integrate_shared(prototypes, self.family_size, block);
                 } else {
                     self.integrator.integrate(prototypes, block);
                 }

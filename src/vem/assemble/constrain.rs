@@ -1,7 +1,5 @@
 //! A cell's matrices in the global unknowns: Cᴴ A C, with the cell's rows C of the constraints.
 
-use std::ops::Range;
-
 use num_complex::Complex64;
 use polymode_meshes::CellId;
 use polymode_pencils::dispatch;
@@ -12,37 +10,44 @@ use crate::vem::dofs::{Constraints, Space};
 #[derive(Clone, Copy)]
 struct Entry {
     /// Among the field's basis functions on the prototype.
-    local: usize,
+    local: u32,
     /// Among the cell's global unknowns.
-    global: usize,
+    global: u32,
     factor: Complex64,
-    is_affine: bool,
 }
 
 /// Reused from cell to cell.
 #[derive(Default)]
 pub(super) struct LocalConstraints {
-    /// For each field, sorted by the global unknown.
-    entries: Vec<Vec<Entry>>,
-    /// The parts of (A C̄)ᵀ.
-    half: [Buffer; 2],
-    sum: Vec<f64>,
+    /// For each field: the entries of the other unknowns, and those of affine basis functions.
+    entries: Vec<[Vec<Entry>; 2]>,
+    /// The same, sorted by the global unknown.
+    columns: Vec<[Vec<Entry>; 2]>,
+    /// The parts of one column of A C̄.
+    sums: [Vec<f64>; 2],
+    is_complex: bool,
 }
 
 impl LocalConstraints {
     /// `unknowns` are the cell's global ones, in ascending order.
     pub fn load(&mut self, space: &Space, constraints: &Constraints, cell: CellId, unknowns: &[u32]) {
-        self.entries.resize_with(space.fields(), Vec::new);
-        for (field, entries) in self.entries.iter_mut().enumerate() {
+        self.entries.resize_with(space.fields(), Default::default);
+        self.columns.resize_with(space.fields(), Default::default);
+        self.is_complex = constraints.is_complex;
+        for (field, (entries, columns)) in self.entries.iter_mut().zip(&mut self.columns).enumerate() {
             let (block, projectors) = (space.block(cell, field), space.projectors(cell, field));
-            entries.clear();
+            entries.iter_mut().for_each(Vec::clear);
             for (own, unknown, factor) in constraints.entries(block) {
-                let global = unknowns.partition_point(|&other| (other as usize) < unknown);
-                let is_affine = constraints.is_affine(block, unknown);
-                let entry = |(local, share): (usize, f64)| Entry { local, global, factor: factor * share, is_affine };
-                entries.extend(projectors.function_in_prototype(own).map(entry));
+                let global = unknowns.partition_point(|&other| (other as usize) < unknown) as u32;
+                let entry =
+                    |(local, share): (usize, f64)| Entry { local: local as u32, global, factor: factor * share };
+                let list = &mut entries[usize::from(constraints.is_affine(block, unknown))];
+                list.extend(projectors.function_in_prototype(own).map(entry));
             }
-            entries.sort_by_key(|entry| entry.global);
+            for (columns, entries) in columns.iter_mut().zip(entries) {
+                columns.clone_from(entries);
+                columns.sort_by_key(|entry| entry.global);
+            }
         }
     }
 
@@ -56,48 +61,47 @@ impl LocalConstraints {
         local: &[Buffer],
         global: &mut [Buffer],
     ) {
-        let Self { entries, half, sum } = self;
-        let (rows, size) = (starts[trial]..starts[trial + 1], global[0].view().nrows());
-        let half = &mut half[..local.len()];
-        half.iter_mut().for_each(|part| part.zero(size, rows.len()));
-        let of = |field: usize| {
-            entries[field].chunk_by(|a, b| a.global == b.global).filter(move |sum| sees_affine || !sum[0].is_affine)
-        };
-        add_transposed_product(local, rows, starts[test], of(test), -1.0, sum, half);
-        add_transposed_product(half, 0..size, 0, of(trial), 1.0, sum, global);
+        let Self { entries, columns, sums, is_complex } = self;
+        let (rows, kinds) = (starts[trial]..starts[trial + 1], 1 + usize::from(sees_affine));
+        let sums = &mut sums[..local.len()];
+        sums.iter_mut().for_each(|sum| sum.resize(rows.len(), 0.0));
+        // The real part of a product takes −Im·Im, and the imaginary part +Im·Re.
+        let sign = |part: usize| if part == 0 { -1.0 } else { 1.0 };
+        dispatch(
+            #[inline(always)]
+            || {
+                for column in columns[test][..kinds].iter().flat_map(|list| list.chunk_by(|a, b| a.global == b.global))
+                {
+                    for (part, sum) in sums.iter_mut().enumerate() {
+                        sum.fill(0.0);
+                        for entry in column {
+                            let source =
+                                |part: usize| &local[part].column(starts[test] + entry.local as usize)[rows.clone()];
+                            add_scaled(sum, entry.factor.re, source(part));
+                            if *is_complex {
+                                add_scaled(sum, -sign(part) * entry.factor.im, source(1 - part));
+                            }
+                        }
+                    }
+                    for (part, target) in global.iter_mut().enumerate() {
+                        let target = target.column_mut(column[0].global as usize);
+                        for list in &entries[trial][..kinds] {
+                            add_rows(target, list, |factor| factor.re, &sums[part]);
+                            if *is_complex {
+                                add_rows(target, list, |factor| sign(part) * factor.im, &sums[1 - part]);
+                            }
+                        }
+                    }
+                }
+            },
+        );
     }
 }
 
-/// Adds (A C)ᵀ to `target`, for the block A of `source` that has these `rows` and starts at the column `first`. The
-/// imaginary part of C is multiplied by `sign`.
-fn add_transposed_product<'a>(
-    source: &[Buffer],
-    rows: Range<usize>,
-    first: usize,
-    columns: impl Iterator<Item = &'a [Entry]>,
-    sign: f64,
-    sum: &mut Vec<f64>,
-    target: &mut [Buffer],
-) {
-    sum.resize(rows.len(), 0.0);
-    let height = target[0].view().nrows();
-    dispatch(
-        #[inline(always)]
-        || {
-            for entries in columns {
-                for (part, target) in target.iter_mut().enumerate() {
-                    sum.fill(0.0);
-                    for &Entry { local, factor, .. } in entries {
-                        add_scaled(sum, factor.re, &source[part].column(first + local)[rows.clone()]);
-                        if factor.im != 0.0 {
-                            let im = if part == 0 { -sign } else { sign } * factor.im;
-                            add_scaled(sum, im, &source[1 - part].column(first + local)[rows.clone()]);
-                        }
-                    }
-                    let row = target.columns_mut(0..rows.len());
-                    sum.iter().enumerate().for_each(|(column, x)| row[column * height + entries[0].global] += x);
-                }
-            }
-        },
-    );
+/// `target += Cᵀ source`, for one part of C.
+#[inline(always)]
+fn add_rows(target: &mut [f64], entries: &[Entry], part: impl Fn(Complex64) -> f64, source: &[f64]) {
+    for entry in entries {
+        target[entry.global as usize] += part(entry.factor) * source[entry.local as usize];
+    }
 }

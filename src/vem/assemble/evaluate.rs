@@ -67,7 +67,7 @@ fn add_cell(
     unknowns.iter_mut().enumerate().for_each(|(field, own)| space.gather(cell, field, columns, &mut Vec::new(), own));
     let mut images = vec![Buffer::default(); space.fields()];
     for (field, own) in images.iter_mut().enumerate() {
-        space.projectors(cell, field).apply(&unknowns[field], &mut Buffer::default(), own);
+        space.projectors(cell, field).apply(&unknowns[field], None, &mut Buffer::default(), own);
     }
     let images: Vec<_> = images.iter().map(Buffer::view).collect();
     let polynomials = &space.projectors(cell, 0).polynomials;

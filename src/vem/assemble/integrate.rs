@@ -1,41 +1,36 @@
 //! Integrates the terms between one pair of fields over a cell, for the basis functions of the cell's prototype.
 
-use std::ops::Range;
-
 use nalgebra::DMatrixViewMut;
 use num_complex::Complex64;
-use polymode_pencils::dense::{Product, multiply};
 use polymode_pencils::dispatch;
 
-use crate::vem::buffer::{Buffer, add_scaled};
-use crate::vem::element::{LocalProjectors, Operator};
+use super::products::{Coupling, Products};
+use crate::vem::buffer::{Buffer, add_scaled, sum_of_squares};
+use crate::vem::element::{LocalProjectors, Operator, count_below, degree_range};
 use crate::vem::form::{Sampled, Samples, Term};
 
 /// A sum that is below this share of its terms is a zero with round-off, such as cos·sin − sin·cos of a rotation.
 const CANCELLED: f64 = 8.0 * f64::EPSILON;
-
-/// The sum of the coefficients between one trial and one test operator of the prototype.
-struct Coupling {
-    operators: [Operator; 2],
-    constant: f64,
-    /// The sum of the moduli of what was added to `constant`.
-    size: f64,
-    /// Where the varying part starts in the list of values at the rule's points.
-    varying: Option<usize>,
-}
+/// Up to this degree, a polynomial coefficient is quicker as a sum of shared matrices than by quadrature.
+const MOST_SHARED_DEGREE: usize = 4;
+/// A coefficient is a polynomial if the rest is below this share of it, in the norm of the cell's rule.
+const POLYNOMIAL_REST: f64 = 1e-14;
 
 #[derive(Default)]
 pub(super) struct Integrator {
     couplings: Vec<Coupling>,
     factors: Vec<f64>,
     products: Products,
-    /// The matrices of the couplings with the coefficient 1, which similar cells share. The first `known` are in use.
+    /// The matrices of the couplings whose coefficient is one polynomial, which similar cells share. The first `known` are in use.
     units: Vec<(UnitKey, Buffer)>,
     known: usize,
+    /// A coefficient in the basis, and what is left of it at the rule's points.
+    expansion: Vec<f64>,
+    rest: Vec<f64>,
 }
 
-/// The addresses of the two prototypes, and their operators.
-type UnitKey = ([usize; 2], [Operator; 2]);
+/// The addresses of the two prototypes, their operators, and the polynomial of the basis that is the coefficient.
+type UnitKey = ([usize; 2], [Operator; 2], usize);
 
 impl Integrator {
     /// Collects the coefficients of some terms on a cell. `real` takes the part of a coefficient that is wanted.
@@ -103,13 +98,28 @@ impl Integrator {
         self.products.integrate(prototypes, &self.couplings, &self.factors, matrix, false);
     }
 
-    /// The same for one of many similar cells: constant coefficients only scale matrices that the cells share.
-    pub fn integrate_shared(&mut self, prototypes: [&LocalProjectors; 2], mut matrix: DMatrixViewMut<f64>) {
+    /// The same for one of `cells` similar cells: constant and polynomial coefficients only scale shared matrices.
+    pub fn integrate_shared(
+        &mut self,
+        prototypes: [&LocalProjectors; 2],
+        cells: usize,
+        mut matrix: DMatrixViewMut<f64>,
+    ) {
         let mut parts = Vec::with_capacity(self.couplings.len());
-        for coupling in 0..self.couplings.len() {
-            let constant = std::mem::take(&mut self.couplings[coupling].constant);
-            if constant != 0.0 {
-                parts.push((constant, self.unit(prototypes, self.couplings[coupling].operators)));
+        for place in 0..self.couplings.len() {
+            let Coupling { operators, constant, varying, .. } = self.couplings[place];
+            if varying.is_some_and(|start| self.expand(prototypes[0], start, cells)) {
+                self.couplings[place].varying = None;
+            } else {
+                self.expansion.clear();
+                self.expansion.push(0.0);
+            }
+            self.expansion[0] += constant;
+            self.couplings[place].constant = 0.0;
+            for polynomial in 0..self.expansion.len() {
+                if self.expansion[polynomial] != 0.0 {
+                    parts.push((self.expansion[polynomial], self.unit(prototypes, operators, polynomial)));
+                }
             }
         }
         dispatch(
@@ -129,13 +139,39 @@ impl Integrator {
         self.products.integrate(prototypes, &self.couplings, &self.factors, matrix, true);
     }
 
+    /// Expands the values from `start` on in the basis. False if that takes too many polynomials for so few cells: the
+    /// matrix of each costs as much as the quadrature of one cell.
+    fn expand(&mut self, local: &LocalProjectors, start: usize, cells: usize) -> bool {
+        let Self { expansion, rest, .. } = self;
+        let polynomials = &local.polynomials;
+        rest.clear();
+        rest.extend(polynomials.rule.root_weights.iter().zip(&self.factors[start..]).map(|(root, value)| root * value));
+        let negligible = POLYNOMIAL_REST.powi(2) * sum_of_squares(rest);
+        let basis = polynomials.inside(polynomials.len());
+        expansion.clear();
+        for degree in
+            (0..=polynomials.degree.min(MOST_SHARED_DEGREE)).take_while(|degree| 2 * count_below(degree + 1) <= cells)
+        {
+            for index in degree_range(0, degree) {
+                let values = basis.column(index);
+                expansion.push(rest.iter().zip(values.as_slice()).map(|(a, b)| a * b).sum());
+                add_scaled(rest, -expansion[index], values.as_slice());
+            }
+            // A square that underflows or overflows proves nothing.
+            if negligible.is_normal() && sum_of_squares(rest) <= negligible {
+                return true;
+            }
+        }
+        false
+    }
+
     /// Frees the room of the shared matrices for another prototype.
     pub fn forget_shared(&mut self) {
         self.known = 0;
     }
 
-    fn unit(&mut self, prototypes: [&LocalProjectors; 2], operators: [Operator; 2]) -> usize {
-        let key = (prototypes.map(|local| std::ptr::from_ref(local).addr()), operators);
+    fn unit(&mut self, prototypes: [&LocalProjectors; 2], operators: [Operator; 2], polynomial: usize) -> usize {
+        let key = (prototypes.map(|local| std::ptr::from_ref(local).addr()), operators, polynomial);
         if let Some(place) = self.units[..self.known].iter().position(|(held, _)| *held == key) {
             return place;
         }
@@ -145,78 +181,16 @@ impl Integrator {
         let (held, matrix) = &mut self.units[self.known];
         *held = key;
         let matrix = matrix.reshape(prototypes[0].unknowns(), prototypes[1].unknowns());
-        let coupling = Coupling { operators, constant: 1.0, size: 1.0, varying: None };
-        self.products.integrate(prototypes, &[coupling], &[], matrix, false);
+        let polynomials = &prototypes[0].polynomials;
+        let weighted = polynomials.inside(polynomial + 1);
+        self.rest.clear();
+        // A point without weight adds nothing, whatever its value.
+        let unweighted = |(value, &root): (&f64, &f64)| if root > 0.0 { value / root } else { 0.0 };
+        self.rest.extend(weighted.column(polynomial).iter().zip(&polynomials.rule.root_weights).map(unweighted));
+        let (constant, varying) = if polynomial == 0 { (1.0, None) } else { (0.0, Some(0)) };
+        let coupling = Coupling { operators, constant, size: constant, varying };
+        self.products.integrate(prototypes, &[coupling], &self.rest, matrix, false);
         self.known += 1;
         self.known - 1
-    }
-}
-
-#[derive(Default)]
-struct Products {
-    /// The trial images times the coefficients, in the columns of the test images.
-    weighted: Buffer,
-    at_points: Buffer,
-    moments: Buffer,
-}
-
-impl Products {
-    fn integrate(
-        &mut self,
-        [trials, tests]: [&LocalProjectors; 2],
-        couplings: &[Coupling],
-        factors: &[f64],
-        mut matrix: DMatrixViewMut<f64>,
-        accumulate: bool,
-    ) {
-        let unknowns = trials.unknowns();
-        let spans = couplings.iter().map(|coupling| tests.block(coupling.operators[1]));
-        let Some(used) = spans.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)) else {
-            return if !accumulate {
-                matrix.fill(0.0);
-            };
-        };
-        self.weighted.zero(unknowns, used.len());
-        for &Coupling { operators: [trial, test], constant, varying, .. } in couplings {
-            let (trial, test) = (trials.block(trial), tests.block(test));
-            let test = test.start - used.start..test.end - used.start;
-            // The basis is orthonormal and sorted by degree, so the integral is a dot product as long as the shorter image.
-            if constant != 0.0 {
-                let source = &trials.images().as_slice()[trial.start * unknowns..trial.end * unknowns];
-                add_scaled(self.weighted.columns_mut(test.clone()), constant, source);
-            }
-            if let Some(start) = varying {
-                self.add_varying(trials, &factors[start..][..trials.polynomials.rule.len()], trial, test);
-            }
-        }
-        // The first coefficients of the L² projection are the interior unknowns themselves, which need no product.
-        let own = if used.start == 0 { tests.interior_unknowns } else { 0 };
-        let images = tests.images().columns_range(used.start + own..used.end);
-        multiply(
-            matrix.as_view_mut(),
-            self.weighted.view().columns_range(own..),
-            images,
-            Product::ABt,
-            1.0,
-            accumulate,
-        );
-        for moment in 0..own {
-            let mut target = matrix.column_mut(tests.unknowns() - own + moment);
-            add_scaled(target.as_mut_slice(), 1.0, self.weighted.column(moment));
-        }
-    }
-
-    /// Multiplies the trial images by the coefficient's mass matrix in the polynomial basis.
-    fn add_varying(&mut self, trials: &LocalProjectors, factors: &[f64], trial: Range<usize>, test: Range<usize>) {
-        let polynomials = &trials.polynomials;
-        self.at_points.reshape(factors.len(), trial.len());
-        for (column, values) in polynomials.inside(trial.len()).column_iter().enumerate() {
-            let products = values.as_slice().iter().zip(factors).map(|(value, factor)| value * factor);
-            self.at_points.column_mut(column).iter_mut().zip(products).for_each(|(entry, product)| *entry = product);
-        }
-        let moments = self.moments.reshape(trial.len(), test.len());
-        multiply(moments, self.at_points.view(), polynomials.inside(test.len()), Product::AtB, 1.0, false);
-        let (mut weighted, images) = (self.weighted.view_mut(), trials.images().columns_range(trial));
-        multiply(weighted.columns_range_mut(test), images, self.moments.view(), Product::AB, 1.0, true);
     }
 }

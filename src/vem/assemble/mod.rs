@@ -7,6 +7,7 @@ mod cell;
 mod constrain;
 mod evaluate;
 mod integrate;
+mod products;
 mod scatter;
 
 use std::sync::Arc;
@@ -89,10 +90,15 @@ fn fill(mut block: Block, space: &Space, mut matrices: CellMatrices) -> Result<N
         if has_families {
             cells.sort_by_key(|&cell| (space.classes.family(cell), space.classes.class(cell)));
         }
-        for &cell in &cells {
-            matrices.list_unknowns(cell, &mut unknowns);
-            if unknowns.iter().any(|&row| block.rows.contains(&(row as usize))) {
-                scatter.add(&space.dofs.symbolic, &unknowns, matrices.compute(cell, &unknowns)?, &mut block);
+        for family in cells.chunk_by(|&a, &b| !has_families || space.classes.family(a) == space.classes.family(b)) {
+            if has_families {
+                matrices.start_family(family.len());
+            }
+            for &cell in family {
+                matrices.list_unknowns(cell, &mut unknowns);
+                if unknowns.iter().any(|&row| block.rows.contains(&(row as usize))) {
+                    scatter.add(&space.dofs.symbolic, &unknowns, matrices.compute(cell, &unknowns)?, &mut block);
+                }
             }
         }
     }

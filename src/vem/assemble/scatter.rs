@@ -8,7 +8,9 @@ use crate::vem::buffer::Buffer;
 use crate::vem::dofs::ELIMINATED;
 
 /// From this length on, unknowns that are consecutive in the cell and in the pencil are added as one vector.
-const LEAST_RUN: usize = 6;
+const LEAST_RUN: usize = 8;
+/// Up to this many unknowns, it is quicker to look each one up in each row than to sort them.
+const FEW_UNKNOWNS: usize = 4;
 
 /// Some consecutive rows of each matrix.
 pub(super) struct Block<'a> {
@@ -39,6 +41,9 @@ struct Span {
 impl Scatter {
     /// `matrices` have a column for each test function, and `unknowns` are the global ones of their rows and columns.
     pub fn add(&mut self, symbolic: &SymbolicFactorization, unknowns: &[u32], matrices: &[Buffer], block: &mut Block) {
+        if unknowns.len() <= FEW_UNKNOWNS {
+            return block.add_few(symbolic, unknowns, matrices);
+        }
         let Self { sorted, runs, singles } = self;
         sorted.clear();
         sorted.extend(unknowns.iter().copied().zip(0..).filter(|&(global, _)| global != ELIMINATED));
@@ -62,16 +67,55 @@ impl Scatter {
                 locate(singles, columns);
                 locate(runs, columns);
             }
-            for (entries, matrix) in block.entries.iter_mut().zip(matrices) {
-                let (source, target) = (matrix.column(test as usize), &mut entries[span.start - block.first_entry..]);
-                for single in singles.iter() {
-                    target[single.place as usize] += source[single.local as usize];
-                }
-                for run in runs.iter() {
-                    let target = &mut target[run.place as usize..][..run.length as usize];
-                    target.iter_mut().zip(&source[run.local as usize..]).for_each(|(sum, x)| *sum += x);
+            let (first, test) = (span.start - block.first_entry, test as usize);
+            // Two matrices at a time share the reading of the places.
+            let (pairs, last) = block.entries.as_chunks_mut::<2>();
+            for ([one, two], sources) in pairs.iter_mut().zip(matrices.chunks_exact(2)) {
+                let targets = [&mut one[first..][..columns.len()], &mut two[first..][..columns.len()]];
+                add_row(targets, [sources[0].column(test), sources[1].column(test)], singles, runs);
+            }
+            if let ([target], [.., source]) = (last, matrices) {
+                add_row([&mut target[first..]], [source.column(test)], singles, runs);
+            }
+        }
+    }
+}
+
+impl Block<'_> {
+    #[inline]
+    fn add_few(&mut self, symbolic: &SymbolicFactorization, unknowns: &[u32], matrices: &[Buffer]) {
+        let mut padded = [ELIMINATED; FEW_UNKNOWNS];
+        padded.iter_mut().zip(unknowns).for_each(|(entry, &unknown)| *entry = unknown);
+        for (test, &row) in unknowns.iter().enumerate().filter(|(_, row)| self.rows.contains(&(**row as usize))) {
+            let (span, columns) = symbolic.row(row as usize);
+            // Counting the smaller columns takes no branch. An eliminated unknown lands past the row's end.
+            let mut places = [0_u32; FEW_UNKNOWNS];
+            for &column in columns {
+                (0..FEW_UNKNOWNS).for_each(|i| places[i] += u32::from(column < padded[i]));
+            }
+            for (entries, matrix) in self.entries.iter_mut().zip(matrices) {
+                let target = &mut entries[span.start - self.first_entry..][..columns.len()];
+                for (&place, value) in places.iter().zip(matrix.column(test)) {
+                    if let Some(sum) = target.get_mut(place as usize) {
+                        *sum += value;
+                    }
                 }
             }
+        }
+    }
+}
+
+#[inline(always)]
+fn add_row<const N: usize>(targets: [&mut [f64]; N], sources: [&[f64]; N], singles: &[Span], runs: &[Span]) {
+    for single in singles {
+        for i in 0..N {
+            targets[i][single.place as usize] += sources[i][single.local as usize];
+        }
+    }
+    for run in runs {
+        for i in 0..N {
+            let target = &mut targets[i][run.place as usize..][..run.length as usize];
+            target.iter_mut().zip(&sources[i][run.local as usize..]).for_each(|(sum, x)| *sum += x);
         }
     }
 }

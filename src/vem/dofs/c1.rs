@@ -6,7 +6,7 @@
 use num_complex::Complex64;
 use polymode_meshes::CellId;
 
-use super::constraints::LocalRows;
+use super::constraints::Rows;
 use super::dof_map::DofMap;
 use super::nodes::{cell_node, edge_node, edges_with};
 use super::similarity::Frame;
@@ -44,40 +44,44 @@ impl<'a> C1Unknowns<'a> {
     }
 
     /// `numbers` has the global unknown in the place of each local one.
-    pub fn rows(&self, cell: CellId, local: &LocalProjectors, frame: Frame, numbers: &[u32]) -> LocalRows {
+    pub fn add_rows(&self, cell: CellId, local: &LocalProjectors, frame: Frame, numbers: &[u32], rows: &mut Rows) {
         let mesh = self.mesh;
         let spacing = frame.scale * local.polynomials.spacing();
-        // For each row: its node, and its entries.
-        let mut rows: Vec<(usize, Vec<(u32, f64)>)> = Vec::new();
+        let planes = &self.dofs.planes[self.field];
+        let plane_of = |origin: usize| [0, 1, 2].map(|i| self.dofs.number(self.field, origin, i));
+        let mut row = Vec::new();
+        // Adds the row of a local unknown on a node, and its share in the node's tangent plane.
+        let mut add = |unknown: usize, node: usize, entries: &[(u32, f64)]| {
+            row.clear();
+            row.extend_from_slice(entries);
+            if let Some(origin) = planes.origin(node) {
+                if origin.index() == node {
+                    // A vertex lies on its own tangent plane.
+                    row.clear();
+                }
+                let [one, along @ ..] = local.planes[unknown];
+                let at = mesh.offset(mesh.cell_vertices(cell)[0], origin).map(|x| x / frame.scale);
+                let [x, y] = [0, 1].map(|axis| frame.scale * (along[axis] - one * at[axis]) / self.diameter);
+                row.extend(plane_of(origin.index()).into_iter().zip([x, y, one]));
+            }
+            rows.push(&mut row);
+        };
+        let mut first = 0;
         for (vertex, &edge) in mesh.cell_vertices(cell).iter().zip(mesh.cell_edges(cell)) {
-            let own = &numbers[rows.len()..];
+            let own = &numbers[first..];
             let Complex64 { re, im } = spacing * self.axes[vertex.index()];
-            let at_vertex = [vec![(own[0], re), (own[1], -im)], vec![(own[0], im), (own[1], re)], vec![(own[2], 1.0)]];
-            rows.extend(at_vertex.map(|row| (vertex.index(), row)));
+            add(first, vertex.index(), &[(own[0], re), (own[1], -im)]);
+            add(first + 1, vertex.index(), &[(own[0], im), (own[1], re)]);
+            add(first + 2, vertex.index(), &[(own[2], 1.0)]);
             let [normals, values] = Trace::C1.edge_unknowns(mesh.edge_order(edge));
             let [one, other] = mesh.edge_vertices(edge).map(|end| self.axes[end.index()].norm());
             let outward = one.min(other) * if mesh.edge_cells(edge).0 == cell { spacing } else { -spacing };
-            let on_edge = |i: usize| vec![(own[3 + i], if i < normals { outward } else { 1.0 })];
-            rows.extend((0..normals + values).map(|i| (edge_node(mesh, edge), on_edge(i))));
-        }
-        rows.extend(numbers[rows.len()..].iter().map(|&moment| (cell_node(mesh, cell), vec![(moment, 1.0)])));
-
-        let planes = &self.dofs.planes[self.field];
-        let plane_of = |origin: usize| [0, 1, 2].map(|i| self.dofs.number(self.field, origin, i));
-        for ((node, row), [one, along @ ..]) in rows.iter_mut().zip(&local.planes) {
-            let Some(origin) = planes.origin(*node) else { continue };
-            if origin.index() == *node {
-                // A vertex lies on its own tangent plane.
-                row.clear();
+            for i in 0..normals + values {
+                add(first + 3 + i, edge_node(mesh, edge), &[(own[3 + i], if i < normals { outward } else { 1.0 })]);
             }
-            let at = mesh.offset(mesh.cell_vertices(cell)[0], origin).map(|x| x / frame.scale);
-            let [x, y] = [0, 1].map(|axis| frame.scale * (along[axis] - one * at[axis]) / self.diameter);
-            row.extend(plane_of(origin.index()).into_iter().zip([x, y, *one]));
+            first += 3 + normals + values;
         }
-        let complex = |row: Vec<(u32, f64)>| row.into_iter().map(|(unknown, x)| (unknown, x.into())).collect();
-        LocalRows {
-            rows: rows.into_iter().map(|(_, row)| complex(row)).collect(),
-            affine: planes.origin(cell_node(mesh, cell)).map(|origin| plane_of(origin.index())),
-        }
+        (first..numbers.len()).for_each(|moment| add(moment, cell_node(mesh, cell), &[(numbers[moment], 1.0)]));
+        rows.end_block(planes.origin(cell_node(mesh, cell)).map(|origin| plane_of(origin.index())));
     }
 }

@@ -14,27 +14,49 @@ pub(crate) struct Constraints {
     pub is_complex: bool,
 }
 
-/// The rows of one field on one cell, each as pairs of a global unknown and its factor.
-pub(super) struct LocalRows {
-    pub rows: Vec<Vec<(u32, Complex64)>>,
-    pub affine: Option<[u32; 3]>,
+/// The rows of the constraints, as they are added block by block.
+pub(super) struct Rows {
+    unknowns: usize,
+    offsets: Vec<usize>,
+    columns: Vec<usize>,
+    factors: Vec<Complex64>,
+    starts: Vec<usize>,
+    affine: Vec<Option<[u32; 3]>>,
+}
+
+impl Rows {
+    pub fn new(unknowns: usize) -> Self {
+        Self {
+            unknowns,
+            offsets: vec![0],
+            columns: Vec::new(),
+            factors: Vec::new(),
+            starts: vec![0],
+            affine: Vec::new(),
+        }
+    }
+
+    /// Adds a row, as pairs of a global unknown and its factor.
+    pub fn push<T: Copy + Into<Complex64>>(&mut self, row: &mut [(u32, T)]) {
+        row.sort_unstable_by_key(|&(unknown, _)| unknown);
+        for &(unknown, factor) in row.iter() {
+            if (unknown as usize) < self.unknowns && factor.into() != Complex64::ZERO {
+                self.columns.push(unknown as usize);
+                self.factors.push(factor.into());
+            }
+        }
+        self.offsets.push(self.columns.len());
+    }
+
+    /// Ends the rows of one field on one cell.
+    pub fn end_block(&mut self, affine: Option<[u32; 3]>) {
+        self.starts.push(self.offsets.len() - 1);
+        self.affine.push(affine);
+    }
 }
 
 impl Constraints {
-    pub(super) fn new(blocks: impl Iterator<Item = LocalRows>, unknowns: usize) -> Self {
-        let (mut starts, mut affine) = (vec![0], Vec::new());
-        let (mut offsets, mut columns, mut factors) = (vec![0], Vec::new(), Vec::new());
-        for block in blocks {
-            for mut row in block.rows {
-                row.retain(|&(unknown, factor)| (unknown as usize) < unknowns && factor != Complex64::ZERO);
-                row.sort_unstable_by_key(|&(unknown, _)| unknown);
-                columns.extend(row.iter().map(|&(unknown, _)| unknown as usize));
-                factors.extend(row.iter().map(|&(_, factor)| factor));
-                offsets.push(columns.len());
-            }
-            starts.push(offsets.len() - 1);
-            affine.push(block.affine);
-        }
+    pub(super) fn new(Rows { unknowns, offsets, columns, factors, starts, affine }: Rows) -> Self {
         let is_complex = factors.iter().any(|factor: &Complex64| factor.im != 0.0);
         let matrix = CsrMatrix::try_from_csr_data(offsets.len() - 1, unknowns, offsets, columns, factors);
         Self { matrix: matrix.expect("a row names each unknown once"), starts, affine, is_complex }

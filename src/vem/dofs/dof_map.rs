@@ -77,6 +77,9 @@ impl DofMap {
         if i >= self.free[field][node] {
             return ELIMINATED;
         }
+        if self.free.len() == 1 {
+            return self.first[node] + i;
+        }
         let earlier = self.free.iter().enumerate().map(|(other, free)| free[node].min(i + u32::from(other < field)));
         self.first[node] + earlier.sum::<u32>()
     }
@@ -85,16 +88,25 @@ impl DofMap {
     #[inline]
     pub(super) fn list(&self, mesh: &HpMesh, cell: CellId, field: usize, local: &LocalProjectors, list: &mut Vec<u32>) {
         let trace = local.polynomials.trace;
-        let numbers = |node: usize, count: usize| (0..count as u32).map(move |i| self.number(field, node, i));
+        let add = |list: &mut Vec<u32>, node: usize, count: usize| {
+            if let [free] = &self.free[..]
+                && count > 0
+            {
+                let (first, free) = (self.first[node], free[node]);
+                list.extend((0..count as u32).map(|i| if i < free { first + i } else { ELIMINATED }));
+            } else {
+                list.extend((0..count as u32).map(|i| self.number(field, node, i)));
+            }
+        };
         if self.first.len() == mesh.vertex_count() && trace == Trace::Conforming {
             return list.extend(mesh.cell_vertices(cell).iter().map(|vertex| self.number(field, vertex.index(), 0)));
         }
         let end = list.len() + local.unknowns();
         let sides = mesh.cell_vertices(cell).iter().zip(mesh.cell_edges(cell));
         for ((vertex, &edge), &order) in sides.zip(&local.polynomials.edge_orders) {
-            list.extend(numbers(vertex.index(), trace.vertex_unknowns()));
+            add(list, vertex.index(), trace.vertex_unknowns());
             let start = list.len();
-            list.extend(numbers(edge_node(mesh, edge), trace.edge_total(order)));
+            add(list, edge_node(mesh, edge), trace.edge_total(order));
             // The second cell of an edge runs along it backwards.
             if mesh.edge_cells(edge).0 != cell {
                 let (first_group, second_group) = list[start..].split_at_mut(trace.edge_unknowns(order)[0]);
@@ -102,7 +114,7 @@ impl DofMap {
                 second_group.reverse();
             }
         }
-        list.extend(numbers(cell_node(mesh, cell), end - list.len()));
+        add(list, cell_node(mesh, cell), end - list.len());
     }
 }
 

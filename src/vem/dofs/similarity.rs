@@ -34,8 +34,8 @@ pub(crate) struct SimilarityClasses {
     sizes: Vec<u32>,
     by_key: FxHashMap<u128, u32>,
     of_cell: Vec<u32>,
-    /// For each class, the first class of its family; and for that one, how many cells the family has. Empty at order 1.
-    families: Vec<(u32, u32)>,
+    /// For each class, the first class of its family. Empty at order 1.
+    families: Vec<u32>,
     by_family_key: FxHashMap<u128, u32>,
     scales: Vec<f64>,
     /// For each field and class, once they have been computed.
@@ -146,24 +146,17 @@ impl SimilarityClasses {
         let all = self.representatives.par_iter().with_min_len(threads::LIGHT_ITEMS / 4);
         let keys: Vec<_> = all.map_init(ScaledCell::default, key_of).collect();
         for (class, key) in (0..).zip(&keys) {
-            let first = key.map_or(class, |key| *self.by_family_key.entry(key).or_insert(class));
-            self.families.push((first, 0));
-            self.families[first as usize].1 += self.sizes[class as usize];
+            self.families.push(key.map_or(class, |key| *self.by_family_key.entry(key).or_insert(class)));
         }
         keys
     }
 
     fn family_of(&self, class: usize) -> usize {
-        self.families.get(class).map_or(class, |&(first, _)| first as usize)
+        self.families.get(class).map_or(class, |&first| first as usize)
     }
 
     pub fn family(&self, cell: CellId) -> usize {
         self.family_of(self.class(cell))
-    }
-
-    /// How many cells are similar to this one. It is 0 on a mesh of order 1, which has no families.
-    pub fn family_size(&self, cell: CellId) -> usize {
-        self.families.get(self.family(cell)).map_or(0, |&(_, size)| size as usize)
     }
 
     pub fn projectors(&self, cell: CellId, field: usize) -> &LocalProjectors {

@@ -1,11 +1,10 @@
 //! The fields of a problem on a mesh.
 
-use num_complex::Complex64;
 use polymode_meshes::{CellId, Point, geometry};
 use polymode_pencils::Vectors;
 
 use super::c1::C1Unknowns;
-use super::constraints::{Constraints, LocalRows};
+use super::constraints::{Constraints, Rows};
 use super::dof_map::{DofMap, ELIMINATED};
 use super::similarity::{Frame, SimilarityClasses};
 use crate::error::Error;
@@ -55,16 +54,20 @@ impl Space {
         let is_c1 = |field: usize| problem.fields[field].trace() == Trace::C1;
         let c1 = |field| is_c1(field).then(|| C1Unknowns::new(problem, &self.mesh, &self.dofs, field));
         let fields: Vec<_> = (0..self.fields()).map(c1).collect();
-        let block = |(cell, field): (CellId, usize)| {
-            let mut numbers = Vec::new();
-            self.list_unknowns(cell, field, &mut numbers);
-            match &fields[field] {
-                Some(c1) => c1.rows(cell, self.projectors(cell, field), self.frame(cell), &numbers),
-                None => LocalRows { rows: numbers.iter().map(|&i| vec![(i, Complex64::ONE)]).collect(), affine: None },
+        let (mut rows, mut numbers) = (Rows::new(self.unknowns()), Vec::new());
+        for cell in self.mesh.cells() {
+            for (field, c1) in fields.iter().enumerate() {
+                numbers.clear();
+                self.list_unknowns(cell, field, &mut numbers);
+                if let Some(c1) = c1 {
+                    c1.add_rows(cell, self.projectors(cell, field), self.frame(cell), &numbers, &mut rows);
+                } else {
+                    numbers.iter().for_each(|&number| rows.push(&mut [(number, 1.0)]));
+                    rows.end_block(None);
+                }
             }
-        };
-        let blocks = self.mesh.cells().flat_map(|cell| (0..self.fields()).map(move |field| (cell, field)));
-        Constraints::new(blocks.map(block), self.unknowns())
+        }
+        Constraints::new(rows)
     }
 
     /// The block of the constraints that holds a field on a cell.

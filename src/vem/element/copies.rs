@@ -1,6 +1,7 @@
 //! The projectors of a rotated or mirrored copy of a cell are those of its prototype, with the unknowns in another order
 //! and the derivatives along other axes. Assembly and the residuals work on the prototype's matrices directly.
 
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use nalgebra::DMatrix;
@@ -116,13 +117,17 @@ impl LocalProjectors {
         scratch
     }
 
-    /// Fills `images` with those of some functions under all operators. `unknowns` has a column for each function.
-    pub fn apply(&self, unknowns: &Buffer, scratch: &mut Buffer, images: &mut Buffer) {
+    /// Fills `images` with those of some functions under all operators. `unknowns` has a column for each function. The
+    /// `unused` rows, which lie after the values, are left undefined.
+    pub fn apply(&self, unknowns: &Buffer, unused: Option<Range<usize>>, scratch: &mut Buffer, images: &mut Buffer) {
         let all = self.prototype().images();
         let source = self.unknowns_in_prototype(unknowns, scratch).view();
         let (own, width) = (self.interior_unknowns, source.ncols());
+        let unused = unused.unwrap_or(own..own);
         let mut target = images.reshape(all.ncols(), width);
-        multiply(target.rows_range_mut(own..), all.columns_range(own..), source, Product::AtB, 1.0, false);
+        for rows in [own..unused.start, unused.end..all.ncols()].into_iter().filter(|rows| !rows.is_empty()) {
+            multiply(target.rows_range_mut(rows.clone()), all.columns_range(rows), source, Product::AtB, 1.0, false);
+        }
         for column in 0..width {
             images.column_mut(column)[..own].copy_from_slice(&unknowns.column(column)[self.unknowns - own..]);
         }
@@ -144,7 +149,7 @@ impl LocalProjectors {
     pub(super) fn copy_images(&self) -> DMatrix<f64> {
         let [mut identity, mut scratch, mut images] = <[Buffer; 3]>::default();
         identity.reshape(self.unknowns, self.unknowns).fill_with_identity();
-        self.apply(&identity, &mut scratch, &mut images);
+        self.apply(&identity, None, &mut scratch, &mut images);
         images.view().transpose()
     }
 }

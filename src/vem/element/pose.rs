@@ -54,7 +54,12 @@ impl Pose {
             let mut differences = measures(a).zip(measures(b)).flat_map(|(a, b)| sub(a, b));
             differences.find(|x| x.abs() > TIE).unwrap_or_else(|| nearness(a) - nearness(b)).total_cmp(&0.0)
         };
-        let walks = (0..count).filter(|&place| cell.corners[place]).flat_map(|place| [(place, false), (place, true)]);
+        let corners = (0..count).filter(|&place| cell.corners[place]);
+        let squares = || sides(cell, corners.clone().next().unwrap_or(0), false).map(|side| dot(side, side));
+        let longest = squares().fold(0.0, f64::max);
+        let ends = corners.clone().zip(corners.clone().cycle().skip(1));
+        let candidates = ends.zip(squares()).filter(|&(_, square)| square >= longest - TIE);
+        let walks = candidates.flat_map(|((from, to), _)| [(from, false), (to, true)]);
         walks.max_by(compare).map_or(Self::PLAIN, pose)
     }
 
@@ -146,8 +151,9 @@ impl Similarity {
     }
 
     /// ∂/∂xⱼ on the cell is the sum of these factors times the derivatives along the prototype's axes.
+    #[inline]
     pub fn chain_rule(&self, axis: usize) -> Point {
-        self.turn.map(|row| self.ratio * row[axis])
+        [self.ratio * self.turn[0][axis], self.ratio * self.turn[1][axis]]
     }
 
     /// The linear function c + a·x + b·y of the prototype, as one of the cell.
@@ -158,10 +164,12 @@ impl Similarity {
     }
 
     /// The point of the cell that goes to this one of the prototype.
+    #[inline]
     pub fn preimage(&self, point: Point) -> Point {
         let [own, prototype] = &self.poses;
         let offset = sub(point, prototype.origin);
-        [0, 1].map(|axis| own.origin[axis] + dot(offset, self.turn.map(|row| row[axis])) / self.ratio)
+        let [[a, b], [c, d]] = self.turn;
+        [own.origin[0] + dot(offset, [a, c]) / self.ratio, own.origin[1] + dot(offset, [b, d]) / self.ratio]
     }
 
     /// For a list that goes round the cell, with `at_vertex` items on each vertex and two `groups` along each edge: the

@@ -63,9 +63,8 @@ impl LocalEdge<'_> {
         nodes.clear();
         nodes.extend(self.trace.rule(self.order).pairs().enumerate().map(node));
         for (column, values) in values.chunks_exact_mut(nodes.len()).enumerate() {
-            let moment = |shares: [f64; 3], place: usize| {
-                (0..3).map(|entry| shares[entry] * traces[2 + entry].column(column)[place]).sum::<f64>()
-            };
+            let [xx, xy, yy] = [traces[2].column(column), traces[3].column(column), traces[4].column(column)];
+            let moment = |[a, b, c]: [f64; 3], place: usize| a * xx[place] + b * xy[place] + c * yy[place];
             let first = if quantity == Quantity::Flux { 0 } else { 2 };
             let (x, y) = (traces[first].column(column), traces[first + 1].column(column));
             for (value, &Node { place, tangent: [tx, ty], .. }) in values.iter_mut().zip(&*nodes) {

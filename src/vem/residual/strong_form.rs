@@ -98,7 +98,12 @@ impl StrongForm {
             let Functions { unknowns, images, times_eigenvalue } = functions;
             let local = cell.projectors(field);
             space.gather(cell.id, field, batch.columns(), &mut self.numbers, unknowns);
-            local.apply(unknowns, &mut self.moments, images);
+            // A plate's terms may have no first derivative.
+            let has_gradient =
+                |term: &Term| [term.trial, term.test].iter().any(|own| matches!(own.operator, Operator::Gradient(_)));
+            let is_unused = local.polynomials.trace.derivatives() == 2 && !cell.terms.iter().any(has_gradient);
+            let gradient = local.block(Operator::Gradient(0)).start..local.block(Operator::Gradient(1)).end;
+            local.apply(unknowns, is_unused.then_some(gradient), &mut self.moments, images);
             let in_mass = cell.terms.iter().filter(|term| term.matrix == Matrix::Mass && !term.is_stabilization());
             let operands = in_mass.flat_map(|term| [term.trial, term.test]).filter(|operand| operand.field == field);
             times_eigenvalue.zero(operands.map(|own| local.block(own.operator).end).max().unwrap_or(0), batch.width());
