@@ -5,7 +5,7 @@ use num_complex::Complex64;
 use polymode_pencils::dispatch;
 
 use super::products::{Coupling, Products};
-use crate::vem::buffer::{Buffer, add_scaled, sum_of_squares};
+use crate::vem::buffer::{Buffer, add_scaled, dot, sum_of_squares};
 use crate::vem::element::{LocalProjectors, Operator, count_below, degree_range};
 use crate::vem::form::{Sampled, Samples, Term};
 
@@ -128,9 +128,17 @@ impl Integrator {
                 for column in 0..matrix.ncols() {
                     let mut target = matrix.column_mut(column);
                     let target = target.as_mut_slice();
-                    target.fill(0.0);
-                    for &(constant, unit) in &parts {
-                        add_scaled(target, constant, self.units[unit].1.column(column));
+                    let source = |part: usize| (parts[part].0, self.units[parts[part].1].1.column(column));
+                    // An odd part starts the sum, and the others follow in pairs, to save passes over it.
+                    if parts.len() % 2 == 1 {
+                        let (p, a) = source(0);
+                        target.iter_mut().zip(a).for_each(|(sum, a)| *sum = p * a);
+                    } else {
+                        target.fill(0.0);
+                    }
+                    for part in (parts.len() % 2..parts.len()).step_by(2) {
+                        let ((p, a), (q, b)) = (source(part), source(part + 1));
+                        target.iter_mut().zip(a).zip(b).for_each(|((sum, a), b)| *sum += p * a + q * b);
                     }
                 }
             },
@@ -154,7 +162,7 @@ impl Integrator {
         {
             for index in degree_range(0, degree) {
                 let values = basis.column(index);
-                expansion.push(rest.iter().zip(values.as_slice()).map(|(a, b)| a * b).sum());
+                expansion.push(dot(rest, values.as_slice()));
                 add_scaled(rest, -expansion[index], values.as_slice());
             }
             // A square that underflows or overflows proves nothing.

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use nalgebra::DMatrixViewMut;
 use polymode_pencils::dense::{Product, multiply};
+use polymode_pencils::dispatch;
 
 use crate::vem::buffer::{Buffer, add_scaled};
 use crate::vem::element::{LocalProjectors, Operator};
@@ -36,6 +37,19 @@ impl Products {
         mut matrix: DMatrixViewMut<f64>,
         accumulate: bool,
     ) {
+        // With the coefficient 1 there is nothing to weight.
+        if let [Coupling { operators, constant: 1.0, varying: None, .. }] = *couplings {
+            let [trial, test] = [trials.image(operators[0]), tests.image(operators[1])];
+            let count = trial.ncols().min(test.ncols());
+            let own = if operators[1] == Operator::Value { tests.interior_unknowns.min(count) } else { 0 };
+            let (a, b) = (trial.columns_range(own..count), test.columns_range(own..count));
+            multiply(matrix.as_view_mut(), a, b, Product::ABt, 1.0, accumulate);
+            for moment in 0..own {
+                let mut target = matrix.column_mut(tests.unknowns() - tests.interior_unknowns + moment);
+                add_scaled(target.as_mut_slice(), 1.0, trial.column(moment).as_slice());
+            }
+            return;
+        }
         let unknowns = trials.unknowns();
         let spans = couplings.iter().map(|coupling| tests.block(coupling.operators[1]));
         let Some(used) = spans.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)) else {
@@ -77,10 +91,19 @@ impl Products {
     fn add_varying(&mut self, trials: &LocalProjectors, factors: &[f64], trial: Range<usize>, test: Range<usize>) {
         let polynomials = &trials.polynomials;
         self.at_points.reshape(factors.len(), trial.len());
-        for (column, values) in polynomials.inside(trial.len()).column_iter().enumerate() {
-            let products = values.as_slice().iter().zip(factors).map(|(value, factor)| value * factor);
-            self.at_points.column_mut(column).iter_mut().zip(products).for_each(|(entry, product)| *entry = product);
-        }
+        dispatch(
+            #[inline(always)]
+            || {
+                for (column, values) in polynomials.inside(trial.len()).column_iter().enumerate() {
+                    let products = values.as_slice().iter().zip(factors).map(|(value, factor)| value * factor);
+                    self.at_points
+                        .column_mut(column)
+                        .iter_mut()
+                        .zip(products)
+                        .for_each(|(entry, product)| *entry = product);
+                }
+            },
+        );
         let moments = self.moments.reshape(trial.len(), test.len());
         multiply(moments, self.at_points.view(), polynomials.inside(test.len()), Product::AtB, 1.0, false);
         let (mut weighted, images) = (self.weighted.view_mut(), trials.images().columns_range(trial));

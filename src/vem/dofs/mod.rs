@@ -4,6 +4,7 @@ mod c1;
 mod constraints;
 mod dof_map;
 mod locations;
+mod memo;
 mod nodes;
 mod projection;
 mod similarity;

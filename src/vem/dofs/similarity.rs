@@ -7,6 +7,7 @@ use polymode_meshes::{CellId, geometry};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::memo;
 use crate::error::Error;
 use crate::threads;
 use crate::vem::element::{Element, LocalProjectors, ScaledCell, count_below};
@@ -113,7 +114,7 @@ impl SimilarityClasses {
                 let (_, cell) = self.representatives[class];
                 scale_cell(mesh, cell, scaled);
                 let copy = relative.map(|relative| LocalProjectors::copy_of(relative, scaled));
-                let local = copy.or_else(|| element.projectors(scaled)).map(Arc::new);
+                let local = copy.map(Arc::new).or_else(|| memo::projectors(&**element, scaled));
                 local.ok_or_else(|| Error::failed(format!("cell {cell} is too thin to compute with")))
             };
             let least = (threads::LIGHT_ITEMS / 16 / mesh.max_order().pow(3)).max(1);

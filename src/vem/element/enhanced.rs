@@ -18,6 +18,7 @@ choices! {
     pub(crate) enum Consistency { Gradient = "gradient", Elliptic = "elliptic" }
 }
 
+#[derive(Debug)]
 pub(crate) struct Enhanced {
     pub trace: Trace,
     pub consistency: Consistency,

@@ -22,6 +22,7 @@ use crate::vem::edge::Edge;
 /// λ‖Πu − u‖² equals the eigenvalue's leading error. The indicator takes 2² times that, to stay above the error.
 const MASS_REMAINDER_FACTOR: f64 = 2.0;
 
+#[derive(Debug)]
 pub(crate) struct Mixed {
     pub is_rot_free: bool,
     /// The stabilization of the flux's mass matrix.

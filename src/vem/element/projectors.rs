@@ -1,5 +1,6 @@
 //! What an element computes on one cell: the matrices of its projections.
 
+use std::fmt::Debug;
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -11,8 +12,8 @@ use super::polynomials::Polynomials;
 use super::trace::Trace;
 
 /// A family of local spaces. A cell's unknowns are listed round its boundary, each vertex followed by its edge, and
-/// the interior ones come last.
-pub(crate) trait Element: Send + Sync {
+/// the interior ones come last. Elements that print the same must be the same.
+pub(crate) trait Element: Debug + Send + Sync {
     fn trace(&self) -> Trace;
     /// How many interior unknowns a cell has. They are the first coefficients of the L² projection.
     fn cell_unknowns(&self, order: usize) -> usize;

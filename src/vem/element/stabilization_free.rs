@@ -17,6 +17,7 @@ const COERCIVE_SHARE: f64 = 0.02;
 /// Below this share, which is about the root of round-off, the cell counts as singular.
 const SINGULAR_SHARE: f64 = 1e-7;
 
+#[derive(Debug)]
 pub(crate) struct StabilizationFree {
     /// `None` takes, in each cell, the least degree that is coercive.
     pub degree: Option<usize>,

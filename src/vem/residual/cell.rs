@@ -10,7 +10,7 @@ use super::edges::EdgeResiduals;
 use super::jump::Jump;
 use super::strong_form::{Cell, StrongForm, TESTS, principal_quantities};
 use crate::error::Error;
-use crate::vem::buffer::sum_of_squares;
+use crate::vem::buffer::{dot, sum_of_squares};
 use crate::vem::dofs::Space;
 use crate::vem::element::{Operator, degree_range};
 use crate::vem::form::{Operand, Problem, Samples, Source};
@@ -125,7 +125,7 @@ fn add_energies(cell: &Cell, field: usize, samples: &Samples, form: &StrongForm,
         let image = |operator| &form.functions[field].images.column(column)[local.block(operator)];
         let work = |quantity: usize| {
             let tested = form.equations[field].polynomial[quantity].column(column);
-            image(TESTS[quantity]).iter().zip(tested).map(|(a, b)| a * b).sum::<f64>()
+            dot(image(TESTS[quantity]), tested)
         };
         let of_degree = |degree| {
             principal_quantities(local).map(|test| sum_of_squares(&image(TESTS[test])[degree_range(0, degree)])).sum()

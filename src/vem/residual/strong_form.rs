@@ -7,8 +7,8 @@ use std::ops::Range;
 
 use num_complex::Complex64;
 use polymode_meshes::CellId;
-use polymode_pencils::Matrix;
 use polymode_pencils::dense::{Product, multiply};
+use polymode_pencils::{Matrix, dispatch};
 
 use super::batch::Batch;
 use crate::vem::buffer::{Buffer, add_scaled, sum_of_squares};
@@ -178,16 +178,24 @@ impl StrongForm {
         let values = self.at_points.reshape(re.len(), count);
         multiply(values, local.polynomials.inside(rows.len()), coefficients, Product::AB, 1.0, false);
         let both = [(re, Complex64::new(real_factor, 0.0)), (im, Complex64::new(0.0, imaginary_factor))];
-        for function in functions {
-            for &(part, factor) in &both[..parts] {
+        for (part, factor) in both.into_iter().take(parts).filter(|(part, _)| part.iter().any(|&x| x != 0.0)) {
+            for function in functions.clone() {
                 batch.multiply(function, factor, function, |to, factor, from| {
-                    let products = part.iter().zip(self.at_points.column(from - first));
-                    let sums = target.column_mut(to).iter_mut();
-                    sums.zip(products).for_each(|(sum, (coefficient, value))| *sum += factor * coefficient * value);
+                    if factor != 0.0 {
+                        add_products(target.column_mut(to), factor, part, self.at_points.column(from - first));
+                    }
                 });
             }
         }
     }
+}
+
+/// `sums += factor * a * b`, entry by entry.
+fn add_products(sums: &mut [f64], factor: f64, a: &[f64], b: &[f64]) {
+    dispatch(
+        #[inline(always)]
+        || sums.iter_mut().zip(a).zip(b).for_each(|((sum, a), b)| *sum += factor * a * b),
+    );
 }
 
 impl Quantities {

@@ -19,6 +19,7 @@ use super::stabilization::{self, MassStabilization, Stabilization};
 use super::trace::Trace;
 use boundary::{BoundaryValues, VALUE};
 
+#[derive(Debug)]
 pub(crate) struct C1 {
     pub stabilization: Stabilization,
     pub mass_stabilization: MassStabilization,
