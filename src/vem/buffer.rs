@@ -38,6 +38,12 @@ impl Buffer {
         DMatrixViewMut::from_slice(&mut self.entries, self.rows, self.columns)
     }
 
+    /// Column after column, and then whatever an earlier use left.
+    #[inline]
+    pub fn entries(&self) -> &[f64] {
+        &self.entries
+    }
+
     #[inline]
     pub fn column(&self, column: usize) -> &[f64] {
         &self.entries[column * self.rows..][..self.rows]

@@ -46,15 +46,40 @@ pub fn multiply(
     faer::linalg::matmul::matmul(view_mut(&mut c), accum, a, b, factor, Par::Seq);
 }
 
-fn multiply_tiny(mut c: MatMut<f64>, a: MatRef<f64>, b: MatRef<f64>, factor: f64, accumulate: bool) {
+fn multiply_tiny(c: MatMut<f64>, a: MatRef<f64>, b: MatRef<f64>, factor: f64, accumulate: bool) {
     assert!(a.nrows() == c.nrows() && b.ncols() == c.ncols() && a.ncols() == b.nrows(), "the shapes must agree");
+    match a.ncols() {
+        1 => multiply_unrolled::<1>(c, a, b, factor, accumulate),
+        2 => multiply_unrolled::<2>(c, a, b, factor, accumulate),
+        3 => multiply_unrolled::<3>(c, a, b, factor, accumulate),
+        4 => multiply_unrolled::<4>(c, a, b, factor, accumulate),
+        inner => each_entry(c, factor, accumulate, |i, j| (0..inner).fold(0.0, |sum, k| sum + a[(i, k)] * b[(k, j)])),
+    }
+}
+
+/// The same for an inner dimension of `K`, with a row of a in registers.
+#[inline(always)]
+fn multiply_unrolled<const K: usize>(
+    mut c: MatMut<f64>,
+    a: MatRef<f64>,
+    b: MatRef<f64>,
+    factor: f64,
+    accumulate: bool,
+) {
+    for i in 0..c.nrows() {
+        let row: [f64; K] = std::array::from_fn(|k| a[(i, k)]);
+        for j in 0..c.ncols() {
+            let sum = (1..K).fold(row[0] * b[(0, j)], |sum, k| sum + row[k] * b[(k, j)]);
+            c[(i, j)] = factor * sum + if accumulate { c[(i, j)] } else { 0.0 };
+        }
+    }
+}
+
+#[inline(always)]
+fn each_entry(mut c: MatMut<f64>, factor: f64, accumulate: bool, sum: impl Fn(usize, usize) -> f64) {
     for j in 0..c.ncols() {
         for i in 0..c.nrows() {
-            let mut sum = 0.0;
-            for k in 0..a.ncols() {
-                sum += a[(i, k)] * b[(k, j)];
-            }
-            c[(i, j)] = factor * sum + if accumulate { c[(i, j)] } else { 0.0 };
+            c[(i, j)] = factor * sum(i, j) + if accumulate { c[(i, j)] } else { 0.0 };
         }
     }
 }

@@ -107,10 +107,15 @@ impl LocalProjectors {
         scratch.reshape(rows, width);
         for column in 0..width {
             let (source, target) = (unknowns.column(column), scratch.column_mut(column));
-            target[..outer].fill(0.0);
-            for (&[(i, first), (j, second)], value) in placement.functions.iter().zip(&source[..outer]) {
-                target[i] += first * value;
-                target[j] += second * value;
+            let functions = placement.functions.iter().zip(&source[..outer]);
+            if self.polynomials.trace == Trace::C1 {
+                target[..outer].fill(0.0);
+                for (&[(i, first), (j, second)], value) in functions {
+                    target[i] += first * value;
+                    target[j] += second * value;
+                }
+            } else {
+                functions.for_each(|(&[(i, _), _], &value)| target[i] = value);
             }
             target[outer..].copy_from_slice(&source[outer..]);
         }

@@ -26,6 +26,7 @@ pub(crate) enum Trace {
 }
 
 impl Trace {
+    #[inline]
     pub fn rule(self, order: usize) -> &'static LineRule {
         match self {
             Self::Conforming => lobatto(order),

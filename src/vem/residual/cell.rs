@@ -121,20 +121,27 @@ fn add_energies(cell: &Cell, field: usize, samples: &Samples, form: &StrongForm,
     };
     let [alpha, beta] = [Matrix::Stiffness, Matrix::Mass].map(factor);
     let unit = if local.polynomials.trace.derivatives() == 2 { scale.recip() } else { 1.0 };
+    let (images, tested) = (&form.functions[field].images, &form.equations[field].polynomial);
+    let principal = principal_quantities(local);
+    let blocks = TESTS.map(|test| local.block(test));
+    let (remainder, mass_remainder) = (local.block(Operator::Remainder), local.block(Operator::MassRemainder));
     for column in 0..batch.width() {
-        let image = |operator| &form.functions[field].images.column(column)[local.block(operator)];
-        let work = |quantity: usize| {
-            let tested = form.equations[field].polynomial[quantity].column(column);
-            dot(image(TESTS[quantity]), tested)
-        };
+        let images = images.column(column);
+        let mut work = 0.0;
+        for quantity in principal.clone() {
+            work += dot(&images[blocks[quantity].clone()], tested[quantity].column(column));
+        }
         let of_degree = |degree| {
-            principal_quantities(local).map(|test| sum_of_squares(&image(TESTS[test])[degree_range(0, degree)])).sum()
+            blocks[principal.clone()]
+                .iter()
+                .map(|block| sum_of_squares(&images[degree_range(block.start, degree)]))
+                .sum()
         };
         report.facts.decay.add(local.polynomials.order, batch.smoothness_weights[column], of_degree);
-        let energy = samples.bounds.stiffness * area * unit * unit * sum_of_squares(image(Operator::Remainder));
-        let mass = samples.bounds.density * area * scale * scale * sum_of_squares(image(Operator::MassRemainder));
+        let energy = samples.bounds.stiffness * area * unit * unit * sum_of_squares(&images[remainder.clone()]);
+        let mass = samples.bounds.density * area * scale * scale * sum_of_squares(&images[mass_remainder.clone()]);
         let totals = report.totals(column);
-        totals.energy += area * scale * unit * principal_quantities(local).map(work).sum::<f64>();
+        totals.energy += area * scale * unit * work;
         totals.stabilized_energy += alpha * energy;
         totals.remainder_energy += energy;
         totals.stabilized_mass += beta * mass;

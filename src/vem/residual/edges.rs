@@ -1,9 +1,10 @@
 //! The jump indicator: what modes fail to match across an edge, or in their boundary conditions.
 
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DMatrixViewMut};
 use num_complex::Complex64;
 use polymode_estimators::effectivity::FIRST_ORDER_WEIGHT;
 use polymode_estimators::{Part, Report};
+use polymode_meshes::Point;
 use polymode_pencils::Matrix;
 use polymode_pencils::dense::{Product, multiply};
 
@@ -29,15 +30,6 @@ struct LocalEdge<'a> {
     cell_nodes: usize,
 }
 
-/// What all columns share at one node of an edge.
-struct Node {
-    /// Among the cell's nodes.
-    place: usize,
-    tangent: [f64; 2],
-    speed: f64,
-    root: f64,
-}
-
 impl LocalEdge<'_> {
     #[inline]
     fn node(&self, i: usize) -> usize {
@@ -52,37 +44,57 @@ impl LocalEdge<'_> {
         quantity: Quantity,
         traces: &[Buffer; 5],
         is_weighted: bool,
-        nodes: &mut Vec<Node>,
+        twist: &mut Buffer,
         values: &mut [f64],
     ) {
-        let node = |(i, (t, weight)): (usize, (f64, f64))| {
-            let speed = self.geometry.speed(t);
-            let root = if is_weighted { (weight * speed).sqrt() } else { 1.0 };
-            Node { place: self.node(i), tangent: self.geometry.tangent(t), speed, root }
-        };
-        nodes.clear();
-        nodes.extend(self.trace.rule(self.order).pairs().enumerate().map(node));
-        for (column, values) in values.chunks_exact_mut(nodes.len()).enumerate() {
-            let [xx, xy, yy] = [traces[2].column(column), traces[3].column(column), traces[4].column(column)];
-            let moment = |[a, b, c]: [f64; 3], place: usize| a * xx[place] + b * xy[place] + c * yy[place];
-            let first = if quantity == Quantity::Flux { 0 } else { 2 };
-            let (x, y) = (traces[first].column(column), traces[first + 1].column(column));
-            for (value, &Node { place, tangent: [tx, ty], .. }) in values.iter_mut().zip(&*nodes) {
-                *value = match quantity {
-                    Quantity::Flux => ty * x[place] - tx * y[place],
-                    Quantity::TangentialDerivative => tx * x[place] + ty * y[place],
-                    Quantity::Moment => self.sign * moment([ty * ty, -tx * ty, tx * tx], place),
-                };
-            }
-            if quantity == Quantity::Flux && self.trace == Trace::C1 {
+        let [x, y, first, second, third] = traces;
+        let rule = self.trace.rule(self.order);
+        let root = |t: f64, weight: f64| if is_weighted { (weight * self.geometry.speed(t)).sqrt() } else { 1.0 };
+        let moments = [first, second, third];
+        match quantity {
+            Quantity::Flux if self.trace == Trace::C1 => {
                 // Kirchhoff's shear force also has the tangential derivative of the twisting moment.
-                let slopes = self.trace.differentiation(self.order).as_slice().chunks_exact(nodes.len());
-                for (slopes, &Node { place, tangent: [tx, ty], speed, .. }) in slopes.zip(&*nodes) {
-                    let twist = moment([tx * ty, (ty * ty - tx * tx) / 2.0, -tx * ty], place);
-                    add_scaled(values, -twist / speed, slopes);
-                }
+                let (count, width) = (rule.nodes.len(), values.len() / rule.nodes.len());
+                twist.reshape(count, width);
+                let shares = |[tx, ty]: Point| [tx * ty, (ty * ty - tx * tx) / 2.0, -tx * ty];
+                self.combine(moments, shares, |t, _| self.geometry.speed(t).recip(), twist.columns_mut(0..width));
+                self.combine([x, y], |[tx, ty]| [ty, -tx], |_, _| 1.0, values);
+                let mut values = DMatrixViewMut::from_slice(values, count, width);
+                let slopes = self.trace.differentiation(self.order).as_view();
+                multiply(values.as_view_mut(), slopes, twist.view(), Product::AB, -1.0, true);
+                values.row_iter_mut().zip(rule.pairs()).for_each(|(mut row, (t, weight))| row *= root(t, weight));
             }
-            values.iter_mut().zip(&*nodes).for_each(|(value, node)| *value *= node.root);
+            Quantity::Flux => self.combine([x, y], |[tx, ty]| [ty, -tx], root, values),
+            Quantity::TangentialDerivative => self.combine([first, second], |tangent| tangent, root, values),
+            Quantity::Moment => {
+                let shares = |[tx, ty]: Point| [ty * ty, -tx * ty, tx * tx];
+                self.combine(moments, shares, |t, weight| self.sign * root(t, weight), values);
+            }
+        }
+    }
+
+    /// A sum of some traces at each node. Their `shares` depend on the tangent, and a common `factor` on the node's
+    /// parameter and weight.
+    #[inline]
+    fn combine<const N: usize>(
+        &self,
+        traces: [&Buffer; N],
+        shares: impl Fn(Point) -> [f64; N],
+        factor: impl Fn(f64, f64) -> f64,
+        values: &mut [f64],
+    ) {
+        let rule = self.trace.rule(self.order);
+        let (count, width) = (rule.nodes.len(), traces[0].view().ncols());
+        let straight = self.geometry.curve().is_none().then(|| shares(self.geometry.tangent(0.0)));
+        for (i, (t, weight)) in rule.pairs().enumerate() {
+            let shares = straight.unwrap_or_else(|| shares(self.geometry.tangent(t)));
+            let (factor, node) = (factor(t, weight), self.node(i));
+            for column in 0..width {
+                let place = column * self.cell_nodes + node;
+                let mut sum = 0.0;
+                (0..N).for_each(|trace| sum += shares[trace] * traces[trace].entries()[place]);
+                values[column * count + i] = factor * sum;
+            }
         }
     }
 
@@ -113,7 +125,6 @@ pub(super) struct EdgeResiduals {
     basis: Buffer,
     /// For each kind of jump, the first node of the edge at hand.
     first_nodes: Vec<usize>,
-    nodes: Vec<Node>,
     /// On one boundary edge: the defect of its condition, and two intermediate results.
     defect: Buffer,
     values: Buffer,
@@ -149,13 +160,13 @@ impl EdgeResiduals {
                 match problem.conditions(mesh, id).get(field) {
                     None => {
                         let values = report.next_jump(rule.nodes.len());
-                        edge.evaluate(quantity, &self.traces[field], true, &mut self.nodes, values);
+                        edge.evaluate(quantity, &self.traces[field], true, &mut self.scaled, values);
                         values.chunks_exact_mut(rule.nodes.len()).for_each(|column| nodes.make_norm_exact(column));
                     }
                     Some(condition) if jump.is_prescribed_by(condition) => {
                         self.values.reshape(rule.nodes.len(), width);
                         let values = self.values.columns_mut(0..width);
-                        edge.evaluate(quantity, &self.traces[field], false, &mut self.nodes, values);
+                        edge.evaluate(quantity, &self.traces[field], false, &mut self.scaled, values);
                         let at_node = |column, i: usize| self.values.column(column)[i];
                         edge.interpolate(trace.interpolation(order), width, at_node, &mut self.defect);
                         if let Some(term) = condition.edge_term() {

@@ -121,11 +121,11 @@ impl StrongForm {
 
     /// Adds the terms of highest order, which the element sees up to the degree of their images, or all the others.
     pub fn add(&mut self, cell: &Cell, samples: &Samples, principal: bool) {
-        let is_principal = |term: &Term| {
+        for term in cell.terms.iter().filter(|term| !term.is_stabilization()) {
             let derivatives = cell.projectors(term.test.field).polynomials.trace.derivatives();
-            term.matrix == Matrix::Stiffness && term.derivatives() == 2 * derivatives
-        };
-        for term in cell.terms.iter().filter(|term| !term.is_stabilization() && is_principal(term) == principal) {
+            if principal != (term.matrix == Matrix::Stiffness && term.derivatives() == 2 * derivatives) {
+                continue;
+            }
             for (side, functions) in cell.batch.sides.iter().enumerate() {
                 self.add_term(cell, samples.source(term.coefficient), term, functions.clone(), side == 1);
             }
