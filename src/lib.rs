@@ -1,4 +1,4 @@
-//! Adaptive eigenvalues of PDEs on polygon meshes.
+//! Adaptive eigenvalues of PDEs on plane shapes.
 //!
 //! ```
 //! let text = "

@@ -1,4 +1,4 @@
-//! Polygon meshes for polymode: generators, files, checking and refinement.
+//! Meshes of straight and curved polygons for polymode: shapes, generators, files, checking and refinement.
 //!
 //! The thresholds of generation and refinement are heuristics, not measured optima: each one's comment says what it
 //! trades off, and `tests/meshing` bounds the aspect ratios that result.

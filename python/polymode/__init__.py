@@ -1,4 +1,4 @@
-"""Adaptive eigenvalues of PDEs on polygon meshes, with error bars.
+"""Adaptive eigenvalues of PDEs on plane shapes, with error bars.
 
 >>> import polymode
 >>> results = polymode.run({"domain": {"shape": "l-shape"}, "refine": {"tolerance": 1e-8}})
