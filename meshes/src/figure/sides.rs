@@ -155,7 +155,11 @@ fn right_angles(segment: Segment, tolerance: f64) -> Vec<Segment> {
     let fewest = ((total / limit).ceil() as usize).max(1);
     let cut = |count: usize, parameter: &dyn Fn(f64) -> f64| {
         let inner = (1..count).map(|part| parameter(part as f64 / count as f64));
-        arcs::parts(&segment, &[0.0].into_iter().chain(inner).chain([1.0]).collect::<Vec<_>>())
+        let mut ends: Vec<f64> = [0.0].into_iter().chain(inner).collect();
+        // Where the curve nearly stands still, its tangent swings round at one point, and several cuts fall there.
+        ends.dedup_by(|a, b| geometry::distance(segment.point(*a), segment.point(*b)) <= tolerance);
+        ends.push(1.0);
+        arcs::parts(&segment, &ends)
     };
     let by_turning = |share: f64| after_turning(share * total);
     let fit = |parts: &Vec<Segment>| parts.iter().all(|part| arcs::turning(part) <= limit);

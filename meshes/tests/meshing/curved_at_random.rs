@@ -129,3 +129,12 @@ fn a_control_point_may_be_at_any_distance_from_its_end() {
 fn they_stay_so_under_random_refinement() {
     meshes(35).for_each(|(seed, arrangement, mesh)| assert_exact(&refined_at_random(mesh, seed), &arrangement, seed));
 }
+
+/// This seed has a Bézier side that nearly stops and turns back close to its end.
+#[test]
+fn a_hairpin_leaves_no_side_without_length() {
+    let arrangement = random_arrangement(183).unwrap();
+    assert!(arrangement.sides.iter().all(|side| side.ends[0] != side.ends[1]));
+    let mesh = generate_curved(&arrangement, Family::Quads, Resolution::Default, 0).unwrap();
+    assert_exact(&mesh, &arrangement, 183);
+}

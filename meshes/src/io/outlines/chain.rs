@@ -96,7 +96,7 @@ impl Ends<'_> {
         let other = if nearest == end ^ 1 { "its own other end" } else { &self.piece(nearest).label };
         format!(
             "the outline is open at {}, where {} ends. The nearest free end is {:.2e} away, at {} ({other}), and only \
-             gaps up to {widest:.2e} are closed",
+             gaps up to {widest:.2e} are closed. Delete or hide what is no part of the outline, such as a centre line",
             place(self.point(end)),
             self.piece(end).label,
             self.distance(end, nearest),
