@@ -9,11 +9,11 @@ use super::picture::store::{self, DETAILED_POINTS, PictureFile};
 use super::picture::{Patches, SampledModes, Scene, encode};
 use super::table::latex::Latex;
 use super::table::{csv, effectivity};
-use super::{Collection, Directory, collection, compression, fields, is_same_file, page, plot};
+use super::{Collection, Directory, collection, compression, fields, is_same_file, page, plot, step_meshes};
 use crate::error::Error;
 use crate::results::{Results, Run};
 use crate::step::SolvedStep;
-use crate::study::{Artifact, Source, Study};
+use crate::study::{Artifact, Study};
 
 /// The polygons in the picture of a step, in that of a run's last step, and in its SVG file.
 const STEP_PATCHES: usize = 10_000;
@@ -24,6 +24,8 @@ const PLOTTED_POINTS: usize = 4;
 
 const MESH_SUFFIX: &str = ".mesh.json";
 const FIELDS_SUFFIX: &str = ".vtu";
+const MESH_PLOT_SUFFIX: &str = ".mesh.svg";
+const MODES_PLOT_SUFFIX: &str = ".modes.svg";
 
 /// The number of the run's sweep point, from 1.
 fn sweep_point(run: &Run) -> usize {
@@ -34,21 +36,35 @@ fn keeps_pictures(study: &Study, run: &Run) -> bool {
     study.output.writes(Artifact::Report) && sweep_point(run) <= DETAILED_POINTS
 }
 
+/// The files that a run may write in a format that `domain.file` takes.
+pub(crate) fn readable_outputs(study: &Study, run: &str) -> Vec<String> {
+    let files = [
+        (Artifact::Mesh, MESH_SUFFIX),
+        (Artifact::Fields, FIELDS_SUFFIX),
+        (Artifact::Plots, MESH_PLOT_SUFFIX),
+        (Artifact::Plots, MODES_PLOT_SUFFIX),
+    ];
+    let written = files.iter().filter(|(artifact, _)| study.output.writes(*artifact));
+    let mut names: Vec<String> = written.map(|(_, suffix)| format!("{run}{suffix}")).collect();
+    if study.output.writes(Artifact::Plots) {
+        names.extend(plot::FIGURE_NAMES.map(|name| format!("{name}.svg")));
+        names.extend(step_meshes::wanted(study).into_iter().map(|number| step_meshes::file_name(run, number)));
+    }
+    names
+}
+
 impl Directory<'_> {
-    /// Refuses a study whose mesh file one of its runs would write over.
+    /// Refuses a study whose `domain.file` one of its runs would write over.
     pub fn spare_inputs(&self, points: &[&Study]) -> Result<(), Error> {
-        let mut inputs = Vec::new();
-        for domain in points.iter().map(|study| &study.domain) {
-            if let Source::File { path, .. } = &domain.source {
-                inputs.push((path, &domain.place));
-            }
-        }
+        let domains = points.iter().map(|study| &study.domain);
+        let mut inputs: Vec<_> = domains.filter_map(|own| Some((own.source.file()?.0, &own.place))).collect();
         inputs.dedup_by_key(|(path, _)| *path);
+        if inputs.is_empty() {
+            return Ok(());
+        }
         for (index, study) in points.iter().enumerate() {
             let runs = study.refine.strategies.iter().map(|&strategy| study.run_name(strategy, index));
-            let files = [(Artifact::Mesh, MESH_SUFFIX), (Artifact::Fields, FIELDS_SUFFIX)];
-            let written = files.iter().filter(|(artifact, _)| study.output.writes(*artifact));
-            for path in written.flat_map(|(_, suffix)| runs.clone().map(|run| self.path.join(run + suffix))) {
+            for path in runs.flat_map(|run| readable_outputs(study, &run)).map(|name| self.path.join(name)) {
                 if path.exists()
                     && let Some((_, place)) = inputs.iter().find(|(input, _)| is_same_file(input, &path))
                 {
@@ -106,11 +122,12 @@ impl Directory<'_> {
             let title = collection::qualified(&study.title, &collection::label_without(run, ""));
             let title = study.output.titles.then_some(&title[..]);
             let mesh = plot::mesh::draw(&Patches::new(&scene, PLOTTED_PATCHES), &step, study.filled());
-            run.files.mesh_plot = self.write_text(format!("{}.mesh.svg", run.name), &mesh.to_svg(title))?;
+            run.files.mesh_plot = self.write_text(format!("{}{MESH_PLOT_SUFFIX}", run.name), &mesh.to_svg(title))?;
             if let Some(figure) =
                 modes.map(|modes| plot::modes::draw(&modes, &step.modes, study.output.modes.is_some()))
             {
-                run.files.modes_plot = self.write_text(format!("{}.modes.svg", run.name), &figure.to_svg(title))?;
+                run.files.modes_plot =
+                    self.write_text(format!("{}{MODES_PLOT_SUFFIX}", run.name), &figure.to_svg(title))?;
             }
         }
         Ok(())
@@ -166,6 +183,7 @@ impl Directory<'_> {
         if writes(Artifact::Plots) {
             let title = study.output.titles.then_some(&collection.title[..]);
             for figure in &figures {
+                debug_assert!(plot::FIGURE_NAMES.contains(&figure.name));
                 files.extend(self.write_text(format!("{}.svg", figure.name), &figure.to_svg(title))?);
             }
         }

@@ -105,13 +105,14 @@ fn with_bar(value: [f64; 2], bar: f64) -> String {
     let bar = bar.max(4.0 * f64::EPSILON * value[0].hypot(value[1])).max(1e-300);
     let place = exponent(bar);
     let (text, rounding) = round(value, place);
-    let decimal = |digit: u8, own: i32| match PLAIN_PLACES.contains(&place) {
-        true => format!("{:.*}", (-own).max(0) as usize, f64::from(digit) * 10_f64.powi(own)),
-        false => format!("{digit}e{own}"),
+    // The bar counts units of the value's last digit. With the rounding, it is below 11 of them.
+    let decimal = |units: u8| match PLAIN_PLACES.contains(&place) {
+        true => format!("{:.*}", (-place).max(0) as usize, f64::from(units) * 10_f64.powi(place)),
+        false if units < 10 => format!("{units}e{place}"),
+        false => format!("1.{}e{}", units - 10, place + 1),
     };
-    let mut bars = (1..=9).map(|digit| decimal(digit, place)).chain((1..=2).map(|digit| decimal(digit, place + 1)));
-    let covering = bars.find(|text| text.parse().is_ok_and(|printed: f64| printed >= bar + rounding));
-    format!("{text} ± {}", covering.unwrap_or_else(|| decimal(1, place + 2)))
+    let covers = |text: &String| text.parse().is_ok_and(|printed: f64| printed >= bar + rounding);
+    format!("{text} ± {}", (1..=11).map(decimal).find(covers).unwrap_or_else(|| decimal(12)))
 }
 
 /// The power of ten of the first digit.
@@ -157,7 +158,9 @@ mod tests {
         assert_eq!(with_bar([9.6397238e12, 1e-3], 3e7), "9.63972e12 ± 4e7");
         assert_eq!(with_bar([9.6397238e-12, 0.0], 3e-17), "9.63972e-12 ± 4e-17");
         assert_eq!(with_bar([-3e-15, 0.0], 1.5e-11), "0 ± 2e-11");
-        assert_eq!(with_bar([2.54, 0.0], 0.99), "2.5 ± 2");
+        assert_eq!(with_bar([2.54, 0.0], 0.99), "2.5 ± 1.1");
+        assert_eq!(with_bar([3_230_264.601, 0.0], 0.095), "3230264.60 ± 0.10");
+        assert_eq!(with_bar([5.783_185_963_036, 0.0], 9.2e-11), "5.78318596304 ± 1.0e-10");
     }
 
     #[test]

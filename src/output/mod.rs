@@ -21,6 +21,7 @@ mod step_meshes;
 mod stop_reason;
 mod table;
 
+pub(crate) use artifacts::readable_outputs;
 pub(crate) use atomic::is_same_file;
 use collection::Collection;
 pub use directory::abandon;

@@ -12,12 +12,12 @@ use crate::study::{Artifact, Study};
 const MOST_PATCHES: usize = 100_000;
 
 /// Of the step with this number, from 1.
-fn file_name(run: &Run, number: usize) -> String {
-    format!("{}.step-{number}.mesh.svg", run.name)
+pub(super) fn file_name(run: &str, number: usize) -> String {
+    format!("{run}.step-{number}.mesh.svg")
 }
 
 /// The numbers of the steps that are wanted, from 1 and rising.
-fn wanted(study: &Study) -> Vec<usize> {
+pub(super) fn wanted(study: &Study) -> Vec<usize> {
     let mut numbers: Vec<_> = study.output.mesh_steps.iter().map(|step| step + 1).collect();
     numbers.sort_unstable();
     numbers
@@ -38,7 +38,7 @@ impl Directory<'_> {
         let figure = plot::mesh::plain(&Patches::new(&Scene::new(solved), MOST_PATCHES), &run.steps[number - 1]);
         let title = qualified(&study.title, &format!("step {number} of {}", label_without(run, "")));
         let svg = figure.to_svg(study.output.titles.then_some(&title));
-        let name = self.write_text(file_name(run, number), &svg)?;
+        let name = self.write_text(file_name(&run.name, number), &svg)?;
         run.files.step_meshes.extend(name);
         self.list_step_meshes(study, run);
         Ok(())
@@ -49,7 +49,7 @@ impl Directory<'_> {
         let listed = std::mem::take(&mut run.files.step_meshes);
         let mut missing = Vec::new();
         for number in wanted(study) {
-            let name = file_name(run, number);
+            let name = file_name(&run.name, number);
             if number > run.steps.len() || !study.output.writes(Artifact::Plots) {
                 break;
             } else if listed.contains(&name) && self.has(&name) {
@@ -68,7 +68,7 @@ pub(crate) fn undrawn_meshes(study: &Study, run: &Run) -> Vec<Warning> {
     if !numbers.is_empty() && !study.output.writes(Artifact::Plots) {
         return vec![Warning::new("unused-key", "output.mesh_steps has no effect, since output.write lacks \"plots\"")];
     }
-    numbers.retain(|&number| !run.files.step_meshes.contains(&file_name(run, number)));
+    numbers.retain(|&number| !run.files.step_meshes.contains(&file_name(&run.name, number)));
     let (lost, beyond) = numbers.split_at(numbers.partition_point(|&number| number <= run.steps.len()));
     let warning = |numbers: &[usize], cause: String| {
         let steps = numbers.iter().map(usize::to_string).collect::<Vec<_>>().join(", ");

@@ -131,7 +131,11 @@ impl Node {
 
     /// A number that passes `test`, which `what` puts in words.
     pub fn number_that(&self, what: &str, test: impl Fn(f64) -> bool) -> Result<f64, Error> {
-        self.number().ok().filter(|&x| test(x)).ok_or_else(|| self.expected(what))
+        match (self.number(), &self.value) {
+            (Ok(x), _) if test(x) => Ok(x),
+            (Err(too_large), &Value::Float(x)) if x.is_finite() && test(x) => Err(too_large),
+            _ => Err(self.expected(what)),
+        }
     }
 
     pub fn positive(&self) -> Result<f64, Error> {

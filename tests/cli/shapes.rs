@@ -152,6 +152,28 @@ fn an_arc_typed_with_few_digits_is_reported() {
 }
 
 #[test]
+fn a_figure_does_not_overwrite_the_drawing() {
+    for name in ["plane.svg", "hp.mesh.svg"] {
+        let folder = Folder::with(&format!("domain.file = '{name}'"));
+        folder.write(name, WASHER);
+        assert!(folder.expect(2, &["run", "s.toml", "--out", "."]).1.contains("would overwrite"));
+        assert_eq!(folder.read(name), WASHER);
+    }
+}
+
+#[test]
+fn the_report_states_the_cuts_and_the_regions() {
+    let folder = Folder::with(
+        "domain = { shape = 'square', cut = [{ shape = 'disk', radius = 0.5 }] }
+         region = [{ shape = 'ellipse', center = [1, 1], radii = [0.5, 0.2], density = 2 }]
+         refine.strategy = 'none'",
+    );
+    folder.run(0, &[]);
+    let page = folder.read("s.out/report.html");
+    assert!(page.contains("with a cut") && page.contains("in an ellipse"));
+}
+
+#[test]
 fn errors_are_placed_at_their_keys() {
     let deep = format!("shape = 'disk'\nadd = {}[]{}", "[{ shape = 'disk', add = ".repeat(17), " }]".repeat(17));
     let cases = [

@@ -11,11 +11,11 @@ use super::ManualStep;
 use crate::domain::Domain;
 use crate::driver::computed_reference;
 use crate::error::Error;
-use crate::output::{Directory, is_same_file};
+use crate::output::{Directory, is_same_file, readable_outputs};
 use crate::reference;
 use crate::results::{self, FORMAT, Reference, Results, Run, Step, Stopped, Strategy, Warning};
 use crate::solve::Runtime;
-use crate::study::{self, Artifact, Source, Study};
+use crate::study::{self, Artifact, Study};
 
 /// No strategy has this name, so `--resume` never takes the run for one of the study's own.
 const RUN_NAME: &str = "manual";
@@ -90,7 +90,7 @@ impl ManualStep {
         interrupt: &AtomicBool,
     ) -> Result<(), Error> {
         let study = self.study();
-        self.spare_mesh_file(out)?;
+        self.spare_domain_file(out)?;
         let directory = Directory::open(out)?;
         // Pictures of a run's steps lie in that run's folder.
         let steps = std::mem::take(&mut run.steps);
@@ -121,13 +121,11 @@ impl ManualStep {
         directory.write_results(&results).and(summaries)
     }
 
-    /// Refuses to write where the study's mesh file may be one of the run's files.
-    fn spare_mesh_file(&self, out: &Path) -> Result<(), Error> {
+    /// Refuses to write where the study's `domain.file` may be one of the run's files.
+    fn spare_domain_file(&self, out: &Path) -> Result<(), Error> {
         let domain = &self.study().domain;
-        if let Source::File { path, .. } = &domain.source
-            && let Some(name) = path.file_name().filter(|name| name.to_string_lossy().starts_with(RUN_NAME))
-            && out.join(name).exists()
-            && is_same_file(path, &out.join(name))
+        if let Some((path, _)) = domain.source.file()
+            && readable_outputs(self.study(), RUN_NAME).iter().any(|name| is_same_file(path, &out.join(name)))
         {
             let cause = format!("writing may overwrite {}; choose another output folder", path.display());
             return Err(Error::input(&domain.place, cause));

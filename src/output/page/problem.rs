@@ -140,7 +140,11 @@ fn coefficients(keys: &[&Key], table: &Value, study: &Value) -> Markup {
 
 fn selection(entry: &Value, preposition: &str) -> Markup {
     html! {
-        @if entry["where"].is_null() { span { (preposition) " " span.name { (names(&entry["on"])) } } }
+        @if !entry["shape"].is_null() {
+            span { (preposition) " " (a_shape(&entry["shape"])) (changes(entry)) }
+            @if !entry["name"].is_null() { span.name { (names(&entry["name"])) } }
+        }
+        @else if entry["where"].is_null() { span { (preposition) " " span.name { (names(&entry["on"])) } } }
         @else { span { "where " (math(formula::value(&entry["where"]))) } }
     }
 }
@@ -172,27 +176,55 @@ fn domain(study: &Value) -> Markup {
     let shapes = swept(study, "domain.shape").unwrap_or(items(&domain["shape"]));
     let interval =
         |axis: usize| formula::value(&[axis, axis + 2].map(|end| domain["bounds"][end].clone()).as_slice().into());
-    let defined = |set: Markup| math(html! { (symbols("Ω =")) (set) });
-    let holes = match items(&domain["holes"]).len() {
-        0 => String::new(),
-        1 => " with a hole".into(),
-        count => format!(" with {count} holes"),
+    let changes = changes(domain);
+    let whole_or_base = |set: Markup| {
+        html! {
+            @if changes.is_empty() { (math(html! { (symbols("Ω =")) (set) })) }
+            @else { (math(set)) span { (changes.trim_start()) } }
+        }
     };
     let shape = |shape: &Value| {
         html! {
-            @if let Some(set) = shape.as_str().and_then(notation::shape) { (defined(symbols(set))) }
-            @else if domain["bounds"].is_null() && domain["vertices"].is_null() { span { "a " (names(shape)) } }
-            @else if shape == "rectangle" { (defined(html! { (interval(0)) mo { "×" } (interval(1)) })) }
+            @if let Some(set) = shape.as_str().and_then(notation::shape) { (whole_or_base(symbols(set))) }
+            @else if domain["bounds"].is_null() && domain["vertices"].is_null() { span { (a_shape(shape)) (changes) } }
+            @else if shape == "rectangle" { (whole_or_base(html! { (interval(0)) mo { "×" } (interval(1)) })) }
             @else if shape == "polygon" {
-                span { "the polygon" (holes) " through" }
-                (some(items(&domain["vertices"]).iter(), |vertex| math(formula::value(vertex))))
+                span { "the polygon" (changes) " through" }
+                (some(items(&domain["vertices"]).iter(), |entry| math(formula::value(entry.get("to").unwrap_or(entry)))))
             }
         }
     };
+    let file = names(&domain["file"]);
+    let content = if polymode_meshes::io::is_outline(file.as_ref()) { "the outline in " } else { "the mesh in " };
     html! {
         (some(shapes.iter(), shape))
-        @if !domain["file"].is_null() { span { "the mesh in " span.name { (names(&domain["file"])) } } }
+        @if !domain["file"].is_null() { span { (content) span.name { (file) } } }
     }
+}
+
+/// `a disk`, `an ellipse`.
+fn a_shape(shape: &Value) -> String {
+    let name = names(shape);
+    format!("{} {name}", if name.starts_with(['a', 'e']) { "an" } else { "a" })
+}
+
+/// What sets a domain or a region apart from its plain shape, as ` with fillets, 2 holes`. It is empty if nothing does.
+fn changes(domain: &Value) -> String {
+    let is_bent = |entry: &Value| ["through", "center", "centre", "control"].iter().any(|key| !entry[key].is_null());
+    let counted = |count: usize, one: &str, many: &str| match count {
+        0 => None,
+        1 => Some(one.to_owned()),
+        _ => Some(format!("{count} {many}")),
+    };
+    let parts = [
+        counted(items(&domain["vertices"]).iter().filter(|entry| is_bent(entry)).count(), "a bent side", "bent sides"),
+        items(&domain["fillet"]).iter().any(|radius| radius.as_f64() != Some(0.0)).then(|| "fillets".to_owned()),
+        counted(items(&domain["add"]).len(), "an added shape", "added shapes"),
+        counted(items(&domain["holes"]).len(), "a hole", "holes"),
+        counted(items(&domain["cut"]).len(), "a cut", "cuts"),
+    ];
+    let parts: Vec<String> = parts.into_iter().flatten().collect();
+    if parts.is_empty() { String::new() } else { format!(" with {}", parts.join(", ")) }
 }
 
 /// The keys that say how the problem is solved, as a study writes them.

@@ -99,7 +99,7 @@ pub(super) fn eigenvalues(collection: &Collection) -> Markup {
         } @else {
             .cards { @for entry in entries { (card(entry, &mut tables)) } }
         }
-        p.note { "After ± stands the error bar: the true eigenvalue on this polygon is estimated to lie within it." }
+        p.note { "After ± stands the error bar: the true eigenvalue on this domain is estimated to lie within it." }
         (tables.definitions())
     }
 }

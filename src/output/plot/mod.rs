@@ -24,6 +24,10 @@ pub use figure::Figure;
 use super::Collection;
 use pens::Pens;
 
+/// The names that [`figures`] can give.
+pub(super) const FIGURE_NAMES: [&str; 7] =
+    ["errors", "convergence", "eigenfunctions", "effectivity", "indicators", "plane", "spectrum"];
+
 /// The figures that need only the results, and no mesh.
 pub(super) fn figures(collection: &Collection) -> Vec<Figure> {
     let pens = Pens::new(collection);
