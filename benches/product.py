@@ -1,6 +1,7 @@
 """Runs the release build of polymode."""
 
 import json
+import resource
 import subprocess
 import tempfile
 import time
@@ -17,10 +18,15 @@ Json = dict[str, Any]
 
 @dataclass
 class Outcome:
-    """One run, and the wall time of its whole process."""
+    """A study's runs, and the wall and processor time of its whole process."""
 
-    run: Json
+    runs: list[Json]
     seconds: float
+    processor_seconds: float
+
+    @property
+    def run(self) -> Json:
+        return self.runs[0]
 
     @property
     def steps(self) -> list[Json]:
@@ -31,19 +37,32 @@ class Outcome:
         return self.steps[-1]
 
 
-def solve(study: str, settings: Json | None = None) -> Outcome:
+def toml(value: object) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{json.dumps(key)} = {toml(own)}" for key, own in value.items()) + " }"
+    return "[" + ", ".join(map(toml, value)) + "]" if isinstance(value, list) else json.dumps(value)
+
+
+def children_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def solve(study: str, settings: Json | None = None, threads: int | None = None) -> Outcome:
     """`settings` overrides keys of the study, which must have one strategy."""
     with tempfile.TemporaryDirectory() as folder:
         (Path(folder) / "study.toml").write_text(study)
         command = [str(BINARY), "run", "study.toml", "--quiet", "--set", "output.write=[]"]
         for key, value in (settings or {}).items():
             command += ["--set", f"{key}={json.dumps(value)}"]
-        start = time.perf_counter()
+        command += ["--threads", str(threads)] if threads else []
+        start, used = time.perf_counter(), children_seconds()
         process = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
         seconds = time.perf_counter() - start
         if process.returncode not in (0, 3):
             raise RuntimeError(f"{command} ended with {process.returncode}: {process.stderr}")
-        return Outcome(json.loads((Path(folder) / "study.out" / "results.json").read_text())["runs"][0], seconds)
+        runs = json.loads((Path(folder) / "study.out" / "results.json").read_text())["runs"]
+        return Outcome(runs, seconds, children_seconds() - used)
 
 
 def references(name: str = "references") -> dict[str, Json]:

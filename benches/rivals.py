@@ -43,5 +43,4 @@ class Rival:
 
 
 def contenders(case: str) -> list[Rival]:
-    """NGSolve's workers may cost more than they gain, so it runs both ways."""
-    return [Rival("ngsolve", case, 1), Rival("ngsolve", case, 2), Rival("skfem", case, 2)]
+    return [Rival("ngsolve", case, 1), Rival("skfem", case, 1)]

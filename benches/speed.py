@@ -11,9 +11,9 @@ from pathlib import Path
 from product import BINARY, Json, Outcome, publish, references, solve, table
 from rivals import NAMES, Timing, contenders
 
-RUNS = 5
+RUNS = 3
 # A run of some milliseconds varies far more.
-SHORT_RUNS = 15
+SHORT_RUNS = 7
 L_SHAPE = "domain.shape = 'l-shape'\nequation.convection = [3, 0]\n"
 SLANTED = "domain = { shape = 'polygon', vertices = [[0, 0], [2, 0.3], [1.2, 1], [1.9, 2], [-0.2, 1.6]] }\n"
 UNTIL_TOLD: Json = {"refine.tolerance": 0, "refine.error_bar": False, "refine.levels": "auto"}
@@ -53,7 +53,7 @@ def race(case: str, entries: dict[str, Json]) -> tuple[list[list[str]], list[lis
     runs = RUNS if case.startswith("fixed") or case.endswith("k1") else SHORT_RUNS
     for _ in range(runs):
         for label, settings in entries.items():
-            ours[label].append(solve(L_SHAPE, settings))
+            ours[label].append(solve(L_SHAPE, settings, threads=1))
         for index, rival in enumerate(rivals):
             if answer := rival.run():
                 theirs.setdefault(index, []).append(Timing(answer["seconds"], answer["peak_mb"]))

@@ -43,6 +43,7 @@ fn solve(study: &Study, change: impl FnOnce(&mut Problem)) -> Solution {
         search: true,
         negligible_roundoff: 0.0,
         is_earlier_resolved: false,
+        is_check: false,
         keep_pencil: true,
         runtime,
     };

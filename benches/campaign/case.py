@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass
 
-from product import Json
+from product import Json, toml
 
 from .dice import Dice
 from .families import FAMILIES
@@ -35,20 +35,13 @@ class Case:
         for name, content in self.tables.items():
             for table in content if isinstance(content, list) else [content] * bool(content):
                 lines.append(f"[[{name}]]" if isinstance(content, list) else f"[{name}]")
-                lines += [f"{key} = {toml(value)}" for key, value in table.items()]
+                lines += [f"{key} = {toml(plain(value))}" for key, value in table.items()]
         return "\n".join(lines) + "\n"
 
 
-def toml(value: object) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {toml(own)}" for key, own in value.items()) + " }"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(toml, value)) + "]"
-    return json.dumps(value, default=written)
-
-
-def written(number: complex) -> float | str:
-    return text(number) if number.imag else number.real
+def plain(value: object) -> object:
+    """With complex numbers as formulas."""
+    return json.loads(json.dumps(value, default=lambda number: text(number) if number.imag else number.real))
 
 
 def family_of(seed: int, number: int) -> str:

@@ -21,6 +21,8 @@ const STALLING_ORDER: u8 = 5;
 const STALLING_DECAY: f64 = 0.15;
 /// What a split gains where the decay is slow.
 const SLOW_SPLIT_GAIN: f64 = 0.05;
+/// Children get a lower order only as far as that leaves their forecast this many times below the threshold.
+const SPLIT_MARGIN: f64 = 4.0;
 /// Where a coefficient is not smooth, a higher order than this is not worth its unknowns.
 const ROUGH_ORDER: u8 = 2;
 /// An unresolved cell gets a quarter more order than just resolves it, since the values are not yet to be trusted.
@@ -131,7 +133,10 @@ impl Limits {
         // Halving a cell gains a factor of 4 for each degree, and makes each further degree about 3 times as effective.
         let gain = if is_slow { SLOW_SPLIT_GAIN } else { 0.25_f64.powi(order.into()) };
         let raises = self.steps(excess * gain, decay.min(SLOWEST_DECAY) / 3.0).min(MOST_RAISES_WITH_SPLIT);
-        Choice { split: true, order: capped(u32::from(order) + raises) }
+        // A split may gain far more than is needed. The children then do with a lower order.
+        let spare = ((SPLIT_MARGIN * excess * gain).ln() / (decay.min(SLOWEST_DECAY) / 3.0).ln()) as u8;
+        let lowered = order.saturating_sub(spare).max(order.min(STALLING_ORDER));
+        Choice { split: true, order: capped(u32::from(lowered) + raises) }
     }
 
     /// How many rings to cut off the `cells` of a vertex. `None` if the vertex is to be treated as smooth.

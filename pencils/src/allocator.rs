@@ -61,7 +61,7 @@ mod glibc {
     /// Smaller blocks trigger no call of `madvise`.
     const MIN_ADVISED: usize = 1 << 10;
     /// Larger blocks are mapped on their own, unless a heap has room, and go back to the system when freed.
-    const MMAP_THRESHOLD: usize = 4 << 20;
+    const MMAP_THRESHOLD: usize = 32 << 20;
     const HUGE_PAGE: usize = 2 << 20;
     /// Heaps grow by this much, which leaves room for whole huge pages.
     const HEAP_STEP: usize = 32 << 20;
@@ -87,7 +87,7 @@ mod glibc {
         unsafe {
             libc::mallopt(libc::M_MMAP_THRESHOLD, MMAP_THRESHOLD as i32);
             libc::mallopt(libc::M_TOP_PAD, HEAP_STEP as i32);
-            libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * HEAP_STEP as i32);
+            libc::mallopt(libc::M_TRIM_THRESHOLD, 8 * HEAP_STEP as i32);
         }
         // The first heap is older than these settings, and small.
         // SAFETY: the block is freed at once.

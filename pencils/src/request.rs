@@ -107,6 +107,9 @@ pub struct Request<'a> {
     /// Whether to check that no value is missing. If not, the check runs only when the values differ from `start`'s.
     pub search: bool,
     pub start: Option<Start>,
+    /// The solve checks the values of `start`, which are nearly right. Its vectors need be no better than `tolerance`
+    /// demands for the values.
+    pub is_check: bool,
     /// Where to factor and iterate, if not in this process.
     pub distributed: Option<&'a dyn Distributed>,
     /// Polled between steps.

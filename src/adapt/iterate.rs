@@ -23,6 +23,11 @@ use crate::vem::form::MOST_PECLET;
 /// A step or a bar that is still running at this many times `max_seconds` is given up.
 const OVERRUN: f64 = 3.0;
 
+/// The eigensolver's error in the finer solve is part of the bar. It is held to this share of a typical estimate, which
+/// is under 1% of the error, and to this relative size, far below where first-order bounds of it end.
+const CHECK_SHARE: f64 = 3e-4;
+const LOOSEST_CHECK: f64 = 1e-7;
+
 pub(crate) struct Outcome {
     pub stopped: Stopped,
     pub reached_tolerance: bool,
@@ -199,7 +204,8 @@ impl AdaptiveLoop<'_> {
         let options = self.solve_options(Some(solved));
         // An inertia count is cheap, and another method may have values that this one lacks.
         let search = options.search || problem.is_hermitian() || problem.standard.is_some();
-        let options = SolveOptions { search, keep_pencil: false, ..options };
+        let tolerance = (CHECK_SHARE * solved.median_estimate()).min(LOOSEST_CHECK).max(options.tolerance);
+        let options = SolveOptions { search, tolerance, is_check: true, keep_pencil: false, ..options };
         Bars::new(&solved.solution, estimate, &options, self.keys().tolerance)
             .map(Some)
             .map_err(|failure| self.explain(failure))

@@ -19,6 +19,10 @@ use crate::vem::hp_mesh::{HpMesh, RefinedMesh};
 /// Only a mesh with fewer unknowns can have too few eigenvalues, and only such a mesh is cheap to copy.
 const SMALL_MESH: usize = 100_000;
 
+/// With this many unknowns for each value, the last one has about two digits at these orders.
+const UNKNOWNS_PER_VALUE: usize = 9;
+const MOST_FIRST_ORDER: usize = 9;
+
 pub(crate) enum Next {
     Start(Domain),
     Stored(Domain, Box<StoredStep>),
@@ -85,6 +89,7 @@ impl AdaptiveLoop<'_> {
         let note = "the starting mesh was too coarse for a negative Robin coefficient, and was split along its edges";
         self.state.warnings.extend((mesh.cell_count() > cells).then(|| Warning::new("start-refined", note)));
         let count = self.study.eigen.least_count();
+        mesh = self.sized_for(count, &problem, mesh)?;
         let mut splits = 0;
         loop {
             let unknowns = DofMap::count(&problem, &mesh);
@@ -120,6 +125,27 @@ impl AdaptiveLoop<'_> {
             }
             mesh = finer;
         }
+    }
+
+    /// By Weyl's law, the n-th mode needs a number of unknowns in proportion to n. Under `hp`, where the study leaves
+    /// the order open, the first mesh gets them at once: by a higher order, and if that is not enough by splitting.
+    fn sized_for(&self, count: usize, problem: &Problem, mut mesh: HpMesh) -> Result<HpMesh, Error> {
+        let options = self.refine_options();
+        let wanted = (UNKNOWNS_PER_VALUE * count * problem.fields.len()).min(options.max_dofs / 4);
+        let is_open = self.strategy == Strategy::Hp && !self.study.discretization.order_written;
+        let orders = mesh.orders.clone();
+        while is_open && DofMap::count(problem, &mesh) < wanted {
+            if usize::from(options.max_order).min(MOST_FIRST_ORDER) > mesh.max_order() {
+                mesh.orders.iter_mut().for_each(|order| *order += 1);
+                continue;
+            }
+            let finer = options.rule.split_all(&mesh)?.mesh;
+            if finer.cell_count() == mesh.cell_count() {
+                break;
+            }
+            mesh = HpMesh { orders: vec![orders[0]; finer.cell_count()], ..finer };
+        }
+        Ok(mesh)
     }
 
     /// Leaves the loop in the state that it had before the stored step, which it then records again.

@@ -14,11 +14,20 @@ use crate::solve::{Failure, Runtime, SolveOptions};
 use crate::step::SolvedStep;
 use crate::stop::Stop;
 use crate::study::{Artifact, Refine, Study};
+use crate::vem::element::Family;
 
 /// The discrete values are this much more exact than the last estimate, within these limits. What a vector lacks
 /// shows in the indicators, some hundred times larger than in its value.
 const ALGEBRAIC_SHARE: f64 = 1e-6;
 const ALGEBRAIC_LIMITS: [f64; 2] = [1e-14, 1e-12];
+/// With this many values under `hp`, iterating is most of the time. They are then only held to this share of the
+/// study's tolerance, and to this relative error.
+const MANY_VALUES: usize = 20;
+const MANY_VALUES_SHARE: f64 = 1e-3;
+const LOOSEST_FOR_MANY: f64 = 1e-9;
+/// From this many values on, `hp` goes so many orders further before it splits. That saves a third of the unknowns.
+const VERY_MANY_VALUES: usize = 150;
+const EXTRA_ORDERS: u8 = 2;
 /// A bar holds the round-off of a finer solve, which may be ten times that of the step. So a step's bound of its
 /// round-off matters from this share of the tolerance on.
 const ROUNDOFF_SHARE: f64 = 0.02;
@@ -106,9 +115,13 @@ impl<'a> AdaptiveLoop<'a> {
     pub(super) fn solve_options(&self, previous: Option<&SolvedStep>) -> SolveOptions<'a> {
         let estimate = previous.map_or(1.0, SolvedStep::worst_estimate);
         let [least, most] = ALGEBRAIC_LIMITS;
+        let values = previous.map_or(self.study.eigen.least_count(), |step| step.spectrum().values.len());
+        let is_many = self.strategy == Strategy::Hp && values >= MANY_VALUES;
+        let usual = (ALGEBRAIC_SHARE * estimate).clamp(least, most);
+        let for_many = (MANY_VALUES_SHARE * self.keys().tolerance).min(LOOSEST_FOR_MANY);
         SolveOptions {
             eigen: &self.study.eigen,
-            tolerance: self.study.eigen.tolerance.unwrap_or((ALGEBRAIC_SHARE * estimate).clamp(least, most)),
+            tolerance: self.study.eigen.tolerance.unwrap_or(if is_many { usual.max(for_many) } else { usual }),
             negligible_roundoff: match self.keys().tolerance {
                 tolerance if tolerance > 0.0 && self.has_indicators() => (ROUNDOFF_SHARE * tolerance).max(most),
                 _ => f64::INFINITY,
@@ -116,6 +129,7 @@ impl<'a> AdaptiveLoop<'a> {
             margin: if self.has_bars() { self.guard_margin(previous) } else { 2.0 * CLUSTER_GAP },
             search: !self.state.is_verified,
             is_earlier_resolved: previous.is_some_and(SolvedStep::is_resolved),
+            is_check: false,
             keep_pencil: self.study.output.writes(Artifact::Matrices),
             runtime: self.runtime,
         }
@@ -149,7 +163,10 @@ impl<'a> AdaptiveLoop<'a> {
         let Refine { marking, fraction, levels, max_dofs, .. } = *self.keys();
         let discretization = &self.study.discretization;
         let levels = levels.unwrap_or(if self.strategy == Strategy::Hp { Levels::Auto } else { Levels::Fixed(1) });
-        let max_order = discretization.max_order.unwrap_or(discretization.method.family.default_max_order());
+        let family = discretization.method.family;
+        let has_short_waves = self.strategy == Strategy::Hp && self.study.eigen.least_count() >= VERY_MANY_VALUES;
+        let extra = if has_short_waves && family != Family::C1 { EXTRA_ORDERS } else { 0 };
+        let max_order = discretization.max_order.unwrap_or(family.default_max_order() + extra);
         RefineOptions {
             strategy: self.strategy,
             marking,

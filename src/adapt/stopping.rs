@@ -22,7 +22,7 @@ const DEGENERATE_UNKNOWNS: usize = 2000;
 /// From this condition number on, it is named as the cause of lost digits.
 const NOTABLE_CONDITION: f64 = 1e3;
 /// A step aims at this share of the tolerance: with a bar, which is costly to try again, and without one.
-const SHARE_WITH_BAR: f64 = 0.5;
+const SHARE_WITH_BAR: f64 = 0.45;
 const SHARE_WITHOUT_BAR: f64 = 0.7;
 /// It aims to shrink the estimate by at least this factor: after a bar that was too wide, and otherwise.
 const LEAST_REDUCTION_AFTER_BAR: f64 = 0.3;

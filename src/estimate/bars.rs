@@ -127,7 +127,8 @@ impl Bars {
             gap: problem.gap(),
         };
         let coarse = approximations(solution, estimate, wanted);
-        let scales = modes.error_scales(problem.gap(), |mode| effectivity::BOUND * coarse[mode].estimate);
+        let near_zero = solution.space.mesh.effectivity_near_zero(effectivity::BOUND);
+        let scales = modes.error_scales(problem.gap(), |mode| near_zero * coarse[mode].estimate);
         let Some(bars) = error_bars(&coarse, fine, &scales, &selection) else {
             return Self::untrusted(solution, "unresolved", "a finer solve selects other eigenvalues");
         };

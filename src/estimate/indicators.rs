@@ -68,6 +68,7 @@ impl Estimate {
         let mut all = Self { clusters: Vec::new(), cells, decay: vec![Decay::default(); count], resolution, singular };
 
         let scales = modes.error_scales(problem.gap(), |_| 0.0);
+        let clear_scales = modes.error_scales(problem.gap(), |_| f64::INFINITY);
         let tracked = eigen.tracked(&modes.spectrum.wanted);
         let smoothness_weight = |cluster: &Cluster| {
             let is_tracked = cluster.members.iter().any(|mode| tracked.contains(mode));
@@ -91,7 +92,10 @@ impl Estimate {
                 own.drives_refinement =
                     distances.any(|distance| distance <= effectivity::BOUND * own.safeguarded_estimate);
                 if own.drives_refinement {
-                    all.cells.add(&found, groups, indicator, cluster.sensitivity / scales[cluster.members[0]]);
+                    let mode = cluster.members[0];
+                    let may_be_zero = scales[mode] <= space.mesh.effectivity_near_zero(0.0) * own.estimate;
+                    let scale = if may_be_zero { clear_scales[mode] } else { scales[mode] };
+                    all.cells.add(&found, groups, indicator, cluster.sensitivity / scale);
                 }
                 all.clusters.push(own);
             }

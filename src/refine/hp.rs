@@ -10,9 +10,9 @@ use crate::error::Error;
 use crate::estimate::Estimate;
 use crate::vem::hp_mesh::{HpMesh, RefinedMesh, inherited};
 
-/// A step aims to shrink the estimate by at most this factor, since forecasts fail further out. Other values made
-/// runs no more than 7% faster.
-const MOST_REDUCTION: f64 = 1e-4;
+/// A step aims to shrink the estimate by at most this factor, since forecasts fail further out. They fail sooner if a
+/// cell has several singular vertices, because each vertex is then charged with all of its weight.
+const MOST_REDUCTION: [f64; 2] = [1e-6, 1e-4];
 /// The mean weight of the new cells, over the threshold that each stays under.
 const MEAN_OVER_THRESHOLD: f64 = 0.3;
 /// The marked cells hold at least this share of the weight. Where all cells weigh about the same, the forecast alone
@@ -25,9 +25,17 @@ const MOST_HANGING: usize = 3;
 
 /// The weight that brings the sum of all weights down by `target_reduction`, in equal steps.
 pub(super) fn threshold(mesh: &HpMesh, estimate: &Estimate, target_reduction: f64) -> f64 {
+    let mut vertices = vec![0; mesh.cell_count()];
+    estimate
+        .singular
+        .iter()
+        .filter(|own| own.needs_grading)
+        .flat_map(|own| &own.cells)
+        .for_each(|cell| vertices[cell.index()] += 1);
+    let most = MOST_REDUCTION[usize::from(vertices.iter().any(|&count| count > 1))];
     let weights = &estimate.cells.weight;
-    let steps = (target_reduction.ln() / MOST_REDUCTION.ln()).ceil().clamp(1.0, 1e3);
-    let total = weights.iter().sum::<f64>() * target_reduction.powf(steps.recip()).max(MOST_REDUCTION);
+    let steps = (target_reduction.ln() / most.ln()).ceil().clamp(1.0, 1e3);
+    let total = weights.iter().sum::<f64>() * target_reduction.powf(steps.recip()).max(most);
     let rough = mesh.cells().filter(|&cell| estimate.resolution.is_rough(cell));
     let total = total.max(ROUGH_REDUCTION * rough.map(|cell| weights[cell.index()]).sum::<f64>());
     let share_of = |cells: usize| total / (MEAN_OVER_THRESHOLD * cells as f64);

@@ -67,8 +67,12 @@ impl Modes {
             members.iter().flat_map(|&j| members.iter().map(move |&i| [i, j])).collect()
         };
         let pairs: Vec<_> = groups.iter().flat_map(square).collect();
+        // The eigensolver gives the modes of a Hermitian pencil unit mass, so without clusters no product is needed.
+        let is_unit =
+            spectrum.left.is_none() && std::ptr::eq(norm.values, mass.values) && groups.len() == spectrum.values.len();
         let sides = std::iter::once(&mut spectrum.right).chain(&mut spectrum.left);
-        let grams: Vec<_> = sides.map(|vectors| normalize(vectors, norm, &pairs)).collect();
+        let gram = |vectors| if is_unit { vec![Complex64::ONE; pairs.len()] } else { normalize(vectors, norm, &pairs) };
+        let grams: Vec<_> = sides.map(gram).collect();
         let crossed = spectrum.left.as_ref().map(|left| mass.products(left, &spectrum.right, &pairs));
 
         let (mut cluster_of, mut clusters, mut start) = (vec![0; spectrum.values.len()], Vec::new(), 0);

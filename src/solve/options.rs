@@ -48,6 +48,8 @@ pub(crate) struct SolveOptions<'a> {
     pub search: bool,
     /// Whether the earlier mesh resolved the problem, so that its values show where those of this one are.
     pub is_earlier_resolved: bool,
+    /// The solve only checks the earlier values, in a slightly finer space. Nothing else is done with its modes.
+    pub is_check: bool,
     pub keep_pencil: bool,
     pub runtime: Runtime<'a>,
 }
@@ -110,6 +112,7 @@ impl<'a> SolveOptions<'a> {
             enclosure: (bounds.has_floor() && bounds.peclet() <= MOST_PECLET).then_some(enclosure),
             search: self.search,
             start,
+            is_check: self.is_check,
             distributed: None,
             interrupted: self.runtime.interrupted,
         })

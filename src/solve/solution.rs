@@ -58,12 +58,13 @@ impl Solution {
         }
         let (assembled, start) = rayon::join(
             || assemble_pencil(problem, &space),
-            || earlier.map(|earlier| earlier.carried_to(&space, &parents)),
+            || earlier.map(|earlier| earlier.carried_to(&space, &parents, options.is_check)),
         );
         let (mut pencil, bounds) = assembled?;
         let assemble = clock.elapsed().as_secs_f64();
 
-        let carried = start.as_ref().filter(|start| start.right.nrows() > 1).map(|start| start.right.clone());
+        let carried = start.as_ref().filter(|start| start.right.nrows() > 1 && !options.is_check);
+        let carried = carried.map(|start| start.right.clone());
         let enclosure = |limit: f64| bounds.enclosure(&problem.scales, limit);
         let request = options.request(problem, &bounds, &enclosure, start)?;
         let neighbours = match earlier {
@@ -123,12 +124,12 @@ impl Solution {
     }
 
     /// These modes as a start for a solve in a finer space. Where they cannot be carried, only their values are given.
-    fn carried_to(&self, fine: &Space, parents: &[CellId]) -> Start {
+    fn carried_to(&self, fine: &Space, parents: &[CellId], is_check: bool) -> Start {
         let values = self.modes.values().to_vec();
         if parents.is_empty() || fine.constraints.is_some() {
             return Start { values, right: Vectors::zeros(0, fine.unknowns()), left: None };
         }
-        let mut carried = transfer(&self.modes.sides().collect::<Vec<_>>(), &self.space, fine, parents);
+        let mut carried = transfer(&self.modes.sides().collect::<Vec<_>>(), &self.space, fine, parents, is_check);
         Start { values, right: carried.remove(0), left: carried.pop() }
     }
 }

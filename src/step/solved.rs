@@ -30,7 +30,8 @@ impl SolvedStep {
     pub fn new(solution: Solution, estimate: Option<Estimate>) -> Self {
         let typical_effectivity =
             effectivity::typical(solution.space.mesh.max_order(), solution.problem.method.family.is_hybrid());
-        let error = |mode| estimate.as_ref().map_or(0.0, |all| typical_effectivity * all.of(&solution, mode).estimate);
+        let near_zero = solution.space.mesh.effectivity_near_zero(typical_effectivity);
+        let error = |mode| estimate.as_ref().map_or(0.0, |all| near_zero * all.of(&solution, mode).estimate);
         let error_scales = solution.modes.error_scales(solution.problem.gap(), error);
         Self { solution, estimate, bars: None, typical_effectivity, error_scales, phases: Default::default() }
     }
@@ -51,6 +52,13 @@ impl SolvedStep {
     pub fn worst_estimate(&self) -> f64 {
         let relative = self.driving().map(|(mode, own)| own.estimate / self.error_scales[mode]);
         if self.estimate.is_some() { relative.fold(0.0, f64::max) } else { f64::INFINITY }
+    }
+
+    /// The median of those estimates, or the lower of two middle ones.
+    pub fn median_estimate(&self) -> f64 {
+        let mut relative: Vec<_> = self.driving().map(|(mode, own)| own.estimate / self.error_scales[mode]).collect();
+        relative.sort_by(f64::total_cmp);
+        relative.get(relative.len().saturating_sub(1) / 2).copied().unwrap_or(0.0)
     }
 
     pub fn relative_algebraic_error(&self, mode: usize) -> f64 {

@@ -46,6 +46,12 @@ impl HpMesh {
         self.orders.iter().copied().max().unwrap_or(1).into()
     }
 
+    /// The effectivity that decides whether a value may be zero, where it is `usual` for other values. A curved cell does
+    /// not hold rigid motions exactly, so their values are all error, and as large as their estimates.
+    pub fn effectivity_near_zero(&self, usual: f64) -> f64 {
+        if self.is_curved() { usual.max(1.0) } else { usual }
+    }
+
     pub fn unchanged(&self) -> RefinedMesh {
         RefinedMesh { mesh: self.clone(), parents: self.cells().collect() }
     }

@@ -1,6 +1,7 @@
 //! Whole solves through the library, against closed forms, papers and other solvers.
 
 mod bars;
+mod curved;
 mod elements;
 mod far_vertices;
 mod faults;
@@ -107,6 +108,10 @@ struct Case {
 impl Case {
     fn all() -> std::collections::BTreeMap<String, Self> {
         toml::from_str(include_str!("../references.toml")).unwrap()
+    }
+
+    fn curved() -> std::collections::BTreeMap<String, Self> {
+        toml::from_str(include_str!("../references-curved.toml")).unwrap()
     }
 
     fn named(name: &str) -> Self {

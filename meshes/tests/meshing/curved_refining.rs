@@ -11,14 +11,15 @@ use crate::curves::{horn, quarters};
 /// A quarter of the annulus between this radius and 1, as one cell.
 fn band(inner: f64) -> Mesh {
     let arc = |radius: f64| Bend::new(Arc::new(Curve::circle([0.0; 2], radius)), 0.0, FRAC_PI_2);
-    let mesh = Mesh::new(vec![[inner, 0.0], [1.0, 0.0], [0.0, 1.0], [0.0, inner]], [0..4].into_iter().collect());
+    let mesh =
+        Mesh::new(vec![[inner, 0.0], [1.0, 0.0], [0.0, 1.0], [0.0, inner]], [[0, 1, 2, 3]].into_iter().collect());
     mesh.unwrap().with_bends(vec![([0, 3].map(VertexId::new), arc(inner)), ([1, 2].map(VertexId::new), arc(1.0))])
 }
 
 /// A triangle whose long side is a Bézier curve that stands still at its first vertex.
 fn petal() -> Mesh {
     let curve = Arc::new(Curve::bezier(&[[0.0, 0.0], [0.0, 0.0], [1.0, 0.2], [1.0, 1.0]]));
-    let mesh = Mesh::new(vec![[0.0, 0.0], [1.0, 1.0], [0.0, 1.0]], [0..3].into_iter().collect());
+    let mesh = Mesh::new(vec![[0.0, 0.0], [1.0, 1.0], [0.0, 1.0]], [[0, 1, 2]].into_iter().collect());
     mesh.unwrap().with_bends(vec![([0, 1].map(VertexId::new), Bend::new(curve, -1.0, 2.0))])
 }
 

@@ -12,7 +12,7 @@ use crate::SolveError;
 use crate::kernels::{Scalar, small};
 
 /// A factor on the iteration's error, for gaps and non-normality that the Ritz values do not show. Heuristic.
-const SAFETY: f64 = 4.0;
+pub const SAFETY: f64 = 4.0;
 /// `|Im λ| / |λ − σ|` below which a simple value of a real pencil is real. Heuristic: about the root of round-off.
 const NEARLY_REAL: f64 = 1e-7;
 

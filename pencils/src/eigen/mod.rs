@@ -7,6 +7,7 @@ mod distributed;
 mod eigenpairs;
 mod islands;
 mod krylov;
+mod lanczos;
 mod lower_end;
 mod operator;
 mod outcome;
@@ -28,6 +29,8 @@ use budget::capacity;
 use eigenpairs::Eigenpairs;
 use solver::Eigensolver;
 
+/// The most modes of a start that are corrected in one block. For more, slices cost less.
+const MOST_CORRECTED: usize = 32;
 /// Tolerances are clamped to this range: from round-off to the three digits that a converged value must have.
 const TOLERANCES: [f64; 2] = [1e-16, 1e-3];
 

@@ -9,10 +9,9 @@ use crate::kernels::{Scalar, Side, block, small, sum_pairs, vectorized};
 
 /// The relative error `ε` assumed in each entry of the matrices, all with the worst sign. A convention.
 pub const ENTRY_ERROR: f64 = 2.0 * f64::EPSILON;
-/// Eigenpairs measured in one pass over the matrices.
-const BATCH: usize = 4;
-/// With more unknowns the batches are halved, because they add to the peak of memory.
-const HUGE: usize = 500_000;
+/// The eigenpairs that are measured in one pass over the matrices, up to so many unknowns. Beyond, batches are narrower,
+/// because they add to the peak of memory.
+const BATCHES: [(usize, usize); 3] = [(16, 100_000), (4, 500_000), (2, usize::MAX)];
 
 #[derive(Clone, Copy)]
 pub struct MeasuredValue {
@@ -55,7 +54,7 @@ impl<T: Scalar> ResidualCheck<'_, T> {
         for span in self.clusters.iter().map(|cluster| cluster.start * n..cluster.end * n) {
             self.rayleigh_ritz(&mut bases.right[span.clone()], bases.left.as_mut().map(|left| &mut left[span]));
         }
-        let batch = if n > HUGE { BATCH / 2 } else { BATCH };
+        let batch = BATCHES.iter().find(|&&(_, most)| n <= most).map_or(1, |&(batch, _)| batch);
         let mut lefts = bases.left.iter_mut().flat_map(|left| left.chunks_mut(batch * n));
         let batches = bases.right.chunks_mut(batch * n).zip(self.amplifications.chunks(batch));
         batches

@@ -79,7 +79,9 @@ impl RitzPairs {
 
     /// The inverse of a value's relative gap to the values outside its group. Its error is this times its residual².
     pub fn inverse_gap(&self, index: usize, group: &[usize]) -> f64 {
-        let others = (0..self.values.len()).filter(|other| !group.contains(other)).map(|other| self.values[other]);
+        let mut is_other = vec![true; self.values.len()];
+        group.iter().for_each(|&member| is_other[member] = false);
+        let others = self.values.iter().zip(is_other).filter_map(|(&value, is_other)| is_other.then_some(value));
         let ratios = others.map(|other| ((other - self.shift) / (other - self.values[index])).norm_sqr());
         ratios.fold(1.0, f64::max).sqrt().min(1.0 / CLOSE)
     }

@@ -22,6 +22,14 @@ const MAX_ROUNDING_ERROR: f64 = 1e-3;
 const OUTSIDE_RESIDUAL: (f64, f64) = (0.5, 0.2);
 const STRICT_OUTSIDE_RESIDUAL: (f64, f64) = (0.1, 0.01);
 
+/// The iteration aims at this share of what the residual check allows. Heuristic: more fails the check more often.
+const ERROR_SHARE: f64 = 0.1;
+/// The least backward error on the pencil that is aimed at. Heuristic: a tenth of what makes a factor suspect.
+const MIN_BACKWARD_ERROR: f64 = 1e-11;
+/// A residual below this is round-off, and one above the next is too large at any tolerance. Both are conventions.
+const ROUND_OFF_RESIDUAL: f64 = 1e-15;
+const MAX_RESIDUAL: f64 = 1e-4;
+
 /// The Ritz values to return, and the disc about the shift in which every value must have been located.
 pub struct RitzSelection {
     /// The wanted values and their guards.
@@ -53,8 +61,8 @@ pub struct SearchTarget<'a> {
     pub request: &'a Request<'a>,
     pub hermitian: bool,
     pub search: bool,
-    /// Whether the start's vectors are used even in a search, since inertia counts check the result twice.
-    pub is_slice: bool,
+    /// Whether the start's vectors are themselves the first block, because they are nearly right.
+    pub is_correction: bool,
     /// Whether values far from the shift are left to shifts of their own.
     pub has_islands: bool,
     /// About how many values will be chosen.
@@ -157,6 +165,25 @@ impl SearchTarget<'_> {
         let full = corners.iter().map(|corner| (corner - shift).norm()).fold(minimal, f64::max);
         let affordable = ritz.within(full) <= (2 * self.expected + SPARE_VALUES).max(ritz.within(minimal));
         if affordable { (full, true) } else { (minimal, false) }
+    }
+
+    /// The residual of the operator that gives the vectors a backward error of about the tolerance, if they need one.
+    pub fn max_residual(&self, unknowns: usize) -> f64 {
+        // The pencil's backward residual is about the operator's over the number of unknowns.
+        let for_vectors = ERROR_SHARE * unknowns as f64 * self.request.tolerance.max(MIN_BACKWARD_ERROR);
+        if self.request.is_check { LOCATED } else { for_vectors.min(MAX_RESIDUAL) }
+    }
+
+    /// Whether the chosen Ritz pairs promise to pass the residual check. `strictness` multiplies the residuals that
+    /// would suit a well-conditioned problem.
+    pub fn are_accurate(&self, ritz: &RitzPairs, chosen: &[usize], max_residual: f64, strictness: f64) -> bool {
+        chosen.iter().all(|&index| {
+            let residual = ritz.residuals[index] / strictness;
+            let allowed = self.allowed_error(ritz.values[index]) / ritz.distance(index);
+            let is_small = |inverse_gap: f64| residual.powi(2) * inverse_gap <= ERROR_SHARE * allowed;
+            ritz.residuals[index] < ROUND_OFF_RESIDUAL
+                || (residual <= max_residual && is_small(1.0) && is_small(ritz.inverse_gap(index, chosen)))
+        })
     }
 
     /// Whether every value has converged, to the tolerance or to round-off.

@@ -7,87 +7,114 @@
 use super::completeness::InertiaCounts;
 use super::selection::MAX_GUARDS;
 use super::spectrum::{self, Part};
-use crate::{Request, SolveError, Spectrum, Start, Vectors, Wanted};
+use crate::kernels::parallel;
+use crate::{Pencil, Request, SolveError, Spectrum, Wanted};
 
-/// More values than this are found in slices. Heuristic: fewer do not repay the factorizations.
-pub const MOST_UNSLICED: usize = 200;
-/// The number of values in a slice, and how many more a search by inertia accepts. Heuristic, for the same reason.
-const SLICE: usize = 40;
-const SPARE: usize = 12;
-/// A slice reaches this share of its width past each end, and is cut in the widest gap there.
-const OVERLAP: f64 = 0.01;
-/// It starts from the known modes within this share, which take in the first value outside that it must locate.
-const START_OVERLAP: f64 = 0.1;
-/// A slice is at most this share of its lower end's modulus wide, or else this many typical gaps. Heuristic: its
-/// values then differ by a fair share of their distance from its shift.
-const RELATIVE_WIDTH: f64 = 0.75;
+/// Slices repay their factorizations from this many values on: in a pencil of high order, and in any other.
+const LEAST_SLICED: [usize; 2] = [20, 60];
+/// A pencil with fewer unknowns for each value is solved whole, as a dense matrix.
+const LEAST_UNKNOWNS_PER_VALUE: usize = 6;
+/// The usual number of values in a slice. One with half as many again is divided.
+const SLICE: usize = 36;
+/// How many values too many a search by inertia accepts.
+const SPARE: usize = 6;
+/// If a value lies this many typical gaps below zero, no slice is wider than that, or than this share of the modulus of
+/// its lower end. Heuristic: its values then differ by a fair share of their distance from its shift.
 const GAPS_WIDE: f64 = 100.0;
-/// A search by inertia quadruples its step at most this often, and then halves its bracket at most this often.
-const MAX_GROWTHS: usize = 16;
-const MAX_HALVINGS: usize = 40;
+const RELATIVE_WIDTH: f64 = 0.75;
+/// No slice is divided below this share of its modulus, where its values are copies of one.
+const LEAST_WIDTH: f64 = 1e-4;
+/// A search by inertia takes at most so many counts, and lengthens its interval by at most this factor with each.
+const MAX_COUNTS: usize = 56;
+const MAX_GROWTH: f64 = 4.0;
+
+/// An interval, without its upper end, and the number of its eigenvalues.
+#[derive(Clone, Copy)]
+pub struct Slice {
+    pub from: f64,
+    pub to: f64,
+    pub count: usize,
+}
+
+pub fn are_worthwhile(pencil: &Pencil, values: usize) -> bool {
+    values >= LEAST_SLICED[usize::from(!pencil.symbolic.has_long_rows())]
+        && (values > 6 * SLICE || pencil.symbolic.unknowns() >= LEAST_UNKNOWNS_PER_VALUE * values)
+}
 
 /// Whether a negative value lies so far down that a shift below it may not tell the others apart.
 pub fn has_deep_value(request: &Request, inertia: &mut InertiaCounts) -> Result<bool, SolveError> {
     Ok(!matches!(request.wanted, Wanted::Near { .. }) && inertia.below(-GAPS_WIDE * request.scale)? > 0)
 }
 
-/// `None` if the counts and the values found disagree, or if there may be too few finite values.
+/// No eigenvalue lies below `bottom`. `None` if the counts and the values found disagree, or if there may be too few finite values.
 pub fn solve(
     request: &Request,
+    bottom: f64,
     inertia: &mut InertiaCounts,
-    solve_slice: impl Fn(&Request) -> Result<Spectrum, SolveError>,
+    solve_slice: impl Fn(&Request, Slice) -> Result<Spectrum, SolveError> + Send + Sync,
 ) -> Result<Option<Spectrum>, SolveError> {
-    let Some((low, high)) = range(request, inertia)? else { return Ok(None) };
-    let (first, last) = (inertia.below(low)?, inertia.below(high)?);
-    if last.saturating_sub(first) > 2 * request.most_values {
+    let Some((low, high)) = range(request, bottom, inertia)? else { return Ok(None) };
+    if inertia.between(low, high)? > 2 * request.most_values {
         return Err(SolveError::TooMany { limit: request.most_values });
     }
-    let mut parts: Vec<Part> = Vec::new();
-    let (mut from, mut below) = (low, first);
-    while from < high {
-        let mut to = high.min(from + (RELATIVE_WIDTH * from.abs()).max(GAPS_WIDE * request.scale));
-        let held = inertia.below(to)?.saturating_sub(below);
-        if held == 0 {
-            from = to;
-            continue;
-        }
-        if held > SLICE + SPARE {
-            let step = (to - from) * (SLICE + SPARE / 2) as f64 / held as f64;
-            let count = |width: f64| Ok(inertia.below(from + width)?.saturating_sub(below));
-            to = width_holding(SLICE, step, count)?.map_or(to, |width| to.min(from + width));
-        }
-        let margin = OVERLAP * (to - from);
-        let wanted = Wanted::Between { from, to };
-        let start = request.start.as_ref().map(|start| part_of(start, wanted, START_OVERLAP * (to - from)));
-        let slice = Request { wanted, margin, relative_margin: 0.0, floor: from, search: true, start, ..*request };
-        let spectrum = solve_slice(&slice)?;
-        if parts.is_empty() {
-            from = widest_gap(&spectrum, from - margin, from);
-            below = inertia.below(from)?;
-        }
-        let cut = widest_gap(&spectrum, to, to + margin);
-        let kept: Vec<_> =
-            (0..spectrum.values.len()).filter(|&i| (from..cut).contains(&spectrum.values[i].re)).collect();
-        below += kept.len();
-        parts.push(Part { spectrum, kept });
-        from = cut;
-    }
-    let is_complete = inertia.below(from)? == below && parts.iter().all(|part| part.spectrum.complete);
+    let slices = divide(request, inertia, [low, high])?;
+    let Request { most_values, tolerance, scale, is_check, interrupted, .. } = *request;
+    let solve = |slice @ Slice { from, to, .. }: Slice| {
+        let own = Request {
+            wanted: Wanted::Between { from, to },
+            most_values,
+            tolerance,
+            scale,
+            floor: from,
+            margin: 0.0,
+            relative_margin: 0.0,
+            enclosure: None,
+            search: true,
+            start: None,
+            is_check,
+            distributed: None,
+            interrupted,
+        };
+        let spectrum = solve_slice(&own, slice)?;
+        let kept = (0..spectrum.values.len()).filter(|&i| (from..to).contains(&spectrum.values[i].re)).collect();
+        Ok(Part { spectrum, kept })
+    };
+    let parts: Vec<Part> =
+        parallel::map(slices.len() > 1, slices.clone(), solve).into_iter().collect::<Result<_, _>>()?;
+    let is_complete =
+        parts.iter().zip(&slices).all(|(part, slice)| part.spectrum.complete && part.kept.len() == slice.count);
     let is_answer =
         |joined: &Spectrum| is_complete || (!joined.converged && joined.values.len() >= request.wanted.count());
     let joined = spectrum::join(request.wanted, &parts).filter(is_answer);
-    Ok(joined.map(|joined| Spectrum { complete: is_complete, ..joined }))
+    let counting = inertia.seconds;
+    Ok(joined.map(|own| Spectrum { complete: is_complete, factor_seconds: own.factor_seconds + counting, ..own }))
 }
 
-/// The values of a start whose key is at most `cutoff`, with their vectors if it has them.
-fn part_of(Start { values, right, .. }: &Start, wanted: Wanted, cutoff: f64) -> Start {
-    let places: Vec<_> = (0..values.len()).filter(|&i| wanted.key(values[i]) <= cutoff).collect();
-    let right = if right.nrows() == values.len() { right.select_rows(&places) } else { Vectors::zeros(0, 0) };
-    Start { values: places.iter().map(|&i| values[i]).collect(), right, left: None }
+/// Slices that hold all values of an interval, in ascending order. None is empty.
+fn divide(request: &Request, inertia: &mut InertiaCounts, [low, high]: [f64; 2]) -> Result<Vec<Slice>, SolveError> {
+    let mut cuts = vec![low];
+    let is_deep = low < -GAPS_WIDE * request.scale && has_deep_value(request, inertia)?;
+    while let Some(&from) = cuts.last().filter(|&&from| from < high) {
+        let width = if is_deep { (RELATIVE_WIDTH * from.abs()).max(GAPS_WIDE * request.scale) } else { f64::INFINITY };
+        cuts.push(high.min(from + width));
+    }
+    let mut pending: Vec<[f64; 2]> = cuts.windows(2).rev().map(|ends| [ends[0], ends[1]]).collect();
+    let mut slices = Vec::new();
+    while let Some([from, to]) = pending.pop() {
+        let count = inertia.between(from, to)?;
+        if count > SLICE + SLICE / 2 && to - from > LEAST_WIDTH * from.abs().max(to.abs()).max(request.scale) {
+            let parts = ((count + SLICE / 2) / SLICE).max(2);
+            let cut = |part: usize| if part == parts { to } else { from + (to - from) * part as f64 / parts as f64 };
+            pending.extend((0..parts).rev().map(|part| [cut(part), cut(part + 1)]));
+        } else if count > 0 {
+            slices.push(Slice { from, to, count });
+        }
+    }
+    Ok(slices)
 }
 
 /// An interval that holds the wanted values and their guards.
-fn range(request: &Request, inertia: &mut InertiaCounts) -> Result<Option<(f64, f64)>, SolveError> {
+fn range(request: &Request, bottom: f64, inertia: &mut InertiaCounts) -> Result<Option<(f64, f64)>, SolveError> {
     let Request { wanted, scale, floor, margin, relative_margin, .. } = *request;
     let beyond = |size: f64| relative_margin * size.max(scale);
     Ok(match wanted {
@@ -106,48 +133,50 @@ fn range(request: &Request, inertia: &mut InertiaCounts) -> Result<Option<(f64, 
             radius.map(|radius| wanted.interval(radius + margin + beyond(point.re.abs() + radius)))
         }
         Wanted::Lowest { count } => {
-            let guess = request.start_values().first().map_or(floor, |lowest| lowest.re) - scale;
-            let low = inertia.point_below(guess, None)?.unwrap_or(guess);
+            let known = request.start_values();
+            let low = bottom;
             let first = inertia.below(low)?;
             let mut within = |width: f64| Ok(inertia.below(low + width)?.saturating_sub(first));
-            let Some(least) = width_holding(count, count as f64 * scale, &mut within)? else { return Ok(None) };
-            let most = width_holding(count + MAX_GUARDS, least, &mut within)?.unwrap_or(f64::INFINITY);
-            let high = low + most.min(least + margin);
-            Some((low, high + beyond(high.abs())))
+            let with_guards = |last: f64| last + margin + beyond((last + margin).abs());
+            // The start's last value serves if the true one lies within half of the margin above it, or just below.
+            let last = known.get(count - 1).map(|last| last.re).filter(|&last| last > low);
+            let guess = last.map_or(count as f64 * scale, |last| last.midpoint(with_guards(last)) - low);
+            let Some(least) = width_holding(count, guess, &mut within)? else { return Ok(None) };
+            let wanted = with_guards(last.filter(|_| least == guess).unwrap_or(low + least)) - low;
+            let is_crowded = within(wanted)? > count + MAX_GUARDS + SPARE;
+            let width = if is_crowded { width_holding(count + MAX_GUARDS, least, &mut within)? } else { None };
+            Some((low, low + width.unwrap_or(wanted).min(wanted)))
         }
     })
 }
 
 /// A width within which there are at least `count` values, and few more unless they are nearly equal.
+///
+/// By Weyl's law their number is nearly linear in the width, so each count is taken where a secant meets the aim. That
+/// stays clear of the ends of the bracket, so that it also closes in on values that are spread otherwise.
 fn width_holding(
     count: usize,
     guess: f64,
     mut within: impl FnMut(f64) -> Result<usize, SolveError>,
 ) -> Result<Option<f64>, SolveError> {
-    let (mut narrow, mut wide) = (0.0, guess);
-    let mut held = within(wide)?;
-    for _ in 0..MAX_GROWTHS {
-        if held < count {
-            (narrow, wide) = (wide, 4.0 * wide);
-            held = within(wide)?;
+    let aim = (count + SPARE / 2) as f64;
+    let (mut narrow, mut wide) = ((0.0, 0.0), None);
+    let mut width = guess;
+    for step in 0..MAX_COUNTS {
+        match within(width)? {
+            held if held < count => narrow = (width, held as f64),
+            held if held <= count + SPARE => return Ok(Some(width)),
+            held => wide = Some((width, held as f64)),
         }
-    }
-    for _ in 0..MAX_HALVINGS {
-        if held > count + SPARE {
-            let middle = 0.5 * (narrow + wide);
-            match within(middle)? {
-                fewer if fewer < count => narrow = middle,
-                enough => (wide, held) = (middle, enough),
+        width = match wide {
+            None if step > MAX_COUNTS / 3 => break,
+            None => width * (aim / narrow.1).clamp(1.0 + 0.01 * (step * step) as f64, MAX_GROWTH),
+            Some((end, _)) if end - narrow.0 < LEAST_WIDTH * end => break,
+            Some((end, held)) => {
+                let clearance = (0.05 * step as f64).min(0.5);
+                narrow.0 + (end - narrow.0) * ((aim - narrow.1) / (held - narrow.1)).clamp(clearance, 1.0 - clearance)
             }
-        }
+        };
     }
-    Ok((held >= count).then_some(wide))
-}
-
-/// The point between two bounds that is furthest from them and from the values, so that no cluster is cut there.
-fn widest_gap(spectrum: &Spectrum, low: f64, high: f64) -> f64 {
-    let inside = spectrum.values.iter().map(|value| value.re).filter(|value| (low..high).contains(value));
-    let points: Vec<f64> = [low].into_iter().chain(inside).chain([high]).collect();
-    let widest = points.windows(2).max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])));
-    widest.map_or(low, |gap| 0.5 * (gap[0] + gap[1]))
+    Ok(wide.map(|(width, _)| width))
 }

@@ -12,10 +12,11 @@ use super::krylov::KrylovSolve;
 use super::operator::ShiftInvert;
 use super::outcome::{ShiftOutcome, SolveResult};
 use super::selection::SearchTarget;
-use super::{shift, slices, spectrum};
+use super::slices::{self, Slice};
+use super::{MOST_CORRECTED, lanczos, shift, spectrum};
 use crate::factor::{Factor, Multifrontal, PivotedLu, RemoteFactor, ShiftedMatrix};
 use crate::kernels::{Scalar, Side};
-use crate::{Pencil, Request, SolveError, Spectrum, Wanted};
+use crate::{Pencil, Request, SolveError, Spectrum, Start, Wanted};
 
 const MAX_MOVES: usize = 12;
 /// How often the main disc grows to take in a value that another disc has found.
@@ -30,6 +31,11 @@ const NEAR_MISS: f64 = 1e4;
 const NUDGES: [f64; 2] = [0.013, 0.29];
 /// The least relative gap assumed between distinct values, for block widths and nudges. Heuristic: more is slower.
 const RELATIVE_GAP: f64 = 1e-3;
+/// Where a slice's shift lies: just off the middle, where symmetry may put an eigenvalue. The factorization exchanges
+/// no rows, so now and then a small pivot costs digits, and the next place is tried.
+const SHIFT_SHARES: [f64; 3] = [0.4937, 0.5413, 0.4471];
+/// The lowest value is not expected to fall by more than this share from that of the start.
+const BELOW_LOWEST: f64 = 0.1;
 /// A value that moves by more than this share may belong to another mode. Heuristic: less causes more searches.
 const MAX_DRIFT: f64 = 0.2;
 
@@ -49,7 +55,14 @@ impl<'a, T: Scalar> Eigensolver<'a, T> {
         crate::allocator::trim(pencil.symbolic.unknowns());
         let mut solver = Self::new(pencil, request)?;
         let may_slice = pencil.hermitian && request.distributed.is_none();
-        let is_many = solver.target.expected > slices::MOST_UNSLICED;
+        if solver.target.is_correction {
+            match solver.correct() {
+                Ok(Some(spectrum)) => return Ok(spectrum),
+                Err(SolveError::Interrupted) => return Err(SolveError::Interrupted),
+                _ => solver.target.is_correction = false,
+            }
+        }
+        let is_many = slices::are_worthwhile(pencil, solver.target.expected);
         let joined = match solver.target.has_islands {
             true => islands::follow(pencil, request)?,
             false if may_slice && is_many => solver.solve_in_slices()?,
@@ -71,13 +84,48 @@ impl<'a, T: Scalar> Eigensolver<'a, T> {
         single
     }
 
+    /// Improves the modes of the start. `None` if they do not lead to the whole answer, which a search must then find.
+    fn correct(&mut self) -> Result<Option<Spectrum>, SolveError> {
+        let factor = self.factor()?;
+        let ShiftOutcome::Done(result) = self.iterate(&*factor)? else { return Ok(None) };
+        let SearchTarget { request, search, .. } = self.target;
+        let values = result.pairs.values.iter().map(|measured| measured.value).collect();
+        let is_answer = result.converged && if search { result.complete } else { matches_start(request, values) };
+        is_answer.then(|| self.spectrum(result)).transpose()
+    }
+
     fn solve_in_slices(&mut self) -> Result<Option<Spectrum>, SolveError> {
-        let solve_slice = |slice: &Request| {
-            let mut solver = Eigensolver::<T>::new(self.pencil, slice)?;
-            solver.target.is_slice = true;
+        let (pencil, known) = (self.pencil, self.target.request.start.as_ref());
+        let Request { floor, scale, .. } = *self.target.request;
+        let lowest = match self.target.request.wanted {
+            Wanted::Lowest { .. } => self.target.request.start_values().first(),
+            _ => None,
+        };
+        let mut below = Self::with_target(pencil, self.target.request, 0, true);
+        below.shift = T::ONE.times(lowest.map_or(floor, |lowest| lowest.re - BELOW_LOWEST * lowest.re.abs()) - scale);
+        let mut definite = below.factor_nearby()?;
+        if let Some(point) = self.inertia.point_below(below.shift.widen().re, definite.negative())? {
+            below.shift = T::ONE.times(point);
+            definite = below.factor_nearby()?;
+        }
+        let definite = ShiftInvert { pencil, factor: &*definite, shift: below.shift.widen(), side: Side::Right };
+        let solve_slice = |request: &Request, slice: Slice| {
+            let mut solver = Eigensolver::<T>::with_target(pencil, request, slice.count, true);
+            for share in SHIFT_SHARES {
+                solver.shift = T::ONE.times(slice.from + share * (slice.to - slice.from));
+                let factor = solver.factor_nearby()?;
+                let operator = ShiftInvert { pencil, factor: &*factor, shift: solver.shift.widen(), side: Side::Right };
+                match lanczos::solve([operator, definite], &solver.target, slice, known)? {
+                    Some(pairs) if solver.target.accepts(&pairs.values) => {
+                        return solver.spectrum(SolveResult { pairs, converged: true, complete: true, partial: None });
+                    }
+                    Some(_) => {}
+                    None => break,
+                }
+            }
             solver.solve_and_cover()
         };
-        match slices::solve(self.target.request, &mut self.inertia, solve_slice) {
+        match slices::solve(self.target.request, definite.shift.re, &mut self.inertia, solve_slice) {
             Err(SolveError::Singular | SolveError::Stalled) => Ok(None),
             other => other,
         }
@@ -122,17 +170,33 @@ impl<'a, T: Scalar> Eigensolver<'a, T> {
         if asked > request.most_values {
             return Err(SolveError::TooMany { limit: request.most_values });
         }
+        Ok(Self { inertia, ..Self::with_target(pencil, request, expected, search) })
+    }
+
+    fn with_target(pencil: &'a Pencil, request: &'a Request<'a>, expected: usize, search: bool) -> Self {
+        let hermitian = pencil.hermitian;
         let has_islands = islands::are_allowed(pencil, request);
+        let has_modes = |start: &Start| {
+            start.right.shape() == (start.values.len(), pencil.symbolic.unknowns())
+                && (hermitian || start.left.is_some())
+        };
+        // Only an inertia count can tell that the start lacks no value.
+        let is_correction = request.is_check
+            && (hermitian || !(search || has_islands))
+            && request.distributed.is_none()
+            && request.start.as_ref().is_some_and(has_modes)
+            && (request.wanted.count().max(1)..=MOST_CORRECTED).contains(&request.start_values().len());
+        let inertia = InertiaCounts::new(pencil, request);
         let (budget, outliers) = Default::default();
         let target =
-            SearchTarget { request, hermitian, search, is_slice: false, has_islands, expected, budget, outliers };
+            SearchTarget { request, hermitian, search, is_correction, has_islands, expected, budget, outliers };
         let shift = T::narrow(shift::initial(&target));
         // Other processes exchange rows from the start.
         let pivoted = request.distributed.is_some();
         let mut solver =
             Eigensolver { pencil, target, inertia, shift, width: 0, moves: 0, pivoted, factor_seconds: 0.0 };
         solver.choose_width();
-        Ok(solver)
+        solver
     }
 
     /// Narrow blocks need the fewest solves; wide ones share each pass over the factor and the basis.
@@ -189,7 +253,8 @@ impl<'a, T: Scalar> Eigensolver<'a, T> {
         let mut has_retried = false;
         loop {
             let outcome = self.iterate(&*factor);
-            let limit = self.target.request.tolerance.max(SUSPECT_RESIDUAL);
+            let Request { tolerance, is_check, .. } = *self.target.request;
+            let limit = if is_check { f64::INFINITY } else { tolerance.max(SUSPECT_RESIDUAL) };
             let failed = match &outcome {
                 Ok(ShiftOutcome::Done(result)) => {
                     !result.converged || result.pairs.values.iter().any(|value| value.residual > limit)

@@ -60,7 +60,12 @@ pub fn join(wanted: Wanted, parts: &[Part]) -> Option<Spectrum> {
     });
     let gather = |side: fn(&Spectrum) -> Option<&Vectors>| {
         let rows: Vec<_> = order.iter().map(|&(spectrum, i)| Some((side(spectrum)?, i))).collect::<Option<_>>()?;
-        Some(Vectors::from_fn(rows.len(), side(first)?.ncols(), |mode, unknown| rows[mode].0[(rows[mode].1, unknown)]))
+        let unknowns = side(first)?.ncols();
+        let mut entries = Vec::with_capacity(rows.len() * unknowns);
+        for unknown in 0..unknowns {
+            entries.extend(rows.iter().map(|&(vectors, mode)| vectors.as_slice()[unknown * vectors.nrows() + mode]));
+        }
+        Some(Vectors::from_vec(rows.len(), unknowns, entries))
     };
     let values: Vec<_> = order.iter().map(|&(spectrum, i)| spectrum.values[i]).collect();
     Some(Spectrum {

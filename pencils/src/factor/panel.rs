@@ -3,7 +3,7 @@
 //! Columns come in groups, and each group row by row, so that a solve reads one stream of memory.
 //! Only entries below the diagonal are stored.
 
-use crate::kernels::{Scalar, by_width, prefetch};
+use crate::kernels::{Lanes, Scalar, by_width, prefetch};
 
 /// The columns in a group, which is the most that `by_width!` dispatches on.
 const GROUP: usize = 4;
@@ -26,17 +26,29 @@ pub fn store<T: Scalar>(panel: &mut [T], size: usize, pivots: usize, entry: impl
 
 /// Solves `L y = b`. `places` says where the front's rows are in `rows`.
 #[inline(always)]
-pub fn forward<T: Scalar, const W: usize>(panel: &[T], pivots: usize, places: &[u32], rows: &mut [[T; W]]) {
+pub fn forward<T: Scalar, const W: usize>(
+    lanes: Lanes,
+    panel: &[T],
+    pivots: usize,
+    places: &[u32],
+    rows: &mut [[T; W]],
+) {
     for k in (0..pivots).step_by(GROUP) {
-        by_width!(pivots - k, forward_group::<T, W>(&panel[entries(places.len(), k)..], &places[k..], rows));
+        by_width!(pivots - k, forward_group::<T, W>(lanes, &panel[entries(places.len(), k)..], &places[k..], rows));
     }
 }
 
 /// Solves `Lᴴ x = y`.
 #[inline(always)]
-pub fn backward<T: Scalar, const W: usize>(panel: &[T], pivots: usize, places: &[u32], rows: &mut [[T; W]]) {
+pub fn backward<T: Scalar, const W: usize>(
+    lanes: Lanes,
+    panel: &[T],
+    pivots: usize,
+    places: &[u32],
+    rows: &mut [[T; W]],
+) {
     for k in (0..pivots.div_ceil(GROUP)).rev().map(|group| GROUP * group) {
-        by_width!(pivots - k, backward_group::<T, W>(&panel[entries(places.len(), k)..], &places[k..], rows));
+        by_width!(pivots - k, backward_group::<T, W>(lanes, &panel[entries(places.len(), k)..], &places[k..], rows));
     }
 }
 
@@ -61,22 +73,18 @@ fn store_group<T: Scalar, const G: usize>(group: &mut [T], k: usize, size: usize
     }
 }
 
-/// `sum − factor * row`.
 #[inline(always)]
-fn minus<T: Scalar, const W: usize>(mut sum: [T; W], factor: T, row: [T; W]) -> [T; W] {
-    for lane in 0..W {
-        sum[lane] -= factor * row[lane];
-    }
-    sum
-}
-
-#[inline(always)]
-fn forward_group<T: Scalar, const W: usize, const G: usize>(group: &[T], places: &[u32], rows: &mut [[T; W]]) {
+fn forward_group<T: Scalar, const W: usize, const G: usize>(
+    lanes: Lanes,
+    group: &[T],
+    places: &[u32],
+    rows: &mut [[T; W]],
+) {
     let (within, below) = group.split_at(packed(G, 0));
     let own = rows[places[0] as usize..].first_chunk_mut::<G>().expect("pivots are consecutive");
     for row in 1..G {
         for g in 0..row {
-            own[row] = minus(own[row], within[packed(row, g)], own[g]);
+            own[row] = lanes.add_scaled(own[row], -within[packed(row, g)], own[g]);
         }
     }
     let own = *own;
@@ -84,14 +92,19 @@ fn forward_group<T: Scalar, const W: usize, const G: usize>(group: &[T], places:
         prefetch(std::ptr::from_ref(factors).wrapping_add(PREFETCH_ROWS));
         let mut sum = rows[place as usize];
         for g in 0..G {
-            sum = minus(sum, factors[g], own[g]);
+            sum = lanes.add_scaled(sum, -factors[g], own[g]);
         }
         rows[place as usize] = sum;
     }
 }
 
 #[inline(always)]
-fn backward_group<T: Scalar, const W: usize, const G: usize>(group: &[T], places: &[u32], rows: &mut [[T; W]]) {
+fn backward_group<T: Scalar, const W: usize, const G: usize>(
+    lanes: Lanes,
+    group: &[T],
+    places: &[u32],
+    rows: &mut [[T; W]],
+) {
     let (within, below) = group.split_at(packed(G, 0));
     let first = places[0] as usize;
     let mut own = *rows[first..].first_chunk::<G>().expect("pivots are consecutive");
@@ -99,12 +112,12 @@ fn backward_group<T: Scalar, const W: usize, const G: usize>(group: &[T], places
         prefetch(std::ptr::from_ref(factors).wrapping_sub(PREFETCH_ROWS));
         let row = rows[place as usize];
         for g in 0..G {
-            own[g] = minus(own[g], factors[g].conjugated(), row);
+            own[g] = lanes.add_scaled(own[g], -factors[g].conjugated(), row);
         }
     }
     for row in (1..G).rev() {
         for g in 0..row {
-            own[g] = minus(own[g], within[packed(row, g)].conjugated(), own[row]);
+            own[g] = lanes.add_scaled(own[g], -within[packed(row, g)].conjugated(), own[row]);
         }
     }
     rows[first..first + G].copy_from_slice(&own);

@@ -1,7 +1,7 @@
 //! Triangular solves along the tree of fronts, for several vectors in one pass over the factor.
 
 use super::panel;
-use crate::kernels::{Scalar, Side, parallel, vectorized};
+use crate::kernels::{Lanes, Scalar, Side, block, in_lanes, parallel};
 use crate::ordering::{Front, SolveSchedule};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -53,36 +53,32 @@ impl<'a, T: Scalar> SubtreeTask<'a, T> {
     /// The vectors interleaved, and zeros for the border.
     fn load<const W: usize>(&self) -> Vec<[T; W]> {
         let mut rows = vec![[T::ZERO; W]; self.schedule().unknowns + self.front.border.len()];
-        for (lane, column) in self.columns.iter().enumerate().take(W) {
-            rows.iter_mut().zip(column.iter()).for_each(|(row, &value)| row[lane] = value);
-        }
+        block::interleave(self.columns.iter().map(|column| &**column), &mut rows[..self.schedule().unknowns]);
         rows
     }
 
     fn unload<const W: usize>(&mut self, rows: &[[T; W]]) {
-        for (lane, column) in self.columns.iter_mut().enumerate().take(W) {
-            column.iter_mut().zip(rows).for_each(|(value, row)| *value = row[lane]);
-        }
+        block::separate(&rows[..self.schedule().unknowns], &mut self.columns, |_, value| value);
     }
 
     #[inline(always)]
-    fn forward_substitute<const W: usize>(&self, swaps: &[u32], rows: &mut [[T; W]]) {
+    fn forward_substitute<const W: usize>(&self, lanes: Lanes, swaps: &[u32], rows: &mut [[T; W]]) {
         let schedule = self.schedule();
         let (mut first, mut place, mut entry) = (0, 0, 0);
         for [pivots, size] in schedule.fronts.iter().map(|&[pivots, size]| [pivots as usize, size as usize]) {
             exchanges(swaps, first, pivots).for_each(|(row, other)| rows.swap(row, other));
-            panel::forward(&self.triangle[entry..], pivots, &schedule.rows[place..place + size], rows);
+            panel::forward(lanes, &self.triangle[entry..], pivots, &schedule.rows[place..place + size], rows);
             (first, place, entry) = (first + pivots, place + size, entry + panel::entries(size, pivots));
         }
     }
 
     #[inline(always)]
-    fn backward_substitute<const W: usize>(&self, swaps: &[u32], rows: &mut [[T; W]]) {
+    fn backward_substitute<const W: usize>(&self, lanes: Lanes, swaps: &[u32], rows: &mut [[T; W]]) {
         let schedule = self.schedule();
         let (mut first, mut place, mut entry) = (schedule.unknowns, schedule.rows.len(), self.triangle.len());
         for [pivots, size] in schedule.fronts.iter().rev().map(|&[pivots, size]| [pivots as usize, size as usize]) {
             (first, place, entry) = (first - pivots, place - size, entry - panel::entries(size, pivots));
-            panel::backward(&self.triangle[entry..], pivots, &schedule.rows[place..place + size], rows);
+            panel::backward(lanes, &self.triangle[entry..], pivots, &schedule.rows[place..place + size], rows);
             exchanges(swaps, first, pivots).rev().for_each(|(row, other)| rows.swap(row, other));
         }
     }
@@ -121,8 +117,8 @@ impl<T: Scalar> Substitution<'_, T> {
             }
         }
         let swaps = if self.side == Side::Right { task.own(self.swaps) } else { &[] };
-        vectorized!({
-            task.forward_substitute(swaps, &mut rows);
+        in_lanes!(|lanes| {
+            task.forward_substitute(lanes, swaps, &mut rows);
             for (row, &scale) in rows.iter_mut().zip(task.own(self.scales)) {
                 let scale = if self.side == Side::Left { scale.conjugated() } else { scale };
                 row.iter_mut().for_each(|value| *value *= scale);
@@ -139,11 +135,11 @@ impl<T: Scalar> Substitution<'_, T> {
             *row = parent[place as usize];
         }
         let swaps = if self.side == Side::Left { task.own(self.swaps) } else { &[] };
-        vectorized!({
+        in_lanes!(|lanes| {
             for (row, scale) in rows.iter_mut().zip(task.own(self.scales)) {
                 row.iter_mut().for_each(|value| *value = value.times(scale.modulus()));
             }
-            task.backward_substitute(swaps, &mut rows);
+            task.backward_substitute(lanes, swaps, &mut rows);
         });
         task.unload(&rows);
         parallel::map(children.len() > 1, children, |child| self.backward(child, &rows));

@@ -9,6 +9,8 @@ use super::{Scalar, add_scaled, by_width, parallel, sum_pairs, vectorized};
 const STRIPE: usize = 2048;
 /// The entries of one vector that make one parallel task.
 const SPAN: usize = 32 * 1024;
+/// So many interleaved rows stay in the first-level cache while each column passes over them.
+const TRANSPOSED_ROWS: usize = 128;
 const PARALLEL_NUMBERS: usize = 200_000;
 
 /// Zeros whose pages cost nothing until they are written.
@@ -105,6 +107,24 @@ pub fn recombine<T: Scalar>(block: &mut [T], weights: MatRef<T>) {
         matmul(&mut product, Accum::Replace, &stripe, weights, T::ONE, Par::Seq);
         stripe.subcols_mut(0, weights.ncols()).copy_from(product);
     });
+}
+
+/// Puts the columns' values of each row side by side. There may be fewer columns than lanes.
+pub fn interleave<'a, T: Scalar, const W: usize>(columns: impl Iterator<Item = &'a [T]> + Clone, rows: &mut [[T; W]]) {
+    for (first, piece) in (0..).step_by(TRANSPOSED_ROWS).zip(rows.chunks_mut(TRANSPOSED_ROWS)) {
+        for (lane, column) in (0..W).zip(columns.clone()) {
+            piece.iter_mut().zip(&column[first..]).for_each(|(row, &value)| row[lane] = value);
+        }
+    }
+}
+
+/// The reverse. Each entry of the columns becomes `merge` of itself and of its interleaved value.
+pub fn separate<T: Scalar, const W: usize>(rows: &[[T; W]], columns: &mut [&mut [T]], merge: impl Fn(T, T) -> T) {
+    for (first, piece) in (0..).step_by(TRANSPOSED_ROWS).zip(rows.chunks(TRANSPOSED_ROWS)) {
+        for (lane, column) in (0..W).zip(columns.iter_mut()) {
+            column[first..].iter_mut().zip(piece).for_each(|(value, row)| *value = merge(*value, row[lane]));
+        }
+    }
 }
 
 /// Seeded pseudo-random numbers, uniform between −1 and 1.

@@ -58,6 +58,17 @@ pub fn span<T: Scalar>(vectors: MatRef<Complex64>) -> Mat<T> {
     parts.col_piv_qr().compute_thin_Q().subcols(0, count).to_owned()
 }
 
+/// For the Gram matrix `Rᴴ R` of some vectors: the upper triangle `R`, its inverse, and the least share of its length
+/// that a vector keeps when the earlier ones are taken from it. `None` if they are dependent.
+pub fn cholesky_factor<T: Scalar>(gram: MatRef<T>) -> Option<(Mat<T>, Mat<T>, f64)> {
+    let n = gram.nrows();
+    let upper = gram.llt(Side::Lower).ok()?.L().adjoint().to_owned();
+    let mut inverse = Mat::<T>::identity(n, n);
+    upper.solve_upper_triangular_in_place(&mut inverse);
+    let least = (0..n).map(|i| upper[(i, i)].modulus() / gram[(i, i)].modulus().sqrt()).fold(1.0, f64::min);
+    inverse.is_all_finite().then_some((upper, inverse, least))
+}
+
 /// The `M`-orthonormal eigenvectors of a Hermitian pencil, by Cholesky reduction to `L⁻¹ A L⁻ᴴ`.
 pub fn hermitian_pairs<T: Scalar>(stiffness: MatRef<T>, mass: MatRef<T>) -> Option<Mat<T>> {
     let n = mass.nrows();

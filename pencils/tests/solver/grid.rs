@@ -116,6 +116,7 @@ pub fn request<'a>(wanted: Wanted) -> Request<'a> {
         enclosure: None,
         search: true,
         start: None,
+        is_check: false,
         distributed: None,
         interrupted: &|| false,
     }

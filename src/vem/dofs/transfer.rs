@@ -16,20 +16,29 @@ use crate::vem::buffer::{Buffer, add_scaled};
 use crate::vem::edge::Edge;
 use crate::vem::element::{Operator, count_below};
 use crate::vem::form::Field;
+use crate::vem::quadrature::MOST_POINTS;
 
-/// The projections are cut at this degree. Higher degrees cost more to carry than they save in iterations.
+/// The projections are cut at this degree, unless the modes are to be nearly right. Otherwise higher degrees cost more to
+/// carry than they save in iterations.
 const DEGREE: usize = 4;
 /// This many children share one evaluation of their parent's basis.
 const TOGETHER: usize = 16;
 
 /// `parents` has, for each cell of `fine`, the cell of `coarse` that holds it. All unknowns must be values or moments.
-pub(crate) fn transfer(sets: &[&Vectors], coarse: &Space, fine: &Space, parents: &[CellId]) -> Vec<Vectors> {
+pub(crate) fn transfer(
+    sets: &[&Vectors],
+    coarse: &Space,
+    fine: &Space,
+    parents: &[CellId],
+    in_full: bool,
+) -> Vec<Vectors> {
+    let degree = if in_full { MOST_POINTS } else { DEGREE };
     let mut carried: Vec<_> = sets.iter().map(|set| Vectors::zeros(set.nrows(), fine.unknowns())).collect();
     for field in 0..fine.fields() {
-        let (interpolation, targets) = Interpolation::matrix(coarse, fine, parents, field);
+        let (interpolation, targets) = Interpolation::matrix(coarse, fine, parents, field, degree);
         for (set, carried) in sets.iter().zip(&mut carried) {
             let columns = Columns::of(set);
-            let coefficients = projections(coarse, field, columns);
+            let coefficients = projections(coarse, field, columns, degree);
             let entries: &mut [f64] = bytemuck::cast_slice_mut(carried.as_mut_slice());
             for (row, &unknown) in interpolation.row_iter().zip(&targets) {
                 let target = &mut entries[unknown as usize * columns.width..][..columns.width];
@@ -43,11 +52,11 @@ pub(crate) fn transfer(sets: &[&Vectors], coarse: &Space, fine: &Space, parents:
 }
 
 /// The coefficients of the projections, cell after cell, with those of all functions side by side.
-fn projections(space: &Space, field: usize, columns: Columns) -> Vec<f64> {
+fn projections(space: &Space, field: usize, columns: Columns, degree: usize) -> Vec<f64> {
     let mut projection = Projection::default();
     let mut all = Vec::new();
     for cell in space.mesh.cells() {
-        projection.load(space, cell, columns, Field(field).value(), DEGREE);
+        projection.load(space, cell, columns, Field(field).value(), degree);
         projection.coefficients.view().row_iter().for_each(|row| all.extend(row.iter()));
     }
     all
@@ -93,14 +102,20 @@ impl Rows {
 
 impl<'a> Interpolation<'a> {
     /// The matrix, and the fine unknown of each of its rows.
-    fn matrix(coarse: &'a Space, fine: &'a Space, parents: &[CellId], field: usize) -> (CsrMatrix<f64>, Vec<u32>) {
+    fn matrix(
+        coarse: &'a Space,
+        fine: &'a Space,
+        parents: &[CellId],
+        field: usize,
+        degree: usize,
+    ) -> (CsrMatrix<f64>, Vec<u32>) {
         let [basis, weighted, moments] = Default::default();
         let rows = Rows { ends: vec![0], ..Rows::default() };
         let is_set = vec![false; fine.unknowns()];
         let mut own = Self { coarse, fine, field, rows, is_set, numbers: Vec::new(), basis, weighted, moments };
         let (mut child, mut column) = (0, 0);
         for family in parents.chunk_by(|a, b| a == b) {
-            let count = coarse.projectors(family[0], field).block(Operator::Value).len().min(count_below(DEGREE + 1));
+            let count = coarse.projectors(family[0], field).block(Operator::Value).len().min(count_below(degree + 1));
             let end = child + family.len();
             for start in (child..end).step_by(TOGETHER) {
                 own.add(family[0], start..end.min(start + TOGETHER), column..column + count, family.len() == 1);

@@ -65,6 +65,9 @@ impl<'a> InertiaCounts<'a> {
     pub fn point_below(&mut self, shift: f64, negative: Option<usize>) -> Result<Option<f64>, SolveError> {
         let mut step = FIRST_STEP * self.request.scale.max(shift.abs());
         let negative = negative.map_or_else(|| self.at(shift, -SHIFT_LEEWAY * step), Ok)?;
+        if self.known.iter().all(|known| known.0 != shift) {
+            self.known.push((shift, negative));
+        }
         if negative <= self.baseline {
             return Ok(None);
         }

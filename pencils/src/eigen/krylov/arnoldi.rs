@@ -16,6 +16,11 @@ const BREAKDOWN: f64 = 1e-14;
 /// Gram–Schmidt is repeated until it leaves this share of each vector. Heuristic, near the customary `1/√2`.
 const REORTHOGONALIZE: f64 = 0.6;
 
+/// From this width on, a block is orthonormalized through its Gram matrix, if each vector keeps this share of its
+/// length. That squares the condition number, which a second pass then makes up for.
+const WIDE: usize = 5;
+const INDEPENDENT: f64 = 1e-4;
+
 /// The Arnoldi relation `C V = [V W] H`, with `[V W]` orthonormal: `V` has `size` columns and `W` has `width`.
 pub struct Arnoldi<'a, T> {
     pub operator: ShiftInvert<'a, T>,
@@ -132,9 +137,19 @@ impl<'a, T: Scalar> Arnoldi<'a, T> {
         coefficients
     }
 
-    /// QR by modified Gram–Schmidt: returns `R` and its least diagonal entry. Random vectors replace dependent ones.
+    /// QR by Cholesky's method or else by modified Gram–Schmidt: returns `R` and its least diagonal entry.
+    /// Random vectors replace dependent ones.
     fn orthonormalize_within(&mut self, known: usize) -> (Mat<T>, f64) {
         let rows = self.rows;
+        let new = &mut self.basis[known * rows..][..self.width * rows];
+        if self.width >= WIDE
+            && let Some((triangle, inverse, INDEPENDENT..)) =
+                small::cholesky_factor(block::inner(new, new, rows).as_ref())
+        {
+            block::recombine(new, inverse.as_ref());
+            let least = (0..self.width).map(|j| triangle[(j, j)].modulus()).fold(f64::MAX, f64::min);
+            return (triangle, least);
+        }
         let mut least = f64::MAX;
         let mut triangle = Mat::zeros(self.width, self.width);
         for j in 0..self.width {

@@ -13,13 +13,6 @@ use crate::kernels::Scalar;
 const MAX_RESTARTS: usize = 40;
 /// Ritz values with a worse condition number may be spurious, and the space is not enlarged for them. Heuristic.
 const CREDIBLE_CONDITION: f64 = 1e5;
-/// The iteration aims at this share of what the residual check allows. Heuristic: more fails the check more often.
-const ERROR_SHARE: f64 = 0.1;
-/// The least backward error on the pencil that is aimed at. Heuristic: a tenth of what makes a factor suspect.
-const MIN_BACKWARD_ERROR: f64 = 1e-11;
-/// A residual below this is round-off, and one above the next is too large at any tolerance. Both are conventions.
-const ROUND_OFF_RESIDUAL: f64 = 1e-15;
-const MAX_RESIDUAL: f64 = 1e-4;
 
 /// How the iteration for the right vectors ended.
 pub enum IterationEnd {
@@ -59,8 +52,8 @@ impl Iteration<'_> {
                 restarts += usize::from(make_room(space, &ritz, count));
                 continue;
             };
-            let settled =
-                self.are_accurate(space, &ritz, &selection.chosen) && (exhausted || self.is_located(&ritz, &selection));
+            let settled = self.are_accurate(space, &ritz, &selection.chosen)
+                && (exhausted || self.target.is_correction || self.is_located(&ritz, &selection));
             let stuck = !settled && space.is_full();
             let affordable = if stuck && !self.target.hermitian { self.charge(&ritz, &selection) } else { usize::MAX };
             let spent = self.target.budget.is_spent();
@@ -131,7 +124,8 @@ impl Iteration<'_> {
             space.expand();
             work += (sparse + 2 * symbolic.unknowns() * space.size) * (space.width + 1) / 2;
             let projection_cost = per_entry * space.size.pow(2) * (space.size + 30) / 2;
-            if space.size >= least + 2 * space.width && (work >= projection_cost || space.size >= doubled) {
+            let is_large_enough = self.target.is_correction || space.size >= least + 2 * space.width;
+            if is_large_enough && (work >= projection_cost || space.size >= doubled) {
                 break;
             }
         }
@@ -139,16 +133,7 @@ impl Iteration<'_> {
     }
 
     fn are_accurate<T: Scalar>(&self, space: &Arnoldi<T>, ritz: &RitzPairs, chosen: &[usize]) -> bool {
-        // The pencil's backward residual is about the operator's over the number of unknowns.
-        let tolerance = self.target.request.tolerance.max(MIN_BACKWARD_ERROR);
-        let max_residual = (ERROR_SHARE * space.operator.unknowns() as f64 * tolerance).min(MAX_RESIDUAL);
-        chosen.iter().all(|&index| {
-            let residual = ritz.residuals[index] / self.strictness;
-            let allowed = self.target.allowed_error(ritz.values[index]) / ritz.distance(index);
-            let is_small = |inverse_gap: f64| residual.powi(2) * inverse_gap <= ERROR_SHARE * allowed;
-            ritz.residuals[index] < ROUND_OFF_RESIDUAL
-                || (residual <= max_residual && is_small(1.0) && is_small(ritz.inverse_gap(index, chosen)))
-        })
+        self.target.are_accurate(ritz, chosen, self.target.max_residual(space.operator.unknowns()), self.strictness)
     }
 
     /// Whether the values in the disc have stopped moving, and the next one will stay outside.

@@ -37,8 +37,10 @@ pub struct KrylovSolve<'a, T> {
 impl<'a, T: Scalar> KrylovSolve<'a, T> {
     pub fn run(&self, inertia: &mut InertiaCounts) -> Result<ShiftOutcome, SolveError> {
         let SearchTarget { request, hermitian, .. } = *self.target;
-        let noise = SplitMix64(2).block(self.width * self.operator.unknowns());
-        let mut right = self.start_space(self.operator, noise, self.target.expected + 1);
+        let mut right = self.space_of_modes(self.operator).unwrap_or_else(|| {
+            let noise = SplitMix64(2).block(self.width * self.operator.unknowns());
+            self.start_space(self.operator, noise, self.target.expected + 1)
+        });
         let mut left = None;
         let (mut complete, mut partial) = (None, None);
         let mut best = None;
@@ -103,6 +105,9 @@ impl<'a, T: Scalar> KrylovSolve<'a, T> {
 
     /// Starts from random combinations of the right vectors: each has a component along its own left vector.
     fn left_space(&self, right: RitzVectors<T>, chosen: &[usize]) -> Arnoldi<'a, T> {
+        if let Some(space) = self.space_of_modes(self.operator.adjoint()) {
+            return space;
+        }
         let width = right.ritz.clusters(chosen).iter().map(Vec::len).fold(self.width.min(chosen.len()), usize::max);
         let operator = self.operator.adjoint();
         let mut random = SplitMix64(3);
@@ -114,10 +119,32 @@ impl<'a, T: Scalar> KrylovSolve<'a, T> {
         self.start_space(operator, start, right.chosen.len() + 1)
     }
 
-    /// Starts from the block `start`. Outside a search, or in a slice, the request's modes are added and dominate it.
+    /// In a correction, the first block is one step of inverse iteration from the start's modes. What they lack is
+    /// mostly of high frequency, so that a step or two removes it.
+    fn space_of_modes(&self, operator: ShiftInvert<'a, T>) -> Option<Arnoldi<'a, T>> {
+        let start = self.target.request.start.as_ref().filter(|_| self.target.is_correction)?;
+        let modes = if operator.side == Side::Left { start.left.as_ref()? } else { &start.right };
+        // In real arithmetic, the two parts of a complex mode span it and its conjugate.
+        let factors = |value: &Complex64| match value.im {
+            _ if !T::IS_REAL => &[Complex64::ONE][..],
+            0.0 => &[Complex64 { re: 1.0, im: 0.7 }],
+            ..0.0 => &[Complex64::ONE, Complex64::I],
+            _ => &[],
+        };
+        let mut vectors = Vec::new();
+        for (mode, value) in modes.row_iter().zip(&start.values) {
+            factors(value).iter().for_each(|factor| vectors.extend(mode.iter().map(|z| T::narrow(z * factor))));
+        }
+        let mut first = block::zeros(vectors.len());
+        operator.inverse_iteration(&vectors, &mut first);
+        let width = vectors.len() / operator.unknowns();
+        (width > 0).then(|| Arnoldi::new(operator, first, capacity(width + 1, width)))
+    }
+
+    /// Starts from the block `start`. Outside a search, the request's modes are added and dominate it.
     fn start_space(&self, operator: ShiftInvert<'a, T>, mut start: Vec<T>, values: usize) -> Arnoldi<'a, T> {
         let width = start.len() / operator.unknowns();
-        if (!self.target.search || self.target.is_slice)
+        if !self.target.search
             && let Some(known) = &self.target.request.start
             && let Some(modes) = if operator.side == Side::Left { known.left.as_ref() } else { Some(&known.right) }
             && let Some(known) = self.mixtures(modes, width)

@@ -1,12 +1,14 @@
 //! Sparse matrices times blocks of vectors.
 
+mod blocked;
+
 use std::ops::Range;
 
 use num_complex::Complex64;
 
-use crate::Values;
 use crate::kernels::{Scalar, Side, block, by_width, parallel, prefetch, sum_pairs, vectorized};
 use crate::ordering::SparsityPattern;
+use crate::{SymbolicFactorization, Values};
 
 const PARALLEL_PRODUCTS: usize = 50_000;
 /// A stripe of about this many entries stays in cache while all vectors pass through it.
@@ -15,6 +17,8 @@ const STRIPE_ENTRIES: usize = 32_768;
 const SHORT_ROW: usize = 20;
 /// Vectors that share a pass over the rows.
 const VECTORS_PER_PASS: usize = 4;
+/// The real vectors, or parts of complex ones, that share a pass over a matrix with long rows.
+const WIDEST_BLOCK: usize = 16;
 /// The prefetch distance in rows. A row's columns lie near the diagonal, but in an order that defeats the hardware.
 const PREFETCH_ROWS: usize = 256;
 
@@ -48,14 +52,76 @@ impl Values {
     pub(crate) fn multiply_absolute(&self, pattern: &SparsityPattern, vectors: &[f64], images: &mut [f64]) {
         self.parts(pattern, 1.0).for_each(|part| Spmv { absolute: true, ..part }.gather(vectors, images));
     }
+
+    /// The real part of the matrix times `W` real vectors, whose values of each unknown lie side by side.
+    pub fn real_product<const W: usize>(
+        &self,
+        symbolic: &SymbolicFactorization,
+        vectors: &[[f64; W]],
+    ) -> Vec<[f64; W]> {
+        blocked::product(&symbolic.pattern, &self.re, vectors, |entry| entry)
+    }
+}
+
+impl SymbolicFactorization {
+    /// Whether products with several vectors are faster with the vectors interleaved.
+    pub fn has_long_rows(&self) -> bool {
+        self.entries() > SHORT_ROW * self.unknowns()
+    }
 }
 
 impl<T: Scalar> Spmv<'_, T> {
+    fn is_blocked(&self, vectors: &[T]) -> bool {
+        let n = self.pattern.unknowns();
+        self.values.len() > SHORT_ROW * n && T::PARTS * vectors.len() > n
+    }
+
+    fn blocked(self, side: Side, vectors: &[T], images: &mut [T]) {
+        let n = self.pattern.unknowns();
+        let pass = WIDEST_BLOCK / T::PARTS * n;
+        for (vectors, images) in vectors.chunks(pass).zip(images.chunks_mut(pass)) {
+            match (T::PARTS, vectors.len() / n) {
+                (1, ..=2) => self.interleaved::<2, 2>(side, vectors, images),
+                (1, 3..=4) => self.interleaved::<4, 4>(side, vectors, images),
+                (1, 5..=8) => self.interleaved::<8, 8>(side, vectors, images),
+                (1, _) => self.interleaved::<WIDEST_BLOCK, WIDEST_BLOCK>(side, vectors, images),
+                (_, ..=2) => self.interleaved::<2, 4>(side, vectors, images),
+                (_, 3..=4) => self.interleaved::<4, 8>(side, vectors, images),
+                _ => self.interleaved::<8, WIDEST_BLOCK>(side, vectors, images),
+            }
+        }
+    }
+
+    /// For at most `V` vectors, which are `W` real ones.
+    fn interleaved<const V: usize, const W: usize>(self, side: Side, vectors: &[T], images: &mut [T]) {
+        let Self { pattern, values, absolute, added } = self;
+        let n = pattern.unknowns();
+        let mut x = vec![[0.0; W]; n];
+        block::interleave::<T, V>(
+            vectors.chunks_exact(n),
+            bytemuck::cast_slice_mut(x.as_flattened_mut()).as_chunks_mut().0,
+        );
+        let y = match side {
+            Side::Left => blocked::transposed_product(pattern, values, &x),
+            Side::Right if absolute => blocked::product(pattern, values, &x, f64::abs),
+            Side::Right => blocked::product(pattern, values, &x, |entry| entry),
+        };
+        let y = bytemuck::cast_slice::<f64, T>(y.as_flattened()).as_chunks::<V>().0;
+        let mut columns: Vec<_> = images.chunks_exact_mut(n).collect();
+        match added {
+            None => block::separate(y, &mut columns, |_, product| product),
+            Some(factor) => block::separate(y, &mut columns, |sum, product| sum + factor * product),
+        }
+    }
+
     fn is_large(&self, vectors: &[T]) -> bool {
         self.values.len() * (vectors.len() / self.pattern.unknowns()) > PARALLEL_PRODUCTS
     }
 
     fn gather(self, vectors: &[T], images: &mut [T]) {
+        if self.is_blocked(vectors) {
+            return self.blocked(Side::Right, vectors, images);
+        }
         let n = self.pattern.unknowns();
         let height = (STRIPE_ENTRIES * n / self.values.len().max(1)).max(1);
         parallel::map(self.is_large(vectors), parallel::stripes(images, n, height), |(first, mut parts)| {
@@ -67,6 +133,9 @@ impl<T: Scalar> Spmv<'_, T> {
 
     /// The transposed product. Tasks take different vectors; a single vector is split into two halves of the rows.
     fn scatter(self, vectors: &[T], images: &mut [T]) {
+        if self.is_blocked(vectors) {
+            return self.blocked(Side::Left, vectors, images);
+        }
         let n = self.pattern.unknowns();
         if self.added.is_none() {
             parallel::map(self.is_large(vectors), images.chunks_mut(n), |image| image.fill(T::ZERO));
