@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use polymode_estimators::hp::ResolutionRatios;
-use polymode_meshes::{CellId, Point};
+use polymode_meshes::{CellId, EdgeId, Point};
 use polymode_pencils::{Matrix, Wanted};
 
 use super::friedrichs::FriedrichsBound;
@@ -11,7 +11,7 @@ use super::inclusions::WEAK;
 use crate::error::Error;
 use crate::solve::Solution;
 use crate::vem::edge::Edge;
-use crate::vem::form::{CellEnclosure, Coefficient, MOST_PECLET, Samples, SpectralTransform};
+use crate::vem::form::{BoundaryCondition, CellEnclosure, Coefficient, MOST_PECLET, Samples, SpectralTransform};
 use crate::vem::quadrature::edge_rule;
 
 /// The largest wavenumber × diameter / (k + 1): about four unknowns across a wave.
@@ -158,13 +158,23 @@ impl<'a> CellTests<'a> {
             .map_or(f64::INFINITY, |bound| bound.squared_wavenumber(energy))
             .min(energy / bounds.least_stiffness);
         let mut wavenumber = if problem.scales.wave_power == 4 { power.sqrt().sqrt() } else { power.sqrt() };
-        if problem.bends_when_thin {
+        if problem.bends_when_thin && self.clamped_length(cell) < diameter / 2.0 {
             // A beam of thickness t has Et²κ⁴/12 = λρ, with E about twice the shear modulus. It is at least as thick as
-            // its cells.
+            // its cells. One that is clamped along its length, as in a clamped cusp, cannot bend.
             wavenumber = wavenumber.max((6.0 * power * (diameter / area).powi(2)).sqrt().sqrt());
         }
         // Waves along a Steklov edge have Kκ = λγ, and the modes that a negative Robin coefficient binds have Kκ = −γ.
         Ok(wavenumber.max(on_edges / bounds.least_stiffness))
+    }
+
+    /// The length of the cell's edges on which every field is zero.
+    fn clamped_length(&self, cell: CellId) -> f64 {
+        let Solution { problem, space, .. } = self.solution;
+        let is_clamped = |&&edge: &&EdgeId| {
+            let conditions = problem.conditions(&space.mesh, edge);
+            !conditions.is_empty() && conditions.iter().all(|own| matches!(own, BoundaryCondition::Dirichlet))
+        };
+        space.mesh.cell_edges(cell).iter().filter(is_clamped).map(|&edge| Edge::of(&space.mesh, edge).length()).sum()
     }
 
     /// The largest λγ or −γ on the cell's edges, and a bound of its integral over them.

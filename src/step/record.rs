@@ -8,7 +8,8 @@ use super::solved::SolvedStep;
 use crate::estimate::Bars;
 use crate::results::{BarStatus, Mode, Parts, SPURIOUS, Step};
 
-/// The energy of a zero mode is all round-off, so an energy counts as at least this share of the value's scale.
+/// The energy of a zero mode is all round-off, so an energy counts as at least the value's round-off error, and this
+/// share of its scale.
 const LEAST_ENERGY: f64 = 1e-12;
 
 impl SolvedStep {
@@ -77,7 +78,8 @@ impl SolvedStep {
     }
 
     fn least_energy(&self, mode: usize) -> f64 {
-        LEAST_ENERGY * self.error_scales[mode] / self.solution.modes.cluster(mode).sensitivity
+        (LEAST_ENERGY * self.error_scales[mode] + self.spectrum().errors[mode])
+            / self.solution.modes.cluster(mode).sensitivity
     }
 }
 

@@ -40,7 +40,7 @@ fn a_drum_has_ten_digits_with_a_few_hundred_unknowns() {
 fn orders_one_to_three_have_their_full_rate_from_every_family() {
     for cells in ["quads", "triangles", "hexagons", "distorted-hexagons", "nonconvex", "voronoi", "midpoint-triangles"]
     {
-        for (order, steps) in [(1, 6), (2, 4), (3, 3)] {
+        for (order, steps) in [(1, 6), (2, 4), (3, 5)] {
             let keys = format!("domain.cells={cells}; method.order={order}; refine.max_steps={steps}");
             let run =
                 solve(&format!("{DISK}refine = {{ strategy = 'uniform', tolerance = 0, error_bar = false }}"), &keys);
@@ -79,4 +79,22 @@ fn a_cusp_has_a_bar_unless_its_spectrum_is_continuous() {
     let sloshing = solve(&format!("{crescent}boundary = [{{ on = 'all', condition = 'steklov' }}]"), "eigen.count=3");
     assert_eq!(sloshing.stopped, Stopped::NoProgress, "{:?}", sloshing.warnings);
     assert!(last(&sloshing).modes.iter().all(|mode| mode.error_bar.is_none()));
+}
+
+#[test]
+fn the_rigid_motions_of_a_free_oval_plate_are_not_called_spurious() {
+    let study = "domain = { shape = 'ellipse', radii = [2, 1] }
+        equation.kind = 'plate'
+        boundary = [{ on = 'all', condition = 'free' }]";
+    let run = solve(study, "eigen.count=5");
+    assert!(last(&run).modes.iter().all(|mode| !mode.is_spurious()), "{:?}", run.warnings);
+}
+
+#[test]
+fn clamped_cusps_do_not_count_as_beams() {
+    let study = "domain = { shape = 'square', cut = [{ shape = 'disk', center = [1, 1] }] }
+        equation.kind = 'elasticity'
+        boundary = [{ on = 'all', condition = 'clamped' }]";
+    let run = solve(study, "eigen.count=3; refine.max_dofs=20000");
+    assert_eq!(run.stopped, Stopped::Tolerance, "{:?}", run.warnings);
 }

@@ -10,7 +10,7 @@ use num_complex::Complex64;
 use super::eigenpairs::{Eigenpairs, Eigenvectors, SAFETY};
 use super::operator::ShiftInvert;
 use super::residual_check::{Bases, ResidualCheck};
-use super::ritz::{CLOSE, LOCATED, RitzPairs};
+use super::ritz::{CLOSE, RitzPairs};
 use super::selection::SearchTarget;
 use super::slices::Slice;
 use crate::kernels::block::{self, SplitMix64};
@@ -61,6 +61,7 @@ pub fn solve<T: Scalar>(
     let Some(mut space) = (first < most).then(|| Lanczos::new(operator, most, start)).flatten() else {
         return Ok(None);
     };
+    let max_residual = target.max_residual(operator.unknowns());
     let mut due = if is_warm { slice.count + WIDTH * WARM_BLOCKS[usize::from(target.request.is_check)] } else { first };
     while space.size() + WIDTH <= most {
         target.request.check_interrupt()?;
@@ -73,13 +74,13 @@ pub fn solve<T: Scalar>(
         let Some(ritz) = RitzPairs::new(space.relation(), true, operator.shift) else { break };
         let is_inside = |&index: &usize| (slice.from..slice.to).contains(&ritz.values[index].re);
         let chosen: Vec<usize> = (0..ritz.values.len()).filter(is_inside).collect();
-        if chosen.len() == slice.count && target.are_accurate(&ritz, &chosen, LOCATED, 1.0) {
+        if chosen.len() == slice.count && target.are_accurate(&ritz, &chosen, max_residual, 1.0) {
             let pairs = space.eigenpairs(&ritz, &chosen, definite);
             return Ok(Some(pairs));
         }
-        // The worst residual must fall to a hundredth of √tolerance.
+        // The worst residual must fall to a hundredth of √tolerance for the values, and further if the vectors need it.
         let worst = chosen.iter().map(|&index| ritz.residuals[index]).fold(f64::MIN_POSITIVE, f64::max);
-        let digits = (100.0 * worst / target.request.tolerance.sqrt()).log10();
+        let digits = (worst / max_residual.min(0.01 * target.request.tolerance.sqrt())).log10();
         due = space.size() + WIDTH * ((BLOCKS_PER_DIGIT * digits) as usize).clamp(2, 8);
     }
     Ok(None)
