@@ -40,6 +40,9 @@ fn the_published_schema_has_the_registrys_equations() {
     let mut in_equation = json!({"kind": {"description": "The problem", "enum": names, "default": names[0]}});
     let selectors = &schema["definitions"]["boundary"]["properties"];
     let mut in_region = json!({"on": selectors["on"], "where": selectors["where"]});
+    for (name, key) in schema["definitions"]["shape"]["properties"].as_object().unwrap() {
+        in_region[name] = key.clone();
+    }
     for key in keys_of(equations.iter().copied()) {
         in_equation[key.name] = describe(key, &equations);
         if key.is_coefficient() {
