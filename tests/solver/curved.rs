@@ -98,3 +98,11 @@ fn clamped_cusps_do_not_count_as_beams() {
     let run = solve(study, "eigen.count=3; refine.max_dofs=20000");
     assert_eq!(run.stopped, Stopped::Tolerance, "{:?}", run.warnings);
 }
+
+#[test]
+fn the_bars_of_a_steklov_disk_cover_the_defect_of_curved_traces() {
+    let study = "domain = { shape = 'disk', cells = 'midpoint-triangles', size = 1.06 }
+        boundary = [{ on = 'all', condition = 'steklov' }]";
+    let run = solve(study, "eigen.count=7; refine.tolerance=0.00649");
+    assert_reaches(&run, &real(&[0.0, 1.0, 1.0, 2.0, 2.0, 3.0, 3.0]), 15);
+}

@@ -12,6 +12,7 @@ use super::strong_form::{Cell, StrongForm, TESTS, principal_quantities};
 use crate::error::Error;
 use crate::vem::buffer::{dot, sum_of_squares};
 use crate::vem::dofs::Space;
+use crate::vem::edge::Edge;
 use crate::vem::element::{Operator, degree_range};
 use crate::vem::form::{Operand, Problem, Samples, Source};
 
@@ -79,7 +80,8 @@ impl Defects for Residuals<'_> {
 
         form.start(&cell);
         form.add(&cell, samples, true);
-        (0..space.fields()).for_each(|field| add_energies(&cell, field, samples, form, report));
+        let safeguard = remainder_safeguard(problem, &cell, report.facts.contrast);
+        (0..space.fields()).for_each(|field| add_energies(&cell, field, samples, form, safeguard, report));
         form.add(&cell, samples, false);
         (0..space.fields()).for_each(|field| add_residual(&cell, field, form, report));
         if let Some(hidden) = self.hidden.get(id.index()).filter(|hidden| !hidden.is_empty()) {
@@ -109,9 +111,22 @@ fn add_residual(cell: &Cell, field: usize, form: &mut StrongForm, report: &mut R
     }
 }
 
+/// The weight of the stabilization's energy in the error.
+///
+/// On a curve a polynomial differs from its trace, by a defect that is orthogonal to degree k − 2. A Robin or Steklov
+/// term pairs that defect with the mode's part of degree k − 1, while the stabilization has only its square, of degree
+/// k + 1. Legendre coefficients two degrees apart differ by about k².
+fn remainder_safeguard(problem: &Problem, cell: &Cell, contrast: f64) -> f64 {
+    let mesh = &cell.space.mesh;
+    let is_loaded_curve =
+        |&edge: &EdgeId| problem.edge_terms(mesh, edge).next().is_some() && Edge::of(mesh, edge).curve().is_some();
+    let has_loaded_curve = mesh.is_curved() && mesh.cell_edges(cell.id).iter().any(is_loaded_curve);
+    FIRST_ORDER_WEIGHT.max(contrast) * if has_loaded_curve { mesh.order(cell.id).pow(2) as f64 } else { 1.0 }
+}
+
 /// Adds the stabilization's energy to the consistency, and notes the energies and the decay of the coefficients.
 /// `form` must hold the terms of highest order only.
-fn add_energies(cell: &Cell, field: usize, samples: &Samples, form: &StrongForm, report: &mut Report) {
+fn add_energies(cell: &Cell, field: usize, samples: &Samples, form: &StrongForm, safeguard: f64, report: &mut Report) {
     let Cell { scale, batch, .. } = *cell;
     let local = cell.projectors(field);
     let area = local.polynomials.rule.area;
@@ -147,7 +162,7 @@ fn add_energies(cell: &Cell, field: usize, samples: &Samples, form: &StrongForm,
         totals.stabilized_mass += beta * mass;
         // A small α or β hides a remainder from the discrete form, but not from the error.
         let remainder = alpha.max(1.0) * energy + batch.moduli[column] * beta.max(1.0) * mass;
-        report.add_weighted(Part::Consistency, column, remainder, FIRST_ORDER_WEIGHT.max(report.facts.contrast));
+        report.add_weighted(Part::Consistency, column, remainder, safeguard);
     }
 }
 
