@@ -48,13 +48,13 @@ def main() -> None:
         check(case, ours, theirs)
         rows.append(row(case["name"], ours, theirs, study, {}))
         ratios.append(theirs["cpu_seconds"] / ours.processor_seconds)
+        print(*rows[-1], flush=True)
     rows.append(["geometric mean", "", "", "", "", f"**{statistics.geometric_mean(ratios):.2f}**", ""])
     for name, cells_per_unit in [("fixed-sym-200k", 256), ("fixed-sym-800k", 512)]:
         settings = one_mesh(cells_per_unit)
         rows.append(row(name, *race("multigrid_peer.py", name, L_SHAPE, settings), L_SHAPE, settings))
     header = ["job", "unknowns", "the peer's", "seconds", "the peer's", "times as fast", "two threads over one"]
     publish("performance.md", "suite", table(header, rows))
-    print(table(header, rows))
 
 
 if __name__ == "__main__":
