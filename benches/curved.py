@@ -8,7 +8,7 @@ TARGETS = {"disk": ("domain.shape = 'disk'", 1e-10), "stadium": (STADIUM, 1e-9)}
 
 
 def perforated(rows: int) -> str:
-    """Rows of ten holes. It is held only on its outline, so that its first mode fills it."""
+    """Rows of ten holes. It is held only at its left and right sides, so that its first mode fills it."""
     holes = [{"shape": "disk", "center": [x + 0.5, y + 0.5], "radius": 0.25} for x in range(10) for y in range(rows)]
     domain: Json = {"shape": "rectangle", "bounds": [0, 0, 10, rows], "holes": holes}
     boundary = [{"on": "all", "condition": "neumann"}, {"on": ["left", "right"], "condition": "dirichlet"}]

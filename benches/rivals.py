@@ -10,6 +10,13 @@ from product import ROOT, Json
 
 NAMES = {"ngsolve": "NGSolve", "skfem": "scikit-fem"}
 CANNOT = 2
+PEERS = ROOT / "benches" / "peers"
+
+
+def peer(script: str, *arguments: str) -> Json:
+    """The answer on the last line that a script prints."""
+    process = subprocess.run([sys.executable, PEERS / script, *arguments], capture_output=True, text=True, check=True)
+    return dict(json.loads(process.stdout.splitlines()[-1]))
 
 
 @dataclass
@@ -29,18 +36,16 @@ class Timing:
 class Rival:
     script: str
     case: str
-    threads: int
 
     def run(self) -> Json | None:
         """None if the peer cannot do the case."""
-        path = ROOT / "benches" / "peers" / f"{self.script}_peer.py"
-        command = [sys.executable, str(path), self.case, "--threads", str(self.threads)]
-        process = subprocess.run(command, capture_output=True, text=True, check=False)
-        if process.returncode == CANNOT:
-            return None
-        process.check_returncode()
-        return dict(json.loads(process.stdout.splitlines()[-1]))
+        try:
+            return peer(f"{self.script}_peer.py", self.case, "--threads", "1")
+        except subprocess.CalledProcessError as error:
+            if error.returncode == CANNOT:
+                return None
+            raise
 
 
 def contenders(case: str) -> list[Rival]:
-    return [Rival("ngsolve", case, 1), Rival("skfem", case, 1)]
+    return [Rival(script, case) for script in NAMES]

@@ -2,19 +2,12 @@
 
 import json
 import statistics
-import subprocess
-import sys
 
-from product import ROOT, Json, Outcome, publish, solve, table, toml
+from product import Json, Outcome, publish, solve, table, toml
+from rivals import PEERS, peer
 from speed import L_SHAPE, one_mesh
 
-PEERS = ROOT / "benches" / "peers"
 RUNS = 3
-
-
-def peer(script: str, case: str) -> Json:
-    process = subprocess.run([sys.executable, PEERS / script, case], capture_output=True, text=True, check=True)
-    return dict(json.loads(process.stdout.splitlines()[-1]))
 
 
 def race(script: str, case: str, study: str, settings: Json) -> tuple[Outcome, Json]:

@@ -9,6 +9,8 @@ import tempfile
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from product import children_seconds
+
 from .case import Case
 from .placement import MESH_FILE
 
@@ -42,13 +44,12 @@ def run(binary: Path, case: Case, timeout: int) -> Answer:
     with tempfile.TemporaryDirectory() as name:
         write(case, Path(name))
         command = [os.fspath(binary), "run", "study.toml", "--quiet", "--threads", "1", "--set", "output.write=[]"]
-        before = resource.getrusage(resource.RUSAGE_CHILDREN)
+        before = children_seconds()
         process = subprocess.run(command, cwd=name, capture_output=True, text=True, check=False, preexec_fn=limit)
-        after = resource.getrusage(resource.RUSAGE_CHILDREN)
+        seconds = children_seconds() - before
         results = Path(name) / "study.out" / "results.json"
         record = json.loads(results.read_text())["runs"][0] if results.exists() else {}
 
-    seconds = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
     last = (record.get("steps") or [{"dofs": 0, "modes": []}])[-1]
     if process.returncode == -signal.SIGXCPU:
         return Answer("timeout", dofs=last["dofs"], seconds=seconds)
