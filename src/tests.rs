@@ -44,6 +44,7 @@ fn solve(study: &Study, change: impl FnOnce(&mut Problem)) -> Solution {
         negligible_roundoff: 0.0,
         is_earlier_resolved: false,
         is_check: false,
+        backward_error: 0.0,
         keep_pencil: true,
         runtime,
     };

@@ -1,5 +1,7 @@
 //! What is asked of the eigensolver, and what it answers.
 
+use std::sync::Arc;
+
 use num_complex::Complex64;
 
 use crate::{Distributed, Vectors};
@@ -82,7 +84,7 @@ fn mirror(value: f64, point: f64) -> f64 {
 #[derive(Clone, Debug)]
 pub struct Start {
     pub values: Vec<Complex64>,
-    pub right: Vectors,
+    pub right: Arc<Vectors>,
     pub left: Option<Vectors>,
 }
 
@@ -93,6 +95,8 @@ pub struct Request<'a> {
     pub most_values: usize,
     /// Relative accuracy of the eigenvalues; near zero, relative to `scale`.
     pub tolerance: f64,
+    /// The backward error that the vectors should reach, if it is above `tolerance`.
+    pub backward_error: f64,
     /// A typical gap at the bottom of the spectrum.
     pub scale: f64,
     /// A presumed lower bound of the real parts. It may be loose; for Hermitian pencils it is only a hint.

@@ -24,8 +24,8 @@ use crate::vem::form::MOST_PECLET;
 const OVERRUN: f64 = 3.0;
 
 /// The eigensolver's error in the finer solve is part of the bar. It is held to this share of a typical estimate, which
-/// is under 1% of the error, and to this relative size, far below where first-order bounds of it end.
-const CHECK_SHARE: f64 = 3e-4;
+/// is under a tenth of the error, and to this relative size, far below where first-order bounds of it end.
+const CHECK_SHARE: f64 = 3e-3;
 const LOOSEST_CHECK: f64 = 1e-7;
 
 pub(crate) struct Outcome {

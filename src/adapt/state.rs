@@ -20,6 +20,9 @@ use crate::vem::element::Family;
 /// shows in the indicators, some hundred times larger than in its value.
 const ALGEBRAIC_SHARE: f64 = 1e-6;
 const ALGEBRAIC_LIMITS: [f64; 2] = [1e-14, 1e-12];
+/// A value has twice the digits of its vector. So under `hp` the iteration may end once the values are accurate, with
+/// vectors whose error is still far below that of the space.
+const HP_BACKWARD_ERROR: f64 = 1e-8;
 /// With this many values under `hp`, iterating is most of the time. They are then only held to this share of the
 /// study's tolerance, and to this relative error.
 const MANY_VALUES: usize = 20;
@@ -122,6 +125,10 @@ impl<'a> AdaptiveLoop<'a> {
         SolveOptions {
             eigen: &self.study.eigen,
             tolerance: self.study.eigen.tolerance.unwrap_or(if is_many { usual.max(for_many) } else { usual }),
+            backward_error: match (self.strategy, self.study.eigen.tolerance) {
+                (Strategy::Hp, None) => HP_BACKWARD_ERROR,
+                _ => 0.0,
+            },
             negligible_roundoff: match self.keys().tolerance {
                 tolerance if tolerance > 0.0 && self.has_indicators() => (ROUNDOFF_SHARE * tolerance).max(most),
                 _ => f64::INFINITY,

@@ -3,6 +3,7 @@
 use num_complex::{Complex32, Complex64};
 use polymode_estimators::matching;
 use polymode_meshes::Locator;
+use polymode_pencils::Wanted;
 use rayon::prelude::*;
 
 use crate::results::{Mode, Run};
@@ -14,6 +15,9 @@ use crate::study::Study;
 const MOST_MODES: usize = 200;
 /// The budget of samples for one mode, over all sweep points.
 const ALL_SAMPLES: usize = 1 << 20;
+const SAMPLE_LIMITS: [usize; 2] = [256, 2048];
+/// The n-th mode has at most n nodal domains, and each should hold many samples.
+const SAMPLES_PER_MODE: usize = 128;
 /// The least cosine between successive modes of a branch. It is low because the basis of a multiple eigenvalue may
 /// rotate from one point to the next.
 const LEAST_OVERLAP: f64 = 0.4;
@@ -34,7 +38,15 @@ struct SampledMode {
 
 /// How many points each mode is sampled at.
 pub(super) fn samples(points: &[&Study]) -> usize {
-    if points.len() < 2 { 0 } else { (ALL_SAMPLES / points.len()).clamp(256, 2048) }
+    let [least, most] = SAMPLE_LIMITS;
+    let needed = |study: &&Study| match study.eigen.wanted {
+        Wanted::Lowest { count } => least + SAMPLES_PER_MODE * count,
+        _ => most,
+    };
+    match points {
+        [] | [_] => 0,
+        _ => points.iter().map(needed).fold(0, usize::max).min(ALL_SAMPLES / points.len()).clamp(least, most),
+    }
 }
 
 impl ModeSamples {

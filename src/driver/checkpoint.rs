@@ -23,6 +23,10 @@ const FORMAT: u32 = 1;
 const FORMAT_WITH_TAILS: u32 = 2;
 /// The same, with the tails, which may be none, and then the curves. Only a mesh that has curves is written so.
 const FORMAT_WITH_CURVES: u32 = 3;
+/// The same as that, for any mesh, with only the real parts of the modes. Only a step whose modes are real is written so.
+const FORMAT_WITH_REAL_MODES: u32 = 4;
+/// The numbers that are converted at once.
+const CHUNK: usize = 1 << 13;
 
 #[derive(Serialize, Deserialize)]
 struct Header {
@@ -46,6 +50,7 @@ impl StoredStep {
         let spectrum = solved.spectrum();
         let header = Header {
             format: match mesh.tails() {
+                _ if solved.solution.modes.sides().flatten().all(|entry| entry.im == 0.0) => FORMAT_WITH_REAL_MODES,
                 _ if mesh.is_curved() => FORMAT_WITH_CURVES,
                 [] => FORMAT,
                 _ => FORMAT_WITH_TAILS,
@@ -66,7 +71,7 @@ impl StoredStep {
         if header.format >= FORMAT_WITH_TAILS {
             out.array(mesh.tails())?;
         }
-        if header.format == FORMAT_WITH_CURVES {
+        if header.format >= FORMAT_WITH_CURVES {
             out.array(&CurveTable::of(mesh).to_numbers())?;
         }
         out.indices(mesh.cell_list().iter().map(<[_]>::len))?;
@@ -80,8 +85,9 @@ impl StoredStep {
         out.array(&spectrum.values)?;
         out.array(&spectrum.residuals)?;
         out.array(&spectrum.errors)?;
-        out.array(spectrum.right.as_slice())?;
-        out.array(spectrum.left.as_ref().map_or(&[], Vectors::as_slice))?;
+        for modes in [spectrum.right.as_slice(), spectrum.left.as_ref().map_or(&[], Vectors::as_slice)] {
+            if header.format == FORMAT_WITH_REAL_MODES { out.real_parts(modes) } else { out.array(modes) }?;
+        }
         let sum = out.0.crc().sum();
         out.0.into_inner().write_all(&sum.to_le_bytes())
     }
@@ -99,7 +105,7 @@ impl StoredStep {
         crc.update(body);
         let (line, arrays) = body.split_at(body.iter().position(|&byte| byte == b'\n')? + 1);
         let header: Header = serde_json::from_slice(line).ok()?;
-        let is_ours = matches!(header.format, FORMAT..=FORMAT_WITH_CURVES)
+        let is_ours = matches!(header.format, FORMAT..=FORMAT_WITH_REAL_MODES)
             && header.little_endian == cfg!(target_endian = "little");
         if !is_ours || crc.sum().to_le_bytes() != *sum || header.state.history.is_empty() {
             return None;
@@ -130,6 +136,13 @@ impl Writer<'_> {
     fn array<T: Pod>(&mut self, items: &[T]) -> io::Result<()> {
         self.0.write_all(&(size_of_val(items) as u64).to_le_bytes())?;
         self.0.write_all(bytemuck::cast_slice(items))
+    }
+
+    fn real_parts(&mut self, items: &[Complex64]) -> io::Result<()> {
+        self.0.write_all(&(size_of_val(items) as u64 / 2).to_le_bytes())?;
+        items.chunks(CHUNK).try_for_each(|chunk| {
+            self.0.write_all(bytemuck::cast_slice(&chunk.iter().map(|item| item.re).collect::<Vec<_>>()))
+        })
     }
 
     fn indices(&mut self, indices: impl Iterator<Item = usize>) -> io::Result<()> {
@@ -164,7 +177,7 @@ impl Reader<'_> {
             return None;
         }
         let curves = match header.format {
-            FORMAT_WITH_CURVES => CurveTable::from_numbers(&self.array()?)?,
+            FORMAT_WITH_CURVES.. => CurveTable::from_numbers(&self.array()?)?,
             _ => CurveTable::default(),
         };
         let (sizes, vertices) = (self.array::<u32>()?, self.array::<u32>()?);
@@ -189,7 +202,11 @@ impl Reader<'_> {
     fn spectrum(&mut self, header: &Header) -> Option<Spectrum> {
         let (count, unknowns) = (header.follows.len(), header.state.history.last()?.0);
         let (values, residuals, errors) = (self.exactly(count)?, self.exactly(count)?, self.exactly(count)?);
-        let (right, left) = (self.array()?, self.array()?);
+        let mut modes = || match header.format {
+            FORMAT_WITH_REAL_MODES => Some(self.array::<f64>()?.into_iter().map(Complex64::from).collect()),
+            _ => self.array(),
+        };
+        let (right, left) = (modes()?, modes()?);
         let vectors = |entries: Vec<Complex64>| {
             (Some(entries.len()) == count.checked_mul(unknowns)).then(|| Vectors::from_vec(count, unknowns, entries))
         };

@@ -12,7 +12,7 @@ use crate::error::Error;
 use crate::results::Run;
 
 /// The pause between two writes of `results.json`, as a multiple of the time that the last write took.
-const PAUSE_PER_WRITE: u32 = 10;
+const PAUSE_PER_WRITE: u32 = 30;
 
 enum Message {
     Step(Vec<Run>, usize),

@@ -6,8 +6,6 @@
 
 use std::io::{self, Write};
 
-use nalgebra::DMatrix;
-use num_complex::Complex64;
 use polymode_estimators::Part;
 use polymode_meshes::geometry::lerp;
 use polymode_meshes::io::{Values, VtuArray, write_vtu};
@@ -18,8 +16,11 @@ use crate::step::SolvedStep;
 
 /// While Σ k² over the cells' orders k is at most this, cells are cut twice as finely as their order needs.
 const SMALL_MESH: usize = 20_000;
-/// The cells that are sampled at once, which bounds the memory beside the file's own arrays.
-const CELLS_AT_ONCE: usize = 4096;
+/// With more modes than this, cells are cut only as their order needs, and the modes have single precision. Between the
+/// points, the file's linear pieces have far fewer digits anyway.
+const MANY_MODES: usize = 32;
+/// About so many values are sampled at once, which bounds the memory beside the file's own arrays.
+const VALUES_AT_ONCE: usize = 1 << 18;
 
 /// The points and cells of the file.
 #[derive(Default)]
@@ -36,11 +37,11 @@ struct Subdivision {
 
 pub(super) fn write(out: &mut dyn Write, solved: &SolvedStep) -> io::Result<()> {
     let orders = solved.orders();
-    let grid = Subdivision::new(solved.mesh(), &orders);
-    let mut modes = grid.modes(solved, false);
-    if solved.has_dual() {
-        modes.extend(grid.modes(solved, true));
-    }
+    let is_many = solved.spectrum().wanted.len() > MANY_MODES;
+    let grid = Subdivision::new(solved.mesh(), &orders, is_many);
+    let sides = [false, true].into_iter().take(1 + usize::from(solved.has_dual()));
+    let modes = sides.flat_map(|dual| grid.modes(solved, dual));
+    let modes: Vec<_> = modes.map(|(name, values)| (name, Numbers::new(values, is_many))).collect();
     let mut indicators = Vec::new();
     if let Some(cells) = solved.indicators() {
         indicators.push(("indicator".to_owned(), grid.per_piece(|cell| cells.weight[cell])));
@@ -56,7 +57,33 @@ pub(super) fn write(out: &mut dyn Write, solved: &SolvedStep) -> io::Result<()> 
     let integers = [("cell", &owners), ("order", &orders)];
     let mut cell_data = real_arrays(&indicators, grid.owners.len());
     cell_data.extend(integers.map(|(name, values)| VtuArray { name, components: 1, values: Values::Integer(values) }));
-    write_vtu(out, &grid.points, &grid.pieces, &real_arrays(&modes, grid.points.len()), &cell_data)
+    let components = vtk_components(solved);
+    let point_data: Vec<_> =
+        modes.iter().map(|(name, own)| VtuArray { name, components, values: own.view() }).collect();
+    write_vtu(out, &grid.points, &grid.pieces, &point_data, &cell_data)
+}
+
+/// A vector has three components in VTK.
+fn vtk_components(solved: &SolvedStep) -> usize {
+    if solved.components() == 1 { 1 } else { 3 }
+}
+
+enum Numbers {
+    Double(Vec<f64>),
+    Single(Vec<f32>),
+}
+
+impl Numbers {
+    fn new(values: Vec<f64>, is_single: bool) -> Self {
+        if is_single { Self::Single(values.iter().map(|&value| value as f32).collect()) } else { Self::Double(values) }
+    }
+
+    fn view(&self) -> Values<'_> {
+        match self {
+            Self::Double(values) => Values::Real(values),
+            Self::Single(values) => Values::Single(values),
+        }
+    }
 }
 
 fn real_arrays(arrays: &[(String, Vec<f64>)], count: usize) -> Vec<VtuArray<'_>> {
@@ -67,13 +94,13 @@ fn real_arrays(arrays: &[(String, Vec<f64>)], count: usize) -> Vec<VtuArray<'_>>
 }
 
 impl Subdivision {
-    fn new(mesh: &Mesh, orders: &[u8]) -> Self {
+    fn new(mesh: &Mesh, orders: &[u8], has_many_modes: bool) -> Self {
         if orders.iter().all(|&order| order <= 1) {
             let (points, pieces) = mesh.drawing(FILE_TURN);
             return Self { points, samples: pieces.clone(), pieces, owners: mesh.cells().collect(), is_nodal: true };
         }
         let size: usize = orders.iter().map(|&order| usize::from(order).pow(2)).sum();
-        let fineness = if size <= SMALL_MESH { 2 } else { 1 };
+        let fineness = if size <= SMALL_MESH && !has_many_modes { 2 } else { 1 };
         let mut grid = Self::default();
         for cell in mesh.cells() {
             let first = grid.points.len();
@@ -126,44 +153,44 @@ impl Subdivision {
         self.owners.iter().map(|cell| of_cell(cell.index())).collect()
     }
 
-    /// The named real and imaginary parts of each mode, without imaginary parts that vanish.
+    /// The named real and imaginary parts of each mode, without imaginary parts that vanish. A point that cells share
+    /// gets the mean of their values.
     fn modes(&self, solved: &SolvedStep, dual: bool) -> Vec<(String, Vec<f64>)> {
-        let values = self.sample(solved, dual);
-        let components = solved.components();
-        // A vector has three components in VTK.
-        let padded = if components == 1 { 1 } else { 3 };
-        let mut arrays = Vec::new();
-        for (number, first) in (1..).zip((0..values.nrows()).step_by(components)) {
-            let mode = values.rows(first, components).resize_vertically(padded, Complex64::ZERO);
-            let name = format!("{}{number}", if dual { "dual" } else { "mode" });
-            arrays.push((format!("{name}_re"), mode.iter().map(|z| z.re).collect()));
-            if mode.iter().any(|z| z.im != 0.0) {
-                arrays.push((format!("{name}_im"), mode.iter().map(|z| z.im).collect()));
-            }
-        }
-        arrays
-    }
-
-    /// A row per component of each mode, and a column per point. A point that cells share gets the mean of their values.
-    fn sample(&self, solved: &SolvedStep, dual: bool) -> DMatrix<Complex64> {
         let of_cell = |cell: usize| {
             let points: Vec<_> = self.samples.get(cell).iter().map(|point| self.points[point.index()]).collect();
             let sample = if self.is_nodal { SolvedStep::sample } else { SolvedStep::sample_projection };
             sample(solved, CellId::new(cell), &points, dual)
         };
-        let mut sums = DMatrix::zeros(of_cell(0).nrows(), self.points.len());
-        let mut counts = vec![0.0; self.points.len()];
-        for start in (0..self.samples.len()).step_by(CELLS_AT_ONCE) {
-            let cells = start..self.samples.len().min(start + CELLS_AT_ONCE);
-            let sampled: Vec<_> = cells.clone().into_par_iter().with_min_len(32).map(of_cell).collect();
+        let (components, padded) = (solved.components(), vtk_components(solved));
+        let mut shares = vec![0.0; self.points.len()];
+        self.samples.entries().iter().for_each(|point| shares[point.index()] += 1.0);
+        shares.iter_mut().for_each(|count| *count = 1.0 / *count);
+        // An imaginary part stays empty until one of its values is not zero.
+        let length = padded * self.points.len();
+        let mut parts: Vec<_> = solved.spectrum().wanted.iter().map(|_| [vec![0.0; length], Vec::new()]).collect();
+        let at_once =
+            (VALUES_AT_ONCE * self.samples.len() / (self.samples.entries().len() * parts.len()).max(1)).max(2);
+        for start in (0..self.samples.len()).step_by(at_once) {
+            let cells = start..self.samples.len().min(start + at_once);
+            let sampled: Vec<_> = cells.clone().into_par_iter().with_min_len(at_once / 16).map(of_cell).collect();
             for (cell, values) in cells.zip(sampled) {
-                for (point, column) in self.samples.get(cell).iter().zip(values.column_iter()) {
-                    sums.column_mut(point.index()).zip_apply(&column, |sum, value| *sum += value);
-                    counts[point.index()] += 1.0;
+                for (row, values) in values.row_iter().enumerate() {
+                    let [re, im] = &mut parts[row / components];
+                    for (point, value) in self.samples.get(cell).iter().zip(values.iter()) {
+                        let (place, share) = (padded * point.index() + row % components, shares[point.index()]);
+                        re[place] += share * value.re;
+                        if value.im != 0.0 {
+                            im.resize(length, 0.0);
+                            im[place] += share * value.im;
+                        }
+                    }
                 }
             }
         }
-        sums.column_iter_mut().zip(counts).for_each(|(mut column, count)| column.unscale_mut(count));
-        sums
+        let named = |(number, [re, im]): (usize, [Vec<f64>; 2])| {
+            let name = format!("{}{number}", if dual { "dual" } else { "mode" });
+            [(format!("{name}_re"), re), (format!("{name}_im"), im)]
+        };
+        (1..).zip(parts).flat_map(named).filter(|(_, values)| !values.is_empty()).collect()
     }
 }

@@ -67,11 +67,12 @@ impl Modes {
             members.iter().flat_map(|&j| members.iter().map(move |&i| [i, j])).collect()
         };
         let pairs: Vec<_> = groups.iter().flat_map(square).collect();
-        // The eigensolver gives the modes of a Hermitian pencil unit mass, so without clusters no product is needed.
-        let is_unit =
-            spectrum.left.is_none() && std::ptr::eq(norm.values, mass.values) && groups.len() == spectrum.values.len();
+        let is_unit = spectrum.left.is_none() && std::ptr::eq(norm.values, mass.values);
         let sides = std::iter::once(&mut spectrum.right).chain(&mut spectrum.left);
-        let gram = |vectors| if is_unit { vec![Complex64::ONE; pairs.len()] } else { normalize(vectors, norm, &pairs) };
+        let gram = |vectors: &mut Vectors| match is_unit {
+            true => gram_of_unit_modes(vectors, norm, &groups),
+            false => normalize(vectors, norm, &pairs),
+        };
         let grams: Vec<_> = sides.map(gram).collect();
         let crossed = spectrum.left.as_ref().map(|left| mass.products(left, &spectrum.right, &pairs));
 
@@ -236,6 +237,25 @@ fn orthonormalize(mut modes: Vectors, norm: InnerProduct) -> (Vectors, DMatrix<C
         (0..=j).for_each(|k| shares[(k, j)] /= length);
     }
     (modes, shares)
+}
+
+/// The Gram matrices of the groups, one after the other. The eigensolver gives the modes of a Hermitian pencil unit mass,
+/// so only clusters of several modes need products.
+fn gram_of_unit_modes(vectors: &Vectors, norm: InnerProduct, groups: &[Vec<usize>]) -> Vec<Complex64> {
+    let (mut members, mut pairs) = (Vec::new(), Vec::new());
+    for group in groups.iter().filter(|group| group.len() > 1) {
+        let places = members.len()..members.len() + group.len();
+        pairs.extend(places.clone().flat_map(|j| places.clone().map(move |i| [i, j])));
+        members.extend(group);
+    }
+    let clustered = vectors.select_rows(&members);
+    let products = if pairs.is_empty() { Vec::new() } else { norm.products(&clustered, &clustered, &pairs) };
+    let mut products = products.into_iter();
+    let of_group = |group: &Vec<usize>| match group.len() {
+        1 => vec![Complex64::ONE],
+        size => products.by_ref().take(size * size).collect(),
+    };
+    groups.iter().flat_map(of_group).collect()
 }
 
 /// Scales each mode to unit length, and gives the products of the pairs afterwards.

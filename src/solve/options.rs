@@ -40,6 +40,8 @@ pub(crate) struct SolveOptions<'a> {
     pub eigen: &'a EigenOptions,
     /// The relative accuracy of the discrete values.
     pub tolerance: f64,
+    /// The backward error that the modes should reach, if it is above that.
+    pub backward_error: f64,
     /// A relative bound of the round-off that is not worth measuring.
     pub negligible_roundoff: f64,
     /// Values within this share beyond the wanted ones are found too, as guards.
@@ -104,6 +106,7 @@ impl<'a> SolveOptions<'a> {
             wanted,
             most_values: MAX_VALUES,
             tolerance: self.tolerance,
+            backward_error: self.backward_error,
             scale: scales.gap,
             floor,
             margin,

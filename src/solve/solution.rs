@@ -64,7 +64,7 @@ impl Solution {
         let assemble = clock.elapsed().as_secs_f64();
 
         let carried = start.as_ref().filter(|start| start.right.nrows() > 1 && !options.is_check);
-        let carried = carried.map(|start| start.right.clone());
+        let carried = carried.map(|start| Arc::clone(&start.right));
         let enclosure = |limit: f64| bounds.enclosure(&problem.scales, limit);
         let request = options.request(problem, &bounds, &enclosure, start)?;
         let neighbours = match earlier {
@@ -82,7 +82,7 @@ impl Solution {
             solve(request)?
         };
         let factor = spectrum.factor_seconds;
-        let earlier = earlier.map(|earlier| (&earlier.modes.spectrum, carried.as_ref()));
+        let earlier = earlier.map(|earlier| (&earlier.modes.spectrum, carried.as_deref()));
         let mut solution = Self::new(problem, space, (pencil, bounds), spectrum, earlier, options)?;
         roundoff::measure(&mut solution.modes, problem, &solution.space, options)?;
         roundoff::add_that_of_coordinates(&mut solution.modes, problem, &solution.space);
@@ -127,9 +127,9 @@ impl Solution {
     fn carried_to(&self, fine: &Space, parents: &[CellId], is_check: bool) -> Start {
         let values = self.modes.values().to_vec();
         if parents.is_empty() || fine.constraints.is_some() {
-            return Start { values, right: Vectors::zeros(0, fine.unknowns()), left: None };
+            return Start { values, right: Vectors::zeros(0, fine.unknowns()).into(), left: None };
         }
         let mut carried = transfer(&self.modes.sides().collect::<Vec<_>>(), &self.space, fine, parents, is_check);
-        Start { values, right: carried.remove(0), left: carried.pop() }
+        Start { values, right: carried.remove(0).into(), left: carried.pop() }
     }
 }

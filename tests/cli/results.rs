@@ -122,3 +122,12 @@ fn fits_find_the_rate_and_the_limit_without_a_reference() {
     assert!(run["reference"].is_null() && (number(&run["fits"][0]["rate"]) - 1.0).abs() < 0.1, "{}", run["fits"]);
     assert!(error(&run["fits"][0]["extrapolated"]) < 0.05 * error(&last_step(run)["modes"][0]));
 }
+
+#[test]
+fn many_modes_are_written_in_single_precision() {
+    for (count, kind) in [(32, "Float64"), (33, "Float32")] {
+        let folder = Folder::with(&format!("domain.shape = 'square'\neigen.count = {count}\nrefine.tolerance = 1e-2"));
+        folder.run(0, &["output.write=['fields']"]);
+        assert!(folder.read("s.out/hp.vtu").contains(&format!(r#"type="{kind}" Name="mode{count}_re""#)));
+    }
+}

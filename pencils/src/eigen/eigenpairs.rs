@@ -5,6 +5,7 @@ use std::ops::Range;
 use faer::Mat;
 use num_complex::Complex64;
 
+use super::conjugates::ConjugateHalves;
 use super::operator::{SearchSpace, ShiftInvert};
 use super::residual_check::{Bases, MeasuredValue, ResidualCheck};
 use super::ritz::RitzPairs;
@@ -43,7 +44,7 @@ pub struct RitzVectors<'a, T> {
 
 impl<T: Scalar> RitzVectors<'_, T> {
     /// Their coefficients in the space's basis, made orthonormal within each of the clusters.
-    fn weights<U: Scalar>(&self, clusters: &[Range<usize>]) -> Mat<U> {
+    pub fn weights<U: Scalar>(&self, clusters: &[Range<usize>]) -> Mat<U> {
         let raw = self.space.weights(self.ritz, self.chosen);
         let mut weights: Mat<U> = small::convert(raw.as_ref());
         for cluster in clusters {
@@ -86,6 +87,7 @@ pub fn extract<'a, T: Scalar>(
     }
     let is_real = |&index: &usize| ritz.values[index].im.abs() < NEARLY_REAL * ritz.distance(index);
     let (mut bases, mut values, defective);
+    let mut order = right.chosen.to_vec();
     if T::IS_REAL && (hermitian || (groups.len() == chosen.len() && chosen.iter().all(is_real))) {
         let vectors =
             |side: RitzVectors<T>| bytemuck::cast_vec(side.space.vectors(side.weights(&check.clusters).as_ref()));
@@ -97,6 +99,14 @@ pub fn extract<'a, T: Scalar>(
         }
         let widen = |block: Vec<f64>| block.into_iter().map(Complex64::from).collect();
         bases = Bases { right: widen(real.right), left: real.left.map(widen) };
+    } else if T::IS_REAL
+        && groups.len() == chosen.len()
+        && let Some(left) = left
+        && let Some(halves) = ConjugateHalves::new(right, is_real)
+    {
+        (bases, values) = halves.measure(&check, [right, left]);
+        order = halves.order().map(|place| order[place]).collect();
+        defective = check.defective_clusters(&bases.right, &values, scale);
     } else {
         let vectors = |side: RitzVectors<T>| side.space.complex_vectors(side.weights(&check.clusters).as_ref());
         bases = Bases { right: vectors(right), left: left.map(vectors) };
@@ -104,7 +114,7 @@ pub fn extract<'a, T: Scalar>(
         defective = if hermitian { Vec::new() } else { check.defective_clusters(&bases.right, &values, scale) };
     }
     for cluster in defective {
-        let group: Vec<usize> = cluster.iter().map(|&place| right.chosen[place]).collect();
+        let group: Vec<usize> = cluster.iter().map(|&place| order[place]).collect();
         let inverse_gap = group.iter().map(|&index| ritz.inverse_gap(index, &group)).fold(1.0, f64::max);
         check.measure_cluster(&mut bases, &mut values, &cluster, SAFETY * inverse_gap);
     }

@@ -79,7 +79,7 @@ pub fn complete(
 
 /// `None` if the iteration does not converge there.
 fn solve_near(pencil: &Pencil, request: &Request, values: &[Complex64]) -> Result<Option<Island>, SolveError> {
-    let start = Some(Start { values: values.to_vec(), right: Vectors::zeros(0, 0), left: None });
+    let start = Some(Start { values: values.to_vec(), right: Vectors::zeros(0, 0).into(), left: None });
     match Eigensolver::<Complex64>::island(pencil, &Request { enclosure: None, search: true, start, ..*request }) {
         Err(fatal @ (SolveError::Interrupted | SolveError::TooMany { .. })) => Err(fatal),
         other => Ok(other.ok().flatten()),

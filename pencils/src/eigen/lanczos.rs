@@ -32,7 +32,10 @@ const OVERLAP: f64 = 0.05;
 /// A block is orthogonalized again if a vector keeps less than this share of its length,
 const INDEPENDENT: f64 = 1e-2;
 /// and its product with `M` is formed again if reorthogonalization changes it by more than this share.
-const NEGLIGIBLE_CHANGE: f64 = 1e-12;
+const NEGLIGIBLE_CHANGE: f64 = 1e-10;
+/// From nearly exact modes the space becomes invariant, and a block nearly dependent. Its Gram matrix then gets this share
+/// of its trace on the diagonal, and the block is orthogonalized again (shifted Cholesky QR).
+const GRAM_SHIFT: f64 = 1e-13;
 
 /// The relation `T V = [V W] H`, with `[V W]` orthonormal in `M` and `H` block tridiagonal.
 struct Lanczos<'a, T> {
@@ -164,9 +167,10 @@ impl<'a, T: Scalar> Lanczos<'a, T> {
         let known = self.basis.len() / n;
         let mut weights = Mat::zeros(known + WIDTH, WIDTH);
         let mut own = Mat::<T>::identity(WIDTH, WIDTH);
-        for _ in 0..3 {
+        for _ in 0..4 {
             self.weighted = self.times_mass(&new);
             let mut gram = block::inner(&new, &self.weighted, n);
+            let trace: f64 = (0..WIDTH).map(|i| gram[(i, i)].modulus()).sum();
             let mut change = 0.0;
             if known > 0 {
                 let shares = block::inner(&self.basis, &self.weighted, n);
@@ -176,7 +180,10 @@ impl<'a, T: Scalar> Lanczos<'a, T> {
                 gram -= shares.adjoint() * &shares;
                 change = shares.norm_max();
             }
-            let (triangle, inverse, least) = small::cholesky_factor(gram.as_ref())?;
+            let (triangle, inverse, least) = small::cholesky_factor(gram.as_ref()).or_else(|| {
+                (0..WIDTH).for_each(|i| gram[(i, i)] += T::ONE.times(GRAM_SHIFT * trace));
+                small::cholesky_factor(gram.as_ref()).map(|(triangle, inverse, _)| (triangle, inverse, 0.0))
+            })?;
             block::recombine(&mut new, inverse.as_ref());
             own = triangle * own;
             if least > INDEPENDENT && change * inverse.norm_max() < INDEPENDENT {

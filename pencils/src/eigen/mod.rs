@@ -2,6 +2,7 @@
 
 mod budget;
 mod completeness;
+mod conjugates;
 mod defective;
 mod distributed;
 mod eigenpairs;

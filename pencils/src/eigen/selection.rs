@@ -24,6 +24,8 @@ const STRICT_OUTSIDE_RESIDUAL: (f64, f64) = (0.1, 0.01);
 
 /// The iteration aims at this share of what the residual check allows. Heuristic: more fails the check more often.
 const ERROR_SHARE: f64 = 0.1;
+/// A guard only shows that it stays clear of the wanted values, so it may err by this share of its distance from them.
+const GUARD_SHARE: f64 = 1e-6;
 /// The least backward error on the pencil that is aimed at. Heuristic: a tenth of what makes a factor suspect.
 const MIN_BACKWARD_ERROR: f64 = 1e-11;
 /// A residual below this is round-off, and one above the next is too large at any tolerance. Both are conventions.
@@ -67,12 +69,26 @@ pub struct SearchTarget<'a> {
     pub has_islands: bool,
     /// About how many values will be chosen.
     pub expected: usize,
+    /// In a check, the start shows the key of the last wanted value.
+    pub guards_from: f64,
     pub budget: WorkBudget,
     /// Eigenvalues within the cutoff that other discs have found.
     pub outliers: Vec<Complex64>,
 }
 
-impl SearchTarget<'_> {
+impl<'a> SearchTarget<'a> {
+    pub fn new(request: &'a Request<'a>, hermitian: bool, search: bool, expected: usize) -> Self {
+        let known = request.start_values();
+        let wanted = request.wanted.pick(known);
+        let guards_from = match request.is_check && wanted.len() >= request.wanted.count().max(1) {
+            true => request.wanted.cutoff(wanted.iter().map(|&index| known[index])),
+            false => f64::INFINITY,
+        };
+        let (budget, outliers) = Default::default();
+        let (is_correction, has_islands) = (false, false);
+        Self { request, hermitian, search, is_correction, has_islands, expected, guards_from, budget, outliers }
+    }
+
     /// `None` while there are fewer values than wanted.
     pub fn select(&self, ritz: &RitzPairs) -> Result<Option<RitzSelection>, SolveError> {
         let count = self.request.wanted.count();
@@ -170,7 +186,8 @@ impl SearchTarget<'_> {
     /// The residual of the operator that gives the vectors a backward error of about the tolerance, if they need one.
     pub fn max_residual(&self, unknowns: usize) -> f64 {
         // The pencil's backward residual is about the operator's over the number of unknowns.
-        let for_vectors = ERROR_SHARE * unknowns as f64 * self.request.tolerance.max(MIN_BACKWARD_ERROR);
+        let Request { tolerance, backward_error, .. } = *self.request;
+        let for_vectors = ERROR_SHARE * unknowns as f64 * tolerance.max(backward_error).max(MIN_BACKWARD_ERROR);
         if self.request.is_check { LOCATED } else { for_vectors.min(MAX_RESIDUAL) }
     }
 
@@ -194,8 +211,15 @@ impl SearchTarget<'_> {
         })
     }
 
+    /// The largest ratio of a value's error from the iteration to what is allowed.
+    pub fn excess(&self, values: &[MeasuredValue]) -> f64 {
+        let ratio = |own: &MeasuredValue| own.iteration_error / self.allowed_error(own.value).max(own.rounding_error);
+        values.iter().map(ratio).fold(0.0, f64::max)
+    }
+
     /// The error that the request allows in a value.
     pub fn allowed_error(&self, value: Complex64) -> f64 {
-        self.request.tolerance * value.norm().max(self.request.scale)
+        let beyond = self.request.wanted.key(value) - self.guards_from;
+        (self.request.tolerance * value.norm().max(self.request.scale)).max(GUARD_SHARE * beyond)
     }
 }

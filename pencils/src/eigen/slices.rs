@@ -58,12 +58,13 @@ pub fn solve(
         return Err(SolveError::TooMany { limit: request.most_values });
     }
     let slices = divide(request, inertia, [low, high])?;
-    let Request { most_values, tolerance, scale, is_check, interrupted, .. } = *request;
+    let Request { most_values, tolerance, backward_error, scale, is_check, interrupted, .. } = *request;
     let solve = |slice @ Slice { from, to, .. }: Slice| {
         let own = Request {
             wanted: Wanted::Between { from, to },
             most_values,
             tolerance,
+            backward_error,
             scale,
             floor: from,
             margin: 0.0,

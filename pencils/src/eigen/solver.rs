@@ -187,9 +187,8 @@ impl<'a, T: Scalar> Eigensolver<'a, T> {
             && request.start.as_ref().is_some_and(has_modes)
             && (request.wanted.count().max(1)..=MOST_CORRECTED).contains(&request.start_values().len());
         let inertia = InertiaCounts::new(pencil, request);
-        let (budget, outliers) = Default::default();
         let target =
-            SearchTarget { request, hermitian, search, is_correction, has_islands, expected, budget, outliers };
+            SearchTarget { is_correction, has_islands, ..SearchTarget::new(request, hermitian, search, expected) };
         let shift = T::narrow(shift::initial(&target));
         // Other processes exchange rows from the start.
         let pivoted = request.distributed.is_some();
@@ -253,8 +252,8 @@ impl<'a, T: Scalar> Eigensolver<'a, T> {
         let mut has_retried = false;
         loop {
             let outcome = self.iterate(&*factor);
-            let Request { tolerance, is_check, .. } = *self.target.request;
-            let limit = if is_check { f64::INFINITY } else { tolerance.max(SUSPECT_RESIDUAL) };
+            let Request { tolerance, backward_error, is_check, .. } = *self.target.request;
+            let limit = if is_check { f64::INFINITY } else { tolerance.max(backward_error).max(SUSPECT_RESIDUAL) };
             let failed = match &outcome {
                 Ok(ShiftOutcome::Done(result)) => {
                     !result.converged || result.pairs.values.iter().any(|value| value.residual > limit)

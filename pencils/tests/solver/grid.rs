@@ -109,6 +109,7 @@ pub fn request<'a>(wanted: Wanted) -> Request<'a> {
         wanted,
         most_values: MAX_VALUES,
         tolerance: 1e-11,
+        backward_error: 0.0,
         scale: 10.0,
         floor: 0.0,
         margin: 0.0,

@@ -111,7 +111,10 @@ fn guards_do_not_count_towards_the_limit() {
         let limited = || Request { most_values: 10, margin: 40.0, ..request(wanted) };
         let Spectrum { values, right, left, .. } = check_with(grid, limited());
         assert!(values.len() > 10, "{wanted:?} has no guard");
-        check_with(grid, Request { search: false, start: Some(Start { values, right, left }), ..limited() });
+        check_with(
+            grid,
+            Request { search: false, start: Some(Start { values, right: right.into(), left }), ..limited() },
+        );
     }
 }
 
@@ -232,7 +235,7 @@ fn tracking_follows_a_start_and_searches_if_it_misleads() {
         for count in [1, 3, 8] {
             let wanted = Wanted::Lowest { count };
             let track = |values, right, left| {
-                let start = Some(Start { values, right, left });
+                let start = Some(Start { values, right: right.into(), left });
                 check_with(fine, Request { search: false, start, ..request(wanted) })
             };
             let before = check(coarse, wanted);
@@ -284,7 +287,7 @@ fn a_low_value_far_from_the_others_is_found() {
         let lowest = Grid::new(cells).values()[0];
         compare(&pencil, &spectrum, vec![lowest + offset, lowest], wanted);
         assert!(spectrum.complete);
-        let start = Some(Start { values: spectrum.values, right: spectrum.right, left: spectrum.left });
+        let start = Some(Start { values: spectrum.values, right: spectrum.right.into(), left: spectrum.left });
         let followed = eigensolve(&pencil, Request { search: false, start, ..request(wanted) }).unwrap();
         compare(&pencil, &followed, vec![lowest + offset, lowest], wanted);
     }
@@ -315,5 +318,20 @@ fn a_complex_hermitian_pencil_has_real_values_and_an_inertia_count() {
         assert_eq!(spectrum.factor_nonzeros, one_triangle);
         // Without an enclosure, only an inertia count can show this for the lowest values or an interval.
         assert!(spectrum.complete, "{wanted:?}");
+    }
+}
+
+#[test]
+fn a_check_from_exact_modes_needs_no_second_search() {
+    // The space is invariant at once, and the next value lies just beyond the last.
+    for (cells, count) in [(40, 13), (60, 70)] {
+        let (grid, wanted) = (Grid::new(cells), Wanted::Lowest { count });
+        let pencil = grid.pencil();
+        let cold = eigensolve(&pencil, request(wanted)).unwrap();
+        let start = Some(Start { values: cold.values, right: cold.right.into(), left: None });
+        let checked = eigensolve(&pencil, Request { is_check: true, start, ..request(wanted) }).unwrap();
+        compare(&pencil, &checked, grid.values(), wanted);
+        assert!(checked.complete);
+        assert!(checked.factor_flops <= cold.factor_flops, "{} > {}", checked.factor_flops, cold.factor_flops);
     }
 }

@@ -91,10 +91,12 @@ impl<'a> Overview<'a> {
         for dual in (0..detail.sides.len()).map(|side| side == 1) {
             let of_block = |triangles: &&[Triangle]| {
                 let rule = &rules[triangles[0].patch];
-                let in_cell = |&(cell, point): &(CellId, Point)| {
-                    sample_chosen(scene, &detail.chosen[..count], cell, &[point], dual)
+                let in_cell = |located: &[(CellId, Point)]| {
+                    let points: Vec<_> = located.iter().map(|&(_, point)| point).collect();
+                    sample_chosen(scene, &detail.chosen[..count], located[0].0, &points, dual)
                 };
-                let values = side_by_side(count * components, &rule.points.iter().map(in_cell).collect::<Vec<_>>());
+                let by_cell: Vec<_> = rule.points.chunk_by(|a, b| a.0 == b.0).map(in_cell).collect();
+                let values = side_by_side(count * components, &by_cell);
                 let points: Vec<_> = rule.points.iter().map(|&(_, point)| point).collect();
                 let fit = BlockFit::new(&patches.blocks[triangles[0].patch], DEGREE, &points, &values);
                 let squares = [fit.at(&points) - &values, values].map(|all| rule.squared_norms(&all, components));
@@ -134,7 +136,7 @@ fn grid(scene: &Scene, across: usize) -> Vec<CellBlock> {
     members.into_iter().map(block).collect()
 }
 
-/// Evenly spread points of the domain in a block, with their cells.
+/// Evenly spread points of the domain in a block, with their cells, and sorted by those.
 struct Quadrature {
     points: Vec<(CellId, Point)>,
     weight: f64,
@@ -156,7 +158,8 @@ impl Quadrature {
                 break;
             }
         }
-        let points: Vec<_> = subsample(&inside, MOST_POINTS).copied().collect();
+        let mut points: Vec<_> = subsample(&inside, MOST_POINTS).copied().collect();
+        points.sort_by_key(|&(cell, _)| cell);
         Self { weight: area / points.len() as f64, points }
     }
 

@@ -4,7 +4,6 @@
 use std::ops::Range;
 
 use nalgebra::DMatrixView;
-use nalgebra_sparse::CsrMatrix;
 use polymode_meshes::{CellId, Point, geometry};
 use polymode_pencils::Vectors;
 use polymode_pencils::dense::{Product, multiply};
@@ -12,7 +11,7 @@ use polymode_pencils::dense::{Product, multiply};
 use super::dof_map::ELIMINATED;
 use super::projection::Projection;
 use super::space::{Columns, Space};
-use crate::vem::buffer::{Buffer, add_scaled};
+use crate::vem::buffer::Buffer;
 use crate::vem::edge::Edge;
 use crate::vem::element::{Operator, count_below};
 use crate::vem::form::Field;
@@ -34,16 +33,25 @@ pub(crate) fn transfer(
 ) -> Vec<Vectors> {
     let degree = if in_full { MOST_POINTS } else { DEGREE };
     let mut carried: Vec<_> = sets.iter().map(|set| Vectors::zeros(set.nrows(), fine.unknowns())).collect();
+    let (mut projection, mut images) = (Projection::default(), Buffer::default());
     for field in 0..fine.fields() {
-        let (interpolation, targets) = Interpolation::matrix(coarse, fine, parents, field, degree);
-        for (set, carried) in sets.iter().zip(&mut carried) {
-            let columns = Columns::of(set);
-            let coefficients = projections(coarse, field, columns, degree);
-            let entries: &mut [f64] = bytemuck::cast_slice_mut(carried.as_mut_slice());
-            for (row, &unknown) in interpolation.row_iter().zip(&targets) {
-                let target = &mut entries[unknown as usize * columns.width..][..columns.width];
-                for (&polynomial, &weight) in row.col_indices().iter().zip(row.values()) {
-                    add_scaled(target, weight, &coefficients[polynomial * columns.width..]);
+        let mut interpolation = Interpolation::new(coarse, fine, field);
+        let mut child = 0;
+        for family in parents.chunk_by(|a, b| a == b) {
+            let parent = family[0];
+            let count = coarse.projectors(parent, field).block(Operator::Value).len().min(count_below(degree + 1));
+            interpolation.build(parent, child..child + family.len(), count);
+            child += family.len();
+            let Rows { targets, values } = &interpolation.rows;
+            let matrix = DMatrixView::from_slice(values, count, targets.len());
+            for (set, carried) in sets.iter().zip(&mut carried).filter(|_| !targets.is_empty()) {
+                let columns = Columns::of(set);
+                projection.load(coarse, parent, columns, Field(field).value(), degree);
+                let product = images.reshape(columns.width, targets.len());
+                multiply(product, projection.coefficients.view(), matrix, Product::AtB, 1.0, false);
+                let entries: &mut [f64] = bytemuck::cast_slice_mut(carried.as_mut_slice());
+                for (row, &unknown) in targets.iter().enumerate() {
+                    entries[unknown as usize * columns.width..][..columns.width].copy_from_slice(images.column(row));
                 }
             }
         }
@@ -51,18 +59,7 @@ pub(crate) fn transfer(
     carried
 }
 
-/// The coefficients of the projections, cell after cell, with those of all functions side by side.
-fn projections(space: &Space, field: usize, columns: Columns, degree: usize) -> Vec<f64> {
-    let mut projection = Projection::default();
-    let mut all = Vec::new();
-    for cell in space.mesh.cells() {
-        projection.load(space, cell, columns, Field(field).value(), degree);
-        projection.coefficients.view().row_iter().for_each(|row| all.extend(row.iter()));
-    }
-    all
-}
-
-/// Builds the matrix from the coefficients of the coarse cells' polynomials to the fine unknowns.
+/// Builds, for one parent after another, the matrix from the coefficients of its polynomials to the fine unknowns.
 struct Interpolation<'a> {
     coarse: &'a Space,
     fine: &'a Space,
@@ -80,55 +77,39 @@ struct Interpolation<'a> {
 struct Rows {
     /// The fine unknown of each row.
     targets: Vec<u32>,
-    ends: Vec<usize>,
-    columns: Vec<usize>,
     values: Vec<f64>,
 }
 
 impl Rows {
-    fn push(&mut self, unknown: u32, columns: Range<usize>, values: impl Iterator<Item = f64>) {
+    fn push(&mut self, unknown: u32, values: impl Iterator<Item = f64>) {
         self.targets.push(unknown);
-        self.columns.extend(columns);
         self.values.extend(values);
-        self.ends.push(self.values.len());
     }
 
-    fn push_all(&mut self, unknowns: &[u32], columns: Range<usize>, values: DMatrixView<f64>) {
+    fn push_all(&mut self, unknowns: &[u32], values: DMatrixView<f64>) {
         for (&unknown, row) in unknowns.iter().zip(values.row_iter()) {
-            self.push(unknown, columns.clone(), row.iter().copied());
+            self.push(unknown, row.iter().copied());
         }
     }
 }
 
 impl<'a> Interpolation<'a> {
-    /// The matrix, and the fine unknown of each of its rows.
-    fn matrix(
-        coarse: &'a Space,
-        fine: &'a Space,
-        parents: &[CellId],
-        field: usize,
-        degree: usize,
-    ) -> (CsrMatrix<f64>, Vec<u32>) {
+    fn new(coarse: &'a Space, fine: &'a Space, field: usize) -> Self {
         let [basis, weighted, moments] = Default::default();
-        let rows = Rows { ends: vec![0], ..Rows::default() };
         let is_set = vec![false; fine.unknowns()];
-        let mut own = Self { coarse, fine, field, rows, is_set, numbers: Vec::new(), basis, weighted, moments };
-        let (mut child, mut column) = (0, 0);
-        for family in parents.chunk_by(|a, b| a == b) {
-            let count = coarse.projectors(family[0], field).block(Operator::Value).len().min(count_below(degree + 1));
-            let end = child + family.len();
-            for start in (child..end).step_by(TOGETHER) {
-                own.add(family[0], start..end.min(start + TOGETHER), column..column + count, family.len() == 1);
-            }
-            (child, column) = (end, column + count);
-        }
-        let Rows { targets, ends, columns, values } = own.rows;
-        let matrix = CsrMatrix::try_from_csr_data(targets.len(), column, ends, columns, values);
-        (matrix.expect("the columns of a row ascend"), targets)
+        Self { coarse, fine, field, rows: Rows::default(), is_set, numbers: Vec::new(), basis, weighted, moments }
     }
 
-    /// Adds the rows of some children of one parent, whose polynomials have these `columns`.
-    fn add(&mut self, parent: CellId, children: Range<usize>, columns: Range<usize>, is_unsplit: bool) {
+    /// Makes the rows those of a parent's children, for its first `count` polynomials.
+    fn build(&mut self, parent: CellId, children: Range<usize>, count: usize) {
+        self.rows.targets.clear();
+        self.rows.values.clear();
+        for start in children.clone().step_by(TOGETHER) {
+            self.add(parent, start..children.end.min(start + TOGETHER), count, children.len() == 1);
+        }
+    }
+
+    fn add(&mut self, parent: CellId, children: Range<usize>, count: usize, is_unsplit: bool) {
         let Self { coarse, fine, field, .. } = *self;
         // Points are relative to the first vertex of the parent, which keeps its number.
         let origin = coarse.mesh.cell_vertices(parent)[0];
@@ -149,10 +130,12 @@ impl<'a> Interpolation<'a> {
                     nodal.push(unknown);
                 }
             }
-            let inside = &inside[..inside.len().min(columns.len())];
+            let inside = &inside[..inside.len().min(count)];
             if is_unsplit {
                 // The same polygon has the same basis at every order, so a moment is a coefficient.
-                inside.iter().zip(columns.clone()).for_each(|(&i, j)| self.rows.push(i, j..j + 1, [1.0].into_iter()));
+                for (moment, &unknown) in inside.iter().enumerate() {
+                    self.rows.push(unknown, (0..count).map(|polynomial| f64::from(polynomial == moment)));
+                }
             } else if !inside.is_empty() {
                 interiors.push((cell, inside.to_vec()));
             }
@@ -164,20 +147,20 @@ impl<'a> Interpolation<'a> {
         if points.is_empty() {
             return;
         }
-        coarse.tabulate(parent, &points, columns.len(), &mut self.basis);
-        self.rows.push_all(&nodal, columns.clone(), self.basis.view());
+        coarse.tabulate(parent, &points, count, &mut self.basis);
+        self.rows.push_all(&nodal, self.basis.view());
         let mut first = nodal.len();
         for (cell, inside) in interiors {
             let polynomials = &fine.projectors(cell, field).polynomials;
             let roots = &polynomials.rule.root_weights;
-            self.weighted.reshape(roots.len(), columns.len());
-            for column in 0..columns.len() {
+            self.weighted.reshape(roots.len(), count);
+            for column in 0..count {
                 let products = self.basis.column(column)[first..].iter().zip(roots).map(|(value, root)| value * root);
                 self.weighted.column_mut(column).iter_mut().zip(products).for_each(|(entry, product)| *entry = product);
             }
-            let moments = self.moments.reshape(inside.len(), columns.len());
+            let moments = self.moments.reshape(inside.len(), count);
             multiply(moments, polynomials.inside(inside.len()), self.weighted.view(), Product::AtB, 1.0, false);
-            self.rows.push_all(&inside, columns.clone(), self.moments.view());
+            self.rows.push_all(&inside, self.moments.view());
             first += roots.len();
         }
     }

@@ -10,10 +10,13 @@ use crate::geometry::{self, Point};
 use crate::io::{CurveTable, field};
 use crate::{CellList, Mesh, VertexId};
 
+const ENCODED_AT_ONCE: usize = 1 << 14;
+
 /// The numbers of an array, tuple after tuple.
 #[derive(Clone, Copy, Debug)]
 pub enum Values<'a> {
     Real(&'a [f64]),
+    Single(&'a [f32]),
     Integer(&'a [i32]),
 }
 
@@ -123,6 +126,7 @@ fn section(out: &mut dyn Write, tag: &str, arrays: &[VtuArray], tuples: Option<u
         };
         match values {
             Values::Real(x) => array(out, "Float64", name, dimensions(x.len())?, x.iter().map(|x| x.to_le_bytes()))?,
+            Values::Single(x) => array(out, "Float32", name, dimensions(x.len())?, x.iter().map(|x| x.to_le_bytes()))?,
             Values::Integer(i) => array(out, "Int32", name, dimensions(i.len())?, i.iter().map(|i| i.to_le_bytes()))?,
         }
     }
@@ -142,9 +146,15 @@ fn array<const WIDTH: usize>(
         write!(out, r#" NumberOfComponents="{components}""#)?;
     }
     writeln!(out, r#" NumberOfTuples="{tuples}" format="binary">"#)?;
-    let mut bytes = BufWriter::new(EncoderWriter::new(out, &BASE64_STANDARD));
-    bytes.write_all(&((tuples * components * WIDTH) as u64).to_le_bytes())?;
-    values.into_iter().try_for_each(|value| bytes.write_all(&value))?;
-    let out = bytes.into_inner().map_err(io::IntoInnerError::into_error)?.finish()?;
-    writeln!(out, "\n</DataArray>")
+    let mut encoder = EncoderWriter::new(out, &BASE64_STANDARD);
+    let mut bytes = ((tuples * components * WIDTH) as u64).to_le_bytes().to_vec();
+    for value in values {
+        bytes.extend_from_slice(&value);
+        if bytes.len() >= ENCODED_AT_ONCE {
+            encoder.write_all(&bytes)?;
+            bytes.clear();
+        }
+    }
+    encoder.write_all(&bytes)?;
+    writeln!(encoder.finish()?, "\n</DataArray>")
 }

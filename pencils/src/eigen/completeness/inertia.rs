@@ -17,6 +17,8 @@ const FIRST_STEP: f64 = 0.1;
 const STEP_GROWTH: f64 = 7.0;
 /// Where to count, as shares of the gap beyond the cutoff. Heuristic: clear of the errors of the values on both sides.
 const GAP_SHARES: [f64; 2] = [0.03, 0.001];
+/// The gap that is assumed where none is known, relative to the distance from the shift: far above the values' errors.
+const UNKNOWN_GAP: f64 = 1e-3;
 
 pub struct InertiaCounts<'a> {
     pencil: &'a Pencil,
@@ -91,7 +93,9 @@ impl<'a> InertiaCounts<'a> {
         let wanted = self.request.wanted;
         let others = (0..ritz.values.len()).filter(|index| !selection.chosen.contains(index));
         let next = others.map(|index| wanted.key(ritz.values[index])).fold(f64::MAX, f64::min);
-        let room = (next - selection.cutoff).clamp(0.0, selection.radius);
+        // A space of only the chosen modes does not show the gap, which may be narrow.
+        let gap = if next == f64::MAX { UNKNOWN_GAP * selection.radius } else { next - selection.cutoff };
+        let room = gap.clamp(0.0, selection.radius);
         for leeway in GAP_SHARES.map(|share| share * room) {
             let (low, high) = wanted.interval(selection.cutoff + leeway);
             let below = if let Wanted::Lowest { .. } = wanted { self.baseline } else { self.at(low, -leeway)? };

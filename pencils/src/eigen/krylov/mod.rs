@@ -20,8 +20,12 @@ use iteration::{Iteration, IterationEnd, RitzResult};
 
 /// Beyond this block width, a missing value is not put down to multiplicity.
 const MAX_WIDTH: usize = 256;
-/// Factors on the residual tolerance, tried in turn for ill-conditioned values. Heuristic: each costs a check.
-const STRICTNESS: [f64; 3] = [1.0, 1e-3, 1e-8];
+/// An ill-conditioned value fails the residual check, and the iteration then goes on to smaller residuals. An error is
+/// a product of two of them, so if it is e times too large, they are multiplied by this share of 1/√e.
+const STRICTNESS_SHARE: f64 = 0.1;
+/// The last of so many attempts multiplies them by this factor, which leaves only round-off.
+const ATTEMPTS: usize = 4;
+const STRICTEST: f64 = 1e-8;
 /// The random share of a warm start, through which new modes can appear. Heuristic: more slows the known ones down.
 const NOISE: f64 = 1e-3;
 /// Random phases lie within this angle of zero: nearly the whole circle, and otherwise arbitrary.
@@ -44,7 +48,8 @@ impl<'a, T: Scalar> KrylovSolve<'a, T> {
         let mut left = None;
         let (mut complete, mut partial) = (None, None);
         let mut best = None;
-        for strictness in STRICTNESS {
+        let mut strictness = 1.0;
+        for attempt in 1..=ATTEMPTS {
             let iteration = Iteration { target: self.target, strictness, may_move: self.may_move && best.is_none() };
             let found = match iteration.right(&mut right)? {
                 IterationEnd::Found(found) => found,
@@ -82,6 +87,8 @@ impl<'a, T: Scalar> KrylovSolve<'a, T> {
             }
             let complete = converged && complete == Some(true);
             let partial = if converged && !complete { partial } else { None };
+            let stricter = strictness * STRICTNESS_SHARE / self.target.excess(&pairs.values).max(1.0).sqrt();
+            strictness = if attempt + 1 < ATTEMPTS { stricter.max(STRICTEST) } else { STRICTEST };
             best = Some(SolveResult { pairs, converged, complete, partial });
             if converged || !settled || right.width == 0 {
                 break;
@@ -123,7 +130,7 @@ impl<'a, T: Scalar> KrylovSolve<'a, T> {
     /// mostly of high frequency, so that a step or two removes it.
     fn space_of_modes(&self, operator: ShiftInvert<'a, T>) -> Option<Arnoldi<'a, T>> {
         let start = self.target.request.start.as_ref().filter(|_| self.target.is_correction)?;
-        let modes = if operator.side == Side::Left { start.left.as_ref()? } else { &start.right };
+        let modes = if operator.side == Side::Left { start.left.as_ref()? } else { &*start.right };
         // In real arithmetic, the two parts of a complex mode span it and its conjugate.
         let factors = |value: &Complex64| match value.im {
             _ if !T::IS_REAL => &[Complex64::ONE][..],
@@ -146,7 +153,7 @@ impl<'a, T: Scalar> KrylovSolve<'a, T> {
         let width = start.len() / operator.unknowns();
         if !self.target.search
             && let Some(known) = &self.target.request.start
-            && let Some(modes) = if operator.side == Side::Left { known.left.as_ref() } else { Some(&known.right) }
+            && let Some(modes) = if operator.side == Side::Left { known.left.as_ref() } else { Some(&*known.right) }
             && let Some(known) = self.mixtures(modes, width)
         {
             let mut images = block::zeros(start.len());
