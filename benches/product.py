@@ -18,11 +18,12 @@ Json = dict[str, Any]
 
 @dataclass
 class Outcome:
-    """A study's runs, and the wall and processor time of its whole process."""
+    """A study's runs, the wall and processor time of its whole process, and the size of its folder."""
 
     runs: list[Json]
     seconds: float
     processor_seconds: float
+    megabytes: float
 
     @property
     def run(self) -> Json:
@@ -62,7 +63,8 @@ def solve(study: str, settings: Json | None = None, threads: int | None = None) 
         if process.returncode not in (0, 3):
             raise RuntimeError(f"{command} ended with {process.returncode}: {process.stderr}")
         runs = json.loads((Path(folder) / "study.out" / "results.json").read_text())["runs"]
-        return Outcome(runs, seconds, children_seconds() - used)
+        size = sum(path.stat().st_size for path in Path(folder).rglob("*") if path.is_file())
+        return Outcome(runs, seconds, children_seconds() - used, size / 1e6)
 
 
 def references(name: str = "references") -> dict[str, Json]:

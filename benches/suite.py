@@ -1,4 +1,4 @@
-"""Processor time on one thread, beside peers that know the answer. It rewrites a table of docs/performance.md."""
+"""Processor time on one thread, beside peers that know the answer. It rewrites tables of docs/performance.md."""
 
 import json
 import statistics
@@ -8,6 +8,11 @@ from rivals import PEERS, peer
 from speed import L_SHAPE, one_mesh
 
 RUNS = 3
+CASES = json.loads((PEERS / "suite.json").read_text())
+STUDIES = {
+    case["name"]: "".join(f"{name} = {toml(content)}\n" for name, content in case["study"].items()) for case in CASES
+}
+DEFAULT_OUTPUTS = {"output.write": ["report", "tables", "plots", "fields", "mesh"]}
 
 
 def race(script: str, case: str, study: str, settings: Json) -> tuple[Outcome, Json]:
@@ -33,10 +38,10 @@ def check(case: Json, ours: Outcome, theirs: Json) -> None:
         raise RuntimeError(f"{case['name']}: the errors are {worst:.1e} and {theirs['relative_error']:.1e}")
 
 
-def main() -> None:
+def beside_peers() -> None:
     rows, ratios = [], []
-    for case in json.loads((PEERS / "suite.json").read_text()):
-        study = "".join(f"{name} = {toml(content)}\n" for name, content in case["study"].items())
+    for case in CASES:
+        study = STUDIES[case["name"]]
         ours, theirs = race("suite_peer.py", case["name"], study, {})
         check(case, ours, theirs)
         rows.append(row(case["name"], ours, theirs, study, {}))
@@ -50,5 +55,31 @@ def main() -> None:
     publish("performance.md", "suite", table(header, rows))
 
 
+def quickest(study: str, settings: Json, runs: int) -> Outcome:
+    return min((solve(study, settings, threads=1) for _ in range(runs)), key=lambda own: own.processor_seconds)
+
+
+def outputs() -> None:
+    rows = []
+    for name in ["lshape-convection", "lshape-100", "pentagon-500", "perforated", "speed-sweep"]:
+        bare, full = (quickest(STUDIES[name], settings, 2) for settings in ({}, DEFAULT_OUTPUTS))
+        share = full.processor_seconds / bare.processor_seconds - 1
+        rows.append([f"`{name}`", f"{bare.processor_seconds:.2f}", f"{share:+.0%}", f"{full.megabytes:.1f}"])
+    publish("performance.md", "outputs", table(["job", "seconds without", "with the default outputs", "MB"], rows))
+
+
+def many_values() -> None:
+    rows = []
+    for name, study in [("square", "domain.shape = 'square'"), ("pentagon", STUDIES["pentagon-500"])]:
+        half, full = (quickest(study, {"eigen.count": count}, 1) for count in (500, 1000))
+        if any(own.run["stopped"] != "tolerance" for own in (half, full)):
+            raise RuntimeError(f"the {name} misses its tolerance")
+        seconds = [own.processor_seconds for own in (half, full)]
+        rows.append([name, *(f"{own:.1f}" for own in seconds), f"**{seconds[1] / seconds[0]:.1f}**"])
+    publish("performance.md", "many", table(["to 1e-6", "seconds for 500 values", "for 1,000", "ratio"], rows))
+
+
 if __name__ == "__main__":
-    main()
+    beside_peers()
+    outputs()
+    many_values()

@@ -14,6 +14,7 @@
 //! ```
 
 mod adapt;
+mod bands;
 mod choice;
 mod cli;
 mod domain;

@@ -8,7 +8,7 @@ from product import Json, toml
 from .dice import Dice
 from .families import FAMILIES
 from .method import choose
-from .placement import place
+from .placement import Problem, place
 from .selection import Selection, select
 from .truth.formula import text
 from .truth.spectrum import Spectrum
@@ -50,7 +50,8 @@ def family_of(seed: int, number: int) -> str:
 
 def draw(seed: int, number: int) -> Case:
     family, dice = family_of(seed, number), Dice(f"{seed}/{number}")
-    problem = place(dice, FAMILIES[family][0](dice))
+    drawn = FAMILIES[family][0](dice)
+    problem = drawn if isinstance(drawn, Problem) else place(dice, drawn)
     selection = select(dice, problem.spectrum, problem.demands.highest)
     method = choose(dice, problem, selection)
     tables = problem.tables | {"method": method.method, "eigen": selection.table(), "refine": method.refine}

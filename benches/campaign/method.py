@@ -72,7 +72,7 @@ def choose(dice: Dice, problem: Problem, selection: Selection) -> Method:
     strategies = {"hp": 4, "adaptive": 2.5, "uniform": 2, "remesh": 0 if problem.mesh else 1, "p": 1, "none": 0.7}
     while True:
         strategy = dice.pick(strategies)
-        element = dice.pick(elements) if is_scalar and strategy != "hp" else "conforming"
+        element = dice.pick(elements) if is_scalar and strategy != "hp" and not problem.is_revolved else "conforming"
         rate = 1 if element == "stabilization-free" else dice.pick({1: 3, 2: 3, 3: 2, 4: 1, 5: 0.5, 6: 0.3})
         if (element, strategy) == ("stabilization-free", "p"):
             continue
@@ -100,7 +100,7 @@ def choose(dice: Dice, problem: Problem, selection: Selection) -> Method:
     if is_scalar:
         method["element"] = element
     if element != "stabilization-free" and (strategy != "hp" or dice.chance(0.2)):
-        method["order"] = rate - RATES.get(problem.kind, 0)
+        method["order"] = rate - (0 if problem.is_revolved else RATES.get(problem.kind, 0))
     # Orders alone reach a tolerance only if the default mesh, of a few cells, suits the modes.
     suits = waves < 400 and not demands.rough and "size" not in problem.tables["domain"]
     must_reach = strategy != "none" and (strategy != "p" or suits)

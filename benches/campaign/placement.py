@@ -43,6 +43,11 @@ class Problem:
     def kind(self) -> str:
         return str(self.tables["equation"]["kind"])
 
+    @property
+    def is_revolved(self) -> bool:
+        """A body of revolution has only the conforming element."""
+        return "axisymmetric" in self.tables["domain"]
+
 
 @dataclass(frozen=True)
 class Placement:

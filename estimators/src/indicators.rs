@@ -14,6 +14,11 @@ pub trait Defects: Sync {
     fn groups(&self) -> &[usize];
     /// How many quantities are compared across each inner edge, one after the other.
     fn jump_kinds(&self) -> usize;
+    /// The boundary edge that a periodic condition joins this one to. The two then count as one inner edge.
+    fn twin(&self, _edge: EdgeId) -> Option<EdgeId> {
+        None
+    }
+
     /// At how many points of an edge one of them is compared.
     fn jump_points(&self, kind: usize, edge: EdgeId) -> usize;
     /// The weight of its squared jump, for a cell of this spacing, with its stiffness and its neighbour's.
@@ -209,7 +214,12 @@ impl FluxLayout {
         let mut next = 0;
         for cell in mesh.cells() {
             let start = next;
-            for &edge in mesh.cell_edges(cell).iter().filter(|&&edge| !mesh.is_boundary(edge)) {
+            for &edge in mesh.cell_edges(cell) {
+                match defects.twin(edge) {
+                    Some(twin) => edges[twin.index()][1] = next,
+                    None if mesh.is_boundary(edge) => continue,
+                    None => {}
+                }
                 edges[edge.index()][usize::from(mesh.edge_cells(edge).0 != cell)] = next;
                 next += (0..defects.jump_kinds()).map(|kind| defects.jump_points(kind, edge) as u32).sum::<u32>();
             }
@@ -229,7 +239,8 @@ impl FluxLayout {
     ) {
         let columns = report.groups.len();
         for &edge in mesh.cell_edges(cell) {
-            let Some(other) = mesh.neighbour(cell, edge) else { continue };
+            let across_seam = || Some(mesh.edge_cells(defects.twin(edge)?).0);
+            let Some(other) = mesh.neighbour(cell, edge).or_else(across_seam) else { continue };
             let mut starts = self.edges[edge.index()].map(|number| number as usize);
             let stiffnesses = [report.facts.stiffness, facts[other.index()].stiffness];
             let safeguard = report.facts.jump_safeguard(mesh.edge_length(edge));

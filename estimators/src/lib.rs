@@ -3,6 +3,7 @@
 //! These are functions on plain numbers. Nothing here knows an element or a solver: computed modes are seen through
 //! [`Defects`].
 
+pub mod cone;
 mod decay;
 pub mod effectivity;
 pub mod error_bar;

@@ -5,6 +5,9 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use polymode_meshes::geometry::{cross, dot};
 use polymode_meshes::{CellId, Point, VertexId};
 
+/// The exponents of elastic bodies and plates are roots of transcendental equations, and no less than about this
+/// share of the Laplacian's.
+pub const ELASTIC_SHARE: f64 = 0.75;
 /// From this exponent on, a higher order usually does as well as grading.
 const MILD_EXPONENT: f64 = 3.0;
 /// An exponent this near to a whole number is taken for it. The bisection below is far more exact.

@@ -68,6 +68,15 @@ impl Mesh {
         Self { anchors: Anchors::default(), ..self }
     }
 
+    /// Each vertex moved exactly by its step. Corner flags and bends stay.
+    pub(crate) fn displaced(&self, steps: &[Point]) -> Self {
+        let mut positions = Positions::new(Vec::with_capacity(steps.len()));
+        self.vertices()
+            .zip(steps)
+            .for_each(|(vertex, &step)| _ = positions.push(self.positions.moved_exactly(vertex, step)));
+        Self { positions, anchors: Anchors::default(), ..self.clone() }
+    }
+
     /// Moves the vertices, and finds the corners anew. Curved edges keep their bends.
     pub(crate) fn set_points(&mut self, points: Vec<Point>) {
         self.corners = find_corners(&points, &self.cells);

@@ -53,12 +53,16 @@ impl Positions {
     pub fn moved(&self, from: VertexId, step: Point) -> Position {
         let (start, rest) = (self.points[from.index()], geometry::add(step, self.tail(from)));
         let point = geometry::add(start, rest);
-        // Knuth's two-sum: exactly what the addition rounded off.
-        let lost = |axis: usize| {
-            let taken = point[axis] - start[axis];
-            (start[axis] - (point[axis] - taken)) + (rest[axis] - taken)
-        };
+        let lost = |axis: usize| rounding_of_sum(start[axis], rest[axis], point[axis]);
         Position { point, tail: if is_short(step, point) { [lost(0), lost(1)] } else { [0.0; 2] } }
+    }
+
+    /// The same with a tail however long the step is, so that the differences of small cells keep their digits.
+    pub fn moved_exactly(&self, from: VertexId, step: Point) -> Position {
+        let start = self.points[from.index()];
+        let point = geometry::add(start, step);
+        let lost = [0, 1].map(|axis| rounding_of_sum(start[axis], step[axis], point[axis]));
+        Position { point, tail: geometry::add(lost, self.tail(from)) }
     }
 
     #[inline]
@@ -91,6 +95,13 @@ impl Positions {
         let ulp = if self.tails.is_empty() && span > THINNEST_ULPS * plain { plain } else { self.ulp(b, span) };
         geometry::continues(self.offset(a, b), self.offset(b, c), ulp * span)
     }
+}
+
+/// Knuth's two-sum: exactly what was rounded off the `sum` of two numbers.
+#[inline]
+fn rounding_of_sum(a: f64, b: f64, sum: f64) -> f64 {
+    let taken = sum - a;
+    (a - (sum - taken)) + (b - taken)
 }
 
 #[inline]

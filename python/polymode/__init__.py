@@ -7,6 +7,7 @@ array([9.639724])
 """
 
 from ._arrays import History, IndicatorParts, ModeErrors
+from ._bands import Bands, Gap
 from ._function import Function, Mode
 from ._mesh import Mesh
 from ._native import VERSION, InputError, SolveError
@@ -19,7 +20,9 @@ from ._warnings import PolymodeWarning
 
 __version__ = VERSION
 __all__ = [
+    "Bands",
     "Function",
+    "Gap",
     "History",
     "IndicatorParts",
     "InputError",

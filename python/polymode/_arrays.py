@@ -160,3 +160,9 @@ class History:
             table("frequency"),
             ModeErrors(*(errors.reshape(len(steps), width) for errors in ModeErrors._of(modes))),
         )
+
+
+def derivatives(modes: Sequence[Record]) -> dict[str, Numbers]:
+    """For each parameter of `output.derivatives`: the derivative of each eigenvalue."""
+    names = [name for mode in modes[:1] for name in mode.get("derivatives", {})]
+    return {name: eigenvalues([mode["derivatives"][name] for mode in modes]) for name in names}

@@ -12,7 +12,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _native, _views
-from ._arrays import History, ModeErrors, Numbers, Reals, Record, column, derived, eigenvalues, label, last_modes
+from ._arrays import (
+    History,
+    ModeErrors,
+    Numbers,
+    Reals,
+    Record,
+    column,
+    derivatives,
+    derived,
+    eigenvalues,
+    label,
+    last_modes,
+)
+from ._bands import Bands
 from ._function import Mode
 from ._mesh import Mesh
 from ._solution import Origin, Solution, restore
@@ -95,6 +108,11 @@ class _LastStep:
     @property
     def derived_error_bars(self) -> dict[str, Reals]:
         return {name: bars for name, (_, bars) in derived(last_modes(self._best_run._record)).items()}
+
+    @property
+    def derivatives(self) -> dict[str, Numbers]:
+        """dλ/dp of each eigenvalue, for the parameters of `output.derivatives`. Those of a multiple value ascend."""
+        return derivatives(last_modes(self._best_run._record))
 
     @property
     def history(self) -> History:
@@ -184,6 +202,11 @@ class Results(_LastStep):
     def read(cls, path: str | os.PathLike[str]) -> Results:
         """The numbers in a `results.json`, or in an output folder, without meshes and modes."""
         return cls(_native.read_results(path))
+
+    @property
+    def bands(self) -> Bands:
+        """The band diagram along `periodic.path`."""
+        return Bands._of(self._records, self.to_dict().get("gaps") or [])
 
     def to_json(self) -> str:
         """The text of `results.json`."""

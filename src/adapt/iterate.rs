@@ -97,6 +97,7 @@ impl AdaptiveLoop<'_> {
         let for_mesh = next.seconds();
         let mut solution = match next {
             Next::Start(domain) => self.solve_first(domain)?,
+            Next::Prepared(domain, mesh) => self.solve_prepared(domain, *mesh)?,
             Next::Stored(domain, stored) => self.restore(domain, *stored)?,
             Next::Refined(Refinement { problem, mesh, .. }) => {
                 let earlier = previous.map(|step| &step.solution);

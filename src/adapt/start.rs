@@ -9,7 +9,7 @@ use crate::domain::Domain;
 use crate::error::Error;
 use crate::refine::split_robin_layers;
 use crate::results::{Strategy, Warning};
-use crate::solve::{Failure, Solution};
+use crate::solve::{Failure, Solution, SolveOptions};
 use crate::stop::Stop;
 use crate::vem::dofs::DofMap;
 use crate::vem::element::MAX_ORDER;
@@ -25,6 +25,8 @@ const MOST_FIRST_ORDER: usize = 9;
 
 pub(crate) enum Next {
     Start(Domain),
+    /// A refinement of the domain's mesh that suited a similar problem.
+    Prepared(Domain, Box<HpMesh>),
     Stored(Domain, Box<StoredStep>),
     Refined(Refinement),
 }
@@ -50,7 +52,7 @@ impl Next {
     /// What it took to make the mesh.
     pub(super) fn seconds(&self) -> f64 {
         match self {
-            Self::Start(domain) | Self::Stored(domain, _) => domain.duration.as_secs_f64(),
+            Self::Start(domain) | Self::Prepared(domain, _) | Self::Stored(domain, _) => domain.duration.as_secs_f64(),
             Self::Refined(refinement) => refinement.seconds,
         }
     }
@@ -127,6 +129,12 @@ impl AdaptiveLoop<'_> {
         }
     }
 
+    pub(super) fn solve_prepared(&self, domain: Domain, mesh: HpMesh) -> Result<Solution, Stop> {
+        let (problem, _) = self.discretize(domain)?;
+        let options = SolveOptions { is_earlier_resolved: true, ..self.solve_options(None) };
+        Solution::find(&problem, mesh.into(), None, &options).map_err(|failure| self.explain(failure))
+    }
+
     /// By Weyl's law, the n-th mode needs a number of unknowns in proportion to n. Under `hp`, where the study leaves
     /// the order open, the first mesh gets them at once: by a higher order, and if that is not enough by splitting.
     fn sized_for(&self, count: usize, problem: &Problem, mut mesh: HpMesh) -> Result<HpMesh, Error> {
@@ -150,11 +158,13 @@ impl AdaptiveLoop<'_> {
 
     /// Leaves the loop in the state that it had before the stored step, which it then records again.
     pub(super) fn restore(&mut self, domain: Domain, stored: StoredStep) -> Result<Solution, Stop> {
-        let StoredStep { mut state, mesh, spectrum, follows } = stored;
+        let StoredStep { mut state, mut mesh, spectrum, follows } = stored;
         let domain = if state.halvings > 0 { Domain::build(self.study, state.halvings)? } else { domain };
-        let (problem, _) = self.discretize(domain)?;
+        let (problem, start) = self.discretize(domain)?;
+        mesh.seam = mesh.seam.with_lattice(start.seam.lattice().to_vec());
         let within = |indices: &[u32], count: usize| indices.iter().all(|&index| (index as usize) < count);
-        if !within(&mesh.material, problem.materials.len()) || !within(&mesh.condition, problem.conditions.len()) {
+        let on_walls: Vec<_> = mesh.walls().map(|edge| mesh.condition[edge.index()]).collect();
+        if !within(&mesh.material, problem.materials.len()) || !within(&on_walls, problem.conditions.len()) {
             return Err(Error::failed("the checkpoint is that of another problem").into());
         }
         let solution = Solution::restore(&problem, mesh, spectrum, &self.solve_options(None));

@@ -119,14 +119,16 @@ impl<'a> AdaptiveLoop<'a> {
         let estimate = previous.map_or(1.0, SolvedStep::worst_estimate);
         let [least, most] = ALGEBRAIC_LIMITS;
         let values = previous.map_or(self.study.eigen.least_count(), |step| step.spectrum().values.len());
-        let is_many = self.strategy == Strategy::Hp && values >= MANY_VALUES;
+        let is_many =
+            self.strategy == Strategy::Hp && values >= MANY_VALUES && self.study.output.derivatives.is_empty();
         let usual = (ALGEBRAIC_SHARE * estimate).clamp(least, most);
         let for_many = (MANY_VALUES_SHARE * self.keys().tolerance).min(LOOSEST_FOR_MANY);
         SolveOptions {
             eigen: &self.study.eigen,
             tolerance: self.study.eigen.tolerance.unwrap_or(if is_many { usual.max(for_many) } else { usual }),
             backward_error: match (self.strategy, self.study.eigen.tolerance) {
-                (Strategy::Hp, None) => HP_BACKWARD_ERROR,
+                // A derivative has only the digits of the vectors.
+                (Strategy::Hp, None) if self.study.output.derivatives.is_empty() => HP_BACKWARD_ERROR,
                 _ => 0.0,
             },
             negligible_roundoff: match self.keys().tolerance {

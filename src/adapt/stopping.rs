@@ -58,7 +58,7 @@ impl AdaptiveLoop<'_> {
             Some(cause) if tolerance > 0.0 && is_enough => Err(Stop::no_progress(
                 "degenerate",
                 format!(
-                    "{cause}, so no error bar can be trusted. Keep the domain away from there by a thousandth of its size, or add a thousandth of its usual value to the formula or to its denominator; refine.tolerance = 0 refines all the same"
+                    "{cause}, so no error bar can be trusted. For a body of revolution, set domain.axisymmetric instead. Otherwise keep the domain away from there by a thousandth of its size, or add a thousandth of its usual value to the formula or to its denominator; refine.tolerance = 0 refines all the same"
                 ),
             )),
             _ => Ok(()),

@@ -28,7 +28,10 @@ const EXAMPLES: &[(&str, &str)] = examples![
     "drawing",
     "plate",
     "buckling",
-    "transmission"
+    "transmission",
+    "crystal",
+    "resonator",
+    "quarter-plate"
 ];
 
 /// The files that examples read: the example, the name of the file, and its text.

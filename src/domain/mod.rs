@@ -1,18 +1,21 @@
 //! The starting mesh of a study, with a material on each cell and a condition on each boundary edge.
 
+mod axis;
 mod digest;
 mod drawing;
 mod select;
+mod sides;
 mod start;
 #[cfg(test)]
 mod tests;
 
 use std::time::{Duration, Instant};
 
-use polymode_meshes::Mesh;
 use polymode_meshes::io::Loaded;
+use polymode_meshes::{Mesh, Seam};
 use rustc_hash::FxHashMap;
 
+pub(crate) use sides::sides;
 pub use start::load_mesh;
 pub(crate) use start::{collect_files, expected_cells, load_start, starting_mesh};
 
@@ -44,24 +47,32 @@ impl Domain {
     pub fn build(study: &Study, halvings: u32) -> Result<Self, Error> {
         let clock = Instant::now();
         start::check_size(study)?;
-        let start::Start { loaded, units, outline_digest, .. } = start::load(&study.domain, halvings)?;
+        let start::Start { loaded, units, outline_digest, seam, .. } = start::load(&study.domain, halvings)?;
         let Loaded { mesh, orders, repairs, warnings, .. } = loaded;
         let notes = |code, sentences: Vec<String>| sentences.into_iter().map(move |text| Warning::new(code, text));
         let mut warnings: Vec<_> = notes("mesh-repaired", repairs).chain(notes("mesh-doubtful", warnings)).collect();
         warnings.extend(units.and_then(|units| drawing::units_warning(&study.domain, &units)));
-        let (condition, conditions) = conditions(study, &mesh, &mut warnings)?;
-        let (material, materials) = materials(study, &mesh, conditions.iter().any(has_steklov), &mut warnings)?;
-        let mesh = HpMesh { orders: vec![1; mesh.cell_count()], polygons: mesh, material, condition };
-        Ok(Self { mesh, orders, materials, conditions, warnings, duration: clock.elapsed(), outline_digest })
+        let domain = Self::on_mesh(study, mesh, seam, warnings)?;
+        Ok(Self { orders, duration: clock.elapsed(), outline_digest, ..domain })
     }
 
-    pub fn setting<'a>(&'a self, Study { equation, discretization, .. }: &'a Study) -> Setting<'a> {
+    /// The study's materials and conditions on a given mesh.
+    pub fn on_mesh(study: &Study, mesh: Mesh, seam: Seam, mut warnings: Vec<Warning>) -> Result<Self, Error> {
+        let (condition, conditions) = conditions(study, &mesh, &seam, &mut warnings)?;
+        let (material, materials) = materials(study, &mesh, conditions.iter().any(has_steklov), &mut warnings)?;
+        let mesh = HpMesh { orders: vec![1; mesh.cell_count()], polygons: mesh, material, condition, seam };
+        Ok(Self { mesh, orders: None, materials, conditions, warnings, duration: Duration::ZERO, outline_digest: None })
+    }
+
+    pub fn setting<'a>(&'a self, study @ Study { equation, discretization, .. }: &'a Study) -> Setting<'a> {
         Setting {
             mesh: &self.mesh,
             materials: &self.materials,
             conditions: &self.conditions,
             words: &equation.words,
             method: discretization.method,
+            wavevector: study.wavevector(),
+            azimuthal: equation.azimuthal,
             place: &equation.place,
             element_place: &discretization.element_place,
         }
@@ -69,8 +80,15 @@ impl Domain {
 }
 
 /// An index for each edge, and the conditions that it points into.
-fn conditions(study: &Study, mesh: &Mesh, warnings: &mut Vec<Warning>) -> Result<(Vec<u32>, Vec<Conditions>), Error> {
-    let boundary: Vec<_> = mesh.boundary_edges().collect();
+fn conditions(
+    study: &Study,
+    mesh: &Mesh,
+    seam: &Seam,
+    warnings: &mut Vec<Warning>,
+) -> Result<(Vec<u32>, Vec<Conditions>), Error> {
+    let on_axis = axis::edges(study, mesh)?;
+    let walls = || mesh.boundary_edges().filter(|&edge| seam.twin(edge).is_none());
+    let boundary: Vec<_> = walls().filter(|edge| on_axis.binary_search(edge).is_err()).collect();
     let mut index = vec![0; mesh.edge_count()];
     let mut conditions = vec![study.equation.definition.conditions[0].with_coefficient(&1.0.into())];
     for entry in &study.boundaries {
@@ -79,7 +97,9 @@ fn conditions(study: &Study, mesh: &Mesh, warnings: &mut Vec<Warning>) -> Result
         }
         conditions.push(entry.conditions.clone());
     }
-    let conditions = keep_used(&conditions, &mut index, boundary.iter().map(|edge| edge.index()));
+    on_axis.iter().for_each(|edge| index[edge.index()] = conditions.len() as u32);
+    conditions.extend(study.equation.azimuthal.map(study.equation.definition.on_axis));
+    let conditions = keep_used(study, &conditions, &mut index, walls().map(|edge| edge.index()));
     Ok((index, conditions))
 }
 
@@ -106,20 +126,29 @@ fn materials(
             });
         }
     }
-    let materials = keep_used(&materials, &mut material, 0..mesh.cell_count());
+    let materials = keep_used(study, &materials, &mut material, 0..mesh.cell_count());
     Ok((material, materials))
 }
 
-/// The distinct `values` that `members` have, which are renumbered. Equal neighbours are then no junction.
-fn keep_used<T: Clone + PartialEq>(values: &[T], index: &mut [u32], members: impl Iterator<Item = usize>) -> Vec<T> {
+/// The distinct `values` that `members` have, which are renumbered. Equal neighbours are then no junction. For
+/// derivatives they are kept apart, since they may be equal only at this value of a parameter.
+fn keep_used<T: Clone + PartialEq>(
+    study: &Study,
+    values: &[T],
+    index: &mut [u32],
+    members: impl Iterator<Item = usize>,
+) -> Vec<T> {
     let (mut kept, mut moved) = (Vec::new(), vec![None; values.len()]);
     for member in members {
         let old = index[member] as usize;
         index[member] = *moved[old].get_or_insert_with(|| {
-            let at = kept.iter().position(|value| *value == values[old]).unwrap_or_else(|| {
-                kept.push(values[old].clone());
-                kept.len() - 1
-            });
+            let at = kept
+                .iter()
+                .position(|value| *value == values[old] && study.output.derivatives.is_empty())
+                .unwrap_or_else(|| {
+                    kept.push(values[old].clone());
+                    kept.len() - 1
+                });
             at as u32
         });
     }

@@ -25,11 +25,24 @@ pub(super) fn edges(
     warnings: &mut Vec<Warning>,
 ) -> Result<Vec<EdgeId>, Error> {
     let test = match selection {
-        Selection::Named(names) => return named(names, mesh.boundaries(), boundary, "boundary", warnings),
+        Selection::Named(names) => {
+            let is_excluded = |edge: &EdgeId| mesh.is_boundary(*edge) && boundary.binary_search(edge).is_err();
+            for (name, place) in names {
+                let takes_none = match mesh.boundaries().get(name).filter(|_| name != "all") {
+                    Some(edges) => edges.iter().all(is_excluded),
+                    None => false,
+                };
+                if takes_none {
+                    let cause = format!("`{name}` is periodic or lies on the axis, so it takes no condition");
+                    return Err(Error::input(place, cause));
+                }
+            }
+            return named(names, mesh.boundaries(), boundary, "boundary", warnings);
+        }
         Selection::Where(test) => test,
     };
     let [leaving, arriving]: [FxHashMap<_, _>; 2] =
-        [0, 1].map(|end| boundary.iter().map(|&edge| (mesh.edge_vertices(edge)[end], edge)).collect());
+        [0, 1].map(|end| mesh.boundary_edges().map(|edge| (mesh.edge_vertices(edge)[end], edge)).collect());
     let is_smooth = |vertex| {
         let [into, out] = [arriving[&vertex], leaving[&vertex]];
         if mesh.bend(into).is_none() && mesh.bend(out).is_none() {
@@ -115,7 +128,7 @@ fn named<T: Copy + Ord>(
         })?;
         let before = chosen.len();
         chosen.extend(members.iter().filter(|member| candidates.binary_search(member).is_ok()));
-        if chosen.len() == before {
+        if chosen.len() == before && name != "all" {
             return Err(Error::input(place, format!("`{name}` lies inside the domain, not on its boundary")));
         }
     }

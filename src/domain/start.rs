@@ -7,13 +7,13 @@ use std::path::{Path, PathBuf};
 use polymode_meshes::figure::Arrangement;
 use polymode_meshes::io::{self, Loaded};
 use polymode_meshes::{
-    Family, MeshError, Resolution, cell_size, curved_cell_size, estimate_cells, estimate_curved_cells, generate,
-    generate_curved,
+    Family, Joined, MeshError, Resolution, Seam, cell_size, curved_cell_size, estimate_cells, estimate_curved_cells,
+    generate, generate_curved, join,
 };
 
 use super::drawing::{self, Drawn};
 use crate::error::{Error, Place};
-use crate::study::{Drawing, Geometry, Layout, MeshFiles, Source, Study};
+use crate::study::{Drawing, Geometry, Layout, MeshFiles, Periodic, Source, Study};
 
 /// The boundary of a large mesh takes less than this share of its unknowns.
 const BOUNDARY_SHARE: f64 = 0.25;
@@ -25,11 +25,12 @@ pub(crate) struct Start {
     pub units: Option<String>,
     pub outline_digest: Option<u64>,
     pub outline_path: Option<PathBuf>,
+    pub seam: Seam,
 }
 
 impl From<Loaded> for Start {
     fn from(loaded: Loaded) -> Self {
-        Self { loaded, units: None, outline_digest: None, outline_path: None }
+        Self { loaded, units: None, outline_digest: None, outline_path: None, seam: Seam::default() }
     }
 }
 
@@ -86,7 +87,28 @@ pub(super) fn open(geometry: &Geometry, path: &Path) -> std::io::Result<Vec<u8>>
     geometry.files.get(path).cloned().map_or_else(|| io::read_file(path), Ok)
 }
 
+/// A periodic mesh has the same vertices on both sides of its seam.
 pub(super) fn load(geometry: &Geometry, halvings: u32) -> Result<Start, Error> {
+    let mut start = load_unjoined(geometry, halvings)?;
+    let Some(Periodic { lattice, place, .. }) = &geometry.periodic else { return Ok(start) };
+    let Loaded { mesh, repairs, warnings, .. } = &mut start.loaded;
+    let Joined { refined, seam, partly_at } =
+        join(mesh, lattice, !geometry.is_cell).map_err(|error| Error::input(place, error))?;
+    let added = refined.mesh.vertex_count() - mesh.vertex_count();
+    if added > 0 && matches!(geometry.source, Source::File { .. }) {
+        repairs
+            .push(format!("the periodic sides did not match: {added} of their vertices were copied to the other side"));
+    }
+    if let Some([x, y]) = partly_at.filter(|_| !geometry.is_cell).map(|point| point.map(|own| own as f32)) {
+        warnings.push(format!(
+            "the side through ({x}, {y}) is periodic only on one hand of that point, and a wall on the other"
+        ));
+    }
+    (*mesh, start.seam) = (refined.mesh, seam);
+    Ok(start)
+}
+
+fn load_unjoined(geometry: &Geometry, halvings: u32) -> Result<Start, Error> {
     let failure = |error: MeshError| match geometry.source.file() {
         Some((path, _)) => complaint(geometry, format!("{}: {error}", path.display())),
         None => complaint(geometry, error),
@@ -112,7 +134,12 @@ pub(super) fn load(geometry: &Geometry, halvings: u32) -> Result<Start, Error> {
                 Layout::Drawing(own) => {
                     let Drawn { arrangement, repairs, warnings, units, digest } = drawing::read(geometry, own)?;
                     let loaded = loaded(mesh(&arrangement)?, repairs, warnings);
-                    Ok(Start { loaded, units, outline_digest: Some(digest), outline_path: Some(own.path.clone()) })
+                    Ok(Start {
+                        units,
+                        outline_digest: Some(digest),
+                        outline_path: Some(own.path.clone()),
+                        ..loaded.into()
+                    })
                 }
             }
         }

@@ -45,6 +45,8 @@ pub(super) fn samples(points: &[&Study]) -> usize {
     };
     match points {
         [] | [_] => 0,
+        // Bands are numbered by their order.
+        [first, ..] if first.path().is_some() => 0,
         _ => points.iter().map(needed).fold(0, usize::max).min(ALL_SAMPLES / points.len()).clamp(least, most),
     }
 }

@@ -9,7 +9,7 @@ use bytemuck::Pod;
 use flate2::{Crc, CrcWriter};
 use num_complex::Complex64;
 use polymode_meshes::io::CurveTable;
-use polymode_meshes::{CellId, CellList, EdgeId, Mesh, VertexId};
+use polymode_meshes::{CellId, CellList, EdgeId, Join, Mesh, Seam, Translation, VertexId};
 use polymode_pencils::{Spectrum, Vectors};
 use serde::{Deserialize, Serialize};
 
@@ -41,6 +41,9 @@ struct Header {
     converged: bool,
     complete: bool,
     factor_nonzeros: usize,
+    /// The joined edges of a periodic mesh, each pair with its translation. The lattice is that of the study.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    seam: Vec<([u32; 2], Translation)>,
 }
 
 impl StoredStep {
@@ -64,6 +67,12 @@ impl StoredStep {
             converged: spectrum.converged,
             complete: spectrum.complete,
             factor_nonzeros: spectrum.factor_nonzeros,
+            seam: mesh
+                .seam
+                .joins()
+                .iter()
+                .map(|join| (join.edges.map(|edge| edge.index() as u32), join.translation))
+                .collect(),
         };
         let mut out = Writer(CrcWriter::new(out));
         out.0.write_all((serde_json::to_string(&header)? + "\n").as_bytes())?;
@@ -196,7 +205,12 @@ impl Reader<'_> {
         let mut condition = vec![0; mesh.edge_count()];
         let on_boundary = self.exactly(mesh.boundary_edges().count())?;
         mesh.boundary_edges().zip(on_boundary).for_each(|(edge, own)| condition[edge.index()] = own);
-        Some(HpMesh { polygons: mesh, orders, material, condition })
+        let join = |&(edges, translation): &([u32; 2], _)| Join {
+            edges: edges.map(|edge| EdgeId::new(edge as usize)),
+            translation,
+        };
+        let seam = Seam::new(&mesh, Vec::new(), header.seam.iter().map(join).collect())?;
+        Some(HpMesh { polygons: mesh, orders, material, condition, seam })
     }
 
     fn spectrum(&mut self, header: &Header) -> Option<Spectrum> {

@@ -3,10 +3,12 @@
 mod branches;
 mod checkpoint;
 mod computed_reference;
+mod derivatives;
 mod derived;
 mod memory_lock;
 mod options;
 mod peak;
+mod pilot;
 mod point;
 mod probes;
 mod resume;
@@ -23,6 +25,7 @@ use crate::results::Results;
 use crate::solve::Runtime;
 use crate::study::Study;
 pub use options::Options;
+use pilot::Pilots;
 use point::{PointResults, Shared};
 use resume::{StoredPoint, StoredStudy};
 pub(crate) use sweep::StudyOutcome;
@@ -64,6 +67,7 @@ pub(crate) fn run_and_keep(study: &Study, options: Options, keeps_last_steps: bo
             mpi: &options.mpi,
         },
         samples: branches::samples(&points),
+        pilots: Pilots::new(&points),
     };
     let mut sweep = SweepResults {
         points: &points,

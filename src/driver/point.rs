@@ -4,17 +4,19 @@ use std::time::{Duration, Instant};
 
 use super::branches::ModeSamples;
 use super::memory_lock::MemoryLock;
+use super::pilot::Pilots;
 use super::resume::StoredPoint;
-use super::{computed_reference, derived, peak, probes};
+use super::{computed_reference, derivatives, derived, peak, probes};
 use crate::adapt::{self, Next, Progress, Replay, StoredStep};
 use crate::domain::{Domain, expected_cells};
 use crate::error::Error;
 use crate::output::{Directory, undrawn_meshes};
 use crate::reference::{self, TrueModes};
-use crate::results::{self, BarStatus, Files, Run, Step, Stopped, Warning};
+use crate::results::{self, BarStatus, Files, PathPlace, Run, Step, Stopped, Warning};
 use crate::solve::{Runtime, Solver};
 use crate::step::SolvedStep;
-use crate::study::{Reference, Refine, Study};
+use crate::study::{PathPoint, Reference, Refine, Study};
+use crate::vem::form::SpectralTransform;
 
 /// From about this many unknowns on, a point needs the [`MemoryLock`]. The limit is low because the next step, and the
 /// finer solve for the error bar, may have several times more.
@@ -35,6 +37,7 @@ pub(super) struct Shared<'a> {
     pub earlier: Vec<StoredPoint>,
     /// Whether the caller wants each run's last step, as a checkpoint.
     pub keeps_last_steps: bool,
+    pub pilots: Pilots<'a>,
 }
 
 #[derive(Default)]
@@ -68,13 +71,16 @@ pub(super) fn solve(
     let earlier = shared.earlier.get(index);
     let results =
         PointResults { runs: earlier.map_or(Vec::new(), |earlier| earlier.runs.clone()), ..PointResults::default() };
-    let mut point = PointSolver { shared, study, earlier, memory_lock, results, run_index: 0 };
+    let mut point = PointSolver { shared, study, index, earlier, memory_lock, results, run_index: 0 };
     for (run_index, &strategy) in study.refine.strategies.iter().enumerate() {
         point.run_index = run_index;
         point.results.last_steps.push(LastStep::default());
         if run_index == point.results.runs.len() {
             let name = study.run_name(strategy, index);
-            point.results.runs.push(Run { name, strategy, parameters: study.swept.clone(), ..Run::default() });
+            let place =
+                |own: &PathPoint| PathPlace { distance: own.distance, corner: own.corner.clone(), unlisted_zeros: 0 };
+            let (parameters, path) = (study.swept.clone(), study.path().map(place));
+            point.results.runs.push(Run { name, strategy, parameters, path, ..Run::default() });
         }
         point.current().steps.iter_mut().for_each(|step| derived::evaluate(study, &mut step.modes));
         let outcome =
@@ -99,6 +105,8 @@ pub(super) fn solve(
 struct PointSolver<'a, 't> {
     shared: &'a Shared<'a>,
     study: &'a Study,
+    /// Among the points.
+    index: usize,
     earlier: Option<&'a StoredPoint>,
     memory_lock: MemoryLock<'t>,
     results: PointResults,
@@ -121,11 +129,16 @@ impl<'a> PointSolver<'a, '_> {
         self.results.fault.get_or_insert(error);
     }
 
+    /// Where the current run begins without a checkpoint.
+    fn first(&self, domain: Domain) -> Next {
+        self.shared.pilots.first(self.index, self.results.runs[self.run_index].strategy, domain, self.shared.runtime)
+    }
+
     /// Where the loop begins, and the steps that it replays: those of an earlier run, from its latest checkpoint on.
     fn resume(&mut self, domain: Domain) -> (Next, Option<Replay<'a>>) {
         let earlier = self.earlier.and_then(|earlier| Some((earlier.runs.get(self.run_index)?, &earlier.refine)));
         let (Some((run @ Run { steps, .. }, refine)), Some(directory)) = (earlier, &self.shared.directory) else {
-            return (Next::Start(domain), None);
+            return (self.first(domain), None);
         };
         if steps.iter().any(|step| is_large(step.dofs as f64, step.modes.len())) {
             self.memory_lock.acquire();
@@ -133,7 +146,7 @@ impl<'a> PointSolver<'a, '_> {
         let stored = directory.read_checkpoints(run).filter_map(|bytes| StoredStep::read(&bytes));
         let next = match stored.filter(|stored| stored.is_among(steps)).max_by_key(StoredStep::number) {
             Some(stored) => Next::Stored(domain, Box::new(stored)),
-            None => Next::Start(domain),
+            None => self.first(domain),
         };
         (next, (!steps.is_empty()).then_some(Replay { steps, refine }))
     }
@@ -149,6 +162,7 @@ impl<'a> PointSolver<'a, '_> {
         run.reached_tolerance = false;
         let domain = self.build_domain()?;
         probes::check(study, &domain.mesh)?;
+        let differentiation = derivatives::Differentiation::new(study, &domain)?;
         let run = self.current();
         run.mesh_digest = domain.digest(study);
         run.warnings.extend_from_slice(&domain.warnings);
@@ -188,6 +202,14 @@ impl<'a> PointSolver<'a, '_> {
         self.add_step(number, Step { kernels, ..step }, &solved, &true_modes)?;
         let run = self.current();
         run.warnings.extend(uncounted_kernels(run));
+        if let (Some(place), SpectralTransform::WithoutZeros(zeros)) =
+            (&mut run.path, solved.solution.problem.transform)
+        {
+            place.unlisted_zeros = zeros;
+        }
+        if let (Some(differentiation), Some(step)) = (differentiation, run.steps.last_mut()) {
+            run.warnings.extend(differentiation.evaluate(&solved, &mut step.modes, runtime.interrupted)?);
+        }
         let Some(directory) = directory else { return Ok(()) };
         directory.write_last_step(study, &solved, run)?;
         drop(solved);
@@ -196,7 +218,7 @@ impl<'a> PointSolver<'a, '_> {
 
     /// A resumed study may ask for the meshes of steps that lie behind it. Each is reached by solving again up to it.
     fn draw_earlier_meshes(&mut self, directory: &Directory) -> Result<(), Error> {
-        let Self { study, earlier, shared: &Shared { runtime, .. }, .. } = *self;
+        let Self { study, index, earlier, shared: &Shared { runtime, ref pilots, .. }, .. } = *self;
         let run = self.current();
         let missing = directory.list_step_meshes(study, run);
         let recorded = run.steps.clone();
@@ -210,7 +232,7 @@ impl<'a> PointSolver<'a, '_> {
                 }
                 Ok(())
             };
-            let first = Next::Start(Domain::build(study, 0)?);
+            let first = pilots.first(index, strategy, Domain::build(study, 0)?, runtime);
             adapt::run(&halted(study), strategy, runtime, first, Some(replay), &mut draw)?;
         }
         if (runtime.interrupted)() && !directory.list_step_meshes(study, run).is_empty() {

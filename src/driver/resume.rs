@@ -57,7 +57,7 @@ pub(super) fn read(directory: &Directory, points: &[&Study]) -> Result<StoredStu
     let Results { study, mut runs, .. } = Results::read(&path)?;
     let before = Study::from_json(&study, "study", &[]).map_err(|error| refuse(error.to_string()))?;
     let sweeps = [&before, points[0]].map(|study| &study.filled()["sweep"]);
-    if !sweeps[0].as_object().into_iter().flatten().map(|axis| axis.0).eq(points[0].swept.keys()) {
+    if !before.swept.keys().eq(points[0].swept.keys()) {
         return Err(refuse("the sweep has other keys".into()));
     }
     if let Some(change) = change("sweep", sweeps[0], sweeps[1], &[]) {

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::branches;
 use super::point::{LastStep, PointResults, largest_error};
+use crate::bands;
 use crate::error::Error;
 use crate::output::Directory;
 use crate::results::{FORMAT, Results, Run, Step, Stopped};
@@ -53,6 +54,7 @@ impl SweepResults<'_, '_> {
             study: self.points[0].filled().clone(),
             runs: self.results.iter().flat_map(|point| point.runs.clone()).collect(),
             missed_tolerance: self.results.iter().any(|point| point.missed_tolerance),
+            gaps: None,
             files: Vec::new(),
         }
     }
@@ -80,6 +82,9 @@ impl SweepResults<'_, '_> {
         }
         let mut results = self.document();
         results.mark_interrupted();
+        // A path that was cut short may hide the end of a band.
+        let is_whole = self.results.iter().all(|point| point.is_finished);
+        results.gaps = bands::gaps(&results.study, &results.runs).filter(|_| is_whole);
         self.results.iter_mut().for_each(|point| point.last_steps.resize_with(point.runs.len(), LastStep::default));
         let last_steps: Vec<_> = self.results.into_iter().flat_map(|point| point.last_steps).collect();
         branches::follow(&mut results.runs, &last_steps.iter().map(|last| &last.samples).collect::<Vec<_>>());

@@ -6,8 +6,19 @@ use crate::error::Error;
 use crate::vem::element::Family;
 use crate::vem::form::BoundaryCondition::{Dirichlet, Natural};
 use crate::vem::form::{Field, Form, Material, ModeQuantity, Roles, SpectralTransform};
+use crate::vem::hp_mesh::Component;
 
-pub(super) const EQUATION: Equation = Equation {
+pub(super) const EQUATION: Equation = Equation { revolved: Some(&REVOLVED), ..PLANE };
+
+const REVOLVED: Equation = Equation {
+    // The rotation-free element takes the flux for a gradient, which r∇p is not.
+    families: &[Family::Conforming],
+    title: "Acoustic vibration in a body of revolution",
+    remark: "The pressure goes like exp(imθ), and λ = ω² > 0. The mode is the fluid's displacement along r = x and z = y.",
+    ..PLANE
+};
+
+const PLANE: Equation = Equation {
     name: "acoustic",
     keys: &[DENSITY, Key::scalar("sound_speed", "s", "the speed of sound", "1")],
     // A rigid wall leaves the pressure free.
@@ -40,11 +51,16 @@ fn form(given: &Coefficients, setting: &Setting) -> Result<Material, Error> {
     for axis in 0..2 {
         form.stiffness(specific_volume, P.gradient(axis), P.gradient(axis));
     }
+    form.azimuthal_stiffness(specific_volume, P, setting.azimuthal);
     form.mass(compressibility, P.value(), P.value());
     Ok(form.finish(Roles::new(specific_volume, compressibility)))
 }
 
-/// A constant pressure in a cavity without an open edge has λ = 0, and moves no fluid.
+/// A constant pressure in a cavity without an open edge has λ = 0, and moves no fluid. It must fit the phases.
 fn closed_cavities(setting: &Setting) -> usize {
-    setting.mesh.components().iter().filter(|edges| setting.edges_with(edges, Dirichlet).next().is_none()).count()
+    let has_constant = |Component { walls, periods }: &&Component| {
+        setting.edges_with(walls, Dirichlet).next().is_none()
+            && periods.iter().all(|&period| setting.phase(period) == 1.0.into())
+    };
+    if setting.azimuthal.unwrap_or(0) > 0 { 0 } else { setting.mesh.components().iter().filter(has_constant).count() }
 }

@@ -1,19 +1,22 @@
 //! The buckling of a Kirchhoff plate: a(u, v) is that of its vibration, and m(u, v) = ∫ σ∇u·∇v.
 
-use polymode_meshes::geometry;
+use polymode_meshes::{Point, geometry};
 
 use super::definition::{Equation, Setting};
 use super::keys::{Coefficients, Key, POISSON, ValueKind};
-use super::plate::{self, MOMENT, RIGIDITY, U};
+use super::plate::{self, MOMENT, RIGIDITY, THICKNESS, U, YOUNG};
 use crate::error::Error;
 use crate::expression::Expression;
-use crate::vem::form::BoundaryCondition::{Dirichlet, Supported};
+use crate::vem::form::BoundaryCondition::{Dirichlet, Guided, Supported};
 use crate::vem::form::{Form, Material, Roles, Samples, SpectralTransform, sample_points};
+use crate::vem::hp_mesh::Component;
 
 pub(super) const EQUATION: Equation = Equation {
     name: "buckling",
     keys: &[
         RIGIDITY,
+        YOUNG,
+        THICKNESS,
         POISSON,
         Key {
             kind: ValueKind::Tensor,
@@ -21,6 +24,7 @@ pub(super) const EQUATION: Equation = Equation {
         },
     ],
     allows_mass_stabilization: false,
+    allows_periodic: false,
     form,
     wave_power: 2,
     transform,
@@ -64,7 +68,7 @@ fn form(given: &Coefficients, setting: &Setting) -> Result<Material, Error> {
 /// A plate buckles at a positive load only if it is held, and compressed somewhere.
 fn transform(setting: &Setting, materials: &[Material]) -> Result<SpectralTransform, Error> {
     if !is_held(setting) {
-        let cause = "the plate can move as a rigid body: each piece needs a `clamped` edge, or `simply-supported` ones that are not in line";
+        let cause = "the plate can move as a rigid body: each piece needs a `clamped` edge, or `simply-supported` ones that are not in line or meet a `symmetry` edge along them";
         return Err(Error::input(setting.place, cause));
     }
     let mesh = setting.mesh;
@@ -91,15 +95,19 @@ fn transform(setting: &Setting, materials: &[Material]) -> Result<SpectralTransf
     Err(Error::input(setting.materials[0].one("stress").place(), cause))
 }
 
-/// Whether no piece of the plate can move as a rigid body.
+/// Whether no piece of the plate can move as a rigid body: it needs a point at rest, and two directions without slope.
 fn is_held(setting: &Setting) -> bool {
-    setting.mesh.components().iter().all(|edges| {
-        let points = |edge| setting.mesh.edge_points(edge).into_iter().chain([setting.mesh.edge_midpoint(edge)]);
-        let supports: Vec<_> = setting.edges_with(edges, Supported).flat_map(points).collect();
-        let is_off_line = |&point| {
-            let [along, towards] = [supports[1], point].map(|end| geometry::sub(end, supports[0]));
-            geometry::cross(along, towards).abs() > IN_LINE * geometry::norm(along) * geometry::norm(towards)
+    let mesh = setting.mesh;
+    mesh.components().iter().all(|Component { walls, .. }| {
+        let points = |edge| mesh.edge_points(edge).into_iter().chain([mesh.edge_midpoint(edge)]);
+        let supports: Vec<_> = setting.edges_with(walls, Supported).flat_map(points).collect();
+        let normals =
+            setting.edges_with(walls, Guided).flat_map(|edge| [0.0, 1.0].map(|t| mesh.edge_segment(edge).tangent(t)));
+        let along = supports.iter().skip(1).map(|&point| geometry::sub(point, supports[0]));
+        let level: Vec<_> = along.chain(normals.map(|[x, y]| [y, -x])).collect();
+        let is_off_line = |&own: &Point| {
+            geometry::cross(level[0], own).abs() > IN_LINE * geometry::norm(level[0]) * geometry::norm(own)
         };
-        setting.edges_with(edges, Dirichlet).next().is_some() || supports.iter().any(is_off_line)
+        setting.edges_with(walls, Dirichlet).next().is_some() || (!supports.is_empty() && level.iter().any(is_off_line))
     })
 }

@@ -8,7 +8,16 @@ use crate::vem::element::Family;
 use crate::vem::form::BoundaryCondition::{Dirichlet, Natural, Robin, Steklov};
 use crate::vem::form::{Field, Form, Material, Roles, Stiffness};
 
-pub(super) const EQUATION: Equation = Equation {
+pub(super) const EQUATION: Equation = Equation { revolved: Some(&REVOLVED), ..PLANE };
+
+const REVOLVED: Equation = Equation {
+    families: &[Family::Conforming],
+    title: "Convection and diffusion in a body of revolution",
+    remark: "The mode is u(r, z) exp(imθ), with r = x and z = y. Round the axis, K acts as it does along the radius.",
+    ..PLANE
+};
+
+const PLANE: Equation = Equation {
     name: "convection-diffusion",
     aliases: &["laplace", "laplacian"],
     keys: &[
@@ -35,7 +44,7 @@ pub(super) const EQUATION: Equation = Equation {
 
 const U: Field = Field(0);
 
-fn form(given: &Coefficients, Setting { method, .. }: &Setting) -> Result<Material, Error> {
+fn form(given: &Coefficients, Setting { method, azimuthal, .. }: &Setting) -> Result<Material, Error> {
     let mut form = Form::default();
     let (stiffness, entries) = match given.all("diffusion") {
         [xx, xy, yx, yy] => {
@@ -55,6 +64,7 @@ fn form(given: &Coefficients, Setting { method, .. }: &Setting) -> Result<Materi
     for (k, row, column) in entries {
         form.stiffness(k, U.principal_gradient(column, method), U.principal_gradient(row, method));
     }
+    form.azimuthal_stiffness(stiffness.entries()[0], U, *azimuthal);
     for (axis, b) in convection.into_iter().enumerate() {
         form.stiffness(b, U.gradient(axis), U.value());
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use num_complex::Complex64;
-use polymode_meshes::{EdgeId, Shape};
+use polymode_meshes::{EdgeId, Point, Shape, Translation};
 use polymode_pencils::Wanted;
 
 use super::exponents;
@@ -13,8 +13,8 @@ use crate::error::{Error, Place};
 use crate::expression::Expression;
 use crate::vem::element::{Element, Family, Method};
 use crate::vem::form::{
-    BoundaryCondition, BoundaryTurns, Conditions, Exponent, Fan, Material, ModeQuantity, Problem, Scales,
-    SpectralTransform, Symmetry,
+    Axis, BoundaryCondition, BoundaryTurns, Conditions, Exponent, Fan, Material, ModeQuantity, Problem, Scales,
+    SpectralTransform, Symmetry, bloch_factor,
 };
 use crate::vem::hp_mesh::HpMesh;
 
@@ -30,6 +30,11 @@ pub(crate) struct Equation {
     /// What `method.element` may choose. The first is the default.
     pub families: &'static [Family],
     pub allows_mass_stabilization: bool,
+    pub allows_periodic: bool,
+    /// The same equation on a body of revolution, if it has such a form.
+    pub revolved: Option<&'static Equation>,
+    /// For that form: what holds on the axis for an azimuthal number, so that the mode is smooth there.
+    pub on_axis: fn(u32) -> Conditions,
     /// Outside `hp`, counted from 1 at the element's lowest order.
     pub default_order: u8,
     /// The element of each field.
@@ -90,12 +95,24 @@ pub(crate) struct Setting<'a> {
     /// The values of the keys that are words.
     pub words: &'a BTreeMap<&'static str, &'static str>,
     pub method: Method,
+    pub wavevector: Point,
+    /// The m of a body of revolution.
+    pub azimuthal: Option<u32>,
     /// Of `equation.kind`, and of `method.element`.
     pub place: &'a Place,
     pub element_place: &'a Place,
 }
 
 impl Setting<'_> {
+    /// Whether the domain is neither periodic nor a body of revolution.
+    pub fn is_plain(&self) -> bool {
+        self.mesh.seam.is_empty() && self.azimuthal.is_none()
+    }
+
+    pub fn phase(&self, translation: Translation) -> Complex64 {
+        bloch_factor(self.wavevector, &self.mesh.seam, translation)
+    }
+
     /// Those of some boundary edges on which the first field has this condition.
     pub fn edges_with(&self, edges: &[EdgeId], condition: BoundaryCondition) -> impl Iterator<Item = EdgeId> {
         edges
@@ -115,6 +132,9 @@ impl Equation {
         conditions: &[],
         families: &[Family::Conforming],
         allows_mass_stabilization: true,
+        allows_periodic: true,
+        revolved: None,
+        on_axis: |m| vec![if m == 0 { BoundaryCondition::Natural } else { BoundaryCondition::Dirichlet }],
         default_order: 1,
         fields: |method| vec![method.element()],
         form: |_, _| unreachable!("each equation has a form of its own"),
@@ -134,9 +154,11 @@ impl Equation {
 
     /// Fails if a coefficient is not finite or out of its range, or if the problem has no eigenvalues.
     pub fn problem(&self, setting: &Setting) -> Result<Problem, Error> {
-        let Setting { mesh, conditions, method, .. } = *setting;
+        let Setting { mesh, conditions, method, wavevector, azimuthal, .. } = *setting;
         let materials = setting.materials.iter().map(|given| (self.form)(given, setting));
-        let materials = materials.collect::<Result<Vec<_>, _>>()?;
+        let mut materials = materials.collect::<Result<Vec<_>, _>>()?;
+        materials.iter_mut().for_each(|material| material.is_revolved = azimuthal.is_some());
+        let has_complex_phases = mesh.seam.joins().iter().any(|join| setting.phase(join.translation).im != 0.0);
         let mut on_edges = conditions.iter().flatten().filter_map(BoundaryCondition::edge_term);
         let has_complex_edges = on_edges.any(|(_, gamma)| gamma.is_complex());
         let of_edges = if has_complex_edges { Symmetry::General } else { Symmetry::Symmetric };
@@ -145,6 +167,7 @@ impl Equation {
             let cause = "`mixed` needs a symmetric problem: real coefficients, a symmetric K, and no convection";
             return Err(Error::input(setting.element_place, cause));
         }
+        let symmetry = if has_complex_phases { symmetry.max(Symmetry::Hermitian) } else { symmetry };
         let standard = Setting { method: method.standard(), ..*setting };
         Ok(Problem {
             method,
@@ -152,10 +175,13 @@ impl Equation {
             scales: Scales::measure(mesh, &materials, conditions, self.wave_power)?,
             transform: (self.transform)(setting, &materials)?,
             is_complex: has_complex_edges
+                || has_complex_phases
                 || materials.iter().flat_map(|own| &own.coefficients).any(Expression::is_complex),
             materials,
             conditions: conditions.to_vec(),
             turns: BoundaryTurns::new(mesh),
+            wavevector,
+            axis: azimuthal.map(|m| Axis::new(mesh, m)),
             symmetry,
             singular_exponent: self.singular_exponent,
             bends_when_thin: self.bends_when_thin,

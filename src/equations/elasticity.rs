@@ -3,43 +3,45 @@
 use polymode_estimators::regularity::Ends;
 
 use super::definition::{Condition, Equation, Setting};
+use super::elasticity_revolved as revolved;
 use super::exponents;
 use super::keys::{Coefficients, DENSITY, Key, POISSON, POSITIVE, Preset, ValueKind};
 use crate::error::Error;
 use crate::expression::Expression;
-use crate::vem::form::BoundaryCondition::{Dirichlet, Natural};
-use crate::vem::form::{Field, Form, Material, ModeQuantity, Roles};
+use crate::vem::form::BoundaryCondition::{Dirichlet, Natural, Robin, Roller};
+use crate::vem::form::{Exponent, Fan, Field, Form, Material, ModeQuantity, Roles};
 
-pub(super) const EQUATION: Equation = Equation {
+pub(super) const EQUATION: Equation = Equation { revolved: Some(&revolved::EQUATION), ..PLANE };
+
+pub(super) const YOUNG: Key = Key::scalar("young", "E", "Young's modulus", "1");
+pub(super) const LAME: Key = Key {
+    kind: ValueKind::Pair,
+    default: Preset::None,
+    instead_of: &["young", "poisson"],
+    ..Key::scalar("lame", "( Λ , μ )", "the pair [λ, μ]", "")
+};
+pub(super) const CLAMPED: Condition = Condition { name: "clamped", formula: "w = 0", fields: &[Dirichlet, Dirichlet] };
+pub(super) const FREE: Condition = Condition { name: "free", formula: "σ ( w ) n = 0", fields: &[Natural, Natural] };
+pub(super) const ROLLER: Condition =
+    Condition { name: "roller", formula: "w ⋅ n = t ⋅ σ ( w ) n = 0", fields: &[Roller, Roller] };
+pub(super) const SPRING: Condition =
+    Condition { name: "spring", formula: "σ ( w ) n + γ w = 0", fields: &[Robin(()), Robin(())] };
+
+pub(super) const PLANE: Equation = Equation {
     name: "elasticity",
     keys: &[
-        Key::scalar("young", "E", "Young's modulus", "1"),
+        YOUNG,
         POISSON,
-        Key {
-            name: "lame",
-            symbol: "( Λ , μ )",
-            meaning: "the pair [λ, μ]",
-            kind: ValueKind::Pair,
-            default: Preset::None,
-            instead_of: &["young", "poisson"],
-        },
+        LAME,
         DENSITY,
         Key { kind: ValueKind::Word(&["strain", "stress"]), ..Key::scalar("plane", "", "plane strain or stress", "") },
     ],
-    conditions: &[
-        Condition { name: "clamped", formula: "w = 0", fields: &[Dirichlet, Dirichlet] },
-        Condition { name: "free", formula: "σ ( w ) n = 0", fields: &[Natural, Natural] },
-    ],
+    conditions: &[CLAMPED, FREE, ROLLER, Condition { name: "symmetry", ..ROLLER }, SPRING],
     // The first order locks.
     default_order: 2,
     fields: |method| vec![method.element(); 2],
     form,
-    singular_exponent: |fan| {
-        exponents::elastic(
-            fan,
-            fan.ends.map_or(Ends::Joined, |ends| Ends::Boundary(ends.map(|end| end[0] == Dirichlet))),
-        )
-    },
+    singular_exponent,
     bends_when_thin: true,
     mode: ModeQuantity::Fields(2),
     has_frequency: true,
@@ -70,8 +72,17 @@ fn form(given: &Coefficients, Setting { method, words, .. }: &Setting) -> Result
     Ok(form.finish(Roles::new(shear, density)))
 }
 
+fn singular_exponent(fan: &Fan) -> Exponent {
+    match fan.ends.map(|ends| ends.map(|end| &end[0])) {
+        None => exponents::elastic(fan, Ends::Joined),
+        Some([Roller, Roller]) => exponents::between_supports(fan),
+        Some(ends) => exponents::mirrored(fan, singular_exponent)
+            .unwrap_or_else(|| exponents::elastic(fan, Ends::Boundary(ends.map(|end| *end == Dirichlet)))),
+    }
+}
+
 /// μ and Λ.
-fn moduli(given: &Coefficients, is_plane_stress: bool, form: &mut Form) -> [Expression; 2] {
+pub(super) fn moduli(given: &Coefficients, is_plane_stress: bool, form: &mut Form) -> [Expression; 2] {
     if let [first, shear] = given.all("lame") {
         form.require_positive(shear, "μ must be positive");
         form.require_positive(first + shear, "λ + μ must be positive");

@@ -19,6 +19,8 @@ pub(crate) struct Key {
     pub default: Preset,
     /// Keys that together say the same as this one.
     pub instead_of: &'static [&'static str],
+    /// Keys without which it says nothing.
+    pub needs: &'static [&'static str],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,7 +50,15 @@ impl Key {
         meaning: &'static str,
         default: &'static str,
     ) -> Self {
-        Self { name, symbol, meaning, kind: ValueKind::Scalar, default: Preset::Json(default), instead_of: &[] }
+        Self {
+            name,
+            symbol,
+            meaning,
+            kind: ValueKind::Scalar,
+            default: Preset::Json(default),
+            instead_of: &[],
+            needs: &[],
+        }
     }
 
     pub fn is_coefficient(&self) -> bool {

@@ -8,6 +8,7 @@ mod convection_diffusion;
 mod coupled_membranes;
 mod definition;
 mod elasticity;
+mod elasticity_revolved;
 mod exponents;
 mod keys;
 mod plate;

@@ -1,26 +1,35 @@
 //! The vibration of a Kirchhoff plate, with a(u, v) = ∫ D ((1 − ν) D²u : D²v + ν Δu Δv) and m(u, v) = ∫ ρuv.
 
-use polymode_estimators::regularity::{Ends, Wedge, exponent};
+use polymode_estimators::regularity::Ends;
 
 use super::definition::{Condition, Equation, Setting};
 use super::exponents;
-use super::keys::{Coefficients, DENSITY, Key, POISSON, POSITIVE};
+use super::keys::{Coefficients, DENSITY, Key, POISSON, POSITIVE, Preset};
 use crate::error::Error;
 use crate::vem::element::{Family, Method};
-use crate::vem::form::BoundaryCondition::{Dirichlet, Natural, Supported};
+use crate::vem::form::BoundaryCondition::{Dirichlet, Guided, Natural, Supported};
 use crate::vem::form::{Coefficient, Exponent, Fan, Field, Form, Material, Roles, XX, XY, YY};
 
 pub(super) const RIGIDITY: Key = Key::scalar("rigidity", "D", "the flexural rigidity", "1");
+pub(super) const YOUNG: Key = Key {
+    default: Preset::None,
+    instead_of: &["rigidity"],
+    needs: &["thickness"],
+    ..Key::scalar("young", "E", "Young's modulus", "")
+};
+pub(super) const THICKNESS: Key =
+    Key { name: "thickness", symbol: "t", meaning: "the thickness", needs: &["young"], ..YOUNG };
 pub(super) const MOMENT: &str = "M = D ( ( 1 − ν ) ∇^2 u + ν Δ u I )";
 pub(super) const U: Field = Field(0);
 
 pub(super) const EQUATION: Equation = Equation {
     name: "plate",
-    keys: &[RIGIDITY, POISSON, DENSITY],
+    keys: &[RIGIDITY, YOUNG, THICKNESS, POISSON, DENSITY],
     conditions: &[
         Condition { name: "clamped", formula: "u = ∂_n u = 0", fields: &[Dirichlet] },
         Condition { name: "simply-supported", formula: "u = M_nn = 0", fields: &[Supported] },
         Condition { name: "free", formula: "M_nn = V_n = 0", fields: &[Natural] },
+        Condition { name: "symmetry", formula: "∂_n u = V_n = 0", fields: &[Guided] },
     ],
     families: &[Family::C1],
     form,
@@ -29,7 +38,8 @@ pub(super) const EQUATION: Equation = Equation {
     has_frequency: true,
     title: "Vibration of a Kirchhoff plate",
     formulas: &["div div M = λ ρ u", MOMENT],
-    remark: "For constant D and ν this is DΔ²u = λρu, and λ = ω². M is the moment, and V the effective shear force.",
+    remark: "For constant D and ν this is DΔ²u = λρu, and λ = ω². M is the moment, and V the effective shear force. \
+             With a thickness t, D = Et³ / 12(1 − ν²), and ρt takes the place of ρ.",
     ..Equation::SECOND_ORDER
 };
 
@@ -37,16 +47,24 @@ fn form(given: &Coefficients, setting: &Setting) -> Result<Material, Error> {
     let mut form = Form::default();
     let rigidity = add_bending(&mut form, given, &setting.method);
     form.require_positive(given.one("density"), POSITIVE);
-    let density = form.coefficient(given.one("density"));
+    // With a thickness, the density is by volume.
+    let density = form.coefficient(given.all("thickness").iter().fold(given.one("density").clone(), |rho, t| rho * t));
     form.mass(density, U.value(), U.value());
     Ok(form.finish(Roles::new(rigidity, density)))
 }
 
 /// Adds a(u, v), and gives D.
 pub(super) fn add_bending(form: &mut Form, given: &Coefficients, method: &Method) -> Coefficient {
-    let [rigidity, poisson] = ["rigidity", "poisson"].map(|key| given.one(key));
-    form.require_positive(rigidity, POSITIVE);
-    form.require_positive(poisson * poisson * -1.0 + 1.0, "it must lie between −1 and 1");
+    let poisson = given.one("poisson");
+    let contraction = poisson * poisson * -1.0 + 1.0;
+    let factors = ["rigidity", "young", "thickness"].into_iter().flat_map(|key| given.all(key));
+    factors.for_each(|factor| form.require_positive(factor, POSITIVE));
+    form.require_positive(&contraction, "it must lie between −1 and 1");
+    let rigidity = &match (given.all("young"), given.all("thickness")) {
+        // D = Et³ / 12(1 − ν²).
+        ([young], [thickness]) => young * thickness * thickness * thickness / 12.0 / contraction,
+        _ => given.one("rigidity").clone(),
+    };
     let d = form.coefficient(rigidity);
     let d_nu = form.coefficient(rigidity * poisson);
 
@@ -60,22 +78,11 @@ pub(super) fn add_bending(form: &mut Form, given: &Coefficients, method: &Method
     d
 }
 
-/// In an angle ω between two supports, a plate has the powers nπ/ω and 2 ± nπ/ω. Near π they have hardly a finite
-/// energy, which is why a polygon with many sides does not bend like a disc (Babuška's paradox).
 fn singular_exponent(fan: &Fan) -> Exponent {
-    let Some([one, other]) = fan.ends.map(|ends| ends.map(|end| &end[0])) else {
-        return exponents::elastic(fan, Ends::Joined);
-    };
-    if [one, other] != [&Supported; 2] {
-        return exponents::elastic(fan, Ends::Boundary([true, one == other]));
+    match fan.ends.map(|ends| ends.map(|end| &end[0])) {
+        None => exponents::elastic(fan, Ends::Joined),
+        Some([Supported, Supported] | [Guided, Guided]) => exponents::between_supports(fan),
+        Some([one, other]) => exponents::mirrored(fan, singular_exponent)
+            .unwrap_or_else(|| exponents::elastic(fan, Ends::Boundary([true, one == other]))),
     }
-    // The angle alone decides those powers. An interface that ends at the vertex may add a stronger one.
-    let uniform: Vec<_> = fan.wedges.iter().map(|&wedge| Wedge { diffusion: [1.0, 0.0, 1.0], ..wedge }).collect();
-    let first = exponent(&uniform, Ends::Boundary([true; 2]));
-    let positive = [first - 1.0, 2.0 * first - 1.0, 1.0 - first].into_iter().filter(|&exponent| exponent > 1e-9);
-    let value = positive.fold(f64::INFINITY, f64::min);
-    if exponents::has_one_stiffness(fan) {
-        return Exponent { value, is_exact: true };
-    }
-    Exponent { value: value.min(exponents::elastic(fan, Ends::Boundary([true; 2])).value), is_exact: false }
 }

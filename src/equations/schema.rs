@@ -49,6 +49,10 @@ fn the_published_schema_has_the_registrys_equations() {
             in_region[key.name] = describe(key, &equations);
         }
     }
+    in_equation["azimuthal"] = json!({
+        "description": "With domain.axisymmetric: the m of a mode u(r, z) exp(imθ)",
+        "allOf": [{"$ref": "#/definitions/formula"}]
+    });
     let mut conditions = Vec::new();
     for condition in
         equations.iter().filter(|equation| equation.conditions.len() > 1).flat_map(|equation| equation.conditions)

@@ -25,6 +25,7 @@ pub(super) const EQUATION: Equation = Equation {
         fields: &[Dirichlet, Dirichlet],
     }],
     families: &[Family::C1],
+    allows_periodic: false,
     allows_mass_stabilization: false,
     fields: |method| vec![method.element(); 2],
     form,

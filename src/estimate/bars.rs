@@ -4,7 +4,6 @@ use num_complex::Complex64;
 use polymode_estimators::effectivity;
 use polymode_estimators::error_bar::{Approximation, Selection, error_bars};
 use polymode_estimators::hp::RING_RATIO;
-use polymode_meshes::grade;
 use polymode_pencils::{SolveError, Wanted};
 
 use super::indicators::{Estimate, Indicator};
@@ -197,7 +196,7 @@ fn finer_mesh(solution: &Solution, estimate: &Estimate) -> RefinedMesh {
     let rings = |exponent: f64| (SHARE_LEFT.ln() / (2.0 * exponent * RING_RATIO.ln())).round().clamp(1.0, 30.0) as u32;
     let graded: Vec<_> =
         graded.map(|own| (own.vertex, rings(own.exponent).min(estimate.resolution.halvings_left(mesh, own)))).collect();
-    let mut finer = if graded.is_empty() { mesh.unchanged() } else { mesh.inherit(grade(mesh, &graded, RING_RATIO)) };
+    let mut finer = if graded.is_empty() { mesh.unchanged() } else { mesh.graded(&graded, RING_RATIO) };
     finer.mesh.orders.iter_mut().for_each(|order| *order += 1);
     finer
 }

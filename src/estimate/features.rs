@@ -6,7 +6,7 @@
 use polymode_meshes::curve::Segment;
 use polymode_meshes::geometry::{self, Point};
 use polymode_meshes::{EdgeId, VertexId};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::vem::form::{BoundaryCondition, Problem};
 use crate::vem::hp_mesh::HpMesh;
@@ -32,11 +32,10 @@ pub(super) struct Features {
 
 impl Features {
     pub fn new(problem: &Problem, mesh: &HpMesh) -> Self {
-        let mut leaving: FxHashMap<_, _> =
-            mesh.boundary_edges().map(|edge| (mesh.edge_vertices(edge)[0], edge)).collect();
+        let mut leaving: FxHashMap<_, _> = mesh.walls().map(|edge| (mesh.edge_vertices(edge)[0], edge)).collect();
         let (mut sides, mut extents) = (Vec::new(), FxHashMap::default());
         let is_alike = |a: &EdgeId, b: &EdgeId| mesh.condition[a.index()] == mesh.condition[b.index()];
-        for first in mesh.boundary_edges() {
+        for first in mesh.walls() {
             let mut next = mesh.edge_vertices(first)[0];
             let follow = || leaving.remove(&next).inspect(|&edge| next = mesh.edge_vertices(edge)[1]);
             let mut ring: Vec<_> = std::iter::from_fn(follow).collect();
@@ -55,13 +54,21 @@ impl Features {
                     && mesh.is_straight([from, at, mesh.edge_vertices(*b)[1]])
             };
             for run in ring.chunk_by(is_straight) {
-                let is_fixed = problem.conditions(mesh, run[0]).iter().all(|own| *own == BoundaryCondition::Dirichlet);
+                let is_fixed = problem.is_fixed(mesh, run[0]);
                 let side = Segment { to: mesh.edge_points(run[run.len() - 1])[1], ..mesh.edge_segment(run[0]) };
                 let points: Vec<Point> = side.parameters(CURVE_STEPS).map(|t| side.point(t)).collect();
                 let chord =
                     |ends: &[Point]| Side { ends: [ends[0], ends[1]], is_fixed, is_curved: side.bend.is_some() };
                 sides.extend(points.windows(2).map(chord));
             }
+        }
+        // A neck may lie across the seam.
+        let steps: FxHashSet<_> =
+            mesh.seam.joins().iter().flat_map(|join| [join.translation, join.translation.map(|n| -n)]).collect();
+        let own = sides.len();
+        for step in steps.into_iter().map(|translation| mesh.seam.vector(translation)) {
+            (0..own)
+                .for_each(|i| sides.push(Side { ends: sides[i].ends.map(|end| geometry::add(end, step)), ..sides[i] }));
         }
         Self { sides, extents }
     }

@@ -5,7 +5,7 @@
 
 use polymode_estimators::hp::ResolutionRatios;
 use polymode_estimators::regularity::SingularVertex;
-use polymode_meshes::CellId;
+use polymode_meshes::{CellId, EdgeId};
 use polymode_pencils::Wanted;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
@@ -20,12 +20,14 @@ use crate::results::Strategy;
 use crate::solve::Solution;
 use crate::threads;
 use crate::vem::element::Family;
-use crate::vem::form::Material;
+use crate::vem::form::{BoundaryCondition, Material};
 
 /// The largest share of a strong singularity's energy that may lie in the cells at its vertex.
 const MOST_VERTEX_ENERGY: f64 = 0.1;
 /// A cell at a singular vertex or at an inclusion may be this many times as large as the local feature size.
 const MOST_OVER_FEATURE: f64 = 4.0;
+/// The same at a wall round the axis, in its radii.
+const MOST_OVER_CORE: f64 = 16.0;
 /// The slit's exponent ½, less round-off. Stronger singularities can hide a mode.
 const STRONG_EXPONENT: f64 = 0.49;
 /// One, plus round-off. Below it the gradient is unbounded, and cells are held to the local feature size.
@@ -45,7 +47,9 @@ impl Resolution {
         let Solution { problem, space, .. } = solution;
         let reach = Reach::new(solution, wanted);
         let features = Features::new(problem, &space.mesh);
-        let friedrichs = FriedrichsBound::new(problem, &features.sides);
+        let friedrichs = (space.mesh.seam.is_empty() && problem.axis.is_none())
+            .then(|| FriedrichsBound::new(problem, &features.sides))
+            .flatten();
         let cells = (0..space.mesh.cell_count()).into_par_iter().with_min_len(threads::LIGHT_ITEMS);
         let all =
             cells.map_init(|| CellTests::new(solution, reach, friedrichs), |tests, cell| tests.run(CellId::new(cell)));
@@ -68,6 +72,10 @@ impl Resolution {
                     *ratio = ratio.max((space.diameter(cell) / (MOST_OVER_FEATURE * extent)) as f32);
                 }
             }
+        }
+        for (cell, radius) in thin_cores(solution) {
+            let ratio = &mut ratios[cell.index()].feature;
+            *ratio = ratio.max((space.diameter(cell) / (MOST_OVER_CORE * radius)) as f32);
         }
         for own in singular.iter().filter(|own| own.needs_grading && own.exponent < UNBOUNDED_GRADIENT) {
             let widest = own.cells.iter().map(|&cell| space.diameter(cell)).fold(0.0, f64::max);
@@ -116,6 +124,16 @@ impl Resolution {
     pub fn is_rough(&self, cell: CellId) -> bool {
         self.hidden.get(cell.index()).is_some_and(|hidden| !hidden.is_empty())
     }
+}
+
+/// The cells at the walls of a body of revolution that hold the mode and do not touch the axis, each with the wall's
+/// radius. Outside a thin wire a mode varies like log r, which a much wider cell cannot hold.
+fn thin_cores(Solution { problem, space, .. }: &Solution) -> Vec<(CellId, f64)> {
+    let (mesh, Some(axis)) = (&space.mesh, problem.axis) else { return Vec::new() };
+    let is_held = |&edge: &EdgeId| problem.conditions(mesh, edge).iter().any(|own| *own != BoundaryCondition::Natural);
+    let off_axis =
+        mesh.walls().filter(is_held).filter(|&edge| !mesh.edge_points(edge).iter().any(|&end| axis.has_point(end)));
+    off_axis.map(|edge| (mesh.edge_cells(edge).0, mesh.edge_midpoint(edge)[0])).collect()
 }
 
 /// What resolves a mesh that is too coarse.

@@ -11,7 +11,7 @@ use super::inclusions::WEAK;
 use crate::error::Error;
 use crate::solve::Solution;
 use crate::vem::edge::Edge;
-use crate::vem::form::{BoundaryCondition, CellEnclosure, Coefficient, MOST_PECLET, Samples, SpectralTransform};
+use crate::vem::form::{CellEnclosure, Coefficient, MOST_PECLET, Samples, SpectralTransform};
 use crate::vem::quadrature::edge_rule;
 
 /// The largest wavenumber × diameter / (k + 1): about four unknowns across a wave.
@@ -170,10 +170,7 @@ impl<'a> CellTests<'a> {
     /// The length of the cell's edges on which every field is zero.
     fn clamped_length(&self, cell: CellId) -> f64 {
         let Solution { problem, space, .. } = self.solution;
-        let is_clamped = |&&edge: &&EdgeId| {
-            let conditions = problem.conditions(&space.mesh, edge);
-            !conditions.is_empty() && conditions.iter().all(|own| matches!(own, BoundaryCondition::Dirichlet))
-        };
+        let is_clamped = |&&edge: &&EdgeId| problem.is_fixed(&space.mesh, edge);
         space.mesh.cell_edges(cell).iter().filter(is_clamped).map(|&edge| Edge::of(&space.mesh, edge).length()).sum()
     }
 

@@ -29,7 +29,7 @@ use crate::error::{Error, Place};
 use builder::Builder;
 use complex::Operand;
 use parse::Variables;
-use program::Program;
+use program::{Binary, Op, Program};
 
 /// A real or complex function of x and y. Cheap to clone.
 #[derive(Clone, Debug)]
@@ -76,6 +76,16 @@ impl Expression {
 
     pub fn is_complex(&self) -> bool {
         self.program.im.is_some()
+    }
+
+    /// The comparisons in it, at which it may jump.
+    pub fn switches(&self) -> impl Iterator<Item = Self> {
+        let ops = self.program.ops.iter().enumerate();
+        ops.filter(|(_, op)| matches!(op, Op::Binary(Binary::Less | Binary::Equal, ..))).map(|(re, _)| {
+            let mut builder = Builder::default();
+            let own = builder.append(&Program { ops: self.program.ops[..=re].to_vec(), re, im: None });
+            Self { program: Arc::new(builder.finish(own, None)), place: self.place.clone() }
+        })
     }
 
     /// Where it is written in the study.

@@ -38,6 +38,10 @@ impl Parameters {
         Ok(Self { entries })
     }
 
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.entries.iter().map(|entry| entry.name.as_str())
+    }
+
     /// Where a parameter is defined.
     pub fn place_of(&self, name: &str) -> Option<&Place> {
         self.entries.iter().find(|entry| entry.name == name).map(|entry| &entry.place)

@@ -32,8 +32,17 @@ fn sweep_point(run: &Run) -> usize {
     run.name.rsplit_once('-').and_then(|(_, number)| number.parse().ok()).unwrap_or(1)
 }
 
+/// Of a path, the corners of the first stand for all points.
+fn is_plotted(study: &Study, run: &Run) -> bool {
+    match study.path() {
+        Some(path) => path.corner.is_some() && sweep_point(run) <= path.count,
+        None => sweep_point(run) <= PLOTTED_POINTS,
+    }
+}
+
 fn keeps_pictures(study: &Study, run: &Run) -> bool {
-    study.output.writes(Artifact::Report) && sweep_point(run) <= DETAILED_POINTS
+    study.output.writes(Artifact::Report)
+        && if study.path().is_some() { is_plotted(study, run) } else { sweep_point(run) <= DETAILED_POINTS }
 }
 
 /// The files that a run may write in a format that `domain.file` takes.
@@ -109,7 +118,7 @@ impl Directory<'_> {
 
     fn write_last_pictures(&self, study: &Study, solved: &SolvedStep, run: &mut Run) -> Result<(), Error> {
         let keeps = keeps_pictures(study, run);
-        let plots = study.output.writes(Artifact::Plots) && sweep_point(run) <= PLOTTED_POINTS;
+        let plots = study.output.writes(Artifact::Plots) && is_plotted(study, run);
         let (Some(step), true) = (run.steps.last().cloned(), keeps || plots) else { return Ok(()) };
         let scene = Scene::new(solved);
         let modes = SampledModes::new(&scene, &step.modes, study.output.modes.as_deref());

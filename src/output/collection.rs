@@ -166,7 +166,7 @@ impl<'a> Entry<'a> {
     pub fn coordinates(&self) -> Vec<(&'a str, String)> {
         let swept = self.run.parameters.iter().filter(|(key, _)| *key != "refine.strategy");
         let own = [("study", self.source.clone()), (STRATEGY, self.run.strategy.to_string())];
-        own.into_iter().chain(swept.map(|(key, value)| (key.as_str(), text(value)))).collect()
+        own.into_iter().chain(swept.map(|(key, value)| (key.as_str(), text(&self.run.shown(key, value))))).collect()
     }
 
     /// For each step, the mode that leads to `last_modes()[position]`, as far back as there is one. The lowest values

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::results::{BarStatus, Derived, Mode};
+use crate::results::{BarStatus, Derived, Mode, Number};
 use crate::text::one_line;
 
 /// polymode knows no units: a frequency is in Hz if the study's numbers are in SI units.
@@ -24,6 +24,7 @@ pub fn line(mode: &Mode) -> String {
     let others: String = frequency
         .into_iter()
         .chain(mode.derived.iter().map(|(name, value)| (&name[..], value)).filter_map(named))
+        .chain(mode.derivatives.iter().map(|(name, &own)| format!("   dλ/d{} = {}", one_line(name), derivative(own))))
         .collect();
     format!("λ{} = {}{remark}{others}", mode.index, value(mode))
 }
@@ -63,6 +64,11 @@ pub(super) fn frequency_to(mode: &Mode, digits: i32) -> Option<String> {
 /// A value of `output.derived` with its bar, or else to so many significant digits.
 pub(super) fn derived(value: &Derived, digits: i32) -> Option<String> {
     Some(with_bar_or_digits([value.re?, value.im.unwrap_or(0.0)], value.error_bar, digits))
+}
+
+/// It has no bar.
+pub(super) fn derivative(Number { re, im }: Number) -> String {
+    with_bar_or_digits([re, im], None, FEW_DIGITS)
 }
 
 fn with_bar_or_digits(value: [f64; 2], bar: Option<f64>, digits: i32) -> String {

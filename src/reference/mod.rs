@@ -18,7 +18,7 @@ use crate::study::{self, Reference, Study};
 pub(crate) fn given_or_known(study: &Study, domain: &Domain) -> Option<results::Reference> {
     match (&study.reference, &study.domain.source) {
         (Reference::Given(values), _) => Some(listed(Source::Given, values)),
-        (Reference::Known, study::Source::Shape { shape, .. }) => {
+        (Reference::Known, study::Source::Shape { shape, .. }) if domain.setting(study).is_plain() => {
             let known = (study.equation.definition.known_values)(&domain.setting(study), shape, study.eigen.wanted);
             known.map(|values| listed(Source::Known, &values))
         }

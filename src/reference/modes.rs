@@ -35,10 +35,10 @@ impl TrueModes {
         };
         let wanted = study.eigen.wanted;
         let known = match &study.domain.source {
-            Source::Shape { shape, .. } => {
+            Source::Shape { shape, .. } if domain.setting(study).is_plain() => {
                 (study.equation.definition.known_modes)(&domain.setting(study), shape, wanted, most)
             }
-            Source::Figure { .. } | Source::File { .. } => None,
+            _ => None,
         };
         let Some(known) = known else {
             let cause = "reference.modes = true, but this problem has no known modes: give their formulas";

@@ -3,7 +3,7 @@
 use polymode_estimators::hp::{ASSUMED_DECAY, Cell, FASTEST_DECAY, Limits, RING_RATIO};
 use polymode_estimators::marking;
 use polymode_estimators::regularity::SingularVertex;
-use polymode_meshes::{CellId, balance, geometry, grade};
+use polymode_meshes::{CellId, geometry};
 
 use super::{SplitRule, singular_decay};
 use crate::error::Error;
@@ -82,7 +82,7 @@ pub(super) fn refine(
     let (mut split, orders): (Vec<_>, Vec<_>) = choices.map(|choice| (choice.split, choice.order)).unzip();
     mesh.cells().for_each(|cell| split[cell.index()] &= !estimate.resolution.is_at_limit(mesh, cell, cell));
     let mut next = if split.contains(&true) {
-        balance(mesh, &mut split, MOST_HANGING);
+        mesh.balance(&mut split, MOST_HANGING);
         rule.split(mesh, &split)?
     } else {
         mesh.unchanged()
@@ -93,7 +93,7 @@ pub(super) fn refine(
         .filter(|(_, rings)| *rings > 0)
         .collect();
     if !rings.is_empty() {
-        next = next.then(next.mesh.inherit(grade(&next.mesh, &rings, RING_RATIO)));
+        next = next.then(next.mesh.graded(&rings, RING_RATIO));
     }
     next.mesh.orders = inherited(&orders, &next.parents);
     let (mut first, mut changed) = (0, 0);

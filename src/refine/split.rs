@@ -1,6 +1,6 @@
 //! Refinement at a fixed order: cells are split until their pieces are expected to be light enough.
 
-use polymode_meshes::{CellId, balance};
+use polymode_meshes::CellId;
 
 use super::SplitRule;
 use crate::error::Error;
@@ -115,7 +115,7 @@ pub(super) fn refine(
             let tested = done.as_ref().map_or(cell, |done| done.parents[cell.index()]);
             marked[cell.index()] &= !estimate.resolution.is_at_limit(current, cell, tested);
         }
-        balance(current, &mut marked, MOST_HANGING);
+        current.balance(&mut marked, MOST_HANGING);
         let next = rule.split(current, &marked)?;
         if left > 1 {
             let weigh = |(child, &parent): (CellId, &CellId)| match marked[parent.index()] {

@@ -1,5 +1,6 @@
 //! The document that `results.json` holds. What is unknown is `None`, and is written as `null`.
 
+mod bands;
 mod read;
 #[cfg(test)]
 mod schema;
@@ -13,6 +14,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use crate::error::Error;
+pub(crate) use bands::WAVEVECTOR;
+pub use bands::{Gap, PathPlace};
 pub use strategy::Strategy;
 
 /// The layout that this version writes.
@@ -36,6 +39,9 @@ pub struct Results {
     pub runs: Vec<Run>,
     /// Whether the study wrote a tolerance that no strategy reached, at some sweep point.
     pub missed_tolerance: bool,
+    /// Only with `periodic.path`: the band gaps that are wider than their two bars, ascending.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gaps: Option<Vec<Gap>>,
     /// The files of the whole study, relative to the output directory.
     #[serde(default)]
     pub files: Vec<String>,
@@ -78,6 +84,9 @@ pub struct Run {
     pub strategy: Strategy,
     /// The run's sweep values, by key.
     pub parameters: Map<String, Value>,
+    /// Only with `periodic.path`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub path: Option<PathPlace>,
     pub reference: Option<Reference>,
     pub stopped: Stopped,
     /// Whether the last step is within `refine.tolerance`, which a single solve can be too.
@@ -107,12 +116,22 @@ impl Run {
         self.label_without("")
     }
 
+    /// A sweep value for people. The wavevectors of a path are computed, and need only tell its points apart.
+    pub(crate) fn shown(&self, key: &str, value: &Value) -> Value {
+        let rounded = |own: &Value| own.as_f64().and_then(|x| format!("{x:.3e}").parse::<f64>().ok());
+        match value.as_array().filter(|_| self.path.is_some() && key == WAVEVECTOR) {
+            Some(parts) => parts.iter().map(rounded).collect(),
+            None => value.clone(),
+        }
+    }
+
     /// In a sweep, the strategy `none` goes without saying.
     pub(crate) fn label_without(&self, omitted: &str) -> String {
         let strategy =
             (self.strategy != Strategy::None || self.parameters.is_empty()).then(|| self.strategy.to_string());
         let swept = self.parameters.iter().filter(|(key, _)| *key != omitted);
-        strategy.into_iter().chain(swept.map(|(key, value)| format!("{key} = {value}"))).collect::<Vec<_>>().join(", ")
+        let pair = |(key, value): (&String, &Value)| format!("{key} = {}", self.shown(key, value));
+        strategy.into_iter().chain(swept.map(pair)).collect::<Vec<_>>().join(", ")
     }
 }
 
@@ -340,6 +359,9 @@ pub struct Mode {
     /// The formulas of `output.derived`, by name.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub derived: BTreeMap<String, Derived>,
+    /// In a run's last step: dλ/dp for the parameters of `output.derivatives`.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub derivatives: BTreeMap<String, Number>,
     /// Only if the true mode is known.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub mode_errors: Option<ModeErrors>,

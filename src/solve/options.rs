@@ -49,6 +49,7 @@ pub(crate) struct SolveOptions<'a> {
     /// Whether to make sure that none is missing, and not just follow the earlier modes.
     pub search: bool,
     /// Whether the earlier mesh resolved the problem, so that its values show where those of this one are.
+    /// Without an earlier mesh: whether this one resolved a similar problem.
     pub is_earlier_resolved: bool,
     /// The solve only checks the earlier values, in a slightly finer space. Nothing else is done with its modes.
     pub is_check: bool,
@@ -95,6 +96,8 @@ impl<'a> SolveOptions<'a> {
         let floor = if bounds.has_floor() { bounds.floor(scales) } else { 0.0 };
         // A large reaction moves the values without spreading them, so the margin is a share of their range.
         let (margin, relative_margin) = match (wanted, transform) {
+            // A mesh that is known to be fine may be the last, and needs all guards at once.
+            _ if start.is_none() && self.is_earlier_resolved && floor <= scales.gap => (0.0, self.margin),
             (Wanted::Lowest { count }, SpectralTransform::Identity) => {
                 let last =
                     start.as_ref().and_then(|start| start.values.get(count - 1)).map_or(floor.max(0.0), |last| last.re);

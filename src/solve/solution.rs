@@ -126,7 +126,7 @@ impl Solution {
     /// These modes as a start for a solve in a finer space. Where they cannot be carried, only their values are given.
     fn carried_to(&self, fine: &Space, parents: &[CellId], is_check: bool) -> Start {
         let values = self.modes.values().to_vec();
-        if parents.is_empty() || fine.constraints.is_some() {
+        if parents.is_empty() || fine.has_slopes() {
             return Start { values, right: Vectors::zeros(0, fine.unknowns()).into(), left: None };
         }
         let mut carried = transfer(&self.modes.sides().collect::<Vec<_>>(), &self.space, fine, parents, is_check);

@@ -20,7 +20,7 @@ impl SpectralTransform {
     }
 
     /// Its derivative by the value.
-    pub(super) fn derivative(self, value: Complex64) -> Complex64 {
+    pub fn derivative(self, value: Complex64) -> Complex64 {
         if self == SquareRoot { 2.0 * value } else { Complex64::ONE }
     }
 }

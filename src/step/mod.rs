@@ -4,8 +4,10 @@ mod function;
 mod mode_errors;
 mod record;
 mod sample;
+mod slopes;
 mod solved;
 mod warnings;
 
 pub(crate) use function::{DiscreteFunction, Quantity};
+pub(crate) use slopes::{Perturbation, Shifts};
 pub(crate) use solved::SolvedStep;

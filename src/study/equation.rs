@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde_json::Value as Json;
 
+use super::geometry::Geometry;
 use super::read::Section;
 use super::tables::SHAPE;
 use super::tree::{Node, Value};
@@ -12,6 +13,8 @@ use crate::error::{Error, Place};
 use crate::expression::{Expression, Parameters};
 use crate::vem::form::{BoundaryCondition, Conditions};
 
+const MAX_AZIMUTHAL: f64 = 10_000.0;
+
 /// What `[equation]` says.
 #[derive(Clone, Debug)]
 pub(crate) struct EquationKeys {
@@ -19,6 +22,8 @@ pub(crate) struct EquationKeys {
     /// Outside all regions.
     pub coefficients: Coefficients,
     pub words: BTreeMap<&'static str, &'static str>,
+    /// The m of a body of revolution.
+    pub azimuthal: Option<u32>,
     pub place: Place,
 }
 
@@ -48,13 +53,22 @@ pub(super) fn parameters(node: &mut Node) -> Result<Parameters, Error> {
 }
 
 /// Comes before the keys and conditions that depend on it.
-pub(super) fn definition(node: &mut Node) -> Result<&'static Equation, Error> {
+pub(super) fn definition(node: &mut Node, domain: &Geometry) -> Result<&'static Equation, Error> {
     let mut section = Section::open_any(node)?;
     let kind = section.or("kind", REGISTRY[0].name);
     if let Some(equation) = REGISTRY.iter().find(|equation| equation.aliases.iter().any(|alias| kind.is_word(alias))) {
         kind.value = Value::Text(equation.name.into());
     }
-    kind.among(REGISTRY, |equation| equation.name)
+    let equation = kind.among(REGISTRY, |equation| equation.name)?;
+    let refuse = |place: &Place, what: &str, allows: fn(&Equation) -> bool| {
+        let others: Vec<_> = REGISTRY.iter().filter(|other| allows(other)).map(|other| other.name).collect();
+        Error::input(place, format!("`{}` cannot be {what}; that is for `{}`", equation.name, others.join("`, `")))
+    };
+    if let Some(periodic) = domain.periodic.as_ref().filter(|_| !equation.allows_periodic) {
+        return Err(refuse(&periodic.place, "periodic", |other| other.allows_periodic));
+    }
+    let Some(place) = &domain.axisymmetric else { return Ok(equation) };
+    equation.revolved.ok_or_else(|| refuse(place, "axisymmetric", |other| other.revolved.is_some()))
 }
 
 fn coefficient_names(equation: &Equation) -> Vec<&'static str> {
@@ -101,6 +115,18 @@ fn coefficients(section: &Section, equation: &Equation, parameters: &Parameters)
     given.map(|(key, node)| Ok((key.name, entries(key, node)?))).collect::<Result<_, _>>().map(Coefficients)
 }
 
+/// Each key comes with those that it needs, unless they are `inherited`.
+fn check_needs(section: &Section, equation: &Equation, inherited: &Coefficients) -> Result<(), Error> {
+    for key in equation.keys {
+        if let Some(missing) =
+            key.needs.iter().find(|name| section.get(name).is_none() && inherited.all(name).is_empty())
+        {
+            section.forbid(&[key.name], &format!("`{}` needs `{missing}` too", key.name))?;
+        }
+    }
+    Ok(())
+}
+
 pub(crate) fn has_steklov(conditions: &Conditions) -> bool {
     conditions.iter().any(|condition| matches!(condition, BoundaryCondition::Steklov(_)))
 }
@@ -110,10 +136,21 @@ impl EquationKeys {
         node: &mut Node,
         definition: &'static Equation,
         boundaries: &[Boundary],
+        is_axisymmetric: bool,
         parameters: &Parameters,
     ) -> Result<Self, Error> {
         let further = definition.keys.iter().filter(|key| !key.is_coefficient()).map(|key| key.name);
-        let mut section = open(node, definition, &std::iter::once("kind").chain(further).collect::<Vec<_>>())?;
+        let mut section =
+            open(node, definition, &["kind", "azimuthal"].into_iter().chain(further).collect::<Vec<_>>())?;
+        let azimuthal = if is_axisymmetric {
+            let is_whole = |m: f64| m.fract() == 0.0 && m.abs() <= MAX_AZIMUTHAL;
+            let what = format!("a whole number of size at most {MAX_AZIMUTHAL}");
+            // The values for −m are those for m.
+            Some(section.or("azimuthal", 0).real_that(parameters, &what, is_whole)?.abs() as u32)
+        } else {
+            section.forbid(&["azimuthal"], "only a body of revolution has this key: set domain.axisymmetric = true")?;
+            None
+        };
         let mut words = BTreeMap::new();
         for key in definition.keys {
             let replaces_it = |other: &Key| other.instead_of.contains(&key.name) && section.get(other.name).is_some();
@@ -137,8 +174,10 @@ impl EquationKeys {
                 (_, Preset::None) => {}
             }
         }
+        check_needs(&section, definition, &Coefficients::default())?;
         Ok(Self {
             definition,
+            azimuthal,
             coefficients: coefficients(&section, definition, parameters)?,
             words,
             place: section.place_of("kind"),
@@ -208,7 +247,12 @@ impl Region {
                 let cause = format!("[equation] has `{}`, so give both {} here", key.name, quoted(key.instead_of));
                 section.forbid(key.instead_of, &cause)?;
             }
+            if !key.needs.is_empty() {
+                let cause = format!("[equation] has `{}` and {}, so give those here", key.name, quoted(key.needs));
+                section.forbid(key.instead_of, &cause)?;
+            }
         }
+        check_needs(&section, equation, &outside.coefficients)?;
         let selection = match shaped {
             Some(name) => Selection::Named(vec![(name.clone(), section.place_of("shape"))]),
             None => Selection::read(&section, parameters)?,

@@ -8,6 +8,7 @@ use polymode_meshes::figure::{Arrangement, Region, arrange};
 use polymode_meshes::io::{self, ReadOptions, Weld};
 use polymode_meshes::{Family, MOST_CELLS, MeshError, Resolution, Shape, ShapeError, cell_size};
 
+use super::periodic::Periodic;
 use super::read::Section;
 use super::shape::{self, FigurePlaces, ShapeName, ShapeReader};
 use super::tables::{self, FILE, MESH_FILE, MESHING, SHAPE};
@@ -28,6 +29,11 @@ pub(crate) struct Geometry {
     pub place: Place,
     /// What had to be adjusted in the shapes.
     pub notes: Vec<String>,
+    pub periodic: Option<Periodic>,
+    /// Whether it is the `cell` of the lattice.
+    pub is_cell: bool,
+    /// The place of `axisymmetric`, if that is true.
+    pub axisymmetric: Option<Place>,
 }
 
 #[derive(Clone, Debug)]
@@ -120,9 +126,9 @@ impl ShapedRegion {
     fn read(regions: &[Self], reader: &mut ShapeReader) -> Result<Vec<Region>, Error> {
         let read = |own: &Self| {
             let figure = reader.region(&own.table, &format!("region {}", own.index + 1))?;
-            Ok(Region { figure, names: own.names.clone() })
+            Ok(reader.copies(figure)?.into_iter().map(|figure| Region { figure, names: own.names.clone() }).collect())
         };
-        regions.iter().map(read).collect()
+        Ok(regions.iter().map(read).collect::<Result<Vec<Vec<_>>, Error>>()?.concat())
     }
 }
 
@@ -142,6 +148,7 @@ impl Geometry {
         node: &mut Node,
         regions: &[ShapedRegion],
         directory: &Path,
+        periodic: Option<&Periodic>,
         reader: &mut ShapeReader,
     ) -> Result<Self, Error> {
         let written = node.clone();
@@ -154,7 +161,22 @@ impl Geometry {
             }
         };
         let place = section.get(key).map_or(&section.place, |node| &node.place).clone();
-        Ok(Self { source, files: Arc::default(), place, notes: std::mem::take(&mut reader.notes) })
+        let axisymmetric =
+            section.read("axisymmetric", Node::boolean)?.unwrap_or(false).then(|| section.place_of("axisymmetric"));
+        if let (Some(Periodic { lattice, place, .. }), Some(_)) = (periodic, &axisymmetric)
+            && lattice.iter().any(|[radial, _]| *radial != 0.0)
+        {
+            return Err(Error::input(place, "a body of revolution can repeat only along its axis, as in [[0, 1]]"));
+        }
+        Ok(Self {
+            source,
+            files: Arc::default(),
+            place,
+            notes: std::mem::take(&mut reader.notes),
+            periodic: periodic.cloned(),
+            is_cell: written.get("shape").is_some_and(|shape| shape.is_word("cell")),
+            axisymmetric,
+        })
     }
 }
 

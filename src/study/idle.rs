@@ -54,7 +54,7 @@ pub(super) fn warnings(
         ("refine", "max_steps", json!(200), refine.strategies != [Strategy::None], "`none` takes one step"),
     ];
     // The copy of a study in its results has every table, and every default written out.
-    let is_filled = tables::ROOT.iter().all(|&key| key == "sweep" || written.get(key).is_some());
+    let is_filled = tables::ROOT.iter().all(|&key| ["sweep", "periodic"].contains(&key) || written.get(key).is_some());
     let mut warnings = Vec::new();
     for (table, key, default, has_effect, cause) in keys {
         if let Some(node) = written.get(table).and_then(|table| table.get(key))

@@ -6,6 +6,8 @@ mod geometry;
 mod idle;
 mod method;
 mod output;
+mod path;
+mod periodic;
 mod read;
 mod reference;
 mod refine;
@@ -16,7 +18,7 @@ mod tables;
 mod tests;
 mod tree;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde_json::{Map, Value as Json};
@@ -25,12 +27,14 @@ pub(crate) use equation::{Boundary, EquationKeys, Region, Selection, has_steklov
 pub use geometry::MeshFiles;
 pub(crate) use geometry::{Drawing, Geometry, Layout, Source};
 pub(crate) use method::Discretization;
-pub(crate) use output::{Artifact, Output};
+pub(crate) use output::{Artifact, Output, Variable};
+pub(crate) use path::PathPoint;
+pub(crate) use periodic::Periodic;
 pub(crate) use reference::{Reference, ReferenceModes};
 pub(crate) use refine::Refine;
 
 use crate::error::{Error, Place};
-use crate::results::{Strategy, Warning};
+use crate::results::{Strategy, WAVEVECTOR, Warning};
 use crate::solve::EigenOptions;
 use crate::text;
 use geometry::ShapedRegion;
@@ -61,6 +65,8 @@ pub struct Study {
     /// The other points of the sweep; this study is the first.
     further: Arc<Vec<Study>>,
     filled: Json,
+    /// If derivatives are asked for: the keys as they were written, and the folder of the mesh files.
+    written: Option<Arc<(Node, PathBuf)>>,
 }
 
 impl Study {
@@ -101,13 +107,27 @@ impl Study {
         let sweep = tree.remove("sweep").map_or(Ok(Sweep::default()), |node| Sweep::read(&node, &varied))?;
         varied.extend(sweep.paths().map(<[_]>::to_vec));
 
-        let point = |index| {
+        let point = |index, on_path| {
             let mut tree = tree.clone();
-            let swept = sweep.apply(index, &mut tree)?;
-            Ok(Self { swept, ..Self::check(tree, path.parent().unwrap_or(path), &varied)? })
+            let mut swept = sweep.apply(index, &mut tree)?;
+            let point = Self::check(tree, path.parent().unwrap_or(path), &varied, on_path)?;
+            swept.extend(point.path().map(|_| (WAVEVECTOR.into(), point.wavevector().to_vec().into())));
+            Ok::<_, Error>(Self { swept, ..point })
         };
-        let mut study = point(0)?;
-        study.further = Arc::new((1..sweep.points()).map(point).collect::<Result<_, Error>>()?);
+        let mut study = point(0, 0)?;
+        // Each combination of the sweep runs along the whole path.
+        let mut further = Vec::new();
+        for index in 0..sweep.points() {
+            further.extend((index > 0).then(|| point(index, 0)).transpose()?);
+            let first = further.last().unwrap_or(&study);
+            let count = first.path().map_or(1, |path| path.count);
+            if let (Some(periodic), true) = (&first.domain.periodic, further.len() + count > sweep::MAX_POINTS) {
+                let cause = format!("the sweep and the path have more than {} points together", sweep::MAX_POINTS);
+                return Err(Error::input(&periodic.place, cause));
+            }
+            further.extend((1..count).map(|on_path| point(index, on_path)).collect::<Result<Vec<_>, _>>()?);
+        }
+        study.further = Arc::new(further);
         if !sweep.is_empty() {
             let written = tree.to_json();
             for other in study.further.iter() {
@@ -121,6 +141,31 @@ impl Study {
     /// The study at each point of its sweep.
     pub(crate) fn points(&self) -> impl Iterator<Item = &Study> {
         std::iter::once(self).chain(self.further.iter())
+    }
+
+    /// Where this point lies on its path through the zone.
+    pub(crate) fn path(&self) -> Option<&PathPoint> {
+        self.domain.periodic.as_ref()?.path.as_ref()
+    }
+
+    pub(crate) fn wavevector(&self) -> [f64; 2] {
+        self.domain.periodic.as_ref().map_or([0.0; 2], |periodic| periodic.wavevector)
+    }
+
+    /// This point with another value of one of `output.derivatives`.
+    pub(crate) fn with_value(&self, variable: &Variable, value: f64) -> Result<Self, Error> {
+        let (written, directory) = &**self.written.as_ref().expect("a study with derivatives keeps its keys");
+        let mut tree = written.clone();
+        let node = Node { value: Value::Float(value), place: variable.place.clone() };
+        tree.set(&["parameters".into(), variable.name.clone()], node)?;
+        // A parameter that only the old formula of this one used is now idle, and could have no derivative.
+        tree.set(
+            &["output".into(), "derivatives".into()],
+            Node { value: Value::List(Vec::new()), place: variable.place.clone() },
+        )?;
+        let mut study = Self::check(tree, directory, &[], self.path().map_or(0, |path| path.index))?;
+        study.store_files(&self.domain.files);
+        Ok(study)
     }
 
     /// `point` counts from 0.
@@ -143,8 +188,8 @@ impl Study {
         &self.filled
     }
 
-    /// `varied` are the keys that an argument or the sweep sets.
-    fn check(mut tree: Node, directory: &Path, varied: &[Vec<String>]) -> Result<Self, Error> {
+    /// `varied` are the keys that an argument or the sweep sets. `on_path` picks the point of a path.
+    fn check(mut tree: Node, directory: &Path, varied: &[Vec<String>], on_path: usize) -> Result<Self, Error> {
         let written = tree.clone();
         let mut root = Section::open(&mut tree, tables::ROOT)?;
         root.forbid(&["sweep"], "a sweep cannot vary itself")?;
@@ -156,13 +201,22 @@ impl Study {
         root.require("domain", "a study needs a [domain] with a `shape` or a `file`")?;
         let parameters = equation::parameters(root.table("parameters"))?;
         let shaped = ShapedRegion::all(root.get("region").map_or(&[], Node::one_or_many))?;
-        let mut shapes = ShapeReader::new(&parameters);
-        let domain = Geometry::read(root.table("domain"), &shaped, directory, &mut shapes)?;
+        let periodic =
+            root.get("periodic").is_some().then(|| Periodic::read(root.table("periodic"), &parameters, on_path));
+        let periodic = periodic.transpose()?;
+        let mut shapes = ShapeReader::new(&parameters, periodic.as_ref().map_or(&[], |own| &own.lattice));
+        let domain = Geometry::read(root.table("domain"), &shaped, directory, periodic.as_ref(), &mut shapes)?;
 
-        let definition = equation::definition(root.table("equation"))?;
+        let definition = equation::definition(root.table("equation"), &domain)?;
         let boundaries = root.tables("boundary").iter_mut().map(|node| Boundary::read(node, definition, &parameters));
         let boundaries: Vec<_> = boundaries.collect::<Result<_, _>>()?;
-        let equation = EquationKeys::read(root.table("equation"), definition, &boundaries, &parameters)?;
+        let equation = EquationKeys::read(
+            root.table("equation"),
+            definition,
+            &boundaries,
+            domain.axisymmetric.is_some(),
+            &parameters,
+        )?;
         let regions = root.tables("region").iter_mut().enumerate().map(|(index, node)| {
             let own = shaped.binary_search_by_key(&index, |region| region.index).ok();
             Region::read(node, own.and_then(|own| shaped[own].names.last()), &equation, &parameters)
@@ -198,6 +252,7 @@ impl Study {
         }
         warnings.extend(idle::warnings(&written, &domain, &discretization, &refine));
         Ok(Self {
+            written: (!output.derivatives.is_empty()).then(|| Arc::new((written, directory.into()))),
             title,
             domain,
             equation,

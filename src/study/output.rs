@@ -6,7 +6,7 @@ use super::read::Section;
 use super::tables::OUTPUT;
 use super::tree::{Node, Value};
 use crate::choice::choices;
-use crate::error::{Error, Place};
+use crate::error::{Error, Place, unknown};
 use crate::expression::{EigenvalueFunction, Parameters};
 
 const MAX_DERIVED: usize = 100;
@@ -18,12 +18,22 @@ pub(crate) struct Output {
     pub kernels: bool,
     /// Functions of the eigenvalue, with their names.
     pub derived: Vec<(String, EigenvalueFunction)>,
+    /// The parameters by which the eigenvalues are differentiated.
+    pub derivatives: Vec<Variable>,
     /// The modes that are drawn, from 0. `None` draws the first ones, as many as fit.
     pub modes: Option<Vec<usize>>,
     /// The steps whose meshes are written as SVG, from 0.
     pub mesh_steps: Vec<usize>,
     /// Whether figures have titles.
     pub titles: bool,
+}
+
+/// A parameter that is one real number.
+#[derive(Clone, Debug)]
+pub(crate) struct Variable {
+    pub name: String,
+    pub value: f64,
+    pub place: Place,
 }
 
 choices! {
@@ -40,6 +50,7 @@ impl Output {
         let write = write.distinct(Node::choice)?;
         let kernels = section.or("kernels", false).boolean()?;
         let derived = section.read("derived", |node| derived(node, parameters))?.unwrap_or_default();
+        let derivatives = section.read("derivatives", |node| variables(node, parameters))?.unwrap_or_default();
         let numbers = |node: &Node| node.distinct(|number| Ok(number.whole(1..=1_000_000)? - 1));
         let modes = section.read("modes", numbers)?;
         let mesh_steps = section.read("mesh_steps", numbers)?.unwrap_or_default();
@@ -47,7 +58,7 @@ impl Output {
         let probes = section.or("probes", json!([]));
         let places = probes.one_or_many().iter().map(|probe| probe.place.clone());
         let probes = probes.points()?.into_iter().zip(places).collect();
-        Ok(Self { write, probes, kernels, derived, modes, mesh_steps, titles })
+        Ok(Self { write, probes, kernels, derived, derivatives, modes, mesh_steps, titles })
     }
 
     pub fn artifacts(&self) -> &[Artifact] {
@@ -63,6 +74,21 @@ impl Output {
     pub fn writes(&self, artifact: Artifact) -> bool {
         self.write.contains(&artifact)
     }
+}
+
+fn variables(node: &Node, parameters: &Parameters) -> Result<Vec<Variable>, Error> {
+    let variable = |(name, node): (String, &Node)| {
+        if parameters.place_of(&name).is_none() {
+            return Err(node.error(unknown("parameter", &name, &parameters.names().collect::<Vec<_>>())));
+        }
+        if parameters.unused().any(|(unused, _)| unused == name) {
+            return Err(node.error(format!("no coefficient, condition or shape uses the parameter `{name}`")));
+        }
+        let cause = format!("`{name}` must be one real number, so that an eigenvalue has a derivative by it");
+        let value = node.real_constant(parameters).map_err(|_| node.error(cause))?;
+        Ok(Variable { name, value, place: node.place.clone() })
+    };
+    node.distinct(Node::text)?.into_iter().zip(node.one_or_many()).map(variable).collect()
 }
 
 fn derived(node: &Node, parameters: &Parameters) -> Result<Vec<(String, EigenvalueFunction)>, Error> {

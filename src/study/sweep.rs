@@ -7,7 +7,7 @@ use super::tree::{Node, Value, split_key};
 use crate::error::Error;
 use crate::expression::Parameters;
 
-const MAX_POINTS: usize = 10_000;
+pub(super) const MAX_POINTS: usize = 10_000;
 const RANGE: &[&str] = &["from", "to", "points", "log"];
 
 #[derive(Default)]

@@ -6,6 +6,7 @@ pub(super) const ROOT: &[&str] = &[
     "format",
     "title",
     "domain",
+    "periodic",
     "parameters",
     "equation",
     "boundary",
@@ -27,6 +28,7 @@ pub(super) const MESHING: &[&str] = &["cells", "size", "count", "seed"];
 /// Those of `[domain]` that any file has, and those that only a mesh file has.
 pub(super) const FILE: &[&str] = &["file", "scale"];
 pub(super) const MESH_FILE: &[&str] = &["weld", "labels", "curved"];
+pub(super) const PERIODIC: &[&str] = &["lattice", "wavevector", "path", "points"];
 pub(super) const METHOD: &[&str] = &[
     "element",
     "order",
@@ -55,16 +57,18 @@ pub(super) const REFINE: &[&str] = &[
     "indicators",
 ];
 pub(super) const REFERENCE: &[&str] = &["values", "compute", "modes"];
-pub(super) const OUTPUT: &[&str] = &["write", "probes", "kernels", "derived", "modes", "mesh_steps", "titles"];
+pub(super) const OUTPUT: &[&str] =
+    &["write", "probes", "kernels", "derived", "derivatives", "modes", "mesh_steps", "titles"];
 
 pub(super) fn domain() -> Vec<&'static str> {
-    [SHAPE, MESHING, FILE, MESH_FILE].concat()
+    [SHAPE, MESHING, FILE, MESH_FILE, &["axisymmetric"]].concat()
 }
 
-pub(super) fn all() -> [(&'static str, Vec<&'static str>); 7] {
+pub(super) fn all() -> [(&'static str, Vec<&'static str>); 8] {
     [
         ("domain", domain()),
-        ("equation", keys_of(REGISTRY).iter().map(|key| key.name).chain(["kind"]).collect()),
+        ("equation", keys_of(REGISTRY).iter().map(|key| key.name).chain(["kind", "azimuthal"]).collect()),
+        ("periodic", PERIODIC.into()),
         ("method", METHOD.into()),
         ("eigen", EIGEN.into()),
         ("refine", REFINE.into()),
@@ -76,6 +80,10 @@ pub(super) fn all() -> [(&'static str, Vec<&'static str>); 7] {
 /// The one table that has `key`, for a key written under another.
 pub(super) fn home_of(key: &str) -> Option<&'static str> {
     let homes: Vec<_> = all().into_iter().filter(|table| table.1.contains(&key)).collect();
-    // A stray `name`, `x` or `y` is hardly meant for a shape.
-    if let ([(home, _)], false) = (&homes[..], ["name", "x", "y"].contains(&key)) { Some(home) } else { None }
+    // Words as common as these are hardly meant for a shape or a lattice.
+    if let ([(home, _)], false) = (&homes[..], ["name", "x", "y", "path", "points"].contains(&key)) {
+        Some(home)
+    } else {
+        None
+    }
 }

@@ -161,7 +161,7 @@ impl<'a> Integrator<'a> {
         };
         let of_term = |term: &Term| {
             let norm = self.norm_of(term)?;
-            Some(product(norm, [term.trial, term.test], term.factor, self.samples.source(term.coefficient)))
+            Some(product(norm, [term.trial, term.test], term.factor, self.samples.of_term(term)))
         };
         let mut products: Vec<_> = material.terms.iter().filter_map(of_term).collect();
         if problem.transform.has_energy_norm() {

@@ -12,7 +12,7 @@ fn every_example_is_listed_and_runs() {
         folder.expect(0, &["init", name]);
         let brief = ["--set", "refine.max_steps=1", "--set", "refine.tolerance=0", "--set", "reference.compute=false"];
         let (stdout, _) = folder.expect(0, &[&["run", &format!("{name}.toml")], &brief[..]].concat());
-        assert!(stdout.contains("\nλ1 = "), "{stdout}");
+        assert!(stdout.contains(if name == "crystal" { "Γ" } else { "\nλ1 = " }), "{stdout}");
     }
 }
 

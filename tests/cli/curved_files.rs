@@ -49,7 +49,7 @@ fn a_checkpoint_holds_the_curves() {
     let [whole, parts] = [keys; 2].map(with_disk);
     whole.run(0, &[]);
     parts.run(0, &["refine.max_steps=3"]);
-    assert!(parts.read("s.out/.checkpoints/adaptive").starts_with(r#"{"format":3,"#));
+    assert!(parts.read("s.out/.checkpoints/adaptive").starts_with(r#"{"format":4,"#));
     parts.expect(0, &["run", "s.toml", "--resume"]);
     let [whole, parts] = [whole, parts].map(|folder| folder.results()["runs"][0].take());
     assert_eq!([&whole["warnings"], &last_step(&whole)["dofs"]], [&parts["warnings"], &last_step(&parts)["dofs"]]);

@@ -6,6 +6,7 @@ mod commands;
 mod curved_files;
 mod exits;
 mod figures;
+mod periodic;
 mod report;
 mod results;
 mod resume;

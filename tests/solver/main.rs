@@ -1,7 +1,9 @@
 //! Whole solves through the library, against closed forms, papers and other solvers.
 
+mod axisymmetric;
 mod bars;
 mod curved;
+mod derivatives;
 mod elements;
 mod far_vertices;
 mod faults;
@@ -10,24 +12,35 @@ mod invariance;
 mod kinds;
 mod mode_errors;
 mod papers;
+mod periodic;
 mod rates;
 mod selection;
+mod symmetry;
 mod users_terms;
 mod values;
 
 use num_complex::Complex64;
 use polymode::results::{BarStatus, Mode, Run, Step, Stopped};
-use polymode::{Options, Study};
+use polymode::{Error, Options, Results, Study};
 
 const L_SHAPE_LAPLACE: f64 = 9.6397238440219;
 const CONVECTED: &str = "domain.shape = 'l-shape'\nequation.convection = [3, 0]\n";
 
 /// `settings` is `KEY=VALUE`, with semicolons between them.
+fn try_solve(study: &str, settings: &str) -> Result<Results, Error> {
+    let settings: Vec<_> = settings.split(';').map(|key| key.trim().to_owned()).filter(|key| !key.is_empty()).collect();
+    polymode::run(&Study::parse(study, "test.toml", &settings)?, Options::default())
+}
+
 #[track_caller]
 fn solve(study: &str, settings: &str) -> Run {
-    let settings: Vec<_> = settings.split(';').map(|key| key.trim().to_owned()).filter(|key| !key.is_empty()).collect();
-    let study = Study::parse(study, "test.toml", &settings).unwrap();
-    polymode::run(&study, Options::default()).unwrap().runs.remove(0)
+    try_solve(study, settings).unwrap().runs.remove(0)
+}
+
+#[track_caller]
+fn assert_refused(study: &str, settings: &str, cause: &str) {
+    let error = try_solve(study, settings).unwrap_err();
+    assert!(matches!(error, Error::Input(_)) && error.to_string().contains(cause), "{error}");
 }
 
 #[track_caller]
@@ -72,6 +85,33 @@ fn assert_covered(run: &Run, exact: &[Complex64], digits: i32) -> Vec<f64> {
 fn assert_reaches(run: &Run, exact: &[Complex64], digits: i32) {
     assert_eq!(run.stopped, Stopped::Tolerance, "{:?}", run.warnings);
     assert_covered(run, exact, digits);
+}
+
+/// The runs reach their tolerance, and the first `count` of their values together are those of `whole`, within both bars.
+#[track_caller]
+fn assert_make_up(parts: &[Run], whole: &Run, count: usize) {
+    let sorted = |runs: &[Run]| {
+        runs.iter().for_each(|run| assert_eq!(run.stopped, Stopped::Tolerance, "{:?}", run.warnings));
+        let mut modes: Vec<_> = runs.iter().flat_map(|run| last(run).modes.clone()).collect();
+        modes.sort_by(|a, b| a.re.total_cmp(&b.re));
+        modes[..count].to_vec()
+    };
+    for (a, b) in sorted(parts).iter().zip(sorted(std::slice::from_ref(whole))) {
+        let bars = a.error_bar.unwrap() + b.error_bar.unwrap();
+        assert!((a.value() - b.value()).norm() <= bars, "{} and {} differ by more than {bars:e}", a.value(), b.value());
+    }
+}
+
+/// Each case of a file reaches the tolerance within its bars, whose median is at most ten times the error.
+#[track_caller]
+fn assert_cases_reach(file: &str, tolerance: f64) {
+    for (name, case) in toml::from_str::<std::collections::BTreeMap<String, Case>>(file).unwrap() {
+        let run = solve(&case.study, &format!("refine.tolerance={tolerance:e}"));
+        assert_eq!(run.stopped, Stopped::Tolerance, "{name}: {:?}", run.warnings);
+        let mut overshoots = assert_covered(&run, &case.exact(), case.digits);
+        overshoots.sort_by(f64::total_cmp);
+        assert!(overshoots[overshoots.len() / 2] <= 10.0, "{name}: {overshoots:?}");
+    }
 }
 
 /// The first value has no bar, the run claims no success, and the warning with this code says why.

@@ -3,10 +3,12 @@
 from collections.abc import Callable
 
 from ..dice import Dice
+from ..placement import Problem
 from ..sketch import Sketch
-from . import circles, layers, scalar, solids, wells
+from . import circles, lattices, layers, revolved, scalar, solids, wells
 
-FAMILIES: dict[str, tuple[Callable[[Dice], Sketch], int]] = {
+# A sketch is still to be placed in the plane, and a problem has been.
+FAMILIES: dict[str, tuple[Callable[[Dice], Sketch | Problem], int]] = {
     "rectangle": (scalar.rectangle, 14),
     "triangle": (scalar.triangle, 7),
     "steklov": (scalar.steklov, 5),
@@ -34,4 +36,10 @@ FAMILIES: dict[str, tuple[Callable[[Dice], Sketch], int]] = {
     "round-steklov": (circles.steklov, 2),
     "round-acoustic": (circles.acoustic, 2),
     "round-solid": (circles.solid, 4),
+    "lattice": (lattices.uniform, 7),
+    "periodic-layers": (lattices.layers, 4),
+    "mirrors": (lattices.mirrors, 3),
+    "cylinder": (revolved.cylinder, 4),
+    "ball": (revolved.ball, 4),
+    "elastic-ball": (revolved.elastic_ball, 2),
 }

@@ -32,6 +32,15 @@ impl Bend {
         &self.curve
     }
 
+    /// All that determines its shape.
+    pub fn numbers(&self) -> impl Iterator<Item = f64> {
+        let points = match &*self.curve {
+            Curve::Ellipse { axes, .. } => &axes[..],
+            Curve::Polynomial { coefficients } => coefficients,
+        };
+        [self.start, self.span, self.factor].into_iter().chain(self.mean).chain(points.as_flattened().iter().copied())
+    }
+
     pub fn start(&self) -> f64 {
         self.start
     }

@@ -35,6 +35,11 @@ pub struct Outline {
 }
 
 impl Shape {
+    /// The sides of its outline and of its holes.
+    pub fn sides(&self) -> Result<Vec<[Point; 2]>, ShapeError> {
+        Ok(self.outline()?.sides().collect())
+    }
+
     pub(crate) fn outline(&self) -> Result<Outline, ShapeError> {
         let ring = |xs: &[f64], ys: &[f64]| xs.iter().zip(ys).map(|(&x, &y)| [x, y]).collect();
         let rings: Vec<Vec<Point>> = match *self {

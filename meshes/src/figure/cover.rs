@@ -52,8 +52,13 @@ impl<'a> Tree<'a> {
         let mut tree = Self::default();
         tree.push(domain, Role::Domain, 0)?;
         tree.domain_pieces = tree.pieces.len();
+        let mut first = 0;
         for (index, region) in regions.iter().enumerate() {
-            tree.push(&region.figure, Role::Region(index), 0)?;
+            // Neighbours with one id and the same names are the copies of one region.
+            if (region.figure.id, &region.names) != (regions[first].figure.id, &regions[first].names) {
+                first = index;
+            }
+            tree.push(&region.figure, Role::Region(first), 0)?;
         }
         Ok(tree)
     }
@@ -135,7 +140,9 @@ impl<'a> Tree<'a> {
     /// The regions at a point, in ascending order, or `None` outside the domain.
     pub fn regions(&self, cover: &Cover) -> Option<Vec<usize>> {
         let region = |&node: &usize| if let Role::Region(index) = self.nodes[node].role { Some(index) } else { None };
-        (cover.inside.last() == Some(&0)).then(|| cover.inside.iter().rev().filter_map(region).collect())
+        let mut regions: Vec<_> = cover.inside.iter().rev().filter_map(region).collect();
+        regions.dedup();
+        (cover.inside.last() == Some(&0)).then_some(regions)
     }
 
     /// Refuses a hole that meets the outside of its parent, or another hole, along an edge with these two banks.

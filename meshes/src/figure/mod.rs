@@ -12,12 +12,14 @@ mod fillet;
 mod outline;
 mod overlay;
 mod polygon;
+mod repeat;
 mod scene;
 mod sides;
 
 pub use arrange::{MAX_NESTING, MAX_PIECES, arrange};
 pub use outline::{corners, ellipse, parametric, sector};
 pub use polygon::{Entry, Via, polygon};
+pub use repeat::{MOST_COPIES, lattice_cell};
 
 use crate::curve::{Bend, Segment};
 use crate::geometry::{self, Point};

@@ -13,6 +13,7 @@ mod split;
 pub use balance::balance;
 pub use barycentric::{NotStarShaped, refine_barycentric};
 pub use bisect::{CutPolicy, bisect};
+pub(crate) use builder::MeshBuilder;
 pub use grade::grade;
 pub use quality::{aspect_ratio, can_split, rounded_halvings};
 

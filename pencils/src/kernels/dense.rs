@@ -198,6 +198,12 @@ fn solve_small(a: &mut DMatrixViewMut<f64>, b: &mut DMatrixViewMut<f64>) -> bool
     true
 }
 
+/// The eigenvalues of a square matrix, in no order; `None` if it is not finite.
+pub fn eigenvalues(matrix: &DMatrix<Complex64>) -> Option<Vec<Complex64>> {
+    let view = MatRef::from_column_major_slice(matrix.as_slice(), matrix.nrows(), matrix.ncols());
+    super::small::eigen(view, false).map(|(values, _)| values)
+}
+
 /// Singular values, largest first; all NaN if the matrix is not finite.
 pub fn singular_values(matrix: &DMatrix<Complex64>) -> Vec<f64> {
     let (rows, columns) = matrix.shape();

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use num_complex::Complex64;
-use polymode_pencils::{Matrix, Pencil, Request, Spectrum, Start, Wanted, eigensolve};
+use polymode_pencils::{Matrix, Pencil, Request, Spectrum, Start, Vectors, Wanted, eigensolve};
 
 use crate::grid::{Grid, request};
 
@@ -234,7 +234,7 @@ fn tracking_follows_a_start_and_searches_if_it_misleads() {
     for (coarse, fine) in kinds(16).into_iter().zip(kinds(32)) {
         for count in [1, 3, 8] {
             let wanted = Wanted::Lowest { count };
-            let track = |values, right, left| {
+            let track = |values, right: Vectors, left| {
                 let start = Some(Start { values, right: right.into(), left });
                 check_with(fine, Request { search: false, start, ..request(wanted) })
             };

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
-use polymode_meshes::{Locator, Mesh, balance};
+use polymode_meshes::{Locator, Mesh};
 use polymode_pencils::Pencil;
 
 use super::options::Options;
@@ -145,7 +145,7 @@ impl ManualStep {
             return Err(Error::Input(format!("refine needs one mark and one order for each of the {cells} cells")));
         }
         let orders = orders.map(|orders| self.inner_orders(orders, mesh)).transpose()?;
-        balance(mesh, &mut marked, MOST_HANGING);
+        mesh.balance(&mut marked, MOST_HANGING);
         let mut refined = self.study().refine.split.split(mesh, &marked)?;
         refined.mesh.orders = inherited(orders.as_ref().unwrap_or(&mesh.orders), &refined.parents);
         if refined.mesh.cell_count() == cells && refined.mesh.orders == mesh.orders {

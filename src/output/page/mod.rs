@@ -41,8 +41,8 @@ const SCRIPT: &str = concat!(
 pub(super) fn compose(collection: &Collection, figures: &[Figure]) -> String {
     let title = if collection.title.is_empty() { "Eigenvalue study" } else { &collection.title };
     let mut figures: Vec<_> = figures.iter().collect();
-    // The spectrum of a sweep comes first, and then the figures of one panel, which share rows.
-    figures.sort_by_key(|figure| (figure.name != "spectrum", figure.is_wide()));
+    // The bands or the spectrum of a sweep come first, and then the figures of one panel, which share rows.
+    figures.sort_by_key(|figure| (!["bands", "spectrum"].contains(&figure.name), figure.is_wide()));
     let figures = html! { .figures { @for figure in figures { (figure.to_html()) } } };
     let mut sections = vec![
         ("problem", "Problem", problem::problems(collection)),

@@ -69,6 +69,11 @@ fn is_swept(study: &Value, key: &str) -> bool {
 fn statement(study: &Value) -> Markup {
     let kinds = swept(study, "equation.kind").unwrap_or(items(&study["equation"]["kind"]));
     let equations: Vec<_> = kinds.iter().take(6).filter_map(|kind| equations::named(kind.as_str()?)).collect();
+    let is_axisymmetric = study["domain"]["axisymmetric"] == true;
+    let equations: Vec<_> =
+        equations.into_iter().map(|own| own.revolved.filter(|_| is_axisymmetric).unwrap_or(own)).collect();
+    let periodic = &study["periodic"];
+    let is_all_periodic = study["domain"]["shape"] == "cell" && changes(&study["domain"]).is_empty();
     let keys = equations::keys_of(equations.iter().copied().chain(equations::REGISTRY));
     let parameters = study["parameters"].as_object().filter(|parameters| !parameters.is_empty());
     let varied = |keys: &[&str]| {
@@ -95,6 +100,14 @@ fn statement(study: &Value) -> Markup {
         dl {
             dt { "Domain" }
             dd { (domain(study)) (varied(&["domain.bounds", "domain.vertices", "domain.holes", "domain.file"])) }
+            @if is_axisymmetric {
+                dt { "Revolution" }
+                dd {
+                    span { "about the axis " (math(symbols("x = 0"))) }
+                    (setting(symbols("m"), &study["equation"]["azimuthal"], swept(study, "equation.azimuthal")))
+                }
+            }
+            @if !periodic.is_null() { dt { "Periodic" } (bloch_condition(study)) }
             dt { "Coefficients" } dd { (coefficients(&keys, &study["equation"], study)) }
             @if let Some(parameters) = parameters {
                 dt { "Parameters" }
@@ -108,10 +121,29 @@ fn statement(study: &Value) -> Markup {
                     dd { (coefficients(&keys, region, &Value::Null)) (selection(region, "in")) }
                 }))
             }
-            @for equation in &equations {
-                dt { "Boundary" }
+            @for equation in equations.iter().filter(|_| !is_all_periodic) {
+                dt { @if periodic.is_null() && !is_axisymmetric { "Boundary" } @else { "Walls" } }
                 @if is_swept(study, "boundary") { dd { (varied(&["boundary"])) } }
                 @if study["sweep"]["boundary"].is_null() { (boundary(equation, items(&study["boundary"]))) }
+            }
+        }
+    }
+}
+
+fn bloch_condition(study: &Value) -> Markup {
+    let periodic = &study["periodic"];
+    let corner =
+        |own: &Value| html! { @if own.is_string() { span { (names(own)) } } @else { (math(formula::value(own))) } };
+    html! {
+        dd {
+            (math(symbols("u ( x + a ) = exp ( i k ⋅ a ) u ( x )")))
+            @for (vector, name) in items(&periodic["lattice"]).iter().zip(["a_1", "a_2"]) { (setting(symbols(name), vector, None)) }
+        }
+        dd {
+            @if periodic["path"].is_null() {
+                (setting(symbols("k"), &periodic["wavevector"], swept(study, "periodic.wavevector")))
+            } @else {
+                span { (math(symbols("k"))) " runs through" } (some(items(&periodic["path"]).iter(), corner))
             }
         }
     }

@@ -14,7 +14,8 @@ use crate::output::picture::store::DETAILED_POINTS;
 const MOST_RUNS: usize = 48;
 const COLOURINGS: [(&str, &str); 4] =
     [("indicator", "indicator"), ("order", "degree"), ("width", "cell size"), ("none", "none")];
-const VECTOR_VIEWS: [(&str, &str); 4] = [("deformed", "deformed shape"), ("both", "arrows"), ("0", "x"), ("1", "y")];
+const VECTOR_VIEWS: [(&str, &str); 5] =
+    [("deformed", "deformed shape"), ("both", "arrows"), ("0", "x"), ("1", "y"), ("2", "round the axis")];
 
 /// Takes about `room` bytes at most.
 pub(super) fn viewer(collection: &Collection, room: usize) -> Markup {
@@ -35,7 +36,7 @@ pub(super) fn viewer(collection: &Collection, room: usize) -> Markup {
                 @if !albums.is_empty() { (albums.len()) " of " (grouped(all)) " runs have pictures here. " }
                 @if is_crowded { "The page has no room for more. " }
                 "Pictures come from the folders NAME.pictures beside the results. A study writes them if output.write "
-                "has \"report\", for the first " (DETAILED_POINTS) " points of a sweep. "
+                "has \"report\", for the first " (DETAILED_POINTS) " points of a sweep or the corners of a path. "
                 "Those of another run are not used."
             }
         }

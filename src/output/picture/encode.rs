@@ -4,6 +4,8 @@
 //! then their next bytes, and so on, which compresses far better than number after number. A later format
 //! only adds arrays at the end of a chunk, so one reader serves all formats.
 
+use std::collections::BTreeSet;
+
 use bytemuck::Pod;
 use polymode_estimators::Part;
 use polymode_meshes::geometry::{distance, sides};
@@ -88,10 +90,11 @@ fn rounded(patches: &Patches) -> Vec<Point> {
 
 pub fn mesh(patches: &Patches, study: &Study) -> Vec<Vec<u8>> {
     let scene = patches.scene;
-    let conditions = scene.solved.solution.problem.conditions.iter();
-    let named: Vec<_> = conditions.map(|conditions| NamedCondition::new(conditions, study)).collect();
+    let borders = Vec::from_iter(BTreeSet::from_iter(scene.conditions.iter().copied()));
+    let all = &scene.solved.solution.problem.conditions;
+    let named: Vec<_> = borders.iter().map(|&border| NamedCondition::new(border, all, study)).collect();
     let mut cells = Chunk::patches(patches);
-    cells.array(scene.conditions.iter().copied());
+    cells.array(scene.conditions.iter().map(|own| borders.partition_point(|other| other < own) as u32));
     cells.array(serde_json::to_vec(&named).expect("names and numbers are JSON"));
     let parts = scene.solved.indicators().map(|indicators| {
         let [primal, dual] = &indicators.parts;

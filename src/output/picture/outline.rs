@@ -9,20 +9,35 @@ use serde::Serialize;
 use crate::output::collection::text;
 use crate::output::excerpt::{clip, subsample};
 use crate::study::Study;
-use crate::vem::form::Conditions;
+use crate::vem::form::{Axis, Conditions};
 use crate::vem::hp_mesh::HpMesh;
 
 const MOST_POINTS: usize = 20_000;
 /// Of a coefficient's formula.
 const MOST_LETTERS: usize = 80;
+/// It comes after those of any equation's conditions.
+const SEAM_STYLE: usize = 5;
 
-/// Each point comes with the side that starts at it, as an index into the problem's conditions. The domain lies to the
+/// What holds on a part of the boundary.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Border {
+    /// An index into the problem's conditions.
+    Wall(u32),
+    Seam,
+    Axis,
+}
+
+/// Each point comes with the side that starts at it. The domain lies to the
 /// left. Only corners, changes of the condition and the points that draw curves with this `turn` are kept; beyond
 /// [`MOST_POINTS`], an evenly spread subset of them.
-pub(super) fn rings(mesh: &HpMesh, turn: f64) -> Vec<Vec<(Point, u32)>> {
+pub(super) fn rings(mesh: &HpMesh, axis: Option<Axis>, turn: f64) -> Vec<Vec<(Point, Border)>> {
     let mut open: BTreeMap<_, _> =
         mesh.boundary_edges().map(|edge| (mesh.edge_vertices(edge).map(VertexId::index), edge)).collect();
-    let condition = |edge: EdgeId| mesh.condition[edge.index()];
+    let condition = |edge: EdgeId| match mesh.is_wall(edge) {
+        false => Border::Seam,
+        true if axis.is_some_and(|axis| axis.has_edge(mesh, edge)) => Border::Axis,
+        true => Border::Wall(mesh.condition[edge.index()]),
+    };
     let mut rings: Vec<Vec<_>> = Vec::new();
     while let Some(([start, mut end], edge)) = open.pop_first() {
         let mut ring = vec![VertexId::new(start)];
@@ -61,8 +76,13 @@ pub(super) struct NamedCondition {
 }
 
 impl NamedCondition {
-    pub fn new(conditions: &Conditions, study: &Study) -> Self {
+    pub fn new(border: Border, all: &[Conditions], study: &Study) -> Self {
         let known = study.equation.definition.conditions;
+        let conditions = match border {
+            Border::Wall(index) => &all[index as usize],
+            Border::Seam => return Self { name: "periodic", style: SEAM_STYLE, coefficient: None },
+            Border::Axis => return Self { name: "axis", style: SEAM_STYLE + 1, coefficient: None },
+        };
         let gamma = conditions.iter().find_map(|condition| Some(condition.edge_term()?.1));
         let any_gamma = gamma.cloned().unwrap_or_else(|| 1.0.into());
         let style = known.iter().position(|own| own.with_coefficient(&any_gamma) == *conditions).unwrap_or(0);

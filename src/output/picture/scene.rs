@@ -3,7 +3,7 @@
 use polymode_meshes::geometry::{bounds_of, distance, midpoint};
 use polymode_meshes::{Mesh, Point};
 
-use super::outline;
+use super::outline::{self, Border};
 use crate::step::SolvedStep;
 
 const MOST_FOCI: usize = 4;
@@ -26,8 +26,8 @@ pub struct Scene<'a> {
     /// In radians, from one piece of a curved edge to the next.
     pub turn: f64,
     pub outline: Vec<Vec<Point>>,
-    /// For the side that starts at each point of the outline, an index into the problem's conditions.
-    pub conditions: Vec<u32>,
+    /// For the side that starts at each point of the outline.
+    pub conditions: Vec<Border>,
     /// The finest first.
     pub foci: Vec<Focus>,
 }
@@ -55,7 +55,7 @@ impl<'a> Scene<'a> {
         let turning =
             mesh.bends().iter().map(|&(edge, _)| mesh.segment_from(mesh.edge_vertices(edge)[0], edge).turning());
         let turn = (turning.filter(|own| own.is_finite()).sum::<f64>() / CURVE_POINTS).clamp(TURNS[0], TURNS[1]);
-        let rings = outline::rings(&solved.solution.space.mesh, turn);
+        let rings = outline::rings(&solved.solution.space.mesh, solved.solution.problem.axis, turn);
         let outline = rings.iter().map(|ring| ring.iter().map(|&(point, _)| point).collect()).collect();
         let conditions = rings.iter().flatten().map(|&(_, condition)| condition).collect();
         let orders = solved.orders();

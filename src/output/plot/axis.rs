@@ -18,6 +18,8 @@ pub(super) enum Scale {
     /// Linear, with ticks only at whole numbers.
     Whole,
     Logarithmic,
+    /// Linear, without ticks.
+    Unmarked,
 }
 
 /// A position, with the markup of its label.
@@ -67,7 +69,11 @@ impl PlotAxis {
     }
 
     pub fn ticks(&self) -> Vec<Tick> {
-        if self.scale == Scale::Logarithmic { self.decades() } else { self.round_numbers() }
+        match self.scale {
+            Scale::Logarithmic => self.decades(),
+            Scale::Unmarked => Vec::new(),
+            Scale::Linear | Scale::Whole => self.round_numbers(),
+        }
     }
 
     fn decades(&self) -> Vec<Tick> {

@@ -1,6 +1,7 @@
 //! Figures, as SVG.
 
 mod axis;
+mod bands;
 mod canvas;
 mod convergence;
 mod curves;
@@ -18,6 +19,7 @@ mod plane;
 mod raster;
 mod slope;
 mod spectrum;
+mod tiling;
 
 pub use figure::Figure;
 
@@ -25,14 +27,17 @@ use super::Collection;
 use pens::Pens;
 
 /// The names that [`figures`] can give.
-pub(super) const FIGURE_NAMES: [&str; 7] =
-    ["errors", "convergence", "eigenfunctions", "effectivity", "indicators", "plane", "spectrum"];
+pub(super) const FIGURE_NAMES: [&str; 8] =
+    ["errors", "convergence", "eigenfunctions", "effectivity", "indicators", "plane", "spectrum", "bands"];
 
 /// The figures that need only the results, and no mesh.
 pub(super) fn figures(collection: &Collection) -> Vec<Figure> {
     let pens = Pens::new(collection);
     let optional = [convergence::draw, eigenfunctions::draw, effectivity::draw, indicators::draw, plane::draw];
-    let optional = optional.iter().filter_map(|draw| draw(&pens)).chain(spectrum::draw(collection));
+    let optional = optional
+        .iter()
+        .filter_map(|draw| draw(&pens))
+        .chain(bands::draw(collection).or_else(|| spectrum::draw(collection)));
     std::iter::once(errors::draw(&pens)).chain(optional).collect()
 }
 

@@ -9,6 +9,7 @@ use super::canvas::Canvas;
 use super::domain::{self, BAR, BAR_LEFT, MIDDLE, colour_bar};
 use super::figure::Figure;
 use super::raster::{PIXELS, Raster};
+use super::tiling::Tiling;
 use crate::output::colours::{DIVERGING, SEQUENTIAL};
 use crate::output::digits::label;
 use crate::output::excerpt::first_note;
@@ -39,23 +40,36 @@ struct View {
 pub fn draw(modes: &SampledModes, values: &[Mode], are_chosen: bool) -> Figure {
     let count = modes.count.min(if are_chosen { MOST_CHOSEN_MODES } else { MOST_MODES });
     let raster = Raster::new(modes);
+    let scene = modes.patches.scene;
+    let tiling = Tiling::new(scene);
     let draw_panel = |(number, &View { index, side, is_imaginary }): (usize, &View)| {
         let rows = modes.sides[side].rows(index * modes.components, modes.components);
-        let part = |z: &Complex64| if is_imaginary == Some(true) { z.im } else { z.re };
-        let nodes = rows.row_iter().map(|row| row.iter().map(part).collect::<Vec<_>>());
-        let components: Vec<_> = nodes.map(|nodes| raster.evaluate(&nodes)).collect();
-        let mut canvas = paint(modes.patches.scene, &raster, &components, &format!("mode{number}"));
+        let on_pixels = |component: usize, is_imaginary: bool| {
+            let part = |z: &Complex64| if is_imaginary { z.im } else { z.re };
+            raster.evaluate(&rows.row(component).iter().map(part).collect::<Vec<_>>())
+        };
+        let shown = |component: usize| match &tiling {
+            Some(tiling) => {
+                tiling.spread([&on_pixels(component, false), &on_pixels(component, true)], is_imaginary == Some(true))
+            }
+            None => on_pixels(component, is_imaginary == Some(true)),
+        };
+        let components: Vec<_> = (0..modes.components).map(shown).collect();
+        let mut canvas = paint(scene, tiling.as_ref(), &raster, &components, &format!("mode{number}"));
         let part = is_imaginary.map_or("", |is_imaginary| if is_imaginary { "Im " } else { "Re " });
-        let name = format!("{part}{}{}", ["u", "w"][modes.components - 1], ["", "*"][side]);
+        let name = format!("{part}{}{}", if modes.components == 1 { "u" } else { "w" }, ["", "*"][side]);
         canvas.caption_at(MIDDLE, &format!("{name}, {}", label(&values[modes.chosen[index]])));
         canvas
     };
     let mut panels: Vec<_> = views(modes, count).par_iter().enumerate().map(draw_panel).collect();
     panels[0].markup.insert_str(0, &edges(&modes.patches));
+    tiling.iter().for_each(|tiling| panels[0].markup.insert_str(0, &tiling.definitions(scene)));
     let notes = [
         first_note(modes.chosen.len(), count, if are_chosen { "chosen modes" } else { "modes" }),
         (modes.sides.len() > 1).then(|| "A star marks the dual mode.".into()),
         (modes.components > 1).then(|| "The colour is the length of the vector.".into()),
+        (modes.components > 2).then(|| "Arrows leave out its part round the axis.".into()),
+        tiling.is_some().then(|| "The middle cell was computed, and the others follow from Bloch's condition.".into()),
     ];
     let is_paired = modes.sides.len() > 1;
     Figure { heading: "Modes", notes: notes.into_iter().flatten().collect(), panels, is_paired, ..Figure::default() }
@@ -85,16 +99,17 @@ fn edges(patches: &Patches) -> String {
     format!("<defs>{}</defs>\n", domain::path(&path, &style))
 }
 
-fn paint(scene: &Scene, raster: &Raster, components: &[Vec<f64>], name: &str) -> Canvas {
-    let pairs = components.get(1).into_iter().flat_map(|y| components[0].iter().zip(y));
-    let lengths: Vec<_> = pairs.map(|(x, y)| norm([*x, *y])).collect();
+fn paint(scene: &Scene, tiling: Option<&Tiling>, raster: &Raster, components: &[Vec<f64>], name: &str) -> Canvas {
+    let length = |pixel: usize| components.iter().map(|own| own[pixel] * own[pixel]).sum::<f64>().sqrt();
+    let lengths: Vec<_> = if components.len() > 1 { (0..PIXELS * PIXELS).map(length).collect() } else { Vec::new() };
     let values = if lengths.is_empty() { &components[0] } else { &lengths };
     let (high, is_cut) = colour_limit(values);
     let (colours, low) = if lengths.is_empty() { (&DIVERGING, -high) } else { (&SEQUENTIAL, 0.0) };
-    let mut content = raster.image(colours, values.iter().map(|value| (value - low) / (high - low)));
-    content += "<use xlink:href=\"#edges\"/>\n";
-    let mut canvas = domain::clipped(scene, name, &content);
-    if let [x, y] = components {
+    let image = raster.image(colours, values.iter().map(|value| (value - low) / (high - low)));
+    let edges = "<use xlink:href=\"#edges\"/>\n";
+    let mut canvas =
+        tiling.map_or_else(|| domain::clipped(scene, name, &(image.clone() + edges)), |own| own.clipped(&image, edges));
+    if let [x, y, ..] = components {
         canvas.markup += &arrows(raster, |pixel| [x[pixel], -y[pixel]].map(|part| part / high.max(lengths[pixel])));
     }
     colour_bar(&mut canvas, colours, [low, high], Scale::Linear);

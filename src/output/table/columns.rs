@@ -88,7 +88,7 @@ pub fn defined<T>(term: Term, rows: &[T], cell: impl Fn(&T) -> Option<String>) -
     Column { term: Some(term), ..numbers(term.heading, rows, cell) }
 }
 
-/// The frequency and the values of `output.derived`, each with its bar, or else to so many digits.
+/// The frequency and the values of `output.derived`, each with its bar, or else to so many digits. Then the derivatives.
 pub fn functions_of_lambda(modes: &[Option<&Mode>], digits: i32) -> Vec<Column> {
     let names: BTreeSet<_> = modes.iter().flatten().flat_map(|mode| mode.derived.keys()).collect();
     let derived = |name: &String| {
@@ -97,7 +97,15 @@ pub fn functions_of_lambda(modes: &[Option<&Mode>], digits: i32) -> Vec<Column> 
         numbers(&heading, modes, |&mode| digits::derived(mode?.derived.get(name)?, digits))
     };
     let frequency = numbers(FREQUENCY, modes, |&mode| digits::frequency_to(mode?, digits));
-    std::iter::once(frequency).chain(names.into_iter().map(derived)).collect()
+    let parameters: BTreeSet<_> = modes.iter().flatten().flat_map(|mode| mode.derivatives.keys()).collect();
+    let derivative = |name: &String| {
+        let heading = format!("dλ/d{}", clip(name, LONGEST_TEXT));
+        numbers(&heading, modes, |&mode| Some(digits::derivative(*mode?.derivatives.get(name)?)))
+    };
+    std::iter::once(frequency)
+        .chain(names.into_iter().map(derived))
+        .chain(parameters.into_iter().map(derivative))
+        .collect()
 }
 
 pub fn eigenfunction_errors(modes: &[Option<&Mode>]) -> [Column; 2] {

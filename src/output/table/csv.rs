@@ -36,11 +36,12 @@ const MEASURES: &[Measure] = &[
     ("seconds", |step, _| Some(step.seconds.total)),
 ];
 
-/// The columns of a file. Those for frequencies, derived values and eigenfunctions come last, if any mode has one.
+/// The columns of a file. Those for frequencies, derived values, derivatives and eigenfunctions come last, if any mode has one.
 struct Columns<'a> {
     has_frequency: bool,
     has_mode_errors: bool,
     derived: BTreeSet<&'a str>,
+    derivatives: BTreeSet<&'a str>,
 }
 
 pub fn write_steps(out: &mut dyn Write, run: &Run) -> io::Result<()> {
@@ -76,11 +77,17 @@ pub fn write_runs(out: &mut dyn Write, collection: &Collection, last: usize) -> 
 
 impl<'a> Columns<'a> {
     fn of(runs: impl IntoIterator<Item = &'a Run>) -> Self {
-        let mut columns = Self { has_frequency: false, has_mode_errors: false, derived: BTreeSet::new() };
+        let mut columns = Self {
+            has_frequency: false,
+            has_mode_errors: false,
+            derived: BTreeSet::new(),
+            derivatives: BTreeSet::new(),
+        };
         for mode in runs.into_iter().flat_map(|run| &run.steps).flat_map(|step| &step.modes) {
             columns.has_frequency |= mode.frequency.is_some();
             columns.has_mode_errors |= mode.mode_errors.is_some();
             columns.derived.extend(mode.derived.keys().map(String::as_str));
+            columns.derivatives.extend(mode.derivatives.keys().map(String::as_str));
         }
         columns
     }
@@ -108,6 +115,9 @@ impl<'a> Columns<'a> {
                 ["re", "im", "error_bar"].map(|part| format!(",{}", quoted(&format!("derived_{name}_{part}")))),
             );
         }
+        for name in &self.derivatives {
+            header.extend(["re", "im"].map(|part| format!(",{}", quoted(&format!("derivative_{name}_{part}")))));
+        }
         header
     }
 
@@ -130,6 +140,10 @@ impl<'a> Columns<'a> {
         for &name in &self.derived {
             let value = mode.derived.get(name).copied().unwrap_or_default();
             cells.extend([value.re, value.im, value.error_bar].map(real));
+        }
+        for &name in &self.derivatives {
+            let value = mode.derivatives.get(name);
+            cells.extend([value.map(|own| own.re), value.map(|own| own.im)].map(real));
         }
         cells.join(",")
     }

@@ -94,7 +94,9 @@ fn identifying_columns(rows: &[&Entry]) -> Vec<Column> {
     };
     let is_mixed = rows.iter().any(|entry| entry.run.strategy != first.run.strategy);
     let strategies = words("strategy", rows, |entry| is_mixed.then(|| entry.run.strategy.to_string()));
-    let value = |entry: &Entry, key| Some(clip(&text(entry.run.parameters.get(key)?), LONGEST_TEXT));
+    let value = |entry: &Entry, key: &String| {
+        Some(clip(&text(&entry.run.shown(key, entry.run.parameters.get(key)?)), LONGEST_TEXT))
+    };
     let keys = first.run.parameters.keys().map(|key| words(&clip(key, LONGEST_TEXT), rows, |entry| value(entry, key)));
     std::iter::once(strategies).chain(keys).collect()
 }

@@ -1,5 +1,6 @@
 //! Tables: CSV and JSON with every number, and columns of text for LaTeX, the page and the terminal.
 
+pub(super) mod bands;
 pub mod columns;
 pub mod comparison;
 pub mod csv;

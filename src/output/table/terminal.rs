@@ -2,11 +2,14 @@
 
 use std::path::Path;
 
+use super::bands;
 use super::columns::{Column, NORMS, Table, defined, functions_of_lambda, kernels, numbers};
 use super::glossary::{self, DUAL_EFFECTIVITY, EFFECTIVITY, PRIMAL_EFFECTIVITY, RATE, SLOPE, Term};
 use super::history::PART_DIGITS;
+use crate::bands::BandDiagram;
 use crate::output::collection::{Entry, eigenfunction_rate};
 use crate::output::digits::{self, FREQUENCY_UNIT};
+use crate::output::excerpt::first_note;
 use crate::results::{Mode, Number, Results, Run, Step, Strategy};
 use crate::text::one_line;
 
@@ -18,7 +21,18 @@ type Row<'a> = (usize, Option<&'a Mode>);
 pub fn summary(results: &Results, folder: &Path) -> String {
     let mut lines = Vec::new();
     let mut terms = Vec::new();
-    for run in &results.runs {
+    for diagram in BandDiagram::all(&results.study, &results.runs) {
+        lines.extend([String::new(), one_line(&diagram.label)]);
+        lines.extend(align(&Table::new([], bands::columns(&diagram))));
+        let count = diagram.runs.iter().filter_map(|run| run.steps.last()).map(|step| step.modes.len()).max();
+        lines.extend(first_note(count.unwrap_or(0), bands::MOST_BANDS, "bands"));
+        if results.gaps.is_some() {
+            let gaps: Vec<_> = diagram.gaps().iter().map(bands::gap_line).collect();
+            lines.push(String::new());
+            lines.extend(if gaps.is_empty() { vec!["No gap is certain among these values".into()] } else { gaps });
+        }
+    }
+    for run in results.runs.iter().filter(|run| run.path.is_none()) {
         let entry = Entry::new(run, &results.study, folder, "");
         lines.extend([String::new(), one_line(&format!("{}: {}", run.label(), run.stopped.in_words().0))]);
         let Some(last) = run.steps.last() else { continue };

@@ -2,7 +2,8 @@
 
 mod outline;
 
-use polymode_meshes::figure::{Culprit, Figure, FigureError, MAX_NESTING, MAX_PIECES};
+use polymode_meshes::Point;
+use polymode_meshes::figure::{Culprit, Figure, FigureError, MAX_NESTING, MAX_PIECES, MOST_COPIES};
 
 pub(super) use outline::{is_straight, straight};
 
@@ -25,6 +26,7 @@ pub(super) enum ShapeName {
     Annulus,
     Sector,
     Curve,
+    Cell,
 }
 
 impl Choice for ShapeName {
@@ -42,6 +44,7 @@ impl Choice for ShapeName {
         ("annulus", Self::Annulus),
         ("sector", Self::Sector),
         ("curve", Self::Curve),
+        ("cell", Self::Cell),
     ];
 }
 
@@ -67,7 +70,7 @@ impl ShapeName {
 
     fn keys(self) -> &'static [&'static str] {
         match self {
-            Self::Square | Self::LShape | Self::HShape | Self::Slit => &[],
+            Self::Square | Self::LShape | Self::HShape | Self::Slit | Self::Cell => &[],
             Self::Rectangle => &["bounds", "fillet"],
             Self::Polygon => &["vertices", "fillet"],
             Self::Disk => &["center", "centre", "radius"],
@@ -106,11 +109,14 @@ impl FigurePlaces {
 
 pub(super) struct ShapeReader<'a> {
     pub parameters: &'a Parameters,
+    pub lattice: &'a [Point],
     pub places: FigurePlaces,
     /// What had to be adjusted, each with its place.
     pub notes: Vec<String>,
     /// Whether a `curve` was read, in which `t` hides a parameter.
     pub has_curve: bool,
+    /// The lattice, if the domain is its cell.
+    repeats: Option<[Point; 2]>,
     pieces: usize,
 }
 
@@ -124,12 +130,39 @@ struct Position<'a> {
 }
 
 impl<'a> ShapeReader<'a> {
-    pub fn new(parameters: &'a Parameters) -> Self {
-        Self { parameters, places: FigurePlaces::default(), notes: Vec::new(), has_curve: false, pieces: 0 }
+    pub fn new(parameters: &'a Parameters, lattice: &'a [Point]) -> Self {
+        Self {
+            parameters,
+            lattice,
+            repeats: None,
+            places: FigurePlaces::default(),
+            notes: Vec::new(),
+            has_curve: false,
+            pieces: 0,
+        }
     }
 
     pub fn domain(&mut self, table: &Node) -> Result<Figure, Error> {
-        self.figure(table, Position { label: None, name: None, depth: 0 })
+        let figure = self.figure(table, Position { label: None, name: None, depth: 0 })?;
+        if ShapeName::of(table, "")? != ShapeName::Cell {
+            return Ok(figure);
+        }
+        if let Some(add) = table.get("add").filter(|_| !figure.add.is_empty()) {
+            return Err(add.error("nothing can be added to a `cell`, since its copies fill the plane"));
+        }
+        self.repeats = self.lattice.try_into().ok();
+        // The copies of a hole may cross the sides of the cell, as only a cut can.
+        let copies = figure.holes.iter().chain(&figure.cut).map(|own| self.copies(own.clone()));
+        Ok(Figure { cut: copies.collect::<Result<Vec<_>, _>>()?.concat(), holes: Vec::new(), ..figure })
+    }
+
+    /// The figure itself, or in a `cell` its translates by the lattice.
+    pub fn copies(&self, figure: Figure) -> Result<Vec<Figure>, Error> {
+        let Some(lattice) = self.repeats else { return Ok(vec![figure]) };
+        let cause = format!("{} reaches over more than {MOST_COPIES} cells of the lattice", figure.label);
+        figure
+            .copies(lattice)
+            .ok_or_else(|| self.places.error(&FigureError { culprit: Culprit::Figure(figure.id), cause }))
     }
 
     pub fn region(&mut self, table: &Node, label: &str) -> Result<Figure, Error> {

@@ -48,6 +48,11 @@ impl ShapeReader<'_> {
                 vec![named(sector, &["side1", "arc", "side2"])]
             }
             ShapeName::Curve => vec![self.curve(table)?],
+            ShapeName::Cell => {
+                let cause = "a `cell` needs periodic.lattice, with two translations";
+                let lattice = self.lattice.try_into().map_err(|_| table.get("shape").unwrap_or(table).error(cause))?;
+                vec![figure::lattice_cell(lattice)]
+            }
             ShapeName::Polygon => vec![self.polygon(vertices(table)?, table.get("fillet"))?],
             ShapeName::Slit => {
                 let cause = "the `slit` cannot be combined with other shapes, and has no `name`";

@@ -154,8 +154,8 @@ impl<'a> CellMatrices<'a> {
         let mesh = &space.mesh;
         let scale = space.frame(cell).scale;
         let material = problem.material(mesh, cell);
-        let has_edge_terms = self.has_edge_terms && mesh.cell_edges(cell).iter().any(|&edge| mesh.is_boundary(edge));
-        let has_copies = material.is_constant && !has_edge_terms && space.classes.class_size(cell) >= LEAST_COPIES;
+        let has_edge_terms = self.has_edge_terms && mesh.cell_edges(cell).iter().any(|&edge| mesh.is_wall(edge));
+        let has_copies = material.is_uniform() && !has_edge_terms && space.classes.class_size(cell) >= LEAST_COPIES;
         let key = has_copies.then(|| (space.classes.class(cell), scale.to_bits(), mesh.material[cell.index()]));
         // Any hash will do: cells that share a slot only evict each other.
         let last = self.cache.len() - 1;
@@ -217,8 +217,12 @@ impl<'a> CellMatrices<'a> {
                         continue;
                     }
                     let part = integrand.part(index % self.parts);
-                    let weights: Vec<_> =
-                        edge.weights(rule).enumerate().map(|(at, ds)| ds * part(gamma.at(at))).collect();
+                    let weights: Vec<_> = self
+                        .problem
+                        .edge_weights(&edge, rule)
+                        .enumerate()
+                        .map(|(at, ds)| ds * part(gamma.at(at)))
+                        .collect();
                     for [i, j] in pairs(table.nrows()) {
                         let products =
                             weights.iter().enumerate().map(|(at, ds)| ds * (table[(i, at)] * table[(j, at)]));

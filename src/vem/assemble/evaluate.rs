@@ -76,7 +76,7 @@ fn add_cell(
         let measure = term.factor * polynomials.rule.area * space.frame(cell).scale.powi(2 - term.derivatives());
         let both = [term.trial, term.test]
             .map(|own| images[own.field].rows_range(space.projectors(cell, own.field).block(own.operator)));
-        let coefficient = samples.source(term.coefficient);
+        let coefficient = samples.of_term(term);
         let [trial, test] = match coefficient {
             Sampled::Constant(_) => both.map(|image| image.rows(0, both[0].nrows().min(both[1].nrows())).into_owned()),
             Sampled::Varying(_) => both.map(|image| polynomials.inside(image.nrows()) * image),
@@ -92,7 +92,7 @@ fn add_cell(
             let table = polynomials.trace.at_rule(order, rule);
             let nodes: Vec<_> = (0..table.nrows()).map(|node| (first + node) % polynomials.traces().nrows()).collect();
             let values = table.transpose() * unknowns[field].view().select_rows(&nodes);
-            let weights: Vec<_> = edge.weights(rule).collect();
+            let weights: Vec<_> = problem.edge_weights(&edge, rule).collect();
             let (gamma, _) = samples.evaluate(gamma, edge.points(rule))?;
             add_products(sums, matrix, &values, &values, |point| weights[point] * gamma.at(point));
         }

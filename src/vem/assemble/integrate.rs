@@ -47,7 +47,7 @@ impl Integrator {
         self.factors.clear();
         for term in terms {
             let measure = term.factor * rule.area * scale.powi(2 - term.derivatives());
-            let mut coefficient = samples.source(term.coefficient);
+            let mut coefficient = samples.of_term(term);
             // Two constants, such as gradients at the lowest order, see only the coefficient's mean.
             let are_constants = trials.block(term.trial.operator).len() * tests.block(term.test.operator).len() == 1;
             let mut mean = 0.0;

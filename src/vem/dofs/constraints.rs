@@ -1,5 +1,7 @@
 //! The general map from global unknowns to local ones: each local unknown is a sum of global ones times factors.
 
+use std::ops::Range;
+
 use nalgebra_sparse::CsrMatrix;
 use num_complex::Complex64;
 
@@ -67,6 +69,17 @@ impl Constraints {
         let (offsets, columns, factors) = self.matrix.csr_data();
         let rows = offsets[self.starts[block]..=self.starts[block + 1]].windows(2).enumerate();
         rows.flat_map(move |(local, ends)| (ends[0]..ends[1]).map(move |entry| (local, columns[entry], factors[entry])))
+    }
+
+    /// The rows of a block.
+    pub(super) fn rows(&self, block: usize) -> Range<usize> {
+        self.starts[block]..self.starts[block + 1]
+    }
+
+    /// The global unknowns of a row, and their factors.
+    pub(super) fn row(&self, row: usize) -> (&[usize], &[Complex64]) {
+        let (offsets, columns, factors) = self.matrix.csr_data();
+        (&columns[offsets[row]..offsets[row + 1]], &factors[offsets[row]..offsets[row + 1]])
     }
 
     pub fn is_affine(&self, block: usize, unknown: usize) -> bool {

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use polymode_meshes::{CellId, Point, geometry};
 use polymode_pencils::{Cliques, SymbolicFactorization};
 
-use super::nodes::{cell_node, edge_node, free_unknowns};
+use super::c1::slope_lengths;
+use super::nodes::{cell_node, edge_node, free_unknowns, vertex_node};
 use super::tangent_planes::TangentPlanes;
 use crate::vem::element::{LocalProjectors, Trace};
 use crate::vem::form::Problem;
@@ -16,6 +17,7 @@ use crate::vem::hp_mesh::HpMesh;
 pub(crate) const ELIMINATED: u32 = u32::MAX;
 
 /// The unknowns of a node have consecutive numbers: the first of each field, then the second of each, and so on.
+#[derive(Clone)]
 pub(crate) struct DofMap {
     pub symbolic: Arc<SymbolicFactorization>,
     /// For each node, the number of its first unknown.
@@ -24,6 +26,8 @@ pub(crate) struct DofMap {
     free: Vec<Vec<u32>>,
     /// For each field.
     pub(super) planes: Vec<TangentPlanes>,
+    /// If there is a C¹ field: what the slopes at each vertex are multiplied by. They stay when the mesh moves.
+    pub(super) slope_lengths: Vec<f64>,
 }
 
 impl DofMap {
@@ -36,7 +40,7 @@ impl DofMap {
     pub fn new(problem: &Problem, mesh: &HpMesh) -> Self {
         let free = free_unknowns(problem, mesh);
         let planes_of = |(field, free): (usize, &Vec<u32>)| match problem.fields[field].trace() {
-            Trace::C1 => TangentPlanes::new(problem, mesh, free),
+            Trace::C1 => TangentPlanes::new(problem, mesh, field, free),
             _ => TangentPlanes::default(),
         };
         let planes: Vec<_> = free.iter().enumerate().map(planes_of).collect();
@@ -48,7 +52,7 @@ impl DofMap {
         for cell in mesh.cells() {
             let mut add = |node: usize| nodes.extend((sizes[node] > 0).then_some(node as u32));
             let vertices = mesh.cell_vertices(cell);
-            vertices.iter().for_each(|vertex| add(vertex.index()));
+            vertices.iter().for_each(|&vertex| add(vertex_node(mesh, vertex)));
             if has_planes {
                 let origins = planes.iter().flat_map(|planes| vertices.iter().filter_map(|v| planes.origin(v.index())));
                 let origins: BTreeSet<_> = origins.filter(|origin| !vertices.contains(origin)).collect();
@@ -57,6 +61,11 @@ impl DofMap {
             if sizes.len() > mesh.vertex_count() {
                 mesh.cell_edges(cell).iter().for_each(|&edge| add(edge_node(mesh, edge)));
                 add(cell_node(mesh, cell));
+            }
+            if !mesh.seam.is_empty() {
+                // A cell that reaches from one side of the seam to the other has some nodes twice.
+                let own: BTreeSet<_> = nodes.drain(starts[cell.index()] as usize..).collect();
+                nodes.extend(own);
             }
             starts.push(nodes.len() as u32);
             // The two halves of a rectangle share the centre of their box, so that no cut runs between them.
@@ -68,7 +77,9 @@ impl DofMap {
         }
         let cliques = Cliques { starts: &starts, nodes: &nodes, centres: &centres, sizes: &sizes };
         let (symbolic, first) = SymbolicFactorization::dissect(&cliques);
-        Self { symbolic: Arc::new(symbolic), first, free, planes }
+        let has_slopes = problem.fields.iter().any(|element| element.trace() == Trace::C1);
+        let slope_lengths = if has_slopes { slope_lengths(mesh) } else { Vec::new() };
+        Self { symbolic: Arc::new(symbolic), first, free, planes, slope_lengths }
     }
 
     /// The number of a field's unknown `i` on a node.
@@ -99,16 +110,17 @@ impl DofMap {
             }
         };
         if self.first.len() == mesh.vertex_count() && trace == Trace::Conforming {
-            return list.extend(mesh.cell_vertices(cell).iter().map(|vertex| self.number(field, vertex.index(), 0)));
+            return list.extend(
+                mesh.cell_vertices(cell).iter().map(|&vertex| self.number(field, vertex_node(mesh, vertex), 0)),
+            );
         }
         let end = list.len() + local.unknowns();
         let sides = mesh.cell_vertices(cell).iter().zip(mesh.cell_edges(cell));
-        for ((vertex, &edge), &order) in sides.zip(&local.polynomials.edge_orders) {
-            add(list, vertex.index(), trace.vertex_unknowns());
+        for ((&vertex, &edge), &order) in sides.zip(&local.polynomials.edge_orders) {
+            add(list, vertex_node(mesh, vertex), trace.vertex_unknowns());
             let start = list.len();
             add(list, edge_node(mesh, edge), trace.edge_total(order));
-            // The second cell of an edge runs along it backwards.
-            if mesh.edge_cells(edge).0 != cell {
+            if mesh.runs_backwards(cell, edge) {
                 let (first_group, second_group) = list[start..].split_at_mut(trace.edge_unknowns(order)[0]);
                 first_group.reverse();
                 second_group.reverse();

@@ -4,6 +4,7 @@
 
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 
+use polymode_meshes::curve::Bend;
 use rustc_hash::FxHashMap;
 
 use crate::vem::element::{Element, LocalProjectors, ScaledCell};
@@ -33,12 +34,15 @@ fn memo() -> MutexGuard<'static, Memo> {
 /// The same as [`Element::projectors`].
 pub(super) fn projectors(element: &dyn Element, cell: &ScaledCell) -> Option<Arc<LocalProjectors>> {
     let compute = || element.projectors(cell).map(Arc::new);
-    if cell.order < LEAST_ORDER || !cell.bends.is_empty() {
+    if cell.order < LEAST_ORDER {
         return compute();
     }
     let mut bits = vec![cell.order as u64];
     for ((vertex, &corner), &order) in cell.vertices.iter().zip(&cell.corners).zip(&cell.edge_orders) {
         bits.extend([vertex[0].to_bits(), vertex[1].to_bits(), (order as u64) << 1 | u64::from(corner)]);
+    }
+    for bend in &cell.bends {
+        bits.extend(bend.iter().flat_map(Bend::numbers).map(f64::to_bits).chain([u64::MAX]));
     }
     let key = (format!("{element:?}"), bits);
     let is_repeated = match memo().entries.get(&key) {

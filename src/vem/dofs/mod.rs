@@ -2,13 +2,17 @@
 
 mod c1;
 mod constraints;
+mod coupled;
 mod dof_map;
 mod locations;
 mod memo;
+mod moved;
 mod nodes;
 mod projection;
+mod rows;
 mod similarity;
 mod space;
+mod supports;
 mod tangent_planes;
 mod transfer;
 

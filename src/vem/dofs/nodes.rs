@@ -1,14 +1,20 @@
 //! Unknowns sit on nodes: the vertices, then the edges, then the cells.
 
-use polymode_meshes::{CellId, EdgeId, Mesh};
-use rustc_hash::FxHashSet;
+use polymode_meshes::{CellId, EdgeId, Mesh, VertexId};
 
-use crate::vem::form::{BoundaryCondition, Problem, Turn};
+use super::{coupled, supports};
+use crate::vem::form::{BoundaryCondition, Problem};
 use crate::vem::hp_mesh::HpMesh;
 
+/// The copies of a vertex or an edge on the seam share the node of the original.
 #[inline]
-pub(super) fn edge_node(mesh: &Mesh, edge: EdgeId) -> usize {
-    mesh.vertex_count() + edge.index()
+pub(super) fn vertex_node(mesh: &HpMesh, vertex: VertexId) -> usize {
+    mesh.original(vertex).index()
+}
+
+#[inline]
+pub(super) fn edge_node(mesh: &HpMesh, edge: EdgeId) -> usize {
+    mesh.vertex_count() + mesh.seam.original_edge(edge).0.index()
 }
 
 #[inline]
@@ -16,21 +22,22 @@ pub(super) fn cell_node(mesh: &Mesh, cell: CellId) -> usize {
     mesh.vertex_count() + mesh.edge_count() + cell.index()
 }
 
-/// The boundary edges on which a field has this condition.
-pub(super) fn edges_with(
+/// The walls on which a field has this condition.
+fn edges_with(
     problem: &Problem,
     mesh: &HpMesh,
     field: usize,
     condition: BoundaryCondition,
 ) -> impl Iterator<Item = EdgeId> {
-    mesh.boundary_edges().filter(move |&edge| problem.conditions(mesh, edge)[field] == condition)
+    mesh.walls().filter(move |&edge| problem.conditions(mesh, edge)[field] == condition)
 }
 
-/// For each field and node, how many unknowns the boundary conditions leave free. They are the node's first ones.
+/// For each field and node, how many unknowns the boundary conditions leave free. They take the node's first places.
 /// Edges and cells are left out if none of them has an unknown.
 pub(super) fn free_unknowns(problem: &Problem, mesh: &HpMesh) -> Vec<Vec<u32>> {
     let order = mesh.max_order();
     let is_nodal = problem.fields.iter().all(|field| field.trace().edge_total(order) + field.cell_unknowns(order) == 0);
+    let tied = coupled::at_vertices(problem, mesh);
     let of_field = |field: usize| {
         let element = &problem.fields[field];
         let trace = element.trace();
@@ -39,22 +46,27 @@ pub(super) fn free_unknowns(problem: &Problem, mesh: &HpMesh) -> Vec<Vec<u32>> {
             free.extend(mesh.edges().map(|edge| trace.edge_total(mesh.edge_order(edge)) as u32));
             free.extend(mesh.cells().map(|cell| element.cell_unknowns(mesh.order(cell)) as u32));
         }
-        // A support leaves the normal derivative, which comes first. Two supports that meet at an angle leave nothing.
-        let mut supported = FxHashSet::default();
-        for edge in edges_with(problem, mesh, field, BoundaryCondition::Supported) {
-            for vertex in mesh.edge_vertices(edge) {
-                let is_in_line = supported.insert(vertex) || problem.turns.at(vertex) != Turn::Corner;
-                free[vertex.index()] = free[vertex.index()].min(is_in_line.into());
-            }
-            if !is_nodal {
-                free[edge_node(mesh, edge)] = trace.edge_unknowns(mesh.edge_order(edge))[0] as u32;
-            }
+        for (vertex, freedom) in supports::freedoms(problem, mesh, field) {
+            free[vertex.index()] = freedom.count();
         }
         for edge in edges_with(problem, mesh, field, BoundaryCondition::Dirichlet) {
-            mesh.edge_vertices(edge).iter().for_each(|vertex| free[vertex.index()] = 0);
-            if !is_nodal {
-                free[edge_node(mesh, edge)] = 0;
-            }
+            mesh.edge_vertices(edge).iter().for_each(|&vertex| free[vertex_node(mesh, vertex)] = 0);
+        }
+        tied.iter().for_each(|(vertex, directions)| free[vertex.index()] = u32::from(field < directions.len()));
+        mesh.seam.vertices().filter(|&vertex| mesh.original(vertex) != vertex).for_each(|copy| free[copy.index()] = 0);
+        for edge in mesh.boundary_edges().filter(|_| !is_nodal) {
+            let conditions = problem.conditions(mesh, edge);
+            let [normals, values] = trace.edge_unknowns(mesh.edge_order(edge)).map(|count| count as u32);
+            let own = &mut free[mesh.vertex_count() + edge.index()];
+            *own = match conditions.get(field) {
+                _ if coupled::is_coupled(conditions) => {
+                    *own * u32::from(field < coupled::on_edge(problem, mesh, edge, 0.5).len())
+                }
+                Some(BoundaryCondition::Dirichlet) => 0,
+                Some(BoundaryCondition::Supported) => normals,
+                Some(BoundaryCondition::Guided) => values,
+                _ => *own * u32::from(mesh.seam.original_edge(edge).0 == edge),
+            };
         }
         free
     };

@@ -3,8 +3,7 @@
 use polymode_meshes::{CellId, Point, geometry};
 use polymode_pencils::Vectors;
 
-use super::c1::C1Unknowns;
-use super::constraints::{Constraints, Rows};
+use super::constraints::Constraints;
 use super::dof_map::{DofMap, ELIMINATED};
 use super::similarity::{Frame, SimilarityClasses};
 use crate::error::Error;
@@ -46,33 +45,17 @@ impl Space {
     ) -> Result<Self, Error> {
         classes.compute_projectors(&problem.fields, &mesh, earlier.map(|earlier| &earlier.classes))?;
         let space = Self { mesh, dofs, classes, constraints: None };
-        let has_derivatives = problem.fields.iter().any(|element| element.trace() == Trace::C1);
-        Ok(Self { constraints: has_derivatives.then(|| space.constraints(problem)), ..space })
-    }
-
-    fn constraints(&self, problem: &Problem) -> Constraints {
-        let is_c1 = |field: usize| problem.fields[field].trace() == Trace::C1;
-        let c1 = |field| is_c1(field).then(|| C1Unknowns::new(problem, &self.mesh, &self.dofs, field));
-        let fields: Vec<_> = (0..self.fields()).map(c1).collect();
-        let (mut rows, mut numbers) = (Rows::new(self.unknowns()), Vec::new());
-        for cell in self.mesh.cells() {
-            for (field, c1) in fields.iter().enumerate() {
-                numbers.clear();
-                self.list_unknowns(cell, field, &mut numbers);
-                if let Some(c1) = c1 {
-                    c1.add_rows(cell, self.projectors(cell, field), self.frame(cell), &numbers, &mut rows);
-                } else {
-                    numbers.iter().for_each(|&number| rows.push(&mut [(number, 1.0)]));
-                    rows.end_block(None);
-                }
-            }
-        }
-        Constraints::new(rows)
+        Ok(Self { constraints: space.constraints(problem), ..space })
     }
 
     /// The block of the constraints that holds a field on a cell.
     pub fn block(&self, cell: CellId, field: usize) -> usize {
         cell.index() * self.fields() + field
+    }
+
+    /// Whether some unknowns are derivatives.
+    pub fn has_slopes(&self) -> bool {
+        (0..self.fields()).any(|field| self.projectors(CellId::new(0), field).polynomials.trace == Trace::C1)
     }
 
     pub fn has_complex_factors(&self) -> bool {

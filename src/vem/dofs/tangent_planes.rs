@@ -6,6 +6,7 @@
 
 use polymode_meshes::{CellId, VertexId, geometry};
 
+use super::supports::freedoms;
 use crate::vem::form::{Problem, singular_vertices};
 use crate::vem::hp_mesh::HpMesh;
 
@@ -15,14 +16,24 @@ const SMALL_CELL: f64 = 0.01;
 const RADIUS: f64 = 0.1;
 
 /// For each node, the vertex whose plane its unknowns are measured from. That vertex's own unknowns are the plane.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct TangentPlanes(Vec<Option<VertexId>>);
 
 impl TangentPlanes {
-    /// `free` has the number of free unknowns of each node.
-    pub fn new(problem: &Problem, mesh: &HpMesh, free: &[u32]) -> Self {
+    /// `free` has the number of the field's free unknowns on each node.
+    pub fn new(problem: &Problem, mesh: &HpMesh, field: usize, free: &[u32]) -> Self {
         let diameter = problem.scales.diameter;
-        let is_free = |vertex: &VertexId| free[vertex.index()] == 3;
+        let mut guided = freedoms(problem, mesh, field);
+        guided.retain(|vertex, own| own.has_value && own.count() == free[vertex.index()]);
+        let is_free = |vertex: &VertexId| {
+            (free[vertex.index()] == 3 || guided.contains_key(vertex)) && !mesh.seam.has_vertex(*vertex)
+        };
+        // On a line of symmetry, only a plane without a slope across it meets the condition.
+        let admits = |vertex: VertexId, origin: VertexId| match [vertex, origin].map(|own| guided.get(&own)) {
+            [Some(_), None] => false,
+            [Some(own), Some(plane)] if plane.has_slope => own.has_slope && own.is_along(plane.direction),
+            _ => true,
+        };
         let is_small = |&cell: &CellId| mesh.cell_area(cell) < (SMALL_CELL * diameter).powi(2);
         // Fixed vertices are among them: near one the mode is small, and the plane of another vertex is not.
         let graded =
@@ -38,7 +49,8 @@ impl TangentPlanes {
                 (geometry::dot(offset, offset), origin != vertex, origin)
             });
             let (square, _, origin) = distances.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))?;
-            ([vertex, origin].iter().all(is_free) && square < (RADIUS * diameter).powi(2)).then_some(origin)
+            ([vertex, origin].iter().all(is_free) && admits(vertex, origin) && square < (RADIUS * diameter).powi(2))
+                .then_some(origin)
         };
         let of_vertex: Vec<_> = mesh.vertices().map(nearest).collect();
         let common = |vertices: &[VertexId]| {

@@ -4,6 +4,7 @@
 use std::ops::Range;
 
 use nalgebra::DMatrixView;
+use num_complex::Complex64;
 use polymode_meshes::{CellId, Point, geometry};
 use polymode_pencils::Vectors;
 use polymode_pencils::dense::{Product, multiply};
@@ -49,9 +50,18 @@ pub(crate) fn transfer(
                 projection.load(coarse, parent, columns, Field(field).value(), degree);
                 let product = images.reshape(columns.width, targets.len());
                 multiply(product, projection.coefficients.view(), matrix, Product::AtB, 1.0, false);
-                let entries: &mut [f64] = bytemuck::cast_slice_mut(carried.as_mut_slice());
-                for (row, &unknown) in targets.iter().enumerate() {
-                    entries[unknown as usize * columns.width..][..columns.width].copy_from_slice(images.column(row));
+                let modes = set.nrows();
+                for (row, &target) in targets.iter().enumerate() {
+                    let values: &[Complex64] = bytemuck::cast_slice(images.column(row));
+                    // At each node the columns of C are orthonormal, so Cᴴ takes local values to global ones.
+                    let (unknowns, factors) = match &fine.constraints {
+                        Some(constraints) => constraints.row(target as usize),
+                        None => (&[target as usize][..], &[Complex64::ONE][..]),
+                    };
+                    for (unknown, factor) in unknowns.iter().zip(factors) {
+                        let sums = carried.as_mut_slice()[unknown * modes..].iter_mut();
+                        sums.zip(values).for_each(|(sum, value)| *sum += factor.conj() * value);
+                    }
                 }
             }
         }
@@ -75,7 +85,7 @@ struct Interpolation<'a> {
 
 #[derive(Default)]
 struct Rows {
-    /// The fine unknown of each row.
+    /// For each row, the fine unknown or, if there are constraints, its row in those.
     targets: Vec<u32>,
     values: Vec<f64>,
 }
@@ -118,16 +128,25 @@ impl<'a> Interpolation<'a> {
         let mut interiors = Vec::new();
         for cell in children.map(CellId::new) {
             self.numbers.clear();
-            fine.list_unknowns(cell, field, &mut self.numbers);
+            match &fine.constraints {
+                Some(constraints) => {
+                    self.numbers.extend(constraints.rows(fine.block(cell, field)).map(|row| row as u32))
+                }
+                None => fine.list_unknowns(cell, field, &mut self.numbers),
+            }
             let polynomials = &fine.projectors(cell, field).polynomials;
             let (on_boundary, inside) = self.numbers.split_at(polynomials.traces().nrows());
             let edges = Edge::around_from(&fine.mesh, cell, origin);
             let nodes =
                 edges.zip(&polynomials.edge_orders).flat_map(|(edge, &order)| polynomials.trace.points(order, edge));
-            for (node, &unknown) in nodes.zip(on_boundary) {
-                if unknown != ELIMINATED && !std::mem::replace(&mut self.is_set[unknown as usize], true) {
+            for (node, &target) in nodes.zip(on_boundary) {
+                let unknown = match &fine.constraints {
+                    Some(constraints) => constraints.row(target as usize).0.first().copied(),
+                    None => (target != ELIMINATED).then_some(target as usize),
+                };
+                if unknown.is_some_and(|unknown| !std::mem::replace(&mut self.is_set[unknown], true)) {
                     points.push(node);
-                    nodal.push(unknown);
+                    nodal.push(target);
                 }
             }
             let inside = &inside[..inside.len().min(count)];

@@ -11,6 +11,12 @@ pub(crate) enum BoundaryCondition<C = Expression> {
     Dirichlet,
     /// A C¹ field is zero, and its normal derivative is free.
     Supported,
+    /// The normal derivative of a C¹ field is zero, and so is the shear force.
+    Guided,
+    /// The first two fields are a vector without a normal part, and their flux has no tangential part.
+    Roller,
+    /// The fields that have this condition add up to zero, and their fluxes are zero.
+    Tied,
     /// The flux is zero.
     Natural,
     /// flux + γu = 0, which adds ∮ γ u v̄ to the stiffness.
@@ -32,10 +38,18 @@ impl<C> BoundaryCondition<C> {
         }
     }
 
+    /// Whether it holds on a line of symmetry, across which the domain could be continued by its mirror image.
+    pub fn is_mirror(&self) -> bool {
+        matches!(self, Self::Guided | Self::Roller)
+    }
+
     pub fn with_coefficient(&self, gamma: &Expression) -> BoundaryCondition {
         match self {
             Self::Dirichlet => BoundaryCondition::Dirichlet,
             Self::Supported => BoundaryCondition::Supported,
+            Self::Guided => BoundaryCondition::Guided,
+            Self::Roller => BoundaryCondition::Roller,
+            Self::Tied => BoundaryCondition::Tied,
             Self::Natural => BoundaryCondition::Natural,
             Self::Robin(_) => BoundaryCondition::Robin(gamma.clone()),
             Self::Steklov(_) => BoundaryCondition::Steklov(gamma.clone()),

@@ -13,7 +13,10 @@ pub(crate) struct Material {
     pub roles: Roles,
     /// What must be positive everywhere, and the complaint if it is not.
     pub requirements: Vec<(Expression, &'static str)>,
+    /// Of the coefficients.
     pub is_constant: bool,
+    /// Whether x is the radius of a body of revolution, so that integrals have the weight x.
+    pub is_revolved: bool,
 }
 
 /// The coefficients that set a material's scales, as K, b, c and ρ do in −div(K∇u) + b·∇u + cu = λρu. They weight the
@@ -62,6 +65,11 @@ impl Material {
         &self.coefficients[coefficient.0]
     }
 
+    /// Whether a term has the same factor at every point.
+    pub fn is_uniform(&self) -> bool {
+        self.is_constant && !self.is_revolved
+    }
+
     /// The entries of K.
     pub fn stiffness(&self) -> impl Iterator<Item = &Expression> {
         self.roles.stiffness.entries().iter().map(|&entry| self.formula(entry))
@@ -80,7 +88,9 @@ impl Material {
                 (Source::Formula(a), Source::Formula(b)) => self.formula(a).is_conjugate_of(self.formula(b)),
                 (a, b) => a == b,
             };
-            (a.matrix, a.factor, a.trial, a.test) == (b.matrix, b.factor, b.test, b.trial) && is_conjugate
+            (a.matrix, a.factor, a.radial_power, a.trial, a.test)
+                == (b.matrix, b.factor, b.radial_power, b.test, b.trial)
+                && is_conjugate
         };
         // A term may be written twice. It has as many copies as its adjoint has adjoints.
         let adjoints = |a: &Term| self.terms.iter().filter(|b| is_adjoint(a, b)).count();
@@ -113,18 +123,12 @@ impl Form {
 
     /// Adds ∫ coefficient · trial · conj(test) to a(u, v).
     pub fn stiffness(&mut self, coefficient: Coefficient, trial: Operand, test: Operand) -> &mut Term {
-        self.add(Term {
-            matrix: Matrix::Stiffness,
-            factor: 1.0,
-            coefficient: Source::Formula(coefficient),
-            trial,
-            test,
-        })
+        self.add(Term::new(Matrix::Stiffness, Source::Formula(coefficient), trial, test))
     }
 
     /// Adds the same to m(u, v).
     pub fn mass(&mut self, coefficient: Coefficient, trial: Operand, test: Operand) -> &mut Term {
-        self.add(Term { matrix: Matrix::Mass, factor: 1.0, coefficient: Source::Formula(coefficient), trial, test })
+        self.add(Term::new(Matrix::Mass, Source::Formula(coefficient), trial, test))
     }
 
     /// Adds α‖K‖ S(u − Π∇u, v − Π∇v) to a, and β|ρ| S(u − Π⁰u, v − Π⁰v) to m.
@@ -135,8 +139,14 @@ impl Form {
             (Matrix::Stiffness, alpha, Source::LargestStiffness, remainder),
             (Matrix::Mass, beta, Source::LargestDensity, Operator::MassRemainder),
         ] {
-            self.add(Term { matrix, factor, coefficient, trial: field.apply(operator), test: field.apply(operator) });
+            self.add(Term::new(matrix, coefficient, field.apply(operator), field.apply(operator))).times(factor);
         }
+    }
+
+    /// On a body of revolution, adds what the angle gives to ∫ K∇u·∇v̄ for modes exp(imθ): ∫ K m² u v̄ / r².
+    pub fn azimuthal_stiffness(&mut self, k: Coefficient, field: Field, azimuthal: Option<u32>) {
+        let m = f64::from(azimuthal.unwrap_or(0));
+        self.stiffness(k, field.value(), field.value()).times(m * m).over_radius(2);
     }
 
     pub fn add(&mut self, term: Term) -> &mut Term {
@@ -154,7 +164,7 @@ impl Form {
             |source| matches!(source, Source::Formula(c) if coefficients[c.0].constant() == Some(Complex64::ZERO));
         terms.retain(|term| term.factor != 0.0 && !is_zero(term.coefficient));
         let is_constant = coefficients.iter().all(|formula| formula.constant().is_some());
-        Material { coefficients, terms, roles, requirements, is_constant }
+        Material { coefficients, terms, roles, requirements, is_constant, is_revolved: false }
     }
 }
 

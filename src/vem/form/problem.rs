@@ -2,17 +2,21 @@
 
 use std::sync::Arc;
 
+use num_complex::Complex64;
 use polymode_estimators::regularity::Wedge;
-use polymode_meshes::{CellId, EdgeId};
+use polymode_meshes::{CellId, EdgeId, Point, Seam, Translation, geometry};
 use polymode_pencils::Matrix;
 
 use super::condition::{BoundaryCondition, Conditions};
 use super::material::{Material, Symmetry};
+use super::radial::Axis;
 use super::scales::Scales;
 use super::turns::BoundaryTurns;
 use crate::expression::Expression;
+use crate::vem::edge::Edge;
 use crate::vem::element::{Element, Method};
 use crate::vem::hp_mesh::HpMesh;
+use crate::vem::quadrature::LineRule;
 
 pub(crate) struct Problem {
     pub method: Method,
@@ -22,6 +26,10 @@ pub(crate) struct Problem {
     pub materials: Vec<Material>,
     pub conditions: Vec<Conditions>,
     pub turns: BoundaryTurns,
+    /// The k of u(x + a) = exp(i k·a) u(x), for the translations a of the mesh's seam.
+    pub wavevector: Point,
+    /// Of a body of revolution.
+    pub axis: Option<Axis>,
     pub symmetry: Symmetry,
     pub is_complex: bool,
     pub scales: Scales,
@@ -78,6 +86,14 @@ pub(crate) struct Exponent {
     pub is_exact: bool,
 }
 
+/// exp(i k·a). It is real where it is so up to the round-off of k·a, as at the centre and on the faces of a zone.
+pub(crate) fn bloch_factor(wavevector: Point, seam: &Seam, translation: Translation) -> Complex64 {
+    let step = seam.vector(translation);
+    let factor = Complex64::cis(geometry::dot(wavevector, step));
+    let round_off = 8.0 * f64::EPSILON * geometry::norm(wavevector) * geometry::norm(step);
+    if factor.im.abs() <= round_off { factor.re.signum().into() } else { factor }
+}
+
 impl Problem {
     /// A typical gap between the lowest values.
     pub fn gap(&self) -> f64 {
@@ -92,9 +108,30 @@ impl Problem {
         &self.materials[mesh.material[cell.index()] as usize]
     }
 
-    /// A condition for each field; none on an inner edge.
+    /// A condition for each field; none unless the edge is a wall.
     pub fn conditions(&self, mesh: &HpMesh, edge: EdgeId) -> &[BoundaryCondition] {
-        if mesh.is_boundary(edge) { &self.conditions[mesh.condition[edge.index()] as usize] } else { &[] }
+        if mesh.is_wall(edge) { &self.conditions[mesh.condition[edge.index()] as usize] } else { &[] }
+    }
+
+    /// Whether every field is zero on an edge.
+    pub fn is_fixed(&self, mesh: &HpMesh, edge: EdgeId) -> bool {
+        mesh.is_wall(edge) && self.conditions(mesh, edge).iter().all(|own| *own == BoundaryCondition::Dirichlet)
+    }
+
+    /// The factor by which a mode differs at the translate of a point.
+    pub fn phase(&self, mesh: &HpMesh, translation: Translation) -> Complex64 {
+        bloch_factor(self.wavevector, &mesh.seam, translation)
+    }
+
+    /// The weight of a point in all integrals.
+    #[inline]
+    pub fn measure(&self, [radius, _]: Point) -> f64 {
+        if self.axis.is_some() { radius.abs() } else { 1.0 }
+    }
+
+    /// Those of a rule on an edge, with the measure.
+    pub fn edge_weights(&self, edge: &Edge, rule: &LineRule) -> impl Iterator<Item = f64> {
+        edge.weights(rule).zip(edge.points(rule)).map(|(ds, point)| ds * self.measure(point))
     }
 
     /// The field, the matrix and the coefficient of each Robin or Steklov term on an edge.

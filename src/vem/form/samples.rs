@@ -5,7 +5,8 @@ use polymode_meshes::Point;
 
 use super::bounds::{Bounds, Range};
 use super::material::{Material, Stiffness};
-use super::term::{Coefficient, Source};
+use super::radial::RadialWeights;
+use super::term::{Coefficient, Source, Term};
 use crate::error::Error;
 use crate::expression::{Expression, Scratch};
 
@@ -37,6 +38,7 @@ pub(crate) struct Samples {
     pub scratch: Scratch,
     /// Over the points of the last cell.
     pub bounds: Bounds,
+    pub radial: RadialWeights,
     /// The constant material that is loaded, if [`Self::load_unless_held`] loaded it.
     held: Option<u32>,
 }
@@ -58,7 +60,7 @@ impl Samples {
     /// Evaluates a material, and checks that it is finite and elliptic there.
     pub fn load(&mut self, material: &Material, points: impl Iterator<Item = Point>) -> Result<(), Error> {
         self.held = None;
-        self.points.set(points.take(if material.is_constant { 1 } else { usize::MAX }));
+        self.points.set(points.take(if material.is_uniform() { 1 } else { usize::MAX }));
         let count = self.points.x.len();
         for (formula, complaint) in &material.requirements {
             self.other.evaluate(formula, &self.points, &mut self.scratch)?;
@@ -77,6 +79,7 @@ impl Samples {
             bounds.set_tensors((0..if is_constant { 1 } else { count }).map(|point| self.tensor(material, point)));
         }
         self.bounds = bounds;
+        self.radial.load(material, &self.points.x, |coefficient| self.values[coefficient.0].sampled());
         if bounds.least_stiffness > 0.0 { Ok(()) } else { Err(self.not_elliptic(material)) }
     }
 
@@ -92,7 +95,7 @@ impl Samples {
             return Ok(false);
         }
         self.load(material, points)?;
-        self.held = material.is_constant.then_some(index);
+        self.held = material.is_uniform().then_some(index);
         Ok(true)
     }
 
@@ -107,12 +110,18 @@ impl Samples {
         Ok((self.other.sampled(), self.other.range))
     }
 
-    pub fn source(&self, source: Source) -> Sampled<'_> {
-        match source {
-            Source::Formula(coefficient) => self.coefficient(coefficient),
-            Source::LargestStiffness => Sampled::Constant(self.bounds.stiffness.into()),
-            Source::LargestDensity => Sampled::Constant(self.bounds.density.into()),
+    /// The coefficient of a term, with the measure.
+    pub fn of_term(&self, term: &Term) -> Sampled<'_> {
+        match term.coefficient {
+            Source::Formula(own) => self.radial.weighted(own, term.radial_power).unwrap_or(self.coefficient(own)),
+            Source::LargestStiffness => Sampled::Constant(self.weighted_stiffness().into()),
+            Source::LargestDensity => Sampled::Constant((self.bounds.density * self.radial.middle).into()),
         }
+    }
+
+    /// The largest ‖K‖, times the measure in the middle of the cell.
+    pub fn weighted_stiffness(&self) -> f64 {
+        self.bounds.stiffness * self.radial.middle
     }
 
     pub fn coefficient(&self, coefficient: Coefficient) -> Sampled<'_> {

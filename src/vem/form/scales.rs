@@ -30,7 +30,7 @@ pub(crate) struct Scales {
     /// All mass, that of the edges too, over the area.
     pub density: f64,
     pub perimeter_over_area: f64,
-    /// If b is real and smooth and all edges are fixed: a bound of div b.
+    /// If b is real and smooth, and the domain plane and fixed all round: a bound of div b.
     pub divergence: Option<f64>,
     /// A change of variable removes the convection, so the spectrum is real.
     pub has_potential: bool,
@@ -66,7 +66,7 @@ impl Scales {
             divergence = divergence.max(largest_divergence(&materials[index], &polygon, &points, &mut samples));
         }
         let mut perimeter = 0.0;
-        for id in mesh.boundary_edges() {
+        for id in mesh.walls() {
             let edge = Edge::of(mesh, id);
             perimeter += edge.length();
             let own = &conditions[mesh.condition[id.index()] as usize];
@@ -82,7 +82,8 @@ impl Scales {
         let [low, high] = mesh.bounds();
         let diameter = geometry::distance(low, high);
         let is_fixed = conditions.iter().flatten().all(|condition| *condition == BoundaryCondition::Dirichlet);
-        let integrates_by_parts = is_fixed && has_smooth_convection(mesh, materials, &mut samples);
+        let is_plain = mesh.seam.is_empty() && !materials[0].is_revolved;
+        let integrates_by_parts = is_fixed && is_plain && has_smooth_convection(mesh, materials, &mut samples);
         Ok(Self {
             diameter,
             wave_power,

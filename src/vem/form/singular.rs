@@ -3,14 +3,16 @@
 
 use std::f64::consts::PI;
 
-use polymode_estimators::regularity::{SingularVertex, Wedge, tensors_differ};
+use polymode_estimators::cone::cone_exponent;
+use polymode_estimators::regularity::{ELASTIC_SHARE, SingularVertex, Wedge, tensors_differ};
 use polymode_meshes::curve::ring::{self, CUSP_ANGLE};
 use polymode_meshes::geometry::{self, Point, before};
 use polymode_meshes::{CellId, EdgeId, Mesh, VertexId};
 
 use super::condition::{BoundaryCondition, Conditions};
 use super::material::Material;
-use super::problem::{Fan, Problem};
+use super::problem::{Exponent, Fan, Problem};
+use super::radial::Axis;
 use super::samples::Samples;
 use super::turns::{Turn, has_curvature_jump};
 use crate::vem::hp_mesh::HpMesh;
@@ -54,14 +56,24 @@ pub(crate) fn singular_vertices(problem: &Problem, mesh: &HpMesh) -> Vec<Singula
             }
         }
     }
-    corners.sort_by_key(|corner| corner.vertex);
-    corners.chunk_by(|a, b| a.vertex == b.vertex).filter_map(|corners| classify(problem, mesh, corners)).collect()
+    corners.sort_by_key(|corner| (mesh.original(corner.vertex), corner.vertex));
+    let mut singular = Vec::new();
+    for corners in corners.chunk_by(|a, b| mesh.original(a.vertex) == mesh.original(b.vertex)) {
+        let Some(Exponent { value, is_exact }) = classify(problem, mesh, corners) else { continue };
+        // Each copy of a vertex on the seam has its own cells.
+        for own in corners.chunk_by(|a, b| a.vertex == b.vertex) {
+            let cells = own.iter().map(|corner| corner.cell).collect();
+            singular.push(SingularVertex::new(own[0].vertex, cells, value, is_exact));
+        }
+    }
+    singular
 }
 
-/// For each vertex: whether the boundary turns there, its condition changes, or coefficients jump.
+/// For each vertex: whether the boundary turns there, its condition changes, coefficients jump, or the seam passes.
 fn candidates(problem: &Problem, mesh: &HpMesh, samples: &mut Samples) -> Vec<bool> {
     let mut is_candidate = vec![false; mesh.vertex_count()];
-    let mut boundary: Vec<_> = mesh.boundary_edges().map(|edge| (mesh.edge_vertices(edge)[0], edge)).collect();
+    mesh.seam.vertices().for_each(|vertex| is_candidate[vertex.index()] = true);
+    let mut boundary: Vec<_> = mesh.walls().map(|edge| (mesh.edge_vertices(edge)[0], edge)).collect();
     boundary.sort_unstable();
     for &(_, edge) in &boundary {
         let end = mesh.edge_vertices(edge)[1];
@@ -96,47 +108,80 @@ fn candidates(problem: &Problem, mesh: &HpMesh, samples: &mut Samples) -> Vec<bo
     is_candidate
 }
 
-/// `corners` are those of one vertex. `None` if it only lies on a smooth interface.
-fn classify(problem: &Problem, mesh: &HpMesh, corners: &[Corner]) -> Option<SingularVertex> {
-    let cells = corners.iter().map(|corner| corner.cell).collect();
-    let first = corners.iter().find(|corner| mesh.is_boundary(corner.edges[0])).unwrap_or(&corners[0]);
-    let next = |last: &&Corner| corners.iter().find(|corner| corner.edges[0] == last.edges[1]);
+/// `corners` are those of one vertex and its copies. `None` if it only lies on a smooth interface, or on the seam.
+fn classify(problem: &Problem, mesh: &HpMesh, corners: &[Corner]) -> Option<Exponent> {
+    let inexact = |value| Some(Exponent { value, is_exact: false });
+    let first = corners.iter().find(|corner| mesh.is_wall(corner.edges[0])).unwrap_or(&corners[0]);
+    let next = |last: &&Corner| {
+        let edge = mesh.seam.twin(last.edges[1]).map_or(last.edges[1], |(twin, _)| twin);
+        corners.iter().find(|corner| corner.edges[0] == edge)
+    };
     let fan: Vec<_> = std::iter::successors(Some(first), next).take(corners.len()).collect();
     let mut conditions = corners.iter().flat_map(|corner| corner.edges).flat_map(|edge| problem.conditions(mesh, edge));
     if fan.len() < corners.len() && conditions.any(|condition| *condition != BoundaryCondition::Dirichlet) {
-        return Some(SingularVertex::new(first.vertex, cells, PINCHED_EXPONENT, false));
+        return inexact(PINCHED_EXPONENT);
     }
-    let outer = [first.edges[0], fan[fan.len() - 1].edges[1]];
+    let last = fan[fan.len() - 1];
+    let outer = [(first.vertex, first.edges[0]), (last.vertex, last.edges[1])];
     let ends = mesh
-        .is_boundary(outer[0])
-        .then(|| outer.map(|edge| &problem.conditions[mesh.condition[edge.index()] as usize]));
+        .is_wall(first.edges[0])
+        .then(|| outer.map(|(_, edge)| &problem.conditions[mesh.condition[edge.index()] as usize]));
     let vertex = first.vertex;
     let is_uniform = fan.iter().all(|corner| !differ(mesh, [first, corner]));
+    if let (Some(axis), Some(ends)) = (problem.axis.filter(|axis| axis.has_point(mesh.point(vertex))), ends) {
+        return Some(on_axis(mesh, axis, &fan, ends));
+    }
     // The two edges of a boundary, or of an interface, that only passes through the vertex.
     let passing = match ends {
         None => lone_interface(mesh, &fan),
         Some([one, other]) => (one == other && is_uniform).then_some(outer),
     };
     let kink = passing.map_or(PI, |edges| {
-        let [a, b] = edges.map(|edge| mesh.segment_from(vertex, edge).tangent(0.0));
+        let [a, b] = edges.map(|(from, edge)| mesh.segment_from(from, edge).tangent(0.0));
         PI - geometry::angle(a, b).abs()
     });
     if let Some(exponent) =
-        passing.filter(|_| kink < NEARLY_SMOOTH).and_then(|edges| joint_exponent(problem, mesh, vertex, edges))
-        && (problem.turns.at(vertex) != Turn::Corner
-            || !ends.is_some_and(|[one, _]| one.contains(&BoundaryCondition::Supported)))
+        passing.filter(|_| kink < NEARLY_SMOOTH).and_then(|edges| joint_exponent(problem, mesh, edges))
+        && (problem.turns.at(vertex) != Turn::Corner || !ends.is_some_and(|[one, _]| feels_curvature(one)))
     {
-        return Some(SingularVertex::new(vertex, cells, exponent, false));
+        return inexact(exponent);
     }
-    if ends.is_none() && kink < STRAIGHT_ANGLE {
+    let is_plain_wall = mesh.seam.has_vertex(vertex) && problem.turns.at(vertex) == Turn::Straight;
+    if (ends.is_none() && is_uniform && mesh.seam.has_vertex(vertex))
+        || ((ends.is_none() || is_plain_wall) && kink < STRAIGHT_ANGLE)
+    {
         return None;
     }
     if ends.is_some_and(|ends| has_continuous_spectrum(&fan, ends)) {
-        return Some(SingularVertex::new(vertex, cells, PINCHED_EXPONENT, false));
+        return inexact(PINCHED_EXPONENT);
     }
     let wedges: Vec<_> = fan.iter().map(|corner| corner.wedge).collect();
-    let exponent = (problem.singular_exponent)(&Fan { wedges: &wedges, ends });
-    Some(SingularVertex::new(first.vertex, cells, exponent.value, exponent.is_exact))
+    Some((problem.singular_exponent)(&Fan { wedges: &wedges, ends }))
+}
+
+/// A wall or an interface that meets the axis at a right angle is a smooth surface. Any other is a cone.
+fn on_axis(mesh: &HpMesh, axis: Axis, fan: &[&Corner], ends: [&Conditions; 2]) -> Exponent {
+    let interfaces = fan.windows(2).filter(|pair| differ(mesh, [pair[0], pair[1]])).map(|pair| pair[1].wedge.rays[0]);
+    let outer = [(fan[0], 0), (fan[fan.len() - 1], 1)].into_iter();
+    let walls = outer.filter(|&(corner, end)| !axis.has_edge(mesh, corner.edges[end]));
+    let mut rays = interfaces.chain(walls.map(|(corner, end)| corner.wedge.rays[end]));
+    if rays.all(|[across, along]| along.abs() < STRAIGHT_ANGLE * across) {
+        return Exponent { value: 2.0, is_exact: true };
+    }
+    let wedges: Vec<_> = fan.iter().map(|corner| corner.wedge).collect();
+    let is_fixed = ends.map(|end| end.iter().all(|own| *own == BoundaryCondition::Dirichlet));
+    let value = match ends[0].len() {
+        1 => cone_exponent(&wedges, is_fixed, axis.azimuthal),
+        // The Cartesian components of a vector have the azimuthal numbers m − 1 to m + 1.
+        _ => (ELASTIC_SHARE * cone_exponent(&wedges, is_fixed, axis.azimuthal.saturating_sub(1))).max(0.5),
+    };
+    Exponent { value, is_exact: false }
+}
+
+/// Where a condition fixes one of two directions, the curvature enters the moment or the traction, and a kink acts like
+/// a clamp.
+fn feels_curvature(conditions: &[BoundaryCondition]) -> bool {
+    conditions.iter().any(|own| *own == BoundaryCondition::Supported || own.is_mirror())
 }
 
 fn differ(mesh: &HpMesh, [a, b]: [&Corner; 2]) -> bool {
@@ -144,22 +189,21 @@ fn differ(mesh: &HpMesh, [a, b]: [&Corner; 2]) -> bool {
         || tensors_differ(a.wedge.diffusion, b.wedge.diffusion)
 }
 
-/// The edges at which the material changes round an inner vertex, if there are just two.
-fn lone_interface(mesh: &HpMesh, fan: &[&Corner]) -> Option<[EdgeId; 2]> {
+/// The edges at which the material changes round an inner vertex, each with its copy of that, if there are just two.
+fn lone_interface(mesh: &HpMesh, fan: &[&Corner]) -> Option<[(VertexId, EdgeId); 2]> {
     let neighbours = (0..fan.len()).map(|i| [fan[before(i, fan.len())], fan[i]]);
-    let edges: Vec<_> = neighbours.filter(|&pair| differ(mesh, pair)).map(|[_, corner]| corner.edges[0]).collect();
-    edges.try_into().ok()
+    let edges = neighbours.filter(|&pair| differ(mesh, pair)).map(|[_, corner]| (corner.vertex, corner.edges[0]));
+    edges.collect::<Vec<_>>().try_into().ok()
 }
 
 /// Where two sides join smoothly but their curvature jumps, they are y = κ±x²/2, and a mode gains r² log r. `None` if
 /// it does not jump.
-fn joint_exponent(problem: &Problem, mesh: &HpMesh, vertex: VertexId, edges: [EdgeId; 2]) -> Option<f64> {
-    let sides = edges.map(|edge| mesh.segment_from(vertex, edge));
+fn joint_exponent(problem: &Problem, mesh: &HpMesh, edges: [(VertexId, EdgeId); 2]) -> Option<f64> {
+    let sides = edges.map(|(vertex, edge)| mesh.segment_from(vertex, edge));
     // A curve that stands still is y = x^(3/2).
     let power = if sides.iter().any(|side| side.stands_still(0.0)) { 1.5 } else { 2.0 };
-    // On a support the curvature enters the bending moment, which then jumps.
-    let is_supported = problem.conditions(mesh, edges[0]).contains(&BoundaryCondition::Supported);
-    has_curvature_jump(&sides, problem.scales.diameter).then_some(power - f64::from(is_supported))
+    let loss = f64::from(feels_curvature(problem.conditions(mesh, edges[0].1)));
+    has_curvature_jump(&sides, problem.scales.diameter).then_some(power - loss)
 }
 
 /// In a cusp between two tangent curves, waves slow down and never reach the tip, if its sides are Steklov edges or

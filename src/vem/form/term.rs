@@ -15,6 +15,8 @@ pub(crate) struct Term {
     pub matrix: Matrix,
     pub factor: f64,
     pub coefficient: Source,
+    /// On a body of revolution: the power of the radius that multiplies the coefficient, besides the measure r dr dz.
+    pub radial_power: i32,
     pub trial: Operand,
     pub test: Operand,
 }
@@ -63,8 +65,18 @@ impl Field {
 }
 
 impl Term {
-    pub fn times(&mut self, factor: f64) {
+    pub fn new(matrix: Matrix, coefficient: Source, trial: Operand, test: Operand) -> Self {
+        Self { matrix, factor: 1.0, coefficient, radial_power: 0, trial, test }
+    }
+
+    pub fn times(&mut self, factor: f64) -> &mut Self {
         self.factor *= factor;
+        self
+    }
+
+    /// Divides by this power of the radius.
+    pub fn over_radius(&mut self, power: i32) {
+        self.radial_power -= power;
     }
 
     /// How many derivatives the term takes in all.

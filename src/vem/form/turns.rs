@@ -1,12 +1,14 @@
-//! How the boundary turns at each vertex.
+//! How the walls turn at each vertex.
 //!
 //! It is judged once, on the starting mesh: between tiny edges, round-off would make a slight kink look straight.
 
 use std::f64::consts::PI;
 
 use polymode_meshes::curve::{SMOOTH_TURN, Segment, ring};
-use polymode_meshes::{Mesh, VertexId, geometry};
+use polymode_meshes::{VertexId, geometry};
 use rustc_hash::FxHashMap;
+
+use crate::vem::hp_mesh::HpMesh;
 
 /// A smaller jump of the curvature, times the domain's diameter, leaves too weak a singularity to be worth grading.
 const NOTICEABLE_JUMP: f64 = 0.1;
@@ -25,28 +27,33 @@ pub(crate) enum Turn {
 pub(crate) struct BoundaryTurns(FxHashMap<VertexId, Turn>);
 
 impl BoundaryTurns {
-    pub fn new(mesh: &Mesh) -> Self {
+    pub fn new(mesh: &HpMesh) -> Self {
         let (mut leaving, mut turns) = (FxHashMap::default(), FxHashMap::default());
-        for edge in mesh.boundary_edges() {
-            let start = mesh.edge_vertices(edge)[0];
+        for edge in mesh.walls() {
+            let start = mesh.original(mesh.edge_vertices(edge)[0]);
             // The boundary passes twice where two pieces touch.
             turns.extend(leaving.insert(start, edge).map(|_| (start, Turn::Corner)));
         }
         let diameter = mesh.is_curved().then(|| mesh.bounds()).map_or(0.0, |[low, high]| geometry::distance(low, high));
-        for edge in mesh.boundary_edges() {
+        for edge in mesh.walls() {
             let [start, end] = mesh.edge_vertices(edge);
-            let next = leaving[&end];
+            let original = mesh.original(end);
+            let next = leaving[&original];
             let path = [start, end, mesh.edge_vertices(next)[1]];
-            if mesh.bend(edge).or(mesh.bend(next)).is_some() {
-                let sides = [edge, next].map(|edge| mesh.segment_from(end, edge));
-                turns.entry(end).or_insert(between_curves(&sides, geometry::ulp(mesh.point(end)), diameter));
+            let next_start = mesh.edge_vertices(next)[0];
+            if mesh.bend(edge).or(mesh.bend(next)).is_some() || next_start != end {
+                let sides = [mesh.segment_from(end, edge), mesh.segment_from(next_start, next)];
+                turns.entry(original).or_insert(between_curves(&sides, geometry::ulp(mesh.point(end)), diameter));
             } else if !mesh.is_straight(path) {
                 // Rounded points also tell how precise they are, but only while they differ.
                 let is_tiny = mesh.stand_in(mesh.edge_cells(edge).0).is_some();
                 let [from, at, to] = path.map(|v| if is_tiny { mesh.offset(end, v) } else { mesh.point(v) });
                 let turns_back = geometry::is_straight(from, at, geometry::lerp(to, at, 2.0));
-                turns.entry(end).or_insert(if turns_back { Turn::Back } else { Turn::Corner });
+                turns.entry(original).or_insert(if turns_back { Turn::Back } else { Turn::Corner });
             }
+        }
+        for vertex in mesh.seam.vertices() {
+            turns.extend(turns.get(&mesh.original(vertex)).copied().map(|turn| (vertex, turn)));
         }
         Self(turns)
     }

@@ -34,6 +34,19 @@ impl Batch {
         Columns { entries: &self.entries, width: self.width() }
     }
 
+    /// Multiplies each function by a factor. `values` has equally many for each column, column after column.
+    pub fn rotate(&self, values: &mut [f64], factor: Complex64) {
+        if !self.is_complex {
+            return values.iter_mut().for_each(|value| *value *= factor.re);
+        }
+        let count = values.len() / self.width();
+        for (re, im) in values.chunks_exact_mut(2 * count).map(|parts| parts.split_at_mut(count)) {
+            for (re, im) in re.iter_mut().zip(im) {
+                Complex64 { re: *re, im: *im } = factor * Complex64::new(*re, *im);
+            }
+        }
+    }
+
     /// Calls `add(target column, real factor, source column)` so that `target += factor * source`.
     #[inline]
     pub fn multiply(&self, target: usize, factor: Complex64, source: usize, mut add: impl FnMut(usize, f64, usize)) {

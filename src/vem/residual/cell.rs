@@ -12,9 +12,8 @@ use super::strong_form::{Cell, StrongForm, TESTS, principal_quantities};
 use crate::error::Error;
 use crate::vem::buffer::{dot, sum_of_squares};
 use crate::vem::dofs::Space;
-use crate::vem::edge::Edge;
 use crate::vem::element::{Operator, degree_range};
-use crate::vem::form::{Operand, Problem, Samples, Source};
+use crate::vem::form::{BoundaryCondition, Operand, Problem, Samples, Source};
 
 pub(crate) struct Residuals<'a> {
     problem: &'a Problem,
@@ -52,6 +51,11 @@ impl Defects for Residuals<'_> {
     }
 
     #[inline]
+    fn twin(&self, edge: EdgeId) -> Option<EdgeId> {
+        self.space.mesh.seam.twin(edge).map(|(twin, _)| twin)
+    }
+
+    #[inline]
     fn jump_points(&self, kind: usize, edge: EdgeId) -> usize {
         let nodes = self.jumps[kind].nodes;
         nodes.trace.rule(nodes.order(self.space.mesh.edge_order(edge))).nodes.len()
@@ -74,9 +78,9 @@ impl Defects for Residuals<'_> {
         let cell = Cell { id, space, scale: space.frame(id).scale, terms: &material.terms, batch };
         let polynomials = &cell.projectors(0).polynomials;
         report.facts.spacing = cell.scale * polynomials.spacing();
-        report.facts.stiffness = samples.bounds.stiffness;
+        report.facts.stiffness = samples.weighted_stiffness();
         report.facts.diameter_over_area = polynomials.diameter / (cell.scale * polynomials.rule.area);
-        report.facts.contrast = samples.bounds.stiffness / samples.bounds.least_stiffness;
+        report.facts.contrast = samples.radial.contrast * samples.bounds.stiffness / samples.bounds.least_stiffness;
 
         form.start(&cell);
         form.add(&cell, samples, true);
@@ -85,7 +89,7 @@ impl Defects for Residuals<'_> {
         form.add(&cell, samples, false);
         (0..space.fields()).for_each(|field| add_residual(&cell, field, form, report));
         if let Some(hidden) = self.hidden.get(id.index()).filter(|hidden| !hidden.is_empty()) {
-            add_hidden(&cell, form, hidden, report);
+            add_hidden(&cell, form, hidden, samples.radial.middle, report);
         }
         edges.measure(problem, &cell, &self.jumps, form, samples, report)
     }
@@ -113,15 +117,20 @@ fn add_residual(cell: &Cell, field: usize, form: &mut StrongForm, report: &mut R
 
 /// The weight of the stabilization's energy in the error.
 ///
-/// On a curve a polynomial differs from its trace, by a defect that is orthogonal to degree k − 2. A Robin or Steklov
-/// term pairs that defect with the mode's part of degree k − 1, while the stabilization has only its square, of degree
-/// k + 1. Legendre coefficients two degrees apart differ by about k².
+/// On a curve a polynomial differs from its trace, by a defect that is orthogonal to degree k − 2. The defect's energy is
+/// error in full, and the stabilization holds only about half of it: the rest is in the projection. A Robin or Steklov
+/// term, or the reaction of a roller, also pairs the defect with the mode's part of degree k − 1, while the stabilization
+/// has only its square, of degree k + 1. Legendre coefficients two degrees apart differ by about k².
 fn remainder_safeguard(problem: &Problem, cell: &Cell, contrast: f64) -> f64 {
     let mesh = &cell.space.mesh;
-    let is_loaded_curve =
-        |&edge: &EdgeId| problem.edge_terms(mesh, edge).next().is_some() && Edge::of(mesh, edge).curve().is_some();
-    let has_loaded_curve = mesh.is_curved() && mesh.cell_edges(cell.id).iter().any(is_loaded_curve);
-    FIRST_ORDER_WEIGHT.max(contrast) * if has_loaded_curve { mesh.order(cell.id).pow(2) as f64 } else { 1.0 }
+    let is_loaded = |own: &BoundaryCondition| own.edge_term().is_some() || *own == BoundaryCondition::Roller;
+    let of_curve = |&edge: &EdgeId| match problem.conditions(mesh, edge).iter().any(is_loaded) {
+        true => mesh.order(cell.id).pow(2).max(2),
+        false => 2,
+    };
+    let curves = mesh.cell_edges(cell.id).iter().filter(|&&edge| mesh.bend(edge).is_some());
+    let factor = curves.filter(|&&edge| !problem.is_fixed(mesh, edge)).map(of_curve).max();
+    FIRST_ORDER_WEIGHT.max(contrast) * factor.unwrap_or(1) as f64
 }
 
 /// Adds the stabilization's energy to the consistency, and notes the energies and the decay of the coefficients.
@@ -153,8 +162,9 @@ fn add_energies(cell: &Cell, field: usize, samples: &Samples, form: &StrongForm,
                 .sum()
         };
         report.facts.decay.add(local.polynomials.order, batch.smoothness_weights[column], of_degree);
-        let energy = samples.bounds.stiffness * area * unit * unit * sum_of_squares(&images[remainder.clone()]);
-        let mass = samples.bounds.density * area * scale * scale * sum_of_squares(&images[mass_remainder.clone()]);
+        let energy = samples.weighted_stiffness() * area * unit * unit * sum_of_squares(&images[remainder.clone()]);
+        let density = samples.bounds.density * samples.radial.middle;
+        let mass = density * area * scale * scale * sum_of_squares(&images[mass_remainder.clone()]);
         let totals = report.totals(column);
         totals.energy += area * scale * unit * work;
         totals.stabilized_energy += alpha * energy;
@@ -167,7 +177,7 @@ fn add_energies(cell: &Cell, field: usize, samples: &Samples, form: &StrongForm,
 }
 
 /// A feature of height H between the quadrature points changes a term by at most H ‖trial‖ ‖test‖.
-fn add_hidden(cell: &Cell, form: &StrongForm, hidden: &[f64], report: &mut Report) {
+fn add_hidden(cell: &Cell, form: &StrongForm, hidden: &[f64], radius: f64, report: &mut Report) {
     for term in cell.terms {
         let Source::Formula(coefficient) = term.coefficient else { continue };
         for column in 0..cell.batch.width() {
@@ -177,7 +187,11 @@ fn add_hidden(cell: &Cell, form: &StrongForm, hidden: &[f64], report: &mut Repor
                 (local.polynomials.rule.area * square).sqrt() * cell.scale.powi(1 - operator.derivatives())
             };
             let factor = term.factor.abs() * if term.matrix == Matrix::Mass { cell.batch.moduli[column] } else { 1.0 };
-            let change = hidden[coefficient.0] * factor * norm(term.trial) * norm(term.test);
+            let change = hidden[coefficient.0]
+                * radius.powi(1 + term.radial_power)
+                * factor
+                * norm(term.trial)
+                * norm(term.test);
             report.add(Part::Consistency, column, FIRST_ORDER_WEIGHT * change);
         }
     }

@@ -15,7 +15,7 @@ use crate::expression::Expression;
 use crate::vem::buffer::{Buffer, add_scaled, sum_of_squares};
 use crate::vem::edge::Edge;
 use crate::vem::element::{Operator, Trace};
-use crate::vem::form::{Problem, Samples, UNBOUNDED};
+use crate::vem::form::{BoundaryCondition, Problem, Samples, UNBOUNDED};
 use crate::vem::quadrature::edge_rule;
 
 /// One edge, as one field of a cell sees it.
@@ -129,6 +129,8 @@ pub(super) struct EdgeResiduals {
     defect: Buffer,
     values: Buffer,
     scaled: Buffer,
+    /// On a roller.
+    tangential: Buffer,
 }
 
 impl EdgeResiduals {
@@ -150,7 +152,7 @@ impl EdgeResiduals {
         let edge_orders = &cell.projectors(0).polynomials.edge_orders;
         for (place, (&id, &edge_order)) in mesh.cell_edges(cell.id).iter().zip(edge_orders).enumerate() {
             let geometry = &Edge::of_cell(mesh, cell.id, id);
-            let sign = if mesh.edge_cells(id).0 == cell.id { 1.0 } else { -1.0 };
+            let sign = if mesh.runs_backwards(cell.id, id) { -1.0 } else { 1.0 };
             for (kind, &jump @ Jump { field, quantity, nodes }) in jumps.iter().enumerate() {
                 let (trace, order) = (nodes.trace, nodes.order(edge_order));
                 let cell_nodes = self.traces[field][0].view().nrows();
@@ -162,11 +164,19 @@ impl EdgeResiduals {
                         let values = report.next_jump(rule.nodes.len());
                         edge.evaluate(quantity, &self.traces[field], true, &mut self.scaled, values);
                         values.chunks_exact_mut(rule.nodes.len()).for_each(|column| nodes.make_norm_exact(column));
+                        // Both sides of the seam are compared at the original edge.
+                        let (original, translation) = mesh.seam.original_edge(id);
+                        if original != id {
+                            cell.batch.rotate(values, problem.phase(mesh, translation).conj());
+                        }
                     }
                     Some(condition) if jump.is_prescribed_by(condition) => {
                         self.values.reshape(rule.nodes.len(), width);
                         let values = self.values.columns_mut(0..width);
                         edge.evaluate(quantity, &self.traces[field], false, &mut self.scaled, values);
+                        if *condition == BoundaryCondition::Roller && !self.sum_tangential(&edge, field) {
+                            continue;
+                        }
                         let at_node = |column, i: usize| self.values.column(column)[i];
                         edge.interpolate(trace.interpolation(order), width, at_node, &mut self.defect);
                         if let Some(term) = condition.edge_term() {
@@ -176,7 +186,7 @@ impl EdgeResiduals {
                             let table = own.trace.lagrange(edge_order, &edge_rule(order).nodes);
                             let at_node = |column, i| unknowns.column(column)[(first + i) % own.traces().nrows()];
                             edge.interpolate(&table, width, at_node, &mut self.values);
-                            self.add_edge_term(cell, &edge, term, samples, report)?;
+                            self.add_edge_term((problem, cell), &edge, term, samples, report)?;
                         }
                         let weight = jump.weight(report.facts.spacing, [report.facts.stiffness; 2]);
                         let safeguard = report.facts.jump_safeguard(geometry.length());
@@ -190,6 +200,25 @@ impl EdgeResiduals {
             }
         }
         Ok(())
+    }
+
+    /// On a roller, `values` holds the flux of one field after the other. After the second it becomes the tangential part of
+    /// the two, and this tells so.
+    fn sum_tangential(&mut self, edge: &LocalEdge, field: usize) -> bool {
+        let (nodes, width) = (&edge.trace.rule(edge.order).nodes, self.values.view().ncols());
+        if field == 0 {
+            self.tangential.zero(nodes.len(), width);
+        }
+        for (node, &t) in nodes.iter().enumerate() {
+            let share = edge.geometry.tangent(t)[field];
+            (0..width).for_each(|column| {
+                self.tangential.column_mut(column)[node] += share * self.values.column(column)[node]
+            });
+        }
+        if field == 1 {
+            std::mem::swap(&mut self.values, &mut self.tangential);
+        }
+        field == 1
     }
 
     fn take_traces(&mut self, cell: &Cell, jumps: &[Jump], form: &StrongForm) {
@@ -222,7 +251,7 @@ impl EdgeResiduals {
     /// Adds γu or −λγu to the defect of a Robin or Steklov edge. `values` holds u.
     fn add_edge_term(
         &mut self,
-        Cell { batch, .. }: &Cell,
+        (problem, Cell { batch, .. }): (&Problem, &Cell),
         edge: &LocalEdge,
         (matrix, gamma): (Matrix, &Expression),
         samples: &mut Samples,
@@ -237,16 +266,17 @@ impl EdgeResiduals {
                 add_scaled(scaled.column_mut(to), factor, values.column(from));
             });
         }
+        let measure = problem.measure(edge.geometry.point(0.5));
         let hidden = gamma.enclose(&edge.geometry.hull(), edge.order, &mut samples.scratch).unresolved.min(UNBOUNDED);
         for column in 0..batch.width() {
             let product = sum_of_squares(scaled.column(column)) * sum_of_squares(values.column(column));
-            report.add(Part::Consistency, column, FIRST_ORDER_WEIGHT * hidden * product.sqrt());
+            report.add(Part::Consistency, column, FIRST_ORDER_WEIGHT * hidden * measure * product.sqrt());
         }
         let (gamma, _) = samples.evaluate(gamma, edge.geometry.points(rule))?;
         for (side, functions) in batch.sides.iter().enumerate() {
-            for point in 0..rule.nodes.len() {
+            for (point, at) in edge.geometry.points(rule).enumerate() {
                 // The dual has the conjugate coefficient.
-                let factor = if side == 0 { gamma.at(point) } else { gamma.at(point).conj() };
+                let factor = problem.measure(at) * if side == 0 { gamma.at(point) } else { gamma.at(point).conj() };
                 for function in functions.clone() {
                     batch.multiply(function, factor, function, |to, factor, from| {
                         defect.column_mut(to)[point] += factor * scaled.column(from)[point];

@@ -102,7 +102,7 @@ impl Jump {
             BoundaryCondition::Dirichlet => self.quantity == Quantity::TangentialDerivative,
             BoundaryCondition::Supported => self.quantity == Quantity::Moment,
             BoundaryCondition::Natural => self.quantity != Quantity::TangentialDerivative,
-            BoundaryCondition::Robin(_) | BoundaryCondition::Steklov(_) => self.quantity == Quantity::Flux,
+            _ => self.quantity == Quantity::Flux,
         }
     }
 }

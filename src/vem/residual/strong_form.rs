@@ -127,7 +127,7 @@ impl StrongForm {
                 continue;
             }
             for (side, functions) in cell.batch.sides.iter().enumerate() {
-                self.add_term(cell, samples.source(term.coefficient), term, functions.clone(), side == 1);
+                self.add_term(cell, samples.of_term(term), term, functions.clone(), side == 1);
             }
         }
         for (field, equation) in self.equations.iter_mut().enumerate() {

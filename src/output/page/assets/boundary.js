@@ -8,6 +8,7 @@ const CONDITION_STYLES = [
   { colour: "#cc5fa5", dashes: [10, 3, 3, 3] },
   { colour: "#10a87c", dashes: [14, 3] },
   { colour: "#c9a200", dashes: [3, 3, 3, 7] },
+  { colour: "#8a6fd6", dashes: [16, 4, 3, 4] },
 ];
 /** In pixels of the page: the width of a band, and how near the pointer must be. */
 const BAND = 3;

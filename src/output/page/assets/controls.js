@@ -35,8 +35,10 @@ function fitControls(patches, triangles) {
   if (!triangles) return;
   byId("side").disabled = triangles.sides !== 2;
   if (byId("side").disabled) byId("side").value = "0";
-  byId("component").parentNode.hidden = triangles.components !== 2;
-  if (triangles.components !== 2) byId("component").value = "both";
+  byId("component").parentNode.hidden = !(triangles.components > 1);
+  const third = byId("component").querySelector('[value="2"]');
+  third.hidden = third.disabled = triangles.components !== 3;
+  if (!(triangles.components > 1) || (third.disabled && third.selected)) byId("component").value = "both";
   byId("amplitude").parentNode.hidden = byId("component").value !== "deformed" || byId("part").value === "modulus";
 }
 

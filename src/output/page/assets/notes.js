@@ -39,7 +39,7 @@ function meshNote(album, step, patches) {
 const flaggedLabel = ({ label, caveat }) => (caveat ? `${caveat}: ${label}` : label);
 
 function modeCaption(picked, { side, part, component }) {
-  const shown = [side === "1" && "dual mode", { 0: "x component", 1: "y component" }[component]];
+  const shown = [side === "1" && "dual mode", { 0: "x component", 1: "y component", 2: "component round the axis" }[component]];
   shown.push({ imaginary: "imaginary part", modulus: "modulus" }[part]);
   const clauses = [picked.label, picked.caveat, shown.filter(Boolean).join(", ")];
   return `${clauses.filter(Boolean).join("; ")}.`;
