@@ -1,4 +1,4 @@
-"""Times shapes with curves, and rewrites their tables in docs/performance.md."""
+"""Times shapes with curves and a waveguide, and rewrites their tables in docs/performance.md."""
 
 from product import Json, publish, references, solve, table, toml
 from suite import race
@@ -13,6 +13,21 @@ def perforated(rows: int) -> str:
     domain: Json = {"shape": "rectangle", "bounds": [0, 0, 10, rows], "holes": holes}
     boundary = [{"on": "all", "condition": "neumann"}, {"on": ["left", "right"], "condition": "dirichlet"}]
     return f"domain = {toml(domain)}\nboundary = {toml(boundary)}\n"
+
+
+def strip() -> None:
+    """The first mode of the silicon strip, to 1e-6."""
+    study, rows = references("references-waveguide")["silicon_strip"]["study"], []
+    for name, title in [("femwell", "femwell"), ("ngsolve", "NGSolve")]:
+        ours, theirs = race("strip_peer.py", name, study, {"eigen.count": 1})
+        if theirs["relative_error"] > 1e-6 or ours.run["stopped"] != "tolerance":
+            raise RuntimeError(f"{name} misses its target: {theirs}, {ours.run['stopped']}")
+        cells = [title, f"{ours.last['dofs']:,}", f"{theirs['dofs']:,}", f"{ours.processor_seconds:.2f}"]
+        rows.append(
+            [*cells, f"{theirs['cpu_seconds']:.2f}", f"**{theirs['cpu_seconds'] / ours.processor_seconds:.1f}**"]
+        )
+    header = ["peer", "unknowns", "the peer's", "seconds", "the peer's", "times as fast"]
+    publish("performance.md", "strip", table(header, rows))
 
 
 def main() -> None:
@@ -41,3 +56,4 @@ def main() -> None:
 
 if __name__ == "__main__":
     main()
+    strip()

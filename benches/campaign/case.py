@@ -53,6 +53,9 @@ def draw(seed: int, number: int) -> Case:
     drawn = FAMILIES[family][0](dice)
     problem = drawn if isinstance(drawn, Problem) else place(dice, drawn)
     selection = select(dice, problem.spectrum, problem.demands.highest)
+    # The truth of a waveguide is in −n², where a selection by n would be another.
+    while problem.kind == "waveguide" and not selection.is_lowest:
+        selection = select(dice, problem.spectrum, problem.demands.highest)
     method = choose(dice, problem, selection)
     tables = problem.tables | {"method": method.method, "eigen": selection.table(), "refine": method.refine}
     return Case(number, family, tables, problem.mesh, problem.spectrum, selection, method.must_reach)

@@ -74,14 +74,14 @@ def choose(dice: Dice, problem: Problem, selection: Selection) -> Method:
         strategy = dice.pick(strategies)
         element = dice.pick(elements) if is_scalar and strategy != "hp" and not problem.is_revolved else "conforming"
         rate = 1 if element == "stabilization-free" else dice.pick({1: 3, 2: 3, 3: 2, 4: 1, 5: 0.5, 6: 0.3})
-        if (element, strategy) == ("stabilization-free", "p"):
+        if (element, strategy) == ("stabilization-free", "p") or (problem.kind, rate) == ("flow", 1):
             continue
         is_graded = strategy in ("hp", "adaptive")
         waves = 4 * math.pi * (below + 1) * demands.effort * (1 if is_graded else demands.spread)
         if RATES.get(problem.kind) == -1 and rate == 1:
             # The lowest plate element has a constant Hessian, and its stabilization makes it far too stiff.
             waves *= 8
-        fields = 1 if is_scalar else 4 if problem.kind == "transmission" else 2
+        fields = 1 if is_scalar else {"transmission": 4, "waveguide": 3, "flow": 3}.get(problem.kind, 2)
         reach = cancellation * attainable({"hp": 8, "p": 6}.get(strategy, rate), waves, fields)
         if strategy == "hp":
             # This one goes to the limits of precision, in a time that grows only with the logarithm.

@@ -9,7 +9,7 @@ import tempfile
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from product import children_seconds
+from product import Json, children_seconds
 
 from .case import Case
 from .placement import MESH_FILE
@@ -26,6 +26,21 @@ class Answer:
     warnings: dict[str, str] = field(default_factory=dict)
     dofs: int = 0
     seconds: float = 0.0
+
+
+def value(mode: Json) -> complex:
+    """An effective index n counts as −n²."""
+    own = complex(mode["re"], mode["im"])
+    return -(own**2) if "guided" in mode else own
+
+
+def bar(mode: Json) -> float | None:
+    """For an index, the largest disc about −n² whose roots all lie within its bar."""
+    own: float | None = mode["error_bar"]
+    if own is None or "guided" not in mode:
+        return own
+    size = abs(complex(mode["re"], mode["im"]))
+    return float(own * (2 * size - own) if own < size else own * (own - 2 * size))
 
 
 def write(case: Case, folder: Path) -> None:
@@ -59,8 +74,8 @@ def run(binary: Path, case: Case, timeout: int) -> Answer:
     return Answer(
         record["stopped"],
         record["reached_tolerance"],
-        [complex(mode["re"], mode["im"]) for mode in last["modes"]],
-        [mode["error_bar"] for mode in last["modes"]],
+        [value(mode) for mode in last["modes"]],
+        [bar(mode) for mode in last["modes"]],
         {warning["code"]: warning["message"] for warning in record["warnings"]},
         last["dofs"],
         seconds,

@@ -21,8 +21,8 @@ pub trait Defects: Sync {
 
     /// At how many points of an edge one of them is compared.
     fn jump_points(&self, kind: usize, edge: EdgeId) -> usize;
-    /// The weight of its squared jump, for a cell of this spacing, with its stiffness and its neighbour's.
-    fn jump_weight(&self, kind: usize, spacing: f64, stiffnesses: [f64; 2]) -> f64;
+    /// The weight of its squared jump in a column, for a cell of this spacing, with its stiffness and its neighbour's.
+    fn jump_weight(&self, kind: usize, column: usize, spacing: f64, stiffnesses: [f64; 2]) -> f64;
     /// How many cells are worth a task. Sums follow it, so it must not depend on the threads.
     fn cells_per_task(&self) -> usize;
     fn measure(&self, cell: CellId, scratch: &mut Self::Scratch, report: &mut Report) -> Result<(), Self::Error>;
@@ -246,9 +246,9 @@ impl FluxLayout {
             let safeguard = report.facts.jump_safeguard(mesh.edge_length(edge));
             for kind in 0..defects.jump_kinds() {
                 let points = defects.jump_points(kind, edge);
-                // Each cell takes half of the jump.
-                let weight = 0.25 * defects.jump_weight(kind, report.facts.spacing, stiffnesses);
                 for column in 0..columns {
+                    // Each cell takes half of the jump.
+                    let weight = 0.25 * defects.jump_weight(kind, column, report.facts.spacing, stiffnesses);
                     let [one, two] = starts.map(|start| &fluxes[start * columns + column * points..][..points]);
                     // The two cells run along the edge in opposite directions, with opposite normals.
                     let square: f64 = one.iter().zip(two.iter().rev()).map(|(a, b)| (a + b).powi(2)).sum();

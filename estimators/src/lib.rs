@@ -13,6 +13,7 @@ pub mod marking;
 pub mod matching;
 pub mod rates;
 pub mod regularity;
+pub mod sign_change;
 
 pub use decay::Decay;
 pub use indicators::{CellFacts, Defects, Indicators, Part, Report, Squares, Totals};

@@ -36,7 +36,7 @@ impl SingularVertex {
 
 /// Whether two tensors `[xx, xy, yy]` are those of different materials.
 pub fn tensors_differ(a: [f64; 3], b: [f64; 3]) -> bool {
-    (0..3).any(|i| (a[i] - b[i]).abs() > SAME_MATERIAL * a[0].min(a[2]))
+    (0..3).any(|i| (a[i] - b[i]).abs() > SAME_MATERIAL * a[0].min(a[2]).abs())
 }
 
 /// An angle at a vertex in which the diffusion is constant.

@@ -22,4 +22,4 @@ pub use factor::nullity;
 pub use kernels::{dense, dispatch};
 pub use ordering::{Cliques, SymbolicFactorization};
 pub use pencil::{Matrix, Pencil, Values, Vectors};
-pub use request::{Request, SolveError, Spectrum, Start, Wanted};
+pub use request::{Nearness, Request, SolveError, Spectrum, Start, Wanted, negated_root};

@@ -11,15 +11,30 @@ use crate::{Distributed, Vectors};
 pub enum Wanted {
     /// Those of least real part.
     Lowest { count: usize },
-    /// Those nearest to a point. With `by_root`, the values are real, and their square roots are compared.
-    Near { point: Complex64, count: usize, by_root: bool },
+    /// Those nearest to a point.
+    Near { point: Complex64, count: usize, nearness: Nearness },
     /// All whose real part lies in the interval, which may begin at −∞.
     Between { from: f64, to: f64 },
 }
 
+/// What is compared to tell how near a value λ is to a point.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Nearness {
+    Values,
+    /// √λ, for real values.
+    Roots,
+    /// √−λ.
+    NegatedRoots,
+}
+
+/// The principal root of −λ. That of a positive λ has a positive imaginary part.
+pub fn negated_root(value: Complex64) -> Complex64 {
+    Complex64::new(-value.re, 0.0 - value.im).sqrt()
+}
+
 impl Wanted {
     pub fn near(point: Complex64, count: usize) -> Self {
-        Self::Near { point, count, by_root: false }
+        Self::Near { point, count, nearness: Nearness::Values }
     }
 
     /// The least number of values in an answer.
@@ -35,7 +50,14 @@ impl Wanted {
         match self {
             Wanted::Lowest { .. } => value.re,
             // A value below the point counts like the one above it whose root is as far away.
-            Wanted::Near { point, by_root: true, .. } if value.re < point.re => mirror(value.re, point.re) - point.re,
+            Wanted::Near { point, nearness: Nearness::Roots, .. } if value.re < point.re => {
+                mirror(value.re, point.re) - point.re
+            }
+            // This grows with the distance of the roots, and is no less than that of the values.
+            Wanted::Near { point, nearness: Nearness::NegatedRoots, .. } => {
+                let distance = (negated_root(value) - negated_root(point)).norm();
+                distance * (2.0 * point.norm().sqrt() + distance)
+            }
             Wanted::Near { point, .. } => (value - point).norm(),
             Wanted::Between { from, to } => (from - value.re).max(value.re - to),
         }
@@ -53,7 +75,7 @@ impl Wanted {
     pub(crate) fn interval(self, cutoff: f64) -> (f64, f64) {
         match self {
             Wanted::Lowest { .. } => (f64::NEG_INFINITY, cutoff),
-            Wanted::Near { point, by_root: true, .. } if cutoff < 3.0 * point.re => {
+            Wanted::Near { point, nearness: Nearness::Roots, .. } if cutoff < 3.0 * point.re => {
                 (mirror(point.re + cutoff, point.re), point.re + cutoff)
             }
             Wanted::Near { point, .. } => (point.re - cutoff, point.re + cutoff),
@@ -108,6 +130,8 @@ pub struct Request<'a> {
     /// Corners of a convex polygon that holds all eigenvalues whose real part is at most the argument.
     /// With one, a mass that is real and symmetric must be semidefinite.
     pub enclosure: Option<&'a (dyn Fn(f64) -> Vec<Complex64> + Sync)>,
+    /// Whether the numerical range is bounded on the left, so that it is worth trimming the enclosure to it.
+    pub has_numerical_range: bool,
     /// Whether to check that no value is missing. If not, the check runs only when the values differ from `start`'s.
     pub search: bool,
     pub start: Option<Start>,

@@ -88,6 +88,24 @@ class Function:
         return f"<Function of {self._solution.dofs} unknowns>"
 
 
+class _Component(Function):
+    """A scalar function that follows from a mode."""
+
+    def __init__(self, solution: Solution, index: int, name: str, native: _native.Function) -> None:
+        self._solution, self._index, self._name, self._own = solution, index, name, native
+
+    @property
+    def _title(self) -> str:
+        return self._name
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _component, (self._solution, self._index, self._name)
+
+
+def _component(solution: Solution, index: int, name: str) -> Function:
+    return Mode(solution, index, False).fields[name]
+
+
 class Mode(Function):
     """An eigenfunction. It has unit mass norm, and is called with points."""
 
@@ -111,6 +129,12 @@ class Mode(Function):
     def dual(self) -> Mode:
         """The mode of the adjoint problem, whose value there is the conjugate of `eigenvalue`."""
         return Mode(self._solution, self._index, not self._is_dual)
+
+    @property
+    def fields(self) -> dict[str, Function]:
+        """`Ex`, `Ey`, `Ez`, `Hx`, `Hy` and `Hz` of a waveguide, or the `pressure` of a flow. A dual mode has none."""
+        named = [] if self._is_dual else self._solution._stage.components(self._index)
+        return {name: _Component(self._solution, self._index, name, native) for name, native in named}
 
     @property
     def parts(self) -> IndicatorParts:

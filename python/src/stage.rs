@@ -98,6 +98,12 @@ impl PyStage {
         compute(py, Some(1), move |_| StepFunction::mode(stage, mode, dual)).map(PyFunction::new)
     }
 
+    fn components(&self, py: Python, mode: usize) -> PyResult<Vec<(&'static str, PyFunction)>> {
+        let stage = Arc::clone(&self.stage);
+        let all = compute(py, Some(1), move |_| StepFunction::components_of(&stage, mode))?;
+        Ok(all.into_iter().map(|(name, own)| (name, PyFunction::new(own))).collect())
+    }
+
     fn function(&self, vector: &[u8], field: Option<usize>) -> PyResult<PyFunction> {
         StepFunction::new(Arc::clone(&self.stage), items(vector), field).map(PyFunction::new).map_err(exception)
     }

@@ -65,9 +65,10 @@ impl AdaptiveLoop<'_> {
         let own = &self.study.discretization;
         let problem = equation.problem(&domain.setting(self.study))?;
         let orders = match domain.orders {
-            Some(orders) if !own.order_written => {
-                orders.into_iter().map(|k| own.method.family.inner_order(k.min(MAX_ORDER))).collect()
-            }
+            Some(orders) if !own.order_written => orders
+                .into_iter()
+                .map(|k| own.method.family.inner_order(k.min(MAX_ORDER)).max(equation.least_order))
+                .collect(),
             _ => vec![own.first_order(self.strategy, equation); domain.mesh.cell_count()],
         };
         Ok((Arc::new(problem), HpMesh { orders, ..domain.mesh }))

@@ -54,7 +54,11 @@ impl AdaptiveLoop<'_> {
     fn check_degeneracy(&self, solved: &SolvedStep) -> Result<(), Stop> {
         let tolerance = self.keys().tolerance;
         let is_enough = solved.solution.space.unknowns() >= DEGENERATE_UNKNOWNS || solved.worst_estimate() <= tolerance;
-        match solved.estimate.as_ref().and_then(|estimate| estimate.resolution.degeneracy.as_ref()) {
+        let resolution = solved.estimate.as_ref().map(|estimate| &estimate.resolution);
+        match resolution.and_then(|own| own.degeneracy.as_ref()) {
+            Some(cause) if tolerance > 0.0 && resolution.is_some_and(|own| own.is_ill_posed) => {
+                Err(Stop::no_progress("singularity", format!("{cause}, so no error bar can be trusted")))
+            }
             Some(cause) if tolerance > 0.0 && is_enough => Err(Stop::no_progress(
                 "degenerate",
                 format!(

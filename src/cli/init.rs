@@ -31,7 +31,12 @@ const EXAMPLES: &[(&str, &str)] = examples![
     "transmission",
     "crystal",
     "resonator",
-    "quarter-plate"
+    "quarter-plate",
+    "strip",
+    "fibre",
+    "microstrip",
+    "stokes",
+    "poiseuille"
 ];
 
 /// The files that examples read: the example, the name of the file, and its text.

@@ -52,7 +52,9 @@ impl Domain {
         let notes = |code, sentences: Vec<String>| sentences.into_iter().map(move |text| Warning::new(code, text));
         let mut warnings: Vec<_> = notes("mesh-repaired", repairs).chain(notes("mesh-doubtful", warnings)).collect();
         warnings.extend(units.and_then(|units| drawing::units_warning(&study.domain, &units)));
-        let domain = Self::on_mesh(study, mesh, seam, warnings)?;
+        let mut domain = Self::on_mesh(study, mesh, seam, warnings)?;
+        let doubts = (study.equation.definition.doubts)(&domain.setting(study));
+        domain.warnings.extend(doubts);
         Ok(Self { orders, duration: clock.elapsed(), outline_digest, ..domain })
     }
 

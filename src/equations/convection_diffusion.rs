@@ -70,5 +70,10 @@ fn form(given: &Coefficients, Setting { method, azimuthal, .. }: &Setting) -> Re
     }
     form.stiffness(reaction, U.value(), U.value());
     form.mass(density, U.value(), U.value());
-    Ok(form.finish(Roles { stiffness, density, convection: Some(convection), reaction: Some(reaction) }))
+    Ok(form.finish(Roles {
+        stiffness,
+        convection: Some(convection),
+        reaction: Some(reaction),
+        ..Roles::new(stiffness.entries()[0], density)
+    }))
 }

@@ -11,6 +11,7 @@ use super::exponents;
 use super::keys::{Coefficients, Key};
 use crate::error::{Error, Place};
 use crate::expression::Expression;
+use crate::results::Warning;
 use crate::vem::element::{Element, Family, Method};
 use crate::vem::form::{
     Axis, BoundaryCondition, BoundaryTurns, Conditions, Exponent, Fan, Material, ModeQuantity, Problem, Scales,
@@ -37,6 +38,8 @@ pub(crate) struct Equation {
     pub on_axis: fn(u32) -> Conditions,
     /// Outside `hp`, counted from 1 at the element's lowest order.
     pub default_order: u8,
+    /// Counted in the same way.
+    pub least_order: u8,
     /// The element of each field.
     pub fields: fn(&Method) -> Vec<Arc<dyn Element>>,
     /// The terms of the two forms, for the coefficients of one material.
@@ -47,6 +50,14 @@ pub(crate) struct Equation {
     pub transform: fn(&Setting, &[Material]) -> Result<SpectralTransform, Error>,
     /// What the study's selection of eigenvalues means for this equation, or why it means nothing.
     pub wanted: fn(Wanted) -> Result<Wanted, &'static str>,
+    /// Whether its values are listed from the largest down.
+    pub falls: bool,
+    /// Whether a mode goes like exp(−λt), so that figures mark the side on which it grows.
+    pub is_of_stability: bool,
+    /// Adds to the problem what only this equation has.
+    pub complete: fn(&Setting, &mut Problem) -> Result<(), Error>,
+    /// What is valid in the data, but may not be meant.
+    pub doubts: fn(&Setting) -> Vec<Warning>,
     pub singular_exponent: fn(&Fan) -> Exponent,
     /// Whether a thin part of the domain bends like a beam, with shorter waves than those in the bulk.
     pub bends_when_thin: bool,
@@ -136,11 +147,16 @@ impl Equation {
         revolved: None,
         on_axis: |m| vec![if m == 0 { BoundaryCondition::Natural } else { BoundaryCondition::Dirichlet }],
         default_order: 1,
+        least_order: 1,
         fields: |method| vec![method.element()],
         form: |_, _| unreachable!("each equation has a form of its own"),
         wave_power: 2,
         transform: |_, _| Ok(SpectralTransform::Identity),
         wanted: Ok,
+        falls: false,
+        is_of_stability: false,
+        complete: |_, _| Ok(()),
+        doubts: |_| Vec::new(),
         singular_exponent: exponents::scalar,
         bends_when_thin: false,
         mode: ModeQuantity::Fields(1),
@@ -169,7 +185,7 @@ impl Equation {
         }
         let symmetry = if has_complex_phases { symmetry.max(Symmetry::Hermitian) } else { symmetry };
         let standard = Setting { method: method.standard(), ..*setting };
-        Ok(Problem {
+        let mut problem = Problem {
             method,
             fields: (self.fields)(&method),
             scales: Scales::measure(mesh, &materials, conditions, self.wave_power)?,
@@ -186,8 +202,12 @@ impl Equation {
             singular_exponent: self.singular_exponent,
             bends_when_thin: self.bends_when_thin,
             mode: self.mode,
+            components: Vec::new(),
+            guide: None,
             has_frequency: self.has_frequency,
             standard: if standard.method == method { None } else { Some(Arc::new(self.problem(&standard)?)) },
-        })
+        };
+        (self.complete)(setting, &mut problem)?;
+        Ok(problem)
     }
 }

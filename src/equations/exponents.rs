@@ -62,6 +62,6 @@ pub(super) fn between_supports(fan: &Fan) -> Exponent {
     Exponent { value: value.min(elastic(fan, Ends::Boundary([true; 2])).value), is_exact: false }
 }
 
-fn has_one_stiffness(fan: &Fan) -> bool {
+pub(super) fn has_one_stiffness(fan: &Fan) -> bool {
     fan.wedges.iter().all(|wedge| !tensors_differ(wedge.diffusion, fan.wedges[0].diffusion))
 }

@@ -1,6 +1,7 @@
 //! One file for each equation, and the registry, which alone knows the list.
 
 mod acoustic;
+mod base_flow;
 mod buckling;
 mod closed_forms;
 mod convection_diffusion;
@@ -10,11 +11,13 @@ mod definition;
 mod elasticity;
 mod elasticity_revolved;
 mod exponents;
+mod flow;
 mod keys;
 mod plate;
 #[cfg(test)]
 mod schema;
 mod transmission;
+mod waveguide;
 
 pub(crate) use definition::{Condition, Equation, Setting};
 pub(crate) use keys::{Coefficients, Key, Preset, ValueKind};
@@ -27,6 +30,8 @@ pub(crate) const REGISTRY: &[Equation] = &[
     plate::EQUATION,
     buckling::EQUATION,
     transmission::EQUATION,
+    waveguide::EQUATION,
+    flow::EQUATION,
     #[cfg(test)]
     coupled_membranes::EQUATION,
 ];

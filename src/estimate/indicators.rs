@@ -10,7 +10,7 @@ use crate::choice::choices;
 use crate::error::Error;
 use crate::solve::{Cluster, EigenOptions, Solution};
 use crate::vem::form::singular_vertices;
-use crate::vem::residual::Residuals;
+use crate::vem::residual;
 
 /// How much a cluster that is not tracked counts in judging smoothness: enough to decide where nothing else does.
 const UNTRACKED_WEIGHT: f64 = 1e-6;
@@ -81,8 +81,7 @@ impl Estimate {
             }
             let batch =
                 batch::of_clusters(solution, clusters, &clusters.iter().map(smoothness_weight).collect::<Vec<_>>());
-            let found =
-                Indicators::measure(&space.mesh, &Residuals::new(problem, space, &batch, &all.resolution.hidden))?;
+            let found = residual::indicators(problem, space, &batch, &all.resolution.hidden)?;
             all.decay.iter_mut().zip(&found.facts).for_each(|(decay, facts)| decay.merge(&facts.decay));
             for (index, cluster) in clusters.iter().enumerate() {
                 let groups = [index, index + (batch.sides.len() - 1) * clusters.len()];
@@ -115,7 +114,7 @@ impl Estimate {
     pub fn parts_of(&self, solution: &Solution, mode: usize) -> Result<[CellParts; 2], Error> {
         let Solution { problem, space, modes, .. } = solution;
         let batch = batch::of_clusters(solution, std::slice::from_ref(modes.cluster(mode)), &[1.0]);
-        let found = Indicators::measure(&space.mesh, &Residuals::new(problem, space, &batch, &self.resolution.hidden))?;
+        let found = residual::indicators(problem, space, &batch, &self.resolution.hidden)?;
         Ok([0, batch.sides.len() - 1].map(|group| found.squares(group).map(|squares| squares.parts).collect()))
     }
 }

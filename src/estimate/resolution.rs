@@ -20,7 +20,7 @@ use crate::results::Strategy;
 use crate::solve::Solution;
 use crate::threads;
 use crate::vem::element::Family;
-use crate::vem::form::{BoundaryCondition, Material};
+use crate::vem::form::{BoundaryCondition, Guide, Material, PINCHED_EXPONENT};
 
 /// The largest share of a strong singularity's energy that may lie in the cells at its vertex.
 const MOST_VERTEX_ENERGY: f64 = 0.1;
@@ -39,6 +39,8 @@ pub(crate) struct Resolution {
     pub hidden: Vec<Vec<f64>>,
     /// What is wrong with a coefficient, if no mesh can resolve it.
     pub degeneracy: Option<String>,
+    /// Whether that is a permittivity which changes its sign so that finer meshes only bring spurious modes.
+    pub is_ill_posed: bool,
     pub(super) rough_edged: FxHashSet<CellId>,
 }
 
@@ -92,7 +94,8 @@ impl Resolution {
                 *ratio = ratio.max(strong.max(energy(MOST_OVER_FEATURE * feature)) as f32);
             }
         }
-        Ok(Self { ratios, hidden, degeneracy, rough_edged: rough_edged(solution) })
+        let is_ill_posed = ill_posedness(solution, singular).map(|cause| degeneracy = Some(cause)).is_some();
+        Ok(Self { ratios, hidden, degeneracy, is_ill_posed, rough_edged: rough_edged(solution) })
     }
 
     pub fn is_resolved(&self) -> bool {
@@ -124,6 +127,18 @@ impl Resolution {
     pub fn is_rough(&self, cell: CellId) -> bool {
         self.hidden.get(cell.index()).is_some_and(|hidden| !hidden.is_empty())
     }
+}
+
+/// Why a waveguide's modes cannot be approximated, if so.
+fn ill_posedness(Solution { problem, space, .. }: &Solution, singular: &[SingularVertex]) -> Option<String> {
+    let guide = problem.guide.filter(Guide::has_metal)?;
+    if guide.is_resonant {
+        return Some("an interface has a ratio of permittivities near −1, the middle of the critical interval, where meshes have spurious plasmons".into());
+    }
+    let [x, y] = space.mesh.point(singular.iter().find(|own| own.exponent == PINCHED_EXPONENT)?.vertex);
+    Some(format!(
+        "at the corner ({x}, {y}) the permittivity changes its sign with a contrast in or near the critical interval (round it with a `fillet`)"
+    ))
 }
 
 /// The cells at the walls of a body of revolution that hold the mode and do not touch the axis, each with the wall's

@@ -108,7 +108,8 @@ impl<'a> CellTests<'a> {
         let barrier_ratio = barrier * diameter / (MOST_WAVE * slowest * bounds.least_stiffness);
         let ratios = ResolutionRatios {
             wave: (wavenumber * diameter / (order + 1) as f64 / MOST_WAVE).max(barrier_ratio) as f32,
-            peclet: (bounds.speed * diameter / (2.0 * bounds.least_stiffness * order as f64) / MOST_PECLET) as f32,
+            peclet: (bounds.layer_speed * diameter / (2.0 * bounds.least_stiffness * order as f64) / MOST_PECLET)
+                as f32,
             // A pole is an inclusion of no width.
             feature: if has_pole { (strength * area / WEAK) as f32 } else { 0.0 },
             vertex: 0.0,
@@ -153,6 +154,9 @@ impl<'a> CellTests<'a> {
         let (on_edges, in_all) = if problem.has_edge_terms() { self.edge_loads(cell)? } else { (0.0, 0.0) };
         // In the bulk, Kκ^p = λρ − c. On a thin cell the edges' terms act like a density, as in shallow water.
         let energy = (self.kinetic_energy()[1] + in_all / area).max(0.0).max(self.imaginary_energy());
+        // A plasmon lives on its decay into a metal, so there the mesh must follow that too.
+        let is_metal = problem.guide.is_some() && bounds.reaction.re[1] > 0.0;
+        let energy = if is_metal { energy.max(-self.kinetic_energy()[0]) } else { energy };
         let power = self
             .friedrichs
             .map_or(f64::INFINITY, |bound| bound.squared_wavenumber(energy))

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Expression;
 use super::builder::Builder;
-use super::program::{Binary, Unary};
+use super::program::{Binary, Program, Unary};
 
 impl From<f64> for Expression {
     fn from(value: f64) -> Self {
@@ -25,6 +25,17 @@ impl Expression {
         let own = builder.append(&self.program);
         let result = builder.unary(Unary::Abs, own);
         Self { program: Arc::new(builder.finish(result, None)), place: self.place.clone() }
+    }
+
+    /// Unlike the other operations, this takes a complex expression too.
+    pub fn square(&self) -> Self {
+        let Some(im) = self.program.im else { return self * self };
+        let mut builder = Builder::default();
+        let [re, im] =
+            [self.program.re, im].map(|re| builder.append(&Program { ops: self.program.ops.clone(), re, im: None }));
+        let [re_re, im_im, re_im] = [[re, re], [im, im], [re, im]].map(|[a, b]| builder.binary(Binary::Mul, a, b));
+        let (re, im) = (builder.binary(Binary::Sub, re_re, im_im), builder.binary(Binary::Add, re_im, re_im));
+        Self { program: Arc::new(builder.finish(re, Some(im))), place: self.place.clone() }
     }
 
     pub fn recip(&self) -> Self {

@@ -23,6 +23,15 @@ pub fn line(mode: &Mode) -> String {
     let named = |(name, value)| Some(format!("   {} = {}", one_line(name), derived(value, FEW_DIGITS)?));
     let others: String = frequency
         .into_iter()
+        .chain(mode.guided.iter().map(|own| {
+            let loss =
+                if own.loss == 0.0 { String::new() } else { format!("   loss {:.3e} dB per unit length", own.loss) };
+            let power = own
+                .power
+                .iter()
+                .map(|(name, share)| format!(", {:.1}% of the power in {}", 100.0 * share, one_line(name)));
+            format!("{loss}   {:.1}% in Ex{}", 100.0 * own.te_fraction, power.collect::<String>())
+        }))
         .chain(mode.derived.iter().map(|(name, value)| (&name[..], value)).filter_map(named))
         .chain(mode.derivatives.iter().map(|(name, &own)| format!("   dλ/d{} = {}", one_line(name), derivative(own))))
         .collect();

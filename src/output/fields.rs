@@ -58,8 +58,10 @@ pub(super) fn write(out: &mut dyn Write, solved: &SolvedStep) -> io::Result<()> 
     let mut cell_data = real_arrays(&indicators, grid.owners.len());
     cell_data.extend(integers.map(|(name, values)| VtuArray { name, components: 1, values: Values::Integer(values) }));
     let components = vtk_components(solved);
+    let further: Vec<_> = grid.components(solved).map(|(name, values)| (name, Numbers::new(values, is_many))).collect();
+    let arrays = modes.iter().map(|own| (own, components)).chain(further.iter().map(|own| (own, 1)));
     let point_data: Vec<_> =
-        modes.iter().map(|(name, own)| VtuArray { name, components, values: own.view() }).collect();
+        arrays.map(|((name, own), components)| VtuArray { name, components, values: own.view() }).collect();
     write_vtu(out, &grid.points, &grid.pieces, &point_data, &cell_data)
 }
 
@@ -153,6 +155,36 @@ impl Subdivision {
         self.owners.iter().map(|cell| of_cell(cell.index())).collect()
     }
 
+    /// For each point, one over the number of cells that have it.
+    fn shares(&self) -> Vec<f64> {
+        let mut counts = vec![0.0; self.points.len()];
+        self.samples.entries().iter().for_each(|point| counts[point.index()] += 1.0);
+        counts.into_iter().map(f64::recip).collect()
+    }
+
+    /// The same as [`Self::modes`] for the problem's components, such as the pressure, without parts that vanish.
+    fn components(&self, solved: &SolvedStep) -> impl Iterator<Item = (String, Vec<f64>)> {
+        let components = &solved.solution.problem.components;
+        let all =
+            (1..).zip(&solved.spectrum().wanted).flat_map(move |mode| components.iter().map(move |own| (mode, own)));
+        let arrays = all.flat_map(move |((number, &mode), component)| {
+            let (function, shares) = (solved.component_function(mode, component), self.shares());
+            let [mut re, mut im] = [(); 2].map(|()| vec![0.0; self.points.len()]);
+            for cell in solved.mesh().cells() {
+                let places = self.samples.get(cell.index());
+                let points: Vec<_> = places.iter().map(|point| self.points[point.index()]).collect();
+                for (place, value) in
+                    places.iter().map(|point| point.index()).zip(&solved.values(&function, cell, &points))
+                {
+                    re[place] += shares[place] * value.re;
+                    im[place] += shares[place] * value.im;
+                }
+            }
+            [("re", re), ("im", im)].map(|(part, values)| (format!("mode{number}_{}_{part}", component.name), values))
+        });
+        arrays.filter(|(_, values)| values.iter().any(|&value| value != 0.0))
+    }
+
     /// The named real and imaginary parts of each mode, without imaginary parts that vanish. A point that cells share
     /// gets the mean of their values.
     fn modes(&self, solved: &SolvedStep, dual: bool) -> Vec<(String, Vec<f64>)> {
@@ -162,9 +194,7 @@ impl Subdivision {
             sample(solved, CellId::new(cell), &points, dual)
         };
         let (components, padded) = (solved.components(), vtk_components(solved));
-        let mut shares = vec![0.0; self.points.len()];
-        self.samples.entries().iter().for_each(|point| shares[point.index()] += 1.0);
-        shares.iter_mut().for_each(|count| *count = 1.0 / *count);
+        let shares = self.shares();
         // An imaginary part stays empty until one of its values is not zero.
         let length = padded * self.points.len();
         let mut parts: Vec<_> = solved.spectrum().wanted.iter().map(|_| [vec![0.0; length], Vec::new()]).collect();

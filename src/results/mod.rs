@@ -1,6 +1,7 @@
 //! The document that `results.json` holds. What is unknown is `None`, and is written as `null`.
 
 mod bands;
+mod guided;
 mod read;
 #[cfg(test)]
 mod schema;
@@ -16,6 +17,7 @@ use serde_json::{Map, Value};
 use crate::error::Error;
 pub(crate) use bands::WAVEVECTOR;
 pub use bands::{Gap, PathPlace};
+pub use guided::Guided;
 pub use strategy::Strategy;
 
 /// The layout that this version writes.
@@ -362,6 +364,9 @@ pub struct Mode {
     /// In a run's last step: dλ/dp for the parameters of `output.derivatives`.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub derivatives: BTreeMap<String, Number>,
+    /// Only for a waveguide.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub guided: Option<Guided>,
     /// Only if the true mode is known.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub mode_errors: Option<ModeErrors>,

@@ -14,6 +14,8 @@ use crate::vem::form::Problem;
 pub(super) const ZERO: f64 = 1e-9;
 /// A value above this share of the typical gap is never taken for zero, however large its error may be.
 const CLEARLY_NONZERO: f64 = 1e-3;
+/// To first order, n² has twice the relative error of n.
+const INDEX_SCALE: f64 = 1.9;
 /// A mode is compared with those that are at most this many places away in the order.
 const NEIGHBOURS: usize = 4;
 /// A mode continues an earlier one only if their cosine is above this. It lets the basis of a multiple value turn.
@@ -33,6 +35,8 @@ pub(crate) struct Modes {
     /// For each value, the place among the earlier wanted modes of the one that it continues.
     pub follows: Vec<Option<usize>>,
     is_parallel: Vec<bool>,
+    /// Whether the values are −n², with errors that are relative to n.
+    are_indices: bool,
 }
 
 /// Eigenvalues so close that only the span of their modes is well determined.
@@ -105,7 +109,14 @@ impl Modes {
             clusters.push(Cluster { members, bases, condition, sensitivity, departure });
             start += size * size;
         }
-        Self { follows: vec![None; cluster_of.len()], is_parallel, spectrum, clusters, cluster_of }
+        Self {
+            follows: vec![None; cluster_of.len()],
+            is_parallel,
+            are_indices: problem.guide.is_some(),
+            spectrum,
+            clusters,
+            cluster_of,
+        }
     }
 
     pub fn values(&self) -> &[Complex64] {
@@ -134,6 +145,9 @@ impl Modes {
     /// What each value's error is relative to: its modulus, or for a zero mode that of the first
     /// value that is not zero. `error` tells how far off a value may be.
     pub fn error_scales(&self, gap: f64, error: impl Fn(usize) -> f64) -> Vec<f64> {
+        if self.are_indices {
+            return self.values().iter().map(|value| INDEX_SCALE * value.norm().max(ZERO)).collect();
+        }
         let unless_zero = |(mode, value): (usize, &Complex64)| {
             let noise = (error(mode) + self.spectrum.errors[mode]).min(CLEARLY_NONZERO * gap);
             Some(value.norm()).filter(|&size| size > noise.max(ZERO * gap))

@@ -75,7 +75,7 @@ impl EigenOptions {
 impl<'a> SolveOptions<'a> {
     pub(super) fn request(
         &self,
-        Problem { scales, transform, .. }: &Problem,
+        Problem { scales, transform, guide, .. }: &Problem,
         bounds: &NumericalRangeBounds,
         enclosure: &'a (dyn Fn(f64) -> Vec<Complex64> + Sync),
         start: Option<Start>,
@@ -89,13 +89,25 @@ impl<'a> SolveOptions<'a> {
             Wanted::Between { from, to } => {
                 // Round-off must not decide on a value that lies on an end, such as a zero.
                 let slack = |end: f64| ZERO * scales.gap + 1e-13 * end.abs();
+                let from = guide.filter(|_| from.is_infinite()).map_or(from, |guide| guide.enclosure(to)[0].re);
                 Wanted::Between { from: from - slack(from), to: to + slack(to) }
             }
             other => other,
         };
-        let floor = if bounds.has_floor() { bounds.floor(scales) } else { 0.0 };
+        let floor =
+            guide.map_or_else(|| if bounds.has_floor() { bounds.floor(scales) } else { 0.0 }, |guide| guide.floor());
         // A large reaction moves the values without spreading them, so the margin is a share of their range.
         let (margin, relative_margin) = match (wanted, transform) {
+            _ if guide.is_some() => {
+                let last = match wanted {
+                    Wanted::Lowest { count } => {
+                        start.as_ref().and_then(|start| start.values.get(count - 1)).map_or(floor, |last| last.re)
+                    }
+                    Wanted::Near { point, .. } => point.re,
+                    Wanted::Between { to, .. } => to,
+                };
+                (self.margin * (last - floor).abs().max(scales.gap), 0.0)
+            }
             // A mesh that is known to be fine may be the last, and needs all guards at once.
             _ if start.is_none() && self.is_earlier_resolved && floor <= scales.gap => (0.0, self.margin),
             (Wanted::Lowest { count }, SpectralTransform::Identity) => {
@@ -116,6 +128,7 @@ impl<'a> SolveOptions<'a> {
             relative_margin: relative_margin.max(2.0 * CLUSTER_GAP),
             // No search would be believed on a mesh that misses the convection's layers.
             enclosure: (bounds.has_floor() && bounds.peclet() <= MOST_PECLET).then_some(enclosure),
+            has_numerical_range: guide.is_none(),
             search: self.search,
             start,
             is_check: self.is_check,

@@ -65,7 +65,9 @@ impl Solution {
 
         let carried = start.as_ref().filter(|start| start.right.nrows() > 1 && !options.is_check);
         let carried = carried.map(|start| Arc::clone(&start.right));
-        let enclosure = |limit: f64| bounds.enclosure(&problem.scales, limit);
+        let enclosure = |limit: f64| {
+            problem.guide.map_or_else(|| bounds.enclosure(&problem.scales, limit), |guide| guide.enclosure(limit))
+        };
         let request = options.request(problem, &bounds, &enclosure, start)?;
         let neighbours = match earlier {
             Some(earlier) if options.is_earlier_resolved => Neighbours::Expected(earlier.modes.values()),

@@ -84,8 +84,8 @@ fn take_smallest(
             (SquareRoot, _) => (Wanted::near(Complex64::ZERO, count), gap, 0.0),
             (Positive, _) => (Wanted::Lowest { count }, 1e-3 / gap, -1.0 / gap),
             (WithoutZeros(zeros), Wanted::Lowest { count }) => (Wanted::Lowest { count: count + zeros }, gap, 0.0),
-            (WithoutZeros(zeros), Wanted::Near { point, count, by_root }) => {
-                (Wanted::Near { point, count: count + zeros, by_root }, gap, 0.0)
+            (WithoutZeros(zeros), Wanted::Near { point, count, nearness }) => {
+                (Wanted::Near { point, count: count + zeros, nearness }, gap, 0.0)
             }
             (_, same) => (same, gap, 0.0),
         };

@@ -12,7 +12,7 @@ use super::solved::SolvedStep;
 use crate::error::Error;
 use crate::expression::Expression;
 use crate::vem::dofs::{Columns, Projection};
-use crate::vem::form::{Field, ModeQuantity, Samples};
+use crate::vem::form::{Component, Field, ModeQuantity, Operand, Samples};
 use crate::vem::integrals::Piece;
 
 /// No projection reaches this degree.
@@ -27,8 +27,10 @@ pub(crate) struct DiscreteFunction {
 /// What the components of a function are.
 pub(crate) enum Quantity {
     Fields(Range<usize>),
-    /// K∇u of the first field, times this factor.
+    /// K∇u of the first field, or that field itself if it is a vector, times this factor.
     Flux(f64),
+    /// One component: a sum of images, times factors.
+    Sum(Vec<(Operand, Complex64)>),
 }
 
 impl DiscreteFunction {
@@ -36,6 +38,7 @@ impl DiscreteFunction {
         match &self.quantity {
             Quantity::Fields(fields) => fields.clone(),
             Quantity::Flux(_) => 0..2,
+            Quantity::Sum(_) => 0..1,
         }
     }
 }
@@ -45,7 +48,7 @@ impl SolvedStep {
     pub fn function(&self, vector: Vectors) -> DiscreteFunction {
         let quantity = match self.solution.problem.mode {
             ModeQuantity::Fields(count) => Quantity::Fields(0..count),
-            ModeQuantity::Flux => Quantity::Flux(1.0),
+            ModeQuantity::Flux | ModeQuantity::Tangential => Quantity::Flux(1.0),
         };
         DiscreteFunction { vector, quantity }
     }
@@ -59,6 +62,13 @@ impl SolvedStep {
             *scale = factor.norm();
         }
         function
+    }
+
+    /// One of the problem's components, such as the pressure, of one of the spectrum's modes.
+    pub fn component_function(&self, mode: usize, component: &Component) -> DiscreteFunction {
+        let value = self.shown_value(mode);
+        let parts = component.parts.iter().map(|&(operand, factor, power)| (operand, factor * value.powi(power)));
+        DiscreteFunction { quantity: Quantity::Sum(parts.collect()), ..self.mode_function(mode, false) }
     }
 
     /// The L² projection on a cell: a row for each component, and a column for each orthonormal polynomial.
@@ -147,12 +157,22 @@ impl SolvedStep {
         linear: impl Fn(usize, &mut Projection) -> DMatrix<f64>,
     ) -> DMatrix<Complex64> {
         let mut projection = Projection::default();
+        if let Quantity::Sum(parts) = &function.quantity {
+            let space = &self.solution.space;
+            let of_part = |&(operand, factor): &(Operand, Complex64)| {
+                projection.load(space, cell, Columns::of(&function.vector), operand, ALL_DEGREES);
+                let factor = factor / space.frame(cell).scale.powi(operand.operator.derivatives());
+                let parts = linear(0, &mut projection);
+                DMatrix::from_fn(1, parts.nrows(), |_, i| factor * Complex64::new(parts[(i, 0)], parts[(i, 1)]))
+            };
+            return parts.iter().map(of_part).sum();
+        }
         let row = |component: usize| {
             let factor = match function.quantity {
                 Quantity::Flux(scale) => {
                     scale * self.project(&mut projection, &function.vector, cell, component, ALL_DEGREES)
                 }
-                Quantity::Fields(_) => {
+                _ => {
                     let columns = Columns::of(&function.vector);
                     projection.load(&self.solution.space, cell, columns, Field(component).value(), ALL_DEGREES);
                     1.0

@@ -1,6 +1,7 @@
 //! One step of a run, and what users see of it: its record, its warnings, and its modes at points.
 
 mod function;
+mod guided;
 mod mode_errors;
 mod record;
 mod sample;

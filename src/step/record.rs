@@ -57,7 +57,10 @@ impl SolvedStep {
             dual: estimate.map(|own| parts(&own.totals[1])),
             ..Mode::default()
         };
-        Mode { frequency_error_bar: record.frequency_bar(), ..record }
+        match &self.solution.problem.guide {
+            Some(guide) => self.as_guided(guide, mode, record),
+            None => Mode { frequency_error_bar: record.frequency_bar(), ..record },
+        }
     }
 
     fn stabilization_share(&self, mode: usize) -> Option<f64> {

@@ -19,7 +19,7 @@ impl SolvedStep {
     pub fn components(&self) -> usize {
         match self.solution.problem.mode {
             ModeQuantity::Fields(count) => count,
-            ModeQuantity::Flux => 2,
+            ModeQuantity::Flux | ModeQuantity::Tangential => 2,
         }
     }
 
@@ -48,7 +48,7 @@ impl SolvedStep {
         for component in 0..components {
             let factor = self.project(&mut projection, vectors, cell, component, usize::from(u8::MAX));
             let mut values = projection.at(space, &offsets).into_owned();
-            if is_nodal && self.solution.problem.mode != ModeQuantity::Flux {
+            if is_nodal && matches!(self.solution.problem.mode, ModeQuantity::Fields(_)) {
                 self.set_vertex_values(&mut values, &projection, cell, component, &vertices);
             }
             for (place, &mode) in wanted.iter().enumerate() {
@@ -99,11 +99,17 @@ impl SolvedStep {
         degree: usize,
     ) -> f64 {
         let Solution { problem, space, .. } = &self.solution;
-        if problem.mode != ModeQuantity::Flux {
+        if let ModeQuantity::Fields(_) = problem.mode {
             projection.load(space, cell, Columns::of(vectors), Field(component).value(), degree);
             return 1.0;
         }
         projection.load(space, cell, Columns::of(vectors), Field(0).gradient(component), degree);
+        if problem.mode == ModeQuantity::Tangential {
+            let rotational = projection.coefficients.view().into_owned();
+            projection.load(space, cell, Columns::of(vectors), Field(1).gradient(component), degree);
+            projection.coefficients.view_mut().zip_apply(&rotational, |sum, own| *sum += own);
+            return space.frame(cell).scale.recip();
+        }
         let mut samples = Samples::default();
         let loaded = samples.load(problem.material(&space.mesh, cell), space.points(cell));
         loaded.map_or(0.0, |()| samples.bounds.stiffness) / space.frame(cell).scale

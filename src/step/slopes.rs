@@ -92,7 +92,11 @@ impl<'a> Perturbation<'a> {
         let mut slopes = vec![Complex64::ZERO; values.len()];
         for (derivative, members) in derivatives.iter().zip(&self.multiples) {
             let mut own = eigenvalues(derivative)?;
-            own.iter_mut().for_each(|slope| *slope /= solution.problem.transform.derivative(values[members[0]]));
+            let by_value = match solution.problem.guide {
+                Some(_) => -2.0 * self.solved.shown_value(members[0]),
+                None => solution.problem.transform.derivative(values[members[0]]),
+            };
+            own.iter_mut().for_each(|slope| *slope /= by_value);
             own.sort_by(|a, b| a.re.total_cmp(&b.re).then(a.im.total_cmp(&b.im)));
             for (&mode, slope) in members.iter().zip(own) {
                 slopes[mode] = if is_hermitian { slope.re.into() } else { slope };

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
-use polymode_pencils::Wanted;
+use polymode_pencils::{Nearness, Wanted};
 
 use super::read::Section;
 use super::tables::EIGEN;
@@ -21,7 +21,7 @@ pub(super) fn read(node: &mut Node, equation: &Equation, parameters: &Parameters
         let cause = format!("the eigenvalues of `{}` are no frequencies: use `near` or `between`", equation.name);
         section.forbid(&["near_frequency", "between_frequencies"], &cause)?;
     }
-    let wanted = wanted(&mut section, parameters)?;
+    let wanted = wanted(&mut section, equation.falls, parameters)?;
     let (count_key, most) = match wanted {
         Wanted::Lowest { count } | Wanted::Near { count, .. } => ("count", count as u64),
         Wanted::Between { .. } if section.get("between").is_some() => ("between", MAX_COUNT),
@@ -44,16 +44,17 @@ pub(super) fn read(node: &mut Node, equation: &Equation, parameters: &Parameters
     })
 }
 
-fn wanted(section: &mut Section, parameters: &Parameters) -> Result<Wanted, Error> {
+/// `falls` tells whether the spectrum has an upper end.
+fn wanted(section: &mut Section, falls: bool, parameters: &Parameters) -> Result<Wanted, Error> {
     let all_in_range = |key| format!("`{key}` takes all eigenvalues in its range: drop this key");
     if let Some(node) = section.get("between") {
         section.forbid(&["count", "near", "near_frequency", "between_frequencies"], &all_in_range("between"))?;
-        let [from, to] = range(node, |end| end.real_constant(parameters))?;
+        let [from, to] = range(node, falls, |end| end.real_constant(parameters))?;
         return Ok(Wanted::Between { from, to });
     }
     if let Some(node) = section.get("between_frequencies") {
         section.forbid(&["count", "near", "near_frequency"], &all_in_range("between_frequencies"))?;
-        let [from, to] = range(node, |end| frequency(end, parameters))?;
+        let [from, to] = range(node, falls, |end| frequency(end, parameters))?;
         // Round-off may leave the eigenvalue of a rigid motion below zero.
         let from = if from > 0.0 { eigenvalue_of(from) } else { f64::NEG_INFINITY };
         return Ok(Wanted::Between { from, to: eigenvalue_of(to) });
@@ -61,7 +62,11 @@ fn wanted(section: &mut Section, parameters: &Parameters) -> Result<Wanted, Erro
     let count = section.or("count", 1).whole(1..=MAX_COUNT)?;
     if let Some(node) = section.get("near_frequency") {
         section.forbid(&["near"], "give `near` or `near_frequency`, not both")?;
-        return Ok(Wanted::Near { point: eigenvalue_of(frequency(node, parameters)?).into(), count, by_root: true });
+        return Ok(Wanted::Near {
+            point: eigenvalue_of(frequency(node, parameters)?).into(),
+            count,
+            nearness: Nearness::Roots,
+        });
     }
     let point = |node: &Node| match node.value {
         Value::List(_) => {
@@ -73,9 +78,10 @@ fn wanted(section: &mut Section, parameters: &Parameters) -> Result<Wanted, Erro
     Ok(section.read("near", point)?.map_or(Wanted::Lowest { count }, |point| Wanted::near(point, count)))
 }
 
-fn range(node: &Node, read: impl Fn(&Node) -> Result<f64, Error>) -> Result<[f64; 2], Error> {
+fn range(node: &Node, falls: bool, read: impl Fn(&Node) -> Result<f64, Error>) -> Result<[f64; 2], Error> {
     let [from, to] = node.array("a range [a, b]", |end| match end {
         _ if end.is_word("-inf") => Ok(f64::NEG_INFINITY),
+        _ if end.is_word("inf") && falls => Ok(f64::INFINITY),
         _ if end.is_word("inf") => {
             Err(end.error("the eigenvalues have no upper bound, so the range needs a finite one"))
         }

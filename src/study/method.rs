@@ -71,8 +71,8 @@ impl Discretization {
                 Ok(family.inner_order(node.whole(family.shown_order(least).into()..=MAX_ORDER.into())? as u8))
             }
         };
-        let order = section.read("order", order_from(1))?;
-        let max_order = section.read("max_order", order_from(order.unwrap_or(1)))?;
+        let order = section.read("order", order_from(equation.least_order))?;
+        let max_order = section.read("max_order", order_from(order.unwrap_or(equation.least_order)))?;
         let factor = |node: &Node| {
             let value = node.real_constant(parameters)?;
             if (0.0..=1e12).contains(&value) { Ok(value) } else { Err(node.expected("a number from 0 to 1e12")) }

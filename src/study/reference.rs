@@ -65,7 +65,9 @@ fn modes(node: &Node, equation: &Equation, method: &Method, parameters: &Paramet
         return Ok(if all { ReferenceModes::Known } else { ReferenceModes::Given(Vec::new()) });
     }
     let fields = (equation.fields)(method).len();
-    if matches!(equation.mode, ModeQuantity::Fields(shown) if shown != fields) {
+    if equation.mode == ModeQuantity::Tangential
+        || matches!(equation.mode, ModeQuantity::Fields(shown) if shown != fields)
+    {
         return Err(node.error(format!("the modes of `{}` have no norm to measure their errors in", equation.name)));
     }
     let mode = |node: &Node| match node.one_or_many() {

@@ -83,6 +83,8 @@ fn every_kind_and_strategy_goes_on_under_a_larger_budget() {
         "equation.kind = 'acoustic'\nrefine.strategy = 'adaptive'",
         "equation.kind = 'elasticity'\nrefine.strategy = 'adaptive'",
         "equation.kind = 'buckling'\nrefine.strategy = 'adaptive'",
+        "equation = { kind = 'flow', velocity = [1, 0] }\nrefine.strategy = 'adaptive'",
+        "equation = { kind = 'waveguide', wavelength = 2 }\nrefine.strategy = 'adaptive'",
         "periodic = { lattice = [[2, 0]], wavevector = [1, 0] }\nrefine.strategy = 'adaptive'",
         "periodic = { lattice = [[2, 0]], path = ['G', 'X'], points = 3 }\nrefine.tolerance = 0",
         "equation = { kind = 'transmission', refraction = 16 }\nrefine.strategy = 'adaptive'",

@@ -7,6 +7,7 @@ mod derivatives;
 mod elements;
 mod far_vertices;
 mod faults;
+mod flow;
 mod hard_spectra;
 mod invariance;
 mod kinds;
@@ -18,6 +19,7 @@ mod selection;
 mod symmetry;
 mod users_terms;
 mod values;
+mod waveguide;
 
 use num_complex::Complex64;
 use polymode::results::{BarStatus, Mode, Run, Step, Stopped};
@@ -102,16 +104,36 @@ fn assert_make_up(parts: &[Run], whole: &Run, count: usize) {
     }
 }
 
-/// Each case of a file reaches the tolerance within its bars, whose median is at most ten times the error.
+/// Each case of a file reaches the tolerance within its bars. Gives the median of bar / error for each.
 #[track_caller]
-fn assert_cases_reach(file: &str, tolerance: f64) {
-    for (name, case) in toml::from_str::<std::collections::BTreeMap<String, Case>>(file).unwrap() {
+fn medians_of_cases(file: &str, tolerance: f64) -> Vec<f64> {
+    let median = |(name, case): (String, Case)| {
         let run = solve(&case.study, &format!("refine.tolerance={tolerance:e}"));
         assert_eq!(run.stopped, Stopped::Tolerance, "{name}: {:?}", run.warnings);
         let mut overshoots = assert_covered(&run, &case.exact(), case.digits);
         overshoots.sort_by(f64::total_cmp);
-        assert!(overshoots[overshoots.len() / 2] <= 10.0, "{name}: {overshoots:?}");
-    }
+        overshoots[overshoots.len() / 2]
+    };
+    Case::read(file).into_iter().map(median).collect()
+}
+
+/// The same, and each median is at most ten.
+#[track_caller]
+fn assert_cases_reach(file: &str, tolerance: f64) {
+    let medians = medians_of_cases(file, tolerance);
+    assert!(medians.iter().all(|&median| median <= 10.0), "{medians:?}");
+}
+
+/// The rate in h of the largest error, between two meshes of a family.
+#[track_caller]
+fn observed_rate(case: &Case, keys: &str, sizes: [f64; 2]) -> f64 {
+    let [coarse, fine] = sizes.map(|size| {
+        let run =
+            solve(&case.study, &format!("{keys}; domain.size={size}; refine.strategy=none; refine.indicators=false"));
+        let errors = values(&run).into_iter().zip(case.exact()).map(|(found, exact)| (found - exact).norm());
+        (errors.fold(0.0, f64::max), last(&run).cells as f64)
+    });
+    2.0 * (coarse.0 / fine.0).ln() / (fine.1 / coarse.1).ln()
 }
 
 /// The first value has no bar, the run claims no success, and the warning with this code says why.
@@ -146,12 +168,16 @@ struct Case {
 }
 
 impl Case {
+    fn read(file: &str) -> std::collections::BTreeMap<String, Self> {
+        toml::from_str(file).unwrap()
+    }
+
     fn all() -> std::collections::BTreeMap<String, Self> {
-        toml::from_str(include_str!("../references.toml")).unwrap()
+        Self::read(include_str!("../references.toml"))
     }
 
     fn curved() -> std::collections::BTreeMap<String, Self> {
-        toml::from_str(include_str!("../references-curved.toml")).unwrap()
+        Self::read(include_str!("../references-curved.toml"))
     }
 
     fn named(name: &str) -> Self {

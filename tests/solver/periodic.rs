@@ -105,8 +105,7 @@ fn an_interval_of_a_hermitian_cell_has_all_its_values() {
 #[test]
 fn the_rods_have_their_first_gap_from_m_to_x() {
     let results = try_solve(RODS, "periodic.points=7").unwrap();
-    let cases: std::collections::BTreeMap<String, Case> =
-        toml::from_str(include_str!("../references-periodic.toml")).unwrap();
+    let cases = Case::read(include_str!("../references-periodic.toml"));
     let gap = &results.gaps.as_ref().unwrap()[0];
     assert_eq!((gap.above, results.runs.len()), (1, 7));
     assert_near(&real(&[gap.from, gap.to]), &[cases["rods_tm_m"].exact()[0], cases["rods_tm_x"].exact()[1]], 1e-6);

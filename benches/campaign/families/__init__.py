@@ -5,7 +5,7 @@ from collections.abc import Callable
 from ..dice import Dice
 from ..placement import Problem
 from ..sketch import Sketch
-from . import circles, lattices, layers, revolved, scalar, solids, wells
+from . import circles, fields, lattices, layers, revolved, scalar, solids, wells
 
 # A sketch is still to be placed in the plane, and a problem has been.
 FAMILIES: dict[str, tuple[Callable[[Dice], Sketch | Problem], int]] = {
@@ -42,4 +42,8 @@ FAMILIES: dict[str, tuple[Callable[[Dice], Sketch | Problem], int]] = {
     "cylinder": (revolved.cylinder, 4),
     "ball": (revolved.ball, 4),
     "elastic-ball": (revolved.elastic_ball, 2),
+    "layered-guide": (fields.layered_guide, 4),
+    "fibre": (fields.fibre, 2),
+    "stokes-disk": (fields.stokes_disk, 3),
+    "channel": (fields.channel, 3),
 }

@@ -13,7 +13,7 @@ pub fn raised(pencil: &Pencil, request: &Request, from: f64, to: f64) -> Result<
     let known = request.start_values().iter().map(|value| value.re);
     let lowest = known.fold(request.floor.max(0.0).min(to), f64::min);
     let width = (to - lowest).max(request.scale);
-    if from >= lowest - NEAR_ENOUGH * width {
+    if from >= lowest - NEAR_ENOUGH * width || (from.is_finite() && !request.has_numerical_range) {
         return Ok(from);
     }
     let guess = lowest - ROOM * width;

@@ -8,6 +8,8 @@ use crate::kernels::{Scalar, small};
 
 /// An eigenvalue this many times further from the shift than the nearest is infinite: its `θ` is nearly round-off.
 pub const INFINITE: f64 = 1e13;
+/// The same if infinity is a defective eigenvalue, whose `θ` is the root of round-off.
+const DEFECTIVE_INFINITE: f64 = 3e6;
 /// Values within this share of their distance from the shift form a cluster. Heuristic: it must exceed their errors.
 pub const CLOSE: f64 = 1e-5;
 /// The residual below which a Ritz value is presumed to approximate some eigenvalue. Heuristic: one digit.
@@ -39,6 +41,16 @@ impl RitzPairs {
             finite.enumerate().map(|(j, &i)| (shift + inverses[i].finv(), remainders.col(j).norm_l2() / sizes[i]));
         let (values, residuals) = pairs.unzip();
         Some(RitzPairs { shift, values, residuals, vectors })
+    }
+
+    /// Drops what round-off has made of the infinite values of a pencil with Lagrange multipliers.
+    pub fn without_those_of(mut self, multipliers: usize) -> Self {
+        if multipliers > 0 && !self.values.is_empty() {
+            let finite = self.within(DEFECTIVE_INFINITE * self.distance(0));
+            self.values.truncate(finite);
+            self.residuals.truncate(finite);
+        }
+        self
     }
 
     pub fn distance(&self, index: usize) -> f64 {

@@ -67,9 +67,13 @@ pub struct SearchTarget<'a> {
     pub is_correction: bool,
     /// Whether values far from the shift are left to shifts of their own.
     pub has_islands: bool,
+    /// Whether infinity may be a defective eigenvalue. It then sheds Ritz values with small residuals in all directions,
+    /// so only the covering can tell of a value outside the disc.
+    pub has_constraints: bool,
     /// About how many values will be chosen.
     pub expected: usize,
-    /// In a check, the start shows the key of the last wanted value.
+    /// The key of the last wanted value, as the start shows it, where guards need less accuracy: in a check, and in a
+    /// waveguide, whose guards are a crowd of cladding modes.
     pub guards_from: f64,
     pub budget: WorkBudget,
     /// Eigenvalues within the cutoff that other discs have found.
@@ -80,13 +84,25 @@ impl<'a> SearchTarget<'a> {
     pub fn new(request: &'a Request<'a>, hermitian: bool, search: bool, expected: usize) -> Self {
         let known = request.start_values();
         let wanted = request.wanted.pick(known);
-        let guards_from = match request.is_check && wanted.len() >= request.wanted.count().max(1) {
-            true => request.wanted.cutoff(wanted.iter().map(|&index| known[index])),
-            false => f64::INFINITY,
-        };
+        let guards_from =
+            match (request.is_check || !request.has_numerical_range) && wanted.len() >= request.wanted.count().max(1) {
+                true => request.wanted.cutoff(wanted.iter().map(|&index| known[index])),
+                false => f64::INFINITY,
+            };
         let (budget, outliers) = Default::default();
-        let (is_correction, has_islands) = (false, false);
-        Self { request, hermitian, search, is_correction, has_islands, expected, guards_from, budget, outliers }
+        let (is_correction, has_islands, has_constraints) = (false, false, false);
+        Self {
+            request,
+            hermitian,
+            search,
+            is_correction,
+            has_islands,
+            has_constraints,
+            expected,
+            guards_from,
+            budget,
+            outliers,
+        }
     }
 
     /// `None` while there are fewer values than wanted.
@@ -115,7 +131,9 @@ impl<'a> SearchTarget<'a> {
     /// The distance of the furthest credible Ritz value that is within the cutoff but outside the disc.
     fn outlier_reach(&self, ritz: &RitzPairs, inside: usize, cutoff: f64, radius: f64) -> f64 {
         let wanted = self.request.wanted;
-        let is_outlier = |&i: &usize| ritz.residuals[i] < CREDIBLE_RESIDUAL && wanted.key(ritz.values[i]) <= cutoff;
+        let is_outlier = |&i: &usize| {
+            !self.has_constraints && ritz.residuals[i] < CREDIBLE_RESIDUAL && wanted.key(ritz.values[i]) <= cutoff
+        };
         // A dense solve has no residuals, and reaches every value at no cost.
         let is_island = |&i: &usize| {
             self.has_islands && ritz.residuals[i] > 0.0 && islands::is_far(self.request, ritz.distance(i), radius)

@@ -61,6 +61,7 @@ pub fn solve(
     let Request { most_values, tolerance, backward_error, scale, is_check, interrupted, .. } = *request;
     let solve = |slice @ Slice { from, to, .. }: Slice| {
         let own = Request {
+            has_numerical_range: true,
             wanted: Wanted::Between { from, to },
             most_values,
             tolerance,
@@ -171,7 +172,7 @@ fn width_holding(
         }
         width = match wide {
             None if step > MAX_COUNTS / 3 => break,
-            None => width * (aim / narrow.1).clamp(1.0 + 0.01 * (step * step) as f64, MAX_GROWTH),
+            None => width * (aim / narrow.1).max(1.0 + 0.01 * (step * step) as f64).min(MAX_GROWTH),
             Some((end, _)) if end - narrow.0 < LEAST_WIDTH * end => break,
             Some((end, held)) => {
                 let clearance = (0.05 * step as f64).min(0.5);

@@ -187,8 +187,13 @@ impl<'a, T: Scalar> Eigensolver<'a, T> {
             && request.start.as_ref().is_some_and(has_modes)
             && (request.wanted.count().max(1)..=MOST_CORRECTED).contains(&request.start_values().len());
         let inertia = InertiaCounts::new(pencil, request);
-        let target =
-            SearchTarget { is_correction, has_islands, ..SearchTarget::new(request, hermitian, search, expected) };
+        let has_constraints = pencil.symbolic.multipliers > 0 || !request.has_numerical_range;
+        let target = SearchTarget {
+            is_correction,
+            has_islands,
+            has_constraints,
+            ..SearchTarget::new(request, hermitian, search, expected)
+        };
         let shift = T::narrow(shift::initial(&target));
         // Other processes exchange rows from the start.
         let pivoted = request.distributed.is_some();

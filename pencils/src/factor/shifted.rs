@@ -9,6 +9,9 @@ use crate::kernels::{Scalar, Side};
 /// The componentwise backward error of a factor that counts as stable. Heuristic: lower calls the slow `LU` more often.
 const MAX_BACKWARD_ERROR: f64 = 1e-10;
 
+/// A diagonal entry is no measure of its row if a coupling is this many times as large.
+const WEAK_DIAGONAL: f64 = 4.0;
+
 /// Solves with a matrix, or with its adjoint, in two halves that each overwrite a block of columns.
 ///
 /// Between the halves, the Euclidean norm of a vector is about its energy norm, however the unknowns are scaled.
@@ -46,12 +49,24 @@ impl<T: Scalar> ShiftedMatrix<'_, T> {
         self.pencil.stiffness.at::<T>(entry) - self.shift * self.pencil.mass.at::<T>(entry)
     }
 
-    /// `√(|aᵢᵢ| + |σ mᵢᵢ|)`, a diagonal scaling that cancellation cannot spoil.
+    /// `√(|aᵢᵢ| + |σ mᵢᵢ|)`, a diagonal scaling that cancellation cannot spoil. A constraint may have a far smaller diagonal
+    /// than its coupling `√|aᵢⱼ aⱼᵢ|` to the unknown before it, which then counts instead.
     pub fn row_scale(&self, row: usize) -> f64 {
         let Pencil { symbolic, stiffness, mass, .. } = self.pencil;
         let entry = symbolic.pattern.diagonal(row);
         let size = stiffness.at::<T>(entry).modulus() + (self.shift * mass.at::<T>(entry)).modulus();
+        let coupling = self.coupling_to_previous(row).filter(|&coupling| coupling > WEAK_DIAGONAL * size);
+        let size = coupling.unwrap_or(size);
         if size > 0.0 { size.sqrt() } else { 1.0 }
+    }
+
+    /// `None` unless the two unknowns belong to one node, and so share their columns.
+    fn coupling_to_previous(&self, row: usize) -> Option<f64> {
+        let Pencil { symbolic, stiffness, .. } = self.pencil;
+        let previous =
+            row.checked_sub(1).filter(|&previous| std::ptr::eq(symbolic.row(previous).1, symbolic.row(row).1))?;
+        let entries = [symbolic.pattern.diagonal(row) - 1, symbolic.pattern.diagonal(previous) + 1];
+        Some(entries.map(|entry| stiffness.at::<T>(entry).modulus().sqrt()).iter().product())
     }
 
     pub fn to_csr(self) -> CsrMatrix<T> {

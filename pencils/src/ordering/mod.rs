@@ -17,6 +17,9 @@ pub(crate) use pattern::SparsityPattern;
 pub struct SymbolicFactorization {
     pub(crate) pattern: SparsityPattern,
     pub(crate) root: Front,
+    /// How many unknowns are Lagrange multipliers, such as the pressures of a flow. Each adds a negative pivot to every
+    /// inertia count, and a defective eigenvalue at infinity. The caller must number each after the unknowns that it constrains.
+    pub multipliers: usize,
 }
 
 impl SymbolicFactorization {
@@ -32,7 +35,7 @@ impl SymbolicFactorization {
         let pattern = SparsityPattern::new(cliques, &order, &firsts);
         root.analyse(0, &pattern);
         schedule::plan_solves(&mut root);
-        (SymbolicFactorization { pattern, root }, firsts)
+        (SymbolicFactorization { pattern, root, multipliers: 0 }, firsts)
     }
 
     /// Where a row lies in [`Values`](crate::Values), and its columns, ascending.

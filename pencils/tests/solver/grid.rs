@@ -118,6 +118,7 @@ pub fn request<'a>(wanted: Wanted) -> Request<'a> {
         search: true,
         start: None,
         is_check: false,
+        has_numerical_range: true,
         distributed: None,
         interrupted: &|| false,
     }

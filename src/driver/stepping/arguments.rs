@@ -8,6 +8,7 @@ use serde_json::Value;
 use super::ManualStep;
 use crate::error::{Error, Place, unknown};
 use crate::expression::{Expression, Parameters};
+use crate::vem::element::Trace;
 use crate::vem::integrals::Piece;
 
 /// What is integrated over. The name `all` is the whole domain, or its whole boundary.
@@ -29,7 +30,13 @@ impl ManualStep {
     }
 
     pub(super) fn field(&self, field: usize) -> Result<usize, Error> {
-        below(field, self.solved.solution.space.fields(), "field")
+        let fields = &self.solved.solution.problem.fields;
+        match fields[below(field, fields.len(), "field")?].trace() {
+            Trace::Tangential | Trace::None => {
+                Err(Error::Input(format!("field {field} is no scalar virtual function: see a mode's `fields`")))
+            }
+            _ => Ok(field),
+        }
     }
 
     /// As in a boundary condition, a name's edges inside the domain do not count.

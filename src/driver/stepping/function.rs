@@ -23,6 +23,14 @@ impl StepFunction {
         Ok(Self { function: step.solved.mode_function(step.wanted(mode)?, dual), step })
     }
 
+    /// The further components of a wanted mode, such as the pressure, with their names.
+    pub fn components_of(step: &Arc<ManualStep>, mode: usize) -> Result<Vec<(&'static str, Self)>, Error> {
+        let (solved, mode) = (&step.solved, step.wanted(mode)?);
+        let named =
+            solved.solution.problem.components.iter().map(|own| (own.name, solved.component_function(mode, own)));
+        Ok(named.map(|(name, function)| (name, Self { step: Arc::clone(step), function })).collect())
+    }
+
     /// What a mode with these unknowns would show, or else one of the fields.
     pub fn new(step: Arc<ManualStep>, unknowns: Vec<Complex64>, field: Option<usize>) -> Result<Self, Error> {
         let count = step.solved.solution.space.unknowns();

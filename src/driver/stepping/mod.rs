@@ -167,7 +167,7 @@ impl ManualStep {
     /// Checks the orders k that the caller gave, and counts them from 1 at the element's lowest.
     fn inner_orders(&self, orders: &[u8], mesh: &HpMesh) -> Result<Vec<u8>, Error> {
         let family = self.study().discretization.method.family;
-        let lowest = family.lowest_order();
+        let lowest = family.shown_order(self.study().equation.definition.least_order);
         if let Some(order) = orders.iter().find(|order| !(lowest..=MAX_ORDER).contains(order)) {
             return Err(Error::Input(format!("an order is from {lowest} to {MAX_ORDER}, and not {order}")));
         }

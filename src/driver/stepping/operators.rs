@@ -145,6 +145,7 @@ impl ManualStep {
         let count = match solution.problem.mode {
             ModeQuantity::Fields(count) => count,
             ModeQuantity::Flux => 1,
+            ModeQuantity::Tangential => return Err(Error::Input("a load cannot act on a field in H(curl)".into())),
         };
         if formulas.len() != count {
             let equation = self.study().equation.definition.name;

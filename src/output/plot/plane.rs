@@ -7,6 +7,7 @@ use super::canvas::{ACROSS, Canvas, PENS, Panel, Pen, UP};
 use super::figure::Figure;
 use super::ordinate::{self, Ordinate};
 use super::pens::Pens;
+use crate::equations;
 use crate::output::collection::Entry;
 use crate::output::excerpt::first_note;
 use crate::results::Mode;
@@ -16,6 +17,9 @@ const MOST_POINTS: usize = 4000;
 const ROUNDOFF: f64 = 1e-9;
 /// The share of the gap between two numbers that the runs of one mode take.
 const RUNS_WIDTH: f64 = 0.5;
+/// Each side of an axis gets at least this share of the largest value, where the unstable side is marked.
+const SIDE_SHARE: f64 = 0.15;
+const UNSTABLE: Pen = Pen { colour: "#f6d3cf", width: 10.0, dashes: "none", marker: "", fill: "none" };
 const REFERENCE: Pen = Pen { width: 0.0, marker: "m-7 0h14m-7 -7v14", fill: "none", ..Pen::GREY };
 
 struct Mark<'a> {
@@ -35,8 +39,10 @@ pub(super) fn draw(pens: &Pens) -> Option<Figure> {
     let count = shown.runs.iter().map(|(_, entry)| entry.last_modes().len()).max()?;
     let most = MOST_POINTS / shown.runs.len();
     let modes = shown.runs.iter().flat_map(|(_, entry)| entry.last_modes().iter().take(most));
+    let equation = shown.runs[0].1.study["equation"]["kind"].as_str().and_then(equations::named);
+    let marks_growth = equation.is_some_and(|own| own.is_of_stability);
     let size = modes.clone().map(|mode| mode.value().norm()).fold(0.0, f64::max);
-    let is_real = modes.clone().all(|mode| mode.im.abs() <= ROUNDOFF * size);
+    let is_real = !marks_growth && modes.clone().all(|mode| mode.im.abs() <= ROUNDOFF * size);
     let mut marks = Vec::new();
     let mut legend = Vec::new();
     for (place, &(pen, entry)) in shown.runs.iter().enumerate() {
@@ -49,11 +55,12 @@ pub(super) fn draw(pens: &Pens) -> Option<Figure> {
     }
     let drawn = match is_real {
         true => Ordinate::of(modes.clone()).iter().map(|&ordinate| by_number(&marks, ordinate)).collect(),
-        false => vec![in_plane(&marks)],
+        false => vec![in_plane(&marks, marks_growth)],
     };
     let [has_reference, has_bars] = [0, 1].map(|extra| drawn.iter().any(|(_, extras)| extras[extra]));
     legend.extend(has_reference.then(|| (REFERENCE, "reference".into())));
     legend.extend(has_bars.then(|| (ordinate::BAR, "error bar".into())));
+    legend.extend(marks_growth.then(|| (UNSTABLE, "unstable side, Re λ < 0".into())));
     let bar_note = if is_real { ordinate::bar_note(modes, has_bars) } else { None };
     Some(Figure {
         name: "plane",
@@ -67,13 +74,20 @@ pub(super) fn draw(pens: &Pens) -> Option<Figure> {
     })
 }
 
-/// Both axes include the origin.
-fn in_plane(marks: &[Mark]) -> Drawn {
+/// Both axes include the origin. With `marks_growth`, some of either side of the imaginary axis shows, and the left is shaded.
+fn in_plane(marks: &[Mark], marks_growth: bool) -> Drawn {
     let axis = |part: fn(&Mode) -> f64, pixels| {
-        PlotAxis::linear(marks.iter().map(|mark| part(mark.mode)).chain([0.0]), pixels)
+        let room =
+            marks.iter().map(|mark| SIDE_SHARE * part(mark.mode).abs()).fold(0.0, f64::max) * f64::from(marks_growth);
+        PlotAxis::linear(marks.iter().map(|mark| part(mark.mode)).chain([-room, room]), pixels)
     };
     let panel = Panel { x: axis(|mode| mode.re, ACROSS), y: axis(|mode| mode.im, UP) };
-    let mut canvas = Canvas::framed(&panel, ["Re λ", "Im λ"]);
+    let mut canvas = Canvas::default();
+    if marks_growth {
+        let steps = format!("M{} {}H{:.1}V{}H{}z", ACROSS[0], UP[0], panel.x.position(0.0), UP[1], ACROSS[0]);
+        canvas.markup += &format!("<path class=\"gap\" d=\"{steps}\" fill=\"{}\"/>\n", UNSTABLE.colour);
+    }
+    canvas.markup += &Canvas::framed(&panel, ["Re λ", "Im λ"]).markup;
     let has_reference = draw_references(&mut canvas, &panel, marks.iter().filter_map(reference).map(|z| [z.re, z.im]));
     marks.iter().for_each(|mark| mark.draw(&mut canvas, panel.at([mark.mode.re, mark.mode.im])));
     (canvas, [has_reference, false])

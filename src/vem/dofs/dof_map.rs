@@ -3,10 +3,11 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use polymode_meshes::{CellId, Point, geometry};
+use polymode_meshes::{CellId, EdgeId, Point, geometry};
 use polymode_pencils::{Cliques, SymbolicFactorization};
 
 use super::c1::slope_lengths;
+use super::mean_pressures;
 use super::nodes::{cell_node, edge_node, free_unknowns, vertex_node};
 use super::tangent_planes::TangentPlanes;
 use crate::vem::element::{LocalProjectors, Trace};
@@ -16,7 +17,8 @@ use crate::vem::hp_mesh::HpMesh;
 /// In place of the number of an unknown that a boundary condition sets to zero.
 pub(crate) const ELIMINATED: u32 = u32::MAX;
 
-/// The unknowns of a node have consecutive numbers: the first of each field, then the second of each, and so on.
+/// The unknowns of a node have consecutive numbers: the first of each field, then the second of each, and so on. Those of
+/// a pressure, which must be the last field, come after all others.
 #[derive(Clone)]
 pub(crate) struct DofMap {
     pub symbolic: Arc<SymbolicFactorization>,
@@ -24,6 +26,8 @@ pub(crate) struct DofMap {
     first: Vec<u32>,
     /// For each field and node, how many unknowns are free.
     free: Vec<Vec<u32>>,
+    /// If there is a pressure: for each cell, the edge whose node holds its mean.
+    means: Vec<Option<EdgeId>>,
     /// For each field.
     pub(super) planes: Vec<TangentPlanes>,
     /// If there is a C¹ field: what the slopes at each vertex are multiplied by. They stay when the mesh moves.
@@ -76,10 +80,15 @@ impl DofMap {
             rank_centres(mesh, &mut centres);
         }
         let cliques = Cliques { starts: &starts, nodes: &nodes, centres: &centres, sizes: &sizes };
-        let (symbolic, first) = SymbolicFactorization::dissect(&cliques);
+        let (mut symbolic, first) = SymbolicFactorization::dissect(&cliques);
+        let mut means = Vec::new();
+        if let Some(pressure) = problem.fields.iter().position(|element| element.trace() == Trace::None) {
+            symbolic.multipliers = free[pressure].iter().map(|&count| count as usize).sum();
+            means = mean_pressures::edges(problem, mesh);
+        }
         let has_slopes = problem.fields.iter().any(|element| element.trace() == Trace::C1);
         let slope_lengths = if has_slopes { slope_lengths(mesh) } else { Vec::new() };
-        Self { symbolic: Arc::new(symbolic), first, free, planes, slope_lengths }
+        Self { symbolic: Arc::new(symbolic), first, free, means, planes, slope_lengths }
     }
 
     /// The number of a field's unknown `i` on a node.
@@ -91,7 +100,11 @@ impl DofMap {
         if self.free.len() == 1 {
             return self.first[node] + i;
         }
-        let earlier = self.free.iter().enumerate().map(|(other, free)| free[node].min(i + u32::from(other < field)));
+        let in_turn = &self.free[..self.free.len() - usize::from(!self.means.is_empty())];
+        if field == in_turn.len() {
+            return self.first[node] + in_turn.iter().map(|free| free[node]).sum::<u32>() + i;
+        }
+        let earlier = in_turn.iter().enumerate().map(|(other, free)| free[node].min(i + u32::from(other < field)));
         self.first[node] + earlier.sum::<u32>()
     }
 
@@ -115,6 +128,9 @@ impl DofMap {
             );
         }
         let end = list.len() + local.unknowns();
+        if trace == Trace::None {
+            list.push(self.means[cell.index()].map_or(ELIMINATED, |edge| self.number(field, edge_node(mesh, edge), 0)));
+        }
         let sides = mesh.cell_vertices(cell).iter().zip(mesh.cell_edges(cell));
         for ((&vertex, &edge), &order) in sides.zip(&local.polynomials.edge_orders) {
             add(list, vertex_node(mesh, vertex), trace.vertex_unknowns());

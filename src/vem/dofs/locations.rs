@@ -62,7 +62,7 @@ impl Space {
         all.into_iter().map(|location| location.expect("some cell has each unknown")).collect()
     }
 
-    /// In the element's order.
+    /// In the element's order, and without end.
     fn local_locations(&self, cell: CellId, field: usize) -> impl Iterator<Item = Location> {
         let mesh = &self.mesh;
         let local = self.projectors(cell, field);
@@ -83,6 +83,6 @@ impl Space {
             Location { field, node, point, is_derivative }
         });
         let moment = Location { field, node: Node::Cell(cell), point: mesh.cell_centroid(cell), is_derivative: false };
-        on_boundary.chain(repeat_n(moment, local.interior_unknowns))
+        on_boundary.chain(std::iter::repeat(moment))
     }
 }

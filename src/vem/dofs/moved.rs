@@ -4,10 +4,12 @@ use nalgebra::DMatrix;
 use num_complex::Complex64;
 use polymode_pencils::Vectors;
 
+use super::dof_map::ELIMINATED;
 use super::similarity::SimilarityClasses;
 use super::space::Space;
 use crate::error::Error;
 use crate::vem::buffer::Buffer;
+use crate::vem::element::Trace;
 use crate::vem::form::Problem;
 use crate::vem::hp_mesh::HpMesh;
 
@@ -24,7 +26,8 @@ impl Space {
         let (mut numbers, mut basis) = (Vec::new(), Buffer::default());
         for (cell, field) in self.mesh.cells().flat_map(|cell| (0..self.fields()).map(move |field| (cell, field))) {
             let local = moved.projectors(cell, field);
-            let count = local.interior_unknowns;
+            let is_vector = local.polynomials.trace == Trace::Tangential;
+            let count = if is_vector { local.polynomials.len() } else { local.interior_unknowns };
             if count == 0 || std::ptr::eq(local, self.projectors(cell, field)) {
                 continue;
             }
@@ -34,8 +37,11 @@ impl Space {
             let change = weighted.tr_mul(&local.polynomials.inside(count)).map(Complex64::from);
             numbers.clear();
             self.list_unknowns(cell, field, &mut numbers);
-            let moments: Vec<_> = numbers[numbers.len() - count..].iter().map(|&number| number as usize).collect();
-            let changed = vectors.select_columns(&moments) * change;
+            // A vector has no unknown for the constant, and one mean pressure is dropped.
+            let first = usize::from(is_vector || numbers[numbers.len() - count] == ELIMINATED);
+            let moments: Vec<_> =
+                numbers[numbers.len() + first - count..].iter().map(|&number| number as usize).collect();
+            let changed = vectors.select_columns(&moments) * change.view_range(first.., first..);
             moments.into_iter().zip(changed.column_iter()).for_each(|(number, own)| vectors.set_column(number, &own));
         }
         vectors

@@ -2,7 +2,9 @@
 
 use polymode_meshes::{CellId, EdgeId, Mesh, VertexId};
 
-use super::{coupled, supports};
+use super::gauge::Gauge;
+use super::{coupled, mean_pressures, supports};
+use crate::vem::element::Trace;
 use crate::vem::form::{BoundaryCondition, Problem};
 use crate::vem::hp_mesh::HpMesh;
 
@@ -41,6 +43,12 @@ pub(super) fn free_unknowns(problem: &Problem, mesh: &HpMesh) -> Vec<Vec<u32>> {
     let of_field = |field: usize| {
         let element = &problem.fields[field];
         let trace = element.trace();
+        if trace == Trace::None {
+            let mut free = vec![0; mesh.vertex_count() + mesh.edge_count()];
+            mean_pressures::edges(problem, mesh).into_iter().flatten().for_each(|edge| free[edge_node(mesh, edge)] = 1);
+            free.extend(mesh.cells().map(|cell| element.cell_unknowns(mesh.order(cell)) as u32 - 1));
+            return free;
+        }
         let mut free = vec![trace.vertex_unknowns() as u32; mesh.vertex_count()];
         if !is_nodal {
             free.extend(mesh.edges().map(|edge| trace.edge_total(mesh.edge_order(edge)) as u32));
@@ -70,5 +78,12 @@ pub(super) fn free_unknowns(problem: &Problem, mesh: &HpMesh) -> Vec<Vec<u32>> {
         }
         free
     };
-    (0..problem.fields.len()).map(of_field).collect()
+    let mut free: Vec<Vec<u32>> = (0..problem.fields.len()).map(of_field).collect();
+    // The field after the rotational part of a vector is its potential.
+    if let Some(field) = problem.fields.iter().position(|element| element.trace() == Trace::Tangential) {
+        let Gauge { tree, roots } = Gauge::new(problem, mesh);
+        tree.into_iter().for_each(|edge| free[field][edge_node(mesh, edge)] = 0);
+        roots.into_iter().for_each(|vertex| free[field + 1][vertex.index()] = 0);
+    }
+    free
 }

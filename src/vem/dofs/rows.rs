@@ -15,7 +15,7 @@ impl Space {
     pub(super) fn constraints(&self, problem: &Problem) -> Option<Constraints> {
         let is_c1 = |field: usize| problem.fields[field].trace() == Trace::C1;
         let tied = coupled::at_vertices(problem, &self.mesh);
-        if tied.is_empty() && self.mesh.seam.is_empty() && !(0..self.fields()).any(is_c1) {
+        if tied.is_empty() && self.mesh.seam.is_empty() && !self.has_slopes() {
             return None;
         }
         let c1 = |field| is_c1(field).then(|| C1Unknowns::new(problem, &self.mesh, &self.dofs, field));
@@ -64,7 +64,8 @@ impl Space {
             for place in places.by_ref().take(polynomials.trace.vertex_unknowns()) {
                 add(place, problem.phase(mesh, translation), tied.get(&original).map(Vec::as_slice));
             }
-            let phase = problem.phase(mesh, mesh.seam.original_edge(edge).1);
+            let is_opposed = polynomials.trace == Trace::Tangential && mesh.runs_backwards(cell, edge);
+            let phase = problem.phase(mesh, mesh.seam.original_edge(edge).1) * if is_opposed { -1.0 } else { 1.0 };
             let is_coupled = coupled::is_coupled(problem.conditions(mesh, edge));
             for (node, place) in (1..).zip(places.by_ref().take(polynomials.trace.edge_total(order))) {
                 let directions = || coupled::on_edge(problem, mesh, edge, polynomials.trace.rule(order).nodes[node]);

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::memo;
 use crate::error::Error;
 use crate::threads;
-use crate::vem::element::{Element, LocalProjectors, ScaledCell, count_below};
+use crate::vem::element::{Element, LocalProjectors, ScaledCell, Trace, count_below};
 use crate::vem::hp_mesh::HpMesh;
 
 /// Scaled cells are the same if they agree to this many bits of their thickness, which is about 1e-13.
@@ -93,7 +93,9 @@ impl SimilarityClasses {
         mesh: &HpMesh,
         earlier: Option<&Self>,
     ) -> Result<(), Error> {
-        let family_keys = self.find_families(mesh);
+        // The unknowns of the H(curl) element change their signs in a mirrored copy.
+        let has_signs = fields.iter().any(|element| element.trace() == Trace::Tangential);
+        let family_keys = if has_signs { Vec::new() } else { self.find_families(mesh) };
         for (field, element) in fields.iter().enumerate() {
             if let Some(same) = fields[..field].iter().position(|other| Arc::ptr_eq(other, element)) {
                 self.projectors.push(self.projectors[same].clone());

@@ -8,7 +8,7 @@ use super::dof_map::{DofMap, ELIMINATED};
 use super::similarity::{Frame, SimilarityClasses};
 use crate::error::Error;
 use crate::vem::buffer::Buffer;
-use crate::vem::element::{LocalProjectors, Trace};
+use crate::vem::element::LocalProjectors;
 use crate::vem::form::Problem;
 use crate::vem::hp_mesh::HpMesh;
 
@@ -53,9 +53,9 @@ impl Space {
         cell.index() * self.fields() + field
     }
 
-    /// Whether some unknowns are derivatives.
+    /// Whether some unknowns are derivatives, or components of a vector along an edge.
     pub fn has_slopes(&self) -> bool {
-        (0..self.fields()).any(|field| self.projectors(CellId::new(0), field).polynomials.trace == Trace::C1)
+        (0..self.fields()).any(|field| self.projectors(CellId::new(0), field).polynomials.trace.derivatives() == 2)
     }
 
     pub fn has_complex_factors(&self) -> bool {

@@ -14,7 +14,7 @@ use super::projection::Projection;
 use super::space::{Columns, Space};
 use crate::vem::buffer::Buffer;
 use crate::vem::edge::Edge;
-use crate::vem::element::{Operator, count_below};
+use crate::vem::element::{Operator, Trace, count_below};
 use crate::vem::form::Field;
 use crate::vem::quadrature::MOST_POINTS;
 
@@ -35,7 +35,10 @@ pub(crate) fn transfer(
     let degree = if in_full { MOST_POINTS } else { DEGREE };
     let mut carried: Vec<_> = sets.iter().map(|set| Vectors::zeros(set.nrows(), fine.unknowns())).collect();
     let (mut projection, mut images) = (Projection::default(), Buffer::default());
-    for field in 0..fine.fields() {
+    // A pressure has no mass, so the iteration does not see its start.
+    for field in
+        (0..fine.fields()).filter(|&field| fine.projectors(CellId::new(0), field).polynomials.trace != Trace::None)
+    {
         let mut interpolation = Interpolation::new(coarse, fine, field);
         let mut child = 0;
         for family in parents.chunk_by(|a, b| a == b) {

@@ -78,7 +78,10 @@ impl LocalProjectors {
     pub fn operator_in_prototype(&self, operator: Operator) -> impl Iterator<Item = (Operator, f64)> + use<> {
         let none = (operator, 0.0);
         let parts = match (self.placement.as_ref().map(|placement| &placement.similarity), operator) {
-            (None, _) | (_, Operator::Value | Operator::MassRemainder) => [(operator, 1.0), none, none],
+            (None, _) | (_, Operator::Value | Operator::Pressure | Operator::MassRemainder) => {
+                [(operator, 1.0), none, none]
+            }
+            (Some(_), Operator::Rotation) => unreachable!("the H(curl) element has no rotated copies"),
             (Some(map), Operator::Gradient(axis)) => {
                 let [x, y] = map.chain_rule(axis);
                 [(Operator::Gradient(0), x), (Operator::Gradient(1), y), none]

@@ -141,6 +141,12 @@ impl Polynomials {
         Self { order: 1, edge_orders: vec![1; self.edge_orders.len()], tables: Arc::new(tables), ..self }
     }
 
+    /// The same basis for an element whose `trace` needs no table of it.
+    pub(super) fn untabulated(self, trace: Trace) -> Self {
+        let values = self.tables.values.rows(0, self.rule.len()).into_owned();
+        Self { trace, tables: Arc::new(Tables { values, derivatives: self.derivatives().clone() }), ..self }
+    }
+
     /// h/k, where k is the degree that the element reproduces.
     pub fn spacing(&self) -> f64 {
         self.diameter / (self.order + usize::from(self.trace == Trace::C1)) as f64

@@ -15,7 +15,7 @@ use super::trace::Trace;
 /// the interior ones come last. Elements that print the same must be the same.
 pub(crate) trait Element: Debug + Send + Sync {
     fn trace(&self) -> Trace;
-    /// How many interior unknowns a cell has. They are the first coefficients of the L² projection.
+    /// How many interior unknowns a cell has. For a scalar, they are the first coefficients of the L² projection.
     fn cell_unknowns(&self, order: usize) -> usize;
     /// `None` if the cell is too thin for double precision.
     fn projectors(&self, cell: &ScaledCell) -> Option<LocalProjectors>;
@@ -38,10 +38,14 @@ pub(crate) enum Operator {
     HessianRemainder,
     /// The same for u − Π⁰u and the stabilization of the mass.
     MassRemainder,
+    /// The projection of rot e. For such a vector field e, `Gradient` is the projection of its components.
+    Rotation,
+    /// The value over the cell's size, so that the unknowns of a pressure are of the size of the velocity's.
+    Pressure,
 }
 
 impl Operator {
-    const COUNT: usize = 10;
+    const COUNT: usize = 11;
     /// One for each block of images.
     pub(super) const ALL: [Self; Self::COUNT] = [
         Self::Value,
@@ -54,16 +58,18 @@ impl Operator {
         Self::Hessian(2),
         Self::Remainder,
         Self::MassRemainder,
+        Self::Rotation,
     ];
 
     pub fn position(self) -> usize {
         match self {
-            Self::Value => 0,
+            Self::Value | Self::Pressure => 0,
             Self::Gradient(axis) => 1 + axis,
             Self::EllipticGradient(axis) => 3 + axis,
             Self::Hessian(part) => 5 + part,
             Self::Remainder | Self::HessianRemainder => 8,
             Self::MassRemainder => 9,
+            Self::Rotation => 10,
         }
     }
 
@@ -71,8 +77,8 @@ impl Operator {
     pub fn derivatives(self) -> i32 {
         match self {
             Self::Value | Self::MassRemainder => 0,
-            Self::Gradient(_) | Self::EllipticGradient(_) | Self::Remainder => 1,
-            Self::Hessian(_) | Self::HessianRemainder => 2,
+            Self::Gradient(_) | Self::EllipticGradient(_) | Self::Remainder | Self::Pressure => 1,
+            Self::Hessian(_) | Self::HessianRemainder | Self::Rotation => 2,
         }
     }
 
@@ -89,7 +95,7 @@ pub(crate) struct LocalProjectors {
     pub(super) placement: Option<Box<Placement>>,
     pub(super) unknowns: usize,
     pub(super) block_starts: [usize; Operator::COUNT + 1],
-    /// How many unknowns are interior moments. They come last.
+    /// How many unknowns are the first coefficients of the image under `Value`. They come last.
     pub interior_unknowns: usize,
     /// Some function other than a constant has no energy.
     pub is_singular: bool,
@@ -105,17 +111,26 @@ pub(super) struct Images {
     pub hessian: Option<DMatrix<f64>>,
     pub remainder: DMatrix<f64>,
     pub mass_remainder: Option<DMatrix<f64>>,
+    pub rotation: Option<DMatrix<f64>>,
 }
 
 impl Images {
     pub(super) fn new(value: DMatrix<f64>, gradient: DMatrix<f64>, remainder: DMatrix<f64>) -> Self {
-        Self { value, gradient, elliptic_gradient: None, hessian: None, remainder, mass_remainder: None }
+        Self {
+            value,
+            gradient,
+            elliptic_gradient: None,
+            hessian: None,
+            remainder,
+            mass_remainder: None,
+            rotation: None,
+        }
     }
 }
 
 impl LocalProjectors {
     pub(super) fn new(polynomials: Polynomials, interior_unknowns: usize, images: Images) -> Self {
-        let Images { value, gradient, elliptic_gradient, hessian, remainder, mass_remainder } = &images;
+        let Images { value, gradient, elliptic_gradient, hessian, remainder, mass_remainder, rotation } = &images;
         let parts = [
             (Some(value), 1),
             (Some(gradient), 2),
@@ -123,6 +138,7 @@ impl LocalProjectors {
             (hessian.as_ref(), 3),
             (Some(remainder), 1),
             (mass_remainder.as_ref(), 1),
+            (rotation.as_ref(), 1),
         ];
         let widths = parts
             .iter()

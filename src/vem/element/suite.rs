@@ -8,7 +8,8 @@ use polymode_meshes::curve::{Curve, Segment};
 use polymode_meshes::{Point, geometry};
 
 use super::{
-    Consistency, Family, LocalProjectors, MassStabilization, Method, Operator, ScaledCell, Stabilization, Trace, c1,
+    Consistency, Curl, Element, Family, LocalProjectors, MassStabilization, Method, Operator, Potential, Pressure,
+    ScaledCell, Stabilization, Trace, c1, curl,
 };
 
 const ORDERS: [usize; 6] = [1, 2, 3, 4, 7, 11];
@@ -347,5 +348,67 @@ fn a_rotated_or_mirrored_copy_has_the_projectors_that_it_would_compute() {
             });
             assert_same(a, b, "values at the rule's points");
         }
+    }
+}
+
+fn straight_and_curved_cells() -> impl Iterator<Item = ScaledCell> {
+    let straight = polygons().into_iter().flat_map(|polygon| [1, 2, 3, 7].map(|order| cell(polygon.clone(), order)));
+    straight.chain([1, 2, 4].into_iter().flat_map(curved_cells))
+}
+
+#[test]
+fn gradients_have_no_rotation_and_the_two_parts_span_all_vectors() {
+    for cell in straight_and_curved_cells() {
+        let scalar = Potential.projectors(&cell).unwrap();
+        let (gradient, rotation) = (Potential::gradient(&scalar), curl::rotation(&scalar.polynomials, &cell));
+        let context = format!("order {} on {:?}", cell.order, cell.vertices);
+        assert!((&gradient * &rotation).norm() < 1e-11 * gradient.norm() * rotation.norm(), "{context}");
+        // The rotation has full rank, so its kernel has the dimension of the functions without the constants.
+        assert_eq!(rotation.rank(1e-9 * rotation.norm()), gradient.ncols() - (scalar.unknowns() - 1), "{context}");
+        let embedding = Curl::embedding(&scalar.polynomials);
+        let squares = gradient.tr_mul(&gradient) + embedding.tr_mul(&embedding);
+        assert!(spectrum(squares)[0] > 1e-7, "{context}");
+    }
+}
+
+#[test]
+fn the_curl_element_reproduces_polynomial_vectors() {
+    for cell in straight_and_curved_cells().filter(|cell| cell.bends.is_empty()) {
+        let (local, power) = (Potential.projectors(&cell).unwrap(), cell.order as i32 - 1);
+        // The vector (f, 2f).
+        let on_edge = |(edge, &order): (crate::vem::edge::Edge, _)| {
+            let along = geometry::dot([1.0, 2.0], edge.velocity(0.0));
+            Trace::Nonconforming.points(order, edge).map(move |point| along * ridge(power, &[], point))
+        };
+        let project = |count, function: &dyn Fn(Point) -> f64| {
+            local.polynomials.inside(count).tr_mul(&weighted(&local, function))
+        };
+        let inside = project(local.block(Operator::Gradient(0)).len(), &|point| ridge(power, &[], point));
+        let outside = cell.edges().zip(&cell.edge_orders).flat_map(on_edge);
+        let unknowns =
+            DVector::from_vec(outside.chain(inside.iter().copied()).chain(inside.iter().map(|x| 2.0 * x)).collect());
+        let rotation =
+            project(local.polynomials.len(), &|point| 2.0 * ridge(power, &[0], point) - ridge(power, &[1], point));
+        assert!(
+            (curl::rotation(&local.polynomials, &cell).tr_mul(&unknowns) - rotation).norm() < 1e-8,
+            "{:?}",
+            cell.vertices
+        );
+        assert!(curl::remainder(&local.polynomials, &cell).tr_mul(&unknowns).norm() < 1e-8, "{:?}", cell.vertices);
+    }
+}
+
+/// The inner velocities must feel every pressure but the constant, or a pivot would vanish.
+#[test]
+fn only_the_constant_pressure_is_lost_on_inner_velocities() {
+    for cell in straight_and_curved_cells().filter(|cell| cell.order > 1) {
+        let (velocity, pressure) = (projectors(ELEMENTS[2], &cell), Pressure.projectors(&cell).unwrap());
+        let inner = velocity.unknowns() - velocity.interior_unknowns..;
+        let squares = [0, 1].map(|axis| {
+            let coupling = velocity.image(Operator::Gradient(axis)) * pressure.image(Operator::Pressure).transpose();
+            coupling.rows_range(inner.clone()).tr_mul(&coupling.rows_range(inner.clone()))
+        });
+        let values = spectrum(&squares[0] + &squares[1]);
+        assert!(values[0] < 1e-9 && values[1] > 1e-3, "order {} on {:?}: {values:?}", cell.order, cell.vertices);
     }
 }

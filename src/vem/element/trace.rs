@@ -10,7 +10,7 @@ use crate::vem::edge::Edge;
 use crate::vem::quadrature::{LineRule, MOST_POINTS, edge_rule, gauss, lobatto};
 
 /// For each trace and order.
-type Tables = [[OnceLock<DMatrix<f64>>; MOST_POINTS]; 4];
+type Tables = [[OnceLock<DMatrix<f64>>; MOST_POINTS]; 6];
 
 /// A polynomial on each edge, given by its values at nodes that lie symmetrically.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,6 +23,11 @@ pub(crate) enum Trace {
     Multiplier,
     /// A function with a continuous gradient. Its nodes are Gauss points for quadrature, and are not its unknowns.
     C1,
+    /// Of a vector r: the product r·x′(t) with the edge's velocity, which is constant and so equals the circulation. It
+    /// changes its sign with the direction of the edge.
+    Tangential,
+    /// Nothing: the function is a polynomial in each cell, as a pressure is.
+    None,
 }
 
 impl Trace {
@@ -30,7 +35,7 @@ impl Trace {
     pub fn rule(self, order: usize) -> &'static LineRule {
         match self {
             Self::Conforming => lobatto(order),
-            _ => gauss(self.nodes(order)),
+            _ => gauss(self.nodes(order).max(1)),
         }
     }
 
@@ -38,6 +43,8 @@ impl Trace {
     pub fn nodes(self, order: usize) -> usize {
         match self {
             Self::Conforming | Self::Nonconforming => order,
+            Self::Tangential => 1,
+            Self::None => 0,
             Self::Multiplier => order + 1,
             Self::C1 => order + 2,
         }
@@ -48,14 +55,14 @@ impl Trace {
         edge.points(self.rule(order)).take(self.nodes(order))
     }
 
-    /// How many derivatives the energy takes of a function with this trace.
+    /// How many derivatives the energy takes of a function with this trace. A tangential vector counts as a gradient.
     pub fn derivatives(self) -> i32 {
-        1 + i32::from(self == Self::C1)
+        1 + i32::from(matches!(self, Self::C1 | Self::Tangential))
     }
 
     pub fn vertex_unknowns(self) -> usize {
         match self {
-            Self::Nonconforming | Self::Multiplier => 0,
+            Self::Nonconforming | Self::Multiplier | Self::Tangential | Self::None => 0,
             Self::Conforming => 1,
             Self::C1 => 3,
         }
@@ -75,7 +82,7 @@ impl Trace {
 
     /// The derivatives of the Lagrange polynomials of the nodes (columns) at the nodes (rows), on an edge of length 1.
     pub fn differentiation(self, order: usize) -> &'static DMatrix<f64> {
-        static TABLES: Tables = [const { [const { OnceLock::new() }; MOST_POINTS] }; 4];
+        static TABLES: Tables = [const { [const { OnceLock::new() }; MOST_POINTS] }; 6];
         TABLES[self as usize][order].get_or_init(|| {
             let nodes = &self.rule(order).nodes;
             let gaps = |i: usize| (0..nodes.len()).filter(move |&j| j != i).map(move |j| nodes[i] - nodes[j]);
@@ -88,7 +95,7 @@ impl Trace {
 
     /// The Lagrange polynomials of the nodes (rows) at the points of [`edge_rule`] (columns).
     pub fn interpolation(self, order: usize) -> &'static DMatrix<f64> {
-        static TABLES: Tables = [const { [const { OnceLock::new() }; MOST_POINTS] }; 4];
+        static TABLES: Tables = [const { [const { OnceLock::new() }; MOST_POINTS] }; 6];
         TABLES[self as usize][order].get_or_init(|| self.lagrange(order, &edge_rule(order).nodes))
     }
 

@@ -62,6 +62,8 @@ pub(crate) struct Bounds {
     pub skew: f64,
     /// The largest |b|.
     pub speed: f64,
+    /// The same, or zero if the convection has no energy.
+    pub layer_speed: f64,
     pub reaction: Range,
     /// The largest |ρ|.
     pub density: f64,
@@ -73,12 +75,24 @@ impl Bounds {
     pub(super) fn of(roles: &Roles, range: impl Fn(Coefficient) -> Range) -> Self {
         let stiffness = range(roles.stiffness.entries()[0]);
         let [bx, by] = roles.convection.map_or([0.0; 2], |b| b.map(|entry| range(entry).largest()));
+        let speed = (bx * bx + by * by).sqrt();
+        let reaction = match (roles.permittivity.map(&range), roles.coupling) {
+            (Some(Range { re, im }), _) => Range { re: [-re[1], -re[0]], im: [-im[1], -im[0]] },
+            // A box round the matrix's numerical range.
+            (_, Some(entries)) => {
+                let [xx, yy, symmetric, skew] = entries.map(&range);
+                let (off, skew) = (symmetric.largest(), skew.largest());
+                Range { re: [xx.re[0].min(yy.re[0]) - off, xx.re[1].max(yy.re[1]) + off], im: [-skew, skew] }
+            }
+            _ => roles.reaction.map_or(Range::default(), &range),
+        };
         Self {
             stiffness: stiffness.largest(),
             least_stiffness: stiffness.re[0],
             skew: stiffness.largest_imaginary(),
-            speed: (bx * bx + by * by).sqrt(),
-            reaction: roles.reaction.map_or(Range::default(), &range),
+            speed,
+            layer_speed: if roles.is_skew { 0.0 } else { speed },
+            reaction,
             density: range(roles.density).largest(),
             density_range: range(roles.density),
         }

@@ -27,6 +27,12 @@ pub(crate) struct Roles {
     pub density: Coefficient,
     pub convection: Option<[Coefficient; 2]>,
     pub reaction: Option<Coefficient>,
+    /// In place of c, a real matrix that couples two fields: its diagonal, and its symmetric and its skew part off that.
+    pub coupling: Option<[Coefficient; 4]>,
+    /// Whether the convection is written so that it has no energy. It then needs no resolved layers to be stable.
+    pub is_skew: bool,
+    /// The ε of a waveguide, which is −c. Its jumps, and not those of K, make vertices singular.
+    pub permittivity: Option<Coefficient>,
 }
 
 #[derive(Clone, Copy)]
@@ -47,7 +53,15 @@ pub(crate) enum Symmetry {
 
 impl Roles {
     pub fn new(stiffness: Coefficient, density: Coefficient) -> Self {
-        Self { stiffness: Stiffness::Scalar(stiffness), density, convection: None, reaction: None }
+        Self {
+            stiffness: Stiffness::Scalar(stiffness),
+            density,
+            convection: None,
+            reaction: None,
+            coupling: None,
+            is_skew: false,
+            permittivity: None,
+        }
     }
 }
 
@@ -73,6 +87,11 @@ impl Material {
     /// The entries of K.
     pub fn stiffness(&self) -> impl Iterator<Item = &Expression> {
         self.roles.stiffness.entries().iter().map(|&entry| self.formula(entry))
+    }
+
+    /// The coefficients whose jumps make vertices singular.
+    pub fn principal(&self) -> impl Iterator<Item = &Expression> {
+        self.stiffness().chain(self.roles.permittivity.map(|own| self.formula(own)))
     }
 
     /// The entries of b, if there is one.

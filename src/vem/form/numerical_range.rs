@@ -24,6 +24,8 @@ pub(crate) struct NumericalRangeBounds {
     skew: f64,
     /// The largest |b|² / (Kρ).
     drift_squared: f64,
+    /// The same where the convection has energy.
+    real_drift_squared: f64,
     /// The largest |b| h / (K k).
     cell_drift: f64,
     /// Of c / ρ.
@@ -43,6 +45,7 @@ impl NumericalRangeBounds {
         least_density: f64::INFINITY,
         skew: 0.0,
         drift_squared: 0.0,
+        real_drift_squared: 0.0,
         cell_drift: 0.0,
         least_reaction: f64::INFINITY,
         imaginary_reaction: [0.0; 2],
@@ -53,7 +56,7 @@ impl NumericalRangeBounds {
 
     /// `spacing` is the cell's diameter over its order.
     pub fn add_cell(&mut self, bounds: &Bounds, spacing: f64, scales: &Scales) {
-        let Bounds { least_stiffness, reaction, speed, .. } = *bounds;
+        let Bounds { least_stiffness, reaction, speed, layer_speed, .. } = *bounds;
         let lightest = bounds.density_range.re[0].max(LIGHT * scales.density);
         let heaviest = bounds.density.max(lightest);
         *self = self.merge(Self {
@@ -61,7 +64,8 @@ impl NumericalRangeBounds {
             least_density: lightest,
             skew: bounds.skew / least_stiffness,
             drift_squared: speed * speed / (least_stiffness * lightest),
-            cell_drift: speed * spacing / least_stiffness,
+            real_drift_squared: layer_speed * layer_speed / (least_stiffness * lightest),
+            cell_drift: layer_speed * spacing / least_stiffness,
             least_reaction: reaction.re[0] / if reaction.re[0] < 0.0 { lightest } else { heaviest },
             imaginary_reaction: off_axis(&reaction).map(|reach| reach / lightest),
             mass_angle: bounds.density_range.angle(),
@@ -91,6 +95,7 @@ impl NumericalRangeBounds {
             least_density: self.least_density.min(other.least_density),
             skew: self.skew.max(other.skew),
             drift_squared: self.drift_squared.max(other.drift_squared),
+            real_drift_squared: self.real_drift_squared.max(other.real_drift_squared),
             cell_drift: self.cell_drift.max(other.cell_drift),
             least_reaction: self.least_reaction.min(other.least_reaction),
             imaginary_reaction: larger(self.imaginary_reaction, other.imaginary_reaction),
@@ -144,7 +149,7 @@ impl NumericalRangeBounds {
         match scales.divergence {
             // Re ∫ (b·∇u)ū = −½ ∫ div b |u|², which the discrete form follows only on fine enough cells.
             Some(divergence) if self.cell_drift <= 2.0 => least -= divergence / (2.0 * self.least_density),
-            _ => drift += self.drift_squared.sqrt(),
+            _ => drift += self.real_drift_squared.sqrt(),
         }
         let [skew, linear_part, imaginary] = self.imaginary_part(scales, either);
         let (sine, cosine) = self.mass_angle.sin_cos();

@@ -8,9 +8,11 @@ use polymode_meshes::{CellId, EdgeId, Point, Seam, Translation, geometry};
 use polymode_pencils::Matrix;
 
 use super::condition::{BoundaryCondition, Conditions};
+use super::guide::Guide;
 use super::material::{Material, Symmetry};
 use super::radial::Axis;
 use super::scales::Scales;
+use super::term::Operand;
 use super::turns::BoundaryTurns;
 use crate::expression::Expression;
 use crate::vem::edge::Edge;
@@ -38,6 +40,10 @@ pub(crate) struct Problem {
     /// Whether a thin part of the domain bends like a beam, with shorter waves than those in the bulk.
     pub bends_when_thin: bool,
     pub mode: ModeQuantity,
+    /// What else users may see of a mode.
+    pub components: Vec<Component>,
+    /// Only for a waveguide. Its λ is −n², and users see the effective index n.
+    pub guide: Option<Guide>,
     /// Whether an eigenvalue is the square of an angular frequency.
     pub has_frequency: bool,
     /// The same problem by the standard method, if `method` is another. Error bars rest on it.
@@ -70,6 +76,15 @@ pub(crate) enum ModeQuantity {
     Fields(usize),
     /// The vector K∇u / √λ of the first field, which has unit norm in the weight 1/K.
     Flux,
+    /// The vector r + ∇a of the first two fields, which make up the H(curl) element.
+    Tangential,
+}
+
+/// A scalar function that follows from a mode, such as a pressure: a sum of images, each times a factor.
+pub(crate) struct Component {
+    pub name: &'static str,
+    /// Each with its factor, and with the power of the value as users see it that multiplies it too.
+    pub parts: Vec<(Operand, Complex64, i32)>,
 }
 
 /// The cells round a vertex.

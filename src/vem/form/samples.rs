@@ -114,6 +114,7 @@ impl Samples {
     pub fn of_term(&self, term: &Term) -> Sampled<'_> {
         match term.coefficient {
             Source::Formula(own) => self.radial.weighted(own, term.radial_power).unwrap_or(self.coefficient(own)),
+            Source::Middle(own) => Sampled::Constant(self.middle(own)),
             Source::LargestStiffness => Sampled::Constant(self.weighted_stiffness().into()),
             Source::LargestDensity => Sampled::Constant((self.bounds.density * self.radial.middle).into()),
         }
@@ -126,6 +127,12 @@ impl Samples {
 
     pub fn coefficient(&self, coefficient: Coefficient) -> Sampled<'_> {
         self.values[coefficient.0].sampled()
+    }
+
+    /// The middle of a coefficient's range.
+    pub fn middle(&self, coefficient: Coefficient) -> Complex64 {
+        let Range { re, im } = self.values[coefficient.0].range;
+        Complex64::new(re[0].midpoint(re[1]), im[0].midpoint(im[1]))
     }
 
     /// K by rows.

@@ -158,6 +158,7 @@ fn has_potential(materials: &[Material]) -> bool {
     let first = &materials[0];
     let tensor: Vec<_> = first.stiffness().collect();
     tensor.get(1) == tensor.get(2)
+        && first.roles.coupling.is_none()
         && first.stiffness().chain(first.convection()).all(|formula| formula.constant().is_some())
         && materials.iter().all(|material| material.stiffness().eq(first.stiffness()))
         && !materials.iter().flat_map(|material| &material.coefficients).any(|formula| formula.is_complex())

@@ -10,6 +10,7 @@ use polymode_meshes::geometry::{self, Point, before};
 use polymode_meshes::{CellId, EdgeId, Mesh, VertexId};
 
 use super::condition::{BoundaryCondition, Conditions};
+use super::guide::signed_modulus;
 use super::material::Material;
 use super::problem::{Exponent, Fan, Problem};
 use super::radial::Axis;
@@ -19,7 +20,7 @@ use crate::vem::hp_mesh::HpMesh;
 
 /// Pieces that touch in a point share an unknown there, whose effect fades only like 1 / log h. This exponent is
 /// so small that no mesh resolves it.
-const PINCHED_EXPONENT: f64 = 1e-3;
+pub(crate) const PINCHED_EXPONENT: f64 = 1e-3;
 /// A wedge of fewer radians is narrower than its curves bend within 1e-4 of their length.
 const NARROW_ANGLE: f64 = 1e-3;
 /// An interface whose angle is this near to π is straight.
@@ -91,7 +92,7 @@ fn candidates(problem: &Problem, mesh: &HpMesh, samples: &mut Samples) -> Vec<bo
         }
     }
     // A K that is a formula may jump inside a material.
-    if problem.materials.iter().flat_map(Material::stiffness).any(|formula| formula.constant().is_none()) {
+    if problem.materials.iter().flat_map(Material::principal).any(|formula| formula.constant().is_none()) {
         let mut seen = vec![None; mesh.vertex_count()];
         for cell in mesh.cells() {
             let vertices = mesh.cell_vertices(cell);
@@ -260,8 +261,11 @@ fn just_inside(mesh: &Mesh, cell: CellId, place: usize) -> Point {
     [vertex[0] + factor * across[1], vertex[1] - factor * across[0]]
 }
 
-/// The real symmetric part of K, as `[xx, xy, yy]`.
+/// The real symmetric part of K, as `[xx, xy, yy]`. In a waveguide it is |ε|, with the sign of Re ε.
 fn symmetric_tensor(samples: &Samples, material: &Material, point: usize) -> [f64; 3] {
+    if let Some(own) = material.roles.permittivity.map(|own| signed_modulus(samples.coefficient(own).at(point))) {
+        return [own, 0.0, own];
+    }
     let [xx, xy, yx, yy] = samples.tensor(material, point);
     [xx.re, (xy.re + yx.re) / 2.0, yy.re]
 }

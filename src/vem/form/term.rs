@@ -44,6 +44,8 @@ pub(crate) enum Source {
     LargestStiffness,
     /// The largest |ρ| on the cell, which scales that of the mass.
     LargestDensity,
+    /// The middle of a coefficient's range on the cell, with its sign, for a stabilization.
+    Middle(Coefficient),
 }
 
 impl Field {

@@ -12,7 +12,7 @@ use super::strong_form::{Cell, StrongForm, TESTS, principal_quantities};
 use crate::error::Error;
 use crate::vem::buffer::{dot, sum_of_squares};
 use crate::vem::dofs::Space;
-use crate::vem::element::{Operator, degree_range};
+use crate::vem::element::{Operator, Trace, degree_range};
 use crate::vem::form::{BoundaryCondition, Operand, Problem, Samples, Source};
 
 pub(crate) struct Residuals<'a> {
@@ -62,7 +62,7 @@ impl Defects for Residuals<'_> {
     }
 
     #[inline]
-    fn jump_weight(&self, kind: usize, spacing: f64, stiffnesses: [f64; 2]) -> f64 {
+    fn jump_weight(&self, kind: usize, _column: usize, spacing: f64, stiffnesses: [f64; 2]) -> f64 {
         self.jumps[kind].weight(spacing, stiffnesses)
     }
 
@@ -84,10 +84,14 @@ impl Defects for Residuals<'_> {
 
         form.start(&cell);
         form.add(&cell, samples, true);
-        let safeguard = remainder_safeguard(problem, &cell, report.facts.contrast);
-        (0..space.fields()).for_each(|field| add_energies(&cell, field, samples, form, safeguard, report));
+        let [on_all, on_remainder] = factors_of_curves(problem, &cell);
+        let safeguard = FIRST_ORDER_WEIGHT.max(report.facts.contrast) * on_remainder;
+        report.facts.contrast *= on_all;
+        // The projected divergence of a flow is zero, and the stabilization holds the rest. So a pressure adds nothing.
+        let fields = || (0..space.fields()).filter(|&field| cell.projectors(field).polynomials.trace != Trace::None);
+        fields().for_each(|field| add_energies(&cell, field, samples, form, safeguard, report));
         form.add(&cell, samples, false);
-        (0..space.fields()).for_each(|field| add_residual(&cell, field, form, report));
+        fields().for_each(|field| add_residual(&cell, field, form, report));
         if let Some(hidden) = self.hidden.get(id.index()).filter(|hidden| !hidden.is_empty()) {
             add_hidden(&cell, form, hidden, samples.radial.middle, report);
         }
@@ -115,13 +119,13 @@ fn add_residual(cell: &Cell, field: usize, form: &mut StrongForm, report: &mut R
     }
 }
 
-/// The weight of the stabilization's energy in the error.
+/// The factors on the constants of a cell that has a curved edge which is not fixed: on all, and on that of the stabilization.
 ///
 /// On a curve a polynomial differs from its trace, by a defect that is orthogonal to degree k − 2. The defect's energy is
-/// error in full, and the stabilization holds only about half of it: the rest is in the projection. A Robin or Steklov
-/// term, or the reaction of a roller, also pairs the defect with the mode's part of degree k − 1, while the stabilization
-/// has only its square, of degree k + 1. Legendre coefficients two degrees apart differ by about k².
-fn remainder_safeguard(problem: &Problem, cell: &Cell, contrast: f64) -> f64 {
+/// error in full, and the stabilization and the jumps each see only a part of it. A Robin or Steklov term, or the reaction
+/// of a roller, also pairs the defect with the mode's part of degree k − 1, while the stabilization has only its square, of
+/// degree k + 1. Legendre coefficients two degrees apart differ by about k².
+fn factors_of_curves(problem: &Problem, cell: &Cell) -> [f64; 2] {
     let mesh = &cell.space.mesh;
     let is_loaded = |own: &BoundaryCondition| own.edge_term().is_some() || *own == BoundaryCondition::Roller;
     let of_curve = |&edge: &EdgeId| match problem.conditions(mesh, edge).iter().any(is_loaded) {
@@ -130,7 +134,7 @@ fn remainder_safeguard(problem: &Problem, cell: &Cell, contrast: f64) -> f64 {
     };
     let curves = mesh.cell_edges(cell.id).iter().filter(|&&edge| mesh.bend(edge).is_some());
     let factor = curves.filter(|&&edge| !problem.is_fixed(mesh, edge)).map(of_curve).max();
-    FIRST_ORDER_WEIGHT.max(contrast) * factor.unwrap_or(1) as f64
+    factor.map_or([1.0; 2], |factor| [2.0, factor as f64])
 }
 
 /// Adds the stabilization's energy to the consistency, and notes the energies and the decay of the coefficients.
@@ -177,7 +181,7 @@ fn add_energies(cell: &Cell, field: usize, samples: &Samples, form: &StrongForm,
 }
 
 /// A feature of height H between the quadrature points changes a term by at most H ‖trial‖ ‖test‖.
-fn add_hidden(cell: &Cell, form: &StrongForm, hidden: &[f64], radius: f64, report: &mut Report) {
+pub(super) fn add_hidden(cell: &Cell, form: &StrongForm, hidden: &[f64], radius: f64, report: &mut Report) {
     for term in cell.terms {
         let Source::Formula(coefficient) = term.coefficient else { continue };
         for column in 0..cell.batch.width() {

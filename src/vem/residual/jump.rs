@@ -79,6 +79,7 @@ impl Jump {
                 Trace::Conforming => &[Quantity::Flux][..],
                 Trace::Nonconforming | Trace::Multiplier => &[Quantity::Flux, Quantity::TangentialDerivative],
                 Trace::C1 => &[Quantity::Flux, Quantity::Moment],
+                Trace::None | Trace::Tangential => &[],
             };
             let nodes = FluxNodes::new(problem, space, field);
             quantities.iter().map(move |&quantity| Self { field, quantity, nodes })

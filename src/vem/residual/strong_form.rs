@@ -35,6 +35,7 @@ fn quantity_of(test: Operator) -> usize {
     match test {
         Operator::Gradient(axis) | Operator::EllipticGradient(axis) => 1 + axis,
         Operator::Hessian(entry) => 3 + entry,
+        Operator::Rotation => 3,
         _ => 0,
     }
 }

@@ -98,6 +98,10 @@ fn region(pencil: &Pencil, request: &Request, main: Disc, cutoff: f64) -> Option
     let (low, high) = request.wanted.interval(cutoff);
     let corners = clip(&ordered(request.finite_enclosure(high)?), f64::NEG_INFINITY, high);
     let edge = Complex64::new(high, main.centre.im);
-    let corners = clip(&numerical_range::trim(pencil, request.distributed, corners, edge, main.radius), low, high);
+    let corners = match request.has_numerical_range {
+        true => numerical_range::trim(pencil, request.distributed, corners, edge, main.radius),
+        false => corners,
+    };
+    let corners = clip(&corners, low, high);
     Some(if pencil.is_real() { cut(&corners, |point| point.im) } else { corners })
 }

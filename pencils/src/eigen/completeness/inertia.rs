@@ -32,7 +32,7 @@ pub struct InertiaCounts<'a> {
 
 impl<'a> InertiaCounts<'a> {
     pub fn new(pencil: &'a Pencil, request: &'a Request<'a>) -> Self {
-        InertiaCounts { pencil, request, known: Vec::new(), baseline: 0, seconds: 0.0 }
+        InertiaCounts { pencil, request, known: Vec::new(), baseline: pencil.symbolic.multipliers, seconds: 0.0 }
     }
 
     /// The negative pivots at a point or, if a pivot vanishes there, up to `leeway` beside it.

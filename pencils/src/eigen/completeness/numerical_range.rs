@@ -102,6 +102,8 @@ impl<'a> HalfPlaneTest<'a> {
         let entries = self.transposed.iter().enumerate().map(symmetrized);
         let (re, im): (Vec<f64>, Vec<f64>) = entries.map(|entry| (entry.re, entry.im)).unzip();
         self.hermitian_part.stiffness = Values { re, im: im.iter().any(|&part| part != 0.0).then_some(im) };
-        count_negative(&self.hermitian_part, (inward.conj() * point).re, self.ranks) == Some(0)
+        // With multipliers, the Hermitian part need be definite only on the functions that meet their constraints.
+        let multipliers = self.hermitian_part.symbolic.multipliers;
+        count_negative(&self.hermitian_part, (inward.conj() * point).re, self.ranks) == Some(multipliers)
     }
 }

@@ -179,7 +179,8 @@ impl<'a, T: Scalar> Arnoldi<'a, T> {
     }
 
     pub fn rayleigh_ritz(&self) -> Option<RitzPairs> {
-        RitzPairs::new(self.relation(), self.operator.factor.is_cholesky(), self.operator.shift)
+        let ritz = RitzPairs::new(self.relation(), self.operator.factor.is_cholesky(), self.operator.shift)?;
+        Some(ritz.without_those_of(self.operator.pencil.symbolic.multipliers))
     }
 
     /// A thick restart: shrinks the space to the span of its first `keep` Ritz vectors.

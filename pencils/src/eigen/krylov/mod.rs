@@ -151,6 +151,12 @@ impl<'a, T: Scalar> KrylovSolve<'a, T> {
     /// Starts from the block `start`. Outside a search, the request's modes are added and dominate it.
     fn start_space(&self, operator: ShiftInvert<'a, T>, mut start: Vec<T>, values: usize) -> Arnoldi<'a, T> {
         let width = start.len() / operator.unknowns();
+        // Two steps remove the part that belongs to a defective infinite eigenvalue, whose Ritz values would roam.
+        for _ in 0..2 * usize::from(self.target.has_constraints) {
+            let mut vectors = start.clone();
+            operator.factor.backward(operator.side, &mut vectors);
+            operator.inverse_iteration(&vectors, &mut start);
+        }
         if !self.target.search
             && let Some(known) = &self.target.request.start
             && let Some(modes) = if operator.side == Side::Left { known.left.as_ref() } else { Some(&*known.right) }
