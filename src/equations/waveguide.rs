@@ -29,7 +29,7 @@ pub(super) const EQUATION: Equation = Equation {
     name: "waveguide",
     keys: &[
         Key { default: Preset::Required, ..Key::scalar("wavelength", "2 π / k", "the wavelength in vacuum", "") },
-        Key::scalar("index", "n", "the refractive index", "1"),
+        Key::scalar("index", "n_r", "the refractive index", "1"),
         Key {
             default: Preset::None,
             instead_of: &["index"],
@@ -54,7 +54,7 @@ pub(super) const EQUATION: Equation = Equation {
     mode: ModeQuantity::Tangential,
     title: "Modes of a waveguide",
     formulas: &["∇ × ∇ × ( E e^iβz ) = k^2 ε E e^iβz"],
-    remark: "The values listed as λ are the effective indices β/k, with k the wavenumber in vacuum and ε = n². The mode \
+    remark: "The values listed as λ are the effective indices β/k, with k the wavenumber in vacuum and ε the square of the index. The mode \
              is the transverse electric field.",
     ..Equation::SECOND_ORDER
 };

@@ -66,9 +66,37 @@ impl SolvedStep {
 
     /// One of the problem's components, such as the pressure, of one of the spectrum's modes.
     pub fn component_function(&self, mode: usize, component: &Component) -> DiscreteFunction {
+        DiscreteFunction {
+            quantity: Quantity::Sum(self.parts(mode, component).collect()),
+            ..self.mode_function(mode, false)
+        }
+    }
+
+    /// The values of the component with this number at some points of a cell, without a copy of the mode.
+    pub fn component_values(
+        &self,
+        mode: usize,
+        component: usize,
+        cell: CellId,
+        points: &[Point],
+    ) -> DMatrix<Complex64> {
+        let (space, vectors) = (&self.solution.space, self.vectors(false));
+        let phase = self.phases[0].get_or_init(|| self.phases_of(vectors))[mode];
+        let (offsets, mut projection) = (self.offsets(cell, points), Projection::default());
+        let of_part = |(operand, factor): (Operand, Complex64)| {
+            projection.load(space, cell, Columns::of(vectors), operand, ALL_DEGREES);
+            let factor = phase * factor / space.frame(cell).scale.powi(operand.operator.derivatives());
+            let values = projection.at(space, &offsets);
+            DMatrix::from_fn(1, points.len(), |_, i| {
+                factor * Complex64::new(values[(i, 2 * mode)], values[(i, 2 * mode + 1)])
+            })
+        };
+        self.parts(mode, &self.solution.problem.components[component]).map(of_part).sum()
+    }
+
+    fn parts(&self, mode: usize, component: &Component) -> impl Iterator<Item = (Operand, Complex64)> {
         let value = self.shown_value(mode);
-        let parts = component.parts.iter().map(|&(operand, factor, power)| (operand, factor * value.powi(power)));
-        DiscreteFunction { quantity: Quantity::Sum(parts.collect()), ..self.mode_function(mode, false) }
+        component.parts.iter().map(move |&(operand, factor, power)| (operand, factor * value.powi(power)))
     }
 
     /// The L² projection on a cell: a row for each component, and a column for each orthonormal polynomial.

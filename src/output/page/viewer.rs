@@ -14,8 +14,17 @@ use crate::output::picture::store::DETAILED_POINTS;
 const MOST_RUNS: usize = 48;
 const COLOURINGS: [(&str, &str); 4] =
     [("indicator", "indicator"), ("order", "degree"), ("width", "cell size"), ("none", "none")];
-const VECTOR_VIEWS: [(&str, &str); 5] =
-    [("deformed", "deformed shape"), ("both", "arrows"), ("0", "x"), ("1", "y"), ("2", "round the axis")];
+const VECTOR_VIEWS: [(&str, &str); 9] = [
+    ("deformed", "deformed shape"),
+    ("both", "arrows"),
+    ("0", "x"),
+    ("1", "y"),
+    ("2", "round the axis"),
+    ("Ez", "Ez"),
+    ("Hx", "Hx"),
+    ("Hy", "Hy"),
+    ("Hz", "Hz"),
+];
 
 /// Takes about `room` bytes at most.
 pub(super) fn viewer(collection: &Collection, room: usize) -> Markup {

@@ -12,5 +12,5 @@ pub mod store;
 mod thinning;
 
 pub use patches::Patches;
-pub use samples::{SampledModes, Triangle, interpolate, largest_parts};
+pub use samples::{MAXWELL, SampledModes, Triangle, interpolate, largest_parts};
 pub use scene::Scene;

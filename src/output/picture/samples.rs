@@ -10,7 +10,10 @@ use super::fit::BlockFit;
 use super::scene::{Scene, width};
 use crate::output::excerpt::subsample;
 use crate::results::Mode;
+use crate::step::SolvedStep;
 
+/// The components of E and H.
+pub const MAXWELL: usize = 6;
 /// The real numbers that all modes of a run may take, which a page can just hold.
 const MOST_VALUES: usize = 2_400_000;
 const MOST_PATCHES: usize = 16_000;
@@ -81,9 +84,10 @@ impl<'a> SampledModes<'a> {
     pub fn new(scene: &'a Scene, all: &[Mode], picked: Option<&[usize]>) -> Option<Self> {
         let solved = scene.solved;
         let chosen: Vec<_> = (0..all.len()).filter(|mode| picked.is_none_or(|picked| picked.contains(mode))).collect();
-        let components = solved.components();
+        let components = pictured_components(solved);
         let duals = &[false, true][..1 + usize::from(solved.has_dual())];
-        let per_node = components * duals.len() * (1 + usize::from(chosen.iter().any(|&mode| all[mode].im != 0.0)));
+        let is_complex = components == MAXWELL || chosen.iter().any(|&mode| all[mode].im != 0.0);
+        let per_node = components * duals.len() * (1 + usize::from(is_complex));
         let nodes: usize = (0..scene.orders.len()).map(|cell| 2 * lattice(degree(scene, cell)).count()).sum();
         let affordable = MOST_VALUES.checked_div(chosen.len() * per_node * nodes.div_ceil(scene.orders.len()))?;
         // A block has about twice the nodes of a cell, so slight thinning would save nothing.
@@ -129,11 +133,23 @@ pub(super) fn sample_chosen(
     points: &[Point],
     dual: bool,
 ) -> DMatrix<Complex64> {
-    let components = scene.solved.components();
-    let all = scene.solved.sample_projection(cell, points, dual);
-    DMatrix::from_fn(modes.len() * components, points.len(), |row, point| {
-        all[(modes[row / components] * components + row % components, point)]
-    })
+    let solved = scene.solved;
+    let (own, pictured) = (solved.components(), pictured_components(solved));
+    let all = solved.sample_projection(cell, points, dual);
+    let mut sampled = DMatrix::zeros(modes.len() * pictured, points.len());
+    for (place, &mode) in modes.iter().enumerate() {
+        sampled.rows_mut(place * pictured, own).copy_from(&all.rows(mode * own, own));
+        for further in (own..pictured).filter(|_| !dual) {
+            let values = solved.component_values(solved.spectrum().wanted[mode], further, cell, points);
+            sampled.row_mut(place * pictured + further).copy_from(&values);
+        }
+    }
+    sampled
+}
+
+/// A waveguide's picture has all of E and H. Those of its dual modes are zero, but for the first two.
+fn pictured_components(solved: &SolvedStep) -> usize {
+    if solved.solution.problem.guide.is_some() { MAXWELL } else { solved.components() }
 }
 
 pub(super) fn side_by_side(rows: usize, blocks: &[DMatrix<Complex64>]) -> DMatrix<Complex64> {

@@ -13,7 +13,7 @@ use super::tiling::Tiling;
 use crate::output::colours::{DIVERGING, SEQUENTIAL};
 use crate::output::digits::label;
 use crate::output::excerpt::first_note;
-use crate::output::picture::{Patches, SampledModes, Scene, largest_parts};
+use crate::output::picture::{MAXWELL, Patches, SampledModes, Scene, largest_parts};
 use crate::results::Mode;
 
 /// How many modes are drawn at most, unless the study chooses them, and if it does.
@@ -54,7 +54,7 @@ pub fn draw(modes: &SampledModes, values: &[Mode], are_chosen: bool) -> Figure {
             }
             None => on_pixels(component, is_imaginary == Some(true)),
         };
-        let components: Vec<_> = (0..modes.components).map(shown).collect();
+        let components: Vec<_> = (0..drawn_components(modes)).map(shown).collect();
         let mut canvas = paint(scene, tiling.as_ref(), &raster, &components, &format!("mode{number}"));
         let part = is_imaginary.map_or("", |is_imaginary| if is_imaginary { "Im " } else { "Re " });
         let name = format!("{part}{}{}", if modes.components == 1 { "u" } else { "w" }, ["", "*"][side]);
@@ -68,7 +68,7 @@ pub fn draw(modes: &SampledModes, values: &[Mode], are_chosen: bool) -> Figure {
         first_note(modes.chosen.len(), count, if are_chosen { "chosen modes" } else { "modes" }),
         (modes.sides.len() > 1).then(|| "A star marks the dual mode.".into()),
         (modes.components > 1).then(|| "The colour is the length of the vector.".into()),
-        (modes.components > 2).then(|| "Arrows leave out its part round the axis.".into()),
+        (modes.components == 3).then(|| "Arrows leave out its part round the axis.".into()),
         tiling.is_some().then(|| "The middle cell was computed, and the others follow from Bloch's condition.".into()),
     ];
     let is_paired = modes.sides.len() > 1;
@@ -79,7 +79,7 @@ pub fn draw(modes: &SampledModes, values: &[Mode], are_chosen: bool) -> Figure {
 fn views(modes: &SampledModes, count: usize) -> Vec<View> {
     let mut views = Vec::new();
     for index in 0..count {
-        let values = modes.sides.iter().flat_map(|side| side.rows(index * modes.components, modes.components));
+        let values = modes.sides.iter().flat_map(|side| side.rows(index * modes.components, drawn_components(modes)));
         let [re, im] = largest_parts(values);
         let parts: &[_] = if im > NOISE * re { &[Some(false), Some(true)] } else { &[None] };
         for &is_imaginary in parts {
@@ -150,4 +150,9 @@ fn arrows(raster: &Raster, vector: impl Fn(usize) -> [f64; 2]) -> String {
         format!("<path class=\"arrows\" d=\"{path}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width}\"/>\n")
     };
     [("#222", 1.7), ("#fff", 0.8)].map(stroke).concat()
+}
+
+/// Of a waveguide's field, a figure has the transverse electric part.
+fn drawn_components(modes: &SampledModes) -> usize {
+    if modes.components == MAXWELL { 2 } else { modes.components }
 }

@@ -6,7 +6,7 @@ use super::glossary::{self, Term};
 use crate::output::collection::{ModeId, Norm};
 use crate::output::digits::{self, FREQUENCY_UNIT};
 use crate::output::excerpt::clip;
-use crate::results::{Mode, Step};
+use crate::results::{Guided, Mode, Step};
 
 /// Of a heading or a cell that holds the user's text.
 pub const LONGEST_TEXT: usize = 120;
@@ -88,7 +88,8 @@ pub fn defined<T>(term: Term, rows: &[T], cell: impl Fn(&T) -> Option<String>) -
     Column { term: Some(term), ..numbers(term.heading, rows, cell) }
 }
 
-/// The frequency and the values of `output.derived`, each with its bar, or else to so many digits. Then the derivatives.
+/// The frequency, what a waveguide adds, the values of `output.derived`, and the derivatives. A value has its bar, or else
+/// so many digits.
 pub fn functions_of_lambda(modes: &[Option<&Mode>], digits: i32) -> Vec<Column> {
     let names: BTreeSet<_> = modes.iter().flatten().flat_map(|mode| mode.derived.keys()).collect();
     let derived = |name: &String| {
@@ -102,7 +103,18 @@ pub fn functions_of_lambda(modes: &[Option<&Mode>], digits: i32) -> Vec<Column> 
         let heading = format!("dλ/d{}", clip(name, LONGEST_TEXT));
         numbers(&heading, modes, |&mode| Some(digits::derivative(*mode?.derivatives.get(name)?)))
     };
-    std::iter::once(frequency)
+    let guided = |heading: &str, cell: &dyn Fn(&Guided) -> Option<String>| {
+        numbers(heading, modes, |&mode| cell(mode?.guided.as_ref()?))
+    };
+    let regions: BTreeSet<_> =
+        modes.iter().flatten().flat_map(|mode| &mode.guided).flat_map(|own| own.power.keys()).collect();
+    let power = |name: &String| {
+        guided(&format!("power in {}", clip(name, LONGEST_TEXT)), &|own| Some(format!("{:.4}", own.power.get(name)?)))
+    };
+    let loss = guided("dB per unit length", &|own| (own.loss != 0.0).then(|| format!("{:.3e}", own.loss)));
+    [frequency, loss, guided("TE fraction", &|own| Some(format!("{:.4}", own.te_fraction)))]
+        .into_iter()
+        .chain(regions.into_iter().map(power))
         .chain(names.into_iter().map(derived))
         .chain(parameters.into_iter().map(derivative))
         .collect()

@@ -36,9 +36,11 @@ function fitControls(patches, triangles) {
   byId("side").disabled = triangles.sides !== 2;
   if (byId("side").disabled) byId("side").value = "0";
   byId("component").parentNode.hidden = !(triangles.components > 1);
-  const third = byId("component").querySelector('[value="2"]');
-  third.hidden = third.disabled = triangles.components !== 3;
-  if (!(triangles.components > 1) || (third.disabled && third.selected)) byId("component").value = "both";
+  for (const option of byId("component").options) {
+    if (option.value === "2") option.hidden = option.disabled = triangles.components !== 3;
+    if (option.value in MAXWELL) option.hidden = option.disabled = triangles.components !== 6;
+  }
+  if (!(triangles.components > 1) || byId("component").selectedOptions[0].disabled) byId("component").value = "both";
   byId("amplitude").parentNode.hidden = byId("component").value !== "deformed" || byId("part").value === "modulus";
 }
 

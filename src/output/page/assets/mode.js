@@ -55,10 +55,15 @@ function reachOf(values) {
   return usual > 0 && usual < largest ? { high: usual, isCut: true } : { high: largest, isCut: false };
 }
 
+/** The places of a waveguide's components after Ex and Ey. */
+const MAXWELL = { Ez: 2, Hx: 3, Hy: 4, Hz: 5 };
+
 /** What the controls pick, at each pixel; `vector` has its two components if it has a direction. */
 function sampleMode(raster, triangles, { fields: sides }, { side, part, component }) {
   const owners = raster.locate(triangles);
-  const components = component in sides[side] ? [sides[side][component]] : sides[side];
+  const place = MAXWELL[component] ?? component;
+  const vector = sides[side].length === 6 ? sides[side].slice(0, 2) : sides[side];
+  const components = place in sides[side] ? [sides[side][place]] : vector;
   const pick = (one) =>
     part === "modulus" && one.imaginary ? [one.real, one.imaginary] : [one[part === "imaginary" ? part : "real"]];
   const fields = components.flatMap(pick).map((nodes) => evaluate(raster, triangles, owners, nodes));

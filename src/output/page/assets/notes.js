@@ -40,6 +40,7 @@ const flaggedLabel = ({ label, caveat }) => (caveat ? `${caveat}: ${label}` : la
 
 function modeCaption(picked, { side, part, component }) {
   const shown = [side === "1" && "dual mode", { 0: "x component", 1: "y component", 2: "component round the axis" }[component]];
+  if (component in MAXWELL) shown.push(component);
   shown.push({ imaginary: "imaginary part", modulus: "modulus" }[part]);
   const clauses = [picked.label, picked.caveat, shown.filter(Boolean).join(", ")];
   return `${clauses.filter(Boolean).join("; ")}.`;
