@@ -57,6 +57,12 @@ impl SolvedStep {
             spectrum.wanted.is_empty() && matches!(eigen.wanted, Wanted::Between { .. }),
             "the last mesh has no eigenvalue in the range",
         );
+        add(
+            "lossy-range",
+            matches!(eigen.wanted, Wanted::Between { .. })
+                && self.solution.problem.guide.is_some_and(|own| !own.is_lossless()),
+            "eigen.between bounds the root of Re n² = (Re n)² − (Im n)², so a mode with much loss counts as lower than its Re n",
+        );
         let singular = self.solution.space.classes.singular_cells();
         let cure = if method.projection_degree.is_some() {
             "raise method.projection_degree, or set it to \"auto\""

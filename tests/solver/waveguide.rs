@@ -66,6 +66,7 @@ fn near_and_between_refer_to_the_index() {
     // This point is nearer to the first index, and its square is nearer to that of the second.
     assert_reaches(&solve(HOLLOW, "eigen.near=0.9484"), &[at([1.0, 0.0])], 13);
     assert_refused(HOLLOW, "eigen.between=[-inf, 1]", "must start at 0");
+    assert!(warns(&solve(HOLLOW, "eigen.between=[0.95, 1]; equation.index=1 + 0.01*i"), "lossy-range"));
 }
 
 #[test]
