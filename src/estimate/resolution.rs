@@ -94,7 +94,8 @@ impl Resolution {
                 *ratio = ratio.max(strong.max(energy(MOST_OVER_FEATURE * feature)) as f32);
             }
         }
-        let is_ill_posed = ill_posedness(solution, singular).map(|cause| degeneracy = Some(cause)).is_some();
+        let ill_posed = ill_posedness(solution, singular);
+        let (is_ill_posed, degeneracy) = (ill_posed.is_some(), ill_posed.or(degeneracy));
         Ok(Self { ratios, hidden, degeneracy, is_ill_posed, rough_edged: rough_edged(solution) })
     }
 

@@ -167,8 +167,9 @@ impl Subdivision {
         let components = &solved.solution.problem.components;
         let all =
             (1..).zip(&solved.spectrum().wanted).flat_map(move |mode| components.iter().map(move |own| (mode, own)));
+        let shares = self.shares();
         let arrays = all.flat_map(move |((number, &mode), component)| {
-            let (function, shares) = (solved.component_function(mode, component), self.shares());
+            let function = solved.component_function(mode, component);
             let [mut re, mut im] = [(); 2].map(|()| vec![0.0; self.points.len()]);
             for cell in solved.mesh().cells() {
                 let places = self.samples.get(cell.index());

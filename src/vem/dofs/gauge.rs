@@ -9,7 +9,6 @@ use super::nodes::vertex_node;
 use crate::vem::form::Problem;
 use crate::vem::hp_mesh::HpMesh;
 
-#[derive(Default)]
 pub(super) struct Gauge {
     /// The edges on which r has no circulation.
     pub tree: Vec<EdgeId>,

@@ -138,6 +138,13 @@ impl Problem {
         bloch_factor(self.wavevector, &mesh.seam, translation)
     }
 
+    /// The factor that carries values from a copy of an edge to the original, where both sides of the seam are
+    /// compared. An edge that is no copy has none.
+    pub fn phase_to_original(&self, mesh: &HpMesh, edge: EdgeId) -> Option<Complex64> {
+        let (original, translation) = mesh.seam.original_edge(edge);
+        (original != edge).then(|| self.phase(mesh, translation).conj())
+    }
+
     /// The weight of a point in all integrals.
     #[inline]
     pub fn measure(&self, [radius, _]: Point) -> f64 {

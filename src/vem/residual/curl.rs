@@ -145,10 +145,8 @@ impl<'a> CurlResiduals<'a> {
                 }
                 let room = report.next_jump(points.len());
                 room.copy_from_slice(values.as_slice());
-                // Both sides of the seam are compared at the original edge.
-                let (original, translation) = mesh.seam.original_edge(id);
-                if original != id {
-                    self.batch.rotate(room, self.problem.phase(mesh, translation).conj());
+                if let Some(phase) = self.problem.phase_to_original(mesh, id) {
+                    self.batch.rotate(room, phase);
                 }
             }
         }

@@ -164,10 +164,8 @@ impl EdgeResiduals {
                         let values = report.next_jump(rule.nodes.len());
                         edge.evaluate(quantity, &self.traces[field], true, &mut self.scaled, values);
                         values.chunks_exact_mut(rule.nodes.len()).for_each(|column| nodes.make_norm_exact(column));
-                        // Both sides of the seam are compared at the original edge.
-                        let (original, translation) = mesh.seam.original_edge(id);
-                        if original != id {
-                            cell.batch.rotate(values, problem.phase(mesh, translation).conj());
+                        if let Some(phase) = problem.phase_to_original(mesh, id) {
+                            cell.batch.rotate(values, phase);
                         }
                     }
                     Some(condition) if jump.is_prescribed_by(condition) => {
