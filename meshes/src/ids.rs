@@ -30,5 +30,6 @@ macro_rules! ids {
 ids! {
     VertexId: "The number of a vertex, from 0.",
     EdgeId: "The number of an edge, from 0.",
+    FaceId: "The number of a face of a solid mesh, from 0.",
     CellId: "The number of a cell, from 0."
 }

@@ -24,6 +24,7 @@ mod refine;
 mod repair;
 mod seam;
 mod sets;
+pub mod solid;
 mod stand_in;
 mod summary;
 mod triangulate;
@@ -37,7 +38,7 @@ pub use generate::{
     generate_curved,
 };
 pub use geometry::Point;
-pub use ids::{CellId, EdgeId, VertexId};
+pub use ids::{CellId, EdgeId, FaceId, VertexId};
 pub use locate::Locator;
 pub use mesh::Mesh;
 pub use motion::Motion;

@@ -100,7 +100,7 @@ impl Mesh {
     }
 }
 
-fn add<T: Ord>(names: &mut BTreeMap<String, Vec<T>>, name: &str, members: impl IntoIterator<Item = T>) {
+pub(crate) fn add<T: Ord>(names: &mut BTreeMap<String, Vec<T>>, name: &str, members: impl IntoIterator<Item = T>) {
     let mut members = members.into_iter().peekable();
     if members.peek().is_some() {
         let list = names.entry(name.to_owned()).or_default();

@@ -11,3 +11,4 @@ pub(crate) mod hp_mesh;
 pub(crate) mod integrals;
 pub(crate) mod quadrature;
 pub(crate) mod residual;
+pub(crate) mod solid;

@@ -1,0 +1,62 @@
+//! Areas, volumes, centroids and bounds.
+
+use super::{Point3, SolidMesh};
+use crate::{CellId, FaceId};
+
+/// The area of a planar polygon times its normal, round which it runs counter-clockwise.
+pub fn area_vector(polygon: impl Iterator<Item = Point3>) -> Point3 {
+    fan(polygon).map(|[a, b, c]| (b - a).cross(&(c - a))).sum::<Point3>() / 2.0
+}
+
+/// The least and the largest coordinates.
+pub fn bounds_of(points: impl IntoIterator<Item = Point3>) -> [Point3; 2] {
+    let empty = [Point3::repeat(f64::INFINITY), Point3::repeat(f64::NEG_INFINITY)];
+    points.into_iter().fold(empty, |[low, high], point| [low.inf(&point), high.sup(&point)])
+}
+
+/// The triangles from a polygon's first vertex.
+fn fan(mut polygon: impl Iterator<Item = Point3>) -> impl Iterator<Item = [Point3; 3]> {
+    let [first, second] = [(); 2].map(|()| polygon.next().unwrap_or_default());
+    polygon.scan(second, move |last, next| Some([first, std::mem::replace(last, next), next]))
+}
+
+impl SolidMesh {
+    pub fn bounds(&self) -> [Point3; 2] {
+        bounds_of(self.points().iter().copied())
+    }
+
+    pub fn face_area(&self, face: FaceId) -> f64 {
+        area_vector(self.face_points(face)).dot(&self.normal(face))
+    }
+
+    pub fn face_centroid(&self, face: FaceId) -> Point3 {
+        let (origin, normal) = (self.point(self.face_vertices(face)[0]), self.normal(face));
+        let triangles = fan(self.face_points(face).map(|point| point - origin));
+        let moment: Point3 = triangles.map(|[_, b, c]| (b + c) * (b.cross(&c).dot(&normal) / 6.0)).sum();
+        origin + moment / self.face_area(face)
+    }
+
+    pub fn cell_volume(&self, cell: CellId) -> f64 {
+        self.cell_volume_and_centroid(cell).0
+    }
+
+    pub fn cell_centroid(&self, cell: CellId) -> Point3 {
+        self.cell_volume_and_centroid(cell).1
+    }
+
+    /// By the signed tetrahedra from one of the cell's vertices to its faces.
+    pub fn cell_volume_and_centroid(&self, cell: CellId) -> (f64, Point3) {
+        let faces = self.cell_faces(cell);
+        let origin = self.point(self.face_vertices(faces[0])[0]);
+        let (mut volume, mut moment) = (0.0, Point3::zeros());
+        for &face in faces {
+            let sign = if self.face_cells(face).0 == cell { 1.0 } else { -1.0 };
+            for [a, b, c] in fan(self.face_points(face).map(|point| point - origin)) {
+                let own = sign * a.dot(&(b - a).cross(&(c - a))) / 6.0;
+                volume += own;
+                moment += (a + b + c) * (own / 4.0);
+            }
+        }
+        (volume, origin + moment / volume)
+    }
+}
