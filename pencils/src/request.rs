@@ -138,6 +138,11 @@ pub struct Request<'a> {
     /// The solve checks the values of `start`, which are nearly right. Its vectors need be no better than `tolerance`
     /// demands for the values.
     pub is_check: bool,
+    /// Builds the fields that the stiffness nearly annihilates, one in each row: the constant, or the rigid motions.
+    /// With them, the lowest values of a real symmetric pencil are found without a factor where that is cheaper.
+    pub near_kernel: Option<&'a (dyn Fn() -> Vectors + Sync)>,
+    /// The factor does not fit in memory.
+    pub must_iterate: bool,
     /// Where to factor and iterate, if not in this process.
     pub distributed: Option<&'a dyn Distributed>,
     /// Polled between steps.

@@ -132,6 +132,8 @@ impl<'a> SolveOptions<'a> {
             search: self.search,
             start,
             is_check: self.is_check,
+            near_kernel: None,
+            must_iterate: false,
             distributed: None,
             interrupted: self.runtime.interrupted,
         })

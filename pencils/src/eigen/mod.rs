@@ -93,6 +93,12 @@ impl Pencil {
         numbers.saturating_mul(if complex { 16 } else { 8 })
     }
 
+    /// The same for the preconditioned iteration, which needs [`Request::near_kernel`] and no factor.
+    pub fn bytes_to_iterate(symbolic: &SymbolicFactorization, modes: usize) -> usize {
+        let vectors = 12 * (modes.min(MAX_VALUES) + 8);
+        8 * (vectors * symbolic.unknowns() + 6 * symbolic.entries())
+    }
+
     /// The same if other processes factor and iterate, so that only the matrices and the modes are here.
     pub fn bytes_to_distribute(
         symbolic: &SymbolicFactorization,

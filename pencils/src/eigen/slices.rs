@@ -74,6 +74,8 @@ pub fn solve(
             search: true,
             start: None,
             is_check,
+            near_kernel: None,
+            must_iterate: false,
             distributed: None,
             interrupted,
         };

@@ -1,17 +1,17 @@
 //! The graph of the unknowns, given as overlapping cliques.
 
-/// Groups of nodes whose unknowns are all coupled: the cells of a mesh.
-pub struct Cliques<'a> {
+/// Groups of nodes whose unknowns are all coupled: the cells of a mesh in `AXES` dimensions.
+pub struct Cliques<'a, const AXES: usize = 2> {
     /// Clique `c` holds `nodes[starts[c]..starts[c + 1]]`.
     pub starts: &'a [u32],
     pub nodes: &'a [u32],
     /// A point in each clique. It affects the cost of a solve, never the result.
-    pub centres: &'a [[f64; 2]],
+    pub centres: &'a [[f64; AXES]],
     /// The number of unknowns of each node, possibly none.
     pub sizes: &'a [u32],
 }
 
-impl Cliques<'_> {
+impl<const AXES: usize> Cliques<'_, AXES> {
     pub(super) fn members(&self, clique: usize) -> &[u32] {
         &self.nodes[self.starts[clique] as usize..self.starts[clique + 1] as usize]
     }
@@ -24,7 +24,7 @@ pub struct Incidence {
 }
 
 impl Incidence {
-    pub fn new(cliques: &Cliques) -> Incidence {
+    pub fn new<const AXES: usize>(cliques: &Cliques<AXES>) -> Incidence {
         let mut starts = vec![0; cliques.sizes.len() + 2];
         for &node in cliques.nodes {
             starts[node as usize + 2] += 1;

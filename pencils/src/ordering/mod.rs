@@ -24,7 +24,7 @@ pub struct SymbolicFactorization {
 
 impl SymbolicFactorization {
     /// Numbers the unknowns by nested dissection. Also returns the first unknown of each node; its others follow.
-    pub fn dissect(cliques: &Cliques) -> (SymbolicFactorization, Vec<u32>) {
+    pub fn dissect<const AXES: usize>(cliques: &Cliques<AXES>) -> (SymbolicFactorization, Vec<u32>) {
         let (order, mut root) = nested_dissection::dissect(cliques);
         let mut firsts = vec![0; cliques.sizes.len()];
         let mut next = 0;

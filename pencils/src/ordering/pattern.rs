@@ -19,7 +19,7 @@ pub struct SparsityPattern {
 }
 
 impl SparsityPattern {
-    pub fn new(cliques: &Cliques, order: &[u32], firsts: &[u32]) -> SparsityPattern {
+    pub fn new<const AXES: usize>(cliques: &Cliques<AXES>, order: &[u32], firsts: &[u32]) -> SparsityPattern {
         let incidence = Incidence::new(cliques);
         let pieces = parallel::map(order.len() > NODES_PER_TASK, order.chunks(NODES_PER_TASK), |nodes| {
             column_lists(cliques, &incidence, firsts, nodes)
@@ -77,7 +77,12 @@ impl SparsityPattern {
 }
 
 /// The length of each node's list, and the lists back to back.
-fn column_lists(cliques: &Cliques, incidence: &Incidence, firsts: &[u32], nodes: &[u32]) -> (Vec<u32>, Vec<u32>) {
+fn column_lists<const AXES: usize>(
+    cliques: &Cliques<AXES>,
+    incidence: &Incidence,
+    firsts: &[u32],
+    nodes: &[u32],
+) -> (Vec<u32>, Vec<u32>) {
     let mut lengths = Vec::with_capacity(nodes.len());
     let mut columns = Vec::with_capacity(8 * nodes.len());
     let mut neighbours = Vec::new();

@@ -119,6 +119,8 @@ pub fn request<'a>(wanted: Wanted) -> Request<'a> {
         start: None,
         is_check: false,
         has_numerical_range: true,
+        near_kernel: None,
+        must_iterate: false,
         distributed: None,
         interrupted: &|| false,
     }
