@@ -3,7 +3,7 @@
 use std::io;
 
 use polymode_meshes::io::{self as mesh_io, Format};
-use polymode_pencils::Matrix;
+use polymode_pencils::{Matrix, Pencil};
 
 use super::picture::store::{self, DETAILED_POINTS, PictureFile};
 use super::picture::{Patches, SampledModes, Scene, encode};
@@ -107,13 +107,18 @@ impl Directory<'_> {
         if study.output.writes(Artifact::Fields) {
             run.files.fields = self.write(format!("{name}{FIELDS_SUFFIX}"), |out| fields::write(out, solved))?;
         }
-        if let Some(pencil) = solved.pencil() {
-            let matrix =
-                |which, word| self.write(format!("{name}.{word}.mtx"), |out| pencil.write_matrix_market(which, out));
-            run.files.stiffness = matrix(Matrix::Stiffness, "stiffness")?;
-            run.files.mass = matrix(Matrix::Mass, "mass")?;
-        }
+        self.write_matrices(solved.pencil(), run)?;
         self.write_last_pictures(study, solved, run)
+    }
+
+    pub(super) fn write_matrices(&self, pencil: Option<&Pencil>, run: &mut Run) -> Result<(), Error> {
+        let Some(pencil) = pencil else { return Ok(()) };
+        let name = &run.name;
+        let matrix =
+            |which, word| self.write(format!("{name}.{word}.mtx"), |out| pencil.write_matrix_market(which, out));
+        run.files.stiffness = matrix(Matrix::Stiffness, "stiffness")?;
+        run.files.mass = matrix(Matrix::Mass, "mass")?;
+        Ok(())
     }
 
     fn write_last_pictures(&self, study: &Study, solved: &SolvedStep, run: &mut Run) -> Result<(), Error> {
