@@ -157,7 +157,7 @@ fn passing<T: Copy>(
             buffer.extend(points.iter().map(|point| point[axis % 2]));
         }
         let [x, y, answers, imaginary_parts] = &mut buffers;
-        test.evaluate(x, y, answers, imaginary_parts, &mut scratch);
+        test.evaluate([x, y], answers, imaginary_parts, &mut scratch);
         if answers[0].is_nan() {
             return Err(Error::input(test.place(), format!("the test has no value at ({}, {})", x[0], y[0])));
         }

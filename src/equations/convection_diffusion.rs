@@ -72,7 +72,7 @@ fn form(given: &Coefficients, Setting { method, azimuthal, .. }: &Setting) -> Re
     form.mass(density, U.value(), U.value());
     Ok(form.finish(Roles {
         stiffness,
-        convection: Some(convection),
+        convection: convection.into(),
         reaction: Some(reaction),
         ..Roles::new(stiffness.entries()[0], density)
     }))

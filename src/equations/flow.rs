@@ -99,7 +99,7 @@ fn form(given: &Coefficients, setting @ Setting { method, words, .. }: &Setting)
         form.stiffness(skew, other.value(), u.value()).times([1.0, -1.0][i]);
     }
     Ok(form.finish(Roles {
-        convection: Some(convection),
+        convection: convection.into(),
         coupling: Some(coupling),
         is_skew,
         ..Roles::new(viscosity, one)

@@ -9,7 +9,7 @@ use super::program::Binary::{self, Add, Div, Less, Mul, Pow, Sub};
 use super::program::{Op, Slot, Unary};
 
 impl Expression {
-    /// Along x or y. Across a jump or a kink it is the derivative on either side.
+    /// Along an axis. Across a jump or a kink it is the derivative on either side.
     pub fn derivative(&self, axis: usize) -> Self {
         let mut builder = Builder::default();
         let mut values: Vec<Slot> = Vec::new();

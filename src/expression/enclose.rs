@@ -1,17 +1,15 @@
-//! Bounds of a program over a polygon, and of what sampling it at Gauss points may miss.
+//! Bounds of a program over a cell, and of what sampling it at Gauss points may miss.
 //!
-//! Each value is held both as an interval and as an affine form in x and y, and each tightens the other. An affine
-//! form takes its extremes at the polygon's vertices, so the bounds are tighter than those over its bounding box.
+//! Each value is held both as an interval and as an affine form in the coordinates, and each tightens the other. An
+//! affine form takes its extremes at the cell's vertices, so the bounds are tighter than those over its bounding box.
 
+use std::array::from_fn;
 use std::f64::consts::PI;
 
-use polymode_meshes::{Point, geometry};
-
-use super::Scratch;
 use super::interval::{Interval, times};
 use super::program::{Binary, Op, Program, Unary};
 
-/// The share by which a polygon shrinks, so that a jump along one of its sides stays outside.
+/// The share by which a cell shrinks, so that a jump along one of its sides stays outside.
 const INSET: f64 = 1e-9;
 const ROUND_OFF: f64 = 8.0 * f64::EPSILON;
 /// A Gauss rule resolves `exp` while its argument changes by at most this from one point to the next. A heuristic.
@@ -28,30 +26,37 @@ pub(crate) struct Enclosure {
     pub unresolved: f64,
 }
 
+/// Buffers that are reused from cell to cell.
+#[derive(Default)]
+pub(super) struct Buffers<const D: usize> {
+    forms: Vec<Affine<D>>,
+    offsets: Vec<[f64; D]>,
+}
+
 #[derive(Clone, Copy)]
-pub(super) struct Affine {
+struct Affine<const D: usize> {
     range: Interval,
     /// The value is within `error` of `centre + gradient · offset`.
     centre: f64,
-    gradient: Point,
+    gradient: [f64; D],
     error: f64,
     /// What becomes [`Enclosure::unresolved`].
     missed: f64,
 }
 
-impl Affine {
+impl<const D: usize> Affine<D> {
     fn flat(range: Interval, missed: f64) -> Self {
         let is_bounded = range.magnitude().is_finite();
         let (centre, error) = if is_bounded { (range.middle(), range.width() / 2.0) } else { (0.0, f64::INFINITY) };
-        Self { range, centre, gradient: [0.0; 2], error, missed: missed.min(range.width()) }
+        Self { range, centre, gradient: [0.0; D], error, missed: missed.min(range.width()) }
     }
 
     fn constant(value: f64) -> Self {
         Self::flat(Interval::point(value), 0.0)
     }
 
-    fn plane(&self, offset: Point) -> f64 {
-        self.centre + geometry::dot(self.gradient, offset)
+    fn plane(&self, offset: [f64; D]) -> f64 {
+        self.centre + dot(self.gradient, offset)
     }
 
     /// How far the value may be from `centre`.
@@ -60,16 +65,21 @@ impl Affine {
     }
 }
 
-pub(super) fn enclose(program: &Program, polygon: &[Point], order: usize, scratch: &mut Scratch) -> Enclosure {
-    let Scratch { offsets, forms, .. } = scratch;
-    let centre = shrink(polygon, offsets);
+pub(super) fn enclose<const D: usize>(
+    program: &Program,
+    corners: &[[f64; D]],
+    order: usize,
+    buffers: &mut Buffers<D>,
+) -> Enclosure {
+    let Buffers { offsets, forms } = buffers;
+    let centre = shrink(corners, offsets);
     let cell = Cell { offsets, points: order as f64 + 1.0 };
     forms.clear();
     for &op in &program.ops {
         forms.push(match op {
             Op::Constant(bits) => Affine::constant(f64::from_bits(bits)),
             Op::Coordinate(axis) => {
-                let gradient = [f64::from(axis == 0), f64::from(axis == 1)];
+                let gradient = from_fn(|own| f64::from(own == axis));
                 cell.tighten(Affine { range: Interval::ALL, centre: centre[axis], gradient, error: 0.0, missed: 0.0 })
             }
             Op::Unary(f, a) => cell.unary(f, forms[a]),
@@ -80,29 +90,35 @@ pub(super) fn enclose(program: &Program, polygon: &[Point], order: usize, scratc
     }
     let re = forms[program.re];
     let im = program.im.map_or(Affine::constant(0.0), |slot| forms[slot]);
-    let ends = |form: Affine| [form.range.low, form.range.high];
+    let ends = |form: Affine<D>| [form.range.low, form.range.high];
     Enclosure { re: ends(re), im: ends(im), unresolved: re.missed.hypot(im.missed) }
 }
 
 /// Gives the mean of the vertices, and fills in their offsets from it, shortened by [`INSET`] and by their round-off.
-fn shrink(polygon: &[Point], offsets: &mut Vec<Point>) -> Point {
-    let mean = |axis: usize| polygon.iter().map(|p| p[axis] - polygon[0][axis]).sum::<f64>() / polygon.len() as f64;
-    let centre = [0, 1].map(|axis| polygon[0][axis] + mean(axis));
-    let radius = polygon.iter().map(|&p| geometry::distance(p, centre)).fold(0.0, f64::max);
-    let kept = 1.0 - (INSET + 16.0 * geometry::ulp(centre) / radius).min(0.5);
+fn shrink<const D: usize>(corners: &[[f64; D]], offsets: &mut Vec<[f64; D]>) -> [f64; D] {
+    let mean = |axis: usize| corners.iter().map(|p| p[axis] - corners[0][axis]).sum::<f64>() / corners.len() as f64;
+    let centre: [f64; D] = from_fn(|axis| corners[0][axis] + mean(axis));
     offsets.clear();
-    offsets.extend(polygon.iter().map(|&p| geometry::sub(p, centre).map(|d| kept * d)));
+    offsets.extend(corners.iter().map(|p| from_fn(|axis| p[axis] - centre[axis])));
+    let radius = offsets.iter().map(|&offset| dot(offset, offset)).fold(0.0, f64::max).sqrt();
+    let ulp = f64::EPSILON * centre.iter().fold(0.0, |most, own| own.abs().max(most));
+    let kept = 1.0 - (INSET + 16.0 * ulp / radius).min(0.5);
+    offsets.as_flattened_mut().iter_mut().for_each(|offset| *offset *= kept);
     centre
 }
 
-struct Cell<'a> {
-    offsets: &'a [Point],
+fn dot<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
+    (1..D).fold(a[0] * b[0], |sum, axis| sum + a[axis] * b[axis])
+}
+
+struct Cell<'a, const D: usize> {
+    offsets: &'a [[f64; D]],
     /// The Gauss points in each direction.
     points: f64,
 }
 
-impl Cell<'_> {
-    fn tighten(&self, form: Affine) -> Affine {
+impl<const D: usize> Cell<'_, D> {
+    fn tighten(&self, form: Affine<D>) -> Affine<D> {
         let plane = Interval::around(self.offsets.iter().map(|&offset| form.plane(offset)));
         let range = form.range.intersection(plane + Interval::between(-form.error, form.error));
         let flat = Affine::flat(range, form.missed);
@@ -110,28 +126,28 @@ impl Cell<'_> {
         if useful { Affine { range, missed: flat.missed, ..form } } else { flat }
     }
 
-    fn sum(&self, a: Affine, sign: f64, b: Affine) -> Affine {
+    fn sum(&self, a: Affine<D>, sign: f64, b: Affine<D>) -> Affine<D> {
         self.tighten(Affine {
             range: a.range + b.range * sign,
             centre: a.centre + sign * b.centre,
-            gradient: [0, 1].map(|axis| a.gradient[axis] + sign * b.gradient[axis]),
+            gradient: from_fn(|axis| a.gradient[axis] + sign * b.gradient[axis]),
             error: a.error + b.error,
             missed: a.missed + b.missed,
         })
     }
 
-    fn product(&self, a: Affine, b: Affine) -> Affine {
+    fn product(&self, a: Affine<D>, b: Affine<D>) -> Affine<D> {
         self.tighten(Affine {
             range: a.range * b.range,
             centre: a.centre * b.centre,
-            gradient: [0, 1].map(|axis| a.centre * b.gradient[axis] + b.centre * a.gradient[axis]),
+            gradient: from_fn(|axis| a.centre * b.gradient[axis] + b.centre * a.gradient[axis]),
             error: times(a.centre.abs(), b.error) + times(b.centre.abs(), a.error) + times(a.radius(), b.radius()),
             missed: times(a.range.magnitude(), b.missed) + times(b.range.magnitude(), a.missed),
         })
     }
 
     /// The mean value form f(a) ∈ f(m) + f′·(a − m), with m the middle of `a`, and the ranges of f and f′.
-    fn compose(&self, a: Affine, range: Interval, slope: Interval, at_middle: f64, is_sharp: bool) -> Affine {
+    fn compose(&self, a: Affine<D>, range: Interval, slope: Interval, at_middle: f64, is_sharp: bool) -> Affine<D> {
         self.tighten(Affine {
             range,
             centre: at_middle + slope.middle() * (a.centre - a.range.middle()),
@@ -143,11 +159,11 @@ impl Cell<'_> {
 
     /// Whether `a` comes too near to zero for n Gauss points to resolve a pole or a root there: they are 1/n² apart
     /// at the ends of an interval.
-    fn nears_zero(&self, a: Affine) -> bool {
+    fn nears_zero(&self, a: Affine<D>) -> bool {
         a.range.ratio() > self.points * self.points
     }
 
-    fn unary(&self, f: Unary, a: Affine) -> Affine {
+    fn unary(&self, f: Unary, a: Affine<D>) -> Affine<D> {
         let per_point = a.range.width() / self.points;
         let is_sharp = match f {
             Unary::Abs => false,
@@ -169,7 +185,7 @@ impl Cell<'_> {
         form
     }
 
-    fn power(&self, a: Affine, exponent: f64) -> Affine {
+    fn power(&self, a: Affine<D>, exponent: f64) -> Affine<D> {
         let polynomial = exponent >= 0.0 && exponent.fract() == 0.0;
         let steep = exponent != 2.0 && exponent.abs() * a.range.ratio().ln() > GROWTH_PER_POINT * self.points;
         let is_sharp = steep || (!polynomial && self.nears_zero(a));
@@ -177,7 +193,7 @@ impl Cell<'_> {
         self.compose(a, a.range.power(exponent), slope, a.range.middle().powf(exponent), is_sharp)
     }
 
-    fn binary(&self, f: Binary, a: Affine, b: Affine) -> Affine {
+    fn binary(&self, f: Binary, a: Affine<D>, b: Affine<D>) -> Affine<D> {
         match f {
             Binary::Add => self.sum(a, 1.0, b),
             Binary::Sub => self.sum(a, -1.0, b),
@@ -196,7 +212,7 @@ impl Cell<'_> {
         }
     }
 
-    fn min_or_max(&self, f: Binary, a: Affine, b: Affine) -> Affine {
+    fn min_or_max(&self, f: Binary, a: Affine<D>, b: Affine<D>) -> Affine<D> {
         let gap = self.sum(a, -1.0, b).range;
         if !gap.straddles_zero() {
             return if (gap.high > 0.0) == (f == Binary::Max) { a } else { b };
@@ -205,7 +221,7 @@ impl Cell<'_> {
         Affine::flat(range, overlap(gap) + a.missed.max(b.missed))
     }
 
-    fn compare(&self, f: Binary, a: Affine, b: Affine) -> Affine {
+    fn compare(&self, f: Binary, a: Affine<D>, b: Affine<D>) -> Affine<D> {
         let gap = self.sum(a, -1.0, b).range;
         let noise = ROUND_OFF * a.range.abs().low.max(b.range.abs().low);
         // Smooth functions touch only along a curve, which has no area. Kinked ones may agree on a patch.
@@ -221,7 +237,7 @@ impl Cell<'_> {
         }
     }
 
-    fn select(&self, test: Affine, yes: Affine, no: Affine) -> Affine {
+    fn select(&self, test: Affine<D>, yes: Affine<D>, no: Affine<D>) -> Affine<D> {
         if test.range.magnitude() == 0.0 {
             return no;
         }
@@ -233,9 +249,9 @@ impl Cell<'_> {
     }
 
     /// A convex set that avoids the origin and the cut has its extreme angles at its vertices.
-    fn atan2(&self, y: Affine, x: Affine) -> Affine {
+    fn atan2(&self, y: Affine<D>, x: Affine<D>) -> Affine<D> {
         let corners = self.offsets.iter().flat_map(|&offset| {
-            let near = |form: Affine, side: f64| form.plane(offset) + side * form.error;
+            let near = |form: Affine<D>, side: f64| form.plane(offset) + side * form.error;
             [(1.0, 1.0), (1.0, -1.0), (-1.0, 1.0), (-1.0, -1.0)].map(|(up, right)| near(y, up).atan2(near(x, right)))
         });
         let range = Interval::around(corners);

@@ -1,4 +1,4 @@
-//! Coefficients as formulas in x and y: compiled to real arithmetic, evaluated in batches, and bounded over cells.
+//! Coefficients as formulas in the coordinates: compiled to real arithmetic, evaluated in batches, and bounded over cells.
 
 mod arithmetic;
 mod builder;
@@ -19,7 +19,6 @@ pub(crate) mod tokens;
 use std::sync::Arc;
 
 use num_complex::Complex64;
-use polymode_meshes::Point;
 
 pub(crate) use eigenvalue_function::EigenvalueFunction;
 pub(crate) use enclose::Enclosure;
@@ -31,7 +30,7 @@ use complex::Operand;
 use parse::Variables;
 use program::{Binary, Op, Program};
 
-/// A real or complex function of x and y. Cheap to clone.
+/// A real or complex function of x and y, and in a solid of z. Cheap to clone.
 #[derive(Clone, Debug)]
 pub(crate) struct Expression {
     program: Arc<Program>,
@@ -42,13 +41,13 @@ pub(crate) struct Expression {
 #[derive(Default)]
 pub(crate) struct Scratch {
     registers: Vec<f64>,
-    forms: Vec<enclose::Affine>,
-    offsets: Vec<Point>,
+    plane: enclose::Buffers<2>,
+    solid: enclose::Buffers<3>,
 }
 
 impl Expression {
     pub fn parse(text: &str, parameters: &Parameters, place: &Place) -> Result<Self, Error> {
-        Self::parse_in(Variables::Coordinates, text, parameters, place)
+        Self::parse_in(parameters.coordinates(), text, parameters, place)
     }
 
     /// A formula in one real variable, which takes the place of x.
@@ -69,7 +68,7 @@ impl Expression {
         Self { program: Arc::new(builder.finish(re, im)), place: Place::default() }
     }
 
-    /// The value, if it depends on neither x nor y.
+    /// The value, if it depends on no coordinate.
     pub fn constant(&self) -> Option<Complex64> {
         self.program.constant()
     }
@@ -93,22 +92,27 @@ impl Expression {
         &self.place
     }
 
-    /// The values at the points (`x[i]`, `y[i]`). They are NaN where the formula has none.
-    pub fn evaluate(&self, x: &[f64], y: &[f64], re: &mut [f64], im: &mut [f64], scratch: &mut Scratch) {
-        self.program.evaluate([x, y], [re, im], &mut scratch.registers);
+    /// The values at points that are given by a list for each axis. They are NaN where the formula has none.
+    pub fn evaluate<const D: usize>(&self, axes: [&[f64]; D], re: &mut [f64], im: &mut [f64], scratch: &mut Scratch) {
+        self.program.evaluate(axes, [re, im], &mut scratch.registers);
     }
 
-    pub fn at(&self, [x, y]: Point) -> Complex64 {
+    pub fn at<const D: usize>(&self, point: [f64; D]) -> Complex64 {
         let (mut re, mut im) = ([0.0], [0.0]);
-        self.evaluate(&[x], &[y], &mut re, &mut im, &mut Scratch::default());
+        self.evaluate(point.each_ref().map(std::slice::from_ref), &mut re, &mut im, &mut Scratch::default());
         Complex64::new(re[0], im[0])
     }
 
-    /// Bounds inside a polygon or an edge, whose Gauss rule has `order + 1` points each way.
+    /// Bounds inside the convex hull of a cell, a face or an edge, whose Gauss rule has `order + 1` points each way.
     ///
-    /// A jump along a side of the polygon is not inside it.
-    pub fn enclose(&self, polygon: &[Point], order: usize, scratch: &mut Scratch) -> Enclosure {
-        enclose::enclose(&self.program, polygon, order, scratch)
+    /// A jump along a side of the hull is not inside it.
+    pub fn enclose<const D: usize>(&self, corners: &[[f64; D]], order: usize, scratch: &mut Scratch) -> Enclosure {
+        const { assert!(D == 2 || D == 3) };
+        let coordinates = corners.as_flattened();
+        match D {
+            2 => enclose::enclose(&self.program, coordinates.as_chunks().0, order, &mut scratch.plane),
+            _ => enclose::enclose(&self.program, coordinates.as_chunks().0, order, &mut scratch.solid),
+        }
     }
 }
 

@@ -12,11 +12,12 @@ const MAX_PARAMETERS: usize = 1000;
 #[derive(Default)]
 pub(crate) struct Parameters {
     pub(super) entries: Vec<Parameter>,
+    is_solid: bool,
 }
 
 impl Parameters {
-    /// From names, formulas and where they stand.
-    pub fn new(entries: Vec<(String, String, Place)>) -> Result<Self, Error> {
+    /// From names, formulas and where they stand. In a solid `z` is a coordinate, unless a parameter has that name.
+    pub fn new(entries: Vec<(String, String, Place)>, is_solid: bool) -> Result<Self, Error> {
         if let Some((.., place)) = entries.get(MAX_PARAMETERS) {
             return Err(Error::input(place, format!("a study may have at most {MAX_PARAMETERS} parameters")));
         }
@@ -30,12 +31,20 @@ impl Parameters {
             }
             Ok(Parameter { name, formula, place, used: Cell::new(false) })
         });
-        let entries: Vec<_> = entries.collect::<Result<_, _>>()?;
-        for entry in &entries {
-            parse::compile(&entry.formula, Variables::Coordinates, &entries, &entry.place)?;
+        let own = Self { entries: entries.collect::<Result<_, _>>()?, is_solid };
+        for entry in &own.entries {
+            parse::compile(&entry.formula, own.coordinates(), &own.entries, &entry.place)?;
         }
-        entries.iter().for_each(|entry| entry.used.set(false));
-        Ok(Self { entries })
+        own.entries.iter().for_each(|entry| entry.used.set(false));
+        Ok(own)
+    }
+
+    pub fn is_solid(&self) -> bool {
+        self.is_solid
+    }
+
+    pub(super) fn coordinates(&self) -> Variables {
+        Variables::Coordinates(if self.is_solid { &["x", "y", "z"] } else { &["x", "y"] })
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {

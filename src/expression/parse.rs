@@ -63,11 +63,11 @@ pub(super) struct Parameter {
     pub used: Cell<bool>,
 }
 
-/// What the two inputs of a program are called.
+/// What the inputs of a program are called.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Variables {
-    /// `x` and `y`.
-    Coordinates,
+    /// `x` and `y`, and in a solid `z`.
+    Coordinates(&'static [&'static str]),
     /// The first has this name, and the second has none.
     Real(&'static str),
     /// They are the real and the imaginary part of what has this name.
@@ -303,6 +303,9 @@ impl<'a> Parser<'a> {
                 Err(start.error(format!("this is a formula in `{own}`, so it cannot depend on {name}")))
             }
             "x" | "y" => Ok(self.builder.push(Op::Coordinate((name == "y").into())).into()),
+            "z" if matches!(self.variables, Variables::Coordinates([_, _, _])) => {
+                Ok(self.builder.push(Op::Coordinate(2)).into())
+            }
             "pi" | "π" => Ok(self.builder.number(std::f64::consts::PI)),
             "e" => Ok(self.builder.number(std::f64::consts::E)),
             "i" => Ok(self.builder.number(Complex64::I)),
@@ -312,7 +315,7 @@ impl<'a> Parser<'a> {
 
     fn unknown_name(&self, name: &str) -> String {
         let own = match self.variables {
-            Variables::Coordinates => vec!["x", "y"],
+            Variables::Coordinates(names) => names.to_vec(),
             Variables::Real(own) | Variables::Complex(own) => vec![own],
         };
         let names: Vec<_> =

@@ -14,7 +14,7 @@ pub(super) type Slot = usize;
 pub(super) enum Op {
     /// The bits of the number.
     Constant(u64),
-    /// x or y.
+    /// x, y or z.
     Coordinate(usize),
     Unary(Unary, Slot),
     Binary(Binary, Slot, Slot),
@@ -142,7 +142,7 @@ impl Program {
         Some(Complex64::new(part(self.re)?, self.im.map_or(Some(0.0), part)?))
     }
 
-    pub fn evaluate(&self, points: [&[f64]; 2], [re, im]: [&mut [f64]; 2], registers: &mut Vec<f64>) {
+    pub fn evaluate<const D: usize>(&self, points: [&[f64]; D], [re, im]: [&mut [f64]; 2], registers: &mut Vec<f64>) {
         let count = points[0].len();
         for start in (0..count).step_by(BATCH) {
             let n = BATCH.min(count - start);
@@ -150,7 +150,7 @@ impl Program {
             registers.resize(registers.len().max(n * self.ops.len()), 0.0);
             for (slot, &op) in self.ops.iter().enumerate() {
                 let (earlier, rest) = registers.split_at_mut(slot * n);
-                run(op, points.map(|axis| &axis[batch.clone()]), earlier, &mut rest[..n]);
+                run(op, &points.map(|axis| &axis[batch.clone()]), earlier, &mut rest[..n]);
             }
             re[batch.clone()].copy_from_slice(&registers[self.re * n..][..n]);
             match self.im {
@@ -161,7 +161,7 @@ impl Program {
     }
 }
 
-fn run(op: Op, points: [&[f64]; 2], earlier: &[f64], out: &mut [f64]) {
+fn run(op: Op, points: &[&[f64]], earlier: &[f64], out: &mut [f64]) {
     #[inline(always)]
     fn combine(out: &mut [f64], a: &[f64], b: &[f64], f: Binary) {
         out.iter_mut().zip(a).zip(b).for_each(|((out, &a), &b)| *out = f.apply(a, b));

@@ -2,13 +2,15 @@ use std::f64::consts::PI;
 
 use proptest::prelude::*;
 
+use polymode_meshes::Point;
+
 use super::*;
 
 const SQUARE: [Point; 4] = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]];
 
 fn with(parameters: &[(&str, &str)], text: &str) -> Result<Expression, Error> {
     let entries = parameters.iter().map(|&(name, formula)| (name.into(), formula.into(), Place::default()));
-    Expression::parse(text, &Parameters::new(entries.collect())?, &Place::default())
+    Expression::parse(text, &Parameters::new(entries.collect(), false)?, &Place::default())
 }
 
 fn compiled(text: &str) -> Expression {
@@ -17,7 +19,7 @@ fn compiled(text: &str) -> Expression {
 
 fn value(expression: &Expression, [x, y]: Point) -> Complex64 {
     let (mut re, mut im) = ([7.0], [7.0]);
-    expression.evaluate(&[x], &[y], &mut re, &mut im, &mut Scratch::default());
+    expression.evaluate([&[x], &[y]], &mut re, &mut im, &mut Scratch::default());
     Complex64::new(re[0], im[0])
 }
 
@@ -182,7 +184,7 @@ fn zero_times_a_formula_is_real_and_is_constant_if_that_has_a_value_everywhere()
 fn batches_of_any_length_agree() {
     let x: Vec<_> = (0..300).map(f64::from).collect();
     let (mut re, mut im) = (vec![0.0; 300], vec![0.0; 300]);
-    compiled("x*y + i*x").evaluate(&x, &x, &mut re, &mut im, &mut Scratch::default());
+    compiled("x*y + i*x").evaluate([&x, &x], &mut re, &mut im, &mut Scratch::default());
     assert!((0..300).all(|i| re[i] == x[i] * x[i] && im[i] == x[i]));
 }
 

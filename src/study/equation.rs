@@ -49,7 +49,7 @@ pub(crate) struct Region {
 pub(super) fn parameters(node: &mut Node) -> Result<Parameters, Error> {
     let section = Section::open_any(node)?;
     let entries = section.entries().map(|(name, node)| Ok((name.into(), node.formula()?, node.place.clone())));
-    Parameters::new(entries.collect::<Result<_, Error>>()?)
+    Parameters::new(entries.collect::<Result<_, Error>>()?, false)
 }
 
 /// Comes before the keys and conditions that depend on it.

@@ -66,7 +66,7 @@ impl ManualStep {
         let entry = |(name, value): (&str, &Value)| {
             (name.to_owned(), value.as_str().map_or_else(|| value.to_string(), str::to_owned), place.child(name))
         };
-        Expression::parse(text, &Parameters::new(values.into_iter().map(entry).collect())?, &place)
+        Expression::parse(text, &Parameters::new(values.into_iter().map(entry).collect(), false)?, &place)
     }
 }
 

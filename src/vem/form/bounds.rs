@@ -1,5 +1,6 @@
 //! How large and how small the coefficients get on one cell.
 
+use nalgebra::Matrix3;
 use num_complex::Complex64;
 
 use super::material::Roles;
@@ -74,8 +75,7 @@ impl Bounds {
     /// From the range of each coefficient. It takes the first entry of K for all of K.
     pub(super) fn of(roles: &Roles, range: impl Fn(Coefficient) -> Range) -> Self {
         let stiffness = range(roles.stiffness.entries()[0]);
-        let [bx, by] = roles.convection.map_or([0.0; 2], |b| b.map(|entry| range(entry).largest()));
-        let speed = (bx * bx + by * by).sqrt();
+        let speed = roles.convection.iter().fold(0.0, |sum, &entry| sum + range(entry).largest().powi(2)).sqrt();
         let reaction = match (roles.permittivity.map(&range), roles.coupling) {
             (Some(Range { re, im }), _) => Range { re: [-re[1], -re[0]], im: [-im[1], -im[0]] },
             // A box round the matrix's numerical range.
@@ -100,14 +100,37 @@ impl Bounds {
 
     /// Replaces the bounds of K by those of some matrices, given by rows.
     pub(super) fn set_tensors(&mut self, tensors: impl Iterator<Item = [Complex64; 4]>) {
-        (self.stiffness, self.least_stiffness, self.skew) = (0.0, f64::INFINITY, 0.0);
         let eigenvalues = |a: f64, d: f64, off: Complex64| {
             let radius = ((a - d).powi(2) / 4.0 + off.norm_sqr()).sqrt();
             [(a + d) / 2.0 - radius, (a + d) / 2.0 + radius]
         };
-        for [xx, xy, yx, yy] in tensors {
-            let hermitian = eigenvalues(xx.re, yy.re, (xy + yx.conj()) / 2.0);
-            let skew = largest(eigenvalues(xx.im, yy.im, (xy - yx.conj()) / 2.0));
+        self.set_spectra(tensors.map(|[xx, xy, yx, yy]| {
+            [eigenvalues(xx.re, yy.re, (xy + yx.conj()) / 2.0), eigenvalues(xx.im, yy.im, (xy - yx.conj()) / 2.0)]
+        }));
+    }
+
+    pub(super) fn set_solid_tensors(&mut self, tensors: impl Iterator<Item = [Complex64; 9]>) {
+        // The extreme eigenvalues of the Hermitian part.
+        let extremes = |k: Matrix3<Complex64>| {
+            let part = k.hermitian_part();
+            let values = if part.iter().any(|entry| entry.im != 0.0) {
+                part.symmetric_eigenvalues()
+            } else if [part.m12, part.m13, part.m23] == [Complex64::ZERO; 3] {
+                part.diagonal().map(|entry| entry.re)
+            } else {
+                part.map(|entry| entry.re).symmetric_eigenvalues()
+            };
+            [values.min(), values.max()]
+        };
+        let matrices = tensors.map(|rows| Matrix3::from_row_slice(&rows));
+        self.set_spectra(matrices.map(|k| [extremes(k), extremes(k * Complex64::I)]));
+    }
+
+    /// From the extreme eigenvalues of the Hermitian and of the skew-Hermitian part of each K.
+    fn set_spectra(&mut self, spectra: impl Iterator<Item = [[f64; 2]; 2]>) {
+        (self.stiffness, self.least_stiffness, self.skew) = (0.0, f64::INFINITY, 0.0);
+        for [hermitian, skew] in spectra {
+            let skew = largest(skew);
             let norm = (hermitian[1].powi(2) + skew * skew).sqrt();
             self.stiffness = self.stiffness.max(norm);
             self.least_stiffness = self.least_stiffness.min(hermitian[0]);

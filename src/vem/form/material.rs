@@ -21,11 +21,12 @@ pub(crate) struct Material {
 
 /// The coefficients that set a material's scales, as K, b, c and ρ do in −div(K∇u) + b·∇u + cu = λρu. They weight the
 /// stabilization and the indicators, and bound the wavelength and the spectrum.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(crate) struct Roles {
     pub stiffness: Stiffness,
     pub density: Coefficient,
-    pub convection: Option<[Coefficient; 2]>,
+    /// An entry for each axis, or none.
+    pub convection: Vec<Coefficient>,
     pub reaction: Option<Coefficient>,
     /// In place of c, a real matrix that couples two fields: its diagonal, and its symmetric and its skew part off that.
     pub coupling: Option<[Coefficient; 4]>,
@@ -40,6 +41,7 @@ pub(crate) enum Stiffness {
     Scalar(Coefficient),
     /// By rows.
     Tensor([Coefficient; 4]),
+    SolidTensor([Coefficient; 9]),
 }
 
 /// From the most special to the most general.
@@ -56,7 +58,7 @@ impl Roles {
         Self {
             stiffness: Stiffness::Scalar(stiffness),
             density,
-            convection: None,
+            convection: Vec::new(),
             reaction: None,
             coupling: None,
             is_skew: false,
@@ -70,7 +72,14 @@ impl Stiffness {
         match self {
             Self::Scalar(k) => std::slice::from_ref(k),
             Self::Tensor(entries) => entries,
+            Self::SolidTensor(entries) => entries,
         }
+    }
+
+    /// Each entry, with its row and its column. A scalar is the first entry.
+    pub fn indexed(&self) -> impl Iterator<Item = (Coefficient, usize, usize)> {
+        let size = self.entries().len().isqrt();
+        self.entries().iter().enumerate().map(move |(index, &entry)| (entry, index / size, index % size))
     }
 }
 
@@ -96,7 +105,7 @@ impl Material {
 
     /// The entries of b, if there is one.
     pub fn convection(&self) -> impl Iterator<Item = &Expression> {
-        self.roles.convection.iter().flatten().map(|&entry| self.formula(entry))
+        self.roles.convection.iter().map(|&entry| self.formula(entry))
     }
 
     /// The forms are Hermitian if each term has its adjoint among the terms: trial and test function trade places,

@@ -6,6 +6,7 @@ mod condition;
 mod guide;
 mod material;
 mod numerical_range;
+mod pieces;
 mod poles;
 mod problem;
 mod radial;

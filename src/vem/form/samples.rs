@@ -1,7 +1,6 @@
 //! Coefficients at the quadrature points of one cell or edge.
 
 use num_complex::Complex64;
-use polymode_meshes::Point;
 
 use super::bounds::{Bounds, Range};
 use super::material::{Material, Stiffness};
@@ -47,6 +46,8 @@ pub(crate) struct Samples {
 struct Points {
     x: Vec<f64>,
     y: Vec<f64>,
+    /// Empty in the plane.
+    z: Vec<f64>,
 }
 
 #[derive(Default)]
@@ -58,7 +59,11 @@ struct Values {
 
 impl Samples {
     /// Evaluates a material, and checks that it is finite and elliptic there.
-    pub fn load(&mut self, material: &Material, points: impl Iterator<Item = Point>) -> Result<(), Error> {
+    pub fn load<const D: usize>(
+        &mut self,
+        material: &Material,
+        points: impl Iterator<Item = [f64; D]>,
+    ) -> Result<(), Error> {
         self.held = None;
         self.points.set(points.take(if material.is_uniform() { 1 } else { usize::MAX }));
         let count = self.points.x.len();
@@ -74,9 +79,9 @@ impl Samples {
             values.evaluate(formula, &self.points, &mut self.scratch)?;
         }
         let mut bounds = Bounds::of(&material.roles, |coefficient| self.values[coefficient.0].range);
-        if let Stiffness::Tensor(entries) = material.roles.stiffness {
+        if let entries @ [_, _, ..] = material.roles.stiffness.entries() {
             let is_constant = entries.iter().all(|entry| self.values[entry.0].range.is_point());
-            bounds.set_tensors((0..if is_constant { 1 } else { count }).map(|point| self.tensor(material, point)));
+            self.bound_tensors(material, 0..if is_constant { 1 } else { count }, &mut bounds);
         }
         self.bounds = bounds;
         self.radial.load(material, &self.points.x, |coefficient| self.values[coefficient.0].sampled());
@@ -85,11 +90,11 @@ impl Samples {
 
     /// Like [`Self::load`], unless the material of this index is constant and loaded already. Tells whether it loaded.
     #[inline]
-    pub fn load_unless_held(
+    pub fn load_unless_held<const D: usize>(
         &mut self,
         index: u32,
         material: &Material,
-        points: impl Iterator<Item = Point>,
+        points: impl Iterator<Item = [f64; D]>,
     ) -> Result<bool, Error> {
         if self.held == Some(index) {
             return Ok(false);
@@ -100,10 +105,10 @@ impl Samples {
     }
 
     /// Evaluates any other formula, such as the coefficient of a boundary condition.
-    pub fn evaluate(
+    pub fn evaluate<const D: usize>(
         &mut self,
         formula: &Expression,
-        points: impl Iterator<Item = Point>,
+        points: impl Iterator<Item = [f64; D]>,
     ) -> Result<(Sampled<'_>, Range), Error> {
         self.points.set(points);
         self.other.evaluate(formula, &self.points, &mut self.scratch)?;
@@ -141,6 +146,24 @@ impl Samples {
         match material.roles.stiffness {
             Stiffness::Scalar(k) => [at(k), Complex64::ZERO, Complex64::ZERO, at(k)],
             Stiffness::Tensor(entries) => entries.map(at),
+            Stiffness::SolidTensor(_) => unreachable!("a plane problem has no 3 × 3 tensor"),
+        }
+    }
+
+    /// The K of a solid by rows.
+    pub fn solid_tensor(&self, material: &Material, point: usize) -> [Complex64; 9] {
+        let at = |entry| self.coefficient(entry).at(point);
+        match material.roles.stiffness {
+            Stiffness::Scalar(k) => std::array::from_fn(|entry| if entry % 4 == 0 { at(k) } else { Complex64::ZERO }),
+            Stiffness::Tensor(_) => unreachable!("a solid has no 2 × 2 tensor"),
+            Stiffness::SolidTensor(entries) => entries.map(at),
+        }
+    }
+
+    fn bound_tensors(&self, material: &Material, points: std::ops::Range<usize>, bounds: &mut Bounds) {
+        match material.roles.stiffness {
+            Stiffness::SolidTensor(_) => bounds.set_solid_tensors(points.map(|at| self.solid_tensor(material, at))),
+            _ => bounds.set_tensors(points.map(|at| self.tensor(material, at))),
         }
     }
 
@@ -151,7 +174,7 @@ impl Samples {
     fn not_elliptic(&self, material: &Material) -> Error {
         let least = |point: &usize| {
             let mut bounds = self.bounds;
-            bounds.set_tensors([self.tensor(material, *point)].into_iter());
+            self.bound_tensors(material, *point..*point + 1, &mut bounds);
             bounds.least_stiffness
         };
         let worst = (0..self.points.x.len()).min_by(|a, b| least(a).total_cmp(&least(b))).unwrap_or(0);
@@ -164,17 +187,25 @@ impl Samples {
 }
 
 impl Points {
-    fn set(&mut self, points: impl Iterator<Item = Point>) {
+    fn set<const D: usize>(&mut self, points: impl Iterator<Item = [f64; D]>) {
         self.x.clear();
         self.y.clear();
-        for [x, y] in points {
-            self.x.push(x);
-            self.y.push(y);
+        self.z.clear();
+        for point in points {
+            self.x.push(point[0]);
+            self.y.push(point[1]);
+            if let Some(&z) = point.get(2) {
+                self.z.push(z);
+            }
         }
     }
 
     fn describe(&self, point: usize) -> String {
-        format!("(x, y) = ({}, {})", self.x[point] as f32, self.y[point] as f32)
+        let [x, y] = [self.x[point] as f32, self.y[point] as f32];
+        match self.z.get(point) {
+            Some(&z) => format!("(x, y, z) = ({x}, {y}, {})", z as f32),
+            None => format!("(x, y) = ({x}, {y})"),
+        }
     }
 }
 
@@ -188,7 +219,10 @@ impl Values {
         }
         re.resize(points.x.len(), 0.0);
         im.resize(points.x.len(), 0.0);
-        formula.evaluate(&points.x, &points.y, re, im, scratch);
+        match points.z.is_empty() {
+            true => formula.evaluate([&points.x, &points.y], re, im, scratch),
+            false => formula.evaluate([&points.x, &points.y, &points.z], re, im, scratch),
+        }
         if let Some(point) = re.iter().zip(&*im).position(|(re, im)| !(re + im).is_finite()) {
             let value = if re[point].is_infinite() { "infinite" } else { "NaN (not a number)" };
             return Err(Error::input(formula.place(), format!("the value is {value} at {}", points.describe(point))));

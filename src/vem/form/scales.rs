@@ -134,7 +134,7 @@ fn largest_divergence(material: &Material, polygon: &[Point], points: &[Point], 
             let moved =
                 |i: usize| -> Vec<f64> { points.iter().map(|at| at[i] + f64::from(i == axis) * sign * step).collect() };
             let [mut re, mut im] = [(); 2].map(|()| vec![0.0; points.len()]);
-            formula.evaluate(&moved(0), &moved(1), &mut re, &mut im, &mut samples.scratch);
+            formula.evaluate([&moved(0), &moved(1)], &mut re, &mut im, &mut samples.scratch);
             divergence.iter_mut().zip(re).for_each(|(sum, b)| *sum += sign * b / (2.0 * step));
         }
     }
