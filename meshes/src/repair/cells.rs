@@ -1,5 +1,7 @@
 //! Repairs that look at one cell at a time.
 
+use std::collections::BTreeMap;
+
 use super::report::{Report, count, place};
 use super::sides::{self, CurvedSide};
 use super::{RawMesh, Refusal};
@@ -14,11 +16,7 @@ pub fn check_indices(raw: &RawMesh, report: &Report) -> Result<(), Refusal> {
     if cells == 0 {
         return Err("the file has no two-dimensional cells".into());
     }
-    let absent = |user: String, vertex: VertexId| {
-        let [number, first] = [vertex, VertexId::new(0)].map(|vertex| report.vertex(vertex));
-        let total = count(vertices, "vertex");
-        Err(format!("{user} uses vertex {number}, which is out of range: the file has {total}, numbered from {first}"))
-    };
+    let absent = |user: String, vertex| Err(absent_vertex(&user, vertex, vertices, report));
     let beyond = |list: &[VertexId]| list.iter().copied().find(|v| v.index() >= vertices);
     for (cell, list) in raw.cells.iter().enumerate() {
         if let Some(vertex) = beyond(list) {
@@ -30,7 +28,17 @@ pub fn check_indices(raw: &RawMesh, report: &Report) -> Result<(), Refusal> {
             return absent(format!("the boundary {name:?}"), vertex);
         }
     }
-    for (name, members) in &raw.regions {
+    check_members(&raw.regions, cells)
+}
+
+pub fn absent_vertex(user: &str, vertex: VertexId, vertices: usize, report: &Report) -> Refusal {
+    let [number, first] = [vertex, VertexId::new(0)].map(|vertex| report.vertex(vertex));
+    let total = count(vertices, "vertex");
+    format!("{user} uses vertex {number}, which is out of range: the file has {total}, numbered from {first}")
+}
+
+pub fn check_members(regions: &BTreeMap<String, Vec<CellId>>, cells: usize) -> Result<(), Refusal> {
+    for (name, members) in regions {
         if let Some(cell) = members.iter().find(|cell| cell.index() >= cells) {
             let total = count(cells, "cell");
             return Err(format!("the region {name:?} lists cell {cell}, which is out of range: the file has {total}"));

@@ -13,10 +13,11 @@ mod seams;
 mod sides;
 mod stored;
 
+pub use cells::{absent_vertex, check_members};
 pub use nodes::NodeOrder;
-pub use raw::{Numbering, RawMesh};
-use report::Report;
-pub use report::{count, place};
+pub use plane::{check_finite, rounding_error, scale_solid};
+pub use raw::{Numbering, RawMesh, add_member};
+pub use report::{Report, count, place, rounded};
 
 use crate::io::ReadOptions;
 use crate::{CellId, CellList, Mesh, MeshError, geometry};

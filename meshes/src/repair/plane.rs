@@ -29,8 +29,7 @@ pub fn flatten(points: Vec<Vector>, used: &[bool], report: &mut Report) -> Resul
         return Err(format!("the cells have no area: the mesh is less than {SMALLEST:e} across"));
     }
     let magnitude = largest(low).max(largest(high));
-    let sample: Vec<f64> = kept().step_by(1 + points.len() / 1000).flatten().collect();
-    let rounding_error = (relative_rounding(&sample) * magnitude).max(MIN_ROUNDING * size);
+    let rounding_error = rounding_error(kept(), points.len(), magnitude, size);
     let flatness =
         (2.0 * rounding_error).clamp(FLATNESS[0] * size, FLATNESS[1] * size) + 8.0 * f64::EPSILON * magnitude;
 
@@ -49,6 +48,21 @@ pub fn flatten(points: Vec<Vector>, used: &[bool], report: &mut Report) -> Resul
     Ok((points.iter().map(|p| [p[i], p[j]]).collect(), rounding_error))
 }
 
+/// How far apart two copies of one point may be, in a mesh of at most `count` points with the given largest coordinate.
+pub fn rounding_error(points: impl Iterator<Item = Vector>, count: usize, magnitude: f64, size: f64) -> f64 {
+    let sample: Vec<f64> = points.step_by(1 + count / 1000).flatten().collect();
+    (relative_rounding(&sample) * magnitude).max(MIN_ROUNDING * size)
+}
+
+/// Multiplies the coordinates of a volume mesh that is `size` across.
+pub fn scale_solid(points: &mut [Vector], size: f64, factor: f64) -> Result<(), Refusal> {
+    if size < SMALLEST {
+        return Err(format!("the cells have no volume: the mesh is less than {SMALLEST:e} across"));
+    }
+    points.as_flattened_mut().iter_mut().for_each(|x| *x *= factor);
+    check_scaled(points.as_flattened(), size * factor, factor)
+}
+
 /// Multiplies the coordinates. Any tails take up what the products round off.
 pub fn scale(points: &mut [Point], tails: Option<&mut Vec<Point>>, factor: f64) -> Result<(), Refusal> {
     if factor == 1.0 {
@@ -58,7 +72,11 @@ pub fn scale(points: &mut [Point], tails: Option<&mut Vec<Point>>, factor: f64) 
         *tail = *tail * factor + x.mul_add(factor, -(x * factor));
     }
     points.as_flattened_mut().iter_mut().for_each(|x| *x *= factor);
-    if factor > 0.0 && points.iter().flatten().all(|x| x.abs() <= LARGEST) && geometry::extent(points) >= SMALLEST {
+    check_scaled(points.as_flattened(), geometry::extent(points), factor)
+}
+
+fn check_scaled(coordinates: &[f64], size: f64, factor: f64) -> Result<(), Refusal> {
+    if factor > 0.0 && coordinates.iter().all(|x| x.abs() <= LARGEST) && size >= SMALLEST {
         return Ok(());
     }
     Err(format!("domain.scale is {factor:?}, but must leave the mesh between {SMALLEST:e} and {LARGEST:e} in size"))
@@ -75,7 +93,7 @@ pub fn departure_from_chord(path: &[Vector]) -> (f64, f64) {
     (norm(chord), path[1..path.len() - 1].iter().map(distance).fold(0.0, f64::max))
 }
 
-fn check_finite(points: &[Vector], report: &Report) -> Result<(), Refusal> {
+pub fn check_finite(points: &[Vector], report: &Report) -> Result<(), Refusal> {
     let values = points.as_flattened();
     let Some(at) = values.iter().position(|x| x.is_nan() || x.abs() > LARGEST) else { return Ok(()) };
     let vertex = report.vertex(VertexId::new(at / 3));

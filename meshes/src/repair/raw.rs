@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::nodes::{HighOrderCell, HighOrderCells, NodeOrder};
 use crate::curve_table::CurveTable;
+use crate::solid::repair::RawSolids;
 use crate::{CellId, CellList, Point, VertexId};
 
 /// The numbers that a file gives to its cells or to its vertices.
@@ -59,6 +60,8 @@ pub struct RawMesh {
     pub has_rational_weights: bool,
     /// The exact curves of one of our own files.
     pub curves: CurveTable,
+    /// If there are any, the file is a volume mesh.
+    pub solids: RawSolids,
     pub warnings: Vec<String>,
 }
 
@@ -86,7 +89,7 @@ impl RawMesh {
     }
 
     pub fn name_cell(&mut self, name: &str, cell: CellId) {
-        add(&mut self.regions, name, cell);
+        add_member(&mut self.regions, name, cell);
     }
 
     /// Names a cell by a number, of which 0 means none.
@@ -108,11 +111,11 @@ impl RawMesh {
     }
 
     pub fn name_segment(&mut self, name: &str, ends: [VertexId; 2]) {
-        add(&mut self.segments, name, ends);
+        add_member(&mut self.segments, name, ends);
     }
 }
 
-fn add<T>(groups: &mut BTreeMap<String, Vec<T>>, name: &str, member: T) {
+pub fn add_member<T>(groups: &mut BTreeMap<String, Vec<T>>, name: &str, member: T) {
     match groups.get_mut(name) {
         Some(members) => members.push(member),
         None => drop(groups.insert(name.to_owned(), vec![member])),

@@ -94,7 +94,6 @@ fn volume_meshes() {
     refuses_edited("gmsh-22.msh", "\n5 3 2", "\n5 4 2", "volume mesh");
     refuses_edited("gmsh.vtk", "\n9\n", "\n10\n", "volume mesh");
     refuses_edited("meshio.mesh", "Quadrilaterals", "Tetrahedra", "volume mesh");
-    assert_refused(read("a.node", "1 3 0 0\n1 0 0 0\n"), "volume mesh");
 }
 
 #[test]

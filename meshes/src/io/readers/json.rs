@@ -4,17 +4,20 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::Deserialize;
-use serde::de::{Deserializer, Error, SeqAccess, Unexpected, Visitor};
+use serde::de::{DeserializeOwned, Deserializer, Error, SeqAccess, Unexpected, Visitor};
 
 use crate::curve_table::{CurveTable, StoredBend, StoredCurve};
-use crate::repair::{NodeOrder, RawMesh, Refusal};
+use crate::repair::{NodeOrder, RawMesh, Refusal, count};
+use crate::solid::Point3;
 use crate::{CellId, CellList, VertexId};
+
+/// A stored normal has unit length but for rounding.
+const UNIT_LENGTH: f64 = 1e-14;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an object with `vertices` and `cells`")]
 struct Document {
-    #[serde(default, rename = "format")]
-    _format: Option<Version>,
+    format: Option<Version>,
     vertices: Vec<Coordinates>,
     tails: Option<Vec<[f64; 2]>>,
     cells: Lists,
@@ -27,10 +30,99 @@ struct Document {
     bends: Option<Vec<StoredBend>>,
 }
 
-pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
-    let document: Document = serde_json::from_slice(bytes)
+/// Format 3. A cell lists the numbers of its faces.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "an object with `vertices`, `faces` and `cells`")]
+struct SolidDocument {
+    format: Option<Version>,
+    vertices: Vec<[f64; 3]>,
+    faces: Lists,
+    cells: Lists,
+    boundaries: Option<BTreeMap<String, Vec<Index>>>,
+    regions: Option<BTreeMap<String, Vec<Index>>>,
+    orders: Option<Vec<Index>>,
+    normals: Option<Vec<[f64; 3]>>,
+}
+
+fn parse<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Refusal> {
+    serde_json::from_slice(bytes)
         .or_else(|_| serde_json::from_slice(&strict(bytes)))
-        .map_err(|error| explain(&error, bytes))?;
+        .map_err(|error| explain(&error, bytes))
+}
+
+/// Whether the outermost object has the key `faces`. That shows even in a damaged file.
+pub fn is_solid(bytes: &[u8]) -> bool {
+    const KEY: &str = "\"faces\"";
+    if !String::from_utf8_lossy(bytes).contains(KEY) {
+        return false;
+    }
+    let (bytes, mut at, mut depth) = (strict(bytes), 0, 0);
+    while let rest @ [first, ..] = &bytes[at..] {
+        if depth == 1 && rest.starts_with(KEY.as_bytes()) {
+            return true;
+        }
+        depth += i64::from(*first == b'{') - i64::from(*first == b'}');
+        at += if *first == b'"' { string_length(rest) } else { 1 };
+    }
+    false
+}
+
+fn read_solid(document: SolidDocument) -> Result<RawMesh, Refusal> {
+    let (faces, cells) = (document.faces.0, document.cells.0);
+    if let Some(Version(format @ (1 | 2))) = document.format {
+        return Err(format!("a mesh with `faces` has format 3, not format {format}"));
+    } else if cells.is_empty() {
+        return Err("the file has no cells".into());
+    } else if let Some(length) = document.orders.as_ref().map(Vec::len).filter(|&length| length != cells.len()) {
+        return Err(format!("`orders` has {length} entries for {} cells", cells.len()));
+    } else if let Some(length) = document.normals.as_ref().map(Vec::len).filter(|&length| length != faces.len()) {
+        return Err(format!("`normals` has {length} entries for {} faces", faces.len()));
+    }
+    let absent = |user: String, face: usize| {
+        Err(format!("{user} lists face {face}, which is out of range: the file has {}", count(faces.len(), "face")))
+    };
+    let mut mesh = RawMesh { points: document.vertices, orders: orders(document.orders)?, ..RawMesh::default() };
+    let mut uses = vec![0_u8; faces.len()];
+    for (cell, own) in cells.iter().enumerate() {
+        for face in own.iter().map(|face| face.index()) {
+            match uses.get_mut(face) {
+                None => return absent(format!("cell {cell}"), face),
+                Some(2) => return Err(format!("cell {cell} overlaps another: it is the third to list face {face}")),
+                Some(uses) => *uses += 1,
+            }
+            let Some(normals) = &document.normals else { continue };
+            let normal = Some(Point3::from(normals[face])).filter(|normal| (normal.norm() - 1.0).abs() < UNIT_LENGTH);
+            mesh.solids.normals.push(normal.ok_or_else(|| format!("the normal of face {face} is no unit vector"))?);
+        }
+        mesh.solids.add_polyhedron(cell as i64, own.iter().map(|face| faces.get(face.index())));
+    }
+    mesh.regions = groups(document.boundaries, |face| CellId::new(face.0));
+    for (name, members) in &mesh.regions {
+        if let Some(face) = members.iter().find(|face| face.index() >= faces.len()) {
+            return absent(format!("the boundary {name:?}"), face.index());
+        }
+    }
+    mesh.solids.regions = groups(document.regions, |cell| CellId::new(cell.0));
+    mesh.cells = faces;
+    Ok(mesh)
+}
+
+fn orders(given: Option<Vec<Index>>) -> Result<Option<Vec<u8>>, Refusal> {
+    let order = |(cell, Index(k)): (usize, Index)| {
+        let valid = u8::try_from(k).ok().filter(|&k| k > 0);
+        valid.ok_or_else(|| format!("cell {cell} has order {k}; orders run from 1 to 255"))
+    };
+    given.map(|orders| orders.into_iter().enumerate().map(order).collect()).transpose()
+}
+
+pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
+    if is_solid(bytes) {
+        return read_solid(parse(bytes)?);
+    }
+    let document: Document = parse(bytes)?;
+    if let Some(Version(3)) = document.format {
+        return Err("a mesh without `faces` has format 1 or 2, not format 3".into());
+    }
     let cells = document.cells.0;
     let corners = document.corners.map(|lists| lists.0);
     let nodes = document.nodes.map(|lists| lists.0);
@@ -41,11 +133,7 @@ pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
             return Err(format!("`{key}` has {length} entries for {} cells", cells.len()));
         }
     }
-    let order = |(cell, Index(k)): (usize, Index)| {
-        let valid = u8::try_from(k).ok().filter(|&k| k > 0);
-        valid.ok_or_else(|| format!("cell {cell} has order {k}; orders run from 1 to 255"))
-    };
-    let orders = document.orders.map(|orders| orders.into_iter().enumerate().map(order).collect()).transpose()?;
+    let orders = orders(document.orders)?;
     let mut mesh = RawMesh {
         points: document.vertices.into_iter().map(|point| point.0).collect(),
         tails: document.tails,
@@ -122,13 +210,13 @@ fn groups<T, U>(given: Option<BTreeMap<String, Vec<T>>>, convert: impl Fn(T) -> 
     named.map(|(name, members)| (name, members.into_iter().map(convert).collect())).collect()
 }
 
-struct Version;
+struct Version(usize);
 
 impl<'de> Deserialize<'de> for Version {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
         match Index::deserialize(input)?.0 {
-            1 | 2 => Ok(Self),
-            other => Err(Error::custom(format!("this version reads formats 1 and 2, not format {other}"))),
+            known @ 1..=3 => Ok(Self(known)),
+            other => Err(Error::custom(format!("this version reads formats 1 to 3, not format {other}"))),
         }
     }
 }

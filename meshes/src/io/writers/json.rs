@@ -21,11 +21,7 @@ pub fn write(text: &mut Text, mesh: &Mesh, orders: Option<&[u8]>) -> io::Result<
     names(text, mesh.boundaries(), |text, &edge| list(text, mesh.edge_vertices(edge)))?;
     text.put(",\n\"regions\": ")?;
     names(text, mesh.regions(), |text, cell| text.integers([cell.index()], ""))?;
-    if let Some(orders) = orders {
-        text.put(",\n\"orders\": [")?;
-        text.integers(orders.iter().map(|&order| order.into()), ",")?;
-        text.put("]")?;
-    }
+    write_orders(text, orders)?;
     if !has_plain_corners(mesh) {
         text.put(",\n\"corners\": [\n")?;
         text.joined(mesh.cells(), ",\n", |text, cell| {
@@ -42,19 +38,26 @@ pub fn write(text: &mut Text, mesh: &Mesh, orders: Option<&[u8]>) -> io::Result<
     text.put("\n}\n")
 }
 
+pub fn write_orders(text: &mut Text, orders: Option<&[u8]>) -> io::Result<()> {
+    let Some(orders) = orders else { return Ok(()) };
+    text.put(",\n\"orders\": [")?;
+    text.integers(orders.iter().map(|&order| order.into()), ",")?;
+    text.put("]")
+}
+
 fn rows(text: &mut Text, key: &str, rows: &[impl serde::Serialize]) -> io::Result<()> {
     write!(text, ",\n\"{key}\": [\n")?;
     text.joined(rows, ",\n", |text, row| Ok(serde_json::to_writer(&mut text.0, row)?))?;
     text.put("\n]")
 }
 
-fn list(text: &mut Text, vertices: impl IntoIterator<Item = VertexId>) -> io::Result<()> {
+pub fn list(text: &mut Text, vertices: impl IntoIterator<Item = VertexId>) -> io::Result<()> {
     text.put("[")?;
     text.integers(vertices.into_iter().map(VertexId::index), ",")?;
     text.put("]")
 }
 
-fn names<T>(
+pub fn names<T>(
     text: &mut Text,
     groups: &BTreeMap<String, Vec<T>>,
     member: impl Fn(&mut Text, &T) -> io::Result<()>,

@@ -4,14 +4,17 @@ mod gmsh;
 mod json;
 mod lagrange;
 mod off;
+mod solid;
 mod svg;
 mod text;
 mod vtu;
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
+pub use solid::{VtuCells, write_solid, write_solid_vtu};
 pub use vtu::{Values, VtuArray, write_vtu};
 
 use crate::geometry::{self, Point};
@@ -36,6 +39,12 @@ pub enum WriteError {
         "Gmsh files hold only triangles and quadrilaterals, but cell {cell} has {vertices} vertices; write .vtu, .json or .off instead"
     )]
     GmshCell { cell: CellId, vertices: usize },
+    #[error(
+        "Gmsh files hold only tetrahedra, hexahedra, prisms and pyramids, but cell {cell} is another polyhedron, with {faces} faces; write .vtu or .json instead"
+    )]
+    GmshSolid { cell: CellId, faces: usize },
+    #[error("a solid mesh is written as .json, .vtu or .msh")]
+    PlaneFormat,
     #[error("Gmsh files cannot hold the name {0:?}; write .vtu or .json instead")]
     GmshName(String),
     #[error("the mesh has cells too small for double-precision coordinates; write .json instead")]
@@ -115,9 +124,9 @@ fn escape_xml(text: &str) -> String {
 }
 
 /// For each cell, the position of its last name among the regions, from 1; 0 if it has none.
-fn region_numbers(mesh: &Mesh) -> Vec<i32> {
-    let mut numbers = vec![0; mesh.cell_count()];
-    for (number, cells) in (1..).zip(mesh.regions().values()) {
+fn region_numbers(regions: &BTreeMap<String, Vec<CellId>>, cell_count: usize) -> Vec<i32> {
+    let mut numbers = vec![0; cell_count];
+    for (number, cells) in (1..).zip(regions.values()) {
         cells.iter().for_each(|cell| numbers[cell.index()] = number);
     }
     numbers

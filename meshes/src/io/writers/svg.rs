@@ -86,7 +86,7 @@ fn cell_classes(mesh: &Mesh, orders: Option<&[u8]>) -> (Vec<i32>, Vec<Key>) {
         _ => {
             let keys = mesh.regions().keys().zip(FILLS.into_iter().cycle());
             let keys = keys.map(|(name, fill)| (name.clone(), fill.into(), FILL_SWATCH));
-            (region_numbers(mesh), keys.collect())
+            (region_numbers(mesh.regions(), mesh.cell_count()), keys.collect())
         }
     }
 }

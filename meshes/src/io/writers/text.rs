@@ -10,10 +10,8 @@ impl Text<'_> {
         self.0.write_all(text.as_bytes())
     }
 
-    pub fn point(&mut self, [x, y]: [f64; 2], separator: &str) -> io::Result<()> {
-        self.put(zmij::Buffer::new().format(x))?;
-        self.put(separator)?;
-        self.put(zmij::Buffer::new().format(y))
+    pub fn point<const N: usize>(&mut self, point: [f64; N], separator: &str) -> io::Result<()> {
+        self.joined(point, separator, |text, x| text.put(zmij::Buffer::new().format(x)))
     }
 
     pub fn integers(&mut self, values: impl IntoIterator<Item = usize>, separator: &str) -> io::Result<()> {

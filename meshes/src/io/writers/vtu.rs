@@ -1,5 +1,6 @@
 //! VTK's XML unstructured grid. Arrays are inline base64, so the file stays valid XML.
 
+use std::collections::BTreeMap;
 use std::io::{self, BufWriter, Write};
 
 use base64::prelude::BASE64_STANDARD;
@@ -8,7 +9,7 @@ use base64::write::EncoderWriter;
 use super::{escape_xml, has_plain_corners, polygons, region_numbers};
 use crate::geometry::{self, Point};
 use crate::io::{CurveTable, field};
-use crate::{CellList, Mesh, VertexId};
+use crate::{CellId, CellList, Mesh, VertexId};
 
 const ENCODED_AT_ONCE: usize = 1 << 14;
 
@@ -37,7 +38,7 @@ pub fn write_vtu(
     cell_data: &[VtuArray],
 ) -> io::Result<()> {
     let mut out = BufWriter::with_capacity(1 << 16, out);
-    document(&mut out, points, cells, [&[], point_data, cell_data])?;
+    plane_document(&mut out, points, cells, [&[], point_data, cell_data])?;
     out.flush()
 }
 
@@ -50,37 +51,61 @@ pub(super) fn write_mesh(out: &mut dyn Write, mesh: &Mesh, orders: Option<&[u8]>
         let ends = ends.map(|vertex| vertex.index() as i32).collect();
         fields.push((format!("{}{name}", field::BOUNDARY), 2, ends));
     }
-    for (name, cells) in mesh.regions() {
-        let cells = cells.iter().map(|cell| cell.index() as i32).collect();
-        fields.push((format!("{}{name}", field::REGION), 1, cells));
-    }
+    let on_cells = region_arrays(mesh.regions(), mesh.cell_count(), orders, &mut fields);
     if !has_plain_corners(mesh) {
         let flags = mesh.cells().flat_map(|cell| mesh.cell_corners(cell));
         fields.push((field::CORNERS.to_owned(), 1, flags.map(|&flag| flag.into()).collect()));
-    }
-    let mut on_cells = Vec::new();
-    if !mesh.regions().is_empty() {
-        on_cells.push(("region".to_owned(), 1, region_numbers(mesh)));
-    }
-    if let Some(orders) = orders {
-        on_cells.push((field::ORDER.to_owned(), 1, orders.iter().map(|&k| k.into()).collect()));
     }
     let curves = [vec![mesh.vertex_count() as f64], CurveTable::of(mesh).to_numbers()].concat();
     let mut fields = integer_arrays(&fields);
     if mesh.is_curved() {
         fields.push(VtuArray { name: field::CURVES, components: 1, values: Values::Real(&curves) });
     }
-    document(out, &points, &cells, [&fields, &[], &integer_arrays(&on_cells)])
+    plane_document(out, &points, &cells, [&fields, &[], &integer_arrays(&on_cells)])
 }
 
-fn integer_arrays(arrays: &[(String, usize, Vec<i32>)]) -> Vec<VtuArray<'_>> {
+/// A name, the number of components, and the values.
+type IntegerArray = (String, usize, Vec<i32>);
+
+/// Adds the regions to the fields, and returns the cell arrays of regions and orders.
+pub(super) fn region_arrays(
+    regions: &BTreeMap<String, Vec<CellId>>,
+    cell_count: usize,
+    orders: Option<&[u8]>,
+    fields: &mut Vec<IntegerArray>,
+) -> Vec<IntegerArray> {
+    for (name, cells) in regions {
+        fields.push((format!("{}{name}", field::REGION), 1, cells.iter().map(|cell| cell.index() as i32).collect()));
+    }
+    let numbers = (!regions.is_empty()).then(|| ("region".to_owned(), 1, region_numbers(regions, cell_count)));
+    let orders = orders.map(|orders| (field::ORDER.to_owned(), 1, orders.iter().map(|&k| k.into()).collect()));
+    numbers.into_iter().chain(orders).collect()
+}
+
+pub(super) fn integer_arrays(arrays: &[IntegerArray]) -> Vec<VtuArray<'_>> {
     let views = arrays.iter().map(|(name, components, values)| (name, *components, Values::Integer(values)));
     views.map(|(name, components, values)| VtuArray { name, components, values }).collect()
 }
 
-fn document(out: &mut dyn Write, points: &[Point], cells: &CellList, arrays: [&[VtuArray]; 3]) -> io::Result<()> {
-    let [fields, point_data, cell_data] = arrays;
-    if points.len().max(cells.entries().len()) > i32::MAX as usize {
+fn plane_document(out: &mut dyn Write, points: &[Point], cells: &CellList, arrays: [&[VtuArray]; 3]) -> io::Result<()> {
+    let types: Vec<u8> = cells.iter().map(|cell| cell_type(points, cell)).collect();
+    document(out, points.iter().map(|&[x, y]| [x, y, 0.0]), Topology { cells, types: &types, faces: None }, arrays)
+}
+
+pub(super) struct Topology<'a> {
+    pub cells: &'a CellList,
+    pub types: &'a [u8],
+    /// The arrays `faces` and `faceoffsets`, which old and new versions of VTK read.
+    pub faces: Option<[&'a [i32]; 2]>,
+}
+
+pub(super) fn document(
+    out: &mut dyn Write,
+    points: impl ExactSizeIterator<Item = [f64; 3]>,
+    Topology { cells, types, faces }: Topology,
+    [fields, point_data, cell_data]: [&[VtuArray]; 3],
+) -> io::Result<()> {
+    if points.len().max(cells.entries().len()).max(faces.map_or(0, |[faces, _]| faces.len())) > i32::MAX as usize {
         return Err(io::Error::other("the mesh is too large for 32-bit indices"));
     }
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
@@ -91,16 +116,17 @@ fn document(out: &mut dyn Write, points: &[Point], cells: &CellList, arrays: [&[
     section(out, "PointData", point_data, Some(points.len()))?;
     section(out, "CellData", cell_data, Some(cells.len()))?;
     writeln!(out, "<Points>")?;
-    let coordinates = points.iter().flat_map(|&[x, y]| [x, y, 0.0]).map(f64::to_le_bytes);
-    array(out, "Float64", "Points", [points.len(), 3], coordinates)?;
+    array(out, "Float64", "Points", [points.len(), 3], points.flatten().map(f64::to_le_bytes))?;
     writeln!(out, "</Points>\n<Cells>")?;
     let int = |value: usize| (value as i32).to_le_bytes();
     let connectivity = cells.entries().iter().map(|vertex| int(vertex.index()));
     array(out, "Int32", "connectivity", [cells.entries().len(), 1], connectivity)?;
     let offsets = (0..cells.len()).map(|cell| int(cells.range(cell).end));
     array(out, "Int32", "offsets", [cells.len(), 1], offsets)?;
-    let types = cells.iter().map(|cell| [cell_type(points, cell)]);
-    array(out, "UInt8", "types", [cells.len(), 1], types)?;
+    array(out, "UInt8", "types", [cells.len(), 1], types.iter().map(|&kind| [kind]))?;
+    for (name, values) in ["faces", "faceoffsets"].into_iter().zip(faces.into_iter().flatten()) {
+        array(out, "Int32", name, [values.len(), 1], values.iter().map(|value| value.to_le_bytes()))?;
+    }
     writeln!(out, "</Cells>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>")
 }
 

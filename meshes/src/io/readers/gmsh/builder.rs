@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, HashMap};
 
 use crate::io::decode::{Scalar, Scanner};
-use crate::io::gmsh_types::{LINES, QUADS, TRIANGLES};
-use crate::io::readers::volume_mesh;
+use crate::io::gmsh_types::{LINES, QUADS, SOLIDS, TRIANGLES};
 use crate::repair::{NodeOrder, RawMesh, Refusal};
+use crate::solid::CellShape;
 use crate::{CellId, VertexId};
 
 /// An element type. Its corners are its first nodes.
@@ -14,6 +14,7 @@ pub struct ElementType {
     corners: usize,
     nodes: usize,
     order: usize,
+    solid: Option<CellShape>,
 }
 
 impl ElementType {
@@ -29,11 +30,25 @@ impl ElementType {
             .or_else(|| order(SERENDIPITY_TRIANGLES).map(|k| (3, 3 * k, k)))
             .or_else(|| order(SERENDIPITY_QUADS).map(|k| (4, 4 * k, k)));
         match (counts, kind) {
-            (Some((corners, nodes, order)), _) => Ok(Self { corners, nodes, order }),
-            (_, POINT) => Ok(Self { corners: 1, nodes: 1, order: 1 }),
-            (_, 4..=33 | 71..=83 | 90..=132) => Err(input.error(volume_mesh(format!("elements of type {kind}")))),
-            _ => Err(input.error(format!("elements of type {kind} cannot be read"))),
+            (Some((corners, nodes, order)), _) => Ok(Self { corners, nodes, order, solid: None }),
+            (_, POINT) => Ok(Self { corners: 1, nodes: 1, order: 1, solid: None }),
+            _ => Self::solid(kind).ok_or_else(|| input.error(format!("elements of type {kind} cannot be read"))),
         }
+    }
+
+    fn solid(kind: i64) -> Option<Self> {
+        const SERENDIPITY_SOLIDS: [&[i64]; 4] = [
+            &[4, 11, 137, 32, 33, 79, 80, 81, 82, 83],
+            &[5, 17, 99, 100, 101, 102, 103, 104, 105],
+            &[6, 18, 111, 112, 113, 114, 115, 116, 117],
+            &[7, 19, 125, 126, 127, 128, 129, 130, 131],
+        ];
+        CellShape::ALL.into_iter().find_map(|shape| {
+            let order = |kinds: [&[i64]; 4]| kinds[shape as usize].iter().position(|&k| k == kind).map(|i| i + 1);
+            let (order, nodes) = (order(SOLIDS).map(|k| (k, shape.lagrange_nodes(k))))
+                .or_else(|| order(SERENDIPITY_SOLIDS).map(|k| (k, shape.serendipity_nodes(k))))?;
+            Some(Self { corners: shape.corners(), nodes, order, solid: Some(shape) })
+        })
     }
 }
 
@@ -44,13 +59,14 @@ pub struct Builder {
     displaced: HashMap<i64, VertexId>,
     names: BTreeMap<(i64, i64), String>,
     segments: BTreeMap<i64, Vec<[VertexId; 2]>>,
-    regions: BTreeMap<i64, Vec<CellId>>,
+    /// The groups of two-dimensional cells, and those of solid ones.
+    regions: [BTreeMap<i64, Vec<CellId>>; 2],
 }
 
 pub struct Element {
     number: i64,
     kind: ElementType,
-    corners: [VertexId; 4],
+    corners: [VertexId; 8],
     /// All its nodes, if it has more than its corners.
     nodes: Vec<VertexId>,
 }
@@ -58,6 +74,10 @@ pub struct Element {
 impl Element {
     pub fn corners(&self) -> &[VertexId] {
         &self.corners[..self.kind.corners]
+    }
+
+    pub fn is_solid(&self) -> bool {
+        self.kind.solid.is_some()
     }
 
     pub fn is_cell(&self) -> bool {
@@ -100,7 +120,7 @@ impl Builder {
         kind: ElementType,
         int: Scalar,
     ) -> Result<Element, Refusal> {
-        let mut corners = [VertexId::default(); 4];
+        let mut corners = [VertexId::default(); 8];
         let mut nodes = Vec::new();
         for i in 0..kind.nodes {
             let node = input.whole(int)?;
@@ -121,22 +141,28 @@ impl Builder {
             groups.iter().for_each(|tag| self.segments.entry(tag.abs()).or_default().push([a, b]));
         }
         element.is_cell().then(|| {
-            let cell = self.mesh.add_cell(element.number, element.corners().iter().copied());
-            self.mesh.add_nodes(cell, &element.nodes, NodeOrder::Cyclic(element.kind.order), false);
-            groups.iter().for_each(|&tag| self.add_to_group(cell, tag));
+            let cell = if let Some(shape) = element.kind.solid {
+                let nodes = if element.nodes.is_empty() { element.corners() } else { &element.nodes };
+                self.mesh.solids.add(element.number, shape, nodes)
+            } else {
+                let cell = self.mesh.add_cell(element.number, element.corners().iter().copied());
+                self.mesh.add_nodes(cell, &element.nodes, NodeOrder::Cyclic(element.kind.order), false);
+                cell
+            };
+            groups.iter().for_each(|&tag| self.add_to_group(element, cell, tag));
             cell
         })
     }
 
     /// The sign of a tag only gives an orientation.
-    pub fn add_to_group(&mut self, cell: CellId, tag: i64) {
-        self.regions.entry(tag.abs()).or_default().push(cell);
+    pub fn add_to_group(&mut self, element: &Element, cell: CellId, tag: i64) {
+        self.regions[usize::from(element.is_solid())].entry(tag.abs()).or_default().push(cell);
     }
 
     pub fn finish(self) -> Result<RawMesh, Refusal> {
-        let Self { mut mesh, names, segments, regions, .. } = self;
-        if mesh.cells.is_empty() {
-            return Err("the file has no two-dimensional cells; once there are physical groups, Gmsh saves only their elements, so add a Physical Surface".into());
+        let Self { mut mesh, names, segments, regions: [regions, volumes], .. } = self;
+        if mesh.cells.is_empty() && mesh.solids.is_empty() {
+            return Err("the file has no two-dimensional cells; once there are physical groups, Gmsh saves only their elements, so add a Physical Surface or Volume".into());
         }
         let name = |dimension, tag: i64| names.get(&(dimension, tag)).cloned().unwrap_or_else(|| tag.to_string());
         for (tag, members) in segments.into_iter().filter(|group| group.0 != 0) {
@@ -145,7 +171,11 @@ impl Builder {
         for (tag, members) in regions.into_iter().filter(|group| group.0 != 0) {
             mesh.regions.entry(name(2, tag)).or_default().extend(members);
         }
-        if mesh.segments.is_empty() && mesh.regions.is_empty() && names.keys().any(|(dimension, _)| *dimension > 0) {
+        for (tag, members) in volumes.into_iter().filter(|group| group.0 != 0) {
+            mesh.solids.regions.entry(name(3, tag)).or_default().extend(members);
+        }
+        let has_no_members = mesh.segments.is_empty() && mesh.regions.is_empty() && mesh.solids.regions.is_empty();
+        if has_no_members && names.keys().any(|(dimension, _)| *dimension > 0) {
             let advice = "The physical groups have no elements. Save without Mesh.SaveAll, or in format 4.1.";
             mesh.warnings.push(advice.into());
         }

@@ -1,4 +1,4 @@
-//! Gmsh files, in text and in binary. Physical groups name edges and cells.
+//! Gmsh files, in text and in binary. Physical groups name edges, faces and cells.
 
 mod builder;
 mod version2;

@@ -53,17 +53,21 @@ fn tagged(input: &mut Scanner, mesh: &Builder, number: i64, kind: ElementType, t
 
 /// Merges the copies of a cell, which is written once for each of its groups. A copy in the same group is an overlap.
 fn add_once(elements: &[Tagged], mesh: &mut Builder) {
-    let mut groups = elements.iter().filter(|(element, _)| element.is_cell()).map(|item| item.1);
-    let first = groups.next();
-    let may_repeat = groups.any(|group| Some(group) != first);
-    let mut known = HashMap::new();
+    let may_repeat = [false, true].map(|is_solid| {
+        let alike = elements.iter().filter(|(element, _)| element.is_cell() && element.is_solid() == is_solid);
+        let mut groups = alike.map(|item| item.1);
+        let first = groups.next();
+        groups.any(|group| Some(group) != first)
+    });
+    let mut known = [HashMap::new(), HashMap::new()];
     for (element, group) in elements {
-        if let Some(&(cell, _)) = known.get(element.corners()).filter(|(_, other)| other != group) {
-            mesh.add_to_group(cell, *group);
+        let kind = usize::from(element.is_solid());
+        if let Some(&(cell, _)) = known[kind].get(element.corners()).filter(|(_, other)| other != group) {
+            mesh.add_to_group(element, cell, *group);
         } else if let Some(cell) = mesh.add(element, &[*group])
-            && may_repeat
+            && may_repeat[kind]
         {
-            known.insert(element.corners(), (cell, *group));
+            known[kind].insert(element.corners(), (cell, *group));
         }
     }
 }

@@ -1,9 +1,9 @@
 //! From VTK's cell types to polygons and segments.
 
-use super::{Grid, find, labels};
+use super::{Grid, find, labels, solids};
 use crate::VertexId;
 use crate::io::decode::numbers;
-use crate::io::readers::{high_order::is_high_order, volume_mesh};
+use crate::io::readers::high_order::is_high_order;
 use crate::repair::{NodeOrder, RawMesh, Refusal};
 
 /// The flags of `vtkGhostType` for a cell that another piece owns, or that is hidden.
@@ -32,7 +32,7 @@ pub fn build(mut grid: Grid, choice: Option<&str>) -> Result<RawMesh, Refusal> {
         let list = list.ok_or_else(|| in_cell(format!("its offset {end} is out of range")))?;
         start += list.len();
         nodes.clear();
-        for &number in list {
+        for &number in grid.polyhedra.get(&index).map_or(list, Vec::as_slice) {
             nodes.push(numbers::vertex(number, 0).map_err(in_cell)?);
         }
         if ghosts.get(index).is_none_or(|&flags| flags as u8 & NOT_OWNED == 0) {
@@ -40,7 +40,7 @@ pub fn build(mut grid: Grid, choice: Option<&str>) -> Result<RawMesh, Refusal> {
             add(&mut mesh, index as i64, kind, &nodes, name.as_deref()).map_err(in_cell)?;
         }
     }
-    if is_ours && mesh.cells.len() == count {
+    if is_ours && mesh.cells.len().max(mesh.solids.len()) == count {
         labels::restore(&grid, choice.is_none(), &mut mesh)?;
     }
     Ok(mesh)
@@ -80,10 +80,10 @@ fn add(mesh: &mut RawMesh, number: i64, kind: f64, nodes: &[VertexId], name: Opt
         (23 | 28, [_, _, _, _, ..]) => polygon(&nodes[..4], quadratic),
         (30 | 70 | 77, [_, _, _, _, ..]) => polygon(&nodes[..4], tensor),
         (36, _) => polygon(&nodes[..nodes.len() / 2], quadratic),
-        (10..=16 | 24..=27 | 29 | 31..=33 | 37 | 41 | 42 | 71..=74 | 78..=81, _) => {
-            return Err(volume_mesh(format!("cells of VTK type {kind}")));
+        _ => {
+            let cell = solids::add(&mut mesh.solids, number, kind, nodes)?;
+            name.inspect(|name| mesh.solids.name(name, cell));
         }
-        _ => return Err(format!("VTK type {kind} with {} nodes cannot be read", nodes.len())),
     }
     Ok(())
 }

@@ -1,8 +1,8 @@
 //! Names in VTK files: numbers from a cell array, or the field arrays of our own files.
 
-use super::{Array, Grid, find};
+use super::{Array, Grid, find, solids};
 use crate::io::{CurveTable, decode::numbers, field, readers::MAX_LISTED};
-use crate::repair::{RawMesh, Refusal};
+use crate::repair::{RawMesh, Refusal, add_member};
 use crate::{CellId, CellList};
 
 /// Arrays converted from formats in which 0 means no name.
@@ -59,7 +59,8 @@ fn is_index(array: &Array) -> bool {
 
 /// Takes the curves, names, orders and corners of one of our own files.
 pub fn restore(grid: &Grid, with_regions: bool, mesh: &mut RawMesh) -> Result<(), Refusal> {
-    if let Some(numbers) = find(&grid.fields, field::CURVES) {
+    let is_solid = !mesh.solids.is_empty();
+    if let Some(numbers) = find(&grid.fields, field::CURVES).filter(|_| !is_solid) {
         restore_curves(numbers, mesh).ok_or_else(|| format!("the field {:?} is damaged", field::CURVES))?;
     }
     for Array { name, values, .. } in &grid.fields {
@@ -68,17 +69,24 @@ pub fn restore(grid: &Grid, with_regions: bool, mesh: &mut RawMesh) -> Result<()
             let indices: Option<Vec<usize>> = values.iter().map(valid).collect();
             indices.ok_or_else(|| format!("the field {name:?} has an index out of range"))
         };
-        if let Some(name) = name.strip_prefix(field::BOUNDARY) {
+        if is_solid && let Some(boundary) = name.strip_prefix(field::BOUNDARY) {
+            let list: Vec<_> = indices()?.into_iter().map(crate::VertexId::new).collect();
+            for ring in solids::counted(&list).ok_or_else(|| format!("the field {name:?} is damaged"))? {
+                let face = mesh.add_cell(0, ring.iter().copied());
+                mesh.name_cell(boundary, face);
+            }
+        } else if let Some(name) = name.strip_prefix(field::BOUNDARY) {
             for ends in indices()?.as_chunks().0 {
                 mesh.name_segment(name, ends.map(crate::VertexId::new));
             }
         } else if with_regions && let Some(name) = name.strip_prefix(field::REGION) {
-            indices()?.into_iter().for_each(|cell| mesh.name_cell(name, CellId::new(cell)));
+            let regions = if is_solid { &mut mesh.solids.regions } else { &mut mesh.regions };
+            indices()?.into_iter().for_each(|cell| add_member(regions, name, CellId::new(cell)));
         } else if name == field::CORNERS && values.len() == mesh.cells.entries().len() {
             mesh.corners = Some(flagged(&mesh.cells, values));
         }
     }
-    let orders = find(&grid.cell_data, field::ORDER).filter(|k| k.len() == mesh.cells.len());
+    let orders = find(&grid.cell_data, field::ORDER).filter(|k| k.len() == grid.ends.len());
     let order = |&k: &f64| (1.0..256.0).contains(&k).then_some(k as u8);
     mesh.orders = orders.and_then(|orders| orders.iter().map(order).collect());
     Ok(())

@@ -4,8 +4,11 @@ mod cells;
 mod labels;
 mod legacy;
 mod payload;
+mod solids;
 mod tree;
 mod xml;
+
+use std::collections::BTreeMap;
 
 use crate::repair::{RawMesh, Refusal};
 
@@ -24,6 +27,8 @@ struct Grid {
     /// Where each cell ends in `connectivity`.
     ends: Vec<f64>,
     types: Vec<f64>,
+    /// The faces of the polyhedra of an XML file, by the cell, as a legacy file has them in its connectivity.
+    polyhedra: BTreeMap<usize, Vec<f64>>,
     /// Cell arrays of one component.
     cell_data: Vec<Array>,
     fields: Vec<Array>,

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::payload::{Layout, Source};
+use super::solids::{DAMAGED, FaceArrays, POLYHEDRON};
 use super::tree::{self, Element};
 use super::{Array, Grid};
 use crate::io::decode::{Budget, Codec, Endian, Scalar, Scanner, TRUNCATED, numbers};
@@ -115,6 +116,22 @@ impl Reader<'_> {
         grid.types.extend(list("types", Some(cells))?);
         let ends = list("offsets", Some(cells))?;
         let mut connectivity = list("connectivity", None)?;
+        let before = grid.ends.len();
+        if grid.types[before..].contains(&POLYHEDRON) {
+            let arrays = if piece.arrays("Cells").any(|array| array.get("Name") == Some("face_connectivity")) {
+                let (vertices, face_ends) = (list("face_connectivity", None)?, list("face_offsets", None)?);
+                let (faces, ends) = (list("polyhedron_to_faces", None)?, list("polyhedron_offsets", Some(cells))?);
+                FaceArrays::Shared { vertices, face_ends, faces, ends }
+            } else {
+                FaceArrays::Streams { faces: list("faces", None)?, ends: list("faceoffsets", Some(cells))? }
+            };
+            let vertex = |number: f64| (0.0..points as f64).contains(&number).then_some(number + first);
+            let mut start = 0;
+            for cell in (before..before + cells).filter(|&cell| grid.types[cell] == POLYHEDRON) {
+                let stream = arrays.stream(cell - before, &mut start, vertex);
+                grid.polyhedra.insert(cell, stream.ok_or_else(|| format!("cell {cell}: {DAMAGED}"))?);
+            }
+        }
         if let Some(at) = connectivity.iter().position(|i| !(0.0..points as f64).contains(i)) {
             let cell = grid.ends.len() + ends.iter().take_while(|&&end| end <= at as f64).count();
             return Err(format!(
