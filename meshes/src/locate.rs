@@ -10,7 +10,7 @@ use crate::geometry::{self, Point};
 use crate::{CellId, Mesh};
 
 /// A point this near to a cell, relative to the cell's size, is on its boundary: this covers points with ten digits.
-const NEAR: f64 = 1e-10;
+pub(crate) const NEAR: f64 = 1e-10;
 
 /// An R-tree of the cells' bounding boxes. It borrows its mesh, or owns it.
 pub struct Locator<M> {

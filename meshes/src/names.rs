@@ -7,10 +7,10 @@ use crate::{CellId, EdgeId, Mesh, VertexId};
 
 const BOX_NAMES: [&str; 5] = ["left", "right", "bottom", "top", "inner"];
 /// An edge lies on a side of the bounding box within this fraction of the box's size.
-const ON_BOX: f64 = 1e-9;
+pub(crate) const ON_BOX: f64 = 1e-9;
 /// Files may hold only six digits, so an edge of at most this slope against the side gets the wider tolerance.
-const PARALLEL_SLOPE: f64 = 1e-3;
-const PARALLEL_ON_BOX: f64 = 1e-6;
+pub(crate) const PARALLEL_SLOPE: f64 = 1e-3;
+pub(crate) const PARALLEL_ON_BOX: f64 = 1e-6;
 
 /// A key that puts `side2` before `side10`.
 pub fn natural_order(name: &str) -> (&str, usize, &str) {

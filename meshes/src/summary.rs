@@ -44,7 +44,7 @@ impl Mesh {
 }
 
 /// Kahan's sum: a plain one loses five digits over a million equal terms.
-fn total(terms: impl Iterator<Item = f64>) -> f64 {
+pub(crate) fn total(terms: impl Iterator<Item = f64>) -> f64 {
     let (mut sum, mut lost) = (0.0, 0.0);
     for term in terms {
         let next = sum + (term + lost);

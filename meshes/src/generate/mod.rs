@@ -4,7 +4,7 @@ mod clip;
 mod curved;
 mod delaunay;
 mod derived;
-mod random;
+pub(crate) mod random;
 mod scaled;
 mod soup;
 mod tiling;
