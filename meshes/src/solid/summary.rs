@@ -31,11 +31,6 @@ impl SolidMesh {
         total(self.cells().map(|cell| self.cell_volume(cell)))
     }
 
-    /// Diameter³/volume: 5.2 for a cube, and large for a sliver.
-    pub fn cell_shape(&self, cell: CellId) -> f64 {
-        self.cell_diameter(cell).powi(3) / self.cell_volume(cell)
-    }
-
     pub fn is_convex(&self, cell: CellId) -> bool {
         self.cell_faces(cell).len() == 4 || self.cell_hull(cell).is_convex
     }
@@ -43,6 +38,7 @@ impl SolidMesh {
     pub fn summary(&self) -> SolidSummary {
         let area = |faces: &[FaceId]| total(faces.iter().map(|&face| self.face_area(face)));
         let volume = |cells: &[CellId]| total(cells.iter().map(|&cell| self.cell_volume(cell)));
+        let shape = |cell| self.cell_diameter(cell).powi(3) / self.cell_volume(cell);
         let cells = || (0..self.cell_count()).into_par_iter().map(CellId::new);
         SolidSummary {
             vertices: self.vertex_count(),
@@ -51,7 +47,7 @@ impl SolidMesh {
             cells: self.cell_count(),
             volume: self.volume(),
             boundary_area: total(self.boundary_faces().map(|face| self.face_area(face))),
-            worst_shape: cells().map(|cell| self.cell_shape(cell)).reduce(|| 0.0, f64::max),
+            worst_shape: cells().map(shape).reduce(|| 0.0, f64::max),
             nonconvex: cells().filter(|&cell| !self.is_convex(cell)).count(),
             boundaries: self.boundaries().iter().map(|(name, faces)| (name.clone(), area(faces))).collect(),
             regions: self.regions().iter().map(|(name, cells)| (name.clone(), volume(cells))).collect(),
