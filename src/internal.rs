@@ -19,8 +19,18 @@ pub fn read_text(path: &Path) -> Result<String, Error> {
     text::read(path)
 }
 
-pub fn study_from_json(keys: &serde_json::Value, name: &str, overrides: &[String]) -> Result<Study, Error> {
-    Study::from_json(keys, name, overrides)
+/// `files` stand for the mesh files on disk, from which a study takes its dimension.
+pub fn study_from_toml(text: &str, name: &str, overrides: &[String], files: &MeshFiles) -> Result<Study, Error> {
+    Study::parse_with(text, Path::new(name), overrides, files)
+}
+
+pub fn study_from_json(
+    keys: &serde_json::Value,
+    name: &str,
+    overrides: &[String],
+    files: &MeshFiles,
+) -> Result<Study, Error> {
+    Study::from_json_with(keys, name, overrides, files)
 }
 
 /// Makes a study independent of the disk: reads the mesh files that `files` lacks into it, and hands it to the study.

@@ -34,11 +34,11 @@ impl PyStudy {
         files: BTreeMap<PathBuf, Bytes>,
     ) -> PyResult<Self> {
         let keys = is_json.then(|| serde_json::from_str(&text)).transpose().map_err(malformed)?;
-        let files = files.into_iter().map(|(path, content)| (path, content.as_bytes().to_vec())).collect();
+        let files: MeshFiles = files.into_iter().map(|(path, content)| (path, content.as_bytes().to_vec())).collect();
         compute(py, None, move |_| {
             let mut study = match keys {
-                Some(keys) => internal::study_from_json(&keys, &name, &overrides)?,
-                None => polymode::Study::parse(&text, &name, &overrides)?,
+                Some(keys) => internal::study_from_json(&keys, &name, &overrides, &files)?,
+                None => internal::study_from_toml(&text, &name, &overrides, &files)?,
             };
             let files = internal::pack(&mut study, files)?;
             Ok(Self { study: Arc::new(study), files })

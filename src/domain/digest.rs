@@ -3,8 +3,11 @@
 use polymode_meshes::curve::{Bend, Curve};
 use polymode_meshes::figure::Contour;
 
-use super::Domain;
+use super::{Domain, DomainMesh};
+use crate::equations::AnyMesh;
 use crate::study::{Source, Study};
+use crate::vem::hp_mesh::HpMesh;
+use crate::vem::solid::HpSolid;
 
 struct Digest(u64);
 
@@ -30,16 +33,33 @@ impl Digest {
     }
 }
 
-impl Domain {
+impl<M: DomainMesh> Domain<M> {
     /// Of a mesh file, by what the study makes of it, or of the outlines in a file.
     pub fn digest(&self, study: &Study) -> Option<String> {
-        let is_mesh_file = matches!(study.domain.source, Source::File { .. });
-        let digest = if is_mesh_file { self.mesh_digest() } else { self.outline_digest? };
+        let digest = match (study.domain.source.base(), self.mesh.as_any()) {
+            (Source::File { .. }, AnyMesh::Plane(mesh)) => self.mesh_digest(mesh),
+            (Source::File { .. }, AnyMesh::Solid(mesh)) => self.solid_digest(mesh),
+            _ => self.outline_digest?,
+        };
         Some(format!("{digest:016x}"))
     }
 
-    fn mesh_digest(&self) -> u64 {
-        let mesh = &self.mesh;
+    fn solid_digest(&self, mesh: &HpSolid) -> u64 {
+        let mut digest = Digest::new();
+        mesh.points().iter().for_each(|point| digest.add_numbers(point.as_slice()));
+        for face in mesh.faces() {
+            let (first, second) = mesh.face_cells(face);
+            digest.add(first.index() as u64);
+            digest.add(second.map_or(u64::MAX, |cell| cell.index() as u64));
+            digest.add(mesh.condition[face.index()].into());
+            mesh.face_vertices(face).iter().for_each(|vertex| digest.add(vertex.index() as u64));
+        }
+        mesh.material.iter().for_each(|&material| digest.add(material.into()));
+        self.orders.iter().flatten().for_each(|&order| digest.add(order.into()));
+        digest.0
+    }
+
+    fn mesh_digest(&self, mesh: &HpMesh) -> u64 {
         let mut digest = Digest::new();
         for cell in mesh.cells() {
             digest.add(mesh.material[cell.index()].into());

@@ -38,7 +38,8 @@ pub(super) fn read(geometry: &Geometry, drawing: &Drawing) -> Result<Drawn, Erro
 
 /// A study that gives a `scale` has seen to the units.
 pub(super) fn units_warning(geometry: &Geometry, units: &str) -> Option<Warning> {
-    let Source::Figure { layout: Layout::Drawing(Drawing { path, scale: None, .. }), .. } = &geometry.source else {
+    let Source::Figure { layout: Layout::Drawing(Drawing { path, scale: None, .. }), .. } = geometry.source.base()
+    else {
         return None;
     };
     let cause =

@@ -14,9 +14,9 @@ use crate::study::Selection;
 use crate::vem::edge::Edge;
 
 /// A test that changes its answer within this share of an edge's end, or of a cell's side, does not cut it.
-const MARGIN: f64 = 0.01;
+pub(super) const MARGIN: f64 = 0.01;
 /// The same next to a corner of the boundary, where a test such as `y > 0.999` also holds on the end of the next side.
-const CORNER_MARGIN: f64 = 0.2;
+pub(super) const CORNER_MARGIN: f64 = 0.2;
 
 pub(super) fn edges(
     selection: &Selection,
@@ -107,7 +107,7 @@ fn curved_samples(cell: &[Segment], points: &mut Vec<Point>) {
 }
 
 /// Those of the sorted `candidates` that have one of the names.
-fn named<T: Copy + Ord>(
+pub(super) fn named<T: Copy + Ord>(
     names: &[(String, Place)],
     sets: &BTreeMap<String, Vec<T>>,
     candidates: &[T],
@@ -136,30 +136,33 @@ fn named<T: Copy + Ord>(
 }
 
 /// The candidates whose first sample passes the test. The other samples tell whether the test cuts through them.
-fn passing<T: Copy>(
+pub(super) fn passing<T: Copy, const D: usize>(
     test: &Expression,
     candidates: &[T],
     what: &str,
     centre: &str,
-    mut samples: impl FnMut(T, &mut Vec<Point>),
+    mut samples: impl FnMut(T, &mut Vec<[f64; D]>),
     warnings: &mut Vec<Warning>,
 ) -> Result<Vec<T>, Error> {
     let mut chosen = Vec::new();
     let mut cut = Vec::new();
     let mut points = Vec::new();
-    let mut buffers: [Vec<f64>; 4] = Default::default();
+    let mut axes = [const { Vec::new() }; D];
+    let (mut answers, mut imaginary_parts) = (Vec::new(), Vec::new());
     let mut scratch = Scratch::default();
     for &candidate in candidates {
         points.clear();
         samples(candidate, &mut points);
-        for (axis, buffer) in buffers.iter_mut().enumerate() {
+        for (axis, buffer) in axes.iter_mut().enumerate() {
             buffer.clear();
-            buffer.extend(points.iter().map(|point| point[axis % 2]));
+            buffer.extend(points.iter().map(|point| point[axis]));
         }
-        let [x, y, answers, imaginary_parts] = &mut buffers;
-        test.evaluate([x, y], answers, imaginary_parts, &mut scratch);
+        answers.resize(points.len(), 0.0);
+        imaginary_parts.resize(points.len(), 0.0);
+        test.evaluate(axes.each_ref().map(Vec::as_slice), &mut answers, &mut imaginary_parts, &mut scratch);
         if answers[0].is_nan() {
-            return Err(Error::input(test.place(), format!("the test has no value at ({}, {})", x[0], y[0])));
+            let point = points[0].map(|coordinate| coordinate.to_string()).join(", ");
+            return Err(Error::input(test.place(), format!("the test has no value at ({point})")));
         }
         let passes = answers[0] != 0.0;
         chosen.extend(passes.then_some(candidate));
@@ -169,12 +172,13 @@ fn passing<T: Copy>(
         let cause = format!("selects nothing: it holds at the {centre} of no {what} of the starting mesh");
         return Err(Error::input(test.place(), cause));
     }
-    if let Some([x, y]) = cut.first() {
+    if let Some(point) = cut.first() {
+        let point = point.map(|coordinate| format!("{coordinate:.6}")).join(", ");
         let place = test.place();
         let count = cut.len();
         let plural = if count == 1 { "" } else { "s" };
         let message = format!(
-            "{place}: the test cuts through {count} {what}{plural} of the starting mesh, as at ({x:.6}, {y:.6}). \
+            "{place}: the test cuts through {count} {what}{plural} of the starting mesh, as at ({point}). \
              Each goes whole with its {centre}, so the problem solved depends on that mesh"
         );
         warnings.push(Warning::new("where-cuts", message));

@@ -19,7 +19,7 @@ pub(crate) fn sides(geometry: &Geometry) -> Result<Vec<Segment>, Error> {
         Source::Figure { layout: Layout::Drawing(own), .. } => {
             of_arrangement(&drawing::read(geometry, own)?.arrangement)
         }
-        Source::File { .. } => {
+        Source::File { .. } | Source::Solid(_) => {
             let mesh = start::load(geometry, 0)?.loaded.mesh;
             let is_side = |&edge: &_| match mesh.edge_cells(edge) {
                 (first, Some(second)) if mesh.bend(edge).is_none() => mesh

@@ -16,13 +16,14 @@ const POINTS: usize = 4;
 /// A sample lies this share of the way from an edge to the centroid of its cell, so that it is on one side of a jump.
 const INSIDE: f64 = 1e-13;
 
-fn velocity<'a>(Setting { mesh, materials, .. }: &Setting<'a>, cell: CellId) -> &'a [Expression] {
+fn velocity<'a>(setting @ Setting { materials, .. }: &Setting<'a>, cell: CellId) -> &'a [Expression] {
+    let mesh = setting.plane_mesh();
     materials[mesh.material[cell.index()] as usize].all("velocity")
 }
 
 /// U on an edge as one of its cells has it, with the outward normal, counter-clockwise round that cell.
 fn on_edge(setting: &Setting, cell: CellId, edge: EdgeId) -> Vec<[Point; 2]> {
-    let (side, centre) = (Edge::of_cell(setting.mesh, cell, edge), setting.mesh.cell_centroid(cell));
+    let (side, centre) = (Edge::of_cell(setting.plane_mesh(), cell, edge), setting.plane_mesh().cell_centroid(cell));
     let sample = |&t: &f64| {
         let (point, [x, y]) = (geometry::lerp(side.point(t), centre, INSIDE), side.tangent(t));
         [[0, 1].map(|axis| velocity(setting, cell)[axis].at(point).re), [y, -x]]
@@ -31,7 +32,8 @@ fn on_edge(setting: &Setting, cell: CellId, edge: EdgeId) -> Vec<[Point; 2]> {
 }
 
 /// The largest speed at the centroids and on the boundary.
-fn speed(setting @ Setting { mesh, .. }: &Setting) -> f64 {
+fn speed(setting: &Setting) -> f64 {
+    let mesh = setting.plane_mesh();
     let inside =
         mesh.cells().map(|cell| [0, 1].map(|axis| velocity(setting, cell)[axis].at(mesh.cell_centroid(cell)).re));
     let outside = mesh.boundary_edges().flat_map(|edge| on_edge(setting, mesh.edge_cells(edge).0, edge));
@@ -39,7 +41,8 @@ fn speed(setting @ Setting { mesh, .. }: &Setting) -> f64 {
 }
 
 /// A point of an interface or of the seam at which the two sides' U differ, by the `measure` of a difference and a normal.
-fn find_jump(setting @ Setting { mesh, .. }: &Setting, measure: fn(Point, Point) -> f64) -> Option<Point> {
+fn find_jump(setting: &Setting, measure: fn(Point, Point) -> f64) -> Option<Point> {
+    let mesh = setting.plane_mesh();
     let least = NEGLIGIBLE * speed(setting);
     let jumps = |&edge: &EdgeId| {
         let (cell, Some(other)) = mesh.joined_cells(edge) else { return false };
@@ -54,7 +57,8 @@ fn find_jump(setting @ Setting { mesh, .. }: &Setting, measure: fn(Point, Point)
 }
 
 /// Whether convection can be integrated by parts without a term on any edge.
-pub(super) fn is_enclosed(setting @ Setting { mesh, materials, conditions, .. }: &Setting) -> bool {
+pub(super) fn is_enclosed(setting @ Setting { materials, conditions, .. }: &Setting) -> bool {
+    let mesh = setting.plane_mesh();
     let least = NEGLIGIBLE * speed(setting);
     let is_crossed = |edge: EdgeId| {
         conditions[mesh.condition[edge.index()] as usize][0] != BoundaryCondition::Dirichlet
@@ -67,7 +71,8 @@ pub(super) fn is_enclosed(setting @ Setting { mesh, materials, conditions, .. }:
     !has_switch && !mesh.walls().any(is_crossed) && find_jump(setting, geometry::dot).is_none()
 }
 
-pub(super) fn doubts(setting @ Setting { mesh, materials, .. }: &Setting) -> Vec<Warning> {
+pub(super) fn doubts(setting @ Setting { materials, .. }: &Setting) -> Vec<Warning> {
+    let mesh = setting.plane_mesh();
     let slopes: Vec<Vec<_>> = materials
         .iter()
         .map(|given| given.all("velocity").iter().flat_map(|own| [0, 1].map(|axis| own.derivative(axis))).collect())

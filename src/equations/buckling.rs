@@ -71,7 +71,7 @@ fn transform(setting: &Setting, materials: &[Material]) -> Result<SpectralTransf
         let cause = "the plate can move as a rigid body: each piece needs a `clamped` edge, or `simply-supported` ones that are not in line or meet a `symmetry` edge along them";
         return Err(Error::input(setting.place, cause));
     }
-    let mesh = setting.mesh;
+    let mesh = setting.plane_mesh();
     let mut samples = Samples::default();
     for cell in mesh.cells() {
         let index = mesh.material[cell.index()] as usize;
@@ -97,7 +97,7 @@ fn transform(setting: &Setting, materials: &[Material]) -> Result<SpectralTransf
 
 /// Whether no piece of the plate can move as a rigid body: it needs a point at rest, and two directions without slope.
 fn is_held(setting: &Setting) -> bool {
-    let mesh = setting.mesh;
+    let mesh = setting.plane_mesh();
     mesh.components().iter().all(|Component { walls, .. }| {
         let points = |edge| mesh.edge_points(edge).into_iter().chain([mesh.edge_midpoint(edge)]);
         let supports: Vec<_> = setting.edges_with(walls, Supported).flat_map(points).collect();

@@ -1,4 +1,5 @@
-//! What is known of convection–diffusion: a rectangle's eigenpairs, and the L-shape's published first eigenvalue.
+//! What is known of convection–diffusion: a rectangle's eigenpairs, a box's eigenvalues, and the published first
+//! eigenvalue of the L-shape and of a prism over it.
 
 use std::f64::consts::PI;
 
@@ -6,7 +7,7 @@ use num_complex::Complex64;
 use polymode_meshes::Shape;
 use polymode_pencils::Wanted;
 
-use super::definition::{KnownMode, Setting};
+use super::definition::{AnyMesh, KnownMode, Setting};
 use super::keys::Coefficients;
 use crate::expression::{Expression, Parameters};
 use crate::vem::form::BoundaryCondition;
@@ -19,16 +20,18 @@ const MOST_LISTED: f64 = 2e6;
 pub(super) fn eigenvalues(setting: &Setting, shape: &Shape, wanted: Wanted) -> Option<Vec<Complex64>> {
     let [material] = setting.materials else { return None };
     let constants = Constants::of(material)?;
-    let [kx, ky] = constants.diffusion;
+    let [kx, ky] = [0, 1].map(|axis| constants.diffusion[axis]);
     match (shape, wanted) {
         (Shape::Square | Shape::Rectangle { .. }, wanted) => {
-            let sides = Interval::both(setting, &constants)?;
-            Some(rectangle(&sides, &constants, wanted)?.into_iter().map(|(value, _)| value).collect())
+            let sides = Interval::all(setting, &constants)?;
+            Some(separated(&sides, &constants, wanted)?.into_iter().map(|(value, _)| value).collect())
         }
         (Shape::LShape, Wanted::Lowest { .. })
             if kx == ky && setting.conditions == [[BoundaryCondition::Dirichlet]] =>
         {
-            Some(vec![constants.eigenvalue(kx * L_SHAPE_FIRST)])
+            let along =
+                if setting.dimension() == 3 { Interval::of(setting, &constants, 2)?.values().next()?.0 } else { 0.0 };
+            Some(vec![constants.eigenvalue(kx * L_SHAPE_FIRST + along)])
         }
         _ => None,
     }
@@ -37,18 +40,18 @@ pub(super) fn eigenvalues(setting: &Setting, shape: &Shape, wanted: Wanted) -> O
 pub(super) fn modes(setting: &Setting, shape: &Shape, wanted: Wanted, most: usize) -> Option<Vec<KnownMode>> {
     let ([material], Shape::Square | Shape::Rectangle { .. }) = (setting.materials, shape) else { return None };
     let constants = Constants::of(material)?;
-    let sides = Interval::both(setting, &constants)?;
-    let mode = |(value, [m, n]): (Complex64, [u32; 2])| {
+    let sides = Interval::all(setting, &constants)?;
+    let mode = |(value, [m, n, _]): (Complex64, [u32; 3])| {
         let formula = format!("{} * {}", sides[0].mode("x", m), sides[1].mode("y", n));
         Some((value, vec![Expression::parse(&formula, &Parameters::default(), setting.place).ok()?]))
     };
-    rectangle(&sides, &constants, wanted)?.into_iter().take(most).map(mode).collect()
+    separated(&sides, &constants, wanted)?.into_iter().take(most).map(mode).collect()
 }
 
 /// Constant coefficients, with a diagonal K.
 struct Constants {
-    diffusion: [f64; 2],
-    convection: [f64; 2],
+    diffusion: Vec<f64>,
+    convection: Vec<f64>,
     reaction: Complex64,
     density: f64,
 }
@@ -57,19 +60,20 @@ impl Constants {
     fn of(material: &Coefficients) -> Option<Self> {
         let real = |expression: &Expression| expression.constant().filter(|z| z.im == 0.0).map(|z| z.re);
         let positive = |expression: &Expression| real(expression).filter(|&x| x > 0.0);
+        let convection = material.all("convection").iter().map(real).collect::<Option<Vec<_>>>()?;
+        let size = convection.len();
         let diffusion = match material.all("diffusion") {
-            [k] => [positive(k)?; 2],
-            [xx, xy, yx, yy] => (real(xy)? == 0.0 && real(yx)? == 0.0).then_some([positive(xx)?, positive(yy)?])?,
-            _ => return None,
+            [k] => vec![positive(k)?; size],
+            k if (0..k.len()).any(|entry| entry % (size + 1) != 0 && real(&k[entry]) != Some(0.0)) => return None,
+            k => k.iter().step_by(size + 1).map(positive).collect::<Option<_>>()?,
         };
-        let [bx, by] = [0, 1].map(|axis| real(&material.all("convection")[axis]));
         let (reaction, density) = (material.one("reaction").constant()?, positive(material.one("density"))?);
-        Some(Self { diffusion, convection: [bx?, by?], reaction, density })
+        Some(Self { diffusion, convection, reaction, density })
     }
 
     /// From an eigenvalue of −div(K∇u). Writing u = exp(K⁻¹b·x/2) v turns convection into a shift.
     fn eigenvalue(&self, diffusive: f64) -> Complex64 {
-        let shift: f64 = (0..2).map(|axis| self.convection[axis].powi(2) / (4.0 * self.diffusion[axis])).sum();
+        let shift: f64 = self.convection.iter().zip(&self.diffusion).map(|(b, k)| b.powi(2) / (4.0 * k)).sum();
         (diffusive + shift + self.reaction) / self.density
     }
 }
@@ -85,15 +89,22 @@ struct Interval {
 }
 
 impl Interval {
-    fn both(setting: &Setting, constants: &Constants) -> Option<[Self; 2]> {
-        Some([Self::of(setting, constants, 0)?, Self::of(setting, constants, 1)?])
+    fn all(setting: &Setting, constants: &Constants) -> Option<Vec<Self>> {
+        (0..setting.dimension()).map(|axis| Self::of(setting, constants, axis)).collect()
     }
 
     fn of(setting: &Setting, constants: &Constants, axis: usize) -> Option<Self> {
         let mut offsets = Vec::new();
-        for name in [["left", "right"], ["bottom", "top"]][axis] {
-            let mut sides =
-                setting.mesh.boundaries().get(name)?.iter().map(|edge| setting.mesh.condition[edge.index()]);
+        for name in [["left", "right"], ["bottom", "top"], ["back", "front"]][axis] {
+            let sides: Vec<_> = match setting.mesh {
+                AnyMesh::Plane(mesh) => {
+                    mesh.boundaries().get(name)?.iter().map(|own| mesh.condition[own.index()]).collect()
+                }
+                AnyMesh::Solid(mesh) => {
+                    mesh.boundaries().get(name)?.iter().map(|own| mesh.condition[own.index()]).collect()
+                }
+            };
+            let mut sides = sides.into_iter();
             let side = sides.next().filter(|&first| sides.all(|side| side == first))?;
             offsets.push(match setting.conditions[side as usize][0] {
                 BoundaryCondition::Dirichlet => 0.5,
@@ -101,11 +112,14 @@ impl Interval {
                 _ => return None,
             });
         }
-        let [low, high] = setting.mesh.bounds();
+        let ends = match setting.mesh {
+            AnyMesh::Plane(mesh) => mesh.bounds().map(|corner| corner[axis]),
+            AnyMesh::Solid(mesh) => mesh.bounds().map(|corner| corner[axis]),
+        };
         Some(Self {
-            spacing: PI * constants.diffusion[axis].sqrt() / (high[axis] - low[axis]),
+            spacing: PI * constants.diffusion[axis].sqrt() / (ends[1] - ends[0]),
             offset: offsets.iter().sum(),
-            ends: [low[axis], high[axis]],
+            ends,
             is_fixed_at_start: offsets[0] > 0.0,
             growth: constants.convection[axis] / (2.0 * constants.diffusion[axis]),
         })
@@ -125,21 +139,29 @@ impl Interval {
     }
 }
 
-/// The wanted eigenvalues in ascending order, each with the numbers of its two factors.
-fn rectangle([x, y]: &[Interval; 2], constants: &Constants, wanted: Wanted) -> Option<Vec<(Complex64, [u32; 2])>> {
+/// The wanted eigenvalues of a product of intervals in ascending order, each with the numbers of its factors.
+fn separated(sides: &[Interval], constants: &Constants, wanted: Wanted) -> Option<Vec<(Complex64, [u32; 3])>> {
     let up_to = |limit: f64| {
-        let most = (1.0 + limit.sqrt() / x.spacing) * (1.0 + limit.sqrt() / y.spacing);
+        let most: f64 = sides.iter().map(|side| 1.0 + limit.sqrt() / side.spacing).product();
         (limit > 0.0 && most <= MOST_LISTED).then(|| {
-            let row =
-                |(a, m): (f64, u32)| y.values().map(move |(b, n)| (a + b, [m, n])).take_while(|sum| sum.0 <= limit);
-            let sums = x.values().take_while(|&(a, _)| a <= limit).flat_map(row);
-            sums.map(|(sum, numbers)| (constants.eigenvalue(sum), numbers)).collect::<Vec<_>>()
+            let mut sums = vec![(0.0, [0; 3])];
+            for (axis, side) in sides.iter().enumerate() {
+                let row = |(sum, mut numbers): (f64, [u32; 3])| {
+                    side.values().map_while(move |(value, n)| {
+                        numbers[axis] = n;
+                        (sum + value <= limit).then_some((sum + value, numbers))
+                    })
+                };
+                sums = sums.into_iter().flat_map(row).collect();
+            }
+            sums.into_iter().map(|(sum, numbers)| (constants.eigenvalue(sum), numbers)).collect::<Vec<_>>()
         })
     };
     let diffusive = |re: f64| (re - constants.eigenvalue(0.0).re) * constants.density;
     let nearest = |count: usize, centre: f64| {
         // Listing to twice the centre and beyond holds everything that is nearer than the farthest listed.
-        let mut limit = (2.0 * diffusive(centre)).max(x.spacing.min(y.spacing).powi(2));
+        let mut limit =
+            (2.0 * diffusive(centre)).max(sides.iter().map(|side| side.spacing).fold(f64::INFINITY, f64::min).powi(2));
         loop {
             let mut values = up_to(limit)?;
             if values.len() >= count {

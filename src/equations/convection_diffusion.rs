@@ -8,7 +8,23 @@ use crate::vem::element::Family;
 use crate::vem::form::BoundaryCondition::{Dirichlet, Natural, Robin, Steklov};
 use crate::vem::form::{Field, Form, Material, Roles, Stiffness};
 
-pub(super) const EQUATION: Equation = Equation { revolved: Some(&REVOLVED), ..PLANE };
+pub(super) const EQUATION: Equation = Equation { revolved: Some(&REVOLVED), solid: Some(&SOLID), ..PLANE };
+
+const DIFFUSION: Key = Key { kind: ValueKind::Tensor, ..Key::scalar("diffusion", "K", "the diffusion", "1") };
+const REACTION: Key = Key::scalar("reaction", "c", "the reaction", "0");
+const WEIGHT: Key = Key { default: Preset::OneUnlessSteklov, ..DENSITY };
+
+const SOLID: Equation = Equation {
+    keys: &[
+        DIFFUSION,
+        Key { kind: ValueKind::Triple, ..Key::scalar("convection", "b", "a vector [bx, by, bz]", "[0, 0, 0]") },
+        REACTION,
+        WEIGHT,
+    ],
+    families: &[Family::Conforming],
+    known_modes: Equation::SECOND_ORDER.known_modes,
+    ..PLANE
+};
 
 const REVOLVED: Equation = Equation {
     families: &[Family::Conforming],
@@ -21,10 +37,10 @@ const PLANE: Equation = Equation {
     name: "convection-diffusion",
     aliases: &["laplace", "laplacian"],
     keys: &[
-        Key { kind: ValueKind::Tensor, ..Key::scalar("diffusion", "K", "the diffusion", "1") },
+        DIFFUSION,
         Key { kind: ValueKind::Pair, ..Key::scalar("convection", "b", "a vector [bx, by]", "[0, 0]") },
-        Key::scalar("reaction", "c", "the reaction", "0"),
-        Key { default: Preset::OneUnlessSteklov, ..DENSITY },
+        REACTION,
+        WEIGHT,
     ],
     allows_complex: true,
     conditions: &[
@@ -44,19 +60,18 @@ const PLANE: Equation = Equation {
 
 const U: Field = Field(0);
 
-fn form(given: &Coefficients, Setting { method, azimuthal, .. }: &Setting) -> Result<Material, Error> {
+fn form(given: &Coefficients, setting @ Setting { method, azimuthal, .. }: &Setting) -> Result<Material, Error> {
     let mut form = Form::default();
-    let (stiffness, entries) = match given.all("diffusion") {
-        [xx, xy, yx, yy] => {
-            let k = [xx, xy, yx, yy].map(|entry| form.coefficient(entry));
-            (Stiffness::Tensor(k), vec![(k[0], 0, 0), (k[1], 0, 1), (k[2], 1, 0), (k[3], 1, 1)])
-        }
-        _ => {
-            let k = form.coefficient(given.one("diffusion"));
-            (Stiffness::Scalar(k), vec![(k, 0, 0), (k, 1, 1)])
-        }
+    let stiffness = match given.all("diffusion") {
+        [k] => Stiffness::Scalar(form.coefficient(k)),
+        k @ [_, _, _, _] => Stiffness::Tensor(std::array::from_fn(|entry| form.coefficient(&k[entry]))),
+        k => Stiffness::SolidTensor(std::array::from_fn(|entry| form.coefficient(&k[entry]))),
     };
-    let convection = [0, 1].map(|axis| form.coefficient(&given.all("convection")[axis]));
+    let entries: Vec<_> = match stiffness {
+        Stiffness::Scalar(k) => (0..setting.dimension()).map(|axis| (k, axis, axis)).collect(),
+        _ => stiffness.indexed().collect(),
+    };
+    let convection: Vec<_> = given.all("convection").iter().map(|b| form.coefficient(b)).collect();
     let reaction = form.coefficient(given.one("reaction"));
     let density = form.coefficient(given.one("density"));
 
@@ -65,14 +80,14 @@ fn form(given: &Coefficients, Setting { method, azimuthal, .. }: &Setting) -> Re
         form.stiffness(k, U.principal_gradient(column, method), U.principal_gradient(row, method));
     }
     form.azimuthal_stiffness(stiffness.entries()[0], U, *azimuthal);
-    for (axis, b) in convection.into_iter().enumerate() {
+    for (axis, &b) in convection.iter().enumerate() {
         form.stiffness(b, U.gradient(axis), U.value());
     }
     form.stiffness(reaction, U.value(), U.value());
     form.mass(density, U.value(), U.value());
     Ok(form.finish(Roles {
         stiffness,
-        convection: convection.into(),
+        convection,
         reaction: Some(reaction),
         ..Roles::new(stiffness.entries()[0], density)
     }))

@@ -18,6 +18,7 @@ use crate::vem::form::{
     SpectralTransform, Symmetry, bloch_factor,
 };
 use crate::vem::hp_mesh::HpMesh;
+use crate::vem::solid::HpSolid;
 
 #[derive(Debug)]
 pub(crate) struct Equation {
@@ -36,6 +37,8 @@ pub(crate) struct Equation {
     pub revolved: Option<&'static Equation>,
     /// For that form: what holds on the axis for an azimuthal number, so that the mode is smooth there.
     pub on_axis: fn(u32) -> Conditions,
+    /// The same equation on a solid, if it has such a form.
+    pub solid: Option<&'static Equation>,
     /// Outside `hp`, counted from 1 at the element's lowest order.
     pub default_order: u8,
     /// Counted in the same way.
@@ -64,7 +67,7 @@ pub(crate) struct Equation {
     pub mode: ModeQuantity,
     /// Whether an eigenvalue is the square of an angular frequency.
     pub has_frequency: bool,
-    /// Eigenvalues that are known on a built-in shape. They measure errors, and never steer a solve.
+    /// Eigenvalues that are known on a built-in shape, or on a solid the prism over it. They measure errors, and never steer a solve.
     pub known_values: fn(&Setting, &Shape, Wanted) -> Option<Vec<Complex64>>,
     /// The same for at most this many of the wanted modes: their eigenvalues, and a formula for each field.
     pub known_modes: fn(&Setting, &Shape, Wanted, usize) -> Option<Vec<KnownMode>>,
@@ -97,10 +100,16 @@ impl Condition {
     }
 }
 
+#[derive(Clone, Copy)]
+pub(crate) enum AnyMesh<'a> {
+    Plane(&'a HpMesh),
+    Solid(&'a HpSolid),
+}
+
 /// An equation's data on a starting mesh.
 #[derive(Clone, Copy)]
 pub(crate) struct Setting<'a> {
-    pub mesh: &'a HpMesh,
+    pub mesh: AnyMesh<'a>,
     pub materials: &'a [Coefficients],
     pub conditions: &'a [Conditions],
     /// The values of the keys that are words.
@@ -114,14 +123,24 @@ pub(crate) struct Setting<'a> {
     pub element_place: &'a Place,
 }
 
-impl Setting<'_> {
+impl<'a> Setting<'a> {
+    pub fn dimension(&self) -> usize {
+        if matches!(self.mesh, AnyMesh::Solid(_)) { 3 } else { 2 }
+    }
+
+    /// For the equations that have no form on a solid.
+    pub fn plane_mesh(&self) -> &'a HpMesh {
+        let AnyMesh::Plane(mesh) = self.mesh else { unreachable!("the study has refused this equation on a solid") };
+        mesh
+    }
+
     /// Whether the domain is neither periodic nor a body of revolution.
     pub fn is_plain(&self) -> bool {
-        self.mesh.seam.is_empty() && self.azimuthal.is_none()
+        !matches!(self.mesh, AnyMesh::Plane(mesh) if !mesh.seam.is_empty()) && self.azimuthal.is_none()
     }
 
     pub fn phase(&self, translation: Translation) -> Complex64 {
-        bloch_factor(self.wavevector, &self.mesh.seam, translation)
+        bloch_factor(self.wavevector, &self.plane_mesh().seam, translation)
     }
 
     /// Those of some boundary edges on which the first field has this condition.
@@ -129,7 +148,7 @@ impl Setting<'_> {
         edges
             .iter()
             .copied()
-            .filter(move |edge| self.conditions[self.mesh.condition[edge.index()] as usize][0] == condition)
+            .filter(move |edge| self.conditions[self.plane_mesh().condition[edge.index()] as usize][0] == condition)
     }
 }
 
@@ -145,6 +164,7 @@ impl Equation {
         allows_mass_stabilization: true,
         allows_periodic: true,
         revolved: None,
+        solid: None,
         on_axis: |m| vec![if m == 0 { BoundaryCondition::Natural } else { BoundaryCondition::Dirichlet }],
         default_order: 1,
         least_order: 1,
@@ -174,7 +194,9 @@ impl Equation {
         let materials = setting.materials.iter().map(|given| (self.form)(given, setting));
         let mut materials = materials.collect::<Result<Vec<_>, _>>()?;
         materials.iter_mut().for_each(|material| material.is_revolved = azimuthal.is_some());
-        let has_complex_phases = mesh.seam.joins().iter().any(|join| setting.phase(join.translation).im != 0.0);
+        let plane = if let AnyMesh::Plane(mesh) = mesh { Some(mesh) } else { None };
+        let mut joins = plane.iter().flat_map(|mesh| mesh.seam.joins());
+        let has_complex_phases = joins.any(|join| setting.phase(join.translation).im != 0.0);
         let mut on_edges = conditions.iter().flatten().filter_map(BoundaryCondition::edge_term);
         let has_complex_edges = on_edges.any(|(_, gamma)| gamma.is_complex());
         let of_edges = if has_complex_edges { Symmetry::General } else { Symmetry::Symmetric };
@@ -188,16 +210,19 @@ impl Equation {
         let mut problem = Problem {
             method,
             fields: (self.fields)(&method),
-            scales: Scales::measure(mesh, &materials, conditions, self.wave_power)?,
+            scales: match mesh {
+                AnyMesh::Plane(mesh) => Scales::measure(mesh, &materials, conditions, self.wave_power)?,
+                AnyMesh::Solid(mesh) => Scales::of_solid(mesh, &materials, conditions, self.wave_power)?,
+            },
             transform: (self.transform)(setting, &materials)?,
             is_complex: has_complex_edges
                 || has_complex_phases
                 || materials.iter().flat_map(|own| &own.coefficients).any(Expression::is_complex),
             materials,
             conditions: conditions.to_vec(),
-            turns: BoundaryTurns::new(mesh),
+            turns: plane.map(BoundaryTurns::new).unwrap_or_default(),
             wavevector,
-            axis: azimuthal.map(|m| Axis::new(mesh, m)),
+            axis: plane.zip(azimuthal).map(|(mesh, m)| Axis::new(mesh, m)),
             symmetry,
             singular_exponent: self.singular_exponent,
             bends_when_thin: self.bends_when_thin,

@@ -11,7 +11,7 @@ use crate::expression::Expression;
 use crate::vem::form::BoundaryCondition::{Dirichlet, Natural, Robin, Roller};
 use crate::vem::form::{Exponent, Fan, Field, Form, Material, ModeQuantity, Roles};
 
-pub(super) const EQUATION: Equation = Equation { revolved: Some(&revolved::EQUATION), ..PLANE };
+pub(super) const EQUATION: Equation = Equation { revolved: Some(&revolved::EQUATION), solid: Some(&SOLID), ..PLANE };
 
 pub(super) const YOUNG: Key = Key::scalar("young", "E", "Young's modulus", "1");
 pub(super) const LAME: Key = Key {
@@ -52,18 +52,39 @@ pub(super) const PLANE: Equation = Equation {
     ..Equation::SECOND_ORDER
 };
 
-fn form(given: &Coefficients, Setting { method, words, .. }: &Setting) -> Result<Material, Error> {
+const SOLID_ROLLER: Condition = Condition { fields: &[Roller, Roller, Roller], ..ROLLER };
+
+const SOLID: Equation = Equation {
+    keys: &[YOUNG, POISSON, LAME, DENSITY],
+    conditions: &[
+        Condition { fields: &[Dirichlet, Dirichlet, Dirichlet], ..CLAMPED },
+        Condition { fields: &[Natural, Natural, Natural], ..FREE },
+        SOLID_ROLLER,
+        Condition { name: "symmetry", ..SOLID_ROLLER },
+        Condition { fields: &[Robin(()), Robin(()), Robin(())], ..SPRING },
+    ],
+    fields: |method| vec![method.element(); 3],
+    mode: ModeQuantity::Fields(3),
+    remark: "The mode w is the displacement, ε its strain, and λ = ω². Λ and μ are Lamé's coefficients.",
+    ..PLANE
+};
+
+fn form(given: &Coefficients, setting @ Setting { method, words, .. }: &Setting) -> Result<Material, Error> {
     let mut form = Form::default();
-    let [shear, dilation] = moduli(given, words["plane"] == "stress", &mut form);
+    let dimension = setting.dimension();
+    if let (3, [first, shear]) = (dimension, given.all("lame")) {
+        form.require_positive(first * 3.0 + shear * 2.0, "3λ + 2μ must be positive");
+    }
+    let [shear, dilation] = moduli(given, words.get("plane") == Some(&"stress"), &mut form);
     form.require_positive(given.one("density"), POSITIVE);
     let [shear, density, dilation] = [&shear, given.one("density"), &dilation].map(|formula| form.coefficient(formula));
 
     // ∂ⱼwᵢ.
     let gradient = |i: usize, j: usize| Field(i).principal_gradient(j, method);
-    for i in 0..2 {
+    for i in 0..dimension {
         form.stabilize(Field(i), method);
         form.mass(density, Field(i).value(), Field(i).value());
-        for j in 0..2 {
+        for j in 0..dimension {
             form.stiffness(shear, gradient(i, j), gradient(i, j));
             form.stiffness(shear, gradient(i, j), gradient(j, i));
             form.stiffness(dilation, gradient(i, i), gradient(j, j));

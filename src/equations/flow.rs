@@ -58,7 +58,8 @@ pub(super) const EQUATION: Equation = Equation {
 const P: Field = Field(2);
 
 /// The pressure's unknowns are scaled by the root of a typical viscosity, so that all blocks have like sizes.
-fn pressure_scale(Setting { mesh, materials, .. }: &Setting) -> f64 {
+fn pressure_scale(setting @ Setting { materials, .. }: &Setting) -> f64 {
+    let mesh = setting.plane_mesh();
     let viscosity = materials[mesh.material[0] as usize].one("viscosity");
     Some(viscosity.at(mesh.cell_centroid(CellId::new(0))).re.sqrt()).filter(|root| root.is_normal()).unwrap_or(1.0)
 }
@@ -106,7 +107,8 @@ fn form(given: &Coefficients, setting @ Setting { method, words, .. }: &Setting)
     }))
 }
 
-fn complete(setting @ Setting { mesh, materials, .. }: &Setting, problem: &mut Problem) -> Result<(), Error> {
+fn complete(setting @ Setting { materials, .. }: &Setting, problem: &mut Problem) -> Result<(), Error> {
+    let mesh = setting.plane_mesh();
     let parts = vec![(P.apply(Operator::Pressure), pressure_scale(setting).into(), 0)];
     problem.components = vec![Component { name: "pressure", parts }];
     let walls: Vec<_> = mesh.walls().collect();

@@ -27,7 +27,8 @@ pub(crate) struct Key {
 pub(crate) enum ValueKind {
     Scalar,
     Pair,
-    /// A scalar, or a 2 × 2 matrix.
+    Triple,
+    /// A scalar, or a matrix with a row and a column for each axis.
     Tensor,
     /// One of these words, for the whole domain. The first is the default.
     Word(&'static [&'static str]),
@@ -66,7 +67,7 @@ impl Key {
     }
 }
 
-/// The coefficients of one material, by key. A pair has two entries, and a matrix has four, by rows.
+/// The coefficients of one material, by key. A matrix has its entries by rows.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Coefficients(pub BTreeMap<&'static str, Vec<Expression>>);
 

@@ -19,7 +19,7 @@ mod schema;
 mod transmission;
 mod waveguide;
 
-pub(crate) use definition::{Condition, Equation, Setting};
+pub(crate) use definition::{AnyMesh, Condition, Equation, Setting};
 pub(crate) use keys::{Coefficients, Key, Preset, ValueKind};
 
 /// The first is the default.

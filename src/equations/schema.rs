@@ -13,9 +13,15 @@ fn describe(key: &Key, equations: &[&Equation]) -> Value {
     let description =
         format!("{}: {}", owners.map(|equation| equation.name).collect::<Vec<_>>().join(", "), key.meaning);
     let like = |name: &str| json!({"description": description, "allOf": [{"$ref": format!("#/definitions/{name}")}]});
+    let mut solid_keys = equations.iter().filter_map(|equation| equation.solid).flat_map(|solid| solid.keys);
+    if let Some(triple) = solid_keys.find(|own| own.name == key.name && own.kind == ValueKind::Triple) {
+        let description = format!("{description}, or in a solid {}", triple.meaning);
+        return json!({"description": description, "allOf": [{"$ref": "#/definitions/vector"}]});
+    }
     match key.kind {
         ValueKind::Scalar => like("formula"),
         ValueKind::Pair => like("pair"),
+        ValueKind::Triple => like("triple"),
         ValueKind::Tensor => like("tensor"),
         ValueKind::Word(words) => json!({"description": description, "enum": words}),
     }

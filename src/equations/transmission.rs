@@ -47,7 +47,8 @@ pub(super) const EQUATION: Equation = Equation {
 const U: Field = Field(0);
 const Z: Field = Field(1);
 
-fn form(given: &Coefficients, Setting { mesh, materials, method, .. }: &Setting) -> Result<Material, Error> {
+fn form(given: &Coefficients, setting @ Setting { materials, method, .. }: &Setting) -> Result<Material, Error> {
+    let mesh = setting.plane_mesh();
     // The index at any one point tells on which side of 1 it lies.
     let somewhere = [mesh.cell_centroid(CellId::new(0))].into_iter();
     let typical =

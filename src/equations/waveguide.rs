@@ -127,7 +127,7 @@ fn wanted(wanted: Wanted) -> Result<Wanted, &'static str> {
 /// E_z = ik₀p/n, and Z₀H = curl E / ik₀.
 fn complete(setting: &Setting, problem: &mut Problem) -> Result<(), Error> {
     let wavenumber = wavenumber(setting)?;
-    problem.guide = Some(Guide::measure(setting.mesh, &problem.materials, wavenumber)?);
+    problem.guide = Some(Guide::measure(setting.plane_mesh(), &problem.materials, wavenumber)?);
     let (one, i) = (Complex64::ONE, Complex64::I);
     let transverse = |axis, factor: Complex64, power| E.map(|own| (own.gradient(axis), factor, power)).to_vec();
     let magnetic = |axis, sign: Complex64| [transverse(axis, sign, 1), vec![(P.gradient(axis), -sign, -1)]].concat();

@@ -1,8 +1,7 @@
 use std::f64::consts::PI;
 
-use proptest::prelude::*;
-
 use polymode_meshes::Point;
+use proptest::prelude::*;
 
 use super::*;
 

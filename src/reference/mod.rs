@@ -2,6 +2,8 @@
 
 mod fits;
 mod modes;
+#[cfg(test)]
+mod tests;
 
 use num_complex::Complex64;
 use polymode_estimators::matching;
@@ -10,20 +12,20 @@ use polymode_pencils::Wanted;
 pub(crate) use fits::{distances, fineness, has_limit, observe_convergence};
 pub(crate) use modes::TrueModes;
 
-use crate::domain::Domain;
+use crate::domain::{Domain, DomainMesh};
 use crate::results::{self, Mode, Run, Source, Step};
 use crate::study::{self, Reference, Study};
 
 /// The reference that is there before any solve.
-pub(crate) fn given_or_known(study: &Study, domain: &Domain) -> Option<results::Reference> {
-    match (&study.reference, &study.domain.source) {
-        (Reference::Given(values), _) => Some(listed(Source::Given, values)),
-        (Reference::Known, study::Source::Shape { shape, .. }) if domain.setting(study).is_plain() => {
-            let known = (study.equation.definition.known_values)(&domain.setting(study), shape, study.eigen.wanted);
-            known.map(|values| listed(Source::Known, &values))
-        }
-        _ => None,
-    }
+pub(crate) fn given_or_known<M: DomainMesh>(study: &Study, domain: &Domain<M>) -> Option<results::Reference> {
+    let shape = match (&study.reference, &study.domain.source) {
+        (Reference::Given(values), _) => return Some(listed(Source::Given, values)),
+        (Reference::Known, study::Source::Shape { shape, .. }) if domain.setting(study).is_plain() => shape,
+        (Reference::Known, study::Source::Solid(solid)) => &solid.cross_section()?,
+        _ => return None,
+    };
+    let known = (study.equation.definition.known_values)(&domain.setting(study), shape, study.eigen.wanted);
+    known.map(|values| listed(Source::Known, &values))
 }
 
 pub(crate) fn listed(source: Source, values: &[Complex64]) -> results::Reference {

@@ -4,7 +4,7 @@ use num_complex::Complex64;
 use polymode_estimators::matching;
 use polymode_pencils::Wanted;
 
-use crate::domain::Domain;
+use crate::domain::{Domain, DomainMesh};
 use crate::error::Error;
 use crate::results::{Mode, Warning};
 use crate::step::SolvedStep;
@@ -23,7 +23,7 @@ pub(crate) struct TrueModes {
 
 impl TrueModes {
     /// Also gives a warning if the study asks for known modes, and there are none.
-    pub fn new(study: &Study, domain: &Domain) -> (Self, Option<Warning>) {
+    pub fn new<M: DomainMesh>(study: &Study, domain: &Domain<M>) -> (Self, Option<Warning>) {
         let most = match &study.reference_modes {
             ReferenceModes::Given(modes) => {
                 let functions = modes.iter().map(|fields| ExactFunction::new(fields)).collect();

@@ -46,10 +46,10 @@ pub(crate) struct Region {
     pub coefficients: Coefficients,
 }
 
-pub(super) fn parameters(node: &mut Node) -> Result<Parameters, Error> {
+pub(super) fn parameters(node: &mut Node, is_solid: bool) -> Result<Parameters, Error> {
     let section = Section::open_any(node)?;
     let entries = section.entries().map(|(name, node)| Ok((name.into(), node.formula()?, node.place.clone())));
-    Parameters::new(entries.collect::<Result<_, Error>>()?, false)
+    Parameters::new(entries.collect::<Result<_, Error>>()?, is_solid)
 }
 
 /// Comes before the keys and conditions that depend on it.
@@ -64,6 +64,9 @@ pub(super) fn definition(node: &mut Node, domain: &Geometry) -> Result<&'static 
         let others: Vec<_> = REGISTRY.iter().filter(|other| allows(other)).map(|other| other.name).collect();
         Error::input(place, format!("`{}` cannot be {what}; that is for `{}`", equation.name, others.join("`, `")))
     };
+    if domain.is_solid {
+        return equation.solid.ok_or_else(|| refuse(&kind.place, "solved on a solid", |other| other.solid.is_some()));
+    }
     if let Some(periodic) = domain.periodic.as_ref().filter(|_| !equation.allows_periodic) {
         return Err(refuse(&periodic.place, "periodic", |other| other.allows_periodic));
     }
@@ -105,6 +108,11 @@ fn coefficients(section: &Section, equation: &Equation, parameters: &Parameters)
     let tensor = "a scalar or a matrix [[xx, xy], [yx, yy]]";
     let entries = |key: &Key, node: &Node| match (key.kind, &node.value) {
         (ValueKind::Pair, _) => node.array::<_, 2>(key.meaning, scalar).map(Vec::from),
+        (ValueKind::Triple, _) => node.array::<_, 3>(key.meaning, scalar).map(Vec::from),
+        (ValueKind::Tensor, Value::List(_)) if parameters.is_solid() => {
+            let tensor = "a scalar or a matrix [[xx, xy, xz], [yx, yy, yz], [zx, zy, zz]]";
+            Ok(node.array::<_, 3>(tensor, |row| row.array::<_, 3>(tensor, scalar))?.concat())
+        }
         (ValueKind::Tensor, Value::List(_)) => {
             Ok(node.array::<_, 2>(tensor, |row| row.array::<_, 2>(tensor, scalar))?.concat())
         }

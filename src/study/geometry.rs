@@ -6,11 +6,13 @@ use std::sync::Arc;
 
 use polymode_meshes::figure::{Arrangement, Region, arrange};
 use polymode_meshes::io::{self, ReadOptions, Weld};
+use polymode_meshes::solid::SolidFamily;
 use polymode_meshes::{Family, MOST_CELLS, MeshError, Resolution, Shape, ShapeError, cell_size};
 
 use super::periodic::Periodic;
 use super::read::Section;
 use super::shape::{self, FigurePlaces, ShapeName, ShapeReader};
+use super::solid::{self, Body, SolidSource};
 use super::tables::{self, FILE, MESH_FILE, MESHING, SHAPE};
 use super::tree::Node;
 use crate::choice::Choice;
@@ -34,6 +36,7 @@ pub(crate) struct Geometry {
     pub is_cell: bool,
     /// The place of `axisymmetric`, if that is true.
     pub axisymmetric: Option<Place>,
+    pub is_solid: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -52,11 +55,16 @@ pub(crate) enum Source {
         resolution: Resolution,
         seed: u64,
     },
+    /// A mesh of a plane domain or of a solid.
     File {
         path: PathBuf,
         options: ReadOptions,
     },
+    Solid(SolidSource),
 }
+
+/// The family, the resolution and the seed.
+pub(super) type Meshing = (Family, Resolution, u64);
 
 #[derive(Clone, Debug)]
 pub(crate) enum Layout {
@@ -76,10 +84,11 @@ pub(crate) struct Drawing {
 }
 
 /// An entry of `[[region]]` that has a `shape`.
+#[derive(Clone)]
 pub(super) struct ShapedRegion {
     /// Its place among all entries, from 0.
     pub index: usize,
-    table: Node,
+    pub table: Node,
     /// The last one is its alone, and selects its cells.
     pub names: Vec<String>,
 }
@@ -133,9 +142,17 @@ impl ShapedRegion {
 }
 
 impl Source {
+    /// The base of a prism, and else the source itself.
+    pub fn base(&self) -> &Self {
+        match self {
+            Self::Solid(SolidSource { body: Body::Extruded { base, .. }, .. }) => base,
+            _ => self,
+        }
+    }
+
     /// The file that it reads, and the factor on its coordinates.
     pub fn file(&self) -> Option<(&Path, f64)> {
-        match self {
+        match self.base() {
             Self::File { path, options } => Some((path, options.scale)),
             Self::Figure { layout: Layout::Drawing(own), .. } => Some((&own.path, own.scale.unwrap_or(1.0))),
             _ => None,
@@ -153,16 +170,38 @@ impl Geometry {
     ) -> Result<Self, Error> {
         let written = node.clone();
         let mut section = Section::open(node, &tables::domain())?;
-        let (source, key) = match section.read("file", Node::text)? {
-            Some(file) => (from_file(&mut section, directory.join(file), regions, reader)?, "file"),
-            None => {
-                let source = from_shape(&mut section, &written, regions, reader)?;
-                (source, if section.get("count").is_some() { "count" } else { "size" })
-            }
-        };
-        let place = section.get(key).map_or(&section.place, |node| &node.place).clone();
+        let (parameters, is_solid) = (reader.parameters, reader.parameters.is_solid());
         let axisymmetric =
             section.read("axisymmetric", Node::boolean)?.unwrap_or(false).then(|| section.place_of("axisymmetric"));
+        if let (Some(place), true) = (&axisymmetric, is_solid) {
+            return Err(Error::input(place, "a solid cannot be axisymmetric; give its plane cross-section instead"));
+        }
+        let dimension = if is_solid { 3 } else { 2 };
+        if section.read("dimension", |node| node.whole(2..=3))?.is_some_and(|stated| stated != dimension) {
+            section.forbid(&["dimension"], &format!("this domain has {dimension} dimensions"))?;
+        }
+        let file = section.read("file", Node::text)?.map(|file| directory.join(file));
+        let is_generated = section.get("extrude").is_some() || (file.is_none() && solid::is_solid_shape(&written));
+        let key = match file {
+            Some(_) => "file",
+            None if section.get("count").is_some() => "count",
+            None => "size",
+        };
+        let read = |section: &mut Section, regions: &[ShapedRegion], given: Option<Meshing>| match file {
+            Some(path) => from_file(section, path, regions, given, reader),
+            None => from_shape(section, &written, regions, given, reader),
+        };
+        let source = if is_generated {
+            let base = |section: &mut Section, regions: &[ShapedRegion], given| read(section, regions, Some(given));
+            Source::Solid(SolidSource::read(&mut section, &written, regions, parameters, base)?)
+        } else {
+            read(&mut section, regions, None)?
+        };
+        if is_solid && !is_generated {
+            // The stored study is read again where the file is not at hand.
+            section.or("dimension", 3);
+        }
+        let place = section.get(key).map_or(&section.place, |node| &node.place).clone();
         if let (Some(Periodic { lattice, place, .. }), Some(_)) = (periodic, &axisymmetric)
             && lattice.iter().any(|[radial, _]| *radial != 0.0)
         {
@@ -176,27 +215,31 @@ impl Geometry {
             periodic: periodic.cloned(),
             is_cell: written.get("shape").is_some_and(|shape| shape.is_word("cell")),
             axisymmetric,
+            is_solid,
         })
     }
 }
 
+/// The base of a prism is `given` its meshing, and leaves those keys to the solid.
 fn from_file(
     section: &mut Section,
     path: PathBuf,
     regions: &[ShapedRegion],
+    given: Option<Meshing>,
     reader: &mut ShapeReader,
 ) -> Result<Source, Error> {
     let scale = section.read("scale", |node| node.length(reader.parameters))?;
     if io::is_outline(&path) {
         section.forbid(SHAPE, "this key describes a `shape`, but the outline comes from a `file`")?;
         section.forbid(MESH_FILE, "only a mesh `file` has this key, and this file is an outline")?;
-        let (family, resolution, seed) = meshing(section, reader.parameters)?;
+        let (family, resolution, seed) = given.map_or_else(|| meshing(section, reader.parameters), Ok)?;
         reader.places.add(&section.place_of("file"), &section.place);
         let regions = ShapedRegion::read(regions, reader)?.into();
         let drawing = Drawing { path, scale, regions, places: reader.places.clone() };
         return Ok(Source::Figure { layout: Layout::Drawing(drawing), family, resolution, seed });
     }
-    section.forbid(&[SHAPE, MESHING].concat(), "this key describes a `shape`, but the mesh comes from a `file`")?;
+    let of_shapes = [SHAPE, if given.is_some() { &[] } else { MESHING }].concat();
+    section.forbid(&of_shapes, "this key describes a `shape`, but the mesh comes from a `file`")?;
     if let Some(shape) = regions.first().and_then(|region| region.table.get("shape")) {
         let cause = "a mesh `file` cannot follow a region by `shape`; select its cells with `on` or `where`";
         return Err(shape.error(cause));
@@ -214,16 +257,17 @@ fn from_shape(
     section: &mut Section,
     written: &Node,
     regions: &[ShapedRegion],
+    given: Option<Meshing>,
     reader: &mut ShapeReader,
 ) -> Result<Source, Error> {
     let name = ShapeName::of(written, "a domain is a `shape` or a mesh `file`")?;
     section.forbid(FILE, "only a `file` has this key")?;
     section.forbid(MESH_FILE, "only a mesh `file` has this key")?;
-    let (family, mut resolution, seed) = meshing(section, reader.parameters)?;
+    let (family, mut resolution, seed) = given.map_or_else(|| meshing(section, reader.parameters), Ok)?;
     if regions.is_empty() && shape::is_straight(written, name) {
         let shape = shape::straight(written, name, reader.parameters)?;
         let size = cell_size(&shape, family, Resolution::Default).map_err(|error| complaint(section, &error))?;
-        if resolution == Resolution::Default {
+        if resolution == Resolution::Default && given.is_none() {
             resolution = Resolution::Size(section.or("size", size).positive()?);
         }
         return Ok(Source::Shape { shape, family, resolution, seed });
@@ -234,12 +278,32 @@ fn from_shape(
     Ok(Source::Figure { layout: Layout::Arranged(arrangement.into()), family, resolution, seed })
 }
 
-/// The family, the resolution and the seed.
-fn meshing(section: &mut Section, parameters: &Parameters) -> Result<(Family, Resolution, u64), Error> {
-    let family = section.or("cells", "quads").choice()?;
+fn meshing(section: &mut Section, parameters: &Parameters) -> Result<Meshing, Error> {
+    let family = family::<Family, SolidFamily>(section.or("cells", "quads"), "a solid")?;
+    let (resolution, seed) = resolution(section, family == Family::Voronoi, parameters)?;
+    Ok((family, resolution, seed))
+}
+
+/// One of the `Own` families. The `Other` ones are for the `other` kind of domain.
+pub(super) fn family<Own: Choice, Other: Choice>(node: &Node, other: &str) -> Result<Own, Error> {
+    node.choice().map_err(|error| match (node.choice::<Other>(), node.text()) {
+        (Ok(_), Ok(word)) => {
+            let own: Vec<_> = Own::ALL.iter().map(|own| own.0).collect();
+            node.error(format!("`{word}` are cells of {other}. Choose from: {}", own.join(", ")))
+        }
+        _ => error,
+    })
+}
+
+/// The resolution and the seed.
+pub(super) fn resolution(
+    section: &mut Section,
+    is_voronoi: bool,
+    parameters: &Parameters,
+) -> Result<(Resolution, u64), Error> {
     let seed = section.or("seed", 1).whole(0..=i64::MAX as u64)? as u64;
     let resolution = match section.read("count", |node| node.whole(1..=MOST_CELLS as u64))? {
-        Some(_) if family != Family::Voronoi => {
+        Some(_) if !is_voronoi => {
             return Err(Error::input(&section.place_of("count"), "only `voronoi` cells have a count; give a `size`"));
         }
         Some(count) => {
@@ -248,7 +312,7 @@ fn meshing(section: &mut Section, parameters: &Parameters) -> Result<(Family, Re
         }
         None => section.read("size", |node| node.length(parameters))?.map_or(Resolution::Default, Resolution::Size),
     };
-    Ok((family, resolution, seed))
+    Ok((resolution, seed))
 }
 
 /// Puts a defect of the shape at the key that holds it.

@@ -1,10 +1,12 @@
 //! Keys that are written, but have no effect, or another one than their value suggests.
 
+use polymode_meshes::solid::SolidFamily;
 use serde_json::{Value as Json, json};
 
 use super::geometry::{Geometry, Source};
 use super::method::Discretization;
 use super::refine::Refine;
+use super::solid::SolidSource;
 use super::tables;
 use super::tree::Node;
 use crate::refine::Levels;
@@ -26,6 +28,7 @@ pub(super) fn warnings(
         domain.source,
         Source::Shape { family: DistortedHexagons | Voronoi, .. }
             | Source::Figure { family: DistortedHexagons | Voronoi, .. }
+            | Source::Solid(SolidSource { family: SolidFamily::Voronoi, .. })
     );
     let has_mass_recipe = discretization.method.mass_stabilization != MassStabilization::None;
     let unmarked = "only `adaptive` and `hp` mark cells";

@@ -26,11 +26,12 @@ pub(crate) struct Discretization {
 }
 
 /// Comes before `[refine]`, whose strategies depend on it.
-pub(super) fn family(node: &mut Node, equation: &Equation) -> Result<Family, Error> {
+pub(super) fn family(node: &mut Node, equation: &Equation, is_solid: bool) -> Result<Family, Error> {
     let mut section = Section::open(node, METHOD)?;
     let element = section.or("element", equation.families[0].word());
     let family = element.among(equation.families, |family| family.word()).copied();
     family.map_err(|error| match equation.families {
+        [only] if is_solid => element.error(format!("a solid has only the `{}` element", only.word())),
         [only] => element.error(format!("`{}` has its own element, which is `{}`", equation.name, only.word())),
         _ => error,
     })
@@ -38,6 +39,8 @@ pub(super) fn family(node: &mut Node, equation: &Equation) -> Result<Family, Err
 
 /// The lowest order at which the decay of the coefficients can be told.
 const HP_FIRST_ORDER: u8 = 3;
+/// A box of this order has 551 unknowns, and the cost of its projections grows like the ninth power of the order.
+pub(crate) const MAX_SOLID_ORDER: u8 = 10;
 
 impl Discretization {
     /// The order of a starting mesh that brings no orders of its own.
@@ -54,7 +57,8 @@ impl Discretization {
         parameters: &Parameters,
         uses_hp: bool,
     ) -> Result<Self, Error> {
-        let family = family(node, equation)?;
+        let family = family(node, equation, parameters.is_solid())?;
+        let most = if parameters.is_solid() { MAX_SOLID_ORDER } else { MAX_ORDER };
         let mut section = Section::open(node, METHOD)?;
         let degree = section.or("projection_degree", "auto");
         let expected = |_| degree.expected(format!("\"auto\" or a whole number from 0 to {MAX_PROJECTION_DEGREE}"));
@@ -67,9 +71,7 @@ impl Discretization {
             section.or("order", family.shown_order(equation.default_order));
         }
         let order_from = |least: u8| {
-            move |node: &Node| {
-                Ok(family.inner_order(node.whole(family.shown_order(least).into()..=MAX_ORDER.into())? as u8))
-            }
+            move |node: &Node| Ok(family.inner_order(node.whole(family.shown_order(least).into()..=most.into())? as u8))
         };
         let order = section.read("order", order_from(equation.least_order))?;
         let max_order = section.read("max_order", order_from(order.unwrap_or(equation.least_order)))?;
@@ -87,6 +89,15 @@ impl Discretization {
             alpha: factor(section.or("alpha", 1))?,
             beta: factor(section.or("beta", 1))?,
         };
+        if parameters.is_solid() {
+            for (key, usual) in
+                [("consistency", "gradient"), ("stabilization", "diagonal"), ("mass_stabilization", "none")]
+            {
+                if !section.or(key, usual).is_word(usual) {
+                    section.forbid(&[key], "the element of a solid has no choice here: drop this key")?;
+                }
+            }
+        }
         if let Some((key, cause)) = unusable_key(&method, order, equation) {
             let name = if equation.families.len() > 1 { family.word() } else { equation.name };
             return Err(Error::input(&section.place_of(key), format!("the `{name}` element {cause}")));

@@ -1,5 +1,6 @@
 //! Study files: what the user wrote, checked once, with positions for later complaints.
 
+mod dimension;
 mod eigen;
 mod equation;
 mod geometry;
@@ -12,6 +13,7 @@ mod read;
 mod reference;
 mod refine;
 mod shape;
+mod solid;
 mod sweep;
 mod tables;
 #[cfg(test)]
@@ -23,20 +25,23 @@ use std::sync::Arc;
 
 use serde_json::{Map, Value as Json};
 
+pub(crate) use dimension::open_file;
 pub(crate) use equation::{Boundary, EquationKeys, Region, Selection, has_steklov};
 pub use geometry::MeshFiles;
 pub(crate) use geometry::{Drawing, Geometry, Layout, Source};
-pub(crate) use method::Discretization;
+pub(crate) use method::{Discretization, MAX_SOLID_ORDER};
 pub(crate) use output::{Artifact, Output, Variable};
 pub(crate) use path::PathPoint;
 pub(crate) use periodic::Periodic;
 pub(crate) use reference::{Reference, ReferenceModes};
 pub(crate) use refine::Refine;
+pub(crate) use solid::{Body, CURVED_BASE, SolidSource};
 
 use crate::error::{Error, Place};
 use crate::results::{Strategy, WAVEVECTOR, Warning};
 use crate::solve::EigenOptions;
 use crate::text;
+use dimension::Dimensions;
 use geometry::ShapedRegion;
 use read::Section;
 use shape::ShapeReader;
@@ -93,24 +98,44 @@ impl Study {
 
     /// Checks the text of a study. `path` names it in messages, and mesh files are found beside it.
     pub fn parse(text: &str, path: impl AsRef<Path>, overrides: &[String]) -> Result<Self, Error> {
-        let path = path.as_ref();
-        Self::from_tree(Node::parse(&path.display().to_string(), &text::clean(text))?, path, overrides)
+        Self::parse_with(text, path.as_ref(), overrides, &MeshFiles::new())
+    }
+
+    /// `files` stand for those on disk, in telling whether a mesh is of a solid.
+    pub(crate) fn parse_with(text: &str, path: &Path, overrides: &[String], files: &MeshFiles) -> Result<Self, Error> {
+        Self::from_tree(Node::parse(&path.display().to_string(), &text::clean(text))?, path, overrides, files)
     }
 
     /// The keys of a study as JSON, in which `null` is a key that is not given.
     pub(crate) fn from_json(keys: &Json, name: &str, overrides: &[String]) -> Result<Self, Error> {
-        Self::from_tree(Node::from_json(keys, Place::new(name, "")), Path::new(name), overrides)
+        Self::from_json_with(keys, name, overrides, &MeshFiles::new())
     }
 
-    fn from_tree(mut tree: Node, path: &Path, overrides: &[String]) -> Result<Self, Error> {
+    pub(crate) fn from_json_with(
+        keys: &Json,
+        name: &str,
+        overrides: &[String],
+        files: &MeshFiles,
+    ) -> Result<Self, Error> {
+        Self::from_tree(Node::from_json(keys, Place::new(name, "")), Path::new(name), overrides, files)
+    }
+
+    fn from_tree(mut tree: Node, path: &Path, overrides: &[String], files: &MeshFiles) -> Result<Self, Error> {
         let mut varied: Vec<_> = overrides.iter().map(|argument| set(&mut tree, argument)).collect::<Result<_, _>>()?;
         let sweep = tree.remove("sweep").map_or(Ok(Sweep::default()), |node| Sweep::read(&node, &varied))?;
         varied.extend(sweep.paths().map(<[_]>::to_vec));
 
-        let point = |index, on_path| {
+        let mut dimensions = Dimensions::new(path.parent().unwrap_or(path), files);
+        let mut point = |index, on_path| {
             let mut tree = tree.clone();
             let mut swept = sweep.apply(index, &mut tree)?;
-            let point = Self::check(tree, path.parent().unwrap_or(path), &varied, on_path)?;
+            let is_solid = dimensions.is_solid(&tree)?;
+            let check = |is_solid| Self::check(&tree, dimensions.directory, is_solid, &varied, on_path);
+            let point = match check(is_solid) {
+                // The fault to report is that of the mesh file, and not a `z` or a vector that would suit it.
+                Err(error) if !is_solid && dimensions.is_unknown(&tree) => check(true).map_err(|_| error)?,
+                checked => checked?,
+            };
             swept.extend(point.path().map(|_| (WAVEVECTOR.into(), point.wavevector().to_vec().into())));
             Ok::<_, Error>(Self { swept, ..point })
         };
@@ -127,6 +152,9 @@ impl Study {
             }
             further.extend((1..count).map(|on_path| point(index, on_path)).collect::<Result<Vec<_>, _>>()?);
         }
+        if let Some(other) = further.iter().find(|other| other.is_solid() != study.is_solid()) {
+            return Err(Error::input(&other.domain.place, "a sweep cannot mix plane domains and solids"));
+        }
         study.further = Arc::new(further);
         if !sweep.is_empty() {
             let written = tree.to_json();
@@ -136,6 +164,10 @@ impl Study {
         }
         study.filled["sweep"] = sweep.to_json();
         Ok(study)
+    }
+
+    pub(crate) fn is_solid(&self) -> bool {
+        self.domain.is_solid
     }
 
     /// The study at each point of its sweep.
@@ -163,7 +195,7 @@ impl Study {
             &["output".into(), "derivatives".into()],
             Node { value: Value::List(Vec::new()), place: variable.place.clone() },
         )?;
-        let mut study = Self::check(tree, directory, &[], self.path().map_or(0, |path| path.index))?;
+        let mut study = Self::check(&tree, directory, self.is_solid(), &[], self.path().map_or(0, |path| path.index))?;
         study.store_files(&self.domain.files);
         Ok(study)
     }
@@ -189,8 +221,14 @@ impl Study {
     }
 
     /// `varied` are the keys that an argument or the sweep sets. `on_path` picks the point of a path.
-    fn check(mut tree: Node, directory: &Path, varied: &[Vec<String>], on_path: usize) -> Result<Self, Error> {
-        let written = tree.clone();
+    fn check(
+        written: &Node,
+        directory: &Path,
+        is_solid: bool,
+        varied: &[Vec<String>],
+        on_path: usize,
+    ) -> Result<Self, Error> {
+        let mut tree = written.clone();
         let mut root = Section::open(&mut tree, tables::ROOT)?;
         root.forbid(&["sweep"], "a sweep cannot vary itself")?;
         let format = root.or("format", 1);
@@ -199,7 +237,10 @@ impl Study {
         }
         let title = root.or("title", "").text()?;
         root.require("domain", "a study needs a [domain] with a `shape` or a `file`")?;
-        let parameters = equation::parameters(root.table("parameters"))?;
+        let parameters = equation::parameters(root.table("parameters"), is_solid)?;
+        if is_solid {
+            root.forbid(&["periodic"], "a solid cannot be periodic; that is for plane domains")?;
+        }
         let shaped = ShapedRegion::all(root.get("region").map_or(&[], Node::one_or_many))?;
         let periodic =
             root.get("periodic").is_some().then(|| Periodic::read(root.table("periodic"), &parameters, on_path));
@@ -223,9 +264,9 @@ impl Study {
         });
         let regions = regions.collect::<Result<_, _>>()?;
 
-        let element = method::family(root.table("method"), definition)?;
-        let refine = Refine::read(root.table("refine"), element)?;
-        if refine.strategies.contains(&Strategy::Remesh) && matches!(domain.source, Source::File { .. }) {
+        let element = method::family(root.table("method"), definition, is_solid)?;
+        let refine = Refine::read(root.table("refine"), element, is_solid)?;
+        if refine.strategies.contains(&Strategy::Remesh) && matches!(domain.source.base(), Source::File { .. }) {
             let cause = "`remesh` needs a `shape` to mesh again; `uniform` refines a mesh from a file";
             return Err(Error::input(&refine.strategy_place, cause));
         }
@@ -250,9 +291,9 @@ impl Study {
             let cause = "in the formulas of a `curve`, `t` runs along the curve and is not this parameter";
             warnings.push(Warning::new("shadowed-name", format!("{place}: {cause}")));
         }
-        warnings.extend(idle::warnings(&written, &domain, &discretization, &refine));
+        warnings.extend(idle::warnings(written, &domain, &discretization, &refine));
         Ok(Self {
-            written: (!output.derivatives.is_empty()).then(|| Arc::new((written, directory.into()))),
+            written: (!output.derivatives.is_empty()).then(|| Arc::new((written.clone(), directory.into()))),
             title,
             domain,
             equation,

@@ -15,6 +15,8 @@ const MAX_DERIVED: usize = 100;
 pub(crate) struct Output {
     write: Vec<Artifact>,
     pub probes: Vec<([f64; 2], Place)>,
+    /// A study has only one kind of probes.
+    pub solid_probes: Vec<([f64; 3], Place)>,
     pub kernels: bool,
     /// Functions of the eigenvalue, with their names.
     pub derived: Vec<(String, EigenvalueFunction)>,
@@ -49,6 +51,12 @@ impl Output {
         let write = section.or("write", json!(["report", "tables", "plots", "fields", "mesh"]));
         let write = write.distinct(Node::choice)?;
         let kernels = section.or("kernels", false).boolean()?;
+        if parameters.is_solid() && kernels {
+            section.forbid(&["kernels"], "kernels are counted only on plane domains")?;
+        }
+        if parameters.is_solid() && section.get("derivatives").is_some_and(|node| !node.one_or_many().is_empty()) {
+            section.forbid(&["derivatives"], "derivatives are computed only on plane domains; sweep the parameter")?;
+        }
         let derived = section.read("derived", |node| derived(node, parameters))?.unwrap_or_default();
         let derivatives = section.read("derivatives", |node| variables(node, parameters))?.unwrap_or_default();
         let numbers = |node: &Node| node.distinct(|number| Ok(number.whole(1..=1_000_000)? - 1));
@@ -57,8 +65,13 @@ impl Output {
         let titles = section.read("titles", Node::boolean)?.unwrap_or(true);
         let probes = section.or("probes", json!([]));
         let places = probes.one_or_many().iter().map(|probe| probe.place.clone());
-        let probes = probes.points()?.into_iter().zip(places).collect();
-        Ok(Self { write, probes, kernels, derived, derivatives, modes, mesh_steps, titles })
+        let (probes, solid_probes) = if parameters.is_solid() {
+            let point = |node: &Node| node.array("a point [x, y, z]", Node::number);
+            (Vec::new(), probes.list("a list of points [[x, y, z], …]", point)?.into_iter().zip(places).collect())
+        } else {
+            (probes.points()?.into_iter().zip(places).collect(), Vec::new())
+        };
+        Ok(Self { write, probes, solid_probes, kernels, derived, derivatives, modes, mesh_steps, titles })
     }
 
     pub fn artifacts(&self) -> &[Artifact] {

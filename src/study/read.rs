@@ -246,7 +246,9 @@ impl Node {
     /// A number, or a formula in the parameters.
     pub fn constant(&self, parameters: &Parameters) -> Result<Complex64, Error> {
         let value = self.expression(parameters)?.constant();
-        let value = value.ok_or_else(|| self.error("this must be one number, so it cannot depend on x or y"))?;
+        let coordinates = if parameters.is_solid() { "x, y or z" } else { "x or y" };
+        let value = value
+            .ok_or_else(|| self.error(format!("this must be one number, so it cannot depend on {coordinates}")))?;
         if value.norm() <= 1e100 { Ok(value) } else { Err(self.expected("a number of size at most 1e100")) }
     }
 

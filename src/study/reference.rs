@@ -61,6 +61,9 @@ fn limited(node: &Node) -> Result<&[Node], Error> {
 }
 
 fn modes(node: &Node, equation: &Equation, method: &Method, parameters: &Parameters) -> Result<ReferenceModes, Error> {
+    if parameters.is_solid() && !matches!(node.value, Value::Boolean(false)) {
+        return Err(node.error("the errors of modes cannot be measured on a solid; `values` measures the eigenvalues"));
+    }
     if let Value::Boolean(all) = node.value {
         return Ok(if all { ReferenceModes::Known } else { ReferenceModes::Given(Vec::new()) });
     }

@@ -10,6 +10,9 @@ use crate::refine::{Levels, Marking, SplitRule};
 use crate::results::Strategy;
 use crate::vem::element::Family;
 
+/// The factor of a solid fills in far more: on cubes of order 2 it takes about 4 GB at this size.
+const SOLID_MAX_DOFS: u32 = 500_000;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Refine {
     pub strategies: Vec<Strategy>,
@@ -36,7 +39,7 @@ impl Choice for Strategy {
 }
 
 impl Refine {
-    pub(super) fn read(node: &mut Node, element: Family) -> Result<Self, Error> {
+    pub(super) fn read(node: &mut Node, element: Family, is_solid: bool) -> Result<Self, Error> {
         let mut section = Section::open(node, REFINE)?;
         let strategy = section.or("strategy", if element.supports(Strategy::Hp) { "hp" } else { "adaptive" });
         let strategies: Vec<Strategy> = strategy.distinct(Node::choice)?;
@@ -62,12 +65,14 @@ impl Refine {
             marking: section.or("marking", "bulk").choice()?,
             fraction: section.read("fraction", fraction)?,
             levels: section.read("levels", levels)?,
-            split: split_rule(section.or("split", "guarded"))?,
+            split: split_rule(section.or("split", "guarded"), is_solid)?,
             tolerance: section
                 .or("tolerance", 1e-6)
                 .number_that("a number from 0 to 1", |x| (0.0..=1.0).contains(&x))?,
             tolerance_written,
-            max_dofs: section.or("max_dofs", 1_000_000).whole(1..=2_000_000_000)?,
+            max_dofs: section
+                .or("max_dofs", if is_solid { SOLID_MAX_DOFS } else { 1_000_000 })
+                .whole(1..=2_000_000_000)?,
             max_steps: section.or("max_steps", 200).whole(1..=1_000_000)?,
             max_seconds: section.read("max_seconds", Node::positive)?,
             error_bar: section.or("error_bar", true).boolean()?,
@@ -78,7 +83,10 @@ impl Refine {
     }
 }
 
-fn split_rule(node: &Node) -> Result<SplitRule, Error> {
+fn split_rule(node: &Node, is_solid: bool) -> Result<SplitRule, Error> {
+    if is_solid && node.is_word("barycentric") {
+        return Err(node.error("`barycentric` splits polygons; the cells of a solid are cut by planes"));
+    }
     let rules = [("guarded", SplitRule::Guarded), ("barycentric", SplitRule::Barycentric(node.place.clone()))];
     Ok(node.among(&rules, |rule| rule.0)?.1.clone())
 }

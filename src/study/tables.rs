@@ -20,8 +20,8 @@ pub(super) const ROOT: &[&str] = &[
 ];
 /// Those of a shape, wherever it stands.
 pub(super) const SHAPE: &[&str] = &[
-    "shape", "name", "bounds", "vertices", "fillet", "center", "centre", "radius", "radii", "angle", "angles", "x",
-    "y", "range", "holes", "add", "cut",
+    "shape", "name", "bounds", "vertices", "faces", "fillet", "center", "centre", "radius", "radii", "angle", "angles",
+    "x", "y", "range", "holes", "add", "cut",
 ];
 /// Those of `[domain]` that say how a shape or an outline is meshed.
 pub(super) const MESHING: &[&str] = &["cells", "size", "count", "seed"];
@@ -61,7 +61,7 @@ pub(super) const OUTPUT: &[&str] =
     &["write", "probes", "kernels", "derived", "derivatives", "modes", "mesh_steps", "titles"];
 
 pub(super) fn domain() -> Vec<&'static str> {
-    [SHAPE, MESHING, FILE, MESH_FILE, &["axisymmetric"]].concat()
+    [SHAPE, MESHING, FILE, MESH_FILE, &["axisymmetric", "extrude", "dimension"]].concat()
 }
 
 pub(super) fn all() -> [(&'static str, Vec<&'static str>); 8] {

@@ -170,9 +170,12 @@ fn the_schema_has_the_keys_and_the_words_of_the_parser() {
     for (key, described) in choices {
         let domain = if key == "domain.weld" { "domain.file = 'a.off'" } else { "domain.shape = 'square'" };
         let overrides = [format!("{key}=?")];
-        let message = Study::parse(domain, "s.toml", &overrides).unwrap_err().to_string();
+        let domains = [domain].into_iter().chain((key == "domain.cells").then_some("domain.shape = 'cube'"));
+        let messages: Vec<_> =
+            domains.map(|own| Study::parse(own, "s.toml", &overrides).unwrap_err().to_string()).collect();
+        let mut listed = messages.iter().flat_map(|message| message.split_once("Choose from: ").unwrap().1.split(", "));
         let words = sorted(&mut described["enum"].as_array().unwrap().iter().filter_map(Json::as_str));
-        assert_eq!(words, sorted(&mut message.split_once("Choose from: ").unwrap().1.split(", ")), "{key}");
+        assert_eq!(words, sorted(&mut listed), "{key}");
     }
 }
 
@@ -193,5 +196,87 @@ fn a_filled_study_reads_as_itself() {
         let again = Study::from_json(study.filled(), "study", &[]).unwrap();
         assert_eq!(again.points().count(), study.points().count());
         again.points().zip(study.points()).for_each(|(again, point)| assert_eq!(again.filled(), point.filled()));
+    }
+}
+
+#[test]
+fn what_a_solid_cannot_have_is_refused_by_name() {
+    let on_a_cube = [
+        ("[equation]\nkind = 'plate'", "s.toml:4:1: equation.kind: `plate` cannot be solved on a solid"),
+        ("[periodic]\nlattice = [[1, 0, 0]]", "periodic: a solid cannot be periodic"),
+        ("axisymmetric = true", "s.toml:3:1: domain.axisymmetric: a solid cannot be axisymmetric"),
+        ("cells = 'quads'", "domain.cells: `quads` are cells of a plane domain"),
+        ("extrude = [0, 1]", "domain.extrude: this shape is a solid already"),
+        ("dimension = 2", "domain.dimension: this domain has 3 dimensions"),
+        ("holes = [{ shape = 'cube' }]", "domain.holes: solids cannot be combined"),
+        ("scale = 2", "domain.scale: only a `file`"),
+        ("[method]\nelement = 'mixed'", "method.element: a solid has only the `conforming` element"),
+        ("[method]\norder = 11", "method.order: expected a whole number from 1 to 10"),
+        ("[method]\nmax_order = 11", "method.max_order: expected a whole number from 1 to 10"),
+        ("[method]\nconsistency = 'elliptic'", "method.consistency: the element of a solid has no choice"),
+        ("[method]\nstabilization = 'mean'", "method.stabilization: the element of a solid has no choice"),
+        ("[method]\nmass_stabilization = 'mean'", "method.mass_stabilization: the element of a solid has no choice"),
+        ("[refine]\nsplit = 'barycentric'", "refine.split: `barycentric` splits polygons"),
+        (
+            "[parameters]\nc = 1\n[equation]\nreaction = 'c'\n[output]\nderivatives = 'c'",
+            "output.derivatives: derivatives are",
+        ),
+        ("[output]\nkernels = true", "output.kernels: kernels are counted only"),
+        ("[output]\nprobes = [[0.5, 0.5]]", "output.probes: expected a point [x, y, z], found a list of 2"),
+        ("[reference]\nmodes = ['x']", "reference.modes: the errors of modes cannot be measured"),
+        ("[equation]\nconvection = [1, 0]", "equation.convection: expected a vector [bx, by, bz], found a list of 2"),
+        ("[equation]\ndiffusion = [[1, 0], [0, 1]]", "equation.diffusion: expected a scalar or a matrix [[xx, xy, xz]"),
+        ("[equation]\nkind = 'elasticity'\nplane = 'stress'", "equation.plane: this key has no meaning here"),
+        ("[eigen]\nnear = 'z'", "cannot depend on x, y or z"),
+        ("[[region]]\nshape = 'square'\ndensity = 2", "region.shape: a region of this solid is a `box`"),
+        ("[[region]]\nshape = 'fichera'\ndensity = 2", "region.shape: of the solid shapes, only a `box`"),
+        ("[sweep]\n'domain.shape' = ['cube', 'square']", "a sweep cannot mix plane domains and solids"),
+    ];
+    let elsewhere = [
+        ("shape = 'disk'\nextrude = [0, 1]", "s.toml:3:1: domain.extrude: a solid has planar faces only"),
+        ("shape = 'square'\nextrude = [0, 1]\n[[region]]\nshape = 'disk'\ndensity = 2", "planar faces only"),
+        ("shape = 'square'\nextrude = [1, 1]", "domain.extrude: the range is empty"),
+        ("shape = 'square'\ncells = 'boxes'", "domain.cells: `boxes` are cells of a solid"),
+        ("shape = 'square'\n[equation]\nreaction = 'z'", "unknown name `z`"),
+        ("shape = 'square'\n[equation]\nconvection = [1, 0, 0]", "expected a vector [bx, by], found a list of 3"),
+        ("shape = 'square'\n[[region]]\nshape = 'cube'\ndensity = 2", "region.shape: a `cube` is a solid"),
+        ("shape = 'box'\nbounds = [0, 0, 1, 1]", "domain.bounds: expected [x0, y0, z0, x1, y1, z1]"),
+        ("shape = 'box'\nbounds = [0, 0, 1, 1, 1, 0]", "z0 must be below z1"),
+        ("shape = 'polyhedron'\nvertices = [[0,0,0], [1,0,0], [0,1,0], [0,0,1]]\nfaces = [[1,2,4]]", "from 0 to 3"),
+        (
+            "shape = 'polyhedron'\nvertices = [[0,0,0], [1,0,0], [0,1,0], [0,0,1]]\nfaces = [[0,1,2]]",
+            "s.toml:4:1: domain.faces",
+        ),
+    ];
+    let on_a_cube = on_a_cube.map(|(rest, expected)| (format!("shape = 'cube'\n{rest}"), expected));
+    for (rest, expected) in on_a_cube.into_iter().chain(elsewhere.map(|(rest, expected)| (rest.into(), expected))) {
+        let message = Study::parse(&format!("[domain]\n{rest}"), "s.toml", &[]).unwrap_err().to_string();
+        assert!(message.contains(expected), "{message}");
+    }
+}
+
+#[test]
+fn z_is_a_coordinate_of_a_solid_unless_a_parameter_has_that_name() {
+    let reaction = |parameters: &str| {
+        let study =
+            study(&format!("extrude = [0, 1]\n[parameters]\n{parameters}\n[equation]\nreaction = 'c + z'"), &[]);
+        study.unwrap().equation.coefficients.one("reaction").at([1.0, 2.0, 3.0]).re
+    };
+    assert_eq!([reaction("c = 'x*y*z'"), reaction("c = 'x*y*z'\nz = 10")], [9.0, 30.0]);
+}
+
+#[test]
+fn the_filled_study_of_a_solid_reads_as_itself() {
+    let domains = ["shape = 'fichera'", "shape = 'slit'\nextrude = [0, 1]\ncells = 'voronoi'\nseed = 2\ncount = 9"];
+    for (domain, kind) in domains.into_iter().cycle().zip(["laplace", "acoustic", "elasticity"]) {
+        let text = format!("[domain]\n{domain}\n[equation]\nkind = '{kind}'\n[output]\nprobes = [[0.1, 0.2, 0.3]]");
+        let first = Study::parse(&text, "s.toml", &[]).unwrap();
+        let again = Study::from_json(first.filled(), "study", &[]).unwrap();
+        assert_eq!(first.filled, again.filled);
+        assert_eq!(
+            (again.is_solid(), again.refine.max_dofs, again.output.solid_probes[0].0),
+            (true, 500_000, [0.1, 0.2, 0.3])
+        );
+        assert_eq!([first.warnings, again.warnings], [[], []]);
     }
 }

@@ -27,6 +27,10 @@ pub(super) enum ShapeName {
     Sector,
     Curve,
     Cell,
+    Cube,
+    Box,
+    Fichera,
+    Polyhedron,
 }
 
 impl Choice for ShapeName {
@@ -45,6 +49,10 @@ impl Choice for ShapeName {
         ("sector", Self::Sector),
         ("curve", Self::Curve),
         ("cell", Self::Cell),
+        ("cube", Self::Cube),
+        ("box", Self::Box),
+        ("fichera", Self::Fichera),
+        ("polyhedron", Self::Polyhedron),
     ];
 }
 
@@ -64,13 +72,19 @@ impl ShapeName {
         Err(node.error(format!("`{}` has no such key; it belongs to `{}`", name.word(), owners.join("`, `"))))
     }
 
+    pub fn is_solid(self) -> bool {
+        matches!(self, Self::Cube | Self::Box | Self::Fichera | Self::Polyhedron)
+    }
+
     fn word(self) -> &'static str {
         Self::ALL.iter().find(|own| own.1 == self).map_or("", |own| own.0)
     }
 
     fn keys(self) -> &'static [&'static str] {
         match self {
-            Self::Square | Self::LShape | Self::HShape | Self::Slit | Self::Cell => &[],
+            Self::Square | Self::LShape | Self::HShape | Self::Slit | Self::Cell | Self::Cube | Self::Fichera => &[],
+            Self::Box => &["bounds"],
+            Self::Polyhedron => &["vertices", "faces"],
             Self::Rectangle => &["bounds", "fillet"],
             Self::Polygon => &["vertices", "fillet"],
             Self::Disk => &["center", "centre", "radius"],

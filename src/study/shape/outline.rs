@@ -58,6 +58,10 @@ impl ShapeReader<'_> {
                 let cause = "the `slit` cannot be combined with other shapes, and has no `name`";
                 return Err(require(table, "shape", "")?.error(cause));
             }
+            ShapeName::Cube | ShapeName::Box | ShapeName::Fichera | ShapeName::Polyhedron => {
+                let cause = format!("a `{}` is a solid, and only a plane shape can stand here", shape.word());
+                return Err(require(table, "shape", "")?.error(cause));
+            }
             ShapeName::Square | ShapeName::Rectangle | ShapeName::LShape | ShapeName::HShape => {
                 let node = table.get("bounds").unwrap_or(table);
                 let corners =

@@ -4,7 +4,7 @@ use polymode_pencils::Matrix;
 
 use crate::expression::Expression;
 
-/// What holds for one field on some boundary edges. `C` is the coefficient γ.
+/// What holds for one field on some boundary edges or faces. `C` is the coefficient γ.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum BoundaryCondition<C = Expression> {
     /// All of the field's unknowns on the edge are zero.
@@ -13,7 +13,7 @@ pub(crate) enum BoundaryCondition<C = Expression> {
     Supported,
     /// The normal derivative of a C¹ field is zero, and so is the shear force.
     Guided,
-    /// The first two fields are a vector without a normal part, and their flux has no tangential part.
+    /// The first two fields, or in a solid three, are a vector without a normal part, and their flux has no tangential part.
     Roller,
     /// The fields that have this condition add up to zero, and their fluxes are zero.
     Tied,

@@ -13,7 +13,10 @@ mod radial;
 mod samples;
 mod scales;
 mod singular;
+mod solid_scales;
 mod term;
+#[cfg(test)]
+mod tests;
 mod turns;
 
 pub(crate) use cell_enclosure::{CellEnclosure, UNBOUNDED};

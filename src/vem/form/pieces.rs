@@ -75,7 +75,7 @@ impl ConvexPolyhedron {
                 sides.push((members, normal));
             }
         }
-        let side = |(members, normal): (Vec<usize>, _)| in_turn(members.iter().map(|&i| points[i]).collect(), normal);
+        let side = |(members, normal): (Vec<usize>, _)| outline(members.iter().map(|&i| points[i]).collect(), normal);
         Self { sides: sides.into_iter().map(side).collect(), corners: corners.to_vec() }
     }
 
@@ -128,7 +128,7 @@ fn half(sides: &[Vec<Point3>], axis: usize, at: f64, sign: f64) -> Vec<Vec<Point
     let reaches_in = |side: &&Vec<Point3>| side.iter().any(|&point| height(point) > 0.0);
     let mut kept: Vec<_> = sides.iter().filter(reaches_in).map(|side| clip(side, height, crossing)).collect();
     let cap = distinct(kept.iter().flatten().filter(|point| point[axis] == at));
-    kept.extend((cap.len() >= 3).then(|| in_turn(cap, Point3::ith(axis, 1.0))));
+    kept.extend((cap.len() >= 3).then(|| outline(cap, Point3::ith(axis, 1.0))));
     kept
 }
 
@@ -140,14 +140,24 @@ fn distinct<'a>(points: impl Iterator<Item = &'a Point3>) -> Vec<Point3> {
     kept
 }
 
-/// Sorts the corners of a convex polygon by their angle about its middle.
-fn in_turn(mut corners: Vec<Point3>, normal: Point3) -> Vec<Point3> {
-    let middle = corners.iter().sum::<Point3>() / corners.len() as f64;
-    let first = corners[0] - middle;
-    let across = normal.cross(&first);
-    let angle = |corner: &Point3| across.dot(&(corner - middle)).atan2(first.dot(&(corner - middle)));
-    corners.sort_by(|a, b| angle(a).total_cmp(&angle(b)));
-    corners
+/// The convex hull of points in a plane, by Andrew's monotone chain.
+fn outline(mut points: Vec<Point3>, normal: Point3) -> Vec<Point3> {
+    let flat = |point: &Point3| [1, 2].map(|step| point[(normal.iamax() + step) % 3]);
+    let turns_left = |[a, b, c]: [Point; 3]| geometry::cross(geometry::sub(b, a), geometry::sub(c, a)) > 0.0;
+    points.sort_by(|a, b| flat(a).partial_cmp(&flat(b)).expect("coordinates are finite"));
+    let mut hull = Vec::new();
+    for _ in ["lower", "upper"] {
+        let start = hull.len();
+        for point in &points {
+            while matches!(&hull[start..], [.., a, b] if !turns_left([a, b, point].map(flat))) {
+                hull.pop();
+            }
+            hull.push(*point);
+        }
+        hull.pop();
+        points.reverse();
+    }
+    hull
 }
 
 /// The part of a polygon where an affine `height` is not negative (Sutherland and Hodgman).

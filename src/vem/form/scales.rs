@@ -15,11 +15,11 @@ use crate::vem::hp_mesh::HpMesh;
 use crate::vem::quadrature::{CellRule, MOST_POINTS};
 
 /// About this many points are sampled in all, in at most about this many cells.
-const POINTS: usize = 4096;
+pub(super) const POINTS: usize = 4096;
 /// The step of a central difference, as a share of the cell's diameter: about the cube root of round-off.
 const DIFFERENCE_STEP: f64 = 1e-5;
 
-/// Sizes that turn relative quantities into absolute ones.
+/// Sizes that turn relative quantities into absolute ones. In a solid, read volume for area and surface for perimeter.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Scales {
     pub diameter: f64,
@@ -30,7 +30,7 @@ pub(crate) struct Scales {
     /// All mass, that of the edges too, over the area.
     pub density: f64,
     pub perimeter_over_area: f64,
-    /// If b is real and smooth, and the domain plane and fixed all round: a bound of div b.
+    /// If b is real and smooth, and the domain neither periodic nor revolved, and fixed all round: a bound of div b.
     pub divergence: Option<f64>,
     /// A change of variable removes the convection, so the spectrum is real.
     pub has_potential: bool,
@@ -43,12 +43,11 @@ impl Scales {
         conditions: &[Conditions],
         wave_power: i32,
     ) -> Result<Self, Error> {
-        let mut samples = Samples::default();
+        let mut totals = Totals::default();
         // Assembly checks every cell, so a large mesh needs only a selection here.
         let stride = (mesh.cell_count() / POINTS) | 1;
         let mut polygon = Vec::new();
         let mut seen = vec![false; materials.len()];
-        let [mut area, mut mass, mut compliance, mut divergence] = [0.0_f64; 4];
         for cell in mesh.cells() {
             let index = mesh.material[cell.index()] as usize;
             if std::mem::replace(&mut seen[index], true) && cell.index() % stride != 0 {
@@ -56,35 +55,83 @@ impl Scales {
             }
             mesh.enclosing_polygon(cell, &mut polygon);
             let points = sample_points(mesh, cell, &materials[index]);
-            samples.load(&materials[index], points.iter().copied())?;
-            let share = stride as f64 * geometry::area(&polygon);
-            area += share;
-            mass += share * samples.bounds.density;
-            // The values lie closest in the soft direction of a tensor. A varying K may be tiny at a few points only.
-            let bounds = &samples.bounds;
-            compliance += share / if materials[index].is_constant { bounds.least_stiffness } else { bounds.stiffness };
-            divergence = divergence.max(largest_divergence(&materials[index], &polygon, &points, &mut samples));
+            let area = stride as f64 * geometry::area(&polygon);
+            totals.add_cell(&materials[index], &points, area, geometry::diameter(&polygon))?;
         }
-        let mut perimeter = 0.0;
         for id in mesh.walls() {
             let edge = Edge::of(mesh, id);
-            perimeter += edge.length();
             let own = &conditions[mesh.condition[id.index()] as usize];
-            for (matrix, gamma) in own.iter().filter_map(BoundaryCondition::edge_term) {
-                let (_, range) = samples.evaluate(gamma, midpoints(rows(mesh)).map(|t| edge.point(t)))?;
-                mass += f64::from(matrix == Matrix::Mass) * edge.length() * range.largest();
-            }
-        }
-        if mass == 0.0 {
-            let cause = "the equation's right side vanishes: this is zero everywhere, and no edge has mass";
-            return Err(Error::input(materials[0].formula(materials[0].roles.density).place(), cause));
+            totals.add_wall(own, || midpoints(rows(mesh)).map(|t| edge.point(t)), edge.length())?;
         }
         let [low, high] = mesh.bounds();
-        let diameter = geometry::distance(low, high);
-        let is_fixed = conditions.iter().flatten().all(|condition| *condition == BoundaryCondition::Dirichlet);
+        let corners = [low, [high[0], low[1]], high, [low[0], high[1]]];
         let is_plain = mesh.seam.is_empty() && !materials[0].is_revolved;
-        let integrates_by_parts = is_fixed && is_plain && has_smooth_convection(mesh, materials, &mut samples);
-        Ok(Self {
+        totals.finish(materials, conditions, is_plain.then_some(&corners), geometry::distance(low, high), wave_power)
+    }
+}
+
+/// Sums over the cells and the walls of a mesh.
+#[derive(Default)]
+pub(super) struct Totals {
+    samples: Samples,
+    area: f64,
+    perimeter: f64,
+    mass: f64,
+    compliance: f64,
+    divergence: f64,
+}
+
+impl Totals {
+    pub fn add_cell<const D: usize>(
+        &mut self,
+        material: &Material,
+        points: &[[f64; D]],
+        area: f64,
+        diameter: f64,
+    ) -> Result<(), Error> {
+        self.samples.load(material, points.iter().copied())?;
+        let bounds = &self.samples.bounds;
+        self.area += area;
+        self.mass += area * bounds.density;
+        // The values lie closest in the soft direction of a tensor. A varying K may be tiny at a few points only.
+        self.compliance += area / if material.is_constant { bounds.least_stiffness } else { bounds.stiffness };
+        self.divergence = self.divergence.max(largest_divergence(material, diameter, points, &mut self.samples));
+        Ok(())
+    }
+
+    pub fn add_wall<const D: usize, I: Iterator<Item = [f64; D]>>(
+        &mut self,
+        conditions: &Conditions,
+        points: impl Fn() -> I,
+        length: f64,
+    ) -> Result<(), Error> {
+        self.perimeter += length;
+        for (matrix, gamma) in conditions.iter().filter_map(BoundaryCondition::edge_term) {
+            let (_, range) = self.samples.evaluate(gamma, points())?;
+            self.mass += f64::from(matrix == Matrix::Mass) * length * range.largest();
+        }
+        Ok(())
+    }
+
+    /// The `corners` are those of the bounding box, unless the domain is periodic or a body of revolution.
+    pub fn finish<const D: usize, const N: usize>(
+        self,
+        materials: &[Material],
+        conditions: &[Conditions],
+        corners: Option<&[[f64; D]; N]>,
+        diameter: f64,
+        wave_power: i32,
+    ) -> Result<Scales, Error> {
+        let Self { mut samples, area, perimeter, mass, compliance, divergence } = self;
+        if mass == 0.0 {
+            let wall = if D == 2 { "edge" } else { "face" };
+            let cause = format!("the equation's right side vanishes: this is zero everywhere, and no {wall} has mass");
+            return Err(Error::input(materials[0].formula(materials[0].roles.density).place(), cause));
+        }
+        let is_fixed = conditions.iter().flatten().all(|condition| *condition == BoundaryCondition::Dirichlet);
+        let integrates_by_parts =
+            is_fixed && corners.is_some_and(|corners| has_smooth_convection(corners, materials, &mut samples));
+        Ok(Scales {
             diameter,
             wave_power,
             gap: (PI / diameter).powi(wave_power) * (area / mass) * (area / compliance),
@@ -102,7 +149,7 @@ fn rows(mesh: &Mesh) -> usize {
 }
 
 /// The midpoints of this many equal parts of [0, 1].
-fn midpoints(count: usize) -> impl Iterator<Item = f64> {
+pub(super) fn midpoints(count: usize) -> impl Iterator<Item = f64> {
     (0..count).map(move |i| (i as f64 + 0.5) / count as f64)
 }
 
@@ -126,15 +173,21 @@ pub(crate) fn sample_points(mesh: &Mesh, cell: CellId, material: &Material) -> V
 }
 
 /// The largest div b at the points, by central differences.
-fn largest_divergence(material: &Material, polygon: &[Point], points: &[Point], samples: &mut Samples) -> f64 {
-    let step = DIFFERENCE_STEP * geometry::diameter(polygon);
+fn largest_divergence<const D: usize>(
+    material: &Material,
+    diameter: f64,
+    points: &[[f64; D]],
+    samples: &mut Samples,
+) -> f64 {
+    let step = DIFFERENCE_STEP * diameter;
     let mut divergence = vec![0.0; points.len()];
     for (axis, formula) in material.convection().enumerate().filter(|(_, formula)| formula.constant().is_none()) {
         for sign in [1.0, -1.0] {
             let moved =
                 |i: usize| -> Vec<f64> { points.iter().map(|at| at[i] + f64::from(i == axis) * sign * step).collect() };
             let [mut re, mut im] = [(); 2].map(|()| vec![0.0; points.len()]);
-            formula.evaluate([&moved(0), &moved(1)], &mut re, &mut im, &mut samples.scratch);
+            let axes: [_; D] = std::array::from_fn(moved);
+            formula.evaluate(axes.each_ref().map(Vec::as_slice), &mut re, &mut im, &mut samples.scratch);
             divergence.iter_mut().zip(re).for_each(|(sum, b)| *sum += sign * b / (2.0 * step));
         }
     }
@@ -142,22 +195,21 @@ fn largest_divergence(material: &Material, polygon: &[Point], points: &[Point], 
 }
 
 /// Whether b is one real formula everywhere, which a polynomial of high order follows.
-fn has_smooth_convection(mesh: &Mesh, materials: &[Material], samples: &mut Samples) -> bool {
+fn has_smooth_convection<const D: usize>(corners: &[[f64; D]], materials: &[Material], samples: &mut Samples) -> bool {
     const ORDER: usize = 16;
-    let [low, high] = mesh.bounds();
-    let corners = [low, [high[0], low[1]], high, [low[0], high[1]]];
     let first = &materials[0];
     materials.iter().all(|material| material.convection().eq(first.convection()))
         && first
             .convection()
-            .all(|b| !b.is_complex() && b.enclose(&corners, ORDER, &mut samples.scratch).unresolved == 0.0)
+            .all(|b| !b.is_complex() && b.enclose(corners, ORDER, &mut samples.scratch).unresolved == 0.0)
 }
 
 /// With constant real K = Kᵀ and b, u = exp(K⁻¹b·x / 2) w gives a symmetric problem for w.
 fn has_potential(materials: &[Material]) -> bool {
     let first = &materials[0];
     let tensor: Vec<_> = first.stiffness().collect();
-    tensor.get(1) == tensor.get(2)
+    let size = tensor.len().isqrt();
+    (0..size).all(|row| (0..row).all(|column| tensor[size * row + column] == tensor[size * column + row]))
         && first.roles.coupling.is_none()
         && first.stiffness().chain(first.convection()).all(|formula| formula.constant().is_some())
         && materials.iter().all(|material| material.stiffness().eq(first.stiffness()))

@@ -24,6 +24,7 @@ pub(crate) enum Turn {
 }
 
 /// Vertices keep their numbers through refinement, and new ones lie inside smooth edges.
+#[derive(Default)]
 pub(crate) struct BoundaryTurns(FxHashMap<VertexId, Turn>);
 
 impl BoundaryTurns {
