@@ -10,6 +10,7 @@ mod distributed;
 mod eigen;
 mod factor;
 mod kernels;
+mod multigrid;
 mod ordering;
 mod pencil;
 mod products;

@@ -201,6 +201,12 @@ pub enum SolveError {
     NotFinite,
     #[error("the eigensolver did not find the wanted eigenvalues")]
     Stalled,
+    #[error(
+        "the factor does not fit in memory, and only the lowest values of a real symmetric problem can be found without one"
+    )]
+    NeedsFactor,
+    #[error("the factor does not fit in memory, and the iteration that needs none did not converge")]
+    StalledWithoutFactor,
     #[error("interrupted")]
     Interrupted,
 }

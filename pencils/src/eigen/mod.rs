@@ -1,4 +1,5 @@
 //! The shift-and-invert eigensolver: block Lanczos or Arnoldi, with checks that no wanted value is missing.
+//! Where a factor is too large, a preconditioned iteration takes its place.
 
 mod budget;
 mod completeness;
@@ -13,6 +14,7 @@ mod lower_end;
 mod operator;
 mod outcome;
 mod polygon;
+mod preconditioned;
 mod probe;
 mod residual_check;
 mod ritz;
@@ -55,6 +57,9 @@ pub fn eigensolve(pencil: &Pencil, mut request: Request) -> Result<Spectrum, Sol
     if request.wanted.count() > unknowns {
         return Err(SolveError::TooFew { finite: unknowns });
     }
+    if let Some(spectrum) = preconditioned::solve(pencil, &request)? {
+        return Ok(spectrum);
+    }
     if let Wanted::Between { from, to } = request.wanted {
         request.wanted = Wanted::Between { from: lower_end::raised(pencil, &request, from, to)?, to };
     }
@@ -87,19 +92,23 @@ impl Pencil {
         let modes = modes.min(MAX_VALUES) + 1;
         let one_side = capacity(modes, 4) + 16 + 2 * modes;
         let vectors = if hermitian { one_side } else { 2 * one_side + 2 * modes };
-        let fronts = 2 * symbolic.root.subtree.path_rows.pow(2) / 16;
+        // The first term covers the freed blocks that the allocator keeps. A thread that waits starts a second task.
+        let fronts = (symbolic.root.subtree.path_rows.pow(2) / 8).max(crate::factor::peak_entries(
+            &symbolic.root,
+            hermitian,
+            2 * rayon::current_num_threads(),
+        ));
         let matrices = 2 * symbolic.entries() + symbolic.factor_entries(hermitian) + fronts;
         let numbers = vectors.saturating_mul(symbolic.unknowns()).saturating_add(matrices);
         numbers.saturating_mul(if complex { 16 } else { 8 })
     }
 
-    /// The same for the preconditioned iteration, which needs [`Request::near_kernel`] and no factor.
+    /// As [`Self::bytes_to_solve`], for the preconditioned iteration, which needs [`Request::near_kernel`] and no factor.
     pub fn bytes_to_iterate(symbolic: &SymbolicFactorization, modes: usize) -> usize {
-        let vectors = 12 * (modes.min(MAX_VALUES) + 8);
-        8 * (vectors * symbolic.unknowns() + 6 * symbolic.entries())
+        preconditioned::bytes(symbolic, modes.min(MAX_VALUES))
     }
 
-    /// The same if other processes factor and iterate, so that only the matrices and the modes are here.
+    /// As [`Self::bytes_to_solve`], if other processes factor and iterate, so that only the matrices and the modes are here.
     pub fn bytes_to_distribute(
         symbolic: &SymbolicFactorization,
         hermitian: bool,

@@ -38,7 +38,8 @@ impl<T: Scalar> DenseFront<'_, T> {
         self.update(0..self.pivots, self.pivots..self.size);
     }
 
-    fn factor_panel(&mut self, columns: Range<usize>) {
+    /// Reads and writes only these columns, so the later ones need not be stored.
+    pub fn factor_panel(&mut self, columns: Range<usize>) {
         if columns.len() <= PANEL {
             return vectorized!(self.factor_narrow(columns));
         }
@@ -101,7 +102,8 @@ impl<T: Scalar> DenseFront<'_, T> {
         if self.hermitian {
             vectorized!(self.scale_rows(done.clone(), columns.clone()));
         }
-        let front = MatMut::from_column_major_slice_mut(self.entries, self.size, self.size);
+        let front =
+            MatMut::from_column_major_slice_mut(&mut self.entries[..self.size * columns.end], self.size, columns.end);
         let (left, right) = front.get_mut(done.start.., done.start..columns.end).split_at_col_mut(depth);
         let (diagonal, lower) = left.rb().split_at_row(depth);
         let scaled = self
@@ -141,7 +143,7 @@ impl<T: Scalar> DenseFront<'_, T> {
 }
 
 /// `target −= a b` on and below the diagonal of a tall matrix; above it, anything may be left.
-fn subtract_lower<T: Scalar>(target: MatMut<T>, a: MatRef<T>, b: MatRef<T>) {
+pub fn subtract_lower<T: Scalar>(target: MatMut<T>, a: MatRef<T>, b: MatRef<T>) {
     let width = target.ncols();
     if width <= 32 {
         return matmul(target, Accum::Add, a, b, -T::ONE, Par::Seq);

@@ -7,6 +7,7 @@ mod panel;
 mod pivoted_lu;
 mod remote;
 mod shifted;
+mod strips;
 mod substitution;
 
 pub use inertia::{count_negative, nullity};
@@ -14,3 +15,4 @@ pub use multifrontal::Multifrontal;
 pub use pivoted_lu::PivotedLu;
 pub use remote::RemoteFactor;
 pub use shifted::{Factor, ShiftedMatrix};
+pub use strips::peak_entries;

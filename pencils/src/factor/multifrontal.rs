@@ -1,6 +1,7 @@
 //! Multifrontal `L D Lᴴ` and `L D Uᴴ` factorizations. Rows are exchanged only within a front, and only for `LU`.
 
 use super::dense_front::DenseFront;
+use super::strips::{self, Strip};
 use super::substitution::{Half, Substitution};
 use super::{Factor, ShiftedMatrix, panel};
 use crate::kernels::{Scalar, Side, block, parallel, vectorized};
@@ -77,8 +78,7 @@ struct FactorSlices<'a, T> {
 }
 
 impl<'a, T> FactorSlices<'a, T> {
-    fn split_off(&mut self, child: &Front) -> FactorSlices<'a, T> {
-        let SubtreeCounts { unknowns, entries, .. } = child.subtree;
+    fn split_off(&mut self, unknowns: usize, entries: usize) -> FactorSlices<'a, T> {
         FactorSlices {
             lower: self.lower.split_off_mut(..entries).unwrap_or_default(),
             upper: self.upper.split_off_mut(..entries).unwrap_or_default(),
@@ -90,8 +90,20 @@ impl<'a, T> FactorSlices<'a, T> {
 
 /// A front after elimination, and the negative pivots of its subtree.
 struct Eliminated<T> {
+    /// The whole front as a square, or else the strips of its border.
     entries: Vec<T>,
+    strips: Vec<Strip<T>>,
     negative: usize,
+}
+
+impl<T: Scalar> Eliminated<T> {
+    /// Adds the Schur complement of a Hermitian front to the columns of its parent, which begin at the diagonal.
+    fn add_to(&self, front: &Front, parent: &mut [&mut [T]]) {
+        let size = front.size();
+        let square = (front.pivots..size).map_while(|k| self.entries.get(k * size + k..(k + 1) * size));
+        let columns = square.chain(self.strips.iter().flat_map(Strip::columns));
+        vectorized!(strips::extend_add(&front.places, columns, parent));
+    }
 }
 
 /// The buffers of one task.
@@ -110,7 +122,8 @@ impl<'a, T: Scalar> Workspace<'a, T> {
     }
 
     fn factor(&mut self, front: &Front, mut store: FactorSlices<T>) -> Option<Eliminated<T>> {
-        let tasks = front.children.iter().map(|child| (child, store.split_off(child)));
+        let tasks =
+            front.children.iter().map(|child| (child, store.split_off(child.subtree.unknowns, child.subtree.entries)));
         let children = if front.subtree.flops > PARALLEL_FLOPS {
             parallel::map(true, tasks, |(child, store)| Workspace::new(self.matrix).factor(child, store))
         } else {
@@ -118,6 +131,9 @@ impl<'a, T: Scalar> Workspace<'a, T> {
         };
         let size = front.size();
         let hermitian = self.matrix.pencil.hermitian;
+        if strips::suits(front, hermitian) {
+            return self.factor_in_strips(front, children, store);
+        }
         let mut buffer = self.zeroed_front(size);
         vectorized!(self.add_pivot_rows(front, &mut buffer));
         if !hermitian {
@@ -128,22 +144,56 @@ impl<'a, T: Scalar> Workspace<'a, T> {
         let mut negative = 0;
         for (child, eliminated) in front.children.iter().zip(children) {
             let eliminated = eliminated?;
-            vectorized!(extend_add(child, &eliminated.entries, hermitian, &mut buffer, size));
+            if strips::suits(child, hermitian) {
+                let columns = buffer.chunks_exact_mut(size.max(1)).take(size).enumerate();
+                eliminated.add_to(child, &mut columns.map(|(k, column)| &mut column[k..]).collect::<Vec<_>>());
+            } else {
+                vectorized!(extend_add(child, &eliminated.entries, hermitian, &mut buffer, size));
+            }
             negative += eliminated.negative;
             self.spare.push(eliminated.entries);
         }
         let entries = &mut buffer[..size * size];
         let Workspace { weights, scratch, .. } = self;
         DenseFront { entries, size, pivots: front.pivots, hermitian, swaps: store.swaps, weights, scratch }.eliminate();
-        for (k, &original) in self.diagonal.iter().enumerate() {
-            let pivot = buffer[k * size + k];
-            if !(pivot.modulus() > NEGLIGIBLE_PIVOT * original && pivot.modulus().is_finite()) {
-                return None;
-            }
-            negative += usize::from(pivot.widen().re < 0.0);
-        }
+        negative += negative_pivots(&buffer, size, &self.diagonal)?;
         vectorized!(store_factor(&buffer, size, store));
-        Some(Eliminated { entries: buffer, negative })
+        Some(Eliminated { entries: buffer, strips: Vec::new(), negative })
+    }
+
+    fn factor_in_strips(
+        &mut self,
+        front: &Front,
+        children: Vec<Option<Eliminated<T>>>,
+        mut store: FactorSlices<T>,
+    ) -> Option<Eliminated<T>> {
+        let mut strips = strips::zeros(front);
+        let mut columns: Vec<_> = strips.iter_mut().flat_map(Strip::columns_mut).collect();
+        self.diagonal.clear();
+        for ((k, row), column) in front.pivot_range().enumerate().zip(&mut columns) {
+            let (entries, unknowns) = self.matrix.pencil.symbolic.row(row);
+            self.places.clear();
+            front.locate(&unknowns[unknowns.partition_point(|&unknown| (unknown as usize) < row)..], &mut self.places);
+            for (entry, &place) in (entries.end - self.places.len()..).zip(&self.places) {
+                column[place as usize - k] = self.matrix.at(entry).conjugated();
+            }
+            self.diagonal.push(column[0].modulus());
+        }
+        let mut negative = 0;
+        for (child, eliminated) in front.children.iter().zip(children) {
+            let eliminated = eliminated?;
+            eliminated.add_to(child, &mut columns);
+            negative += eliminated.negative;
+        }
+        while strips.first().is_some_and(|strip| strip.first < front.pivots) {
+            let mut strip = strips.remove(0);
+            strip.eliminate(&mut strips, &mut self.scratch);
+            let (rows, width) = (strip.rows(), strip.width);
+            negative += negative_pivots(&strip.entries, rows, &self.diagonal[strip.first..][..width])?;
+            let part = store.split_off(width, panel::entries(rows, width));
+            vectorized!(store_factor(&strip.entries, rows, part));
+        }
+        Some(Eliminated { entries: Vec::new(), strips, negative })
     }
 
     /// A buffer for a front, reused if possible, with zeros wherever it is read.
@@ -196,6 +246,20 @@ impl<'a, T: Scalar> Workspace<'a, T> {
             }
         }
     }
+}
+
+/// Counts them in eliminated columns, whose diagonal entries had these moduli. `None` if a pivot has vanished.
+#[inline(always)]
+fn negative_pivots<T: Scalar>(columns: &[T], size: usize, originals: &[f64]) -> Option<usize> {
+    let mut negative = 0;
+    for (k, &original) in originals.iter().enumerate() {
+        let pivot = columns[k * size + k];
+        if !(pivot.modulus() > NEGLIGIBLE_PIVOT * original && pivot.modulus().is_finite()) {
+            return None;
+        }
+        negative += usize::from(pivot.widen().re < 0.0);
+    }
+    Some(negative)
 }
 
 /// The extend-add operation: adds a child's Schur complement to its parent.

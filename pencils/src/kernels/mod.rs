@@ -1,6 +1,7 @@
 //! Dense kernels: on cell matrices, on blocks of long vectors, and on small projected problems.
 
 pub mod block;
+pub mod bundle;
 pub mod dense;
 mod lanes;
 pub mod parallel;

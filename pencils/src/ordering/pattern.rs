@@ -9,7 +9,7 @@ use crate::kernels::parallel;
 
 const NODES_PER_TASK: usize = 512;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct SparsityPattern {
     /// Per row, and one more: its first entry.
     offsets: Vec<usize>,
@@ -45,6 +45,19 @@ impl SparsityPattern {
         }
         rows.offsets.push(entries);
         rows
+    }
+
+    pub fn empty() -> SparsityPattern {
+        SparsityPattern { offsets: vec![0], lists: Vec::new(), columns: Vec::new() }
+    }
+
+    /// Appends so many rows with these ascending columns.
+    pub fn push_node(&mut self, rows: usize, columns: &[u32]) {
+        for _ in 0..rows {
+            self.offsets.push(self.entries() + columns.len());
+            self.lists.push(u32::try_from(self.columns.len()).expect("fewer than 2³² listed columns"));
+        }
+        self.columns.extend(columns);
     }
 
     #[inline(always)]

@@ -2,4 +2,6 @@
 
 mod grid;
 mod limits;
+mod preconditioned;
+mod solid;
 mod spectra;

@@ -6,6 +6,7 @@ use num_complex::Complex64;
 use polymode_pencils::{Matrix, Pencil, Request, Spectrum, Start, Vectors, Wanted, eigensolve};
 
 use crate::grid::{Grid, request};
+use crate::solid::{Kind, Solid};
 
 fn expected(mut values: Vec<Complex64>, wanted: Wanted) -> Vec<Complex64> {
     match wanted {
@@ -333,5 +334,25 @@ fn a_check_from_exact_modes_needs_no_second_search() {
         compare(&pencil, &checked, grid.values(), wanted);
         assert!(checked.complete);
         assert!(checked.factor_flops <= cold.factor_flops, "{} > {}", checked.factor_flops, cold.factor_flops);
+    }
+}
+
+/// The largest fronts of this box are stored in strips. Turning each unknown by a phase keeps the values.
+#[test]
+fn a_solid_with_large_fronts_real_or_complex() {
+    let solid = Solid { sides: [1.0, 0.9, 0.8], ..Solid::cube(Kind::Trilinear, 29) };
+    let (real, _) = solid.pencil();
+    let mut turned = real.clone();
+    let angles = (0..real.symbolic.unknowns())
+        .flat_map(|row| real.symbolic.row(row).1.iter().map(move |&column| row as f64 - f64::from(column)));
+    for matrix in [&mut turned.stiffness, &mut turned.mass] {
+        matrix.im = Some(matrix.re.iter().zip(angles.clone()).map(|(entry, angle)| entry * angle.sin()).collect());
+        matrix.re.iter_mut().zip(angles.clone()).for_each(|(entry, angle)| *entry *= angle.cos());
+    }
+    for (pencil, wanted) in [(&real, Wanted::Between { from: 70.0, to: 125.0 }), (&turned, Wanted::Lowest { count: 2 })]
+    {
+        let spectrum = eigensolve(pencil, request(wanted)).unwrap();
+        assert!(spectrum.complete);
+        compare(pencil, &spectrum, solid.values(), wanted);
     }
 }
