@@ -9,6 +9,13 @@ pub fn area_vector(polygon: impl Iterator<Item = Point3>) -> Point3 {
     fan(polygon).map(|[a, b, c]| (b - a).cross(&(c - a))).sum::<Point3>() / 2.0
 }
 
+/// The signed volume between the origin and a triangle in a plane with this unit normal, of either sign.
+///
+/// It is area times height over three. A triple product would lose all digits on an oblique needle of aspect 1e8.
+pub fn cone_volume([a, b, c]: [Point3; 3], normal: Point3) -> f64 {
+    (b - a).cross(&(c - a)).dot(&normal) * (a + b + c).dot(&normal) / 18.0
+}
+
 /// The least and the largest coordinates.
 pub fn bounds_of(points: impl IntoIterator<Item = Point3>) -> [Point3; 2] {
     let empty = [Point3::repeat(f64::INFINITY), Point3::repeat(f64::NEG_INFINITY)];
@@ -89,7 +96,7 @@ impl SolidMesh {
         for &face in faces {
             let sign = if self.face_cells(face).0 == cell { 1.0 } else { -1.0 };
             for [a, b, c] in fan(self.face_points(face).map(|point| point - origin)) {
-                let own = sign * a.dot(&(b - a).cross(&(c - a))) / 6.0;
+                let own = sign * cone_volume([a, b, c], self.normal(face));
                 volume += own;
                 moment += (a + b + c) * (own / 4.0);
             }

@@ -20,7 +20,7 @@ pub use error::SolidError;
 pub use generate::{BoxRegion, Solid, SolidFamily, estimate_solid_cells, generate_solid, solid_cell_size};
 pub use hull::{Hull, Side};
 pub use locate::SolidLocator;
-pub use measure::{area_vector, bounds_of, diameter};
+pub use measure::{area_vector, bounds_of, cone_volume, diameter};
 pub use mesh::{Faces, SolidMesh};
 pub use plane::Plane;
 pub(crate) use shape::CellShape;

@@ -7,7 +7,7 @@ mod section;
 
 use rustc_hash::FxHashMap;
 
-use super::measure::fan;
+use super::measure::{cone_volume, fan};
 use super::{Faces, Hull, Point3, Side, SolidMesh, area_vector};
 use crate::geometry::sides;
 use crate::{CellId, CellList, FaceId, VertexId};
@@ -150,7 +150,7 @@ impl<'a> Cutter<'a> {
         let (mut volume, mut first, mut second) = (0.0, Point3::zeros(), nalgebra::Matrix3::zeros());
         for side in &hull.sides {
             for [a, b, c] in fan(side.corners.iter().map(|&vertex| self.point(vertex) - origin)) {
-                let (own, sum) = (a.dot(&(b - a).cross(&(c - a))), a + b + c);
+                let (own, sum) = (cone_volume([a, b, c], side.normal), a + b + c);
                 volume += own;
                 first += sum * (own / 4.0);
                 second +=

@@ -60,7 +60,7 @@ impl Cutter<'_> {
     }
 
     /// The height up to which the points of a cell are on a plane, if the plane crosses the cell.
-    pub(in crate::solid) fn tolerance(&self, plane: &Plane, points: &[Point3]) -> Option<f64> {
+    fn tolerance(&self, plane: &Plane, points: &[Point3]) -> Option<f64> {
         let [low, high] = plane.span(points.iter().copied());
         let (thinner, round_off) = (high.min(-low), self.round_off(plane.normal));
         let mut tolerance = ON_PLANE * thinner + round_off;

@@ -4,16 +4,19 @@ use crate::solid::{Faces, Point3, SolidMesh};
 use crate::{CellId, CellList, VertexId};
 
 /// A length may exceed a whole number of cells by this share of a cell, so that round-off adds no further one.
-const SIZE_SLACK: f64 = 1e-9;
+pub const SIZE_SLACK: f64 = 1e-9;
 /// Levels closer than this share of the solid's extent are one.
 const SAME_LEVEL: f64 = 1e-10;
+/// Each level adds a whole layer of cells. Beyond this many on an axis it is cheaper to cut only the cells it meets.
+const FEW_LEVELS: usize = 16;
 /// Each tetrahedron of a box follows the axes in one of these orders from the lowest corner to the highest.
 const ORDERS: [[usize; 3]; 6] = [[0, 1, 2], [1, 2, 0], [2, 0, 1], [1, 0, 2], [2, 1, 0], [0, 2, 1]];
 
 /// A tensor-product grid, cut evenly between the levels through which it must pass.
 pub struct Grid {
     breaks: [Vec<f64>; 3],
-    size: f64,
+    pub size: f64,
+    pub has_all_levels: bool,
 }
 
 /// A face whose lowest corner is that of a box.
@@ -25,18 +28,23 @@ struct Pattern {
 }
 
 impl Grid {
-    /// The planes pass through those of the points' coordinates that are within the bounds.
+    /// The planes pass through the levels within the bounds, each given with its axis, as long as those are few.
     pub fn through([low, high]: [Point3; 2], levels: impl Iterator<Item = (usize, f64)>, size: f64) -> Self {
         let mut breaks = [0, 1, 2].map(|axis| vec![low[axis] + 0.0, high[axis] + 0.0]);
+        let mut has_all_levels = true;
         for (axis, level) in levels {
             let gap = SAME_LEVEL * (high[axis] - low[axis]);
             let is_inside = low[axis] < level && level < high[axis];
             if is_inside && breaks[axis].iter().all(|other| (other - level).abs() > gap) {
-                breaks[axis].push(level + 0.0);
+                if breaks[axis].len() < 2 + FEW_LEVELS {
+                    breaks[axis].push(level + 0.0);
+                } else {
+                    has_all_levels = false;
+                }
             }
         }
         breaks.iter_mut().for_each(|own| own.sort_by(f64::total_cmp));
-        Self { breaks, size }
+        Self { breaks, size, has_all_levels }
     }
 
     fn parts(&self, length: f64) -> f64 {

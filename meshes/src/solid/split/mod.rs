@@ -79,13 +79,13 @@ impl Cutter<'_> {
         self.cut(cell, &snapped)
     }
 
-    fn corner_points(&self, hull: &Hull) -> Vec<Point3> {
+    pub(super) fn corner_points(&self, hull: &Hull) -> Vec<Point3> {
         hull.corners.iter().map(|&vertex| self.point(vertex)).collect()
     }
 }
 
 /// The plane halfway across some points, and their width.
-fn mid_plane(points: &[Point3], normal: Point3) -> (Plane, f64) {
+pub(super) fn mid_plane(points: &[Point3], normal: Point3) -> (Plane, f64) {
     let plane = Plane { normal, offset: 0.0 };
     let [low, high] = plane.span(points.iter().copied());
     (plane.raised((low + high) / 2.0), high - low)
@@ -96,7 +96,7 @@ fn are_parallel(a: Point3, b: Point3) -> bool {
 }
 
 /// One normal for each direction of the sides of a parallelepiped, triangular prism, tetrahedron or octahedron.
-fn regular_normals(hull: &Hull) -> Option<Vec<Point3>> {
+pub(super) fn regular_normals(hull: &Hull) -> Option<Vec<Point3>> {
     let mut normals: Vec<Point3> = Vec::new();
     for side in &hull.sides {
         if !normals.iter().any(|&normal| are_parallel(normal, side.normal)) {
