@@ -1,7 +1,9 @@
 //! The mesh of polyhedra that `[domain]` describes.
 
 use polymode_meshes::io::{self, AnyLoaded, Loaded, LoadedSolid};
-use polymode_meshes::solid::{Solid, SolidError, SolidFamily, estimate_solid_cells, generate_solid, solid_cell_size};
+use polymode_meshes::solid::{
+    BoxRegion, Solid, SolidError, SolidFamily, estimate_solid_cells, generate_solid, solid_cell_size,
+};
 use polymode_meshes::{Family, Resolution};
 
 use super::start::{self, Start, complaint, halved, open};
@@ -36,6 +38,10 @@ pub(super) fn load(geometry: &Geometry, halvings: u32) -> Result<Start<LoadedSol
         _ => (solid(geometry, source, Resolution::Size(size))?, Resolution::Size(size)),
     };
     let mesh = generate_solid(&start.loaded.solid, regions, *family, resolution, *seed).map_err(failure)?;
+    let is_empty = |region: &BoxRegion| region.names.iter().any(|name| !mesh.regions().contains_key(name));
+    if let Some(index) = regions.iter().position(is_empty) {
+        return Err(Error::input(&source.region_places[index], "this box lies outside the solid"));
+    }
     Ok(start.map(|Unmeshed { repairs, warnings, .. }| LoadedSolid { mesh, orders: None, repairs, warnings }))
 }
 

@@ -99,6 +99,42 @@ fn assert_close<const N: usize>(found: [f64; N], expected: [f64; N], case: &str)
 }
 
 #[test]
+fn regions_and_conditions_of_solids_have_their_volumes_and_areas() {
+    let free = |selection: &str| format!("[[boundary]]\n{selection}\ncondition = 'neumann'");
+    let corner = "[[region]]\nshape = 'box'\nbounds = [-1, -1, -1, 0.3, 0.4, 0.5]\ndensity = 2";
+    let frame =
+        "shape = 'rectangle'\nbounds = [0, 0, 3, 3]\nholes = [[[1, 1], [2, 1], [2, 2], [1, 2]]]\nextrude = [0, 2]";
+    let wedge = "[[region]]\nshape = 'polygon'\nvertices = [[0, 0], [1, 0], [0, 1]]\ndensity = 3";
+    let simplex = "shape = 'polyhedron'\nvertices = [[0,0,0], [1,0,0], [0,1,0], [0,0,1]]\nfaces = [[0,1,2], [1,2,3], [0,1,3], [0,2,3]]";
+    let cases = [
+        ("shape = 'slit'\nextrude = [0, 1]", free("on = 'all'"), [4.0, 18.0]),
+        ("shape = 'cube'", format!("{corner}\n{}", free("where = 'z > 0.999'")), [1.06, 1.0]),
+        ("shape = 'fichera'", free("on = 'inner'"), [7.0, 3.0]),
+        (frame, format!("{wedge}\n{corner}\n{}", free("on = ['hole1', 'back']")), [17.94, 16.0]),
+        ("shape = 'l-shape'\nextrude = [1, 3]", free("on = ['inner', 'front']"), [6.0, 7.0]),
+        (simplex, free("on = 'face2'"), [1.0 / 6.0, 0.75_f64.sqrt()]),
+    ];
+    for (domain, rest, expected) in cases {
+        for cells in ["boxes", "tetrahedra", "voronoi"] {
+            let text = format!("{domain}\ncells = '{cells}'\n{rest}");
+            let (_, domain) = solid(&text).unwrap();
+            assert_close(mass_and_free_area(&domain), expected, &text);
+            assert_eq!(domain.warnings, [], "{text}");
+        }
+    }
+}
+
+#[test]
+fn halving_the_size_of_a_solids_cells_gives_eight_times_as_many() {
+    for domain in
+        ["shape = 'cube'", "shape = 'l-shape'\nextrude = [0, 1]", "shape = 'cube'\ncells = 'voronoi'\ncount = 5"]
+    {
+        let (study, coarse) = solid(domain).unwrap();
+        assert_eq!(Domain::build_solid(&study, 1).unwrap().mesh.cell_count(), 8 * coarse.mesh.cell_count(), "{domain}");
+    }
+}
+
+#[test]
 fn a_test_that_cuts_a_solid_is_a_warning() {
     for rest in ["[[region]]\nwhere = 'z < 0.3'\ndensity = 2", "[[boundary]]\nwhere = 'z < 0.3'"] {
         assert_eq!(solid(&format!("shape = 'cube'\nsize = 0.25\n{rest}")).unwrap().1.warnings[0].code, "where-cuts");
@@ -114,6 +150,10 @@ fn bad_data_on_a_solid_are_refused_before_any_solve() {
         // Each 2 × 2 minor is positive, and the least eigenvalue is 1 − 2 · 0.6.
         ("shape = 'cube'\n[equation]\ndiffusion = [[1, -0.6, -0.6], [-0.6, 1, -0.6], [-0.6, -0.6, 1]]", "is -2.000e-1"),
         ("shape = 'cube'\n[equation]\nkind = 'elasticity'\nlame = [-0.7, 1]", "3λ + 2μ must be positive"),
+        (
+            "shape = 'fichera'\n[[region]]\nshape = 'box'\nbounds = [0, 0, 0, 1, 1, 1]\ndensity = 2",
+            "s.toml:5:1: region.bounds: this box lies outside the solid",
+        ),
         ("shape = 'cube'\n[equation]\ndensity = 0", "no face has mass"),
         ("file = 'missing.msh'\n[equation]\nconvection = [0, 0, 'z']", "missing.msh"),
     ];
@@ -179,4 +219,27 @@ fn a_volume_mesh_keeps_its_dimension_where_its_file_is_gone() {
     std::fs::remove_file(file).unwrap();
     assert!(Study::from_json(study.filled(), "study", &[]).unwrap().is_solid());
     assert!(Study::parse_with(text, &path, &[], &files).unwrap().is_solid());
+}
+
+#[test]
+fn outline_files_and_plane_meshes_are_extruded() {
+    let folder = tempfile::tempdir().unwrap();
+    let svg = |element: &str| format!("<svg xmlns='http://www.w3.org/2000/svg'>{element}</svg>");
+    let build = |name: &str, contents: &str| {
+        std::fs::write(folder.path().join(name), contents).unwrap();
+        let text = format!(
+            "domain = {{ file = '{name}', extrude = [0, 3], size = 1 }}\nboundary = {{ on = 'front', condition = 'neumann' }}"
+        );
+        let study = Study::parse(&text, folder.path().join("s.toml"), &[]).unwrap();
+        Domain::build_solid(&study, 0).inspect(|domain| assert!(domain.digest(&study).is_some()))
+    };
+    let triangles = [
+        ("a.svg", svg("<polygon points='0,0 2,0 0,2'/>")),
+        ("a.off", "OFF\n3 1 0\n0 0 0\n2 0 0\n0 2 0\n3 0 1 2\n".into()),
+    ];
+    for (name, contents) in triangles {
+        assert_close(mass_and_free_area(&build(name, &contents).unwrap()), [6.0, 2.0], name);
+    }
+    let message = build("b.svg", &svg("<circle r='1'/>")).unwrap_err().to_string();
+    assert!(message.contains("domain.extrude: a solid has planar faces only"), "{message}");
 }

@@ -5,6 +5,7 @@ mod eigen;
 mod equation;
 mod geometry;
 mod idle;
+mod meshing;
 mod method;
 mod output;
 mod path;
@@ -153,7 +154,8 @@ impl Study {
             further.extend((1..count).map(|on_path| point(index, on_path)).collect::<Result<Vec<_>, _>>()?);
         }
         if let Some(other) = further.iter().find(|other| other.is_solid() != study.is_solid()) {
-            return Err(Error::input(&other.domain.place, "a sweep cannot mix plane domains and solids"));
+            let cause = "a sweep cannot mix plane domains and solids; a mesh file that cannot be read counts as plane";
+            return Err(Error::input(&other.domain.place, cause));
         }
         study.further = Arc::new(further);
         if !sweep.is_empty() {

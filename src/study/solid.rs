@@ -3,12 +3,12 @@
 use polymode_meshes::solid::{BoxRegion, Point3, Solid, SolidFamily, solid_cell_size};
 use polymode_meshes::{Family, Resolution, Shape};
 
-use super::geometry::{self, Layout, ShapedRegion, Source};
+use super::geometry::{Layout, ShapedRegion, Source};
+use super::meshing::{self, Meshing};
 use super::read::Section;
 use super::shape::{ShapeName, require};
 use super::tables::{FILE, MESH_FILE};
 use super::tree::Node;
-use crate::choice::Choice;
 use crate::error::{Error, Place};
 use crate::expression::Parameters;
 
@@ -17,6 +17,8 @@ use crate::expression::Parameters;
 pub(crate) struct SolidSource {
     pub body: Body,
     pub regions: Vec<BoxRegion>,
+    /// Of the `bounds` of each region.
+    pub region_places: Vec<Place>,
     pub family: SolidFamily,
     pub resolution: Resolution,
     pub seed: u64,
@@ -31,11 +33,6 @@ pub(crate) enum Body {
         range: [f64; 2],
         place: Place,
     },
-}
-
-impl Choice for SolidFamily {
-    const ALL: &[(&str, Self)] =
-        &[("boxes", Self::Boxes), ("tetrahedra", Self::Tetrahedra), ("voronoi", Self::Voronoi)];
 }
 
 impl SolidSource {
@@ -54,10 +51,10 @@ impl SolidSource {
         written: &Node,
         regions: &[ShapedRegion],
         parameters: &Parameters,
-        plane: impl FnOnce(&mut Section, &[ShapedRegion], geometry::Meshing) -> Result<Source, Error>,
+        plane: impl FnOnce(&mut Section, &[ShapedRegion], Meshing) -> Result<Source, Error>,
     ) -> Result<Self, Error> {
-        let family = geometry::family::<SolidFamily, Family>(section.or("cells", "boxes"), "a plane domain")?;
-        let (resolution, seed) = geometry::resolution(section, family == SolidFamily::Voronoi, parameters)?;
+        let family = meshing::family::<SolidFamily, Family>(section.or("cells", "boxes"), "a plane domain")?;
+        let (resolution, seed) = meshing::resolution(section, family == SolidFamily::Voronoi, parameters)?;
         let (boxes, flat): (Vec<_>, Vec<_>) = regions.iter().cloned().partition(|own| is_solid_shape(&own.table));
         let body = match written.get("extrude") {
             Some(node) if is_solid_shape(written) => {
@@ -90,7 +87,8 @@ impl SolidSource {
             }
         };
         let regions = boxes.iter().map(|own| region(own, parameters)).collect::<Result<_, _>>()?;
-        Ok(Self { body, regions, family, resolution, seed })
+        let region_places = boxes.iter().filter_map(|own| Some(own.table.get("bounds")?.place.clone())).collect();
+        Ok(Self { body, regions, region_places, family, resolution, seed })
     }
 }
 
