@@ -4,6 +4,7 @@ use super::polygon::{self, foot};
 use super::{RawSolids, place};
 use crate::geometry::{refill, refill_ring, sides};
 use crate::repair::{RawMesh, Refusal, Report, absent_vertex, check_members, count};
+use crate::sets::DisjointSets;
 use crate::solid::{CellShape, Point3};
 use crate::{CellId, CellList, VertexId};
 
@@ -58,6 +59,19 @@ pub fn describe_nodes(solids: &RawSolids, points: &[Point3], mut used: Vec<bool>
     solids.further_nodes.entries().iter().for_each(|node| used[node.index()] = true);
     let unused = used.iter().filter(|&&used| !used).count();
     report.repair_some(unused, "vertex", |vertices| format!("Removed {vertices} that no cell uses."));
+}
+
+/// Merges the ends of edges that are no longer than the rounding of their coordinates.
+pub fn merge_empty_edges(raw: &mut RawMesh, points: &[Point3], report: &mut Report) {
+    let mut merged = DisjointSets::new(points.len());
+    let is_empty = |&[a, b]: &[usize; 2]| (points[a] - points[b]).amax() <= 2.0 * f64::EPSILON * points[a].amax();
+    let edges = raw.solids.faces.iter().flat_map(sides).map(|ends| ends.map(VertexId::index));
+    let collapsed = edges.filter(is_empty).filter(|&[a, b]| merged.union(a, b)).count();
+    report.repair_some(collapsed, "edge", |edges| format!("Merged the ends of {edges} of length zero."));
+    let survivors: Vec<usize> = (0..points.len()).map(|vertex| merged.root(vertex)).collect();
+    for list in [&mut raw.solids.faces, &mut raw.cells].into_iter().filter(|_| collapsed > 0) {
+        *list = list.iter().map(|ring| ring.iter().filter_map(|vertex| survivors.get(vertex.index()).copied())).collect();
+    }
 }
 
 /// Makes each cell a closed surface whose faces run counter-clockwise, seen from outside. A face that has collapsed

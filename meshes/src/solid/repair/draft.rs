@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::{RawSolids, place, polygon};
+use crate::geometry::sides;
 use crate::repair::{Refusal, Report};
 use crate::solid::{Faces, Point3, SolidMesh};
 use crate::{CellId, CellList, VertexId};
@@ -79,13 +80,45 @@ impl Draft {
         self.faces.iter().enumerate().filter(|(_, face)| face.other.is_none())
     }
 
-    /// How near to a polygon a point must be to lie on it.
+    /// How near to a polygon a point must be to lie on it. That never confuses the ends of an edge.
     pub fn tolerance(&self, corners: &[Point3]) -> f64 {
-        self.rounding.min(SAME_POINT * polygon::width(corners))
+        let shortest = sides(corners).map(|[a, b]| (b - a).norm()).fold(f64::INFINITY, f64::min);
+ self.rounding.min(SAME_POINT * polygon::width(corners)).min(shortest / 4.0)
     }
 
     pub fn normal(&self, face: &Face) -> Point3 {
         face.normal.unwrap_or_else(|| polygon::area(&self.corners(&face.ring)).normalize())
+    }
+
+    pub fn add_point(&mut self, point: Point3) -> VertexId {
+        self.points.push(point);
+        VertexId::new(self.points.len() - 1)
+    }
+
+    pub fn cell_faces(&self) -> Vec<Vec<usize>> {
+        let mut lists = vec![Vec::new(); self.cell_count];
+        for (index, face) in self.faces.iter().enumerate() {
+            face.cells().for_each(|cell| lists[cell.index()].push(index));
+        }
+        lists
+    }
+
+    /// A cell and the start of an edge that its faces do not run along once in each direction.
+    pub fn open_edge(&self) -> Option<(CellId, Point3)> {
+        self.cell_faces().iter().zip((0..).map(CellId::new)).find_map(|(faces, cell)| {
+            let directed = |&face: &usize| {
+                let is_first = self.faces[face].cell == cell;
+                sides(&self.faces[face].ring).map(move |[a, b]| if is_first { [a, b] } else { [b, a] })
+            };
+            let mut edges: Vec<_> = faces.iter().flat_map(directed).collect();
+            edges.sort_unstable();
+            let is_open = |same: &&[[VertexId; 2]]| {
+                let [a, b] = same[0];
+                same.len() > 1 || a == b || edges.binary_search(&[b, a]).is_err()
+            };
+            let open = edges.chunk_by(|a, b| a == b).find(is_open).map(|same| self.points[same[0][0].index()]);
+            Some((cell, open.or(edges.is_empty().then(Point3::zeros))?))
+        })
     }
 
     /// Leaves out the points that no face uses.

@@ -3,14 +3,14 @@
 use std::collections::BTreeMap;
 
 use rstar::primitives::GeomWithData;
-use rstar::{AABB, RTree};
+use rstar::RTree;
 use rustc_hash::FxHashMap;
 
 use super::draft::{Draft, key};
 use super::{place, polygon};
 use crate::geometry::refill_ring;
 use crate::repair::{RawMesh, Report, count};
-use crate::solid::{SolidMesh, bounds_of};
+use crate::solid::SolidMesh;
 use crate::{CellId, FaceId, VertexId};
 
 /// For each name, faces of the first draft.
@@ -45,8 +45,7 @@ pub fn find(raw: &RawMesh, draft: &Draft, report: &mut Report) -> FaceNames {
             }
             let corners = draft.corners(&ring);
             let (normal, tolerance) = (polygon::area(&corners).normalize(), draft.tolerance(&corners));
-            let [low, high] = bounds_of(corners.iter().copied());
-            let envelope = AABB::from_corners(low.add_scalar(-tolerance).into(), high.add_scalar(tolerance).into());
+            let envelope = polygon::envelope(&corners, tolerance);
             let lies_on = |&face: &usize| {
                 draft.corners(&draft.faces[face].ring).into_iter().all(|point| {
                     let is_near = normal.dot(&(point - corners[0])).abs() <= tolerance;
@@ -95,4 +94,5 @@ pub fn apply(
     for (name, cells) in regions {
         mesh.name_cells(&name, cells.iter().flat_map(children).map(CellId::new));
     }
+    mesh.add_builtin_names();
 }

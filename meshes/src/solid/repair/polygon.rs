@@ -1,5 +1,7 @@
 //! Polygons in space that are planar, or nearly so.
 
+use rstar::AABB;
+
 use crate::geometry::sides;
 use crate::solid::{Point3, area_vector, bounds_of};
 
@@ -43,4 +45,53 @@ pub fn walls(polygon: &[Point3], normal: Point3) -> impl Iterator<Item = [Point3
 /// Whether a point lies over a convex polygon, or within `margin` of that.
 pub fn covers(polygon: &[Point3], normal: Point3, point: Point3, margin: f64) -> bool {
     walls(polygon, normal).all(|[origin, out]| out.dot(&(point - origin)) <= margin)
+}
+
+/// The part of a convex polygon behind a wall. Points within `margin` of the wall count as on it.
+pub fn clip(polygon: &[Point3], [origin, out]: [Point3; 2], margin: f64) -> Vec<Point3> {
+    let height = |point: Point3| out.dot(&(point - origin));
+    let mut kept = Vec::new();
+    if polygon.iter().any(|&point| height(point) < -margin) {
+        for [a, b] in sides(polygon) {
+            let (from, to) = (height(a), height(b));
+            kept.extend((from <= margin).then_some(a));
+            kept.extend((from.min(to) < -margin && from.max(to) > margin).then(|| a + (b - a) * (from / (from - to))));
+        }
+    }
+    kept
+}
+
+/// The part of a convex polygon that lies over another.
+pub fn part_over(polygon: &[Point3], base: &[Point3], normal: Point3, margin: f64) -> Vec<Point3> {
+    walls(base, normal).fold(polygon.to_vec(), |part, wall| clip(&part, wall, margin))
+}
+
+/// Two unit vectors across a normal, in counter-clockwise order.
+pub fn axes(normal: Point3) -> [Point3; 2] {
+    let first = Point3::ith(normal.iamin(), 1.0).cross(&normal).normalize();
+    [first, normal.cross(&first)]
+}
+
+/// How far a point is above a face. A quadrilateral is the bilinear surface x = m + s·u + t·v + s·t·w.
+pub fn height_over(face: &[Point3], normal: Point3, point: Point3) -> f64 {
+    /// Newton's method converges quadratically from the centre of a convex quadrilateral.
+    const STEPS: usize = 8;
+    let offset = point - mean(face);
+    let &[a, b, c, d] = face else { return normal.dot(&offset) };
+    let [u, v, w] = [(b - a) + (c - d), (d - a) + (c - b), (a - b) + (c - d)].map(|sum| sum / 4.0);
+    let (mut s, mut t) = (0.0, 0.0);
+    for _ in 0..STEPS {
+        let (misfit, along_s, along_t) = (offset - u * s - v * t - w * (s * t), u + w * t, v + w * s);
+        let jacobian = along_s.cross(&along_t).dot(&normal);
+        if jacobian > 0.0 {
+            s = (s + misfit.cross(&along_t).dot(&normal) / jacobian).clamp(-1.0, 1.0);
+            t = (t + along_s.cross(&misfit).dot(&normal) / jacobian).clamp(-1.0, 1.0);
+        }
+    }
+    normal.dot(&(offset - w * (s * t)))
+}
+
+pub fn envelope(points: &[Point3], padding: f64) -> AABB<[f64; 3]> {
+    let [low, high] = bounds_of(points.iter().copied());
+    AABB::from_corners(low.add_scalar(-padding).into(), high.add_scalar(padding).into())
 }
