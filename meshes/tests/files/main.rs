@@ -8,6 +8,8 @@ mod repairs;
 mod round_trip;
 mod samples;
 mod seams;
+mod solid_files;
+mod solid_repairs;
 
 use std::path::Path;
 
