@@ -2,16 +2,21 @@
 
 use std::path::Path;
 
-use polymode_meshes::io::{self, Format, ReadOptions};
+use polymode_meshes::io::{self, AnyLoaded, Format, ReadOptions};
 
 /// A file must be refused with a cause, or give a valid mesh that can be written.
 /// `content` gives the bytes of the file, or of its companion, with some extension.
 pub fn read_mesh<'a>(extension: &str, content: &dyn Fn(&str) -> &'a [u8]) {
     let open = |path: &Path| Ok(content(&path.extension().unwrap().to_string_lossy()).to_vec());
     let path = Path::new("input").with_extension(extension);
-    match io::read_with(&path, &ReadOptions::default(), &open) {
+    match io::read_any_with(&path, &ReadOptions::default(), &open) {
         Err(error) => assert!(!error.cause.is_empty()),
-        Ok(loaded) => {
+        Ok(AnyLoaded::Solid(loaded)) => {
+            loaded.mesh.validate().unwrap();
+            assert!(loaded.mesh.summary().volume > 0.0);
+            io::write_solid(&mut std::io::sink(), Format::Vtu, &loaded.mesh, loaded.orders.as_deref()).unwrap();
+        }
+        Ok(AnyLoaded::Plane(loaded)) => {
             loaded.mesh.validate().unwrap();
             let summary = loaded.mesh.summary();
             assert!(summary.area > 0.0 && summary.boundary_length.is_finite());

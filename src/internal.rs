@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use polymode_meshes::io::Loaded;
+use polymode_meshes::io::AnyLoaded;
 
 pub use crate::cli::main;
 pub use crate::domain::load_mesh;
@@ -40,8 +40,13 @@ pub fn pack(study: &mut Study, files: MeshFiles) -> Result<Arc<MeshFiles>, Error
     Ok(files)
 }
 
-pub fn starting_mesh(study: &Study) -> Result<Loaded, Error> {
-    domain::starting_mesh(study)
+/// As [`load_mesh`], of a plane domain or of a solid.
+pub fn load_any_mesh(path: &Path, overrides: &[String]) -> Result<AnyLoaded, Error> {
+    domain::load_any_start(path, overrides).map(|start| start.loaded)
+}
+
+pub fn starting_mesh(study: &Study) -> Result<AnyLoaded, Error> {
+    domain::any_starting_mesh(study)
 }
 
 /// Also gives each run's last step, for [`ManualStep::restore`].

@@ -1,4 +1,4 @@
-"""Adaptive eigenvalues of PDEs on plane shapes, with error bars.
+"""Adaptive eigenvalues of PDEs on plane shapes and solids, with error bars.
 
 >>> import polymode
 >>> results = polymode.run({"domain": {"shape": "l-shape"}, "refine": {"tolerance": 1e-8}})
@@ -13,6 +13,7 @@ from ._mesh import Mesh
 from ._native import VERSION, InputError, SolveError
 from ._polynomial import Polynomial
 from ._results import Results, Run, run
+from ._solid import SolidMesh
 from ._solution import Solution, solve
 from ._space import Projectors, Quadrature, Unknowns
 from ._study import Study, StudyLike
@@ -35,6 +36,7 @@ __all__ = [
     "Quadrature",
     "Results",
     "Run",
+    "SolidMesh",
     "Solution",
     "SolveError",
     "Study",

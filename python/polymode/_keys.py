@@ -38,7 +38,7 @@ def to_plain(value: Any, key: str = "", depth: int = 0) -> Any:
     if isinstance(value, bool | int | float | str):
         return value
     hint = '; write a formula as a string, such as "1 + x^2"' if callable(value) else ""
-    if type(value).__name__ == "Mesh":
+    if type(value).__name__ in ("Mesh", "SolidMesh"):
         hint = '; give the mesh as the domain itself: {"domain": mesh}'
     raise InputError(f"study: {key}: no key takes a {type(value).__name__}{hint}")
 

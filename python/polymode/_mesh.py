@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 #: What a study calls a mesh that it was given as an object.
 FILE_NAME = "mesh.json"
+#: What messages call a volume mesh from meshio.
+MESHIO_NAME = "meshio.vtk"
 #: A `Mesh` has been welded already, so vertices that still coincide, as along a slit, must stay apart.
 NO_WELDING = "never"
 
@@ -75,8 +77,7 @@ class Mesh:
             rows = [integers(cell, "cells").tolist() for cell in cells]
         if any(np.ndim(row) != 1 for row in rows[:1]) or any(min(row, default=0) < 0 for row in rows):
             raise InputError("cells must be rows of vertex numbers from 0; give rows of unequal length as lists")
-        masks = {name: cell_mask(own, len(rows), f"region {name}") for name, own in (regions or {}).items()}
-        members = {name: np.flatnonzero(mask) for name, mask in masks.items()}
+        members = _members(regions, len(rows))
         more = {} if nodes is None else {"nodes": [integers(row, "nodes").tolist() for row in nodes]}
         self._fill(*_study_of(_document(points, rows, boundaries or {}, members, orders, more), weld, curved).mesh())
 
@@ -90,7 +91,10 @@ class Mesh:
         curved: bool | None = None,
         scale: float | None = None,
     ) -> Mesh:
-        """Reads any mesh file that a study can, or makes the starting mesh of a `.toml` study."""
+        """Reads any mesh file that a study can, or makes the starting mesh of a `.toml` study.
+
+        A volume mesh gives a `SolidMesh`.
+        """
         given = {"weld": weld or None, "labels": labels or None, "curved": curved, "scale": scale}
         overrides = _keys.overrides({f"domain.{key}": value for key, value in given.items()})
         return cls._from_native(*_native.read_mesh(path, overrides))
@@ -99,7 +103,12 @@ class Mesh:
     def from_meshio(
         cls, mesh: meshio.Mesh, *, weld: str = "auto", labels: str | None = None, curved: bool = True
     ) -> Mesh:
-        """Cell sets become names, and so does an integer cell array: the one that `labels` names, or the usual one."""
+        """Cell sets become names, and so does an integer cell array: the one that `labels` names, or the usual one.
+
+        A volume mesh gives a `SolidMesh`.
+        """
+        if _meshio.is_solid(mesh):
+            return cls._from_native(*_study_of(_meshio.to_vtk(mesh, labels), weld, name=MESHIO_NAME).mesh())
         points, cells, nodes, boundaries, regions = _meshio.to_arrays(mesh, labels)
         return cls(points, cells, boundaries, regions, weld=weld, nodes=nodes, curved=curved)
 
@@ -207,7 +216,10 @@ class Mesh:
 
     @classmethod
     def _from_native(cls, arrays: Mapping[str, Any], notes: Iterable[str] = ()) -> Mesh:
-        mesh = cls.__new__(cls)
+        from ._solid import SolidMesh
+
+        kind = SolidMesh if "faces" in arrays else Mesh if issubclass(cls, SolidMesh) else cls
+        mesh = kind.__new__(kind)
         mesh._fill(arrays, notes)
         return mesh
 
@@ -243,6 +255,10 @@ class Mesh:
         return _document(self.vertices, cells, self.boundaries, self.regions, orders, more)
 
 
+def _members(regions: Mapping[str, Cells] | None, count: int) -> dict[str, Indices]:
+    return {name: np.flatnonzero(cell_mask(own, count, f"region {name}")) for name, own in (regions or {}).items()}
+
+
 def _document(
     vertices: Reals,
     cells: list[Any],
@@ -262,6 +278,6 @@ def _document(
     return json.dumps({key: value for key, value in document.items() if value is not None}).encode()
 
 
-def _study_of(document: bytes, weld: str, curved: bool = True) -> _native.Study:
-    keys = {"domain": {"file": FILE_NAME, "weld": weld, "curved": curved}}
-    return _native.Study(json.dumps(keys), True, "Mesh", [], {FILE_NAME: document})
+def _study_of(document: bytes, weld: str, curved: bool = True, name: str = FILE_NAME) -> _native.Study:
+    keys = {"domain": {"file": name, "weld": weld, "curved": curved}}
+    return _native.Study(json.dumps(keys), True, "Mesh", [], {name: document})

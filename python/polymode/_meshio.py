@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import TYPE_CHECKING, Any
+from urllib.parse import quote
 
 import numpy as np
 
@@ -21,6 +22,10 @@ Names = dict[str, Any]
 CORNERS = {"line": 2, "triangle": 3, "quad": 4, "polygon": None}
 #: VTK's cells of any order also list their corners first.
 LAGRANGE = {"VTK_LAGRANGE_CURVE": "line", "VTK_LAGRANGE_TRIANGLE": "triangle", "VTK_LAGRANGE_QUADRILATERAL": "quad"}
+#: The corners of each solid cell, and VTK's type for any number of further nodes. meshio lists the corners first.
+SOLIDS = {"tetra": (4, 71), "pyramid": (5, 74), "wedge": (6, 73), "hexahedron": (8, 72), "polyhedron": (None, 42)}
+LAGRANGE |= {f"VTK_LAGRANGE_{name.upper()}": name for name in ("pyramid", "wedge", "hexahedron")}
+LAGRANGE["VTK_LAGRANGE_TETRAHEDRON"] = "tetra"
 #: The label that means no name, in the arrays that have one.
 UNNAMED = {"gmsh:physical": 0, "medit:ref": 0, "triangle:ref": 0, "obj:group_ids": -1}
 
@@ -34,11 +39,11 @@ def to_arrays(mesh: meshio.Mesh, labels: str | None) -> tuple[Reals, list[Indice
     boundaries: Names = defaultdict(list)
     regions: Names = defaultdict(list)
     for number, block in enumerate(mesh.cells):
-        family = LAGRANGE.get(block.type, block.type.rstrip("0123456789"))
+        family = _family(block.type)
         if family == "vertex":
             continue
         if family not in CORNERS:
-            raise InputError(f"the mesh has {block.type} cells; only plane meshes can be used")
+            raise InputError(f"the mesh has {block.type} cells, which cannot be used")
         nodes = np.asarray(block.data)
         corners = nodes[:, : CORNERS[family]]
         for name, members in _names(mesh, key, number, 1 if family == "line" else 2).items():
@@ -54,6 +59,58 @@ def to_arrays(mesh: meshio.Mesh, labels: str | None) -> tuple[Reals, list[Indice
         kept, regions = _merge_copies(cells, groups, regions)
         cells, more = [cells[index] for index in kept], [more[index] for index in kept]
     return mesh.points, cells, more if any(map(len, more)) else None, boundaries, regions
+
+
+def _family(kind: str) -> str:
+    return LAGRANGE.get(kind, kind.rstrip("0123456789"))
+
+
+def is_solid(mesh: meshio.Mesh) -> bool:
+    return any(_family(block.type) in SOLIDS and len(block.data) for block in mesh.cells)
+
+
+def to_vtk(mesh: meshio.Mesh, labels: str | None) -> bytes:
+    """A volume mesh as a legacy VTK file, with its names in the fields that our own files have."""
+    key = _choose_labels(mesh, labels)
+    cells: list[Indices] = []
+    types: list[int] = []
+    groups: list[int] = []
+    boundaries: Names = defaultdict(list)
+    regions: Names = defaultdict(list)
+    for number, block in enumerate(mesh.cells):
+        family = _family(block.type)
+        if family in SOLIDS:
+            for name, members in _names(mesh, key, number, 3).items():
+                regions[name].extend(len(cells) + members)
+            is_polyhedron = family == "polyhedron"
+            cells.extend([np.array([len(own), *_counted(own)]) for own in block.data] if is_polyhedron else block.data)
+            types += [SOLIDS[family][1]] * len(block.data)
+            groups.extend(np.ravel(mesh.cell_data[key][number]).tolist() if key else [])
+        elif family in ("triangle", "quad", "polygon"):
+            for name, members in _names(mesh, key, number, 2).items():
+                boundaries[name] += _counted(np.asarray(block.data)[members, : CORNERS[family]])
+        elif family not in ("vertex", "line"):
+            raise InputError(f"the mesh has {block.type} cells, which cannot be used")
+    if len(set(groups)) > 1:
+        kept, regions = _merge_copies(cells, groups, regions)
+        cells, types = [cells[index] for index in kept], [types[index] for index in kept]
+    fields = {"polymode:counts": [len(mesh.points), len(cells)]}
+    fields |= {f"boundary:{name}": own for name, own in boundaries.items()}
+    fields |= {f"region:{name}": own for name, own in regions.items()}
+    lists = _counted(cells)
+    sections = [
+        *((f"{quote(name, safe='')} 1 {len(own)} int", own) for name, own in fields.items()),
+        (f"POINTS {len(mesh.points)} double", np.ravel(mesh.points).tolist()),
+        (f"CELLS {len(cells)} {len(lists)}", lists),
+        (f"CELL_TYPES {len(cells)}", types),
+    ]
+    head = f"# vtk DataFile Version 4.2\nmeshio\nASCII\nDATASET UNSTRUCTURED_GRID\nFIELD names {len(fields)}\n"
+    return (head + "".join(f"{title}\n{' '.join(map(str, own))}\n" for title, own in sections)).encode()
+
+
+def _counted(rows: Any) -> list[int]:
+    """Each row after its length."""
+    return [number for row in rows for number in (len(row), *np.asarray(row).tolist())]
 
 
 def _merge_copies(cells: list[Indices], groups: list[int], regions: Names) -> tuple[list[int], Names]:
@@ -120,3 +177,30 @@ def from_arrays(
     for name, members in zip(boundaries, np.split(places.ravel(), ends[:-1]), strict=True):
         sets[name][-1] = members
     return meshio.Mesh(np.pad(vertices, ((0, 0), (0, 1))), [*blocks, ("line", lines)], cell_sets=sets)
+
+
+def from_solid(
+    vertices: Reals, corners: list[Indices], faces: list[Indices], boundaries: Names, regions: Names
+) -> meshio.Mesh:
+    named = sorted(np.unique(np.concatenate(list(boundaries.values()))), key=lambda face: len(faces[face]))
+    places = np.zeros(len(faces), np.int64)
+    places[named] = len(corners) + np.arange(len(named))
+    shapes = {count: name for name, (count, _) in SOLIDS.items()}
+    kinds = [shapes[len(own)] for own in corners] + ["triangle" if len(faces[own]) == 3 else "quad" for own in named]
+    names = {name: places[own] for name, own in boundaries.items()}
+    for name, cells in regions.items():
+        names[name] = np.concatenate([cells, names.get(name, cells[:0])])
+    return _in_blocks(vertices, kinds, corners + [faces[own] for own in named], names)
+
+
+def from_polyhedra(vertices: Reals, cells: list[list[Indices]], regions: Names) -> meshio.Mesh:
+    return _in_blocks(vertices, [f"polyhedron{len(np.unique(np.concatenate(own)))}" for own in cells], cells, regions)
+
+
+def _in_blocks(vertices: Reals, kinds: list[str], cells: list[Any], names: Names) -> meshio.Mesh:
+    """A block for each run of cells of one kind, and a cell set for each name."""
+    import meshio
+
+    bounds = list(pairwise(np.cumsum([0, *(len(list(run)) for _, run in groupby(kinds))]).tolist()))
+    sets = {name: [own[(start <= own) & (own < end)] - start for start, end in bounds] for name, own in names.items()}
+    return meshio.Mesh(vertices, [(kinds[start], cells[start:end]) for start, end in bounds], cell_sets=sets)

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use bytemuck::Pod;
-use polymode_meshes::io::CurveTable;
-use polymode_meshes::{FILE_TURN, Mesh};
+use polymode_meshes::io::{CurveTable, VtuCells};
+use polymode_meshes::solid::{Point3, SolidMesh};
+use polymode_meshes::{CellId, CellList, FILE_TURN, Mesh};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
@@ -26,6 +27,12 @@ pub fn optional_indices<'py>(py: Python<'py>, indices: impl Iterator<Item = Opti
 /// The items of a buffer, which need not be aligned.
 pub fn items<T: Pod>(buffer: &[u8]) -> Vec<T> {
     buffer.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned).collect()
+}
+
+#[derive(IntoPyObject)]
+pub enum AnyMeshArrays<'py> {
+    Plane(MeshArrays<'py>),
+    Solid(SolidArrays<'py>),
 }
 
 #[derive(IntoPyObject)]
@@ -82,10 +89,6 @@ impl<'py> MeshArrays<'py> {
         let boundaries = mesh.boundaries().iter().map(|(name, edges)| {
             (name.clone(), indices(py, edges.iter().flat_map(|&edge| mesh.edge_vertices(edge)).map(|end| end.index())))
         });
-        let regions = mesh
-            .regions()
-            .iter()
-            .map(|(name, cells)| (name.clone(), indices(py, cells.iter().map(|cell| cell.index()))));
         let edge_cells = mesh.edges().map(|edge| mesh.edge_cells(edge)).flat_map(|(left, right)| [Some(left), right]);
         Self {
             vertices: bytes(py, mesh.points()),
@@ -100,7 +103,65 @@ impl<'py> MeshArrays<'py> {
             curved: mesh.is_curved().then(|| CurvedArrays::new(py, mesh)),
             orders: orders.map(|orders| indices(py, orders.iter().map(|&order| order.into()))),
             boundaries: boundaries.collect(),
-            regions: regions.collect(),
+            regions: regions(py, mesh.regions()),
+        }
+    }
+}
+
+fn regions<'py>(py: Python<'py>, regions: &BTreeMap<String, Vec<CellId>>) -> BTreeMap<String, Bytes<'py>> {
+    regions.iter().map(|(name, cells)| (name.clone(), indices(py, cells.iter().map(|cell| cell.index())))).collect()
+}
+
+/// Rows of unequal length: their sizes, and their entries.
+type Rows<'py> = [Bytes<'py>; 2];
+
+#[derive(IntoPyObject)]
+pub struct SolidArrays<'py> {
+    vertices: Bytes<'py>,
+    faces: Rows<'py>,
+    cells: Rows<'py>,
+    /// The corners of each cell, if all are tetrahedra, pyramids, prisms or hexahedra.
+    corners: Option<Rows<'py>>,
+    face_cells: Bytes<'py>,
+    face_areas: Bytes<'py>,
+    normals: Bytes<'py>,
+    volumes: Bytes<'py>,
+    centroids: Bytes<'py>,
+    diameters: Bytes<'py>,
+    orders: Option<Bytes<'py>>,
+    boundaries: BTreeMap<String, Bytes<'py>>,
+    regions: BTreeMap<String, Bytes<'py>>,
+}
+
+impl<'py> SolidArrays<'py> {
+    pub fn new(py: Python<'py>, mesh: &SolidMesh, orders: Option<&[u8]>) -> Self {
+        let vectors = |all: &[Point3]| bytes(py, &all.iter().map(|&own| own.into()).collect::<Vec<[f64; 3]>>());
+        let rows = |list: &CellList| {
+            [indices(py, list.iter().map(<[_]>::len)), indices(py, list.entries().iter().map(|vertex| vertex.index()))]
+        };
+        let (volumes, centroids): (Vec<_>, Vec<_>) =
+            mesh.cells().map(|cell| mesh.cell_volume_and_centroid(cell)).unzip();
+        let cells = || mesh.cells().map(|cell| mesh.cell_faces(cell));
+        let face_cells =
+            mesh.faces().map(|face| mesh.face_cells(face)).flat_map(|(first, second)| [Some(first), second]);
+        let boundaries = mesh
+            .boundaries()
+            .iter()
+            .map(|(name, own)| (name.clone(), indices(py, own.iter().map(|face| face.index()))));
+        Self {
+            vertices: vectors(mesh.points()),
+            faces: rows(&mesh.face_list().loops),
+            cells: [indices(py, cells().map(<[_]>::len)), indices(py, cells().flatten().map(|face| face.index()))],
+            corners: VtuCells::of(mesh).corners().map(rows),
+            face_cells: optional_indices(py, face_cells.map(|cell| cell.map(|cell| cell.index()))),
+            face_areas: bytes(py, &mesh.faces().map(|face| mesh.face_area(face)).collect::<Vec<_>>()),
+            normals: vectors(&mesh.face_list().normals),
+            volumes: bytes(py, &volumes),
+            centroids: vectors(&centroids),
+            diameters: bytes(py, &mesh.cells().map(|cell| mesh.cell_diameter(cell)).collect::<Vec<_>>()),
+            orders: orders.map(|orders| indices(py, orders.iter().map(|&order| order.into()))),
+            boundaries: boundaries.collect(),
+            regions: regions(py, mesh.regions()),
         }
     }
 }

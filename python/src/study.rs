@@ -5,15 +5,15 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use polymode::internal::{self, MeshFiles};
-use polymode_meshes::io::Loaded;
+use polymode_meshes::io::{AnyLoaded, Loaded, LoadedSolid};
 use pyo3::prelude::*;
 
-use crate::arrays::{Bytes, MeshArrays, bytes};
+use crate::arrays::{AnyMeshArrays, Bytes, MeshArrays, SolidArrays, bytes};
 use crate::errors::{exception, malformed};
 use crate::work::{Machine, compute, compute_into};
 
 /// The arrays, and the sentences on repairs and oddities.
-type ReadMesh<'py> = (MeshArrays<'py>, Vec<String>);
+type ReadMesh<'py> = (AnyMeshArrays<'py>, Vec<String>);
 
 #[pyclass(frozen, name = "Study", module = "polymode._native")]
 pub struct PyStudy {
@@ -89,9 +89,16 @@ pub fn read_text(path: PathBuf) -> PyResult<String> {
 
 #[pyfunction]
 pub fn read_mesh(py: Python<'_>, path: PathBuf, overrides: Vec<String>) -> PyResult<ReadMesh<'_>> {
-    Ok(describe(py, compute(py, None, move |_| internal::load_mesh(&path, &overrides))?))
+    Ok(describe(py, compute(py, None, move |_| internal::load_any_mesh(&path, &overrides))?))
 }
 
-fn describe(py: Python<'_>, Loaded { mesh, orders, repairs, warnings }: Loaded) -> ReadMesh<'_> {
-    (MeshArrays::new(py, &mesh, orders.as_deref()), [repairs, warnings].concat())
+fn describe(py: Python<'_>, loaded: AnyLoaded) -> ReadMesh<'_> {
+    match loaded {
+        AnyLoaded::Plane(Loaded { mesh, orders, repairs, warnings }) => {
+            (AnyMeshArrays::Plane(MeshArrays::new(py, &mesh, orders.as_deref())), [repairs, warnings].concat())
+        }
+        AnyLoaded::Solid(LoadedSolid { mesh, orders, repairs, warnings }) => {
+            (AnyMeshArrays::Solid(SolidArrays::new(py, &mesh, orders.as_deref())), [repairs, warnings].concat())
+        }
+    }
 }

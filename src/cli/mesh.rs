@@ -1,13 +1,15 @@
 //! `polymode mesh`.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use polymode_meshes::io::Loaded;
-use polymode_meshes::{MOST_CELLS, Summary, natural_order, refine};
+use polymode_meshes::io::AnyLoaded;
+use polymode_meshes::solid::{Cutter, SolidSummary};
+use polymode_meshes::{CellId, MOST_CELLS, Summary, natural_order, refine};
 
 use super::console::{print, tell};
 use crate::Error;
-use crate::domain::load_start;
+use crate::domain::load_any_start;
 use crate::output::{digits, is_same_file, mesh_format, save_mesh};
 use crate::text::one_line;
 
@@ -26,7 +28,7 @@ pub struct Arguments {
     /// Split every cell N times
     #[arg(long, value_name = "N", default_value_t = 0)]
     refine: u8,
-    /// Write the mesh as .json, .vtu, .off, .msh or .svg
+    /// Write the mesh as .json, .vtu, .off, .msh or .svg; a solid as .json, .vtu or .msh
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
     /// Print the description as JSON
@@ -35,9 +37,16 @@ pub struct Arguments {
 }
 
 #[derive(serde::Serialize)]
+#[serde(untagged)]
+enum Figures {
+    Plane(Summary),
+    Solid(SolidSummary),
+}
+
+#[derive(serde::Serialize)]
 struct Description<'a> {
     #[serde(flatten)]
-    summary: Summary,
+    summary: Figures,
     /// Those that an outline file states. They are not applied.
     #[serde(skip_serializing_if = "Option::is_none")]
     units: Option<String>,
@@ -54,54 +63,89 @@ pub fn mesh(arguments: &Arguments) -> Result<(), Error> {
         _ => Ok(()),
     };
     spare(&arguments.input)?;
-    let start = load_start(&arguments.input, &arguments.set)?;
+    let start = load_any_start(&arguments.input, &arguments.set)?;
     start.outline_path.as_deref().map(spare).transpose()?;
     let mut loaded = start.loaded;
     split(&mut loaded, arguments.refine)?;
-    if let Some(path) = &arguments.out {
-        let loss = save_mesh(&loaded, path)?;
-        loaded.warnings.extend(loss);
-    }
-    loaded.warnings.iter().for_each(|warning| tell("warning", warning));
-    let description = Description {
-        summary: loaded.mesh.summary(),
-        units: start.units,
-        repairs: &loaded.repairs,
-        warnings: &loaded.warnings,
+    let loss = arguments.out.as_ref().map(|path| save_mesh(&loaded, path)).transpose()?.flatten();
+    let (summary, repairs, mut warnings) = match loaded {
+        AnyLoaded::Plane(own) => (Figures::Plane(own.mesh.summary()), own.repairs, own.warnings),
+        AnyLoaded::Solid(own) => (Figures::Solid(own.mesh.summary()), own.repairs, own.warnings),
     };
+    warnings.extend(loss);
+    warnings.iter().for_each(|warning| tell("warning", warning));
+    let description = Description { summary, units: start.units, repairs: &repairs, warnings: &warnings };
     let json = || serde_json::to_string_pretty(&description).expect("all keys are strings");
     print(&(if arguments.json { json() } else { description.text() } + "\n"))
 }
 
-fn split(loaded: &mut Loaded, times: u8) -> Result<(), Error> {
-    let cells = loaded.mesh.cell_count() as f64 * 4_f64.powi(times.into());
+fn split(loaded: &mut AnyLoaded, times: u8) -> Result<(), Error> {
+    let (cells, children) = match loaded {
+        AnyLoaded::Plane(own) => (own.mesh.cell_count(), 4_f64),
+        AnyLoaded::Solid(own) => (own.mesh.cell_count(), 8.0),
+    };
+    let cells = cells as f64 * children.powi(times.into());
     if times > 0 && cells > MOST_CELLS as f64 {
         return Err(Error::Input(format!("--refine {times}: about {cells:.0e} cells, and the limit is {MOST_CELLS}")));
     }
+    let inherit = |orders: &mut Option<Vec<u8>>, parents: &[CellId]| {
+        *orders = orders.take().map(|orders| parents.iter().map(|parent| orders[parent.index()]).collect());
+    };
     for _ in 0..times {
-        let refined = refine(&loaded.mesh, &vec![true; loaded.mesh.cell_count()]);
-        let inherit = |orders: Vec<u8>| refined.cell_parent.iter().map(|parent| orders[parent.index()]).collect();
-        loaded.orders = loaded.orders.take().map(inherit);
-        loaded.mesh = refined.mesh;
+        match loaded {
+            AnyLoaded::Plane(own) => {
+                let refined = refine(&own.mesh, &vec![true; own.mesh.cell_count()]);
+                inherit(&mut own.orders, &refined.cell_parent);
+                own.mesh = refined.mesh;
+            }
+            AnyLoaded::Solid(own) => {
+                let mut cutter = Cutter::new(&own.mesh);
+                own.mesh.cells().for_each(|cell| drop(cutter.split(cell)));
+                let refined = cutter.finish();
+                inherit(&mut own.orders, &refined.cell_parent);
+                own.mesh = refined.mesh;
+            }
+        }
     }
     Ok(())
 }
 
+fn figure(x: f64) -> String {
+    digits::significant(x, 12)
+}
+
+fn names(what: &str, measure: &str, sizes: &BTreeMap<String, f64>) -> Vec<String> {
+    let mut names: Vec<_> = sizes.keys().collect();
+    names.sort_by_key(|name| natural_order(name));
+    names.into_iter().map(|name| format!("{what} {name}: {measure} {}", figure(sizes[name]))).collect()
+}
+
+fn plane_lines(summary: &Summary) -> Vec<String> {
+    let &Summary { vertices, edges, cells, area, boundary_length, worst_shape, nonconvex, .. } = summary;
+    let head = vec![
+        format!("{cells} cells ({nonconvex} not convex), {edges} edges, {vertices} vertices"),
+        format!("area {}, boundary length {}", figure(area), figure(boundary_length)),
+        format!("worst diameter²/area {worst_shape:.2}"),
+    ];
+    [head, names("boundary", "length", &summary.boundaries), names("region", "area", &summary.regions)].concat()
+}
+
+fn solid_lines(summary: &SolidSummary) -> Vec<String> {
+    let &SolidSummary { vertices, edges, faces, cells, volume, boundary_area, worst_shape, nonconvex, .. } = summary;
+    let head = vec![
+        format!("{cells} cells ({nonconvex} not convex), {faces} faces, {edges} edges, {vertices} vertices"),
+        format!("volume {}, boundary area {}", figure(volume), figure(boundary_area)),
+        format!("worst diameter³/volume {worst_shape:.2}"),
+    ];
+    [head, names("boundary", "area", &summary.boundaries), names("region", "volume", &summary.regions)].concat()
+}
+
 impl Description<'_> {
     fn text(&self) -> String {
-        let Summary { vertices, edges, cells, area, boundary_length, worst_shape, nonconvex, .. } = self.summary;
-        let figure = |x: f64| digits::significant(x, 12);
-        let mut lines = vec![
-            format!("{cells} cells ({nonconvex} not convex), {edges} edges, {vertices} vertices"),
-            format!("area {}, boundary length {}", figure(area), figure(boundary_length)),
-            format!("worst diameter²/area {worst_shape:.2}"),
-        ];
-        let Summary { boundaries, regions, .. } = &self.summary;
-        for (what, measure, sizes) in [("boundary", "length", boundaries), ("region", "area", regions)] {
-            let mut names: Vec<_> = sizes.keys().collect();
-            names.sort_by_key(|name| natural_order(name));
-            lines.extend(names.into_iter().map(|name| format!("{what} {name}: {measure} {}", figure(sizes[name]))));
-        }
+        let mut lines = match &self.summary {
+            Figures::Plane(own) => plane_lines(own),
+            Figures::Solid(own) => solid_lines(own),
+        };
         lines.extend(self.units.iter().map(|units| format!("units that the file states, not applied: {units}")));
         lines.extend(self.repairs.iter().map(|repair| format!("repaired: {repair}")));
         lines.iter().map(|line| one_line(line)).collect::<Vec<_>>().join("\n")

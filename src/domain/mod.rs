@@ -20,7 +20,7 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use sides::sides;
 pub use start::load_mesh;
-pub(crate) use start::{any_starting_mesh, collect_files, expected_cells, load_any_start, load_start, starting_mesh};
+pub(crate) use start::{any_starting_mesh, collect_files, expected_cells, load_any_start, starting_mesh};
 
 use crate::equations::{AnyMesh, Coefficients, Preset, Setting};
 use crate::error::Error;

@@ -44,11 +44,7 @@ impl<L> From<L> for Start<L> {
 
 /// The mesh in a file, or that of an outline file or of the study in a `.toml` file. Overrides apply to each.
 pub fn load_mesh(path: &Path, overrides: &[String]) -> Result<Loaded, Error> {
-    load_start(path, overrides).map(|start| start.loaded)
-}
-
-pub(crate) fn load_start(path: &Path, overrides: &[String]) -> Result<Start, Error> {
-    load(&geometry_of(path, overrides)?, 0)
+    load(&geometry_of(path, overrides)?, 0).map(|start| start.loaded)
 }
 
 /// The same, of a plane domain or of a solid.

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::Path;
 
-use polymode_meshes::io::{Format, Loaded, WriteError, loss, write};
+use polymode_meshes::io::{AnyLoaded, Format, WriteError, loss, write, write_solid};
 
 use super::atomic::write_atomically;
 use crate::error::Error;
@@ -13,18 +13,22 @@ pub(crate) fn mesh_format(path: &Path) -> Result<Format, Error> {
 }
 
 /// The extension decides the format. Gives a sentence on what that loses of the curves, if anything.
-pub fn save_mesh(loaded: &Loaded, path: &Path) -> Result<Option<String>, Error> {
+pub fn save_mesh(loaded: &AnyLoaded, path: &Path) -> Result<Option<String>, Error> {
     let format = mesh_format(path)?;
     // A mesh that the format cannot hold is bad input, and not a failed write.
     let mut refused = None;
     let written = write_atomically(path, |out| {
-        write(out, format, &loaded.mesh, loaded.orders.as_deref()).map_err(|error| match error {
+        let result = match loaded {
+            AnyLoaded::Plane(own) => write(out, format, &own.mesh, own.orders.as_deref()),
+            AnyLoaded::Solid(own) => write_solid(out, format, &own.mesh, own.orders.as_deref()),
+        };
+        result.map_err(|error| match error {
             WriteError::Io(error) => error,
             unfit => io::Error::other(refused.insert(unfit).to_string()),
         })
     });
     refused.map_or(written, |error| Err(refusal(path, &error)))?;
-    Ok(loss(format, &loaded.mesh))
+    Ok(if let AnyLoaded::Plane(own) = loaded { loss(format, &own.mesh) } else { None })
 }
 
 fn refusal(path: &Path, error: &WriteError) -> Error {

@@ -26,6 +26,25 @@ fn init_keeps_an_edited_study() {
 }
 
 #[test]
+fn mesh_describes_refines_and_converts_solids() {
+    let folder = Folder::with("[domain]\nshape = 'fichera'\nsize = 1");
+    let describe = |arguments: &[&str]| -> Value {
+        serde_json::from_str(&folder.expect(0, &[&["mesh", "--json"], arguments].concat()).0).unwrap()
+    };
+    for file in ["fine.vtu", "fine.json", "fine.msh"] {
+        let made = describe(&["s.toml", "--refine", "1", "--out", file]);
+        let figures = ["cells", "faces", "volume", "boundary_area"].map(|key| number(&made[key]));
+        // Each of the 56 cubes has six faces, and all but the 96 on the boundary are shared.
+        assert_eq!((figures, number(&made["boundaries"]["inner"])), ([56.0, 216.0, 7.0, 24.0], 3.0));
+        assert_eq!(describe(&[file]), made);
+    }
+    assert!(
+        folder.expect(0, &["mesh", "fine.msh", "--set", "domain.scale=2"]).0.contains("volume 56, boundary area 96")
+    );
+    assert!(folder.expect(2, &["mesh", "s.toml", "--out", "a.svg"]).1.contains("a solid mesh is written as"));
+}
+
+#[test]
 fn mesh_describes_refines_and_converts() {
     let folder = Folder::with(L_SHAPE);
     let describe = |arguments: &[&str]| -> Value {

@@ -1,4 +1,4 @@
-"""Writes solids/ with other people's writers: pip install gmsh meshio vtk, and TetGen on the path.
+"""Writes solids/ with other people's writers: pip install gmsh meshio vtk, and TetGen 1.5 on the path.
 
 Each sample is the box (0, 2) x (0, 1) x (0, 1). Region 1 is x < 0.5, region 2 is the rest, and boundary 7 is z = 0.
 """

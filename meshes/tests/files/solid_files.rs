@@ -21,7 +21,10 @@ pub fn read_solid(name: &str, content: impl AsRef<[u8]>, options: &ReadOptions) 
 
 /// The volume, and the area of the boundary.
 pub fn measures(mesh: &SolidMesh) -> [f64; 2] {
-    [mesh.cells().map(|cell| mesh.cell_volume(cell)).sum(), mesh.boundary_faces().map(|face| mesh.face_area(face)).sum()]
+    [
+        mesh.cells().map(|cell| mesh.cell_volume(cell)).sum(),
+        mesh.boundary_faces().map(|face| mesh.face_area(face)).sum(),
+    ]
 }
 
 pub fn named_area(mesh: &SolidMesh, name: &str) -> f64 {
@@ -58,7 +61,8 @@ fn assert_is_the_box(mesh: &SolidMesh, has_floor: bool, name: &str) {
     let [volume, area] = measures(mesh);
     let floor = if has_floor { named_area(mesh, "7") } else { 2.0 };
     let found = [volume, area, named_volume(mesh, "1"), named_volume(mesh, "2"), named_area(mesh, "left"), floor];
-    let misses = found.iter().zip([2.0, 10.0, 0.5, 1.5, 1.0, 2.0]).any(|(found, true_value)| (found - true_value).abs() > 1e-12);
+    let misses =
+        found.iter().zip([2.0, 10.0, 0.5, 1.5, 1.0, 2.0]).any(|(found, true_value)| (found - true_value).abs() > 1e-12);
     assert!(!misses, "{name}: {found:?}");
     assert!(!has_floor || mesh.boundaries()["7"] == mesh.boundaries()["back"], "{name}");
 }
@@ -140,7 +144,8 @@ fn stored_normals_are_kept_only_if_they_fit() {
 
 #[test]
 fn curved_sides_are_lost_with_a_warning() {
-    let text = "MeshVersionFormatted 2 Dimension 3 Vertices 10  0 0 0 0  1 0 0 0  0 1 0 0  0 0 1 0  .5 -.1 0 0  .5 .5 0 0
+    let text =
+        "MeshVersionFormatted 2 Dimension 3 Vertices 10  0 0 0 0  1 0 0 0  0 1 0 0  0 0 1 0  .5 -.1 0 0  .5 .5 0 0
         0 .5 0 0  0 0 .5 0  .5 0 .5 0  0 .5 .5 0  TetrahedraP2 1\n1 2 3 4 5 6 7 8 9 10 0\nEnd";
     let loaded = read_solid("a.mesh", text, &ReadOptions::default()).unwrap();
     assert_says(&loaded.warnings, "1 with curved sides: edges move by up to 1.0e-1");

@@ -33,7 +33,11 @@ impl Grid {
         for cell in 0..counts.iter().product() {
             let index = [cell % counts[0], cell / counts[0] % counts[1], cell / counts[0] / counts[1]];
             let along = |k: usize, i: usize| low[k] + (high[k] - low[k]) * i as f64 / counts[k] as f64;
-            self.add(11, &Vec::from_iter((0..8).map(|bits| [0, 1, 2].map(|k| along(k, index[k] + (bits >> k & 1))))), 1);
+            self.add(
+                11,
+                &Vec::from_iter((0..8).map(|bits| [0, 1, 2].map(|k| along(k, index[k] + (bits >> k & 1))))),
+                1,
+            );
         }
         self
     }
@@ -58,10 +62,15 @@ impl Grid {
 
     fn read_with(&self, options: &ReadOptions) -> Read {
         let (count, size) = (self.cells.len(), self.cells.iter().map(|cell| cell.1.len() + 1).sum::<usize>());
-        let mut text = format!("# vtk DataFile Version 4.2\n\nASCII\nDATASET UNSTRUCTURED_GRID\nPOINTS {} double\n", self.points.len());
+        let mut text = format!(
+            "# vtk DataFile Version 4.2\n\nASCII\nDATASET UNSTRUCTURED_GRID\nPOINTS {} double\n",
+            self.points.len()
+        );
         text.extend(self.points.iter().map(|point| format!("{} {} {}\n", point.x, point.y, point.z)));
         text += &format!("CELLS {count} {size}\n");
-        text.extend(self.cells.iter().flat_map(|cell| [&[cell.1.len()], &cell.1[..]].concat()).map(|i| format!("{i} ")));
+        text.extend(
+            self.cells.iter().flat_map(|cell| [&[cell.1.len()], &cell.1[..]].concat()).map(|i| format!("{i} ")),
+        );
         text += &format!("\nCELL_TYPES {count}\n");
         text.extend(self.cells.iter().map(|cell| format!("{} ", cell.0)));
         text += &format!("\nCELL_DATA {count}\nSCALARS region int\nLOOKUP_TABLE default\n");
@@ -108,7 +117,12 @@ fn a_mirrored_mesh_is_reversed_and_one_inverted_cell_is_refused() {
 
 #[test]
 fn overlaps_are_refused() {
-    for (low, high) in [([0.0; 3], [1.0; 3]), ([0.4; 3], [0.6; 3]), ([0.7, 0.7, 0.0], [1.7, 1.7, 1.0]), ([0.999, 0.0, 0.0], [2.0, 1.0, 1.0])] {
+    for (low, high) in [
+        ([0.0; 3], [1.0; 3]),
+        ([0.4; 3], [0.6; 3]),
+        ([0.7, 0.7, 0.0], [1.7, 1.7, 1.0]),
+        ([0.999, 0.0, 0.0], [2.0, 1.0, 1.0]),
+    ] {
         for grid in [cube([1; 3]), cube([1; 3]).apart()].map(|grid| grid.boxes(low, high, [1; 3])) {
             assert_refused(grid.read(), "cells 0 and 1 overlap");
             assert_refused(grid.moved(turned).read(), "cells 0 and 1 overlap");
@@ -142,7 +156,10 @@ fn warped_faces_are_split_and_keep_the_volume_and_the_names() {
     let mesh = grid.moved(|p| Point3::new(p.x, p.y, p.z * (1.0 + p.x * p.y / 2.0))).read().unwrap().mesh;
     assert_near(measures(&mesh)[0], 1.125);
     assert_eq!(mesh.boundaries()["7"].len(), 4);
-    assert!(matches!(io::write_solid(&mut Vec::new(), Format::Gmsh, &mesh, None), Err(WriteError::GmshSolid { faces: 9, .. })));
+    assert!(matches!(
+        io::write_solid(&mut Vec::new(), Format::Gmsh, &mesh, None),
+        Err(WriteError::GmshSolid { faces: 9, .. })
+    ));
 }
 
 #[test]
@@ -192,7 +209,9 @@ fn octree(seed: u64, is_exploded: bool) -> Grid {
     let (mut next, mut grid, mut waiting) = (random(seed), Grid::default(), vec![([0.0; 3], 1.0)]);
     while let Some((low, size)) = waiting.pop() {
         if size == 1.0 || (size > 0.125 && next() < 0.6 * size + 0.05) {
-            waiting.extend((0..8).map(|bits| ([0, 1, 2].map(|k| low[k] + size / 2.0 * f64::from(bits >> k & 1)), size / 2.0)));
+            waiting.extend(
+                (0..8).map(|bits| ([0, 1, 2].map(|k| low[k] + size / 2.0 * f64::from(bits >> k & 1)), size / 2.0)),
+            );
         } else {
             grid = if is_exploded { grid.apart() } else { grid }.boxes(low, low.map(|x| x + size), [1; 3]);
         }

@@ -70,6 +70,11 @@ impl VtuCells {
         self.types.is_empty()
     }
 
+    /// The corners of each cell, unless some are polyhedra. Their number tells the shape.
+    pub fn corners(&self) -> Option<&CellList> {
+        self.faces.is_empty().then_some(&self.points)
+    }
+
     /// The first three corners run counter-clockwise, seen from the fourth.
     pub fn push_tetrahedron(&mut self, corners: [usize; 4]) {
         self.push(CellShape::Tetrahedron, corners.map(VertexId::new));

@@ -70,7 +70,8 @@ pub fn merge_empty_edges(raw: &mut RawMesh, points: &[Point3], report: &mut Repo
     report.repair_some(collapsed, "edge", |edges| format!("Merged the ends of {edges} of length zero."));
     let survivors: Vec<usize> = (0..points.len()).map(|vertex| merged.root(vertex)).collect();
     for list in [&mut raw.solids.faces, &mut raw.cells].into_iter().filter(|_| collapsed > 0) {
-        *list = list.iter().map(|ring| ring.iter().filter_map(|vertex| survivors.get(vertex.index()).copied())).collect();
+        *list =
+            list.iter().map(|ring| ring.iter().filter_map(|vertex| survivors.get(vertex.index()).copied())).collect();
     }
 }
 

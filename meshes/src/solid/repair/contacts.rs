@@ -94,7 +94,8 @@ fn classify(draft: &Draft, large: &Wall, small: &Wall, bridges_gaps: bool) -> Op
             && polygon::covers(&large.corners, large.normal, centre, tolerance)
     });
     if own.len() == other.len() {
-        let start = (0..other.len()).min_by(|&i, &j| distance([own[0], other[i]]).total_cmp(&distance([own[0], other[j]])))?;
+        let start =
+            (0..other.len()).min_by(|&i, &j| distance([own[0], other[i]]).total_cmp(&distance([own[0], other[j]])))?;
         let pairs = (0..own.len()).map(|i| [own[i], other[(start + own.len() - i) % own.len()]]);
         let reach = if bridges_gaps && gap.is_some() { NARROW_GAP * large.width } else { tolerance };
         if pairs.clone().all(|pair| distance(pair) <= reach) {

@@ -83,7 +83,7 @@ impl Draft {
     /// How near to a polygon a point must be to lie on it. That never confuses the ends of an edge.
     pub fn tolerance(&self, corners: &[Point3]) -> f64 {
         let shortest = sides(corners).map(|[a, b]| (b - a).norm()).fold(f64::INFINITY, f64::min);
- self.rounding.min(SAME_POINT * polygon::width(corners)).min(shortest / 4.0)
+        self.rounding.min(SAME_POINT * polygon::width(corners)).min(shortest / 4.0)
     }
 
     pub fn normal(&self, face: &Face) -> Point3 {

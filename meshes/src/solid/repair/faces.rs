@@ -46,7 +46,9 @@ pub fn make_convex(draft: &mut Draft, report: &Report) -> Result<usize, Refusal>
             Err(format!("cell {} has a face that {defect}, at {}", report.cell(cell), place(polygon::mean(&corners))))
         };
         face.normal = face.normal.filter(|&normal| normal.dot(&area) > 0.0 && warp(&corners, normal) <= slack);
-        let Some(normal) = face.normal.or(area.try_normalize(0.0)) else { return refuse("crosses itself or has no area") };
+        let Some(normal) = face.normal.or(area.try_normalize(0.0)) else {
+            return refuse("crosses itself or has no area");
+        };
         if is_convex(&corners, normal, slack) {
             draft.faces.push(face);
             continue;
@@ -144,6 +146,8 @@ pub fn make_planar(draft: &mut Draft, report: &mut Report) {
     }
     if split > 0 {
         let (faces, share, at) = (count(split, "warped face"), worst.0, place(worst.1));
-        report.repairs.push(format!("Split {faces} into triangles; the worst, at {at}, is warped by {share:.1e} of its size."));
+        report
+            .repairs
+            .push(format!("Split {faces} into triangles; the worst, at {at}, is warped by {share:.1e} of its size."));
     }
 }

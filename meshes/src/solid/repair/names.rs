@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use rstar::primitives::GeomWithData;
 use rstar::RTree;
+use rstar::primitives::GeomWithData;
 use rustc_hash::FxHashMap;
 
 use super::draft::{Draft, key};

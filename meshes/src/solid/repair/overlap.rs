@@ -42,7 +42,8 @@ pub fn check(draft: &Draft, cell_faces: &[Vec<usize>], centres: &[Centre], repor
             let nearby = probes.locate_in_envelope(&polygon::envelope(&corners, 0.0));
             let outward = std::cell::LazyCell::new(|| outward_faces(draft, cell, faces));
             let holds = |point| outward.iter().any(|face| is_in_pyramid(point, face, centres[cell].point));
-            let found = nearby.filter(|probe| probe.data.index() != cell).find(|probe| holds((*probe.geom()).into()))?;
+            let found =
+                nearby.filter(|probe| probe.data.index() != cell).find(|probe| holds((*probe.geom()).into()))?;
             Some(([CellId::new(cell), found.data], (*found.geom()).into()))
         })
     };
@@ -67,5 +68,7 @@ fn is_in_pyramid(point: Point3, (base, normal): &(Vec<Point3>, Point3), apex: Po
     let [own, whole] = [point, base[0]].map(|end| normal.dot(&(end - apex)));
     let margin = slack(base);
     point == apex
-        || (own > 0.0 && own < whole - margin && polygon::covers(base, *normal, apex + (point - apex) * (whole / own), margin))
+        || (own > 0.0
+            && own < whole - margin
+            && polygon::covers(base, *normal, apex + (point - apex) * (whole / own), margin))
 }

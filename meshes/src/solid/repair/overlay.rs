@@ -51,7 +51,8 @@ pub fn join(draft: &mut Draft, pairs: &[[usize; 2]]) -> Vec<Face> {
     for &pair in pairs {
         let [large, small] = pair.map(|face| &draft.faces[face]);
         let margin = tolerance(draft, pair[0]).min(tolerance(draft, pair[1]));
-        let common = polygon::part_over(&draft.corners(&small.ring), &draft.corners(&large.ring), draft.normal(large), margin);
+        let common =
+            polygon::part_over(&draft.corners(&small.ring), &draft.corners(&large.ring), draft.normal(large), margin);
         for face in pair {
             let (least, parts) = covered.entry(face).or_insert((margin, Vec::new()));
             *least = least.min(margin);
@@ -69,7 +70,10 @@ pub fn join(draft: &mut Draft, pairs: &[[usize; 2]]) -> Vec<Face> {
     let mut edges = FxHashMap::default();
     let mut note = |ring: &[VertexId], margin: f64| {
         for [a, b] in sides(ring) {
-            edges.entry([a.min(b), a.max(b)]).and_modify(|least: &mut f64| *least = least.min(margin)).or_insert(margin);
+            edges
+                .entry([a.min(b), a.max(b)])
+                .and_modify(|least: &mut f64| *least = least.min(margin))
+                .or_insert(margin);
         }
     };
     covered.iter().for_each(|(&face, (margin, _))| note(&draft.faces[face].ring, *margin));

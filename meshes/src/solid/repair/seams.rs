@@ -19,8 +19,9 @@ struct Seam {
 
 /// Returns whether the mesh has changed.
 pub fn close(draft: &mut Draft, weld: Weld, report: &mut Report) -> Result<bool, Refusal> {
-    let (gaps, contacts): (Vec<_>, Vec<_>) =
-        contacts::find(draft, weld == Weld::Always).into_iter().partition(|contact| matches!(contact.kind, Kind::Gap(_)));
+    let (gaps, contacts): (Vec<_>, Vec<_>) = contacts::find(draft, weld == Weld::Always)
+        .into_iter()
+        .partition(|contact| matches!(contact.kind, Kind::Gap(_)));
     let (mut closed, mut cracks) = (Vec::new(), Vec::new());
     for (seam, contact) in trace(draft, &contacts).into_iter().zip(contacts) {
         match weld {
@@ -92,7 +93,8 @@ fn join(draft: &mut Draft, contacts: &[Contact], report: &mut Report) -> Result<
     let partial: Vec<[usize; 2]> = of_kind(Kind::Partial).collect();
     let mut welded = DisjointSets::new(draft.points.len());
     let doubles = contacts.iter().flat_map(|contact| contact.doubles.iter().copied());
-    let merged = doubles.chain(overlay::doubles(draft, &partial)).filter(|[a, b]| welded.union(a.index(), b.index())).count();
+    let merged =
+        doubles.chain(overlay::doubles(draft, &partial)).filter(|[a, b]| welded.union(a.index(), b.index())).count();
     report.repair_some(merged, "doubled vertex", |vertices| format!("Merged {vertices}."));
     for face in &mut draft.faces {
         face.ring.iter_mut().for_each(|vertex| *vertex = crate::VertexId::new(welded.root(vertex.index())));
