@@ -56,7 +56,7 @@ struct Unmeshed {
 fn solid(geometry: &Geometry, source: &SolidSource, at: Resolution) -> Result<Start<Unmeshed>, Error> {
     let (mut base, range, place) = match &source.body {
         Body::Shape(solid) => {
-            return Ok(Unmeshed { solid: solid.clone(), repairs: Vec::new(), warnings: Vec::new() }.into());
+            return Ok(Unmeshed { solid: Solid::clone(solid), repairs: Vec::new(), warnings: Vec::new() }.into());
         }
         Body::Extruded { base, range, place } => (Source::clone(base), *range, place),
     };

@@ -26,7 +26,7 @@ pub(crate) struct SolidSource {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Body {
-    Shape(Solid),
+    Shape(Box<Solid>),
     /// The prism over a plane domain. The place is that of `extrude`.
     Extruded {
         base: Box<Source>,
@@ -39,7 +39,9 @@ impl SolidSource {
     /// The cross-section, if it is a prism over a single shape with straight sides.
     pub fn cross_section(&self) -> Option<Shape> {
         match &self.body {
-            Body::Shape(Solid::Box([low, high])) => Some(Shape::Rectangle { bounds: [low.x, low.y, high.x, high.y] }),
+            Body::Shape(solid) if let Solid::Box([low, high]) = &**solid => {
+                Some(Shape::Rectangle { bounds: [low.x, low.y, high.x, high.y] })
+            }
             Body::Extruded { base, .. } if let Source::Shape { shape, .. } = &**base => Some(shape.clone()),
             _ => None,
         }
@@ -83,7 +85,7 @@ impl SolidSource {
                 let solid = shape(written, parameters)?;
                 let culprit = ["faces", "bounds"].iter().find_map(|key| written.get(key)).unwrap_or(written);
                 solid_cell_size(&solid, family, Resolution::Default).map_err(|error| culprit.error(error))?;
-                Body::Shape(solid)
+                Body::Shape(solid.into())
             }
         };
         let regions = boxes.iter().map(|own| region(own, parameters)).collect::<Result<_, _>>()?;
