@@ -2,6 +2,7 @@
 
 mod cutting;
 mod generating;
+mod polyhedra;
 
 use nalgebra::Rotation3;
 use polymode_meshes::solid::{Point3, Solid, SolidFamily, SolidMesh, SolidSummary, generate_solid};
@@ -68,4 +69,10 @@ fn assert_same_measures(new: &SolidSummary, old: &SolidSummary) {
 /// It is 1 for a ball, and 0 for a ring.
 fn euler_number(summary: &SolidSummary) -> i64 {
     (summary.vertices + summary.faces) as i64 - (summary.edges + summary.cells) as i64
+}
+
+/// The same cells, moved, with normals computed anew.
+fn moved(mesh: &SolidMesh, map: impl Fn(Point3) -> Point3) -> SolidMesh {
+    let faces = polymode_meshes::solid::Faces { normals: Vec::new(), ..mesh.face_list().clone() };
+    SolidMesh::from_faces(mesh.points().iter().map(|&point| map(point)).collect(), faces)
 }

@@ -10,10 +10,12 @@ use super::facets::{Facets, Role};
 use super::grid::{Grid, SIZE_SLACK};
 use crate::CellId;
 use crate::solid::split::{mid_plane, regular_normals};
-use crate::solid::{Cutter, Hull, Plane, Point3, SolidMesh, area_vector, bounds_of};
+use crate::solid::{Cutter, Hull, Plane, Point3, SolidMesh, area_vector, bounds_of, diameter};
 
 /// A cut that could wait, or be left out, must leave this share of the width on both sides.
 const BALANCE: f64 = 0.25;
+/// A vertex between these shares of the width from a plane would leave a tiny edge.
+const NEAR_MISS: [f64; 2] = [1e-11, 1e-3];
 /// A cell that no grid plane suits is halved if it is this many times wider than the size.
 const OVERSIZE: f64 = 1.3;
 /// A cell with more facets than this is cut by the grid first, since the work grows with their square.
@@ -80,7 +82,10 @@ pub fn clip(
         if !by_facets.is_empty() {
             // The piece below keeps the cell's number. A facet that has had its turn is dropped, so the cuts end.
             for &index in &by_facets {
-                pieces.extend(cutter.cut(cell, &facets.list[index].plane).map(|[_, above]| above));
+                let plane = &facets.list[index].plane;
+                if plane.span(cutter.cell_points(cell))[1] > facets.tolerance {
+                    pieces.extend(cutter.cut(cell, plane).map(|[_, above]| above));
+                }
             }
             task.facets.retain(|index| !by_facets.contains(index));
         } else if let (Some(plane), Some(sizing)) = (by_grid, sizing) {
@@ -95,8 +100,9 @@ pub fn clip(
         } else {
             let diagonals = sizing.map_or(Vec::new(), |sizing| sizing.diagonals(&hull, &corners));
             for plane in &diagonals {
-                let is_balanced = |&piece: &CellId| balance(plane, &cutter.cell_points(piece)) >= BALANCE;
-                let (crossed, others): (Vec<_>, Vec<_>) = pieces.into_iter().partition(is_balanced);
+                let suits =
+                    |&piece: &CellId| is_clean(plane, &cutter.cell_points(piece), cutter.round_off(plane.normal));
+                let (crossed, others): (Vec<_>, Vec<_>) = pieces.into_iter().partition(suits);
                 pieces = [others, cutter.cut_all(crossed, plane)].concat();
             }
             kept.append(&mut pieces);
@@ -124,11 +130,14 @@ fn choose_facets(facets: &Facets, parts: &[(usize, Vec<Point3>)], corners: &[Poi
     if !supporting.is_empty() || can_wait && parts.len() > FEW_FACETS {
         return supporting;
     }
-    let rated = parts.iter().map(|(index, part)| (*index, balance(&facets.list[*index].plane, corners), part));
-    let rated = rated.filter(|&(_, balance, _)| !can_wait || balance >= BALANCE);
-    // The larger a facet, the less of its plane is a needless cut.
-    let rated =
-        rated.map(|(index, balance, part)| (index, balance.min(BALANCE) * area_vector(part.iter().copied()).norm()));
+    let is_fold = |index: usize| facets.list[index].role == Role::Fold;
+    let has_fold = parts.iter().any(|part| is_fold(part.0));
+    let rated = parts.iter().filter(|part| is_fold(part.0) == has_fold).filter_map(|(index, part)| {
+        let balance = balance(&facets.list[*index].plane, corners);
+        // The larger a facet, the less of its plane is a needless cut.
+        let measure = if has_fold { diameter(part) } else { area_vector(part.iter().copied()).norm() };
+        (!can_wait || balance >= BALANCE).then_some((*index, balance * measure))
+    });
     rated.max_by(|a, b| a.1.total_cmp(&b.1)).map(|best| best.0).into_iter().collect()
 }
 
@@ -136,6 +145,14 @@ fn choose_facets(facets: &Facets, parts: &[(usize, Vec<Point3>)], corners: &[Poi
 fn balance(plane: &Plane, points: &[Point3]) -> f64 {
     let [low, high] = plane.span(points.iter().copied());
     high.min(-low) / (high - low)
+}
+
+/// Whether a plane is near the middle of some points, and narrowly misses none.
+fn is_clean(plane: &Plane, points: &[Point3], round_off: f64) -> bool {
+    let [low, high] = plane.span(points.iter().copied());
+    let [least, most] = NEAR_MISS.map(|share| share * (high - low));
+    let misses = |&point: &Point3| (least + round_off..most).contains(&plane.height(point).abs());
+    balance(plane, points) >= BALANCE && !points.iter().any(misses)
 }
 
 /// The normals of a parallelepiped.

@@ -14,6 +14,8 @@ const ON_FACET: f64 = 4.0;
 const ALONG: f64 = 64.0;
 /// Edges of a base are in line if the sine of their angle is below this.
 const IN_LINE: f64 = 1e-9;
+/// Facets make a fold if the cosine between their normals is above this: they turn by less than 50°.
+pub const SHALLOW: f64 = 0.64;
 /// An edge is a lip of a slit if the base goes on at this share of its length outside it.
 const ACROSS_SLIT: f64 = 1e-7;
 
@@ -27,11 +29,14 @@ pub enum Role {
     Interface,
     /// A segment where a name or a slit ends within a plane. Its own plane is at right angles to that.
     Crease,
+    /// A segment where walls or interfaces turn a little. The plane of either would cut a thin wedge off the other
+    /// side, so its own plane, which halves their angle, cuts first.
+    Fold,
 }
 
 #[derive(Clone, Debug)]
 pub struct Facet {
-    /// A convex polygon, counter-clockwise round the normal, or the ends of a crease.
+    /// A convex polygon, counter-clockwise round the normal, or the ends of a segment.
     pub corners: Vec<Point3>,
     pub plane: Plane,
     pub role: Role,
@@ -70,8 +75,8 @@ impl Facet {
         Self { plane: Plane { normal: -self.plane.normal, offset: -self.plane.offset }, ..self }
     }
 
-    pub fn crease(ends: [Point3; 2], normal: Point3) -> Self {
-        Self { corners: ends.to_vec(), plane: Plane::through(ends[0], normal), role: Role::Crease, names: Vec::new() }
+    pub fn segment(role: Role, ends: [Point3; 2], normal: Point3) -> Self {
+        Self { corners: ends.to_vec(), plane: Plane::through(ends[0], normal), role, names: Vec::new() }
     }
 }
 
@@ -105,7 +110,7 @@ impl Facets {
     /// The nearest facet that holds the centroid of a face, among those that pass a test.
     pub fn under(&self, centroid: Point3, passes: impl Fn(&Facet) -> bool) -> Option<&Facet> {
         let near = self.near([centroid; 2]).into_iter().map(|index| &self.list[index]);
-        let near = near.filter(|facet| facet.role != Role::Crease && passes(facet));
+        let near = near.filter(|facet| facet.corners.len() > 2 && passes(facet));
         let gaps = near.map(|facet| (polygon_distance(centroid, &facet.corners, facet.plane.normal), facet));
         let (gap, facet) = gaps.min_by(|a, b| a.0.total_cmp(&b.0))?;
         (gap <= ON_FACET * self.tolerance).then_some(facet)
@@ -167,9 +172,14 @@ pub fn of_prism(base: &Mesh, locator: &Locator<&Mesh>, range: [f64; 2]) -> Vec<F
         let is_in_line = star.iter().all(|(_, other, _)| other.cross(&along).norm() < IN_LINE);
         let goes_on = star.len() == 2 && star[1].1.dot(&along) < 0.0;
         if is_in_line && !(goes_on && is_alike(star[1].0)) {
-            creases.push(Facet::crease(upright(base.point(vertex)), along));
+            creases.push(Facet::segment(Role::Crease, upright(base.point(vertex)), along));
             if !goes_on && facets[first].role == Role::Lip {
-                next_to_tips.push(Facet::crease(upright(base.point(next)), along));
+                next_to_tips.push(Facet::segment(Role::Crease, upright(base.point(next)), along));
+            }
+        } else if !is_in_line && goes_on && -star[1].1.dot(&along) > SHALLOW {
+            let is_convex_wall = facets[first].role == Role::Wall && facets[first].plane.normal.dot(&star[1].1) < 0.0;
+            if !is_convex_wall {
+                creases.push(Facet::segment(Role::Fold, upright(base.point(vertex)), along - star[1].1));
             }
         }
     }

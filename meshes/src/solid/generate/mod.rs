@@ -25,6 +25,7 @@ pub enum SolidFamily {
 }
 
 #[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "a run has only one")]
 pub enum Solid {
     /// The least and the largest coordinates.
     Box([Point3; 2]),

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::diagonals::convex_pieces;
-use super::facets::{Facet, Role, clip_polygon};
+use super::facets::{Facet, Role, SHALLOW, clip_polygon};
 use crate::geometry::{self, Point, sides};
 use crate::solid::measure::winding;
 use crate::solid::{Plane, Point3, SolidError, area_vector, bounds_of, diameter};
@@ -16,12 +16,14 @@ const MOST_CORNERS: usize = 1000;
 const MOST_WARP: f64 = 2e-7;
 /// The planes of warped faces miss each other's corners by up to about this many times the warp.
 const WARP_MARGIN: f64 = 8.0;
+/// Neighbouring faces that meet at a larger angle, in radians, are not in one plane however narrow they are.
+const MOST_BEND: f64 = 1e-4;
 /// A smaller component of a normal is round-off, as in cos(π/2).
 const NO_SLOPE: f64 = 1e-15;
 
 /// A closed surface that does not cross itself.
 pub struct Surface {
-    /// The convex pieces of the faces, and the creases between faces in one plane.
+    /// The convex pieces of the faces, and the creases and folds between them.
     pub facets: Vec<Facet>,
     /// How exactly the facets fit together.
     pub tolerance: f64,
@@ -73,20 +75,31 @@ impl Surface {
             pieces.push(facets);
         }
         let edges = edge_uses(faces)?;
-        check_crossings(&pieces, tolerance)?;
-        turn_outward(&mut pieces, faces, &edges)?;
-
-        let lies_in = |face: usize, other: usize| {
-            let [low, high] = pieces[other][0].plane.span(faces[face].iter().map(|&vertex| vertices[vertex]));
-            high.max(-low) <= tolerance
+        // How far two faces are from making one planar face, which they count as if that is no more than a warp.
+        let bend = |pieces: &[Vec<Facet>], pair: [usize; 2]| {
+            let off = |face: usize, other: usize| {
+                let [low, high] = pieces[other][0].plane.span(faces[face].iter().map(|&vertex| vertices[vertex]));
+                high.max(-low)
+            };
+            let [m, n] = pair.map(|face| pieces[face][0].plane.normal);
+            Some(off(pair[0], pair[1]).min(off(pair[1], pair[0])))
+                .filter(|&bend| bend <= most_warp && m.cross(&n).norm() <= MOST_BEND)
         };
-        let flat = edges.iter().filter(|(_, uses)| lies_in(uses[0].0, uses[1].0) || lies_in(uses[1].0, uses[0].0));
-        let creases = flat.map(|(ends, uses)| {
-            let [a, b] = ends.map(|vertex| vertices[vertex]);
-            Facet::crease([a, b], (b - a).cross(&pieces[uses[0].0][0].plane.normal).normalize())
-        });
-        let creases: Vec<Facet> = creases.collect();
-        Ok(Self { facets: pieces.into_iter().flatten().chain(creases).collect(), tolerance })
+        let bends = edges.values().filter_map(|uses| bend(&pieces, [uses[0].0, uses[1].0]));
+        let tolerance = tolerance.max(WARP_MARGIN * bends.fold(0.0, f64::max));
+        check_crossings(&pieces, tolerance)?;
+        let is_reversed = turn_outward(&mut pieces, faces, &edges)?;
+
+        let segment = |(ends, uses): (&[usize; 2], &Vec<(usize, bool)>)| {
+            let ([a, b], [(left, ascends), (right, _)]) = (ends.map(|vertex| vertices[vertex]), [uses[0], uses[1]]);
+            let [m, n] = [left, right].map(|face| pieces[face][0].plane.normal);
+            let is_reflex = (m.cross(&n).dot(&(b - a)) > 0.0) == (ascends == is_reversed[left]);
+            let role = if bend(&pieces, [left, right]).is_some() { Role::Crease } else { Role::Fold };
+            let is_needed = m.dot(&n) > SHALLOW && (role == Role::Crease || is_reflex);
+            is_needed.then(|| Facet::segment(role, [a, b], (b - a).cross(&(m + n))))
+        };
+        let segments: Vec<Facet> = edges.iter().filter_map(segment).collect();
+        Ok(Self { facets: pieces.into_iter().flatten().chain(segments).collect(), tolerance })
     }
 
     fn walls(&self) -> impl Iterator<Item = &Facet> + Clone {
@@ -191,7 +204,8 @@ fn check_crossings(pieces: &[Vec<Facet>], tolerance: f64) -> Result<(), SolidErr
 }
 
 /// Makes the faces of each shell agree, and turns them away from the solid, which a cavity's shell has outside it.
-fn turn_outward(pieces: &mut [Vec<Facet>], faces: &[Vec<usize>], edges: &EdgeUses) -> Result<(), SolidError> {
+/// It returns which faces it has reversed.
+fn turn_outward(pieces: &mut [Vec<Facet>], faces: &[Vec<usize>], edges: &EdgeUses) -> Result<Vec<bool>, SolidError> {
     let reverse = |own: &mut Vec<Facet>| *own = own.drain(..).map(Facet::reversed).collect();
     let (mut is_reversed, mut shells) = (vec![None; faces.len()], Vec::new());
     while let Some(start) = is_reversed.iter().position(Option::is_none) {
@@ -221,10 +235,13 @@ fn turn_outward(pieces: &mut [Vec<Facet>], faces: &[Vec<usize>], edges: &EdgeUse
         let depth =
             shells.iter().filter(|&other| other[0] != shell[0] && encloses(facets_of(other, pieces), point)).count();
         if (volume(facets_of(shell, pieces)) > 0.0) != (depth % 2 == 0) {
-            shell.iter().for_each(|&face| reverse(&mut pieces[face]));
+            for &face in shell {
+                reverse(&mut pieces[face]);
+                is_reversed[face] = is_reversed[face].map(|was| !was);
+            }
         }
     }
-    Ok(())
+    Ok(is_reversed.into_iter().flatten().collect())
 }
 
 fn facets_of<'a>(shell: &'a [usize], pieces: &'a [Vec<Facet>]) -> impl Iterator<Item = &'a Facet> + Clone {

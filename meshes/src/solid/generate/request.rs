@@ -155,8 +155,8 @@ impl<'a> Request<'a> {
         let coarse = self.grid_mesh(&[], (self.bounds[1] - self.bounds[0]).max(), false)?;
         let clipped = |own: Vec<Facet>, is_inside: &dyn Fn(Point3) -> bool| {
             let facets = self.facets(own, regions);
-            let cells = voronoi::voronoi(&coarse, self.bounds, &facets, count, seed)?;
-            self.confirmed(if facets.list.is_empty() { cells } else { clip(&cells, &facets, is_inside, None) })
+            let clip = |cells| if facets.list.is_empty() { cells } else { clip(&cells, &facets, is_inside, None) };
+            self.confirmed(voronoi::voronoi(&coarse, self.bounds, &facets, (count, seed), clip)?)
         };
         match (self.solid, &self.surface) {
             (_, Some(surface)) => clipped(surface.facets.clone(), &|point| surface.contains(point)),

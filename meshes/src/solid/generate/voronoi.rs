@@ -10,14 +10,18 @@ use super::polytope::Polytope;
 use crate::generate::random::Random;
 use crate::solid::measure::{fan, polygon_distance};
 use crate::solid::{Faces, Plane, Point3, SolidError, SolidMesh, bounds_of};
-use crate::{CellId, VertexId};
+use crate::{CellId, MeshError, VertexId};
 
 /// Enough to make the cells round. Many more would drive a few sites towards a lattice, whose cells have tiny faces.
 const LLOYD_STEPS: usize = 12;
 /// So many nearest sites nearly always settle a cell, unless it reaches far outside the solid.
 const NEIGHBOURS: usize = 48;
-/// If five sites lie on a sphere within round-off, cells disagree on their faces, and new sites are drawn this often.
-const ATTEMPTS: usize = 3;
+/// A sliver's diameter³/volume is this many times that of the stoutest cell.
+const SLIVER: f64 = 25.0;
+/// A site with a sliver moves this share of the way to a random corner of its cell.
+const NUDGE: f64 = 0.25;
+/// So many meshes are tried at most. Each costs about as much as three of Lloyd's steps.
+const ATTEMPTS: usize = 8;
 
 struct Sites {
     points: Vec<Point3>,
@@ -25,27 +29,55 @@ struct Sites {
     bounds: [Point3; 2],
 }
 
-/// `coarse` is any mesh of the solid with convex cells, and `bounds` its bounding box, which the cells fill.
+/// `coarse` is any mesh of the solid with convex cells. The Voronoi cells fill its bounding box, and `clip` cuts them
+/// down to the solid. Where that leaves slivers, the sites are nudged, and the best of these meshes is kept.
 pub fn voronoi(
     coarse: &SolidMesh,
     bounds: [Point3; 2],
     facets: &Facets,
-    count: usize,
-    seed: u64,
+    (count, seed): (usize, u64),
+    clip: impl Fn(SolidMesh) -> SolidMesh,
 ) -> Result<SolidMesh, SolidError> {
-    let (mut random, mut attempt) = (Random(seed), 0);
-    loop {
-        let mut sites = Sites::new(scatter(coarse, count, &mut random), bounds);
-        for _ in 0..LLOYD_STEPS {
-            sites = Sites::new((0..count).into_par_iter().map(|site| sites.centroid(site, facets)).collect(), bounds);
-        }
-        let mesh = sites.mesh();
-        attempt += 1;
-        match mesh.validate() {
-            Err(_) if attempt < ATTEMPTS => {}
-            result => return result.map(|()| mesh),
-        }
+    let mut random = Random(seed);
+    let mut sites = Sites::new(scatter(coarse, count, &mut random), bounds);
+    for _ in 0..LLOYD_STEPS {
+        let centroid = |site| sites.walled_cell(site, facets).centroid(sites.points[site]);
+        sites = Sites::new((0..count).into_par_iter().map(centroid).collect(), bounds);
     }
+    let (mut best, mut least) = (Err(MeshError::Empty.into()), f64::INFINITY);
+    for _ in 0..ATTEMPTS {
+        let cells = sites.mesh();
+        let mut at_fault = Vec::new();
+        // If five sites lie on a sphere within round-off, their cells may disagree on their faces.
+        if let Err(error) = cells.validate() {
+            best = best.or(Err(error));
+            at_fault.extend(0..count);
+        } else {
+            let mesh = clip(cells);
+            let shapes = mesh.cells().map(|cell| (cell, mesh.cell_diameter(cell).powi(3) / mesh.cell_volume(cell)));
+            // In a thin solid no cell is stout.
+            let (shapes, mut excess): (Vec<_>, _) = (shapes.collect(), 0.0);
+            let limit = SLIVER * shapes.iter().map(|own| own.1).fold(f64::INFINITY, f64::min);
+            for (cell, shape) in shapes.into_iter().filter(|own| own.1 > limit) {
+                excess += shape - limit;
+                at_fault.extend(sites.tree.nearest_neighbor(&mesh.cell_centroid(cell).into()).map(|site| site.data));
+            }
+            if best.is_err() || excess < least {
+                (best, least) = (Ok(mesh), excess);
+            }
+        }
+        if at_fault.is_empty() {
+            break;
+        }
+        let mut points = sites.points.clone();
+        for site in at_fault {
+            let corners = sites.walled_cell(site, facets).corners;
+            let corner = corners[(random.fraction() * corners.len() as f64) as usize];
+            points[site] = sites.points[site].lerp(&corner.point, NUDGE);
+        }
+        sites = Sites::new(points, bounds);
+    }
+    best
 }
 
 /// Points of uniform density, in layers of ascending z so that neighbours get near numbers.
@@ -110,8 +142,8 @@ impl Sites {
         (cell, others)
     }
 
-    /// That of the part of a cell behind the walls that meet it, which is convex and inside the solid.
-    fn centroid(&self, site: usize, facets: &Facets) -> Point3 {
+    /// The part of a cell behind the walls that meet it, which is convex and inside the solid.
+    fn walled_cell(&self, site: usize, facets: &Facets) -> Polytope {
         let (centre, (mut cell, _)) = (self.points[site], self.cell(site));
         let near = facets.near(bounds_of(cell.points())).into_iter().map(|index| (index, &facets.list[index]));
         let walls = near.filter(|(_, facet)| facet.role == Role::Wall && facet.plane.height(centre) < 0.0);
@@ -123,7 +155,7 @@ impl Sites {
                 cell.clip(facets.list[index].plane);
             }
         }
-        cell.centroid(centre)
+        cell
     }
 
     /// A vertex is known by the four sites and sides of the box that meet there, so no coordinates are compared.
