@@ -11,6 +11,7 @@ use crate::estimate::{Estimate, Indicator};
 use crate::results::{Mode, Stopped};
 use crate::solve::{Mpi, Runtime, Solution, SolveOptions};
 use crate::vem::assemble::assemble_pencil;
+use crate::vem::discrete::DiscreteSpace;
 use crate::vem::element::{Family, Method};
 use crate::vem::form::{Problem, Symmetry};
 use crate::{Options, Study};

@@ -5,6 +5,8 @@
 pub struct Decay {
     top: f64,
     below: f64,
+    /// On a polyhedron, how much of the top degrees' variation is along each principal axis.
+    pub along: [f32; 3],
 }
 
 impl Decay {
@@ -21,6 +23,7 @@ impl Decay {
     pub fn merge(&mut self, other: &Self) {
         self.top += other.top;
         self.below += other.below;
+        (0..3).for_each(|axis| self.along[axis] += other.along[axis]);
     }
 
     /// The factor by which the energy falls with each degree, if there are degrees enough to tell.

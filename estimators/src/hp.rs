@@ -49,7 +49,7 @@ impl ResolutionRatios {
         self.resolves_waves() && self.vertex.max(self.feature) <= 1.0
     }
 
-    fn resolves_waves(&self) -> bool {
+    pub fn resolves_waves(&self) -> bool {
         self.wave.max(self.peclet) <= 1.0
     }
 }
@@ -97,7 +97,7 @@ fn vertex_share(order: u8, exponent: f64) -> f64 {
 
 impl Limits {
     /// How many steps of this `factor` bring an `excess` below 1.
-    fn steps(&self, excess: f64, factor: f64) -> u32 {
+    pub fn steps(&self, excess: f64, factor: f64) -> u32 {
         if excess < 1.0 { 0 } else { ((excess.ln() / -factor.ln()) as u32 + 1).min(self.most_levels) }
     }
 

@@ -53,7 +53,7 @@ pub struct Totals {
 }
 
 impl Totals {
-    fn add(&mut self, other: &Self) {
+    pub fn add(&mut self, other: &Self) {
         (0..3).for_each(|part| self.parts[part] += other.parts[part]);
         self.energy += other.energy;
         self.stabilized_energy += other.stabilized_energy;
@@ -185,6 +185,16 @@ impl Indicators {
         later.iter().enumerate().for_each(|(index, total)| sums[index % count].add(total));
         totals.truncate(count);
         Ok(Self { squares, totals, facts })
+    }
+
+    /// From the squares of each cell and group. The `totals` have only the energies so far.
+    pub fn from_squares(squares: Vec<Squares>, mut totals: Vec<Totals>, facts: Vec<CellFacts>) -> Self {
+        for of_cell in squares.chunks_exact(totals.len()) {
+            for (total, own) in totals.iter_mut().zip(of_cell) {
+                (0..3).for_each(|part| total.parts[part] += own.parts[part]);
+            }
+        }
+        Self { squares, totals, facts }
     }
 
     pub fn square(&self, cell: usize, group: usize) -> Squares {

@@ -24,6 +24,12 @@ pub struct SingularVertex {
     pub needs_grading: bool,
 }
 
+impl AsRef<Self> for SingularVertex {
+    fn as_ref(&self) -> &Self {
+        self
+    }
+}
+
 impl SingularVertex {
     /// If the exponent `is_exact`, a whole number stands for a polynomial.
     pub fn new(vertex: VertexId, cells: Vec<CellId>, exponent: f64, is_exact: bool) -> Self {

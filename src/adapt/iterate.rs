@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 use polymode_pencils::SolveError;
 
 use super::start::{Next, Refinement};
-use super::state::{AdaptiveLoop, LoopState, Replay};
-use crate::domain::Domain;
+use super::state::{Adaptable, AdaptiveLoop, LoopState, Replay};
+use crate::domain::DomainMesh;
 use crate::error::Error;
 use crate::estimate::{Bars, Estimate};
 use crate::refine::{self, Marks};
@@ -17,7 +17,7 @@ use crate::solve::{Failure, Runtime, Solution, SolveOptions};
 use crate::step::SolvedStep;
 use crate::stop::Stop;
 use crate::study::Study;
-use crate::vem::dofs::DofMap;
+use crate::vem::discrete::OrderedMesh;
 use crate::vem::form::MOST_PECLET;
 
 /// A step or a bar that is still running at this many times `max_seconds` is given up.
@@ -28,38 +28,38 @@ const OVERRUN: f64 = 3.0;
 const CHECK_SHARE: f64 = 3e-3;
 const LOOSEST_CHECK: f64 = 1e-7;
 
-pub(crate) struct Outcome {
+pub(crate) struct Outcome<S: Adaptable> {
     pub stopped: Stopped,
     pub reached_tolerance: bool,
     pub warnings: Vec<Warning>,
     /// The last step, with its error bars.
-    pub last: Option<SolvedStep>,
+    pub last: Option<SolvedStep<S>>,
 }
 
 /// A run after one of its steps.
-pub(crate) struct Progress<'a> {
+pub(crate) struct Progress<'a, S: Adaptable> {
     /// From 1. A run that is resumed shows its last recorded step again.
     pub number: usize,
     pub step: Step,
-    pub solved: &'a SolvedStep,
+    pub solved: &'a SolvedStep<S>,
     /// As it was just after the solve.
     pub state: &'a LoopState,
     /// The run has come to its end, which an interrupt is not.
     pub is_last: bool,
 }
 
-type Observer<'a> = &'a mut dyn FnMut(&Progress) -> Result<(), Error>;
+type Observer<'a, S> = &'a mut dyn FnMut(&Progress<S>) -> Result<(), Error>;
 
 /// Shows each step to `observer`, but for those that it only replays. A numerical failure is an outcome; bad input
 /// is an error.
-pub(crate) fn run(
+pub(crate) fn run<S: Adaptable>(
     study: &Study,
     strategy: Strategy,
     runtime: Runtime,
-    first: Next,
+    first: Next<S::Mesh>,
     replay: Option<Replay>,
-    observer: Observer,
-) -> Result<Outcome, Error> {
+    observer: Observer<S>,
+) -> Result<Outcome<S>, Error> {
     let deadline = OnceLock::new();
     let is_cut_short = || (runtime.interrupted)() || deadline.get().is_some_and(|deadline| Instant::now() > *deadline);
     let fresh = AdaptiveLoop::new(study, strategy, Runtime { interrupted: &is_cut_short, ..runtime });
@@ -71,13 +71,13 @@ pub(crate) fn run(
     Ok(if is_late { Outcome { stopped: Stopped::MaxSeconds, ..outcome } } else { outcome })
 }
 
-impl AdaptiveLoop<'_> {
+impl<S: Adaptable> AdaptiveLoop<'_, S> {
     /// It ends only with the reason to stop, and leaves its last step in `last`.
     fn iterate(
         &mut self,
-        mut next: Next,
-        last: &mut Option<SolvedStep>,
-        observer: Observer,
+        mut next: Next<S::Mesh>,
+        last: &mut Option<SolvedStep<S>>,
+        observer: Observer<S>,
     ) -> Result<Infallible, Stop> {
         loop {
             let solution = self.solve(next, last.as_ref())?;
@@ -92,7 +92,7 @@ impl AdaptiveLoop<'_> {
         }
     }
 
-    pub fn solve(&mut self, next: Next, previous: Option<&SolvedStep>) -> Result<Solution, Stop> {
+    pub fn solve(&mut self, next: Next<S::Mesh>, previous: Option<&SolvedStep<S>>) -> Result<Solution<S>, Stop> {
         let clock = Instant::now();
         let for_mesh = next.seconds();
         let mut solution = match next {
@@ -120,7 +120,7 @@ impl AdaptiveLoop<'_> {
     }
 
     /// Computes the indicators, and enters the step in the loop's state.
-    pub fn estimate(&mut self, mut solution: Solution) -> Result<SolvedStep, Stop> {
+    pub fn estimate(&mut self, mut solution: Solution<S>) -> Result<SolvedStep<S>, Stop> {
         let clock = Instant::now();
         let estimate = || Estimate::new(&solution, &self.study.eigen, self.keys().indicator, self.runtime.interrupted);
         let estimate = self.has_indicators().then(estimate).transpose()?;
@@ -145,7 +145,7 @@ impl AdaptiveLoop<'_> {
     }
 
     /// A replay ends at the last recorded step, or at the first that comes out other than it did.
-    fn follow_replay(&mut self, solved: &mut SolvedStep) {
+    fn follow_replay(&mut self, solved: &mut SolvedStep<S>) {
         let Some(Replay { steps, .. }) = self.replay else { return };
         let number = self.steps();
         let recorded = &steps[number - 1];
@@ -159,7 +159,7 @@ impl AdaptiveLoop<'_> {
     }
 
     /// Where the earlier options lead to no next step, the run goes on from this one with the present options.
-    fn leave_replay(&mut self, solved: &SolvedStep, stop: Stop) -> Result<Refinement, Stop> {
+    fn leave_replay(&mut self, solved: &SolvedStep<S>, stop: Stop) -> Result<Refinement<S::Mesh>, Stop> {
         if self.replay.is_none() || (self.runtime.interrupted)() {
             return Err(stop);
         }
@@ -175,7 +175,7 @@ impl AdaptiveLoop<'_> {
     }
 
     /// Bars cost a finer solve, so they wait until they may end the run.
-    fn error_bars_if_due(&mut self, solved: &mut SolvedStep) -> Result<(), Stop> {
+    fn error_bars_if_due(&mut self, solved: &mut SolvedStep<S>) -> Result<(), Stop> {
         let tolerance = self.keys().tolerance;
         let expected = self.bar_to_estimate(solved) * solved.worst_estimate();
         if tolerance > 0.0 && solved.is_resolved() && expected <= tolerance {
@@ -185,7 +185,7 @@ impl AdaptiveLoop<'_> {
         }
     }
 
-    fn add_error_bars(&mut self, solved: &mut SolvedStep) -> Result<(), Stop> {
+    fn add_error_bars(&mut self, solved: &mut SolvedStep<S>) -> Result<(), Stop> {
         let clock = Instant::now();
         let Some(bars) = self.error_bars(solved)? else { return Ok(()) };
         self.state.failed_searches = if bars.is_incomplete() { self.state.failed_searches + 1 } else { 0 };
@@ -199,7 +199,7 @@ impl AdaptiveLoop<'_> {
     }
 
     /// `None` if the study asks for none.
-    pub fn error_bars(&self, solved: &SolvedStep) -> Result<Option<Bars>, Stop> {
+    pub fn error_bars(&self, solved: &SolvedStep<S>) -> Result<Option<Bars>, Stop> {
         let (Some(estimate), true) = (&solved.estimate, self.has_bars()) else { return Ok(None) };
         let problem = &solved.solution.problem;
         let options = self.solve_options(Some(solved));
@@ -212,19 +212,19 @@ impl AdaptiveLoop<'_> {
             .map_err(|failure| self.explain(failure))
     }
 
-    fn mark(&self, solved: &SolvedStep) -> Result<Marks, Stop> {
+    fn mark(&self, solved: &SolvedStep<S>) -> Result<Marks, Stop> {
         refine::mark(solved, &self.refine_options(), self.target_reduction(solved))
     }
 
-    fn refine(&self, solved: &SolvedStep, marks: Marks) -> Result<Refinement, Stop> {
+    fn refine(&self, solved: &SolvedStep<S>, marks: Marks) -> Result<Refinement<S::Mesh>, Stop> {
         let clock = Instant::now();
         let (problem, (mesh, marked)) = if let Marks::Remesh = marks {
-            let (problem, mesh) = self.starting_mesh(Domain::build(self.study, self.state.halvings + 1)?)?;
+            let (problem, mesh) = self.starting_mesh(S::Mesh::domain(self.study, self.state.halvings + 1)?)?;
             (problem, (mesh.into(), solved.mesh().cell_count()))
         } else {
             (Arc::clone(&solved.solution.problem), refine::next_mesh(solved, marks, &self.refine_options())?)
         };
-        if DofMap::count(&problem, &mesh.mesh) > self.keys().max_dofs {
+        if mesh.mesh.unknowns(&problem) > self.keys().max_dofs {
             return Err(Stopped::MaxDofs.into());
         }
         Ok(Refinement { problem, mesh, marked, seconds: clock.elapsed().as_secs_f64() })
@@ -232,10 +232,10 @@ impl AdaptiveLoop<'_> {
 
     fn show(
         &self,
-        solved: &SolvedStep,
+        solved: &SolvedStep<S>,
         state: &LoopState,
-        next: &Result<Refinement, Stop>,
-        observer: Observer,
+        next: &Result<Refinement<S::Mesh>, Stop>,
+        observer: Observer<S>,
     ) -> Result<(), Stop> {
         if self.replay.is_some() {
             return Ok(());
@@ -246,7 +246,7 @@ impl AdaptiveLoop<'_> {
     }
 
     /// The last step always has its bars, unless the run was cut short.
-    fn finish(mut self, mut stop: Stop, mut last: Option<SolvedStep>) -> Result<Outcome, Error> {
+    fn finish(mut self, mut stop: Stop, mut last: Option<SolvedStep<S>>) -> Result<Outcome<S>, Error> {
         // A step that was only replayed is not the run's last.
         last.take_if(|_| self.replay.is_some());
         if let Some(solved @ SolvedStep { bars: None, .. }) = &mut last

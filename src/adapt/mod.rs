@@ -7,4 +7,4 @@ mod stopping;
 
 pub(crate) use iterate::{Progress, run};
 pub(crate) use start::{Next, Refinement, StoredStep};
-pub(crate) use state::{AdaptiveLoop, LoopState, Replay};
+pub(crate) use state::{Adaptable, AdaptiveLoop, LoopState, Replay};

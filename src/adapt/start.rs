@@ -4,14 +4,13 @@ use std::sync::Arc;
 
 use polymode_pencils::{SolveError, Spectrum};
 
-use super::state::{AdaptiveLoop, LoopState};
-use crate::domain::Domain;
+use super::state::{Adaptable, AdaptiveLoop, LoopState};
+use crate::domain::{Domain, DomainMesh};
 use crate::error::Error;
-use crate::refine::split_robin_layers;
 use crate::results::{Strategy, Warning};
 use crate::solve::{Failure, Solution, SolveOptions};
 use crate::stop::Stop;
-use crate::vem::dofs::DofMap;
+use crate::vem::discrete::OrderedMesh;
 use crate::vem::element::MAX_ORDER;
 use crate::vem::form::Problem;
 use crate::vem::hp_mesh::{HpMesh, RefinedMesh};
@@ -23,32 +22,32 @@ const SMALL_MESH: usize = 100_000;
 const UNKNOWNS_PER_VALUE: usize = 9;
 const MOST_FIRST_ORDER: usize = 9;
 
-pub(crate) enum Next {
-    Start(Domain),
+pub(crate) enum Next<M = HpMesh> {
+    Start(Domain<M>),
     /// A refinement of the domain's mesh that suited a similar problem.
-    Prepared(Domain, Box<HpMesh>),
-    Stored(Domain, Box<StoredStep>),
-    Refined(Refinement),
+    Prepared(Domain<M>, Box<M>),
+    Stored(Domain<M>, Box<StoredStep<M>>),
+    Refined(Refinement<M>),
 }
 
 /// A step as a checkpoint has it, with the state of the loop just after its solve.
-pub(crate) struct StoredStep {
+pub(crate) struct StoredStep<M = HpMesh> {
     pub state: LoopState,
-    pub mesh: HpMesh,
+    pub mesh: M,
     pub spectrum: Spectrum,
     pub follows: Vec<Option<usize>>,
 }
 
-pub(crate) struct Refinement {
+pub(crate) struct Refinement<M = HpMesh> {
     pub problem: Arc<Problem>,
-    pub mesh: RefinedMesh,
+    pub mesh: RefinedMesh<M>,
     /// How many cells of the last mesh were chosen.
     pub marked: usize,
     /// What marking and refining took.
     pub seconds: f64,
 }
 
-impl Next {
+impl<M> Next<M> {
     /// What it took to make the mesh.
     pub(super) fn seconds(&self) -> f64 {
         match self {
@@ -58,9 +57,9 @@ impl Next {
     }
 }
 
-impl AdaptiveLoop<'_> {
+impl<S: Adaptable> AdaptiveLoop<'_, S> {
     /// The problem on a domain, and the domain's mesh with its first orders.
-    fn discretize(&self, domain: Domain) -> Result<(Arc<Problem>, HpMesh), Error> {
+    fn discretize(&self, domain: Domain<S::Mesh>) -> Result<(Arc<Problem>, S::Mesh), Error> {
         let equation = self.study.equation.definition;
         let own = &self.study.discretization;
         let problem = equation.problem(&domain.setting(self.study))?;
@@ -71,21 +70,23 @@ impl AdaptiveLoop<'_> {
                 .collect(),
             _ => vec![own.first_order(self.strategy, equation); domain.mesh.cell_count()],
         };
-        Ok((Arc::new(problem), HpMesh { orders, ..domain.mesh }))
+        let mut mesh = domain.mesh;
+        *mesh.orders_mut() = orders;
+        Ok((Arc::new(problem), mesh))
     }
 
     /// The same, with the cells split that are too coarse for the layer of a negative Robin coefficient.
-    pub(super) fn starting_mesh(&self, domain: Domain) -> Result<(Arc<Problem>, HpMesh), Error> {
+    pub(super) fn starting_mesh(&self, domain: Domain<S::Mesh>) -> Result<(Arc<Problem>, S::Mesh), Error> {
         let (problem, mut mesh) = self.discretize(domain)?;
-        let fits = |finer: &HpMesh| DofMap::count(&problem, finer) <= self.keys().max_dofs;
-        while let Some(finer) = split_robin_layers(&problem, &mesh, &self.keys().split)?.filter(fits) {
+        let fits = |finer: &S::Mesh| finer.unknowns(&problem) <= self.keys().max_dofs;
+        while let Some(finer) = S::split_robin_layers(&problem, &mesh, &self.keys().split)?.filter(fits) {
             mesh = finer;
         }
         Ok((problem, mesh))
     }
 
     /// The starting mesh is split, or under `remesh` generated again, until it has as many eigenvalues as are wanted.
-    pub(super) fn solve_first(&mut self, domain: Domain) -> Result<Solution, Stop> {
+    pub(super) fn solve_first(&mut self, domain: Domain<S::Mesh>) -> Result<Solution<S>, Stop> {
         let cells = domain.mesh.cell_count();
         let (mut problem, mut mesh) = self.starting_mesh(domain)?;
         let max_dofs = self.keys().max_dofs;
@@ -95,7 +96,7 @@ impl AdaptiveLoop<'_> {
         mesh = self.sized_for(count, &problem, mesh)?;
         let mut splits = 0;
         loop {
-            let unknowns = DofMap::count(&problem, &mesh);
+            let unknowns = mesh.unknowns(&problem);
             if count > max_dofs || (unknowns > max_dofs && splits > 0) {
                 let cause = format!("{count} eigenvalues need more unknowns than refine.max_dofs = {max_dofs} allows");
                 return Err(Error::input(&self.study.eigen.count_place, cause).into());
@@ -119,10 +120,10 @@ impl AdaptiveLoop<'_> {
             splits += 1;
             if self.strategy == Strategy::Remesh {
                 self.state.halvings += 1;
-                (problem, mesh) = self.starting_mesh(Domain::build(self.study, self.state.halvings)?)?;
+                (problem, mesh) = self.starting_mesh(S::Mesh::domain(self.study, self.state.halvings)?)?;
                 continue;
             }
-            let finer = self.keys().split.split_all(&mesh)?.mesh;
+            let finer = S::split_all(&mesh, &self.keys().split)?.mesh;
             if finer.cell_count() == mesh.cell_count() {
                 return Err(Error::failed("the mesh has too few unknowns, and its cells are too small to split").into());
             }
@@ -130,7 +131,7 @@ impl AdaptiveLoop<'_> {
         }
     }
 
-    pub(super) fn solve_prepared(&self, domain: Domain, mesh: HpMesh) -> Result<Solution, Stop> {
+    pub(super) fn solve_prepared(&self, domain: Domain<S::Mesh>, mesh: S::Mesh) -> Result<Solution<S>, Stop> {
         let (problem, _) = self.discretize(domain)?;
         let options = SolveOptions { is_earlier_resolved: true, ..self.solve_options(None) };
         Solution::find(&problem, mesh.into(), None, &options).map_err(|failure| self.explain(failure))
@@ -138,34 +139,36 @@ impl AdaptiveLoop<'_> {
 
     /// By Weyl's law, the n-th mode needs a number of unknowns in proportion to n. Under `hp`, where the study leaves
     /// the order open, the first mesh gets them at once: by a higher order, and if that is not enough by splitting.
-    fn sized_for(&self, count: usize, problem: &Problem, mut mesh: HpMesh) -> Result<HpMesh, Error> {
+    fn sized_for(&self, count: usize, problem: &Problem, mut mesh: S::Mesh) -> Result<S::Mesh, Error> {
         let options = self.refine_options();
         let wanted = (UNKNOWNS_PER_VALUE * count * problem.fields.len()).min(options.max_dofs / 4);
         let is_open = self.strategy == Strategy::Hp && !self.study.discretization.order_written;
-        let orders = mesh.orders.clone();
-        while is_open && DofMap::count(problem, &mesh) < wanted {
+        let first_order = mesh.orders()[0];
+        while is_open && mesh.unknowns(problem) < wanted {
             if usize::from(options.max_order).min(MOST_FIRST_ORDER) > mesh.max_order() {
-                mesh.orders.iter_mut().for_each(|order| *order += 1);
+                mesh.orders_mut().iter_mut().for_each(|order| *order += 1);
                 continue;
             }
-            let finer = options.rule.split_all(&mesh)?.mesh;
+            let mut finer = S::split_all(&mesh, options.rule)?.mesh;
             if finer.cell_count() == mesh.cell_count() {
                 break;
             }
-            mesh = HpMesh { orders: vec![orders[0]; finer.cell_count()], ..finer };
+            finer.orders_mut().fill(first_order);
+            mesh = finer;
         }
         Ok(mesh)
     }
 
     /// Leaves the loop in the state that it had before the stored step, which it then records again.
-    pub(super) fn restore(&mut self, domain: Domain, stored: StoredStep) -> Result<Solution, Stop> {
+    pub(super) fn restore(
+        &mut self,
+        domain: Domain<S::Mesh>,
+        stored: StoredStep<S::Mesh>,
+    ) -> Result<Solution<S>, Stop> {
         let StoredStep { mut state, mut mesh, spectrum, follows } = stored;
-        let domain = if state.halvings > 0 { Domain::build(self.study, state.halvings)? } else { domain };
+        let domain = if state.halvings > 0 { S::Mesh::domain(self.study, state.halvings)? } else { domain };
         let (problem, start) = self.discretize(domain)?;
-        mesh.seam = mesh.seam.with_lattice(start.seam.lattice().to_vec());
-        let within = |indices: &[u32], count: usize| indices.iter().all(|&index| (index as usize) < count);
-        let on_walls: Vec<_> = mesh.walls().map(|edge| mesh.condition[edge.index()]).collect();
-        if !within(&mesh.material, problem.materials.len()) || !within(&on_walls, problem.conditions.len()) {
+        if !mesh.adopt(&problem, &start) {
             return Err(Error::failed("the checkpoint is that of another problem").into());
         }
         let solution = Solution::restore(&problem, mesh, spectrum, &self.solve_options(None));

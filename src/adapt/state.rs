@@ -1,5 +1,6 @@
 //! What the loop carries from step to step, and the options that follow from it.
 
+use std::marker::PhantomData;
 use std::sync::OnceLock;
 use std::time::Instant;
 
@@ -7,13 +8,16 @@ use polymode_estimators::error_bar::CLUSTER_GAP;
 use polymode_pencils::{SolveError, Wanted};
 use serde::{Deserialize, Serialize};
 
+use crate::domain::DomainMesh;
 use crate::error::Error;
-use crate::refine::{Levels, RefineOptions};
+use crate::refine::{Levels, Refinable, RefineOptions};
 use crate::results::{Step, Stopped, Strategy, Warning};
 use crate::solve::{Failure, Runtime, SolveOptions};
 use crate::step::SolvedStep;
 use crate::stop::Stop;
 use crate::study::{Artifact, Refine, Study};
+use crate::vem::discrete::OrderedMesh;
+use crate::vem::dofs::Space;
 use crate::vem::element::Family;
 
 /// The discrete values are this much more exact than the last estimate, within these limits. What a vector lacks
@@ -31,6 +35,8 @@ const LOOSEST_FOR_MANY: f64 = 1e-9;
 /// From this many values on, `hp` goes so many orders further before it splits. That saves a third of the unknowns.
 const VERY_MANY_VALUES: usize = 150;
 const EXTRA_ORDERS: u8 = 2;
+/// The order at which `p` and `hp` stop in a solid by default. A cell's matrix grows like its fourth power and more.
+const SOLID_MAX_ORDER: u8 = 8;
 /// A bar holds the round-off of a finer solve, which may be ten times that of the step. So a step's bound of its
 /// round-off matters from this share of the tolerance on.
 const ROUNDOFF_SHARE: f64 = 0.02;
@@ -42,7 +48,12 @@ const ENOUGH_GUARDS: usize = 6;
 /// By Weyl's law, a square has π/8 eigenvalues in each typical gap.
 const VALUES_PER_GAP: f64 = 0.4;
 
-pub(crate) struct AdaptiveLoop<'a> {
+/// A space that the loop can work in, from a study's domain on: that of polygons, or of polyhedra.
+pub(crate) trait Adaptable: Refinable<Mesh: DomainMesh> {}
+
+impl<S: Refinable<Mesh: DomainMesh>> Adaptable for S {}
+
+pub(crate) struct AdaptiveLoop<'a, S = Space> {
     pub study: &'a Study,
     pub strategy: Strategy,
     pub runtime: Runtime<'a>,
@@ -53,6 +64,7 @@ pub(crate) struct AdaptiveLoop<'a> {
     pub seconds: f64,
     /// Set at the first step that the observer sees, if the study has `max_seconds`.
     pub deadline: Option<&'a OnceLock<Instant>>,
+    pub space: PhantomData<fn() -> S>,
 }
 
 /// What the steps so far have shown. Checkpoints store it, so its keys must keep their names.
@@ -88,9 +100,18 @@ pub(crate) struct Replay<'a> {
     pub refine: &'a Refine,
 }
 
-impl<'a> AdaptiveLoop<'a> {
+impl<'a, S: Adaptable> AdaptiveLoop<'a, S> {
     pub fn new(study: &'a Study, strategy: Strategy, runtime: Runtime<'a>) -> Self {
-        Self { study, strategy, runtime, state: LoopState::default(), replay: None, seconds: 0.0, deadline: None }
+        Self {
+            study,
+            strategy,
+            runtime,
+            state: LoopState::default(),
+            replay: None,
+            seconds: 0.0,
+            deadline: None,
+            space: PhantomData,
+        }
     }
 
     pub fn steps(&self) -> usize {
@@ -111,11 +132,11 @@ impl<'a> AdaptiveLoop<'a> {
     }
 
     /// What the next bar is expected to be, over its estimate.
-    pub(super) fn bar_to_estimate(&self, solved: &SolvedStep) -> f64 {
+    pub(super) fn bar_to_estimate(&self, solved: &SolvedStep<S>) -> f64 {
         self.state.bar_to_estimate.unwrap_or(solved.typical_effectivity)
     }
 
-    pub(super) fn solve_options(&self, previous: Option<&SolvedStep>) -> SolveOptions<'a> {
+    pub(super) fn solve_options(&self, previous: Option<&SolvedStep<S>>) -> SolveOptions<'a> {
         let estimate = previous.map_or(1.0, SolvedStep::worst_estimate);
         let [least, most] = ALGEBRAIC_LIMITS;
         let values = previous.map_or(self.study.eigen.least_count(), |step| step.spectrum().values.len());
@@ -144,7 +165,7 @@ impl<'a> AdaptiveLoop<'a> {
         }
     }
 
-    fn guard_margin(&self, previous: Option<&SolvedStep>) -> f64 {
+    fn guard_margin(&self, previous: Option<&SolvedStep<S>>) -> f64 {
         let below =
             |value: f64| previous.map_or(f64::INFINITY, |step| VALUES_PER_GAP * value / step.solution.problem.gap());
         let values_below = match self.study.eigen.wanted {
@@ -156,7 +177,7 @@ impl<'a> AdaptiveLoop<'a> {
     }
 
     /// Each guard costs as much as a wanted value, and the mesh must resolve it too.
-    pub(super) fn narrow_margin(&mut self, solved: &SolvedStep) {
+    pub(super) fn narrow_margin(&mut self, solved: &SolvedStep<S>) {
         let (wanted, spectrum) = (self.study.eigen.wanted, solved.spectrum());
         let last_wanted = wanted.cutoff(spectrum.wanted.iter().map(|&mode| spectrum.values[mode]));
         let mut beyond: Vec<_> = spectrum.values.iter().map(|&value| wanted.key(value) - last_wanted).collect();
@@ -175,7 +196,8 @@ impl<'a> AdaptiveLoop<'a> {
         let family = discretization.method.family;
         let has_short_waves = self.strategy == Strategy::Hp && self.study.eigen.least_count() >= VERY_MANY_VALUES;
         let extra = if has_short_waves && family != Family::C1 { EXTRA_ORDERS } else { 0 };
-        let max_order = discretization.max_order.unwrap_or(family.default_max_order() + extra);
+        let usual = if S::Mesh::DIMENSION == 3 { SOLID_MAX_ORDER } else { family.default_max_order() + extra };
+        let max_order = discretization.max_order.unwrap_or(usual);
         RefineOptions {
             strategy: self.strategy,
             marking,

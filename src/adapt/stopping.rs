@@ -4,7 +4,7 @@ use polymode_estimators::effectivity;
 use polymode_estimators::error_bar::MOST_ALGEBRAIC_ERROR;
 use polymode_pencils::Wanted;
 
-use super::state::AdaptiveLoop;
+use super::state::{Adaptable, AdaptiveLoop};
 use crate::estimate::is_window_clear;
 use crate::results::{Stopped, Strategy};
 use crate::step::SolvedStep;
@@ -28,9 +28,9 @@ const SHARE_WITHOUT_BAR: f64 = 0.7;
 const LEAST_REDUCTION_AFTER_BAR: f64 = 0.3;
 const LEAST_REDUCTION: f64 = 0.5;
 
-impl AdaptiveLoop<'_> {
+impl<S: Adaptable> AdaptiveLoop<'_, S> {
     /// Gives the reason to stop after this step, as an error. A resumed run does not stop at a step that it replays.
-    pub(super) fn check(&self, solved: &SolvedStep) -> Result<(), Stop> {
+    pub(super) fn check(&self, solved: &SolvedStep<S>) -> Result<(), Stop> {
         let keys = self.keys();
         let reasons = [
             (self.strategy == Strategy::None, Stopped::Done),
@@ -51,7 +51,7 @@ impl AdaptiveLoop<'_> {
     }
 
     /// No mesh gives a degenerate problem a bar, so a run that waits for one stops once its values are roughly right.
-    fn check_degeneracy(&self, solved: &SolvedStep) -> Result<(), Stop> {
+    fn check_degeneracy(&self, solved: &SolvedStep<S>) -> Result<(), Stop> {
         let tolerance = self.keys().tolerance;
         let is_enough = solved.solution.space.unknowns() >= DEGENERATE_UNKNOWNS || solved.worst_estimate() <= tolerance;
         let resolution = solved.estimate.as_ref().map(|estimate| &estimate.resolution);
@@ -69,7 +69,7 @@ impl AdaptiveLoop<'_> {
         }
     }
 
-    pub(super) fn is_reached(&self, solved: &SolvedStep) -> bool {
+    pub(super) fn is_reached(&self, solved: &SolvedStep<S>) -> bool {
         let is_settled = match (&solved.bars, &solved.estimate) {
             (Some(bars), _) => bars.is_settled,
             (None, Some(estimate)) if !self.has_bars() => {
@@ -84,7 +84,7 @@ impl AdaptiveLoop<'_> {
     }
 
     /// Whether a mode meets the tolerance: by its bar, or else by its estimate and so many times its algebraic error.
-    fn is_within(&self, solved: &SolvedStep, mode: usize, algebraic_factor: f64) -> bool {
+    fn is_within(&self, solved: &SolvedStep<S>, mode: usize, algebraic_factor: f64) -> bool {
         let error = match &solved.bars {
             Some(bars) => bars.radii[mode],
             None => solved.estimate_of(mode).map(|own| {
@@ -95,7 +95,7 @@ impl AdaptiveLoop<'_> {
         error.is_some_and(|error| error <= self.keys().tolerance * solved.error_scales[mode])
     }
 
-    fn check_progress(&self, solved: &SolvedStep) -> Result<(), Stop> {
+    fn check_progress(&self, solved: &SolvedStep<S>) -> Result<(), Stop> {
         let tracked = self.study.eigen.tracked(&solved.spectrum().wanted);
         if let Some(&mode) = tracked.iter().find(|&&mode| solved.relative_algebraic_error(mode) > MOST_ALGEBRAIC_ERROR)
         {
@@ -146,7 +146,7 @@ impl AdaptiveLoop<'_> {
     }
 
     /// The factor by which the estimate must still fall.
-    pub(super) fn target_reduction(&self, solved: &SolvedStep) -> f64 {
+    pub(super) fn target_reduction(&self, solved: &SolvedStep<S>) -> f64 {
         let share = if self.has_bars() { SHARE_WITH_BAR / self.bar_to_estimate(solved) } else { SHARE_WITHOUT_BAR };
         let target = (share * self.keys().tolerance).max(solved.roundoff_estimate());
         let least = if solved.bars.is_some() { LEAST_REDUCTION_AFTER_BAR } else { LEAST_REDUCTION };

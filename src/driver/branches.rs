@@ -1,14 +1,15 @@
 //! Following modes through a sweep. Runs may share no mesh, so modes are compared by their values at fixed points.
 
+use nalgebra::DMatrix;
 use num_complex::{Complex32, Complex64};
 use polymode_estimators::matching;
-use polymode_meshes::Locator;
+use polymode_meshes::solid::Point3;
+use polymode_meshes::{CellId, Point};
 use polymode_pencils::Wanted;
 use rayon::prelude::*;
 
 use crate::results::{Mode, Run};
 use crate::series::Sweep;
-use crate::step::SolvedStep;
 use crate::study::Study;
 
 /// Later modes are not followed: each is compared with every one of the next run.
@@ -23,6 +24,8 @@ const SAMPLES_PER_MODE: usize = 128;
 const LEAST_OVERLAP: f64 = 0.4;
 /// The increments of Roberts's low-discrepancy sequence R₂, whose points fill a square evenly and line up with no grid.
 const STRIDES: [f64; 2] = [0.754_877_666_246_692_7, 0.569_840_290_998_053_2];
+/// Those of R₃, for a box.
+const SOLID_STRIDES: [f64; 3] = [0.819_172_513_396_164_4, 0.671_043_606_703_789_2, 0.549_700_477_901_970_3];
 
 /// The modes of a run's last step.
 #[derive(Default)]
@@ -51,26 +54,33 @@ pub(super) fn samples(points: &[&Study]) -> usize {
     }
 }
 
+pub(super) fn plane_points([low, high]: [Point; 2], count: usize) -> Vec<Point> {
+    let place =
+        |i: usize| [0, 1].map(|axis| low[axis] + (high[axis] - low[axis]) * (0.5 + i as f64 * STRIDES[axis]).fract());
+    (0..count).map(place).collect()
+}
+
+pub(super) fn solid_points([low, high]: [Point3; 2], count: usize) -> Vec<Point3> {
+    let share = |i: usize| Point3::from(SOLID_STRIDES.map(|stride| (0.5 + i as f64 * stride).fract()));
+    (0..count).map(|i| low + (high - low).component_mul(&share(i))).collect()
+}
+
 impl ModeSamples {
-    pub fn new(solved: &SolvedStep, found: &[Mode], samples: usize) -> Self {
-        if samples == 0 {
-            return Self::default();
-        }
-        let locator = Locator::new(solved.mesh());
-        let [low, high] = solved.mesh().bounds();
-        let place = |sample: usize| {
-            [0, 1].map(|axis| low[axis] + (high[axis] - low[axis]) * (0.5 + sample as f64 * STRIDES[axis]).fract())
-        };
-        let mut located: Vec<_> = (0..samples).filter_map(|i| Some((locator.locate(place(i))?, i))).collect();
+    /// `sample` gives a row for each component of each of the `found` modes, and a column for each point of a cell.
+    pub fn new<P: Copy>(
+        found: &[Mode],
+        points: &[P],
+        locate: impl Fn(P) -> Option<CellId>,
+        sample: impl Fn(CellId, &[P]) -> DMatrix<Complex64>,
+    ) -> Self {
+        let samples = points.len();
+        let mut located: Vec<_> = (0..samples).filter_map(|i| Some((locate(points[i])?, i))).collect();
         located.sort_unstable();
         let mut modes = Vec::new();
         for in_cell in located.chunk_by(|a, b| a.0 == b.0) {
-            let points: Vec<_> = in_cell.iter().map(|&(_, sample)| place(sample)).collect();
-            let values = solved.sample(in_cell[0].0, &points, false);
-            let components = solved.components();
-            modes.resize_with((values.nrows() / components).min(MOST_MODES), || {
-                vec![Complex64::ZERO; components * samples]
-            });
+            let values = sample(in_cell[0].0, &in_cell.iter().map(|&(_, i)| points[i]).collect::<Vec<_>>());
+            let components = values.nrows() / found.len().max(1);
+            modes.resize_with(found.len().min(MOST_MODES), || vec![Complex64::ZERO; components * samples]);
             for (part, row) in modes.iter_mut().flat_map(|mode| mode.chunks_mut(samples)).zip(values.row_iter()) {
                 in_cell.iter().zip(row.iter()).for_each(|(&(_, sample), &value)| part[sample] = value);
             }

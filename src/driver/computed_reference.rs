@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 use polymode_estimators::effectivity;
 
-use crate::adapt::{self, Next};
+use crate::adapt::{self, Adaptable, Next};
 use crate::domain::Domain;
 use crate::error::Error;
 use crate::results::{Mode, Step, Stopped, Strategy, Warning};
@@ -21,9 +21,9 @@ const ZERO: f64 = 1e-6;
 const NEGLIGIBLE_BAR: f64 = 1e-10;
 
 /// `finest` is the most accurate step that the values will be compared with.
-pub(super) fn compute(
+pub(super) fn compute<S: Adaptable>(
     study: &Study,
-    domain: Domain,
+    domain: Domain<S::Mesh>,
     finest: &Step,
     runtime: Runtime,
 ) -> Result<(Vec<Complex64>, Vec<Warning>), Error> {
@@ -39,7 +39,7 @@ pub(super) fn compute(
     let tolerance = (ERROR_SHARE * relative.fold(1.0, f64::min)).clamp(TOLERANCE_LIMITS[0], TOLERANCE_LIMITS[1]);
     let precise = study.for_reference(tolerance, (4 * finest.dofs).max(200_000));
     let start = Next::Start(Domain { orders: None, ..domain });
-    let outcome = adapt::run(&precise, Strategy::Hp, runtime, start, None, &mut |_| Ok(()))?;
+    let outcome = adapt::run::<S>(&precise, Strategy::Hp, runtime, start, None, &mut |_| Ok(()))?;
     let step = match (outcome.stopped, outcome.last.map(|solved| solved.record(solved.bars.as_ref()))) {
         (Stopped::Interrupted, _) => return Err(Error::Interrupted),
         (_, Some(step)) if step.modes.iter().all(|mode| mode.error_bar.is_some()) => step,

@@ -5,6 +5,7 @@ mod checkpoint;
 mod computed_reference;
 mod derivatives;
 mod derived;
+mod driven;
 mod memory_lock;
 mod options;
 mod peak;

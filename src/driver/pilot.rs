@@ -10,6 +10,7 @@ use crate::domain::Domain;
 use crate::results::Strategy;
 use crate::solve::Runtime;
 use crate::study::Study;
+use crate::vem::dofs::Space;
 use crate::vem::hp_mesh::HpMesh;
 
 /// The pilot runs aim at this share of the tolerance, so that their mesh also serves where the errors are larger.
@@ -52,7 +53,7 @@ fn pilot(path: &[&Study], domain: &Domain, runtime: Runtime) -> Option<HpMesh> {
         study.refine.tolerance *= TOLERANCE_SHARE;
         let first =
             mesh.map_or_else(|| Next::Start(domain.clone()), |mesh| Next::Prepared(domain.clone(), mesh.into()));
-        let outcome = adapt::run(&study, Strategy::Hp, runtime, first, None, &mut |_| Ok(())).ok()?;
+        let outcome = adapt::run::<Space>(&study, Strategy::Hp, runtime, first, None, &mut |_| Ok(())).ok()?;
         outcome.last.filter(|_| outcome.reached_tolerance).map(|last| Some(last.solution.space.mesh))
     };
     corners.iter().take(MOST_CORNERS).try_fold(None, refine).flatten()

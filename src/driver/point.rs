@@ -3,20 +3,24 @@
 use std::time::{Duration, Instant};
 
 use super::branches::ModeSamples;
+use super::driven::Driven;
 use super::memory_lock::MemoryLock;
 use super::pilot::Pilots;
 use super::resume::StoredPoint;
-use super::{computed_reference, derivatives, derived, peak, probes};
+use super::{computed_reference, derived, peak};
 use crate::adapt::{self, Next, Progress, Replay, StoredStep};
-use crate::domain::{Domain, expected_cells};
+use crate::domain::{Domain, DomainMesh, expected_cells};
 use crate::error::Error;
 use crate::output::{Directory, undrawn_meshes};
-use crate::reference::{self, TrueModes};
+use crate::reference;
 use crate::results::{self, BarStatus, Files, PathPlace, Run, Step, Stopped, Warning};
 use crate::solve::{Runtime, Solver};
 use crate::step::SolvedStep;
 use crate::study::{PathPoint, Reference, Refine, Study};
+use crate::vem::discrete::OrderedMesh;
+use crate::vem::dofs::Space;
 use crate::vem::form::SpectralTransform;
+use crate::vem::solid::SolidSpace;
 
 /// From about this many unknowns on, a point needs the [`MemoryLock`]. The limit is low because the next step, and the
 /// finer solve for the error bar, may have several times more.
@@ -68,6 +72,17 @@ pub(super) fn solve(
     memory_lock: MemoryLock,
     on_step: OnStep,
 ) -> PointResults {
+    let solve = if study.is_solid() { solve_in::<SolidSpace> } else { solve_in::<Space> };
+    solve(shared, study, index, memory_lock, on_step)
+}
+
+fn solve_in<S: Driven>(
+    shared: &Shared,
+    study: &Study,
+    index: usize,
+    memory_lock: MemoryLock,
+    on_step: OnStep,
+) -> PointResults {
     let earlier = shared.earlier.get(index);
     let results =
         PointResults { runs: earlier.map_or(Vec::new(), |earlier| earlier.runs.clone()), ..PointResults::default() };
@@ -83,8 +98,11 @@ pub(super) fn solve(
             point.results.runs.push(Run { name, strategy, parameters, path, ..Run::default() });
         }
         point.current().steps.iter_mut().for_each(|step| derived::evaluate(study, &mut step.modes));
-        let outcome =
-            if point.current().stopped == Stopped::Running { point.run(on_step) } else { point.reuse_finished_run() };
+        let outcome = if point.current().stopped == Stopped::Running {
+            point.run::<S>(on_step)
+        } else {
+            point.reuse_finished_run::<S>()
+        };
         outcome.unwrap_or_else(|error| point.record_error(error));
         if point.current().stopped == Stopped::Interrupted {
             return point.results;
@@ -95,7 +113,7 @@ pub(super) fn solve(
         && !(shared.runtime.interrupted)()
         && !point.results.runs.iter().all(is_computed)
     {
-        point.compute_reference();
+        point.compute_reference::<S>();
     }
     let is_reached = point.results.runs.iter().any(|run| run.reached_tolerance);
     let missed_tolerance = study.refine.tolerance_written && study.refine.tolerance > 0.0 && !is_reached;
@@ -130,15 +148,21 @@ impl<'a> PointSolver<'a, '_> {
     }
 
     /// Where the current run begins without a checkpoint.
-    fn first(&self, domain: Domain) -> Next {
-        self.shared.pilots.first(self.index, self.results.runs[self.run_index].strategy, domain, self.shared.runtime)
+    fn first<S: Driven>(&self, domain: Domain<S::Mesh>) -> Next<S::Mesh> {
+        S::first(
+            &self.shared.pilots,
+            self.index,
+            self.results.runs[self.run_index].strategy,
+            domain,
+            self.shared.runtime,
+        )
     }
 
     /// Where the loop begins, and the steps that it replays: those of an earlier run, from its latest checkpoint on.
-    fn resume(&mut self, domain: Domain) -> (Next, Option<Replay<'a>>) {
+    fn resume<S: Driven>(&mut self, domain: Domain<S::Mesh>) -> (Next<S::Mesh>, Option<Replay<'a>>) {
         let earlier = self.earlier.and_then(|earlier| Some((earlier.runs.get(self.run_index)?, &earlier.refine)));
         let (Some((run @ Run { steps, .. }, refine)), Some(directory)) = (earlier, &self.shared.directory) else {
-            return (self.first(domain), None);
+            return (self.first::<S>(domain), None);
         };
         if steps.iter().any(|step| is_large(step.dofs as f64, step.modes.len())) {
             self.memory_lock.acquire();
@@ -146,13 +170,13 @@ impl<'a> PointSolver<'a, '_> {
         let stored = directory.read_checkpoints(run).filter_map(|bytes| StoredStep::read(&bytes));
         let next = match stored.filter(|stored| stored.is_among(steps)).max_by_key(StoredStep::number) {
             Some(stored) => Next::Stored(domain, Box::new(stored)),
-            None => self.first(domain),
+            None => self.first::<S>(domain),
         };
         (next, (!steps.is_empty()).then_some(Replay { steps, refine }))
     }
 
     /// Carries out the current run, or what is left of it.
-    fn run(&mut self, on_step: OnStep) -> Result<(), Error> {
+    fn run<S: Driven>(&mut self, on_step: OnStep) -> Result<(), Error> {
         let Self { study, shared: Shared { directory, runtime, samples, .. }, .. } = *self;
         let clock = Instant::now();
         let run = self.current();
@@ -160,14 +184,12 @@ impl<'a> PointSolver<'a, '_> {
         // Only the meshes of earlier steps are not written again.
         run.files = Files { step_meshes: std::mem::take(&mut run.files.step_meshes), ..Files::default() };
         run.reached_tolerance = false;
-        let domain = self.build_domain()?;
-        probes::check(study, &domain.mesh)?;
-        let differentiation = derivatives::Differentiation::new(study, &domain)?;
+        let domain = self.build_domain::<S>()?;
+        let (measurements, warning) = S::prepare(study, &domain)?;
         let run = self.current();
         run.mesh_digest = domain.digest(study);
         run.warnings.extend_from_slice(&domain.warnings);
         reference::assign(run, reference::given_or_known(study, &domain), study.eigen.wanted);
-        let (true_modes, warning) = TrueModes::new(study, &domain);
         run.warnings.extend(warning);
         if runtime.mpi.is_requested() && study.eigen.solver != Solver::Slepc {
             // A job that has reserved many nodes should not use one of them in silence.
@@ -177,11 +199,13 @@ impl<'a> PointSolver<'a, '_> {
         }
 
         let strategy = run.strategy;
-        let (first, replay) = self.resume(domain);
-        let mut observer = |progress: &Progress| {
+        let (first, replay) = self.resume::<S>(domain);
+        let mut observer = |progress: &Progress<S>| {
             let kernels = study.output.kernels.then(|| progress.solved.solution.kernels()).transpose()?;
-            self.add_step(progress.number, Step { kernels, ..progress.step.clone() }, progress.solved, &true_modes)?;
-            directory.iter().try_for_each(|directory| directory.write_step(study, progress.solved, self.current()))?;
+            self.add_step(progress.number, Step { kernels, ..progress.step.clone() }, progress.solved, &measurements)?;
+            directory
+                .iter()
+                .try_for_each(|directory| S::write_step(directory, study, progress.solved, self.current()))?;
             on_step(&self.results.runs, self.run_index);
             self.save_checkpoint(progress, clock)?;
             if is_large(progress.step.dofs as f64, progress.step.modes.len()) {
@@ -198,8 +222,8 @@ impl<'a> PointSolver<'a, '_> {
         let step = solved.record(solved.bars.as_ref());
         let number = run.steps.len();
         let kernels = run.steps.last().and_then(|step| step.kernels);
-        self.results.last_steps[self.run_index].samples = ModeSamples::new(&solved, &step.modes, *samples);
-        self.add_step(number, Step { kernels, ..step }, &solved, &true_modes)?;
+        self.results.last_steps[self.run_index].samples = S::mode_samples(&solved, &step.modes, *samples);
+        self.add_step(number, Step { kernels, ..step }, &solved, &measurements)?;
         let run = self.current();
         run.warnings.extend(uncounted_kernels(run));
         if let (Some(place), SpectralTransform::WithoutZeros(zeros)) =
@@ -207,17 +231,17 @@ impl<'a> PointSolver<'a, '_> {
         {
             place.unlisted_zeros = zeros;
         }
-        if let (Some(differentiation), Some(step)) = (differentiation, run.steps.last_mut()) {
-            run.warnings.extend(differentiation.evaluate(&solved, &mut step.modes, runtime.interrupted)?);
+        if let Some(step) = run.steps.last_mut() {
+            run.warnings.extend(S::differentiate(&measurements, &solved, &mut step.modes, runtime.interrupted)?);
         }
         let Some(directory) = directory else { return Ok(()) };
-        directory.write_last_step(study, &solved, run)?;
+        S::write_last_step(directory, study, &solved, run)?;
         drop(solved);
-        self.draw_earlier_meshes(directory)
+        self.draw_earlier_meshes::<S>(directory)
     }
 
     /// A resumed study may ask for the meshes of steps that lie behind it. Each is reached by solving again up to it.
-    fn draw_earlier_meshes(&mut self, directory: &Directory) -> Result<(), Error> {
+    fn draw_earlier_meshes<S: Driven>(&mut self, directory: &Directory) -> Result<(), Error> {
         let Self { study, index, earlier, shared: &Shared { runtime, ref pilots, .. }, .. } = *self;
         let run = self.current();
         let missing = directory.list_step_meshes(study, run);
@@ -226,13 +250,13 @@ impl<'a> PointSolver<'a, '_> {
             let refine = earlier.map_or(&study.refine, |earlier| &earlier.refine);
             let replay = Replay { steps: &recorded[..number], refine };
             let strategy = run.strategy;
-            let mut draw = |progress: &Progress| {
+            let mut draw = |progress: &Progress<S>| {
                 if progress.number == number && progress.solved.repeats(&recorded[number - 1]) {
-                    directory.write_step_mesh(study, progress.solved, run, number)?;
+                    S::write_step_mesh(directory, study, progress.solved, run, number)?;
                 }
                 Ok(())
             };
-            let first = pilots.first(index, strategy, Domain::build(study, 0)?, runtime);
+            let first = S::first(pilots, index, strategy, S::Mesh::domain(study, 0)?, runtime);
             adapt::run(&halted(study), strategy, runtime, first, Some(replay), &mut draw)?;
         }
         if (runtime.interrupted)() && !directory.list_step_meshes(study, run).is_empty() {
@@ -245,9 +269,9 @@ impl<'a> PointSolver<'a, '_> {
     }
 
     /// A run that has ended keeps its steps. It may have a new reference, and its modes may have to be followed.
-    fn reuse_finished_run(&mut self) -> Result<(), Error> {
+    fn reuse_finished_run<S: Driven>(&mut self) -> Result<(), Error> {
         let Self { study, shared: Shared { runtime, samples, keeps_last_steps, .. }, .. } = *self;
-        let domain = self.build_domain()?;
+        let domain = self.build_domain::<S>()?;
         let run = self.current();
         if study.reference != Reference::Compute {
             forget_reference(run);
@@ -257,12 +281,12 @@ impl<'a> PointSolver<'a, '_> {
         if *samples == 0 && !keeps_last_steps {
             return Ok(());
         }
-        let (first, replay @ Some(Replay { steps: [.., last], .. })) = self.resume(domain) else { return Ok(()) };
-        let mut keep = |&Progress { solved, state, .. }: &Progress| {
+        let (first, replay @ Some(Replay { steps: [.., last], .. })) = self.resume::<S>(domain) else { return Ok(()) };
+        let mut keep = |&Progress { solved, state, .. }: &Progress<S>| {
             if solved.repeats(last) {
                 let checkpoint = if *keeps_last_steps { StoredStep::bytes(solved, state) } else { Vec::new() };
                 self.results.last_steps[self.run_index] =
-                    LastStep { samples: ModeSamples::new(solved, &last.modes, *samples), checkpoint };
+                    LastStep { samples: S::mode_samples(solved, &last.modes, *samples), checkpoint };
             }
             Ok(())
         };
@@ -271,7 +295,7 @@ impl<'a> PointSolver<'a, '_> {
     }
 
     /// Keeps or writes the step's checkpoint, where one is needed. The run started at `began`.
-    fn save_checkpoint(&mut self, progress: &Progress, began: Instant) -> Result<(), Error> {
+    fn save_checkpoint<S: Driven>(&mut self, progress: &Progress<S>, began: Instant) -> Result<(), Error> {
         let Self { study, shared, .. } = *self;
         if shared.keeps_last_steps {
             self.results.last_steps[self.run_index].checkpoint = StoredStep::bytes(progress.solved, progress.state);
@@ -289,16 +313,16 @@ impl<'a> PointSolver<'a, '_> {
     }
 
     /// Holds the memory lock if the starting mesh is large. A mesh file counts as large until it has been read.
-    fn build_domain(&mut self) -> Result<Domain, Error> {
+    fn build_domain<S: Driven>(&mut self) -> Result<Domain<S::Mesh>, Error> {
         let Study { domain, discretization, eigen, .. } = self.study;
         let modes = eigen.least_count();
         let order = f64::from(discretization.order.unwrap_or(3));
-        // On quadrilaterals there are about k(k + 3)/2 unknowns for each cell.
-        let starts_large = |cells: f64| is_large(cells * order * (order + 3.0) / 2.0, modes);
+        // On quadrilaterals there are about k(k + 3)/2 unknowns for each cell. A solid is soon large.
+        let starts_large = |cells: f64| self.study.is_solid() || is_large(cells * order * (order + 3.0) / 2.0, modes);
         if expected_cells(domain).is_none_or(starts_large) {
             self.memory_lock.acquire();
         }
-        let domain = Domain::build(self.study, 0)?;
+        let domain = S::Mesh::domain(self.study, 0)?;
         if !starts_large(domain.mesh.cell_count() as f64) {
             self.memory_lock.release();
         }
@@ -306,12 +330,12 @@ impl<'a> PointSolver<'a, '_> {
     }
 
     /// Replaces the recorded steps from `number` on. A step that is solved again without bars keeps its earlier record.
-    fn add_step(
+    fn add_step<S: Driven>(
         &mut self,
         number: usize,
         mut step: Step,
-        solved: &SolvedStep,
-        true_modes: &TrueModes,
+        solved: &SolvedStep<S>,
+        measurements: &S::Measurements<'_>,
     ) -> Result<(), Error> {
         let study = self.study;
         let run = self.current();
@@ -325,12 +349,12 @@ impl<'a> PointSolver<'a, '_> {
                     Some(old) => {
                         step.modes.iter_mut().zip(old.modes).for_each(|(new, old)| new.mode_errors = old.mode_errors)
                     }
-                    None => true_modes.measure(solved, &mut step.modes)?,
+                    None => S::measure_modes(measurements, solved, &mut step.modes)?,
                 }
                 derived::evaluate(study, &mut step.modes);
                 step.peak_mb = peak::megabytes();
                 run.reference.iter().for_each(|values| reference::measure(&mut step, values, study.eigen.wanted));
-                probes::sample(study, solved, &mut step.modes);
+                S::probe(study, solved, &mut step.modes);
             }
         }
         run.steps.push(step);
@@ -339,7 +363,7 @@ impl<'a> PointSolver<'a, '_> {
     }
 
     /// Measures the runs against one that is much finer than the best of them.
-    fn compute_reference(&mut self) {
+    fn compute_reference<S: Driven>(&mut self) {
         let Self { study, shared: &Shared { runtime, .. }, .. } = *self;
         let runs = &mut self.results.runs;
         let last_steps = runs.iter().filter_map(|run| run.steps.last());
@@ -349,8 +373,8 @@ impl<'a> PointSolver<'a, '_> {
             return;
         };
         self.memory_lock.acquire();
-        let computed =
-            Domain::build(study, 0).and_then(|domain| computed_reference::compute(study, domain, finest, runtime));
+        let computed = S::Mesh::domain(study, 0)
+            .and_then(|domain| computed_reference::compute::<S>(study, domain, finest, runtime));
         if matches!(computed, Err(Error::Interrupted)) {
             return;
         }

@@ -127,6 +127,14 @@ fn change(key: &str, before: &Value, now: &Value, ignored: &[&str]) -> Option<St
     }
 }
 
+fn digest(study: &Study) -> Result<Option<String>, Error> {
+    Ok(if study.is_solid() {
+        Domain::build_solid(study, 0)?.digest(study)
+    } else {
+        Domain::build(study, 0)?.digest(study)
+    })
+}
+
 /// The last `[domain]` and the digest of its mesh file. Sweep points mostly share one file, which is then read once.
 #[derive(Default)]
 struct DigestCache(Option<(Value, Option<String>)>);
@@ -136,7 +144,7 @@ impl DigestCache {
         let Some((_, scale)) = study.domain.source.file() else { return Ok(None) };
         let keys = serde_json::json!([study.filled()["domain"], scale]);
         if self.0.as_ref().is_none_or(|last| last.0 != keys) {
-            self.0 = Some((keys, Domain::build(study, 0)?.digest(study)));
+            self.0 = Some((keys, digest(study)?));
         }
         Ok(self.0.as_ref().and_then(|last| last.1.clone()))
     }

@@ -3,21 +3,17 @@
 use num_complex::Complex64;
 use polymode_estimators::effectivity;
 use polymode_estimators::error_bar::{Approximation, Selection, error_bars};
-use polymode_estimators::hp::RING_RATIO;
 use polymode_pencils::{SolveError, Wanted};
 
+use super::Estimable;
 use super::indicators::{Estimate, Indicator};
 use crate::error::Error;
 use crate::results::Warning;
 use crate::solve::{Failure, Solution, SolveOptions};
+use crate::vem::discrete::OrderedMesh;
 use crate::vem::form::SpectralTransform;
-use crate::vem::hp_mesh::RefinedMesh;
 
 pub(crate) const CLUSTER_CUT: &str = "the selection cuts a cluster: the next eigenvalue is within 1e-5 of this one, relatively, or within its bar. The whole cluster was computed and drove the refinement";
-/// The finer solve grades a singular vertex if its cells hold this share of one cluster's weight,
-const NOTICEABLE_SHARE: f64 = 0.01;
-/// and so far that this share of their error is left, which is about what one more order leaves elsewhere.
-const SHARE_LEFT: f64 = 0.05;
 /// A bar that is a smaller share of its estimate is small by chance, and says nothing about the next one.
 const LEAST_BAR_TO_ESTIMATE: f64 = 1e-3;
 
@@ -33,14 +29,14 @@ pub(crate) struct Bars {
 
 impl Bars {
     /// `tolerance` is the relative accuracy at which values tie. It fails only where the whole run must end.
-    pub fn new(
-        solution: &Solution,
-        estimate: &Estimate,
+    pub fn new<S: Estimable>(
+        solution: &Solution<S>,
+        estimate: &Estimate<S>,
         options: &SolveOptions,
         tolerance: f64,
     ) -> Result<Self, Failure> {
         let untrusted = |code: &str, cause: &str| Ok(Self::untrusted(solution, code, cause));
-        if solution.space.classes.singular_cells() > 0 {
+        if solution.space.singular_cells() > 0 {
             return untrusted("untrusted", "some cells are singular");
         }
         if !estimate.resolution.is_resolved() {
@@ -50,7 +46,7 @@ impl Bars {
             return untrusted("untrusted", "the eigensolver stalled");
         }
         let problem = solution.problem.standard.as_ref().unwrap_or(&solution.problem);
-        let fine = match Solution::find(problem, finer_mesh(solution, estimate), Some(solution), options) {
+        let fine = match Solution::find(problem, S::finer_mesh(solution, estimate), Some(solution), options) {
             Ok(fine) => fine,
             Err(Failure::Memory { .. }) if !options.search || solution.modes.spectrum.complete => {
                 return Ok(Self::by_estimate_alone(solution, estimate, options.eigen.wanted));
@@ -86,12 +82,12 @@ impl Bars {
         self.warnings.iter().any(|warning| warning.code == "incomplete")
     }
 
-    fn untrusted(solution: &Solution, code: &str, cause: &str) -> Self {
+    fn untrusted<S: Estimable>(solution: &Solution<S>, code: &str, cause: &str) -> Self {
         let warnings = vec![Warning::new(code, format!("the error bars are untrusted: {cause}"))];
         Self { radii: vec![None; solution.modes.values().len()], is_settled: false, bar_to_estimate: None, warnings }
     }
 
-    fn by_estimate_alone(solution: &Solution, estimate: &Estimate, wanted: Wanted) -> Self {
+    fn by_estimate_alone<S: Estimable>(solution: &Solution<S>, estimate: &Estimate<S>, wanted: Wanted) -> Self {
         let scales = solution.modes.error_scales(solution.problem.gap(), |_| 0.0);
         let radius = |(own, scale): (Approximation, f64)| (!own.is_swamped(scale)).then(|| own.radius(1.0));
         let cause = "the finer solve behind the error bars does not fit in memory, so they are the estimates, which are far wider";
@@ -103,9 +99,9 @@ impl Bars {
         }
     }
 
-    fn compare(
-        solution: &Solution,
-        estimate: &Estimate,
+    fn compare<S: Estimable>(
+        solution: &Solution<S>,
+        estimate: &Estimate<S>,
         fine: &[Approximation],
         options: &SolveOptions,
         tolerance: f64,
@@ -126,7 +122,7 @@ impl Bars {
             gap: problem.gap(),
         };
         let coarse = approximations(solution, estimate, wanted);
-        let near_zero = solution.space.mesh.effectivity_near_zero(effectivity::BOUND);
+        let near_zero = solution.space.mesh().effectivity_near_zero(effectivity::BOUND);
         let scales = modes.error_scales(problem.gap(), |mode| near_zero * coarse[mode].estimate);
         let Some(bars) = error_bars(&coarse, fine, &scales, &selection) else {
             return Self::untrusted(solution, "unresolved", "a finer solve selects other eigenvalues");
@@ -158,13 +154,18 @@ impl Bars {
     }
 }
 
-fn has_neighbour(solution: &Solution, wanted: Wanted) -> bool {
+fn has_neighbour<S: Estimable>(solution: &Solution<S>, wanted: Wanted) -> bool {
     let Wanted::Between { to, .. } = wanted else { return true };
     solution.modes.values().last().is_some_and(|value| value.re > to)
 }
 
 /// Without a finer solve: whether the estimates keep each value on its side of a window's ends, or tie it with them.
-pub(crate) fn is_window_clear(solution: &Solution, estimate: &Estimate, wanted: Wanted, tolerance: f64) -> bool {
+pub(crate) fn is_window_clear<S: Estimable>(
+    solution: &Solution<S>,
+    estimate: &Estimate<S>,
+    wanted: Wanted,
+    tolerance: f64,
+) -> bool {
     let selection = Selection { is_interval: true, tolerance, gap: solution.problem.gap(), ..Selection::default() };
     let is_decided = |own: &Approximation| own.radius(1.0) <= own.rank.abs().max(selection.tie(own));
     !matches!(wanted, Wanted::Between { .. })
@@ -172,7 +173,7 @@ pub(crate) fn is_window_clear(solution: &Solution, estimate: &Estimate, wanted: 
 }
 
 /// A solution's values, with all that is known of their errors.
-fn approximations(solution: &Solution, estimate: &Estimate, wanted: Wanted) -> Vec<Approximation> {
+fn approximations<S: Estimable>(solution: &Solution<S>, estimate: &Estimate<S>, wanted: Wanted) -> Vec<Approximation> {
     let modes = &solution.modes;
     let approximation = |(mode, &value): (usize, &Complex64)| Approximation {
         value,
@@ -183,22 +184,6 @@ fn approximations(solution: &Solution, estimate: &Estimate, wanted: Wanted) -> V
         departure: modes.cluster(mode).departure,
     };
     modes.values().iter().enumerate().map(approximation).collect()
-}
-
-/// One order more everywhere, and rings at the singular vertices, where an order gains little.
-fn finer_mesh(solution: &Solution, estimate: &Estimate) -> RefinedMesh {
-    let mesh = &solution.space.mesh;
-    let weights = &estimate.cells.weight;
-    let noticeable = NOTICEABLE_SHARE * weights.iter().sum::<f64>() / estimate.clusters.len().max(1) as f64;
-    let graded = estimate.singular.iter().filter(|own| {
-        own.needs_grading && own.cells.iter().map(|cell| weights[cell.index()]).sum::<f64>() >= noticeable
-    });
-    let rings = |exponent: f64| (SHARE_LEFT.ln() / (2.0 * exponent * RING_RATIO.ln())).round().clamp(1.0, 30.0) as u32;
-    let graded: Vec<_> =
-        graded.map(|own| (own.vertex, rings(own.exponent).min(estimate.resolution.halvings_left(mesh, own)))).collect();
-    let mut finer = if graded.is_empty() { mesh.unchanged() } else { mesh.graded(&graded, RING_RATIO) };
-    finer.mesh.orders.iter_mut().for_each(|order| *order += 1);
-    finer
 }
 
 /// `λ1, λ3`, for the wanted modes of which something holds, if there are any.

@@ -4,11 +4,12 @@ use num_complex::Complex64;
 use polymode_pencils::Vectors;
 
 use crate::solve::{Cluster, Solution};
+use crate::vem::discrete::DiscreteSpace;
 use crate::vem::residual::Batch;
 
 /// `weights` has each cluster's weight in judging smoothness.
 pub(super) fn of_clusters(
-    Solution { problem, space, modes, .. }: &Solution,
+    Solution { problem, space, modes, .. }: &Solution<impl DiscreteSpace>,
     clusters: &[Cluster],
     weights: &[f64],
 ) -> Batch {

@@ -4,13 +4,13 @@ use num_complex::Complex64;
 use polymode_estimators::regularity::SingularVertex;
 use polymode_estimators::{Decay, Indicators, Squares, Totals, effectivity};
 
-use super::batch;
 use super::resolution::Resolution;
+use super::{Estimable, batch};
 use crate::choice::choices;
 use crate::error::Error;
 use crate::solve::{Cluster, EigenOptions, Solution};
-use crate::vem::form::singular_vertices;
-use crate::vem::residual;
+use crate::vem::discrete::OrderedMesh;
+use crate::vem::dofs::Space;
 
 /// How much a cluster that is not tracked counts in judging smoothness: enough to decide where nothing else does.
 const UNTRACKED_WEIGHT: f64 = 1e-6;
@@ -22,13 +22,13 @@ choices! {
     pub(crate) enum Indicator { Product = "product", Sum = "sum", Primal = "primal", Dual = "dual" }
 }
 
-pub(crate) struct Estimate {
+pub(crate) struct Estimate<S: Estimable = Space> {
     /// In the order of the solution's clusters.
     pub clusters: Vec<ClusterEstimate>,
     pub cells: CellIndicators,
     pub decay: Vec<Decay>,
     pub resolution: Resolution,
-    pub singular: Vec<SingularVertex>,
+    pub singular: Vec<S::Singularity>,
 }
 
 pub(crate) struct ClusterEstimate {
@@ -53,17 +53,17 @@ pub(crate) struct CellIndicators {
     pub weight: Vec<f64>,
 }
 
-impl Estimate {
+impl<S: Estimable> Estimate<S> {
     pub fn new(
-        solution: &Solution,
+        solution: &Solution<S>,
         eigen: &EigenOptions,
         indicator: Indicator,
         interrupted: &dyn Fn() -> bool,
     ) -> Result<Self, Error> {
         let Solution { problem, space, modes, .. } = solution;
-        let singular = singular_vertices(problem, &space.mesh);
-        let resolution = Resolution::check(solution, eigen.wanted, &singular)?;
-        let count = space.mesh.cell_count();
+        let singular = S::singularities(problem, space.mesh());
+        let resolution = S::resolution(solution, eigen.wanted, &singular)?;
+        let count = space.mesh().cell_count();
         let cells = CellIndicators { parts: [(); 2].map(|()| vec![[0.0; 3]; count]), weight: vec![0.0; count] };
         let mut all = Self { clusters: Vec::new(), cells, decay: vec![Decay::default(); count], resolution, singular };
 
@@ -81,7 +81,7 @@ impl Estimate {
             }
             let batch =
                 batch::of_clusters(solution, clusters, &clusters.iter().map(smoothness_weight).collect::<Vec<_>>());
-            let found = residual::indicators(problem, space, &batch, &all.resolution.hidden)?;
+            let found = space.indicators(problem, &batch, &all.resolution.hidden)?;
             all.decay.iter_mut().zip(&found.facts).for_each(|(decay, facts)| decay.merge(&facts.decay));
             for (index, cluster) in clusters.iter().enumerate() {
                 let groups = [index, index + (batch.sides.len() - 1) * clusters.len()];
@@ -92,7 +92,7 @@ impl Estimate {
                     distances.any(|distance| distance <= effectivity::BOUND * own.safeguarded_estimate);
                 if own.drives_refinement {
                     let mode = cluster.members[0];
-                    let may_be_zero = scales[mode] <= space.mesh.effectivity_near_zero(0.0) * own.estimate;
+                    let may_be_zero = scales[mode] <= space.mesh().effectivity_near_zero(0.0) * own.estimate;
                     let scale = if may_be_zero { clear_scales[mode] } else { scales[mode] };
                     all.cells.add(&found, groups, indicator, cluster.sensitivity / scale);
                 }
@@ -105,23 +105,23 @@ impl Estimate {
         Ok(all)
     }
 
-    pub fn of<'a>(&'a self, solution: &Solution, mode: usize) -> &'a ClusterEstimate {
+    pub fn of<'a>(&'a self, solution: &Solution<S>, mode: usize) -> &'a ClusterEstimate {
         &self.clusters[solution.modes.cluster_of[mode]]
     }
 
     /// The primal and the dual indicators of one mode's cluster, cell by cell. They are computed again, since keeping
     /// them for every mode would take more memory than the modes do.
-    pub fn parts_of(&self, solution: &Solution, mode: usize) -> Result<[CellParts; 2], Error> {
+    pub fn parts_of(&self, solution: &Solution<S>, mode: usize) -> Result<[CellParts; 2], Error> {
         let Solution { problem, space, modes, .. } = solution;
         let batch = batch::of_clusters(solution, std::slice::from_ref(modes.cluster(mode)), &[1.0]);
-        let found = residual::indicators(problem, space, &batch, &self.resolution.hidden)?;
+        let found = space.indicators(problem, &batch, &self.resolution.hidden)?;
         Ok([0, batch.sides.len() - 1].map(|group| found.squares(group).map(|squares| squares.parts).collect()))
     }
 }
 
 impl ClusterEstimate {
     /// `groups` are the cluster's primal and dual group in `found`.
-    fn new(found: &Indicators, groups: [usize; 2], cluster: &Cluster, singular: &[SingularVertex]) -> Self {
+    fn new(found: &Indicators, groups: [usize; 2], cluster: &Cluster, singular: &[impl AsRef<SingularVertex>]) -> Self {
         let product = |cell: usize, of: fn(Squares) -> f64| {
             groups.map(|group| of(found.square(cell, group)).sqrt()).iter().product::<f64>()
         };
@@ -129,7 +129,7 @@ impl ClusterEstimate {
         let mut safeguarded: f64 =
             (0..found.facts.len()).map(|cell| product(cell, |squares| squares.safeguarded)).sum();
         // At an exponent α below ½, the energy that a vertex's cells miss exceeds their residual by about 1/(2α).
-        for own in singular.iter().filter(|own| own.exponent < 0.5) {
+        for own in singular.iter().map(AsRef::as_ref).filter(|own| own.exponent < 0.5) {
             let at_vertex: f64 = own.cells.iter().map(|cell| product(cell.index(), Squares::plain)).sum();
             safeguarded += (0.5 / own.exponent - 1.0) * at_vertex;
         }

@@ -23,13 +23,13 @@ use crate::vem::element::Family;
 use crate::vem::form::{BoundaryCondition, Guide, Material, PINCHED_EXPONENT};
 
 /// The largest share of a strong singularity's energy that may lie in the cells at its vertex.
-const MOST_VERTEX_ENERGY: f64 = 0.1;
+pub(super) const MOST_VERTEX_ENERGY: f64 = 0.1;
 /// A cell at a singular vertex or at an inclusion may be this many times as large as the local feature size.
-const MOST_OVER_FEATURE: f64 = 4.0;
+pub(super) const MOST_OVER_FEATURE: f64 = 4.0;
 /// The same at a wall round the axis, in its radii.
 const MOST_OVER_CORE: f64 = 16.0;
 /// The slit's exponent ½, less round-off. Stronger singularities can hide a mode.
-const STRONG_EXPONENT: f64 = 0.49;
+pub(super) const STRONG_EXPONENT: f64 = 0.49;
 /// One, plus round-off. Below it the gradient is unbounded, and cells are held to the local feature size.
 const UNBOUNDED_GRADIENT: f64 = 1.001;
 

@@ -9,10 +9,10 @@ use polymode_pencils::{Matrix, Wanted};
 use super::friedrichs::FriedrichsBound;
 use super::inclusions::WEAK;
 use crate::error::Error;
+use crate::expression::Enclosure;
 use crate::solve::Solution;
 use crate::vem::edge::Edge;
-use crate::vem::form::{CellEnclosure, Coefficient, MOST_PECLET, Samples, SpectralTransform};
-use crate::vem::quadrature::edge_rule;
+use crate::vem::form::{CellEnclosure, Coefficient, MOST_PECLET, Material, Problem, Samples, SpectralTransform};
 
 /// The largest wavenumber × diameter / (k + 1): about four unknowns across a wave.
 const MOST_WAVE: f64 = 1.6;
@@ -27,7 +27,7 @@ pub(super) struct Reach {
 }
 
 impl Reach {
-    pub fn new(Solution { problem, modes, .. }: &Solution, wanted: Wanted) -> Self {
+    pub fn new(Solution { problem, modes, .. }: &Solution<impl Sized>, wanted: Wanted) -> Self {
         let asked = match wanted {
             Wanted::Lowest { .. } => None,
             // A missing value could lie anywhere in the disc that the wanted ones fill.
@@ -47,6 +47,14 @@ impl Reach {
         reach
     }
 
+    /// The largest λγ of a Steklov coefficient, or −γ of a Robin one, that lies in this range.
+    pub fn load(&self, matrix: Matrix, gamma: &Enclosure) -> f64 {
+        match matrix {
+            Matrix::Mass => self.real.hypot(self.largest_imaginary()) * gamma.largest().min(1e30),
+            Matrix::Stiffness => (-gamma.re[0]).clamp(0.0, 1e30),
+        }
+    }
+
     fn largest_imaginary(&self) -> f64 {
         self.imaginary[1].max(-self.imaginary[0]).max(0.0)
     }
@@ -61,6 +69,103 @@ pub(super) struct CellVerdict {
     pub degeneracy: Option<String>,
 }
 
+/// What the tests need to know of a polygon or a polyhedron.
+pub(super) struct TestedCell<'a> {
+    pub problem: &'a Problem,
+    pub material: &'a Material,
+    pub enclosure: &'a CellEnclosure,
+    pub reach: Reach,
+    pub friedrichs: Option<FriedrichsBound>,
+    pub order: usize,
+    pub diameter: f64,
+    /// Its area, or that of a cross-section.
+    pub area: f64,
+    /// If it may be a part of a beam or a plate: how thick that is at least.
+    pub thickness: Option<f64>,
+    /// The largest λγ or −γ on its boundary, and a bound of their integral there over its area or volume.
+    pub loads: [f64; 2],
+}
+
+impl TestedCell<'_> {
+    pub fn verdict(&self) -> CellVerdict {
+        let Self { problem, material, order, diameter, area, .. } = *self;
+        let CellEnclosure { bounds, mut hidden, has_pole, degeneracy } = self.enclosure.clone();
+        let wavenumber = self.wavenumber();
+        let [least_energy, most_energy] = self.kinetic_energy();
+        let strength = most_energy.max(-least_energy) / bounds.least_stiffness;
+
+        // A thin barrier that the points hit acts as if it filled the cell, and may raise a value past the computed
+        // ones. Where c − λρ is about as high everywhere in the cell, the cell is a wall with or without it.
+        let height = |coefficient: Coefficient| hidden.get(coefficient.0).copied().unwrap_or(0.0);
+        let barrier = material.roles.reaction.map_or(0.0, height) + WALL_RATIO * most_energy.min(0.0);
+        // A pole's height grows as the cell shrinks, and it is tested as an inclusion.
+        let barrier = if has_pole { 0.0 } else { barrier };
+        let slowest = wavenumber.max(PI / problem.scales.diameter);
+        let barrier_ratio = barrier * diameter / (MOST_WAVE * slowest * bounds.least_stiffness);
+        let ratios = ResolutionRatios {
+            wave: (wavenumber * diameter / (order + 1) as f64 / MOST_WAVE).max(barrier_ratio) as f32,
+            peclet: (bounds.layer_speed * diameter / (2.0 * bounds.least_stiffness * order as f64) / MOST_PECLET)
+                as f32,
+            // A pole is an inclusion of no width.
+            feature: if has_pole { (strength * area / WEAK) as f32 } else { 0.0 },
+            vertex: 0.0,
+        };
+        // Where K drops far, the true gradient is larger than the computed one by as much.
+        let entries = material.roles.stiffness.entries();
+        let drop: f64 = entries.iter().copied().map(height).sum();
+        if drop > 0.0 {
+            let growth = (drop / (4.0 * bounds.least_stiffness)).clamp(1.0, 1e12);
+            entries.iter().for_each(|entry| hidden[entry.0] *= growth);
+        }
+        CellVerdict { ratios, strength, hidden, degeneracy }
+    }
+
+    /// The least and the largest λρ − c on the cell.
+    fn kinetic_energy(&self) -> [f64; 2] {
+        let Reach { real, .. } = self.reach;
+        let bounds = &self.enclosure.bounds;
+        let [least, most] = match bounds.density_range.angle() == 0.0 {
+            true if real < 0.0 => [real * bounds.density, real * bounds.density_range.re[0]],
+            true => [real * bounds.density_range.re[0], real * bounds.density],
+            false => [-real.abs() * bounds.density, real.abs() * bounds.density],
+        };
+        [least - bounds.reaction.re[1], most - bounds.reaction.re[0]]
+    }
+
+    /// The largest |Im(λρ − c)| on the cell. Where Im c is far larger than Im λρ, a mode has died away.
+    fn imaginary_energy(&self) -> f64 {
+        let bounds = &self.enclosure.bounds;
+        let most = self.reach.largest_imaginary() * bounds.density;
+        if bounds.density_range.angle() != 0.0 {
+            return most;
+        }
+        let products = self.reach.imaginary.into_iter().flat_map(|im| bounds.density_range.re.map(|rho| im * rho));
+        products.flat_map(|product| bounds.reaction.im.map(|c| (product - c).abs())).fold(0.0, f64::max).min(most)
+    }
+
+    /// The largest κ of a wave on the cell. Convection raises the spectrum by |b|²/4K without shortening a wave.
+    fn wavenumber(&self) -> f64 {
+        let (problem, bounds, [on_edges, as_density]) = (self.problem, self.enclosure.bounds, self.loads);
+        // In the bulk, Kκ^p = λρ − c. On a thin cell the edges' terms act like a density, as in shallow water.
+        let energy = (self.kinetic_energy()[1] + as_density).max(0.0).max(self.imaginary_energy());
+        // A plasmon lives on its decay into a metal, so there the mesh must follow that too.
+        let is_metal = problem.guide.is_some() && bounds.reaction.re[1] > 0.0;
+        let energy = if is_metal { energy.max(-self.kinetic_energy()[0]) } else { energy };
+        let power = self
+            .friedrichs
+            .map_or(f64::INFINITY, |bound| bound.squared_wavenumber(energy))
+            .min(energy / bounds.least_stiffness);
+        let mut wavenumber = if problem.scales.wave_power == 4 { power.sqrt().sqrt() } else { power.sqrt() };
+        if let Some(thickness) = self.thickness {
+            // A beam of thickness t has Et²κ⁴/12 = λρ, with E about twice the shear modulus.
+            wavenumber = wavenumber.max((6.0 * power / thickness.powi(2)).sqrt().sqrt());
+        }
+        // Waves along a Steklov edge have Kκ = λγ, and the modes that a negative Robin coefficient binds have Kκ = −γ.
+        wavenumber.max(on_edges / bounds.least_stiffness)
+    }
+}
+
+/// The tests on one polygon after another.
 pub(super) struct CellTests<'a> {
     solution: &'a Solution,
     reach: Reach,
@@ -91,84 +196,16 @@ impl<'a> CellTests<'a> {
             space.mesh.enclosing_polygon(cell, &mut self.polygon);
             self.enclosure = CellEnclosure::new(material, &mut self.samples, &self.polygon, order);
         }
-        let CellEnclosure { bounds, mut hidden, has_pole, degeneracy } = self.enclosure.clone();
         let diameter = space.diameter(cell);
         let area = space.frame(cell).scale.powi(2) * space.projectors(cell, 0).polynomials.rule.area;
-        let wavenumber = self.wavenumber(cell, diameter, area)?;
-        let [least_energy, most_energy] = self.kinetic_energy();
-        let strength = most_energy.max(-least_energy) / bounds.least_stiffness;
-
-        // A thin barrier that the points hit acts as if it filled the cell, and may raise a value past the computed
-        // ones. Where c − λρ is about as high everywhere in the cell, the cell is a wall with or without it.
-        let height = |coefficient: Coefficient| hidden.get(coefficient.0).copied().unwrap_or(0.0);
-        let barrier = material.roles.reaction.map_or(0.0, height) + WALL_RATIO * most_energy.min(0.0);
-        // A pole's height grows as the cell shrinks, and it is tested as an inclusion.
-        let barrier = if has_pole { 0.0 } else { barrier };
-        let slowest = wavenumber.max(PI / problem.scales.diameter);
-        let barrier_ratio = barrier * diameter / (MOST_WAVE * slowest * bounds.least_stiffness);
-        let ratios = ResolutionRatios {
-            wave: (wavenumber * diameter / (order + 1) as f64 / MOST_WAVE).max(barrier_ratio) as f32,
-            peclet: (bounds.layer_speed * diameter / (2.0 * bounds.least_stiffness * order as f64) / MOST_PECLET)
-                as f32,
-            // A pole is an inclusion of no width.
-            feature: if has_pole { (strength * area / WEAK) as f32 } else { 0.0 },
-            vertex: 0.0,
-        };
-        // Where K drops far, the true gradient is larger than the computed one by as much.
-        let entries = material.roles.stiffness.entries();
-        let drop: f64 = entries.iter().copied().map(height).sum();
-        if drop > 0.0 {
-            let growth = (drop / (4.0 * bounds.least_stiffness)).clamp(1.0, 1e12);
-            entries.iter().for_each(|entry| hidden[entry.0] *= growth);
-        }
-        Ok(CellVerdict { ratios, strength, hidden, degeneracy })
-    }
-
-    /// The least and the largest λρ − c on the cell.
-    fn kinetic_energy(&self) -> [f64; 2] {
-        let Reach { real, .. } = self.reach;
-        let bounds = &self.enclosure.bounds;
-        let [least, most] = match bounds.density_range.angle() == 0.0 {
-            true if real < 0.0 => [real * bounds.density, real * bounds.density_range.re[0]],
-            true => [real * bounds.density_range.re[0], real * bounds.density],
-            false => [-real.abs() * bounds.density, real.abs() * bounds.density],
-        };
-        [least - bounds.reaction.re[1], most - bounds.reaction.re[0]]
-    }
-
-    /// The largest |Im(λρ − c)| on the cell. Where Im c is far larger than Im λρ, a mode has died away.
-    fn imaginary_energy(&self) -> f64 {
-        let bounds = &self.enclosure.bounds;
-        let most = self.reach.largest_imaginary() * bounds.density;
-        if bounds.density_range.angle() != 0.0 {
-            return most;
-        }
-        let products = self.reach.imaginary.into_iter().flat_map(|im| bounds.density_range.re.map(|rho| im * rho));
-        products.flat_map(|product| bounds.reaction.im.map(|c| (product - c).abs())).fold(0.0, f64::max).min(most)
-    }
-
-    /// The largest κ of a wave on the cell. Convection raises the spectrum by |b|²/4K without shortening a wave.
-    fn wavenumber(&mut self, cell: CellId, diameter: f64, area: f64) -> Result<f64, Error> {
-        let problem = &self.solution.problem;
-        let bounds = self.enclosure.bounds;
-        let (on_edges, in_all) = if problem.has_edge_terms() { self.edge_loads(cell)? } else { (0.0, 0.0) };
-        // In the bulk, Kκ^p = λρ − c. On a thin cell the edges' terms act like a density, as in shallow water.
-        let energy = (self.kinetic_energy()[1] + in_all / area).max(0.0).max(self.imaginary_energy());
-        // A plasmon lives on its decay into a metal, so there the mesh must follow that too.
-        let is_metal = problem.guide.is_some() && bounds.reaction.re[1] > 0.0;
-        let energy = if is_metal { energy.max(-self.kinetic_energy()[0]) } else { energy };
-        let power = self
-            .friedrichs
-            .map_or(f64::INFINITY, |bound| bound.squared_wavenumber(energy))
-            .min(energy / bounds.least_stiffness);
-        let mut wavenumber = if problem.scales.wave_power == 4 { power.sqrt().sqrt() } else { power.sqrt() };
-        if problem.bends_when_thin && self.clamped_length(cell) < diameter / 2.0 {
-            // A beam of thickness t has Et²κ⁴/12 = λρ, with E about twice the shear modulus. It is at least as thick as
-            // its cells. One that is clamped along its length, as in a clamped cusp, cannot bend.
-            wavenumber = wavenumber.max((6.0 * power * (diameter / area).powi(2)).sqrt().sqrt());
-        }
-        // Waves along a Steklov edge have Kκ = λγ, and the modes that a negative Robin coefficient binds have Kκ = −γ.
-        Ok(wavenumber.max(on_edges / bounds.least_stiffness))
+        let (on_edges, in_all) = if problem.has_edge_terms() { self.edge_loads(cell) } else { (0.0, 0.0) };
+        // A beam is at least as thick as its cells. One that is clamped along its length, as in a cusp, cannot bend.
+        let thickness =
+            (problem.bends_when_thin && self.clamped_length(cell) < diameter / 2.0).then(|| area / diameter);
+        let Self { reach, friedrichs, ref enclosure, .. } = *self;
+        let loads = [on_edges, in_all / area];
+        Ok(TestedCell { problem, material, enclosure, reach, friedrichs, order, diameter, area, thickness, loads }
+            .verdict())
     }
 
     /// The length of the cell's edges on which every field is zero.
@@ -179,24 +216,18 @@ impl<'a> CellTests<'a> {
     }
 
     /// The largest λγ or −γ on the cell's edges, and a bound of its integral over them.
-    fn edge_loads(&mut self, cell: CellId) -> Result<(f64, f64), Error> {
+    fn edge_loads(&mut self, cell: CellId) -> (f64, f64) {
         let Solution { problem, space, .. } = self.solution;
         let order = space.mesh.order(cell);
         let (mut largest, mut integral) = (0.0_f64, 0.0);
         for &id in space.mesh.cell_edges(cell) {
             for (_, matrix, gamma) in problem.edge_terms(&space.mesh, id) {
                 let edge = Edge::of(&space.mesh, id);
-                let (_, mut range) = self.samples.evaluate(gamma, edge.points(edge_rule(order)))?;
-                let enclosure = gamma.enclose(&edge.hull(), order, &mut self.samples.scratch);
-                (range.re, range.im) = (enclosure.re, enclosure.im);
-                let load = match matrix {
-                    Matrix::Mass => self.reach.real.hypot(self.reach.largest_imaginary()) * range.largest().min(1e30),
-                    Matrix::Stiffness => (-range.re[0]).clamp(0.0, 1e30),
-                };
+                let load = self.reach.load(matrix, &gamma.enclose(&edge.hull(), order, &mut self.samples.scratch));
                 largest = largest.max(load);
                 integral += load * edge.length();
             }
         }
-        Ok((largest, integral))
+        (largest, integral)
     }
 }

@@ -268,3 +268,11 @@ impl<const D: usize> Cell<'_, D> {
 fn overlap(range: Interval) -> f64 {
     range.high.min(-range.low).max(0.0)
 }
+
+impl Enclosure {
+    /// A bound of the modulus.
+    pub fn largest(&self) -> f64 {
+        let [re, im] = [self.re, self.im].map(|[low, high]| low.abs().max(high.abs()));
+        re.hypot(im)
+    }
+}

@@ -191,7 +191,7 @@ impl Subdivision {
     fn modes(&self, solved: &SolvedStep, dual: bool) -> Vec<(String, Vec<f64>)> {
         let of_cell = |cell: usize| {
             let points: Vec<_> = self.samples.get(cell).iter().map(|point| self.points[point.index()]).collect();
-            let sample = if self.is_nodal { SolvedStep::sample } else { SolvedStep::sample_projection };
+            let sample = if self.is_nodal { <SolvedStep>::sample } else { SolvedStep::sample_projection };
             sample(solved, CellId::new(cell), &points, dual)
         };
         let (components, padded) = (solved.components(), vtk_components(solved));

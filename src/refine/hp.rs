@@ -8,6 +8,7 @@ use polymode_meshes::{CellId, geometry};
 use super::{SplitRule, singular_decay};
 use crate::error::Error;
 use crate::estimate::Estimate;
+use crate::vem::discrete::OrderedMesh;
 use crate::vem::hp_mesh::{HpMesh, RefinedMesh, inherited};
 
 /// A step aims to shrink the estimate by at most this factor, since forecasts fail further out. They fail sooner if a

@@ -1,26 +1,23 @@
 //! Which cells the next step refines.
 
 use polymode_estimators::marking;
-use polymode_estimators::regularity::SingularVertex;
-use polymode_meshes::can_split;
 
-use super::{SplitRule, hp, split};
+use super::{Refinable, SplitRule};
 use crate::choice::choices;
 use crate::estimate::Estimate;
 use crate::results::{Stopped, Strategy, Warning};
 use crate::solve::Solution;
 use crate::step::SolvedStep;
 use crate::stop::Stop;
+use crate::vem::discrete::OrderedMesh;
 
 const BULK_FRACTION: f64 = 0.7;
 const MAXIMUM_FRACTION: f64 = 0.5;
 /// A step that has to be smaller than this to fit in `max_dofs` is not worth its solve.
 pub(super) const LEAST_GROWTH: f64 = 1.15;
-/// From about this many unknowns on, splitting all cells is sure to triple them, and the mesh need not be made to tell.
+/// From about this many unknowns on, splitting all cells is sure to triple them, and in a solid to do so twice
+/// over. The mesh need not be made to tell.
 const ASYMPTOTIC_UNKNOWNS: usize = 1000;
-/// As shares of the domain: a cell this small has been graded deeply, and a vertex must be resolved by this size.
-const DEEPLY_GRADED: f64 = 1e-6;
-const SMALLEST_CELL: f64 = 1e-12;
 
 choices! {
     pub(crate) enum Marking { Bulk = "bulk", Maximum = "maximum" }
@@ -61,24 +58,29 @@ impl RefineOptions<'_> {
     }
 
     /// The factor by which the unknowns may still grow.
-    pub(super) fn room(&self, solution: &Solution) -> f64 {
+    pub(super) fn room(&self, solution: &Solution<impl Refinable>) -> f64 {
         self.max_dofs as f64 / solution.space.unknowns().max(1) as f64
     }
 }
 
 /// `target_reduction` is the factor by which the estimate must still fall.
-pub(crate) fn mark(solved: &SolvedStep, options: &RefineOptions, target_reduction: f64) -> Result<Marks, Stop> {
+pub(crate) fn mark<S: Refinable>(
+    solved: &SolvedStep<S>,
+    options: &RefineOptions,
+    target_reduction: f64,
+) -> Result<Marks, Stop> {
     let RefineOptions { max_order, max_dofs, .. } = *options;
     let space = &solved.solution.space;
     match (options.strategy, &solved.estimate) {
         (Strategy::Uniform | Strategy::Remesh, _)
-            if space.unknowns() > ASYMPTOTIC_UNKNOWNS && 3 * space.unknowns() > max_dofs =>
+            if space.unknowns() > ASYMPTOTIC_UNKNOWNS
+                && (3 << (S::Mesh::DIMENSION - 2)) * space.unknowns() > max_dofs =>
         {
             Err(Stopped::MaxDofs.into())
         }
         (Strategy::Uniform, _) => Ok(Marks::SplitAll),
         (Strategy::Remesh, _) => Ok(Marks::Remesh),
-        (Strategy::P, _) if space.mesh.orders.iter().all(|&order| order >= max_order) => {
+        (Strategy::P, _) if space.mesh().orders().iter().all(|&order| order >= max_order) => {
             let family = solved.solution.problem.method.family;
             let onward = if family.supports(Strategy::Hp) { "hp" } else { "adaptive" };
             let cause = format!(
@@ -95,28 +97,15 @@ pub(crate) fn mark(solved: &SolvedStep, options: &RefineOptions, target_reductio
     }
 }
 
-fn by_indicators(
-    solution: &Solution,
-    estimate: &Estimate,
+fn by_indicators<S: Refinable>(
+    solution: &Solution<S>,
+    estimate: &Estimate<S>,
     options: &RefineOptions,
     target_reduction: f64,
 ) -> Result<Marks, Stop> {
-    let mesh = &solution.space.mesh;
     let weights = &estimate.cells.weight;
     let total: f64 = weights.iter().sum();
-    let is_final = |cell| !can_split(mesh, cell) || estimate.resolution.is_at_limit(mesh, cell, cell);
-    let unsplittable = estimate.singular.iter().flat_map(|own| &own.cells).filter(|&&cell| is_final(cell));
-    if unsplittable.map(|cell| weights[cell.index()]).sum::<f64>() > 0.5 * total {
-        return Err(cells_too_small());
-    }
-    if let Some(own) = estimate.singular.iter().find(|own| is_unresolvable(solution, estimate, own)) {
-        let [x, y] = mesh.point(own.vertex);
-        let exponent = own.exponent;
-        return Err(Stop::no_progress(
-            "singularity",
-            format!("the singularity at ({x}, {y}) has the exponent {exponent:.3}, which no cell size can resolve"),
-        ));
-    }
+    S::check_limits(solution, estimate)?;
     let is_predictive = options.is_predictive();
     if is_predictive && options.room(solution) < LEAST_GROWTH {
         return Err(Stopped::MaxDofs.into());
@@ -124,20 +113,12 @@ fn by_indicators(
     Ok(Marks::Above(match options.marking {
         _ if total == 0.0 && estimate.resolution.is_resolved() => return Ok(Marks::SplitAll),
         _ if total == 0.0 => f64::INFINITY,
-        _ if is_predictive && options.strategy == Strategy::Hp => hp::threshold(mesh, estimate, target_reduction),
-        _ if is_predictive => split::threshold(mesh, estimate, target_reduction, options.room(solution)),
+        _ if is_predictive && let Some(forecast) = S::threshold(solution, estimate, options, target_reduction) => {
+            forecast
+        }
         Marking::Bulk => marking::bulk(weights, options.fraction.unwrap_or(BULK_FRACTION)),
         Marking::Maximum => marking::maximum(weights, options.fraction.unwrap_or(MAXIMUM_FRACTION)),
     }))
-}
-
-/// Whether a vertex that has been graded deeply is still unresolved, and will be at the smallest size.
-fn is_unresolvable(solution: &Solution, estimate: &Estimate, own: &SingularVertex) -> bool {
-    own.cells.iter().any(|&cell| {
-        let size = solution.space.diameter(cell) / solution.problem.scales.diameter;
-        let needed = size * f64::from(estimate.resolution.ratios[cell.index()].vertex).powf(-0.5 / own.exponent);
-        size < DEEPLY_GRADED && needed < size.min(SMALLEST_CELL)
-    })
 }
 
 pub(super) fn cells_too_small() -> Stop {

@@ -3,14 +3,14 @@
 use polymode_estimators::hp::Limits;
 use polymode_estimators::marking;
 
+use super::Refinable;
 use super::mark::{LEAST_GROWTH, Levels, Marks, RefineOptions, cells_too_small};
-use super::{hp, split};
 use crate::estimate::Estimate;
-use crate::results::{Stopped, Strategy};
+use crate::results::Stopped;
 use crate::solve::Solution;
 use crate::step::SolvedStep;
 use crate::stop::Stop;
-use crate::vem::dofs::DofMap;
+use crate::vem::discrete::OrderedMesh;
 use crate::vem::hp_mesh::RefinedMesh;
 
 /// More halvings than double precision has bits, so that `levels = "auto"` has no limit of its own.
@@ -19,42 +19,38 @@ const UNLIMITED_LEVELS: u32 = 60;
 const LEAST_RETREAT: f64 = 1.5;
 
 /// Also gives the number of cells that changed.
-pub(crate) fn next_mesh(
-    solved: &SolvedStep,
+pub(crate) fn next_mesh<S: Refinable>(
+    solved: &SolvedStep<S>,
     marks: Marks,
     options: &RefineOptions,
-) -> Result<(RefinedMesh, usize), Stop> {
-    let mesh = &solved.solution.space.mesh;
+) -> Result<(RefinedMesh<S::Mesh>, usize), Stop> {
+    let mesh = solved.mesh();
     let (refined, marked) = match (marks, &solved.estimate) {
         (Marks::Above(threshold), Some(estimate)) => within_budget(&solved.solution, estimate, threshold, options)?,
         (Marks::RaiseAll, _) => {
             let mut raised = mesh.unchanged();
-            raised.mesh.orders.iter_mut().for_each(|order| *order += u8::from(*order < options.max_order));
+            raised.mesh.orders_mut().iter_mut().for_each(|order| *order += u8::from(*order < options.max_order));
             (raised, mesh.cell_count())
         }
-        _ => (options.rule.split_all(mesh)?, mesh.cell_count()),
+        _ => (S::split_all(mesh, options.rule)?, mesh.cell_count()),
     };
-    if refined.mesh.cell_count() == mesh.cell_count() && refined.mesh.orders == mesh.orders {
+    if refined.mesh.cell_count() == mesh.cell_count() && refined.mesh.orders() == mesh.orders() {
         return Err(cells_too_small());
     }
     Ok((refined, marked))
 }
 
 /// A predictive threshold rises until its mesh fits.
-fn within_budget(
-    solution: &Solution,
-    estimate: &Estimate,
+fn within_budget<S: Refinable>(
+    solution: &Solution<S>,
+    estimate: &Estimate<S>,
     mut threshold: f64,
     options: &RefineOptions,
-) -> Result<(RefinedMesh, usize), Stop> {
-    let mesh = &solution.space.mesh;
+) -> Result<(RefinedMesh<S::Mesh>, usize), Stop> {
+    let mesh = solution.space.mesh();
     let most_levels = if let Levels::Fixed(levels) = options.levels { levels } else { UNLIMITED_LEVELS };
-    let refine = |threshold: f64| match options.strategy {
-        Strategy::Hp => {
-            hp::refine(mesh, estimate, threshold, Limits { max_order: options.max_order, most_levels }, options.rule)
-        }
-        _ => split::refine(mesh, estimate, threshold, most_levels, options.rule),
-    };
+    let limits = Limits { max_order: options.max_order, most_levels };
+    let refine = |threshold: f64| S::refine_above(solution, estimate, threshold, limits, options);
     if !options.is_predictive() {
         return Ok(refine(threshold)?);
     }
@@ -65,7 +61,7 @@ fn within_budget(
     loop {
         let (refined, marked) =
             refine(if heaviest > 0.0 { marking::between_ties(weights, threshold.min(heaviest)) } else { threshold })?;
-        let growth = DofMap::count(&solution.problem, &refined.mesh) as f64 / solution.space.unknowns() as f64;
+        let growth = refined.mesh.unknowns(&solution.problem) as f64 / solution.space.unknowns() as f64;
         if growth <= room && (is_first || growth >= LEAST_GROWTH) {
             return Ok((refined, marked));
         }

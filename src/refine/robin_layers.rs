@@ -13,11 +13,11 @@ use crate::vem::form::{Problem, Samples};
 use crate::vem::hp_mesh::HpMesh;
 
 /// The largest −γ h / K: a cell may be two decay lengths of the layer wide.
-const MOST_BINDING: f64 = 2.0;
+pub(super) const MOST_BINDING: f64 = 2.0;
 /// The layer must be resolved across the cell too, so on a short edge h is the cell's diameter over this.
-const MOST_ELONGATION: f64 = 2.0;
+pub(super) const MOST_ELONGATION: f64 = 2.0;
 /// Beyond it the splitting is left to the loop, which minds the budget.
-const MOST_CELLS: usize = 20_000;
+pub(super) const MOST_CELLS: usize = 20_000;
 
 /// The mesh with the cells split that are too coarse for a layer, if there are any.
 pub(crate) fn split_robin_layers(problem: &Problem, mesh: &HpMesh, rule: &SplitRule) -> Result<Option<HpMesh>, Error> {

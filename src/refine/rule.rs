@@ -28,8 +28,4 @@ impl SplitRule {
         };
         Ok(mesh.inherit(refine_barycentric(mesh, marked).map_err(refuse)?))
     }
-
-    pub fn split_all(&self, mesh: &HpMesh) -> Result<RefinedMesh, Error> {
-        self.split(mesh, &vec![true; mesh.cell_count()])
-    }
 }

@@ -5,6 +5,7 @@ use polymode_meshes::CellId;
 use super::SplitRule;
 use crate::error::Error;
 use crate::estimate::Estimate;
+use crate::vem::discrete::OrderedMesh;
 use crate::vem::hp_mesh::{HpMesh, RefinedMesh};
 
 /// A predictive step multiplies the cells by at most this. All earlier steps together then cost a fifth of it.

@@ -6,9 +6,10 @@ use super::solution::Solution;
 use crate::error::Error;
 use crate::results::Kernels;
 use crate::vem::assemble::{Integrand, assemble};
+use crate::vem::discrete::DiscreteSpace;
 use crate::vem::form::Symmetry;
 
-impl Solution {
+impl<S: DiscreteSpace> Solution<S> {
     /// The counts rest on inertia, so only a real symmetric problem has them.
     pub fn kernels(&self) -> Result<Kernels, Error> {
         if self.problem.symmetry != Symmetry::Symmetric {
@@ -16,7 +17,7 @@ impl Solution {
         }
         let (matrices, _) =
             assemble(&self.problem, &self.space, [Matrix::Stiffness, Matrix::Mass].map(Integrand::Consistent))?;
-        let [stiffness, mass] = matrices.map(|values| nullity(&self.space.dofs.symbolic, values.re));
+        let [stiffness, mass] = matrices.map(|values| nullity(self.space.symbolic(), values.re));
         Ok(Kernels { stiffness, mass })
     }
 }

@@ -73,6 +73,11 @@ impl EigenOptions {
 }
 
 impl<'a> SolveOptions<'a> {
+    /// Whether the preconditioned iteration, which needs no factor, can find what is wanted.
+    pub(super) fn suits_iteration(&self, problem: &Problem) -> bool {
+        matches!(self.eigen.wanted, Wanted::Lowest { .. }) && problem.is_hermitian() && !problem.is_complex
+    }
+
     pub(super) fn request(
         &self,
         Problem { scales, transform, guide, .. }: &Problem,

@@ -9,28 +9,26 @@ use super::options::SolveOptions;
 use super::products::InnerProduct;
 use super::solution::Solution;
 use crate::vem::assemble::assemble_pencil;
-use crate::vem::dofs::{DofMap, SimilarityClasses, Space};
+use crate::vem::discrete::DiscreteSpace;
 use crate::vem::form::Problem;
-use crate::vem::hp_mesh::HpMesh;
 
 /// The Rayleigh quotient of a vector in another numbering or basis misses its value by far more than this share.
 const MISFIT: f64 = 1e-4;
 
-impl Solution {
+impl<S: DiscreteSpace> Solution<S> {
     /// Solves again if the vectors do not fit, as those of another version may not.
     pub fn restore(
         problem: &Arc<Problem>,
-        mesh: HpMesh,
+        mesh: S::Mesh,
         spectrum: Spectrum,
         options: &SolveOptions,
     ) -> Result<Self, Failure> {
-        let dofs = DofMap::new(problem, &mesh);
-        let classes = SimilarityClasses::new(&mesh);
-        let space = Space::new(problem, mesh, dofs, classes, None)?;
+        let space = S::build(problem, mesh, None, |_, _| Ok::<_, Failure>(()))?;
         let assembled = assemble_pencil(problem, &space)?;
         if !fits(problem, &assembled.0, &spectrum) {
-            drop((assembled, spectrum));
-            return Self::find(problem, space.mesh.into(), None, options);
+            let mesh = space.mesh().clone();
+            drop((assembled, spectrum, space));
+            return Self::find(problem, mesh.into(), None, options);
         }
         Ok(Self::new(problem, space, assembled, spectrum, None, options)?)
     }

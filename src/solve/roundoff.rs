@@ -1,12 +1,10 @@
 //! Round-off that the eigensolver cannot know: that of the coordinates, and how much of its own bound is real.
 
-use polymode_meshes::geometry;
-
 use super::modes::Modes;
 use super::options::SolveOptions;
 use crate::error::Error;
 use crate::vem::assemble::evaluate_forms;
-use crate::vem::dofs::Space;
+use crate::vem::discrete::{DiscreteSpace, OrderedMesh};
 use crate::vem::form::{Problem, SpectralTransform};
 
 /// So many clusters share a pass over the mesh. The work grows with the square of their number.
@@ -18,9 +16,9 @@ const MARGIN: f64 = 4.0;
 
 /// A vertex on a slanted side lies off it by the rounding δ of its coordinates. By Hadamard's formula that moves an
 /// eigenvalue by about δ·perimeter/area of itself, for each power of the wavenumber.
-pub(super) fn add_that_of_coordinates(modes: &mut Modes, problem: &Problem, space: &Space) {
+pub(super) fn add_that_of_coordinates(modes: &mut Modes, problem: &Problem, space: &impl DiscreteSpace) {
     let scales = &problem.scales;
-    let share = geometry::largest_ulp(space.mesh.bounds()) * scales.perimeter_over_area * f64::from(scales.wave_power);
+    let share = space.mesh().largest_ulp() * scales.perimeter_over_area * f64::from(scales.wave_power);
     modes
         .spectrum
         .errors
@@ -35,7 +33,7 @@ pub(super) fn add_that_of_coordinates(modes: &mut Modes, problem: &Problem, spac
 pub(super) fn measure(
     modes: &mut Modes,
     problem: &Problem,
-    space: &Space,
+    space: &impl DiscreteSpace,
     options: &SolveOptions,
 ) -> Result<(), Error> {
     if modes.spectrum.left.is_some() || problem.transform == SpectralTransform::SquareRoot {

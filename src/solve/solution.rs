@@ -15,16 +15,17 @@ use super::{memory, roundoff, transform};
 use crate::error::Error;
 use crate::results::Seconds;
 use crate::vem::assemble::{Integrand, assemble, assemble_pencil};
-use crate::vem::dofs::{DofMap, SimilarityClasses, Space, transfer};
+use crate::vem::discrete::{DiscreteSpace, OrderedMesh};
+use crate::vem::dofs::Space;
 use crate::vem::form::{NumericalRangeBounds, Problem};
 use crate::vem::hp_mesh::RefinedMesh;
 
 /// The memory that numbering and estimating take, beside the matrices and the modes.
 const BYTES_PER_CELL: usize = 400;
 
-pub(crate) struct Solution {
+pub(crate) struct Solution<S = Space> {
     pub problem: Arc<Problem>,
-    pub space: Space,
+    pub space: S,
     /// Only if the options asked to keep it.
     pub pencil: Option<Pencil>,
     pub modes: Modes,
@@ -33,11 +34,11 @@ pub(crate) struct Solution {
     pub seconds: Seconds,
 }
 
-impl Solution {
+impl<S: DiscreteSpace> Solution<S> {
     /// The modes of `earlier` start the iteration. If the mesh has parents, they are cells of `earlier`.
     pub fn find(
         problem: &Arc<Problem>,
-        RefinedMesh { mesh, parents }: RefinedMesh,
+        RefinedMesh { mesh, parents }: RefinedMesh<S::Mesh>,
         earlier: Option<&Self>,
         options: &SolveOptions,
     ) -> Result<Self, Failure> {
@@ -45,14 +46,18 @@ impl Solution {
         let reserve = |needed| memory::shortage(needed).map_or(Ok(()), |free| Err(Failure::Memory { needed, free }));
         let for_cells = BYTES_PER_CELL * mesh.cell_count();
         reserve(for_cells)?;
-        let (dofs, classes) = rayon::join(|| DofMap::new(problem, &mesh), || SimilarityClasses::new(&mesh));
         let count = earlier.map_or(options.eigen.least_count(), |earlier| earlier.modes.values().len());
         let is_distributed = options.eigen.solver == Solver::Slepc;
-        let bytes = if is_distributed { Pencil::bytes_to_distribute } else { Pencil::bytes_to_solve };
-        let to_solve = bytes(&dofs.symbolic, problem.is_hermitian(), problem.is_complex, count);
-        reserve(to_solve.saturating_add(classes.bytes(&mesh) + for_cells))?;
+        let may_iterate = S::Mesh::DIMENSION == 3 && !is_distributed && options.suits_iteration(problem);
+        let mut must_iterate = false;
         let same_problem = earlier.filter(|earlier| Arc::ptr_eq(&earlier.problem, problem));
-        let space = Space::new(problem, mesh, dofs, classes, same_problem.map(|earlier| &earlier.space))?;
+        let space = S::build(problem, mesh, same_problem.map(|earlier| &earlier.space), |symbolic, for_projectors| {
+            let reserve = |to_solve: usize| reserve(to_solve.saturating_add(for_projectors + for_cells));
+            let bytes = if is_distributed { Pencil::bytes_to_distribute } else { Pencil::bytes_to_solve };
+            let with_factor = reserve(bytes(symbolic, problem.is_hermitian(), problem.is_complex, count));
+            must_iterate = may_iterate && with_factor.is_err();
+            if must_iterate { reserve(Pencil::bytes_to_iterate(symbolic, count)) } else { with_factor }
+        })?;
         if (options.runtime.interrupted)() {
             return Err(Error::Interrupted.into());
         }
@@ -68,7 +73,12 @@ impl Solution {
         let enclosure = |limit: f64| {
             problem.guide.map_or_else(|| bounds.enclosure(&problem.scales, limit), |guide| guide.enclosure(limit))
         };
-        let request = options.request(problem, &bounds, &enclosure, start)?;
+        let near_kernel = space.near_kernel().filter(|_| may_iterate);
+        let request = Request {
+            near_kernel: near_kernel.as_ref().map(|own| own as _),
+            must_iterate,
+            ..options.request(problem, &bounds, &enclosure, start)?
+        };
         let neighbours = match earlier {
             Some(earlier) if options.is_earlier_resolved => Neighbours::Expected(earlier.modes.values()),
             Some(_) => Neighbours::NotNeeded,
@@ -83,6 +93,7 @@ impl Solution {
         } else {
             solve(request)?
         };
+        drop(near_kernel);
         let factor = spectrum.factor_seconds;
         let earlier = earlier.map(|earlier| (&earlier.modes.spectrum, carried.as_deref()));
         let mut solution = Self::new(problem, space, (pencil, bounds), spectrum, earlier, options)?;
@@ -95,7 +106,7 @@ impl Solution {
     /// Normalizes the modes, and matches them with `earlier` ones, whose vectors may have been carried to this space.
     pub(super) fn new(
         problem: &Arc<Problem>,
-        space: Space,
+        space: S,
         (pencil, bounds): (Pencil, NumericalRangeBounds),
         spectrum: Spectrum,
         earlier: Option<(&Spectrum, Option<&Vectors>)>,
@@ -126,12 +137,13 @@ impl Solution {
     }
 
     /// These modes as a start for a solve in a finer space. Where they cannot be carried, only their values are given.
-    fn carried_to(&self, fine: &Space, parents: &[CellId], is_check: bool) -> Start {
+    fn carried_to(&self, fine: &S, parents: &[CellId], is_check: bool) -> Start {
         let values = self.modes.values().to_vec();
-        if parents.is_empty() || fine.has_slopes() {
+        let sets: Vec<_> = self.modes.sides().collect();
+        let carried = if parents.is_empty() { None } else { self.space.carry(&sets, fine, parents, is_check) };
+        let Some(mut carried) = carried else {
             return Start { values, right: Vectors::zeros(0, fine.unknowns()).into(), left: None };
-        }
-        let mut carried = transfer(&self.modes.sides().collect::<Vec<_>>(), &self.space, fine, parents, is_check);
+        };
         Start { values, right: carried.remove(0).into(), left: carried.pop() }
     }
 }

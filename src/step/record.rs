@@ -5,24 +5,46 @@ use std::f64::consts::TAU;
 use polymode_estimators::Totals;
 
 use super::solved::SolvedStep;
-use crate::estimate::Bars;
+use crate::estimate::{Bars, Estimable};
 use crate::results::{BarStatus, Mode, Parts, SPURIOUS, Step};
+use crate::vem::discrete::OrderedMesh;
+use crate::vem::dofs::Space;
+use crate::vem::solid::SolidSpace;
 
 /// The energy of a zero mode is all round-off, so an energy counts as at least the value's round-off error, and this
 /// share of its scale.
 const LEAST_ENERGY: f64 = 1e-12;
 
-impl SolvedStep {
+/// A space whose steps can be recorded.
+pub(crate) trait Recordable: Estimable {
+    /// What users see of one of the pencil's modes, from its plain `record`.
+    fn shown(_solved: &SolvedStep<Self>, _mode: usize, record: Mode) -> Mode {
+        record
+    }
+}
+
+impl Recordable for Space {
+    fn shown(solved: &SolvedStep, mode: usize, record: Mode) -> Mode {
+        match &solved.solution.problem.guide {
+            Some(guide) => solved.as_guided(guide, mode, record),
+            None => record,
+        }
+    }
+}
+
+impl Recordable for SolidSpace {}
+
+impl<S: Recordable> SolvedStep<S> {
     pub fn record(&self, bars: Option<&Bars>) -> Step {
         let space = &self.solution.space;
         let modes =
             (1..).zip(&self.spectrum().wanted).map(|(index, &mode)| Mode { index, ..self.record_mode(bars, mode) });
         Step {
-            cells: space.mesh.cell_count(),
+            cells: space.mesh().cell_count(),
             dofs: space.unknowns(),
-            h: space.classes.largest_diameter(),
-            max_order: self.solution.problem.method.family.shown_order(space.mesh.max_order() as u8).into(),
-            worst_shape: space.classes.largest_aspect_ratio(),
+            h: space.largest_diameter(),
+            max_order: self.solution.problem.method.family.shown_order(space.mesh().max_order() as u8).into(),
+            worst_shape: space.largest_aspect_ratio(),
             factor_nonzeros: self.spectrum().factor_nonzeros,
             seconds: self.solution.seconds,
             modes: modes.collect(),
@@ -57,10 +79,7 @@ impl SolvedStep {
             dual: estimate.map(|own| parts(&own.totals[1])),
             ..Mode::default()
         };
-        match &self.solution.problem.guide {
-            Some(guide) => self.as_guided(guide, mode, record),
-            None => Mode { frequency_error_bar: record.frequency_bar(), ..record },
-        }
+        S::shown(self, mode, Mode { frequency_error_bar: record.frequency_bar(), ..record })
     }
 
     fn stabilization_share(&self, mode: usize) -> Option<f64> {

@@ -6,6 +6,7 @@ use polymode_meshes::{CellId, Mesh, Point, VertexId, geometry};
 use polymode_pencils::Vectors;
 
 use super::solved::SolvedStep;
+use crate::estimate::Estimable;
 use crate::solve::Solution;
 use crate::vem::dofs::{Columns, Projection};
 use crate::vem::element::Trace;
@@ -15,14 +16,6 @@ use crate::vem::form::{Field, ModeQuantity, Samples};
 const NEARLY_LARGEST: f64 = 0.999;
 
 impl SolvedStep {
-    /// How many numbers a mode has at a point.
-    pub fn components(&self) -> usize {
-        match self.solution.problem.mode {
-            ModeQuantity::Fields(count) => count,
-            ModeQuantity::Flux | ModeQuantity::Tangential => 2,
-        }
-    }
-
     /// A row for each component of each wanted mode, and a column for each point of the cell: the mode's value at
     /// a vertex where that is an unknown, and elsewhere that of its projection.
     pub fn sample(&self, cell: CellId, points: &[Point], dual: bool) -> DMatrix<Complex64> {
@@ -81,14 +74,6 @@ impl SolvedStep {
         }
     }
 
-    /// The vectors of the primal or of the dual modes, guards included.
-    pub fn vectors(&self, dual: bool) -> &Vectors {
-        match &self.spectrum().left {
-            Some(left) if dual => left,
-            _ => &self.spectrum().right,
-        }
-    }
-
     /// Loads one component of all modes up to a degree, and gives a factor on it.
     pub(super) fn project(
         &self,
@@ -115,34 +100,38 @@ impl SolvedStep {
         loaded.map_or(0.0, |()| samples.bounds.stiffness) / space.frame(cell).scale
     }
 
-    /// The factors that make the first of each mode's nearly largest cell means real and positive.
     pub(super) fn phases_of(&self, vectors: &Vectors) -> Vec<Complex64> {
         let mut projection = Projection::default();
-        let mut largest = vec![0.0_f64; vectors.nrows()];
-        let mut phases = vec![None; vectors.nrows()];
-        for is_second_pass in [false, true] {
+        self.phases_from_means(|visit| {
             for (cell, component) in self.mesh().cells().flat_map(|cell| (0..self.components()).map(move |i| (cell, i)))
             {
                 let factor = self.project(&mut projection, vectors, cell, component, 0);
-                for (mode, phase) in phases.iter_mut().enumerate() {
+                for mode in 0..vectors.nrows() {
                     let [re, im] = [0, 1].map(|part| factor * projection.coefficients.column(2 * mode + part)[0]);
-                    let square = re * re + im * im;
-                    largest[mode] = largest[mode].max(square);
-                    if is_second_pass && square > NEARLY_LARGEST.powi(2) * largest[mode] {
-                        phase.get_or_insert(Complex64::new(re, -im) / square.sqrt());
-                    }
+                    visit(mode, Complex64::new(re, im));
                 }
             }
-        }
+        })
+    }
+}
+
+impl<S: Estimable> SolvedStep<S> {
+    /// The factors that make the first of each mode's nearly largest cell means real and positive. `means` shows each
+    /// mode's number and mean, for one cell and component after another.
+    pub(super) fn phases_from_means(&self, mut means: impl FnMut(&mut dyn FnMut(usize, Complex64))) -> Vec<Complex64> {
+        let values = &self.spectrum().values;
+        let (mut largest, mut phases) = (vec![0.0_f64; values.len()], vec![None; values.len()]);
+        means(&mut |mode, mean| largest[mode] = largest[mode].max(mean.norm_sqr()));
+        means(&mut |mode, mean| {
+            if mean.norm_sqr() > NEARLY_LARGEST.powi(2) * largest[mode] {
+                phases[mode].get_or_insert(mean.conj() / mean.norm_sqr().sqrt());
+            }
+        });
         // The flux of a mode of unit mass has the norm √λ.
         let norm = |value: &Complex64| {
             if self.solution.problem.mode == ModeQuantity::Flux { value.norm().sqrt() } else { 1.0 }
         };
-        phases
-            .into_iter()
-            .zip(&self.spectrum().values)
-            .map(|(phase, value)| phase.unwrap_or(Complex64::ONE) / norm(value))
-            .collect()
+        phases.into_iter().zip(values).map(|(phase, value)| phase.unwrap_or(Complex64::ONE) / norm(value)).collect()
     }
 }
 

@@ -4,18 +4,20 @@ use std::sync::OnceLock;
 
 use num_complex::Complex64;
 use polymode_estimators::effectivity;
-use polymode_meshes::Mesh;
-use polymode_pencils::{Pencil, Spectrum};
+use polymode_pencils::{Pencil, Spectrum, Vectors};
 
-use crate::estimate::{Bars, CellIndicators, ClusterEstimate, Estimate};
+use crate::estimate::{Bars, CellIndicators, ClusterEstimate, Estimable, Estimate};
 use crate::solve::Solution;
+use crate::vem::discrete::OrderedMesh;
+use crate::vem::dofs::Space;
+use crate::vem::form::ModeQuantity;
 
 /// A run aims this far below the estimate at which round-off takes over, so that one step gets there.
 const ROUNDOFF_MARGIN: f64 = 0.2;
 
-pub(crate) struct SolvedStep {
-    pub solution: Solution,
-    pub estimate: Option<Estimate>,
+pub(crate) struct SolvedStep<S: Estimable = Space> {
+    pub solution: Solution<S>,
+    pub estimate: Option<Estimate<S>>,
     /// Only if they were due at this step.
     pub bars: Option<Bars>,
     /// What errors are expected to be, over their estimates.
@@ -26,11 +28,11 @@ pub(crate) struct SolvedStep {
     pub(super) phases: [OnceLock<Vec<Complex64>>; 2],
 }
 
-impl SolvedStep {
-    pub fn new(solution: Solution, estimate: Option<Estimate>) -> Self {
+impl<S: Estimable> SolvedStep<S> {
+    pub fn new(solution: Solution<S>, estimate: Option<Estimate<S>>) -> Self {
         let typical_effectivity =
-            effectivity::typical(solution.space.mesh.max_order(), solution.problem.method.family.is_hybrid());
-        let near_zero = solution.space.mesh.effectivity_near_zero(typical_effectivity);
+            effectivity::typical(solution.space.mesh().max_order(), solution.problem.method.family.is_hybrid());
+        let near_zero = solution.space.mesh().effectivity_near_zero(typical_effectivity);
         let error = |mode| estimate.as_ref().map_or(0.0, |all| near_zero * all.of(&solution, mode).estimate);
         let error_scales = solution.modes.error_scales(solution.problem.gap(), error);
         Self { solution, estimate, bars: None, typical_effectivity, error_scales, phases: Default::default() }
@@ -84,19 +86,35 @@ impl SolvedStep {
         all.filter(|(_, own)| own.drives_refinement)
     }
 
-    pub fn mesh(&self) -> &Mesh {
-        &self.solution.space.mesh
+    pub fn mesh(&self) -> &S::Mesh {
+        self.solution.space.mesh()
     }
 
     /// Each cell's k.
     pub fn orders(&self) -> Vec<u8> {
         let family = self.solution.problem.method.family;
-        self.solution.space.mesh.orders.iter().map(|&order| family.shown_order(order)).collect()
+        self.mesh().orders().iter().map(|&order| family.shown_order(order)).collect()
     }
 
     /// It is kept only if the study writes it.
     pub fn pencil(&self) -> Option<&Pencil> {
         self.solution.pencil.as_ref()
+    }
+
+    /// The vectors of the primal or of the dual modes, guards included.
+    pub fn vectors(&self, dual: bool) -> &Vectors {
+        match &self.spectrum().left {
+            Some(left) if dual => left,
+            _ => &self.spectrum().right,
+        }
+    }
+
+    /// How many numbers a mode has at a point.
+    pub fn components(&self) -> usize {
+        match self.solution.problem.mode {
+            ModeQuantity::Fields(count) => count,
+            ModeQuantity::Flux | ModeQuantity::Tangential => S::Mesh::DIMENSION as usize,
+        }
     }
 
     pub fn has_dual(&self) -> bool {

@@ -2,6 +2,7 @@
 
 use polymode_pencils::Wanted;
 
+use super::Recordable;
 use super::solved::SolvedStep;
 use crate::estimate::{CLUSTER_CUT, name_modes, resolution_advice};
 use crate::results::Warning;
@@ -12,7 +13,7 @@ use crate::vem::form::MOST_PECLET;
 /// From here on, an eigenvalue has lost a noticeable part of its digits.
 const ILL_CONDITIONED: f64 = 1e4;
 
-impl SolvedStep {
+impl<S: Recordable> SolvedStep<S> {
     pub fn warnings(&self, eigen: &EigenOptions) -> Vec<Warning> {
         let modes = &self.solution.modes;
         let spectrum = self.spectrum();
@@ -63,7 +64,7 @@ impl SolvedStep {
                 && self.solution.problem.guide.is_some_and(|own| !own.is_lossless()),
             "eigen.between bounds the root of Re n² = (Re n)² − (Im n)², so a mode with much loss counts as lower than its Re n",
         );
-        let singular = self.solution.space.classes.singular_cells();
+        let singular = self.solution.space.singular_cells();
         let cure = if method.projection_degree.is_some() {
             "raise method.projection_degree, or set it to \"auto\""
         } else {

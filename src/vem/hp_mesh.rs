@@ -30,8 +30,8 @@ pub(crate) struct Component {
 
 /// A mesh, and the cell of the coarser mesh that each of its cells lies in.
 #[derive(Clone)]
-pub(crate) struct RefinedMesh {
-    pub mesh: HpMesh,
+pub(crate) struct RefinedMesh<M = HpMesh> {
+    pub mesh: M,
     /// Ascending, so the children of a cell are consecutive. It is empty if the mesh refines no other.
     pub parents: Vec<CellId>,
 }
@@ -81,20 +81,6 @@ impl HpMesh {
     #[inline]
     pub fn runs_backwards(&self, cell: CellId, edge: EdgeId) -> bool {
         self.edge_cells(edge).0 != cell || self.seam.original_edge(edge).0 != edge
-    }
-
-    pub fn max_order(&self) -> usize {
-        self.orders.iter().copied().max().unwrap_or(1).into()
-    }
-
-    /// The effectivity that decides whether a value may be zero, where it is `usual` for other values. A curved cell does
-    /// not hold rigid motions exactly, so their values are all error, and as large as their estimates.
-    pub fn effectivity_near_zero(&self, usual: f64) -> f64 {
-        if self.is_curved() { usual.max(1.0) } else { usual }
-    }
-
-    pub fn unchanged(&self) -> RefinedMesh {
-        RefinedMesh { mesh: self.clone(), parents: self.cells().collect() }
     }
 
     /// Children take their parent's order, material and boundary conditions.
@@ -168,15 +154,15 @@ impl HpMesh {
     }
 }
 
-impl RefinedMesh {
+impl<M> RefinedMesh<M> {
     /// `next` refines this mesh. The result is `next` as a refinement of this mesh's parent.
     pub fn then(&self, next: Self) -> Self {
         Self { parents: inherited(&self.parents, &next.parents), mesh: next.mesh }
     }
 }
 
-impl From<HpMesh> for RefinedMesh {
-    fn from(mesh: HpMesh) -> Self {
+impl<M> From<M> for RefinedMesh<M> {
+    fn from(mesh: M) -> Self {
         Self { mesh, parents: Vec::new() }
     }
 }

@@ -11,6 +11,7 @@ use super::form::Samples;
 use super::quadrature::{MOST_POINTS, gauss, points_along, points_for_length};
 use crate::error::Error;
 use crate::expression::Expression;
+use crate::vem::discrete::DiscreteSpace;
 
 /// The tables of Gauss rules reach this degree.
 pub(crate) const MAX_RULE_DEGREE: usize = 2 * (MOST_POINTS - 2);

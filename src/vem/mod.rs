@@ -2,6 +2,7 @@
 
 pub(crate) mod assemble;
 mod buffer;
+pub(crate) mod discrete;
 pub(crate) mod distance;
 pub(crate) mod dofs;
 pub(crate) mod edge;
@@ -9,6 +10,7 @@ pub(crate) mod element;
 pub(crate) mod form;
 pub(crate) mod hp_mesh;
 pub(crate) mod integrals;
+mod plane;
 pub(crate) mod quadrature;
 pub(crate) mod residual;
 pub(crate) mod solid;

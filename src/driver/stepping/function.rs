@@ -10,6 +10,7 @@ use polymode_pencils::Vectors;
 use super::{ManualStep, Support};
 use crate::error::Error;
 use crate::step::{DiscreteFunction, Quantity};
+use crate::vem::discrete::DiscreteSpace;
 use crate::vem::element::Operator;
 
 pub struct StepFunction {
@@ -90,7 +91,7 @@ impl StepFunction {
         width: usize,
         in_cell: impl Fn(CellId, &[Point]) -> DMatrix<Complex64>,
     ) -> Vec<Complex64> {
-        let locator = self.step.locator.get_or_init(|| Locator::new(self.step.solved.mesh().clone()));
+        let locator = self.step.locator.get_or_init(|| Locator::new(self.step.solved.mesh().polygons.clone()));
         let finite = points.iter().enumerate().filter(|(_, point)| point.iter().all(|x| x.is_finite()));
         let mut located: Vec<_> = finite.filter_map(|(i, &point)| Some((locator.locate(point)?, i))).collect();
         located.sort_unstable();

@@ -68,7 +68,12 @@ impl ManualStep {
             return Ok(known);
         }
         let runtime = Runtime { interrupted: &|| interrupt.load(Ordering::Relaxed), mpi: &self.shared.mpi };
-        let computed = match computed_reference::compute(self.study(), Domain::build(self.study(), 0)?, last, runtime) {
+        let computed = match computed_reference::compute::<crate::vem::dofs::Space>(
+            self.study(),
+            Domain::build(self.study(), 0)?,
+            last,
+            runtime,
+        ) {
             Ok((values, warnings)) => (Some(reference::listed(results::Source::Computed, &values)), warnings),
             Err(Error::Interrupted) => return Err(Error::Interrupted),
             Err(error) => {

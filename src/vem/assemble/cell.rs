@@ -5,10 +5,12 @@ use num_complex::Complex64;
 use polymode_meshes::CellId;
 use polymode_pencils::Matrix;
 
+use super::CellIntegrals;
 use super::constrain::LocalConstraints;
 use super::integrate::Integrator;
 use crate::error::Error;
 use crate::vem::buffer::Buffer;
+use crate::vem::discrete::OrderedMesh;
 use crate::vem::dofs::Space;
 use crate::vem::edge::Edge;
 use crate::vem::element::LocalProjectors;
@@ -33,20 +35,20 @@ pub(crate) enum Integrand {
 }
 
 impl Integrand {
-    fn matrix(self) -> Matrix {
+    pub fn matrix(self) -> Matrix {
         match self {
             Self::Whole(matrix) | Self::Consistent(matrix) => matrix,
             Self::AbsoluteMass => Matrix::Mass,
         }
     }
 
-    fn has(self, term: &Term, fields: [usize; 2]) -> bool {
+    pub fn has(self, term: &Term, fields: [usize; 2]) -> bool {
         let is_left_out = matches!(self, Self::Consistent(_)) && term.is_stabilization();
         term.matrix == self.matrix() && term.fields() == fields && !is_left_out
     }
 
     /// What a coefficient gives to the real part (0) or to the imaginary part (1) of the matrix.
-    fn part(self, part: usize) -> fn(Complex64) -> f64 {
+    pub fn part(self, part: usize) -> fn(Complex64) -> f64 {
         match (self, part) {
             (Self::AbsoluteMass, 0) => |z| z.norm(),
             (Self::AbsoluteMass, _) => |_| 0.0,
@@ -56,7 +58,7 @@ impl Integrand {
     }
 }
 
-pub(super) struct CellMatrices<'a> {
+pub(crate) struct CellMatrices<'a> {
     problem: &'a Problem,
     space: &'a Space,
     integrands: &'a [Integrand],
@@ -74,7 +76,7 @@ pub(super) struct CellMatrices<'a> {
     numbers: Vec<u32>,
     local_constraints: LocalConstraints,
     constrained: Vec<Buffer>,
-    pub bounds: NumericalRangeBounds,
+    bounds: NumericalRangeBounds,
 }
 
 #[derive(Clone, Default)]
@@ -103,17 +105,17 @@ impl<'a> CellMatrices<'a> {
             bounds: NumericalRangeBounds::EMPTY,
         }
     }
+}
 
-    /// The next cells are similar to each other, and there are this many of them, whichever threads compute them.
-    pub fn start_family(&mut self, size: usize) {
+impl CellIntegrals for CellMatrices<'_> {
+    fn start_family(&mut self, size: usize) {
         self.family_size = size;
         self.integrator.forget_shared();
         // The size decides how a matrix is rounded.
         self.cache[0].key = None;
     }
 
-    /// The global unknown of each row and column of the cell's matrices.
-    pub fn list_unknowns(&mut self, cell: CellId, unknowns: &mut Vec<u32>) {
+    fn list_unknowns(&mut self, cell: CellId, unknowns: &mut Vec<u32>) {
         let fields = 0..self.space.fields();
         unknowns.clear();
         let Some(constraints) = &self.space.constraints else {
@@ -136,8 +138,7 @@ impl<'a> CellMatrices<'a> {
         unknowns.dedup();
     }
 
-    /// A real matrix for each part of each integrand, in the unknowns that [`Self::list_unknowns`] gave.
-    pub fn compute(&mut self, cell: CellId, unknowns: &[u32]) -> Result<&[Buffer], Error> {
+    fn compute(&mut self, cell: CellId, unknowns: &[u32]) -> Result<&[Buffer], Error> {
         for field in 0..self.space.fields() {
             self.starts[field + 1] = self.starts[field] + self.space.projectors(cell, field).unknowns();
         }
@@ -148,6 +149,12 @@ impl<'a> CellMatrices<'a> {
         Ok(&self.constrained)
     }
 
+    fn bounds(self) -> NumericalRangeBounds {
+        self.bounds
+    }
+}
+
+impl CellMatrices<'_> {
     /// Gives the slot of the cache that holds the matrices in the cell's own unknowns.
     fn integrate(&mut self, cell: CellId) -> Result<usize, Error> {
         let Self { problem, space, .. } = *self;

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 
 use crate::error::Error;
 use crate::vem::buffer::Buffer;
+use crate::vem::discrete::{DiscreteSpace, OrderedMesh};
 use crate::vem::dofs::{Columns, Space};
 use crate::vem::edge::Edge;
 use crate::vem::form::{Problem, Sampled, Samples};
@@ -19,12 +20,12 @@ use crate::vem::form::{Problem, Sampled, Samples};
 const CELLS_PER_TASK: usize = 64;
 
 /// The real and the imaginary part of the stiffness, and then of the mass, on the real columns: test by trial.
-type Sums = [[DMatrix<f64>; 2]; 2];
+pub(crate) type FormSums = [[DMatrix<f64>; 2]; 2];
 
 /// a(uⱼ, uᵢ) and m(uⱼ, uᵢ), for the functions in the rows of `vectors`.
 pub(crate) fn evaluate_forms(
     problem: &Problem,
-    space: &Space,
+    space: &impl DiscreteSpace,
     vectors: &Vectors,
 ) -> Result<[DMatrix<Complex64>; 2], Error> {
     let columns = Columns::of(vectors);
@@ -34,11 +35,11 @@ pub(crate) fn evaluate_forms(
         let mut samples = Samples::default();
         cells
             .into_iter()
-            .try_for_each(|cell| add_cell(problem, space, CellId::new(cell), columns, &mut samples, &mut sums))?;
+            .try_for_each(|cell| space.add_forms(problem, CellId::new(cell), columns, &mut samples, &mut sums))?;
         Ok(sums)
     };
-    let tasks: Vec<Result<Sums, Error>> =
-        (0..space.mesh.cell_count()).into_par_iter().chunks(CELLS_PER_TASK).map(task).collect();
+    let tasks: Vec<Result<FormSums, Error>> =
+        (0..space.mesh().cell_count()).into_par_iter().chunks(CELLS_PER_TASK).map(task).collect();
     let mut total = zeros();
     for sums in tasks {
         total.iter_mut().flatten().zip(sums?.iter().flatten()).for_each(|(total, sum)| *total += sum);
@@ -53,13 +54,14 @@ pub(crate) fn evaluate_forms(
     }))
 }
 
-fn add_cell(
+/// Those of one polygon.
+pub(crate) fn add_forms(
     problem: &Problem,
     space: &Space,
     cell: CellId,
     columns: Columns,
     samples: &mut Samples,
-    sums: &mut Sums,
+    sums: &mut FormSums,
 ) -> Result<(), Error> {
     let mesh = &space.mesh;
     let material = problem.material(mesh, cell);
@@ -101,8 +103,8 @@ fn add_cell(
 }
 
 /// Adds testᵀ · diag(weight) · trial.
-fn add_products(
-    sums: &mut Sums,
+pub(crate) fn add_products(
+    sums: &mut FormSums,
     matrix: Matrix,
     trial: &DMatrix<f64>,
     test: &DMatrix<f64>,

@@ -18,32 +18,49 @@ use rayon::prelude::*;
 
 use crate::error::Error;
 use crate::threads;
-use crate::vem::dofs::Space;
+use crate::vem::buffer::Buffer;
+use crate::vem::discrete::{DiscreteSpace, OrderedMesh};
 use crate::vem::form::{NumericalRangeBounds, Problem};
-use cell::CellMatrices;
+pub(super) use cell::CellMatrices;
 pub(crate) use cell::Integrand;
-pub(crate) use evaluate::evaluate_forms;
+pub(crate) use evaluate::{FormSums, evaluate_forms};
+pub(super) use evaluate::{add_forms, add_products};
 use scatter::{Block, Scatter};
 
 /// Within this many consecutive cells, similar ones are added one after the other, while what they share is at hand.
 const SORTED_CELLS: usize = 1024;
 
+/// The matrices of one cell after another.
+pub(crate) trait CellIntegrals {
+    /// The next cells are similar to each other, and there are this many of them, whichever threads compute them.
+    fn start_family(&mut self, size: usize);
+    /// The global unknown of each row and column of the cell's matrices.
+    fn list_unknowns(&mut self, cell: CellId, unknowns: &mut Vec<u32>);
+    /// A real matrix for each part of each integrand, in those unknowns, with a column for each test function.
+    fn compute(&mut self, cell: CellId, unknowns: &[u32]) -> Result<&[Buffer], Error>;
+    /// The extremes of the coefficients on the cells so far.
+    fn bounds(self) -> NumericalRangeBounds;
+}
+
 /// The pencil, and the extremes of the coefficients that went into it.
-pub(crate) fn assemble_pencil(problem: &Problem, space: &Space) -> Result<(Pencil, NumericalRangeBounds), Error> {
+pub(crate) fn assemble_pencil(
+    problem: &Problem,
+    space: &impl DiscreteSpace,
+) -> Result<(Pencil, NumericalRangeBounds), Error> {
     let ([stiffness, mass], bounds) =
         assemble(problem, space, [Matrix::Stiffness, Matrix::Mass].map(Integrand::Whole))?;
     let hermitian = problem.is_hermitian() && bounds.mass_angle == 0.0;
-    Ok((Pencil { symbolic: Arc::clone(&space.dofs.symbolic), stiffness, mass, hermitian }, bounds))
+    Ok((Pencil { symbolic: Arc::clone(space.symbolic()), stiffness, mass, hermitian }, bounds))
 }
 
 /// The entries of some matrices on the space's pattern.
 pub(crate) fn assemble<const N: usize>(
     problem: &Problem,
-    space: &Space,
+    space: &impl DiscreteSpace,
     integrands: [Integrand; N],
 ) -> Result<([Values; N], NumericalRangeBounds), Error> {
     let parts = if problem.is_complex || space.has_complex_factors() { 2 } else { 1 };
-    let symbolic = &space.dofs.symbolic;
+    let symbolic = space.symbolic();
     let (unknowns, entries) = (symbolic.unknowns(), symbolic.entries());
     let offset = |row: usize| if row < unknowns { symbolic.row(row).0.start } else { entries };
     let mut arrays: Vec<_> = (0..N * parts).map(|_| vec![0.0; entries]).collect();
@@ -69,7 +86,7 @@ pub(crate) fn assemble<const N: usize>(
             }
         })
         .collect();
-    let fill = |block: Block| fill(block, space, CellMatrices::new(problem, space, &integrands, parts));
+    let fill = |block: Block| fill(block, space, space.cell_integrals(problem, &integrands, parts));
     let filled: Vec<_> = blocks.into_par_iter().map(fill).collect();
     let bounds = filled.into_iter().try_fold(NumericalRangeBounds::EMPTY, |all, own| own.map(|own| all.merge(own)))?;
     let mut arrays = arrays.into_iter();
@@ -81,26 +98,30 @@ pub(crate) fn assemble<const N: usize>(
     Ok((values, bounds))
 }
 
-fn fill(mut block: Block, space: &Space, mut matrices: CellMatrices) -> Result<NumericalRangeBounds, Error> {
-    let (count, has_families) = (space.mesh.cell_count(), space.mesh.max_order() > 1);
+fn fill(
+    mut block: Block,
+    space: &impl DiscreteSpace,
+    mut matrices: impl CellIntegrals,
+) -> Result<NumericalRangeBounds, Error> {
+    let (count, has_families) = (space.mesh().cell_count(), space.mesh().max_order() > 1);
     let (mut cells, mut unknowns, mut scatter) = (Vec::new(), Vec::new(), Scatter::default());
     for first in (0..count).step_by(SORTED_CELLS) {
         cells.clear();
         cells.extend((first..count.min(first + SORTED_CELLS)).map(CellId::new));
         if has_families {
-            cells.sort_by_key(|&cell| (space.classes.family(cell), space.classes.class(cell)));
+            cells.sort_by_key(|&cell| space.similarity(cell));
         }
-        for family in cells.chunk_by(|&a, &b| !has_families || space.classes.family(a) == space.classes.family(b)) {
+        for family in cells.chunk_by(|&a, &b| !has_families || space.similarity(a)[0] == space.similarity(b)[0]) {
             if has_families {
                 matrices.start_family(family.len());
             }
             for &cell in family {
                 matrices.list_unknowns(cell, &mut unknowns);
                 if unknowns.iter().any(|&row| block.rows.contains(&(row as usize))) {
-                    scatter.add(&space.dofs.symbolic, &unknowns, matrices.compute(cell, &unknowns)?, &mut block);
+                    scatter.add(space.symbolic(), &unknowns, matrices.compute(cell, &unknowns)?, &mut block);
                 }
             }
         }
     }
-    Ok(matrices.bounds)
+    Ok(matrices.bounds())
 }

@@ -8,6 +8,7 @@ use polymode_meshes::{CellId, EdgeId, Point, VertexId, geometry};
 use super::dof_map::ELIMINATED;
 use super::similarity::scale_cell;
 use super::space::Space;
+use crate::vem::discrete::DiscreteSpace;
 use crate::vem::element::ScaledCell;
 
 /// The part of the mesh that an unknown belongs to.

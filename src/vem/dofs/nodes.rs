@@ -4,6 +4,7 @@ use polymode_meshes::{CellId, EdgeId, Mesh, VertexId};
 
 use super::gauge::Gauge;
 use super::{coupled, mean_pressures, supports};
+use crate::vem::discrete::OrderedMesh;
 use crate::vem::element::Trace;
 use crate::vem::form::{BoundaryCondition, Problem};
 use crate::vem::hp_mesh::HpMesh;

@@ -8,6 +8,7 @@ use super::c1::C1Unknowns;
 use super::constraints::{Constraints, Rows};
 use super::coupled::{self, Direction};
 use super::space::Space;
+use crate::vem::discrete::DiscreteSpace;
 use crate::vem::element::Trace;
 use crate::vem::form::Problem;
 

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use super::memo;
 use crate::error::Error;
 use crate::threads;
+use crate::vem::discrete::OrderedMesh;
 use crate::vem::element::{Element, LocalProjectors, ScaledCell, Trace, count_below};
 use crate::vem::hp_mesh::HpMesh;
 

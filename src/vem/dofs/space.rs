@@ -58,14 +58,6 @@ impl Space {
         (0..self.fields()).any(|field| self.projectors(CellId::new(0), field).polynomials.trace.derivatives() == 2)
     }
 
-    pub fn has_complex_factors(&self) -> bool {
-        self.constraints.as_ref().is_some_and(|constraints| constraints.is_complex)
-    }
-
-    pub fn unknowns(&self) -> usize {
-        self.dofs.symbolic.unknowns()
-    }
-
     pub fn fields(&self) -> usize {
         self.dofs.planes.len()
     }

@@ -13,6 +13,7 @@ use super::dof_map::ELIMINATED;
 use super::projection::Projection;
 use super::space::{Columns, Space};
 use crate::vem::buffer::Buffer;
+use crate::vem::discrete::DiscreteSpace;
 use crate::vem::edge::Edge;
 use crate::vem::element::{Operator, Trace, count_below};
 use crate::vem::form::Field;

@@ -11,6 +11,7 @@ use super::jump::Jump;
 use super::strong_form::{Cell, StrongForm, TESTS, principal_quantities};
 use crate::error::Error;
 use crate::vem::buffer::{dot, sum_of_squares};
+use crate::vem::discrete::OrderedMesh;
 use crate::vem::dofs::Space;
 use crate::vem::element::{Operator, Trace, degree_range};
 use crate::vem::form::{BoundaryCondition, Operand, Problem, Samples, Source};

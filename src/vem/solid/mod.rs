@@ -1,7 +1,25 @@
-//! The conforming element on polyhedra, and its space.
+//! The conforming element on polyhedra, and its space. Each face carries the plane element.
 
-#![expect(dead_code, unused_imports, reason = "the space that uses it is not written yet")]
-
+mod basis;
+mod classes;
+mod dofs;
+mod element;
+mod face;
+mod features;
+mod grade;
+mod interpolate;
+mod matrices;
 mod mesh;
+mod residual;
+mod shape;
+mod singular;
+mod space;
+mod strong_form;
+#[cfg(test)]
+mod suite;
 
+pub(crate) use features::feature_sizes;
+pub(crate) use grade::Split;
 pub(crate) use mesh::HpSolid;
+pub(crate) use singular::{Singularity, singularities};
+pub(crate) use space::SolidSpace;

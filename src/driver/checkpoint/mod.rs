@@ -2,21 +2,24 @@
 //!
 //! The layout: a line of JSON, arrays that each start with their length in bytes, and a CRC-32 of all that.
 
+mod plane;
+mod solid;
+
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use bytemuck::Pod;
 use flate2::{Crc, CrcWriter};
 use num_complex::Complex64;
-use polymode_meshes::io::CurveTable;
-use polymode_meshes::{CellId, CellList, EdgeId, Join, Mesh, Seam, Translation, VertexId};
+use polymode_meshes::{CellList, Translation, VertexId};
 use polymode_pencils::{Spectrum, Vectors};
 use serde::{Deserialize, Serialize};
 
 use crate::adapt::{LoopState, StoredStep};
+use crate::estimate::Estimable;
 use crate::results::Step;
 use crate::step::SolvedStep;
-use crate::vem::hp_mesh::HpMesh;
+use crate::vem::discrete::OrderedMesh;
 
 const FORMAT: u32 = 1;
 /// The same, with the tails of the vertices after their points. Only a mesh that has tails is written so.
@@ -25,11 +28,14 @@ const FORMAT_WITH_TAILS: u32 = 2;
 const FORMAT_WITH_CURVES: u32 = 3;
 /// The same as that, for any mesh, with only the real parts of the modes. Only a step whose modes are real is written so.
 const FORMAT_WITH_REAL_MODES: u32 = 4;
+/// A mesh of polyhedra, with complex modes and with real ones.
+const FORMAT_OF_SOLID: u32 = 5;
+const FORMAT_OF_SOLID_WITH_REAL_MODES: u32 = 6;
 /// The numbers that are converted at once.
 const CHUNK: usize = 1 << 13;
 
-#[derive(Serialize, Deserialize)]
-struct Header {
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Header {
     format: u32,
     little_endian: bool,
     #[serde(rename = "memory")]
@@ -46,62 +52,55 @@ struct Header {
     seam: Vec<([u32; 2], Translation)>,
 }
 
-impl StoredStep {
+impl Header {
+    fn has_real_modes(&self) -> bool {
+        matches!(self.format, FORMAT_WITH_REAL_MODES | FORMAT_OF_SOLID_WITH_REAL_MODES)
+    }
+}
+
+/// A mesh in a checkpoint.
+pub(crate) trait StoredMesh: OrderedMesh {
+    /// Fills in the format, and what else the header says of the mesh.
+    fn describe(&self, header: &mut Header, has_real_modes: bool);
+    fn write(&self, header: &Header, out: &mut Writer) -> io::Result<()>;
+    /// `None` for a format of another kind of mesh.
+    fn read(header: &Header, reader: &mut Reader) -> Option<Self>;
+}
+
+impl<M: StoredMesh> StoredStep<M> {
     /// `state` is that of the run just after it solved for `solved`.
-    pub fn write(out: &mut dyn Write, solved: &SolvedStep, state: &LoopState) -> io::Result<()> {
-        let mesh = &solved.solution.space.mesh;
+    pub fn write(
+        out: &mut dyn Write,
+        solved: &SolvedStep<impl Estimable<Mesh = M>>,
+        state: &LoopState,
+    ) -> io::Result<()> {
+        let mesh = solved.mesh();
         let spectrum = solved.spectrum();
-        let header = Header {
-            format: match mesh.tails() {
-                _ if solved.solution.modes.sides().flatten().all(|entry| entry.im == 0.0) => FORMAT_WITH_REAL_MODES,
-                _ if mesh.is_curved() => FORMAT_WITH_CURVES,
-                [] => FORMAT,
-                _ => FORMAT_WITH_TAILS,
-            },
+        let mut header = Header {
             little_endian: cfg!(target_endian = "little"),
             state: state.clone(),
-            boundaries: mesh.boundaries().keys().cloned().collect(),
-            regions: mesh.regions().keys().cloned().collect(),
             follows: solved.solution.modes.follows.clone(),
             wanted: spectrum.wanted.clone(),
             converged: spectrum.converged,
             complete: spectrum.complete,
             factor_nonzeros: spectrum.factor_nonzeros,
-            seam: mesh
-                .seam
-                .joins()
-                .iter()
-                .map(|join| (join.edges.map(|edge| edge.index() as u32), join.translation))
-                .collect(),
+            ..Header::default()
         };
+        mesh.describe(&mut header, solved.solution.modes.sides().flatten().all(|entry| entry.im == 0.0));
         let mut out = Writer(CrcWriter::new(out));
         out.0.write_all((serde_json::to_string(&header)? + "\n").as_bytes())?;
-        out.array(mesh.points())?;
-        if header.format >= FORMAT_WITH_TAILS {
-            out.array(mesh.tails())?;
-        }
-        if header.format >= FORMAT_WITH_CURVES {
-            out.array(&CurveTable::of(mesh).to_numbers())?;
-        }
-        out.indices(mesh.cell_list().iter().map(<[_]>::len))?;
-        out.indices(mesh.cell_list().entries().iter().map(|vertex| vertex.index()))?;
-        out.array(&mesh.cells().flat_map(|cell| mesh.cell_corners(cell)).map(|&is| u8::from(is)).collect::<Vec<_>>())?;
-        mesh.boundaries().values().try_for_each(|edges| out.indices(edges.iter().map(|edge| edge.index())))?;
-        mesh.regions().values().try_for_each(|cells| out.indices(cells.iter().map(|cell| cell.index())))?;
-        out.array(&mesh.orders)?;
-        out.array(&mesh.material)?;
-        out.array(&mesh.boundary_edges().map(|edge| mesh.condition[edge.index()]).collect::<Vec<_>>())?;
+        mesh.write(&header, &mut out)?;
         out.array(&spectrum.values)?;
         out.array(&spectrum.residuals)?;
         out.array(&spectrum.errors)?;
         for modes in [spectrum.right.as_slice(), spectrum.left.as_ref().map_or(&[], Vectors::as_slice)] {
-            if header.format == FORMAT_WITH_REAL_MODES { out.real_parts(modes) } else { out.array(modes) }?;
+            if header.has_real_modes() { out.real_parts(modes) } else { out.array(modes) }?;
         }
         let sum = out.0.crc().sum();
         out.0.into_inner().write_all(&sum.to_le_bytes())
     }
 
-    pub fn bytes(solved: &SolvedStep, state: &LoopState) -> Vec<u8> {
+    pub fn bytes(solved: &SolvedStep<impl Estimable<Mesh = M>>, state: &LoopState) -> Vec<u8> {
         let mut bytes = Vec::new();
         Self::write(&mut bytes, solved, state).expect("memory takes every write");
         bytes
@@ -114,13 +113,12 @@ impl StoredStep {
         crc.update(body);
         let (line, arrays) = body.split_at(body.iter().position(|&byte| byte == b'\n')? + 1);
         let header: Header = serde_json::from_slice(line).ok()?;
-        let is_ours = matches!(header.format, FORMAT..=FORMAT_WITH_REAL_MODES)
-            && header.little_endian == cfg!(target_endian = "little");
+        let is_ours = header.little_endian == cfg!(target_endian = "little");
         if !is_ours || crc.sum().to_le_bytes() != *sum || header.state.history.is_empty() {
             return None;
         }
         let mut reader = Reader(arrays);
-        let mesh = reader.mesh(&header)?;
+        let mesh = M::read(&header, &mut reader)?;
         let spectrum = reader.spectrum(&header)?;
         Some(Self { state: header.state, mesh, spectrum, follows: header.follows })
     }
@@ -139,7 +137,7 @@ impl StoredStep {
     }
 }
 
-struct Writer<'a>(CrcWriter<&'a mut dyn Write>);
+pub(crate) struct Writer<'a>(CrcWriter<&'a mut dyn Write>);
 
 impl Writer<'_> {
     fn array<T: Pod>(&mut self, items: &[T]) -> io::Result<()> {
@@ -154,12 +152,17 @@ impl Writer<'_> {
         })
     }
 
+    fn lists(&mut self, lists: &CellList) -> io::Result<()> {
+        self.indices(lists.iter().map(<[_]>::len))?;
+        self.indices(lists.entries().iter().map(|vertex| vertex.index()))
+    }
+
     fn indices(&mut self, indices: impl Iterator<Item = usize>) -> io::Result<()> {
         self.array(&indices.map(|index| index as u32).collect::<Vec<_>>())
     }
 }
 
-struct Reader<'a>(&'a [u8]);
+pub(crate) struct Reader<'a>(&'a [u8]);
 
 impl Reader<'_> {
     fn array<T: Pod>(&mut self) -> Option<Vec<T>> {
@@ -173,52 +176,25 @@ impl Reader<'_> {
         self.array().filter(|items| items.len() == count)
     }
 
+    fn lists(&mut self) -> Option<CellList> {
+        let (sizes, vertices) = (self.array::<u32>()?, self.array::<u32>()?);
+        let (mut lists, mut vertices) = (CellList::new(), vertices.into_iter().map(|i| VertexId::new(i as usize)));
+        sizes.into_iter().for_each(|size| lists.push(vertices.by_ref().take(size as usize)));
+        Some(lists)
+    }
+
     fn names<'n>(&mut self, names: &'n [String], count: usize) -> Option<BTreeMap<&'n str, Vec<usize>>> {
         let mut members =
             || self.array::<u32>()?.into_iter().map(|i| Some(i as usize).filter(|&i| i < count)).collect();
         names.iter().map(|name| Some(name.as_str()).zip(members())).collect()
     }
 
-    fn mesh(&mut self, header: &Header) -> Option<HpMesh> {
-        let points = self.array()?;
-        let tails = if header.format >= FORMAT_WITH_TAILS { self.array()? } else { Vec::new() };
-        if !tails.is_empty() && tails.len() != points.len() {
-            return None;
-        }
-        let curves = match header.format {
-            FORMAT_WITH_CURVES.. => CurveTable::from_numbers(&self.array()?)?,
-            _ => CurveTable::default(),
-        };
-        let (sizes, vertices) = (self.array::<u32>()?, self.array::<u32>()?);
-        let (mut cells, mut vertices) = (CellList::new(), vertices.into_iter().map(|i| VertexId::new(i as usize)));
-        sizes.into_iter().for_each(|size| cells.push(vertices.by_ref().take(size as usize)));
-        let corners = self.array::<u8>()?.into_iter().map(|is| is != 0).collect();
-        let mut mesh =
-            Mesh::with_corners(points, cells, corners).ok()?.with_tails(tails).with_bends(curves.to_bends(1.0).ok()?);
-        for (name, edges) in self.names(&header.boundaries, mesh.edge_count())? {
-            mesh.name_edges(name, edges.into_iter().map(EdgeId::new));
-        }
-        for (name, cells) in self.names(&header.regions, mesh.cell_count())? {
-            mesh.name_cells(name, cells.into_iter().map(CellId::new));
-        }
-        let (orders, material) = (self.exactly(mesh.cell_count())?, self.exactly(mesh.cell_count())?);
-        let mut condition = vec![0; mesh.edge_count()];
-        let on_boundary = self.exactly(mesh.boundary_edges().count())?;
-        mesh.boundary_edges().zip(on_boundary).for_each(|(edge, own)| condition[edge.index()] = own);
-        let join = |&(edges, translation): &([u32; 2], _)| Join {
-            edges: edges.map(|edge| EdgeId::new(edge as usize)),
-            translation,
-        };
-        let seam = Seam::new(&mesh, Vec::new(), header.seam.iter().map(join).collect())?;
-        Some(HpMesh { polygons: mesh, orders, material, condition, seam })
-    }
-
     fn spectrum(&mut self, header: &Header) -> Option<Spectrum> {
         let (count, unknowns) = (header.follows.len(), header.state.history.last()?.0);
         let (values, residuals, errors) = (self.exactly(count)?, self.exactly(count)?, self.exactly(count)?);
-        let mut modes = || match header.format {
-            FORMAT_WITH_REAL_MODES => Some(self.array::<f64>()?.into_iter().map(Complex64::from).collect()),
-            _ => self.array(),
+        let mut modes = || match header.has_real_modes() {
+            true => Some(self.array::<f64>()?.into_iter().map(Complex64::from).collect()),
+            false => self.array(),
         };
         let (right, left) = (modes()?, modes()?);
         let vectors = |entries: Vec<Complex64>| {

@@ -1,0 +1,114 @@
+//! Whether each polyhedron is fine enough for the indicators to mean anything. The tests are those of the plane.
+
+use polymode_meshes::CellId;
+use polymode_meshes::solid::Point3;
+use polymode_pencils::Wanted;
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use super::inclusions::WEAK;
+use super::resolution::{MOST_OVER_FEATURE, MOST_VERTEX_ENERGY, Resolution, STRONG_EXPONENT};
+use super::wavelength::{CellVerdict, Reach, TestedCell};
+use crate::error::Error;
+use crate::solve::Solution;
+use crate::threads;
+use crate::vem::form::{CellEnclosure, Samples};
+use crate::vem::solid::{Singularity, SolidSpace, feature_sizes};
+
+/// A needle counts as so many times as long as it is wide, where its length does not matter.
+const NEEDLE_LENGTH: f64 = 4.0;
+
+pub(super) fn check(
+    solution: &Solution<SolidSpace>,
+    wanted: Wanted,
+    singular: &[Singularity],
+) -> Result<Resolution, Error> {
+    let Solution { problem, space, .. } = solution;
+    let mesh = &space.mesh;
+    let mut tubes = vec![None; mesh.cell_count()];
+    for own in singular {
+        own.tube.iter().for_each(|cell| tubes[cell.index()] = tubes[cell.index()].max(Some(own.is_fixed)));
+    }
+    let reach = Reach::new(solution, wanted);
+    let cells = (0..mesh.cell_count()).into_par_iter().with_min_len(threads::LIGHT_ITEMS / 16);
+    let test = |scratch: &mut _, cell: usize| verdict(solution, reach, CellId::new(cell), tubes[cell], scratch);
+    let verdicts: Vec<_> = cells.map_init(Default::default, test).collect();
+    let verdicts = verdicts.into_iter().collect::<Result<Vec<_>, _>>()?;
+    let mut ratios: Vec<_> = verdicts.iter().map(|own| own.ratios).collect();
+
+    // Outside a strong inclusion a mode varies like 1/r, which a much larger cell cannot hold.
+    for (a, b) in mesh.faces().map(|face| mesh.face_cells(face)).filter_map(|(a, b)| Some((a, b?))) {
+        for [small, large] in [[a, b], [b, a]] {
+            let strength = verdicts[small.index()].strength;
+            let is_inclusion =
+                strength > MOST_OVER_FEATURE * verdicts[large.index()].strength && tubes[small.index()].is_none();
+            if is_inclusion && strength * space.widths(small)[1] * space.widths(small)[2] > WEAK {
+                let ratio = &mut ratios[large.index()].feature;
+                *ratio = ratio.max((space.widths(large)[1] / (MOST_OVER_FEATURE * space.widths(small)[1])) as f32);
+            }
+        }
+    }
+    for (own, feature) in singular.iter().zip(feature_sizes(singular)).filter(|(own, _)| own.is_strong()) {
+        for &cell in &own.at.cells {
+            // The cell's share of the singular energy within this radius.
+            let size = own.tip.reach(&mesh.cell_points(cell));
+            let energy = |radius: f64| (size / radius).powf(2.0 * own.at.exponent);
+            let strong = if own.at.exponent < STRONG_EXPONENT {
+                energy(problem.scales.diameter) / MOST_VERTEX_ENERGY
+            } else {
+                0.0
+            };
+            let ratio = &mut ratios[cell.index()].vertex;
+            *ratio = ratio.max(strong.max(energy(MOST_OVER_FEATURE * feature)) as f32);
+        }
+    }
+    let degeneracy = verdicts.iter().find_map(|own| own.degeneracy.clone());
+    let is_smooth = verdicts.iter().all(|own| own.hidden.is_empty());
+    let hidden = if is_smooth { Vec::new() } else { verdicts.into_iter().map(|own| own.hidden).collect() };
+    Ok(Resolution { ratios, hidden, degeneracy, is_ill_posed: false, rough_edged: FxHashSet::default() })
+}
+
+/// If the cell is a needle round a singular edge, `tube` tells whether that edge is fixed.
+fn verdict(
+    Solution { problem, space, .. }: &Solution<SolidSpace>,
+    reach: Reach,
+    cell: CellId,
+    tube: Option<bool>,
+    (samples, enclosure): &mut (Samples, CellEnclosure),
+) -> Result<CellVerdict, Error> {
+    let mesh = &space.mesh;
+    let (order, material, widths) = (mesh.order(cell), mesh.material_of(problem, cell), space.widths(cell));
+    let arrays = |points: &mut dyn Iterator<Item = Point3>| points.map(<[f64; 3]>::from).collect::<Vec<_>>();
+    if space.load(problem, cell, samples)? {
+        *enclosure =
+            CellEnclosure::of_solid(material, samples, &arrays(&mut mesh.cell_points(cell).into_iter()), order);
+    }
+    // The solid is at least as thick as the cells round this one. Grading thins the needles, and not the solid.
+    let neighbours = mesh.cell_faces(cell).iter().filter_map(|&face| mesh.neighbour(cell, face));
+    let thickness = || {
+        if tube.is_some() {
+            widths[0]
+        } else {
+            neighbours.clone().map(|own| space.widths(own)[2]).fold(widths[2], f64::max)
+        }
+    };
+    let mut loads = [0.0_f64; 2];
+    for &face in mesh.cell_faces(cell) {
+        for (_, matrix, gamma) in mesh.face_terms(problem, face) {
+            let load =
+                reach.load(matrix, &gamma.enclose(&arrays(&mut mesh.face_points(face)), order, &mut samples.scratch));
+            let depth = space.volume(cell) * thickness() / (widths[2] * mesh.face_area(face));
+            loads = [loads[0].max(load), loads[1] + load / depth];
+        }
+    }
+    let (diameter, area, thickness) =
+        (space.diameter(cell), widths[0] * widths[1], problem.bends_when_thin.then(thickness));
+    let tested =
+        TestedCell { problem, material, enclosure, reach, friedrichs: None, order, diameter, area, thickness, loads };
+    let mut verdict = tested.verdict();
+    // Next to a fixed edge a mode is small, so the waves along that edge need no resolving there.
+    if tube == Some(true) {
+        verdict.ratios.wave *= (NEEDLE_LENGTH * widths[1] / diameter).min(1.0) as f32;
+    }
+    Ok(verdict)
+}
