@@ -15,7 +15,7 @@ mod stored;
 
 pub use cells::{absent_vertex, check_members};
 pub use nodes::NodeOrder;
-pub use plane::{check_finite, rounding_error, scale_solid};
+pub use plane::{CURVED_SURFACE, check_finite, rounding_error, scale_solid};
 pub use raw::{Numbering, RawMesh, add_member};
 pub use report::{Report, count, place, rounded};
 

@@ -15,6 +15,8 @@ const MIN_ROUNDING: f64 = 1e-8;
 const LARGEST: f64 = 1e40;
 const SMALLEST: f64 = 1e-40;
 
+pub const CURVED_SURFACE: &str = "the mesh is a curved surface, not a plane one";
+
 type Vector = [f64; 3];
 
 /// The points in their plane, and how far apart two copies of one point may be.
@@ -128,9 +130,7 @@ fn project(points: &[Vector], used: &[bool], flatness: f64, report: &mut Report)
     let (worst, height) = farthest(&|p| dot(normal, sub(p, origin)).abs());
     if height > flatness.min(MAX_THICKNESS * width) {
         let vertex = report.vertex(VertexId::new(worst));
-        return Err(format!(
-            "the mesh is a curved surface, not a plane one: vertex {vertex} lies {height:.2e} off the plane"
-        ));
+        return Err(format!("{CURVED_SURFACE}: vertex {vertex} lies {height:.2e} off the plane"));
     }
     // Rodrigues' rotation by the least angle: a plane that is nearly z = 0 keeps nearly its x and y.
     let normal = normal.map(|n| n * normal[2].signum());

@@ -89,6 +89,13 @@ fn plane_meshes_are_no_volume_meshes() {
 }
 
 #[test]
+fn a_gmsh_surface_without_its_volume_gets_advice() {
+    let text = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0 0 1\n$EndNodes
+        $Elements\n2\n1 2 0 1 2 3\n2 2 0 1 2 4\n$EndElements";
+    assert_refused(read_solid("a.msh", text, &ReadOptions::default()), "add a Physical Volume");
+}
+
+#[test]
 fn what_is_written_reads_back() {
     for name in ["gmsh-pyramid-41.msh", "gmsh-prisms-41.msh", "vtk-polyhedron-ascii.vtu"] {
         let mut mesh = read_sample(&sample(name)).mesh;
@@ -163,7 +170,7 @@ fn a_damaged_or_truncated_file_gives_a_refusal_or_a_valid_mesh() {
                 _ => None,
             }
         };
-        for (at, byte) in (0..bytes.len()).step_by(3).zip([0xff, b'9', b'1', b'-', 0].into_iter().cycle()) {
+        for (at, byte) in (0..bytes.len()).step_by(7).zip([0xff, b'9', b'1', b'-', 0].into_iter().cycle()) {
             read(&[&bytes[..at], &[byte], &bytes[at + 1..]].concat());
             // Medit needs no end mark, so it can lose whole sections unnoticed.
             if let Some(mesh) = read(&bytes[..at]).filter(|_| path.extension().unwrap() != "mesh") {

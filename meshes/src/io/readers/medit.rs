@@ -52,6 +52,12 @@ pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
     Ok(mesh)
 }
 
+pub fn mentions_solids(bytes: &[u8]) -> bool {
+    let mut input = Scanner::new(bytes);
+    let mut keywords = std::iter::from_fn(|| input.word()).filter(|word| word[0].is_ascii_alphabetic());
+    keywords.any(|word| solid_type(&text::name(word).to_ascii_lowercase()).is_some())
+}
+
 /// The corners and the nodes of the elements under a keyword.
 fn element_type(keyword: &str) -> Option<[usize; 2]> {
     ELEMENTS.into_iter().find_map(|(name, letter, corners)| {

@@ -13,7 +13,7 @@ mod vtk;
 use std::path::Path;
 
 use super::{AnyLoaded, Open, ReadError, ReadOptions, decode::text, extension};
-use crate::repair::{Loaded, RawMesh, count, repair};
+use crate::repair::{CURVED_SURFACE, Loaded, RawMesh, count, repair};
 use crate::solid;
 
 /// A message lists no more names than this.
@@ -40,7 +40,13 @@ pub fn read_any(path: &Path, options: &ReadOptions, open: Open) -> Result<AnyLoa
     }
     let raw = parse(path, options.labels.as_deref(), open)?;
     let loaded = if raw.solids.is_empty() {
-        repair(raw, options).map(AnyLoaded::Plane)
+        let advise = |cause: String| match extension(path).as_str() {
+            "msh" if cause.starts_with(CURVED_SURFACE) => {
+                cause + "; for a solid, mesh with `gmsh -3` and add a Physical Volume"
+            }
+            _ => cause,
+        };
+        repair(raw, options).map(AnyLoaded::Plane).map_err(advise)
     } else {
         solid::repair::repair(raw, options).map(AnyLoaded::Solid)
     };
@@ -52,7 +58,10 @@ pub fn is_volume_mesh(path: &Path, open: Open) -> bool {
     match extension(path).as_str() {
         "json" => holds(json::is_solid),
         "node" | "ele" => triangle::is_solid(path, open),
-        "msh" | "vtu" | "vtk" | "mesh" => parse(path, None, open).is_ok_and(|raw| !raw.solids.is_empty()),
+        "vtu" => holds(vtk::xml_has_solids),
+        "msh" if holds(gmsh::is_surely_plane) => false,
+        "mesh" if !holds(medit::mentions_solids) => false,
+        "msh" | "vtk" | "mesh" => parse(path, None, open).is_ok_and(|raw| !raw.solids.is_empty()),
         _ => false,
     }
 }

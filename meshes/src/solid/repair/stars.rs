@@ -12,6 +12,8 @@ use crate::solid::Point3;
 /// A centre must be inside each face's plane by this share of the cell's volume over its surface. In a convex cell the
 /// centroid is so by at least a quarter.
 const CLEARANCE: f64 = 1e-3;
+/// Planes are one if they differ by less than this, relative to the cell.
+const SAME_PLANE: f64 = 1e-8;
 
 /// A point from which all of a cell can be seen.
 #[derive(Clone, Copy)]
@@ -75,8 +77,6 @@ fn middle_of_kernel(planes: &[[Point3; 2]], size: f64) -> Option<Point3> {
         let square = vec![origin + u, origin + v, origin - u, origin - v];
         others.fold(square, |part, (_, &plane)| polygon::clip(&part, plane, 0.0))
     };
-    /// Planes are one if they differ by less than this, relative to the cell.
-    const SAME_PLANE: f64 = 1e-8;
     let corners: Vec<Point3> = planes.iter().enumerate().flat_map(side).collect();
     (!corners.is_empty()).then(|| polygon::mean(&corners))
 }

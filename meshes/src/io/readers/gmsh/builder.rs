@@ -36,7 +36,7 @@ impl ElementType {
         }
     }
 
-    fn solid(kind: i64) -> Option<Self> {
+    pub fn solid(kind: i64) -> Option<Self> {
         const SERENDIPITY_SOLIDS: [&[i64]; 4] = [
             &[4, 11, 137, 32, 33, 79, 80, 81, 82, 83],
             &[5, 17, 99, 100, 101, 102, 103, 104, 105],

@@ -4,7 +4,7 @@ mod builder;
 mod version2;
 mod version4;
 
-use builder::Builder;
+use builder::{Builder, ElementType};
 
 use crate::io::decode::{Endian, Scalar, Scanner, text};
 use crate::repair::{RawMesh, Refusal};
@@ -40,6 +40,32 @@ pub fn read(bytes: &[u8]) -> Result<RawMesh, Refusal> {
         input.expect(&end)?;
     }
     mesh.finish()
+}
+
+/// A quick look at the element types of a text file that has one element on each line.
+pub fn is_surely_plane(bytes: &[u8]) -> bool {
+    let look = |input: &mut Scanner| -> Result<bool, Refusal> {
+        input.expect("$MeshFormat")?;
+        let has_blocks = format(input)?.is_some();
+        if input.binary.is_some() {
+            return Ok(false);
+        }
+        input.skip_past(b"$Elements")?;
+        let count = input.expect_line("a count")?.integer()?;
+        let mut last_kind = 0;
+        for _ in 0..count {
+            let mut line = input.expect_line("an element")?;
+            line.skip(if has_blocks { 2 } else { 1 }, Scalar::INT)?;
+            let kind = line.integer()?;
+            if std::mem::replace(&mut last_kind, kind) != kind && ElementType::solid(kind).is_some() {
+                return Ok(false);
+            } else if has_blocks {
+                (0..line.integer()?).try_for_each(|_| input.expect_line("an element").map(drop))?;
+            }
+        }
+        Ok(input.accept("$EndElements"))
+    };
+    look(&mut Scanner::new(bytes)) == Ok(true)
 }
 
 /// Sets the scanner's byte order. Version 4 gets a reader of its blocks.

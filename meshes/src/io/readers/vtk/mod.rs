@@ -20,6 +20,11 @@ pub fn read_xml(bytes: &[u8], labels: Option<&str>) -> Result<RawMesh, Refusal> 
     cells::build(xml::read(bytes, labels)?.with_weights_of(bytes), labels)
 }
 
+/// Only the cell types are decoded.
+pub fn xml_has_solids(bytes: &[u8]) -> bool {
+    xml::cell_types(bytes).is_ok_and(|types| types.into_iter().any(solids::is_solid))
+}
+
 #[derive(Default)]
 struct Grid {
     points: Vec<[f64; 3]>,

@@ -9,6 +9,10 @@ use crate::{CellId, CellList, VertexId, geometry};
 pub const POLYHEDRON: f64 = 42.0;
 pub const DAMAGED: &str = "the list of its faces is damaged, or has a number that is out of range";
 
+pub fn is_solid(kind: f64) -> bool {
+    matches!(kind as u8, 10..=16 | 24..=27 | 29 | 31..=33 | 37 | 41 | 42 | 71..=74 | 78..=81)
+}
+
 /// By the numbers of vtkCellType.h. Gmsh writes some cells of higher order under the types of the linear ones.
 pub fn add(solids: &mut RawSolids, number: i64, kind: f64, nodes: &[VertexId]) -> Result<CellId, String> {
     let unfit = || format!("VTK type {kind} with {} nodes cannot be read", nodes.len());

@@ -24,11 +24,7 @@ pub fn read(bytes: &[u8], labels: Option<&str>) -> Result<Grid, Refusal> {
         let found = root.get("type").unwrap_or(&root.tag);
         return Err(format!("expected a VTKFile with an UnstructuredGrid, found {found:?}"));
     };
-    let appended = root.all("AppendedData").next().and_then(|element| {
-        let data = bytes[element.text.first()?.clone()].trim_ascii_start().strip_prefix(b"_")?;
-        Some((data, element.get("encoding") != Some("raw")))
-    });
-    let mut reader = Reader { bytes, layout: layout(&root)?, appended, budget: Budget::for_file(bytes) };
+    let mut reader = Reader::new(bytes, &root)?;
     let mut grid = Grid::default();
     let mut cell_data = BTreeMap::new();
     for piece in content.all("Piece") {
@@ -46,6 +42,16 @@ pub fn read(bytes: &[u8], labels: Option<&str>) -> Result<Grid, Refusal> {
         }
     }
     Ok(grid)
+}
+
+pub fn cell_types(bytes: &[u8]) -> Result<Vec<f64>, Refusal> {
+    let root = tree::parse(bytes)?;
+    let (mut reader, mut types) = (Reader::new(bytes, &root)?, Vec::new());
+    let pieces = root.all("UnstructuredGrid").flat_map(|content| content.all("Piece"));
+    for array in pieces.flat_map(|piece| piece.arrays("Cells")).filter(|array| array.get("Name") == Some("types")) {
+        types.extend(reader.array(array).map_or(Vec::new(), |array| array.values));
+    }
+    Ok(types)
 }
 
 fn layout(root: &Element) -> Result<Layout, Refusal> {
@@ -81,7 +87,15 @@ fn is_candidate(array: &Element, labels: Option<&str>) -> bool {
         && scalar(array).is_some_and(|kind| kind.is_integer() || is_chosen)
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    fn new(bytes: &'a [u8], root: &Element) -> Result<Self, Refusal> {
+        let appended = root.all("AppendedData").next().and_then(|element| {
+            let data = bytes[element.text.first()?.clone()].trim_ascii_start().strip_prefix(b"_")?;
+            Some((data, element.get("encoding") != Some("raw")))
+        });
+        Ok(Self { bytes, layout: layout(root)?, appended, budget: Budget::for_file(bytes) })
+    }
+
     fn error(&self, element: &Element, cause: impl std::fmt::Display) -> Refusal {
         let name = element.get("Name").map(|name| format!(" {name:?}")).unwrap_or_default();
         let cause = format!("{}{name}: {cause}", element.tag);
