@@ -5,20 +5,23 @@ use std::io;
 use polymode_meshes::io::{self as mesh_io, Format};
 use polymode_pencils::{Matrix, Pencil};
 
+use super::picture::solid::{self, SolidModes, SolidPatches};
 use super::picture::store::{self, DETAILED_POINTS, PictureFile};
 use super::picture::{Patches, SampledModes, Scene, encode};
+use super::plot::Figure;
 use super::table::latex::Latex;
 use super::table::{csv, effectivity};
-use super::{Collection, Directory, collection, compression, fields, is_same_file, page, plot, step_meshes};
+use super::{Collection, Directory, SolidStep, collection, compression, fields, is_same_file, page, plot, step_meshes};
 use crate::error::Error;
 use crate::results::{Results, Run};
 use crate::step::SolvedStep;
 use crate::study::{Artifact, Study};
+use crate::vem::form::ModeQuantity;
 
-/// The polygons in the picture of a step, in that of a run's last step, and in its SVG file.
-const STEP_PATCHES: usize = 10_000;
-const LAST_PATCHES: usize = 60_000;
-const PLOTTED_PATCHES: usize = 20_000;
+/// The patches in the picture of a step, in that of a run's last step, and in its SVG file: in the plane, and of a solid.
+const STEP_PATCHES: [usize; 2] = [10_000, 5_000];
+const LAST_PATCHES: [usize; 2] = [60_000, 30_000];
+const PLOTTED_PATCHES: [usize; 2] = [20_000, 10_000];
 /// Only so many of the first points of a sweep have their mesh and modes as SVG.
 const PLOTTED_POINTS: usize = 4;
 
@@ -91,7 +94,7 @@ impl Directory<'_> {
         if !keeps_pictures(study, run) {
             return Ok(());
         }
-        let chunks = encode::mesh(&Patches::new(&Scene::new(solved), STEP_PATCHES), study);
+        let chunks = encode::mesh(&Patches::new(&Scene::new(solved), STEP_PATCHES[0]), study);
         self.store_picture(run, PictureFile::Mesh(run.steps.len()), &chunks)
     }
 
@@ -105,13 +108,37 @@ impl Directory<'_> {
             })?;
         }
         if study.output.writes(Artifact::Fields) {
-            run.files.fields = self.write(format!("{name}{FIELDS_SUFFIX}"), |out| fields::write(out, solved))?;
+            run.files.fields = self.write(format!("{name}{FIELDS_SUFFIX}"), |out| fields::plane::write(out, solved))?;
         }
         self.write_matrices(solved.pencil(), run)?;
         self.write_last_pictures(study, solved, run)
     }
 
-    pub(super) fn write_matrices(&self, pencil: Option<&Pencil>, run: &mut Run) -> Result<(), Error> {
+    /// As [`Self::write_step`].
+    pub fn write_solid_step(&self, study: &Study, solved: &SolidStep, run: &mut Run) -> Result<(), Error> {
+        self.write_solid_step_mesh(study, solved, run, run.steps.len())?;
+        if !keeps_pictures(study, run) {
+            return Ok(());
+        }
+        let chunks = solid::encode::mesh(&SolidPatches::new(solved, STEP_PATCHES[1]), study);
+        self.store_picture(run, PictureFile::Mesh(run.steps.len()), &chunks)
+    }
+
+    pub fn write_last_solid_step(&self, study: &Study, solved: &SolidStep, run: &mut Run) -> Result<(), Error> {
+        let name = &run.name;
+        if study.output.writes(Artifact::Mesh) {
+            run.files.mesh = self.write(format!("{name}{MESH_SUFFIX}"), |out| {
+                mesh_io::write_solid(out, Format::Json, solved.mesh, Some(solved.orders)).map_err(io::Error::other)
+            })?;
+        }
+        if study.output.writes(Artifact::Fields) {
+            run.files.fields = self.write(format!("{name}{FIELDS_SUFFIX}"), |out| fields::solid::write(out, solved))?;
+        }
+        self.write_matrices(solved.pencil, run)?;
+        self.write_last_solid_pictures(study, solved, run)
+    }
+
+    fn write_matrices(&self, pencil: Option<&Pencil>, run: &mut Run) -> Result<(), Error> {
         let Some(pencil) = pencil else { return Ok(()) };
         let name = &run.name;
         let matrix =
@@ -128,28 +155,53 @@ impl Directory<'_> {
         let scene = Scene::new(solved);
         let modes = SampledModes::new(&scene, &step.modes, study.output.modes.as_deref());
         if keeps {
-            let chunks = encode::mesh(&Patches::new(&scene, LAST_PATCHES), study);
+            let chunks = encode::mesh(&Patches::new(&scene, LAST_PATCHES[0]), study);
             self.store_picture(run, PictureFile::Mesh(run.steps.len()), &chunks)?;
             modes.iter().try_for_each(|modes| self.store_picture(run, PictureFile::Modes, &encode::modes(modes)))?;
         }
         if plots {
-            let title = collection::qualified(&study.title, &collection::label_without(run, ""));
-            let title = study.output.titles.then_some(&title[..]);
-            let mesh = plot::mesh::draw(&Patches::new(&scene, PLOTTED_PATCHES), &step, study.filled());
-            run.files.mesh_plot = self.write_text(format!("{}{MESH_PLOT_SUFFIX}", run.name), &mesh.to_svg(title))?;
-            if let Some(figure) =
-                modes.map(|modes| plot::modes::draw(&modes, &step.modes, study.output.modes.is_some()))
-            {
-                run.files.modes_plot =
-                    self.write_text(format!("{}{MODES_PLOT_SUFFIX}", run.name), &figure.to_svg(title))?;
+            let mesh = plot::mesh::draw(&Patches::new(&scene, PLOTTED_PATCHES[0]), &step, study.filled());
+            let modes = modes.map(|modes| plot::modes::draw(&modes, &step.modes, study.output.modes.is_some()));
+            self.write_plots(study, run, mesh, modes)?;
+        }
+        Ok(())
+    }
+
+    fn write_last_solid_pictures(&self, study: &Study, solved: &SolidStep, run: &mut Run) -> Result<(), Error> {
+        let keeps = keeps_pictures(study, run);
+        let plots = study.output.writes(Artifact::Plots) && is_plotted(study, run);
+        let (Some(step), true) = (run.steps.last().cloned(), keeps || plots) else { return Ok(()) };
+        let modes = SolidModes::new(solved, &step.modes, study.output.modes.as_deref());
+        if keeps {
+            let chunks = solid::encode::mesh(&SolidPatches::new(solved, LAST_PATCHES[1]), study);
+            self.store_picture(run, PictureFile::Mesh(run.steps.len()), &chunks)?;
+            if let Some(modes) = &modes {
+                self.store_picture(run, PictureFile::Modes, &solid::encode::modes(modes))?;
             }
+        }
+        if plots {
+            let mesh = plot::solid::mesh::draw(&SolidPatches::new(solved, PLOTTED_PATCHES[1]), &step, study.filled());
+            let is_displacement = study.equation.definition.mode == ModeQuantity::Fields(3);
+            let are_chosen = study.output.modes.is_some();
+            let modes = modes.map(|modes| plot::solid::modes::draw(&modes, &step.modes, is_displacement, are_chosen));
+            self.write_plots(study, run, mesh, modes)?;
+        }
+        Ok(())
+    }
+
+    fn write_plots(&self, study: &Study, run: &mut Run, mesh: Figure, modes: Option<Figure>) -> Result<(), Error> {
+        let title = collection::qualified(&study.title, &collection::label_without(run, ""));
+        let title = study.output.titles.then_some(&title[..]);
+        run.files.mesh_plot = self.write_text(format!("{}{MESH_PLOT_SUFFIX}", run.name), &mesh.to_svg(title))?;
+        if let Some(modes) = modes {
+            run.files.modes_plot = self.write_text(format!("{}{MODES_PLOT_SUFFIX}", run.name), &modes.to_svg(title))?;
         }
         Ok(())
     }
 
     /// Stores a picture of the run's last step so far.
     fn store_picture(&self, run: &mut Run, file: PictureFile, chunks: &[Vec<u8>]) -> Result<(), Error> {
-        let bytes = store::join(chunks);
+        let bytes = store::join(chunks, run.is_solid());
         self.write(file.name(run), |out| out.write_all(&bytes))?;
         run.files.pictures = Some(store::folder(run));
         if let Some(step) = run.steps.last_mut() {

@@ -25,7 +25,7 @@ impl ColourMap {
         format!("#{red:02x}{green:02x}{blue:02x}")
     }
 
-    fn at(&self, share: f64) -> [u8; 3] {
+    pub fn at(&self, share: f64) -> [u8; 3] {
         let position = share.clamp(0.0, 1.0) * (self.0.len() - 1) as f64;
         let stop = (position as usize).min(self.0.len() - 2);
         let [from, to] = [stop, stop + 1].map(|stop| self.0[stop].to_be_bytes().map(f64::from));

@@ -1,4 +1,4 @@
-//! The files of a step on a solid.
+//! A step on a solid, as plain data.
 
 use nalgebra::DMatrix;
 use num_complex::Complex64;
@@ -6,11 +6,7 @@ use polymode_meshes::CellId;
 use polymode_meshes::solid::{Point3, SolidMesh};
 use polymode_pencils::Pencil;
 
-use super::Directory;
-use crate::error::Error;
 use crate::estimate::CellIndicators;
-use crate::results::Run;
-use crate::study::Study;
 use crate::vem::form::Conditions;
 
 /// A cell's polynomial projection of the primal modes, or of the dual ones, at points that may lie outside the cell: a
@@ -35,18 +31,9 @@ pub(crate) struct SolidStep<'a> {
     pub sample: &'a Sampler<'a>,
 }
 
-impl Directory<'_> {
-    /// `solved` is the run's last step so far.
-    pub fn write_solid_step(&self, study: &Study, solved: &SolidStep, run: &mut Run) -> Result<(), Error> {
-        self.write_solid_step_mesh(study, solved, run, run.steps.len())
-    }
-
-    /// As [`Self::write_step_mesh`].
-    pub fn write_solid_step_mesh(&self, _: &Study, _: &SolidStep, _: &mut Run, _number: usize) -> Result<(), Error> {
-        Ok(())
-    }
-
-    pub fn write_last_solid_step(&self, _: &Study, solved: &SolidStep, run: &mut Run) -> Result<(), Error> {
-        self.write_matrices(solved.pencil, run)
+impl SolidStep<'_> {
+    /// Zero if there are none.
+    pub(super) fn indicator(&self, cell: usize) -> f64 {
+        self.indicators.map_or(0.0, |cells| cells.weight[cell])
     }
 }

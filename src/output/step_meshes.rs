@@ -1,15 +1,18 @@
 //! The meshes that `output.mesh_steps` asks for, as SVG.
 
 use super::collection::{label_without, qualified};
+use super::picture::solid::SolidPatches;
 use super::picture::{Patches, Scene};
-use super::{Directory, plot};
+use super::{Directory, SolidStep, plot};
 use crate::error::Error;
-use crate::results::{Run, Warning};
+use crate::results::{Run, Step, Warning};
 use crate::step::SolvedStep;
 use crate::study::{Artifact, Study};
 
 /// A mesh of more cells has blocks in place of its smallest ones. So many take about 4 MB.
 const MOST_PATCHES: usize = 100_000;
+/// The same for a solid, which may have four times as many faces on its surface.
+const MOST_SOLID_PATCHES: usize = 50_000;
 
 /// Of the step with this number, from 1.
 pub(super) fn file_name(run: &str, number: usize) -> String {
@@ -32,10 +35,33 @@ impl Directory<'_> {
         run: &mut Run,
         number: usize,
     ) -> Result<(), Error> {
+        let draw = |step: &Step| plot::mesh::plain(&Patches::new(&Scene::new(solved), MOST_PATCHES), step);
+        self.write_mesh_figure(study, run, number, &draw)
+    }
+
+    /// As [`Self::write_step_mesh`].
+    pub fn write_solid_step_mesh(
+        &self,
+        study: &Study,
+        solved: &SolidStep,
+        run: &mut Run,
+        number: usize,
+    ) -> Result<(), Error> {
+        let draw = |step: &Step| plot::solid::mesh::plain(&SolidPatches::new(solved, MOST_SOLID_PATCHES), step);
+        self.write_mesh_figure(study, run, number, &draw)
+    }
+
+    fn write_mesh_figure(
+        &self,
+        study: &Study,
+        run: &mut Run,
+        number: usize,
+        draw: &dyn Fn(&Step) -> plot::Figure,
+    ) -> Result<(), Error> {
         if !study.output.writes(Artifact::Plots) || !wanted(study).contains(&number) {
             return Ok(());
         }
-        let figure = plot::mesh::plain(&Patches::new(&Scene::new(solved), MOST_PATCHES), &run.steps[number - 1]);
+        let figure = draw(&run.steps[number - 1]);
         let title = qualified(&study.title, &format!("step {number} of {}", label_without(run, "")));
         let svg = figure.to_svg(study.output.titles.then_some(&title));
         let name = self.write_text(file_name(&run.name, number), &svg)?;

@@ -54,10 +54,12 @@ fn is_exact(run: &Run, place: usize) -> bool {
     mode.value().norm() < ZERO * largest || (mode.value() - start.value()).norm() < UNMOVED * mode.value().norm()
 }
 
-/// The measure of 1/h² for observed orders. On quasi-uniform meshes it is the cell count: the unknowns leave out the
-/// boundary, and the largest diameter of a random mesh is erratic. On other meshes it is the number of unknowns.
+/// The measure of 1/h² for observed orders: a count in the plane, and its power 2/3 in a solid. On quasi-uniform meshes
+/// the cells are counted: the unknowns leave out the boundary, and the largest diameter of a random mesh is erratic.
+/// On other meshes the unknowns are.
 pub(crate) fn fineness(step: &Step, strategy: Strategy) -> f64 {
-    (if matches!(strategy, Strategy::Uniform | Strategy::Remesh) { step.cells } else { step.dofs }) as f64
+    let count = (if matches!(strategy, Strategy::Uniform | Strategy::Remesh) { step.cells } else { step.dofs }) as f64;
+    if step.is_solid { count.cbrt().powi(2) } else { count }
 }
 
 fn observed_order(run: &Run, number: usize, place: usize) -> Option<f64> {

@@ -104,6 +104,10 @@ pub struct Run {
 }
 
 impl Run {
+    pub(crate) fn is_solid(&self) -> bool {
+        self.steps.first().is_some_and(|step| step.is_solid)
+    }
+
     /// What a last step without values shows.
     pub(crate) fn empty_range(&self) -> &'static str {
         if self.reached_tolerance {
@@ -270,6 +274,9 @@ impl Files {
 #[non_exhaustive]
 pub struct Step {
     pub cells: usize,
+    /// Whether the cells are polyhedra. It is left out if they are polygons.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_solid: bool,
     /// All unconstrained unknowns, before any condensation.
     pub dofs: usize,
     /// The largest cell diameter.

@@ -41,6 +41,7 @@ impl<S: Recordable> SolvedStep<S> {
             (1..).zip(&self.spectrum().wanted).map(|(index, &mode)| Mode { index, ..self.record_mode(bars, mode) });
         Step {
             cells: space.mesh().cell_count(),
+            is_solid: S::Mesh::DIMENSION == 3,
             dofs: space.unknowns(),
             h: space.largest_diameter(),
             max_order: self.solution.problem.method.family.shown_order(space.mesh().max_order() as u8).into(),

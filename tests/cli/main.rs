@@ -11,6 +11,7 @@ mod report;
 mod results;
 mod resume;
 mod shapes;
+mod solid_outputs;
 mod stored;
 mod sweeps;
 mod tables;

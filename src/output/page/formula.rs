@@ -4,7 +4,7 @@ use maud::{Markup, html};
 use serde_json::Value;
 
 use crate::expression::tokens::{self, Token};
-use crate::output::collection::text;
+use crate::output::collection::{items, text};
 use crate::output::excerpt::clip;
 
 /// A longer formula is cut, and shown as it was typed.
@@ -16,11 +16,12 @@ const GREEK: &str = "αalpha βbeta γgamma δdelta εepsilon ηeta θtheta κka
 pub(super) fn value(value: &Value) -> Markup {
     let scalar = |value: &Value| formula(&text(value));
     match value.as_array().map(Vec::as_slice) {
-        Some(rows @ [Value::Array(_), Value::Array(_)]) => {
-            let row = |row: &Value| html! { mtr { mtd { (scalar(&row[0])) } mtd { (scalar(&row[1])) } } };
-            fenced("(", ")", html! { mtable { (row(&rows[0])) (row(&rows[1])) } })
+        Some(rows @ ([Value::Array(_), _] | [Value::Array(_), _, _])) => {
+            let row =
+                |row: &Value| html! { mtr { @for entry in items(row).iter().take(3) { mtd { (scalar(entry)) } } } };
+            fenced("(", ")", html! { mtable { @for own in rows { (row(own)) } } })
         }
-        Some([x, y]) => fenced("(", ")", html! { (scalar(x)) mo { "," } (scalar(y)) }),
+        Some(entries @ ([_, _] | [_, _, _])) => fenced("(", ")", listed(&Vec::from_iter(entries.iter().map(scalar)))),
         _ => scalar(value),
     }
 }

@@ -29,6 +29,7 @@ pub(super) struct Album<'a> {
     /// For each stored set of modes, unless none of its modes is in the page.
     triangles: Vec<Option<Chunk>>,
     modes: Vec<ModePicture>,
+    is_solid: bool,
     /// Whether a mode is a displacement, which is shown as a deformed shape.
     is_displacement: bool,
     /// Whether `output.modes` chose the modes.
@@ -135,6 +136,7 @@ impl<'a> Filling<'a> {
             steps: Vec::new(),
             triangles: sets.iter().map(|_| None).collect(),
             modes: Vec::new(),
+            is_solid: run.is_solid(),
             is_displacement: equation.is_some_and(|own| own.mode == ModeQuantity::Fields(2) && own.has_frequency),
             is_chosen: !entry.study["output"]["modes"].is_null(),
             lacks_room_for_meshes: false,

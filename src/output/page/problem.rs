@@ -11,6 +11,7 @@ use crate::output::Collection;
 use crate::output::collection::{items, text};
 use crate::output::digits::significant;
 use crate::output::excerpt::{clip, first_note};
+use crate::results::Run;
 
 const MOST_PROBLEMS: usize = 8;
 /// Of boundary entries, regions, parameters, vertices or swept values.
@@ -21,11 +22,11 @@ const MOST_BYTES: usize = 100_000;
 /// Studies that pose the same problem share its statement.
 pub(super) fn problems(collection: &Collection) -> Markup {
     let shown = &collection.sources[..collection.sources.len().min(MOST_PROBLEMS)];
-    let statements: Vec<_> = shown.iter().map(|source| statement(&source.results.study)).collect();
+    let statements: Vec<_> = shown.iter().map(|source| statement(source.results)).collect();
     // A statement leaves out the holes, the later vertices, and what a mesh file holds.
     let identity = |place: usize| {
         let Results { study, runs, .. } = shown[place].results;
-        let outline = ["vertices", "holes"].map(|key| &study["domain"][key]);
+        let outline = ["vertices", "holes", "faces"].map(|key| &study["domain"][key]);
         (&statements[place].0, outline, runs.first().map(|run| &run.mesh_digest))
     };
     html! {
@@ -35,7 +36,7 @@ pub(super) fn problems(collection: &Collection) -> Markup {
             @if let Some(same) = same { p { "The problem is that of " (shown[same].name) "." } }
             @else if statements[place].0.len() > MOST_BYTES { p { "The problem is too long to state here." } }
             @else { (statements[place]) }
-            (method(&source.results.study))
+            (method(source.results))
         }
         @if let Some(note) = first_note(collection.sources.len(), MOST_PROBLEMS, "studies") { p.note { (note) } }
     }
@@ -66,12 +67,13 @@ fn is_swept(study: &Value, key: &str) -> bool {
     study["sweep"].as_object().is_some_and(|sweep| sweep.keys().any(|swept| swept.starts_with(key)))
 }
 
-fn statement(study: &Value) -> Markup {
+fn statement(Results { study, runs, .. }: &Results) -> Markup {
     let kinds = swept(study, "equation.kind").unwrap_or(items(&study["equation"]["kind"]));
     let equations: Vec<_> = kinds.iter().take(6).filter_map(|kind| equations::named(kind.as_str()?)).collect();
     let is_axisymmetric = study["domain"]["axisymmetric"] == true;
-    let equations: Vec<_> =
-        equations.into_iter().map(|own| own.revolved.filter(|_| is_axisymmetric).unwrap_or(own)).collect();
+    let is_solid = runs.iter().any(Run::is_solid);
+    let variant = |own: &Equation| own.revolved.filter(|_| is_axisymmetric).or(own.solid.filter(|_| is_solid));
+    let equations: Vec<_> = equations.into_iter().map(|own| variant(own).unwrap_or(own)).collect();
     let periodic = &study["periodic"];
     let is_all_periodic = study["domain"]["shape"] == "cell" && changes(&study["domain"]).is_empty();
     let keys = equations::keys_of(equations.iter().copied().chain(equations::REGISTRY));
@@ -99,7 +101,7 @@ fn statement(study: &Value) -> Markup {
         }
         dl {
             dt { "Domain" }
-            dd { (domain(study)) (varied(&["domain.bounds", "domain.vertices", "domain.holes", "domain.file"])) }
+            dd { (domain(study)) (varied(&["domain.bounds", "domain.vertices", "domain.holes", "domain.file", "domain.extrude"])) }
             @if is_axisymmetric {
                 dt { "Revolution" }
                 dd {
@@ -206,20 +208,28 @@ fn boundary(equation: &Equation, entries: &[Value]) -> Markup {
 fn domain(study: &Value) -> Markup {
     let domain = &study["domain"];
     let shapes = swept(study, "domain.shape").unwrap_or(items(&domain["shape"]));
-    let interval =
-        |axis: usize| formula::value(&[axis, axis + 2].map(|end| domain["bounds"][end].clone()).as_slice().into());
+    let product = |axes: usize| {
+        let interval = |axis: usize| [axis, axis + axes].map(|end| domain["bounds"][end].clone()).as_slice().into();
+        html! { @for axis in 0..axes { @if axis > 0 { mo { "×" } } (formula::value(&interval(axis))) } }
+    };
+    let is_prism = !domain["extrude"].is_null();
     let changes = changes(domain);
     let whole_or_base = |set: Markup| {
         html! {
-            @if changes.is_empty() { (math(html! { (symbols("Ω =")) (set) })) }
-            @else { (math(set)) span { (changes.trim_start()) } }
+            @if changes.is_empty() && !is_prism { (math(html! { (symbols("Ω =")) (set) })) }
+            @else { (math(set)) @if !changes.is_empty() { span { (changes.trim_start()) } } }
         }
     };
     let shape = |shape: &Value| {
         html! {
             @if let Some(set) = shape.as_str().and_then(notation::shape) { (whole_or_base(symbols(set))) }
             @else if domain["bounds"].is_null() && domain["vertices"].is_null() { span { (a_shape(shape)) (changes) } }
-            @else if shape == "rectangle" { (whole_or_base(html! { (interval(0)) mo { "×" } (interval(1)) })) }
+            @else if shape == "rectangle" { (whole_or_base(product(2))) }
+            @else if shape == "box" { (whole_or_base(product(3))) }
+            @else if shape == "polyhedron" {
+                span { "the polyhedron of " (items(&domain["faces"]).len()) " faces with the vertices" }
+                (some(items(&domain["vertices"]).iter(), |vertex| math(formula::value(vertex))))
+            }
             @else if shape == "polygon" {
                 span { "the polygon" (changes) " through" }
                 (some(items(&domain["vertices"]).iter(), |entry| math(formula::value(entry.get("to").unwrap_or(entry)))))
@@ -229,6 +239,9 @@ fn domain(study: &Value) -> Markup {
     let file = names(&domain["file"]);
     let content = if polymode_meshes::io::is_outline(file.as_ref()) { "the outline in " } else { "the mesh in " };
     html! {
+        @if is_prism {
+            span { "the prism with " (math(html! { (symbols("z ∈")) (formula::value(&domain["extrude"])) })) " over" }
+        }
         (some(shapes.iter(), shape))
         @if !domain["file"].is_null() { span { (content) span.name { (file) } } }
     }
@@ -260,7 +273,9 @@ fn changes(domain: &Value) -> String {
 }
 
 /// The keys that say how the problem is solved, as a study writes them.
-fn method(study: &Value) -> Markup {
+fn method(Results { study, runs, .. }: &Results) -> Markup {
+    // A solid has one element, whose stabilization is none of those that the keys name.
+    let is_fixed = |key: &str| key.ends_with("stabilization") && runs.iter().any(Run::is_solid);
     let rows = [
         ("Mesh", "domain", "cells size count"),
         ("Wanted", "eigen", "count near near_frequency between between_frequencies track"),
@@ -272,7 +287,7 @@ fn method(study: &Value) -> Markup {
     html! {
         dl {
             @for (heading, table, keys) in rows {
-                @let given = keys.split(' ').filter(|key| !study[table][key].is_null());
+                @let given = keys.split(' ').filter(|key| !study[table][key].is_null() && !is_fixed(key));
                 @let keys: Vec<_> = given.filter(|key| swept(study, &format!("{table}.{key}")).is_none()).collect();
                 @if !keys.is_empty() { dt { (heading) } dd { @for key in keys { (pair(key, &study[table][key])) } } }
             }

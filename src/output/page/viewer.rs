@@ -9,11 +9,24 @@ use super::run_names;
 use crate::output::Collection;
 use crate::output::colours::{DIVERGING, SEQUENTIAL};
 use crate::output::excerpt::{grouped, subsample};
+use crate::output::picture::solid::TURN;
 use crate::output::picture::store::DETAILED_POINTS;
 
 const MOST_RUNS: usize = 48;
 const COLOURINGS: [(&str, &str); 4] =
     [("indicator", "indicator"), ("order", "degree"), ("width", "cell size"), ("none", "none")];
+const SOLID_COLOURINGS: [(&str, &str); 2] = [("condition", "boundary condition"), ("material", "material")];
+/// What is taken away of a solid.
+const CUTS: [(&str, &str); 8] = [
+    ("auto", "what hides the mode"),
+    ("none", "nothing"),
+    ("x+", "x above"),
+    ("x-", "x below"),
+    ("y+", "y above"),
+    ("y-", "y below"),
+    ("z+", "z above"),
+    ("z-", "z below"),
+];
 const VECTOR_VIEWS: [(&str, &str); 9] = [
     ("deformed", "deformed shape"),
     ("both", "arrows"),
@@ -69,6 +82,7 @@ fn checkbox(id: &str, label: &str, is_checked: bool) -> Markup {
 fn colourings() -> Markup {
     html! {
         (options(&COLOURINGS))
+        @for (value, text) in SOLID_COLOURINGS { option.of-solid value=(value) { (text) } }
         @for (side, total) in [("primal", "η²"), ("dual", "η*²")] {
             optgroup label={ "The " (side) " indicator" } {
                 option value={ "indicator_" (side) } { (total) ", " (side) }
@@ -122,7 +136,8 @@ fn mode_controls() -> Markup {
 
 fn controls(collection: &Collection, albums: &[Album]) -> Markup {
     let entries: Vec<_> = albums.iter().map(|album| album.entry).collect();
-    let data = json!({"albums": albums, "sequential": SEQUENTIAL.palette(), "diverging": DIVERGING.palette()});
+    let [sequential, diverging] = [SEQUENTIAL.palette(), DIVERGING.palette()];
+    let data = json!({"albums": albums, "turn": TURN, "sequential": sequential, "diverging": diverging});
     let first = albums.iter().position(Album::is_graded).unwrap_or(0);
     let runs = html! {
         @for (index, entry) in entries.iter().enumerate() {
@@ -144,6 +159,13 @@ fn controls(collection: &Collection, albums: &[Album]) -> Markup {
                 }
                 output #zoom {}
             }
+            .controls.of-solid {
+                (select("cut", "Cut away", options(&CUTS)))
+                label { "Position" input #cut-at type="number" step="any" autocomplete="off"; }
+                label.grow {
+                    input #cut-share type="range" min="0" max="1" step="0.005" autocomplete="off" aria-label="Move the cut";
+                }
+            }
             p.caption #run-caption {}
             p.alert #no-pictures role="status" hidden {}
             .panes { (pane("mesh", "The mesh", mesh_controls())) (pane("mode", "The mode", mode_controls())) }
@@ -154,7 +176,9 @@ fn controls(collection: &Collection, albums: &[Album]) -> Markup {
             }
             p.note.help {
                 "Zoom with the wheel, a pinch, a double click, or + and −. "
-                "Move by dragging or with the arrow keys; 0 shows the whole domain. "
+                span.of-plane { "Move by dragging or with the arrow keys; " }
+                span.of-solid { "Turn by dragging or with the arrow keys, and move with Shift or two fingers; " }
+                "0 shows the whole domain. "
                 "Click an eigenvalue in a table or a figure to see its mode."
             }
         }

@@ -15,19 +15,20 @@ use rayon::prelude::*;
 use super::outline::NamedCondition;
 use super::overview::Overview;
 use super::store::{ModeSet, StoredMesh};
-use super::{Patches, SampledModes};
+use super::{PatchData, Patches, SampledModes};
+use crate::estimate::CellIndicators;
 use crate::output::compression::zlib;
 use crate::study::Study;
 
 /// A vertex is rounded to about this share of its shortest edge, however small that is.
-const PRECISION: f64 = 1.0 / 16384.0;
+pub(super) const PRECISION: f64 = 1.0 / 16384.0;
 const STEPS_PER_DECADE: f64 = 64.0;
 
 #[derive(Default)]
-struct Chunk(Vec<u8>);
+pub(super) struct Chunk(pub Vec<u8>);
 
 impl Chunk {
-    fn array<T: Pod>(&mut self, numbers: impl IntoIterator<Item = T>) {
+    pub fn array<T: Pod>(&mut self, numbers: impl IntoIterator<Item = T>) {
         let numbers: Vec<_> = numbers.into_iter().collect();
         let size = size_of::<T>();
         self.0.extend((numbers.len() as u32).to_le_bytes());
@@ -37,7 +38,7 @@ impl Chunk {
     }
 
     /// Delta coding: each index as its difference from the one before.
-    fn indices<'a>(&mut self, indices: impl IntoIterator<Item = &'a VertexId>) {
+    pub fn indices<'a>(&mut self, indices: impl IntoIterator<Item = &'a VertexId>) {
         let indices = indices.into_iter().map(|index| index.index() as i32);
         self.array(indices.scan(0, |last, index| Some(index - std::mem::replace(last, index))));
     }
@@ -58,10 +59,14 @@ impl Chunk {
         (0..2).for_each(|axis| chunk.array(points.iter().map(|point| point[axis])));
         chunk.array(patches.polygons.iter().map(|polygon| polygon.len() as u32));
         chunk.indices(patches.polygons.entries());
-        chunk.logarithms(patches.data.iter().map(|data| data.indicator));
-        chunk.logarithms(patches.data.iter().map(|data| data.width));
-        chunk.array(patches.data.iter().map(|data| data.order));
+        chunk.patch_data(&patches.data);
         chunk
+    }
+
+    pub fn patch_data(&mut self, all: &[PatchData]) {
+        self.logarithms(all.iter().map(|data| data.indicator));
+        self.logarithms(all.iter().map(|data| data.width));
+        self.array(all.iter().map(|data| data.order));
     }
 
     /// Stores m = max |v|, and then ±|v/m|^(1/8) in 16 bits. The root keeps the digits of tiny values near a corner.
@@ -74,17 +79,19 @@ impl Chunk {
     }
 }
 
-/// Rounds to multiples of powers of two, whose zero bits compress well.
+/// To a multiple of the largest power of two up to `step`. The zero bits compress well.
+pub(super) fn round_to(x: f64, step: f64) -> f64 {
+    let power_of_two = f64::from_bits(step.to_bits() >> 52 << 52);
+    Some((x / power_of_two).round() * power_of_two).filter(|x| x.is_finite()).unwrap_or(x)
+}
+
 fn rounded(patches: &Patches) -> Vec<Point> {
     let mut shortest = vec![f64::INFINITY; patches.points.len()];
     for ends in patches.polygons.iter().flat_map(sides).map(|ends| ends.map(VertexId::index)) {
         let length = distance(patches.points[ends[0]], patches.points[ends[1]]);
         ends.into_iter().for_each(|end| shortest[end] = shortest[end].min(length));
     }
-    let round = |(point, length): (&Point, f64)| {
-        let power_of_two = f64::from_bits((PRECISION * length).to_bits() >> 52 << 52);
-        point.map(|x| Some((x / power_of_two).round() * power_of_two).filter(|x| x.is_finite()).unwrap_or(x))
-    };
+    let round = |(point, length): (&Point, f64)| point.map(|x| round_to(x, PRECISION * length));
     patches.points.iter().zip(shortest).map(round).collect()
 }
 
@@ -96,15 +103,18 @@ pub fn mesh(patches: &Patches, study: &Study) -> Vec<Vec<u8>> {
     let mut cells = Chunk::patches(patches);
     cells.array(scene.conditions.iter().map(|own| borders.partition_point(|other| other < own) as u32));
     cells.array(serde_json::to_vec(&named).expect("names and numbers are JSON"));
-    let parts = scene.solved.indicators().map(|indicators| {
-        let [primal, dual] = &indicators.parts;
-        let mut chunk = Chunk::default();
-        for side in std::iter::once(primal).chain((dual != primal).then_some(dual)) {
-            (0..Part::NAMES.len()).for_each(|part| chunk.logarithms(patches.means(|cell| side[cell][part])));
-        }
-        zlib(&chunk.0)
-    });
+    let parts = scene.solved.indicators().map(|own| parts(own, |of_cell| patches.means(of_cell).collect()));
     StoredMesh { cells: zlib(&cells.0), parts }.into_chunks()
+}
+
+/// `means` takes a number from the cells to the patches.
+pub(super) fn parts(indicators: &CellIndicators, means: impl Fn(&dyn Fn(usize) -> f64) -> Vec<f64>) -> Vec<u8> {
+    let [primal, dual] = &indicators.parts;
+    let mut chunk = Chunk::default();
+    for side in std::iter::once(primal).chain((dual != primal).then_some(dual)) {
+        (0..Part::NAMES.len()).for_each(|part| chunk.logarithms(means(&|cell| side[cell][part]).into_iter()));
+    }
+    zlib(&chunk.0)
 }
 
 /// The modes cell by cell, and then their overview if they need one.

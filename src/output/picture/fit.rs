@@ -22,19 +22,28 @@ impl<'a> BlockFit<'a> {
     /// `values` has a row for each function, and a column for each point.
     pub fn new(block: &'a CellBlock, degree: u8, points: &[Point], values: &DMatrix<Complex64>) -> Self {
         let degree = usize::from(degree);
-        let basis = tabulate(block, degree, points);
-        let mut normal = &basis * basis.transpose();
-        for (row, [i, j]) in exponents(degree).enumerate() {
-            normal[(row, row)] += PENALTY * (points.len() * (i + j).pow(4)) as f64;
-        }
-        let weights = normal.cholesky().map_or_else(|| 0.0 * &basis, |factor| factor.solve(&basis));
-        Self { block, degree, coefficients: times_real(values, &weights.transpose()) }
+        let degrees = exponents(degree).map(|[i, j]| i + j);
+        Self { block, degree, coefficients: least_squares(&tabulate(block, degree, points), degrees, values) }
     }
 
     /// A row for each function, and a column for each point.
     pub fn at(&self, points: &[Point]) -> DMatrix<Complex64> {
         times_real(&self.coefficients, &tabulate(self.block, self.degree, points))
     }
+}
+
+/// `basis` has a row for each polynomial, whose `degrees` are given, and a column for each point.
+pub(super) fn least_squares(
+    basis: &DMatrix<f64>,
+    degrees: impl Iterator<Item = usize>,
+    values: &DMatrix<Complex64>,
+) -> DMatrix<Complex64> {
+    let mut normal = basis * basis.transpose();
+    for (row, degree) in degrees.enumerate() {
+        normal[(row, row)] += PENALTY * (basis.ncols() * degree.pow(4)) as f64;
+    }
+    let weights = normal.cholesky().map_or_else(|| 0.0 * basis, |factor| factor.solve(basis));
+    times_real(values, &weights.transpose())
 }
 
 fn exponents(degree: usize) -> impl Iterator<Item = [usize; 2]> {
@@ -51,7 +60,7 @@ fn tabulate(block: &CellBlock, degree: usize, points: &[Point]) -> DMatrix<f64> 
     DMatrix::from_iterator(exponents(degree).count(), points.len(), points.iter().flat_map(column))
 }
 
-fn times_real(left: &DMatrix<Complex64>, right: &DMatrix<f64>) -> DMatrix<Complex64> {
+pub(super) fn times_real(left: &DMatrix<Complex64>, right: &DMatrix<f64>) -> DMatrix<Complex64> {
     (left.map(|z| z.re) * right).zip_map(&(left.map(|z| z.im) * right), Complex64::new)
 }
 

@@ -8,9 +8,10 @@ mod overview;
 mod patches;
 mod samples;
 mod scene;
+pub mod solid;
 pub mod store;
 mod thinning;
 
-pub use patches::Patches;
+pub use patches::{PatchData, Patches};
 pub use samples::{MAXWELL, SampledModes, Triangle, interpolate, largest_parts};
 pub use scene::Scene;

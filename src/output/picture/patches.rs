@@ -92,6 +92,6 @@ impl PatchData {
     }
 }
 
-fn mean(cells: &[u32], of_cell: impl Fn(usize) -> f64) -> f64 {
+pub(super) fn mean(cells: &[u32], of_cell: impl Fn(usize) -> f64) -> f64 {
     cells.iter().map(|&cell| of_cell(cell as usize)).sum::<f64>() / cells.len() as f64
 }

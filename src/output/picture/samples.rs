@@ -15,7 +15,7 @@ use crate::step::SolvedStep;
 /// The components of E and H.
 pub const MAXWELL: usize = 6;
 /// The real numbers that all modes of a run may take, which a page can just hold.
-const MOST_VALUES: usize = 2_400_000;
+pub(super) const MOST_VALUES: usize = 2_400_000;
 const MOST_PATCHES: usize = 16_000;
 /// If the modes do not fit on so many patches, the last modes are left to the overview.
 const LEAST_PATCHES: usize = 2_000;

@@ -7,6 +7,8 @@
 //! |---|---|---|
 //! | `step-N.bin` | the cells | the cells, with the boundary conditions; the indicators' parts, if there are any |
 //! | `modes.bin` | the triangles; each of the first modes | for each [`ModeSet`]: its modes' places, as `u32`; its triangles; each mode |
+//!
+//! Format 3 is that of solids. It has the chunks of format 2, with polyhedra in place of polygons and triangles.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -15,8 +17,10 @@ use crate::output::collection::Entry;
 use crate::output::compression::crc32;
 use crate::results::Run;
 
-/// The header of each format, from 1. The last is written.
-const HEADERS: [&[u8]; 2] = [b"polymode picture 1\n", b"polymode picture 2\n"];
+/// The header of each format, from 1.
+const HEADERS: [&[u8]; 3] = [b"polymode picture 1\n", b"polymode picture 2\n", b"polymode picture 3\n"];
+/// The formats that are written, for a plane domain and for a solid.
+const WRITTEN: [usize; 2] = [2, 3];
 /// No run stores a larger file, so one is not even read.
 const MOST_BYTES: u64 = 32 << 20;
 /// Only so many of the first points of a sweep keep pictures for the page, and have LaTeX files of their own.
@@ -53,6 +57,7 @@ impl PictureFile {
         let bytes = fs::read(path).ok().filter(|bytes| crc32(bytes) == expected)?;
         let (format, mut rest) =
             (1..).zip(HEADERS).find_map(|(format, header)| Some((format, bytes.strip_prefix(header)?)))?;
+        ((format == WRITTEN[1]) == entry.run.is_solid()).then_some(())?;
         let mut chunks = Vec::new();
         while let Some((length, after)) = rest.split_first_chunk() {
             let (chunk, after) = after.split_at_checked(u32::from_le_bytes(*length) as usize)?;
@@ -110,8 +115,8 @@ impl ModeSet {
     }
 }
 
-pub fn join(chunks: &[Vec<u8>]) -> Vec<u8> {
-    let mut bytes = HEADERS[HEADERS.len() - 1].to_vec();
+pub fn join(chunks: &[Vec<u8>], is_solid: bool) -> Vec<u8> {
+    let mut bytes = HEADERS[WRITTEN[usize::from(is_solid)] - 1].to_vec();
     for chunk in chunks {
         bytes.extend((chunk.len() as u32).to_le_bytes());
         bytes.extend(chunk);

@@ -69,7 +69,7 @@ fn draw_panel(run_pen: Pen, entry: &Entry, indices: &[usize], column: usize) -> 
     let end = |line: &Line| line.curve[line.curve.len() - 1][1];
     let lowest = lines.iter().filter(|line| line.curve.len() > 1).min_by(|a, b| end(a).total_cmp(&end(b)));
     let slope = match lowest {
-        Some(line) if entry.run.strategy.has_rate() => Slope::fitted(&line.curve, line.pen.colour),
+        Some(line) if entry.run.strategy.has_rate() => Slope::fitted(&line.curve, line.pen.colour, entry.run),
         _ => None,
     };
     let subject = if let [index] = indices { format!(" in {}", lambda(*index)) } else { String::new() };

@@ -26,7 +26,7 @@ pub(super) fn draw(pens: &Pens) -> Option<Figure> {
                 indices.iter().filter_map(|index| step.modes.get(index - 1)?.mode_errors.map(norm)).reduce(f64::max)
             });
             if entry.run.strategy.has_rate() {
-                slopes.extend(Slope::fitted(&curve, pen.colour));
+                slopes.extend(Slope::fitted(&curve, pen.colour, entry.run));
             }
             lines.push(Line::new(pen, curve, entry, &indices));
         }

@@ -27,7 +27,7 @@ pub(super) fn draw(pens: &Pens) -> Figure {
         if entry.run.strategy.has_rate() {
             // The distance to a limit that was fitted to the same steps falls too steeply at its end.
             let mut reliable = curves.iter().filter(|(quantity, _)| quantity.0 != DISTANCE.0);
-            slopes.extend(reliable.find_map(|(_, curve)| Slope::fitted(curve, pen.colour)));
+            slopes.extend(reliable.find_map(|(_, curve)| Slope::fitted(curve, pen.colour, entry.run)));
         }
         for ((name, style, _), curve) in curves {
             lines.push(Line::new(style(pen), curve, entry, &entry.measured_indices()));

@@ -11,23 +11,29 @@ use super::figure::Figure;
 use crate::output::collection::regions;
 use crate::output::colours::SEQUENTIAL;
 use crate::output::excerpt::grouped;
-use crate::output::picture::Patches;
+use crate::output::picture::{PatchData, Patches};
 use crate::results::Step;
 
 /// Cells of one shade share a path.
 const SHADES: f64 = 63.0;
 /// Smaller indicators than this many decades below the largest get the same colour.
 const DECADES: f64 = 8.0;
+/// Below this place on the colour map, edges must be light to be seen.
+pub(super) const DARK: f64 = 0.2;
+
+/// Draws the panel of this name, given each patch's place on the colour map.
+type Painter<'a> = &'a dyn Fn(&str, &dyn Fn(usize) -> Option<f64>) -> Canvas;
 
 pub fn draw(patches: &Patches, step: &Step, study: &Value) -> Figure {
     let paths = paths(patches);
-    let (indicators, cut) = indicators(patches, &paths).unzip();
-    let mut panels: Vec<_> = [indicators, degrees(patches, &paths)].into_iter().flatten().collect();
+    let panel = |name: &str, share: &dyn Fn(usize) -> Option<f64>| captioned(patches, &paths, name, share);
+    let of_cells = (0..patches.scene.mesh.cell_count()).map(|cell| patches.scene.indicator(cell));
+    let (indicators, cut) = indicators(&patches.data, of_cells, &panel).unzip();
+    let mut panels: Vec<_> = [indicators, degrees(&patches.data, &panel)].into_iter().flatten().collect();
     if patches.blocks.is_empty() || panels.is_empty() {
-        panels.insert(0, captioned(patches, &paths, "mesh", |_| None));
+        panels.insert(0, panel("mesh", &|_| None));
     }
-    let regions = Some(regions(study)).filter(|names| !names.is_empty()).map(|names| format!("Regions: {names}"));
-    let notes = notes(patches, step).chain(cut.flatten()).chain(regions).collect();
+    let notes = notes(patches, step).chain(cut.flatten()).chain(regions_note(study)).collect();
     Figure { heading: "Mesh", notes, panels, ..Figure::default() }
 }
 
@@ -49,7 +55,15 @@ fn paths(patches: &Patches) -> Vec<String> {
 fn notes(patches: &Patches, step: &Step) -> impl Iterator<Item = String> {
     let blocks =
         (!patches.blocks.is_empty()).then(|| "Where no edges are drawn, square blocks stand for many cells.".into());
-    std::iter::once(format!("{} cells, {} unknowns.", grouped(step.cells), grouped(step.dofs))).chain(blocks)
+    std::iter::once(size_note(step)).chain(blocks)
+}
+
+pub(super) fn size_note(step: &Step) -> String {
+    format!("{} cells, {} unknowns.", grouped(step.cells), grouped(step.dofs))
+}
+
+pub(super) fn regions_note(study: &Value) -> Option<String> {
+    Some(regions(study)).filter(|names| !names.is_empty()).map(|names| format!("Regions: {names}"))
 }
 
 fn captioned(patches: &Patches, paths: &[String], name: &str, share: impl Fn(usize) -> Option<f64>) -> Canvas {
@@ -66,7 +80,7 @@ fn shaded(patches: &Patches, paths: &[String], name: &str, share: impl Fn(usize)
         groups.entry((patch >= patches.blocks.len(), shade)).or_default().push_str(path);
     }
     let width = (2500.0 / (paths.len() as f64).sqrt()).clamp(15.0, 50.0);
-    let is_dark = |&patch: &usize| share(patch).is_some_and(|share| share < 0.2);
+    let is_dark = |&patch: &usize| share(patch).is_some_and(|share| share < DARK);
     let edge = if 2 * (0..paths.len()).filter(is_dark).count() > paths.len() { "#aaa" } else { "#222" };
     let element = |(&(is_cell, shade), path): (&(bool, Option<u8>), &String)| {
         let bare = if is_cell { "#fff" } else { "#bbb" };
@@ -80,14 +94,16 @@ fn shaded(patches: &Patches, paths: &[String], name: &str, share: impl Fn(usize)
 }
 
 /// The panel, and a note if its scale is cut off. The scale ends at the largest indicator of any cell, drawn or not.
-fn indicators(patches: &Patches, paths: &[String]) -> Option<(Canvas, Option<String>)> {
-    let scene = patches.scene;
-    let of_cells = (0..scene.mesh.cell_count()).map(|cell| scene.indicator(cell).log10());
-    let high = of_cells.filter(|log| log.is_finite()).reduce(f64::max)?;
-    let logs: Vec<_> = patches.data.iter().map(|data| data.indicator.log10()).collect();
+pub(super) fn indicators(
+    all: &[PatchData],
+    of_cells: impl Iterator<Item = f64>,
+    panel: Painter,
+) -> Option<(Canvas, Option<String>)> {
+    let high = of_cells.map(f64::log10).filter(|log| log.is_finite()).reduce(f64::max)?;
+    let logs: Vec<_> = all.iter().map(|data| data.indicator.log10()).collect();
     let least = logs.iter().copied().fold(high - 1.0, f64::min);
     let low = least.max(high - DECADES);
-    let mut canvas = captioned(patches, paths, "indicator", |patch| Some((logs[patch] - low) / (high - low)));
+    let mut canvas = panel("indicator", &|patch| Some((logs[patch] - low) / (high - low)));
     colour_bar(&mut canvas, &SEQUENTIAL, [low, high], Scale::Logarithmic);
     let note = (least < low).then(|| {
         canvas.text([BAR_LEFT, BAR[0] + 18.0], "start", r#"font-size="12""#, "cut off below");
@@ -97,11 +113,11 @@ fn indicators(patches: &Patches, paths: &[String]) -> Option<(Canvas, Option<Str
 }
 
 /// `None` if all cells have the same polynomial degree.
-fn degrees(patches: &Patches, paths: &[String]) -> Option<Canvas> {
-    let orders = patches.data.iter().map(|data| data.order);
+pub(super) fn degrees(all: &[PatchData], panel: Painter) -> Option<Canvas> {
+    let orders = all.iter().map(|data| data.order);
     let (low, high) = orders.clone().min().zip(orders.max()).filter(|(low, high)| low < high)?;
     let share = |order: u8| f64::from(order - low) / f64::from(high - low);
-    let mut canvas = captioned(patches, paths, "degree", |patch| Some(share(patches.data[patch].order)));
+    let mut canvas = panel("degree", &|patch| Some(share(all[patch].order)));
     let axis = PlotAxis { low: f64::from(low) - 0.5, high: f64::from(high) + 0.5, pixels: BAR, scale: Scale::Whole };
     let ticks = (low..=high).map(|order| (axis.position(order.into()), Some(order.to_string())));
     let bands: Vec<_> = (low..=high).map(|order| SEQUENTIAL.hex(share(order))).collect();

@@ -18,6 +18,7 @@ mod pens;
 mod plane;
 mod raster;
 mod slope;
+pub mod solid;
 mod spectrum;
 mod tiling;
 

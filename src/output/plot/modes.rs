@@ -1,12 +1,13 @@
 //! `NAME.modes.svg`: the first modes of the last step, or those that `output.modes` chooses.
 
+use nalgebra::DMatrix;
 use num_complex::Complex64;
 use polymode_meshes::geometry::norm;
 use rayon::prelude::*;
 
 use super::axis::Scale;
 use super::canvas::Canvas;
-use super::domain::{self, BAR, BAR_LEFT, MIDDLE, colour_bar};
+use super::domain::{self, BAR, BAR_LEFT, CORNER, MIDDLE, SIDE, colour_bar};
 use super::figure::Figure;
 use super::raster::{PIXELS, Raster};
 use super::tiling::Tiling;
@@ -30,19 +31,39 @@ const PEAK: f64 = 1.5;
 
 /// What one panel shows.
 #[derive(Clone, Copy)]
-struct View {
-    index: usize,
-    side: usize,
+pub(super) struct View {
+    pub index: usize,
+    pub side: usize,
     /// `None` for a real mode.
-    is_imaginary: Option<bool>,
+    pub is_imaginary: Option<bool>,
+}
+
+impl View {
+    pub fn caption(self, components: usize, mode: &Mode) -> String {
+        let part = self.is_imaginary.map_or("", |is_imaginary| if is_imaginary { "Im " } else { "Re " });
+        format!("{part}{}{}, {}", if components == 1 { "u" } else { "w" }, ["", "*"][self.side], label(mode))
+    }
+}
+
+pub(super) fn shown_count(held: usize, are_chosen: bool) -> usize {
+    held.min(if are_chosen { MOST_CHOSEN_MODES } else { MOST_MODES })
+}
+
+pub(super) fn notes(chosen: usize, shown: usize, are_chosen: bool, sides: usize, components: usize) -> Vec<String> {
+    let notes = [
+        first_note(chosen, shown, if are_chosen { "chosen modes" } else { "modes" }),
+        (sides > 1).then(|| "A star marks the dual mode.".into()),
+        (components > 1).then(|| "The colour is the length of the vector.".into()),
+    ];
+    notes.into_iter().flatten().collect()
 }
 
 pub fn draw(modes: &SampledModes, values: &[Mode], are_chosen: bool) -> Figure {
-    let count = modes.count.min(if are_chosen { MOST_CHOSEN_MODES } else { MOST_MODES });
+    let count = shown_count(modes.count, are_chosen);
     let raster = Raster::new(modes);
     let scene = modes.patches.scene;
     let tiling = Tiling::new(scene);
-    let draw_panel = |(number, &View { index, side, is_imaginary }): (usize, &View)| {
+    let draw_panel = |(number, view @ &View { index, side, is_imaginary }): (usize, &View)| {
         let rows = modes.sides[side].rows(index * modes.components, modes.components);
         let on_pixels = |component: usize, is_imaginary: bool| {
             let part = |z: &Complex64| if is_imaginary { z.im } else { z.re };
@@ -56,34 +77,32 @@ pub fn draw(modes: &SampledModes, values: &[Mode], are_chosen: bool) -> Figure {
         };
         let components: Vec<_> = (0..drawn_components(modes)).map(shown).collect();
         let mut canvas = paint(scene, tiling.as_ref(), &raster, &components, &format!("mode{number}"));
-        let part = is_imaginary.map_or("", |is_imaginary| if is_imaginary { "Im " } else { "Re " });
-        let name = format!("{part}{}{}", if modes.components == 1 { "u" } else { "w" }, ["", "*"][side]);
-        canvas.caption_at(MIDDLE, &format!("{name}, {}", label(&values[modes.chosen[index]])));
+        canvas.caption_at(MIDDLE, &view.caption(modes.components, &values[modes.chosen[index]]));
         canvas
     };
-    let mut panels: Vec<_> = views(modes, count).par_iter().enumerate().map(draw_panel).collect();
+    let views = views(&Vec::from_iter(&modes.sides), count, [modes.components, drawn_components(modes)]);
+    let mut panels: Vec<_> = views.par_iter().enumerate().map(draw_panel).collect();
     panels[0].markup.insert_str(0, &edges(&modes.patches));
     tiling.iter().for_each(|tiling| panels[0].markup.insert_str(0, &tiling.definitions(scene)));
-    let notes = [
-        first_note(modes.chosen.len(), count, if are_chosen { "chosen modes" } else { "modes" }),
-        (modes.sides.len() > 1).then(|| "A star marks the dual mode.".into()),
-        (modes.components > 1).then(|| "The colour is the length of the vector.".into()),
+    let mut notes = notes(modes.chosen.len(), count, are_chosen, modes.sides.len(), modes.components);
+    let further = [
         (modes.components == 3).then(|| "Arrows leave out its part round the axis.".into()),
         tiling.is_some().then(|| "The middle cell was computed, and the others follow from Bloch's condition.".into()),
     ];
+    notes.extend(further.into_iter().flatten());
     let is_paired = modes.sides.len() > 1;
-    Figure { heading: "Modes", notes: notes.into_iter().flatten().collect(), panels, is_paired, ..Figure::default() }
+    Figure { heading: "Modes", notes, panels, is_paired, ..Figure::default() }
 }
 
-/// A dual mode comes beside its primal.
-fn views(modes: &SampledModes, count: usize) -> Vec<View> {
+/// A dual mode comes beside its primal. A mode has so many `rows` of a side, of which the first are `drawn`.
+pub(super) fn views(sides: &[&DMatrix<Complex64>], count: usize, [rows, drawn]: [usize; 2]) -> Vec<View> {
     let mut views = Vec::new();
     for index in 0..count {
-        let values = modes.sides.iter().flat_map(|side| side.rows(index * modes.components, drawn_components(modes)));
+        let values = sides.iter().flat_map(|side| side.rows(index * rows, drawn));
         let [re, im] = largest_parts(values);
         let parts: &[_] = if im > NOISE * re { &[Some(false), Some(true)] } else { &[None] };
         for &is_imaginary in parts {
-            views.extend((0..modes.sides.len()).map(|side| View { index, side, is_imaginary }));
+            views.extend((0..sides.len()).map(|side| View { index, side, is_imaginary }));
         }
     }
     views
@@ -110,7 +129,7 @@ fn paint(scene: &Scene, tiling: Option<&Tiling>, raster: &Raster, components: &[
     let mut canvas =
         tiling.map_or_else(|| domain::clipped(scene, name, &(image.clone() + edges)), |own| own.clipped(&image, edges));
     if let [x, y, ..] = components {
-        canvas.markup += &arrows(raster, |pixel| [x[pixel], -y[pixel]].map(|part| part / high.max(lengths[pixel])));
+        canvas.markup += &arrows(PIXELS, |pixel| [x[pixel], -y[pixel]].map(|part| part / high.max(lengths[pixel])));
     }
     colour_bar(&mut canvas, colours, [low, high], Scale::Linear);
     if is_cut {
@@ -133,12 +152,14 @@ fn colour_limit(values: &[f64]) -> (f64, bool) {
 }
 
 /// Their grid passes through the middle, where a thin domain lies. A dark edge shows them where they reach out of it.
-fn arrows(raster: &Raster, vector: impl Fn(usize) -> [f64; 2]) -> String {
+/// `vector` is given on a square of so many `pixels` a side.
+pub(super) fn arrows(pixels: usize, vector: impl Fn(usize) -> [f64; 2]) -> String {
     let mut path = String::new();
-    let places = (PIXELS / 2 % ARROW_SPACING..PIXELS).step_by(ARROW_SPACING);
-    for pixel in places.clone().flat_map(|row| places.clone().map(move |column| row * PIXELS + column)) {
-        let [x, y] = raster.centre(pixel);
-        let [u, v] = vector(pixel).map(|part| 0.5 * ARROW_SPACING as f64 * part);
+    let spacing = ARROW_SPACING * pixels / PIXELS;
+    let places = (pixels / 2 % spacing..pixels).step_by(spacing);
+    for at in places.clone().flat_map(|row| places.clone().map(move |column| [column, row])) {
+        let [x, y] = [0, 1].map(|axis| CORNER[axis] + SIDE / pixels as f64 * (at[axis] as f64 + 0.5));
+        let [u, v] = vector(at[1] * pixels + at[0]).map(|part| 0.5 * ARROW_SPACING as f64 * part);
         if norm([u, v]) > 0.4 {
             let pair = |x: f64, y: f64| format!("{x:.1} {y:.1}");
             let [left, right] = [0.35, -0.35].map(|side| pair(x + 0.3 * u - side * v, y + 0.3 * v + side * u));

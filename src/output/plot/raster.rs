@@ -60,10 +60,6 @@ impl<'a> Raster<'a> {
         Self { batches }
     }
 
-    pub fn centre(&self, pixel: usize) -> Point {
-        [CORNER[0] + PIXEL * ((pixel % PIXELS) as f64 + 0.5), CORNER[1] + PIXEL * ((pixel / PIXELS) as f64 + 0.5)]
-    }
-
     /// Interpolates the values at the nodes to every pixel. NaN outside the domain.
     pub fn evaluate(&self, nodes: &[f64]) -> Vec<f64> {
         let mut values = vec![f64::NAN; PIXELS * PIXELS];
@@ -89,29 +85,35 @@ impl<'a> Raster<'a> {
             }
         }
         let shades: Vec<_> = shades.into_iter().map(|shade| shade.unwrap_or(128)).collect();
-        let [x, y] = CORNER;
-        let data = BASE64_STANDARD.encode(png(&colours.palette(), &shades));
-        format!(
-            "<image x=\"{x}\" y=\"{y}\" width=\"{SIDE}\" height=\"{SIDE}\" xlink:href=\"data:image/png;base64,{data}\"/>\n"
-        )
+        png_image(PIXELS, Some(&colours.palette()), &shades)
     }
 }
 
-fn png(palette: &[u8], shades: &[u8]) -> Vec<u8> {
+/// An element that shows a square of pixels, each of red, green and blue.
+pub(super) fn colour_image(pixels: &[u8], side: usize) -> String {
+    png_image(side, None, pixels)
+}
+
+fn png_image(side: usize, palette: Option<&[u8]>, pixels: &[u8]) -> String {
     const DIFFERENCE_FROM_LEFT: u8 = 1;
-    const EIGHT_BITS_FROM_A_PALETTE: [u8; 5] = [8, 3, 0, 0, 0];
+    let (colour_type, size) = if palette.is_some() { (3, 1) } else { (2, 3) };
     let mut rows = Vec::new();
-    for row in shades.chunks(PIXELS) {
-        rows.extend([DIFFERENCE_FROM_LEFT, row[0]]);
-        rows.extend(row.windows(2).map(|pair| pair[1].wrapping_sub(pair[0])));
+    for row in pixels.chunks(size * side) {
+        rows.push(DIFFERENCE_FROM_LEFT);
+        rows.extend(&row[..size]);
+        rows.extend(row[size..].iter().zip(row).map(|(own, left)| own.wrapping_sub(*left)));
     }
     let data = zlib(&rows);
-    let side = (PIXELS as u32).to_be_bytes();
-    let header = [&side[..], &side, &EIGHT_BITS_FROM_A_PALETTE].concat();
+    let side = (side as u32).to_be_bytes();
+    let header = [&side[..], &side, &[8, colour_type, 0, 0, 0]].concat();
     let mut file = b"\x89PNG\r\n\x1a\n".to_vec();
-    for (name, content) in [(b"IHDR", &header[..]), (b"PLTE", palette), (b"IDAT", &data), (b"IEND", &[])] {
+    let chunks = [(b"IHDR", Some(&header[..])), (b"PLTE", palette), (b"IDAT", Some(&data)), (b"IEND", Some(&[]))];
+    for (name, content) in chunks.into_iter().filter_map(|(name, content)| Some((name, content?))) {
         let chunk = [name, content].concat();
         file.extend([&(content.len() as u32).to_be_bytes(), &chunk[..], &crc32(&chunk).to_be_bytes()].concat());
     }
-    file
+    let ([x, y], data) = (CORNER, BASE64_STANDARD.encode(file));
+    format!(
+        "<image x=\"{x}\" y=\"{y}\" width=\"{SIDE}\" height=\"{SIDE}\" xlink:href=\"data:image/png;base64,{data}\"/>\n"
+    )
 }

@@ -8,11 +8,15 @@ use polymode_meshes::geometry::{distance, lerp};
 use super::axis::PlotAxis;
 use super::canvas::{Canvas, LETTER, Panel};
 use super::curves::Curve;
+use crate::results::Run;
 
 const MOST_SLOPES: usize = 5;
 /// The slopes that theory gives for common corners and degrees.
 const FRACTIONS: [(u8, u8); 12] =
     [(1, 3), (1, 2), (2, 3), (1, 1), (4, 3), (3, 2), (2, 1), (3, 1), (4, 1), (5, 1), (6, 1), (8, 1)];
+/// The same in a solid, where h goes like N^(−1/3).
+const SOLID_FRACTIONS: [(u8, u8); 12] =
+    [(2, 9), (1, 3), (4, 9), (2, 3), (1, 1), (4, 3), (5, 3), (2, 1), (8, 3), (10, 3), (4, 1), (16, 3)];
 /// A slope s is shown as a fraction f if |ln(f / s)| is below this. The value is a matter of taste.
 const NEAR_FRACTION: f64 = 0.12;
 /// In pixels: the longer leg of a triangle, the size of its label's type, and the side of a square of the grid.
@@ -45,12 +49,13 @@ struct Placement {
 
 impl Slope {
     /// That of the later points of a curve. `None` if they do not fall.
-    pub fn fitted(curve: &Curve, colour: &'static str) -> Option<Self> {
+    pub fn fitted(curve: &Curve, colour: &'static str, run: &Run) -> Option<Self> {
         curve.get(1)?;
         let sizes: Vec<_> = curve.iter().map(|point| 10_f64.powf(point[0])).collect();
         let later = &curve[rates::first_later(&sizes)..];
         let fitted = rates::rate(later.iter().map(|point| (point[0].exp(), point[1].exp())));
-        let (rate, fraction) = round(fitted.filter(|rate| (0.1..100.0).contains(rate))?);
+        let fractions = if run.is_solid() { SOLID_FRACTIONS } else { FRACTIONS };
+        let (rate, fraction) = round(fitted.filter(|rate| (0.1..100.0).contains(rate))?, fractions);
         Some(Self { curve: curve.clone(), rate, label: format!("slope −{fraction}"), colour })
     }
 
@@ -146,10 +151,10 @@ fn height(line: &[[f64; 2]], x: f64) -> Option<f64> {
 }
 
 /// The simple fraction that a rate is close to, or else the rate to one decimal.
-fn round(rate: f64) -> (f64, String) {
+fn round(rate: f64, fractions: [(u8, u8); 12]) -> (f64, String) {
     let value = |(above, below): (u8, u8)| f64::from(above) / f64::from(below);
     let distance = |fraction| (value(fraction) / rate).ln().abs();
-    let nearest = FRACTIONS.into_iter().min_by(|&a, &b| distance(a).total_cmp(&distance(b)));
+    let nearest = fractions.into_iter().min_by(|&a, &b| distance(a).total_cmp(&distance(b)));
     match nearest.filter(|&fraction| distance(fraction) < NEAR_FRACTION) {
         Some((above, 1)) => (above.into(), above.to_string()),
         Some((above, below)) => (value((above, below)), format!("{above}/{below}")),

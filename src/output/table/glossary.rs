@@ -34,7 +34,8 @@ pub const STIFFNESS_KERNEL: Term =
 pub const MASS_KERNEL: Term = term("ker M", "the dimension of the kernel of the mass matrix without its stabilization");
 
 /// What h means in a rate.
-pub const MESH_SIZE: Term = term("h", "1 / √cells under uniform and remesh, and otherwise 1 / √unknowns");
+pub const MESH_SIZE: Term =
+    term("h", "1 / √cells under uniform and remesh, and otherwise 1 / √unknowns; in a solid the root is the cube root");
 
 impl Term {
     /// `The effectivity is error / estimate.`

@@ -89,7 +89,7 @@ function segmentDistance([x, y], [x0, y0], [x1, y1]) {
 }
 
 /** Conditions that differ only in their coefficient share an entry, and the pointer tells them apart. */
-function showConditions(list, conditions) {
+function showConditions(list, conditions, isFilled) {
   const styles = [...new Set(conditions.map(({ style }) => style))].sort((a, b) => a - b);
   const entry = (style) => {
     const alike = conditions.filter((condition) => condition.style === style);
@@ -99,6 +99,8 @@ function showConditions(list, conditions) {
     context.moveTo(2, 14);
     context.lineTo(70, 14);
     strokeAs(context, alike[0], 2);
+    context.fillStyle = CONDITION_STYLES[style % CONDITION_STYLES.length].colour;
+    if (isFilled) context.fillRect(2, 0, 68, 28);
     item.append(key, alike.length > 1 ? `${alike[0].name}, with several γ` : conditionName(alike[0]));
     return item;
   };

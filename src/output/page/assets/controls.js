@@ -10,7 +10,10 @@ function openAlbum(albums) {
   byId("step").value = byId("step").max;
   byId("step").disabled = album.steps.length < 2;
   for (const group of byId("colour").querySelectorAll("optgroup")) group.disabled = !album.steps.some((s) => s.parts);
-  if (byId("colour").selectedOptions[0].parentNode.disabled) byId("colour").value = "indicator";
+  byId("viewer").classList.toggle("solid", album.is_solid);
+  for (const option of byId("colour").querySelectorAll(".of-solid")) option.disabled = option.hidden = !album.is_solid;
+  if (byId("colour").selectedOptions[0].matches(":disabled")) byId("colour").value = "indicator";
+  byId("component").querySelector("[value='2']").text = album.is_solid ? "z" : "round the axis";
 
   const deformed = byId("component").options[0];
   if (deformed.disabled && album.is_displacement) deformed.selected = true;
@@ -32,6 +35,8 @@ function fitControls(patches, triangles) {
   if (lacksIndicators && byId("colour").value === "indicator") byId("colour").value = "width";
   byId("boundary").parentNode.hidden = !patches?.boundary;
   showConditions(byId("conditions"), patches?.boundary && byId("boundary").checked ? patches.boundary.conditions : []);
+  if (patches?.conditions && byId("colour").value === "condition")
+    showConditions(byId("conditions"), patches.conditions, true);
   if (!triangles) return;
   byId("side").disabled = triangles.sides !== 2;
   if (byId("side").disabled) byId("side").value = "0";
@@ -83,9 +88,9 @@ const allControls = () => [...byId("viewer").querySelectorAll("input, select")];
 const stateOf = (control) => (control.type === "checkbox" ? "checked" : "value");
 
 /** Keeps the controls and the view with the page's entry in the browser's history. */
-function remember({ x, y, width, whole }) {
+function remember({ x, y, width, whole, turn }) {
   const controls = Object.fromEntries(allControls().map((control) => [control.id, control[stateOf(control)]]));
-  const state = { size: byId("albums").textContent.length, controls, view: { x, y, width, whole } };
+  const state = { size: byId("albums").textContent.length, controls, view: { x, y, width, whole, turn } };
   if (JSON.stringify(state) === JSON.stringify(history.state)) return;
   try {
     history.replaceState(state, "");

@@ -69,10 +69,14 @@ function sampleMode(raster, triangles, { fields: sides }, { side, part, componen
   const fields = components.flatMap(pick).map((nodes) => evaluate(raster, triangles, owners, nodes));
   const isSigned = part !== "modulus" && fields.length === 1;
   if (isSigned) return { values: fields[0], isSigned };
-  const values = new Float64Array(owners.length);
+  return { values: lengthsOf(fields), isSigned, vector: part === "modulus" ? null : fields };
+}
+
+function lengthsOf(fields) {
+  const values = new Float64Array(fields[0].length);
   for (const field of fields) for (let i = 0; i < values.length; i++) values[i] += field[i] * field[i];
   for (let i = 0; i < values.length; i++) values[i] = Math.sqrt(values[i]);
-  return { values, isSigned, vector: part === "modulus" ? null : fields };
+  return values;
 }
 
 /** Gives the scale, a function that describes a pixel, one that draws over the pixels, and a sentence. */

@@ -3,7 +3,9 @@
 const COLOUR_MEANINGS = {
   indicator: "the indicator that marking uses",
   order: "the polynomial degree",
-  width: "the longer side of a cell's bounding box",
+  width: "the longest side of a cell's bounding box",
+  material: "the number of its material",
+  condition: "the boundary condition",
 };
 
 function meshCaption(album, step, colour, parts) {
@@ -23,7 +25,12 @@ function meshNote(album, step, patches) {
   const isCrowded = album.lacks_room_for_meshes;
   if (!step) return isCrowded ? "The page has no room for this run's meshes." : "This run's meshes were not found.";
   const sentences = [`${grouped(step.cells)} cells, ${grouped(step.dofs)} unknowns.`];
-  if (patches.blocks) {
+  if (patches.blocks && album.is_solid) {
+    sentences.push(
+      `Thinned: ${grouped(patches.blocks)} boxes stand for several cells each, with their mean or highest degree. ` +
+        `They have no edges ${patches.hasSurface ? "in a cut" : "drawn"}.`,
+    );
+  } else if (patches.blocks) {
     sentences.push(
       `Thinned: ${grouped(patches.order.length - patches.blocks)} true cells have their edges drawn, round the finest ` +
         "corners and where cells are large. Elsewhere, square blocks show their cells' mean, or highest degree.",
@@ -38,8 +45,9 @@ function meshNote(album, step, patches) {
 
 const flaggedLabel = ({ label, caveat }) => (caveat ? `${caveat}: ${label}` : label);
 
-function modeCaption(picked, { side, part, component }) {
-  const shown = [side === "1" && "dual mode", { 0: "x component", 1: "y component", 2: "component round the axis" }[component]];
+function modeCaption(album, picked, { side, part, component }) {
+  const third = album.is_solid ? "z component" : "component round the axis";
+  const shown = [side === "1" && "dual mode", { 0: "x component", 1: "y component", 2: third }[component]];
   if (component in MAXWELL) shown.push(component);
   shown.push({ imaginary: "imaginary part", modulus: "modulus" }[part]);
   const clauses = [picked.label, picked.caveat, shown.filter(Boolean).join(", ")];
@@ -82,6 +90,8 @@ function modeNote(album, picked, triangles, { misfit }) {
       `Reduced, so that more modes fit: this picture differs from the mode by ${short(100 * misfit, 1)}% in L². ` +
         `With output.modes = [${picked.number}] it is stored in detail.`,
     );
+  } else if (triangles.blocks && album.is_solid) {
+    sentences.push("Thinned: quadratics on boxes stand for several cells each.");
   } else if (triangles.blocks) {
     sentences.push("Thinned: away from the finest corners, quadratics on square blocks stand for many cells.");
   } else sentences.push("Each cell shows its own polynomial, so a coarse mode jumps between cells.");

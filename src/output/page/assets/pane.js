@@ -20,14 +20,16 @@ class Pane {
   show({ choice, most, paint, boundary, caption }) {
     const { canvas, view } = this;
     this.element.classList.toggle("empty", !paint);
-    const side = Math.min(most, Math.round(canvas.clientWidth * devicePixelRatio));
-    const state = JSON.stringify([choice, view.x, view.y, view.width]);
+    // The lines of a solid are smoothed only by shrinking its picture.
+    const density = view.isSolid ? Math.max(2, devicePixelRatio) : devicePixelRatio;
+    const side = Math.min(most, Math.round(canvas.clientWidth * density));
+    const state = JSON.stringify([choice, view.x, view.y, view.width, view.turn]);
     const isCurrent = state === this.state && (side === canvas.width || (most === DRAFT && side < canvas.width));
     if (!paint || !side || isCurrent) return;
     const raster = new Raster(view, side, side, side / canvas.clientWidth);
-    const { scale, describe, overlay, remark } = paint(raster);
+    const { scale, describe, overlay, remark, placeAt } = paint(raster);
     const bands = boundary && new Bands(raster, boundary);
-    Object.assign(this, { state, describe, bands, deformation: raster.deformation });
+    Object.assign(this, { state, describe, placeAt, bands, deformation: raster.deformation });
     canvas.width = canvas.height = side;
     const context = canvas.getContext("2d", IN_MEMORY);
     context.putImageData(raster.image, 0, 0);
@@ -35,7 +37,7 @@ class Pane {
     overlay?.(context);
     this.bar.style.visibility = scale ? "" : "hidden";
     scale?.show(this.bar);
-    this.caption.textContent = [caption, remark].filter(Boolean).join(" ");
+    this.caption.textContent = [caption, cutCaption(choice.cut), remark].filter(Boolean).join(" ");
     this.readout.textContent = "";
   }
 
@@ -46,7 +48,7 @@ class Pane {
     const pointed = [0.5 + right, 0.5 - up].map((share) => Math.max(0, Math.min(side - 1, Math.floor(share * side))));
     const pixel = pointed[1] * side + pointed[0];
     const [column, row] = this.deformation?.origin(pixel) ?? pointed;
-    const place = this.view.pointAt([(column + 0.5) / side - 0.5, 0.5 - (row + 0.5) / side]);
+    const place = this.placeAt?.(pixel) ?? this.view.pointAt([(column + 0.5) / side - 0.5, 0.5 - (row + 0.5) / side]);
     const digits = (at) => Math.max(1, Math.min(17, 4 + Math.ceil(Math.log10(Math.abs(at) / this.view.width))));
     const [facts, condition] = [this.describe?.(pixel), this.bands?.nameAt(...pointed)];
     const clauses = [

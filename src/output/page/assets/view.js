@@ -1,15 +1,19 @@
-// The square of the plane that the pictures show, and the gestures that move it.
+// The square of the plane that the pictures show, and the gestures that move it. For a solid, that is the plane of
+// projection through its middle, which turns.
 
 const MARGIN = 1.06;
 /** Leaves room for the largest displacement on every side. */
 const DEFORMED_MARGIN = 1.03 / (1 - 2 * LARGEST_DISPLACEMENT);
 /** A jump to a focus shows this many of its cells across. */
 const CELLS_ACROSS = 16;
+/** In radians: the turn for a drag across the picture, and for a key. */
+const DRAG_TURN = 3;
+const KEY_TURN = Math.PI / 12;
 
 class View {
-  /** `changed` learns whether a gesture is still going on. */
-  constructor(changed) {
-    this.changed = changed;
+  /** `changed` learns whether a gesture is still going on. `firstTurn` is that of a solid: round y, and then upwards. */
+  constructor(changed, firstTurn) {
+    Object.assign(this, { changed, firstTurn, turn: firstTurn, depth: 0 });
   }
 
   /** Keeps the view if the domain is the same as before. */
@@ -17,6 +21,46 @@ class View {
     const width = Math.max(right - left, top - bottom) * (isDeformed ? DEFORMED_MARGIN : MARGIN);
     const whole = { x: (left + right) / 2, y: (bottom + top) / 2, width };
     if (JSON.stringify(whole) !== JSON.stringify(this.whole)) Object.assign(this, whole, { whole });
+  }
+
+  /** A solid stays within its box's diagonal, however it is turned. */
+  setSolid(bounds, isDeformed) {
+    const [low, high] = [bounds.slice(0, 3), bounds.slice(3)];
+    const width = Math.hypot(...minus(high, low)) * (isDeformed ? DEFORMED_MARGIN / MARGIN : 1);
+    const whole = { x: 0, y: 0, width, middle: between(low, high, 0.5), bounds: [...bounds] };
+    if (JSON.stringify(whole) !== JSON.stringify(this.whole)) Object.assign(this, { x: 0, y: 0, width, whole });
+  }
+
+  get isSolid() {
+    return Boolean(this.whole?.middle);
+  }
+
+  /** To the right, up, and towards the eye. */
+  get axes() {
+    const [[sin, cos], [rise, level]] = this.turn.map((angle) => [Math.sin(angle), Math.cos(angle)]);
+    const right = [cos, 0, -sin],
+      eye = [sin * level, rise, cos * level];
+    return [right, cross(eye, right), eye];
+  }
+
+  /** A point of a solid as x, y and depth. */
+  project(point) {
+    return this.axes.map((axis) => dot(axis, minus(point, this.whole.middle)));
+  }
+
+  /** The point of a solid that stays in the middle of the picture as it turns. */
+  get pivot() {
+    const [right, up, eye] = this.axes;
+    return this.whole.middle.map((at, i) => at + this.x * right[i] + this.y * up[i] + this.depth * eye[i]);
+  }
+
+  /** The side that faces the eye goes right and up by these angles. */
+  turnBy([right, up], isMoving = false) {
+    const { pivot } = this;
+    this.turn = [this.turn[0] - right, Math.max(-Math.PI / 2, Math.min(Math.PI / 2, this.turn[1] - up))];
+    const [x, y, depth] = this.project(pivot);
+    this.depth = depth;
+    this.moveTo(x, y, this.width, isMoving);
   }
 
   get zoom() {
@@ -34,7 +78,7 @@ class View {
   }
 
   allowed(width) {
-    const least = Math.max(1e-14 * Math.hypot(this.x, this.y), 1e-40 * this.whole.width);
+    const least = Math.max(1e-14 * Math.hypot(this.x, this.y), (this.isSolid ? 1e-11 : 1e-40) * this.whole.width);
     return Math.min(this.whole.width, Math.max(width, least));
   }
 
@@ -50,13 +94,14 @@ class View {
   }
 
   reset() {
+    this.turn = this.firstTurn;
     this.moveTo(this.whole.x, this.whole.y, this.whole.width);
   }
 
   /** To the finest focus, or from one focus to the next. */
   jump(foci) {
-    const [x, y, width] = foci[(foci.findIndex(([x, y]) => x === this.x && y === this.y) + 1) % foci.length];
-    [this.x, this.y] = [x, y];
+    const [x, y, width, depth = 0] = foci[(foci.findIndex(([x, y]) => x === this.x && y === this.y) + 1) % foci.length];
+    [this.x, this.y, this.depth] = [x, y, depth];
     this.moveTo(x, y, Math.min(CELLS_ACROSS * width, this.whole.width / 2));
   }
 
@@ -88,6 +133,8 @@ function listenForGestures(canvas, view, foci) {
     const before = grip();
     pointers.set(event.pointerId, offsetOf(canvas, event));
     const after = grip();
+    const drag = [0, 1].map((axis) => DRAG_TURN * (after.centre[axis] - before.centre[axis]));
+    if (view.isSolid && pointers.size === 1 && !event.shiftKey) return view.turnBy(drag, true);
     view.zoomBy(before.span && after.span ? after.span / before.span : 1, before.centre, after.centre, true);
   };
   canvas.onpointerup = canvas.onpointercancel = (event) => pointers.delete(event.pointerId);
@@ -102,12 +149,11 @@ function listenForGestures(canvas, view, foci) {
   };
   canvas.addEventListener("wheel", onWheel, { passive: false });
   canvas.onkeydown = (event) => {
-    const shift = { ArrowLeft: [-0.15, 0], ArrowRight: [0.15, 0], ArrowUp: [0, 0.15], ArrowDown: [0, -0.15] }[
-      event.key
-    ];
-    if (!shift || isShortcut(event)) return;
+    const step = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] }[event.key];
+    if (!step || isShortcut(event)) return;
     event.preventDefault();
-    view.zoomBy(1, shift, [0, 0]);
+    if (view.isSolid && !event.shiftKey) view.turnBy([KEY_TURN * step[0], KEY_TURN * step[1]]);
+    else view.zoomBy(1, [0.15 * step[0], 0.15 * step[1]], [0, 0]);
   };
 }
 

@@ -8,16 +8,17 @@ function remembering(compute) {
   return (key, ...rest) => (last = last.key === key ? last : { key, answer: compute(key, ...rest) }).answer;
 }
 
-function startViewer({ albums, ...palettes }) {
-  const readers = [readMesh, readMesh, readParts, readTriangles, readMode];
-  const [meshOf, lastMeshOf, partsOf, trianglesOf, modeOf] = readers.map(remembering);
-  let [foci, settling, wanted, isDrawing] = [[], 0, null, false];
-  const view = new View(update);
+function startViewer({ albums, turn, ...palettes }) {
+  const plane = [readMesh, readMesh, readParts, readTriangles, readMode].map(remembering);
+  const solid = [readSolidMesh, readSolidMesh, readParts, readFrames, readSolidMode].map(remembering);
+  let [foci, focus, settling, wanted, isDrawing] = [[], null, 0, null, false];
+  const view = new View(update, turn);
   const [meshPane, modePane] = ["mesh", "mode"].map((name) => new Pane(name, view, () => foci));
 
   /** Unpacks what the controls ask for. */
   async function load() {
     const album = albums[byId("run").value];
+    const [meshOf, lastMeshOf, partsOf, trianglesOf, modeOf] = album.is_solid ? solid : plane;
     const [step, number] = [album.steps[byId("step").value], byId("mode-number").valueAsNumber];
     const picked = album.modes.find((mode) => mode.number === number);
     byId("mode").value = picked ? number - 1 : "";
@@ -37,7 +38,8 @@ function startViewer({ albums, ...palettes }) {
     byId("step-label").textContent = step ? `${step.number} of ${album.step_count}` : "";
     byId("step").ariaValueText = byId("step-label").textContent;
     meshPane.note.textContent = meshNote(album, step, patches);
-    const paint = step && ((raster) => paintMesh(raster, patches, parts, { ...choice, palettes }));
+    const painter = album.is_solid ? paintSolidMesh : paintMesh;
+    const paint = step && ((raster) => painter(raster, patches, parts, { ...choice, palettes, view }));
     const caption = step && meshCaption(album, step, choice.colour, parts);
     meshPane.show({ choice, most, paint, caption, boundary: patches?.boundary });
   }
@@ -47,21 +49,27 @@ function startViewer({ albums, ...palettes }) {
     for (const id of ["side", "part", "component", "amplitude"]) choice[id] = byId(id).value;
     modePane.note.textContent = picked ? modeNote(album, picked, triangles, mode) : absenceNote(album, number);
     const overview = () => new Raster(view.whole, DRAFT, DRAFT, 1);
-    const paint = picked && ((raster) => paintMode(raster, triangles, mode, { ...choice, palettes, overview, cells }));
-    const caption = picked && modeCaption(picked, choice);
+    const [painter, all] = [album.is_solid ? paintSolidMode : paintMode, { ...choice, palettes, view, overview, cells }];
+    const paint = picked && ((raster) => painter(raster, triangles, mode, all));
+    const caption = picked && modeCaption(album, picked, choice);
     modePane.show({ choice, most, paint, caption, boundary: patches?.boundary });
   }
 
   async function draw(most) {
     const shown = await load();
-    const { album, patches, triangles } = shown;
+    const { album, patches, triangles, mode } = shown;
     if (album !== albums[byId("run").value]) return;
-    foci = (patches ?? triangles.patches).foci;
-    view.setDomain((patches ?? triangles.patches).bounds, album.is_displacement);
+    const { bounds, ...finest } = patches ?? triangles.patches;
+    focus = finest.focus;
+    if (album.is_solid) view.setSolid(bounds, album.is_displacement);
+    else view.setDomain(bounds, album.is_displacement);
+    foci = album.is_solid ? [view.project(focus).toSpliced(2, 0, focus[3])] : finest.foci;
+    view.isMoving = most === DRAFT;
     byId("viewer").classList.toggle("zoomed", view.zoom > 1);
     byId("zoom").textContent = `Zoom ${short(view.zoom)}×, ${short(view.width)} across`;
     fitControls(patches, triangles);
     const common = { run: albums.indexOf(album), isFitted: byId("fit").checked, hasBands: byId("boundary").checked };
+    if (album.is_solid) common.cut = currentCut(bounds, mode?.sides[byId("side").value].cut);
     drawMesh(shown, common, most);
     drawMode(shown, common, most);
     if (most === SHARP) remember(view);
@@ -98,7 +106,12 @@ function startViewer({ albums, ...palettes }) {
   addEventListener("resize", () => update(true));
   // A link within the page starts an entry of the history that knows nothing yet.
   addEventListener("hashchange", () => view.whole && remember(view));
-  update().then(() => listenForZoom(view, () => foci));
+  update().then(() => {
+    listenForZoom(view, () => foci);
+    listenForCuts(view);
+    // The smallest cells of a solid may lie inside it.
+    byId("zoom-finest").addEventListener("click", () => view.isSolid && cutThrough(focus, focus[3]));
+  });
 }
 
 if (byId("albums")) startViewer(JSON.parse(byId("albums").textContent));
