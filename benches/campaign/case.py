@@ -10,6 +10,9 @@ from .families import FAMILIES
 from .method import choose
 from .placement import Problem, place
 from .selection import Selection, select
+from .solid import method as solid_method
+from .solid import placement as solid_placement
+from .solid.families import SOLIDS
 from .truth.formula import text
 from .truth.spectrum import Spectrum
 
@@ -44,18 +47,19 @@ def plain(value: object) -> object:
     return json.loads(json.dumps(value, default=lambda number: text(number) if number.imag else number.real))
 
 
-def family_of(seed: int, number: int) -> str:
-    return Dice(f"family/{seed}/{number}").pick({name: weight for name, (_, weight) in FAMILIES.items()})
+def family_of(seed: int, number: int, is_solid: bool = False) -> str:
+    weights = {name: weight for name, (_, weight) in (SOLIDS if is_solid else FAMILIES).items()}
+    return Dice(f"{'solid/' * is_solid}family/{seed}/{number}").pick(weights)
 
 
-def draw(seed: int, number: int) -> Case:
-    family, dice = family_of(seed, number), Dice(f"{seed}/{number}")
-    drawn = FAMILIES[family][0](dice)
+def draw(seed: int, number: int, is_solid: bool = False) -> Case:
+    family, dice = family_of(seed, number, is_solid), Dice(f"{'solid/' * is_solid}{seed}/{number}")
+    drawn = solid_placement.place(dice, SOLIDS[family][0](dice)) if is_solid else FAMILIES[family][0](dice)
     problem = drawn if isinstance(drawn, Problem) else place(dice, drawn)
     selection = select(dice, problem.spectrum, problem.demands.highest)
     # The truth of a waveguide is in −n², where a selection by n would be another.
     while problem.kind == "waveguide" and not selection.is_lowest:
         selection = select(dice, problem.spectrum, problem.demands.highest)
-    method = choose(dice, problem, selection)
+    method = (solid_method.choose if is_solid else choose)(dice, problem, selection)
     tables = problem.tables | {"method": method.method, "eigen": selection.table(), "refine": method.refine}
     return Case(number, family, tables, problem.mesh, problem.spectrum, selection, method.must_reach)

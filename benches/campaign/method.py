@@ -27,19 +27,20 @@ class Method:
     must_reach: bool
 
 
-def attainable(rate: int, waves: float, fields: int) -> float:
-    """The relative error with BUDGET unknowns, for a mode with κ²·area = `waves`.
+def attainable_on_a_line(rate: int, square: float) -> float:
+    """The relative error (κh)^2p (p!/(2p)!)²/(2p + 1), with `square` = (κh)²."""
+    return float(square**rate / math.perm(2 * rate, rate) ** 2 / (2 * rate + 1))
 
-    On a line it is (κh)^2p (p!/(2p)!)²/(2p + 1). A cell's diameter is √2 times its width.
-    """
+
+def attainable(rate: int, waves: float, fields: int) -> float:
+    """The relative error with BUDGET unknowns, for a mode with κ²·area = `waves`. A cell's diameter is √2 widths."""
     cells = BUDGET / (fields * (2 * rate - 1 + rate * (rate - 1) / 2))
-    return float((2 * waves / cells) ** rate / math.perm(2 * rate, rate) ** 2 / (2 * rate + 1))
+    return attainable_on_a_line(rate, 2 * waves / cells)
 
 
 def options(dice: Dice, problem: Problem, element: str, strategy: str) -> tuple[Json, Json]:
     """Now and then, other recipes and markings than the default ones."""
     method: Json = {}
-    refine: Json = {}
     if problem.kind == "convection-diffusion" and element in ("conforming", "nonconforming") and dice.chance(0.15):
         method = dice.choice(
             [
@@ -48,12 +49,18 @@ def options(dice: Dice, problem: Problem, element: str, strategy: str) -> tuple[
                 {"mass_stabilization": dice.choice(["mean", "boundary"])},
             ]
         )
-    if strategy in ("adaptive", "hp") and dice.chance(0.15):
-        refine = dice.choice([{"indicator": "sum"}, {"marking": "maximum"}, {"fraction": dice.number(0.5, 0.9)}])
-    return method, refine
+    return method, marking(dice, strategy)
 
 
-def choose(dice: Dice, problem: Problem, selection: Selection) -> Method:
+def marking(dice: Dice, strategy: str) -> Json:
+    if strategy not in ("adaptive", "hp") or not dice.chance(0.15):
+        return {}
+    choices: list[Json] = [{"indicator": "sum"}, {"marking": "maximum"}, {"fraction": dice.number(0.5, 0.9)}]
+    return dice.choice(choices)
+
+
+def extent(problem: Problem, selection: Selection) -> tuple[int, float, float, float]:
+    """How many modes must be resolved, the factor that cancellation costs, and the finest and loosest tolerance."""
     spectrum, demands = problem.spectrum, problem.demands
     top = selection.top(spectrum)
     # The next value decides the selection too, so it counts as well.
@@ -65,8 +72,22 @@ def choose(dice: Dice, problem: Problem, selection: Selection) -> Method:
     finest = max(demands.finest * cancellation, 100 * float((spectrum.errors[:below] / sizes).max()))
     # Every value that ties with a selected one must be known.
     loosest = LOOSEST if selection.is_lowest and spectrum.is_real else (spectrum.limit - top) / float(2 * sizes[-1])
-    loosest = max(finest, min(LOOSEST, loosest))
+    return below, cancellation, finest, max(finest, min(LOOSEST, loosest))
 
+
+def tolerance_between(dice: Dice, problem: Problem, selection: Selection, least: float, loosest: float) -> float:
+    spectrum = problem.spectrum
+    if selection.between and dice.chance(0.7):
+        # Only a tolerance below the distance to the window's ends settles what lies inside.
+        margin = float((np.abs(selection.scores(spectrum)) / spectrum.sizes).min())
+        loosest = min(loosest, max(least, margin / 2))
+    # Many runs have a loose tolerance, where the mesh is coarse and the bar is at its weakest.
+    return dice.scale(min(max(least, 1e-3), loosest) if dice.chance(0.4) else least, loosest)
+
+
+def choose(dice: Dice, problem: Problem, selection: Selection) -> Method:
+    demands = problem.demands
+    below, cancellation, finest, loosest = extent(problem, selection)
     is_scalar = problem.kind == "convection-diffusion"
     elements = {"conforming": 4, "nonconforming": 2, "stabilization-free": 2, "mixed": 3 * problem.is_symmetric}
     strategies = {"hp": 4, "adaptive": 2.5, "uniform": 2, "remesh": 0 if problem.mesh else 1, "p": 1, "none": 0.7}
@@ -90,12 +111,7 @@ def choose(dice: Dice, problem: Problem, selection: Selection) -> Method:
         if least <= loosest and (strategy == "hp" or waves < BUDGET):
             break
 
-    if selection.between and dice.chance(0.7):
-        # Only a tolerance below the distance to the window's ends settles what lies inside.
-        margin = float((np.abs(selection.scores(spectrum)) / spectrum.sizes).min())
-        loosest = min(loosest, max(least, margin / 2))
-    # Many runs have a loose tolerance, where the mesh is coarse and the bar is at its weakest.
-    tolerance = dice.scale(min(max(least, 1e-3), loosest) if dice.chance(0.4) else least, loosest)
+    tolerance = tolerance_between(dice, problem, selection, least, loosest)
     method, refine = options(dice, problem, element, strategy)
     if is_scalar:
         method["element"] = element

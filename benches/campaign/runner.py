@@ -44,6 +44,7 @@ def bar(mode: Json) -> float | None:
 
 
 def write(case: Case, folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
     (folder / "study.toml").write_text(case.study)
     if case.mesh:
         (folder / MESH_FILE).write_text(json.dumps(case.mesh))

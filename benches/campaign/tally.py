@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from product import table
 
 from .families import FAMILIES
+from .solid.families import SOLIDS
 from .trial import Trial
 
 HEADER = ["family", "runs", "reached", "values", "misses", "missing or extra", "crashed or refused"]
@@ -43,7 +44,7 @@ class Row:
 
 class Tally:
     def __init__(self) -> None:
-        self.families = {name: Row() for name in FAMILIES}
+        self.families = {name: Row() for name in [*FAMILIES, *SOLIDS]}
         self.total = Row()
 
     def add(self, trial: Trial) -> None:

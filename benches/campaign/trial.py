@@ -63,7 +63,7 @@ def truth(case: Case) -> list[Json]:
     ]
 
 
-def attempt(binary: Path, seed: int, timeout: int, number: int) -> Trial:
-    case = draw(seed, number)
+def attempt(binary: Path, seed: int, is_solid: bool, timeout: int, number: int) -> Trial:
+    case = draw(seed, number, is_solid)
     answer = run(binary, case, timeout)
     return Trial(case, answer, judge(case.spectrum, case.selection, case.tolerance, answer))
