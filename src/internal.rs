@@ -8,7 +8,8 @@ use polymode_meshes::io::AnyLoaded;
 pub use crate::cli::main;
 pub use crate::domain::load_mesh;
 pub use crate::driver::stepping::{
-    CellBasis, CellProjectors, ManualStep, Marks, Quadrature, StepFunction, Support, Trail, Unknown,
+    CellBasis, CellProjectors, HeldStep, ManualStep, Marks, Quadrature, Readings, SolidLastStep, SolidMode,
+    StepFunction, Support, Trail, Unknown, only_in_the_plane,
 };
 pub use crate::output::digits::line;
 pub use crate::output::{abandon, save_mesh};
@@ -49,7 +50,7 @@ pub fn starting_mesh(study: &Study) -> Result<AnyLoaded, Error> {
     domain::any_starting_mesh(study)
 }
 
-/// Also gives each run's last step, for [`ManualStep::restore`].
+/// Also gives each run's last step, for [`HeldStep::restore`].
 pub fn run_and_keep(study: &Study, options: Options) -> Result<(Results, Vec<Vec<u8>>), Error> {
     driver::run_and_keep(study, options, true).map(|outcome| (outcome.results, outcome.checkpoints))
 }

@@ -58,14 +58,16 @@ def derived(modes: Sequence[Record]) -> dict[str, tuple[Numbers, Reals]]:
     return {name: of_name(name) for mode in modes[:1] for name in mode.get("derived", {})}
 
 
-def as_points(x: ArrayLike, y: ArrayLike | None) -> Reals:
-    """Rows [x, y], from such rows or from arrays of x and of y."""
+def as_points(x: ArrayLike, y: ArrayLike | None, z: ArrayLike | None = None, dimension: int = 2) -> Reals:
+    """Rows of coordinates, from such rows or from an array for each axis."""
+    arrays, rows = ("x and y", "[x, y]") if dimension == 2 else ("x, y and z", "[x, y, z]")
+    axes = [axis for axis in (x, y, z) if axis is not None]
     try:
-        points = np.asarray(x if y is None else np.stack(np.broadcast_arrays(x, y), axis=-1), np.float64)
+        points = np.asarray(x if len(axes) == 1 else np.stack(np.broadcast_arrays(*axes), axis=-1), np.float64)
     except ValueError as error:
-        raise InputError(f"points are arrays of x and y, or rows [x, y]: {error}") from None
-    if points.shape[-1:] != (2,):
-        raise InputError(f"points are rows [x, y], and not an array of shape {points.shape}")
+        raise InputError(f"points are arrays of {arrays}, or rows {rows}: {error}") from None
+    if points.shape[-1:] != (dimension,):
+        raise InputError(f"points are rows {rows}, and not an array of shape {points.shape}")
     return points
 
 

@@ -46,17 +46,17 @@ class Function:
         """Its unknowns. Those of a mode are the right eigenvector of the pencil, or for a dual mode the left one."""
         return numbers(self._native.vector())
 
-    def __call__(self, x: ArrayLike, y: ArrayLike | None = None) -> Numbers:
-        """The values at arrays of x and y, or at rows [x, y]. They are NaN outside the domain.
+    def __call__(self, x: ArrayLike, y: ArrayLike | None = None, z: ArrayLike | None = None) -> Numbers:
+        """The values at arrays of x and y, or at rows [x, y]; in a solid, with z too. They are NaN outside the domain.
 
-        They are those of the L² projection, but at a vertex whose value is an unknown of a conforming element.
+        They are those of the L² projection, but at a vertex whose value is an unknown of a plane conforming element.
         """
-        points = as_points(x, y)
+        points = as_points(x, y, z, self._solution._stage.dimension())
         return numbers(self._native.evaluate(points.tobytes(), False)).reshape(points.shape[:-1] + self._shape)
 
-    def gradient(self, x: ArrayLike, y: ArrayLike | None = None) -> Numbers:
+    def gradient(self, x: ArrayLike, y: ArrayLike | None = None, z: ArrayLike | None = None) -> Numbers:
         """The L² projection of the gradient, as the method uses it, with ∂/∂x and ∂/∂y along the last axis."""
-        points = as_points(x, y)
+        points = as_points(x, y, z, self._solution._stage.dimension())
         return numbers(self._native.evaluate(points.tobytes(), True)).reshape(*points.shape[:-1], *self._shape, 2)
 
     def polynomial(self, cell: int) -> Polynomial:

@@ -26,7 +26,7 @@ NO_PLOT = "only plane meshes and functions are plotted; see a solid in the repor
 class SolidMesh(Mesh):
     """Polyhedra, with names for some faces and cells. It is checked and repaired as a mesh file is.
 
-    `faces` has a row of vertex numbers for each face, either way round, and `cells` a row of face numbers for each cell.
+    `faces` has a row of vertex numbers for each face, either way round, and `cells` one of face numbers for each cell.
     `boundaries` maps a name to face numbers, and `regions` to cell numbers or a mask. `weld` is `domain.weld`.
     Faces are numbered anew. `from_meshio` takes tetrahedra, hexahedra, prisms and pyramids by their corners.
     """

@@ -36,11 +36,16 @@ const EXAMPLES: &[(&str, &str)] = examples![
     "fibre",
     "microstrip",
     "stokes",
-    "poiseuille"
+    "poiseuille",
+    "solid-bracket"
 ];
 
 /// The files that examples read: the example, the name of the file, and its text.
-const COMPANIONS: &[(&str, &str, &str)] = &[("drawing", "drawing.dxf", include_str!("../../examples/drawing.dxf"))];
+const COMPANIONS: &[(&str, &str, &str)] = &[
+    ("drawing", "drawing.dxf", include_str!("../../examples/drawing.dxf")),
+    ("solid-bracket", "solid-bracket.msh", include_str!("../../examples/solid-bracket.msh")),
+    ("solid-bracket", "solid-bracket.geo", include_str!("../../examples/solid-bracket.geo")),
+];
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:

@@ -19,18 +19,12 @@ pub enum Support {
 }
 
 impl ManualStep {
-    /// The place in the spectrum of a wanted mode.
-    pub(super) fn wanted(&self, mode: usize) -> Result<usize, Error> {
-        let wanted = &self.solved.spectrum().wanted;
-        Ok(wanted[below(mode, wanted.len(), "mode")?])
-    }
-
     pub(super) fn cell(&self, cell: usize) -> Result<CellId, Error> {
-        below(cell, self.solved.mesh().cell_count(), "cell").map(CellId::new)
+        below(cell, self.taken.solved.mesh().cell_count(), "cell").map(CellId::new)
     }
 
     pub(super) fn field(&self, field: usize) -> Result<usize, Error> {
-        let fields = &self.solved.solution.problem.fields;
+        let fields = &self.taken.solved.solution.problem.fields;
         match fields[below(field, fields.len(), "field")?].trace() {
             Trace::Tangential | Trace::None => {
                 Err(Error::Input(format!("field {field} is no scalar virtual function: see a mode's `fields`")))
@@ -41,7 +35,7 @@ impl ManualStep {
 
     /// As in a boundary condition, a name's edges inside the domain do not count.
     pub(super) fn pieces(&self, support: &Support) -> Result<Vec<Piece>, Error> {
-        let mesh = self.solved.mesh();
+        let mesh = self.taken.solved.mesh();
         let whole = |cell| Piece { cell, edge: None };
         let side = |edge: EdgeId| Piece { cell: mesh.edge_cells(edge).0, edge: Some(edge) };
         Ok(match support {
@@ -57,7 +51,7 @@ impl ManualStep {
 
     /// Compiles a formula in x, y and the study's parameters. `argument` names it in messages.
     pub(super) fn formula(&self, text: &str, argument: &str) -> Result<Expression, Error> {
-        let study = self.study();
+        let study = self.taken.study();
         let place = Place::new(argument, "");
         // The keys of a sweep's first point stand for the whole sweep, so its own values take precedence.
         let written = study.filled()["parameters"].as_object().into_iter().flatten();
@@ -70,7 +64,7 @@ impl ManualStep {
     }
 }
 
-fn below(number: usize, count: usize, what: &str) -> Result<usize, Error> {
+pub(super) fn below(number: usize, count: usize, what: &str) -> Result<usize, Error> {
     match count {
         _ if number < count => Ok(number),
         1 => Err(Error::Input(format!("there is no {what} {number}: the only {what} is 0"))),

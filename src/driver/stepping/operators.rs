@@ -58,12 +58,12 @@ pub struct Quadrature {
 impl ManualStep {
     /// The element and the equation, as a message names them.
     pub fn element(&self) -> String {
-        let study = self.study();
+        let study = self.taken.study();
         format!("the `{}` element of `{}`", study.discretization.method.family.word(), study.equation.definition.name)
     }
 
     pub fn unknowns(&self) -> Vec<Unknown> {
-        let locations = self.solved.solution.space.locations().into_iter();
+        let locations = self.taken.solved.solution.space.locations().into_iter();
         let unknowns = locations.map(|location| {
             let node = match location.node {
                 Node::Vertex(vertex) => [Some(vertex.index()), None, None],
@@ -77,7 +77,7 @@ impl ManualStep {
 
     pub fn basis(&self, cell: usize) -> Result<CellBasis, Error> {
         let cell = self.cell(cell)?;
-        let space = &self.solved.solution.space;
+        let space = &self.taken.solved.solution.space;
         let polynomials = &space.projectors(cell, 0).polynomials;
         Ok(CellBasis {
             size: polynomials.len(),
@@ -93,16 +93,16 @@ impl ManualStep {
         if points.is_empty() {
             return Ok(Vec::new());
         }
-        let space = &self.solved.solution.space;
+        let space = &self.taken.solved.solution.space;
         let size = space.projectors(cell, 0).polynomials.len();
         let mut values = Default::default();
-        space.tabulate(cell, &self.solved.offsets(cell, points), size, &mut values);
+        space.tabulate(cell, &self.taken.solved.offsets(cell, points), size, &mut values);
         Ok(values.columns_mut(0..size).to_vec())
     }
 
     pub fn projectors(&self, cell: usize, field: usize) -> Result<CellProjectors, Error> {
         let (cell, field) = (self.cell(cell)?, self.field(field)?);
-        let space = &self.solved.solution.space;
+        let space = &self.taken.solved.solution.space;
         let local = space.projectors(cell, field);
         let padded = |images: DMatrix<f64>| Vec::from(images.resize_horizontally(local.polynomials.len(), 0.0).data);
         let scale = space.frame(cell).scale;
@@ -130,7 +130,7 @@ impl ManualStep {
         }
         let mut all = Quadrature::default();
         for piece in self.pieces(support)? {
-            let rule = piece.rule(&self.solved.solution.space, degree);
+            let rule = piece.rule(&self.taken.solved.solution.space, degree);
             all.points.extend(rule.points);
             all.weights.extend(rule.weights);
             all.normals.extend(rule.normals);
@@ -141,14 +141,14 @@ impl ManualStep {
 
     /// ∫ f v̄ for each basis function v. There is a formula for each field that a mode shows, or whose flux it shows.
     pub fn load(&self, formulas: &[String], support: &Support) -> Result<Vec<Complex64>, Error> {
-        let solution = &self.solved.solution;
+        let solution = &self.taken.solved.solution;
         let count = match solution.problem.mode {
             ModeQuantity::Fields(count) => count,
             ModeQuantity::Flux => 1,
             ModeQuantity::Tangential => return Err(Error::Input("a load cannot act on a field in H(curl)".into())),
         };
         if formulas.len() != count {
-            let equation = self.study().equation.definition.name;
+            let equation = self.taken.study().equation.definition.name;
             let needed = if count == 1 { "one formula".into() } else { format!("a list of {count} formulas") };
             return Err(Error::Input(format!("a load of `{equation}` is {needed}, and not {}", formulas.len())));
         }

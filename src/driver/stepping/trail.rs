@@ -8,8 +8,10 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::ManualStep;
-use crate::domain::Domain;
+use super::taken::Taken;
+use crate::domain::{Domain, DomainMesh};
 use crate::driver::computed_reference;
+use crate::driver::driven::Driven;
 use crate::error::Error;
 use crate::output::{Directory, is_same_file, readable_outputs};
 use crate::reference;
@@ -41,14 +43,13 @@ pub struct Marks {
     pub orders: Option<Vec<u8>>,
 }
 
-impl ManualStep {
-    /// The steps with their errors and rates, and the warnings with those about the reference.
-    pub fn measure(&self, trail: Trail, interrupt: &AtomicBool) -> Result<Run, Error> {
-        let Trail { strategy, steps, mut warnings, reference } = trail;
-        let study = self.study();
-        let mut reference = reference.or_else(|| self.shared.reference.clone());
+impl Trail {
+    pub(super) fn measure<S: Driven>(self, taken: &Taken<S>, interrupt: &AtomicBool) -> Result<Run, Error> {
+        let Self { strategy, steps, mut warnings, reference } = self;
+        let study = taken.study();
+        let mut reference = reference.or_else(|| taken.shared.reference.clone());
         if let (None, study::Reference::Compute, Some(last)) = (&reference, &study.reference, steps.last()) {
-            let (computed, doubts) = self.compute_reference(last, interrupt)?;
+            let (computed, doubts) = taken.compute_reference(last, interrupt)?;
             reference.clone_from(computed);
             warnings.extend_from_slice(doubts);
         }
@@ -58,7 +59,9 @@ impl ManualStep {
         reference::assign(&mut run, reference, study.eigen.wanted);
         Ok(run)
     }
+}
 
+impl<S: Driven> Taken<S> {
     fn compute_reference(
         &self,
         last: &Step,
@@ -68,12 +71,8 @@ impl ManualStep {
             return Ok(known);
         }
         let runtime = Runtime { interrupted: &|| interrupt.load(Ordering::Relaxed), mpi: &self.shared.mpi };
-        let computed = match computed_reference::compute::<crate::vem::dofs::Space>(
-            self.study(),
-            Domain::build(self.study(), 0)?,
-            last,
-            runtime,
-        ) {
+        let domain = S::Mesh::domain(self.study(), 0)?;
+        let computed = match computed_reference::compute::<S>(self.study(), domain, last, runtime) {
             Ok((values, warnings)) => (Some(reference::listed(results::Source::Computed, &values)), warnings),
             Err(Error::Interrupted) => return Err(Error::Interrupted),
             Err(error) => {
@@ -82,7 +81,9 @@ impl ManualStep {
         };
         Ok(self.computed_reference.get_or_init(|| computed))
     }
+}
 
+impl ManualStep {
     /// Writes the folder that a run with these steps would leave. `marks` led here, from the starting mesh or from a
     /// run's `checkpoint`. Pictures of earlier steps need those steps, which are solved again: keeping them would
     /// cost every loop the memory of all its meshes.
@@ -94,7 +95,7 @@ impl ManualStep {
         marks: Vec<Marks>,
         interrupt: &AtomicBool,
     ) -> Result<(), Error> {
-        let study = self.study();
+        let study = self.taken.study();
         self.spare_domain_file(out)?;
         let directory = Directory::open(out)?;
         // Pictures of a run's steps lie in that run's folder.
@@ -103,18 +104,19 @@ impl ManualStep {
         if !marks.is_empty() && [Artifact::Report, Artifact::Plots].into_iter().any(|own| study.output.writes(own)) {
             let before = steps.len().saturating_sub(marks.len() + 1);
             run.steps.extend(steps.by_ref().take(before));
-            let mut earlier = Self::first(Arc::clone(&self.shared), Domain::build(study, 0)?, checkpoint, interrupt)?;
+            let first = Taken::first(Arc::clone(&self.taken.shared), Domain::build(study, 0)?, checkpoint, interrupt)?;
+            let mut earlier = Self::new(first);
             for Marks { split, orders } in marks {
                 run.steps.extend(steps.next());
-                directory.write_step(study, &earlier.solved, &mut run)?;
+                directory.write_step(study, &earlier.taken.solved, &mut run)?;
                 if steps.len() > 1 {
                     earlier = earlier.refine(split, orders.as_deref(), interrupt)?;
                 }
             }
         }
         run.steps.extend(steps);
-        directory.write_step(study, &self.solved, &mut run)?;
-        directory.write_last_step(study, &self.solved, &mut run)?;
+        directory.write_step(study, &self.taken.solved, &mut run)?;
+        directory.write_last_step(study, &self.taken.solved, &mut run)?;
         let mut results = Results {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").into(),
@@ -128,9 +130,9 @@ impl ManualStep {
 
     /// Refuses to write where the study's `domain.file` may be one of the run's files.
     fn spare_domain_file(&self, out: &Path) -> Result<(), Error> {
-        let domain = &self.study().domain;
+        let domain = &self.taken.study().domain;
         if let Some((path, _)) = domain.source.file()
-            && readable_outputs(self.study(), RUN_NAME).iter().any(|name| is_same_file(path, &out.join(name)))
+            && readable_outputs(self.taken.study(), RUN_NAME).iter().any(|name| is_same_file(path, &out.join(name)))
         {
             let cause = format!("writing may overwrite {}; choose another output folder", path.display());
             return Err(Error::input(&domain.place, cause));
