@@ -81,8 +81,8 @@ def test_repairs_warn_and_faults_raise():
         polymode.Mesh(VERTICES, [cell[::-1] for cell in CELLS])
     with pytest.raises(polymode.InputError, match="cell 1"):
         polymode.Mesh(VERTICES, [CELLS[0], [1, 2, 9]])
-    with pytest.raises(polymode.InputError, match="tetra"):
-        polymode.Mesh.from_meshio(meshio.Mesh(np.eye(4, 3), [("tetra", [[0, 1, 2, 3]])]))
+    with pytest.raises(polymode.InputError, match="cell 0 has no volume"):
+        polymode.Mesh.from_meshio(meshio.Mesh(np.eye(4, 3) * [1, 1, 0], [("tetra", [[0, 1, 2, 3]])]))
 
 
 def test_an_integer_cell_array_gives_names():
