@@ -116,6 +116,14 @@ fn a_mirrored_mesh_is_reversed_and_one_inverted_cell_is_refused() {
 }
 
 #[test]
+fn a_needle_is_read_unless_round_off_hides_its_volume() {
+    let needle = |width: f64| Grid::default().boxes([0.0; 3], [width, width, 1.0], [2, 2, 1]);
+    assert_near(measures(&needle(1e-10).read().unwrap().mesh)[0], 1e-20);
+    assert_measures(&needle(1e-5).moved(turned).read().unwrap().mesh, [1e-10, 4e-5 + 2e-10], 1e-14);
+    assert_refused(needle(1e-10).moved(turned).read(), "too thin for double precision");
+}
+
+#[test]
 fn overlaps_are_refused() {
     for (low, high) in [
         ([0.0; 3], [1.0; 3]),

@@ -5,7 +5,7 @@ use super::{RawSolids, place};
 use crate::geometry::{refill, refill_ring, sides};
 use crate::repair::{RawMesh, Refusal, Report, absent_vertex, check_members, count};
 use crate::sets::DisjointSets;
-use crate::solid::{CellShape, Point3};
+use crate::solid::{CellShape, Point3, bounds_of};
 use crate::{CellId, CellList, VertexId};
 
 /// The work on a cell grows with the square of its size, so a polyhedron's faces may list this many vertices in all.
@@ -223,5 +223,10 @@ fn volume(rings: &[Vec<VertexId>], points: &[Point3]) -> Result<f64, String> {
         volume += area.dot(&(polygon::mean(&corners) - origin)) / 3.0;
         noise += f64::EPSILON * corners.iter().map(|corner| area.abs().dot(&corner.abs())).fold(0.0, f64::max);
     }
-    if volume.abs() > noise { Ok(volume) } else { Err(format!("has no volume: it is flat, near {}", place(origin))) }
+    // The terms of the sum are as large as the bounding box, which an oblique needle hardly fills.
+    let [low, high] = bounds_of(rings.iter().flatten().map(|vertex| points[vertex.index()]));
+    if volume.abs() > noise + f64::EPSILON * rings.len() as f64 * (high - low).product() {
+        return Ok(volume);
+    }
+    Err(format!("has no volume, near {}: it is flat, or too thin for double precision", place(origin)))
 }
