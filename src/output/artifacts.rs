@@ -171,7 +171,8 @@ impl Directory<'_> {
         let keeps = keeps_pictures(study, run);
         let plots = study.output.writes(Artifact::Plots) && is_plotted(study, run);
         let (Some(step), true) = (run.steps.last().cloned(), keeps || plots) else { return Ok(()) };
-        let modes = SolidModes::new(solved, &step.modes, study.output.modes.as_deref());
+        let is_flux = study.equation.definition.mode == ModeQuantity::Flux;
+        let modes = SolidModes::new(solved, &step.modes, study.output.modes.as_deref(), is_flux);
         if keeps {
             let chunks = solid::encode::mesh(&SolidPatches::new(solved, LAST_PATCHES[1]), study);
             self.store_picture(run, PictureFile::Mesh(run.steps.len()), &chunks)?;
@@ -181,9 +182,7 @@ impl Directory<'_> {
         }
         if plots {
             let mesh = plot::solid::mesh::draw(&SolidPatches::new(solved, PLOTTED_PATCHES[1]), &step, study.filled());
-            let is_displacement = study.equation.definition.mode == ModeQuantity::Fields(3);
-            let are_chosen = study.output.modes.is_some();
-            let modes = modes.map(|modes| plot::solid::modes::draw(&modes, &step.modes, is_displacement, are_chosen));
+            let modes = modes.map(|modes| plot::solid::modes::draw(&modes, &step.modes, study.output.modes.is_some()));
             self.write_plots(study, run, mesh, modes)?;
         }
         Ok(())

@@ -16,7 +16,7 @@ equation = {{ kind = "elasticity", young = 1000, poisson = 0.3 }}
 boundary = [{{ on = "all", condition = "free" }}, {{ on = "left", condition = "clamped" }}]
 method.order = 3
 {ONCE}"""
-OFFSETS = [(0, 0), (0.11, 0.05), (-0.13, 0.02), (0.04, -0.1), (-0.06, 0.09)]
+OFFSETS = [(0, 0), (0.05, 0.04), (-0.06, 0.02), (0.04, -0.06), (-0.03, 0.05)]
 
 
 def sines(points):
@@ -67,10 +67,10 @@ def test_a_cut_across_each_axis_is_filled_with_the_mode(solve, visit, mesh, orde
     page = visit(solve(BOX % mesh + ONCE + f"method.order = {order}") / "report.html")
     assert ("Thinned" in page.inner_text("#mode-note")) == (order == 1)
     for axis, name in enumerate("xyz"):
-        cut(page, f"{name}+", 0.31)
+        at = round(0.52 * SIDES[axis], 3)
+        cut(page, f"{name}+", at)
         points, values = readings(page)
-        assert points[0, axis] == 0.31 or points[0].round(2)[axis] < 0.31
-        assert (points[:, axis] == 0.31).any()
+        assert (points[:, axis] == at).all()
         assert np.abs(np.abs(values) - sines(points)).max() < share * sines(SIDES / 2)
 
 
@@ -134,7 +134,7 @@ def test_a_cantilever_bends_and_names_its_conditions(solve, visit):
     for key in ["ArrowRight"] * 8 + ["ArrowUp"] * 2:
         page.keyboard.press(key)
     settle(page)
-    assert any("boundary: clamped" in pointed(page, "mesh", (0.01 * i, -0.04)) for i in range(-3, 4))
+    assert any("boundary: clamped" in pointed(page, "mesh", (0.01 * i, 0.04)) for i in range(-3, 4))
 
 
 def test_the_smallest_cells_of_a_prism_lie_on_its_re_entrant_edge(solve, visit):
@@ -143,6 +143,14 @@ def test_the_smallest_cells_of_a_prism_lie_on_its_re_entrant_edge(solve, visit):
     assert "the prism with" in page.inner_text("#problem")
     page.click("#zoom-finest")
     assert zoom(page) > 4 and np.hypot(*numbers(pointed(page, "mesh"))[:2]) < 0.02
+
+
+def test_the_singular_peak_of_an_acoustic_mode_leaves_it_its_colours(solve, visit):
+    folder = solve("domain = { shape = 'l-shape', extrude = [0, 1] }\nequation.kind = 'acoustic'\nrefine.tolerance = 1e-4")
+    page = visit(folder / "report.html")
+    assert "Cut at" not in page.inner_text("#mode-caption") and "cuts off a peak" in page.inner_text("#mode-caption")
+    # The mode has norm 1 on a volume of 3.
+    assert numbers(page.inner_text("#mode-pane .ticks span:last-child")) == pytest.approx([2.5 / np.sqrt(3)], rel=0.2)
 
 
 def test_one_page_holds_a_solid_and_a_plane_domain(solve, polymode, visit, tmp_path):

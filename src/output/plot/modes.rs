@@ -11,7 +11,7 @@ use super::domain::{self, BAR, BAR_LEFT, CORNER, MIDDLE, SIDE, colour_bar};
 use super::figure::Figure;
 use super::raster::{PIXELS, Raster};
 use super::tiling::Tiling;
-use crate::output::colours::{DIVERGING, SEQUENTIAL};
+use crate::output::colours::{ColourMap, DIVERGING, SEQUENTIAL};
 use crate::output::digits::label;
 use crate::output::excerpt::first_note;
 use crate::output::picture::{MAXWELL, Patches, SampledModes, Scene, largest_parts};
@@ -131,11 +131,15 @@ fn paint(scene: &Scene, tiling: Option<&Tiling>, raster: &Raster, components: &[
     if let [x, y, ..] = components {
         canvas.markup += &arrows(PIXELS, |pixel| [x[pixel], -y[pixel]].map(|part| part / high.max(lengths[pixel])));
     }
-    colour_bar(&mut canvas, colours, [low, high], Scale::Linear);
+    mode_bar(&mut canvas, colours, [low, high], is_cut);
+    canvas
+}
+
+pub(super) fn mode_bar(canvas: &mut Canvas, colours: &ColourMap, range: [f64; 2], is_cut: bool) {
+    colour_bar(canvas, colours, range, Scale::Linear);
     if is_cut {
         canvas.text([BAR_LEFT, BAR[1] - 8.0], "start", r#"font-size="12""#, "peaks cut");
     }
-    canvas
 }
 
 /// Where the colour scale ends, and whether that cuts off a peak.

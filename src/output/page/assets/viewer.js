@@ -47,6 +47,7 @@ function startViewer({ albums, turn, ...palettes }) {
   function drawMode({ album, patches, number, picked, triangles, mode, cells }, common, most) {
     const choice = { ...common, number, hasEdges: byId("edges").checked, isZoomed: view.zoom > 1 };
     for (const id of ["side", "part", "component", "amplitude"]) choice[id] = byId(id).value;
+    choice.isDisplacement = album.is_displacement;
     modePane.note.textContent = picked ? modeNote(album, picked, triangles, mode) : absenceNote(album, number);
     const overview = () => new Raster(view.whole, DRAFT, DRAFT, 1);
     const [painter, all] = [album.is_solid ? paintSolidMode : paintMode, { ...choice, palettes, view, overview, cells }];
@@ -70,7 +71,8 @@ function startViewer({ albums, turn, ...palettes }) {
     fitControls(patches, triangles);
     const common = { run: albums.indexOf(album), isFitted: byId("fit").checked, hasBands: byId("boundary").checked };
     if (album.is_solid) common.cut = currentCut(bounds, mode?.sides[byId("side").value].cut);
-    drawMesh(shown, common, most);
+    // An automatic cut is for the mode, and leaves the surface of the mesh to be seen.
+    drawMesh(shown, byId("cut").value === "auto" ? { ...common, cut: null } : common, most);
     drawMode(shown, common, most);
     if (most === SHARP) remember(view);
   }

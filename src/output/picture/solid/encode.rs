@@ -75,12 +75,12 @@ pub fn modes(modes: &SolidModes) -> Vec<Vec<u8>> {
     ModeSet { triangles: zlib(&chunk.0), modes: (0..modes.count).into_par_iter().map(of_mode).collect() }.into_chunks()
 }
 
-/// For each side: the largest size and the cut, if any; the exponent e of each patch; and for the real and the
+/// For each side: the limit of the colours and the cut, if any; the exponent e of each patch; and for the real and the
 /// imaginary part of each component, the coefficients in units of 2ᵉ, with the sign in the lowest bit.
 fn mode(modes: &SolidModes, place: usize) -> Chunk {
     let mut chunk = Chunk::default();
     for (side, own) in modes.sides.iter().enumerate() {
-        let largest = own.sizes.row(place).max();
+        let largest = own.limits[place];
         chunk.array(std::iter::once(largest).chain(own.cuts[place]));
         let exponent = |patch: usize| {
             let most = modes.coefficients(side, place, patch).iter().map(|z| z.l1_norm()).fold(0.0, f64::max);

@@ -28,6 +28,8 @@ const PROBED_FACES: usize = 500;
 const HIDDEN: f64 = 0.3;
 /// Of peaks that differ by less than this share, a cut takes the one in front.
 const FRONT_BONUS: f64 = 0.1;
+/// A flux is unbounded at a re-entrant edge, so its colours end at this multiple of its root mean square.
+const FLUX_REACH: f64 = 2.5;
 
 pub struct SolidModes<'a> {
     pub patches: SolidPatches<'a>,
@@ -38,6 +40,7 @@ pub struct SolidModes<'a> {
     pub count: usize,
     /// Primal, and dual if it differs.
     pub sides: Vec<Side>,
+    pub is_flux: bool,
     /// Where each patch's coefficients start.
     starts: Vec<usize>,
 }
@@ -47,13 +50,15 @@ pub struct Side {
     pub coefficients: DMatrix<Complex64>,
     /// About the largest length of each mode, in a column for each patch.
     pub sizes: DMatrix<f64>,
+    /// Where the colours of each mode end: at its largest length, unless that is a flux's singular peak.
+    pub limits: Vec<f64>,
     /// For each mode that the surface hides, the z of a plane through its peak.
     pub cuts: Vec<Option<f64>>,
 }
 
 impl<'a> SolidModes<'a> {
     /// Of the step's modes `all`, those that `output.modes` picks. `None` if that leaves none.
-    pub fn new(solved: &'a SolidStep, all: &[Mode], picked: Option<&[usize]>) -> Option<Self> {
+    pub fn new(solved: &'a SolidStep, all: &[Mode], picked: Option<&[usize]>, is_flux: bool) -> Option<Self> {
         let chosen: Vec<_> = (0..all.len()).filter(|mode| picked.is_none_or(|picked| picked.contains(mode))).collect();
         let duals = &[false, true][..1 + usize::from(solved.has_dual)];
         let parts = 1 + usize::from(chosen.iter().any(|&mode| all[mode].im != 0.0));
@@ -74,7 +79,7 @@ impl<'a> SolidModes<'a> {
         let mut starts = vec![0];
         frames.iter().for_each(|frame| starts.push(starts[starts.len() - 1] + frame.size()));
         let count = (MOST_VALUES / (per_coefficient * starts[frames.len()])).clamp(1, chosen.len());
-        let mut modes = Self { patches, frames, chosen, count, sides: Vec::new(), starts };
+        let mut modes = Self { patches, frames, chosen, count, sides: Vec::new(), is_flux, starts };
         modes.sides = duals.iter().map(|&dual| modes.side(dual)).collect();
         Some(modes)
     }
@@ -104,33 +109,44 @@ impl<'a> SolidModes<'a> {
         let [back, front] = mesh.bounds().map(|end| end.z);
         let mut sizes = DMatrix::<f64>::zeros(self.count, fitted.len());
         let mut peaks = vec![(0.0, back.midpoint(front)); self.count];
+        let (mut squares, mut volume) = (vec![0.0; self.count], 0.0);
         for (patch, cells) in self.patches.members.iter().enumerate() {
-            let points = probes(&mesh.cell_points(CellId::new(cells[cells.len() / 2] as usize)));
+            let cell = CellId::new(cells[cells.len() / 2] as usize);
+            let (points, weight) = (probes(&mesh.cell_points(cell)), cells.len() as f64 * mesh.cell_volume(cell));
+            volume += weight;
             for (point, column) in points.iter().zip(lengths(patch, &points).column_iter()) {
                 for (mode, &length) in column.iter().enumerate() {
                     sizes[(mode, patch)] = length.max(sizes[(mode, patch)]);
+                    squares[mode] += weight / points.len() as f64 * length * length;
                     let merit = length * (1.0 + FRONT_BONUS * (point.z - back) / (front - back));
                     peaks[mode] = if merit > peaks[mode].0 { (merit, point.z) } else { peaks[mode] };
                 }
             }
         }
 
-        let eye = first_view()[2];
-        let is_seen = |&face: &usize| {
-            let normal = || area_vector(self.patches.face_points(face));
-            self.patches.faces[face].condition.is_some() && normal().dot(&eye) > 0.0
-        };
-        let seen: Vec<_> = (0..self.patches.faces.len()).filter(is_seen).collect();
-        let mut shown = vec![0.0_f64; self.count];
-        for &face in subsample(&seen, PROBED_FACES) {
-            let points = probes(&self.patches.face_points(face).collect::<Vec<_>>());
-            // Near its vertices, a coarse cell's projection is furthest from the boundary values.
-            let found = lengths(self.patches.faces[face].patch as usize, &points[..points.len().div_ceil(2)]);
-            shown.iter_mut().zip(found.row_iter()).for_each(|(most, own)| *most = most.max(own.max()));
-        }
-        let cuts = peaks.iter().zip(shown).map(|(&(peak, z), shown)| (shown < HIDDEN * peak).then_some(z)).collect();
+        let shown = self.sizes_in_view(&lengths);
+        let reach = |mode: usize| if self.is_flux { FLUX_REACH * (squares[mode] / volume).sqrt() } else { f64::MAX };
+        let limits: Vec<_> = (0..self.count).map(|mode| sizes.row(mode).max().min(reach(mode))).collect();
+        let cuts = (0..self.count).map(|mode| (shown[mode] < HIDDEN * limits[mode]).then_some(peaks[mode].1)).collect();
         let coefficients = without_roundoff(side_by_side(self.count * self.components(), &fitted), self.components());
-        Side { coefficients, sizes, cuts }
+        Side { coefficients, sizes, limits, cuts }
+    }
+
+    /// About the largest length of each mode on the faces towards the eye. `lengths` has a row for each mode.
+    fn sizes_in_view(&self, lengths: &dyn Fn(usize, &[Point3]) -> DMatrix<f64>) -> Vec<f64> {
+        let (patches, eye) = (&self.patches, first_view()[2]);
+        let is_seen = |&face: &usize| {
+            patches.faces[face].condition.is_some() && area_vector(patches.face_points(face)).dot(&eye) > 0.0
+        };
+        let seen: Vec<_> = (0..patches.faces.len()).filter(is_seen).collect();
+        let mut sizes = vec![0.0_f64; self.count];
+        for &face in subsample(&seen, PROBED_FACES) {
+            let points = probes(&patches.face_points(face).collect::<Vec<_>>());
+            // Near its vertices, a coarse cell's projection is furthest from the boundary values.
+            let found = lengths(patches.faces[face].patch as usize, &points[..points.len().div_ceil(2)]);
+            sizes.iter_mut().zip(found.row_iter()).for_each(|(most, own)| *most = most.max(own.max()));
+        }
+        sizes
     }
 
     /// A true cell's own polynomials, or those that fit some cells of a block best.

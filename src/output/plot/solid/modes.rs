@@ -12,10 +12,9 @@ use crate::output::colours::{DIVERGING, SEQUENTIAL};
 use crate::output::digits::significant;
 use crate::output::picture::solid::{SolidModes, first_view};
 use crate::output::plot::Figure;
-use crate::output::plot::axis::Scale;
 use crate::output::plot::canvas::Canvas;
-use crate::output::plot::domain::{CORNER, MIDDLE, SIDE, colour_bar};
-use crate::output::plot::modes::{View, arrows, notes, shown_count, views};
+use crate::output::plot::domain::{CORNER, MIDDLE, SIDE};
+use crate::output::plot::modes::{View, arrows, mode_bar, notes, shown_count, views};
 use crate::results::Mode;
 
 /// The largest displacement is drawn as this share of the solid's diagonal.
@@ -24,9 +23,12 @@ const DISPLACEMENT: f64 = 0.07;
 const PIECES: usize = 10_000;
 /// The edges of more sheets would hide the mode.
 const MOST_SHEETS: usize = 6000;
+/// A smaller excess over the end of the colours is no peak.
+const VISIBLY_BEYOND: f64 = 1.05;
 
-pub fn draw(modes: &SolidModes, values: &[Mode], is_displacement: bool, are_chosen: bool) -> Figure {
+pub fn draw(modes: &SolidModes, values: &[Mode], are_chosen: bool) -> Figure {
     let (count, components) = (shown_count(modes.count, are_chosen), modes.components());
+    let is_displacement = components == 3 && !modes.is_flux;
     let [low, high] = modes.patches.solved.mesh.bounds();
     let reach = if is_displacement { DISPLACEMENT * (high - low).norm() } else { 0.0 };
     let camera = Camera::new(&modes.patches, reach / 2.0);
@@ -45,7 +47,7 @@ pub fn draw(modes: &SolidModes, values: &[Mode], is_displacement: bool, are_chos
 /// The largest value moves its point by `reach`.
 fn paint(modes: &SolidModes, View { index, side, is_imaginary }: View, camera: &Camera, reach: f64) -> Canvas {
     let patches = &modes.patches;
-    let (cut, largest) = (modes.sides[side].cuts[index], modes.sides[side].sizes.row(index).max());
+    let (cut, largest) = (modes.sides[side].cuts[index], modes.sides[side].limits[index]);
     let surface = Surface::new(patches, cut);
     let degree = |patch: usize| usize::from(modes.frames[patch].degree);
     let least: usize = surface.sheets.iter().map(|sheet| degree(sheet.patch).pow(2)).sum();
@@ -67,11 +69,12 @@ fn paint(modes: &SolidModes, View { index, side, is_imaginary }: View, camera: &
     };
     let field = |patch: usize, points: &[Point3]| along(None, patch, points);
     let rendering = Rendering::new(camera, &surface, &cuts, &field);
-    let high = rendering.values.iter().fold(largest, |most, value| most.max(value.abs()));
+    let peak = rendering.values.iter().fold(largest, |most, value| most.max(value.abs()));
+    let high = if modes.is_flux { largest } else { peak };
     let (colours, low) = if modes.components() == 1 { (&DIVERGING, -high) } else { (&SEQUENTIAL, 0.0) };
     let palette = colours.palette();
-    let mut canvas =
-        rendering.canvas(|value| palette.as_chunks().0[(255.0 * (value - low) / (high - low) + 0.5) as usize]);
+    let mut canvas = rendering
+        .canvas(|value| palette.as_chunks().0[(255.0 * (value.min(high) - low) / (high - low) + 0.5) as usize]);
 
     if cut.is_some() || reach > 0.0 {
         let at_rest = |&(ends, _): &([VertexId; 2], u32)| {
@@ -94,12 +97,13 @@ fn paint(modes: &SolidModes, View { index, side, is_imaginary }: View, camera: &
             let part = |patch: usize, points: &[Point3]| along(Some(first_view()[axis]), patch, points);
             Rendering::new(camera, &surface, &cuts, &part).values
         });
-        canvas.markup += &arrows(PIXELS, |pixel| [right[pixel] / high, -up[pixel] / high]);
+        canvas.markup +=
+            &arrows(PIXELS, |pixel| [right[pixel], -up[pixel]].map(|part| part / high.max(rendering.values[pixel])));
     }
     if let Some(z) = cut {
-        let text = format!("cut at z = {}", significant(z, 3));
+        let text = format!("cut at z = {}", significant(z, 3).replace('-', "−"));
         canvas.text([CORNER[0] + SIDE, CORNER[1] + SIDE], "end", r#"font-size="12""#, &text);
     }
-    colour_bar(&mut canvas, colours, [low, high], Scale::Linear);
+    mode_bar(&mut canvas, colours, [low, high], peak > VISIBLY_BEYOND * high);
     canvas
 }

@@ -32,7 +32,10 @@ async function readFrames(chunk) {
   return { patches, blocks: patches.blocks, sides, components, degrees, middle, inverse, starts };
 }
 
-/** By side: the `largest` size, the z of a `cut` if the surface hides the mode, and each component's coefficients. */
+/**
+ * By side: the `largest` size short of a singular peak, the z of a `cut` if the surface hides the mode, and each
+ * component's coefficients.
+ */
 async function readSolidMode(chunk, { sides, components, starts }) {
   const next = await openChunk(chunk);
   const side = () => {

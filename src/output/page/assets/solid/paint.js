@@ -49,8 +49,12 @@ function paintSolidMode(raster, frames, mode, choice) {
   const values = isSigned ? parts[0] : lengthsOf(parts);
   // Fitted to a surface on which the mode vanishes, the colours would show only its error.
   const seen = values.reduce((most, value) => (Math.abs(value) > most ? Math.abs(value) : most), 0);
-  const high = (choice.isFitted && choice.isZoomed ? seen : Math.max(seen, largest)) || 1;
-  const scale = Scale.linear(choice.palettes[isSigned ? "diverging" : "sequential"], isSigned ? -high : 0, high, false);
+  const isFlux = fields.length === 3 && !choice.isDisplacement;
+  const whole = isFlux ? { high: largest, isCut: seen > 1.05 * largest } : { high: Math.max(seen, largest) };
+  const reach = choice.isFitted && choice.isZoomed ? reachOf(values) : whole;
+  const high = reach.high || 1;
+  const palette = isSigned ? choice.palettes.diverging : choice.palettes.sequential;
+  const scale = Scale.linear(palette, isSigned ? -high : 0, high, reach.isCut);
   scene.paint((pixel) => scale.colour(values[pixel]));
   if (choice.cut || isDeformed) scene.drawCreases(frames.patches);
   scene.drawEdges(choice.hasEdges ? 0.35 : 0);
@@ -67,6 +71,7 @@ function paintSolidMode(raster, frames, mode, choice) {
   const remarks = [
     part === "imaginary" && fields.every((one) => !one.imaginary) && "The mode is real.",
     isDeformed && "The grey outline is the shape at rest, and the colour the length of the displacement.",
+    reach.isCut && "The scale cuts off a peak.",
   ];
   return { scale, describe, overlay, remark: remarks.filter(Boolean).join(" "), placeAt: (pixel) => scene.placeAt(pixel) };
 }
