@@ -26,6 +26,10 @@ pub fn typical(order: usize, is_hybrid: bool) -> f64 {
     if is_hybrid { 0.2 } else { [0.01, 0.015, 0.045][order.clamp(1, 3) - 1] }
 }
 
+/// The usual bar over the estimate in a solid with re-entrant edges, as on the L-prism and the Fichera corner. The bar
+/// weighs the residuals of thin cells more than the estimate does.
+pub const TYPICAL_AT_EDGES: f64 = 0.25;
+
 /// The effectivity θ = change / (η − η⁺) that a `change` of the value shows, from a solve to a finer one.
 pub fn measured(change: f64, estimate: f64, finer_estimate: f64) -> f64 {
     let decrease = (estimate - finer_estimate).max(LEAST_DECREASE * estimate);

@@ -12,13 +12,13 @@ pub const RING_RATIO: f64 = 0.5;
 /// An order is expected to shrink a cell's weight by no less than this factor, whatever its coefficients show.
 pub const FASTEST_DECAY: f64 = 0.01;
 /// If an order gains less than this factor, a split pays more.
-const SLOWEST_DECAY: f64 = 0.3;
+pub const SLOWEST_DECAY: f64 = 0.3;
 /// The factor that is assumed where the order is too low to show one.
 pub const ASSUMED_DECAY: f64 = 0.1;
 /// From these orders on, the coefficients are enough to tell a slow decay in a cell, and a stall at a mild vertex.
 const TELLING_ORDER: u8 = 4;
 const STALLING_ORDER: u8 = 5;
-const STALLING_DECAY: f64 = 0.15;
+pub const STALLING_DECAY: f64 = 0.15;
 /// What a split gains where the decay is slow.
 const SLOW_SPLIT_GAIN: f64 = 0.05;
 /// Children get a lower order only as far as that leaves their forecast this many times below the threshold.
@@ -32,6 +32,9 @@ const MOST_RAISES: u32 = 5;
 const MOST_RAISES_WITH_SPLIT: u32 = 2;
 /// The children of an unresolved cell start with at most this order.
 const MOST_CHILD_ORDER: u32 = 6;
+
+/// The largest wavenumber × diameter / (k + 1): about four unknowns across a wave.
+pub const MOST_WAVE: f64 = 1.6;
 
 /// Each is a share of its limit: above 1, the cell is too coarse for the indicators to be believed.
 #[derive(Clone, Copy, Debug, Default)]
@@ -47,6 +50,16 @@ pub struct ResolutionRatios {
 impl ResolutionRatios {
     pub fn is_resolved(&self) -> bool {
         self.resolves_waves() && self.vertex.max(self.feature) <= 1.0
+    }
+
+    /// The least order that resolves the waves and the layers on a piece, of this relative size, of a cell of this order.
+    pub fn resolving_order(&self, order: u8, size: f32) -> u8 {
+        (size * self.wave * f32::from(order + 1) - 1.0).max(size * self.peclet * f32::from(order)).ceil() as u8
+    }
+
+    /// The wavenumber times the diameter of a cell of this order.
+    pub fn phase(&self, order: u8) -> f64 {
+        f64::from(self.wave) * MOST_WAVE * f64::from(order + 1)
     }
 
     pub fn resolves_waves(&self) -> bool {

@@ -18,7 +18,7 @@ pub(super) fn scalar(fan: &Fan) -> Exponent {
     let is_fixed = [one, other].map(|end| end[0] == BoundaryCondition::Dirichlet);
     let value = exponent(fan.wedges, Ends::Boundary(is_fixed));
     // A flux that jumps along a straight side gives r log r.
-    let has_logarithm = one != other && !is_fixed[0] && value < 1.5;
+    let has_logarithm = one != other && is_fixed == [false; 2] && value < 1.5;
     Exponent { value, is_exact: !has_logarithm }
 }
 

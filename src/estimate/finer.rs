@@ -7,7 +7,7 @@ use polymode_estimators::regularity::SingularVertex;
 use super::{Estimable, Estimate};
 use crate::vem::discrete::OrderedMesh;
 use crate::vem::hp_mesh::{HpMesh, RefinedMesh};
-use crate::vem::solid::{HpSolid, SolidSpace};
+use crate::vem::solid::{self, HpSolid, SolidSpace};
 
 /// A singularity is graded if its cells hold this share of one cluster's weight,
 const NOTICEABLE_SHARE: f64 = 0.01;
@@ -18,15 +18,16 @@ const MOST_UNGRADED: f64 = 0.05;
 
 pub(super) fn of_plane(mesh: &HpMesh, estimate: &Estimate) -> RefinedMesh {
     let graded = noticeable(estimate, NOTICEABLE_SHARE);
-    let graded: Vec<_> =
-        graded.map(|own| (own.vertex, rings(own).min(estimate.resolution.halvings_left(mesh, own)))).collect();
+    let graded: Vec<_> = graded
+        .map(|own| (own.vertex, rings(own, RING_RATIO).min(estimate.resolution.halvings_left(mesh, own))))
+        .collect();
     raised(if graded.is_empty() { mesh.unchanged() } else { mesh.graded(&graded, RING_RATIO) })
 }
 
 pub(super) fn of_solid(mesh: &HpSolid, estimate: &Estimate<SolidSpace>) -> RefinedMesh<HpSolid> {
     let graded = noticeable(estimate, NOTICEABLE_SHARE.min(MOST_UNGRADED / estimate.singular.len() as f64));
     let graded = graded.filter(|own| own.at.cells.iter().any(|&cell| own.limits_order(mesh.order(cell) + 1)));
-    raised(mesh.refined(&[], &graded.map(|own| (own, rings(&own.at))).collect::<Vec<_>>()))
+    raised(mesh.refined(&[], &graded.map(|own| (own, rings(&own.at, solid::RING_RATIO))).collect::<Vec<_>>()))
 }
 
 fn noticeable<S: Estimable>(estimate: &Estimate<S>, share: f64) -> impl Iterator<Item = &S::Singularity> {
@@ -37,8 +38,8 @@ fn noticeable<S: Estimable>(estimate: &Estimate<S>, share: f64) -> impl Iterator
     })
 }
 
-fn rings(own: &SingularVertex) -> u32 {
-    (SHARE_LEFT.ln() / (2.0 * own.exponent * RING_RATIO.ln())).round().clamp(1.0, 30.0) as u32
+fn rings(own: &SingularVertex, ratio: f64) -> u32 {
+    (SHARE_LEFT.ln() / (2.0 * own.exponent * ratio.ln())).round().clamp(1.0, 30.0) as u32
 }
 
 fn raised<M: OrderedMesh>(mut finer: RefinedMesh<M>) -> RefinedMesh<M> {

@@ -2,6 +2,7 @@
 
 mod bars;
 mod batch;
+mod confinement;
 mod estimable;
 mod features;
 mod finer;

@@ -1,11 +1,13 @@
 //! Whether each polyhedron is fine enough for the indicators to mean anything. The tests are those of the plane.
 
+use nalgebra::Matrix3;
 use polymode_meshes::CellId;
 use polymode_meshes::solid::Point3;
 use polymode_pencils::Wanted;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
+use super::confinement::Confinement;
 use super::inclusions::WEAK;
 use super::resolution::{MOST_OVER_FEATURE, MOST_VERTEX_ENERGY, Resolution, STRONG_EXPONENT};
 use super::wavelength::{CellVerdict, Reach, TestedCell};
@@ -29,9 +31,11 @@ pub(super) fn check(
     for own in singular {
         own.tube.iter().for_each(|cell| tubes[cell.index()] = tubes[cell.index()].max(Some(own.is_fixed)));
     }
-    let reach = Reach::new(solution, wanted);
+    let (reach, confinement) = (Reach::new(solution, wanted), Confinement::new(problem, mesh));
     let cells = (0..mesh.cell_count()).into_par_iter().with_min_len(threads::LIGHT_ITEMS / 16);
-    let test = |scratch: &mut _, cell: usize| verdict(solution, reach, CellId::new(cell), tubes[cell], scratch);
+    let test = |scratch: &mut _, cell: usize| {
+        verdict(solution, (reach, &confinement), CellId::new(cell), tubes[cell], scratch)
+    };
     let verdicts: Vec<_> = cells.map_init(Default::default, test).collect();
     let verdicts = verdicts.into_iter().collect::<Result<Vec<_>, _>>()?;
     let mut ratios: Vec<_> = verdicts.iter().map(|own| own.ratios).collect();
@@ -71,7 +75,7 @@ pub(super) fn check(
 /// If the cell is a needle round a singular edge, `tube` tells whether that edge is fixed.
 fn verdict(
     Solution { problem, space, .. }: &Solution<SolidSpace>,
-    reach: Reach,
+    (reach, confinement): (Reach, &Confinement),
     cell: CellId,
     tube: Option<bool>,
     (samples, enclosure): &mut (Samples, CellEnclosure),
@@ -106,6 +110,14 @@ fn verdict(
     let tested =
         TestedCell { problem, material, enclosure, reach, friedrichs: None, order, diameter, area, thickness, loads };
     let mut verdict = tested.verdict();
+    // The shortest waves run along the softest direction of K. Along the others, a cell may be longer.
+    let tensor = Matrix3::from_row_slice(&samples.solid_tensor(material, 0).map(|entry| entry.re));
+    let is_constant = material.stiffness().all(|entry| entry.constant().is_some_and(|value| value.im == 0.0));
+    let inverse = ((tensor + tensor.transpose()) / 2.0).try_inverse().filter(|_| is_constant);
+    let metric = inverse.map_or(Matrix3::identity(), |own| own * enclosure.bounds.least_stiffness);
+    let confined = confinement.metric(verdict.ratios.phase(order as u8) / diameter);
+    verdict.ratios.wave *=
+        (space.diagonal(cell, &metric).min(space.diagonal(cell, &confined)) / diameter).min(1.0) as f32;
     // Next to a fixed edge a mode is small, so the waves along that edge need no resolving there.
     if tube == Some(true) {
         verdict.ratios.wave *= (NEEDLE_LENGTH * widths[1] / diameter).min(1.0) as f32;

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use polymode_estimators::hp::ResolutionRatios;
+use polymode_estimators::hp::{MOST_WAVE, ResolutionRatios};
 use polymode_meshes::{CellId, EdgeId, Point};
 use polymode_pencils::{Matrix, Wanted};
 
@@ -14,8 +14,6 @@ use crate::solve::Solution;
 use crate::vem::edge::Edge;
 use crate::vem::form::{CellEnclosure, Coefficient, MOST_PECLET, Material, Problem, Samples, SpectralTransform};
 
-/// The largest wavenumber × diameter / (k + 1): about four unknowns across a wave.
-const MOST_WAVE: f64 = 1.6;
 /// A peak of up to this many times the least height on a cell is a slope of that wall, as on the flank of a pole.
 const WALL_RATIO: f64 = 8.0;
 

@@ -5,6 +5,7 @@ mod mark;
 mod next_mesh;
 mod plane;
 mod refinable;
+mod ring_orders;
 mod robin_layers;
 mod rule;
 mod singular_decay;

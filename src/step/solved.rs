@@ -32,6 +32,9 @@ impl<S: Estimable> SolvedStep<S> {
     pub fn new(solution: Solution<S>, estimate: Option<Estimate<S>>) -> Self {
         let typical_effectivity =
             effectivity::typical(solution.space.mesh().max_order(), solution.problem.method.family.is_hybrid());
+        let is_graded = S::Mesh::DIMENSION == 3
+            && estimate.as_ref().is_some_and(|own| own.singular.iter().any(|own| own.as_ref().exponent < 1.0));
+        let typical_effectivity = if is_graded { effectivity::TYPICAL_AT_EDGES } else { typical_effectivity };
         let near_zero = solution.space.mesh().effectivity_near_zero(typical_effectivity);
         let error = |mode| estimate.as_ref().map_or(0.0, |all| near_zero * all.of(&solution, mode).estimate);
         let error_scales = solution.modes.error_scales(solution.problem.gap(), error);

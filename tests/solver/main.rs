@@ -16,6 +16,7 @@ mod papers;
 mod periodic;
 mod rates;
 mod selection;
+mod solids;
 mod symmetry;
 mod users_terms;
 mod values;

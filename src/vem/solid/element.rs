@@ -112,6 +112,11 @@ impl SolidProjectors {
         }
     }
 
+    /// The first columns of the image under `Value` only pick the last unknowns, which are so many moments.
+    pub fn moments(&self) -> usize {
+        count_below(self.order - 1)
+    }
+
     pub fn image(&self, operator: Operator) -> DMatrixView<'_, f64> {
         self.images.columns_range(self.block(operator))
     }
@@ -154,8 +159,9 @@ impl SolidProjectors {
         // With V = S₀D − ½ Π DᵀS₀D, the matrix is S₀ − ΠVᵀ − VΠᵀ.
         let gram = product(self.interpolants.as_view(), half.as_view(), Product::AtB);
         multiply(half.as_view_mut(), self.elliptic.as_view(), gram.as_view(), Product::AB, -0.5, true);
-        multiply(matrix.as_view_mut(), self.elliptic.as_view(), half.as_view(), Product::ABt, -1.0, true);
-        multiply(matrix.as_view_mut(), half.as_view(), self.elliptic.as_view(), Product::ABt, -1.0, true);
+        let mixed = product(self.elliptic.as_view(), half.as_view(), Product::ABt);
+        matrix -= &mixed;
+        matrix -= mixed.transpose();
         matrix
     }
 

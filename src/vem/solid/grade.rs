@@ -1,7 +1,7 @@
 //! Refines a solid mesh by planes: splits of cells, and rings round singular edges and vertices.
 //!
-//! A ring lies between two square tubes round an edge, or two cubes round a vertex. Their radii are powers of two, so
-//! that neighbouring cells are cut by the same planes.
+//! A ring lies between two square tubes round an edge, or two cubes round a vertex. Their radii are half the size of
+//! the solid times powers of one ratio, so that neighbouring cells are cut by the same planes.
 
 use polymode_meshes::CellId;
 use polymode_meshes::solid::{Cutter, Plane, Point3};
@@ -12,8 +12,10 @@ use super::singular::{Singularity, Tip};
 use crate::vem::discrete::OrderedMesh;
 use crate::vem::hp_mesh::RefinedMesh;
 
-/// The first ring of a cell takes at least a quarter of its reach.
-const FIRST_RADIUS: f64 = 0.75;
+/// Each ring is this share of the next larger one. A half, as in the plane, took 1.7 times the unknowns on the Fichera corner.
+pub(crate) const RING_RATIO: f64 = 0.25;
+/// The first ring of a cell leaves at most this share of its reach.
+const FIRST_RADIUS: f64 = 0.7;
 /// No cell is cut to less than this share of the mesh's largest coordinate, which leaves its width six digits.
 const LEAST_WIDTH: f64 = 2e-10;
 
@@ -48,12 +50,14 @@ impl HpSolid {
             };
             pieces.insert(*cell, own);
         }
-        let least = self.least_width();
+        let [low, high] = self.bounds();
+        let unit = (high - low).max() / 2.0;
+        let least = first_radius(self.least_width(), unit) / RING_RATIO;
         // The innermost cells at a vertex are left whole, since the vertex has most of their error.
         let mut vertices: FxHashMap<CellId, Vec<Tip>> = FxHashMap::default();
         for &(Singularity { at, tip, .. }, count) in rings {
             let reach = at.cells.iter().map(|&cell| tip.reach(&self.cell_points(cell))).fold(0.0, f64::max);
-            let radius = (first_radius(reach) / f64::from(count - 1).exp2()).max(least);
+            let radius = (first_radius(reach, unit) * RING_RATIO.powi(count as i32 - 1)).max(least);
             for &cell in &at.cells {
                 let own = pieces.entry(cell).or_insert_with(|| cutter.make_convex(cell));
                 let spared = vertices.entry(cell).or_default();
@@ -72,13 +76,14 @@ impl HpSolid {
     }
 }
 
-fn first_radius(reach: f64) -> f64 {
-    (FIRST_RADIUS * reach).log2().floor().exp2()
+/// The largest `unit` times a power of the ratio that leaves a ring worth having within this reach.
+fn first_radius(reach: f64, unit: f64) -> f64 {
+    unit * RING_RATIO.powf((FIRST_RADIUS * reach / unit).log(RING_RATIO).ceil())
 }
 
 /// Cuts a piece down to the `least` radius, and keeps the list of `pieces` up to date.
 fn cut_rings(cutter: &mut Cutter, mut inner: CellId, tip: &Tip, least: f64, pieces: &mut Vec<CellId>) {
-    let mut radius = first_radius(tip.reach(&cutter.cell_points(inner)));
+    let mut radius = first_radius(tip.reach(&cutter.cell_points(inner)), least);
     while radius >= least {
         for normal in tip.axes().flat_map(|axis| [axis, -axis]) {
             if let Some([below, above]) = cutter.cut(inner, &Plane::through(tip.origin + normal * radius, normal)) {
@@ -87,6 +92,6 @@ fn cut_rings(cutter: &mut Cutter, mut inner: CellId, tip: &Tip, least: f64, piec
                 inner = below;
             }
         }
-        radius /= 2.0;
+        radius *= RING_RATIO;
     }
 }

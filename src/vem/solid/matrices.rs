@@ -146,7 +146,7 @@ impl CellIntegrals for SolidMatrices<'_> {
 
 /// Adds the terms that share a test operator, with one product. `table` has the polynomials at the quadrature points.
 fn add_tested<'a>(
-    block: DMatrixViewMut<f64>,
+    mut block: DMatrixViewMut<f64>,
     own: &SolidProjectors,
     scale: f64,
     terms: impl Iterator<Item = (&'a Term, Sampled<'a>)>,
@@ -159,7 +159,9 @@ fn add_tested<'a>(
             continue;
         }
         let [trial, test] = [term.trial, term.test].map(|operand| own.image(operand.operator));
-        let (sum, _) = sum.get_or_insert_with(|| (DMatrix::zeros(test.nrows(), test.ncols()), test));
+        let (sum, _, used) =
+            sum.get_or_insert_with(|| (DMatrix::zeros(test.nrows(), test.ncols()), term.test.operator, 0));
+        *used = if table.is_some() { test.ncols() } else { (*used).max(trial.ncols().min(test.ncols())) };
         let measure = term.factor * own.shape.volume * scale.powi(3 - term.derivatives());
         if let (Sampled::Varying(_), Some(table)) = (coefficient, table) {
             let [left, right] = [trial, test].map(|image| table.columns(0, image.ncols()));
@@ -170,9 +172,17 @@ fn add_tested<'a>(
             sum.columns_mut(0, count).zip_apply(&trial.columns(0, count), |sum, own| *sum += factor * own);
         }
     }
-    if let Some((sum, test)) = sum {
-        multiply(block, sum.as_view(), test, Product::ABt, 1.0, true);
-    }
+    let Some((sum, test, used)) = sum else { return };
+    let picked = if test == Operator::Value { own.moments() } else { 0 };
+    block.columns_range_mut(own.unknowns() - picked..).zip_apply(&sum.columns(0, picked), |sum, own| *sum += own);
+    multiply(
+        block,
+        sum.columns_range(picked..used),
+        own.image(test).columns_range(picked..used),
+        Product::ABt,
+        1.0,
+        true,
+    );
 }
 
 /// leftᵀ · diag(weight) · right.

@@ -19,7 +19,7 @@ mod strong_form;
 mod suite;
 
 pub(crate) use features::feature_sizes;
-pub(crate) use grade::Split;
+pub(crate) use grade::{RING_RATIO, Split};
 pub(crate) use mesh::HpSolid;
 pub(crate) use singular::{Singularity, singularities};
 pub(crate) use space::SolidSpace;

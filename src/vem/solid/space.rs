@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, Matrix3};
 use num_complex::Complex64;
 use polymode_estimators::Indicators;
 use polymode_meshes::CellId;
@@ -146,6 +146,12 @@ impl SolidSpace {
     /// The sides of the box that has the cell's inertia, from the longest down.
     pub fn widths(&self, cell: CellId) -> Point3 {
         self.projectors(cell).shape.deviations * (12.0_f64.sqrt() * self.classes.scale(cell))
+    }
+
+    /// The diagonal of that box, √(12 tr(MΣ)), in a metric M. Σ is the cell's covariance.
+    pub fn diagonal(&self, cell: CellId, metric: &Matrix3<f64>) -> f64 {
+        let sides = self.projectors(cell).shape.axes * Matrix3::from_diagonal(&self.widths(cell));
+        sides.tr_mul(&(metric * sides)).trace().sqrt()
     }
 
     /// The direction of one of those sides.
