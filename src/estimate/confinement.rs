@@ -7,19 +7,33 @@
 use std::f64::consts::PI;
 
 use nalgebra::Matrix3;
+use polymode_meshes::CellId;
 use polymode_meshes::solid::Point3;
 
 use crate::vem::form::{BoundaryCondition, Problem};
-use crate::vem::solid::HpSolid;
+use crate::vem::solid::{HpSolid, SolidSpace};
 
 /// Unit vectors with a smaller product are perpendicular.
 const PERPENDICULAR: f64 = 1e-9;
 /// So many of the boundary's normals are tried, those of the largest faces first.
 const MOST_NORMALS: usize = 12;
 
-/// Perpendicular directions, each with the least squared wavenumber along it.
+/// A cell spans the solid if it takes this share of its width,
+const SPANNING: f64 = 0.7;
+/// and it is flat if its diameter is so many times that width.
+const FLAT: f64 = 4.0;
+
+/// Its directions are perpendicular.
 #[derive(Default)]
-pub(super) struct Confinement(Vec<(Point3, f64)>);
+pub(super) struct Confinement(Vec<Direction>);
+
+struct Direction {
+    unit: Point3,
+    /// That of the solid.
+    width: f64,
+    /// The least squared wavenumber.
+    least: f64,
+}
 
 impl Confinement {
     /// It needs one scalar field, constant coefficients, and no terms on faces.
@@ -40,30 +54,45 @@ impl Confinement {
                 normals.push(normal);
             }
         }
-        let along = |direction: Point3| {
+        let along = |unit: Point3| {
             // With one fixed end, the least wavenumber is half as large.
-            let is_fixed =
-                |sign: &f64| free.iter().all(|&face| sign * mesh.normal(face).dot(&direction) < PERPENDICULAR);
-            let heights = mesh.points().iter().map(|point| point.dot(&direction));
-            let width = heights.clone().fold(f64::NEG_INFINITY, f64::max) - heights.fold(f64::INFINITY, f64::min);
-            (direction, ([1.0, -1.0].into_iter().filter(is_fixed).count() as f64 * PI / (2.0 * width)).powi(2))
+            let is_fixed = |sign: &f64| free.iter().all(|&face| sign * mesh.normal(face).dot(&unit) < PERPENDICULAR);
+            let width = extent(mesh.points().iter().map(|point| point.dot(&unit)));
+            let ends = [1.0, -1.0].into_iter().filter(is_fixed).count();
+            Direction { unit, width, least: (ends as f64 * PI / (2.0 * width)).powi(2) }
         };
         let mut all: Vec<_> = normals.into_iter().map(along).collect();
-        all.sort_by(|a, b| b.1.total_cmp(&a.1));
+        all.sort_by(|a, b| b.least.total_cmp(&a.least));
         let mut chosen = Self::default();
         for own in all {
-            if chosen.0.iter().all(|(other, _)| other.dot(&own.0).abs() < PERPENDICULAR) {
+            if own.least > 0.0 && chosen.0.iter().all(|other| other.unit.dot(&own.unit).abs() < PERPENDICULAR) {
                 chosen.0.push(own);
             }
         }
         chosen
     }
 
+    /// The direction, if any, along which a flat cell spans the solid. The element gives such a cell's highest
+    /// polynomials too little energy for their mass, so it gains nothing from the confinement until it is halved.
+    pub fn spanned_by(&self, space: &SolidSpace, cell: CellId) -> Option<Point3> {
+        let spans = |own: &&Direction| {
+            space.diameter(cell) > FLAT * own.width && {
+                let heights = space.mesh.cell_points(cell).into_iter().map(|point| point.dot(&own.unit));
+                extent(heights) > SPANNING * own.width
+            }
+        };
+        self.0.iter().find(spans).map(|own| own.unit)
+    }
+
     /// In each direction, the share of the squared `wavenumber` that the other directions leave.
     pub fn metric(&self, wavenumber: f64) -> Matrix3<f64> {
-        let total: f64 = self.0.iter().map(|(_, least)| least).sum();
+        let total: f64 = self.0.iter().map(|own| own.least).sum();
         let whole = wavenumber.powi(2).max(total).max(f64::MIN_POSITIVE);
-        let own = self.0.iter().map(|(direction, least)| direction * direction.transpose() * (least / whole));
+        let own = self.0.iter().map(|own| own.unit * own.unit.transpose() * (own.least / whole));
         Matrix3::identity() * (1.0 - total / whole) + own.sum::<Matrix3<f64>>()
     }
+}
+
+fn extent(heights: impl Iterator<Item = f64> + Clone) -> f64 {
+    heights.clone().fold(f64::NEG_INFINITY, f64::max) - heights.fold(f64::INFINITY, f64::min)
 }

@@ -5,10 +5,11 @@
 
 use polymode_estimators::hp::ResolutionRatios;
 use polymode_estimators::regularity::SingularVertex;
+use polymode_meshes::solid::Point3;
 use polymode_meshes::{CellId, EdgeId};
 use polymode_pencils::Wanted;
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::features::Features;
 use super::friedrichs::FriedrichsBound;
@@ -41,6 +42,8 @@ pub(crate) struct Resolution {
     pub degeneracy: Option<String>,
     /// Whether that is a permittivity which changes its sign so that finer meshes only bring spurious modes.
     pub is_ill_posed: bool,
+    /// The flat cells that reach across a thin solid, each with the direction across which it is best halved.
+    pub spanning: FxHashMap<CellId, Point3>,
     pub(super) rough_edged: FxHashSet<CellId>,
 }
 
@@ -96,7 +99,14 @@ impl Resolution {
         }
         let ill_posed = ill_posedness(solution, singular);
         let (is_ill_posed, degeneracy) = (ill_posed.is_some(), ill_posed.or(degeneracy));
-        Ok(Self { ratios, hidden, degeneracy, is_ill_posed, rough_edged: rough_edged(solution) })
+        Ok(Self {
+            ratios,
+            hidden,
+            degeneracy,
+            is_ill_posed,
+            spanning: FxHashMap::default(),
+            rough_edged: rough_edged(solution),
+        })
     }
 
     pub fn is_resolved(&self) -> bool {

@@ -66,10 +66,11 @@ pub(super) fn check(
             *ratio = ratio.max(strong.max(energy(MOST_OVER_FEATURE * feature)) as f32);
         }
     }
+    let spanning = mesh.cells().filter_map(|cell| Some((cell, confinement.spanned_by(space, cell)?))).collect();
     let degeneracy = verdicts.iter().find_map(|own| own.degeneracy.clone());
     let is_smooth = verdicts.iter().all(|own| own.hidden.is_empty());
     let hidden = if is_smooth { Vec::new() } else { verdicts.into_iter().map(|own| own.hidden).collect() };
-    Ok(Resolution { ratios, hidden, degeneracy, is_ill_posed: false, rough_edged: FxHashSet::default() })
+    Ok(Resolution { ratios, hidden, degeneracy, is_ill_posed: false, spanning, rough_edged: FxHashSet::default() })
 }
 
 /// If the cell is a needle round a singular edge, `tube` tells whether that edge is fixed.
@@ -115,7 +116,10 @@ fn verdict(
     let is_constant = material.stiffness().all(|entry| entry.constant().is_some_and(|value| value.im == 0.0));
     let inverse = ((tensor + tensor.transpose()) / 2.0).try_inverse().filter(|_| is_constant);
     let metric = inverse.map_or(Matrix3::identity(), |own| own * enclosure.bounds.least_stiffness);
-    let confined = confinement.metric(verdict.ratios.phase(order as u8) / diameter);
+    let confined = match confinement.spanned_by(space, cell) {
+        Some(_) => metric,
+        None => confinement.metric(verdict.ratios.phase(order as u8) / diameter),
+    };
     verdict.ratios.wave *=
         (space.diagonal(cell, &metric).min(space.diagonal(cell, &confined)) / diameter).min(1.0) as f32;
     // Next to a fixed edge a mode is small, so the waves along that edge need no resolving there.

@@ -77,7 +77,15 @@ impl Refinable for SolidSpace {
         };
         let next = match options.strategy {
             Strategy::Hp => Planner::new(solution, estimate, limits).refine(threshold),
-            _ => split(mesh, is_marked),
+            _ => {
+                let how = |cell| {
+                    estimate.resolution.spanning.get(&cell).map_or(Split::Evenly, |&own| Split::Across(vec![own]))
+                };
+                mesh.refined(
+                    &mesh.cells().filter(|&cell| is_marked(cell)).map(|cell| (cell, how(cell))).collect::<Vec<_>>(),
+                    &[],
+                )
+            }
         };
         let children: Vec<_> = next.parents.iter().zip(&next.mesh.orders).collect();
         let families = children.chunk_by(|a, b| a.0 == b.0);

@@ -172,6 +172,9 @@ impl<'a> Planner<'a> {
     /// An elongated cell is halved only across the axes along which the modes are least like polynomials.
     fn split(&self, cell: CellId) -> Split {
         let (along, resolution) = (self.estimate.decay[cell.index()].along, &self.estimate.resolution);
+        if let Some(&direction) = resolution.spanning.get(&cell) {
+            return Split::Across(vec![direction]);
+        }
         let most = along.into_iter().fold(0.0, f32::max);
         if !most.is_normal() || !resolution.ratios[cell.index()].is_resolved() || resolution.is_rough(cell) {
             return Split::Evenly;

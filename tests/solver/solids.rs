@@ -104,6 +104,12 @@ fn a_thin_plate_is_not_taken_for_resolved_by_its_thickness() {
 }
 
 #[test]
+fn a_thin_plate_with_fixed_faces_needs_no_cells_as_small_as_its_thickness() {
+    let run = solve(&oblique_box([1.0, 0.7, 0.01]), "eigen.count=2; refine.tolerance=1e-6; refine.max_dofs=20000");
+    assert_reaches(&run, &real(&[1.0, 4.0].map(|first| (first + 1.0 / 0.49 + 1e4) * PI * PI)), 12);
+}
+
+#[test]
 fn the_oscillator_has_its_levels() {
     let study = "domain = { shape = 'box', bounds = [-6, -6, -6, 6, 6, 6] }\nequation.reaction = 'x^2 + y^2 + z^2'";
     assert_reaches(&solve(study, "eigen.count=4; refine.tolerance=1e-3"), &real(&[3.0, 5.0, 5.0, 5.0]), 12);
