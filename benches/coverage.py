@@ -51,6 +51,12 @@ def main() -> int:
         tallies[f"curved, {label}, `hp` to 1e-{digits}"] = [
             measure(case, {"refine.tolerance": 10.0**-digits}) for case in own
         ]
+    polyhedra = references("references-solid").values()
+    for label, digits, is_elastic in [("scalar", 5, False), ("elastic", 4, True)]:
+        own = [case for case in polyhedra if ("elasticity" in case["study"]) == is_elastic]
+        tallies[f"solids, {label}, `hp` to 1e-{digits}"] = [
+            measure(case, {"refine.tolerance": 10.0**-digits}) for case in own
+        ]
 
     rows = []
     for label, runs in tallies.items():

@@ -1,4 +1,4 @@
-//! Adaptive eigenvalues of PDEs on plane shapes.
+//! Adaptive eigenvalues of PDEs on plane shapes and solids.
 //!
 //! ```
 //! let text = "

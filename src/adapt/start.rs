@@ -21,6 +21,8 @@ const SMALL_MESH: usize = 100_000;
 /// With this many unknowns for each value, the last one has about two digits at these orders.
 const UNKNOWNS_PER_VALUE: usize = 9;
 const MOST_FIRST_ORDER: usize = 9;
+/// The finer solve behind the bar of a solid with more unknowns takes several seconds.
+const LARGE_SOLID: usize = 20_000;
 
 pub(crate) enum Next<M = HpMesh> {
     Start(Domain<M>),
@@ -143,6 +145,15 @@ impl<S: Adaptable> AdaptiveLoop<'_, S> {
         let options = self.refine_options();
         let wanted = (UNKNOWNS_PER_VALUE * count * problem.fields.len()).min(options.max_dofs / 4);
         let is_open = self.strategy == Strategy::Hp && !self.study.discretization.order_written;
+        // A solid with many cells starts lower, since each order multiplies its unknowns.
+        let is_large = |mesh: &S::Mesh| {
+            let is_usual = mesh.max_order() <= self.study.equation.definition.default_order.into();
+            mesh.unknowns(problem)
+                > if is_usual { options.max_dofs } else { LARGE_SOLID.max(wanted).min(options.max_dofs) }
+        };
+        while is_open && S::Mesh::DIMENSION == 3 && mesh.orders().iter().all(|&order| order > 1) && is_large(&mesh) {
+            mesh.orders_mut().iter_mut().for_each(|order| *order -= 1);
+        }
         let first_order = mesh.orders()[0];
         while is_open && mesh.unknowns(problem) < wanted {
             if usize::from(options.max_order).min(MOST_FIRST_ORDER) > mesh.max_order() {

@@ -37,6 +37,8 @@ const EXAMPLES: &[(&str, &str)] = examples![
     "microstrip",
     "stokes",
     "poiseuille",
+    "fichera",
+    "room",
     "solid-bracket"
 ];
 

@@ -15,7 +15,7 @@ use clap::{CommandFactory, Parser};
 use crate::Error;
 use console::{Exit, print, tell};
 
-/// Adaptive eigenvalues of PDEs on plane shapes, with error bars
+/// Adaptive eigenvalues of PDEs on plane shapes and solids, with error bars
 #[derive(Parser)]
 #[command(
     name = "polymode",

@@ -283,3 +283,25 @@ fn a_mesh_below_double_precision_is_resumed_and_read_back() {
     assert!((first(&again.results()) - first(&results)).abs() < 1e-10);
     assert!(again.expect(2, &["mesh", "fine.json", "--out", "fine.vtu"]).1.contains("write .json"));
 }
+
+#[test]
+fn a_solid_goes_on_from_its_checkpoint_as_if_it_had_never_stopped() {
+    for (convection, format) in [("[0, 0, 0]", 6), ("[1, 'i', 0]", 5)] {
+        let study = format!(
+            "domain = {{ shape = 'l-shape', extrude = [0, 1] }}\nequation.convection = {convection}\n\
+             eigen.count = 2\nrefine.tolerance = 1e-4\noutput.write = ['mesh']"
+        );
+        let (whole, parts) = (Folder::with(&study), Folder::with(&study));
+        whole.expect(0, &["run", "s.toml"]);
+        parts.expect(3, &["run", "s.toml", "--set", "refine.max_steps=3"]);
+        let stored = fs::read_dir(parts.0.path().join("s.out"))
+            .unwrap()
+            .filter_map(|entry| fs::read(entry.unwrap().path()).ok());
+        assert!(stored.into_iter().any(|bytes| bytes.starts_with(format!("{{\"format\":{format},").as_bytes())));
+        parts.resume(0, &[]);
+        let [found, expected] =
+            [parts, whole].map(|folder| serde_json::from_str::<Value>(&folder.read("s.out/results.json")).unwrap());
+        assert!(items(&found["runs"][0]["steps"]).len() > 3);
+        assert_same_steps(&found, &expected);
+    }
+}

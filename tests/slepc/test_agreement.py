@@ -31,6 +31,8 @@ STUDIES = {
     "rigid motions": SQUARE + everywhere("free") + "eigen.count = 6\nsweep.'equation.kind' = ['elasticity', 'plate']",
     "buckling": SQUARE + "equation = { kind = 'buckling', stress = [[0, 1], [1, 0]] }\neigen.count = 3",
     "transmission": SQUARE + "equation = { kind = 'transmission', refraction = 4 }\neigen.count = 4",
+    "solid": "domain.shape = 'fichera'\nmethod.order = 3\neigen.count = 4\n"
+    "sweep.'equation.convection' = [[0, 0, 0], [1, 0, 2]]",
     "one unknown": "domain = { shape = 'square', size = 0.5 }\nmethod.order = 1",
     "too few finite values": "domain = { shape = 'square', size = 0.5 }\nmethod.order = 5\neigen.count = 12\n"
     "boundary = [{ on = 'top', condition = 'steklov' }]",
