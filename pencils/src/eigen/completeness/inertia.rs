@@ -27,12 +27,21 @@ pub struct InertiaCounts<'a> {
     known: Vec<(f64, usize)>,
     /// The negative pivots below all eigenvalues: the stiffness may be indefinite where there is no mass.
     baseline: usize,
+    /// The counts that took a factorization of their own.
+    factorizations: usize,
     pub seconds: f64,
 }
 
 impl<'a> InertiaCounts<'a> {
     pub fn new(pencil: &'a Pencil, request: &'a Request<'a>) -> Self {
-        InertiaCounts { pencil, request, known: Vec::new(), baseline: pencil.symbolic.multipliers, seconds: 0.0 }
+        InertiaCounts {
+            pencil,
+            request,
+            known: Vec::new(),
+            baseline: pencil.symbolic.multipliers,
+            factorizations: 0,
+            seconds: 0.0,
+        }
     }
 
     /// The negative pivots at a point or, if a pivot vanishes there, up to `leeway` beside it.
@@ -45,12 +54,13 @@ impl<'a> InertiaCounts<'a> {
         let ranks = self.request.distributed;
         let count = NUDGES.iter().find_map(|share| count_negative(self.pencil, point + share * leeway, ranks));
         self.seconds += clock.elapsed().as_secs_f64();
+        self.factorizations += 1;
         self.known.extend(count.map(|count| (point, count)));
         count.ok_or(SolveError::Singular)
     }
 
     pub fn factorizations(&self) -> usize {
-        self.known.len()
+        self.factorizations
     }
 
     /// The number of eigenvalues below a point, plus a constant.
