@@ -47,3 +47,44 @@ impl Incidence {
         &self.cliques[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
     }
 }
+
+/// Cliques and the nodes that have unknowns, each listing the other in ascending order.
+pub struct Hypergraph {
+    /// Of each clique.
+    pub nodes: Vec<Vec<u32>>,
+    /// Of each node.
+    pub cliques: Vec<Vec<u32>>,
+    pub sizes: Vec<u32>,
+}
+
+impl Hypergraph {
+    pub fn new<const AXES: usize>(given: &Cliques<AXES>) -> Hypergraph {
+        let mut cliques = vec![Vec::new(); given.sizes.len()];
+        let of_clique = |clique: usize| {
+            let mut nodes = given.members(clique).to_vec();
+            nodes.retain(|&node| given.sizes[node as usize] > 0);
+            nodes.sort_unstable();
+            nodes.dedup();
+            nodes.iter().for_each(|&node| cliques[node as usize].push(clique as u32));
+            nodes
+        };
+        let nodes = (0..given.centres.len()).map(of_clique).collect();
+        Hypergraph { nodes, cliques, sizes: given.sizes.to_vec() }
+    }
+
+    /// These ascending cliques and the nodes that have no others, both numbered anew.
+    pub fn within(&self, members: &[u32]) -> Hypergraph {
+        let mut numbers = vec![None; self.nodes.len()];
+        (0..).zip(members).for_each(|(number, &member)| numbers[member as usize] = Some(number));
+        let mut part = Hypergraph { nodes: vec![Vec::new(); members.len()], cliques: Vec::new(), sizes: Vec::new() };
+        for (cliques, &size) in self.cliques.iter().zip(&self.sizes).filter(|(cliques, _)| !cliques.is_empty()) {
+            if let Some(cliques) = cliques.iter().map(|&clique| numbers[clique as usize]).collect::<Option<Vec<u32>>>()
+            {
+                cliques.iter().for_each(|&clique| part.nodes[clique as usize].push(part.sizes.len() as u32));
+                part.cliques.push(cliques);
+                part.sizes.push(size);
+            }
+        }
+        part
+    }
+}

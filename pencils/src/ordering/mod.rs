@@ -1,7 +1,9 @@
 //! The symbolic phase: a fill-reducing ordering, the sparsity pattern, and the elimination tree.
 
+mod bisection;
 mod cliques;
 mod elimination_tree;
+mod merge_tree;
 mod nested_dissection;
 mod pattern;
 mod schedule;
@@ -11,6 +13,12 @@ use std::ops::Range;
 pub use cliques::Cliques;
 pub(crate) use elimination_tree::{Front, SolveSchedule, SubtreeCounts};
 pub(crate) use pattern::SparsityPattern;
+
+/// On graded solids, bent cuts save about two fifths of a factorization. They are tried where that repays their time:
+/// from so many operations for each node of each clique.
+const FLOPS_PER_MEMBER: f64 = 4e5;
+/// More cliques than this are of low order, and mostly not factored at all.
+const MOST_BENT_CLIQUES: usize = 20_000;
 
 /// A symmetric sparsity pattern, numbered in the order of elimination, and its elimination tree.
 #[derive(Debug)]
@@ -25,7 +33,20 @@ pub struct SymbolicFactorization {
 impl SymbolicFactorization {
     /// Numbers the unknowns by nested dissection. Also returns the first unknown of each node; its others follow.
     pub fn dissect<const AXES: usize>(cliques: &Cliques<AXES>) -> (SymbolicFactorization, Vec<u32>) {
-        let (order, mut root) = nested_dissection::dissect(cliques);
+        let flops = |(symbolic, _): &(Self, _)| symbolic.root.subtree.flops;
+        let straight = Self::in_order(cliques, nested_dissection::dissect(cliques));
+        let is_costly = flops(&straight) > FLOPS_PER_MEMBER * cliques.nodes.len() as f64;
+        if AXES < 3 || !is_costly || !(1..=MOST_BENT_CLIQUES).contains(&cliques.centres.len()) {
+            return straight;
+        }
+        let graph = cliques::Hypergraph::new(cliques);
+        let mut tree = bisection::dissect(&graph, cliques.centres);
+        tree.rotate();
+        let bent = Self::in_order(cliques, tree.fronts());
+        if flops(&bent) < flops(&straight) { bent } else { straight }
+    }
+
+    fn in_order<const AXES: usize>(cliques: &Cliques<AXES>, (order, mut root): (Vec<u32>, Front)) -> (Self, Vec<u32>) {
         let mut firsts = vec![0; cliques.sizes.len()];
         let mut next = 0;
         for &node in &order {

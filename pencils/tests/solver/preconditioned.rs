@@ -145,7 +145,7 @@ fn the_cheaper_way_is_taken_and_the_factor_stands_in() {
         let found = eigensolve(pencil, Request { near_kernel: Some(&near_kernel), must_iterate, ..request });
         found.map(|found| (was_iterated(pencil, &found), found.converged && found.complete))
     };
-    let mut large = Solid::cube(Kind::Tetrahedra, 36).pencil();
+    let mut large = Solid::cube(Kind::Tetrahedra, 38).pencil();
     assert_eq!(solve(&large, false, lowest(2)), Ok((true, true)));
     assert_eq!(solve(&cube(10).pencil(), false, lowest(2)), Ok((false, true)));
     assert_eq!(solve(&cube(4).pencil(), true, lowest(2)), Ok((false, true)));

@@ -31,11 +31,13 @@ pub struct Solid {
     pub copies: usize,
     pub dirichlet: bool,
     pub reaction: f64,
+    /// Whether the centres are moved so that straight cuts through them are poor.
+    pub is_sheared: bool,
 }
 
 impl Solid {
     pub fn cube(kind: Kind, cells: usize) -> Solid {
-        Solid { kind, cells, sides: [1.0; 3], copies: 1, dirichlet: true, reaction: 0.0 }
+        Solid { kind, cells, sides: [1.0; 3], copies: 1, dirichlet: true, reaction: 0.0, is_sheared: false }
     }
 
     /// The pencil and its near-kernel.
@@ -56,7 +58,8 @@ impl Solid {
             starts.push(nodes.len() as u32);
             let offset = |axis: usize| part.iter().map(|k| (k >> axis & 1) as f64).sum::<f64>() / part.len() as f64;
             let origin = [cell % n, cell / n % n, cell / (n * n)];
-            centres.push([0, 1, 2].map(|axis| origin[axis] as f64 + offset(axis)));
+            let shear = |axis: usize| usize::from(self.is_sheared) * (origin[(axis + 1) % 3] % 2) * 5;
+            centres.push([0, 1, 2].map(|axis| (origin[axis] + shear(axis)) as f64 + offset(axis)));
         }
         let is_free = |vertex: usize| !self.dirichlet || place(vertex, side).iter().all(|i| i % n != 0);
         let sizes: Vec<u32> = (0..self.copies * side.pow(3)).map(|v| fields as u32 * u32::from(is_free(v))).collect();

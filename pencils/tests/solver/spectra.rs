@@ -356,3 +356,17 @@ fn a_solid_with_large_fronts_real_or_complex() {
         compare(pencil, &spectrum, solid.values(), wanted);
     }
 }
+
+#[test]
+fn cuts_through_a_solid_bend_where_straight_ones_are_costly() {
+    let plain = Solid { dirichlet: false, ..Solid::cube(Kind::Elastic, 12) };
+    let (wanted, sheared) = (Wanted::Lowest { count: 8 }, Solid { is_sheared: true, ..plain }.pencil().0);
+    let [straight, bent] = [&plain.pencil().0, &sheared].map(|pencil| eigensolve(pencil, request(wanted)).unwrap());
+    compare(&sheared, &bent, straight.values, wanted);
+    assert!(
+        2 * bent.factor_nonzeros < 3 * straight.factor_nonzeros,
+        "{} {}",
+        bent.factor_nonzeros,
+        straight.factor_nonzeros
+    );
+}

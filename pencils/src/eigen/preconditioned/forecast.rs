@@ -10,10 +10,10 @@ const SPARE_VECTORS: usize = 2;
 const STEP_PER_ENTRY: f64 = 8.0;
 const STEP_PER_UNKNOWN: f64 = 80.0;
 const STEP_PER_PAIR: f64 = 35.0;
-/// The steps that a solve is worth with its setup, on well-shaped cells.
-const STEPS: f64 = 33.0;
-/// The time per operation of a factorization, of which a solve takes two, and per entry of the factor and value.
-const PER_FLOP: f64 = 0.012;
+/// The steps that a solve is worth with its setup: about 30 at order 1, and 50 to 60 at orders 2 to 4.
+const STEPS: f64 = 40.0;
+/// The time per operation of a factorization, and per entry of the factor and value.
+const PER_FLOP: f64 = 0.016;
 const PER_FACTOR_ENTRY: f64 = 3.0;
 /// The iteration is less sure, so it must promise to be this many times as fast.
 const ADVANTAGE: f64 = 1.5;
@@ -26,8 +26,9 @@ pub fn bundles_for(values: usize) -> usize {
 pub fn bytes(symbolic: &SymbolicFactorization, values: usize) -> usize {
     // X, P, W, the residuals and the seeds; three bundles for conjugate gradients; the near-kernel; the modes.
     let vectors = WIDTH * (5 * (bundles_for(values) + 1) + 3) + 18 + 3 * values;
-    // A, M and A − σM; up to three times their entries in the products that make the coarse levels.
-    let numbers = vectors.saturating_mul(symbolic.unknowns()).saturating_add(6 * symbolic.entries());
+    // Beside A, M and A − σM are the coarse levels. For elasticity on flat cells, they outweigh the first.
+    let coarse = (8 * symbolic.entries()).min(600 * symbolic.unknowns());
+    let numbers = vectors.saturating_mul(symbolic.unknowns()).saturating_add(3 * symbolic.entries() + coarse);
     numbers.saturating_mul(size_of::<f64>())
 }
 
@@ -36,11 +37,12 @@ pub fn step(symbolic: &SymbolicFactorization, bundles: usize) -> f64 {
     bundles as f64 * (STEP_PER_ENTRY * symbolic.entries() as f64 + dense)
 }
 
-pub fn factoring(symbolic: &SymbolicFactorization, values: usize) -> f64 {
+/// A search takes a second factorization, for the inertia.
+pub fn factoring(symbolic: &SymbolicFactorization, values: usize, search: bool) -> f64 {
     let solves = PER_FACTOR_ENTRY * symbolic.factor_entries(true) as f64 * (values + 4) as f64;
-    2.0 * PER_FLOP * symbolic.root.subtree.flops + solves
+    (1.0 + f64::from(search)) * PER_FLOP * symbolic.root.subtree.flops + solves
 }
 
-pub fn is_cheaper(symbolic: &SymbolicFactorization, values: usize) -> bool {
-    ADVANTAGE * STEPS * step(symbolic, bundles_for(values)) < factoring(symbolic, values)
+pub fn is_cheaper(symbolic: &SymbolicFactorization, values: usize, search: bool) -> bool {
+    ADVANTAGE * STEPS * step(symbolic, bundles_for(values)) < factoring(symbolic, values, search)
 }

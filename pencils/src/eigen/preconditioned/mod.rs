@@ -49,8 +49,9 @@ pub fn solve(pencil: &Pencil, request: &Request) -> Result<Option<Spectrum>, Sol
         return Err(SolveError::TooMany { limit: request.most_values });
     }
     let expected = request.start_values().len().clamp(count, count + MAX_GUARDS);
+    let search = request.search || request.start_values().len() < count;
     let is_small = symbolic.unknowns() < UNKNOWNS_PER_VECTOR * WIDTH * bundles_for(expected);
-    if is_small || !(request.must_iterate || forecast::is_cheaper(symbolic, expected)) {
+    if is_small || !(request.must_iterate || forecast::is_cheaper(symbolic, expected, search)) {
         return Ok(None);
     }
     let near_kernel = near_kernel();
@@ -64,7 +65,7 @@ pub fn solve(pencil: &Pencil, request: &Request) -> Result<Option<Spectrum>, Sol
         near_kernel,
         seeds: Seeds::new(pencil, request.start.as_ref(), expected),
         random: SplitMix64(7),
-        time_left: if request.must_iterate { f64::INFINITY } else { forecast::factoring(symbolic, expected) },
+        time_left: if request.must_iterate { f64::INFINITY } else { forecast::factoring(symbolic, expected, search) },
         setup_seconds: 0.0,
     };
     match iteration.run() {
