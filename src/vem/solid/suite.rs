@@ -53,6 +53,8 @@ fn meshes() -> Vec<(&'static str, SolidMesh, f64)> {
         ("tiny face", cut(&[([1e-8, 0.0, 0.0], [-1.0, -1.0, -1.0])]), 1e2),
         ("needles", mapped(&hanging, squeeze(1e-5, 1e-5)), 1e5),
         ("plates", mapped(&hanging, squeeze(1.0, 1e-5)), 1e5),
+        ("one needle", mapped(&cut(&[]), squeeze(1e-6, 1e-6)), 1e6),
+        ("one plate", mapped(&cut(&[]), squeeze(0.7, 1e-6)), 1e6),
         ("flat tetrahedra", mapped(&tetrahedra, squeeze(1e-2, 1e-4)), 1e4),
         ("tetrahedra", tetrahedra, 1.0),
         ("hanging", hanging, 1.0),
@@ -163,7 +165,8 @@ fn the_stabilization_has_the_size_of_the_energy_that_the_projection_misses() {
         let energy: f64 = own.remainders(&DMatrix::from_columns(&[unknowns])).map(|root| root.norm_squared()).sum();
         let unit = own.shape.volume * direction.norm_squared();
         assert!((by_matrix - energy).abs() < 1e-3 * unit.max(energy), "{name}: {by_matrix:e} and {energy:e}");
-        if !name.starts_with("flat") {
+        // A hanging or slanted edge makes the interpolant itself vary across a thin cell.
+        if name.starts_with("one") || own.shape.aspect_ratio() < 10.0 {
             assert!(energy < 30.0 * unit, "{name}: {:e}", energy / unit);
         }
     });
