@@ -17,6 +17,7 @@ mod scheduler;
 pub(crate) mod stepping;
 mod straight_sides;
 mod sweep;
+mod warnings;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 

@@ -7,6 +7,7 @@ use super::driven::Driven;
 use super::memory_lock::MemoryLock;
 use super::pilot::Pilots;
 use super::resume::StoredPoint;
+use super::warnings::{add_warnings, forget_reference, uncounted_kernels};
 use super::{computed_reference, derived, peak};
 use crate::adapt::{self, Next, Progress, Replay, StoredStep};
 use crate::domain::{Domain, DomainMesh, expected_cells};
@@ -403,26 +404,6 @@ pub(super) fn largest_error(step: &Step) -> f64 {
     step.modes.iter().map(|mode| mode.error_bar.or(mode.estimate).unwrap_or(f64::INFINITY)).fold(0.0, f64::max)
 }
 
-fn forget_reference(run: &mut Run) {
-    run.warnings.retain(|warning| !matches!(warning.code.as_str(), "no-reference" | "coarse-reference"));
-}
-
 fn is_large(unknowns: f64, modes: usize) -> bool {
     unknowns * (1.0 + modes as f64 / MODES_LIKE_MATRICES) > LARGE_UNKNOWNS
-}
-
-fn uncounted_kernels(run: &Run) -> Option<Warning> {
-    let mut kernels = run.steps.iter().filter_map(|step| step.kernels);
-    let message = "a kernel's dimension is unknown: it takes a real symmetric problem, whose pivots do not vanish";
-    kernels.any(|kernels| kernels.stiffness.and(kernels.mass).is_none()).then(|| Warning::new("no-kernel", message))
-}
-
-fn add_warnings(run: &mut Run, warnings: Vec<Warning>) {
-    for warning in warnings {
-        let says_the_same =
-            |other: &Warning| *other == warning || (other.code == warning.code && warning.code == "cluster-cut");
-        if !run.warnings.iter().any(says_the_same) {
-            run.warnings.push(warning);
-        }
-    }
 }

@@ -7,6 +7,7 @@ pub(crate) mod distance;
 pub(crate) mod dofs;
 pub(crate) mod edge;
 pub(crate) mod element;
+mod fingerprint;
 pub(crate) mod form;
 pub(crate) mod hp_mesh;
 pub(crate) mod integrals;

@@ -12,6 +12,7 @@ use crate::error::Error;
 use crate::threads;
 use crate::vem::discrete::OrderedMesh;
 use crate::vem::element::{Element, LocalProjectors, ScaledCell, Trace, count_below};
+use crate::vem::fingerprint::Fingerprint;
 use crate::vem::hp_mesh::HpMesh;
 
 /// Scaled cells are the same if they agree to this many bits of their thickness, which is about 1e-13.
@@ -216,24 +217,21 @@ pub(super) fn scale_cell(mesh: &HpMesh, cell: CellId, scaled: &mut ScaledCell) -
     scale
 }
 
-/// A hash that is long enough for different cells never to collide.
 fn key(cell: &ScaledCell) -> u128 {
-    const MULTIPLIER: u128 = 0x2360_ed05_1fc6_5da4_4385_df64_9fcc_f645;
     let twice_area: f64 = geometry::sides(&cell.vertices).map(|[a, b]| geometry::cross(a, b)).sum();
     // The exponent of the area, with thresholds that the areas of regular cells stay clear of.
     let exponent = ((0.77 * twice_area).to_bits() >> 52) as i32 - 1023;
     let thinness = (-exponent).clamp(0, MOST_EXTRA_BITS);
     let steps = (1_u64 << (AGREEING_BITS + thinness)) as f64;
     let rounded = |x: f64| (x * steps + 0.5_f64.copysign(x)) as i64 as u64;
-    let mix = |hash: u128, word: u64| (hash.rotate_left(61) ^ u128::from(word)).wrapping_mul(MULTIPLIER);
-    let mut hash = mix(MULTIPLIER, (cell.order as u64) << 8 | thinness as u64);
+    let mut key = Fingerprint::new((cell.order as u64) << 8 | thinness as u64);
     for ((vertex, &corner), &order) in cell.vertices.iter().zip(&cell.corners).zip(&cell.edge_orders) {
-        let [x, y] = vertex.map(rounded);
-        hash = mix(mix(mix(hash, x), y), (order as u64) << 1 | u64::from(corner));
+        vertex.iter().for_each(|&x| key.add(rounded(x)));
+        key.add((order as u64) << 1 | u64::from(corner));
     }
     for (place, bend) in cell.bends.iter().enumerate() {
-        let sags = bend.iter().flat_map(|bend| SAG_SAMPLES.map(|t| bend.sag(t))).flatten();
-        hash = sags.map(rounded).fold(mix(hash, place as u64), mix);
+        key.add(place as u64);
+        bend.iter().flat_map(|bend| SAG_SAMPLES.map(|t| bend.sag(t))).flatten().for_each(|x| key.add(rounded(x)));
     }
-    hash
+    key.finish()
 }

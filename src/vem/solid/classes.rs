@@ -16,6 +16,7 @@ use super::shape::Shape;
 use crate::error::Error;
 use crate::threads;
 use crate::vem::element::{Element, count_below as plane_count_below};
+use crate::vem::fingerprint::Fingerprint;
 
 /// Coordinates count as equal if they round to the same multiple of this share of the size: a thousand times round-off.
 const RESOLUTION: f64 = 1.0 / (1_u64 << 42) as f64;
@@ -36,32 +37,9 @@ pub(super) struct SolidClasses {
     scales: Vec<f64>,
 }
 
-/// A hash of 128 bits, so long that equal ones mean equal shapes.
-#[derive(Default)]
-struct Fingerprint([u64; 2]);
-
-impl Fingerprint {
-    #[inline]
-    fn add(&mut self, word: u64) {
-        let fold = |a: u64, b: u64| {
-            let product = u128::from(a) * u128::from(b);
-            product as u64 ^ (product >> 64) as u64
-        };
-        let [a, b] = self.0;
-        self.0 = [
-            fold(a ^ word ^ 0x243f_6a88_85a3_08d3, 0x9e37_79b9_7f4a_7c15),
-            fold(b.wrapping_add(word) ^ 0x1319_8a2e_0370_7344, 0xbf58_476d_1ce4_e5b9),
-        ];
-    }
-
-    fn add_coordinates(&mut self, coordinates: &[f64]) {
-        // The offset makes the numbers positive, so that dropping the fraction rounds them.
-        coordinates.iter().for_each(|x| self.add(((x + 16.0) / RESOLUTION + 0.5) as u64));
-    }
-
-    fn finish(self) -> u128 {
-        u128::from(self.0[0]) << 64 | u128::from(self.0[1])
-    }
+fn add_coordinates(key: &mut Fingerprint, coordinates: &[f64]) {
+    // The offset makes the numbers positive, so that dropping the fraction rounds them.
+    coordinates.iter().for_each(|x| key.add(((x + 16.0) / RESOLUTION + 0.5) as u64));
 }
 
 impl<T: Send + Sync> Classes<T> {
@@ -170,15 +148,14 @@ fn chart(points: &[Point3], normal: &Point3) -> ([usize; 3], Chart) {
 
 /// `points` is scratch space.
 fn face_key(mesh: &HpSolid, edge_orders: &[u8], face: FaceId, points: &mut Vec<Point3>) -> u128 {
-    let mut key = Fingerprint::default();
-    key.add(mesh.face_order(face) as u64);
+    let mut key = Fingerprint::new(mesh.face_order(face) as u64);
     mesh.face_edges(face).iter().for_each(|edge| key.add(edge_orders[edge.index()].into()));
     // All triangles are affine images of each other.
     if mesh.face_edges(face).len() > 3 {
         points.clear();
         points.extend(mesh.face_points(face));
         let (_, chart) = chart(points, &mesh.normal(face));
-        points.iter().for_each(|point| key.add_coordinates(&chart.coordinates(point)));
+        points.iter().for_each(|point| add_coordinates(&mut key, &chart.coordinates(point)));
     }
     key.finish()
 }
@@ -195,8 +172,7 @@ fn face_class(element: &dyn Element, mesh: &HpSolid, edge_orders: &[u8], face: F
 
 /// Also gives the cell's scale. `vertices` is scratch space.
 fn cell_key(mesh: &HpSolid, faces: &Classes<FaceClass>, cell: CellId, vertices: &mut Vec<VertexId>) -> (u128, f64) {
-    let mut key = Fingerprint::default();
-    key.add(mesh.order(cell) as u64);
+    let mut key = Fingerprint::new(mesh.order(cell) as u64);
     vertices.clear();
     for &face in mesh.cell_faces(cell) {
         let class = faces.keys[faces.of_item[face.index()] as usize];
@@ -210,7 +186,7 @@ fn cell_key(mesh: &HpSolid, faces: &Classes<FaceClass>, cell: CellId, vertices: 
     }
     let offsets = vertices[1..].iter().map(|&vertex| mesh.point(vertex) - mesh.point(vertices[0]));
     let scale = offsets.clone().map(|offset| offset.amax()).fold(0.0, f64::max);
-    offsets.for_each(|offset| key.add_coordinates((offset * scale.recip()).as_slice()));
+    offsets.for_each(|offset| add_coordinates(&mut key, (offset * scale.recip()).as_slice()));
     (key.finish(), scale)
 }
 

@@ -22,6 +22,9 @@ const CACHE_SLOTS: usize = 61;
 const ROUNDED_BITS: u32 = 8;
 const TESTS: [Operator; 4] = [Operator::Value, Operator::Gradient(0), Operator::Gradient(1), Operator::Gradient(2)];
 
+/// The class, the bits of the scale, and the material for which some matrices hold.
+type Key = (usize, u64, u32);
+
 pub(super) struct SolidMatrices<'a> {
     problem: &'a Problem,
     space: &'a SolidSpace,
@@ -29,8 +32,7 @@ pub(super) struct SolidMatrices<'a> {
     /// How many real matrices make one integrand: its real part, and perhaps its imaginary part.
     parts: usize,
     samples: Samples,
-    /// Each with the class, the scale and the material for which it holds.
-    cache: Vec<(Option<(usize, u64, u32)>, Vec<Buffer>)>,
+    cache: Vec<(Option<Key>, Vec<Buffer>)>,
     bounds: NumericalRangeBounds,
 }
 
