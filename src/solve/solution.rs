@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use polymode_meshes::CellId;
-use polymode_pencils::{Pencil, Request, Spectrum, Start, Values, Vectors};
+use polymode_pencils::{Pencil, Request, SolveError, Spectrum, Start, Values, Vectors};
 
 use super::failure::Failure;
 use super::modes::Modes;
@@ -49,14 +49,18 @@ impl<S: DiscreteSpace> Solution<S> {
         let count = earlier.map_or(options.eigen.least_count(), |earlier| earlier.modes.values().len());
         let is_distributed = options.eigen.solver == Solver::Slepc;
         let may_iterate = S::Mesh::DIMENSION == 3 && !is_distributed && options.suits_iteration(problem);
-        let mut must_iterate = false;
+        // Why the factor does not fit, if the preconditioned iteration must do without it.
+        let mut shortage = None;
         let same_problem = earlier.filter(|earlier| Arc::ptr_eq(&earlier.problem, problem));
         let space = S::build(problem, mesh, same_problem.map(|earlier| &earlier.space), |symbolic, for_projectors| {
             let reserve = |to_solve: usize| reserve(to_solve.saturating_add(for_projectors + for_cells));
             let bytes = if is_distributed { Pencil::bytes_to_distribute } else { Pencil::bytes_to_solve };
             let with_factor = reserve(bytes(symbolic, problem.is_hermitian(), problem.is_complex, count));
-            must_iterate = may_iterate && with_factor.is_err();
-            if must_iterate { reserve(Pencil::bytes_to_iterate(symbolic, count)) } else { with_factor }
+            if !may_iterate || with_factor.is_ok() {
+                return with_factor;
+            }
+            shortage = with_factor.err();
+            reserve(Pencil::bytes_to_iterate(symbolic, count))
         })?;
         if (options.runtime.interrupted)() {
             return Err(Error::Interrupted.into());
@@ -76,7 +80,7 @@ impl<S: DiscreteSpace> Solution<S> {
         let near_kernel = space.near_kernel().filter(|_| may_iterate);
         let request = Request {
             near_kernel: near_kernel.as_ref().map(|own| own as _),
-            must_iterate,
+            must_iterate: shortage.is_some(),
             ..options.request(problem, &bounds, &enclosure, start)?
         };
         let neighbours = match earlier {
@@ -91,7 +95,10 @@ impl<S: DiscreteSpace> Solution<S> {
             let Runtime { mpi, interrupted } = options.runtime;
             mpi.with_ranks(interrupted, |ranks| solve(Request { distributed: Some(ranks), ..request }))?
         } else {
-            solve(request)?
+            solve(request).map_err(|error| match (error, shortage) {
+                (SolveError::NeedsFactor | SolveError::StalledWithoutFactor, Some(shortage)) => shortage,
+                (error, _) => error.into(),
+            })?
         };
         drop(near_kernel);
         let factor = spectrum.factor_seconds;
