@@ -18,10 +18,11 @@ use crate::step::SolvedStep;
 use crate::study::{Artifact, Study};
 use crate::vem::form::ModeQuantity;
 
-/// The patches in the picture of a step, in that of a run's last step, and in its SVG file: in the plane, and of a solid.
+/// The patches in the picture of a step, in that of a run's last step, and in its SVG file: in the plane,
+/// and of a solid.
 const STEP_PATCHES: [usize; 2] = [10_000, 5_000];
 const LAST_PATCHES: [usize; 2] = [60_000, 30_000];
-const PLOTTED_PATCHES: [usize; 2] = [20_000, 10_000];
+const PLOTTED_PATCHES: [usize; 2] = [20_000, 20_000];
 /// Only so many of the first points of a sweep have their mesh and modes as SVG.
 const PLOTTED_POINTS: usize = 4;
 

@@ -146,7 +146,9 @@ def test_the_smallest_cells_of_a_prism_lie_on_its_re_entrant_edge(solve, visit):
 
 
 def test_the_singular_peak_of_an_acoustic_mode_leaves_it_its_colours(solve, visit):
-    folder = solve("domain = { shape = 'l-shape', extrude = [0, 1] }\nequation.kind = 'acoustic'\nrefine.tolerance = 1e-4")
+    folder = solve(
+        "domain = { shape = 'l-shape', extrude = [0, 1] }\nequation.kind = 'acoustic'\nrefine.tolerance = 1e-4"
+    )
     page = visit(folder / "report.html")
     assert "Cut at" not in page.inner_text("#mode-caption") and "cuts off a peak" in page.inner_text("#mode-caption")
     # The mode has norm 1 on a volume of 3.

@@ -50,7 +50,8 @@ function startViewer({ albums, turn, ...palettes }) {
     choice.isDisplacement = album.is_displacement;
     modePane.note.textContent = picked ? modeNote(album, picked, triangles, mode) : absenceNote(album, number);
     const overview = () => new Raster(view.whole, DRAFT, DRAFT, 1);
-    const [painter, all] = [album.is_solid ? paintSolidMode : paintMode, { ...choice, palettes, view, overview, cells }];
+    const painter = album.is_solid ? paintSolidMode : paintMode;
+    const all = { ...choice, palettes, view, overview, cells };
     const paint = picked && ((raster) => painter(raster, triangles, mode, all));
     const caption = picked && modeCaption(album, picked, choice);
     modePane.show({ choice, most, paint, caption, boundary: patches?.boundary });

@@ -16,8 +16,6 @@ const SURFACE_PER_CELL: usize = 4;
 /// Boundary faces meet in a crease if the cosine of their normals' angle is below this: 25°.
 const CREASE: f64 = 0.9;
 const MOST_CREASES: usize = 20_000;
-/// The side of a block is exposed if it has a boundary face whose normal has this share along the side's.
-const EXPOSED: f64 = 0.05;
 /// The corners of each side of a box, as bits of x, y and z, counter-clockwise from outside: −x, +x, −y, and so on.
 const BOX_SIDES: [[usize; 4]; 6] = [[0, 4, 6, 2], [1, 3, 7, 5], [0, 1, 5, 4], [2, 6, 7, 3], [0, 2, 3, 1], [4, 5, 7, 6]];
 
@@ -114,7 +112,7 @@ impl<'a> SolidPatches<'a> {
             for (side, corners) in BOX_SIDES.into_iter().enumerate().filter(|_| is_block) {
                 let corners = corners.map(|bits| number(Point3::from_fn(|axis, _| ends[bits >> axis & 1][axis])));
                 let facing = |face: &FaceId| mesh.normal(*face)[side / 2] * [-1.0, 1.0][side % 2];
-                let wall = walls.iter().filter(|face| facing(face) > EXPOSED).max_by_key(|face| facing(face).to_bits());
+                let wall = walls.iter().max_by(|a, b| facing(a).total_cmp(&facing(b)));
                 for condition in std::iter::once(None).chain(wall.map(|face| Some(condition[face.index()]))) {
                     self.loops.push(corners);
                     self.faces.push(PatchFace { patch, other: None, condition });

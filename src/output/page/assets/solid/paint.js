@@ -13,7 +13,8 @@ function paintSolidMesh(raster, patches, parts, choice) {
   const { scale, remark, colours } = colourPatches(patches, parts, owners, choice, () => false);
   const conditionOf = ({ wall }) => patches.conditions[wall - 1];
   const colourOf = (facet) => {
-    if (choice.colour === "condition" && facet.wall) return PIXEL_COLOURS[conditionOf(facet).style % PIXEL_COLOURS.length];
+    if (choice.colour === "condition" && facet.wall)
+      return PIXEL_COLOURS[conditionOf(facet).style % PIXEL_COLOURS.length];
     return facet.hasEdges && !scale ? PLAIN_CELL : colours[facet.patch];
   };
   const ofFacet = Uint32Array.from(tiles.facets, colourOf);
@@ -73,5 +74,6 @@ function paintSolidMode(raster, frames, mode, choice) {
     isDeformed && "The grey outline is the shape at rest, and the colour the length of the displacement.",
     reach.isCut && "The scale cuts off a peak.",
   ];
-  return { scale, describe, overlay, remark: remarks.filter(Boolean).join(" "), placeAt: (pixel) => scene.placeAt(pixel) };
+  const remark = remarks.filter(Boolean).join(" ");
+  return { scale, describe, overlay, remark, placeAt: (pixel) => scene.placeAt(pixel) };
 }
