@@ -282,7 +282,7 @@ pub struct Step {
     /// The largest cell diameter.
     pub h: f64,
     pub max_order: usize,
-    /// The largest diameter² / area.
+    /// The largest diameter² / area, or in a solid diameter³ / volume.
     pub worst_shape: f64,
     /// The cells chosen for refinement after this solve.
     pub marked: usize,

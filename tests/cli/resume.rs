@@ -294,7 +294,7 @@ fn a_solid_goes_on_from_its_checkpoint_as_if_it_had_never_stopped() {
         let (whole, parts) = (Folder::with(&study), Folder::with(&study));
         whole.expect(0, &["run", "s.toml"]);
         parts.expect(3, &["run", "s.toml", "--set", "refine.max_steps=3"]);
-        let stored = fs::read_dir(parts.0.path().join("s.out"))
+        let stored = fs::read_dir(parts.0.path().join("s.out/.checkpoints"))
             .unwrap()
             .filter_map(|entry| fs::read(entry.unwrap().path()).ok());
         assert!(stored.into_iter().any(|bytes| bytes.starts_with(format!("{{\"format\":{format},").as_bytes())));

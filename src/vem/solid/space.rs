@@ -122,7 +122,7 @@ impl DiscreteSpace for SolidSpace {
     }
 
     fn largest_aspect_ratio(&self) -> f64 {
-        self.classes.all().map(|own| own.shape.aspect_ratio()).fold(0.0, f64::max)
+        self.classes.all().map(|own| own.shape.diameter.powi(3) / own.shape.volume).fold(0.0, f64::max)
     }
 }
 
