@@ -12,7 +12,7 @@ use crate::solve::Solution;
 /// that double precision can hold.
 pub(super) const WEAK: f64 = 0.1;
 /// Neighbouring cells of one material belong to one inclusion while their |λρ − c| / K is within this factor.
-const ALIKE: f64 = 4.0;
+pub(super) const ALIKE: f64 = 4.0;
 
 /// The cells that touch a strong inclusion, each with the extent of that inclusion, if it is below `share` of the
 /// cell's diameter. `strengths` has |λρ − c| / K for each cell.

@@ -40,7 +40,7 @@ pub(crate) struct Resolution {
     pub hidden: Vec<Vec<f64>>,
     /// What is wrong with a coefficient, if no mesh can resolve it.
     pub degeneracy: Option<String>,
-    /// Whether that is a permittivity which changes its sign so that finer meshes only bring spurious modes.
+    /// Whether finer meshes are of no use at all: a permittivity changes its sign critically, or a solid touches itself.
     pub is_ill_posed: bool,
     /// The flat cells that reach across a thin solid, each with the direction across which it is best halved.
     pub spanning: FxHashMap<CellId, Point3>,

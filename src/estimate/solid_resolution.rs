@@ -2,13 +2,13 @@
 
 use nalgebra::Matrix3;
 use polymode_meshes::CellId;
-use polymode_meshes::solid::Point3;
+use polymode_meshes::solid::{Point3, bounds_of};
 use polymode_pencils::Wanted;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::confinement::Confinement;
-use super::inclusions::WEAK;
+use super::inclusions::{ALIKE, WEAK};
 use super::resolution::{MOST_OVER_FEATURE, MOST_VERTEX_ENERGY, Resolution, STRONG_EXPONENT};
 use super::wavelength::{CellVerdict, Reach, TestedCell};
 use crate::error::Error;
@@ -40,7 +40,12 @@ pub(super) fn check(
     let verdicts = verdicts.into_iter().collect::<Result<Vec<_>, _>>()?;
     let mut ratios: Vec<_> = verdicts.iter().map(|own| own.ratios).collect();
 
-    // Outside a strong inclusion a mode varies like 1/r, which a much larger cell cannot hold.
+    let strengths: Vec<_> = verdicts.iter().map(|own| own.strength).collect();
+    for (cell, extent) in beside_small_inclusions(solution, &strengths) {
+        let ratio = &mut ratios[cell.index()].feature;
+        *ratio = ratio.max((space.diameter(cell) / (MOST_OVER_FEATURE * extent)) as f32);
+    }
+    // Outside a strong wire a mode varies like log r, as it does round an inclusion in the plane.
     for (a, b) in mesh.faces().map(|face| mesh.face_cells(face)).filter_map(|(a, b)| Some((a, b?))) {
         for [small, large] in [[a, b], [b, a]] {
             let strength = verdicts[small.index()].strength;
@@ -67,10 +72,52 @@ pub(super) fn check(
         }
     }
     let spanning = mesh.cells().filter_map(|cell| Some((cell, confinement.spanned_by(space, cell)?))).collect();
-    let degeneracy = verdicts.iter().find_map(|own| own.degeneracy.clone());
+    let pinch = mesh.pinch().map(|vertex| {
+        let [x, y, z] = <[f64; 3]>::from(mesh.point(vertex)).map(|x| x as f32);
+        format!("the solid touches itself at ({x}, {y}, {z}), in a point or along an edge, where the mesh joins what the equation does not (give each side its own vertices)")
+    });
+    let is_ill_posed = pinch.is_some();
+    let degeneracy = pinch.or_else(|| verdicts.iter().find_map(|own| own.degeneracy.clone()));
     let is_smooth = verdicts.iter().all(|own| own.hidden.is_empty());
     let hidden = if is_smooth { Vec::new() } else { verdicts.into_iter().map(|own| own.hidden).collect() };
-    Ok(Resolution { ratios, hidden, degeneracy, is_ill_posed: false, spanning, rough_edged: FxHashSet::default() })
+    Ok(Resolution { ratios, hidden, degeneracy, is_ill_posed, spanning, rough_edged: FxHashSet::default() })
+}
+
+/// The cells that touch a strong inclusion, each with the extent of that inclusion. Outside it a mode varies like 1/r,
+/// which a much larger cell cannot hold. `strengths` has |λρ − c| / K for each cell.
+fn beside_small_inclusions(
+    Solution { problem, space, .. }: &Solution<SolidSpace>,
+    strengths: &[f64],
+) -> Vec<(CellId, f64)> {
+    let mesh = &space.mesh;
+    if matches!(&problem.materials[..], [only] if only.is_constant) {
+        return Vec::new();
+    }
+    let is_alike = |a: CellId, b: CellId| {
+        let [one, other] = [a, b].map(|cell| strengths[cell.index()]);
+        mesh.material[a.index()] == mesh.material[b.index()]
+            && (mesh.material_of(problem, a).is_constant || one.max(other) <= ALIKE * one.min(other))
+    };
+    let (mut extents, mut is_seen) = (vec![f64::INFINITY; mesh.vertex_count()], vec![false; mesh.cell_count()]);
+    for seed in mesh.cells() {
+        let (mut open, mut vertices, mut integral) = (vec![seed], Vec::new(), 0.0);
+        while let Some(cell) = open.pop() {
+            if !std::mem::replace(&mut is_seen[cell.index()], true) {
+                vertices.extend(mesh.cell_vertices(cell));
+                integral += strengths[cell.index()] * space.volume(cell);
+                let neighbours = mesh.cell_faces(cell).iter().filter_map(|&face| mesh.neighbour(cell, face));
+                open.extend(neighbours.filter(|&other| is_alike(cell, other)));
+            }
+        }
+        let [low, high] = bounds_of(vertices.iter().map(|&vertex| mesh.point(vertex)));
+        let extent = (high - low).norm();
+        if integral > WEAK * extent {
+            vertices.iter().for_each(|vertex| extents[vertex.index()] = extents[vertex.index()].min(extent));
+        }
+    }
+    let least =
+        |cell| mesh.cell_vertices(cell).iter().map(|vertex| extents[vertex.index()]).fold(f64::INFINITY, f64::min);
+    mesh.cells().map(|cell| (cell, least(cell))).filter(|(_, extent)| extent.is_finite()).collect()
 }
 
 /// If the cell is a needle round a singular edge, `tube` tells whether that edge is fixed.

@@ -110,6 +110,36 @@ fn a_thin_plate_with_fixed_faces_needs_no_cells_as_small_as_its_thickness() {
 }
 
 #[test]
+fn a_thin_skin_of_cells_changes_nothing() {
+    let study = "domain.shape = 'cube'\nregion = [{ shape = 'box', name = 'skin', bounds = [0, 0, 0, 1, 1, 1e-4] }]\neigen.count = 1";
+    for keys in ["refine.tolerance=1e-6", "refine.strategy=adaptive; method.order=2; refine.tolerance=3e-4"] {
+        assert_reaches(&solve(study, &format!("{keys}; refine.max_dofs=20000")), &real(&[3.0 * PI * PI]), 12);
+    }
+}
+
+#[test]
+fn a_small_strong_region_is_not_trusted_until_the_cells_round_it_are_small() {
+    for (side, key) in [(1e-3, "reaction = -1e7"), (1e-4, "density = 5e7")] {
+        let bounds = [0.4, 0.4, 0.4, 0.4 + side, 0.4 + side, 0.4 + side];
+        let study = format!(
+            "domain.shape = 'cube'\nregion = [{{ shape = 'box', bounds = {bounds:?}, {key} }}]\neigen.count = 1"
+        );
+        assert_untrusted(&solve(&study, "refine.tolerance=1e-2; refine.max_steps=2"), "unresolved");
+    }
+}
+
+#[test]
+fn bodies_that_share_only_a_vertex_are_not_trusted() {
+    let vertices = "[[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1], [-1, 0, 0], [0, -1, 0], [0, 0, -1]]";
+    let faces = "[[0, 1, 2], [0, 1, 3], [0, 2, 3], [1, 2, 3], [0, 4, 5], [0, 4, 6], [0, 5, 6], [4, 5, 6]]";
+    let run = solve(
+        &format!("domain = {{ shape = 'polyhedron', vertices = {vertices}, faces = {faces} }}"),
+        "equation.kind=acoustic",
+    );
+    assert_untrusted(&run, "singularity");
+}
+
+#[test]
 fn the_oscillator_has_its_levels() {
     let study = "domain = { shape = 'box', bounds = [-6, -6, -6, 6, 6, 6] }\nequation.reaction = 'x^2 + y^2 + z^2'";
     assert_reaches(&solve(study, "eigen.count=4; refine.tolerance=1e-3"), &real(&[3.0, 5.0, 5.0, 5.0]), 12);

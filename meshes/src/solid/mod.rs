@@ -8,6 +8,7 @@ mod locate;
 mod measure;
 mod mesh;
 mod names;
+mod pinch;
 mod plane;
 pub(crate) mod repair;
 mod shape;

@@ -11,6 +11,7 @@ use polymode_pencils::dense::{Product, multiply, product, solve_positive};
 
 use super::basis::{Basis, count_below, degree_range};
 use super::face::Face;
+use super::flat;
 use super::shape::Shape;
 use crate::vem::element::{Operator, count_below as plane_count_below};
 
@@ -94,6 +95,7 @@ impl SolidProjectors {
         // The enhancement: the moments of degree k − 1 and k, which are not unknowns, equal those of Π∇u.
         images.columns_range_mut(moments..count).copy_from(&elliptic.columns_range(moments..));
         images.view_mut((on_boundary, 0), (moments, moments)).fill_with_identity();
+        flat::fit_projection(images.columns_mut(0, count), moments, &shape, &faces, &traces)?;
         let own = Self { order, shape, faces, basis, traces, derivatives, images, elliptic, interpolants };
         own.images.iter().all(|entry| entry.is_finite()).then_some(own)
     }
@@ -138,13 +140,13 @@ impl SolidProjectors {
     }
 
     /// The stabilization is S(u) = 3/(4k + 6) · Σ d_F a_F(u − Π∇u), with the energy a_F of each face and its distance d_F
-    /// from the centroid. It has only tangential derivatives, so it stays of the size of the true energy on thin cells.
+    /// from the centroid. It has only tangential derivatives, so thin cells do not lock. A flat cell adds its chords.
     fn weighted_root(&self, face: &Face) -> DMatrix<f64> {
         let distance = face.normal.dot(&(face.origin() - self.shape.centroid)).abs();
         face.energy_root() * (3.0 * distance / (4 * self.order + 6) as f64).sqrt()
     }
 
-    /// The matrix of S. With S₀ for the sum over the faces and D for the interpolants, it is (I − ΠDᵀ) S₀ (I − DΠᵀ).
+    /// The matrix of S. With S₀ for the sum over the faces and the chords, and D for the interpolants, it is (I − ΠDᵀ) S₀ (I − DΠᵀ).
     pub fn stabilization(&self) -> DMatrix<f64> {
         let (unknowns, count) = self.elliptic.shape();
         let (mut matrix, mut half) = (DMatrix::zeros(unknowns, unknowns), DMatrix::zeros(unknowns, count));
@@ -156,6 +158,11 @@ impl SolidProjectors {
             add_rows(&mut matrix, &face.unknowns, face.unknowns.iter().copied(), &energy);
             add_rows(&mut half, &face.unknowns, 0..count, &of_polynomials);
         }
+        if let Some(root) = flat::chord_energy_root(&self.shape, &self.faces, unknowns) {
+            let of_polynomials = product(root.as_view(), self.interpolants.as_view(), Product::AtB);
+            multiply(matrix.as_view_mut(), root.as_view(), root.as_view(), Product::ABt, 1.0, true);
+            multiply(half.as_view_mut(), root.as_view(), of_polynomials.as_view(), Product::AB, 1.0, true);
+        }
         // With V = S₀D − ½ Π DᵀS₀D, the matrix is S₀ − ΠVᵀ − VΠᵀ.
         let gram = product(self.interpolants.as_view(), half.as_view(), Product::AtB);
         multiply(half.as_view_mut(), self.elliptic.as_view(), gram.as_view(), Product::AB, -0.5, true);
@@ -165,19 +172,26 @@ impl SolidProjectors {
         matrix
     }
 
-    /// For each face, a matrix with a column for each function. Their squares add up to S(u), without cancellation.
+    /// Some matrices with a column for each function. Their squares add up to S(u), without cancellation.
     pub fn remainders(&self, functions: &DMatrix<f64>) -> impl Iterator<Item = DMatrix<f64>> {
         let mut remainder = functions.clone();
         let polynomials = product(self.elliptic.as_view(), functions.as_view(), Product::AtB);
         multiply(remainder.as_view_mut(), self.interpolants.as_view(), polynomials.as_view(), Product::AB, -1.0, true);
-        self.faces.iter().map(move |face| {
+        let across = flat::chord_energy_root(&self.shape, &self.faces, self.unknowns());
+        let across = across.map(|root| product(root.as_view(), remainder.as_view(), Product::AtB));
+        across.into_iter().chain(self.faces.iter().map(move |face| {
             product(self.weighted_root(face).as_view(), remainder.select_rows(&face.unknowns).as_view(), Product::AtB)
-        })
+        }))
     }
 }
 
 /// Adds a small matrix to these rows and columns of a large one.
-fn add_rows(target: &mut DMatrix<f64>, rows: &[usize], columns: impl Iterator<Item = usize>, small: &DMatrix<f64>) {
+pub(super) fn add_rows(
+    target: &mut DMatrix<f64>,
+    rows: &[usize],
+    columns: impl Iterator<Item = usize>,
+    small: &DMatrix<f64>,
+) {
     let height = target.nrows();
     for (column, own) in columns.zip(small.as_slice().chunks_exact(rows.len())) {
         let target = &mut target.as_mut_slice()[column * height..][..height];

@@ -40,6 +40,7 @@ pub(super) struct FaceClass {
     edges: Vec<(Point, Range<usize>)>,
     /// The boundary nodes, in the chart.
     nodes: Vec<Point>,
+    corners: Vec<Point>,
 }
 
 /// A face of one cell.
@@ -125,7 +126,9 @@ impl FaceClass {
             nodes.extend(rule.nodes[..degree].iter().map(|&t| geometry::lerp(from, to, t)));
             edges.push((vector, start..start + degree + 1));
         }
-        Some(Self { anchors, plane, defects, edges, nodes })
+        let corners =
+            cell.vertices.iter().zip(&cell.corners).filter_map(|(&vertex, &is)| is.then_some(vertex)).collect();
+        Some(Self { anchors, plane, defects, edges, nodes, corners })
     }
 }
 
@@ -169,6 +172,22 @@ impl Face {
     /// Where its first unknowns are values.
     pub fn nodes(&self) -> impl ExactSizeIterator<Item = Point3> {
         self.class.nodes.iter().map(|&node| self.chart.point(node))
+    }
+
+    /// How far a point of the face's plane lies outside it, in the chart. It is negative inside.
+    pub fn outside(&self, point: &Point3) -> f64 {
+        let at = self.chart.coordinates(point);
+        let beyond = |[from, to]: [Point; 2]| -geometry::orient(from, to, at) / geometry::distance(from, to);
+        geometry::sides(&self.class.corners).map(beyond).fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    /// The face's polynomials (columns) at some points of its plane (rows).
+    pub fn tabulate(&self, points: impl Iterator<Item = Point3>) -> DMatrix<f64> {
+        let polynomials = &self.class.plane.polynomials;
+        let (s, t): (Vec<_>, Vec<_>) = points.map(|point| <(f64, f64)>::from(self.chart.coordinates(&point))).unzip();
+        let mut values = DMatrix::zeros(s.len(), polynomials.len());
+        polynomials.basis.evaluate(&s, &t, values.as_mut_slice());
+        values
     }
 
     /// The L² projection: a row for each unknown, and a column for each of the face's polynomials.

@@ -6,6 +6,7 @@ mod dofs;
 mod element;
 mod face;
 mod features;
+mod flat;
 mod grade;
 mod interpolate;
 mod matrices;

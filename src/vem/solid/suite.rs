@@ -141,6 +141,26 @@ fn polynomials_are_reproduced_with_their_gradients_and_have_no_stabilization() {
 }
 
 #[test]
+fn a_plate_that_is_fixed_on_one_side_obeys_friedrichs_inequality() {
+    // Whatever the other side does, the energy is at least (π/2t)² times the mass.
+    for_each_element(&[2, 4], |own, _, name| {
+        if !name.contains("plate") {
+            return;
+        }
+        let (axis, thickness) = (own.shape.axes.column(2), 12.0_f64.sqrt() * own.shape.deviations[2]);
+        let fixed: Vec<_> =
+            own.faces.iter().filter(|face| face.normal.dot(&axis) > 0.5).flat_map(|face| &face.unknowns).collect();
+        let free: Vec<_> = (0..own.unknowns()).filter(|place| !fixed.contains(&place)).collect();
+        let (value, gradient) =
+            (own.image(Operator::Value), own.images.columns_range(own.block(Operator::Gradient(0)).start..));
+        let stiffness = (gradient * gradient.transpose() + own.stabilization() / own.shape.volume) * thickness.powi(2);
+        let excess = stiffness - value * value.transpose() * (0.95 * std::f64::consts::FRAC_PI_2.powi(2));
+        let least = excess.select_rows(&free).select_columns(&free).symmetric_eigenvalues().min();
+        assert!(least > -1e-6, "{name}: {least:e}");
+    });
+}
+
+#[test]
 fn only_constants_have_no_energy() {
     for_each_element(&[1, 3], |own, round_off, name| {
         let gradient = own.images.columns_range(own.block(Operator::Gradient(0)).start..);
