@@ -144,7 +144,7 @@ fn polynomials_are_reproduced_with_their_gradients_and_have_no_stabilization() {
 fn a_plate_that_is_fixed_on_one_side_obeys_friedrichs_inequality() {
     // Whatever the other side does, the energy is at least (π/2t)² times the mass.
     for_each_element(&[2, 4], |own, _, name| {
-        if !name.contains("plate") {
+        if !name.starts_with("plates") && !name.starts_with("one plate") {
             return;
         }
         let (axis, thickness) = (own.shape.axes.column(2), 12.0_f64.sqrt() * own.shape.deviations[2]);
