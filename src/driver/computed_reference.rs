@@ -16,6 +16,11 @@ const ERROR_SHARE: f64 = 1e-3;
 const MOST_BAR_TO_ERROR: f64 = 0.1;
 /// The reference's relative tolerance stays within these limits.
 const TOLERANCE_LIMITS: [f64; 2] = [1e-11, 1e-8];
+/// It may take so many unknowns, or four times those of the study.
+const LEAST_BUDGET: usize = 200_000;
+/// The same two for a solid, in which eight digits take minutes.
+const SOLID_TOLERANCE_LIMITS: [f64; 2] = [1e-8, 1e-5];
+const LEAST_SOLID_BUDGET: usize = 50_000;
 /// As shares of the largest value: a smaller value counts as zero, and a smaller bar gets no warning.
 const ZERO: f64 = 1e-6;
 const NEGLIGIBLE_BAR: f64 = 1e-10;
@@ -36,8 +41,10 @@ pub(super) fn compute<S: Adaptable>(
         .iter()
         .filter(|mode| mode.value().norm() > ZERO * largest)
         .map(|mode| error(mode).unwrap_or(0.0) / mode.value().norm());
-    let tolerance = (ERROR_SHARE * relative.fold(1.0, f64::min)).clamp(TOLERANCE_LIMITS[0], TOLERANCE_LIMITS[1]);
-    let precise = study.for_reference(tolerance, (4 * finest.dofs).max(200_000));
+    let ([tightest, loosest], budget) =
+        if study.is_solid() { (SOLID_TOLERANCE_LIMITS, LEAST_SOLID_BUDGET) } else { (TOLERANCE_LIMITS, LEAST_BUDGET) };
+    let tolerance = (ERROR_SHARE * relative.fold(1.0, f64::min)).clamp(tightest, loosest);
+    let precise = study.for_reference(tolerance, (4 * finest.dofs).max(budget));
     let start = Next::Start(Domain { orders: None, ..domain });
     let outcome = adapt::run::<S>(&precise, Strategy::Hp, runtime, start, None, &mut |_| Ok(()))?;
     let step = match (outcome.stopped, outcome.last.map(|solved| solved.record(solved.bars.as_ref()))) {

@@ -140,6 +140,13 @@ fn bodies_that_share_only_a_vertex_are_not_trusted() {
 }
 
 #[test]
+fn a_computed_reference_measures_the_error_of_a_solid() {
+    let run = solve(L_PRISM, "refine.strategy=none; method.order=3; reference.compute=true");
+    let mode = &last(&run).modes[0];
+    assert!((mode.error.unwrap() / (mode.re - L_PRISM_VALUE).abs() - 1.0).abs() < 1e-2, "{mode:?}");
+}
+
+#[test]
 fn the_oscillator_has_its_levels() {
     let study = "domain = { shape = 'box', bounds = [-6, -6, -6, 6, 6, 6] }\nequation.reaction = 'x^2 + y^2 + z^2'";
     assert_reaches(&solve(study, "eigen.count=4; refine.tolerance=1e-3"), &real(&[3.0, 5.0, 5.0, 5.0]), 12);
