@@ -24,15 +24,24 @@ use crate::vem::element::Family;
 use crate::vem::form::{BoundaryCondition, Guide, Material, PINCHED_EXPONENT};
 
 /// The largest share of a strong singularity's energy that may lie in the cells at its vertex.
-pub(super) const MOST_VERTEX_ENERGY: f64 = 0.1;
+const MOST_VERTEX_ENERGY: f64 = 0.1;
 /// A cell at a singular vertex or at an inclusion may be this many times as large as the local feature size.
 pub(super) const MOST_OVER_FEATURE: f64 = 4.0;
 /// The same at a wall round the axis, in its radii.
 const MOST_OVER_CORE: f64 = 16.0;
 /// The slit's exponent ½, less round-off. Stronger singularities can hide a mode.
-pub(super) const STRONG_EXPONENT: f64 = 0.49;
+const STRONG_EXPONENT: f64 = 0.49;
 /// One, plus round-off. Below it the gradient is unbounded, and cells are held to the local feature size.
 const UNBOUNDED_GRADIENT: f64 = 1.001;
+
+/// Above one if a cell of this `size` at a singularity r^`exponent` is too large for the local `feature` size,
+/// or holds too much of a strong singularity's energy within the domain's `diameter`.
+pub(super) fn vertex_ratio(size: f64, exponent: f64, feature: f64, diameter: f64) -> f32 {
+    // The cell's share of the singular energy within this radius.
+    let energy = |radius: f64| (size / radius).powf(2.0 * exponent);
+    let strong = if exponent < STRONG_EXPONENT { energy(diameter) / MOST_VERTEX_ENERGY } else { 0.0 };
+    strong.max(energy(MOST_OVER_FEATURE * feature)) as f32
+}
 
 pub(crate) struct Resolution {
     pub ratios: Vec<ResolutionRatios>,
@@ -86,15 +95,8 @@ impl Resolution {
             let widest = own.cells.iter().map(|&cell| space.diameter(cell)).fold(0.0, f64::max);
             let feature = features.size(own.vertex, space.mesh.point(own.vertex), widest);
             for &cell in &own.cells {
-                // The cell's share of the singular energy within this radius.
-                let energy = |radius: f64| (space.diameter(cell) / radius).powf(2.0 * own.exponent);
-                let strong = if own.exponent < STRONG_EXPONENT {
-                    energy(problem.scales.diameter) / MOST_VERTEX_ENERGY
-                } else {
-                    0.0
-                };
                 let ratio = &mut ratios[cell.index()].vertex;
-                *ratio = ratio.max(strong.max(energy(MOST_OVER_FEATURE * feature)) as f32);
+                *ratio = ratio.max(vertex_ratio(space.diameter(cell), own.exponent, feature, problem.scales.diameter));
             }
         }
         let ill_posed = ill_posedness(solution, singular);

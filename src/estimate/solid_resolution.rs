@@ -5,11 +5,11 @@ use polymode_meshes::CellId;
 use polymode_meshes::solid::{Point3, bounds_of};
 use polymode_pencils::Wanted;
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::confinement::Confinement;
 use super::inclusions::{ALIKE, WEAK};
-use super::resolution::{MOST_OVER_FEATURE, MOST_VERTEX_ENERGY, Resolution, STRONG_EXPONENT};
+use super::resolution::{MOST_OVER_FEATURE, Resolution, vertex_ratio};
 use super::wavelength::{CellVerdict, Reach, TestedCell};
 use crate::error::Error;
 use crate::solve::Solution;
@@ -32,9 +32,13 @@ pub(super) fn check(
         own.tube.iter().for_each(|cell| tubes[cell.index()] = tubes[cell.index()].max(Some(own.is_fixed)));
     }
     let (reach, confinement) = (Reach::new(solution, wanted), Confinement::new(problem, mesh));
+    let spanning: FxHashMap<_, _> =
+        mesh.cells().filter_map(|cell| Some((cell, confinement.spanned_by(space, cell)?))).collect();
     let cells = (0..mesh.cell_count()).into_par_iter().with_min_len(threads::LIGHT_ITEMS / 16);
     let test = |scratch: &mut _, cell: usize| {
-        verdict(solution, (reach, &confinement), CellId::new(cell), tubes[cell], scratch)
+        let cell = CellId::new(cell);
+        let confinement = (!spanning.contains_key(&cell)).then_some(&confinement);
+        verdict(solution, (reach, confinement), cell, tubes[cell.index()], scratch)
     };
     let verdicts: Vec<_> = cells.map_init(Default::default, test).collect();
     let verdicts = verdicts.into_iter().collect::<Result<Vec<_>, _>>()?;
@@ -59,19 +63,11 @@ pub(super) fn check(
     }
     for (own, feature) in singular.iter().zip(feature_sizes(singular)).filter(|(own, _)| own.is_strong()) {
         for &cell in &own.at.cells {
-            // The cell's share of the singular energy within this radius.
             let size = own.tip.reach(&mesh.cell_points(cell));
-            let energy = |radius: f64| (size / radius).powf(2.0 * own.at.exponent);
-            let strong = if own.at.exponent < STRONG_EXPONENT {
-                energy(problem.scales.diameter) / MOST_VERTEX_ENERGY
-            } else {
-                0.0
-            };
             let ratio = &mut ratios[cell.index()].vertex;
-            *ratio = ratio.max(strong.max(energy(MOST_OVER_FEATURE * feature)) as f32);
+            *ratio = ratio.max(vertex_ratio(size, own.at.exponent, feature, problem.scales.diameter));
         }
     }
-    let spanning = mesh.cells().filter_map(|cell| Some((cell, confinement.spanned_by(space, cell)?))).collect();
     let pinch = mesh.pinch().map(|vertex| {
         let [x, y, z] = <[f64; 3]>::from(mesh.point(vertex)).map(|x| x as f32);
         format!("the solid touches itself at ({x}, {y}, {z}), in a point or along an edge, where the mesh joins what the equation does not (give each side its own vertices)")
@@ -121,9 +117,10 @@ fn beside_small_inclusions(
 }
 
 /// If the cell is a needle round a singular edge, `tube` tells whether that edge is fixed.
+/// There is no `confinement` for a cell that spans the solid between two fixed faces.
 fn verdict(
     Solution { problem, space, .. }: &Solution<SolidSpace>,
-    (reach, confinement): (Reach, &Confinement),
+    (reach, confinement): (Reach, Option<&Confinement>),
     cell: CellId,
     tube: Option<bool>,
     (samples, enclosure): &mut (Samples, CellEnclosure),
@@ -163,10 +160,7 @@ fn verdict(
     let is_constant = material.stiffness().all(|entry| entry.constant().is_some_and(|value| value.im == 0.0));
     let inverse = ((tensor + tensor.transpose()) / 2.0).try_inverse().filter(|_| is_constant);
     let metric = inverse.map_or(Matrix3::identity(), |own| own * enclosure.bounds.least_stiffness);
-    let confined = match confinement.spanned_by(space, cell) {
-        Some(_) => metric,
-        None => confinement.metric(verdict.ratios.phase(order as u8) / diameter),
-    };
+    let confined = confinement.map_or(metric, |own| own.metric(verdict.ratios.phase(order as u8) / diameter));
     verdict.ratios.wave *=
         (space.diagonal(cell, &metric).min(space.diagonal(cell, &confined)) / diameter).min(1.0) as f32;
     // Next to a fixed edge a mode is small, so the waves along that edge need no resolving there.

@@ -22,7 +22,7 @@ const MOST_FACES: usize = 60;
 
 impl Refinable for SolidSpace {
     fn split_all(mesh: &HpSolid, _: &SplitRule) -> Result<RefinedMesh<HpSolid>, Error> {
-        Ok(split(mesh, |_| true))
+        Ok(split(mesh, |_| true, |_| Split::Evenly))
     }
 
     fn split_robin_layers(problem: &Problem, mesh: &HpSolid, _: &SplitRule) -> Result<Option<HpSolid>, Error> {
@@ -41,7 +41,7 @@ impl Refinable for SolidSpace {
                     && binding * mesh.cell_volume(cell).cbrt() > MOST_BINDING * samples.bounds.least_stiffness;
             }
         }
-        Ok(marked.contains(&true).then(|| split(mesh, |cell| marked[cell.index()]).mesh))
+        Ok(marked.contains(&true).then(|| split(mesh, |cell| marked[cell.index()], |_| Split::Evenly).mesh))
     }
 
     fn check_limits(Solution { space, .. }: &Solution<Self>, estimate: &Estimate<Self>) -> Result<(), Stop> {
@@ -77,15 +77,9 @@ impl Refinable for SolidSpace {
         };
         let next = match options.strategy {
             Strategy::Hp => Planner::new(solution, estimate, limits).refine(threshold),
-            _ => {
-                let how = |cell| {
-                    estimate.resolution.spanning.get(&cell).map_or(Split::Evenly, |&own| Split::Across(vec![own]))
-                };
-                mesh.refined(
-                    &mesh.cells().filter(|&cell| is_marked(cell)).map(|cell| (cell, how(cell))).collect::<Vec<_>>(),
-                    &[],
-                )
-            }
+            _ => split(mesh, is_marked, |cell| {
+                estimate.resolution.spanning.get(&cell).map_or(Split::Evenly, |&own| Split::Across(vec![own]))
+            }),
         };
         let children: Vec<_> = next.parents.iter().zip(&next.mesh.orders).collect();
         let families = children.chunk_by(|a, b| a.0 == b.0);
@@ -94,7 +88,7 @@ impl Refinable for SolidSpace {
     }
 }
 
-fn split(mesh: &HpSolid, is_marked: impl Fn(CellId) -> bool) -> RefinedMesh<HpSolid> {
-    let splits: Vec<_> = mesh.cells().filter(|&cell| is_marked(cell)).map(|cell| (cell, Split::Evenly)).collect();
+fn split(mesh: &HpSolid, is_marked: impl Fn(CellId) -> bool, how: impl Fn(CellId) -> Split) -> RefinedMesh<HpSolid> {
+    let splits: Vec<_> = mesh.cells().filter(|&cell| is_marked(cell)).map(|cell| (cell, how(cell))).collect();
     mesh.refined(&splits, &[])
 }

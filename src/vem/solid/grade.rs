@@ -12,7 +12,7 @@ use super::singular::{Singularity, Tip};
 use crate::vem::discrete::OrderedMesh;
 use crate::vem::hp_mesh::RefinedMesh;
 
-/// Each ring is this share of the next larger one. A half, as in the plane, took 1.7 times the unknowns on the Fichera corner.
+/// Each ring is this share of the next larger one. A quarter reaches a given depth with half as many rings as a half.
 pub(crate) const RING_RATIO: f64 = 0.25;
 /// The first ring of a cell leaves at most this share of its reach.
 const FIRST_RADIUS: f64 = 0.7;

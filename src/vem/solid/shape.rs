@@ -2,7 +2,7 @@
 
 use nalgebra::Matrix3;
 use polymode_meshes::VertexId;
-use polymode_meshes::solid::{Hull, Point3};
+use polymode_meshes::solid::{Hull, Point3, diameter};
 
 use crate::vem::quadrature::gauss;
 
@@ -58,11 +58,10 @@ impl Shape {
         let from_box = frame * Matrix3::from_diagonal(&extents);
         let from_round = from_box * root;
         let principal = from_round.try_svd(true, false, f64::EPSILON, 1000)?;
-        let distances = corners.iter().flat_map(|a| corners.iter().map(move |b| (a - b).norm()));
         Some(Self {
             centroid: origin + from_box * mean,
             volume: volume * extents.product(),
-            diameter: distances.fold(0.0, f64::max),
+            diameter: diameter(&corners),
             axes: principal.u?,
             deviations: principal.singular_values,
             from_round,
